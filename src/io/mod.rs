@@ -1,0 +1,1 @@
+//! Files, as one more implementation of the mesh interface.

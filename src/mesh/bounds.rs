@@ -1,0 +1,67 @@
+//! Axis-aligned boxes.
+
+use glam::DVec3;
+
+use super::Point;
+
+/// An axis-aligned box in world coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub(crate) min: DVec3,
+    pub(crate) max: DVec3,
+}
+
+impl Bounds {
+    pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
+    #[inline]
+    pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |bounds, p| bounds.union(Self { min: p, max: p }))
+    }
+
+    #[inline]
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self { min: other.min.min(self.min), max: other.max.max(self.max) }
+    }
+
+    /// The lowest corner.
+    pub fn min(&self) -> Point {
+        self.min.into()
+    }
+
+    /// The highest corner.
+    pub fn max(&self) -> Point {
+        self.max.into()
+    }
+
+    /// Whether the box holds no point at all.
+    pub fn is_empty(&self) -> bool {
+        !self.min.cmple(self.max).all()
+    }
+
+    pub(crate) fn centre(&self) -> DVec3 {
+        if self.is_empty() { DVec3::ZERO } else { self.min.midpoint(self.max) }
+    }
+
+    pub(crate) fn extent(&self) -> DVec3 {
+        (self.max - self.min).max(DVec3::ZERO)
+    }
+
+    /// The length of the diagonal, to which tolerances are relative.
+    pub fn diagonal(&self) -> f64 {
+        self.extent().length()
+    }
+
+    pub(crate) fn grown(self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub(crate) fn contains(&self, point: DVec3) -> bool {
+        self.min.cmple(point).all() && point.cmple(self.max).all()
+    }
+
+    pub(crate) fn corners(&self) -> [DVec3; 8] {
+        let high = |i: usize| glam::BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0);
+        std::array::from_fn(|i| DVec3::select(high(i), self.max, self.min))
+    }
+}

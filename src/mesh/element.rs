@@ -1,0 +1,231 @@
+//! The cursor that a mesh overwrites with one element after another.
+
+use glam::DVec3;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Containment, ElementDescription, Point, Reference, description};
+
+/// Local coordinates; on the stack for all shapes but general polyhedra.
+pub(crate) type Coord = SmallVec<[f64; 4]>;
+
+/// One element of a mesh: its description, its nodes, and its place in the mesh.
+///
+/// The nodes are the vertices, followed by any further points that shape a curved element.
+/// Storage is reused, so a traversal allocates nothing for each element.
+#[derive(Clone, Default)]
+pub struct Element<'m> {
+    shape: Option<(&'m dyn ElementDescription, &'m Reference)>,
+    index: usize,
+    points: SmallVec<[Point; 8]>,
+    vertex_indices: SmallVec<[usize; 8]>,
+    ghost: bool,
+    /// The mesh's own notion of where this element is: grid indices, say, or a path in a tree.
+    pub position: [usize; 4],
+    /// Where an [`Indexed`](crate::index::Indexed) mesh files what it knows about this element.
+    pub(crate) slot: usize,
+}
+
+impl<'m> Element<'m> {
+    /// A cursor that holds no element yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes this the element `index`, with the global index and the position of each node.
+    ///
+    /// Indices of both kinds need only be unique, and may have gaps. A mesh that does not number
+    /// its elements counts them as it goes.
+    #[inline]
+    pub fn set<N>(&mut self, index: usize, description: &'m dyn ElementDescription, nodes: N)
+    where
+        N: IntoIterator<Item = (usize, Point), IntoIter: ExactSizeIterator>,
+    {
+        let nodes = nodes.into_iter();
+        self.begin(index, description, nodes.len(), nodes.len());
+        let slots = self.vertex_indices.iter_mut().zip(self.points.iter_mut());
+        for ((index, point), node) in slots.zip(nodes) {
+            (*index, *point) = node;
+        }
+    }
+
+    /// Like [`set`](Self::set), for a mesh with no vertex indices. Vertices at exactly the same
+    /// position then count as one.
+    pub fn set_points(
+        &mut self,
+        index: usize,
+        description: &'m dyn ElementDescription,
+        points: &[Point],
+    ) {
+        self.begin(index, description, points.len(), 0);
+        self.points.copy_from_slice(points);
+    }
+
+    #[inline]
+    fn begin(
+        &mut self,
+        index: usize,
+        description: &'m dyn ElementDescription,
+        points: usize,
+        indices: usize,
+    ) {
+        if !self.shape.is_some_and(|(last, _)| std::ptr::eq(last, description)) {
+            self.shape = Some((description, description.reference()));
+        }
+        if self.points.len() != points || self.vertex_indices.len() != indices {
+            self.resize(points, indices);
+        }
+        self.index = index;
+        self.ghost = false;
+    }
+
+    #[cold]
+    fn resize(&mut self, points: usize, indices: usize) {
+        self.points.resize(points, [0.0; 3]);
+        self.vertex_indices.resize(indices, 0);
+    }
+
+    /// Marks the element just set as another partition's. A ghost is neither drawn nor counted,
+    /// and the faces towards it are not boundary.
+    pub fn mark_ghost(&mut self) {
+        self.ghost = true;
+    }
+
+    /// Whether the element belongs to another partition.
+    #[inline]
+    pub fn is_ghost(&self) -> bool {
+        self.ghost
+    }
+
+    /// The number by which the mesh knows this element.
+    #[inline]
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// The element's shape.
+    ///
+    /// # Panics
+    /// If no mesh has set this cursor.
+    #[inline]
+    pub fn description(&self) -> &'m dyn ElementDescription {
+        self.shape.expect("no mesh has set this element").0
+    }
+
+    /// The description's reference polyhedron.
+    ///
+    /// # Panics
+    /// If no mesh has set this cursor.
+    #[inline]
+    pub fn reference(&self) -> &'m Reference {
+        self.shape.expect("no mesh has set this element").1
+    }
+
+    /// The positions of the nodes, vertices first.
+    #[inline]
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// The positions of the nodes, for a view that moves them.
+    pub fn points_mut(&mut self) -> &mut [Point] {
+        &mut self.points
+    }
+
+    /// The global index of each node; empty if the mesh has none.
+    #[inline]
+    pub fn vertex_indices(&self) -> &[usize] {
+        &self.vertex_indices
+    }
+
+    /// The world position at local coordinates.
+    pub fn coord_to_world(&self, coord: &[f64]) -> Point {
+        self.description().coord_to_world(self, coord)
+    }
+
+    /// Writes the local coordinates of `point` to `coord`, and says whether it is inside.
+    pub fn world_to_coord(&self, point: Point, coord: &mut [f64]) -> Containment {
+        self.description().world_to_coord(self, point, coord)
+    }
+
+    /// The mean of the vertices.
+    pub fn centre(&self) -> Point {
+        let first = self.point(0);
+        let sum: DVec3 = self.vertices().map(|p| p - first).sum();
+        (first + sum / self.reference().vertex_count() as f64).into()
+    }
+
+    /// The volume, area or length, counted positive. Warp and curvature are integrated.
+    pub fn measure(&self) -> f64 {
+        self.description().measure(self)
+    }
+
+    /// Interpolates `nodal(node, component)` with the shape functions at `coord`.
+    #[inline]
+    pub(crate) fn interpolate(
+        &self,
+        coord: &[f64],
+        value: &mut [f64],
+        mut nodal: impl FnMut(usize, usize) -> f64,
+    ) {
+        value.fill(0.0);
+        let weights = description::weights(self.description(), self, coord);
+        // A node without weight must not spread its NaN.
+        for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+            value.iter_mut().enumerate().for_each(|(k, sum)| *sum += weight * nodal(node, k));
+        }
+    }
+
+    /// Whether an element was ever set.
+    pub(crate) fn is_set(&self) -> bool {
+        self.shape.is_some()
+    }
+
+    /// Puts the cursor back where a traversal once stood, for `next_element` to go on from.
+    pub(crate) fn resume(&mut self, index: usize, position: [usize; 4]) {
+        (self.index, self.position) = (index, position);
+    }
+
+    #[inline]
+    pub(crate) fn point(&self, node: usize) -> DVec3 {
+        self.points[node].into()
+    }
+
+    #[inline]
+    pub(crate) fn vertices(&self) -> impl ExactSizeIterator<Item = DVec3> + Clone {
+        self.points[..self.reference().vertex_count()].iter().map(|&p| p.into())
+    }
+
+    pub(crate) fn new_coord(&self) -> Coord {
+        smallvec![0.0; self.reference().coord_len()]
+    }
+
+    /// Whether the vertices are numbered as in a mirror image of the reference polyhedron, so
+    /// that its face lists turn inwards.
+    #[inline]
+    pub(crate) fn is_inverted(&self) -> bool {
+        let reference = self.reference();
+        let volume = |&[a, b, c, d]: &[usize; 4]| {
+            let apex = self.point(a);
+            (self.point(b) - apex).dot((self.point(c) - apex).cross(self.point(d) - apex))
+        };
+        reference.dimension() == 3 && reference.simplices().iter().map(volume).sum::<f64>() < 0.0
+    }
+
+    /// Twice the area of `face` times its normal, by the order of the reference's face list.
+    pub(crate) fn face_normal(&self, face: usize) -> DVec3 {
+        let corners = self.reference().face(face);
+        let spoke = |v: usize| self.point(v) - self.point(corners[0]);
+        corners[1..].windows(2).map(|pair| spoke(pair[0]).cross(spoke(pair[1]))).sum()
+    }
+}
+
+impl std::fmt::Debug for Element<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Element")
+            .field("index", &self.index)
+            .field("shape", &self.shape.map(|(description, _)| description.name()))
+            .field("vertex_indices", &self.vertex_indices)
+            .field("points", &self.points)
+            .finish_non_exhaustive()
+    }
+}

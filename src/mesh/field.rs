@@ -1,0 +1,122 @@
+//! Data on a mesh.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Element;
+
+/// The components of a field at one point; on the stack up to a full tensor.
+pub(crate) type Value = SmallVec<[f64; 9]>;
+
+/// A named function on a mesh, evaluated element by element.
+///
+/// A field given at the nodes implements [`at_vertex`](Self::at_vertex) and is interpolated with
+/// the element's shape functions. Any other function also implements [`at`](Self::at), and
+/// states its degree in its [`FieldInfo`].
+pub trait Field: Send + Sync {
+    /// The name, the number of components, and how smooth the field is.
+    fn info(&self) -> FieldInfo;
+
+    /// Writes the components at a node of `element`, given by its local number.
+    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]);
+
+    /// Writes the components at local coordinates.
+    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
+        let mut nodal: Value = smallvec![0.0; value.len()];
+        element.interpolate(coord, value, |node, component| {
+            if component == 0 {
+                self.at_vertex(element, node, &mut nodal);
+            }
+            nodal[component]
+        });
+    }
+
+    /// Writes `components` numbers for each of the first nodes, as many as `values` holds.
+    ///
+    /// This is the call in the inner loops, and worth implementing for a large mesh.
+    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
+        for (vertex, value) in values.chunks_exact_mut(components).enumerate() {
+            self.at_vertex(element, vertex, value);
+        }
+    }
+
+    /// The degree on one element, where that may be lower than [`FieldInfo::degree`].
+    fn degree(&self, _element: &Element) -> Option<u32> {
+        None
+    }
+}
+
+impl<F: Field + ?Sized> Field for &F {
+    fn info(&self) -> FieldInfo {
+        (**self).info()
+    }
+    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
+        (**self).at_vertex(element, vertex, value);
+    }
+    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
+        (**self).at(element, coord, value);
+    }
+    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
+        (**self).at_vertices(element, components, values);
+    }
+    fn degree(&self, element: &Element) -> Option<u32> {
+        (**self).degree(element)
+    }
+}
+
+/// Where a field's values are given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Location {
+    /// At the vertices, or anywhere within the elements.
+    Vertex,
+    /// One value for each element.
+    Element,
+}
+
+/// What there is to know about a field without evaluating it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FieldInfo {
+    /// The name by which users choose the field.
+    pub name: String,
+    /// One for a scalar, two or three for a vector, more for a tensor.
+    pub components: usize,
+    /// Where the values are given.
+    pub location: Location,
+    /// The highest degree along an edge of any element; `None` for that of the geometry.
+    pub degree: Option<u32>,
+    /// Whether elements that share a vertex agree on the value there.
+    pub continuous: bool,
+    /// A stamp that changes when the values do. Without it nothing is kept between updates.
+    pub revision: Option<u64>,
+}
+
+impl FieldInfo {
+    /// A continuous field of the geometry's degree.
+    pub fn on_vertices(name: impl Into<String>, components: usize) -> Self {
+        let (name, location) = (name.into(), Location::Vertex);
+        Self { name, components, location, degree: None, continuous: true, revision: None }
+    }
+
+    /// A field that is constant on each element.
+    pub fn on_elements(name: impl Into<String>, components: usize) -> Self {
+        let constant = Self::on_vertices(name, components).with_degree(0).discontinuous();
+        Self { location: Location::Element, ..constant }
+    }
+
+    /// Sets the highest degree. For a function that is no polynomial, give one that resolves it.
+    pub fn with_degree(self, degree: u32) -> Self {
+        Self { degree: Some(degree), ..self }
+    }
+
+    /// Allows jumps between elements.
+    pub fn discontinuous(self) -> Self {
+        Self { continuous: false, ..self }
+    }
+
+    /// Sets the revision stamp.
+    pub fn with_revision(self, revision: u64) -> Self {
+        Self { revision: Some(revision), ..self }
+    }
+}

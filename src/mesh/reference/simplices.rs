@@ -1,0 +1,82 @@
+//! A reference polyhedron as simplices, and a lattice of sample points on them.
+//!
+//! Every face is a fan from its lowest vertex, and the solid is a cone from its own lowest. When
+//! vertices are ranked by a global key, neighbours therefore split a shared face alike.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
+
+use super::Reference;
+
+/// The finest lattice, in steps along an edge.
+const MAX_ORDER: usize = 16;
+
+impl Reference {
+    /// Emits simplices that fill the shape and have its orientation. Only the first
+    /// `dimension + 1` vertices of each count.
+    pub(crate) fn split<R: Ord>(
+        &self,
+        rank: impl Fn(usize) -> R,
+        mut emit: impl FnMut([usize; 4]),
+    ) {
+        match self.dimension {
+            0 | 1 => emit([0, self.dimension, 0, 0]),
+            2 => Self::fan(&self.outline, &rank).for_each(|[a, b, c]| emit([a, b, c, 0])),
+            _ => {
+                let apex = (0..self.vertex_count).min_by_key(|&v| rank(v)).unwrap_or(0);
+                for face in self.faces().filter(|face| !face.contains(&apex)) {
+                    Self::fan(face, &rank).for_each(|[a, b, c]| emit([apex, a, b, c]));
+                }
+            }
+        }
+    }
+
+    /// The triangles of a polygon, around its vertex of lowest rank.
+    pub(crate) fn fan<R: Ord>(
+        polygon: &[usize],
+        rank: impl Fn(usize) -> R,
+    ) -> impl Iterator<Item = [usize; 3]> {
+        let n = polygon.len();
+        let first = (0..n).min_by_key(|&i| rank(polygon[i])).unwrap_or(0);
+        (2..n).map(move |i| [0, i - 1, i].map(|k| polygon[(first + k) % n]))
+    }
+
+    /// The simplices for vertices ranked by their local numbers.
+    #[inline]
+    pub(crate) fn simplices(&self) -> &[[usize; 4]] {
+        &self.simplices
+    }
+
+    /// Local coordinates that cover the shape with `order` steps along each edge.
+    pub(crate) fn lattice(&self, order: usize) -> impl Iterator<Item = &[f64]> {
+        let order = order.clamp(1, MAX_ORDER);
+        let all = self.lattices.get_or_init(|| (0..MAX_ORDER).map(|_| OnceLock::new()).collect());
+        let coords = all[order - 1].get_or_init(|| self.build_lattice(order));
+        let count = coords.len().checked_div(self.coord_len).unwrap_or(1);
+        (0..count).map(|i| &coords[i * self.coord_len..][..self.coord_len])
+    }
+
+    fn build_lattice(&self, order: usize) -> Vec<f64> {
+        let (mut coords, mut seen) = (Vec::new(), FxHashSet::default());
+        let reach = |axis: usize, left: usize| 0..=if axis <= self.dimension { left } else { 0 };
+        for simplex in &self.simplices {
+            for i in reach(1, order) {
+                for j in reach(2, order - i) {
+                    for k in reach(3, order - i - j) {
+                        let shares = simplex.iter().zip([order - i - j - k, i, j, k]);
+                        let term =
+                            |c| shares.clone().map(move |(&v, n)| self.vertex(v)[c] * n as f64);
+                        let mean = |c| term(c).sum::<f64>() / order as f64;
+                        let coord: Vec<f64> = (0..self.coord_len).map(mean).collect();
+                        let rounded = coord.iter().map(|c| (c * 1e9).round() as i64);
+                        if seen.insert(rounded.collect::<Vec<_>>()) {
+                            coords.extend(coord);
+                        }
+                    }
+                }
+            }
+        }
+        coords
+    }
+}

@@ -1,0 +1,20 @@
+//! Time: a mesh for each step, loaded when it is asked for.
+
+use std::sync::Arc;
+
+use super::Mesh3d;
+
+/// A mesh that several threads and caches can hold at once.
+pub type SharedMesh<'a> = Arc<dyn Mesh3d + Send + 'a>;
+
+/// Why a step could not be loaded.
+pub type LoadError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Meshes at a sequence of times. Geometry and topology may differ from step to step.
+pub trait Series: Sync {
+    /// The time of each step, ascending. There is at least one.
+    fn times(&self) -> &[f64];
+
+    /// Loads a step. Vinea keeps the latest few, so this need not.
+    fn load(&self, step: usize) -> Result<SharedMesh<'_>, LoadError>;
+}
