@@ -1,0 +1,130 @@
+//! Lists of cells. Each distinct shape is kept once, and a cell names it by number.
+
+use rustc_hash::FxHashMap;
+
+use crate::io::cursor;
+use crate::io::error::{Error, Result};
+use crate::mesh::ElementDescription;
+use crate::shape::{Family, Vertex};
+
+/// An element description, as a value that can be compared.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::io) enum Shape {
+    Vertex,
+    Linear(Family),
+}
+
+impl From<Family> for Shape {
+    fn from(family: Family) -> Self {
+        Self::Linear(family)
+    }
+}
+
+impl Shape {
+    pub(super) fn describe(&self) -> Box<dyn ElementDescription> {
+        match self {
+            Self::Vertex => Box::new(Vertex),
+            Self::Linear(family) => family.boxed(),
+        }
+    }
+
+    pub(in crate::io) fn dimension(&self) -> usize {
+        match self {
+            Self::Vertex => 0,
+            Self::Linear(family) => family.reference().dimension(),
+        }
+    }
+
+    pub(in crate::io) fn vertex_count(&self) -> usize {
+        match self {
+            Self::Vertex => 1,
+            Self::Linear(family) => family.reference().vertex_count(),
+        }
+    }
+
+    pub(in crate::io) fn node_count(&self) -> usize {
+        self.vertex_count()
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::io) struct Cells {
+    pub(super) shapes: Vec<Shape>,
+    numbers: FxHashMap<Shape, u32>,
+    pub(super) kinds: Vec<u32>,
+    pub(super) offsets: Vec<u32>,
+    pub(super) nodes: Vec<u32>,
+}
+
+impl Default for Cells {
+    fn default() -> Self {
+        let (shapes, numbers, kinds, nodes) = Default::default();
+        Self { shapes, numbers, kinds, offsets: vec![0], nodes }
+    }
+}
+
+impl Cells {
+    /// Cells of one shape, which take over the list of their nodes.
+    pub(in crate::io) fn uniform(shape: Shape, nodes: Vec<u32>) -> Result<Self> {
+        let width = shape.node_count();
+        let count = cursor::count(nodes.len() as i64)? / width;
+        let offsets = (0..=count).map(|cell| (cell * width) as u32).collect();
+        let mut cells = Self { kinds: vec![0; count], offsets, nodes, ..Self::default() };
+        cells.kind(&shape);
+        Ok(cells)
+    }
+
+    /// The number by which [`push`](Self::push) knows a shape.
+    pub(in crate::io) fn kind(&mut self, shape: &Shape) -> u32 {
+        self.numbers.get(shape).copied().unwrap_or_else(|| {
+            self.numbers.insert(shape.clone(), self.shapes.len() as u32);
+            self.shapes.push(shape.clone());
+            self.shapes.len() as u32 - 1
+        })
+    }
+
+    #[inline]
+    pub(in crate::io) fn push(&mut self, kind: u32, nodes: impl IntoIterator<Item = u32>) {
+        self.kinds.push(kind);
+        self.nodes.extend(nodes);
+        self.offsets.push(self.nodes.len() as u32);
+    }
+
+    pub(in crate::io) fn len(&self) -> usize {
+        self.kinds.len()
+    }
+
+    pub(in crate::io) fn shape(&self, cell: usize) -> &Shape {
+        &self.shapes[self.kinds[cell] as usize]
+    }
+
+    /// Where a cell's nodes lie among those of all cells.
+    #[inline]
+    pub(in crate::io) fn range(&self, cell: usize) -> std::ops::Range<usize> {
+        self.offsets[cell] as usize..self.offsets[cell + 1] as usize
+    }
+
+    #[inline]
+    pub(in crate::io) fn get(&self, cell: usize) -> &[u32] {
+        &self.nodes[self.range(cell)]
+    }
+
+    pub(super) fn vertices(&self, cell: usize) -> &[u32] {
+        &self.get(cell)[..self.shape(cell).vertex_count()]
+    }
+
+    pub(super) fn check(&self, points: usize) -> Result<()> {
+        cursor::count(self.nodes.len().max(points) as i64)?;
+        let Some(&worst) = self.nodes.iter().max().filter(|&&v| v as usize >= points) else {
+            return Ok(());
+        };
+        let cell = (0..self.len()).position(|cell| self.get(cell).contains(&worst)).unwrap_or(0);
+        let point = match worst {
+            u32::MAX => "a point whose index is negative or huge".into(),
+            _ => format!("point {worst}"),
+        };
+        Err(Error::malformed(format_args!(
+            "cell {cell} names {point}, but there are {points} points, counted from zero"
+        )))
+    }
+}

@@ -1,0 +1,211 @@
+//! Legacy VTK files, versions 1.0 to 5.1.
+//!
+//! Writers disagree on the order of sections, so they are gathered in any order and checked
+//! against one another at the end.
+
+mod attributes;
+
+use glam::{DMat3, DVec3};
+
+use super::cells::{Listing, Lists, POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use crate::io::cursor::{Cursor, Encoding};
+use crate::io::error::{Error, Result, ensure};
+use crate::io::number::{ByteOrder, Scalar};
+use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::reading::{Content, Progress, Reading};
+use crate::io::text::{self, quote};
+use crate::mesh::Point;
+
+pub(in crate::io) fn recognise(bytes: &[u8]) -> bool {
+    signature(&mut Cursor::new(bytes, Progress::NONE))
+}
+
+fn signature(cursor: &mut Cursor) -> bool {
+    (cursor.accept("#vtk") || (cursor.accept("#") && cursor.accept("vtk")))
+        && cursor.accept("DataFile")
+}
+
+pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+    let sections = reading.cursor(bytes).run(|cursor| {
+        let mut sections = Sections { data_set: header(cursor)?, ..Sections::default() };
+        while let Some(word) = cursor.next_word() {
+            sections.read(word, cursor, reading)?;
+        }
+        Ok(sections)
+    })?;
+    sections.into_piece(reading).map(Content::Piece)
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum DataSet {
+    #[default]
+    Unstructured,
+    Polygonal,
+    Uniform,
+    Rectilinear,
+    Curvilinear,
+}
+
+fn header(cursor: &mut Cursor) -> Result<DataSet> {
+    ensure!(signature(cursor), "a legacy VTK file begins with \"# vtk DataFile Version\"");
+    cursor.line();
+    // The title may be empty, missing, or itself begin with the word ASCII.
+    let encoding_is_next = |cursor: &Cursor| {
+        let mut ahead = cursor.clone();
+        (ahead.accept("ASCII") || ahead.accept("BINARY")) && ahead.accept("DATASET")
+    };
+    if !encoding_is_next(cursor) {
+        cursor.next_word();
+        cursor.line();
+    }
+    let binary = cursor.accept("BINARY");
+    if !binary {
+        cursor.expect("ASCII")?;
+    }
+    cursor.expect("DATASET")?;
+    let word = cursor.word("the kind of data set")?;
+    let data_set = match &word.to_ascii_uppercase()[..] {
+        b"UNSTRUCTURED_GRID" => DataSet::Unstructured,
+        b"POLYDATA" => DataSet::Polygonal,
+        b"STRUCTURED_POINTS" => DataSet::Uniform,
+        b"RECTILINEAR_GRID" => DataSet::Rectilinear,
+        b"STRUCTURED_GRID" => DataSet::Curvilinear,
+        _ => {
+            return Err(Error::unsupported(format_args!(
+                "{} is no supported data set",
+                quote(word)
+            )));
+        }
+    };
+    match binary {
+        true => cursor.encoding = Encoding::Binary(ByteOrder::Big),
+        false => cursor.comments = true,
+    }
+    Ok(data_set)
+}
+
+#[derive(Default)]
+struct Sections {
+    data_set: DataSet,
+    points: Option<Vec<Point>>,
+    size: Option<[usize; 3]>,
+    start: [i32; 3],
+    origin: DVec3,
+    spacing: Option<DVec3>,
+    direction: DMat3,
+    axes: [Vec<f64>; 3],
+    cells: Listing,
+    /// Vertices, lines, polygons and strips: the order in which cell data counts them.
+    polygonal: [Lists; 4],
+    blanking: Vec<u8>,
+    /// What the attributes that follow are for, and how many of those there are.
+    site: Option<(Site, usize)>,
+    arrays: Vec<Array>,
+}
+
+impl Sections {
+    fn read(&mut self, word: &[u8], cursor: &mut Cursor, reading: &mut Reading) -> Result<()> {
+        let keyword = text::to_str(&word[..word.len().min(40)]).to_ascii_uppercase();
+        let before = std::mem::replace(&mut cursor.section, keyword.clone());
+        let vector = |cursor: &mut Cursor| -> Result<DVec3> {
+            Ok(DVec3::new(cursor.parse()?, cursor.parse()?, cursor.parse()?))
+        };
+        match keyword.as_str() {
+            "DIMENSIONS" => {
+                self.size =
+                    Some([cursor.parse_count()?, cursor.parse_count()?, cursor.parse_count()?]);
+            }
+            "EXTENT" => {
+                for k in 0..3 {
+                    let (low, high): (i32, i32) = (cursor.parse()?, cursor.parse()?);
+                    self.start[k] = low;
+                    self.size.get_or_insert_default()[k] = super::extent_length(low, high);
+                }
+            }
+            "ORIGIN" => self.origin = vector(cursor)?,
+            "SPACING" | "ASPECT_RATIO" => self.spacing = Some(vector(cursor)?),
+            "DIRECTION" => {
+                self.direction =
+                    DMat3::from_cols(vector(cursor)?, vector(cursor)?, vector(cursor)?).transpose();
+            }
+            "POINTS" => {
+                let count = cursor.parse_count()?;
+                self.points = Some(piece::points(&attributes::coordinates(cursor, count, 3)?, 3));
+            }
+            "X_COORDINATES" | "Y_COORDINATES" | "Z_COORDINATES" => {
+                let (axis, count) = (keyword.as_bytes()[0] - b'X', cursor.parse_count()?);
+                self.axes[usize::from(axis)] = attributes::coordinates(cursor, count, 1)?;
+            }
+            "BLANKING" => {
+                let count = cursor.parse_count()?;
+                self.blanking = attributes::typed(cursor, count)?;
+            }
+            "CELLS" => self.cells.nodes = lists(cursor)?,
+            "VERTICES" => self.polygonal[0] = lists(cursor)?,
+            "LINES" => self.polygonal[1] = lists(cursor)?,
+            "POLYGONS" => self.polygonal[2] = lists(cursor)?,
+            "TRIANGLE_STRIPS" => self.polygonal[3] = lists(cursor)?,
+            "CELL_TYPES" => {
+                let count = cursor.parse_count()?;
+                cursor.begin_data();
+                self.cells.types = cursor.numbers(Scalar::I32, count)?;
+            }
+            "POINT_DATA" => self.site = Some((Site::Point, cursor.parse_count()?)),
+            "CELL_DATA" => self.site = Some((Site::Cell, cursor.parse_count()?)),
+            _ => {
+                if !attributes::read(&keyword, self.site, &mut self.arrays, cursor, reading)? {
+                    cursor.section = before;
+                    let hint = text::parse_float(word).map_or("", |_| ", so a count is too small");
+                    return Err(Error::malformed(format!(
+                        "expected a keyword, found {}{hint}",
+                        quote(word)
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn into_piece(mut self, reading: &mut Reading) -> Result<Piece> {
+        let missing = |keyword| Error::malformed(format_args!("the file ends without {keyword}"));
+        let points = self.points.ok_or_else(|| missing("POINTS"));
+        let spacing = match self.data_set {
+            DataSet::Unstructured => return self.cells.into_piece(points?, self.arrays, reading),
+            DataSet::Polygonal => {
+                let mut cells = Listing::default();
+                let types = [POLY_VERTEX, POLY_LINE, POLYGON, STRIP];
+                types
+                    .into_iter()
+                    .zip(&self.polygonal)
+                    .for_each(|(t, lists)| cells.extend(t, lists));
+                return cells.into_piece(points?, self.arrays, reading);
+            }
+            DataSet::Uniform => {
+                let spacing = DMat3::from_diagonal(self.spacing.unwrap_or(DVec3::ONE));
+                Spacing::Uniform(self.origin, self.direction * spacing)
+            }
+            DataSet::Rectilinear => Spacing::Rectilinear(std::mem::take(&mut self.axes)),
+            DataSet::Curvilinear => Spacing::Curvilinear(points?),
+        };
+        let size = self.size.ok_or_else(|| missing("DIMENSIONS"))?;
+        let lattice = Lattice { size, spacing, start: Some(self.start) };
+        let mut piece = super::piece(Geometry::Lattice(lattice), self.arrays)?;
+        if !self.blanking.is_empty() {
+            piece.blank_around(|point| self.blanking.get(point) == Some(&0));
+        }
+        Ok(piece)
+    }
+}
+
+/// Cells as lists that begin with their lengths or, from version 5, as offsets and indices.
+fn lists(cursor: &mut Cursor) -> Result<Lists> {
+    let (count, size) = (cursor.parse_count()?, cursor.parse_count()?);
+    if !cursor.accept("OFFSETS") {
+        cursor.begin_data();
+        return Lists::from_counted(&cursor.numbers(Scalar::I32, size)?, count);
+    }
+    let mut offsets: Vec<u32> = attributes::typed(cursor, count)?;
+    ensure!(offsets.is_empty() || offsets.remove(0) == 0, "the first offset is not zero");
+    cursor.expect("CONNECTIVITY")?;
+    Lists::new(offsets, attributes::typed(cursor, size)?)
+}

@@ -1,0 +1,145 @@
+//! The `Piece` elements of the five serial data sets.
+
+use glam::{DMat3, DVec3};
+
+use super::array::{Arrays, is_array};
+use super::tree::Node;
+use crate::io::error::{Error, Result, ensure};
+use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::reading::Reading;
+use crate::io::vtk;
+use crate::io::vtk::cells::{Listing, Lists, POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use crate::mesh::Point;
+
+pub(super) fn read(
+    root: &Node,
+    body: &Node,
+    arrays: &Arrays,
+    reading: &mut Reading,
+) -> Result<Vec<Piece>> {
+    for array in body.all("FieldData").flat_map(|data| &data.children) {
+        vtk::skip_global(array.get("Name").unwrap_or_default(), reading);
+    }
+    let read = |node| {
+        let parts = Parts { root, body, node, arrays };
+        node.run(|| match body.is("UnstructuredGrid") || body.is("PolyData") {
+            true => parts.unstructured(reading),
+            false => parts.structured(reading),
+        })
+    };
+    body.all("Piece").map(read).collect()
+}
+
+/// A `Piece` element with its surroundings.
+struct Parts<'a> {
+    root: &'a Node<'a>,
+    body: &'a Node<'a>,
+    node: &'a Node<'a>,
+    arrays: &'a Arrays<'a>,
+}
+
+fn named<'a>(parent: &'a Node<'a>, name: &str) -> Result<&'a Node<'a>> {
+    let found = parent.children.iter().find(|array| array.keyword("Name") == name);
+    parent.run(|| found.ok_or_else(|| Error::malformed(format_args!("array {name:?} is missing"))))
+}
+
+impl Parts<'_> {
+    fn unstructured(&self, reading: &mut Reading) -> Result<Piece> {
+        let count = |name: &str| self.node.count(&format!("NumberOf{name}"));
+        let required = |name| {
+            count(name)?.ok_or_else(|| Error::malformed(format!("NumberOf{name} is missing")))
+        };
+        let points = self.points(required("Points")?)?;
+        let mut listing = Listing::default();
+        if self.body.is("PolyData") {
+            let sections = [
+                ("Verts", POLY_VERTEX),
+                ("Lines", POLY_LINE),
+                ("Polys", POLYGON),
+                ("Strips", STRIP),
+            ];
+            for (tag, cell_type) in sections {
+                if let Some(count @ 1..) = count(tag)? {
+                    let lists =
+                        self.lists(self.node.child(tag)?, "offsets", "connectivity", Some(count))?;
+                    listing.extend(cell_type, &lists);
+                }
+            }
+        } else if let count @ 1.. = required("Cells")? {
+            let cells = self.node.child("Cells")?;
+            listing.nodes = self.lists(cells, "offsets", "connectivity", Some(count))?;
+            listing.types = self.arrays.integers(named(cells, "types")?, Some(count))?;
+        }
+        let arrays = self.data(points.len(), listing.types.len(), reading)?;
+        listing.into_piece(points, arrays, reading)
+    }
+
+    fn lists(&self, parent: &Node, ends: &str, items: &str, count: Option<usize>) -> Result<Lists> {
+        let offsets = named(parent, ends)?;
+        let mut ends: Vec<u32> = self.arrays.integers(offsets, None)?;
+        // Some writers begin with the zero that VTK leaves out.
+        if count.is_some_and(|count| ends.len() == count + 1) && ends[0] == 0 {
+            ends.remove(0);
+        }
+        let items = self.arrays.integers(named(parent, items)?, None)?;
+        offsets.run(|| {
+            super::array::check_length(ends.len(), count).and_then(|()| Lists::new(ends, items))
+        })
+    }
+
+    fn points(&self, count: usize) -> Result<Vec<Point>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        let array = self.node.child("Points")?.child("DataArray")?;
+        let dimension = array.count("NumberOfComponents")?.unwrap_or(3);
+        ensure!((1..=3).contains(&dimension), "points cannot have {dimension} coordinates");
+        Ok(piece::points(&self.arrays.coordinates(array, count * dimension)?, dimension))
+    }
+
+    fn structured(&self, reading: &mut Reading) -> Result<Piece> {
+        let extent = self.node.numbers("Extent")?.or(self.body.numbers("WholeExtent")?);
+        let extent: [i32; 6] = extent.ok_or_else(|| Error::malformed("Extent is missing"))?;
+        let size = [0, 2, 4].map(|k| vtk::extent_length(extent[k], extent[k + 1]));
+        let count = Lattice::point_count(size)?;
+        let spacing = if count == 0 || self.body.is("StructuredGrid") {
+            Spacing::Curvilinear(self.points(count)?)
+        } else if self.body.is("ImageData") {
+            let origin = self.body.numbers("Origin")?.map_or(DVec3::ZERO, DVec3::from_array);
+            let spacing = self.body.numbers("Spacing")?.map_or(DVec3::ONE, DVec3::from_array);
+            let rows = self
+                .body
+                .numbers("Direction")?
+                .map_or(DMat3::IDENTITY, |m| DMat3::from_cols_array(&m));
+            Spacing::Uniform(origin, rows.transpose() * DMat3::from_diagonal(spacing))
+        } else {
+            let axes: Vec<_> = self.node.child("Coordinates")?.all("DataArray").collect();
+            ensure!(axes.len() == 3, "<Coordinates> has {} arrays, not three", axes.len());
+            let [x, y, z] = [0, 1, 2].map(|k| self.arrays.coordinates(axes[k], size[k]));
+            Spacing::Rectilinear([x?, y?, z?])
+        };
+        let geometry =
+            Geometry::Lattice(Lattice { size, spacing, start: Some([0, 2, 4].map(|k| extent[k])) });
+        let arrays = self.data(count, geometry.count(Site::Cell), reading)?;
+        vtk::piece(geometry, arrays)
+    }
+
+    fn data(&self, points: usize, cells: usize, reading: &mut Reading) -> Result<Vec<Array>> {
+        let mut arrays = Vec::new();
+        for (tag, site, tuples) in
+            [("PointData", Site::Point, points), ("CellData", Site::Cell, cells)]
+        {
+            let nodes =
+                self.node.all(tag).flat_map(|data| &data.children).filter(|node| is_array(node));
+            for node in nodes.filter(|_| tuples > 0) {
+                let name = node.get("Name").filter(|name| !name.is_empty()).unwrap_or("unnamed");
+                let components = node.count("NumberOfComponents")?.unwrap_or(1).max(1);
+                match self.arrays.values(node, tuples.saturating_mul(components))? {
+                    Some(values) => arrays.push(Array::new(name, site, components, values)),
+                    None => vtk::skip_text(name, tuples, reading),
+                }
+            }
+        }
+        Ok(arrays)
+    }
+}
