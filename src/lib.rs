@@ -6,7 +6,9 @@
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
+pub mod extract;
 pub mod grid;
+pub mod index;
 pub mod io;
 pub mod mesh;
 pub mod shape;

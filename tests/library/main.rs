@@ -1,8 +1,12 @@
 //! Tests of the library through its public interface. One binary, since each costs a link.
 
+mod clipping;
 mod conformance;
+mod levels;
 mod meshes;
+mod own_types;
 mod shapes;
+mod surfaces;
 
 /// Property tests that are quick and the same on every run.
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -32,6 +32,8 @@ pub struct Reference {
     edges: Vec<[usize; 2]>,
     /// For each edge of a polyhedron, the face that runs along it forwards, and the other one.
     edge_faces: Vec<[usize; 2]>,
+    /// For each vertex, the faces that meet there as bits; beyond 64 faces the bits repeat.
+    vertex_faces: Vec<u64>,
     outline: Vec<usize>,
     simplices: Vec<[usize; 4]>,
     frame: OnceLock<Frame>,
@@ -126,6 +128,7 @@ impl Reference {
             face_edges: Vec::new(),
             edges: Vec::new(),
             edge_faces: Vec::new(),
+            vertex_faces: vec![0; vertex_count],
             outline: Vec::new(),
             simplices: Vec::new(),
             frame: OnceLock::new(),
@@ -138,6 +141,9 @@ impl Reference {
         let mut simplices = Vec::new();
         self.split(|vertex| vertex, |simplex| simplices.push(simplex));
         self.simplices = simplices;
+        for (face, vertices) in self.faces.iter().enumerate() {
+            vertices.iter().for_each(|&v| self.vertex_faces[v] |= 1 << (face % 64));
+        }
         self
     }
 
@@ -231,6 +237,11 @@ impl Reference {
     #[inline]
     pub fn edges(&self) -> &[[usize; 2]] {
         &self.edges
+    }
+
+    #[inline]
+    pub(crate) fn vertex_faces(&self) -> &[u64] {
+        &self.vertex_faces
     }
 
     /// A polygon's vertices in order. Empty in other dimensions.

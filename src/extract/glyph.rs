@@ -1,0 +1,105 @@
+//! Where to put arrows: on a regular lattice, so that their density shows the field and not the
+//! mesh.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::level::Level;
+use super::{Extraction, Surface};
+use crate::index::{FieldError, Quantity};
+use crate::mesh::Point;
+
+/// A vector at a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Arrow {
+    /// Where it is sampled.
+    pub point: Point,
+    /// The vector, or its part along the surface.
+    pub vector: Point,
+    /// What to colour it by.
+    pub value: f64,
+}
+
+impl Surface {
+    /// Arrows about `spacing` apart, of a vector field that the surface carries as its first.
+    ///
+    /// Each is projected onto the surface, and its value is the component along the normal.
+    pub fn projected_arrows(&self, spacing: f64) -> Vec<Arrow> {
+        let components = self.columns.first().map_or(0, |column| column.1.min(3));
+        let vector = |point: u32| {
+            let mut vector = [0.0; 3];
+            vector[..components].copy_from_slice(&self.values(point as usize)[..components]);
+            DVec3::from(vector)
+        };
+        let (mut arrows, mut taken) = (Vec::new(), FxHashSet::default());
+        for triangle in &self.triangles {
+            let normal = self.doubled_area(triangle).normalize_or_zero();
+            let corners = triangle.map(|point| self.point(point));
+            for weights in lattice_points(corners, normal, spacing) {
+                let blend = |[a, b, c]: [DVec3; 3]| a + (b - a) * weights.x + (c - a) * weights.y;
+                let (point, vector) = (blend(corners), blend(triangle.map(vector)));
+                // A point on a shared side is found by both triangles.
+                let place = (point / spacing + 0.25).floor().to_array().map(|x| x as i64);
+                if vector.is_finite() && taken.insert(place) {
+                    let value = vector.dot(normal);
+                    arrows.push(Arrow {
+                        point: point.into(),
+                        vector: (vector - value * normal).into(),
+                        value,
+                    });
+                }
+            }
+        }
+        arrows
+    }
+}
+
+/// The points of a square lattice within a triangle, as seen along the axis nearest its normal,
+/// each as the weights of the second and third corner.
+fn lattice_points(corners: [DVec3; 3], normal: DVec3, spacing: f64) -> impl Iterator<Item = DVec2> {
+    let axis = (normal.abs() + DVec3::new(2e-6, 1e-6, 0.0)).max_position();
+    let [a, b, c] =
+        corners.map(|p| DVec2::new(p[(axis + 1) % 3], p[(axis + 2) % 3]) / spacing - 0.5);
+    let (low, high) = (a.min(b).min(c).ceil(), a.max(b).max(c).floor());
+    let (u, v) = (b - a, c - a);
+    let rows = (low.y as i64..=high.y as i64)
+        .flat_map(move |y| (low.x as i64..=high.x as i64).map(move |x| (x, y)));
+    let weights = rows.map(move |(x, y)| {
+        let offset = DVec2::new(x as f64, y as f64) - a;
+        DVec2::new(offset.perp_dot(v), u.perp_dot(offset)) / u.perp_dot(v)
+    });
+    weights.filter(|w| w.min_element() >= -1e-9 && w.element_sum() <= 1.0 + 1e-9)
+}
+
+impl Extraction<'_> {
+    /// About `count` arrows throughout the kept part of the mesh, and the distance between them.
+    ///
+    /// Their value is the first carried quantity's, or else their length.
+    pub fn arrows(
+        &self,
+        vectors: impl Into<Quantity>,
+        count: usize,
+    ) -> Result<(Vec<Arrow>, f64), FieldError> {
+        let (mesh, vectors) = (self.mesh, self.mesh.vector(&vectors.into())?);
+        let (points, spacing) = mesh.lattice(count);
+        mesh.prepare_to_locate();
+        let arrow = |point: DVec3| {
+            let found = mesh.locate(point.into())?;
+            let (element, coord) = (found.element(), found.coord());
+            let keeps = |clip: &Level| {
+                (self.deferred && clip.is_analytic())
+                    || clip.g(clip.within(element, coord, || point)) <= 0.0
+            };
+            let vector = vectors.vector_at(element, coord);
+            let value = self
+                .carried
+                .first()
+                .map_or(vector.length(), |channel| channel.scalar_at(element, coord));
+            let arrow = Arrow { point: point.into(), vector: vector.into(), value };
+            (vector.is_finite() && self.clips.iter().all(keeps)).then_some(arrow)
+        };
+        Ok((points.into_par_iter().filter_map(arrow).collect(), spacing))
+    }
+}

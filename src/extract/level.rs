@@ -1,0 +1,195 @@
+//! A function and one value of it: the common form of planes, balls and isosurfaces.
+//!
+//! Dragging a plane along its normal, a ball's radius or an isolevel changes only the value, so
+//! the index of the function's ranges is built once and serves every step.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::clip::{Border, Clip, Implicit};
+use super::surface::Note;
+use crate::index::{Channel, FieldError, Indexed, Quantity, Span, SpanKey, Spans};
+use crate::mesh::{Bounds, Element, Location};
+
+pub(super) enum Function<'a> {
+    /// The product with a plane's normal.
+    Along(DVec3),
+    /// The squared distance from a ball's centre, which is a polynomial as the distance is not.
+    Around(DVec3),
+    Implicit(Implicit<'a>),
+    Field(Channel<'a>),
+}
+
+/// The function `g = sign × (function − value)`, which is at most zero inside.
+pub(super) struct Level<'a> {
+    pub function: Function<'a>,
+    pub value: f64,
+    pub sign: f64,
+    /// A smaller `g` is rounding, and counts as zero. That puts a plane through a layer of faces
+    /// on the same side of them all, however the mesh is turned.
+    noise: f64,
+    pub note: Option<Note>,
+}
+
+impl<'a> Level<'a> {
+    pub fn of_clip(mesh: &'a Indexed, clip: &Clip<'a>) -> Result<Self, FieldError> {
+        let rounding = |scale: f64| 8.0 * f64::EPSILON * scale;
+        let Bounds { min, max } = mesh.bounds();
+        let reach = if mesh.bounds().is_empty() { DVec3::ZERO } else { min.abs().max(max.abs()) };
+        let plain =
+            |function, value, sign, noise| Self { function, value, sign, noise, note: None };
+        let level = match clip.border {
+            Border::Plane { normal, distance } => {
+                let normal = DVec3::from(normal);
+                plain(Function::Along(normal), distance, 1.0, rounding(normal.abs().dot(reach)))
+            }
+            Border::Ball { centre, radius } => {
+                let radius = radius.max(0.0);
+                let noise = rounding(radius * (radius + reach.max_element()));
+                plain(Function::Around(centre.into()), radius * radius, -1.0, noise)
+            }
+            Border::Implicit(g) => plain(Function::Implicit(g), 0.0, 1.0, 0.0),
+            Border::Level { ref quantity, value } => Self::of_field(mesh, quantity, value)?,
+        };
+        Ok(Self { sign: if clip.inverted { -level.sign } else { level.sign }, ..level })
+    }
+
+    pub fn of_field(
+        mesh: &'a Indexed,
+        quantity: &Quantity,
+        value: f64,
+    ) -> Result<Self, FieldError> {
+        let mut channel = mesh.scalar(quantity)?;
+        let note =
+            (channel.location == Location::Element).then(|| Note::Averaged(channel.name.clone()));
+        if note.is_some() {
+            channel = mesh.scalar(&quantity.clone().averaged())?;
+        }
+        let noise = 8.0 * f64::EPSILON * value.abs();
+        Ok(Self { function: Function::Field(channel), value, sign: 1.0, noise, note })
+    }
+
+    /// `g` for a value of the function.
+    #[inline]
+    pub fn g(&self, function: f64) -> f64 {
+        let g = self.sign * (function - self.value);
+        if g.abs() <= self.noise { 0.0 } else { g }
+    }
+
+    pub fn channel(&self) -> Option<&Channel<'a>> {
+        match &self.function {
+            Function::Field(channel) => Some(channel),
+            _ => None,
+        }
+    }
+
+    /// Whether the renderer can trim by this level for each pixel.
+    pub fn is_analytic(&self) -> bool {
+        matches!(self.function, Function::Along(_) | Function::Around(_))
+    }
+
+    /// The function at a world position. A field is not known there.
+    #[inline]
+    pub fn in_space(&self, point: DVec3) -> Option<f64> {
+        match &self.function {
+            Function::Along(normal) => Some(normal.dot(point)),
+            Function::Around(centre) => Some(centre.distance_squared(point)),
+            Function::Implicit(g) => Some(g(point.into())),
+            Function::Field(_) => None,
+        }
+    }
+
+    /// The function at a point of an element, given both ways.
+    pub fn within(&self, element: &Element, coord: &[f64], point: impl FnOnce() -> DVec3) -> f64 {
+        match self.channel() {
+            Some(channel) => channel.scalar_at(element, coord),
+            None => self.in_space(point()).unwrap_or(f64::NAN),
+        }
+    }
+
+    /// Fills `values` with the function at the element's vertices.
+    #[inline]
+    pub fn at_vertices(&self, element: &Element, values: &mut Vec<f64>) {
+        values.resize(element.reference().vertex_count(), 0.0);
+        let slots = values.iter_mut().zip(element.points().iter().map(|&p| DVec3::from(p)));
+        match &self.function {
+            Function::Along(normal) => slots.for_each(|(out, point)| *out = normal.dot(point)),
+            Function::Around(centre) => {
+                slots.for_each(|(out, point)| *out = centre.distance_squared(point))
+            }
+            Function::Implicit(g) => slots.for_each(|(out, point)| *out = g(point.into())),
+            Function::Field(channel) => channel.at_vertices(element, values),
+        }
+    }
+
+    /// The direction in which `g` grows, where that is known exactly.
+    pub fn outward(&self, point: DVec3) -> Option<DVec3> {
+        match self.function {
+            Function::Along(normal) => Some(self.sign * normal),
+            Function::Around(centre) => Some(self.sign * (point - centre)),
+            _ => None,
+        }
+    }
+
+    /// The slots of the elements that the level may cross.
+    pub fn candidates(&self, mesh: &Indexed) -> Vec<usize> {
+        self.spans(mesh).crossing(Span { min: self.value, max: self.value }.grown(self.noise))
+    }
+
+    /// The difference in the function that a tolerance is a share of.
+    pub fn scale(&self, mesh: &Indexed) -> f64 {
+        match &self.function {
+            Function::Along(normal) => 0.05 * normal.length() * mesh.bounds().diagonal(),
+            Function::Around(_) => 2.0 * self.value,
+            Function::Field(channel) => 0.5 * mesh.span(channel).width(),
+            Function::Implicit(g) => {
+                let mut span = Span::EMPTY;
+                mesh.each(mesh.sample(1000), |element| {
+                    let points = element.points().iter().copied().chain([element.centre()]);
+                    span = span.union(Span::of_finite(points.map(g)));
+                });
+                0.25 * span.width()
+            }
+        }
+    }
+
+    fn spans(&self, mesh: &Indexed) -> Arc<Spans> {
+        let curved = mesh.survey().degree > 1;
+        let build = || mesh.spans(|element, scratch| self.span(element, curved, scratch));
+        match &self.function {
+            Function::Along(normal) => mesh.spans_of_geometry(SpanKey::Along(*normal), build),
+            Function::Around(centre) => mesh.spans_of_geometry(SpanKey::Around(*centre), build),
+            Function::Field(channel) => mesh.spans_of_field(channel, build),
+            Function::Implicit(_) => Arc::new(build()),
+        }
+    }
+
+    /// An interval that holds the function's values on an element; empty if any is not finite.
+    #[inline]
+    fn span(&self, element: &Element, curved: bool, scratch: &mut Vec<f64>) -> Span {
+        let geometry = if curved { element.description().parametric_degree() } else { 1 };
+        let degree = match &self.function {
+            Function::Field(channel) => channel.degree_on(element),
+            Function::Implicit(_) => geometry.max(2),
+            _ => geometry,
+        };
+        let mut span = if degree <= 1 {
+            self.at_vertices(element, scratch);
+            Span::of_all(scratch.iter().copied())
+        } else {
+            // A quadratic overshoots its nodal values by at most half their spread. Higher
+            // degrees get further samples to stay within that.
+            let coords =
+                element.reference().lattice(if degree == 2 { 2 } else { degree as usize + 2 });
+            let span = Span::of_all(
+                coords.map(|c| self.within(element, c, || element.coord_to_world(c).into())),
+            );
+            span.grown(0.5 * span.width())
+        };
+        if let Function::Around(_) = self.function {
+            span.min -= 0.5 * Bounds::around(element.vertices()).extent().length_squared();
+        }
+        span
+    }
+}

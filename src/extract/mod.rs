@@ -1,0 +1,93 @@
+//! From a mesh to plain geometry: boundary, cuts, isosurfaces, shrunken elements and probes.
+//!
+//! Planes, balls, callers' functions and fields are all levels of some function, and one kernel
+//! contours them on any shape. Where the function, the geometry or a field is not linear, the
+//! element is first bisected in local coordinates.
+
+mod boundary;
+mod builder;
+mod cell;
+mod clip;
+mod contour;
+mod glyph;
+mod level;
+mod plan;
+mod polygon;
+mod probe;
+mod refine;
+mod shrink;
+mod surface;
+mod trim;
+
+use std::sync::atomic::AtomicBool;
+
+pub use clip::Clip;
+pub use contour::CutPolygon;
+pub use glyph::Arrow;
+pub use plan::Accuracy;
+pub use probe::Probe;
+pub use shrink::Selection;
+pub use surface::{Note, Surface};
+
+use crate::index::{Channel, FieldError, Indexed, Quantity};
+use level::Level;
+
+/// The display methods on one mesh, with the clips and the fields that they all share.
+///
+/// ```
+/// use vinea::extract::{Clip, Extraction};
+/// use vinea::{grid::Structured, index::Indexed};
+///
+/// let grid = Structured::uniform([3, 3, 3], [0.0; 3], [0.5; 3])?;
+/// let mesh = Indexed::new(&grid);
+/// let clipped = Extraction::new(&mesh).clipped(Clip::plane([1.0, 0.0, 0.0], 0.25))?;
+/// assert_eq!(clipped.cut().area(), 1.0);
+/// assert_eq!(clipped.boundary().area(), 2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Extraction<'a> {
+    mesh: &'a Indexed<'a>,
+    carried: Vec<Channel<'a>>,
+    clips: Vec<Level<'a>>,
+    accuracy: Accuracy,
+    /// Whether trimming by planes and balls, and shrinking, are left to the renderer.
+    deferred: bool,
+    cancelled: Option<&'a AtomicBool>,
+}
+
+impl<'a> Extraction<'a> {
+    /// No clips, no fields and the default accuracy.
+    pub fn new(mesh: &'a Indexed<'a>) -> Self {
+        let (carried, clips, accuracy) = Default::default();
+        Self { mesh, carried, clips, accuracy, deferred: false, cancelled: None }
+    }
+
+    /// Also evaluates a quantity, with all its components, at each point of the result.
+    pub fn carrying(mut self, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
+        self.carried.push(self.mesh.channel(&quantity.into())?);
+        Ok(self)
+    }
+
+    /// Like [`carrying`](Self::carrying), but one number for each point: a vector's magnitude.
+    pub fn coloured_by(mut self, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
+        self.carried.push(self.mesh.scalar(&quantity.into())?);
+        Ok(self)
+    }
+
+    /// Keeps only what this clip keeps too.
+    pub fn clipped(mut self, clip: Clip<'a>) -> Result<Self, FieldError> {
+        self.clips.push(Level::of_clip(self.mesh, &clip)?);
+        Ok(self)
+    }
+
+    /// Sets how finely what is not linear is followed.
+    pub fn with_accuracy(self, accuracy: Accuracy) -> Self {
+        Self { accuracy, ..self }
+    }
+
+    /// Leaves to the renderer what it can do for each pixel. Once `cancelled` is set, results are
+    /// incomplete and must be dropped.
+    pub(crate) fn for_display(self, cancelled: &'a AtomicBool) -> Self {
+        Self { deferred: true, cancelled: Some(cancelled), ..self }
+    }
+}

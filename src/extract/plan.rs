@@ -1,0 +1,265 @@
+//! How one extraction treats every element, and the parallel run over them within a budget.
+//!
+//! The choice between the plain and the refining path is made for the whole mesh. Neighbours that
+//! took different paths would disagree on the face between them.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Extraction;
+use super::builder::{Builder, Shading};
+use super::cell::Cell;
+use super::level::{Function, Level};
+use super::surface::{Note, Surface};
+use crate::index::{Channel, Indexed};
+
+/// How finely curved elements, fields of higher degree and balls are followed.
+///
+/// A linear mesh with linear fields is not refined at all, except by a ball.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// How far a chord may stray, as a share of the radius of curvature or of a field's range.
+    pub tolerance: f64,
+    /// The most triangles that refinement may give one surface. Beyond it the tolerance grows.
+    pub budget: usize,
+}
+
+impl Default for Accuracy {
+    fn default() -> Self {
+        Self { tolerance: 2e-3, budget: 1_000_000 }
+    }
+}
+
+impl Accuracy {
+    /// A tolerance and a budget.
+    pub fn new(tolerance: f64, budget: usize) -> Self {
+        Self { tolerance, budget }
+    }
+}
+
+/// Bisections that a budget allows for each of its triangles, since many yield none.
+const SPLITS_PER_TRIANGLE: usize = 8;
+
+/// At this tolerance the budget no longer counts: hardly anything is refined.
+const COARSEST: f64 = 0.25;
+
+pub(super) struct Plan<'a> {
+    pub level: Option<&'a Level<'a>>,
+    pub channels: Vec<&'a Channel<'a>>,
+    /// The numbers that each node carries.
+    pub width: usize,
+    pub by_position: bool,
+    pub curved: bool,
+    /// Whether elements are split into simplices, as they always are for refinement.
+    pub simplicial: bool,
+    /// Whether nodes know their local coordinates.
+    pub local: bool,
+    pub refinement: Option<Refinement>,
+}
+
+/// When an edge is split.
+pub(super) struct Refinement {
+    /// The square of the sagitta allowed, over the square of the chord.
+    pub bend: f64,
+    /// A sagitta that is too small to see.
+    pub invisible: f64,
+    /// The error allowed in `g`.
+    pub level: f64,
+    /// The error allowed in each carried number.
+    pub values: Vec<f64>,
+    /// Edges between nodes of an earlier generation than this are always split, which shows up
+    /// what vanishes on the element's edges.
+    pub forced: u8,
+    /// Edges from nodes of this generation are never split.
+    pub last: u8,
+    /// Whether something may be more than quadratic along an edge, and so hide from its midpoint.
+    pub subtle: bool,
+    /// Whether the only thing that bends is a ball, whose error follows from the length alone.
+    pub only_ball: bool,
+    pub max_splits: usize,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        mesh: &Indexed,
+        level: Option<&'a Level<'a>>,
+        channels: Vec<&'a Channel<'a>>,
+        accuracy: Accuracy,
+    ) -> Self {
+        let survey = mesh.survey();
+        let fields = channels.iter().copied().chain(level.and_then(Level::channel));
+        let degree = fields.map(|channel| channel.degree).fold(survey.degree, u32::max);
+        let refinement = Refinement::new(mesh, level, &channels, degree, accuracy);
+        Self {
+            level,
+            width: channels.iter().map(|channel| channel.components).sum(),
+            channels,
+            by_position: survey.by_position,
+            curved: survey.degree > 1,
+            simplicial: refinement.is_some(),
+            local: refinement.as_ref().is_some_and(|r| !r.only_ball || survey.has_diagonals),
+            refinement,
+        }
+    }
+
+    /// For trimming flat triangles that carry `width` numbers, by a function of position.
+    pub fn flat(mesh: &Indexed, level: &'a Level<'a>, width: usize, accuracy: Accuracy) -> Self {
+        let refinement = Refinement::new(mesh, Some(level), &[], 1, accuracy);
+        let (by_position, curved, simplicial, local) = (false, false, true, false);
+        Self {
+            level: Some(level),
+            channels: Vec::new(),
+            width,
+            by_position,
+            curved,
+            simplicial,
+            local,
+            refinement,
+        }
+    }
+
+    /// Whether elements may share the points that they have in common.
+    fn is_continuous(&self) -> bool {
+        let level = self.level.and_then(Level::channel);
+        self.channels.iter().copied().chain(level).all(|channel| channel.continuous)
+    }
+}
+
+impl Refinement {
+    /// `None` if the geometry and the fields, whose highest degree is given, and the level are linear.
+    fn new(
+        mesh: &Indexed,
+        level: Option<&Level>,
+        channels: &[&Channel],
+        degree: u32,
+        Accuracy { tolerance, budget }: Accuracy,
+    ) -> Option<Self> {
+        let function = level.map(|level| &level.function);
+        let ball = matches!(function, Some(Function::Around(_)));
+        let implicit = matches!(function, Some(Function::Implicit(_)));
+        if degree <= 1 && !ball && !implicit {
+            return None;
+        }
+        let allowed = |channel: &&Channel| {
+            let span =
+                if channel.degree > 1 { mesh.span(channel) } else { crate::index::Span::EMPTY };
+            let rounding = span.ends().map_or(f64::INFINITY, |[a, b]| 1e-9 * a.abs().max(b.abs()));
+            std::iter::repeat_n(2.0 * tolerance * span.width() + rounding, channel.components)
+        };
+        let coarsest = tolerance >= COARSEST;
+        Some(Self {
+            bend: tolerance / 8.0,
+            invisible: 0.01 * tolerance * mesh.bounds().diagonal(),
+            level: level.map_or(f64::INFINITY, |level| tolerance * level.scale(mesh)),
+            values: channels.iter().flat_map(allowed).collect(),
+            forced: if coarsest { 0 } else { u8::from(degree >= 3) + u8::from(degree >= 6) },
+            last: match (ball, coarsest) {
+                (true, _) => 120,
+                (false, false) => 36,
+                (false, true) => 3,
+            },
+            subtle: implicit
+                || degree > 2
+                || (degree == 2 && (ball || mesh.survey().has_diagonals)),
+            only_ball: ball && degree <= 1,
+            max_splits: if coarsest {
+                usize::MAX
+            } else {
+                budget.saturating_mul(SPLITS_PER_TRIANGLE)
+            },
+        })
+    }
+}
+
+/// What to extract, apart from the elements themselves.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub level: Option<&'a Level<'a>>,
+    pub shading: Shading<'a>,
+    /// Whether each item has its own points even where all fields are continuous.
+    pub apart: bool,
+}
+
+impl<'a> Extraction<'a> {
+    /// Runs `emit` on each item in parallel, as finely as the budget allows.
+    ///
+    /// The result carries the fields of the clips after the caller's, for trimming.
+    pub(super) fn run<'s, T: Sync>(
+        &'s self,
+        job: Job<'s>,
+        items: &[T],
+        emit: impl Fn(&T, &mut Cell<'s, '_>, &mut Builder) + Sync,
+    ) -> Surface {
+        let trimming = self.clips.iter().filter_map(Level::channel);
+        let channels: Vec<_> = self.carried.iter().chain(trimming).collect();
+        // Two levels meet without a gap only if both are linear on the same pieces.
+        let levels = self.clips.len()
+            + usize::from(job.level.is_some_and(|l| self.clip_number(l).is_none()));
+        let simplicial = levels > 1 && self.clips.iter().any(|clip| clip.channel().is_some());
+
+        let mut accuracy = self.accuracy;
+        loop {
+            let mut plan = Plan::new(self.mesh, job.level, channels.clone(), accuracy);
+            plan.simplicial |= simplicial;
+            let shared = plan.is_continuous() && !job.apart;
+            if let Some(built) = self.attempt(&plan, shared, accuracy, items, &emit) {
+                let mut surface = built.finish(job.shading);
+                surface.columns =
+                    self.carried.iter().map(|c| (c.name.clone(), c.components)).collect();
+                surface.notes.extend(job.level.and_then(|level| level.note.clone()));
+                if accuracy != self.accuracy {
+                    surface.notes.push(Note::Coarsened(accuracy.tolerance));
+                }
+                return surface;
+            }
+            accuracy.tolerance = (4.0 * accuracy.tolerance).max(1e-6);
+        }
+    }
+
+    /// The place among the clips of a level that is one of them.
+    pub(super) fn clip_number(&self, level: &Level) -> Option<usize> {
+        self.clips.iter().position(|clip| std::ptr::addr_eq(clip, level))
+    }
+
+    /// `None` if the budget is exceeded. That depends on totals only, so not on the threads.
+    fn attempt<'s, T: Sync>(
+        &self,
+        plan: &Plan<'s>,
+        shared: bool,
+        accuracy: Accuracy,
+        items: &[T],
+        emit: &(impl Fn(&T, &mut Cell<'s, '_>, &mut Builder) + Sync),
+    ) -> Option<Builder> {
+        let (triangles, splits) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let max_splits = plan.refinement.as_ref().map_or(usize::MAX, |r| r.max_splits);
+        let exceeded = || {
+            let (triangles, splits) = (triangles.load(Relaxed), splits.load(Relaxed));
+            max_splits < usize::MAX
+                && splits > 0
+                && (triangles > accuracy.budget || splits > max_splits)
+        };
+        let part = |items: &[T]| {
+            let (mut cell, mut builder) =
+                (Cell::new(plan), Builder::new(plan.width, shared, items.len()));
+            for batch in items.chunks(if plan.simplicial { 8 } else { 1024 }) {
+                if exceeded() || self.cancelled.is_some_and(|flag| flag.load(Relaxed)) {
+                    break;
+                }
+                let before = (builder.len(), cell.splits);
+                batch.iter().for_each(|item| emit(item, &mut cell, &mut builder));
+                triangles.fetch_add(builder.len() - before.0, Relaxed);
+                splits.fetch_add(cell.splits - before.1, Relaxed);
+            }
+            builder
+        };
+        // Every seam between parts costs a pass to weld, so there is one part for each thread.
+        let share = items.len().div_ceil(rayon::current_num_threads()).max(16);
+        let parts: Vec<Builder> = items.par_chunks(share).map(part).collect();
+        (!exceeded())
+            .then(|| Builder::weld(parts).unwrap_or_else(|| Builder::new(plan.width, shared, 0)))
+    }
+}

@@ -1,0 +1,62 @@
+//! Field values at given points.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::index::{Channel, FieldError, Found, Indexed, Quantity};
+use crate::mesh::Point;
+
+/// Evaluates one quantity anywhere in a mesh.
+///
+/// ```
+/// use vinea::grid::{ArrayField, Structured};
+/// use vinea::{extract::Probe, index::Indexed};
+///
+/// let grid = Structured::uniform([2, 1, 1], [0.0; 3], [1.0; 3])?
+///     .with_array(ArrayField::on_vertices("heat", 1, vec![10.0, 20.0]))?;
+/// let mesh = Indexed::new(&grid);
+/// let probe = Probe::new(&mesh, "heat")?;
+/// assert_eq!(probe.at([0.5, 0.0, 0.0]), Some(vec![15.0]));
+/// assert_eq!(probe.at([2.0, 0.0, 0.0]), None);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Probe<'a> {
+    mesh: &'a Indexed<'a>,
+    channel: Channel<'a>,
+}
+
+impl<'a> Probe<'a> {
+    /// A probe for all components of a quantity.
+    pub fn new(mesh: &'a Indexed<'a>, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
+        Ok(Self { mesh, channel: mesh.channel(&quantity.into())? })
+    }
+
+    /// How many numbers each value has.
+    pub fn components(&self) -> usize {
+        self.channel.components
+    }
+
+    /// The value at a point; `None` outside the mesh.
+    pub fn at(&self, point: Point) -> Option<Vec<f64>> {
+        self.mesh.locate(point).map(|found| self.within(&found))
+    }
+
+    /// The value at a point that is located already.
+    pub fn within(&self, found: &Found) -> Vec<f64> {
+        let mut value = vec![0.0; self.channel.components];
+        self.channel.at(found.element(), found.coord(), &mut value);
+        value
+    }
+
+    /// The values at many points, in parallel.
+    pub fn at_each(&self, points: &[Point]) -> Vec<Option<Vec<f64>>> {
+        self.mesh.prepare_to_locate();
+        points.par_iter().map(|&point| self.at(point)).collect()
+    }
+
+    /// `count` evenly spaced points from `from` to `to`, for sampling along a line.
+    pub fn line(from: Point, to: Point, count: usize) -> Vec<Point> {
+        let share = |i: usize| if count > 1 { i as f64 / (count - 1) as f64 } else { 0.5 };
+        (0..count).map(|i| DVec3::from(from).lerp(to.into(), share(i)).into()).collect()
+    }
+}

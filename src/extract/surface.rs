@@ -1,0 +1,194 @@
+//! The result of a display method.
+
+use std::fmt;
+
+use glam::DVec3;
+
+use crate::mesh::{Point, sides};
+
+/// Indexed triangles, with the carried fields at their points.
+///
+/// From elements of lower dimension come segments and dots as well: the cut through a 2D mesh,
+/// for one, is a line.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Surface {
+    pub(crate) points: Vec<Point>,
+    /// Empty if the triangles are to be shaded flat.
+    pub(crate) normals: Vec<[f32; 3]>,
+    /// For each point, the centre of its element, if the renderer is to shrink towards it.
+    pub(crate) centres: Vec<Point>,
+    /// For each point, `width` numbers.
+    pub(crate) values: Vec<f64>,
+    pub(crate) width: usize,
+    /// The name and number of components of each carried field.
+    pub(crate) columns: Vec<(String, usize)>,
+    pub(crate) triangles: Vec<[u32; 3]>,
+    /// For each triangle, bit `i` says that the side from its corner `i` is an element's edge or
+    /// lies in an element's face, and is not merely a diagonal.
+    pub(crate) edges: Vec<u8>,
+    pub(crate) elements: Vec<usize>,
+    pub(crate) segments: Vec<[u32; 2]>,
+    pub(crate) dots: Vec<u32>,
+    pub(crate) notes: Vec<Note>,
+}
+
+/// Something that a user should know about a result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Note {
+    /// This field lives on elements, and was averaged to the vertices to find its level.
+    Averaged(String),
+    /// The triangle budget allowed only this tolerance.
+    Coarsened(f64),
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Averaged(name) => write!(
+                f,
+                "{name:?} lives on elements, so its level is that of its average at the vertices"
+            ),
+            Self::Coarsened(tolerance) => {
+                write!(f, "the triangle budget allowed a tolerance of only {tolerance}")
+            }
+        }
+    }
+}
+
+impl Surface {
+    pub(super) fn with_capacity(width: usize, points: usize) -> Self {
+        Self {
+            points: Vec::with_capacity(points),
+            values: Vec::with_capacity(points * width),
+            width,
+            triangles: Vec::with_capacity(2 * points),
+            edges: Vec::with_capacity(2 * points),
+            elements: Vec::with_capacity(2 * points),
+            ..Self::default()
+        }
+    }
+
+    /// The points that triangles, segments and dots refer to.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// A unit normal for each point; empty if each triangle is to be lit by its own.
+    pub fn normals(&self) -> &[[f32; 3]] {
+        &self.normals
+    }
+
+    /// The components of all carried fields at a point, in the order that they were asked for.
+    pub fn values(&self, point: usize) -> &[f64] {
+        &self.values[point * self.width..][..self.width]
+    }
+
+    /// Each runs anticlockwise as seen from outside, or from the side of higher values.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        &self.triangles
+    }
+
+    /// For each triangle, the index of the element that it lies in.
+    pub fn elements(&self) -> &[usize] {
+        &self.elements
+    }
+
+    /// The sides of triangles that show the mesh, as opposed to diagonals and refinement. One
+    /// that two triangles share comes twice.
+    pub fn element_edges(&self) -> impl Iterator<Item = [u32; 2]> {
+        self.triangles.iter().zip(&self.edges).flat_map(|(triangle, bits)| {
+            sides(triangle)
+                .enumerate()
+                .filter(move |(i, _)| bits >> i & 1 == 1)
+                .map(|(_, side)| side)
+        })
+    }
+
+    /// Line segments.
+    pub fn segments(&self) -> &[[u32; 2]] {
+        &self.segments
+    }
+
+    /// Single points.
+    pub fn dots(&self) -> &[u32] {
+        &self.dots
+    }
+
+    /// What a user should be told.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// Whether there is nothing to draw.
+    pub fn is_empty(&self) -> bool {
+        self.triangles.is_empty() && self.segments.is_empty() && self.dots.is_empty()
+    }
+
+    /// The total area of the triangles.
+    pub fn area(&self) -> f64 {
+        self.triangles.iter().fold(0.0, |sum, triangle| sum + self.doubled_area(triangle).length())
+            / 2.0
+    }
+
+    /// The total length of the segments.
+    pub fn length(&self) -> f64 {
+        self.segments.iter().fold(0.0, |sum, &[a, b]| sum + self.point(a).distance(self.point(b)))
+    }
+
+    /// Adds another surface that carries the same fields. If only one has normals, they are dropped.
+    pub fn append(&mut self, other: Self) {
+        let mut notes = std::mem::take(&mut self.notes);
+        let fresh: Vec<_> =
+            other.notes.iter().filter(|note| !notes.contains(note)).cloned().collect();
+        notes.extend(fresh);
+        if self.points.is_empty() {
+            *self = other;
+        } else if !other.points.is_empty() {
+            assert_eq!(self.width, other.width, "both surfaces must carry the same fields");
+            let offset = self.points.len() as u32;
+            self.append_cells(&other, |point| point + offset);
+            self.points.extend(other.points);
+            self.values.extend(other.values);
+            self.centres.extend(other.centres);
+            self.normals.extend(other.normals);
+            if self.normals.len() != self.points.len() {
+                self.normals.clear();
+            }
+        }
+        self.notes = notes;
+    }
+
+    pub(super) fn append_cells(&mut self, other: &Self, renumber: impl Fn(u32) -> u32 + Copy) {
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(renumber)));
+        self.segments.extend(other.segments.iter().map(|segment| segment.map(renumber)));
+        self.dots.extend(other.dots.iter().copied().map(renumber));
+        self.edges.extend_from_slice(&other.edges);
+        self.elements.extend_from_slice(&other.elements);
+    }
+
+    /// Keeps only the first `width` numbers of each point.
+    pub(super) fn narrow(&mut self, width: usize) {
+        if width < self.width {
+            self.values = self
+                .values
+                .chunks_exact(self.width)
+                .flat_map(|row| &row[..width])
+                .copied()
+                .collect();
+            self.width = width;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn point(&self, point: u32) -> DVec3 {
+        self.points[point as usize].into()
+    }
+
+    /// The normal of a triangle, as long as twice its area.
+    #[inline]
+    pub(crate) fn doubled_area(&self, triangle: &[u32; 3]) -> DVec3 {
+        let [a, b, c] = triangle.map(|point| self.point(point));
+        (b - a).cross(c - a)
+    }
+}

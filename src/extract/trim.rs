@@ -1,0 +1,133 @@
+//! Trimming a finished surface by the clips, for results that leave the program.
+//!
+//! Each triangle goes through the same bisection as an element's face, so a boundary trimmed by a
+//! ball ends exactly where the ball's cap begins.
+
+use glam::Vec3;
+
+use super::builder::{Builder, Piece, Shading};
+use super::cell::{Cell, Node};
+use super::level::Level;
+use super::plan::Plan;
+use super::refine::Wanted;
+use super::{Extraction, Surface};
+
+impl Extraction<'_> {
+    /// How many numbers the caller has each point carry.
+    pub(super) fn width(&self) -> usize {
+        self.carried.iter().map(|channel| channel.components).sum()
+    }
+
+    /// Trims by all clips but `except`. `closing` says that the triangles face out of a volume.
+    pub(super) fn trimmed(
+        &self,
+        mut surface: Surface,
+        except: Option<usize>,
+        closing: bool,
+    ) -> Surface {
+        let mut columns = self.width()..;
+        for (number, clip) in self.clips.iter().enumerate() {
+            let column = clip.channel().and_then(|_| columns.next());
+            if except != Some(number)
+                && !(self.deferred && clip.is_analytic())
+                && !surface.is_empty()
+            {
+                surface = self.trim(surface, clip, column, closing);
+            }
+        }
+        surface.narrow(self.width());
+        surface
+    }
+
+    /// A field's level is read from `column` of the carried numbers.
+    fn trim(
+        &self,
+        surface: Surface,
+        level: &Level,
+        column: Option<usize>,
+        closing: bool,
+    ) -> Surface {
+        let smooth = !surface.normals.is_empty();
+        let mut plan =
+            Plan::flat(self.mesh, level, surface.width + 3 * usize::from(smooth), self.accuracy);
+        if let Some(refinement) = &mut plan.refinement {
+            refinement.max_splits = usize::MAX;
+        }
+        let function = |point: usize| match column {
+            Some(column) => surface.values(point)[column],
+            None => level.in_space(surface.points[point].into()).unwrap_or(f64::NAN),
+        };
+        let g: Vec<f64> = (0..surface.points.len()).map(|point| level.g(function(point))).collect();
+        let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, g.len()));
+
+        let piece =
+            |dimension, element| Piece { dimension, element, flipped: false, notched: false };
+        for ((triangle, &edges), &element) in
+            surface.triangles.iter().zip(&surface.edges).zip(&surface.elements)
+        {
+            // In the plane itself and facing against it, the cap stands in for this triangle.
+            let faces_back = || {
+                let outward = level.outward(surface.point(triangle[0]));
+                outward.is_some_and(|outward| outward.dot(surface.doubled_area(triangle)) < 0.0)
+            };
+            if !(closing && triangle.iter().all(|&point| g[point as usize] == 0.0) && faces_back())
+            {
+                cell.trim(&surface, &g, *triangle, edges, piece(2, element), &mut builder);
+            }
+        }
+        for &segment in &surface.segments {
+            cell.trim(&surface, &g, segment, 0, piece(1, 0), &mut builder);
+        }
+        for &dot in &surface.dots {
+            cell.trim(&surface, &g, [dot], 0, piece(0, 0), &mut builder);
+        }
+
+        let mut kept = builder.finish(Shading::Flat);
+        if smooth {
+            let normal = |row: &[f64]| {
+                let normal = glam::DVec3::from_slice(&row[surface.width..]);
+                normal.as_vec3().normalize_or(Vec3::Z).into()
+            };
+            kept.normals = kept.values.chunks_exact(plan.width).map(normal).collect();
+            kept.narrow(surface.width);
+        }
+        Surface { columns: surface.columns, notes: surface.notes, ..kept }
+    }
+}
+
+impl Cell<'_, '_> {
+    /// Adds what is inside of one triangle, segment or dot of a surface.
+    #[inline]
+    fn trim<const N: usize>(
+        &mut self,
+        surface: &Surface,
+        g: &[f64],
+        points: [u32; N],
+        edges: u8,
+        piece: Piece,
+        builder: &mut Builder,
+    ) {
+        if points.iter().any(|&point| !g[point as usize].is_finite()) {
+            return;
+        }
+        self.nodes.clear();
+        self.g.clear();
+        self.values.clear();
+        self.forget_probes();
+        for (corner, number) in points.into_iter().enumerate() {
+            // Each side that shows the mesh stands in for a face, which both its ends lie on.
+            let faces = u64::from(edges) & (1 << corner | 1 << ((corner + N - 1) % N));
+            let point = surface.point(number);
+            self.nodes.push(Node { key: number.into(), point, chord: point, faces, generation: 0 });
+            self.g.push(g[number as usize]);
+            self.values.extend_from_slice(surface.values(number as usize));
+            self.values.extend(
+                surface.normals.get(number as usize).into_iter().flatten().map(|&n| f64::from(n)),
+            );
+        }
+        let simplex: [usize; N] = std::array::from_fn(|corner| corner);
+        self.bisect(simplex, Wanted::InsideOfFlat, &mut |cell, leaf| {
+            cell.add_inside(&leaf, piece, builder)
+        });
+    }
+}

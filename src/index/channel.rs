@@ -1,0 +1,185 @@
+//! A quantity bound to a mesh, ready to be evaluated.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::cache::OfField;
+use super::quantity::View;
+use super::{FieldError, Indexed, Quantity};
+use crate::mesh::{Element, Field, FieldInfo, Location, Value};
+
+/// A field, one component of it, or its magnitude.
+pub(crate) struct Channel<'a> {
+    pub name: String,
+    /// How many numbers each evaluation gives.
+    pub components: usize,
+    /// The highest degree on any element.
+    pub degree: u32,
+    pub continuous: bool,
+    pub location: Location,
+    /// Whether the values are the boundary's tags, which only a face can tell.
+    pub is_tag: bool,
+    field: Box<dyn Field + 'a>,
+    /// How many numbers the field itself gives.
+    stored: usize,
+    pub(super) view: View,
+    pub(super) cache: Arc<OfField>,
+}
+
+impl<'m> Indexed<'m> {
+    /// The quantity with all its components.
+    pub(crate) fn channel(&self, quantity: &Quantity) -> Result<Channel<'_>, FieldError> {
+        let geometry = &self.cache.geometry;
+        let (mut field, cache): (Box<dyn Field>, _) = match self.field_number(quantity) {
+            Ok(number) => (Box::new(&*self.fields[number]), &self.cache.fields[number].1),
+            Err(unknown) => match quantity.field.as_str() {
+                Quantity::ELEMENT_SIZE => (Box::new(OfElement(size)), &geometry.element_size),
+                Quantity::BOUNDARY_TAG => {
+                    (Box::new(OfElement(|_| f64::NAN)), &geometry.boundary_tag)
+                }
+                _ => return Err(unknown),
+            },
+        };
+        let is_tag = Arc::ptr_eq(cache, &geometry.boundary_tag);
+        let (info, name) = (field.info(), quantity.field.clone());
+        let stored = info.components;
+        if let component = quantity.component.unwrap_or(0)
+            && component >= stored
+        {
+            return Err(FieldError::Component { name, component, components: stored });
+        }
+        let survey = self.survey();
+        let jumps = !info.continuous || survey.unshared;
+        let averaged = quantity.averaged && jumps && !is_tag;
+        if averaged {
+            field = Box::new(cache.averages.get_or(|| self.average(&*field)));
+        }
+        Ok(Channel {
+            name,
+            components: if quantity.component.is_some() { 1 } else { stored },
+            degree: info.degree.filter(|_| !averaged).unwrap_or(survey.degree),
+            continuous: averaged || !jumps,
+            location: if averaged { Location::Vertex } else { info.location },
+            is_tag,
+            field,
+            stored,
+            view: View { component: quantity.component.filter(|_| stored > 1), averaged },
+            cache: cache.clone(),
+        })
+    }
+
+    /// The quantity as one number.
+    pub(crate) fn scalar(&self, quantity: &Quantity) -> Result<Channel<'_>, FieldError> {
+        Ok(Channel { components: 1, ..self.channel(quantity)? })
+    }
+
+    /// The quantity's field, which must have two or three components.
+    pub(crate) fn vector(&self, quantity: &Quantity) -> Result<Channel<'_>, FieldError> {
+        match self.channel(&Quantity { component: None, ..quantity.clone() })? {
+            channel @ Channel { components: 2 | 3, .. } => Ok(channel),
+            Channel { name, components, .. } => Err(FieldError::NoVector { name, components }),
+        }
+    }
+}
+
+impl Channel<'_> {
+    /// A number that is the same for two channels only if their fields have the same values.
+    pub fn stamp(&self) -> u64 {
+        self.cache.stamp.0
+    }
+
+    pub fn degree_on(&self, element: &Element) -> u32 {
+        if self.degree > 1 {
+            self.field.degree(element).unwrap_or(self.degree)
+        } else {
+            self.degree
+        }
+    }
+
+    /// Writes the components at each of the first nodes, as many as `values` holds.
+    #[inline]
+    pub fn at_vertices(&self, element: &Element, values: &mut [f64]) {
+        if self.components == self.stored {
+            return self.field.at_vertices(element, self.stored, values);
+        }
+        let mut all: SmallVec<[f64; 72]> = smallvec![0.0; values.len() * self.stored];
+        self.field.at_vertices(element, self.stored, &mut all);
+        values
+            .iter_mut()
+            .zip(all.chunks_exact(self.stored))
+            .for_each(|(out, v)| *out = self.reduce(v));
+    }
+
+    /// Writes the components at local coordinates.
+    ///
+    /// The magnitude of a linear field is interpolated between the vertices, as its contours are.
+    pub fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
+        if self.components == self.stored {
+            return self.field.at(element, coord, value);
+        }
+        let mut all: Value = smallvec![0.0; self.stored];
+        if self.degree == 1 && element.points().len() == element.reference().vertex_count() {
+            element.interpolate(coord, value, |vertex, _| {
+                self.field.at_vertex(element, vertex, &mut all);
+                self.reduce(&all)
+            });
+        } else {
+            self.field.at(element, coord, &mut all);
+            value[0] = self.reduce(&all);
+        }
+    }
+
+    /// The value at local coordinates as one number.
+    pub fn scalar_at(&self, element: &Element, coord: &[f64]) -> f64 {
+        let mut value: Value = smallvec![0.0; self.components];
+        self.at(element, coord, &mut value);
+        magnitude(&value)
+    }
+
+    /// The value of a vector channel at local coordinates.
+    #[inline]
+    pub fn vector_at(&self, element: &Element, coord: &[f64]) -> glam::DVec3 {
+        let mut value = [0.0; 3];
+        self.field.at(element, coord, &mut value[..self.stored]);
+        value.into()
+    }
+
+    fn reduce(&self, all: &[f64]) -> f64 {
+        self.view.component.map_or_else(|| magnitude(all), |component| all[component])
+    }
+}
+
+/// A tuple as one number. A single component keeps its sign.
+#[inline]
+pub(super) fn magnitude(value: &[f64]) -> f64 {
+    match value {
+        [single] => *single,
+        _ => value.iter().map(|v| v * v).sum::<f64>().sqrt(),
+    }
+}
+
+/// A field that is a function of the element.
+struct OfElement(fn(&Element) -> f64);
+
+fn size(element: &Element) -> f64 {
+    element.measure().powf(1.0 / element.reference().dimension().max(1) as f64)
+}
+
+impl Field for OfElement {
+    fn info(&self) -> FieldInfo {
+        FieldInfo::on_elements("", 1)
+    }
+
+    fn at_vertex(&self, element: &Element, _: usize, value: &mut [f64]) {
+        self.at_vertices(element, 1, value);
+    }
+
+    fn at(&self, element: &Element, _: &[f64], value: &mut [f64]) {
+        self.at_vertices(element, 1, value);
+    }
+
+    fn at_vertices(&self, element: &Element, _: usize, values: &mut [f64]) {
+        values.fill(self.0(element));
+    }
+}

@@ -1,0 +1,119 @@
+//! Naming what to colour by, to contour or to trace.
+
+use serde::{Deserialize, Serialize};
+
+use super::Indexed;
+use crate::mesh::{FieldInfo, Location};
+
+/// A field of the mesh by name, or one component of it.
+///
+/// Where one number is needed, a field with several components stands for its magnitude.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// The field's name.
+    pub field: String,
+    /// The component, counted from zero.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub component: Option<usize>,
+    /// Which of two fields with the same name is meant; the vertex field if not given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    /// Whether jumps between elements are averaged away at the vertices.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub averaged: bool,
+}
+
+impl Quantity {
+    /// The name of a field that every mesh has: the edge of a cube or square of the element's
+    /// volume or area.
+    pub const ELEMENT_SIZE: &str = "element size";
+
+    /// The name of a field that every mesh has: [`boundary_tag`](crate::Mesh3d::boundary_tag) on
+    /// the boundary, and NaN elsewhere.
+    pub const BOUNDARY_TAG: &str = "boundary tag";
+
+    /// The field of this name.
+    pub fn new(field: impl Into<String>) -> Self {
+        Self { field: field.into(), component: None, location: None, averaged: false }
+    }
+
+    /// One component of the field.
+    pub fn component(self, component: usize) -> Self {
+        Self { component: Some(component), ..self }
+    }
+
+    /// The field averaged to the vertices.
+    pub fn averaged(self) -> Self {
+        Self { averaged: true, ..self }
+    }
+}
+
+impl From<&str> for Quantity {
+    fn from(field: &str) -> Self {
+        Self::new(field)
+    }
+}
+
+impl From<&Quantity> for Quantity {
+    fn from(quantity: &Quantity) -> Self {
+        quantity.clone()
+    }
+}
+
+impl From<&FieldInfo> for Quantity {
+    fn from(info: &FieldInfo) -> Self {
+        let location = Some(info.location).filter(|&location| location != Location::Vertex);
+        Self { location, ..Self::new(&info.name) }
+    }
+}
+
+/// Why a [`Quantity`] does not suit a mesh.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum FieldError {
+    #[error("there is no field {name:?}; {}", list(known))]
+    Unknown { name: String, known: Vec<String> },
+    #[error("field {name:?} has no component {component}; it has {components}, counted from 0")]
+    Component { name: String, component: usize, components: usize },
+    #[error("field {name:?} is no vector: it has {components} components, not 2 or 3")]
+    NoVector { name: String, components: usize },
+}
+
+fn list(known: &[String]) -> String {
+    let quoted: Vec<_> = known.iter().map(|name| format!("{name:?}")).collect();
+    if known.is_empty() {
+        "the mesh has none".into()
+    } else {
+        format!("the mesh has {}", quoted.join(", "))
+    }
+}
+
+/// How a field is looked at: what tells its cached ranges apart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct View {
+    pub component: Option<usize>,
+    pub averaged: bool,
+}
+
+impl Indexed<'_> {
+    /// The place of a quantity's field among [`fields`](Self::fields).
+    pub(crate) fn field_number(&self, quantity: &Quantity) -> Result<usize, FieldError> {
+        let named = self.infos.iter().enumerate().filter(|(_, info)| {
+            info.name == quantity.field
+                && quantity.location.is_none_or(|wanted| wanted == info.location)
+        });
+        let found = named.min_by_key(|(_, info)| info.location != Location::Vertex);
+        found.map(|(number, _)| number).ok_or_else(|| {
+            let mut known: Vec<String> = Vec::new();
+            for info in &self.infos {
+                if !known.contains(&info.name) {
+                    known.push(info.name.clone());
+                }
+            }
+            FieldError::Unknown { name: quantity.field.clone(), known }
+        })
+    }
+}

@@ -1,0 +1,138 @@
+//! Access by number, and parallel traversal, for any mesh.
+//!
+//! Every element has a *slot*: its index if the mesh offers access by index, else its place in
+//! the traversal, which is reached by resuming from a bookmark.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Indexed;
+use crate::mesh::{Element, for_each_element};
+
+/// Slots between bookmarks: 5 bytes an element, for 4 calls of `next_element` on average.
+const STRIDE: usize = 8;
+
+/// Slots in one parallel job. It does not depend on the number of threads, so results do not.
+pub(super) const BLOCK: usize = 8192;
+
+/// The slot of an element that the mesh found by itself, at an unknown place in the traversal.
+pub(super) const NO_SLOT: usize = usize::MAX;
+
+pub(super) struct Bookmarks {
+    /// The index and position of the last element of each stride.
+    marks: Vec<(usize, [usize; 4])>,
+    count: usize,
+}
+
+impl<'m> Indexed<'m> {
+    fn bookmarks(&self) -> &Bookmarks {
+        self.cache.topology.bookmarks.get_or(|| {
+            let (mut marks, mut count) = (Vec::new(), 0);
+            for_each_element(self.mesh, |element| {
+                count += 1;
+                if count % STRIDE == 0 {
+                    marks.push((element.index(), element.position));
+                }
+            });
+            Bookmarks { marks, count }
+        })
+    }
+
+    /// A number above every slot.
+    pub(crate) fn slots(&self) -> usize {
+        self.bound.unwrap_or_else(|| self.bookmarks().count)
+    }
+
+    /// Overwrites `element` with the one in `slot`. False for an empty slot.
+    #[inline]
+    pub(crate) fn load(&self, slot: usize, element: &mut Element<'m>) -> bool {
+        let found = match self.bound {
+            Some(_) => self.mesh.element(slot, element),
+            None => self.seek(slot, element),
+        };
+        element.slot = slot;
+        found
+    }
+
+    fn seek(&self, slot: usize, element: &mut Element<'m>) -> bool {
+        let start = slot - slot % STRIDE;
+        let steps = if element.is_set() && (start.saturating_sub(1)..slot).contains(&element.slot) {
+            slot - element.slot
+        } else {
+            if !self.mesh.first_element(element) {
+                return false;
+            }
+            if start > 0 {
+                let (index, position) = self.bookmarks().marks[start / STRIDE - 1];
+                element.resume(index, position);
+            }
+            slot - start.saturating_sub(1)
+        };
+        (0..steps).all(|_| self.mesh.next_element(element))
+    }
+
+    /// The element with this index.
+    pub fn element(&self, index: usize) -> Option<Element<'m>> {
+        let mut element = Element::new();
+        let mut slots = match self.bound {
+            Some(bound) => index..bound.min(index.saturating_add(1)),
+            None => 0..self.slots(),
+        };
+        slots
+            .any(|slot| self.load(slot, &mut element) && element.index() == index)
+            .then_some(element)
+    }
+
+    /// The slots in consecutive blocks, to be worked on in parallel.
+    pub(crate) fn blocks(&self) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
+        let slots = self.slots();
+        (0..slots.div_ceil(BLOCK))
+            .into_par_iter()
+            .map(move |b| b * BLOCK..slots.min((b + 1) * BLOCK))
+    }
+
+    #[inline]
+    pub(crate) fn each(
+        &self,
+        slots: impl IntoIterator<Item = usize>,
+        mut visit: impl FnMut(&Element<'m>),
+    ) {
+        let mut element = Element::new();
+        for slot in slots {
+            if self.load(slot, &mut element) {
+                visit(&element);
+            }
+        }
+    }
+
+    /// Visits all elements in parallel, and returns the state of each block in order.
+    pub(crate) fn scan<T: Send>(
+        &self,
+        start: impl Fn() -> T + Sync,
+        visit: impl Fn(&mut T, &Element<'m>) + Sync,
+    ) -> Vec<T> {
+        let block = |slots| {
+            let mut state = start();
+            self.each(slots, |element| visit(&mut state, element));
+            state
+        };
+        self.blocks().map(block).collect()
+    }
+
+    /// The slots of the elements for which `wanted` holds, in order.
+    pub(crate) fn select(&self, wanted: impl Fn(&Element<'m>) -> bool + Sync) -> Vec<usize> {
+        let note = |slots: &mut Vec<usize>, element: &Element<'m>| {
+            if wanted(element) {
+                slots.push(element.slot);
+            }
+        };
+        self.scan(Vec::new, note).concat()
+    }
+
+    /// A test for the elements that display methods show: no ghosts, and none of lower dimension.
+    pub(crate) fn shown(&self) -> impl Fn(&Element) -> bool + Copy + use<> {
+        let dimension = self.dimension();
+        move |element| element.reference().dimension() == dimension && !element.is_ghost()
+    }
+}
