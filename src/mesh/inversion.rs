@@ -13,51 +13,88 @@ const ITERATIONS: usize = 30;
 /// element can fold over, and the face is all that the caller needs.
 const REACH: f64 = 1.0;
 
+/// From how many of the nearest nodes a curved element is tried again.
+const RETRIES: usize = 3;
+
 /// Inverts [`Element::coord_to_world`], with its Jacobian from finite differences.
 pub(crate) fn by_differences(element: &Element, point: DVec3, coord: &mut [f64]) -> Containment {
-    // Wide enough to outweigh rounding on a small element far from the origin.
-    const STEP: f64 = 1e-4;
-    let reference = element.reference();
-    let noise = 4.0 * f64::EPSILON * point.abs().max_element();
-    solve(element, coord, noise, |coord| {
-        let here = DVec3::from(element.coord_to_world(coord));
-        let mut tangents = [DVec3::ZERO; 3];
-        for (tangent, axis) in tangents.iter_mut().zip(reference.axes()) {
-            // Towards the centre, since a shape need not be defined beyond its faces.
-            let offset = axis.iter().zip(coord).zip(reference.centre());
-            let step = -STEP.copysign(offset.map(|((a, c), mid)| a * (c - mid)).sum());
-            let moved: Coord = coord.iter().zip(axis).map(|(c, a)| c + step * a).collect();
-            *tangent = (DVec3::from(element.coord_to_world(&moved)) - here) / step;
-        }
-        (here - point, tangents)
-    })
+    let offset = |coord: &[f64]| DVec3::from(element.coord_to_world(coord)) - point;
+    // The step is wide enough to outweigh rounding on a small element far from the origin.
+    solve(element, point, coord, |coord| differentiate(element.reference(), coord, 1e-4, offset))
 }
 
-/// Finds the coordinates at which `map` gives no offset from the wanted point.
+/// Inverts a map that is given as seen from the first node, and so keeps its precision.
+pub(crate) fn by_offsets(
+    element: &Element,
+    point: DVec3,
+    coord: &mut [f64],
+    map: impl Fn(&[f64]) -> DVec3,
+) -> Containment {
+    let target = point - element.point(0);
+    let offset = |coord: &[f64]| map(coord) - target;
+    solve(element, point, coord, |coord| differentiate(element.reference(), coord, 2e-8, offset))
+}
+
+#[inline]
+fn differentiate(
+    reference: &Reference,
+    coord: &[f64],
+    step: f64,
+    map: impl Fn(&[f64]) -> DVec3,
+) -> (DVec3, [DVec3; 3]) {
+    let here = map(coord);
+    let mut tangents = [DVec3::ZERO; 3];
+    for (tangent, axis) in tangents.iter_mut().zip(reference.axes()) {
+        // Towards the centre, since a shape need not be defined beyond its faces.
+        let offset = axis.iter().zip(coord).zip(reference.centre());
+        let step = -step.copysign(offset.map(|((a, c), mid)| a * (c - mid)).sum());
+        let moved: Coord = coord.iter().zip(axis).map(|(c, a)| c + step * a).collect();
+        *tangent = (map(&moved) - here) / step;
+    }
+    (here, tangents)
+}
+
+/// Finds the coordinates at which `map` gives no offset from `point`.
 ///
-/// `map` also gives the derivatives along [`Reference::axes`]. `noise` is the rounding error of
-/// its offset.
+/// `map` also gives the derivatives along [`Reference::axes`].
 pub(crate) fn solve(
     element: &Element,
+    point: DVec3,
     coord: &mut [f64],
-    noise: f64,
     map: impl Fn(&[f64]) -> (DVec3, [DVec3; 3]),
 ) -> Containment {
-    let reference = element.reference();
+    let (description, reference) = (element.description(), element.reference());
+    let noise = 4.0 * f64::EPSILON * point.abs().max(element.point(0).abs()).max_element();
     coord.copy_from_slice(reference.centre());
-    let first = iterate(reference, coord, noise, &map);
-    let straight = element.description().parametric_degree() == 1;
+    let first = iterate(reference, coord, noise, false, &map);
+    // A second solution can lie just beyond a collapsed edge, or off a twisted surface.
+    let regular = || {
+        let collapsed = |&[a, b]: &[usize; 2]| element.points()[a] == element.points()[b];
+        let reached = || map(coord).0.length() <= noise + 1e-9 * element.point(0).distance(point);
+        description.parametric_degree() == 1
+            && (reference.dimension() == 3 || reached())
+            && !reference.edges().iter().any(collapsed)
+    };
     let face = match first {
         Outcome::Converged(Containment::Inside) => return Containment::Inside,
-        Outcome::Converged(outside) if straight => return outside,
-        Outcome::Escaped(face) if straight => return Containment::Outside(face),
+        Outcome::Converged(outside) if regular() => return outside,
+        Outcome::Escaped(face) if regular() => return Containment::Outside(face),
         _ => reference.furthest_face(coord).0,
     };
     // A strongly curved map can lead the iteration astray, or to a second solution outside.
-    for vertex in 0..reference.vertex_count() {
-        let towards = reference.centre().iter().zip(reference.vertex(vertex));
-        let mut retry: Coord = towards.map(|(centre, v)| 0.25 * centre + 0.75 * v).collect();
-        if iterate(reference, &mut retry, noise, &map) == Outcome::Converged(Containment::Inside) {
+    let distance = |node: usize| (element.point(node).distance_squared(point), node);
+    let mut tried = (f64::NEG_INFINITY, 0);
+    for attempt in 0..=if first == Outcome::Failed { 2 * RETRIES } else { RETRIES } {
+        let untried = (0..element.points().len()).map(distance).filter(|next| *next > tried);
+        let Some(nearest) = untried.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+        // The nearest node gets two attempts. At a pyramid's apex only the confined one succeeds.
+        let confined = attempt == 0;
+        tried = if confined { tried } else { nearest };
+        let towards = reference.centre().iter().zip(description.node_coord(nearest.1));
+        let mut retry: Coord = towards.map(|(centre, node)| 0.1 * centre + 0.9 * node).collect();
+        if iterate(reference, &mut retry, noise, confined, &map)
+            == Outcome::Converged(Containment::Inside)
+        {
             coord.copy_from_slice(&retry);
             return Containment::Inside;
         }
@@ -73,18 +110,27 @@ enum Outcome {
     Failed,
 }
 
+/// `noise` is the rounding error of the point's position. A `confined` iteration is put back on
+/// the surface whenever it leaves the element, since only within is the map sure to be regular.
 fn iterate(
     reference: &Reference,
     coord: &mut [f64],
     noise: f64,
+    confined: bool,
     map: &impl Fn(&[f64]) -> (DVec3, [DVec3; 3]),
 ) -> Outcome {
-    let mut escapes = 0;
+    let (mut escapes, mut before) = (0, f64::INFINITY);
     for _ in 0..ITERATIONS {
         let (offset, tangents) = map(coord);
+        // On a collapsed edge the map is singular, but the point may be found already.
+        let size = tangents.iter().map(|tangent| tangent.abs()).sum::<DVec3>();
+        if offset.abs().cmple(1e-13 * size).all()
+            && reference.check_inside(coord, Reference::SLACK) == Containment::Inside
+        {
+            return Outcome::Converged(Containment::Inside);
+        }
         let Some(inverse) = pseudo_inverse(tangents, reference.dimension()) else {
-            // On a collapsed edge the map is singular, but the point may be found already.
-            let found = offset.length() <= noise + 1e-12 * tangents.iter().sum::<DVec3>().length();
+            let found = offset.length() <= noise + 1e-12 * size.length();
             let containment = || reference.check_inside(coord, Reference::SLACK);
             return if found { Outcome::Converged(containment()) } else { Outcome::Failed };
         };
@@ -94,12 +140,18 @@ fn iterate(
         for (axis, along) in reference.axes().zip(damped.to_array()) {
             coord.iter_mut().zip(axis).for_each(|(c, a)| *c += along * a);
         }
-        let uncertainty = (inverse.abs() * DVec3::splat(noise)).max_element();
+        // Where the map is nearly singular, the uncertainty says nothing.
+        let uncertainty = (inverse.abs() * DVec3::splat(noise)).max_element().min(1e-3);
         if length <= 1e-9 + uncertainty {
             let slack = Reference::SLACK + 2.0 * uncertainty;
             return Outcome::Converged(reference.check_inside(coord, slack));
         }
-        if length > 0.1
+        if confined && confine(reference, coord) {
+            escapes += usize::from(length > 0.8 * std::mem::replace(&mut before, length));
+            if escapes == 2 {
+                return Outcome::Failed;
+            }
+        } else if length > 0.1
             && let (face, excess) = reference.furthest_face(coord)
             && excess > REACH
         {
@@ -110,6 +162,14 @@ fn iterate(
         }
     }
     Outcome::Failed
+}
+
+/// Draws `coord` towards the centre until it is inside. False if it was already.
+fn confine(reference: &Reference, coord: &mut [f64]) -> bool {
+    let faces = reference.excesses(coord).zip(reference.excesses(reference.centre()));
+    let stretch = faces.map(|(excess, centre)| 1.0 - excess / centre).fold(1.0, f64::max);
+    coord.iter_mut().zip(reference.centre()).for_each(|(c, mid)| *c = mid + (*c - mid) / stretch);
+    stretch > 1.0
 }
 
 /// Maps a world offset to steps along the first `dimension` tangents, if those are independent.

@@ -1,27 +1,49 @@
 //! The volume, area or length of any element, from its map alone.
 //!
 //! By the divergence theorem a volume is an integral over the faces, so volumes and areas both
-//! come down to Gauss quadrature on triangles and quadrilaterals.
+//! come down to Gauss quadrature on triangles and quadrilaterals. The tangents are those of the
+//! polynomial through the Gauss points, which costs no further evaluation of the map.
+
+use std::sync::OnceLock;
 
 use glam::DVec3;
+use smallvec::SmallVec;
 
 use super::{Coord, Element};
 
+/// The most Gauss points along one direction.
+const MAX_POINTS: usize = 33;
+
 pub(super) fn by_quadrature(element: &Element) -> f64 {
+    of_map(element, |coord| DVec3::from(element.coord_to_world(coord)) - element.point(0))
+}
+
+/// The measure of `element`, given its map as seen from a point near it.
+pub(crate) fn of_map(element: &Element, map: impl Fn(&[f64]) -> DVec3) -> f64 {
     let reference = element.reference();
     let degree = element.description().parametric_degree() as usize;
-    let rule = gauss_legendre(if degree == 1 { 2 } else { 2 * degree });
-    let origin = element.point(0);
+    let rule = Rule::get(if degree <= 1 { 2 } else { 2 * degree + 1 });
+    let integrate = |patch: [usize; 4], integrand: fn(DVec3, DVec3, DVec3) -> f64| {
+        let [a, b, c, d] = patch.map(|v| reference.vertex(v));
+        let world = |u: f64, v: f64| {
+            let blend =
+                |k: usize| (1. - v) * (a[k] + u * (b[k] - a[k])) + v * (d[k] + u * (c[k] - d[k]));
+            map(&(0..a.len()).map(blend).collect::<Coord>())
+        };
+        rule.integrate(world, integrand)
+    };
     match reference.dimension() {
         0 => 0.0,
-        1 => integrate(element, [0, 1, 1, 0], &rule, |_, along, _| along.length()),
+        1 => integrate([0, 1, 1, 0], |_, along, _| along.length()),
         2 => patches(reference.outline())
-            .map(|patch| integrate(element, patch, &rule, |_, u, v| u.cross(v).length()))
+            .map(|patch| integrate(patch, |_, u, v| u.cross(v).length()))
             .sum(),
         _ => {
-            let flux = |x: DVec3, u: DVec3, v| (x - origin).dot(u.cross(v)) / 3.0;
             let patches = reference.faces().flat_map(patches);
-            patches.map(|patch| integrate(element, patch, &rule, flux)).sum::<f64>().abs()
+            patches
+                .map(|patch| integrate(patch, |x, u, v| x.dot(u.cross(v)) / 3.0))
+                .sum::<f64>()
+                .abs()
         }
     }
 }
@@ -32,39 +54,50 @@ fn patches(polygon: &[usize]) -> impl Iterator<Item = [usize; 4]> {
     (1..last).step_by(2).map(move |i| [0, i, i + 1, last.min(i + 2)].map(|k| polygon[k]))
 }
 
-/// Integrates a function of the position and the two tangents over a bilinear patch of the
-/// reference polyhedron.
-fn integrate(
-    element: &Element,
-    patch: [usize; 4],
-    rule: &[(f64, f64)],
-    integrand: impl Fn(DVec3, DVec3, DVec3) -> f64,
-) -> f64 {
-    let [a, b, c, d] = patch.map(|v| element.reference().vertex(v));
-    let world = |u: f64, v: f64| {
-        let blend =
-            |k: usize| (1. - v) * (a[k] + u * (b[k] - a[k])) + v * (d[k] + u * (c[k] - d[k]));
-        DVec3::from(element.coord_to_world(&(0..a.len()).map(blend).collect::<Coord>()))
-    };
-    // Differences are exact on a bilinear patch, so there the step can be too wide for rounding
-    // to matter. The five-point stencil is exact up to degree four.
-    let straight = element.description().parametric_degree() == 1;
-    let slope = |f: &dyn Fn(f64) -> DVec3| match straight {
-        true => (f(0.2) - f(-0.2)) / 0.4,
-        false => (8.0 * (f(1e-3) - f(-1e-3)) - (f(2e-3) - f(-2e-3))) / 12e-3,
-    };
-    let mut sum = 0.0;
-    for &(u, u_weight) in rule {
-        for &(v, v_weight) in rule {
-            let tangents = (slope(&|h| world(u + h, v)), slope(&|h| world(u, v + h)));
-            sum += u_weight * v_weight * integrand(world(u, v), tangents.0, tangents.1);
-        }
+struct Rule {
+    points: Vec<(f64, f64)>,
+    /// Row `i` gives the slope at point `i` from the values at all points.
+    slopes: Vec<Vec<f64>>,
+}
+
+impl Rule {
+    fn get(n: usize) -> &'static Self {
+        static RULES: [OnceLock<Rule>; MAX_POINTS + 1] = [const { OnceLock::new() }; _];
+        let n = n.min(MAX_POINTS);
+        RULES[n].get_or_init(|| {
+            let points = gauss_legendre(n);
+            let gaps = |i: usize| (0..n).filter(move |&k| k != i).map(move |k| (i, k));
+            let gap = |(i, k): (usize, usize)| points[i].0 - points[k].0;
+            let product = |i: usize| gaps(i).map(gap).product::<f64>();
+            let slope = |i: usize, j: usize| match i == j {
+                true => gaps(i).map(|pair| gap(pair).recip()).sum(),
+                false => product(i) / product(j) / gap((i, j)),
+            };
+            Self { slopes: (0..n).map(|i| (0..n).map(|j| slope(i, j)).collect()).collect(), points }
+        })
     }
-    sum
+
+    /// Integrates a function of the position and the two tangents over the unit square.
+    fn integrate(
+        &self,
+        world: impl Fn(f64, f64) -> DVec3,
+        integrand: fn(DVec3, DVec3, DVec3) -> f64,
+    ) -> f64 {
+        let n = self.points.len();
+        let grid = || (0..n * n).map(|k| (k / n, k % n));
+        let samples: SmallVec<[DVec3; 25]> =
+            grid().map(|(i, j)| world(self.points[i].0, self.points[j].0)).collect();
+        let term = |(i, j): (usize, usize)| {
+            let u = (0..n).map(|k| samples[k * n + j] * self.slopes[i][k]).sum();
+            let v = (0..n).map(|k| samples[i * n + k] * self.slopes[j][k]).sum();
+            self.points[i].1 * self.points[j].1 * integrand(samples[i * n + j], u, v)
+        };
+        grid().map(term).sum()
+    }
 }
 
 /// The `n` points and weights of the Gauss–Legendre rule on [0, 1].
-fn gauss_legendre(n: usize) -> smallvec::SmallVec<[(f64, f64); 8]> {
+fn gauss_legendre(n: usize) -> Vec<(f64, f64)> {
     let legendre = |x: f64| {
         let step = |(before, p), k| (p, ((2. * k - 1.) * x * p - (k - 1.) * before) / k);
         let (before, p): (f64, f64) = (1..=n).map(|k| k as f64).fold((0.0, 1.0), step);
@@ -80,7 +113,7 @@ fn gauss_legendre(n: usize) -> smallvec::SmallVec<[(f64, f64); 8]> {
 
 #[test]
 fn gauss_rules_integrate_polynomials_exactly() {
-    for n in 1..=16 {
+    for n in 1..=MAX_POINTS {
         let power = 2 * n as i32 - 1;
         let integral: f64 = gauss_legendre(n).iter().map(|(x, w)| w * x.powi(power)).sum();
         assert!((integral - 1.0 / f64::from(power + 1)).abs() < 1e-14, "{n} points: {integral}");

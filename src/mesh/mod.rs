@@ -11,7 +11,7 @@ mod description;
 mod element;
 mod field;
 pub(crate) mod inversion;
-mod measure;
+pub(crate) mod measure;
 mod reference;
 mod series;
 

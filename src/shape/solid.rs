@@ -163,7 +163,7 @@ impl ElementDescription for Hexahedron {
 
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment {
         let (map, target) = (trilinear(element), DVec3::from(point) - element.point(0));
-        inversion::solve(element, coord, 4.0 * f64::EPSILON * target.abs().max_element(), |c| {
+        inversion::solve(element, point.into(), coord, |c| {
             let (position, tangents) = map(c[0], c[1], c[2]);
             (position - target, tangents)
         })

@@ -1,5 +1,8 @@
 //! The stock descriptions against mathematics and against the GRAPE paper's tables.
 
+mod curved;
+mod polytopes;
+
 use proptest::prelude::*;
 use vinea::mesh::Containment;
 use vinea::shape::{Hexahedron, Prism, Pyramid, Quadrilateral, Segment, Tetrahedron, Triangle};
@@ -22,6 +25,10 @@ fn element<'m>(shape: &'m dyn ElementDescription, points: &[Point]) -> Element<'
     let mut element = Element::new();
     element.set_points(0, shape, points);
     element
+}
+
+fn distance(a: Point, b: Point) -> f64 {
+    (0..3).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>().sqrt()
 }
 
 fn blend(shape: &dyn ElementDescription, shares: &[f64]) -> Vec<f64> {
@@ -97,6 +104,25 @@ proptest! {
         let containment = element.world_to_coord(element.coord_to_world(&coord), &mut found);
         prop_assert_eq!(containment, Containment::Inside);
         prop_assert!(found.iter().zip(&coord).all(|(a, b)| (a - b).abs() < 1e-7), "{found:?} {coord:?}");
+    }
+
+    #[test]
+    fn hexahedra_with_repeated_vertices_hold_their_points(
+        (vertices, volume) in prop::sample::select(&[
+            ([0, 1, 2, 2, 4, 5, 6, 6], 1. / 2.), ([0, 1, 2, 3, 4, 4, 4, 4], 1. / 3.),
+            ([0, 1, 2, 2, 4, 4, 4, 4], 1. / 6.), ([0, 1, 2, 3, 4, 5, 5, 4], 1. / 2.),
+            ([0, 1, 2, 3, 4, 5, 6, 6], 3. / 4.),
+        ]),
+        coord in prop::array::uniform3(prop_oneof![0.0..1.0, 0.999..1.0, Just(0.0), Just(1.0)]),
+    ) {
+        let cube = upright(&Hexahedron);
+        let element = element(&Hexahedron, &vertices.map(|v| cube[v]));
+        assert_near(element.measure(), volume, 1e-13);
+        let (point, mut found) = (element.coord_to_world(&coord), [0.0; 3]);
+        prop_assert_eq!(element.world_to_coord(point, &mut found), Containment::Inside);
+        prop_assert!(distance(element.coord_to_world(&found), point) < 1e-8);
+        let beyond = [point[0], point[1], 1.01];
+        prop_assert_ne!(element.world_to_coord(beyond, &mut found), Containment::Inside);
     }
 
     #[test]

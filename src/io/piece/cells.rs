@@ -1,51 +1,11 @@
 //! Lists of cells. Each distinct shape is kept once, and a cell names it by number.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
+use super::Shape;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
-use crate::mesh::ElementDescription;
-use crate::shape::{Family, Vertex};
-
-/// An element description, as a value that can be compared.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::io) enum Shape {
-    Vertex,
-    Linear(Family),
-}
-
-impl From<Family> for Shape {
-    fn from(family: Family) -> Self {
-        Self::Linear(family)
-    }
-}
-
-impl Shape {
-    pub(super) fn describe(&self) -> Box<dyn ElementDescription> {
-        match self {
-            Self::Vertex => Box::new(Vertex),
-            Self::Linear(family) => family.boxed(),
-        }
-    }
-
-    pub(in crate::io) fn dimension(&self) -> usize {
-        match self {
-            Self::Vertex => 0,
-            Self::Linear(family) => family.reference().dimension(),
-        }
-    }
-
-    pub(in crate::io) fn vertex_count(&self) -> usize {
-        match self {
-            Self::Vertex => 1,
-            Self::Linear(family) => family.reference().vertex_count(),
-        }
-    }
-
-    pub(in crate::io) fn node_count(&self) -> usize {
-        self.vertex_count()
-    }
-}
 
 #[derive(Clone)]
 pub(in crate::io) struct Cells {
@@ -115,6 +75,11 @@ impl Cells {
 
     pub(super) fn check(&self, points: usize) -> Result<()> {
         cursor::count(self.nodes.len().max(points) as i64)?;
+        // The description of a polygon or a polyhedron grows with the square of its vertices.
+        let squares: usize = self.shapes.iter().map(|shape| shape.vertex_count().pow(2)).sum();
+        if squares > (1 << 23) + 64 * self.nodes.len() {
+            return Err(Error::unsupported("too many different cells have hundreds of vertices"));
+        }
         let Some(&worst) = self.nodes.iter().max().filter(|&&v| v as usize >= points) else {
             return Ok(());
         };
@@ -127,4 +92,12 @@ impl Cells {
             "cell {cell} names {point}, but there are {points} points, counted from zero"
         )))
     }
+}
+
+/// The distinct vertices of a cell or a face, in an order that does not depend on its own.
+pub(in crate::io) fn key(vertices: impl IntoIterator<Item = u32>) -> SmallVec<[u32; 4]> {
+    let mut key: SmallVec<_> = vertices.into_iter().collect();
+    key.sort_unstable();
+    key.dedup();
+    key
 }

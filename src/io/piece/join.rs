@@ -5,8 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::mesh::key;
-use super::{Array, Cells, Geometry, Piece, Site, lattice, weld};
+use super::{Array, Cells, Geometry, Piece, Site, key, lattice, weld};
 use crate::grid::Role;
 use crate::io::error::{Error, Result};
 use crate::io::number::{Scalar, Values};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Array, Cells, Geometry, Piece, Site};
+use super::{Array, Cells, Geometry, Piece, Shape, Site, key};
 use crate::grid::{ArrayField, Role, Subset, Unstructured};
 use crate::io::error::Result;
 use crate::io::number::{Values, fits_f32, with_numbers};
@@ -69,9 +69,9 @@ fn unstructured<P: Copy + Into<f64> + Sync>(
     let jumps = arrays.iter().any(|array| array.site == Site::Node);
     let starts: Arc<[u32]> = if jumps { offsets[..].into() } else { Arc::default() };
     let mut mesh = match &shapes[..] {
-        [shape] => Unstructured::of_shape(points.into(), shape.describe(), nodes.into())?,
+        [shape] => Unstructured::of_shape(points.into(), shape.describe()?, nodes.into())?,
         _ => {
-            let shapes = shapes.iter().map(|shape| shape.describe()).collect();
+            let shapes = shapes.iter().map(Shape::describe).collect::<Result<_>>()?;
             Unstructured::mixed(points, shapes, kinds, offsets, nodes)?
         }
     };
@@ -111,14 +111,6 @@ impl Field for NodeField {
         let first = (self.starts[element.index()] as usize + vertex) * self.info.components;
         value.iter_mut().zip(first..).for_each(|(out, index)| *out = self.values.get(index));
     }
-}
-
-/// The distinct vertices of a cell or a face, in an order that does not depend on its own.
-pub(super) fn key(vertices: impl IntoIterator<Item = u32>) -> SmallVec<[u32; 4]> {
-    let mut key: SmallVec<_> = vertices.into_iter().collect();
-    key.sort_unstable();
-    key.dedup();
-    key
 }
 
 /// The tags of those cells that are one dimension below the mesh.

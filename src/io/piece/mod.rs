@@ -4,11 +4,13 @@ mod cells;
 mod join;
 mod lattice;
 mod mesh;
+mod shape;
 mod weld;
 
-pub(super) use cells::{Cells, Shape};
+pub(super) use cells::{Cells, key};
 pub(super) use join::join;
 pub(super) use lattice::{Lattice, Spacing};
+pub(super) use shape::Shape;
 
 use super::error::{Result, ensure};
 use super::number::Values;

@@ -1,19 +1,15 @@
-//! From VTK's cell types to shapes. A strip or a poly-line becomes several cells.
+//! From VTK's lists of cells to ours. A strip or a poly-line becomes several cells.
 
 use std::collections::BTreeMap;
 
-use crate::io::error::{Result, ensure};
+use rustc_hash::FxHashMap;
+
+use super::types::{self, PIXEL, POLY_LINE, POLY_VERTEX, POLYHEDRON, STRIP, VOXEL};
+use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{Array, Cells, Geometry, Piece, Shape, Site};
 use crate::io::reading::Reading;
 use crate::mesh::Point;
-use crate::shape::Family;
-
-pub(super) const POLY_VERTEX: u8 = 2;
-pub(super) const POLY_LINE: u8 = 4;
-pub(super) const STRIP: u8 = 6;
-pub(super) const POLYGON: u8 = 7;
-const PIXEL: u8 = 8;
-const VOXEL: u8 = 11;
+use crate::shape::{Family, NodeOrder};
 
 /// Lists of indices, one after another.
 #[derive(Default)]
@@ -52,11 +48,26 @@ impl Lists {
     }
 }
 
+/// Where a file keeps the faces of its polyhedra.
+#[derive(Default)]
+pub(super) enum Faces {
+    /// In place of each cell's nodes: the number of faces, then each with its length.
+    #[default]
+    Inline,
+    /// The same, in lists of their own.
+    Streams(Lists),
+    /// The vertices of each face, and the faces of each cell.
+    Shared(Lists, Lists),
+}
+
 /// Cells as a VTK file lists them.
 #[derive(Default)]
 pub(super) struct Listing {
     pub(super) types: Vec<u8>,
     pub(super) nodes: Lists,
+    pub(super) faces: Faces,
+    /// Whether the file is older than the renumbering of Lagrange hexahedra.
+    pub(super) old_numbering: bool,
 }
 
 impl Listing {
@@ -82,87 +93,113 @@ impl Listing {
             let tuples = values.len() / components;
             ensure!(tuples == count, "array {name:?} is for {tuples} cells, but there are {count}");
         }
-        if let Some(shape) = self.only_shape() {
+        let is_degrees = |array: &Array| {
+            (&*array.name, array.site, array.components) == (types::DEGREES, Site::Cell, 3)
+        };
+        let degrees = arrays.iter().position(is_degrees).map(|index| arrays.remove(index));
+        if let Some(shape) = self.only_shape().filter(|_| degrees.is_none()) {
             let Lists { mut items, ends } = self.nodes;
             drop(ends);
             items.truncate(count * shape.node_count());
             return super::piece(Geometry::Cells(points, Cells::uniform(shape, items)?), arrays);
         }
-        let (cells, origins) = self.convert(reading)?;
+        let (cells, origins) = self.convert(degrees, reading)?;
         for array in arrays.iter_mut().filter(|array| array.site == Site::Cell) {
             array.values = array.values.gather(array.components, &origins);
         }
         super::piece(Geometry::Cells(points, cells), arrays)
     }
 
+    fn node_order(&self) -> NodeOrder {
+        if self.old_numbering { NodeOrder::Vtk8 } else { NodeOrder::Vtk }
+    }
+
     /// The shape of all cells, if their nodes can stay where they are.
     fn only_shape(&self) -> Option<Shape> {
-        let first = *self.types.first()?;
-        let shape = fixed_shape(first)?;
-        let width = shape.node_count();
-        let regular = self.nodes.ends.iter().zip(1..).all(|(&end, n)| end as usize == n * width);
-        (regular && self.types.iter().all(|&other| other == first)).then_some(shape)
+        let (first, width) = (*self.types.first()?, self.nodes.get(0).len());
+        let shape = types::shape(first, width, None, self.node_order())?;
+        let regular = shape.node_count() == width
+            && !matches!(first, PIXEL | VOXEL)
+            && self.types.iter().all(|&other| other == first)
+            && self.nodes.ends.iter().zip(1..).all(|(&end, n)| end as usize == n * width);
+        regular.then_some(shape)
     }
 
     /// The cells, and for each the listed cell that it comes from.
-    fn convert(&self, reading: &mut Reading) -> Result<(Cells, Vec<u32>)> {
+    fn convert(&self, degrees: Option<Array>, reading: &mut Reading) -> Result<(Cells, Vec<u32>)> {
         let (mut cells, mut origins) = (Cells::default(), Vec::new());
-        let mut skipped = BTreeMap::new();
+        let (mut known, mut skipped) = (FxHashMap::default(), BTreeMap::new());
         for (cell, &cell_type) in self.types.iter().enumerate() {
             let nodes = self.nodes.get(cell);
             let mut add = |shape: Shape, nodes: &[u32]| {
-                let (found, needed) = (nodes.len(), shape.node_count());
-                ensure!(
-                    found >= needed,
-                    "cell {cell} has {found} points, but type {cell_type} needs {needed}"
-                );
                 let kind = cells.kind(&shape);
-                let order = |i: usize| {
-                    if matches!(cell_type, PIXEL | VOXEL) { i ^ (i >> 1 & 1) } else { i }
-                };
-                cells.push(kind, (0..needed).map(|i| nodes[order(i)]));
-                Ok(())
+                cells.push(kind, nodes.iter().copied());
             };
-            match (cell_type, nodes.len()) {
-                (POLY_VERTEX, _) => nodes.chunks(1).try_for_each(|v| add(Shape::Vertex, v))?,
-                (POLY_LINE, _) => {
-                    nodes.windows(2).try_for_each(|v| add(Family::Segment.into(), v))?
-                }
-                (STRIP, _) => {
+            let mut skip = || *skipped.entry(cell_type).or_insert(0) += 1;
+            match cell_type {
+                POLY_VERTEX => nodes.chunks(1).for_each(|v| add(Shape::Vertex, v)),
+                POLY_LINE => nodes.windows(2).for_each(|v| add(Family::Segment.into(), v)),
+                STRIP => {
                     for (i, v) in nodes.windows(3).enumerate() {
                         // A strip turns a corner by repeating a point.
                         if v[0] != v[1] && v[1] != v[2] && v[0] != v[2] {
-                            add(Family::Triangle.into(), &[v[i % 2], v[1 - i % 2], v[2]])?;
+                            add(Family::Triangle.into(), &[v[i % 2], v[1 - i % 2], v[2]]);
                         }
                     }
                 }
-                (POLYGON, 3) => add(Family::Triangle.into(), nodes)?,
-                (POLYGON, 4) | (PIXEL, _) => add(Family::Quadrilateral.into(), nodes)?,
-                (VOXEL, _) => add(Family::Hexahedron.into(), nodes)?,
-                _ => match fixed_shape(cell_type) {
-                    Some(shape) => add(shape, nodes)?,
-                    None => *skipped.entry(cell_type).or_insert(0) += 1,
+                POLYHEDRON => match self.polyhedron(cell)? {
+                    Some((shape, vertices)) => add(shape, &vertices),
+                    None => skip(),
                 },
+                _ => {
+                    let orders = degrees
+                        .as_ref()
+                        .map(|d| [0, 1, 2].map(|k| d.values.get(3 * cell + k) as u32));
+                    let found = nodes.len();
+                    let kind = known.entry((cell_type, found, orders)).or_insert_with(|| {
+                        let shape = types::shape(cell_type, found, orders, self.node_order())?;
+                        Some((cells.kind(&shape), shape.node_count()))
+                    });
+                    let Some((kind, needed)) = *kind else {
+                        skip();
+                        continue;
+                    };
+                    ensure!(
+                        found >= needed,
+                        "cell {cell} has {found} points, but type {cell_type} needs {needed}"
+                    );
+                    if found > needed {
+                        reading.tally("cells with more points than their type uses".into(), 1);
+                    }
+                    // Pixels and voxels count their corners in binary, not around the cell.
+                    let gray = usize::from(matches!(cell_type, PIXEL | VOXEL));
+                    cells.push(kind, (0..needed).map(|i| nodes[i ^ (i >> 1 & gray)]));
+                }
             }
             origins.resize(cells.len(), cell as u32);
         }
         for (cell_type, count) in skipped {
-            reading.tally(format!("cells of unsupported VTK type {cell_type}, left out"), count);
+            reading.tally(format!("{}, left out", types::complaint(cell_type)), count);
         }
         Ok((cells, origins))
     }
-}
 
-fn fixed_shape(cell_type: u8) -> Option<Shape> {
-    Some(match cell_type {
-        1 => Shape::Vertex,
-        3 => Family::Segment.into(),
-        5 => Family::Triangle.into(),
-        9 => Family::Quadrilateral.into(),
-        10 => Family::Tetrahedron.into(),
-        12 => Family::Hexahedron.into(),
-        13 => Family::Prism.into(),
-        14 => Family::Pyramid.into(),
-        _ => return None,
-    })
+    fn polyhedron(&self, cell: usize) -> Result<Option<(Shape, Vec<u32>)>> {
+        let fault = || {
+            Error::malformed(format_args!("the faces of cell {cell} are missing or out of range"))
+        };
+        let stream = match &self.faces {
+            Faces::Inline => self.nodes.get(cell),
+            Faces::Streams(streams) => streams.get(cell),
+            Faces::Shared(faces, of_cells) => {
+                let face =
+                    |&f: &u32| ((f as usize) < faces.ends.len()).then(|| faces.get(f as usize));
+                let faces: Option<Vec<_>> = of_cells.get(cell).iter().map(face).collect();
+                return Ok(Shape::polyhedron(&faces.ok_or_else(fault)?));
+            }
+        };
+        let (&count, stream) = stream.split_first().ok_or_else(fault)?;
+        let faces = Lists::from_counted(stream, count as usize).map_err(|_| fault())?;
+        Ok(Shape::polyhedron(&(0..count as usize).map(|f| faces.get(f)).collect::<Vec<_>>()))
+    }
 }

@@ -2,6 +2,7 @@
 
 mod cells;
 pub(super) mod legacy;
+mod types;
 pub(super) mod xml;
 
 use super::error::Result;

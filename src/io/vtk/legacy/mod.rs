@@ -7,7 +7,8 @@ mod attributes;
 
 use glam::{DMat3, DVec3};
 
-use super::cells::{Listing, Lists, POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use super::cells::{Listing, Lists};
+use super::types::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{ByteOrder, Scalar};
@@ -27,7 +28,7 @@ fn signature(cursor: &mut Cursor) -> bool {
 
 pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let sections = reading.cursor(bytes).run(|cursor| {
-        let mut sections = Sections { data_set: header(cursor)?, ..Sections::default() };
+        let mut sections = header(cursor)?;
         while let Some(word) = cursor.next_word() {
             sections.read(word, cursor, reading)?;
         }
@@ -46,9 +47,9 @@ enum DataSet {
     Curvilinear,
 }
 
-fn header(cursor: &mut Cursor) -> Result<DataSet> {
+fn header(cursor: &mut Cursor) -> Result<Sections> {
     ensure!(signature(cursor), "a legacy VTK file begins with \"# vtk DataFile Version\"");
-    cursor.line();
+    let version = cursor.line().rsplit(u8::is_ascii_whitespace).next().and_then(text::parse_float);
     // The title may be empty, missing, or itself begin with the word ASCII.
     let encoding_is_next = |cursor: &Cursor| {
         let mut ahead = cursor.clone();
@@ -81,7 +82,8 @@ fn header(cursor: &mut Cursor) -> Result<DataSet> {
         true => cursor.encoding = Encoding::Binary(ByteOrder::Big),
         false => cursor.comments = true,
     }
-    Ok(data_set)
+    let cells = Listing { old_numbering: version.is_none_or(|v| v < 5.0), ..Listing::default() };
+    Ok(Sections { data_set, cells, ..Sections::default() })
 }
 
 #[derive(Default)]

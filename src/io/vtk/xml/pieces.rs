@@ -7,8 +7,9 @@ use super::tree::Node;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
 use crate::io::reading::Reading;
-use crate::io::vtk;
-use crate::io::vtk::cells::{Listing, Lists, POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use crate::io::vtk::cells::{Faces, Listing, Lists};
+use crate::io::vtk::types::{POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, STRIP};
+use crate::io::{text, vtk};
 use crate::mesh::Point;
 
 pub(super) fn read(
@@ -50,7 +51,9 @@ impl Parts<'_> {
             count(name)?.ok_or_else(|| Error::malformed(format!("NumberOf{name} is missing")))
         };
         let points = self.points(required("Points")?)?;
-        let mut listing = Listing::default();
+        let version = self.root.get("version").and_then(|v| text::parse_float(v.trim().as_bytes()));
+        let mut listing =
+            Listing { old_numbering: version.is_none_or(|v| v < 2.1), ..Listing::default() };
         if self.body.is("PolyData") {
             let sections = [
                 ("Verts", POLY_VERTEX),
@@ -69,9 +72,31 @@ impl Parts<'_> {
             let cells = self.node.child("Cells")?;
             listing.nodes = self.lists(cells, "offsets", "connectivity", Some(count))?;
             listing.types = self.arrays.integers(named(cells, "types")?, Some(count))?;
+            if listing.types.contains(&POLYHEDRON) {
+                listing.faces = self.faces(cells, count)?;
+            }
         }
         let arrays = self.data(points.len(), listing.types.len(), reading)?;
         listing.into_piece(points, arrays, reading)
+    }
+
+    fn faces(&self, cells: &Node, count: usize) -> Result<Faces> {
+        if named(cells, "polyhedron_to_faces").is_ok() {
+            let faces = self.lists(cells, "face_offsets", "face_connectivity", None)?;
+            let of_cells =
+                self.lists(cells, "polyhedron_offsets", "polyhedron_to_faces", Some(count))?;
+            return Ok(Faces::Shared(faces, of_cells));
+        }
+        let offsets = named(cells, "faceoffsets")?;
+        let mut ends: Vec<u32> = self.arrays.integers(offsets, Some(count))?;
+        // Other cells have −1 here, or with some writers zero.
+        let mut last = 0;
+        for end in &mut ends {
+            last = if matches!(*end, 0 | u32::MAX) { last } else { *end };
+            *end = last;
+        }
+        let streams = self.arrays.integers(named(cells, "faces")?, None)?;
+        offsets.run(|| Lists::new(ends, streams)).map(Faces::Streams)
     }
 
     fn lists(&self, parent: &Node, ends: &str, items: &str, count: Option<usize>) -> Result<Lists> {

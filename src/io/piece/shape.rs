@@ -1,0 +1,112 @@
+//! The shapes of a file's cells, before descriptions are built for the distinct ones.
+
+use smallvec::SmallVec;
+
+use crate::io::error::{Error, Result};
+use crate::mesh::{ElementDescription, Reference};
+use crate::shape::{Curved, Family, Polytope, Vertex, walk_faces};
+
+/// An element description, as a value that is cheap to make and to compare.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::io) enum Shape {
+    Vertex,
+    Linear(Family),
+    Curved(Curved),
+    Polygon(usize),
+    Prism(usize),
+    /// The number of vertices, and the vertices of each face.
+    Polyhedron(usize, Vec<SmallVec<[u16; 8]>>),
+}
+
+impl From<Family> for Shape {
+    fn from(family: Family) -> Self {
+        Self::Linear(family)
+    }
+}
+
+impl Shape {
+    /// The simplest shape for a polygon, if it has neither too few nor too many vertices.
+    pub(in crate::io) fn polygon(vertices: usize) -> Option<Self> {
+        match vertices {
+            3 => Some(Family::Triangle.into()),
+            4 => Some(Family::Quadrilateral.into()),
+            5..=Reference::MAX_VERTICES => Some(Self::Polygon(vertices)),
+            _ => None,
+        }
+    }
+
+    /// The shape and the vertices of a cell with these faces, if they close one surface.
+    ///
+    /// Vertices are numbered as a walk over the faces meets them, so that a million cells need
+    /// only as many descriptions as they have forms.
+    pub(in crate::io) fn polyhedron(faces: &[&[u32]]) -> Option<(Self, Vec<u32>)> {
+        let sides: usize = faces.iter().map(|face| face.len()).sum();
+        (sides <= 6 * Reference::MAX_VERTICES).then_some(())?;
+        let distinct = |face: &&[u32]| {
+            let mut face = SmallVec::<[u32; 8]>::from_slice(face);
+            face.dedup();
+            face.truncate(face.len() - usize::from(face.len() > 1 && face.first() == face.last()));
+            face
+        };
+        let faces: SmallVec<[_; 16]> =
+            faces.iter().map(distinct).filter(|face| face.len() > 2).collect();
+        let simple = |face: &SmallVec<_>| super::key(face.iter().copied()).len() == face.len();
+        faces.iter().all(simple).then_some(())?;
+        let (mut vertices, mut local) = (Vec::new(), Vec::new());
+        let closed = walk_faces(&faces, |face, reversed, entry| {
+            let (face, n) = (&faces[face], faces[face].len());
+            let number = |k: usize| {
+                let vertex = face[if reversed { entry + n - k } else { entry + k } % n];
+                vertices.iter().position(|&known| known == vertex).unwrap_or_else(|| {
+                    vertices.push(vertex);
+                    vertices.len() - 1
+                }) as u16
+            };
+            local.push((0..n).map(number).collect());
+        });
+        let solid = closed && local.len() > 3 && vertices.len() <= Reference::MAX_VERTICES;
+        solid.then(|| (Self::Polyhedron(vertices.len(), local), vertices))
+    }
+
+    pub(super) fn describe(&self) -> Result<Box<dyn ElementDescription>> {
+        let polytope = match self {
+            Self::Vertex => return Ok(Box::new(Vertex)),
+            Self::Linear(family) => return Ok(family.boxed()),
+            Self::Curved(curved) => return Ok(Box::new(curved.clone())),
+            Self::Polygon(vertices) => Polytope::polygon(*vertices),
+            Self::Prism(sides) => Polytope::prism(*sides),
+            Self::Polyhedron(_, faces) => {
+                let widen = |face: &SmallVec<[u16; 8]>| face.iter().map(|&v| v.into()).collect();
+                Polytope::polyhedron(&faces.iter().map(widen).collect::<Vec<Vec<_>>>())
+            }
+        };
+        Ok(Box::new(polytope.map_err(Error::malformed)?))
+    }
+
+    pub(in crate::io) fn dimension(&self) -> usize {
+        match self {
+            Self::Vertex => 0,
+            Self::Linear(family) => family.reference().dimension(),
+            Self::Curved(curved) => curved.reference().dimension(),
+            Self::Polygon(_) => 2,
+            Self::Prism(_) | Self::Polyhedron(..) => 3,
+        }
+    }
+
+    pub(in crate::io) fn vertex_count(&self) -> usize {
+        match self {
+            Self::Vertex => 1,
+            Self::Linear(family) => family.reference().vertex_count(),
+            Self::Curved(curved) => curved.reference().vertex_count(),
+            Self::Prism(sides) => 2 * sides,
+            Self::Polygon(vertices) | Self::Polyhedron(vertices, _) => *vertices,
+        }
+    }
+
+    pub(in crate::io) fn node_count(&self) -> usize {
+        match self {
+            Self::Curved(curved) => curved.node_count(),
+            _ => self.vertex_count(),
+        }
+    }
+}
