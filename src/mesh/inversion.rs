@@ -24,15 +24,21 @@ pub(crate) fn by_differences(element: &Element, point: DVec3, coord: &mut [f64])
 }
 
 /// Inverts a map that is given as seen from the first node, and so keeps its precision.
+///
+/// `smooth` says how far from some coordinates the map has no kink.
 pub(crate) fn by_offsets(
     element: &Element,
     point: DVec3,
     coord: &mut [f64],
     map: impl Fn(&[f64]) -> DVec3,
+    smooth: impl Fn(&[f64]) -> f64,
 ) -> Containment {
     let target = point - element.point(0);
     let offset = |coord: &[f64]| map(coord) - target;
-    solve(element, point, coord, |coord| differentiate(element.reference(), coord, 2e-8, offset))
+    let step = |coord: &[f64]| (0.01 * smooth(coord)).clamp(1e-12, 2e-8);
+    solve(element, point, coord, |coord| {
+        differentiate(element.reference(), coord, step(coord), offset)
+    })
 }
 
 #[inline]

@@ -167,7 +167,9 @@ impl ElementDescription for Curved {
     }
 
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment {
-        inversion::by_offsets(element, point.into(), coord, |coord| self.offset(element, coord))
+        let to_apex =
+            |c: &[f64]| if self.0.family == Family::Pyramid { (1.0 - c[2]).abs() } else { 1.0 };
+        inversion::by_offsets(element, point.into(), coord, |c| self.offset(element, c), to_apex)
     }
 
     fn measure(&self, element: &Element) -> f64 {
