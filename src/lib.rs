@@ -12,5 +12,7 @@ pub mod index;
 pub mod io;
 pub mod mesh;
 pub mod shape;
+pub mod trace;
+pub mod tracery;
 
 pub use mesh::{Element, ElementDescription, Field, Mesh3d, Point};

@@ -24,6 +24,7 @@ pub(crate) struct Cache {
 
 #[derive(Default)]
 pub(super) struct OfTopology {
+    pub stamp: Stamp,
     pub bookmarks: Lazy<Bookmarks>,
     pub adjacency: Lazy<Option<Adjacency>>,
     pub boundary: Lazy<Vec<(usize, usize)>>,
@@ -68,9 +69,25 @@ impl Cache {
         }
     }
 
-    /// A number that is the same for two caches only if their meshes have the same geometry.
-    pub(crate) fn stamp(&self) -> u64 {
+    /// For a view that has the same elements and fields, but elsewhere.
+    pub(crate) fn moved(&self) -> Self {
+        let fields = self.fields.iter().map(|(info, _)| (info.clone(), Arc::default())).collect();
+        Self { revision: None, topology: self.topology.clone(), geometry: Arc::default(), fields }
+    }
+
+    /// A number that is the same for two caches only if their meshes have the same elements.
+    pub(crate) fn topology_stamp(&self) -> u64 {
+        self.topology.stamp.0
+    }
+
+    /// Likewise for the same elements in the same place.
+    pub(crate) fn geometry_stamp(&self) -> u64 {
         self.geometry.stamp.0
+    }
+
+    /// Likewise for the same geometry and the same values of all fields.
+    pub(crate) fn stamps(&self) -> Vec<u64> {
+        self.fields.iter().map(|(_, field)| field.stamp.0).chain([self.geometry_stamp()]).collect()
     }
 }
 

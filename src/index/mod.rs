@@ -18,6 +18,7 @@ mod quantity;
 mod range;
 mod spans;
 mod survey;
+mod timeline;
 mod traversal;
 
 pub(crate) use cache::Cache;
@@ -27,6 +28,7 @@ pub use quantity::{FieldError, Quantity};
 pub(crate) use range::{Histogram, Span};
 pub(crate) use spans::{SpanKey, Spans};
 pub(crate) use survey::Survey;
+pub use timeline::{Step, Timeline};
 
 use crate::mesh::{Bounds, Field, FieldInfo, Mesh3d};
 

@@ -42,7 +42,7 @@ pub(crate) fn by_offsets(
 }
 
 #[inline]
-fn differentiate(
+pub(crate) fn differentiate(
     reference: &Reference,
     coord: &[f64],
     step: f64,

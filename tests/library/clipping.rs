@@ -112,11 +112,13 @@ fn tolerances_are_relative_to_the_mesh() {
             let mesh = Indexed::new(&cube);
             let cut = clipped(&mesh, [Clip::plane([0., 0., 1.], place([0.4; 3])[2])]).cut();
             assert_near(cut.area(), scale[0] * scale[1], 1e-8);
+            assert!(mesh.locate(place([0.31, 0.77, 0.5])).is_some());
             // By Archimedes, a sphere's area between parallel planes goes with their distance.
+            let layered = Cube::new(kind, 3).moved(place).mesh();
+            let mesh = Indexed::new(&layered);
             let radius = 0.3 * scale[0];
             let ball = clipped(&mesh, [Clip::ball(place([0.45; 3]), radius)]).cut();
             assert_near(ball.area(), 2.0 * PI * radius * scale[2].min(2.0 * radius), 0.002);
-            assert!(mesh.locate(place([0.31, 0.77, 0.5])).is_some());
         }
     }
 }

@@ -7,6 +7,9 @@ mod meshes;
 mod own_types;
 mod shapes;
 mod surfaces;
+mod thinning;
+mod time;
+mod tracing;
 
 /// Property tests that are quick and the same on every run.
 fn seeded(cases: u32) -> proptest::test_runner::Config {

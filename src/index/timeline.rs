@@ -1,0 +1,71 @@
+//! The steps of a series, loaded on demand and kept for a while with their indices.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::{Cache, Indexed};
+use crate::mesh::{LoadError, Series, SharedMesh};
+
+/// A [`Series`] with a bounded cache of its most recently used steps.
+pub struct Timeline<'a> {
+    series: &'a dyn Series,
+    capacity: usize,
+    /// The most recent first.
+    recent: Mutex<Vec<(usize, Step<'a>)>>,
+}
+
+/// One loaded step of a [`Timeline`].
+#[derive(Clone)]
+pub struct Step<'a> {
+    mesh: SharedMesh<'a>,
+    cache: Cache,
+}
+
+impl Step<'_> {
+    /// The step's mesh, with whatever indices were built for it before.
+    pub fn indexed(&self) -> Indexed<'_> {
+        Indexed::unchanged(&*self.mesh, &self.cache)
+    }
+}
+
+impl<'a> Timeline<'a> {
+    /// Keeps four steps.
+    pub fn new(series: &'a dyn Series) -> Self {
+        Self::with_capacity(series, 4)
+    }
+
+    /// Keeps at most `steps` steps, besides those that are in use.
+    pub fn with_capacity(series: &'a dyn Series, steps: usize) -> Self {
+        Self { series, capacity: steps, recent: Mutex::default() }
+    }
+
+    /// The time of each step.
+    pub fn times(&self) -> &'a [f64] {
+        self.series.times()
+    }
+
+    /// A step, from the cache or else loaded now.
+    pub fn step(&self, number: usize) -> Result<Step<'a>, LoadError> {
+        let steps = self.times().len();
+        if number >= steps {
+            return Err(
+                format!("there is no step {number}; there are {steps}, counted from 0").into()
+            );
+        }
+        let lock = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = lock().iter().find(|(n, _)| *n == number).map(|(_, step)| step.clone());
+        let step = match known {
+            Some(step) => step,
+            None => {
+                let mesh = self.series.load(number)?;
+                let before = lock().first().map(|(_, step)| step.cache.clone()).unwrap_or_default();
+                let cache = Indexed::updated(&*mesh, &before).cache;
+                Step { mesh, cache }
+            }
+        };
+        let mut recent = lock();
+        recent.retain(|(n, _)| *n != number);
+        recent.insert(0, (number, step.clone()));
+        recent.truncate(self.capacity);
+        Ok(step)
+    }
+}

@@ -1,0 +1,170 @@
+//! The velocity as a particle meets it: in one mesh, or between two steps of a series.
+
+use glam::DVec3;
+
+use super::Tracer;
+use super::walk::Walker;
+use crate::index::{Channel, FieldError, Found, Indexed, Span};
+use crate::mesh::{Containment, Element};
+
+pub(super) trait Flow<'m> {
+    /// What a particle remembers of where it is.
+    type Place: Clone;
+
+    /// Whether a particle at rest stays at rest.
+    const STEADY: bool;
+
+    /// Moves a place in a straight line. If the boundary is in the way, gives the share of the
+    /// line before it, and the place is lost.
+    fn go(
+        &self,
+        place: &mut Self::Place,
+        target: DVec3,
+        spare: &mut Element<'m>,
+    ) -> Result<(), f64>;
+
+    fn velocity(&self, place: &Self::Place, time: f64) -> DVec3;
+
+    /// A speed beside which a much smaller one is only rounding.
+    fn nearby_speed(&self, _place: &Self::Place) -> f64 {
+        0.0
+    }
+
+    /// The quantity to colour by.
+    fn value(&self, place: &Self::Place, time: f64) -> f64;
+
+    fn walker<'p>(&self, place: &'p Self::Place) -> &'p Walker<'m>;
+}
+
+pub(super) struct Steady<'m> {
+    mesh: &'m Indexed<'m>,
+    vectors: Channel<'m>,
+    colour: Option<Channel<'m>>,
+}
+
+impl<'m> Steady<'m> {
+    pub fn new(mesh: &'m Indexed<'m>, tracer: &Tracer) -> Result<Self, FieldError> {
+        let vectors = mesh.vector(&tracer.vectors)?;
+        let colour = tracer.colour.as_ref().map(|quantity| mesh.scalar(quantity)).transpose()?;
+        mesh.prepare_to_walk();
+        Ok(Self { mesh, vectors, colour })
+    }
+
+    /// Finds a point, trying first the slot that held it in another step.
+    pub fn place(&self, point: DVec3, hint: Option<usize>) -> Option<Walker<'m>> {
+        let guess = |slot: usize| {
+            let mut element = Element::new();
+            let usable = slot < self.mesh.slots()
+                && self.mesh.load(slot, &mut element)
+                && self.mesh.shown()(&element);
+            let mut coord = usable.then(|| element.new_coord())?;
+            let inside = element.world_to_coord(point.into(), &mut coord) == Containment::Inside;
+            inside.then_some(Found { element, coord })
+        };
+        let found = hint.and_then(guess).or_else(|| self.mesh.locate(point.into()))?;
+        Some(Walker::new(found, point))
+    }
+}
+
+impl<'m> Flow<'m> for Steady<'m> {
+    type Place = Walker<'m>;
+    const STEADY: bool = true;
+
+    #[inline]
+    fn go(
+        &self,
+        place: &mut Walker<'m>,
+        target: DVec3,
+        spare: &mut Element<'m>,
+    ) -> Result<(), f64> {
+        place.walk(self.mesh, target, spare)
+    }
+
+    #[inline]
+    fn velocity(&self, place: &Walker<'m>, _: f64) -> DVec3 {
+        place.along_element(self.vectors.vector_at(&place.at.element, &place.at.coord))
+    }
+
+    fn nearby_speed(&self, place: &Walker<'m>) -> f64 {
+        let element = &place.at.element;
+        let speeds = element
+            .reference()
+            .lattice(1)
+            .map(|coord| self.vectors.vector_at(element, coord).length());
+        Span::of_finite(speeds).max
+    }
+
+    fn value(&self, place: &Walker<'m>, _: f64) -> f64 {
+        self.colour
+            .as_ref()
+            .map_or(f64::NAN, |colour| colour.scalar_at(&place.at.element, &place.at.coord))
+    }
+
+    fn walker<'p>(&self, place: &'p Walker<'m>) -> &'p Walker<'m> {
+        place
+    }
+}
+
+/// Linear in time between two steps, at a fixed position. Where the meshes differ and only one
+/// holds the point, that one counts alone.
+pub(super) struct Between<'m> {
+    pub steps: [Steady<'m>; 2],
+    pub times: [f64; 2],
+}
+
+impl<'m> Between<'m> {
+    pub fn place(&self, point: DVec3, hint: Option<usize>) -> Option<[Option<Walker<'m>>; 2]> {
+        let first = self.steps[0].place(point, hint);
+        let second = self.steps[1]
+            .place(point, first.as_ref().map(|walker| walker.at.element.slot).or(hint));
+        (first.is_some() || second.is_some()).then_some([first, second])
+    }
+
+    fn blend<T>(
+        &self,
+        place: &[Option<Walker<'m>>; 2],
+        time: f64,
+        of: impl Fn(&Steady<'m>, &Walker<'m>) -> T,
+    ) -> T
+    where
+        T: std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>,
+    {
+        let share = (time - self.times[0]) / (self.times[1] - self.times[0]);
+        match [0, 1].map(|i| place[i].as_ref().map(|walker| of(&self.steps[i], walker))) {
+            [Some(first), Some(second)] => first * (1.0 - share) + second * share,
+            [first, second] => first.or(second).expect("a place is in one of the steps"),
+        }
+    }
+}
+
+impl<'m> Flow<'m> for Between<'m> {
+    type Place = [Option<Walker<'m>>; 2];
+    const STEADY: bool = false;
+
+    fn go(
+        &self,
+        place: &mut Self::Place,
+        target: DVec3,
+        spare: &mut Element<'m>,
+    ) -> Result<(), f64> {
+        let mut furthest = 0f64;
+        for (step, walker) in self.steps.iter().zip(place.iter_mut()) {
+            if let Some(Err(share)) = walker.as_mut().map(|walker| step.go(walker, target, spare)) {
+                (furthest, *walker) = (furthest.max(share), None);
+            }
+        }
+        if place.iter().any(Option::is_some) { Ok(()) } else { Err(furthest) }
+    }
+
+    fn velocity(&self, place: &Self::Place, time: f64) -> DVec3 {
+        self.blend(place, time, |step, walker| step.velocity(walker, time))
+    }
+
+    fn value(&self, place: &Self::Place, time: f64) -> f64 {
+        self.blend(place, time, |step, walker| step.value(walker, time))
+    }
+
+    fn walker<'p>(&self, place: &'p Self::Place) -> &'p Walker<'m> {
+        place.iter().flatten().next().expect("a place is in one of the steps")
+    }
+}

@@ -1,0 +1,230 @@
+//! Particle tracing: streamlines in one mesh, pathlines and streaklines through a series.
+//!
+//! A particle walks from element to element along each straight piece of its way. It therefore
+//! meets every wall however thin, and a global search is needed only to place its seed.
+
+mod flow;
+mod integrator;
+mod particle;
+mod seeds;
+mod unsteady;
+mod walk;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use glam::DVec3;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::index::{FieldError, Indexed, Quantity};
+use crate::mesh::{LoadError, Point};
+use flow::Steady;
+pub use integrator::Integrator;
+use particle::Particle;
+pub use seeds::Seeds;
+
+/// Which way to follow the field from each seed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Direction {
+    /// With the field.
+    #[default]
+    Forward,
+    /// Against it.
+    Backward,
+    /// Both ways, each with the full limits.
+    Both,
+}
+
+/// Why a trace ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit was reached, or the end of the series.
+    Time,
+    /// The length limit was reached.
+    Length,
+    /// The particle left the mesh. The trace ends on the boundary.
+    Boundary,
+    /// The particle came to rest.
+    Stagnant,
+    /// The step limit was reached.
+    Steps,
+    /// The seed is not in the mesh.
+    Outside,
+    /// The field is NaN or infinite ahead.
+    Invalid,
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// One point of a [`Trace`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The position.
+    pub point: Point,
+    /// The time since the seed, negative before it.
+    pub time: f64,
+    /// The speed there.
+    pub speed: f64,
+    /// The quantity given to [`Tracer::coloured_by`], or NaN.
+    pub value: f64,
+}
+
+/// The way of one particle.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The seed and the end of each step; never empty. Traced both ways, they run from the
+    /// backward end through the seed to the forward end.
+    pub samples: Vec<Sample>,
+    /// The arc length.
+    pub length: f64,
+    /// Why it ends at the last sample.
+    pub stop: Stop,
+    /// Why it ends at the first sample, if it was traced both ways.
+    pub backward_stop: Option<Stop>,
+}
+
+impl Trace {
+    /// Where it ends.
+    pub fn end(&self) -> Point {
+        self.samples[self.samples.len() - 1].point
+    }
+
+    /// The time from one end to the other, counted positive.
+    pub fn duration(&self) -> f64 {
+        (self.samples[self.samples.len() - 1].time - self.samples[0].time).abs()
+    }
+
+    fn joined(backward: Self, forward: Self) -> Self {
+        let samples = backward.samples[1..].iter().rev().chain(&forward.samples).copied().collect();
+        let length = backward.length + forward.length;
+        Self { samples, length, stop: forward.stop, backward_stop: Some(backward.stop) }
+    }
+}
+
+/// How to integrate, and when to stop. The limits are separate, and the first one reached counts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Which way to go.
+    pub direction: Direction,
+    /// The Runge–Kutta method.
+    pub integrator: Integrator,
+    /// The error allowed in an adaptive step, as a share of the element's size.
+    pub tolerance: f64,
+    /// A fixed time step. Without it Dormand–Prince adapts, and the others take a share of an element.
+    pub step: Option<f64>,
+    /// The longest time.
+    pub time: Option<f64>,
+    /// The greatest length. A streamline with no limit on time or length gets four diagonals of the mesh.
+    pub length: Option<f64>,
+    /// The most steps.
+    pub steps: usize,
+    /// The speed at or below which a streamline ends as stagnant.
+    pub least_speed: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            direction: Direction::default(),
+            integrator: Integrator::default(),
+            tolerance: 1e-5,
+            step: None,
+            time: None,
+            length: None,
+            steps: 100_000,
+            least_speed: 0.0,
+        }
+    }
+}
+
+/// Why particles could not be traced through a series.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum TraceError {
+    /// A step lacks the field.
+    #[error(transparent)]
+    Field(#[from] FieldError),
+    /// A step could not be loaded.
+    #[error(transparent)]
+    Load(#[from] LoadError),
+}
+
+/// Follows a vector field from seeds, in parallel. Results do not depend on the number of threads.
+///
+/// ```
+/// use vinea::grid::{ArrayField, Structured};
+/// use vinea::index::Indexed;
+/// use vinea::trace::{Settings, Stop, Tracer};
+///
+/// let grid = Structured::uniform([2, 2, 2], [0.0; 3], [1.0; 3])?
+///     .with_array(ArrayField::on_elements("wind", 3, vec![2.0, 0.0, 0.0]))?;
+/// let tracer = Tracer::new("wind", Settings::default());
+/// let traces = tracer.streamlines(&Indexed::new(&grid), &[[0.5; 3]])?;
+/// assert_eq!(traces[0].stop, Stop::Boundary);
+/// assert!((traces[0].duration() - 0.25).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Tracer<'a> {
+    vectors: Quantity,
+    colour: Option<Quantity>,
+    settings: Settings,
+    cancelled: Option<&'a AtomicBool>,
+}
+
+impl<'a> Tracer<'a> {
+    /// A tracer for a field of two or three components, on vertices or on elements.
+    pub fn new(vectors: impl Into<Quantity>, settings: Settings) -> Self {
+        Self { vectors: vectors.into(), colour: None, settings, cancelled: None }
+    }
+
+    /// Also evaluates a quantity at each sample.
+    pub fn coloured_by(self, quantity: impl Into<Quantity>) -> Self {
+        Self { colour: Some(quantity.into()), ..self }
+    }
+
+    /// Once `cancelled` is set, results are incomplete and must be dropped.
+    pub(crate) fn until(self, cancelled: &'a AtomicBool) -> Self {
+        Self { cancelled: Some(cancelled), ..self }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.is_some_and(|flag| flag.load(Relaxed))
+    }
+
+    /// One trace for each seed, in a field that does not change.
+    pub fn streamlines(&self, mesh: &Indexed, seeds: &[Point]) -> Result<Vec<Trace>, FieldError> {
+        let flow = Steady::new(mesh, self)?;
+        mesh.prepare_to_locate();
+        let mut settings = self.settings;
+        if settings.time.is_none() && settings.length.is_none() {
+            settings.length = Some(4.0 * mesh.bounds().diagonal());
+        }
+        let trace = |&seed: &Point| {
+            let place = flow.place(seed.into(), None).filter(|_| !self.is_cancelled());
+            let follow = |sign: f64| {
+                let mut particle = Particle::new(DVec3::from(seed), 0.0, sign, true);
+                particle.advance(&flow, place.clone(), sign * f64::INFINITY, &settings);
+                particle.into_trace()
+            };
+            match settings.direction {
+                Direction::Forward => follow(1.0),
+                Direction::Backward => follow(-1.0),
+                Direction::Both => Trace::joined(follow(-1.0), follow(1.0)),
+            }
+        };
+        Ok(seeds.par_iter().map(trace).collect())
+    }
+}

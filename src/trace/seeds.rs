@@ -1,0 +1,156 @@
+//! Where traces start. Every pattern is deterministic, so a picture can be made again.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::extract::Probe;
+use crate::index::{FieldError, Indexed, Quantity};
+use crate::mesh::{Coord, Element, Point};
+
+/// A pattern of seeds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Seeds {
+    /// Inside the mesh, and denser where the flow is fast.
+    Auto { count: usize },
+    /// At these points.
+    Points { points: Vec<Point> },
+    /// Evenly along a line, ends included.
+    Line { from: Point, to: Point, count: usize },
+    /// Evenly within a ball; in a flat mesh, within its section.
+    Ball { centre: Point, radius: f64, count: usize },
+    /// About `count` in a square grid of side `size` on the plane through `centre`.
+    Grid { centre: Point, normal: Point, size: f64, count: usize },
+    /// Evenly by area on the boundary faces with this tag.
+    Boundary { tag: i32, count: usize },
+}
+
+impl Default for Seeds {
+    fn default() -> Self {
+        Self::Auto { count: 100 }
+    }
+}
+
+impl Seeds {
+    /// The most seeds that a pattern gives.
+    pub const MAX: usize = 1_000_000;
+
+    /// The points, for tracing `vectors` in `mesh`.
+    pub fn points(
+        &self,
+        mesh: &Indexed,
+        vectors: impl Into<Quantity>,
+    ) -> Result<Vec<Point>, FieldError> {
+        let points = match *self {
+            Self::Points { ref points } => return Ok(points.clone()),
+            Self::Line { from, to, count } => {
+                return Ok(Probe::line(from, to, count.min(Self::MAX)));
+            }
+            Self::Auto { count } => by_speed(mesh, &vectors.into(), count.min(Self::MAX))?,
+            Self::Boundary { tag, count } => on_boundary(mesh, tag, count.min(Self::MAX)),
+            Self::Ball { centre, radius, count } => {
+                let bounds = mesh.bounds();
+                let flat = bounds.extent().cmple(DVec3::splat(1e-9 * bounds.diagonal()));
+                let centre = DVec3::select(flat, bounds.centre(), centre.into());
+                let cube = (0..).map(|i| DVec3::select(flat, DVec3::ZERO, 2.0 * spread(i) - 1.0));
+                let ball = cube.filter(|point| point.length_squared() <= 1.0);
+                ball.take(count.min(Self::MAX)).map(|point| centre + radius * point).collect()
+            }
+            Self::Grid { centre, normal, size, count } => {
+                let (side, [u, v]) = (
+                    (count.min(Self::MAX) as f64).sqrt().round() as usize,
+                    plane_axes(normal.into()),
+                );
+                let at = |i: usize| {
+                    size * ((DVec2::new((i % side) as f64, (i / side) as f64) + 0.5) / side as f64
+                        - 0.5)
+                };
+                (0..side * side).map(|i| DVec3::from(centre) + at(i).x * u + at(i).y * v).collect()
+            }
+        };
+        Ok(points.into_iter().map(Into::into).collect())
+    }
+}
+
+/// Two directions in a plane, which are coordinate axes if its normal is one.
+pub(crate) fn plane_axes(normal: DVec3) -> [DVec3; 2] {
+    let normal = normal.normalize_or(DVec3::Z);
+    let u = if normal.z.abs() < 0.9 { DVec3::Z.cross(normal) } else { DVec3::Y.cross(normal) }
+        .normalize();
+    [u, normal.cross(u)]
+}
+
+/// The `i`th point of a sequence that fills the unit cube evenly from its centre on.
+fn spread(i: usize) -> DVec3 {
+    // The real root of x⁴ = x + 1 does in three dimensions what the golden ratio does in one.
+    const ROOT: f64 = 1.220_744_084_605_759_6;
+    (0.5 + i as f64 * DVec3::new(ROOT, ROOT * ROOT, ROOT * ROOT * ROOT).recip()).fract()
+}
+
+/// `count` indices, each as often as its weight deserves.
+fn draw(weights: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
+    let add = |sum: &mut f64, weight: f64| {
+        *sum += weight;
+        Some(*sum)
+    };
+    let sums: Vec<f64> = weights.scan(0.0, add).collect();
+    let Some(&total) = sums.last().filter(|total| total.is_normal()) else { return Vec::new() };
+    (0..count)
+        .map(|i| sums.partition_point(|&sum| sum < total * (i as f64 + 0.5) / count as f64))
+        .collect()
+}
+
+fn by_speed(mesh: &Indexed, vectors: &Quantity, count: usize) -> Result<Vec<DVec3>, FieldError> {
+    let channel = mesh.vector(vectors)?;
+    let (points, spacing) = mesh.lattice((100 * count).clamp(20_000, 400_000));
+    mesh.prepare_to_locate();
+    let sample = |(i, &point): (usize, &DVec3)| {
+        // Off the lattice, lest seeds line up on a plane of symmetry.
+        let shaken = point + (spread(i) - 0.5) * mesh.bounds().extent().min(DVec3::splat(spacing));
+        let found = mesh.locate(shaken.into()).or_else(|| mesh.locate(point.into()))?;
+        let speed = channel.vector_at(found.element(), found.coord()).length();
+        speed
+            .is_finite()
+            .then(|| (DVec3::from(found.element().coord_to_world(found.coord())), speed))
+    };
+    let samples: Vec<(DVec3, f64)> = points.par_iter().enumerate().filter_map(sample).collect();
+    let top = samples.iter().fold(f64::MIN_POSITIVE, |top, sample| top.max(sample.1));
+    let mut chosen = draw(samples.iter().map(|sample| (sample.1 / top).powi(2) + 1e-12), count);
+    chosen.dedup();
+    Ok(chosen.into_iter().map(|i| samples[i].0).collect())
+}
+
+fn on_boundary(mesh: &Indexed, tag: i32, count: usize) -> Vec<DVec3> {
+    // Each face as triangles or as one segment: slot, corners and size.
+    let (mut pieces, mut element) = (Vec::new(), Element::new());
+    for &(slot, face) in mesh.boundary_faces() {
+        if mesh.load(slot, &mut element) && mesh.mesh().boundary_tag(&element, face) == Some(tag) {
+            let spoke = |from: usize, to: usize| element.point(to) - element.point(from);
+            match *element.reference().face(face) {
+                [a] => pieces.push((slot, [a; 3], 1.0)),
+                [a, b] => pieces.push((slot, [a, b, b], spoke(a, b).length())),
+                [a, ref rest @ ..] => pieces.extend(rest.windows(2).map(|w| {
+                    (slot, [a, w[0], w[1]], spoke(a, w[0]).cross(spoke(a, w[1])).length())
+                })),
+                [] => {}
+            }
+        }
+    }
+    let seed = |(i, piece): (usize, usize)| {
+        let (slot, [a, b, c], _) = pieces[piece];
+        mesh.load(slot, &mut element);
+        let (reference, random) = (element.reference(), spread(i));
+        let along = if b == c { random.x } else { random.x.sqrt() };
+        let on_face = |k: usize| {
+            let [a, b, c] = [a, b, c].map(|vertex| reference.vertex(vertex)[k]);
+            a + along * (b - a + random.y * (c - b))
+        };
+        let just_inside = |(k, centre): (usize, &f64)| on_face(k) + 1e-7 * (centre - on_face(k));
+        let coord: Coord = reference.centre().iter().enumerate().map(just_inside).collect();
+        DVec3::from(element.coord_to_world(&coord))
+    };
+    draw(pieces.iter().map(|piece| piece.2), count).into_iter().enumerate().map(seed).collect()
+}

@@ -1,0 +1,118 @@
+//! Pathlines and streaklines.
+//!
+//! All particles cross one interval between steps before any starts on the next, so each step is
+//! loaded once and only two are needed at a time.
+
+use rayon::prelude::*;
+
+use super::flow::{Between, Steady};
+use super::particle::Particle;
+use super::{Direction, Sample, Stop, Trace, TraceError, Tracer};
+use crate::index::Timeline;
+use crate::mesh::Point;
+
+impl Tracer<'_> {
+    /// The way of a particle from each seed, released at time `start`, until a limit or the
+    /// series' end. The field is linear in time between steps.
+    pub fn pathlines(
+        &self,
+        timeline: &Timeline,
+        seeds: &[Point],
+        start: f64,
+    ) -> Result<Vec<Trace>, TraceError> {
+        let follow = |sign: f64| {
+            let release = |&seed: &Point| Particle::new(seed.into(), start, sign, true);
+            self.carry(timeline, seeds.iter().map(release).collect(), [start, sign * f64::INFINITY])
+        };
+        match self.settings.direction {
+            Direction::Forward => follow(1.0),
+            Direction::Backward => follow(-1.0),
+            Direction::Both => {
+                let pairs = follow(-1.0)?.into_iter().zip(follow(1.0)?);
+                Ok(pairs.map(|(backward, forward)| Trace::joined(backward, forward)).collect())
+            }
+        }
+    }
+
+    /// For each seed, where the `count` particles are at time `end` that it released at even
+    /// intervals from time `start` on.
+    ///
+    /// Samples run from the seed to the oldest particle, with their age as time. The line ends
+    /// before the first particle that has stopped, and `stop` says why that one did.
+    pub fn streaklines(
+        &self,
+        timeline: &Timeline,
+        seeds: &[Point],
+        [start, end]: [f64; 2],
+        count: usize,
+    ) -> Result<Vec<Trace>, TraceError> {
+        let (count, sign) = (count.max(2), (end - start).signum());
+        let time = move |i: usize| end + (start - end) * (i as f64 / (count - 1) as f64);
+        let released = seeds.iter().flat_map(|&seed| {
+            (0..count).map(move |i| Particle::new(seed.into(), time(i), sign, false))
+        });
+        let particles = self.carry(timeline, released.collect(), [start, end])?;
+        let line = |particles: &[Trace]| {
+            let stopped = particles.iter().position(|particle| particle.stop != Stop::Time);
+            let alive = &particles[..stopped.unwrap_or(count).max(1)];
+            let samples: Vec<Sample> = alive.iter().map(|particle| particle.samples[0]).collect();
+            let gaps = samples
+                .windows(2)
+                .map(|pair| glam::DVec3::from(pair[0].point).distance(pair[1].point.into()));
+            let (length, stop) = (gaps.sum(), stopped.map_or(Stop::Time, |i| particles[i].stop));
+            Trace { samples, length, stop, backward_stop: None }
+        };
+        Ok(particles.chunks(count).map(line).collect())
+    }
+
+    fn carry(
+        &self,
+        timeline: &Timeline,
+        mut particles: Vec<Particle>,
+        [start, end]: [f64; 2],
+    ) -> Result<Vec<Trace>, TraceError> {
+        let (times, forwards) = (timeline.times(), end >= start);
+        let (low, high) = (start.min(end), start.max(end));
+        let touched =
+            |&i: &usize| times[i] < times[i + 1] && times[i] <= high && times[i + 1] >= low;
+        let mut intervals: Vec<usize> =
+            (0..times.len().saturating_sub(1)).filter(touched).collect();
+        if !forwards {
+            intervals.reverse();
+        }
+        if intervals.is_empty() {
+            // No particle can move, but a missing field is still an error.
+            timeline.step(0)?.indexed().vector(&self.vectors)?;
+        }
+        for i in intervals {
+            if self.is_cancelled() || particles.iter().all(|particle| particle.stop.is_some()) {
+                break;
+            }
+            // The step that the last interval shares comes first, while the cache still has it.
+            let [near, far] = if forwards { [i, i + 1] } else { [i + 1, i] };
+            let steps = [timeline.step(near)?, timeline.step(far)?];
+            let meshes = steps.each_ref().map(|step| step.indexed());
+            let flow = Between {
+                steps: [Steady::new(&meshes[0], self)?, Steady::new(&meshes[1], self)?],
+                times: [times[near], times[far]],
+            };
+            self.cross(&flow, &mut particles, times[far].clamp(low, high));
+        }
+        Ok(particles.into_iter().map(Particle::into_trace).collect())
+    }
+
+    fn cross(&self, flow: &Between, particles: &mut [Particle], until: f64) {
+        let [from, to] = flow.times;
+        let due = |particle: &&mut Particle| {
+            particle.stop.is_none() && (from.min(to)..=from.max(to)).contains(&particle.time)
+        };
+        // Placing is done on one thread, since it may have to build an index.
+        let placed = particles
+            .iter_mut()
+            .filter(due)
+            .map(|particle| (flow.place(particle.point, particle.slot), particle));
+        placed.collect::<Vec<_>>().into_par_iter().for_each(|(place, particle)| {
+            particle.advance(flow, place, until, &self.settings);
+        });
+    }
+}

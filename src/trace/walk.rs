@@ -1,0 +1,122 @@
+//! Moving along a straight line through a mesh, from element to element.
+
+use glam::DVec3;
+
+use crate::index::{Found, Indexed};
+use crate::mesh::{Containment, Element, Neighbour, Reference, inversion};
+
+/// More elements than this on one piece of a step mean that the walk runs in circles.
+const MAX_MOVES: usize = 4096;
+
+/// A point that knows its element.
+#[derive(Clone)]
+pub(super) struct Walker<'m> {
+    pub at: Found<'m>,
+    pub point: DVec3,
+}
+
+impl<'m> Walker<'m> {
+    pub fn new(at: Found<'m>, point: DVec3) -> Self {
+        let mut walker = Self { at, point };
+        walker.settle(point);
+        walker
+    }
+
+    /// Walks to `target`. If the boundary is in the way, gives the share of the line before it,
+    /// and the walker is lost.
+    #[inline]
+    pub fn walk(
+        &mut self,
+        mesh: &Indexed<'m>,
+        target: DVec3,
+        spare: &mut Element<'m>,
+    ) -> Result<(), f64> {
+        let mut previous = None;
+        for _ in 0..MAX_MOVES {
+            let Found { element, coord } = &mut self.at;
+            if coord.len() != element.reference().coord_len() {
+                *coord = element.new_coord();
+            }
+            let Containment::Outside(named) = element.world_to_coord(target.into(), coord) else {
+                self.settle(target);
+                return Ok(());
+            };
+            // Beyond several faces, the line leaves through the one that it meets first.
+            let beyond =
+                element.reference().excesses(coord).filter(|&excess| excess > Reference::SLACK);
+            let face = if beyond.count() > 1 { self.exit(named).0 } else { named };
+            let element = &mut self.at.element;
+            if !mesh.neighbour(element, face, Neighbour::Exact(target.into()), spare)
+                || spare.is_ghost()
+            {
+                return Err(self.exit(face).1);
+            }
+            // Each of two elements can see a point beyond the other: over a fold in a surface, or
+            // by rounding. It is then on the face between them.
+            if previous.replace(element.index()) == Some(spare.index()) {
+                if element.reference().dimension() == 3
+                    && element.reference().furthest_face(&self.at.coord).1 > 1e-3
+                {
+                    break;
+                }
+                self.settle(target);
+                return Ok(());
+            }
+            std::mem::swap(element, spare);
+        }
+        *self = Self::new(mesh.locate(target.into()).ok_or(0.5)?, target);
+        Ok(())
+    }
+
+    /// On a surface or a line, the point is put back onto it.
+    #[inline]
+    fn settle(&mut self, point: DVec3) {
+        let Found { element, coord } = &self.at;
+        self.point = if element.reference().dimension() == 3 {
+            point
+        } else {
+            element.coord_to_world(coord).into()
+        };
+    }
+
+    /// The face through which the line from the last point leaves the element, and at what share
+    /// of its length. The local coordinates must be those of the line's end.
+    fn exit(&self, named: usize) -> (usize, f64) {
+        let Found { element, coord } = &self.at;
+        let reference = element.reference();
+        let mut start = element.new_coord();
+        element.world_to_coord(self.point.into(), &mut start);
+        let faces = reference.excesses(&start).zip(reference.excesses(coord)).enumerate();
+        // With a coordinate for each vertex, only the face that the shape names is sure to separate.
+        let crossed = faces.filter(|&(face, (before, after))| {
+            after > Reference::SLACK
+                && after > before
+                && (face == named || reference.coord_len() <= 4)
+        });
+        let shares = crossed
+            .map(|(face, (before, after))| (face, (before / (before - after)).clamp(0.0, 1.0)));
+        shares.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((named, 0.0))
+    }
+
+    /// The element's extent along a direction.
+    #[inline]
+    pub fn extent(&self, direction: DVec3) -> f64 {
+        let along = self.at.element.vertices().map(|point| (point - self.point).dot(direction));
+        crate::index::Span::of_all(along).width()
+    }
+
+    /// The part of a vector that keeps to the element, if that is a surface or a line.
+    #[inline]
+    pub fn along_element(&self, vector: DVec3) -> DVec3 {
+        let Found { element, coord } = &self.at;
+        if element.reference().dimension() == 3 {
+            return vector;
+        }
+        let world = |coord: &[f64]| element.coord_to_world(coord).into();
+        let (_, [u, v, _]) = inversion::differentiate(element.reference(), coord, 1e-4, world);
+        match element.reference().dimension() {
+            2 => vector.reject_from_normalized(u.cross(v).normalize_or_zero()),
+            _ => vector.project_onto_normalized(u.normalize_or_zero()),
+        }
+    }
+}
