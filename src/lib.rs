@@ -6,12 +6,19 @@
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod cli;
 pub mod extract;
 pub mod grid;
 pub mod index;
 pub mod io;
 pub mod mesh;
+mod notation;
+#[cfg(feature = "render")]
+pub mod render;
+pub mod scene;
 pub mod shape;
+mod stage;
 pub mod trace;
 pub mod tracery;
 

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `vinea` program.
+
+fn main() -> std::process::ExitCode {
+    vinea::cli::main()
+}

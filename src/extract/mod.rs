@@ -11,6 +11,7 @@ mod clip;
 mod contour;
 mod glyph;
 mod level;
+mod outline;
 mod plan;
 mod polygon;
 mod probe;
@@ -52,6 +53,8 @@ pub struct Extraction<'a> {
     accuracy: Accuracy,
     /// Whether trimming by planes and balls, and shrinking, are left to the renderer.
     deferred: bool,
+    /// Whether the result must meet cuts that are made apart from it.
+    meets_cuts: bool,
     cancelled: Option<&'a AtomicBool>,
 }
 
@@ -59,7 +62,7 @@ impl<'a> Extraction<'a> {
     /// No clips, no fields and the default accuracy.
     pub fn new(mesh: &'a Indexed<'a>) -> Self {
         let (carried, clips, accuracy) = Default::default();
-        Self { mesh, carried, clips, accuracy, deferred: false, cancelled: None }
+        Self { mesh, carried, clips, accuracy, deferred: false, meets_cuts: false, cancelled: None }
     }
 
     /// Also evaluates a quantity, with all its components, at each point of the result.
@@ -83,6 +86,11 @@ impl<'a> Extraction<'a> {
     /// Sets how finely what is not linear is followed.
     pub fn with_accuracy(self, accuracy: Accuracy) -> Self {
         Self { accuracy, ..self }
+    }
+
+    /// Says whether the result must meet cuts that other extractions make.
+    pub(crate) fn meeting_cuts(self, meets_cuts: bool) -> Self {
+        Self { meets_cuts, ..self }
     }
 
     /// Leaves to the renderer what it can do for each pixel. Once `cancelled` is set, results are

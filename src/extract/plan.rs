@@ -199,7 +199,8 @@ impl<'a> Extraction<'a> {
         // Two levels meet without a gap only if both are linear on the same pieces.
         let levels = self.clips.len()
             + usize::from(job.level.is_some_and(|l| self.clip_number(l).is_none()));
-        let simplicial = levels > 1 && self.clips.iter().any(|clip| clip.channel().is_some());
+        let simplicial = (levels > 1 || self.meets_cuts)
+            && self.clips.iter().any(|clip| clip.channel().is_some());
 
         let mut accuracy = self.accuracy;
         loop {

@@ -31,6 +31,11 @@ impl<'a> Probe<'a> {
         Ok(Self { mesh, channel: mesh.channel(&quantity.into())? })
     }
 
+    /// A probe for a quantity as one number.
+    pub(crate) fn scalar(mesh: &'a Indexed<'a>, quantity: &Quantity) -> Result<Self, FieldError> {
+        Ok(Self { mesh, channel: mesh.scalar(quantity)? })
+    }
+
     /// How many numbers each value has.
     pub fn components(&self) -> usize {
         self.channel.components

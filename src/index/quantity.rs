@@ -48,6 +48,16 @@ impl Quantity {
     pub fn averaged(self) -> Self {
         Self { averaged: true, ..self }
     }
+
+    /// What to call it as one number, if its field has this many components.
+    pub(crate) fn title(&self, components: usize) -> String {
+        match (components, self.component) {
+            (1, _) => self.field.clone(),
+            (_, None) => format!("|{}|", self.field),
+            (2 | 3, Some(axis @ 0..3)) => format!("{} {}", self.field, ["x", "y", "z"][axis]),
+            (_, Some(component)) => format!("{} [{component}]", self.field),
+        }
+    }
 }
 
 impl From<&str> for Quantity {

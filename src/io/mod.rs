@@ -18,6 +18,8 @@ mod number;
 mod piece;
 mod reading;
 mod source;
+mod surface;
+mod table;
 pub(crate) mod text;
 mod vtk;
 
@@ -28,6 +30,9 @@ pub(crate) use atomic::write_atomically;
 pub use error::{Error, ErrorKind, Place};
 pub use format::Format;
 pub use source::Source;
+pub use surface::{write_surface, write_traces};
+pub use table::read_points;
+pub(crate) use table::write_table;
 pub(crate) use vtk::xml::{begin_vtk_file, write_data_array};
 
 /// How to read a file. The default recognises the format and reads everything.

@@ -22,6 +22,7 @@ use flow::Steady;
 pub use integrator::Integrator;
 use particle::Particle;
 pub use seeds::Seeds;
+pub(crate) use seeds::plane_axes;
 
 /// Which way to follow the field from each seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

@@ -38,6 +38,18 @@ impl Seeds {
     /// The most seeds that a pattern gives.
     pub const MAX: usize = 1_000_000;
 
+    /// How many seeds are asked for.
+    pub(crate) fn count(&self) -> usize {
+        match *self {
+            Self::Points { ref points } => points.len(),
+            Self::Auto { count }
+            | Self::Line { count, .. }
+            | Self::Ball { count, .. }
+            | Self::Grid { count, .. }
+            | Self::Boundary { count, .. } => count,
+        }
+    }
+
     /// The points, for tracing `vectors` in `mesh`.
     pub fn points(
         &self,

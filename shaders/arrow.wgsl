@@ -1,0 +1,49 @@
+// Arrows, built from the vertex number alone. `vector` runs from tail to tip, about `position`.
+
+const SIDES = 8u;
+
+struct Varying {
+    @builtin(position) clip: vec4f,
+    @location(0) view: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) value: f32,
+}
+
+@vertex
+fn pulled(@builtin(vertex_index) index: u32) -> Varying {
+    // For one side's four triangles: the turn, the place along the arrow, the radius, and the
+    // normal's share along the arrow. Two are the shaft, one the head's base and one the head.
+    var profile = array(
+        vec4f(0.0, 0.0, 0.04, 0.0), vec4f(1.0, 0.0, 0.04, 0.0), vec4f(0.0, 0.6, 0.04, 0.0),
+        vec4f(1.0, 0.0, 0.04, 0.0), vec4f(1.0, 0.6, 0.04, 0.0), vec4f(0.0, 0.6, 0.04, 0.0),
+        vec4f(0.5, 0.6, 0.0, -9.0), vec4f(1.0, 0.6, 0.13, -9.0), vec4f(0.0, 0.6, 0.13, -9.0),
+        vec4f(0.0, 0.6, 0.13, 0.3), vec4f(1.0, 0.6, 0.13, 0.3), vec4f(0.5, 1.0, 0.0, 0.3),
+    );
+    let vertex = vertices[indices[index / (12u * SIDES)]];
+    let corner = profile[index % 12u];
+    let vector = view_vector(vertex.vector) * item.radius;
+    let size = length(vector);
+    let axis = vector / size;
+    let u = normalize(cross(axis, select(vec3f(0.0, 0.0, 1.0), vec3f(1.0, 0.0, 0.0), abs(axis.z) > 0.9)));
+    let angle = 6.2831853 * (f32(index / 12u % SIDES) + corner.x) / f32(SIDES);
+    let outwards = u * cos(angle) + cross(axis, u) * sin(angle);
+
+    let centre = view_point(vertex.position);
+    let view = centre + vector * (corner.y - 0.5) + outwards * corner.z * size;
+    let clip = select(NOWHERE, project(view, 0.15 * size), size > 0.0 && is_kept(centre));
+    return Varying(clip, view, outwards + axis * corner.w, vertex.value);
+}
+
+fn shade(in: Varying) -> vec4f {
+    return vec4f(lit(albedo(in.value), normalize(in.normal), in.view), 1.0);
+}
+
+@fragment
+fn opaque(in: Varying) -> @location(0) vec4f {
+    return shade(in);
+}
+
+@fragment
+fn clear(in: Varying) -> Translucent {
+    return translucent(shade(in), item.colour.a, in.view);
+}

@@ -1,0 +1,43 @@
+// Lines and tubes, as ribbons that face the eye and are lit as if they were round.
+// `vector` is the tangent, or zero for a segment that stands alone.
+
+struct Varying {
+    @builtin(position) clip: vec4f,
+    @location(0) view: vec3f,
+    @location(1) across: vec3f,
+    @location(2) value: f32,
+    // From -1 on one border to 1 on the other.
+    @location(3) side: f32,
+}
+
+@vertex
+fn pulled(@builtin(vertex_index) index: u32) -> Varying {
+    let first = 2u * (index / 6u);
+    let end = (0x32u >> (index % 6u)) & 1u;
+    let side = 2.0 * f32((0x2cu >> (index % 6u)) & 1u) - 1.0;
+    let vertex = vertices[indices[first + end]];
+    let chord = vertices[indices[first + 1u]].position - vertices[indices[first]].position;
+    let tangent = view_vector(normalize(select(vertex.vector, chord, all(vertex.vector == vec3f(0.0)))));
+
+    let view = view_point(vertex.position);
+    let across = normalize(cross(tangent, to_eye(view)) + vec3f(1e-9, 0.0, 0.0));
+    let radius = radius_at(view);
+    return Varying(project(view + across * side * radius, radius), view, across, vertex.value, side);
+}
+
+fn shade(in: Varying) -> vec4f {
+    let side = clamp(in.side, -1.0, 1.0) * select(0.8, 1.0, has(IN_WORLD));
+    let normal = normalize(in.across * side + to_eye(in.view) * sqrt(1.0 - side * side));
+    let base = albedo(in.value);
+    return vec4f(select(lit(base, normal, in.view), base, has(FLAT)), kept_share(in.view));
+}
+
+@fragment
+fn opaque(in: Varying) -> @location(0) vec4f {
+    return shade(in);
+}
+
+@fragment
+fn clear(in: Varying) -> Translucent {
+    return translucent(shade(in), item.colour.a, in.view);
+}

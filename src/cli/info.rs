@@ -1,0 +1,157 @@
+//! `vinea info`: what is in a file.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use super::input::InputArgs;
+use super::{Result, print};
+use crate::index::{Indexed, Quantity};
+use crate::mesh::{Element, Location, Point};
+use crate::notation::{count, number};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Print JSON
+    #[arg(long, help_heading = None)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Info {
+    dimension: usize,
+    elements: usize,
+    /// The count of each shape, of all dimensions.
+    shapes: BTreeMap<String, usize>,
+    measure: f64,
+    /// The lowest and the highest corner.
+    bounds: Option<[Point; 2]>,
+    steps: usize,
+    times: Vec<f64>,
+    fields: Vec<FieldSummary>,
+    boundary_tags: Vec<Tag>,
+}
+
+#[derive(Serialize)]
+struct FieldSummary {
+    name: String,
+    location: Location,
+    components: usize,
+    min: Option<f64>,
+    max: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Tag {
+    tag: i32,
+    name: Option<String>,
+}
+
+impl Args {
+    pub fn run(self) -> Result {
+        let info = self.input.with_mesh(|mesh, timeline| Info::new(mesh, timeline.times()))?;
+        if self.json { print(serde_json::to_string(&info)?) } else { print(info.text()?) }
+    }
+}
+
+impl Info {
+    fn new<'m>(mesh: &Indexed<'m>, times: &[f64]) -> Result<Self> {
+        let tally = |shapes: &mut BTreeMap<&'m str, usize>, element: &Element<'m>| {
+            *shapes.entry(element.description().name()).or_default() +=
+                usize::from(!element.is_ghost());
+        };
+        let mut shapes = BTreeMap::new();
+        for (name, count) in mesh.scan(BTreeMap::new, tally).into_iter().flatten() {
+            *shapes.entry(name.to_string()).or_default() += count;
+        }
+        let mut fields = Vec::new();
+        for info in mesh.fields() {
+            let ends = mesh.stored_span(&mesh.scalar(&Quantity::from(info))?).ends();
+            let (min, max) = ends.map(|[min, max]| (min, max)).unzip();
+            fields.push(FieldSummary {
+                name: info.name.clone(),
+                location: info.location,
+                components: info.components,
+                min,
+                max,
+            });
+        }
+        let (bounds, names) = (mesh.bounds(), mesh.mesh().boundary_names());
+        let named = |tag| Tag {
+            tag,
+            name: names.iter().find(|name| name.0 == tag).map(|name| name.1.clone()),
+        };
+        Ok(Self {
+            dimension: mesh.dimension(),
+            elements: mesh.element_count(),
+            shapes,
+            measure: mesh.measure(),
+            bounds: (!bounds.is_empty()).then(|| [bounds.min(), bounds.max()]),
+            steps: times.len(),
+            times: times.into(),
+            fields,
+            boundary_tags: mesh.tags().into_iter().map(named).collect(),
+        })
+    }
+
+    fn text(&self) -> std::result::Result<String, std::fmt::Error> {
+        let mut text = String::new();
+        let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
+        let span = |low: f64, high: f64| format!("{} to {}", number(low), number(high));
+        writeln!(text, "elements  {} of dimension {}", count(self.elements), self.dimension)?;
+        writeln!(
+            text,
+            "shapes    {}",
+            list(&mut self.shapes.iter().map(|(name, n)| format!("{} {name}", count(*n))))
+        )?;
+        writeln!(
+            text,
+            "{:9} {}",
+            ["size", "length", "area", "volume"][self.dimension],
+            number(self.measure)
+        )?;
+        if let Some([low, high]) = self.bounds {
+            writeln!(
+                text,
+                "bounds    {}",
+                list(&mut (0..3).map(|k| format!(
+                    "{} {}",
+                    ["x", "y", "z"][k],
+                    span(low[k], high[k])
+                )))
+            )?;
+        }
+        if let [first, .., last] = self.times[..] {
+            writeln!(text, "steps     {}, at times {}", self.steps, span(first, last))?;
+        }
+        if !self.boundary_tags.is_empty() {
+            let tag = |Tag { tag, name }: &Tag| {
+                name.as_ref().map_or_else(|| tag.to_string(), |name| format!("{tag} {name}"))
+            };
+            writeln!(text, "tags      {}", list(&mut self.boundary_tags.iter().map(tag)))?;
+        }
+        let width = self.fields.iter().map(|field| field.name.chars().count()).max().unwrap_or(0);
+        for (row, field) in self.fields.iter().enumerate() {
+            let place = if field.location == Location::Vertex { "vertices" } else { "elements" };
+            let range = field
+                .min
+                .zip(field.max)
+                .map_or_else(|| "no finite values".into(), |(min, max)| span(min, max));
+            let size = if field.components > 1 {
+                format!(" in magnitude, {} components", field.components)
+            } else {
+                String::new()
+            };
+            writeln!(
+                text,
+                "{:9} {:width$}  on {place}, {range}{size}",
+                if row == 0 { "fields" } else { "" },
+                field.name
+            )?;
+        }
+        Ok(text)
+    }
+}

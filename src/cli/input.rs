@@ -1,0 +1,94 @@
+//! The options that name a mesh, and reading it with progress and warnings.
+
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::{Result, tell, usage};
+use crate::index::{Indexed, Timeline};
+use crate::io::Format;
+use crate::mesh::LoadError;
+use crate::scene::{Input, Opened};
+
+#[derive(clap::Args)]
+pub(super) struct InputArgs {
+    /// A mesh file, or the numbered files of a series
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The format, if it is not to be recognised
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    format: Option<Format>,
+    /// The solution that goes with a Plot3D grid
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    solution: Option<PathBuf>,
+    /// Keep every Nth point of a finite-difference file
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    stride: Option<usize>,
+    /// The step of a series, counted from 0
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    pub step: Option<usize>,
+}
+
+impl InputArgs {
+    pub fn input(&self) -> Input {
+        let format = self.format.map(|format| format.to_string());
+        Input {
+            files: self.files.clone(),
+            format,
+            solution: self.solution.clone(),
+            stride: self.stride,
+        }
+    }
+
+    /// Runs `work` on the chosen step of the files, of which there must be some.
+    pub fn with_mesh<T>(&self, work: impl FnOnce(&Indexed, &Timeline) -> Result<T>) -> Result<T> {
+        if self.files.is_empty() {
+            return Err(usage("name a FILE to read"));
+        }
+        with_mesh(&self.input(), self.step.unwrap_or(0), work)
+    }
+}
+
+pub(super) fn with_mesh<T>(
+    input: &Input,
+    step: usize,
+    work: impl FnOnce(&Indexed, &Timeline) -> Result<T>,
+) -> Result<T> {
+    let opened = open(input)?;
+    let timeline = Timeline::new(&opened);
+    let warn = || {
+        opened.take_warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")))
+    };
+    let outcome = timeline.step(step).and_then(|step| {
+        warn();
+        work(&step.indexed(), &timeline)
+    });
+    warn();
+    outcome.map_err(|error| named(input, error))
+}
+
+/// An error about the mesh, with the name of its file. Errors that have a file already stay.
+fn named(input: &Input, error: LoadError) -> LoadError {
+    let complete = error.is::<crate::io::Error>()
+        || error.is::<clap::Error>()
+        || error.is::<crate::scene::SceneError>();
+    match &input.files[..] {
+        [file] if !complete => format!("{}: {error}", file.display()).into(),
+        _ => error,
+    }
+}
+
+fn open(input: &Input) -> Result<Opened> {
+    let (start, terminal) = (Instant::now(), std::io::stderr().is_terminal());
+    let is_shown = move || terminal && start.elapsed() > Duration::from_millis(300);
+    let opened = input.open(move |done| {
+        if is_shown() {
+            let _ = write!(std::io::stderr(), "Reading {:3.0} %\r", 100.0 * done);
+        }
+        true
+    });
+    if is_shown() {
+        let _ = write!(std::io::stderr(), "{:14}\r", "");
+    }
+    opened
+}

@@ -1,0 +1,248 @@
+//! The options that only pictures have: traces, arrows, colours and the camera.
+
+use super::flow::FlowArgs;
+use super::scene::SceneArgs;
+use super::{Result, usage, values};
+use crate::index::{Indexed, Quantity};
+use crate::scene::{
+    self, Axis, Camera, Colour, Content, Layer, Lines, Map, Range, Scale, Scene, Style, Theme,
+};
+use crate::trace::Direction;
+
+#[derive(clap::Args)]
+pub(super) struct PictureArgs {
+    #[command(flatten)]
+    pub scene: SceneArgs,
+    #[command(flatten)]
+    look: LookArgs,
+    #[command(flatten)]
+    flow: FlowArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Picture")]
+struct LookArgs {
+    /// Trace a vector field; see the options under Tracing
+    #[arg(long, value_name = "NAME")]
+    streamlines: Option<String>,
+    /// Draw traces as tubes
+    #[arg(long)]
+    tubes: bool,
+    /// Put particles on the traces
+    #[arg(long)]
+    particles: bool,
+    /// Colour traces by the time since their seed
+    #[arg(long)]
+    colour_by_time: bool,
+    /// Draw arrows of a vector field throughout the mesh
+    #[arg(long, value_name = "NAME")]
+    glyphs: Option<String>,
+    /// Draw a vector field projected onto the cuts, coloured by its normal component
+    #[arg(long, value_name = "NAME")]
+    cut_vectors: Option<String>,
+    /// About how many arrows
+    #[arg(long, value_name = "N", default_value_t = 800, value_parser = values::count)]
+    glyph_count: usize,
+    /// A factor on the width of lines and the size of arrows
+    #[arg(long, value_name = "F", value_parser = values::positive)]
+    width: Option<f64>,
+    /// Colour by another field than --field, or by "none"
+    #[arg(long, value_name = "NAME", alias = "color-by")]
+    colour_by: Option<String>,
+    /// Filled patches, element edges, or both
+    #[arg(long)]
+    style: Option<Style>,
+    /// The opacity of surfaces, from 0 to 1
+    #[arg(long, value_name = "A", value_parser = values::share)]
+    opacity: Option<f64>,
+    /// The colour map [default: viridis]
+    #[arg(long)]
+    map: Option<Map>,
+    /// The values at the ends of the colour bar, or "symmetric"
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = range)]
+    range: Option<Range>,
+    /// Colour on a logarithmic scale
+    #[arg(long)]
+    log: bool,
+    /// Colour in N bands
+    #[arg(long, value_name = "N")]
+    bands: Option<u32>,
+    /// Look from this azimuth and elevation, in degrees
+    #[arg(long, value_name = "AZ,EL", allow_hyphen_values = true, value_parser = values::numbers::<2>)]
+    view: Option<[f64; 2]>,
+    /// The axis that stays upright
+    #[arg(long)]
+    up: Option<Axis>,
+    /// Magnify by this factor
+    #[arg(long, value_name = "F", value_parser = values::positive)]
+    zoom: Option<f64>,
+    /// Keep parallel lines parallel
+    #[arg(long)]
+    orthographic: bool,
+    /// Draw on a dark background
+    #[arg(long)]
+    dark: bool,
+    /// Leave out colour bars, captions and axes
+    #[arg(long)]
+    bare: bool,
+}
+
+fn range(text: &str) -> std::result::Result<Range, String> {
+    if text == "symmetric" {
+        return Ok(Range::Symmetric);
+    }
+    let [low, high] = values::numbers(text)?;
+    if low < high { Ok(Range::Fixed([low, high])) } else { Err("LOW must be below HIGH".into()) }
+}
+
+impl PictureArgs {
+    /// Completes the scene that [`SceneArgs::start`] gave, for a picture `aspect` times as wide as high.
+    pub fn complete(&self, mut scene: Scene, mesh: &Indexed, aspect: f64) -> Result<Scene> {
+        let mut asked = self.scene.layers(mesh)?;
+        asked.extend(self.flow_layers()?);
+        if scene.layers.is_empty() && asked.is_empty() && scene.input.files.is_empty() {
+            let demo = scene::demo::scene();
+            (scene.layers, scene.camera) = (demo.layers, scene.camera.or(demo.camera));
+            if scene.clips.is_empty() {
+                scene.clips = demo.clips;
+            }
+        } else if scene.layers.is_empty() {
+            scene.layers = backdrop(mesh, &asked);
+        }
+        scene.layers.extend(asked);
+
+        let colour = match self.look.colour_by.as_deref() {
+            Some("none") if mesh.scalar(&"none".into()).is_err() => Some(Colour::Plain),
+            Some(name) => Some(Colour::Field(name.into())),
+            None => {
+                self.scene.quantity(mesh)?.filter(|_| self.scene.names_field()).map(Colour::Field)
+            }
+        };
+        for layer in &mut scene.layers {
+            self.scene.adjust(layer);
+            self.look.adjust(layer, colour.as_ref());
+        }
+        self.look.set_scales(&mut scene);
+        self.look.set_view(&mut scene, mesh, aspect);
+        scene.check().map_err(usage)?;
+        Ok(scene)
+    }
+
+    fn flow_layers(&self) -> Result<Vec<Layer>> {
+        let (look, mut layers) = (&self.look, Vec::new());
+        if let Some(of) = look.streamlines.as_deref().map(Quantity::new) {
+            let lines = self.flow.lines;
+            let settings = self.flow.settings(if lines == Lines::Stream {
+                Direction::Both
+            } else {
+                Direction::Forward
+            });
+            let layer = Layer::new(Content::Traces {
+                lines,
+                of: of.clone(),
+                seeds: self.flow.seeds()?,
+                settings,
+            });
+            layers.push(if look.colour_by_time {
+                Layer { colour: Colour::Time, ..layer }
+            } else {
+                layer.coloured_by(of)
+            });
+        }
+        let glyphs = |of: &str, on_cuts| {
+            Layer::new(Content::Glyphs { of: of.into(), count: look.glyph_count, on_cuts })
+        };
+        layers.extend(look.glyphs.as_deref().map(|of| glyphs(of, false).coloured_by(of)));
+        layers.extend(
+            look.cut_vectors
+                .as_deref()
+                .map(|of| Layer { colour: Colour::NormalComponent, ..glyphs(of, true) }),
+        );
+        Ok(layers)
+    }
+}
+
+/// What goes with the layers asked for: the surface if they leave room for it, and else, if they
+/// float within the mesh, a faint shell to show where.
+fn backdrop(mesh: &Indexed, asked: &[Layer]) -> Vec<Layer> {
+    let on_cuts = |layer: &Layer| matches!(layer.content, Content::Glyphs { on_cuts: true, .. });
+    let fills = |layer: &Layer| {
+        matches!(
+            layer.content,
+            Content::Surface { .. }
+                | Content::Tracery { .. }
+                | Content::Shrunken { elements: scene::Elements::All }
+        )
+    };
+    if asked.is_empty() {
+        Scene::suggested(mesh).layers
+    } else if asked.iter().all(on_cuts) {
+        vec![Layer::new(Content::surface())]
+    } else if asked.iter().any(fills) {
+        Vec::new()
+    } else {
+        Layer::shell().into()
+    }
+}
+
+impl LookArgs {
+    fn adjust(&self, layer: &mut Layer, colour: Option<&Colour>) {
+        if layer.is_shell() {
+            layer.isolines = 0;
+            return;
+        }
+        if let Some(colour) =
+            colour.filter(|_| matches!(layer.colour, Colour::Field(_) | Colour::Plain))
+        {
+            layer.colour = colour.clone();
+        }
+        if matches!(layer.content, Content::Traces { .. } | Content::Glyphs { .. }) {
+            layer.tubes |= self.tubes;
+            layer.particles |= self.particles;
+        } else {
+            layer.style = self.style.unwrap_or(layer.style);
+            layer.opacity = self.opacity.unwrap_or(layer.opacity);
+        }
+        layer.size = self.width.unwrap_or(layer.size);
+    }
+
+    fn set_scales(&self, scene: &mut Scene) {
+        if self.map.is_none() && self.range.is_none() && self.bands.is_none() && !self.log {
+            return;
+        }
+        let quantities: Vec<Quantity> =
+            scene.layers.iter().filter_map(Layer::scale_quantity).collect();
+        for quantity in quantities {
+            let known = scene.scales.iter().find(|scale| scale.quantity == quantity);
+            let scale = known.cloned().unwrap_or_else(|| Scale::new(quantity));
+            scene.set_scale(Scale {
+                map: self.map.unwrap_or(scale.map),
+                range: self.range.unwrap_or(scale.range),
+                bands: self.bands.unwrap_or(scale.bands),
+                logarithmic: self.log || scale.logarithmic,
+                ..scale
+            });
+        }
+    }
+
+    fn set_view(&self, scene: &mut Scene, mesh: &Indexed, aspect: f64) {
+        if self.dark {
+            scene.theme = Theme::Dark;
+        }
+        scene.legends &= !self.bare;
+        scene.axes &= !self.bare;
+        if self.view.is_none() && self.up.is_none() && self.zoom.is_none() && !self.orthographic {
+            return;
+        }
+        let bounds = crate::stage::Stage::default().as_shown(mesh, scene, |_, mesh| mesh.bounds());
+        let camera = scene.camera.unwrap_or_else(|| scene.suggested_view(bounds));
+        let [azimuth, elevation] = self.view.unwrap_or([camera.azimuth, camera.elevation]);
+        let (up, orthographic) =
+            (self.up.unwrap_or(camera.up), camera.orthographic || self.orthographic);
+        scene.camera = Some(Camera { azimuth, elevation, up, orthographic, ..camera });
+        if let Some(zoom) = self.zoom {
+            let fitted = scene.camera_for(bounds, aspect);
+            scene.camera = Some(Camera { height: fitted.height / zoom, ..fitted });
+        }
+    }
+}

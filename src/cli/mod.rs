@@ -1,0 +1,131 @@
+//! The command line: one file for each subcommand, and the options that they share.
+//!
+//! Results go to standard output and messages to standard error. The exit status is 0 on success,
+//! 1 for bad input and 2 for bad usage.
+
+mod extract;
+mod flow;
+mod info;
+mod input;
+#[cfg(feature = "render")]
+mod look;
+mod probe;
+#[cfg(feature = "render")]
+mod render;
+mod scene;
+mod sweep;
+mod thin;
+mod trace;
+mod values;
+#[cfg(feature = "viewer")]
+mod view;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+
+type Result<T = ()> = std::result::Result<T, crate::mesh::LoadError>;
+
+const EXAMPLES: &str = "Examples:
+  vinea                                          open the demo
+  vinea flow.vtu --clip-plane 0,0,1,0.5          open a file, cut at z = 0.5
+  vinea render flow.vtu --field T --level 400 -o level.png
+  vinea render flow.vtu --streamlines V --tubes -o flow.png
+  vinea extract flow.vtu --only cut --clip-ball 0,0,0,2 -o cut.vtp
+  vinea probe flow.vtu --field T --at 1,0,-2";
+
+/// Looks at 3D simulation data: clips, isosurfaces, shrunken elements, traces and traceries.
+#[derive(Parser)]
+#[command(name = "vinea", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[cfg(feature = "viewer")]
+    #[command(flatten)]
+    view: view::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draws a picture, or a sequence of them, without a window
+    #[cfg(feature = "render")]
+    Render(Box<render::Args>),
+    /// Measures or writes one kind of geometry
+    Extract(Box<extract::Args>),
+    /// Lists a mesh's elements, bounds and fields
+    Info(info::Args),
+    /// Evaluates a field at points or along a line
+    Probe(probe::Args),
+    /// Follows particles through a vector field
+    Trace(Box<trace::Args>),
+    /// Thins a mesh to its tracery, which keeps every edge
+    Thin(thin::Args),
+    /// Prints the completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `vinea` program.
+pub fn main() -> ExitCode {
+    env_logger::Builder::from_env(env_logger::Env::new().filter_or("VINEA_LOG", "vinea=warn"))
+        .init();
+    let cli = Cli::parse();
+    let outcome = match cli.command {
+        #[cfg(feature = "render")]
+        Some(Command::Render(args)) => args.run(),
+        Some(Command::Extract(args)) => args.run(),
+        Some(Command::Info(args)) => args.run(),
+        Some(Command::Probe(args)) => args.run(),
+        Some(Command::Trace(args)) => args.run(),
+        Some(Command::Thin(args)) => args.run(),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "vinea", &mut script);
+            print(String::from_utf8_lossy(&script))
+        }
+        #[cfg(feature = "viewer")]
+        None => cli.view.run(),
+        #[cfg(not(feature = "viewer"))]
+        None => Err(usage("this build has no viewer; name a command, or see --help")),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let (message, status) = match error.downcast::<clap::Error>() {
+        Ok(usage) => (usage.to_string(), 2),
+        Err(error) => (format!("error: {error}"), 1),
+    };
+    tell(message);
+    ExitCode::from(status)
+}
+
+/// An error for options that do not go together.
+fn usage(message: impl Display) -> crate::mesh::LoadError {
+    Box::new(clap::Error::raw(ErrorKind::ArgumentConflict, message))
+}
+
+/// Writes a result. A reader that has seen enough, such as `head`, is no error.
+fn print(text: impl Display) -> Result {
+    match writeln!(std::io::stdout(), "{}", text.to_string().trim_end_matches('\n')) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a message. If even that fails, there is nobody left to tell.
+fn tell(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn note(message: impl Display) {
+    tell(format_args!("note: {message}"));
+}
+
+fn milliseconds(since: std::time::Instant) -> f64 {
+    since.elapsed().as_secs_f64() * 1e3
+}
+
+#[test]
+fn the_options_are_consistent() {
+    Cli::command().debug_assert();
+}

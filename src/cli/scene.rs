@@ -1,0 +1,237 @@
+//! The options that say what geometry there is, which `extract` and the pictures share.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, FromArgMatches};
+
+use super::input::InputArgs;
+use super::{Result, usage, values};
+use crate::index::{Indexed, Quantity};
+use crate::scene::{Clip, Colour, Content, Cut, Elements, Layer, Scene, Warp, first_scalar};
+use crate::tracery::Order;
+
+#[derive(clap::Args)]
+pub(super) struct SceneArgs {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Start from a saved scene, whose files are read if no FILE is named
+    #[arg(long, value_name = "FILE.toml", help_heading = "Input")]
+    scene: Option<PathBuf>,
+    #[command(flatten)]
+    geometry: GeometryArgs,
+    #[command(flatten)]
+    clips: Clips,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scene")]
+struct GeometryArgs {
+    /// The field for colour and levels; also "element size" or "boundary tag" [default: the first]
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// One component of it, counted from 0 [default: the magnitude]
+    #[arg(long, value_name = "N")]
+    component: Option<usize>,
+    /// Average the field's jumps away at the vertices
+    #[arg(long)]
+    average: bool,
+    /// Show the isosurface at V; may be repeated
+    #[arg(long, value_name = "V", allow_hyphen_values = true, value_delimiter = ',', value_parser = values::number)]
+    level: Vec<f64>,
+    /// Show the volume where the field is at most V
+    #[arg(long, value_name = "V", allow_hyphen_values = true, value_parser = values::number)]
+    sub_level: Option<f64>,
+    /// Show the volume where the field is at least V
+    #[arg(long, value_name = "V", allow_hyphen_values = true, value_parser = values::number)]
+    super_level: Option<f64>,
+    /// Show the cut by a plane alone; may be repeated
+    #[arg(long, value_name = "nx,ny,nz,d", allow_hyphen_values = true, value_parser = values::plane)]
+    slice: Vec<Cut>,
+    /// Show the cut by a ball alone; may be repeated
+    #[arg(long, value_name = "cx,cy,cz,r", allow_hyphen_values = true, value_parser = values::ball)]
+    slice_ball: Vec<Cut>,
+    /// Show the elements, each scaled by 1 − P
+    #[arg(long, value_name = "P", allow_hyphen_values = true, value_parser = values::share)]
+    shrink: Option<f64>,
+    /// Shrink only a layer about a plane; with thickness 0, the elements that it cuts
+    #[arg(long, value_name = "nx,ny,nz,d,thickness", allow_hyphen_values = true, value_parser = values::numbers::<5>)]
+    layer: Option<[f64; 5]>,
+    /// Shrink only one element and its neighbours to a depth
+    #[arg(long, value_name = "ELEMENT,DEPTH", conflicts_with = "layer", value_parser = |text: &str| values::with_count(text, values::whole))]
+    around: Option<(usize, usize)>,
+    /// Show the tracery mesh: solid, or shrunken with --shrink
+    #[arg(long)]
+    tracery: bool,
+    /// How the tracery's elements are chosen
+    #[arg(long, value_enum, default_value_t)]
+    order: Order,
+    /// Show faintly the elements that the tracery has removed
+    #[arg(long, requires = "tracery")]
+    ghosts: bool,
+    /// Show the surface beside whatever else is asked for
+    #[arg(long)]
+    surface: bool,
+    /// Let clips keep whole elements, and cut none
+    #[arg(long)]
+    whole_elements: bool,
+    /// Draw N isolines of the colour
+    #[arg(long, value_name = "N")]
+    isolines: Option<u32>,
+    /// Move the mesh by FACTOR times a vector field, or lift it by a scalar one
+    #[arg(long, value_name = "NAME[,FACTOR]", value_parser = warp)]
+    warp: Option<Warp>,
+    /// How far curved things may stray, as a share of their radius or of the field's range [default: 0.002]
+    #[arg(long, value_name = "T", value_parser = values::positive)]
+    tolerance: Option<f64>,
+    /// The most triangles that refinement may give one surface [default: 1000000]
+    #[arg(long, value_name = "N")]
+    budget: Option<usize>,
+}
+
+fn warp(text: &str) -> std::result::Result<Warp, String> {
+    let with_factor = text
+        .rsplit_once(',')
+        .and_then(|(name, factor)| Some(Warp::new(name, values::number(factor).ok()?)));
+    Ok(with_factor.unwrap_or_else(|| Warp::new(text, 1.0)))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scene")]
+struct ClipArgs {
+    /// Keep n·x ≤ d; may be repeated
+    #[arg(long, value_name = "nx,ny,nz,d", allow_hyphen_values = true, value_parser = values::plane)]
+    clip_plane: Vec<Cut>,
+    /// Remove the inside of a ball; may be repeated
+    #[arg(long, value_name = "cx,cy,cz,r", allow_hyphen_values = true, value_parser = values::ball)]
+    clip_ball: Vec<Cut>,
+    /// Keep the other side of each clip
+    #[arg(long)]
+    invert: bool,
+}
+
+/// Planes and balls in the order in which they were given, which two lists would forget.
+struct Clips {
+    cuts: Vec<Cut>,
+    invert: bool,
+}
+
+impl FromArgMatches for Clips {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let ClipArgs { clip_plane, clip_ball, invert } = ClipArgs::from_arg_matches(matches)?;
+        let placed =
+            |name, cuts: Vec<Cut>| matches.indices_of(name).into_iter().flatten().zip(cuts);
+        let mut cuts: Vec<_> =
+            placed("clip_plane", clip_plane).chain(placed("clip_ball", clip_ball)).collect();
+        cuts.sort_by_key(|cut| cut.0);
+        Ok(Self { cuts: cuts.into_iter().map(|cut| cut.1).collect(), invert })
+    }
+
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|clips| *self = clips)
+    }
+}
+
+impl clap::Args for Clips {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        ClipArgs::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        ClipArgs::augment_args_for_update(command)
+    }
+}
+
+impl SceneArgs {
+    /// The saved scene or an empty one, with all options that need no mesh.
+    pub fn start(&self) -> Result<Scene> {
+        let is_scene = |file: &&PathBuf| {
+            file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+        };
+        let mut scene = match self.scene.as_ref().or(self.input.files.iter().find(is_scene)) {
+            Some(path) => Scene::load(path)?,
+            None => Scene::default(),
+        };
+        let mut input = self.input.input();
+        input.files.retain(|file| !is_scene(&file));
+        if !input.files.is_empty() {
+            scene.input = input;
+        }
+        scene.step = self.input.step.unwrap_or(scene.step);
+        scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
+        scene.clips.iter_mut().for_each(|clip| clip.inverted ^= self.clips.invert);
+        scene.warp = self.geometry.warp.clone().or(scene.warp);
+        scene.accuracy.tolerance = self.geometry.tolerance.unwrap_or(scene.accuracy.tolerance);
+        scene.accuracy.budget = self.geometry.budget.unwrap_or(scene.accuracy.budget);
+        scene.check().map_err(usage)?;
+        Ok(scene)
+    }
+
+    /// Whether a field was asked for, as opposed to being the first there is.
+    pub fn names_field(&self) -> bool {
+        self.geometry.field.is_some() || self.geometry.component.is_some()
+    }
+
+    pub fn quantity(&self, mesh: &Indexed) -> Result<Option<Quantity>> {
+        let GeometryArgs { field, component, average, .. } = &self.geometry;
+        let quantity = field.as_deref().map(Quantity::new).or_else(|| first_scalar(mesh.fields()));
+        let quantity = quantity.map(|quantity| Quantity {
+            component: *component,
+            averaged: *average,
+            ..quantity
+        });
+        quantity.as_ref().map(|quantity| mesh.scalar(quantity)).transpose()?;
+        Ok(quantity)
+    }
+
+    /// The layers that the options ask for, in the colour of their field.
+    pub fn layers(&self, mesh: &Indexed) -> Result<Vec<Layer>> {
+        let (args, quantity) = (&self.geometry, self.quantity(mesh)?);
+        let of = || quantity.clone().ok_or("there is no field to take a level of");
+        let mut contents: Vec<Content> =
+            args.slice.iter().chain(&args.slice_ball).map(|&cut| Content::slice(cut)).collect();
+        if args.surface || args.whole_elements {
+            contents
+                .insert(0, Content::Surface { caps: true, whole_elements: args.whole_elements });
+        }
+        if !args.level.is_empty() {
+            contents.push(Content::isosurface(of()?, &*args.level));
+        }
+        if args.sub_level.or(args.super_level).is_some() {
+            contents.push(Content::volume(of()?, args.super_level, args.sub_level));
+        }
+        let elements = match (args.layer, args.around) {
+            (Some([x, y, z, distance, thickness]), _) => {
+                Some(Elements::Layer { normal: [x, y, z], distance, thickness })
+            }
+            (_, Some((element, depth))) => Some(Elements::Neighbourhood { element, depth }),
+            _ => args.shrink.filter(|_| !args.tracery).map(|_| Elements::All),
+        };
+        contents.extend(elements.map(Content::shrunken));
+        if args.tracery {
+            contents.push(Content::Tracery {
+                order: args.order,
+                solid: args.shrink.is_none(),
+                ghosts: args.ghosts,
+            });
+        }
+        let colour = quantity.clone().map_or(Colour::Plain, Colour::Field);
+        Ok(contents
+            .into_iter()
+            .map(|content| Layer { colour: colour.clone(), ..Layer::new(content) })
+            .collect())
+    }
+
+    pub fn order(&self) -> Order {
+        self.geometry.order
+    }
+
+    /// Applies the options that hold for every layer.
+    pub fn adjust(&self, layer: &mut Layer) {
+        layer.isolines = self.geometry.isolines.unwrap_or(layer.isolines);
+        layer.shrink =
+            self.geometry.shrink.filter(|_| layer.content.is_shrunken()).unwrap_or(layer.shrink);
+    }
+}

@@ -1,0 +1,182 @@
+//! A scale resolved against its quantity's range: the one source of both the picture's colours
+//! and the legend's.
+
+use crate::notation;
+use crate::scene::{Map, Range, Scene};
+use crate::stage::Legend;
+
+/// The colour of NaN and infinity, which is in none of the maps.
+pub(super) const INVALID: [u8; 3] = [255, 0, 200];
+
+/// The most whole numbers that a categorical scale lists one by one.
+const MAX_CATEGORIES: f64 = 20.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ColourBar {
+    pub low: f64,
+    pub high: f64,
+    pub logarithmic: bool,
+    map: Map,
+    reversed: bool,
+    bands: u32,
+}
+
+impl ColourBar {
+    pub fn new(legend: &Legend, scene: &Scene) -> Self {
+        let scale = legend.scale(scene);
+        let [least, most] = legend.span.ends().unwrap_or([0.0; 2]);
+        let [mut low, mut high] = match scale.range {
+            Range::Automatic => [least, most],
+            Range::Symmetric => [-1.0, 1.0].map(|sign| sign * least.abs().max(most.abs())),
+            Range::Fixed(ends) => ends,
+        };
+        // A spread that is only rounding would be painted as noise.
+        if high - low <= 1e-13 * high.abs() {
+            high = low;
+        }
+        let logarithmic = scale.logarithmic && high > 0.0 && scale.map != Map::Categorical;
+        if logarithmic && low <= 0.0 {
+            low = legend.least_positive.clamp(1e-8 * high, 0.1 * high);
+        }
+        if scale.map == Map::Categorical {
+            (low, high) = (low.round() - 0.5, high.round() + 0.5);
+        }
+        Self {
+            low,
+            high,
+            logarithmic,
+            map: scale.map,
+            reversed: scale.reversed,
+            bands: scale.bands,
+        }
+    }
+
+    /// The fixed range that gives this bar again.
+    pub fn ends(&self) -> [f64; 2] {
+        let margin = if self.map == Map::Categorical { 0.5 } else { 0.0 };
+        [self.low + margin, self.high - margin]
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.low >= self.high
+    }
+
+    /// Where a value lies on the bar, from 0 to 1.
+    pub fn place(&self, value: f64) -> f64 {
+        match (self.is_constant(), self.logarithmic) {
+            (true, _) => 0.5,
+            (_, true) => (value / self.low).ln() / (self.high / self.low).ln(),
+            (_, false) => (value - self.low) / (self.high - self.low),
+        }
+    }
+
+    /// The shader's `mapping` for values that are stored as shares of `width` above `start`.
+    pub(super) fn mapping(&self, (start, width): (f64, f64)) -> [f32; 3] {
+        let mapping = match (self.is_constant(), self.logarithmic) {
+            (true, _) => [0.0, 0.5, 0.0],
+            (_, true) => {
+                [width / self.high, start / self.high, (self.high / self.low).log2().recip()]
+            }
+            (_, false) => [width / (self.high - self.low), self.place(start), 0.0],
+        };
+        mapping.map(|factor| factor as f32)
+    }
+
+    /// The colour at a place on the bar.
+    pub fn colour(&self, mut place: f64) -> [u8; 3] {
+        if self.map == Map::Categorical {
+            return category((place * (self.high - self.low)) as usize);
+        }
+        if self.bands > 0 && !self.is_constant() {
+            let bands = f64::from(self.bands);
+            place = ((place * bands).floor().min(bands - 1.0) + 0.5) / bands;
+        }
+        sample_map(self.map, if self.reversed { 1.0 - place } else { place })
+    }
+
+    /// The values to label, ascending, each with its text.
+    pub(super) fn ticks(&self, categories: &[String], room: usize) -> Vec<(f64, String)> {
+        let (low, high) = (self.low, self.high);
+        if self.map == Map::Categorical || !categories.is_empty() {
+            let step = ((high - low) / MAX_CATEGORIES.min(3.0 * room as f64)).ceil().max(1.0);
+            let values = (0..=MAX_CATEGORIES as u32)
+                .map(|i| low.ceil() + f64::from(i) * step)
+                .filter(|&value| value <= high);
+            let name = |value: f64| {
+                categories.get(value as usize).cloned().unwrap_or_else(|| (value + 0.0).to_string())
+            };
+            return values.map(|value| (value, name(value))).collect();
+        }
+        if self.is_constant() {
+            return vec![(low, notation::number(low))];
+        }
+        let inner: Vec<f64> = if self.logarithmic && high / low > 30.0 {
+            let step = ((high / low).log10() / room as f64).ceil() as usize;
+            (low.log10().ceil() as i32..=high.log10() as i32)
+                .step_by(step)
+                .map(|power| 10f64.powi(power))
+                .collect()
+        } else {
+            let rough = (high - low) / room as f64;
+            let power = 10f64.powf(rough.log10().floor());
+            let step =
+                [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0)
+                    * power;
+            (0..=room).map(|i| ((low / step).ceil() + i as f64) * step).collect()
+        };
+        let margin = 0.45 / room as f64;
+        let apart =
+            inner.into_iter().filter(|&value| (margin..1.0 - margin).contains(&self.place(value)));
+        // Enough digits to tell the ends apart.
+        let digits = 3
+            + (low.abs().max(high.abs()) / (high - low)).log10().clamp(0.0, 12.0).round() as usize;
+        let label = |value: f64| {
+            let noise = !self.logarithmic && value.abs() < 1e-7 * (high - low);
+            (value, notation::significant(if noise { 0.0 } else { value }, digits))
+        };
+        [low].into_iter().chain(apart).chain([high]).map(label).collect()
+    }
+}
+
+/// A map's colour at a place from 0 to 1.
+pub(crate) fn sample_map(map: Map, place: f64) -> [u8; 3] {
+    let (gradient, place) = match map {
+        Map::Viridis => (colorous::VIRIDIS, place),
+        Map::Plasma => (colorous::PLASMA, place),
+        Map::Inferno => (colorous::INFERNO, place),
+        Map::Cividis => (colorous::CIVIDIS, place),
+        Map::Turbo => (colorous::TURBO, place),
+        Map::Greys => (colorous::GREYS, 0.95 - 0.85 * place),
+        Map::BlueRed => (colorous::RED_BLUE, 0.95 - 0.9 * place),
+        Map::PurpleOrange => (colorous::PURPLE_ORANGE, 0.05 + 0.9 * place),
+        Map::Categorical => return category((place * 9.999) as usize),
+    };
+    gradient.eval_continuous(place).into_array()
+}
+
+/// After ten colours come the same in a lighter shade.
+fn category(number: usize) -> [u8; 3] {
+    let colour = colorous::TABLEAU10[number % 10].into_array();
+    if number / 10 % 2 == 0 {
+        colour
+    } else {
+        colour.map(|channel| 140 + (u32::from(channel) * 115 / 255) as u8)
+    }
+}
+
+#[test]
+fn ticks_are_round_and_tell_the_ends_apart() {
+    let labels = |low, high, logarithmic| {
+        let bar =
+            ColourBar { low, high, logarithmic, map: Map::Viridis, reversed: false, bands: 0 };
+        bar.ticks(&[], 6).into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(labels(293.15, 913.15, false), "293 400 600 800 913");
+    assert_eq!(labels(-0.31, 0.3, false), "-0.31 -0.2 0 0.2 0.3");
+    assert_eq!(
+        labels(101_325.0, 101_326.0, false),
+        "101325 101325.2 101325.4 101325.6 101325.8 101326"
+    );
+    assert_eq!(labels(2e-5, 3.0, true), "2e-5 1e-4 0.001 0.01 0.1 1 3");
+    assert_eq!(labels(7.0, 7.0, false), "7");
+}

@@ -1,0 +1,157 @@
+//! Pictures without a window, drawn in tiles so that their size does not depend on the device.
+
+use glam::DVec2;
+
+use super::pipelines::COLOUR;
+use super::{Gpu, Interface, Options, Picture, RenderError, Renderer, Shot, overlay};
+use crate::index::Indexed;
+use crate::scene::{Lens, Scene};
+use crate::stage::{Drawing, Stage, Subject};
+
+const TILE: u32 = 2048;
+
+/// Draws scenes into pictures.
+///
+/// ```
+/// use vinea::{grid::Structured, index::Indexed, render::Offscreen, scene::Scene};
+///
+/// let grid = Structured::uniform([4, 4, 4], [0.0; 3], [1.0; 3])?;
+/// let mesh = Indexed::new(&grid);
+/// let mut offscreen = Offscreen::new(&Default::default())?;
+/// let picture = offscreen.draw(&mesh, &Scene::suggested(&mesh), [320, 200])?;
+/// assert_eq!(picture.pixels().len(), 320 * 200);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Offscreen {
+    renderer: Renderer,
+    stage: Stage,
+    context: egui::Context,
+    interface: Interface,
+}
+
+impl Offscreen {
+    /// Opens a device: a GPU if there is one, and else a software renderer.
+    pub fn new(options: &Options) -> Result<Self, RenderError> {
+        Ok(Self::on(Gpu::headless(options)?))
+    }
+
+    pub(crate) fn on(gpu: Gpu) -> Self {
+        let interface = Interface::new(&gpu, COLOUR);
+        Self {
+            renderer: Renderer::new(gpu),
+            stage: Stage::default(),
+            context: egui::Context::default(),
+            interface,
+        }
+    }
+
+    /// Draws a scene. What the last call made is reused, as far as mesh and scene are the same.
+    pub fn draw(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+        size: [u32; 2],
+    ) -> Result<Picture, RenderError> {
+        scene.check().map_err(RenderError::Scene)?;
+        let drawing =
+            self.stage.update(Subject { mesh, timeline: None, cancelled: &false.into() }, scene);
+        self.picture(scene, &drawing, size, 0.0)
+    }
+
+    /// Text and lines keep their share of the picture, whatever its size in pixels.
+    pub(crate) fn picture(
+        &mut self,
+        scene: &Scene,
+        drawing: &Drawing,
+        size: [u32; 2],
+        phase: f64,
+    ) -> Result<Picture, RenderError> {
+        if size.iter().any(|side| !(1..=Picture::MAX_SIDE).contains(side)) {
+            return Err(RenderError::Size(size[0], size[1]));
+        }
+        if let Some(error) = drawing.first_error() {
+            return Err(RenderError::Scene(error.clone()));
+        }
+        let pixels = DVec2::from(size.map(f64::from));
+        let pixels_per_point = match scene.size {
+            Some(points) => {
+                (pixels / DVec2::from(points.map(f64::from))).min_element().clamp(0.25, 24.0)
+            }
+            None => (pixels.min_element() / 800.0).max(0.75),
+        };
+        let lens = Lens::new(
+            scene.camera_for(drawing.bounds, pixels.x / pixels.y),
+            pixels / pixels_per_point,
+        );
+        let shot = Shot { scene, drawing, lens, pixels_per_point, phase };
+
+        let mut picture =
+            Picture { size, pixels: vec![[0; 3]; size[0] as usize * size[1] as usize] };
+        let tile = size.map(|side| side.div_ceil(side.div_ceil(TILE)));
+        for y in (0..size[1]).step_by(tile[1] as usize) {
+            for x in (0..size[0]).step_by(tile[0] as usize) {
+                let view = self.renderer.render(&shot, [x, y], tile);
+                self.annotate(&shot, [x, y], &view);
+                self.read(view.texture(), [x, y], &mut picture)?;
+            }
+        }
+        Ok(picture)
+    }
+
+    fn annotate(&mut self, shot: &Shot, corner: [u32; 2], tile: &wgpu::TextureView) {
+        let scale = shot.pixels_per_point as f32;
+        let size = egui::vec2(shot.lens.size.x as f32, shot.lens.size.y as f32);
+        let area = egui::Rect::from_min_size(
+            egui::Pos2::ZERO - egui::Vec2::from(corner.map(|c| c as f32)) / scale,
+            size,
+        );
+        let mut input = egui::RawInput {
+            screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, size)),
+            ..Default::default()
+        };
+        input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point =
+            Some(scale);
+        self.context.set_theme(overlay::egui_theme(shot.scene.theme));
+        let output = self.context.run_ui(input, |ui| overlay::paint(ui.painter(), area, shot));
+        let (shapes, gpu) = (self.context.tessellate(output.shapes, scale), &self.renderer.gpu);
+        self.interface.with_textures(gpu, output.textures_delta, |interface| {
+            interface.draw(gpu, tile, wgpu::LoadOp::Load, &shapes, scale)
+        });
+    }
+
+    fn read(
+        &self,
+        tile: &wgpu::Texture,
+        [x, y]: [u32; 2],
+        picture: &mut Picture,
+    ) -> Result<(), RenderError> {
+        let Gpu { device, queue, .. } = &self.renderer.gpu;
+        let stride = (4 * tile.width()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: (stride * tile.height()).into(),
+            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+            mapped_at_creation: false,
+        });
+        let layout =
+            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+        let mut encoder = device.create_command_encoder(&Default::default());
+        encoder.copy_texture_to_buffer(
+            tile.as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            tile.size(),
+        );
+        queue.submit([encoder.finish()]);
+        let bytes = self.renderer.gpu.read(&buffer)?;
+
+        let rows = picture.pixels.chunks_exact_mut(picture.size[0] as usize).skip(y as usize);
+        for (row, texels) in rows.zip(bytes.chunks_exact(stride as usize)) {
+            let texels = texels.as_chunks().0.iter().take(tile.width() as usize);
+            row[x as usize..]
+                .iter_mut()
+                .zip(texels)
+                .for_each(|(pixel, &[r, g, b, _])| *pixel = [r, g, b]);
+        }
+        Ok(())
+    }
+}

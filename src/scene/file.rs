@@ -1,0 +1,198 @@
+//! Scenes as versioned TOML.
+
+use std::path::{Component, Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::{Content, Range, Scene};
+use crate::io;
+use crate::trace::{Seeds, Settings};
+
+/// The version that is written. Every earlier one must stay readable.
+const VERSION: i64 = 1;
+
+/// The largest scene file, in bytes.
+const MAX_BYTES: u64 = 64 << 20;
+
+/// Why a scene could not be read or written.
+#[derive(Debug, thiserror::Error)]
+#[error("{}{cause}", whereabouts(path, *line))]
+pub struct SceneError {
+    path: Option<PathBuf>,
+    line: Option<usize>,
+    cause: String,
+}
+
+fn whereabouts(path: &Option<PathBuf>, line: Option<usize>) -> String {
+    match (path, line) {
+        (Some(path), Some(line)) => format!("{}, line {line}: ", path.display()),
+        (Some(path), None) => format!("{}: ", path.display()),
+        (None, Some(line)) => format!("line {line}: "),
+        (None, None) => String::new(),
+    }
+}
+
+impl SceneError {
+    fn new(cause: impl ToString) -> Self {
+        Self { path: None, line: None, cause: cause.to_string() }
+    }
+}
+
+impl Scene {
+    /// Reads a scene from TOML text.
+    pub fn from_toml(text: &str) -> Result<Self, SceneError> {
+        let located = |error: toml::de::Error| SceneError {
+            line: error.span().map(|span| {
+                1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
+            }),
+            ..SceneError::new(error.message())
+        };
+        let mut table = toml::de::DeTable::parse(text).map_err(located)?;
+        let version = table.get_mut().remove("version");
+        let version = version
+            .as_ref()
+            .and_then(|version| version.get_ref().as_integer()?.as_str().parse::<i64>().ok());
+        match version {
+            Some(1..=VERSION) => {}
+            Some(later) if later > VERSION => {
+                return Err(SceneError::new(format!(
+                    "the scene has version {later}, and needs a newer Vinea"
+                )));
+            }
+            _ => {
+                return Err(SceneError::new(format!(
+                    "this is no scene: it lacks the line `version = {VERSION}`"
+                )));
+            }
+        }
+        let scene = Self::deserialize(toml::de::Deserializer::from(table)).map_err(located)?;
+        scene.check().map_err(SceneError::new)?;
+        Ok(scene)
+    }
+
+    /// The scene as TOML text.
+    pub fn to_toml(&self) -> Result<String, SceneError> {
+        Ok(format!("version = {VERSION}\n{}", toml::to_string(self).map_err(SceneError::new)?))
+    }
+
+    /// Reads a scene file. The files that it names are relative to its folder.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, SceneError> {
+        let path = path.as_ref();
+        let read = || {
+            if std::fs::metadata(path).map_err(SceneError::new)?.len() > MAX_BYTES {
+                return Err(SceneError::new("this is no scene: it is larger than 64 MiB"));
+            }
+            Self::from_toml(&io::text::decode(std::fs::read(path).map_err(SceneError::new)?))
+        };
+        let mut scene = read().map_err(|error| SceneError { path: Some(path.into()), ..error })?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        scene.paths().for_each(|file| *file = folder.join(&file));
+        Ok(scene)
+    }
+
+    /// Writes a scene file, whole or not at all. Files nearby are named relative to its folder, so
+    /// that they can be moved together.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), SceneError> {
+        let (path, mut scene) = (path.as_ref(), self.clone());
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        scene.paths().for_each(|file| *file = relative(file, folder));
+        let text = scene.to_toml()?;
+        io::write_atomically(path, |out| out.write_all(text.as_bytes())).map_err(SceneError::new)
+    }
+
+    fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.input.files.iter_mut().chain(&mut self.input.solution)
+    }
+
+    /// Checks the numbers, which their types alone do not.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        require(self.clips.len() <= Self::MAX_CLIPS, "a scene has at most 16 clips")?;
+        require(positive(self.accuracy.tolerance), "the tolerance must be a positive number")?;
+        require(
+            self.warp.as_ref().is_none_or(|warp| warp.factor.is_finite()),
+            "the warp's factor must be a number",
+        )?;
+        if let Some(camera) = self.camera {
+            let numbers = [camera.height, camera.azimuth, camera.elevation];
+            require(
+                finite(&camera.target) && finite(&numbers) && camera.height >= 0.0,
+                "the camera needs finite numbers, and no negative height",
+            )?;
+        }
+        for (number, clip) in (1..).zip(&self.clips) {
+            clip.cut.checked().map_err(|cause| format!("clip {number}: {cause}"))?;
+        }
+        for (number, layer) in (1..).zip(&self.layers) {
+            let check = || {
+                require(
+                    (0.0..=1.0).contains(&layer.opacity),
+                    "the opacity must lie between 0 and 1",
+                )?;
+                require(
+                    (0.0..=1.0).contains(&layer.shrink),
+                    "the shrink must lie between 0 and 1",
+                )?;
+                require(positive(layer.size), "the size must be a positive number")?;
+                check_content(&layer.content)
+            };
+            check().map_err(|cause| format!("layer {number}: {cause}"))?;
+        }
+        let rises = |range| !matches!(range, Range::Fixed([low, high]) if !(finite(&[low, high]) && low <= high));
+        require(
+            self.scales.iter().all(|scale| rises(scale.range)),
+            "a fixed range must run from a lower number to a higher",
+        )
+    }
+}
+
+fn check_content(content: &Content) -> Result<(), String> {
+    match content {
+        Content::Slice { cut } => cut.checked().map(drop),
+        Content::Isosurface { levels, .. } => {
+            require(finite(levels), "levels must be finite numbers")
+        }
+        Content::Volume { above, below, .. } => require(
+            above.iter().chain(below).all(|v| v.is_finite()),
+            "levels must be finite numbers",
+        ),
+        Content::Glyphs { count, .. } => {
+            require(*count <= Seeds::MAX, "there are at most a million glyphs")
+        }
+        Content::Traces {
+            settings: Settings { tolerance, step, time, length, .. }, seeds, ..
+        } => {
+            require(seeds.count() <= Seeds::MAX, "there are at most a million seeds")?;
+            let numbers = [step, time, length].into_iter().flatten().chain([tolerance]);
+            require(
+                numbers.copied().all(positive),
+                "the tolerance, step, time and length must be positive numbers",
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+fn require(holds: bool, rule: &str) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(rule.into()) }
+}
+
+fn finite(numbers: &[f64]) -> bool {
+    numbers.iter().all(|number| number.is_finite())
+}
+
+fn positive(number: f64) -> bool {
+    number.is_finite() && number > 0.0
+}
+
+/// `file` as seen from `folder`, if at most two levels up; else its full path.
+fn relative(file: &Path, folder: &Path) -> PathBuf {
+    let (Ok(file), Ok(folder)) = (file.canonicalize(), folder.canonicalize()) else {
+        return std::path::absolute(file).unwrap_or_else(|_| file.into());
+    };
+    let below = |(up, ancestor): (usize, &Path)| {
+        let rest = file.strip_prefix(ancestor).ok().filter(|_| ancestor.parent().is_some())?;
+        Some(std::iter::repeat_n(Component::ParentDir, up).chain(rest.components()).collect())
+    };
+    folder.ancestors().take(3).enumerate().find_map(below).unwrap_or(file)
+}

@@ -1,0 +1,94 @@
+//! The files behind a scene.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::io;
+use crate::mesh::{LoadError, Series, SharedMesh};
+
+/// The files behind a scene, and how to read them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Input {
+    /// One file, or the numbered files of a series. With none, the built-in demo is shown.
+    pub files: Vec<PathBuf>,
+    /// The format's name, where it is not to be recognised.
+    pub format: Option<String>,
+    /// The solution that goes with a Plot3D grid.
+    pub solution: Option<PathBuf>,
+    /// Keeps every so many points of a finite-difference file.
+    pub stride: Option<usize>,
+}
+
+/// An input that has been opened.
+pub(crate) enum Opened {
+    Files(io::Source),
+    Demo(SharedMesh<'static>),
+}
+
+impl Input {
+    /// `progress` is told the fraction done, and cancels by returning false.
+    pub(crate) fn open(
+        &self,
+        progress: impl Fn(f32) -> bool + Send + Sync + 'static,
+    ) -> Result<Opened, LoadError> {
+        if self.files.is_empty() {
+            return Ok(Opened::Demo(Arc::new(super::demo::mesh())));
+        }
+        let options = io::Options {
+            format: self.format.as_deref().map(str::parse).transpose()?,
+            solution: self.solution.clone(),
+            stride: self.stride.unwrap_or(1),
+            progress: Some(Arc::new(progress)),
+        };
+        Ok(Opened::Files(io::open_series(&self.files, &options)?))
+    }
+
+    /// What to call it in a title.
+    pub(crate) fn title(&self) -> String {
+        let name =
+            |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        match &self.files[..] {
+            [] => "demo".into(),
+            [file] => name(file),
+            [first, more @ ..] => format!("{} and {} more", name(first), more.len()),
+        }
+    }
+}
+
+impl Opened {
+    /// What the readers have had to say since the last call.
+    pub fn take_warnings(&self) -> Vec<String> {
+        match self {
+            Self::Files(source) => source.take_warnings(),
+            Self::Demo(_) => Vec::new(),
+        }
+    }
+
+    /// The files read so far.
+    pub fn files(&self) -> Vec<PathBuf> {
+        match self {
+            Self::Files(source) => source.files(),
+            Self::Demo(_) => Vec::new(),
+        }
+    }
+}
+
+impl Series for Opened {
+    fn times(&self) -> &[f64] {
+        match self {
+            Self::Files(source) => source.times(),
+            Self::Demo(_) => &[0.0],
+        }
+    }
+
+    fn load(&self, step: usize) -> Result<SharedMesh<'_>, LoadError> {
+        match self {
+            Self::Files(source) => source.load(step),
+            Self::Demo(mesh) => Ok(mesh.clone()),
+        }
+    }
+}

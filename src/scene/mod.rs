@@ -1,0 +1,159 @@
+//! What to show, as plain data that can be saved, compared and undone.
+
+mod camera;
+mod clip;
+pub(crate) mod demo;
+mod file;
+mod input;
+mod layer;
+mod scale;
+mod suggest;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use camera::Lens;
+pub use camera::{Axis, Camera};
+pub use clip::{Clip, Cut};
+pub use file::SceneError;
+pub use input::Input;
+pub(crate) use input::Opened;
+pub use layer::{Colour, Content, Elements, Layer, Lines, Style};
+pub use scale::{Map, Range, Scale};
+pub(crate) use suggest::{first_scalar, first_vector};
+
+use crate::extract::Accuracy;
+use crate::index::Quantity;
+
+/// A picture's whole description: layers, clips, colours and the camera.
+///
+/// ```
+/// use vinea::scene::{Clip, Content, Layer, Scene};
+///
+/// let mut scene = Scene::default();
+/// scene.layers.push(Layer::new(Content::surface()).coloured_by("pressure"));
+/// scene.clips.push(Clip::plane([0.0, 0.0, 1.0], 0.5));
+/// assert_eq!(Scene::from_toml(&scene.to_toml()?)?, scene);
+/// # Ok::<(), vinea::scene::SceneError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The step of a series, counted from zero.
+    pub step: usize,
+    /// The picture's size at a scale of one pixel a point; `render` uses it unless told another.
+    pub size: Option<[u32; 2]>,
+    /// The background, and with it the colour of text.
+    pub theme: Theme,
+    /// Whether colour bars and captions are drawn.
+    pub legends: bool,
+    /// Whether the axes are drawn.
+    pub axes: bool,
+    /// Where the mesh comes from, if from files.
+    #[serde(skip_serializing_if = "is_default")]
+    pub input: Input,
+    /// `None` fits the whole mesh in.
+    pub camera: Option<Camera>,
+    /// Moves the mesh by a field.
+    pub warp: Option<Warp>,
+    /// How finely what is not linear is followed.
+    #[serde(skip_serializing_if = "is_default")]
+    pub accuracy: Accuracy,
+    /// What is cut away from the layers that are clipped.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clips: Vec<Clip>,
+    /// What is drawn.
+    pub layers: Vec<Layer>,
+    /// How quantities are coloured, where not by default. Layers of one quantity share its scale.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scales: Vec<Scale>,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        let (step, size, theme, input, camera, warp, accuracy, clips, layers, scales) =
+            Default::default();
+        Self {
+            step,
+            size,
+            theme,
+            legends: true,
+            axes: true,
+            input,
+            camera,
+            warp,
+            accuracy,
+            clips,
+            layers,
+            scales,
+        }
+    }
+}
+
+impl Scene {
+    /// The most clips that a scene may have.
+    pub const MAX_CLIPS: usize = 16;
+
+    /// The clips that are switched on.
+    pub(crate) fn active_clips(&self) -> Vec<Clip> {
+        self.clips.iter().copied().filter(|clip| clip.enabled).take(Self::MAX_CLIPS).collect()
+    }
+
+    /// The cuts of all slice layers.
+    pub(crate) fn slices(&self) -> impl Iterator<Item = Cut> {
+        self.layers.iter().filter_map(|layer| match layer.content {
+            Content::Slice { cut } => Some(cut),
+            _ => None,
+        })
+    }
+
+    /// Replaces the scale of the same quantity, or adds this one.
+    pub fn set_scale(&mut self, scale: Scale) {
+        match self.scales.iter_mut().find(|known| known.quantity == scale.quantity) {
+            Some(known) => *known = scale,
+            None => self.scales.push(scale),
+        }
+    }
+}
+
+/// Light or dark.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Theme {
+    /// On white, as for print.
+    #[default]
+    Light,
+    /// On dark grey.
+    Dark,
+}
+
+/// Moves each point by a vector field, or lifts a flat mesh to the height of a scalar one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Warp {
+    /// The displacement or the height.
+    pub by: Quantity,
+    /// What it is multiplied by.
+    pub factor: f64,
+}
+
+impl Warp {
+    /// A warp by `factor` times a quantity.
+    pub fn new(by: impl Into<Quantity>, factor: f64) -> Self {
+        Self { by: by.into(), factor }
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn is_true(value: &bool) -> bool {
+    *value
+}
+
+fn yes() -> bool {
+    true
+}

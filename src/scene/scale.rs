@@ -1,0 +1,79 @@
+//! How values become colours.
+
+use serde::{Deserialize, Serialize};
+
+use super::is_default;
+use crate::index::Quantity;
+
+/// What follows a vector field's name in that of its component along a cut's normal.
+pub(super) const NORMAL_SUFFIX: &str = ", normal component";
+
+/// The colours of one quantity.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scale {
+    /// The colours, from low to high.
+    #[serde(default)]
+    pub map: Map,
+    /// Whether they run from high to low instead.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reversed: bool,
+    /// The values at the two ends.
+    #[serde(default)]
+    pub range: Range,
+    /// Whether equal steps of colour are equal factors.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub logarithmic: bool,
+    /// The number of steps of colour; zero for a smooth scale.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bands: u32,
+    /// What is coloured so.
+    pub quantity: Quantity,
+}
+
+impl Scale {
+    /// The default: viridis over the whole range, but categories for boundary tags, and blue to
+    /// red about zero for a normal component.
+    pub fn new(quantity: impl Into<Quantity>) -> Self {
+        let quantity = quantity.into();
+        let (map, range) = match quantity.field.as_str() {
+            Quantity::BOUNDARY_TAG => (Map::Categorical, Range::Automatic),
+            name if name.ends_with(NORMAL_SUFFIX) => (Map::BlueRed, Range::Symmetric),
+            _ => Default::default(),
+        };
+        Self { quantity, map, reversed: false, range, logarithmic: false, bands: 0 }
+    }
+}
+
+/// The values at the ends of a scale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Range {
+    /// The lowest and highest value on the whole mesh.
+    #[default]
+    Automatic,
+    /// Likewise, but widened to have zero in the middle.
+    Symmetric,
+    /// These two.
+    Fixed([f64; 2]),
+}
+
+/// A colour map. All the sequential ones but turbo are perceptually uniform.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Map {
+    #[default]
+    Viridis,
+    Plasma,
+    Inferno,
+    Cividis,
+    Turbo,
+    Greys,
+    BlueRed,
+    PurpleOrange,
+    Categorical,
+}

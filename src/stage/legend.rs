@@ -1,0 +1,93 @@
+//! What a colour bar needs to know about its quantity.
+
+use super::Drawn;
+use crate::index::{Indexed, Quantity, Span};
+use crate::scene::{Scale, Scene};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Legend {
+    /// The scale to use unless the scene has one for the quantity.
+    pub default: Scale,
+    pub title: String,
+    pub span: Span,
+    /// Where a logarithmic scale starts if the span reaches zero.
+    pub least_positive: f64,
+    /// The names of the values 0, 1, 2 and so on, if those are categories.
+    pub categories: Vec<String>,
+    /// Whether some value in the picture is NaN or infinite.
+    pub has_invalid: bool,
+}
+
+pub(super) fn is_tag(mesh: &Indexed, quantity: &Quantity) -> bool {
+    mesh.scalar(quantity).is_ok_and(|channel| channel.is_tag)
+}
+
+/// Replaces boundary tags by their ranks, so that tags far apart get neighbouring colours.
+pub(super) fn rank_tags(mesh: &Indexed, values: &mut [f64]) {
+    let tags = mesh.tags();
+    let finite = values.iter_mut().filter(|value| value.is_finite());
+    finite.for_each(|value| *value = tags.partition_point(|&tag| f64::from(tag) < *value) as f64);
+}
+
+impl Legend {
+    /// One for each quantity in the picture.
+    pub(super) fn of_layers(mesh: &Indexed, scene: &Scene, layers: &[Drawn]) -> Vec<Self> {
+        let mut legends: Vec<Self> = Vec::new();
+        for part in layers.iter().flat_map(|drawn| &drawn.parts) {
+            let Some(quantity) = &part.scale else { continue };
+            let known = legends.iter().position(|legend| legend.default.quantity == *quantity);
+            let place = known.unwrap_or_else(|| {
+                legends.push(Self::new(mesh, scene, quantity));
+                legends.len() - 1
+            });
+            let legend = &mut legends[place];
+            legend.has_invalid |= part.has_invalid;
+            // A field's range is the mesh's, so that colours hold still while a cut is dragged.
+            if mesh.channel(quantity).is_err() {
+                legend.span = legend.span.union(Span::of_finite(part.geometry.values()));
+            }
+        }
+        legends
+    }
+
+    fn new(mesh: &Indexed, scene: &Scene, quantity: &Quantity) -> Self {
+        let mut legend = Self {
+            default: Scale::new(quantity),
+            title: quantity.field.clone(),
+            span: Span::EMPTY,
+            least_positive: f64::INFINITY,
+            categories: Vec::new(),
+            has_invalid: false,
+        };
+        let Ok(channel) = mesh.scalar(quantity) else { return legend };
+        if channel.is_tag {
+            let names = mesh.mesh().boundary_names();
+            let name = |tag: i32| {
+                names
+                    .iter()
+                    .find(|known| known.0 == tag)
+                    .map_or_else(|| tag.to_string(), |known| known.1.clone())
+            };
+            legend.categories = mesh.tags().into_iter().map(name).collect();
+            legend.span = Span { min: 0.0, max: legend.categories.len() as f64 - 1.0 };
+            return legend;
+        }
+        let components =
+            mesh.field_number(quantity).map_or(1, |field| mesh.fields()[field].components);
+        legend.title = quantity.title(components);
+        legend.span = mesh.span(&channel);
+        if scene.scales.iter().any(|scale| scale.logarithmic && scale.quantity == *quantity) {
+            legend.least_positive = mesh.histogram(&channel).least_positive;
+        }
+        legend
+    }
+
+    /// The scene's scale for this quantity, or the default.
+    pub fn scale<'a>(&'a self, scene: &'a Scene) -> &'a Scale {
+        scene
+            .scales
+            .iter()
+            .find(|scale| scale.quantity == self.default.quantity)
+            .unwrap_or(&self.default)
+    }
+}

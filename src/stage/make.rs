@@ -1,0 +1,225 @@
+//! Makes the geometry of one recipe.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::legend;
+use super::recipe::{Piece, Recipe};
+use super::{Geometry, Subject};
+use crate::extract::{Arrow, Clip, Extraction, Probe, Selection, Surface};
+use crate::index::{FieldError, Indexed, Quantity};
+use crate::mesh::{Element, Point};
+use crate::notation::{count, number};
+use crate::scene::{Colour, Content, Lines};
+use crate::trace::{Seeds, Settings, Stop, Trace, TraceError, Tracer};
+use crate::tracery::Tracery;
+
+/// Particles in each streakline.
+const STREAK_PARTICLES: usize = 200;
+
+#[derive(Clone)]
+pub(super) struct Made {
+    pub geometry: Arc<Geometry>,
+    pub scale: Option<Quantity>,
+    pub has_invalid: bool,
+    pub caption: Option<String>,
+    pub notes: Vec<String>,
+}
+
+pub(super) struct Maker<'a, 't> {
+    pub subject: Subject<'a, 't>,
+    pub recipe: &'a Recipe,
+    pub tracery: Option<&'a Tracery>,
+}
+
+impl<'a> Maker<'a, '_> {
+    pub fn make(&self) -> Result<Made, TraceError> {
+        let Recipe { content, colour, piece, .. } = self.recipe;
+        let mut scale = self.recipe.scale.clone();
+        let (geometry, notes) = match content {
+            Content::Traces { lines, of, seeds, settings } => {
+                let mut traces = self.traces(*lines, of, seeds, *settings)?;
+                if *colour == Colour::Time {
+                    traces
+                        .iter_mut()
+                        .flat_map(|trace| &mut trace.samples)
+                        .for_each(|sample| sample.value = sample.time);
+                }
+                let notes = vec![summary(&traces)];
+                (Geometry::Traces(traces), notes)
+            }
+            Content::Glyphs { of, count, .. } => {
+                let (arrows, spacing) = match piece {
+                    Piece::OnCut(clip) => self.arrows_on_cut(of, *count, (*clip).into())?,
+                    _ => self.extraction()?.arrows(of, *count)?,
+                };
+                scale.take_if(|_| *colour == Colour::NormalComponent && *piece == Piece::Body);
+                (Geometry::Arrows(arrows, spacing), Vec::new())
+            }
+            _ => {
+                let mut surface = self.surface()?;
+                scale.take_if(|_| surface.width == 0);
+                if scale
+                    .as_ref()
+                    .is_some_and(|quantity| legend::is_tag(self.subject.mesh, quantity))
+                {
+                    legend::rank_tags(self.subject.mesh, &mut surface.values);
+                }
+                let notes = surface.notes().iter().map(ToString::to_string).collect();
+                (Geometry::Surface(surface), notes)
+            }
+        };
+        let caption = self.tracery.map(|tracery| {
+            let (kept, elements) = (count(tracery.kept()), count(tracery.elements()));
+            format!("Tracery: {kept} of {elements} elements, {:.2} times fewer", tracery.ratio())
+        });
+        let has_invalid = scale.is_some() && !geometry.values().all(f64::is_finite);
+        Ok(Made { geometry: Arc::new(geometry), scale, has_invalid, caption, notes })
+    }
+
+    fn plain(&self) -> Extraction<'a> {
+        Extraction::new(self.subject.mesh)
+            .with_accuracy(self.recipe.accuracy)
+            .for_display(self.subject.cancelled)
+    }
+
+    fn extraction(&self) -> Result<Extraction<'a>, FieldError> {
+        self.recipe
+            .colour
+            .quantity()
+            .map_or_else(|| Ok(self.plain()), |quantity| self.plain().coloured_by(quantity))
+    }
+
+    fn surface(&self) -> Result<Surface, FieldError> {
+        let Recipe { content, piece, clipped, .. } = self.recipe;
+        let levels = content.level_clips();
+        let clips = levels.len();
+        let extraction = levels
+            .into_iter()
+            .try_fold(self.extraction()?.meeting_cuts(*clipped), Extraction::clipped)?;
+        let kept =
+            |element: &Element| self.tracery.is_none_or(|tracery| tracery.keeps(element.index()));
+        Ok(match (piece, content) {
+            (Piece::Level(level), _) => extraction.cap(*level),
+            (Piece::Cap(clip), _) => extraction.clipped((*clip).into())?.cap(clips),
+            (Piece::WholeElements(clips), _) => clips
+                .iter()
+                .try_fold(extraction, |all, &clip| all.clipped(clip.into()))?
+                .whole_elements(),
+            (Piece::Ghosts, _) => {
+                self.plain().shrunken(0.0, Selection::Where(&|element| !kept(element)))
+            }
+            (_, Content::Tracery { solid: false, .. }) => {
+                extraction.shrunken(0.0, Selection::Where(&kept))
+            }
+            (_, Content::Shrunken { elements }) => extraction.shrunken(0.0, (*elements).into()),
+            (_, Content::Outline {}) => self.plain().boundary().outline(),
+            (_, Content::LowerElements {}) => extraction.lower_elements(),
+            (_, Content::Slice { cut }) => extraction.slice(&(*cut).into())?,
+            (_, Content::Isosurface { levels, of }) => extraction.level(of, levels)?,
+            _ => extraction.boundary(),
+        })
+    }
+
+    fn traces(
+        &self,
+        lines: Lines,
+        vectors: &Quantity,
+        seeds: &Seeds,
+        settings: Settings,
+    ) -> Result<Vec<Trace>, TraceError> {
+        let mut tracer = Tracer::new(vectors, settings).until(self.subject.cancelled);
+        if let Some(quantity) = self.recipe.colour.quantity() {
+            tracer = tracer.coloured_by(quantity);
+        }
+        trace_lines(
+            &tracer,
+            lines,
+            self.subject,
+            self.recipe.step,
+            &seeds.points(self.subject.mesh, vectors)?,
+        )
+    }
+
+    fn arrows_on_cut(
+        &self,
+        vectors: &Quantity,
+        count: usize,
+        clip: Clip,
+    ) -> Result<(Vec<Arrow>, f64), FieldError> {
+        let mesh = self.subject.mesh;
+        mesh.vector(vectors)?;
+        let cut =
+            self.plain().carrying(Quantity { component: None, ..vectors.clone() })?.slice(&clip)?;
+        let spacing = (cut.area() / count.max(1) as f64).sqrt();
+        let mut arrows = if spacing > 0.0 { cut.projected_arrows(spacing) } else { Vec::new() };
+        if let Some(quantity) = self.recipe.colour.quantity() {
+            let probe = Probe::scalar(mesh, quantity)?;
+            arrows.iter_mut().for_each(|arrow| {
+                arrow.value = probe.at(arrow.point).map_or(f64::NAN, |value| value[0])
+            });
+        }
+        Ok((arrows, spacing))
+    }
+}
+
+/// Traces one kind of line for a step. In a flow that does not change, all kinds are the same.
+pub(crate) fn trace_lines(
+    tracer: &Tracer,
+    lines: Lines,
+    subject: Subject,
+    step: usize,
+    seeds: &[Point],
+) -> Result<Vec<Trace>, TraceError> {
+    let in_time = subject.timeline.filter(|timeline| timeline.times().len() > step.max(1));
+    match (lines, in_time.map(|timeline| (timeline, timeline.times()))) {
+        (Lines::Path, Some((timeline, times))) => tracer.pathlines(timeline, seeds, times[step]),
+        (Lines::Streak, Some((timeline, times))) => {
+            tracer.streaklines(timeline, seeds, [times[0], times[step]], STREAK_PARTICLES)
+        }
+        _ => Ok(tracer.streamlines(subject.mesh, seeds)?),
+    }
+}
+
+pub(crate) fn cut_misses(mesh: &Indexed) -> String {
+    let [low, high] =
+        [mesh.bounds().min(), mesh.bounds().max()].map(|corner| corner.map(number).join(", "));
+    format!("the cut misses the mesh, which spans ({low}) to ({high})")
+}
+
+/// How many traces stopped for each reason.
+fn summary(traces: &[Trace]) -> String {
+    let mut stops = BTreeMap::<Stop, usize>::new();
+    traces.iter().for_each(|trace| *stops.entry(trace.stop).or_default() += 1);
+    let reasons: Vec<_> = stops.iter().map(|(stop, traces)| format!("{traces} {stop}")).collect();
+    if traces.is_empty() {
+        "no seeds".into()
+    } else {
+        format!("{} seeds; stops: {}", traces.len(), reasons.join(", "))
+    }
+}
+
+/// A hint for a layer with nothing to draw.
+pub(crate) fn why_empty(content: &Content, mesh: &Indexed) -> String {
+    match content {
+        Content::Isosurface { of, .. } | Content::Volume { of, .. } => match mesh.range(of) {
+            Ok(Some([low, high])) => format!(
+                "nothing at this level; {:?} runs from {} to {}",
+                of.field,
+                number(low),
+                number(high)
+            ),
+            _ => format!("{:?} has no finite values", of.field),
+        },
+        Content::Slice { .. } => cut_misses(mesh),
+        Content::Traces { lines: Lines::Streak, .. } => {
+            "no particle has moved yet; go to a later step".into()
+        }
+        Content::Traces { .. } => "no particle has moved; are the seeds in the flow?".into(),
+        Content::Glyphs { on_cuts: true, .. } => {
+            "arrows on cuts need a clip or a slice through the mesh".into()
+        }
+        Content::Outline {} => "the boundary has no creases".into(),
+        _ => "no elements to show".into(),
+    }
+}

@@ -1,0 +1,186 @@
+//! From a scene and a mesh to a drawing: the geometry of each layer, ready for the renderer.
+//!
+//! A layer falls into parts, and each part is kept under a recipe that lists all it depends on.
+//! Dragging a plane therefore remakes one cap, and a new time step only what its fields touch.
+
+mod drawing;
+mod legend;
+mod make;
+mod recipe;
+mod warp;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+pub(crate) use drawing::{Drawing, Drawn, Geometry, Part, Role};
+pub(crate) use legend::Legend;
+pub(crate) use make::{cut_misses, trace_lines, why_empty};
+
+use crate::index::{Cache, Indexed, Timeline};
+use crate::scene::{Content, Layer, Scene, Warp};
+use crate::trace::TraceError;
+use crate::tracery::{Order, Tracery};
+use make::{Made, Maker};
+use recipe::Recipe;
+use warp::Warped;
+
+/// What is kept from one drawing to the next.
+#[derive(Default)]
+pub(crate) struct Stage {
+    parts: Vec<(Recipe, Made)>,
+    /// By the topology's stamp and the order.
+    traceries: Vec<((u64, Order), Arc<Tracery>)>,
+    /// The indices of the warped mesh and of the solid tracery.
+    warped: View<Warp>,
+    thinned: View<Order>,
+}
+
+/// The cache of a view of the mesh, for as long as the mesh and the view's setting stay the same.
+struct View<T>(Option<(Vec<u64>, T, Cache)>);
+
+impl<T> Default for View<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T: PartialEq + Clone> View<T> {
+    fn cache(&mut self, mesh: &Indexed, setting: &T, fresh: impl FnOnce() -> Cache) -> Cache {
+        let stamps = mesh.cache().stamps();
+        self.0.take_if(|(known, before, _)| *known != stamps || before != setting);
+        self.0.get_or_insert_with(|| (stamps, setting.clone(), fresh())).2.clone()
+    }
+}
+
+/// A mesh to draw.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a, 't> {
+    pub mesh: &'a Indexed<'a>,
+    /// The series that the mesh is the scene's step of.
+    pub timeline: Option<&'a Timeline<'t>>,
+    /// Once this is set, the drawing is incomplete and must be dropped.
+    pub cancelled: &'a AtomicBool,
+}
+
+impl Stage {
+    /// Makes what the scene's visible layers need. A layer that cannot be made has an error in
+    /// place of parts, and the others are drawn all the same.
+    pub fn update(&mut self, subject: Subject, scene: &Scene) -> Drawing {
+        let start = Instant::now();
+        let mut drawing = self.as_shown(subject.mesh, scene, |stage, mesh| {
+            stage.draw(Subject { mesh, ..subject }, scene)
+        });
+        if let Some(Err(error)) = scene.warp.as_ref().map(|warp| subject.mesh.channel(&warp.by)) {
+            drawing.error = Some(error.to_string());
+        }
+        drawing.duration = start.elapsed();
+        drawing
+    }
+
+    /// Runs `work` on the mesh as the scene shows it: warped, if it says so and has the field.
+    pub fn as_shown<R>(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+        work: impl FnOnce(&mut Self, &Indexed) -> R,
+    ) -> R {
+        let Some((warp, Ok(warped))) =
+            scene.warp.as_ref().map(|warp| (warp, Warped::new(mesh, warp)))
+        else {
+            return work(self, mesh);
+        };
+        let cache = self.warped.cache(mesh, warp, || mesh.cache().moved());
+        work(self, &Indexed::unchanged(&warped, &cache))
+    }
+
+    fn draw(&mut self, subject: Subject, scene: &Scene) -> Drawing {
+        let mut unused = std::mem::take(&mut self.parts);
+        let times = subject.timeline.map(Timeline::times).filter(|times| times.len() > 1);
+        let mut drawing = Drawing {
+            bounds: subject.mesh.bounds(),
+            clips: scene.active_clips(),
+            time: times.and_then(|times| times.get(scene.step).copied()),
+            ..Drawing::default()
+        };
+        for layer in &scene.layers {
+            let mut drawn = Drawn { id: layer.id.0, ..Drawn::default() };
+            if !layer.visible {
+                // Kept, so that showing it again is instant.
+                let recipes = Recipe::of_layer(layer, scene, subject).unwrap_or_default();
+                self.parts.extend(unused.extract_if(.., |(known, _)| {
+                    recipes.iter().any(|(recipe, _)| recipe == known)
+                }));
+            } else if let Err(error) =
+                self.draw_layer(subject, scene, layer, &mut unused, &mut drawn)
+            {
+                drawn.parts.clear();
+                drawn.error = Some(error.to_string());
+            }
+            drawing.layers.push(drawn);
+        }
+        drawing.legends = Legend::of_layers(subject.mesh, scene, &drawing.layers);
+        drawing
+    }
+
+    fn draw_layer(
+        &mut self,
+        subject: Subject,
+        scene: &Scene,
+        layer: &Layer,
+        unused: &mut Vec<(Recipe, Made)>,
+        drawn: &mut Drawn,
+    ) -> Result<(), TraceError> {
+        for (recipe, role) in Recipe::of_layer(layer, scene, subject)? {
+            if subject.cancelled.load(Relaxed) {
+                break;
+            }
+            let known = unused.iter().chain(&self.parts).find(|(known, _)| *known == recipe);
+            let made = match known {
+                Some((_, made)) => made.clone(),
+                None => self.make(subject, &recipe)?,
+            };
+            for note in &made.notes {
+                if !drawn.notes.contains(note) {
+                    drawn.notes.push(note.clone());
+                }
+            }
+            drawn.caption = drawn.caption.take().or_else(|| made.caption.clone());
+            drawn.parts.push(Part {
+                geometry: made.geometry.clone(),
+                role,
+                scale: made.scale.clone(),
+                has_invalid: made.has_invalid,
+            });
+            if !subject.cancelled.load(Relaxed) {
+                self.parts.push((recipe, made));
+            }
+        }
+        if drawn.parts.iter().all(|part| part.geometry.is_empty()) {
+            drawn.notes.push(make::why_empty(&layer.content, subject.mesh));
+        }
+        Ok(())
+    }
+
+    fn make(&mut self, subject: Subject, recipe: &Recipe) -> Result<Made, TraceError> {
+        let Content::Tracery { order, solid, .. } = recipe.content else {
+            return Maker { subject, recipe, tracery: None }.make();
+        };
+        let (mesh, topology) = (subject.mesh, subject.mesh.cache().topology_stamp());
+        self.traceries.retain(|(key, _)| key.0 == topology);
+        let tracery =
+            self.traceries.iter().find(|(key, _)| key.1 == order).map(|known| known.1.clone());
+        let tracery = tracery.unwrap_or_else(|| {
+            let tracery = Arc::new(Tracery::new(mesh, order));
+            self.traceries.push(((topology, order), tracery.clone()));
+            tracery
+        });
+        if !solid || recipe.piece == recipe::Piece::Ghosts {
+            return Maker { subject, recipe, tracery: Some(&tracery) }.make();
+        }
+        let view = tracery.view(mesh.mesh());
+        let cache = self.thinned.cache(mesh, &order, || Indexed::new(&view).cache().clone());
+        let mesh = &Indexed::unchanged(&view, &cache);
+        Maker { subject: Subject { mesh, ..subject }, recipe, tracery: Some(&tracery) }.make()
+    }
+}
