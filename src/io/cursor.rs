@@ -7,6 +7,7 @@ use super::error::{Error, Place, Result, ensure};
 use super::number::{ByteOrder, Number, Scalar, Values, values_of};
 use super::reading::Progress;
 use super::text::quote;
+use crate::mesh::Point;
 
 /// How many bytes pass between two reports of progress.
 const REPORT_STEP: usize = 1 << 20;
@@ -37,6 +38,10 @@ impl<'a> Cursor<'a> {
         let (section, encoding) = (String::new(), Encoding::Text);
         let (position, mark, next_report) = (0, 0, REPORT_STEP);
         Self { bytes, position, mark, next_report, progress, section, encoding, comments: false }
+    }
+
+    pub(super) fn with_comments(self) -> Self {
+        Self { comments: true, ..self }
     }
 
     /// Runs a reader, and adds to its error the place where it stopped.
@@ -232,6 +237,34 @@ impl<'a> Cursor<'a> {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn array<T: Number, const N: usize>(&mut self, scalar: Scalar) -> Result<[T; N]> {
+        let mut numbers = [T::default(); N];
+        self.fill(scalar, &mut numbers).map(|()| numbers)
+    }
+
+    /// A point with so many coordinates given, and the others zero.
+    pub(super) fn point(&mut self, scalar: Scalar, dimension: usize) -> Result<Point> {
+        let mut point = [0.0; 3];
+        self.fill(scalar, &mut point[..dimension])?;
+        ensure!(point.iter().all(|x: &f64| x.is_finite()), "the point {point:?} is not finite");
+        Ok(point)
+    }
+
+    /// The index, from zero, of one of `count` things that the file numbers from one.
+    #[inline]
+    pub(super) fn index(&mut self, scalar: Scalar, noun: &str, count: usize) -> Result<u32> {
+        let number: i64 = self.number(scalar)?;
+        ensure!((1..=count as i64).contains(&number), "{noun} {number} is not among 1 to {count}");
+        Ok((number - 1) as u32)
+    }
+
+    /// Several such indices, written as text.
+    pub(super) fn indices(&mut self, noun: &str, count: usize, indices: &mut [u32]) -> Result<()> {
+        indices
+            .iter_mut()
+            .try_for_each(|i| self.index(Scalar::I32, noun, count).map(|index| *i = index))
     }
 
     /// An array that keeps its declared type.

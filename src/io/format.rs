@@ -5,8 +5,10 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::error::{Error, Result};
+use super::listed::Output;
 use super::reading::{Content, Reading};
-use super::vtk;
+use super::{fdiff, gmsh, medit, plot3d, tas, tetgen, tracery, vtk};
+use crate::mesh::Mesh3d;
 
 /// A file format. Its name, as in `"vtk".parse()`, may also be any of its extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,7 +18,26 @@ pub enum Format {
     Vtk,
     /// VTK's XML formats, serial and parallel, and their collections. Written as `.vtu`.
     VtkXml,
+    /// Gmsh. Read only.
+    Gmsh,
+    /// Medit text. Read only.
+    Medit,
+    /// TetGen and Triangle. Read only.
+    Tetgen,
+    /// Plot3D. Read only.
+    Plot3d,
+    /// The hybrid grids of the TAS code.
+    Tas,
+    /// GRAPE's finite-difference format, written as text. Either form is read.
+    Fdiff,
+    /// The same, written as binary.
+    FdiffBinary,
+    /// The text files of the tracery program.
+    Tracery,
 }
+
+/// Checks a mesh against a format and notes what is lost, before any file is touched.
+type Writer = for<'m> fn(&'m dyn Mesh3d, &mut Vec<String>) -> Result<Output<'m>>;
 
 struct Entry {
     format: Format,
@@ -25,6 +46,7 @@ struct Entry {
     /// Whether a file's content looks like this format.
     recognise: fn(&[u8]) -> bool,
     read: fn(&[u8], &mut Reading) -> Result<Content>,
+    write: Option<Writer>,
 }
 
 /// Formats with a signature come before those that are known by their counts alone.
@@ -35,6 +57,7 @@ const FORMATS: &[Entry] = &[
         extensions: &["vtk"],
         recognise: vtk::legacy::recognise,
         read: vtk::legacy::read,
+        write: Some(vtk::write::legacy),
     },
     Entry {
         format: Format::VtkXml,
@@ -44,6 +67,71 @@ const FORMATS: &[Entry] = &[
         ],
         recognise: vtk::xml::recognise,
         read: vtk::xml::read,
+        write: Some(vtk::write::xml),
+    },
+    Entry {
+        format: Format::Gmsh,
+        name: "gmsh",
+        extensions: &["msh"],
+        recognise: gmsh::recognise,
+        read: gmsh::read,
+        write: None,
+    },
+    Entry {
+        format: Format::Medit,
+        name: "medit",
+        extensions: &["mesh"],
+        recognise: medit::recognise,
+        read: medit::read,
+        write: None,
+    },
+    Entry {
+        format: Format::Tas,
+        name: "tas",
+        extensions: &["tas"],
+        recognise: tas::recognise,
+        read: tas::read,
+        write: Some(tas::write),
+    },
+    Entry {
+        format: Format::Fdiff,
+        name: "fdiff",
+        extensions: &["fdiff"],
+        recognise: fdiff::recognise,
+        read: fdiff::read,
+        write: Some(fdiff::write_text),
+    },
+    Entry {
+        format: Format::FdiffBinary,
+        name: "fdiff-binary",
+        extensions: &["fdiffb"],
+        recognise: fdiff::recognise,
+        read: fdiff::read,
+        write: Some(fdiff::write_binary),
+    },
+    Entry {
+        format: Format::Tracery,
+        name: "tracery",
+        extensions: &["txt", "tracery"],
+        recognise: tracery::recognise,
+        read: tracery::read,
+        write: Some(tracery::write),
+    },
+    Entry {
+        format: Format::Plot3d,
+        name: "plot3d",
+        extensions: &["xyz", "x", "g", "p3d"],
+        recognise: plot3d::recognise,
+        read: plot3d::read,
+        write: None,
+    },
+    Entry {
+        format: Format::Tetgen,
+        name: "tetgen",
+        extensions: &["node", "ele"],
+        recognise: |_| false,
+        read: tetgen::read,
+        write: None,
     },
 ];
 
@@ -65,7 +153,14 @@ impl Format {
     /// damaged file.
     pub(super) fn detect(bytes: &[u8], path: &Path) -> Result<Self> {
         let hinted = Self::of_path(path).map(Self::entry);
-        let entry = hinted.into_iter().chain(FORMATS).find(|entry| (entry.recognise)(bytes));
+        // Bare numbers, once damaged, could by chance have the length of another format.
+        let trusted = hinted.filter(|entry| match entry.format {
+            Self::Tetgen => true,
+            Self::Tracery => tracery::has_header(bytes),
+            _ => false,
+        });
+        let entry = trusted
+            .or_else(|| hinted.into_iter().chain(FORMATS).find(|entry| (entry.recognise)(bytes)));
         entry.or(hinted).map(|entry| entry.format).ok_or_else(|| {
             let hint = match bytes {
                 [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
@@ -75,6 +170,23 @@ impl Format {
                 _ => format!("name it if it is one of {}", names()),
             };
             Error::unsupported(format_args!("the format is not recognised; {hint}"))
+        })
+    }
+
+    /// The writer of `format`, or else of the format that `path` is named for.
+    pub(super) fn writer(format: Option<Self>, path: &Path) -> Result<Writer> {
+        // The other XML extensions promise kinds of data set that are not written.
+        let is_vtu =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vtu"));
+        let named = Self::of_path(path).filter(|&format| format != Self::VtkXml || is_vtu);
+        format.or(named).and_then(|format| format.entry().write).ok_or_else(|| {
+            let written = FORMATS.iter().filter(|entry| entry.write.is_some());
+            let list: Vec<_> =
+                written.map(|entry| format!("{} (.{})", entry.name, entry.extensions[0])).collect();
+            Error::unsupported(format_args!(
+                "this format cannot be written, only {}",
+                list.join(", ")
+            ))
         })
     }
 

@@ -1,7 +1,7 @@
 //! Meshes from and to files.
 //!
 //! Every reader yields the same plain arrays, which are checked, joined and turned into a stock
-//! mesh in one place. Every writer works through [`Mesh3d`](crate::Mesh3d) alone.
+//! mesh in one place. Every writer works through [`Mesh3d`] alone.
 //!
 //! ```no_run
 //! let source = vinea::io::open("flow.vtu", &Default::default())?;
@@ -13,19 +13,30 @@
 mod atomic;
 mod cursor;
 mod error;
+mod fdiff;
 mod format;
+mod gmsh;
+mod listed;
+mod medit;
 mod number;
+mod numbering;
 mod piece;
+mod plot3d;
 mod reading;
+mod records;
 mod source;
 mod surface;
 mod table;
+mod tas;
+mod tetgen;
 pub(crate) mod text;
+mod tracery;
 mod vtk;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::Mesh3d;
 pub(crate) use atomic::write_atomically;
 pub use error::{Error, ErrorKind, Place};
 pub use format::Format;
@@ -60,4 +71,21 @@ pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Source, Error> 
 /// They are sorted by name, with numbers by value. A single path is opened as by [`open`].
 pub fn open_series(paths: &[PathBuf], options: &Options) -> Result<Source, Error> {
     Source::numbered(paths, options)
+}
+
+/// Writes a mesh, in the format of the extension unless one is given, and says what that format
+/// could not hold. The file appears whole or not at all.
+///
+/// Unused points are dropped. A view with gaps in its element indices keeps those: in VTK as the
+/// field `vtkOriginalCellIds`, and in tracery text, which also keeps the node numbers, as the
+/// number before each element.
+pub fn write(
+    path: impl AsRef<Path>,
+    mesh: &dyn Mesh3d,
+    format: Option<Format>,
+) -> Result<Vec<String>, Error> {
+    let (path, mut notes) = (path.as_ref(), Vec::new());
+    let output = Format::writer(format, path).and_then(|write| write(mesh, &mut notes));
+    write_atomically(path, output.map_err(|error| error.in_file(path))?)?;
+    Ok(notes)
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::cursor::Cursor;
 use super::error::{Error, ErrorKind, Result, ensure};
-use super::piece::{self, Array, Piece};
+use super::piece::{self, Piece};
 use super::{Format, Options, text};
 
 /// How deeply collections may include one another.
@@ -25,8 +25,8 @@ pub(super) enum Content {
 pub(super) enum Step {
     /// Pieces in files of their own.
     Files(Vec<PathBuf>),
-    /// Further arrays on a mesh that all steps share.
-    Arrays(Arc<Piece>, Vec<Array>),
+    /// A piece that is made, given the time, from what has been read already.
+    Built(Arc<dyn Fn(f64) -> Piece + Send + Sync>),
 }
 
 /// The caller's callback, and the share of the whole that the current work makes up.
@@ -134,10 +134,20 @@ impl<'a> Reading<'a> {
             self.progress.report(0, 1)?;
             ensure!(!bytes.trim_ascii().is_empty(), "the file is empty");
             let format = format.map_or_else(|| Format::detect(&bytes, path), Ok)?;
+            self.note_unused_options(format);
             format.read(&bytes, self)
         });
         self.open.pop();
         content.map_err(|error| error.in_file(path))
+    }
+
+    fn note_unused_options(&mut self, format: Format) {
+        if self.options.solution.is_some() && format != Format::Plot3d {
+            self.warn("the solution file is not used: it goes with a Plot3D grid only");
+        }
+        if self.options.stride > 1 && !matches!(format, Format::Fdiff | Format::FdiffBinary) {
+            self.warn("the stride is not used: it applies to finite-difference files only");
+        }
     }
 
     /// Reads the members of a collection and joins them.

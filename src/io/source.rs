@@ -90,11 +90,7 @@ impl Source {
             Steps::Single(mesh) => return Ok(mesh.clone()),
             Steps::Deferred(steps, format) => match &steps[step] {
                 Step::Files(paths) => reading.members(paths, *format),
-                Step::Arrays(shared, arrays) => {
-                    let mut piece = Piece::clone(shared);
-                    piece.arrays.extend(arrays.iter().cloned());
-                    Ok(piece)
-                }
+                Step::Built(build) => Ok(build(self.times[step])),
             },
         };
         let mesh = piece.and_then(|piece| finish(piece, &reading));

@@ -29,6 +29,13 @@ impl Family {
         Self::Hexahedron,
     ];
 
+    /// The family whose reference polyhedron a description uses, if any.
+    pub fn of(description: &dyn ElementDescription) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|family| std::ptr::eq(family.reference(), description.reference()))
+    }
+
     /// The straight-edged member.
     pub fn linear(self) -> &'static dyn ElementDescription {
         match self {

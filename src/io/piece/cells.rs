@@ -50,6 +50,11 @@ impl Cells {
         self.offsets.push(self.nodes.len() as u32);
     }
 
+    pub(in crate::io) fn add(&mut self, shape: &Shape, nodes: &[u32]) {
+        let kind = self.kind(shape);
+        self.push(kind, nodes.iter().copied());
+    }
+
     pub(in crate::io) fn len(&self) -> usize {
         self.kinds.len()
     }

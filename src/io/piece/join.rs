@@ -5,21 +5,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Array, Cells, Geometry, Piece, Site, key, lattice, weld};
+use super::{Array, Cells, Geometry, Piece, Site, check_growth, key, lattice, weld};
 use crate::grid::Role;
-use crate::io::error::{Error, Result};
+use crate::io::error::Result;
 use crate::io::number::{Scalar, Values};
 use crate::io::reading::Reading;
-
-/// The most points and padding values that joining may list beyond what the files hold.
-const MAX_IMPLIED: usize = 1 << 22;
 
 pub(in crate::io) fn join(mut pieces: Vec<Piece>, reading: &mut Reading) -> Result<Piece> {
     pieces.retain(|piece| piece.geometry.count(Site::Point) > 0);
     if pieces.len() == 1 {
         return Ok(pieces.remove(0));
     }
-    check_growth(&pieces)?;
+    check_size(&pieces)?;
     if let Some(whole) = lattice::tile(&pieces) {
         return Ok(whole);
     }
@@ -86,7 +83,7 @@ pub(in crate::io) fn join(mut pieces: Vec<Piece>, reading: &mut Reading) -> Resu
 }
 
 /// Refuses pieces that are small in their files and would be huge as one.
-fn check_growth(pieces: &[Piece]) -> Result<()> {
+fn check_size(pieces: &[Piece]) -> Result<()> {
     let arrays = || pieces.iter().flat_map(|piece| &piece.arrays);
     let listed = |piece: &Piece| match &piece.geometry {
         Geometry::Lattice(lattice)
@@ -104,10 +101,7 @@ fn check_growth(pieces: &[Piece]) -> Result<()> {
     let size = |&(_, site, n): &(_, Site, usize)| {
         n.saturating_mul(if site == Site::Cell { cells } else { points })
     };
-    match distinct.iter().map(size).fold(points, usize::saturating_add) <= 64 * held + MAX_IMPLIED {
-        true => Ok(()),
-        false => Err(Error::unsupported("joined, the pieces would be over 64 times their data")),
-    }
+    check_growth(distinct.iter().map(size).fold(points, usize::saturating_add), held)
 }
 
 fn append<T: Clone>(whole: &mut Vec<T>, part: Vec<T>, length: usize, default: T) {

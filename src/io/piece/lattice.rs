@@ -69,12 +69,12 @@ impl Lattice {
     }
 
     /// The number of cells along each index. A grid that is one point thick has one layer.
-    pub(super) fn cells(&self) -> [usize; 3] {
+    pub(in crate::io) fn cells(&self) -> [usize; 3] {
         self.size.map(|n| if n > 1 { n - 1 } else { n })
     }
 
     /// The points of a cell, in the order of its shape.
-    pub(super) fn corners(&self, cell: usize) -> impl Iterator<Item = usize> {
+    pub(in crate::io) fn corners(&self, cell: usize) -> impl Iterator<Item = usize> {
         let first = flatten(unflatten(cell, self.cells()), self.size);
         let strides = [1, self.size[0], self.size[0] * self.size[1]];
         let mut steps = (0..3).filter(|&axis| self.size[axis] > 1).map(|axis| strides[axis]);

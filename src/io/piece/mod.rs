@@ -12,7 +12,7 @@ pub(super) use join::join;
 pub(super) use lattice::{Lattice, Spacing};
 pub(super) use shape::Shape;
 
-use super::error::{Result, ensure};
+use super::error::{Error, Result, ensure};
 use super::number::Values;
 use crate::grid::Role;
 use crate::mesh::Point;
@@ -64,7 +64,7 @@ impl Array {
         Self { name: name.into(), site, components, values }
     }
 
-    fn gather(&mut self, tuples: &[u32]) {
+    pub(super) fn gather(&mut self, tuples: &[u32]) {
         self.values = self.values.gather(self.components, tuples);
     }
 }
@@ -123,6 +123,16 @@ impl Piece {
                 *role = Role::Removed;
             }
         }
+    }
+}
+
+/// Refuses to fill out `held` numbers or bytes to far more numbers, as a short file could demand.
+pub(super) fn check_growth(needed: usize, held: usize) -> Result<()> {
+    match needed <= held.saturating_mul(64).saturating_add(1 << 22) {
+        true => Ok(()),
+        false => Err(Error::unsupported(
+            "filled out over the whole mesh, the data would grow more than 64 times",
+        )),
     }
 }
 

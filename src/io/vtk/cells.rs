@@ -93,6 +93,12 @@ impl Listing {
             let tuples = values.len() / components;
             ensure!(tuples == count, "array {name:?} is for {tuples} cells, but there are {count}");
         }
+        if count == 0 && !points.is_empty() {
+            reading.tally("points without any cell, shown as vertices".into(), points.len());
+            arrays.retain(|array| array.site != Site::Cell);
+            let cells = Cells::uniform(Shape::Vertex, (0..points.len() as u32).collect())?;
+            return super::piece(Geometry::Cells(points, cells), arrays);
+        }
         let is_degrees = |array: &Array| {
             (&*array.name, array.site, array.components) == (types::DEGREES, Site::Cell, 3)
         };
@@ -131,10 +137,7 @@ impl Listing {
         let (mut known, mut skipped) = (FxHashMap::default(), BTreeMap::new());
         for (cell, &cell_type) in self.types.iter().enumerate() {
             let nodes = self.nodes.get(cell);
-            let mut add = |shape: Shape, nodes: &[u32]| {
-                let kind = cells.kind(&shape);
-                cells.push(kind, nodes.iter().copied());
-            };
+            let mut add = |shape: Shape, nodes: &[u32]| cells.add(&shape, nodes);
             let mut skip = || *skipped.entry(cell_type).or_insert(0) += 1;
             match cell_type {
                 POLY_VERTEX => nodes.chunks(1).for_each(|v| add(Shape::Vertex, v)),

@@ -3,6 +3,7 @@
 mod cells;
 pub(super) mod legacy;
 mod types;
+pub(super) mod write;
 pub(super) mod xml;
 
 use super::error::Result;

@@ -157,10 +157,13 @@ fn data(
             None
         }
         Stored::Strings | Stored::Variants => {
+            let mut blank = 0;
             for _ in 0..count.saturating_add(usize::from(!binary)) {
                 ensure!(!cursor.rest().is_empty(), "the data ends early: expected a line of text");
-                cursor.line();
+                blank += usize::from(cursor.line().is_empty());
             }
+            // A blank line is an empty string, unless an editor has put it there.
+            skip_lone_words(cursor, blank);
             None
         }
     };
@@ -168,20 +171,23 @@ fn data(
     Ok(values)
 }
 
+/// Names and strings stand alone on their lines, and nearly every section opens with more words.
+fn skip_lone_words(cursor: &mut Cursor, most: usize) {
+    for _ in 0..most {
+        let mut ahead = cursor.clone();
+        let keyword =
+            ["NULL_ARRAY", "METADATA", "COMPONENT_NAMES"].iter().any(|word| ahead.accept(word));
+        if keyword || ahead.next_word().is_none() || ahead.line_goes_on() {
+            break;
+        }
+        *cursor = ahead;
+    }
+}
+
 fn skip_metadata(cursor: &mut Cursor, components: usize) -> Result<()> {
     if !cursor.accept("METADATA") {
         return Ok(());
     }
-    // Names and strings stand alone on their lines, and every section opens with more words.
-    let skip_lone_words = |cursor: &mut Cursor, most: usize| {
-        for _ in 0..most {
-            let mut ahead = cursor.clone();
-            if ahead.accept("NULL_ARRAY") || ahead.next_word().is_none() || ahead.line_goes_on() {
-                break;
-            }
-            *cursor = ahead;
-        }
-    };
     if cursor.accept("COMPONENT_NAMES") {
         skip_lone_words(cursor, components);
     }

@@ -48,7 +48,11 @@ enum DataSet {
 }
 
 fn header(cursor: &mut Cursor) -> Result<Sections> {
-    ensure!(signature(cursor), "a legacy VTK file begins with \"# vtk DataFile Version\"");
+    let first = quote(cursor.clone().line());
+    ensure!(
+        signature(cursor),
+        "a legacy VTK file begins with \"# vtk DataFile Version\", not {first}"
+    );
     let version = cursor.line().rsplit(u8::is_ascii_whitespace).next().and_then(text::parse_float);
     // The title may be empty, missing, or itself begin with the word ASCII.
     let encoding_is_next = |cursor: &Cursor| {
@@ -97,6 +101,7 @@ struct Sections {
     direction: DMat3,
     axes: [Vec<f64>; 3],
     cells: Listing,
+    has_cells: bool,
     /// Vertices, lines, polygons and strips: the order in which cell data counts them.
     polygonal: [Lists; 4],
     blanking: Vec<u8>,
@@ -142,7 +147,7 @@ impl Sections {
                 let count = cursor.parse_count()?;
                 self.blanking = attributes::typed(cursor, count)?;
             }
-            "CELLS" => self.cells.nodes = lists(cursor)?,
+            "CELLS" => (self.cells.nodes, self.has_cells) = (lists(cursor)?, true),
             "VERTICES" => self.polygonal[0] = lists(cursor)?,
             "LINES" => self.polygonal[1] = lists(cursor)?,
             "POLYGONS" => self.polygonal[2] = lists(cursor)?,
@@ -172,6 +177,11 @@ impl Sections {
         let missing = |keyword| Error::malformed(format_args!("the file ends without {keyword}"));
         let points = self.points.ok_or_else(|| missing("POINTS"));
         let spacing = match self.data_set {
+            DataSet::Unstructured
+                if points.is_ok() && !self.has_cells && self.arrays.is_empty() =>
+            {
+                return Err(missing("CELLS"));
+            }
             DataSet::Unstructured => return self.cells.into_piece(points?, self.arrays, reading),
             DataSet::Polygonal => {
                 let mut cells = Listing::default();

@@ -1,0 +1,171 @@
+//! Writes TAS grids.
+//!
+//! The format has no hexahedra or polyhedra. They become cones from a new point at their centre,
+//! which leaves their faces as they are, so the grid stays conforming.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use crate::io::error::{Error, Result};
+use crate::io::listed::{self, Capacity, Listed, Output};
+use crate::io::piece::key;
+use crate::io::records;
+use crate::mesh::{Element, ElementDescription, Mesh3d, Reference};
+use crate::shape::Family;
+
+pub(in crate::io) fn write<'m>(
+    mesh: &'m dyn Mesh3d,
+    notes: &mut Vec<String>,
+) -> Result<Output<'m>> {
+    if listed::dimension(mesh) < 3 {
+        return Err(Error::unsupported("a TAS grid needs solid elements"));
+    }
+    let plan = |shape: &'m dyn ElementDescription| {
+        (shape.reference().dimension() == 3).then(|| (shape, listed::vertices(shape)))
+    };
+    let mut tags = Vec::new();
+    let note_tags = |element: &Element| {
+        tags.extend(
+            (0..element.reference().face_count())
+                .map(|face| mesh.boundary_tag(element, face).unwrap_or(0)),
+        );
+    };
+    let mut lists = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, note_tags)?;
+    listed::note_names(mesh, notes);
+
+    let (mut grid, mut tags, mut split) = (Grid::default(), tags.into_iter(), 0);
+    let mut faces = FxHashMap::default();
+    let mut centres = Vec::new();
+    for (number, cell) in lists.cells.iter().enumerate() {
+        let (shape, nodes) = (lists.kinds[cell.kind], lists.nodes(cell));
+        let mut element = Element::new();
+        element.set(0, shape, nodes.iter().map(|&v| (0, lists.points[v as usize])));
+        let (inverted, mut outline) = (element.is_inverted(), Vec::new());
+        for (face, tag) in shape.reference().faces().zip(&mut tags) {
+            let mut face: Vec<u32> = face.iter().map(|&v| nodes[v]).collect();
+            if inverted {
+                face.reverse();
+            }
+            face.dedup();
+            face.truncate(face.len() - usize::from(face.first() == face.last()));
+            let parts: Vec<Vec<u32>> = match face.len() {
+                4 => vec![face],
+                _ => Reference::fan(&(0..face.len()).collect::<Vec<_>>(), |k| face[k])
+                    .map(|t| t.map(|k| face[k]).into())
+                    .collect(),
+            };
+            for part in parts {
+                let order = (number, outline.len());
+                faces
+                    .entry(key(part.iter().copied()))
+                    .and_modify(|face| *face = None)
+                    .or_insert_with(|| Some((order, part.clone(), tag)));
+                outline.push(part);
+            }
+        }
+        match Family::of(shape) {
+            Some(Family::Tetrahedron | Family::Pyramid | Family::Prism)
+                if key(nodes.iter().copied()).len() == nodes.len() =>
+            {
+                grid.solids.push(nodes.to_vec());
+            }
+            _ => {
+                let apex = (lists.points.len() + centres.len()) as u32;
+                centres.push(DVec3::from(element.centre()).to_array());
+                grid.solids.extend(
+                    outline.iter().map(|face| face.iter().rev().copied().chain([apex]).collect()),
+                );
+                split += 1;
+            }
+        }
+    }
+    if split > 0 {
+        notes.push(format!(
+            "elements that are split into pyramids and tetrahedra about their centres: {split}"
+        ));
+    }
+    lists.points.extend(centres);
+    let mut boundary: Vec<_> = faces.into_values().flatten().collect();
+    boundary.sort_unstable();
+    let [tetrahedra, prisms, pyramids, pyramid_edges] = grid.by_edges();
+    let tagged = |size: usize| -> Vec<i32> {
+        let faces = boundary.iter().filter(|(_, nodes, _)| nodes.len() == size);
+        faces
+            .flat_map(|(_, nodes, tag)| nodes.iter().map(|&v| v as i32 + 1).chain([*tag]))
+            .collect()
+    };
+    let (triangles, rectangles) = (tagged(3), tagged(4));
+    Ok(Box::new(move |out| {
+        let bytes =
+            |numbers: &[i32]| numbers.iter().flat_map(|n| n.to_le_bytes()).collect::<Vec<u8>>();
+        let edges: Vec<i32> = grid.edges.as_flattened().iter().map(|&v| v as i32 + 1).collect();
+        let first =
+            [lists.points.len(), tetrahedra.len() / 6, grid.edges.len(), 0, triangles.len() / 4, 0];
+        let last = [prisms.len() / 9, pyramids.len() / 5, rectangles.len() / 5];
+        // Between them lie one real and ten integers that nothing reads.
+        let header: Vec<i32> =
+            first.into_iter().chain([0; 12]).chain(last).map(|n| n as i32).collect();
+        records::write(out, &bytes(&header))?;
+        records::write(
+            out,
+            &lists.points.as_flattened().iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>(),
+        )?;
+        let rest = [tetrahedra, edges, triangles, prisms, pyramids, pyramid_edges, rectangles];
+        rest.iter().try_for_each(|record| records::write(out, &bytes(record)))
+    }))
+}
+
+#[derive(Default)]
+struct Grid {
+    /// Tetrahedra, pyramids and prisms, by their four, five or six nodes.
+    solids: Vec<Vec<u32>>,
+    edges: Vec<[u32; 2]>,
+    numbers: FxHashMap<[u32; 2], i32>,
+}
+
+impl Grid {
+    /// The records IDS_EL, JPRISM, IPYR and JPYR.
+    fn by_edges(&mut self) -> [Vec<i32>; 4] {
+        let mut solids = std::mem::take(&mut self.solids);
+        // A prism's upright edges must run from bottom to top, so they choose their direction first.
+        for prism in solids.iter_mut().filter(|nodes| nodes.len() == 6) {
+            if (0..3).any(|k| self.numbers.contains_key(&[prism[k + 3], prism[k]])) {
+                prism.reverse();
+            }
+            (0..3).for_each(|k| _ = self.directed([prism[k], prism[k + 3]]));
+        }
+        let [mut tetrahedra, mut prisms, mut pyramids, mut pyramid_edges] =
+            [const { Vec::new() }; 4];
+        for nodes in &solids {
+            let (record, edges): (_, &[[usize; 2]]) = match nodes.len() {
+                4 => (&mut tetrahedra, &[[0, 1], [0, 2], [0, 3], [2, 3], [1, 3], [1, 2]]),
+                5 => (
+                    &mut pyramid_edges,
+                    &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4], [3, 4]],
+                ),
+                _ => (
+                    &mut prisms,
+                    &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
+                ),
+            };
+            for &[a, b] in edges {
+                let known = [[nodes[a], nodes[b]], [nodes[b], nodes[a]]]
+                    .iter()
+                    .find_map(|edge| self.numbers.get(edge).copied());
+                record.push(known.unwrap_or_else(|| self.directed([nodes[a], nodes[b]])));
+            }
+            if nodes.len() == 5 {
+                pyramids.extend(nodes.iter().map(|&v| v as i32 + 1));
+            }
+        }
+        [tetrahedra, prisms, pyramids, pyramid_edges]
+    }
+
+    /// The number, from one, of the edge that runs this way.
+    fn directed(&mut self, edge: [u32; 2]) -> i32 {
+        *self.numbers.entry(edge).or_insert_with(|| {
+            self.edges.push(edge);
+            self.edges.len() as i32
+        })
+    }
+}

@@ -1,0 +1,171 @@
+//! The `.node`, `.ele` and `.face` files of TetGen, and those of Triangle in the plane.
+//!
+//! Versions of the two programs order the nodes of a quadratic element differently. Those nodes
+//! lie midway along the edges, so the first element shows which order a file has.
+
+use std::path::PathBuf;
+
+use glam::DVec3;
+
+use super::cursor::Cursor;
+use super::error::{Error, Result, ensure};
+use super::number::{Scalar, Values};
+use super::numbering::Numbering;
+use super::piece::{Array, Cells, Geometry, Piece, Shape, Site};
+use super::reading::{Content, Reading};
+use crate::mesh::{Element, ElementDescription, Point};
+use crate::shape::{Curved, Family, NodeOrder};
+
+#[derive(Default)]
+struct Mesh {
+    points: Vec<Point>,
+    numbers: Numbering,
+    cells: Cells,
+    tags: Vec<i32>,
+    arrays: Vec<Array>,
+}
+
+pub(super) fn read(_: &[u8], reading: &mut Reading) -> Result<Content> {
+    let mut mesh = Mesh::default();
+    let path = reading.path().to_owned();
+    let sibling = |extension: &str| {
+        let own = path.extension().filter(|own| own.eq_ignore_ascii_case(extension));
+        let spellings = [own.unwrap_or(extension.as_ref()), extension.to_uppercase().as_ref()]
+            .map(|e| path.with_extension(e));
+        spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]).clone()
+    };
+    let mut part = |path: PathBuf, read: fn(&mut Mesh, &mut Cursor) -> Result<()>| {
+        let bytes = reading.bytes(&path)?;
+        let whole =
+            |cursor: &mut Cursor| read(&mut mesh, cursor).and_then(|()| cursor.expect_end());
+        reading.cursor(&bytes).with_comments().run(whole).map_err(|error| error.in_file(&path))
+    };
+    part(sibling("node"), Mesh::nodes)?;
+    part(sibling("ele"), Mesh::elements)?;
+    if sibling("face").exists() {
+        part(sibling("face"), Mesh::faces)?;
+    }
+    let Mesh { points, cells, tags, mut arrays, .. } = mesh;
+    for array in arrays.iter_mut().filter(|array| array.site == Site::Cell) {
+        if let Values::F64(values) = &mut array.values {
+            values.resize(cells.len(), f64::NAN);
+        }
+    }
+    Ok(Content::Piece(Piece { tags, ..Piece::new(Geometry::Cells(points, cells), arrays)? }))
+}
+
+/// The count on the first line, and the numbers after it, which may be left out.
+fn header<const N: usize>(
+    cursor: &mut Cursor,
+    mut rest: [usize; N],
+) -> Result<(usize, [usize; N])> {
+    let count = cursor.count(Scalar::I32)?;
+    for number in &mut rest {
+        if cursor.line_goes_on() {
+            *number = cursor.parse_count()?;
+        }
+    }
+    Ok((count, rest))
+}
+
+/// Reads the values that end a line, one for each column.
+fn row(cursor: &mut Cursor, columns: &mut [Vec<f64>]) -> Result<()> {
+    for column in columns {
+        ensure!(cursor.line_goes_on(), "the line has fewer values than the first line announces");
+        column.push(cursor.parse()?);
+    }
+    cursor.line();
+    Ok(())
+}
+
+impl Mesh {
+    fn nodes(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let (count, [dimension, attributes, markers]) = header(cursor, [3, 0, 0])?;
+        ensure!(matches!(dimension, 2 | 3), "the dimension is {dimension}, not 2 or 3");
+        cursor.require(count.max(1).saturating_mul(attributes), Scalar::F64)?;
+        let mut columns = vec![Vec::new(); attributes + markers.min(1)];
+        for position in 0..count {
+            self.numbers.insert(cursor.parse()?, position);
+            self.points.push(cursor.point(Scalar::F64, dimension)?);
+            row(cursor, &mut columns)?;
+        }
+        for (k, column) in columns.into_iter().enumerate() {
+            let name =
+                if k < attributes { format!("attribute {}", k + 1) } else { "marker".into() };
+            self.arrays.push(Array::new(name, Site::Point, 1, Values::F64(column)));
+        }
+        Ok(())
+    }
+
+    fn elements(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let (count, [width, attributes]) = header(cursor, [4, 0])?;
+        ensure!(matches!(width, 3 | 4 | 6 | 10), "an element has 3, 4, 6 or 10 nodes, not {width}");
+        let family = if width % 3 == 0 { Family::Triangle } else { Family::Tetrahedron };
+        let curved = Curved::lagrange(family, 2, NodeOrder::Vtk).ok().filter(|_| width > 4);
+        let shape = curved.clone().map_or(family.into(), Shape::Curved);
+        cursor.require(count.max(1).saturating_mul(attributes), Scalar::F64)?;
+        let (mut columns, mut order): (_, Vec<usize>) =
+            (vec![Vec::new(); attributes], (0..width).collect());
+        for cell in 0..count {
+            let nodes = self.cell(cursor, width)?;
+            if let (0, Some(curved)) = (cell, &curved) {
+                order = self.node_order(curved, &nodes)?;
+            }
+            self.cells.add(&shape, &order.iter().map(|&k| nodes[k]).collect::<Vec<_>>());
+            row(cursor, &mut columns)?;
+        }
+        self.tags.resize(count, 0);
+        self.arrays.extend(
+            columns.into_iter().map(|c| Array::new("region", Site::Cell, 1, Values::F64(c))),
+        );
+        Ok(())
+    }
+
+    /// Only faces with a marker are kept: the list may hold every face of the mesh.
+    fn faces(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let (count, [markers]) = header(cursor, [0])?;
+        let quadratic = self.cells.len() > 0 && self.cells.shape(0).node_count() == 10;
+        for _ in 0..count {
+            let (nodes, mut rest) = (self.cell(cursor, 3)?, Vec::new());
+            while cursor.line_goes_on() {
+                rest.push(cursor.parse::<i32>()?);
+            }
+            // Newer versions list a quadratic face's other nodes before its marker.
+            let marker = rest.get(if quadratic && rest.len() > 3 { 3 } else { 0 });
+            if let Some(&marker) = marker.filter(|&&marker| markers > 0 && marker != 0) {
+                self.cells.add(&Family::Triangle.into(), &nodes);
+                self.tags.push(marker);
+            }
+        }
+        Ok(())
+    }
+
+    fn cell(&self, cursor: &mut Cursor, width: usize) -> Result<Vec<u32>> {
+        let number: i64 = cursor.parse()?;
+        let node = |_| {
+            let node = cursor.parse()?;
+            let missing =
+                || format!("entry {number} names node {node}, which is not in the .node file");
+            self.numbers.get(node).ok_or_else(|| Error::malformed(missing()))
+        };
+        (0..width).map(node).collect()
+    }
+
+    /// For each node of `shape`, its place among the `nodes` as the file lists them.
+    fn node_order(&self, shape: &Curved, nodes: &[u32]) -> Result<Vec<usize>> {
+        let points: Vec<Point> = nodes.iter().map(|&node| self.points[node as usize]).collect();
+        let (mut straight, vertices) = (Element::new(), shape.reference().vertex_count());
+        straight.set_points(0, shape.family().linear(), &points[..vertices]);
+        let nearest = |node: usize| {
+            let middle = DVec3::from(straight.coord_to_world(shape.node_coord(node)));
+            let gap = |&k: &usize| middle.distance(points[k].into());
+            (vertices..nodes.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(node)
+        };
+        let order: Vec<usize> = (0..vertices).chain((vertices..nodes.len()).map(nearest)).collect();
+        ensure!(
+            (0..nodes.len()).all(|k| order.contains(&k)),
+            "the further nodes do not lie midway along the edges"
+        );
+        Ok(order)
+    }
+}

@@ -1,0 +1,132 @@
+//! The text files of Tarasov and Chekmarev's program for tracery meshes.
+//!
+//! Both hold two counts, the coordinates, and the nodes of each element. In the program's output,
+//! each element has its original number first. Only the amount of numbers tells them apart.
+
+use std::iter::repeat_n;
+
+use super::cursor::Cursor;
+use super::error::{Error, Result};
+use super::listed::{self, Capacity, Listed, Output};
+use super::number::{Scalar, Values};
+use super::piece::{Array, Cells, Geometry, Piece, Site};
+use super::reading::{Content, Progress, Reading};
+use crate::mesh::{ElementDescription, Mesh3d};
+use crate::shape::Family;
+
+/// The field that holds the original numbers, counted from one.
+const NUMBERS: &str = "element number";
+
+/// Coordinates for each node, the shape, and whether elements are numbered. Numbered triangles in
+/// space would look like tetrahedra.
+const LAYOUTS: [(usize, Family, bool); 7] = [
+    (3, Family::Tetrahedron, false),
+    (3, Family::Tetrahedron, true),
+    (3, Family::Hexahedron, false),
+    (3, Family::Hexahedron, true),
+    (2, Family::Triangle, false),
+    (2, Family::Triangle, true),
+    (3, Family::Triangle, false),
+];
+
+pub(super) fn recognise(bytes: &[u8]) -> bool {
+    parse(&mut Cursor::new(bytes, Progress::NONE).with_comments()).is_ok()
+}
+
+/// Whether the first line holds two counts and nothing else.
+pub(super) fn has_header(bytes: &[u8]) -> bool {
+    let mut cursor = Cursor::new(bytes, Progress::NONE).with_comments();
+    cursor.parse_count().is_ok()
+        && cursor.line_goes_on()
+        && cursor.parse_count().is_ok()
+        && !cursor.line_goes_on()
+}
+
+pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+    reading.cursor(bytes).with_comments().run(parse).map(Content::Piece)
+}
+
+fn parse(cursor: &mut Cursor) -> Result<Piece> {
+    let (nodes, elements) = (cursor.count(Scalar::I32)?, cursor.count(Scalar::I32)?);
+    let (mut ahead, mut found, mut lines) = (cursor.clone(), 0, vec![0]);
+    while ahead.next_word().is_some() {
+        found += 1;
+        if !ahead.line_goes_on() {
+            lines.push(found);
+        }
+    }
+    let fits = |&(dimension, family, numbered): &(usize, Family, bool)| {
+        let width = family.reference().vertex_count() + usize::from(numbered);
+        // A cut-off file could pass for other shapes, so those need a line for each entry.
+        let lengths = lines.windows(2).map(|ends| ends[1] - ends[0]);
+        let regular = || lengths.eq(repeat_n(dimension, nodes).chain(repeat_n(width, elements)));
+        found == nodes * dimension + elements * width
+            && (family == Family::Tetrahedron || regular())
+    };
+    // With no layout that fits, the paper's own shows where the file goes wrong.
+    let fitting = LAYOUTS.into_iter().find(fits);
+    let (dimension, family, numbered) = fitting.unwrap_or(LAYOUTS[0]);
+    cursor.section = "the coordinates".into();
+    let points = (0..nodes).map(|_| cursor.point(Scalar::F64, dimension)).collect::<Result<_>>()?;
+    cursor.section = "the elements".into();
+    let (mut cells, mut numbers) = (Cells::default(), Vec::new());
+    let mut vertices = vec![0; family.reference().vertex_count()];
+    for _ in 0..elements {
+        if numbered {
+            numbers.push(cursor.parse_count()? as u32);
+        }
+        cursor.indices("node", nodes, &mut vertices)?;
+        cells.add(&family.into(), &vertices);
+    }
+    cursor.expect_end()?;
+    let arrays = numbered.then(|| Array::new(NUMBERS, Site::Cell, 1, Values::U32(numbers)));
+    Piece::new(Geometry::Cells(points, cells), arrays.into_iter().collect())
+}
+
+pub(super) fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
+    let (top, mut chosen) = (listed::dimension(mesh), None);
+    let plan = |description: &dyn ElementDescription| {
+        let family = Family::of(description)
+            .filter(|&family| LAYOUTS.iter().any(|layout| layout.1 == family))?;
+        let kept = family.reference().dimension() == top && *chosen.get_or_insert(family) == family;
+        kept.then(|| ((), listed::vertices(description)))
+    };
+    let mut mesh = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, |_| ())?;
+    let family = chosen.ok_or_else(|| {
+        Error::unsupported("tracery text needs tetrahedra, hexahedra or triangles")
+    })?;
+    let flat = family == Family::Triangle && mesh.points.iter().all(|point| point[2] == 0.0);
+    let dimension = if flat { 2 } else { 3 };
+    let numbered = mesh.gaps && LAYOUTS.contains(&(dimension, family, true));
+    if mesh.gaps && !numbered {
+        notes.push("the original numbers of triangles in space are left out".into());
+    }
+    let used = mesh.points.len();
+    match mesh.indices.last().map_or(0, |last| last.saturating_add(1)) {
+        count if count > 16 * used + (1 << 20) => mesh.indices = (0..used).collect(),
+        count if count > used => {
+            notes.push(format!("nodes of no element, written as the origin: {}", count - used))
+        }
+        _ => {}
+    }
+    Ok(Box::new(move |out| {
+        let count = mesh.indices.last().map_or(0, |last| last + 1);
+        writeln!(out, "{count} {}", mesh.cells.len())?;
+        let mut listed = mesh.indices.iter().zip(&mesh.points).peekable();
+        for node in 0..count {
+            let [x, y, z] =
+                listed.next_if(|(index, _)| **index == node).map_or([0.0; 3], |(_, point)| *point);
+            if flat { writeln!(out, "{x:?} {y:?}") } else { writeln!(out, "{x:?} {y:?} {z:?}") }?;
+        }
+        for cell in &mesh.cells {
+            let nodes = mesh.nodes(cell).iter().map(|&node| mesh.indices[node as usize]);
+            let numbers = numbered.then_some(cell.index).into_iter().chain(nodes);
+            writeln!(
+                out,
+                "{}",
+                numbers.map(|n| (n + 1).to_string()).collect::<Vec<_>>().join(" ")
+            )?;
+        }
+        Ok(())
+    }))
+}

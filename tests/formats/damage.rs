@@ -1,0 +1,186 @@
+//! Damaged files get an error that names file, place and cause, and never a panic.
+
+use std::sync::LazyLock;
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use crate::collections::vtu;
+use crate::vtk::legacy;
+use crate::*;
+
+const CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 1";
+
+/// A file for every reader, in each of its encodings.
+static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
+    let stored = [
+        fixtures("mixed", 12),
+        fixtures("box", 7),
+        fixtures("surface", 2),
+        fixtures("cube", 11),
+        fixtures("data", 2),
+    ];
+    let load = |path: &PathBuf| (name(path).to_owned(), std::fs::read(path).unwrap());
+    let mut samples: Vec<_> = stored.concat().iter().map(load).collect();
+    let folder = Folder::new();
+    io::write(folder.path("a.fdiffb"), &*read(fixture("box.vts")), None).unwrap();
+    samples.extend([load(&folder.path("a.fdiffb")), load(&fixture("serendipity-2.msh"))]);
+    samples.extend(
+        variants::samples().into_iter().skip(9).map(|(name, text)| (name.into(), text.into())),
+    );
+    samples.extend(
+        [0, 20, 94].map(|bits| ("a.xyz".into(), plot3d::Layout::numbered(bits).files()[0].clone())),
+    );
+    samples.push(("a.tas".into(), plain::tas(false, 4, true)));
+    samples.push(("a.ele".into(), b"2 4 1\n1 1 2 3 4 7\n2 1 3 2 4 8\n".into()));
+    samples
+});
+
+/// Reads a file, and uses whatever mesh comes of it. Returns its number of elements.
+fn survive(folder: &Folder, name: &str, bytes: &[u8]) -> Option<usize> {
+    folder.file("a.node", "4 3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n");
+    match try_read(&folder.file(name, bytes)) {
+        Ok((mesh, _)) => Some(describe(&*mesh).len()),
+        Err(error) => {
+            assert!(error.path().is_some(), "{error}");
+            None
+        }
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_off_never_passes_for_a_smaller_mesh() {
+    let folder = Folder::new();
+    for (name, bytes) in &*SAMPLES {
+        let whole = survive(&folder, name, bytes).expect(name);
+        for length in (0..bytes.len()).step_by(bytes.len() / 60 + 1) {
+            let count = survive(&folder, name, &bytes[..length]);
+            // These formats have no count of their sections, so they may end after any of them.
+            let between_sections = ["surface.vtk", "cube.mesh", "a.mesh"].contains(&name.as_str());
+            assert!(
+                count.is_none_or(|count| count == whole || between_sections),
+                "{name} cut to {length}"
+            );
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn mutated_files_are_read_or_refused(
+        sample: Index,
+        edits in prop::collection::vec((any::<Index>(), 0..3usize, prop_oneof![
+            prop::collection::vec(any::<u8>(), 0..3),
+            prop::sample::select(&["-1", "0", "7", " ", "\n", "4000000000", "1e308", "nan"]).prop_map(Vec::from),
+        ]), 1..4),
+    ) {
+        let (name, mut bytes) = sample.get(&SAMPLES).clone();
+        for (place, removed, inserted) in edits {
+            let start = place.index(bytes.len() - removed);
+            bytes.splice(start..start + removed, inserted);
+        }
+        survive(&Folder::new(), &name, &bytes);
+    }
+}
+
+#[test]
+fn indices_out_of_range_are_named() {
+    let folder = Folder::new();
+    let cells = format!("POINTS 4 float\n{CORNERS}\nCELLS 1 5\n4 0 1 2 -3\nCELL_TYPES 1\n10");
+    assert_refused(
+        &folder.file("a.vtk", legacy("UNSTRUCTURED_GRID", &cells)),
+        &["a.vtk", "cell 0", "negative"],
+    );
+    assert_refused(
+        &folder.file("a.vtu", vtu(CORNERS, "0 1 2 4", "4", "10", "")),
+        &["a.vtu, line 2", "cell 0 names point 4"],
+    );
+    assert_refused(
+        &folder.file("a.vtu", vtu(CORNERS, "0 1 2 3", "5", "10", "")),
+        &["line 5, in array \"offsets\"", "reach 5"],
+    );
+    assert_refused(
+        &folder.file("a.msh", gmsh::SQUARE.replace("20 5", "20 6")),
+        &["line 14, in $Elements", "node 6"],
+    );
+    assert_refused(
+        &folder.file("a.mesh", plain::MEDIT.replace("3 4 9", "3 0 9")),
+        &["line 17, in Triangles", "vertex 0"],
+    );
+    assert_refused(
+        &folder.file("a.txt", plain::TRACERY.replace("2 5", "2 6")),
+        &["line 8", "node 6 is not among 1 to 5"],
+    );
+    let mut tas = plain::tas(false, 4, true);
+    tas[296] = 99;
+    assert_refused(&folder.file("a.tas", tas), &["byte 296, in IDS_EL", "edge 99"]);
+}
+
+#[test]
+fn counts_that_the_file_cannot_hold_are_refused_before_any_allocation() {
+    let folder = Folder::new();
+    let refuse =
+        |name, text: String, parts: &[&str]| assert_refused(&folder.file(name, text), parts);
+    refuse(
+        "a.vtk",
+        legacy("POLYDATA", "POINTS 4000000000 double\n0"),
+        &["line 5, in POINTS", "count is wrong"],
+    );
+    refuse("a.vtk", legacy("POLYDATA", "POINTS 5000000000 double\n0"), &["line 5", "limit"]);
+    refuse(
+        "a.vtk",
+        legacy("STRUCTURED_POINTS", "DIMENSIONS 1000 1000 1000"),
+        &["no data", "limit"],
+    );
+    refuse(
+        "a.vtu",
+        vtu(CORNERS, "", "", "", "").replace("\"4\"", "\"4000000000\""),
+        &["line 3", "needs 12000000000"],
+    );
+    refuse(
+        "a.msh",
+        gmsh::SQUARE.replace("\n4\n", "\n4000000000\n"),
+        &["line 5, in $Nodes", "count is wrong"],
+    );
+    refuse(
+        "a.fdiff",
+        plain::FDIFF.replace("2 1 3\n", "2000 1000 300\n"),
+        &["line 7", "count is wrong"],
+    );
+    refuse("a.xyz", "1000 1000 1000\n3000000000*0.0".into(), &["line 2"]);
+    refuse("a.vtu", format!("<VTKFile>{}", "<a>".repeat(100_000)), &["line 1", "nest deeper"]);
+}
+
+#[test]
+fn a_compressed_block_that_lies_about_its_size_is_refused() {
+    // The bytes 0, 1, 2, 3 as one stored block of zlib, and as literals of LZ4.
+    let zlib: &[u8] = &[0x78, 1, 1, 4, 0, 0xfb, 0xff, 0, 1, 2, 3, 0, 0x0e, 0, 7];
+    for (compressor, block) in [("ZLib", zlib), ("LZ4", &[0x40, 0, 1, 2, 3])] {
+        let file = |size: u32| {
+            let head = format!(
+                r#"<VTKFile type="ImageData" compressor="vtk{compressor}DataCompressor"><ImageData>
+                <Piece Extent="1 {size} 0 0 0 0"><PointData>
+                <DataArray type="UInt8" Name="f" format="appended" offset="0"/>
+                </PointData></Piece></ImageData><AppendedData encoding="raw">_"#
+            );
+            [
+                head.as_bytes(),
+                [1, size, 0, block.len() as u32].map(u32::to_le_bytes).as_flattened(),
+                block,
+            ]
+            .concat()
+        };
+        let folder = Folder::new();
+        assert_field(&*read(folder.file("a.vti", file(4))), "f", |[x, ..]| [x - 1.0]);
+        for (size, cause) in
+            [(3, "not of the size"), (5, "not of the size"), (2_000_000_000, "cannot hold")]
+        {
+            assert_refused(
+                &folder.file("a.vti", file(size)),
+                &["a.vti, byte", "array \"f\"", "block 0", cause],
+            );
+        }
+    }
+}
