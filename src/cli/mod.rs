@@ -3,6 +3,7 @@
 //! Results go to standard output and messages to standard error. The exit status is 0 on success,
 //! 1 for bad input and 2 for bad usage.
 
+mod convert;
 mod extract;
 mod flow;
 mod info;
@@ -63,6 +64,8 @@ enum Command {
     Trace(Box<trace::Args>),
     /// Thins a mesh to its tracery, which keeps every edge
     Thin(thin::Args),
+    /// Writes a mesh in another format
+    Convert(convert::Args),
     /// Prints the completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -80,6 +83,7 @@ pub fn main() -> ExitCode {
         Some(Command::Probe(args)) => args.run(),
         Some(Command::Trace(args)) => args.run(),
         Some(Command::Thin(args)) => args.run(),
+        Some(Command::Convert(args)) => args.run(),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "vinea", &mut script);

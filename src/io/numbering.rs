@@ -16,7 +16,7 @@ impl Numbering {
         if self.run == 0 {
             self.first = number;
         }
-        if position == self.run as usize && number.wrapping_sub(self.first) == self.run.into() {
+        if position == self.run as usize && number.wrapping_sub(self.first) == i64::from(self.run) {
             self.run += 1;
         } else {
             self.others.insert(number, position as u32);

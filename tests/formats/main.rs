@@ -1,6 +1,7 @@
 //! Tests of the readers and writers. `scripts/make_fixtures.py` has VTK and Gmsh write `files/`.
 
 mod collections;
+mod convert;
 mod damage;
 mod gmsh;
 mod plain;
