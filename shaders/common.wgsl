@@ -114,12 +114,14 @@ fn is_kept(view: vec3f) -> bool {
 }
 
 // The share of a pixel that the clips keep. It fades just past the cut, so that no crack opens
-// between a trimmed surface and its cap.
+// between a trimmed surface and its cap. `view` must lie on the triangle, as a centroid does: a
+// pixel's centre can be far off one that is seen edge-on.
 fn kept_share(view: vec3f) -> f32 {
+    let pixel = unit_at(view) / frame.pixels_per_point;
     var share = 1.0;
     for (var number = 0u; number < select(item.clip_count, 0u, has(BY_CENTRE)); number++) {
         let g = beyond(number, view);
-        share = min(share, 1.0 - g / max(fwidth(g), 1e-9));
+        share = min(share, 1.0 - g / clamp(fwidth(g), 0.05 * pixel, 1.5 * pixel));
     }
     return max(share, 0.0);
 }

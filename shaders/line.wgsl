@@ -3,9 +3,9 @@
 
 struct Varying {
     @builtin(position) clip: vec4f,
-    @location(0) view: vec3f,
+    @location(0) @interpolate(perspective, centroid) view: vec3f,
     @location(1) across: vec3f,
-    @location(2) value: f32,
+    @location(2) @interpolate(perspective, centroid) value: f32,
     // From -1 on one border to 1 on the other.
     @location(3) side: f32,
 }

@@ -7,6 +7,8 @@ struct Varying {
     @location(2) value: f32,
     // For each side that shows the mesh, zero on it and one at the opposite corner. Else one.
     @location(3) sides: vec3f,
+    // The position and the value again, without reaching beyond the triangle.
+    @location(4) @interpolate(perspective, centroid) within: vec4f,
 }
 
 fn place(vertex: Vertex) -> Varying {
@@ -14,7 +16,7 @@ fn place(vertex: Vertex) -> Varying {
     let normal = vec3f((vec3u(vertex.extra) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - 511.0;
     let dropped = has(BY_CENTRE) && !is_kept(view_point(vertex.vector));
     let clip = select(project(view, 0.0), NOWHERE, dropped);
-    return Varying(clip, view, view_vector(normal), vertex.value, vec3f(1.0));
+    return Varying(clip, view, view_vector(normal), vertex.value, vec3f(1.0), vec4f(view, vertex.value));
 }
 
 @vertex
@@ -45,11 +47,11 @@ fn facing_normal(in: Varying, front: bool) -> vec3f {
 }
 
 fn shade(in: Varying, normal: vec3f) -> vec4f {
-    let base = albedo(in.value);
+    let base = albedo(in.within.w);
     var colour = lit(base, normal, in.view);
     // Lines are dark, except on what is too dark for that.
     let dark = dot(base, vec3f(0.3, 0.6, 0.1)) < 0.2;
-    let ink = select(0.25 * colour, mix(colour, vec3f(1.0), 0.4), dark);
+    let ink = select(0.25 * colour, mix(colour, vec3f(1.0), 0.3), dark);
 
     let band = place_on_scale(in.value) * (item.isolines + 1.0);
     let nearest = clamp(round(band), 1.0, item.isolines);
@@ -60,7 +62,7 @@ fn shade(in: Varying, normal: vec3f) -> vec4f {
     let slopes = sqrt(dpdx(in.sides) * dpdx(in.sides) + dpdy(in.sides) * dpdy(in.sides));
     let to_sides = abs(in.sides) / max(slopes, vec3f(1e-9));
     let edge = stroke(min(to_sides.x, min(to_sides.y, to_sides.z)), select(0.9, 1.2, has(EDGES_ONLY)));
-    let share = kept_share(in.view);
+    let share = kept_share(in.within.xyz);
     if has(EDGES_ONLY) {
         return vec4f(select(item.ink.rgb, base, has(MAPPED)), edge * share);
     }

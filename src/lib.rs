@@ -8,6 +8,10 @@
 
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "render")]
+pub mod embed;
+#[cfg(feature = "render")]
+mod error;
 pub mod extract;
 pub mod grid;
 pub mod index;
@@ -21,5 +25,9 @@ pub mod shape;
 mod stage;
 pub mod trace;
 pub mod tracery;
+#[cfg(feature = "viewer")]
+pub mod viewer;
 
 pub use mesh::{Element, ElementDescription, Field, Mesh3d, Point};
+#[cfg(feature = "render")]
+pub use {embed::run, error::Error};

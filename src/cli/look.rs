@@ -100,14 +100,10 @@ impl PictureArgs {
     pub fn complete(&self, mut scene: Scene, mesh: &Indexed, aspect: f64) -> Result<Scene> {
         let mut asked = self.scene.layers(mesh)?;
         asked.extend(self.flow_layers()?);
-        if scene.layers.is_empty() && asked.is_empty() && scene.input.files.is_empty() {
-            let demo = scene::demo::scene();
-            (scene.layers, scene.camera) = (demo.layers, scene.camera.or(demo.camera));
-            if scene.clips.is_empty() {
-                scene.clips = demo.clips;
-            }
+        if asked.is_empty() {
+            scene = scene.or_suggested(mesh);
         } else if scene.layers.is_empty() {
-            scene.layers = backdrop(mesh, &asked);
+            scene.layers = backdrop(&asked, mesh.dimension());
         }
         scene.layers.extend(asked);
 
@@ -162,26 +158,33 @@ impl PictureArgs {
     }
 }
 
-/// What goes with the layers asked for: the surface if they leave room for it, and else, if they
-/// float within the mesh, a faint shell to show where.
-fn backdrop(mesh: &Indexed, asked: &[Layer]) -> Vec<Layer> {
-    let on_cuts = |layer: &Layer| matches!(layer.content, Content::Glyphs { on_cuts: true, .. });
-    let fills = |layer: &Layer| {
+/// What goes with the layers asked for: a surface under arrows on cuts, a faint shell around what
+/// floats within the mesh, and an outline around what would be tinted by a shell.
+fn backdrop(asked: &[Layer], dimension: usize) -> Vec<Layer> {
+    let any = |holds: fn(&Content) -> bool| asked.iter().any(|layer| holds(&layer.content));
+    let [shell, outline] = Layer::shell();
+    if any(|content| {
         matches!(
-            layer.content,
+            content,
             Content::Surface { .. }
                 | Content::Tracery { .. }
                 | Content::Shrunken { elements: scene::Elements::All }
         )
-    };
-    if asked.is_empty() {
-        Scene::suggested(mesh).layers
-    } else if asked.iter().all(on_cuts) {
-        vec![Layer::new(Content::surface())]
-    } else if asked.iter().any(fills) {
+    }) {
         Vec::new()
+    } else if dimension < 3
+        || any(|content| {
+            matches!(
+                content,
+                Content::Slice { .. } | Content::Volume { .. } | Content::Shrunken { .. }
+            )
+        })
+    {
+        vec![outline]
+    } else if any(|content| matches!(content, Content::Glyphs { on_cuts: true, .. })) {
+        vec![Layer::new(Content::surface())]
     } else {
-        Layer::shell().into()
+        vec![shell, outline]
     }
 }
 

@@ -75,6 +75,10 @@ pub fn main() -> ExitCode {
     env_logger::Builder::from_env(env_logger::Env::new().filter_or("VINEA_LOG", "vinea=warn"))
         .init();
     let cli = Cli::parse();
+    #[cfg(all(target_os = "linux", feature = "render"))]
+    if matches!(cli.command, None | Some(Command::Render(_))) {
+        quieten_mesa();
+    }
     let outcome = match cli.command {
         #[cfg(feature = "render")]
         Some(Command::Render(args)) => args.run(),
@@ -101,6 +105,23 @@ pub fn main() -> ExitCode {
     };
     tell(message);
     ExitCode::from(status)
+}
+
+/// Outside a login session, as in a container, Mesa's device selection looks for Wayland and
+/// prints errors that are none. Only the environment can switch it off, and to change that
+/// safely the program starts itself again.
+#[cfg(all(target_os = "linux", feature = "render"))]
+fn quieten_mesa() {
+    use std::os::unix::process::CommandExt;
+    let unset =
+        ["XDG_RUNTIME_DIR", "NODEVICE_SELECT"].iter().all(|name| std::env::var_os(name).is_none());
+    if let Some(program) = std::env::current_exe().ok().filter(|_| unset) {
+        // If that fails, this process goes on, errors and all.
+        let _ = std::process::Command::new(program)
+            .args(std::env::args_os().skip(1))
+            .env("NODEVICE_SELECT", "1")
+            .exec();
+    }
 }
 
 /// An error for options that do not go together.

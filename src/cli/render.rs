@@ -108,10 +108,8 @@ impl<T> Drop for Joined<T> {
 
 pub(super) fn draw(stage: &mut Stage, timeline: &Timeline, scene: &Scene) -> Result<Drawing> {
     let step = timeline.step(scene.step)?;
-    let drawing = stage.update(
-        Subject { mesh: &step.indexed(), timeline: Some(timeline), cancelled: &false.into() },
-        scene,
-    );
+    let drawing =
+        stage.update(Subject { timeline: Some(timeline), ..Subject::of(&step.indexed()) }, scene);
     match drawing.first_error() {
         Some(error) => Err(error.clone().into()),
         None => Ok(drawing),

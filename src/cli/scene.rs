@@ -147,9 +147,7 @@ impl clap::Args for Clips {
 impl SceneArgs {
     /// The saved scene or an empty one, with all options that need no mesh.
     pub fn start(&self) -> Result<Scene> {
-        let is_scene = |file: &&PathBuf| {
-            file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-        };
+        let is_scene = |file: &&PathBuf| Scene::is_scene_file(file);
         let mut scene = match self.scene.as_ref().or(self.input.files.iter().find(is_scene)) {
             Some(path) => Scene::load(path)?,
             None => Scene::default(),

@@ -44,10 +44,8 @@ fn swept(scene: &mut Scene) -> Vec<&mut f64> {
     let (mut levels, mut slice) = (Vec::new(), None);
     for layer in scene.layers.iter_mut().filter(|layer| layer.visible) {
         match &mut layer.content {
-            Content::Isosurface { levels: own, .. } => levels.extend(own),
-            Content::Volume { above, below, .. } => levels.extend(above.iter_mut().chain(below)),
             Content::Slice { cut } => slice = Some(cut),
-            _ => {}
+            content => levels.extend(content.levels_mut()),
         }
     }
     let cut = scene.clips.iter_mut().rfind(|clip| clip.enabled).map(|clip| &mut clip.cut).or(slice);

@@ -1,16 +1,21 @@
 //! `vinea thin`: the tracery of a mesh.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use serde_json::json;
 
 use super::input::InputArgs;
-use super::{Result, milliseconds, print};
+use super::{Result, milliseconds, note, print};
+use crate::io;
 use crate::notation::count;
 use crate::tracery::{Order, Tracery};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
+    /// Write the tracery: as .vtu, with fields and original element numbers, or as the paper's text
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
     /// How the elements are chosen
     #[arg(long, value_enum, default_value_t)]
     order: Order,
@@ -27,6 +32,9 @@ impl Args {
             let start = Instant::now();
             let tracery = Tracery::new(mesh, self.order);
             let ms = milliseconds(start);
+            if let Some(path) = &self.output {
+                io::write(path, &tracery.view(mesh.mesh()), None)?.iter().for_each(note);
+            }
             let (elements, kept, edges) = (tracery.elements(), tracery.kept(), tracery.edges());
             let (ratio, bound) = (tracery.ratio(), tracery.bound());
             if self.json {

@@ -36,7 +36,7 @@ impl Args {
             let start = Instant::now();
             let seeds = pattern.points(mesh, &*self.field)?;
             let tracer = Tracer::new(&*self.field, self.flow.settings(Direction::Forward));
-            let subject = Subject { mesh, timeline: Some(timeline), cancelled: &false.into() };
+            let subject = Subject { timeline: Some(timeline), ..Subject::of(mesh) };
             let traces = trace_lines(
                 &tracer,
                 self.flow.lines,

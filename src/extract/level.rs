@@ -3,13 +3,11 @@
 //! Dragging a plane along its normal, a ball's radius or an isolevel changes only the value, so
 //! the index of the function's ranges is built once and serves every step.
 
-use std::sync::Arc;
-
 use glam::DVec3;
 
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
-use crate::index::{Channel, FieldError, Indexed, Quantity, Span, SpanKey, Spans};
+use crate::index::{Channel, FieldError, Indexed, Quantity, Span, SpanKey};
 use crate::mesh::{Bounds, Element, Location};
 
 pub(super) enum Function<'a> {
@@ -134,7 +132,15 @@ impl<'a> Level<'a> {
 
     /// The slots of the elements that the level may cross.
     pub fn candidates(&self, mesh: &Indexed) -> Vec<usize> {
-        self.spans(mesh).crossing(Span { min: self.value, max: self.value }.grown(self.noise))
+        let key = match &self.function {
+            Function::Along(normal) => Some(SpanKey::Along(*normal)),
+            Function::Around(centre) => Some(SpanKey::Around(*centre)),
+            Function::Field(channel) => Some(SpanKey::Field(channel)),
+            Function::Implicit(_) => None,
+        };
+        let (wanted, curved) =
+            (Span { min: self.value, max: self.value }.grown(self.noise), mesh.survey().degree > 1);
+        mesh.crossing(key, wanted, |element, scratch| self.span(element, curved, scratch))
     }
 
     /// The difference in the function that a tolerance is a share of.
@@ -151,17 +157,6 @@ impl<'a> Level<'a> {
                 });
                 0.25 * span.width()
             }
-        }
-    }
-
-    fn spans(&self, mesh: &Indexed) -> Arc<Spans> {
-        let curved = mesh.survey().degree > 1;
-        let build = || mesh.spans(|element, scratch| self.span(element, curved, scratch));
-        match &self.function {
-            Function::Along(normal) => mesh.spans_of_geometry(SpanKey::Along(*normal), build),
-            Function::Around(centre) => mesh.spans_of_geometry(SpanKey::Around(*centre), build),
-            Function::Field(channel) => mesh.spans_of_field(channel, build),
-            Function::Implicit(_) => Arc::new(build()),
         }
     }
 

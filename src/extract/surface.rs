@@ -167,6 +167,32 @@ impl Surface {
         self.elements.extend_from_slice(&other.elements);
     }
 
+    /// The points for which `wanted` holds, with all that is made of them alone.
+    pub(crate) fn retaining(&self, wanted: impl Fn(usize) -> bool) -> Self {
+        let mut kept = Self { width: self.width, columns: self.columns.clone(), ..Self::default() };
+        let mut numbers = vec![None; self.points.len()];
+        for point in (0..self.points.len()).filter(|&point| wanted(point)) {
+            numbers[point] = Some(kept.points.len() as u32);
+            kept.points.push(self.points[point]);
+            kept.normals.extend(self.normals.get(point));
+            kept.values.extend_from_slice(self.values(point));
+        }
+        let new = |point: u32| numbers[point as usize];
+        for ((&[a, b, c], &edges), &element) in
+            self.triangles.iter().zip(&self.edges).zip(&self.elements)
+        {
+            if let [Some(a), Some(b), Some(c)] = [a, b, c].map(new) {
+                kept.triangles.push([a, b, c]);
+                kept.edges.push(edges);
+                kept.elements.push(element);
+            }
+        }
+        kept.segments =
+            self.segments.iter().filter_map(|&[a, b]| Some([new(a)?, new(b)?])).collect();
+        kept.dots = self.dots.iter().filter_map(|&dot| new(dot)).collect();
+        kept
+    }
+
     /// Keeps only the first `width` numbers of each point.
     pub(super) fn narrow(&mut self, width: usize) {
         if width < self.width {

@@ -39,6 +39,11 @@ impl Extraction<'_> {
         surface
     }
 
+    /// Trims any surface by the clips, none of which may be a field's.
+    pub(crate) fn trim_all(&self, surface: Surface) -> Surface {
+        self.clips.iter().fold(surface, |surface, clip| self.trim(surface, clip, None, false))
+    }
+
     /// A field's level is read from `column` of the carried numbers.
     fn trim(
         &self,

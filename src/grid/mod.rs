@@ -1,6 +1,7 @@
 //! Stock meshes and fields over plain arrays, owned or borrowed, and views of other meshes.
 
 mod array;
+mod strided;
 mod structured;
 mod subset;
 mod unstructured;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use glam::{DMat3, DVec3};
 
 use super::array::Fields;
+use super::strided::Strided;
 use super::{ArrayField, GridError, check_finite, check_length};
 use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Point};
 use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
@@ -25,7 +26,7 @@ use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 /// ```
 pub struct Structured<'a> {
     size: [usize; 3],
-    cells: [usize; 3],
+    pub(super) cells: [usize; 3],
     /// The axes along which there is more than one point.
     axes: Vec<usize>,
     geometry: Geometry<'a>,
@@ -111,41 +112,53 @@ impl<'a> Structured<'a> {
         Ok(Self { size, cells, axes, geometry, fields: Fields::default() })
     }
 
-    fn load<'m>(&'m self, cell: [usize; 3], element: &mut Element<'m>) {
+    /// Sets the element that reaches `stride` cells from `cell` on, or to the end of the grid.
+    #[inline]
+    pub(super) fn load<'m>(&'m self, cell: [usize; 3], stride: usize, element: &mut Element<'m>) {
+        let ends =
+            [0, 1, 2].map(|axis| [cell[axis], (cell[axis] + stride).min(self.size[axis] - 1)]);
         match &self.geometry {
-            Geometry::Uniform { origin, steps } => self.load_with(cell, element, |at, _| {
-                (origin + steps * DVec3::from(at.map(|i| i as i64 as f64))).into()
-            }),
-            Geometry::Rectilinear([x, y, z]) => {
-                self.load_with(cell, element, |[i, j, k], _| [x[i], y[j], z[k]]);
+            Geometry::Uniform { origin, steps } => {
+                let [x, y, z] =
+                    [0, 1, 2].map(|axis| ends[axis].map(|i| steps.col(axis) * (i as i64 as f64)));
+                let x = x.map(|x| origin + x);
+                self.load_with(ends, element, |[a, b, c], _| (x[a] + y[b] + z[c]).into());
+            }
+            Geometry::Rectilinear(axes) => {
+                let [x, y, z] = [0, 1, 2].map(|axis| ends[axis].map(|i| axes[axis][i]));
+                self.load_with(ends, element, |[a, b, c], _| [x[a], y[b], z[c]]);
             }
             Geometry::Curvilinear(points) => {
-                self.load_with(cell, element, |_, index| points[index])
+                self.load_with(ends, element, |_, index| points[index])
             }
         }
     }
 
+    /// `point` is given which end of each axis a corner is at, and the corner's index.
     #[inline]
     fn load_with<'m>(
         &'m self,
-        cell: [usize; 3],
+        ends: [[usize; 2]; 3],
         element: &mut Element<'m>,
         point: impl Fn([usize; 3], usize) -> Point,
     ) {
         let linear = |[i, j, k]: [usize; 3], size: [usize; 3]| i + size[0] * (j + size[1] * k);
-        let node = |at: [usize; 3]| {
-            let index = linear(at, self.size);
-            (index, point(at, index))
+        let node = |corner @ [a, b, c]: [usize; 3]| {
+            let index = linear([ends[0][a], ends[1][b], ends[2][c]], self.size);
+            (index, point(corner, index))
         };
+        let cell = ends.map(|ends| ends[0]);
         let index = linear(cell, self.cells);
         if self.axes.len() == 3 {
-            let corner = |c: &[usize; 3]| node([cell[0] + c[0], cell[1] + c[1], cell[2] + c[2]]);
-            element.set(index, &Hexahedron, CORNERS.iter().map(corner));
+            let (indices, points) = element.reset(index, &Hexahedron, 8);
+            for vertex in 0..8 {
+                (indices[vertex], points[vertex]) = node(CORNERS[vertex]);
+            }
         } else {
-            let nodes = CORNERS[..1 << self.axes.len()].iter().map(|corner| {
-                let mut at = cell;
-                self.axes.iter().zip(corner).for_each(|(&axis, step)| at[axis] += step);
-                node(at)
+            let nodes = CORNERS[..1 << self.axes.len()].iter().map(|flat| {
+                let mut corner = [0; 3];
+                self.axes.iter().zip(flat).for_each(|(&axis, &end)| corner[axis] = end);
+                node(corner)
             });
             match self.axes.len() {
                 2 => element.set(index, &Quadrilateral, nodes),
@@ -156,13 +169,33 @@ impl<'a> Structured<'a> {
         element.position[..3].copy_from_slice(&cell);
     }
 
+    /// The cell that is `stride` cells on across a face.
     #[inline]
-    fn across(&self, element: &Element, face: usize) -> Option<[usize; 3]> {
+    pub(super) fn across(
+        &self,
+        element: &Element,
+        face: usize,
+        stride: usize,
+    ) -> Option<[usize; 3]> {
         let (axis, forwards) = FACES[self.axes.len()][face];
         let (axis, [i, j, k, _]) = (self.axes[axis], element.position);
         let mut cell = [i, j, k];
-        cell[axis] = cell[axis].wrapping_add_signed(if forwards { 1 } else { -1 });
+        cell[axis] = if forwards { cell[axis] + stride } else { cell[axis].wrapping_sub(stride) };
         (cell[axis] < self.cells[axis]).then_some(cell)
+    }
+
+    /// The tag of the grid's side that a face looks towards.
+    pub(super) fn side(&self, face: usize) -> i32 {
+        let (axis, forwards) = FACES[self.axes.len()][face];
+        1 + 2 * self.axes[axis] as i32 + i32::from(forwards)
+    }
+
+    /// The grid with only every `stride`th point along each index, and the last; with no copy.
+    pub fn strided(&self, stride: usize) -> impl Mesh3d {
+        Strided {
+            grid: self,
+            stride: stride.clamp(1, self.cells.into_iter().max().unwrap_or(0).max(1)),
+        }
     }
 }
 
@@ -187,7 +220,7 @@ impl Mesh3d for Structured<'_> {
         let [nx, ny, nz] = self.cells;
         let exists = index < nx * ny * nz;
         if exists {
-            self.load([index % nx, index / nx % ny, index / nx / ny], element);
+            self.load([index % nx, index / nx % ny, index / nx / ny], 1, element);
         }
         exists
     }
@@ -199,9 +232,9 @@ impl Mesh3d for Structured<'_> {
         which: Neighbour,
         neighbour: &mut Element<'m>,
     ) -> Across {
-        match self.across(element, face) {
+        match self.across(element, face, 1) {
             Some(cell) if which != Neighbour::Next => {
-                self.load(cell, neighbour);
+                self.load(cell, 1, neighbour);
                 Across::Element
             }
             _ => Across::Nothing,
@@ -209,14 +242,21 @@ impl Mesh3d for Structured<'_> {
     }
 
     fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        self.across(element, face).map_or(Across::Nothing, |_| Across::Element)
+        self.across(element, face, 1).map_or(Across::Nothing, |_| Across::Element)
     }
 
     /// The sides are tagged 1 to 6: lowest and highest first index, then second, then third.
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        let (axis, forwards) = FACES[self.axes.len()][face];
-        let tag = 1 + 2 * self.axes[axis] as i32 + i32::from(forwards);
-        self.across(element, face).is_none().then_some(tag)
+        self.across(element, face, 1).is_none().then(|| self.side(face))
+    }
+
+    fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>> {
+        let count = |stride: usize| {
+            self.cells.iter().map(|cells| cells.div_ceil(stride)).product::<usize>()
+        };
+        let stride =
+            (1..).find(|&stride| count(stride) <= elements.max(1)).filter(|&stride| stride > 1)?;
+        Some(Box::new(self.strided(stride)))
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {

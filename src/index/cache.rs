@@ -5,13 +5,14 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::Survey;
 use super::adjacency::Adjacency;
 use super::average::Averages;
 use super::locate::Locator;
 use super::quantity::View;
 use super::range::{Histogram, Span};
+use super::spans::Spans;
 use super::traversal::Bookmarks;
-use super::{SpanKey, Spans, Survey};
 use crate::mesh::{FieldInfo, Revision};
 
 #[derive(Clone, Default)]
@@ -35,7 +36,8 @@ pub(super) struct OfGeometry {
     pub stamp: Stamp,
     pub survey: Lazy<Survey>,
     pub locator: Lazy<Locator>,
-    pub spans: Recent<SpanKey, Spans>,
+    /// By whether they are along a normal or around a centre, and by that vector.
+    pub spans: Recent<(bool, glam::DVec3), Spans>,
     /// For the quantities that come from the geometry itself.
     pub element_size: Arc<OfField>,
     pub boundary_tag: Arc<OfField>,

@@ -26,7 +26,7 @@ pub(crate) use channel::Channel;
 pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
 pub(crate) use range::{Histogram, Span};
-pub(crate) use spans::{SpanKey, Spans};
+pub(crate) use spans::SpanKey;
 pub(crate) use survey::Survey;
 pub use timeline::{Step, Timeline};
 
@@ -43,6 +43,8 @@ pub struct Indexed<'m> {
     fields: Vec<Box<dyn Field + 'm>>,
     infos: Vec<FieldInfo>,
     cache: Cache,
+    /// Whether the mesh will have changed before it is looked at again.
+    passing: bool,
 }
 
 impl<'m> Indexed<'m> {
@@ -62,7 +64,19 @@ impl<'m> Indexed<'m> {
     pub(crate) fn unchanged(mesh: &'m dyn Mesh3d, cache: &Cache) -> Self {
         let fields = mesh.fields();
         let infos = fields.iter().map(|field| field.info()).collect();
-        Self { mesh, bound: mesh.element_bound(), fields, infos, cache: cache.clone() }
+        Self {
+            mesh,
+            bound: mesh.element_bound(),
+            fields,
+            infos,
+            cache: cache.clone(),
+            passing: false,
+        }
+    }
+
+    /// Says that the mesh is about to change, so that indices of value ranges would not pay.
+    pub(crate) fn in_passing(self) -> Self {
+        Self { passing: true, ..self }
     }
 
     pub(crate) fn cache(&self) -> &Cache {

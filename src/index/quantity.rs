@@ -49,6 +49,16 @@ impl Quantity {
         Self { averaged: true, ..self }
     }
 
+    /// The place of its field among some.
+    pub(crate) fn find(&self, fields: &[FieldInfo]) -> Option<usize> {
+        let is_meant = |info: &FieldInfo| {
+            info.name == self.field && self.location.is_none_or(|wanted| wanted == info.location)
+        };
+        (0..fields.len())
+            .filter(|&i| is_meant(&fields[i]))
+            .min_by_key(|&i| fields[i].location != Location::Vertex)
+    }
+
     /// What to call it as one number, if its field has this many components.
     pub(crate) fn title(&self, components: usize) -> String {
         match (components, self.component) {
@@ -111,12 +121,7 @@ pub(super) struct View {
 impl Indexed<'_> {
     /// The place of a quantity's field among [`fields`](Self::fields).
     pub(crate) fn field_number(&self, quantity: &Quantity) -> Result<usize, FieldError> {
-        let named = self.infos.iter().enumerate().filter(|(_, info)| {
-            info.name == quantity.field
-                && quantity.location.is_none_or(|wanted| wanted == info.location)
-        });
-        let found = named.min_by_key(|(_, info)| info.location != Location::Vertex);
-        found.map(|(number, _)| number).ok_or_else(|| {
+        quantity.find(&self.infos).ok_or_else(|| {
             let mut known: Vec<String> = Vec::new();
             for info in &self.infos {
                 if !known.contains(&info.name) {

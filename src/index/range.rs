@@ -126,6 +126,19 @@ impl<'m> Indexed<'m> {
         tags.into_iter().collect()
     }
 
+    /// The boundary tags in use, each with its name, or else its number as text.
+    pub(crate) fn named_tags(&self) -> Vec<(i32, String)> {
+        let names = self.mesh.boundary_names();
+        let named = |tag: i32| {
+            names
+                .iter()
+                .find(|known| known.0 == tag)
+                .cloned()
+                .unwrap_or_else(|| (tag, tag.to_string()))
+        };
+        self.tags().into_iter().map(named).collect()
+    }
+
     /// The distribution over an even sample of the elements.
     pub(crate) fn histogram(&self, channel: &Channel) -> Arc<Histogram> {
         const BINS: usize = 64;

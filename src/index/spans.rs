@@ -4,8 +4,6 @@
 //! run of 64. A search skips whole runs where the numbering follows the geometry, and compares 64
 //! bytes at once where it does not. Planes, balls and fields are all just functions here.
 
-use std::sync::Arc;
-
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -14,17 +12,14 @@ use crate::mesh::Element;
 
 const RUN: usize = 64;
 
-pub(crate) struct Spans {
-    runs: Vec<Run>,
-    /// The range over the whole mesh.
-    pub whole: Span,
-}
+pub(super) struct Spans(Vec<Run>);
 
-/// The function whose spans are wanted, so that they are found again.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum SpanKey {
+/// Which function spans are of, so that they are found again.
+#[derive(Clone, Copy)]
+pub(crate) enum SpanKey<'a> {
     Along(DVec3),
     Around(DVec3),
+    Field(&'a Channel<'a>),
 }
 
 struct Run {
@@ -38,6 +33,19 @@ impl Run {
         let span = spans.iter().fold(Span::EMPTY, |all, &span| all.union(span));
         let code = coder(span);
         Self { span, low: spans.map(|s| code(s.min)), high: spans.map(|s| code(s.max)) }
+    }
+
+    /// The slots that may take a value within `wanted`, if this is the run of that number.
+    #[inline]
+    fn crossing(&self, number: usize, wanted: Span) -> impl Iterator<Item = usize> + use<> {
+        let bits = self.matches(Span {
+            min: wanted.min.max(self.span.min),
+            max: wanted.max.min(self.span.max),
+        });
+        let rests = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+        rests
+            .take_while(|&bits| bits != 0)
+            .map(move |bits| number * RUN + bits.trailing_zeros() as usize)
     }
 
     /// The elements that may take a value within `wanted`, as bits.
@@ -65,27 +73,16 @@ fn coder(span: Span) -> impl Fn(f64) -> u8 {
     move |value| ((value - span.min) * scale + 1.0) as u8
 }
 
-impl Spans {
-    /// The slots of all elements that may take a value within `wanted`, in order.
-    pub fn crossing(&self, wanted: Span) -> Vec<usize> {
-        let mut slots = Vec::new();
-        for (number, run) in self.runs.iter().enumerate() {
-            let mut bits = run.matches(Span {
-                min: wanted.min.max(run.span.min),
-                max: wanted.max.min(run.span.max),
-            });
-            while bits != 0 {
-                slots.push(number * RUN + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
-            }
-        }
-        slots
-    }
-}
-
 impl<'m> Indexed<'m> {
-    /// Indexes the shown elements by the range that `span` gives each, with a scratch buffer.
-    pub(crate) fn spans(&self, span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync) -> Spans {
+    /// The slots of the shown elements on which a function may take a value within `wanted`.
+    ///
+    /// `span` gives its range on an element, with a scratch buffer. The ranges are kept under `key`.
+    pub(crate) fn crossing(
+        &self,
+        key: Option<SpanKey>,
+        wanted: Span,
+        span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
+    ) -> Vec<usize> {
         let (slots, shown) = (self.slots(), self.shown());
         let run = |(element, scratch): &mut (Element<'m>, Vec<f64>), number: usize| {
             let mut spans = [Span::EMPTY; RUN];
@@ -96,24 +93,21 @@ impl<'m> Indexed<'m> {
             }
             Run::new(&spans)
         };
-        let numbers = (0..slots.div_ceil(RUN)).into_par_iter();
-        let runs: Vec<Run> = numbers.map_init(Default::default, run).collect();
-        Spans { whole: runs.iter().fold(Span::EMPTY, |all, run| all.union(run.span)), runs }
-    }
-
-    pub(crate) fn spans_of_geometry(
-        &self,
-        key: SpanKey,
-        build: impl FnOnce() -> Spans,
-    ) -> Arc<Spans> {
-        self.cache.geometry.spans.get_or(key, build)
-    }
-
-    pub(crate) fn spans_of_field(
-        &self,
-        channel: &Channel,
-        build: impl FnOnce() -> Spans,
-    ) -> Arc<Spans> {
-        channel.cache.spans.get_or(channel.view, build)
+        let runs = || (0..slots.div_ceil(RUN)).into_par_iter().map_init(Default::default, run);
+        let build = || Spans(runs().collect());
+        let spans = match key.filter(|_| !self.passing) {
+            Some(SpanKey::Along(normal)) => self.cache.geometry.spans.get_or((true, normal), build),
+            Some(SpanKey::Around(centre)) => {
+                self.cache.geometry.spans.get_or((false, centre), build)
+            }
+            Some(SpanKey::Field(channel)) => channel.cache.spans.get_or(channel.view, build),
+            None => {
+                return runs()
+                    .enumerate()
+                    .flat_map_iter(|(number, run)| run.crossing(number, wanted))
+                    .collect();
+            }
+        };
+        spans.0.iter().enumerate().flat_map(|(number, run)| run.crossing(number, wanted)).collect()
     }
 }

@@ -41,6 +41,7 @@ pub(crate) use atomic::write_atomically;
 pub use error::{Error, ErrorKind, Place};
 pub use format::Format;
 pub use source::Source;
+pub(crate) use surface::create_folder;
 pub use surface::{write_surface, write_traces};
 pub use table::read_points;
 pub(crate) use table::write_table;

@@ -64,6 +64,11 @@ pub fn write_traces(path: impl AsRef<Path>, traces: &[Trace]) -> Result<(), Erro
     })
 }
 
+/// Makes a folder for results, if it is not there.
+pub(crate) fn create_folder(path: &Path) -> Result<(), Error> {
+    std::fs::create_dir_all(path).map_err(|error| Error::from(error).in_file(path))
+}
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

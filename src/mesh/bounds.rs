@@ -52,6 +52,11 @@ impl Bounds {
         self.extent().length()
     }
 
+    /// The axes along which the box has no thickness to speak of.
+    pub(crate) fn flat_axes(&self) -> glam::BVec3 {
+        self.extent().cmple(DVec3::splat(1e-6 * self.diagonal()))
+    }
+
     pub(crate) fn grown(self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }

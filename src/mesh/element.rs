@@ -41,11 +41,22 @@ impl<'m> Element<'m> {
         N: IntoIterator<Item = (usize, Point), IntoIter: ExactSizeIterator>,
     {
         let nodes = nodes.into_iter();
-        self.begin(index, description, nodes.len(), nodes.len());
-        let slots = self.vertex_indices.iter_mut().zip(self.points.iter_mut());
-        for ((index, point), node) in slots.zip(nodes) {
+        let (indices, points) = self.reset(index, description, nodes.len());
+        for ((index, point), node) in indices.iter_mut().zip(points).zip(nodes) {
             (*index, *point) = node;
         }
+    }
+
+    /// Like [`set`](Self::set), but leaves the nodes' indices and positions to be filled in.
+    #[inline]
+    pub(crate) fn reset(
+        &mut self,
+        index: usize,
+        description: &'m dyn ElementDescription,
+        nodes: usize,
+    ) -> (&mut [usize], &mut [Point]) {
+        self.begin(index, description, nodes, nodes);
+        (&mut self.vertex_indices[..nodes], &mut self.points[..nodes])
     }
 
     /// Like [`set`](Self::set), for a mesh with no vertex indices. Vertices at exactly the same

@@ -118,6 +118,13 @@ pub trait Mesh3d: Sync {
         Vec::new()
     }
 
+    /// A coarser mesh of the same domain with the same fields, of at most about `elements`
+    /// elements: a level of a hierarchy, or a grid with a stride. `None` if there is none, or this
+    /// one is that small already. The viewer shows it during a drag that would otherwise be slow.
+    fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>> {
+        None
+    }
+
     /// Stamps that change when the mesh does. Without them nothing is kept between updates.
     fn revision(&self) -> Option<Revision> {
         None

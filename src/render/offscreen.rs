@@ -53,8 +53,7 @@ impl Offscreen {
         size: [u32; 2],
     ) -> Result<Picture, RenderError> {
         scene.check().map_err(RenderError::Scene)?;
-        let drawing =
-            self.stage.update(Subject { mesh, timeline: None, cancelled: &false.into() }, scene);
+        let drawing = self.stage.update(Subject::of(mesh), scene);
         self.picture(scene, &drawing, size, 0.0)
     }
 

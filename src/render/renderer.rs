@@ -184,9 +184,8 @@ fn moving_vertices_replace_buffers_and_rebuild_no_pipeline() {
     };
     for step in 1..5 {
         let grid = Structured::uniform([3; 3], [0.0; 3], [1.0, 1.0, f64::from(step)]).unwrap();
-        let subject =
-            Subject { mesh: &Indexed::new(&grid), timeline: None, cancelled: &false.into() };
-        let drawing = stage.update(subject, &scene);
+
+        let drawing = stage.update(Subject::of(&Indexed::new(&grid)), &scene);
         let lens = Lens::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0));
         renderer.render(
             &Shot { scene: &scene, drawing: &drawing, lens, pixels_per_point: 1.0, phase: 0.0 },

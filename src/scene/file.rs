@@ -39,6 +39,10 @@ impl SceneError {
 }
 
 impl Scene {
+    pub(crate) fn is_scene_file(path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    }
+
     /// Reads a scene from TOML text.
     pub fn from_toml(text: &str) -> Result<Self, SceneError> {
         let located = |error: toml::de::Error| SceneError {

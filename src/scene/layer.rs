@@ -147,6 +147,11 @@ pub enum Colour {
 }
 
 impl Colour {
+    /// What of it must be sampled from the mesh.
+    pub(crate) fn sampled(&self) -> Self {
+        if let Self::Solid { .. } = self { Self::Plain } else { self.clone() }
+    }
+
     pub(crate) fn quantity(&self) -> Option<&Quantity> {
         if let Self::Field(quantity) = self { Some(quantity) } else { None }
     }
@@ -361,6 +366,23 @@ impl Content {
             | Self::Glyphs { of, .. } => Some(of),
             _ => None,
         }
+    }
+
+    pub(crate) fn has_levels(&self) -> bool {
+        matches!(self, Self::Isosurface { .. } | Self::Volume { .. })
+    }
+
+    pub(crate) fn levels_mut(&mut self) -> Vec<&mut f64> {
+        match self {
+            Self::Isosurface { levels, .. } => levels.iter_mut().collect(),
+            Self::Volume { above, below, .. } => above.iter_mut().chain(below).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether it is about the elements themselves, so that a coarser mesh cannot stand in.
+    pub(crate) fn shows_elements(&self) -> bool {
+        matches!(self, Self::Shrunken { .. } | Self::Tracery { .. })
     }
 
     /// The clips that bound a volume.

@@ -2,7 +2,7 @@
 
 mod camera;
 mod clip;
-pub(crate) mod demo;
+mod demo;
 mod file;
 mod input;
 mod layer;
@@ -97,6 +97,37 @@ impl Scene {
     /// The clips that are switched on.
     pub(crate) fn active_clips(&self) -> Vec<Clip> {
         self.clips.iter().copied().filter(|clip| clip.enabled).take(Self::MAX_CLIPS).collect()
+    }
+
+    /// The scene less all that the renderer can change without new geometry.
+    pub(crate) fn geometry(&self) -> Self {
+        let bare = |layer: &Layer| Layer {
+            id: layer.id,
+            visible: layer.visible,
+            clipped: layer.clipped,
+            colour: layer.colour.sampled(),
+            ..Layer::new(layer.content.clone())
+        };
+        let logarithmic = self.scales.iter().filter(|scale| scale.logarithmic);
+        Self {
+            step: self.step,
+            input: self.input.clone(),
+            warp: self.warp.clone(),
+            accuracy: self.accuracy,
+            clips: self.clips.clone(),
+            layers: self.layers.iter().map(bare).collect(),
+            scales: logarithmic
+                .map(|scale| Scale { logarithmic: true, ..Scale::new(&scale.quantity) })
+                .collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Whether a drawing of this [`geometry`](Self::geometry) serves another scene: its layers must
+    /// be the same ones, and not merely equal.
+    pub(crate) fn has_geometry_of(&self, other: &Self) -> bool {
+        *self == other.geometry()
+            && self.layers.iter().zip(&other.layers).all(|(a, b)| a.id.0 == b.id.0)
     }
 
     /// The cuts of all slice layers.

@@ -52,6 +52,19 @@ impl Scene {
         Self { layers, ..Self::default() }
     }
 
+    /// The scene with suitable layers, if it has none: the demo's, if it has no files either.
+    pub(crate) fn or_suggested(self, mesh: &Indexed) -> Self {
+        match (self.layers.is_empty(), self.input.files.is_empty()) {
+            (false, _) => self,
+            (true, false) => Self { layers: Self::suggested(mesh).layers, ..self },
+            (true, true) => {
+                let Self { layers, clips, camera, .. } = super::demo::scene();
+                let clips = if self.clips.is_empty() { clips } else { self.clips };
+                Self { layers, clips, camera: self.camera.or(camera), ..self }
+            }
+        }
+    }
+
     /// The scene's camera, made to fit if it has no height.
     pub(crate) fn camera_for(&self, bounds: Bounds, aspect: f64) -> Camera {
         let camera = self.camera.unwrap_or_else(|| self.suggested_view(bounds));
@@ -61,8 +74,8 @@ impl Scene {
     /// Straight onto a flat mesh, and else obliquely onto the first cut.
     pub(crate) fn suggested_view(&self, bounds: Bounds) -> Camera {
         let (extent, default) = (bounds.extent(), Camera::default());
-        let flat = |axis: &usize| extent[*axis] <= 1e-6 * bounds.diagonal();
-        if let Some(axis) = [2, 1, 0].into_iter().find(flat) {
+
+        if let Some(axis) = [2, 1, 0].into_iter().find(|&axis| bounds.flat_axes().test(axis)) {
             return Camera { orthographic: true, ..default }
                 .from_side([DVec3::X, DVec3::NEG_Y, DVec3::Z][axis]);
         }

@@ -61,14 +61,7 @@ impl Legend {
         };
         let Ok(channel) = mesh.scalar(quantity) else { return legend };
         if channel.is_tag {
-            let names = mesh.mesh().boundary_names();
-            let name = |tag: i32| {
-                names
-                    .iter()
-                    .find(|known| known.0 == tag)
-                    .map_or_else(|| tag.to_string(), |known| known.1.clone())
-            };
-            legend.categories = mesh.tags().into_iter().map(name).collect();
+            legend.categories = mesh.named_tags().into_iter().map(|(_, name)| name).collect();
             legend.span = Span { min: 0.0, max: legend.categories.len() as f64 - 1.0 };
             return legend;
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::legend;
 use super::recipe::{Piece, Recipe};
+use super::swarm::Swarm;
 use super::{Geometry, Subject};
 use crate::extract::{Arrow, Clip, Extraction, Probe, Selection, Surface};
 use crate::index::{FieldError, Indexed, Quantity};
@@ -121,6 +122,27 @@ impl<'a> Maker<'a, '_> {
         })
     }
 
+    /// Brings a layer's particles up to a solver's time.
+    pub fn carry(&self, swarm: &mut Swarm, time: f64) -> Result<Made, FieldError> {
+        let (Recipe { content, colour, scale, .. }, mesh) = (self.recipe, self.subject.mesh);
+        if let Content::Traces { of, seeds, settings, .. } = content {
+            swarm.advance(self.tracer(of, *settings), mesh, &seeds.points(mesh, of)?, time)?;
+        }
+        let geometry = Arc::new(Geometry::Surface(swarm.dots(*colour == Colour::Time)));
+        Ok(Made {
+            geometry,
+            scale: scale.clone(),
+            has_invalid: false,
+            caption: None,
+            notes: Vec::new(),
+        })
+    }
+
+    fn tracer(&self, vectors: &Quantity, settings: Settings) -> Tracer<'a> {
+        let tracer = Tracer::new(vectors, settings).until(self.subject.cancelled);
+        self.recipe.colour.quantity().into_iter().fold(tracer, Tracer::coloured_by)
+    }
+
     fn traces(
         &self,
         lines: Lines,
@@ -128,10 +150,7 @@ impl<'a> Maker<'a, '_> {
         seeds: &Seeds,
         settings: Settings,
     ) -> Result<Vec<Trace>, TraceError> {
-        let mut tracer = Tracer::new(vectors, settings).until(self.subject.cancelled);
-        if let Some(quantity) = self.recipe.colour.quantity() {
-            tracer = tracer.coloured_by(quantity);
-        }
+        let tracer = self.tracer(vectors, settings);
         trace_lines(
             &tracer,
             lines,

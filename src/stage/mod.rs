@@ -6,7 +6,9 @@
 mod drawing;
 mod legend;
 mod make;
+mod merge;
 mod recipe;
+mod swarm;
 mod warp;
 
 use std::sync::Arc;
@@ -23,6 +25,7 @@ use crate::trace::TraceError;
 use crate::tracery::{Order, Tracery};
 use make::{Made, Maker};
 use recipe::Recipe;
+use swarm::Swarm;
 use warp::Warped;
 
 /// What is kept from one drawing to the next.
@@ -34,6 +37,8 @@ pub(crate) struct Stage {
     /// The indices of the warped mesh and of the solid tracery.
     warped: View<Warp>,
     thinned: View<Order>,
+    /// By the identity of their layers.
+    swarms: Vec<(u64, Swarm)>,
 }
 
 /// The cache of a view of the mesh, for as long as the mesh and the view's setting stay the same.
@@ -61,6 +66,16 @@ pub(crate) struct Subject<'a, 't> {
     pub timeline: Option<&'a Timeline<'t>>,
     /// Once this is set, the drawing is incomplete and must be dropped.
     pub cancelled: &'a AtomicBool,
+    /// The time of a mesh that belongs to a running solver.
+    pub clock: Option<f64>,
+}
+
+impl<'a> Subject<'a, '_> {
+    /// A mesh alone.
+    pub fn of(mesh: &'a Indexed<'a>) -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self { mesh, timeline: None, cancelled: &NEVER, clock: None }
+    }
 }
 
 impl Stage {
@@ -100,7 +115,7 @@ impl Stage {
         let mut drawing = Drawing {
             bounds: subject.mesh.bounds(),
             clips: scene.active_clips(),
-            time: times.and_then(|times| times.get(scene.step).copied()),
+            time: times.and_then(|times| times.get(scene.step).copied()).or(subject.clock),
             ..Drawing::default()
         };
         for layer in &scene.layers {
@@ -119,6 +134,7 @@ impl Stage {
             }
             drawing.layers.push(drawn);
         }
+        self.swarms.retain(|known| scene.layers.iter().any(|layer| layer.id.0 == known.0));
         drawing.legends = Legend::of_layers(subject.mesh, scene, &drawing.layers);
         drawing
     }
@@ -138,7 +154,7 @@ impl Stage {
             let known = unused.iter().chain(&self.parts).find(|(known, _)| *known == recipe);
             let made = match known {
                 Some((_, made)) => made.clone(),
-                None => self.make(subject, &recipe)?,
+                None => self.make(subject, &recipe, drawn.id)?,
             };
             for note in &made.notes {
                 if !drawn.notes.contains(note) {
@@ -162,7 +178,15 @@ impl Stage {
         Ok(())
     }
 
-    fn make(&mut self, subject: Subject, recipe: &Recipe) -> Result<Made, TraceError> {
+    fn make(&mut self, subject: Subject, recipe: &Recipe, layer: u64) -> Result<Made, TraceError> {
+        if let Some(time) = recipe.clock {
+            if !self.swarms.iter().any(|known| known.0 == layer) {
+                self.swarms.push((layer, Swarm::default()));
+            }
+            let (_, swarm) =
+                self.swarms.iter_mut().find(|known| known.0 == layer).expect("it was just added");
+            return Ok(Maker { subject, recipe, tracery: None }.carry(swarm, time)?);
+        }
         let Content::Tracery { order, solid, .. } = recipe.content else {
             return Maker { subject, recipe, tracery: None }.make();
         };

@@ -3,7 +3,7 @@
 use super::{Role, Subject};
 use crate::extract::Accuracy;
 use crate::index::{FieldError, Quantity};
-use crate::scene::{Clip, Colour, Content, Layer, Scene};
+use crate::scene::{Clip, Colour, Content, Layer, Lines, Scene};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Recipe {
@@ -15,6 +15,8 @@ pub(super) struct Recipe {
     /// Whether there are clips to meet, for a volume.
     pub clipped: bool,
     pub step: usize,
+    /// The solver's time, for particles that are carried along with it.
+    pub clock: Option<f64>,
     /// Those of the geometry and of the fields in use.
     stamps: Vec<u64>,
 }
@@ -35,7 +37,7 @@ impl Recipe {
     pub fn of_layer(
         layer: &Layer,
         scene: &Scene,
-        Subject { mesh, .. }: Subject,
+        Subject { mesh, clock, .. }: Subject,
     ) -> Result<Vec<(Self, Role)>, FieldError> {
         let mut stamps = vec![mesh.cache().geometry_stamp()];
         for quantity in layer.content.quantity().into_iter().chain(layer.colour.quantity()) {
@@ -81,16 +83,15 @@ impl Recipe {
         }
         let recipe = |piece| Self {
             content: layer.content.clone(),
-            colour: if let Colour::Solid { .. } = layer.colour {
-                Colour::Plain
-            } else {
-                layer.colour.clone()
-            },
+            colour: layer.colour.sampled(),
             scale: layer.scale_quantity(),
             piece,
             accuracy: scene.accuracy,
             clipped: matches!(layer.content, Content::Volume { .. }) && !clips.is_empty(),
             step: if matches!(layer.content, Content::Traces { .. }) { scene.step } else { 0 },
+            clock: clock.filter(|_| {
+                matches!(layer.content, Content::Traces { lines: Lines::Path | Lines::Streak, .. })
+            }),
             stamps: stamps.clone(),
         };
         Ok(pieces.into_iter().map(|(piece, role)| (recipe(piece), role)).collect())

@@ -201,6 +201,10 @@ impl<'a> Tracer<'a> {
         Self { cancelled: Some(cancelled), ..self }
     }
 
+    pub(crate) fn adjusted(self, change: impl FnOnce(Settings) -> Settings) -> Self {
+        Self { settings: change(self.settings), ..self }
+    }
+
     fn is_cancelled(&self) -> bool {
         self.cancelled.is_some_and(|flag| flag.load(Relaxed))
     }

@@ -65,7 +65,7 @@ impl Seeds {
             Self::Boundary { tag, count } => on_boundary(mesh, tag, count.min(Self::MAX)),
             Self::Ball { centre, radius, count } => {
                 let bounds = mesh.bounds();
-                let flat = bounds.extent().cmple(DVec3::splat(1e-9 * bounds.diagonal()));
+                let flat = bounds.flat_axes();
                 let centre = DVec3::select(flat, bounds.centre(), centre.into());
                 let cube = (0..).map(|i| DVec3::select(flat, DVec3::ZERO, 2.0 * spread(i) - 1.0));
                 let ball = cube.filter(|point| point.length_squared() <= 1.0);

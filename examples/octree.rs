@@ -1,0 +1,175 @@
+//! A hierarchical mesh with hanging faces: an octree that is refined towards a wavy surface.
+//!
+//! It knows its own neighbours, several across a face where need be, and offers its coarser levels,
+//! which the viewer shows during a slow drag. `--steps N` sets its depth.
+
+mod common;
+
+use std::collections::HashSet;
+
+use vinea::mesh::{Across, FieldInfo, Neighbour};
+use vinea::scene::{Clip, Content, Layer, Scene, Style};
+use vinea::{Element, ElementDescription, Field, Mesh3d, Point, shape::Hexahedron};
+
+/// A cube by its three indices and its level.
+type Cube = [usize; 4];
+
+/// For each face of a hexahedron, the axis across it and whether it looks forwards.
+const FACES: [(usize, bool); 6] =
+    [(2, false), (2, true), (1, false), (0, true), (1, true), (0, false)];
+
+fn wave([x, y, z]: Point) -> f64 {
+    let [x, y, z] = [x - 0.5, y - 0.5, z - 0.5];
+    (x * x + y * y + z * z).sqrt()
+        - 0.33
+        - 0.05 * (17.0 * x).sin() * (15.0 * y).cos() * (13.0 * z).cos()
+}
+
+fn child([i, j, k, level]: Cube, number: usize) -> Cube {
+    [2 * i + (number & 1), 2 * j + (number >> 1 & 1), 2 * k + (number >> 2), level + 1]
+}
+
+fn parent([i, j, k, level]: Cube) -> Cube {
+    [i / 2, j / 2, k / 2, level - 1]
+}
+
+fn point(cube: Cube, local: &[f64]) -> Point {
+    [0, 1, 2].map(|axis| (cube[axis] as f64 + local[axis]) / f64::from(1 << cube[3]))
+}
+
+/// The tree down to a depth.
+#[derive(Clone, Copy)]
+struct Octree<'a> {
+    split: &'a HashSet<Cube>,
+    depth: usize,
+}
+
+impl Octree<'_> {
+    fn is_split(&self, cube: Cube) -> bool {
+        cube[3] < self.depth && self.split.contains(&cube)
+    }
+
+    /// Sets the leaf that is reached from a cube by always taking the child that `choose` names.
+    fn descend(
+        &self,
+        mut cube: Cube,
+        choose: impl Fn(Cube) -> usize,
+        element: &mut Element,
+    ) -> bool {
+        while self.is_split(cube) {
+            cube = child(cube, choose(cube));
+        }
+        let corners = [0, 1, 2, 3, 4, 5, 6, 7]
+            .map(|vertex| point(cube, Hexahedron.reference().vertex(vertex)));
+        element.set_points(
+            cube.iter().fold(0, |key, part| key << 12 | part),
+            &Hexahedron,
+            &corners,
+        );
+        element.position = cube;
+        true
+    }
+
+    /// The next cube after this one, below the level `top`, among the children that are `wanted`.
+    fn after(mut cube: Cube, top: usize, wanted: impl Fn(usize) -> bool + Copy) -> Option<Cube> {
+        while cube[3] > top {
+            let number = cube[0] % 2 + 2 * (cube[1] % 2) + 4 * (cube[2] % 2);
+            cube = parent(cube);
+            if let Some(next) = (number + 1..8).find(|&next| wanted(next)) {
+                return Some(child(cube, next));
+            }
+        }
+        None
+    }
+}
+
+impl Mesh3d for Octree<'_> {
+    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+        self.descend([0; 4], |_| 0, element)
+    }
+
+    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+        Self::after(element.position, 0, |_| true)
+            .is_some_and(|cube| self.descend(cube, |_| 0, element))
+    }
+
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        vec![Box::new(Wave)]
+    }
+
+    fn neighbour<'m>(
+        &'m self,
+        element: &Element<'m>,
+        face: usize,
+        which: Neighbour,
+        out: &mut Element<'m>,
+    ) -> Across {
+        let (mut cube, (axis, forwards)) = (element.position, FACES[face]);
+        cube[axis] = cube[axis].wrapping_add_signed(if forwards { 1 } else { -1 });
+        if cube[axis] >> cube[3] != 0 {
+            return Across::Nothing;
+        }
+        while !self.is_split(parent(cube)) {
+            cube = parent(cube);
+        }
+        // Of a split neighbour's children, only those on the near side touch the face.
+        let near = usize::from(!forwards) << axis;
+        let found = match which {
+            Neighbour::Next => Self::after(out.position, cube[3], |next| next & 1 << axis == near)
+                .is_some_and(|cube| self.descend(cube, |_| near, out)),
+            Neighbour::Exact(target) => {
+                let beyond = |cube, k: usize| {
+                    usize::from(k != axis && target[k] > point(cube, &[0.5; 3])[k]) << k
+                };
+                self.descend(
+                    cube,
+                    |cube| near | beyond(cube, 0) | beyond(cube, 1) | beyond(cube, 2),
+                    out,
+                )
+            }
+            _ => self.descend(cube, |_| near, out),
+        };
+        if found { Across::Element } else { Across::Nothing }
+    }
+
+    fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>> {
+        let leaves =
+            |depth: usize| 1 + 7 * self.split.iter().filter(|cube| cube[3] < depth).count();
+        let depth = (0..=self.depth)
+            .rfind(|&depth| leaves(depth) <= elements)
+            .filter(|&depth| depth < self.depth)?;
+        Some(Box::new(Self { depth, ..*self }))
+    }
+}
+
+struct Wave;
+
+impl Field for Wave {
+    fn info(&self) -> FieldInfo {
+        FieldInfo::on_vertices("distance", 1)
+    }
+
+    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
+        value[0] = wave(element.points()[vertex]);
+    }
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let (mut scene, mut surface) =
+        (Scene::default(), Layer::new(Content::surface()).coloured_by("distance"));
+    surface.style = Style::Both;
+    scene.layers.push(surface);
+    scene.clips.push(Clip::plane([1.0, 0.0, 0.0], 0.55));
+    let (options, depth) = common::options("Octree", scene, 8)?;
+
+    let (mut split, mut pending, depth) = (HashSet::new(), vec![[0; 4]], depth.min(11) as usize);
+    while let Some(cube) = pending.pop() {
+        if cube[3] < depth && wave(point(cube, &[0.5; 3])).abs() * f64::from(1 << cube[3]) < 1.3 {
+            split.insert(cube);
+            pending.extend((0..8).map(|number| child(cube, number)));
+        }
+    }
+    let tree = Octree { split: &split, depth };
+    println!("{}", vinea::mesh::check(&*tree.coarsened(5000).unwrap_or(Box::new(tree))));
+    Ok(vinea::embed::Monitor::new(options)?.finish(&tree)?)
+}

@@ -1,0 +1,81 @@
+//! When the next frame is due.
+//!
+//! After a frame the solver is left alone for so long that the frame is the budget's share of the
+//! time. A slow frame therefore makes frames rare, and never the solver slow.
+
+use std::time::{Duration, Instant};
+
+/// No screen shows frames that are closer than this.
+const SHORTEST: Duration = Duration::from_millis(16);
+
+pub(super) struct Pace {
+    budget: f64,
+    every: Option<u64>,
+    calls: u64,
+    due: Instant,
+    /// The call at which the last frame was made.
+    framed: Option<u64>,
+}
+
+impl Pace {
+    pub fn new(budget: f64, every: Option<u64>) -> Self {
+        Self {
+            budget: if budget > 0.0 { budget.clamp(1e-6, 1.0) } else { 1e-6 },
+            every,
+            calls: 0,
+            due: Instant::now(),
+            framed: None,
+        }
+    }
+
+    /// Returns the time of the call.
+    #[inline]
+    pub fn count_call(&mut self) -> Instant {
+        self.calls += 1;
+        Instant::now()
+    }
+
+    pub fn calls(&self) -> u64 {
+        self.calls
+    }
+
+    #[inline]
+    pub fn is_due(&self, now: Instant) -> bool {
+        self.every.map_or(now >= self.due, |every| (self.calls - 1).is_multiple_of(every))
+    }
+
+    /// Whether the last call made a frame.
+    pub fn is_fresh(&self) -> bool {
+        self.framed == Some(self.calls)
+    }
+
+    /// Makes a frame, and puts off the next by what it cost.
+    pub fn charge<R>(&mut self, frame: impl FnOnce() -> R) -> R {
+        let start = Instant::now();
+        let result = frame();
+        self.settle(start, start.elapsed());
+        result
+    }
+
+    fn settle(&mut self, start: Instant, cost: Duration) {
+        (self.due, self.framed) =
+            (start + cost.div_f64(self.budget).max(SHORTEST), Some(self.calls));
+    }
+}
+
+#[test]
+fn frames_take_the_budget_s_share_of_the_time() {
+    let (step, cost) = (Duration::from_millis(3), Duration::from_millis(40));
+    let mut pace = Pace::new(0.05, None);
+    let (start, mut frames) = (pace.due, 0);
+    let mut now = start;
+    for _ in 0..100_000 {
+        now += step;
+        if pace.is_due(now) {
+            pace.settle(now, cost);
+            (now, frames) = (now + cost, frames + 1);
+        }
+    }
+    let share = (cost * frames).div_duration_f64(now - start);
+    assert!((0.049..=0.0501).contains(&share), "{share}");
+}

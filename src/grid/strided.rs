@@ -1,0 +1,58 @@
+//! A structured grid seen with a stride.
+//!
+//! Each element has the index of its first cell and the grid's own vertex indices, so the grid's
+//! fields serve it unchanged.
+
+use super::Structured;
+use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour};
+
+pub(super) struct Strided<'a> {
+    pub grid: &'a Structured<'a>,
+    pub stride: usize,
+}
+
+impl Strided<'_> {
+    fn load<'m>(&'m self, cell: Option<[usize; 3]>, element: &mut Element<'m>) -> bool {
+        cell.map(|cell| self.grid.load(cell, self.stride, element)).is_some()
+    }
+}
+
+impl Mesh3d for Strided<'_> {
+    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+        self.load((!self.grid.cells.contains(&0)).then_some([0; 3]), element)
+    }
+
+    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+        let ([i, j, k, _], stride) = (element.position, self.stride);
+        let exists =
+            |cell: &[usize; 3]| cell.iter().zip(self.grid.cells).all(|(&at, cells)| at < cells);
+        self.load(
+            [[i + stride, j, k], [0, j + stride, k], [0, 0, k + stride]].into_iter().find(exists),
+            element,
+        )
+    }
+
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        self.grid.fields()
+    }
+
+    fn neighbour<'m>(
+        &'m self,
+        element: &Element<'m>,
+        face: usize,
+        which: Neighbour,
+        neighbour: &mut Element<'m>,
+    ) -> Across {
+        let cell =
+            self.grid.across(element, face, self.stride).filter(|_| which != Neighbour::Next);
+        if self.load(cell, neighbour) { Across::Element } else { Across::Nothing }
+    }
+
+    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
+        self.grid.across(element, face, self.stride).is_none().then(|| self.grid.side(face))
+    }
+
+    fn boundary_names(&self) -> Vec<(i32, String)> {
+        self.grid.boundary_names()
+    }
+}

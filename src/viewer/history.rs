@@ -1,0 +1,73 @@
+//! Undo and redo. A whole drag is one edit, and looking around is none.
+
+use crate::scene::Scene;
+
+const DEPTH: usize = 200;
+
+#[derive(Default)]
+pub(super) struct History {
+    past: Vec<Scene>,
+    present: Scene,
+    future: Vec<Scene>,
+}
+
+/// `edits` as seen from where `viewer` looks.
+fn seen_as(edits: &Scene, viewer: &Scene) -> Scene {
+    Scene {
+        camera: viewer.camera,
+        step: viewer.step,
+        size: viewer.size,
+        theme: viewer.theme,
+        ..edits.clone()
+    }
+}
+
+impl History {
+    pub fn starting_at(scene: &Scene) -> Self {
+        Self { present: scene.clone(), ..Self::default() }
+    }
+
+    /// To be called whenever no edit is under way.
+    pub fn record(&mut self, scene: &Scene) {
+        if seen_as(scene, &self.present) != self.present {
+            self.past.push(std::mem::replace(&mut self.present, scene.clone()));
+            self.past.drain(..self.past.len().saturating_sub(DEPTH));
+            self.future.clear();
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.past.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.future.is_empty()
+    }
+
+    pub fn undo(&mut self, scene: &mut Scene) {
+        self.record(scene);
+        self.future
+            .extend(self.past.pop().map(|before| std::mem::replace(&mut self.present, before)));
+        *scene = seen_as(&self.present, scene);
+    }
+
+    pub fn redo(&mut self, scene: &mut Scene) {
+        self.record(scene);
+        self.past
+            .extend(self.future.pop().map(|after| std::mem::replace(&mut self.present, after)));
+        *scene = seen_as(&self.present, scene);
+    }
+}
+
+#[test]
+fn edits_are_undone_and_the_camera_stays() {
+    let mut scene = Scene::default();
+    let mut history = History::starting_at(&scene);
+    scene.clips.push(crate::scene::Clip::ball([0.0; 3], 1.0));
+    history.record(&scene);
+    scene.camera = Some(Default::default());
+    history.undo(&mut scene);
+    assert_eq!((scene.clips.len(), scene.camera.is_some(), history.can_undo()), (0, true, false));
+    history.redo(&mut scene);
+    assert_eq!((scene.clips.len(), history.can_redo()), (1, false));
+}
