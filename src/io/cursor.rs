@@ -96,7 +96,10 @@ impl<'a> Cursor<'a> {
             }
         }
         let rest = &self.bytes[start..];
-        let length = rest.iter().position(|&byte| is_blank(byte) || is_comment(byte));
+        // Windows prints NaN as 1.#QNAN.
+        let ends =
+            |&i: &usize| is_blank(rest[i]) || (is_comment(rest[i]) && !rest[..i].ends_with(b"."));
+        let length = (0..rest.len()).find(ends);
         (start, &rest[..length.unwrap_or(rest.len())])
     }
 

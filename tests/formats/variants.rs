@@ -85,3 +85,10 @@ fn a_decimal_comma_is_named_and_not_guessed_at() {
         &["a.xyz, line 2", "decimal point"],
     );
 }
+
+#[test]
+fn infinity_as_windows_prints_it_is_no_comment() {
+    let body = "DIMENSIONS 3 1 1\nCELL_DATA 2\nSCALARS f float\n-1.#INF00 2# the last";
+    let mesh = read(Folder::new().file("a.vtk", vtk::legacy("STRUCTURED_POINTS", body)));
+    assert_eq!(on_elements(&*mesh, "f"), [f64::NEG_INFINITY, 2.0]);
+}
