@@ -1,14 +1,18 @@
 //! Any mesh as plain lists, gathered through the interface, for the writers to work from.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::Range;
+use std::ptr::from_ref;
 
 use rustc_hash::FxHashMap;
 
 use super::error::{Error, Result};
-use super::number::{Values, fits_f32};
+use super::number::Values;
 use super::piece::{Array, Site};
-use crate::mesh::{Element, ElementDescription, Location, Mesh3d, Point, for_each_element};
+use crate::mesh::{
+    Element, ElementDescription, Field, FieldInfo, Location, Mesh3d, Point, for_each_element,
+};
 
 /// Writes a file whose content has been checked already.
 pub(super) type Output<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
@@ -79,122 +83,45 @@ impl<K> Listed<K> {
         mut plan: impl FnMut(&'m dyn ElementDescription) -> Option<(K, Vec<Node>)>,
         mut visit: impl FnMut(&Element<'m>),
     ) -> Result<Self> {
-        let all = mesh.fields();
-        let mut fields = Vec::new();
-        for (field, info) in all.iter().map(|field| (field, field.info())) {
-            let held = match info.location {
-                Location::Element => capacity.element_fields,
-                _ => capacity.vertex_fields && (info.continuous || capacity.jumps),
-            };
-            match held {
-                true => fields.push((field, info, Vec::new())),
-                false => notes.push(format!("field {:?} is left out", info.name)),
-            }
-        }
-        let jumping = fields
-            .iter()
-            .find(|(_, info, _)| info.location == Location::Vertex && !info.continuous);
-        let apart = jumping.is_some();
-        notes.extend(jumping.map(|(_, info, _)| {
-            format!("elements share no points, since {:?} has jumps", info.name)
-        }));
-
-        let (kinds, cells, nodes, points, indices, arrays) = Default::default();
-        let mut listed = Self { kinds, cells, nodes, points, indices, arrays, gaps: false };
-        let (mut plans, mut known, mut losses) =
-            (FxHashMap::default(), FxHashMap::default(), Losses::default());
-        let (mut count, mut last) = (0, 0);
+        let (mut gatherer, mut kinds) = (Gatherer::new(mesh, capacity, notes), Vec::new());
+        let (mut plans, mut count, mut last) = (FxHashMap::default(), 0, 0);
         for_each_element(mesh, |element| {
             (count, last) = (count + 1, last.max(element.index()));
             let description = element.description();
-            let address = (
-                std::ptr::from_ref(description).addr(),
-                std::ptr::from_ref(element.reference()),
+            // Descriptions without fields may all have one address.
+            let identity = (
+                from_ref(description).addr(),
+                from_ref(element.reference()),
                 element.points().len(),
             );
-            let planned = plans.entry(address).or_insert_with(|| {
+            let planned = plans.entry(identity).or_insert_with(|| {
                 let (kind, sources) = plan(description)?;
-                listed.kinds.push(kind);
-                Some((listed.kinds.len() - 1, sources))
+                kinds.push(kind);
+                Some((kinds.len() - 1, sources))
             });
-            let Some((kind, sources)) = planned else {
-                return losses
-                    .add("elements that the format cannot hold, left out", description.name());
-            };
-            if element.is_ghost() && !capacity.ghosts {
-                return losses.add("ghost elements, left out", description.name());
-            }
-            if sources.len() < element.points().len() {
-                losses.add("curved elements that lose nodes", description.name());
-            }
-            let start = listed.nodes.len();
-            for source in &*sources {
-                let (point, index, shared) = match source {
-                    Node::Own(node) => (
-                        element.points()[*node],
-                        element.vertex_indices().get(*node).copied(),
-                        !apart,
-                    ),
-                    Node::At(coord) => (element.coord_to_world(coord), None, false),
-                };
-                let position = || Identity::Position(point.map(|x| (x + 0.0).to_bits()));
-                let next = listed.points.len() as u32;
-                let number = if shared {
-                    *known.entry(index.map_or_else(position, Identity::Index)).or_insert(next)
-                } else {
-                    next
-                };
-                listed.nodes.push(number);
-                if number == next {
-                    listed.points.push(point);
-                    listed.indices.push(index.filter(|_| shared).unwrap_or(usize::MAX));
-                    for (field, info, values) in
-                        fields.iter_mut().filter(|(_, info, _)| info.location == Location::Vertex)
-                    {
-                        match source {
-                            Node::Own(node) => {
-                                field.at_vertex(element, *node, grow(values, info.components))
-                            }
-                            Node::At(coord) => {
-                                field.at(element, coord, grow(values, info.components))
-                            }
-                        }
-                    }
+            match planned {
+                None => gatherer
+                    .lose("elements that the format cannot hold, left out", description.name()),
+                Some(_) if element.is_ghost() && !capacity.ghosts => {
+                    gatherer.lose("ghost elements, left out", description.name());
+                }
+                Some((kind, sources)) => {
+                    gatherer.add(element, *kind, sources);
+                    visit(element);
                 }
             }
-            for (field, info, values) in &mut fields {
-                if info.location == Location::Element {
-                    field.at_vertex(element, 0, grow(values, info.components));
-                } else if field.degree(element).or(info.degree)
-                    > Some(description.parametric_degree())
-                {
-                    losses.add(
-                        "elements on which a field is reduced to its values at the nodes",
-                        &info.name,
-                    );
-                }
-            }
-            let (index, ghost) = (element.index(), element.is_ghost());
-            listed.cells.push(Cell { kind: *kind, index, ghost, nodes: start..listed.nodes.len() });
-            visit(element);
         });
-        if listed.nodes.len() > i32::MAX as usize {
+        let Gatherer { cells, nodes, points, indices, on_points, on_cells, losses, .. } = gatherer;
+        if nodes.len() > i32::MAX as usize {
             return Err(Error::unsupported("the elements have more than 2³¹ nodes in all"));
         }
         notes.extend(
-            losses.0.iter().map(|((what, which), count)| format!("{what} ({which}): {count}")),
+            losses.iter().map(|((what, which), count)| format!("{what} ({which}): {count}")),
         );
-        listed.gaps =
+        let gaps =
             count > 0 && count < mesh.element_bound().unwrap_or(0).max(last.saturating_add(1));
-        for (_, info, values) in fields {
-            let site = if info.location == Location::Element { Site::Cell } else { Site::Point };
-            let values = if fits_f32(&values) {
-                Values::F32(values.iter().map(|&x| x as f32).collect())
-            } else {
-                Values::F64(values)
-            };
-            listed.arrays.push(Array::new(info.name, site, info.components, values));
-        }
+        let arrays = on_points.into_iter().chain(on_cells).map(Column::into_array).collect();
+        let mut listed = Self { kinds, cells, nodes, points, indices, arrays, gaps };
         listed.sort_points();
         Ok(listed)
     }
@@ -219,19 +146,109 @@ impl<K> Listed<K> {
     }
 }
 
-/// Room for one more tuple.
-fn grow(values: &mut Vec<f64>, components: usize) -> &mut [f64] {
-    let start = values.len();
-    values.resize(start + components, 0.0);
-    &mut values[start..]
+/// A field, and its values so far.
+struct Column<'m> {
+    field: Box<dyn Field + 'm>,
+    info: FieldInfo,
+    values: Vec<f64>,
+}
+
+impl Column<'_> {
+    fn push(&mut self, element: &Element, source: &Node) {
+        let start = self.values.len();
+        self.values.resize(start + self.info.components, 0.0);
+        match source {
+            Node::Own(node) => self.field.at_vertex(element, *node, &mut self.values[start..]),
+            Node::At(coord) => self.field.at(element, coord, &mut self.values[start..]),
+        }
+    }
+
+    fn into_array(self) -> Array {
+        let site = if self.info.location == Location::Element { Site::Cell } else { Site::Point };
+        Array::new(self.info.name, site, self.info.components, Values::compact(self.values))
+    }
 }
 
 #[derive(Default)]
-struct Losses(std::collections::BTreeMap<(&'static str, String), usize>);
+struct Gatherer<'m> {
+    on_points: Vec<Column<'m>>,
+    on_cells: Vec<Column<'m>>,
+    /// Whether each element gets points of its own.
+    apart: bool,
+    known: FxHashMap<Identity, u32>,
+    cells: Vec<Cell>,
+    nodes: Vec<u32>,
+    points: Vec<Point>,
+    indices: Vec<usize>,
+    /// How many elements lose what, by the name of their shape or of a field.
+    losses: BTreeMap<(&'static str, String), usize>,
+}
 
-impl Losses {
-    fn add(&mut self, what: &'static str, which: &str) {
-        *self.0.entry((what, which.into())).or_default() += 1;
+impl<'m> Gatherer<'m> {
+    fn new(mesh: &'m dyn Mesh3d, capacity: Capacity, notes: &mut Vec<String>) -> Self {
+        let mut gatherer = Self::default();
+        for field in mesh.fields() {
+            let info = field.info();
+            let columns = match info.location {
+                Location::Element if capacity.element_fields => &mut gatherer.on_cells,
+                Location::Vertex
+                    if capacity.vertex_fields && (info.continuous || capacity.jumps) =>
+                {
+                    &mut gatherer.on_points
+                }
+                _ => {
+                    notes.push(format!("field {:?} is left out", info.name));
+                    continue;
+                }
+            };
+            columns.push(Column { field, info, values: Vec::new() });
+        }
+        if let Some(Column { info, .. }) = gatherer.on_points.iter().find(|c| !c.info.continuous) {
+            notes.push(format!("elements share no points, since {:?} has jumps", info.name));
+            gatherer.apart = true;
+        }
+        gatherer
+    }
+
+    fn lose(&mut self, what: &'static str, which: &str) {
+        *self.losses.entry((what, which.into())).or_default() += 1;
+    }
+
+    fn add(&mut self, element: &Element, kind: usize, sources: &[Node]) {
+        let start = self.nodes.len();
+        sources.iter().for_each(|source| self.add_node(element, source));
+        self.on_cells.iter_mut().for_each(|column| column.push(element, &Node::Own(0)));
+        let (index, ghost) = (element.index(), element.is_ghost());
+        self.cells.push(Cell { kind, index, ghost, nodes: start..self.nodes.len() });
+
+        let description = element.description();
+        if sources.len() < element.points().len() {
+            self.lose("curved elements that lose nodes", description.name());
+        }
+        for Column { field, info, .. } in &self.on_points {
+            if field.degree(element).or(info.degree) > Some(description.parametric_degree()) {
+                let what = "elements on which a field is reduced to its values at the nodes";
+                *self.losses.entry((what, info.name.clone())).or_default() += 1;
+            }
+        }
+    }
+
+    fn add_node(&mut self, element: &Element, source: &Node) {
+        let (point, shared) = match *source {
+            Node::Own(node) => (element.points()[node], (!self.apart).then_some(node)),
+            Node::At(ref coord) => (element.coord_to_world(coord), None),
+        };
+        let index = shared.and_then(|node| element.vertex_indices().get(node).copied());
+        let position = || Identity::Position(point.map(|x| (x + 0.0).to_bits()));
+        let next = self.points.len() as u32;
+        let identity = shared.map(|_| index.map_or_else(position, Identity::Index));
+        let number = identity.map_or(next, |identity| *self.known.entry(identity).or_insert(next));
+        self.nodes.push(number);
+        if number == next {
+            self.points.push(point);
+            self.indices.push(index.unwrap_or(usize::MAX));
+            self.on_points.iter_mut().for_each(|column| column.push(element, source));
+        }
     }
 }
 

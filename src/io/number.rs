@@ -176,6 +176,12 @@ impl Values {
         if scalar == Scalar::F32 || exact() { narrow } else { Self::F64(numbers) }
     }
 
+    /// The numbers in single precision if that holds them exactly.
+    pub(super) fn compact(numbers: Vec<f64>) -> Self {
+        let scalar = if fits_f32(&numbers) { Scalar::F32 } else { Scalar::F64 };
+        Self::narrowed(numbers, scalar)
+    }
+
     pub(super) fn scalar(&self) -> Scalar {
         match self {
             Self::I8(_) => Scalar::I8,

@@ -3,14 +3,16 @@
 //! The format has no hexahedra or polyhedra. They become cones from a new point at their centre,
 //! which leaves their faces as they are, so the grid stays conforming.
 
-use glam::DVec3;
+use std::io::{self, Write};
+
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::io::error::{Error, Result};
 use crate::io::listed::{self, Capacity, Listed, Output};
 use crate::io::piece::key;
 use crate::io::records;
-use crate::mesh::{Element, ElementDescription, Mesh3d, Reference};
+use crate::mesh::{Element, ElementDescription, Mesh3d, Point, Reference};
 use crate::shape::Family;
 
 pub(in crate::io) fn write<'m>(
@@ -33,90 +35,38 @@ pub(in crate::io) fn write<'m>(
     let mut lists = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, note_tags)?;
     listed::note_names(mesh, notes);
 
-    let (mut grid, mut tags, mut split) = (Grid::default(), tags.into_iter(), 0);
-    let mut faces = FxHashMap::default();
-    let mut centres = Vec::new();
-    for (number, cell) in lists.cells.iter().enumerate() {
-        let (shape, nodes) = (lists.kinds[cell.kind], lists.nodes(cell));
-        let mut element = Element::new();
-        element.set(0, shape, nodes.iter().map(|&v| (0, lists.points[v as usize])));
-        let (inverted, mut outline) = (element.is_inverted(), Vec::new());
-        for (face, tag) in shape.reference().faces().zip(&mut tags) {
-            let mut face: Vec<u32> = face.iter().map(|&v| nodes[v]).collect();
-            if inverted {
-                face.reverse();
-            }
-            face.dedup();
-            face.truncate(face.len() - usize::from(face.first() == face.last()));
-            let parts: Vec<Vec<u32>> = match face.len() {
-                4 => vec![face],
-                _ => Reference::fan(&(0..face.len()).collect::<Vec<_>>(), |k| face[k])
-                    .map(|t| t.map(|k| face[k]).into())
-                    .collect(),
-            };
-            for part in parts {
-                let order = (number, outline.len());
-                faces
-                    .entry(key(part.iter().copied()))
-                    .and_modify(|face| *face = None)
-                    .or_insert_with(|| Some((order, part.clone(), tag)));
-                outline.push(part);
-            }
-        }
-        match Family::of(shape) {
-            Some(Family::Tetrahedron | Family::Pyramid | Family::Prism)
-                if key(nodes.iter().copied()).len() == nodes.len() =>
-            {
-                grid.solids.push(nodes.to_vec());
-            }
-            _ => {
-                let apex = (lists.points.len() + centres.len()) as u32;
-                centres.push(DVec3::from(element.centre()).to_array());
-                grid.solids.extend(
-                    outline.iter().map(|face| face.iter().rev().copied().chain([apex]).collect()),
-                );
-                split += 1;
-            }
-        }
+    let mut grid = Grid { points: std::mem::take(&mut lists.points), ..Grid::default() };
+    let (given, mut tags) = (grid.points.len(), tags.into_iter());
+    for cell in &lists.cells {
+        grid.add(lists.kinds[cell.kind], lists.nodes(cell), &mut tags);
     }
-    if split > 0 {
+    if let split @ 1.. = grid.points.len() - given {
         notes.push(format!(
             "elements that are split into pyramids and tetrahedra about their centres: {split}"
         ));
     }
-    lists.points.extend(centres);
-    let mut boundary: Vec<_> = faces.into_values().flatten().collect();
-    boundary.sort_unstable();
-    let [tetrahedra, prisms, pyramids, pyramid_edges] = grid.by_edges();
-    let tagged = |size: usize| -> Vec<i32> {
-        let faces = boundary.iter().filter(|(_, nodes, _)| nodes.len() == size);
-        faces
-            .flat_map(|(_, nodes, tag)| nodes.iter().map(|&v| v as i32 + 1).chain([*tag]))
-            .collect()
-    };
-    let (triangles, rectangles) = (tagged(3), tagged(4));
-    Ok(Box::new(move |out| {
-        let bytes =
-            |numbers: &[i32]| numbers.iter().flat_map(|n| n.to_le_bytes()).collect::<Vec<u8>>();
-        let edges: Vec<i32> = grid.edges.as_flattened().iter().map(|&v| v as i32 + 1).collect();
-        let first =
-            [lists.points.len(), tetrahedra.len() / 6, grid.edges.len(), 0, triangles.len() / 4, 0];
-        let last = [prisms.len() / 9, pyramids.len() / 5, rectangles.len() / 5];
-        // Between them lie one real and ten integers that nothing reads.
-        let header: Vec<i32> =
-            first.into_iter().chain([0; 12]).chain(last).map(|n| n as i32).collect();
-        records::write(out, &bytes(&header))?;
-        records::write(
-            out,
-            &lists.points.as_flattened().iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>(),
-        )?;
-        let rest = [tetrahedra, edges, triangles, prisms, pyramids, pyramid_edges, rectangles];
-        rest.iter().try_for_each(|record| records::write(out, &bytes(record)))
-    }))
+    Ok(Box::new(move |out| grid.write(out)))
 }
+
+/// A face as a triangle or a quadrilateral, or as a fan that its neighbour makes alike.
+fn parts(mut face: Vec<u32>) -> Vec<Vec<u32>> {
+    face.dedup();
+    face.truncate(face.len() - usize::from(face.first() == face.last()));
+    if face.len() == 4 {
+        return vec![face];
+    }
+    let corners: Vec<usize> = (0..face.len()).collect();
+    Reference::fan(&corners, |k| face[k]).map(|triangle| triangle.map(|k| face[k]).into()).collect()
+}
+
+/// The nodes of a boundary face as seen from outside, and its tag.
+type Face = (Vec<u32>, i32);
 
 #[derive(Default)]
 struct Grid {
+    points: Vec<Point>,
+    /// By their sorted nodes. A face that is met twice is inner, and has no entry any more.
+    faces: FxHashMap<SmallVec<[u32; 4]>, Face>,
     /// Tetrahedra, pyramids and prisms, by their four, five or six nodes.
     solids: Vec<Vec<u32>>,
     edges: Vec<[u32; 2]>,
@@ -124,6 +74,67 @@ struct Grid {
 }
 
 impl Grid {
+    /// Adds an element, and takes a tag for each of its faces.
+    fn add(
+        &mut self,
+        shape: &dyn ElementDescription,
+        nodes: &[u32],
+        tags: impl Iterator<Item = i32>,
+    ) {
+        let mut element = Element::new();
+        element.set(0, shape, nodes.iter().map(|&v| (0, self.points[v as usize])));
+        let (inverted, mut outline) = (element.is_inverted(), Vec::new());
+        for (face, tag) in shape.reference().faces().zip(tags) {
+            let face = face.iter().map(|&v| nodes[v]);
+            for part in parts(if inverted { face.rev().collect() } else { face.collect() }) {
+                let key = key(part.iter().copied());
+                if self.faces.remove(&key).is_none() {
+                    self.faces.insert(key, (part.clone(), tag));
+                }
+                outline.push(part);
+            }
+        }
+        let held = matches!(
+            Family::of(shape),
+            Some(Family::Tetrahedron | Family::Pyramid | Family::Prism)
+        );
+        if held && key(nodes.iter().copied()).len() == nodes.len() {
+            self.solids.push(nodes.to_vec());
+        } else {
+            let apex = self.points.len() as u32;
+            self.points.push(element.centre());
+            self.solids.extend(
+                outline.iter().map(|face| face.iter().rev().copied().chain([apex]).collect()),
+            );
+        }
+    }
+
+    fn write(mut self, out: &mut dyn Write) -> io::Result<()> {
+        let [tetrahedra, prisms, pyramids, pyramid_edges] = self.by_edges();
+        let mut boundary: Vec<Face> = self.faces.into_values().collect();
+        boundary.sort_unstable();
+        let [triangles, rectangles] = [3, 4].map(|size| -> Vec<i32> {
+            let faces = boundary.iter().filter(|(nodes, _)| nodes.len() == size);
+            faces
+                .flat_map(|(nodes, tag)| nodes.iter().map(|&v| v as i32 + 1).chain([*tag]))
+                .collect()
+        });
+        let edges: Vec<i32> = self.edges.as_flattened().iter().map(|&v| v as i32 + 1).collect();
+        let first =
+            [self.points.len(), tetrahedra.len() / 6, self.edges.len(), 0, triangles.len() / 4, 0];
+        let last = [prisms.len() / 9, pyramids.len() / 5, rectangles.len() / 5];
+        // Between them lie one real and ten integers that nothing reads.
+        let header: Vec<i32> =
+            first.into_iter().chain([0; 12]).chain(last).map(|n| n as i32).collect();
+        let bytes =
+            |numbers: &[i32]| numbers.iter().flat_map(|n| n.to_le_bytes()).collect::<Vec<u8>>();
+        let coordinates = self.points.as_flattened().iter().flat_map(|x| x.to_le_bytes());
+        records::write(out, &bytes(&header))?;
+        records::write(out, &coordinates.collect::<Vec<_>>())?;
+        let rest = [tetrahedra, edges, triangles, prisms, pyramids, pyramid_edges, rectangles];
+        rest.iter().try_for_each(|record| records::write(out, &bytes(record)))
+    }
+
     /// The records IDS_EL, JPRISM, IPYR and JPYR.
     fn by_edges(&mut self) -> [Vec<i32>; 4] {
         let mut solids = std::mem::take(&mut self.solids);

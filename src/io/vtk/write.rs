@@ -10,7 +10,7 @@ use super::xml::{begin_vtk_file, write_data_array};
 use super::{DUPLICATE, GHOST_TYPE};
 use crate::io::error::Result;
 use crate::io::listed::{self, Capacity, Cell, Listed, Node, Output};
-use crate::io::number::{Values, fits_f32};
+use crate::io::number::Values;
 use crate::io::piece::{Array, Shape, Site};
 use crate::mesh::{ElementDescription, Mesh3d, Reference};
 use crate::shape::{Curved, Family, NodeOrder, prism_faces};
@@ -115,12 +115,7 @@ fn face_stream(grid: &Grid, cell: &Cell) -> Vec<i32> {
 }
 
 fn coordinates(grid: &Grid) -> Values {
-    let numbers = grid.points.as_flattened();
-    if fits_f32(numbers) {
-        Values::F32(numbers.iter().map(|&x| x as f32).collect())
-    } else {
-        Values::F64(numbers.into())
-    }
+    Values::compact(grid.points.as_flattened().into())
 }
 
 pub(in crate::io) fn xml<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
