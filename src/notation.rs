@@ -22,6 +22,12 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     if plain { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
+/// The least of 1, 2 or 5 times a power of ten that is at least `rough`.
+pub(crate) fn round_step(rough: f64) -> f64 {
+    let power = 10f64.powf(rough.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0) * power
+}
+
 #[test]
 fn numbers_are_short() {
     assert_eq!([0, 999, 1000, 1_234_567].map(count), ["0", "999", "1,000", "1,234,567"]);

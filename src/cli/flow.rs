@@ -34,7 +34,7 @@ pub(super) struct FlowArgs {
     /// Stop after this time
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = values::positive)]
     time: Option<f64>,
-    /// Stop after this length [default: four diagonals, if there is no --time]
+    /// Stop after this length [default: to suit the mesh, if there is no --time]
     #[arg(long, value_name = "L", allow_hyphen_values = true, value_parser = values::positive)]
     length: Option<f64>,
     /// Stop after this many steps

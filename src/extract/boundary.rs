@@ -7,8 +7,8 @@ use super::cell::{Cell, Corner};
 use super::level::Level;
 use super::plan::Job;
 use super::refine::Wanted;
-use super::{Extraction, Surface};
-use crate::mesh::{Element, Reference, sides};
+use super::{Extraction, Surface, polygon};
+use crate::mesh::{Element, sides};
 
 /// In place of a face: an element of dimension two or less, as a whole.
 const WHOLE: usize = usize::MAX;
@@ -132,18 +132,24 @@ impl Cell<'_, '_> {
 
     fn polygon(&mut self, vertices: &[usize], flipped: bool, builder: &mut Builder) {
         let piece = Piece { dimension: 2, element: self.element.index(), flipped, notched: true };
-        let rank = |vertex: usize| self.nodes[vertex].key;
-        if self.plan.simplicial {
-            for triangle in Reference::fan(vertices, rank).collect::<SmallVec<[_; 4]>>() {
-                self.bisect(triangle, Wanted::Inside, &mut |cell, leaf| {
-                    cell.add_inside(&leaf, piece, builder)
-                });
-            }
-        } else {
-            // From the lowest key, so that diagonals are those of the simplices under a ball's cap.
-            let mut ring: SmallVec<[usize; 8]> = vertices.into();
-            ring.rotate_left((0..vertices.len()).min_by_key(|&i| rank(vertices[i])).unwrap_or(0));
-            self.add_inside(&ring, piece, builder);
+        // From the lowest key, so that diagonals are those of the simplices under a ball's cap.
+        let mut ring: SmallVec<[usize; 8]> = vertices.into();
+        ring.rotate_left(
+            (0..vertices.len()).min_by_key(|&i| self.nodes[vertices[i]].key).unwrap_or(0),
+        );
+        if !self.plan.simplicial {
+            return self.add_inside(&ring, piece, builder);
+        }
+        let mut triangles: SmallVec<[[usize; 3]; 4]> = SmallVec::new();
+        polygon::triangulate(
+            ring.len(),
+            |i| self.nodes[ring[i]].point,
+            |corners| triangles.push(corners.map(|i| ring[i])),
+        );
+        for triangle in triangles {
+            self.bisect(triangle, Wanted::Inside, &mut |cell, leaf| {
+                cell.add_inside(&leaf, piece, builder)
+            });
         }
     }
 

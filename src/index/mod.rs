@@ -25,7 +25,7 @@ pub(crate) use cache::Cache;
 pub(crate) use channel::Channel;
 pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
-pub(crate) use range::{Histogram, Span};
+pub(crate) use range::{Histogram, Span, quantile};
 pub(crate) use spans::SpanKey;
 pub(crate) use survey::Survey;
 pub use timeline::{Step, Timeline};

@@ -55,6 +55,13 @@ impl Span {
     }
 }
 
+/// The number that this share of some numbers is below.
+pub(crate) fn quantile(numbers: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
+    let mut numbers: Vec<f64> = numbers.collect();
+    let place = (numbers.len() as f64 * share) as usize;
+    (place < numbers.len()).then(|| *numbers.select_nth_unstable_by(place, f64::total_cmp).1)
+}
+
 /// How many elements have their value in each of equal parts of the range.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Histogram {

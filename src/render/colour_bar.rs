@@ -117,11 +117,7 @@ impl ColourBar {
                 .map(|power| 10f64.powi(power))
                 .collect()
         } else {
-            let rough = (high - low) / room as f64;
-            let power = 10f64.powf(rough.log10().floor());
-            let step =
-                [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0)
-                    * power;
+            let step = notation::round_step((high - low) / room as f64);
             (0..=room).map(|i| ((low / step).ceil() + i as f64) * step).collect()
         };
         let margin = 0.45 / room as f64;

@@ -80,8 +80,8 @@ impl Look<'_> {
         };
         let radius = match (kind, is_trace, layer.tubes) {
             (Kind::Arrows, ..) => 1.0,
-            (Kind::Lines, true, true) => 0.0045,
-            (Kind::Beads, true, true) => 0.011,
+            (Kind::Lines, true, true) => 0.0036,
+            (Kind::Beads, true, true) => 0.0095,
             (Kind::Lines, true, false) => 1.1,
             (Kind::Lines, false, _) if layer.content == Content::outline() => 0.55,
             (Kind::Lines, false, _) => 1.3,

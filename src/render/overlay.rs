@@ -138,7 +138,23 @@ impl Overlay<'_> {
             {
                 let y = y(bar.place(value) as f32);
                 self.painter.hline(area.left() - 5.0..=area.left(), y, Stroke::new(1.0, self.ink));
-                label(y, &text);
+                // At an end, the colour also stands for all that lies beyond it.
+                let slack = 1e-3 * (bar.high - bar.low);
+                let above = value == bar.high && legend.reach.max > value + slack;
+                let below = value == bar.low && legend.reach.min < value - slack;
+                label(
+                    y,
+                    &format!(
+                        "{}{text}",
+                        if above {
+                            "≥ "
+                        } else if below {
+                            "≤ "
+                        } else {
+                            ""
+                        }
+                    ),
+                );
             }
             bottom = area.bottom() + 14.0;
         }

@@ -11,7 +11,7 @@ use super::Gpu;
 use super::pipelines::Pipelines;
 use super::view::Model;
 use crate::extract::{Arrow, Surface};
-use crate::index::{Span, key};
+use crate::index::{Span, key, quantile};
 use crate::stage::Geometry;
 use crate::trace::Trace;
 
@@ -111,7 +111,7 @@ impl Uploader<'_> {
     }
 
     fn traces(&self, traces: &[Trace], vertex: impl Fn([f64; 3], f64) -> Vertex) -> Upload {
-        let period = quantile(traces.iter().map(Trace::duration), 0.5) / PARTICLES;
+        let period = usual(traces.iter().map(Trace::duration), 0.5) / PARTICLES;
         let (mut vertices, mut segments) = (Vec::new(), Vec::new());
         for (number, Trace { samples, .. }) in traces.iter().enumerate() {
             // Out of step with the other traces, or the particles would march in ranks.
@@ -142,7 +142,7 @@ impl Uploader<'_> {
         spacing: f64,
         vertex: impl Fn([f64; 3], f64) -> Vertex,
     ) -> Upload {
-        let usual = quantile(arrows.iter().map(|arrow| DVec3::from(arrow.vector).length()), 0.85);
+        let usual = usual(arrows.iter().map(|arrow| DVec3::from(arrow.vector).length()), 0.85);
         let scaled = |arrow: &Arrow| -> Vec3 {
             ((DVec3::from(arrow.vector) / usual).clamp_length_max(1.5)
                 * (spacing / self.model.radius))
@@ -207,8 +207,6 @@ impl Uploader<'_> {
 }
 
 /// A quantile of the positive ones of some numbers; one if there are none.
-fn quantile(numbers: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut numbers: Vec<f64> = numbers.filter(|number| number.is_normal()).collect();
-    let place = (numbers.len() as f64 * share) as usize;
-    if numbers.is_empty() { 1.0 } else { *numbers.select_nth_unstable_by(place, f64::total_cmp).1 }
+fn usual(numbers: impl Iterator<Item = f64>, share: f64) -> f64 {
+    quantile(numbers.filter(|number| number.is_normal()), share).unwrap_or(1.0)
 }

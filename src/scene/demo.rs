@@ -140,7 +140,7 @@ pub(crate) fn mesh() -> Unstructured<'static> {
 }
 
 pub(crate) fn scene() -> Scene {
-    let seeds = Seeds::Ball { centre: [-1.9, 0.0, 0.0], radius: 0.62, count: 44 };
+    let seeds = Seeds::Ball { centre: [-1.9, 0.0, 0.0], radius: 0.75, count: 40 };
     let mut vortex = Content::streamlines(
         "velocity",
         Seeds::Line { from: [2.1, 0.0, 0.25], to: [2.1, 0.0, 0.5], count: 2 },
@@ -163,8 +163,8 @@ pub(crate) fn scene() -> Scene {
             tubes(vortex),
         ],
         camera: Some(Camera {
-            target: [2.1, 0.0, -0.85],
-            height: 8.2,
+            target: [2.75, 0.3, -1.15],
+            height: 9.6,
             azimuth: -62.0,
             elevation: 33.0,
             ..Camera::default()

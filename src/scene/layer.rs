@@ -105,7 +105,7 @@ impl Layer {
     /// A faint surface and its outline, to show where the other layers are within the mesh.
     pub(crate) fn shell() -> [Self; 2] {
         let unclipped = |content| Self { clipped: false, ..Self::new(content) };
-        [Self { opacity: 0.12, ..unclipped(Content::surface()) }, unclipped(Content::outline())]
+        [Self { opacity: 0.08, ..unclipped(Content::surface()) }, unclipped(Content::outline())]
     }
 
     pub(crate) fn is_shell(&self) -> bool {

@@ -1,7 +1,7 @@
 //! What a colour bar needs to know about its quantity.
 
-use super::Drawn;
-use crate::index::{Indexed, Quantity, Span};
+use super::{Drawn, Geometry, Part};
+use crate::index::{Indexed, Quantity, Span, quantile};
 use crate::scene::{Scale, Scene};
 
 #[derive(Clone, Debug)]
@@ -9,7 +9,9 @@ pub(crate) struct Legend {
     /// The scale to use unless the scene has one for the quantity.
     pub default: Scale,
     pub title: String,
+    /// What the bar spans unless the scene fixes that, and all that the values reach.
     pub span: Span,
+    pub reach: Span,
     /// Where a logarithmic scale starts if the span reaches zero.
     pub least_positive: f64,
     /// The names of the values 0, 1, 2 and so on, if those are categories.
@@ -32,22 +34,40 @@ pub(super) fn rank_tags(mesh: &Indexed, values: &mut [f64]) {
 impl Legend {
     /// One for each quantity in the picture.
     pub(super) fn of_layers(mesh: &Indexed, scene: &Scene, layers: &[Drawn]) -> Vec<Self> {
+        let parts = || layers.iter().flat_map(|drawn| &drawn.parts);
         let mut legends: Vec<Self> = Vec::new();
-        for part in layers.iter().flat_map(|drawn| &drawn.parts) {
-            let Some(quantity) = &part.scale else { continue };
-            let known = legends.iter().position(|legend| legend.default.quantity == *quantity);
-            let place = known.unwrap_or_else(|| {
-                legends.push(Self::new(mesh, scene, quantity));
-                legends.len() - 1
-            });
-            let legend = &mut legends[place];
-            legend.has_invalid |= part.has_invalid;
-            // A field's range is the mesh's, so that colours hold still while a cut is dragged.
-            if mesh.channel(quantity).is_err() {
-                legend.span = legend.span.union(Span::of_finite(part.geometry.values()));
+        for quantity in parts().filter_map(|part| part.scale.as_ref()) {
+            if legends.iter().all(|legend| legend.default.quantity != *quantity) {
+                let parts: Vec<&Part> =
+                    parts().filter(|part| part.scale.as_ref() == Some(quantity)).collect();
+                legends.push(Self::new(mesh, scene, quantity).fitted_to(&parts));
             }
         }
         legends
+    }
+
+    /// Surfaces take the whole mesh's range, so that colours hold still while a cut is dragged.
+    /// Traces and arrows alone take their own, less the top fiftieth: the jet at one inlet would
+    /// leave the rest of a flow in one colour.
+    fn fitted_to(mut self, parts: &[&Part]) -> Self {
+        let values = || parts.iter().flat_map(|part| part.geometry.values());
+        self.has_invalid = parts.iter().any(|part| part.has_invalid);
+        self.reach = self.span;
+        if self.span.ends().is_none() {
+            (self.span, self.reach) = (Span::of_finite(values()), Span::of_finite(values()));
+        } else if self.categories.is_empty()
+            && !parts.iter().any(|part| matches!(*part.geometry, Geometry::Surface(_)))
+        {
+            let reach = Span::of_finite(values());
+            if let Some(top) = quantile(values().filter(|value| value.is_finite()), 0.98)
+                .filter(|&top| top > reach.min)
+            {
+                let outlying = reach.max - top > 0.15 * (top - reach.min);
+                (self.span, self.reach) =
+                    (Span { max: if outlying { top } else { reach.max }, ..reach }, reach);
+            }
+        }
+        self
     }
 
     fn new(mesh: &Indexed, scene: &Scene, quantity: &Quantity) -> Self {
@@ -55,6 +75,7 @@ impl Legend {
             default: Scale::new(quantity),
             title: quantity.field.clone(),
             span: Span::EMPTY,
+            reach: Span::EMPTY,
             least_positive: f64::INFINITY,
             categories: Vec::new(),
             has_invalid: false,

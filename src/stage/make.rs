@@ -8,7 +8,7 @@ use super::recipe::{Piece, Recipe};
 use super::swarm::Swarm;
 use super::{Geometry, Subject};
 use crate::extract::{Arrow, Clip, Extraction, Probe, Selection, Surface};
-use crate::index::{FieldError, Indexed, Quantity};
+use crate::index::{FieldError, Indexed, Quantity, quantile};
 use crate::mesh::{Element, Point};
 use crate::notation::{count, number};
 use crate::scene::{Colour, Content, Lines};
@@ -148,16 +148,21 @@ impl<'a> Maker<'a, '_> {
         lines: Lines,
         vectors: &Quantity,
         seeds: &Seeds,
-        settings: Settings,
+        mut settings: Settings,
     ) -> Result<Vec<Trace>, TraceError> {
+        let (mesh, unasked) =
+            (self.subject.mesh, matches!(seeds, Seeds::Auto { .. }) && lines == Lines::Stream);
+        let seeds = seeds.points(mesh, vectors)?;
+        // Left to itself, a picture ends its lines before they fill the room or wander in noise.
+        if unasked && settings.time.is_none() && settings.length.is_none() {
+            let speeds = Probe::scalar(mesh, &Quantity { component: None, ..vectors.clone() })?
+                .at_each(&seeds);
+            let usual = quantile(speeds.into_iter().flatten().flatten(), 0.5).unwrap_or(0.0);
+            settings.length = Some(0.8 * mesh.bounds().diagonal());
+            settings.least_speed = settings.least_speed.max(0.06 * usual);
+        }
         let tracer = self.tracer(vectors, settings);
-        trace_lines(
-            &tracer,
-            lines,
-            self.subject,
-            self.recipe.step,
-            &seeds.points(self.subject.mesh, vectors)?,
-        )
+        trace_lines(&tracer, lines, self.subject, self.recipe.step, &seeds)
     }
 
     fn arrows_on_cut(

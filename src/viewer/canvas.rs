@@ -105,6 +105,7 @@ impl Canvas {
         });
         let shot = Shot { scene, drawing, lens: view.lens, pixels_per_point: scale.into(), phase };
         let texture = self.draw(textures, &shot, drawing, self.is_slow && moving);
+        super::controls::landmark(ui, format_args!("picture"), area);
         let painter = ui.painter_at(area);
         painter.image(
             texture,

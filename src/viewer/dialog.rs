@@ -225,6 +225,7 @@ impl Dialog {
             output.state.store(ui.ctx(), output.response.id);
             output.response.request_focus();
         }
+        super::controls::landmark(ui, format_args!("file name"), output.response.rect);
         if output.response.changed() {
             (self.warned, self.problem) = (None, None);
         }

@@ -89,8 +89,7 @@ pub(super) fn make_way(scene: &mut Scene, new: &Content, dimension: usize) -> Op
             Some("The surface is made paler, for lines to stand out on it")
         }
         _ => {
-            (surface.opacity, surface.colour, surface.style) =
-                (0.12, Colour::Plain, Style::Patches);
+            (surface.opacity, surface.colour, surface.style) = (0.1, Colour::Plain, Style::Patches);
             Some("The surface is made faint, to show what is inside")
         }
     }

@@ -19,9 +19,9 @@ pub(super) fn install(context: &Context) {
             ] {
                 style.text_styles.insert(text, FontId::proportional(size));
             }
-            style.spacing.item_spacing = egui::vec2(6.0, 5.0);
+            style.spacing.item_spacing = egui::vec2(6.0, 4.0);
             style.spacing.button_padding = egui::vec2(7.0, 3.0);
-            style.spacing.interact_size = egui::vec2(44.0, 21.0);
+            style.spacing.interact_size = egui::vec2(44.0, 22.0);
             style.spacing.scroll = egui::style::ScrollStyle::solid();
             style.interaction.selectable_labels = false;
             // Animations would cost a software renderer many frames for each click.

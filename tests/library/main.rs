@@ -1,10 +1,16 @@
 //! Tests of the library through its public interface. One binary, since each costs a link.
 
+mod arbitrary;
 mod clipping;
 mod conformance;
+#[cfg(feature = "render")]
+mod embedding;
 mod levels;
 mod meshes;
 mod own_types;
+#[cfg(feature = "render")]
+mod pictures;
+mod scenes;
 mod shapes;
 mod surfaces;
 mod thinning;

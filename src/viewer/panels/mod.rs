@@ -37,11 +37,7 @@ impl App {
                 let scrolling = ScrollArea::vertical()
                     .auto_shrink(false)
                     .scroll_bar_visibility(egui::scroll_area::ScrollBarVisibility::AlwaysVisible);
-                scrolling.show(ui, |ui| {
-                    ui.add_enabled_ui(!self.reply.summary.bounds.is_empty(), |ui| {
-                        self.side_panel(ui)
-                    })
-                });
+                scrolling.show(ui, |ui| self.side_panel(ui));
             });
         if self.solver.is_some() {
             Panel::bottom("solver").frame(bar).show(ui, |ui| self.solver_bar(ui));
@@ -68,6 +64,9 @@ impl App {
 
     fn side_panel(&mut self, ui: &mut Ui) {
         self.parameters(ui);
+        if self.reply.summary.bounds.is_empty() {
+            return;
+        }
         self.clips(ui);
         ui.separator();
         self.layers(ui);

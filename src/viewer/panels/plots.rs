@@ -9,6 +9,20 @@ use crate::viewer::link::Curve;
 use crate::viewer::server::LineProbe;
 use crate::viewer::{controls, handles, style};
 
+/// A handful of round values along an axis.
+fn marks(axis: egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
+    let (low, high) = axis.bounds;
+    let step = notation::round_step((high - low) / 7.0)
+        .max(notation::round_step(3.5 * axis.base_step_size));
+    // egui_plot labels only the marks that it takes to be far apart.
+    (0..=7)
+        .map(|i| egui_plot::GridMark {
+            value: ((low / step).ceil() + f64::from(i)) * step + 0.0,
+            step_size: 4.0 * step,
+        })
+        .collect()
+}
+
 /// Plots points, with gaps where they are not finite. `shown` turns a plotted value into its label.
 fn plot(
     ui: &mut Ui,
@@ -19,6 +33,9 @@ fn plot(
 ) {
     let plot = Plot::new(name)
         .allow_scroll(false)
+        .include_x(points.first().map_or(0.0, |point| point[0]))
+        .x_grid_spacer(marks)
+        .y_grid_spacer(marks)
         .y_axis_min_width(46.0)
         .grid_color(ui.visuals().weak_text_color().gamma_multiply(0.3));
     plot.y_axis_formatter(move |mark, _| notation::significant(shown(mark.value), 5)).show(

@@ -127,7 +127,7 @@ pub(super) fn integration(
         ];
         controls::choice(ui, "Method", &mut settings.integrator, &integrators);
         controls::optional(ui, "Time step", &mut settings.step, 0.01, "by the elements");
-        let unlimited = if settings.time.is_some() { "no limit" } else { "four diagonals" };
+        let unlimited = if settings.time.is_some() { "no limit" } else { "to suit the mesh" };
         controls::optional(
             ui,
             "Length",

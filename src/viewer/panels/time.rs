@@ -38,7 +38,8 @@ impl App {
             self.command(ui, wide(label), label, Command::Play);
             self.command_button(ui, " < ", Command::Step(-1));
             self.command_button(ui, " > ", Command::Step(1));
-            ui.checkbox(&mut self.playback.looping, "Loop");
+            let looping = ui.checkbox(&mut self.playback.looping, "Loop");
+            landmark(ui, format_args!("Loop"), looping.rect);
             ui.spacing_mut().slider_width = (ui.available_width() - 215.0).max(40.0);
             let slider = ui.add(Slider::new(&mut self.scene.step, 0..=last).show_value(false));
             landmark(ui, format_args!("time"), slider.rect);
@@ -65,6 +66,7 @@ impl App {
             let solver = &self.link.lock().solver;
             (solver.paused, solver.stopped, solver.finished, solver.steps)
         };
+        log::debug!("the solver is at step {steps}");
         ui.horizontal(|ui| {
             ui.add_enabled_ui(!stopped && !finished, |ui| {
                 let label = if paused { "Resume" } else { "Pause" };

@@ -1,0 +1,214 @@
+//! A virtual display with one program on it, worked with xdotool.
+//!
+//! The program logs its frames and where its controls are, so nothing here depends on the layout
+//! or on how fast the machine is.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+pub struct Display {
+    server: Child,
+    pub name: String,
+    screen: tempfile::TempDir,
+    /// Windows take turns, since a software renderer uses every core.
+    _turn: MutexGuard<'static, ()>,
+}
+
+pub struct Desktop {
+    program: Child,
+    log: Arc<Mutex<Vec<String>>>,
+    pub display: Display,
+}
+
+/// Polls until `found` gives something.
+#[track_caller]
+pub fn eventually<T>(what: &str, mut found: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(found) = found() {
+            return found;
+        }
+        assert!(start.elapsed() < Duration::from_secs(90), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+impl Display {
+    pub fn new() -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let (turn, screen) = (
+            TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner),
+            tempfile::tempdir().unwrap(),
+        );
+        let mut server = Command::new("Xvfb");
+        server
+            .args([
+                "-displayfd",
+                "1",
+                "-noreset",
+                "-nolisten",
+                "tcp",
+                "-screen",
+                "0",
+                "1280x800x24",
+                "-fbdir",
+            ])
+            .arg(screen.path());
+        let mut server = server
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .expect("Xvfb is installed by scripts/test");
+        let number =
+            BufReader::new(server.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
+        Self { server, name: format!(":{number}"), screen, _turn: turn }
+    }
+
+    /// The red, green and blue of a part of the screen.
+    pub fn pixels(&self, [left, top]: [usize; 2], [width, height]: [usize; 2]) -> Vec<u8> {
+        let file = std::fs::read(self.screen.path().join("Xvfb_screen0")).unwrap();
+        let rows = file[file.len() - 1280 * 800 * 4..].chunks(1280 * 4).skip(top).take(height);
+        rows.flat_map(|row| row.chunks(4).skip(left).take(width))
+            .flat_map(|bgr| [bgr[2], bgr[1], bgr[0]])
+            .collect()
+    }
+
+    pub fn xdotool(&self, arguments: &str) -> String {
+        let output =
+            Command::new("xdotool").env("DISPLAY", &self.name).args(arguments.split(' ')).output();
+        String::from_utf8(output.expect("xdotool is installed by scripts/test").stdout).unwrap()
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        // Asked politely, the server removes its socket.
+        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.server.id())]).status();
+        let _ = self.server.wait();
+    }
+}
+
+impl Desktop {
+    /// Starts a program, without waiting for it.
+    pub fn launch(mut command: Command) -> Self {
+        let display = Display::new();
+        command
+            .env("DISPLAY", &display.name)
+            .env("VINEA_LOG", "vinea=debug")
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let (mut program, log) = (command.spawn().unwrap(), Arc::<Mutex<Vec<String>>>::default());
+        let (stderr, lines) = (program.stderr.take().unwrap(), log.clone());
+        std::thread::spawn(move || {
+            BufReader::new(stderr)
+                .lines()
+                .map_while(Result::ok)
+                .for_each(|line| lines.lock().unwrap().push(line))
+        });
+        Self { program, log, display }
+    }
+
+    /// Starts a viewer, waits for its first picture, and gives it the keyboard.
+    pub fn new(command: Command) -> Self {
+        let desktop = Self::launch(command);
+        desktop.logged(", current");
+        desktop.on_window("windowfocus --sync");
+        desktop.act("mousemove 1270 790");
+        desktop
+    }
+
+    /// Runs an xdotool command whose first argument is the window.
+    pub fn on_window(&self, command: &str) {
+        let window = eventually("the window", || {
+            self.display.xdotool("search --name Vinea").lines().next().map(String::from)
+        });
+        let (verb, rest) = command.rsplit_once(" -- ").unwrap_or((command, ""));
+        self.display.xdotool(format!("{verb} {window} {rest}").trim_end());
+    }
+
+    pub fn count(&self, text: &str) -> usize {
+        self.log.lock().unwrap().iter().filter(|line| line.contains(text)).count()
+    }
+
+    /// What follows `text` in the last line of the log that has it.
+    #[track_caller]
+    pub fn logged(&self, text: &str) -> String {
+        eventually(text, || {
+            self.log
+                .lock()
+                .unwrap()
+                .iter()
+                .rev()
+                .find_map(|line| Some(line.split_once(text)?.1.to_owned()))
+        })
+    }
+
+    /// Does something, and waits for the frames that take it in.
+    pub fn act(&self, arguments: &str) {
+        let before = self.count("frame in");
+        self.display.xdotool(arguments);
+        // The first frame may have been under way already. egui always draws two.
+        eventually(arguments, || (self.count("frame in") >= before + 2).then_some(()));
+    }
+
+    /// Waits until the picture is up to date and nothing is drawn any more.
+    pub fn settle(&self) {
+        eventually("the viewer to come to rest", || {
+            let before = self.count("frame in");
+            std::thread::sleep(Duration::from_millis(700));
+            (self.count("frame in") == before && self.logged("frame in").ends_with("current"))
+                .then_some(())
+        });
+    }
+
+    #[track_caller]
+    pub fn find(&self, control: &str) -> [i32; 2] {
+        let place = self.logged(&format!("landmark {control} at "));
+        <[i32; 2]>::try_from(Vec::from_iter(place.split(' ').map(|number| number.parse().unwrap())))
+            .unwrap()
+    }
+
+    pub fn click(&self, [x, y]: [i32; 2]) {
+        self.act(&format!("mousemove {x} {y}"));
+        self.act("click 1");
+    }
+
+    pub fn drag(&self, button: u8, [x, y]: [i32; 2], [right, down]: [i32; 2]) {
+        self.act(&format!("mousemove {x} {y}"));
+        self.act(&format!("mousedown {button}"));
+        self.act(&format!("mousemove {} {}", x + right / 2, y + down / 2));
+        self.act(&format!("mousemove {} {}", x + right, y + down));
+        self.act(&format!("mouseup {button}"));
+    }
+
+    /// Opens a file dialog by its keys, and gives it a name.
+    pub fn dialog(&self, keys: &str, name: &str) {
+        self.act(&format!("key {keys}"));
+        self.find("file name");
+        self.act("mousemove_relative 1 0");
+        self.act(&format!("type --delay 0 {name}"));
+        self.act("key Return");
+    }
+
+    /// Waits for the program to succeed, and gives its output.
+    pub fn output(&mut self) -> String {
+        let status = eventually("the program to end", || self.program.try_wait().unwrap());
+        assert!(status.success(), "{status}");
+        let mut output = String::new();
+        self.program.stdout.take().unwrap().read_to_string(&mut output).unwrap();
+        output
+    }
+}
+
+impl Drop for Desktop {
+    fn drop(&mut self) {
+        let _ = self.program.kill();
+        let _ = self.program.wait();
+        if std::thread::panicking() {
+            let log = self.log.lock().unwrap();
+            log[log.len().saturating_sub(60)..].iter().for_each(|line| eprintln!("{line}"));
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The examples, and a solver's window.
+
+use vinea::Error;
+use vinea::embed::{Monitor, Options, Verdict};
+use vinea::grid::Structured;
+
+use crate::desktop::{Desktop, Display, eventually};
+use crate::window::{plane, saved};
+use crate::{colourful, command, example, read_png, run};
+
+#[test]
+fn solvers_write_frames_without_a_window() {
+    let cases = [
+        ("heat", 6, "finished after 6 steps"),
+        ("vortex_street", 3, "finished with a speed of 0.100"),
+        ("adaptive", 3, "tetrahedra"),
+        ("octree", 4, "0 rules broken"),
+    ];
+    for (name, steps, message) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(
+            run(example(name, folder.path(), &format!("--frames out --steps {steps}")), 0)
+                .0
+                .contains(message),
+            "{name}"
+        );
+        let frames = folder.path().join("out").read_dir().unwrap().count();
+        let [first, last] = [0, frames - 1]
+            .map(|frame| read_png(folder.path().join(format!("out/frame_{frame:04}.png"))));
+        assert!(
+            colourful(&last.1) > 0.1 && (name == "octree" || (frames == steps && first != last)),
+            "{name}"
+        );
+    }
+    let folder = tempfile::tempdir().unwrap();
+    assert!(run(example("heat", folder.path(), ""), 1).1.contains("NoDisplay"));
+}
+
+#[test]
+fn a_mesh_of_forty_lines_conforms_and_has_its_torus() {
+    let output = run(example("custom_mesh", ".".as_ref(), ""), 0).0;
+    assert_eq!(
+        output,
+        "48 elements checked, 0 rules broken\nthe torus has area 23.7, and should have 23.7\n"
+    );
+}
+
+#[test]
+fn a_solver_is_paused_steered_resumed_and_runs_on_when_its_window_closes() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut desktop = Desktop::new(example("heat", folder.path(), "--steps 8000"));
+    let step = || desktop.logged("the solver is at step ").parse::<u64>().unwrap();
+    desktop.display.xdotool("key space");
+    desktop.find("Resume");
+    desktop.settle();
+    let (paused_at, before) = (step(), desktop.display.pixels([500, 100], [500, 400]));
+
+    desktop.drag(1, desktop.find("clip knob 0"), [0, 40]);
+    desktop.settle();
+    assert!(
+        plane(&saved(&desktop, folder.path())).1 < 0.45
+            && desktop.display.pixels([500, 100], [500, 400]) != before
+    );
+    assert_eq!(step(), paused_at);
+    let [x, y] = desktop.find("power");
+    desktop.click([x - 71, y]);
+    desktop.click(desktop.find("One step"));
+    desktop.settle();
+    assert_eq!(step(), paused_at + 1);
+
+    desktop.click(desktop.find("Resume"));
+    eventually("the solver to go on", || (step() > paused_at + 1).then_some(()));
+    desktop.display.xdotool("key ctrl+q");
+    assert_eq!(desktop.output(), "finished after 8000 steps, at power 0\n");
+}
+
+#[test]
+fn a_pumped_solver_is_stopped_from_its_window() {
+    let mut desktop = Desktop::new(example("vortex_street", ".".as_ref(), ""));
+    let [x, y] = desktop.find("Stop");
+    desktop.act(&format!("mousemove {x} {y}"));
+    desktop.display.xdotool("click 1");
+    assert!(desktop.output().starts_with("finished"));
+}
+
+#[test]
+fn the_viewport_works_in_a_host_s_window() {
+    let desktop = Desktop::launch(example("host", ".".as_ref(), ""));
+    let look = || desktop.display.pixels([100, 100], [500, 400]);
+    let before =
+        eventually("the picture", || Some(look()).filter(|pixels| colourful(pixels) > 0.2));
+    desktop.display.xdotool("mousemove 150 300 sleep 1 mousedown 1 sleep 1 mousemove 200 300 sleep 1 mousemove 250 320 sleep 1 mouseup 1");
+    eventually("the picture to turn", || (look() != before).then_some(()));
+}
+
+/// An event loop belongs to a process and its display, so the test starts itself again on one.
+#[test]
+fn windows_in_turn_work_and_one_too_many_is_an_error() {
+    const INNER: &str = "VINEA_TEST_HAS_DISPLAY";
+    if std::env::var_os(INNER).is_none() {
+        let display = Display::new();
+        let arguments = "--exact examples::windows_in_turn_work_and_one_too_many_is_an_error";
+        let mut again = command(std::env::current_exe().unwrap(), ".".as_ref(), arguments);
+        again.env("DISPLAY", &display.name).env(INNER, "1");
+        return assert!(run(again, 0).0.contains("1 passed"));
+    }
+    let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3]).unwrap();
+    let refused = || matches!(Monitor::new(Options::default()), Err(Error::Window(_)));
+    let mut first = Monitor::new(Options::default()).unwrap();
+    assert_eq!(first.show(&grid).unwrap(), Verdict::Continue);
+    assert!(refused() && std::thread::scope(|scope| scope.spawn(refused).join().unwrap()));
+    drop(first);
+
+    let failed = vinea::run(Options::default(), |monitor| {
+        monitor.show(&grid).map_err(Into::into).and(Err::<(), _>("diverged".into()))
+    });
+    assert!(matches!(failed, Err(Error::Solver(_))));
+    let panicked = std::panic::catch_unwind(|| {
+        vinea::run::<()>(Options::default(), |_| panic!("a solver's own fault"))
+    });
+    assert_eq!(panicked.unwrap_err().downcast_ref(), Some(&"a solver's own fault"));
+    assert_eq!(
+        vinea::run(Options::default(), |monitor| Ok(monitor.show(&grid)?)).unwrap(),
+        Verdict::Continue
+    );
+}
