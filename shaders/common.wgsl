@@ -121,7 +121,7 @@ fn kept_share(view: vec3f) -> f32 {
     var share = 1.0;
     for (var number = 0u; number < select(item.clip_count, 0u, has(BY_CENTRE)); number++) {
         let g = beyond(number, view);
-        share = min(share, 1.0 - g / clamp(fwidth(g), 0.05 * pixel, 1.5 * pixel));
+        share = min(share, 1.0 - 1.5 * g / clamp(fwidth(g), 0.05 * pixel, 1.5 * pixel));
     }
     return max(share, 0.0);
 }

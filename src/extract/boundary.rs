@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::builder::{Builder, Piece, Shading};
+use super::builder::{Builder, Piece};
 use super::cell::{Cell, Corner};
 use super::level::Level;
-use super::plan::Job;
 use super::refine::Wanted;
+use super::run::Job;
+use super::shading::Shading;
 use super::{Extraction, Surface, polygon};
 use crate::mesh::{Element, sides};
 
@@ -82,19 +83,16 @@ impl<'a> Extraction<'a> {
             shading: if curved { Shading::Creased } else { Shading::Flat },
             apart: curved,
         };
-        self.run(job, faces, |&(slot, face), cell, builder| {
-            if self.mesh.load(slot, &mut cell.element)
-                && !cell.element.is_ghost()
-                && cell.classify()
-            {
-                cell.gather();
-                builder.begin_item();
-                if face == WHOLE {
-                    return cell.whole(builder);
-                }
-                cell.set_tag(|element| self.mesh.mesh().boundary_tag(element, face));
-                cell.face(face, cell.element.is_inverted(), builder);
+        self.run(job, faces, |&(_, face), fetched, cell, builder| {
+            if fetched.element.is_ghost() {
+                return;
             }
+            cell.take(fetched);
+            if face == WHOLE {
+                return cell.whole(builder);
+            }
+            cell.set_tag(|element| self.mesh.mesh().boundary_tag(element, face));
+            cell.face(face, cell.element.is_inverted(), builder);
         })
     }
 }

@@ -36,6 +36,12 @@ impl Corner {
     }
 }
 
+/// An element with the level's `g` at its vertices. A cell that takes them leaves others in their place.
+pub(super) struct Fetched<'m, 'f> {
+    pub element: &'f mut Element<'m>,
+    pub g: &'f mut Vec<f64>,
+}
+
 pub(super) struct Cell<'m, 'p> {
     pub plan: &'p Plan<'m>,
     /// Not set while flat triangles are trimmed.
@@ -52,7 +58,7 @@ pub(super) struct Cell<'m, 'p> {
     pub splits: usize,
     /// Room for the polygon being made.
     pub corners: Vec<Corner>,
-    scratch: Vec<f64>,
+    pub scratch: Vec<f64>,
 }
 
 impl<'m, 'p> Cell<'m, 'p> {
@@ -62,24 +68,11 @@ impl<'m, 'p> Cell<'m, 'p> {
         Self { plan, element, nodes, g, values, coords, probes, splits, corners, scratch }
     }
 
-    /// Evaluates `g` at the element's vertices. False if it is not finite at all of them.
+    /// Takes over an element: makes its vertices the first nodes, and evaluates the carried fields there.
     #[inline]
-    pub fn classify(&mut self) -> bool {
-        let Some(level) = self.plan.level else {
-            self.g.clear();
-            self.g.resize(self.element.reference().vertex_count(), 0.0);
-            return true;
-        };
-        level.at_vertices(&self.element, &mut self.g);
-        self.g.iter_mut().fold(true, |finite, g| {
-            *g = level.g(*g);
-            finite & g.is_finite()
-        })
-    }
-
-    /// Makes the element's vertices the first nodes, and evaluates the carried fields there.
-    #[inline]
-    pub fn gather(&mut self) {
+    pub fn take(&mut self, Fetched { element, g }: Fetched<'m, '_>) {
+        std::mem::swap(&mut self.element, element);
+        std::mem::swap(&mut self.g, g);
         let (element, plan) = (&self.element, self.plan);
         let reference = element.reference();
         let count = reference.vertex_count();
@@ -90,21 +83,7 @@ impl<'m, 'p> Cell<'m, 'p> {
                 Node { key, point, chord: point, faces, generation: 0 }
             },
         ));
-        self.values.resize(count * plan.width, 0.0);
-        if let [only] = plan.channels[..] {
-            only.at_vertices(element, &mut self.values);
-        } else {
-            let mut column = 0;
-            for channel in &plan.channels {
-                self.scratch.resize(count * channel.components, 0.0);
-                channel.at_vertices(element, &mut self.scratch);
-                let rows = self.values.chunks_exact_mut(plan.width);
-                for (row, value) in rows.zip(self.scratch.chunks_exact(channel.components)) {
-                    row[column..][..value.len()].copy_from_slice(value);
-                }
-                column += channel.components;
-            }
-        }
+        plan.carry(element, &mut self.values, &mut self.scratch);
         if plan.local {
             self.coords.clear();
             self.coords.extend((0..count).flat_map(|vertex| reference.vertex(vertex)));
@@ -244,6 +223,6 @@ impl<'m, 'p> Cell<'m, 'p> {
 }
 
 #[inline]
-fn lerp(a: f64, b: f64, t: f64) -> f64 {
+pub(super) fn lerp(a: f64, b: f64, t: f64) -> f64 {
     a + (b - a) * t
 }

@@ -2,13 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::builder::{Builder, Piece, Shading};
-use super::cell::{Cell, Corner};
+use super::builder::{Builder, Piece};
+use super::cell::{Cell, Corner, Fetched, lerp};
 use super::level::Level;
-use super::plan::{Job, Plan};
+use super::plan::Plan;
 use super::refine::Wanted;
+use super::run::Job;
+use super::shading::Shading;
 use super::{Clip, Extraction, Surface};
-use crate::index::{FieldError, Quantity};
+use crate::index::{FieldError, Quantity, key};
 use crate::mesh::{Element, ElementDescription, Loops, Point, Reference};
 use crate::shape::{Segment, Tetrahedron, Triangle};
 
@@ -84,10 +86,12 @@ impl<'a> Extraction<'a> {
             refinement.max_splits = usize::MAX;
         }
         let (mut cell, mut points, mut coords) = (Cell::new(&plan), Vec::new(), Vec::new());
+        let (mut element, mut g) = (Element::new(), Vec::new());
         for slot in level.candidates(self.mesh) {
-            if !self.mesh.load(slot, &mut cell.element) {
+            if !(self.mesh.load(slot, &mut element) && plan.classify(&element, &mut g)) {
                 continue;
             }
+            cell.take(Fetched { element: &mut element, g: &mut g });
             cell.contour(|cell, corners, piece| {
                 points.clear();
                 coords.clear();
@@ -111,36 +115,71 @@ impl<'a> Extraction<'a> {
 
     fn contour(&self, level: &Level) -> Surface {
         let job = Job { level: Some(level), shading: Shading::Of(level), apart: false };
-        let surface =
-            self.run(job, &level.candidates(self.mesh), |&slot, cell, builder: &mut Builder| {
-                if self.mesh.load(slot, &mut cell.element) {
-                    builder.begin_item();
-                    cell.contour(|cell, corners, piece| builder.add(cell, corners, piece));
-                }
-            });
+        let surface = self.run(job, &level.candidates(self.mesh), |_, fetched, cell, builder| {
+            if !cell.contour_plainly(&fetched, builder) {
+                cell.take(fetched);
+                cell.contour(|cell, corners, piece| builder.add(cell, corners, piece));
+            }
+        });
         self.trimmed(surface, self.clip_number(level), false)
     }
 
     /// An empty surface that carries the right fields.
     fn nothing(&self) -> Surface {
         let job = Job { level: None, shading: Shading::Flat, apart: false };
-        self.trimmed(self.run(job, &[], |(), _, _| {}), None, false)
+        self.trimmed(self.run(job, &[0; 0], |_: &usize, _, _, _| {}), None, false)
     }
 }
 
 impl Cell<'_, '_> {
+    /// The usual case, straight from the element: a small solid that is not refined, with no vertex
+    /// in the level and none twice. Returns false, having done nothing, for any other.
+    #[inline]
+    fn contour_plainly(&mut self, Fetched { element, g }: &Fetched, builder: &mut Builder) -> bool {
+        let (plan, reference, indices, points, g) =
+            (self.plan, element.reference(), element.vertex_indices(), element.points(), &g[..]);
+        let is_plain = !plan.simplicial
+            && !plan.by_position
+            && reference.dimension() == 3
+            && reference.coord_len() <= 4;
+        let Some(loops) = reference.tabled_contour(g).filter(|_| is_plain) else { return false };
+        if loops.is_empty() {
+            return true;
+        }
+        let repeats = || {
+            reference.edges().iter().fold(false, |any, &[a, b]| any | (indices[a] == indices[b]))
+        };
+        if g.iter().fold(false, |any, &g| any | (g == 0.0)) || repeats() {
+            return false;
+        }
+        plan.carry(element, &mut self.values, &mut self.scratch);
+        let (flipped, width, carried) = (element.is_inverted(), plan.width, &self.values[..]);
+        for edges in loops.iter() {
+            let mut ring = [0; Loops::MOST_TABLED];
+            for (number, &[a, b]) in ring.iter_mut().zip(edges) {
+                let (a, b) = (usize::from(a), usize::from(b));
+                *number =
+                    builder.point(key::between(indices[a] as u64, indices[b] as u64), |values| {
+                        let (t, from) = (g[a] / (g[a] - g[b]), glam::DVec3::from(points[a]));
+                        values.extend(
+                            (0..width)
+                                .map(|k| lerp(carried[a * width + k], carried[b * width + k], t)),
+                        );
+                        from + (glam::DVec3::from(points[b]) - from) * t
+                    });
+            }
+            builder.fan(&ring[..edges.len()], element.index(), flipped);
+        }
+        true
+    }
+
     /// Calls `emit` with each piece of the level's contour in the element.
     #[inline]
     fn contour(&mut self, mut emit: impl FnMut(&mut Self, &[Corner], Piece)) {
         let reference = self.element.reference();
-        if !self.classify() || reference.dimension() == 0 {
+        if reference.dimension() == 0 {
             return;
         }
-        let inside = self.g.iter().filter(|&&g| g <= 0.0).count();
-        if self.plan.refinement.is_none() && (inside == 0 || inside == self.g.len()) {
-            return;
-        }
-        self.gather();
         let piece = Piece {
             dimension: reference.dimension() - 1,
             element: self.element.index(),

@@ -33,18 +33,21 @@ pub(super) struct Level<'a> {
 impl<'a> Level<'a> {
     pub fn of_clip(mesh: &'a Indexed, clip: &Clip<'a>) -> Result<Self, FieldError> {
         let rounding = |scale: f64| 8.0 * f64::EPSILON * scale;
-        let Bounds { min, max } = mesh.bounds();
-        let reach = if mesh.bounds().is_empty() { DVec3::ZERO } else { min.abs().max(max.abs()) };
+        let reach = || {
+            Some(mesh.bounds())
+                .filter(|bounds| !bounds.is_empty())
+                .map_or(DVec3::ZERO, |Bounds { min, max }| min.abs().max(max.abs()))
+        };
         let plain =
             |function, value, sign, noise| Self { function, value, sign, noise, note: None };
         let level = match clip.border {
             Border::Plane { normal, distance } => {
                 let normal = DVec3::from(normal);
-                plain(Function::Along(normal), distance, 1.0, rounding(normal.abs().dot(reach)))
+                plain(Function::Along(normal), distance, 1.0, rounding(normal.abs().dot(reach())))
             }
             Border::Ball { centre, radius } => {
                 let radius = radius.max(0.0);
-                let noise = rounding(radius * (radius + reach.max_element()));
+                let noise = rounding(radius * (radius + reach().max_element()));
                 plain(Function::Around(centre.into()), radius * radius, -1.0, noise)
             }
             Border::Implicit(g) => plain(Function::Implicit(g), 0.0, 1.0, 0.0),

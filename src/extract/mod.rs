@@ -16,9 +16,12 @@ mod plan;
 mod polygon;
 mod probe;
 mod refine;
+mod run;
+mod shading;
 mod shrink;
 mod surface;
 mod trim;
+mod weld;
 
 use std::sync::atomic::AtomicBool;
 

@@ -1,19 +1,13 @@
-//! How one extraction treats every element, and the parallel run over them within a budget.
+//! How one extraction treats every element.
 //!
 //! The choice between the plain and the refining path is made for the whole mesh. Neighbours that
 //! took different paths would disagree on the face between them.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Extraction;
-use super::builder::{Builder, Shading};
-use super::cell::Cell;
 use super::level::{Function, Level};
-use super::surface::{Note, Surface};
 use crate::index::{Channel, Indexed};
+use crate::mesh::Element;
 
 /// How finely curved elements, fields of higher degree and balls are followed.
 ///
@@ -122,8 +116,44 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Evaluates `g` at an element's vertices. False if it is not finite at all of them.
+    #[inline]
+    pub fn classify(&self, element: &Element, g: &mut Vec<f64>) -> bool {
+        let Some(level) = self.level else {
+            g.clear();
+            g.resize(element.reference().vertex_count(), 0.0);
+            return true;
+        };
+        level.at_vertices(element, g);
+        g.iter_mut().fold(true, |finite, g| {
+            *g = level.g(*g);
+            finite & g.is_finite()
+        })
+    }
+
+    /// Fills `values` with the carried numbers at each of an element's vertices.
+    #[inline]
+    pub fn carry(&self, element: &Element, values: &mut Vec<f64>, scratch: &mut Vec<f64>) {
+        let count = element.reference().vertex_count();
+        values.resize(count * self.width, 0.0);
+        if let [only] = self.channels[..] {
+            return only.at_vertices(element, values);
+        }
+        let mut column = 0;
+        for channel in &self.channels {
+            scratch.resize(count * channel.components, 0.0);
+            channel.at_vertices(element, scratch);
+            for (row, value) in
+                values.chunks_exact_mut(self.width).zip(scratch.chunks_exact(channel.components))
+            {
+                row[column..][..value.len()].copy_from_slice(value);
+            }
+            column += channel.components;
+        }
+    }
+
     /// Whether elements may share the points that they have in common.
-    fn is_continuous(&self) -> bool {
+    pub fn is_continuous(&self) -> bool {
         let level = self.level.and_then(Level::channel);
         self.channels.iter().copied().chain(level).all(|channel| channel.continuous)
     }
@@ -172,95 +202,5 @@ impl Refinement {
                 budget.saturating_mul(SPLITS_PER_TRIANGLE)
             },
         })
-    }
-}
-
-/// What to extract, apart from the elements themselves.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
-    pub level: Option<&'a Level<'a>>,
-    pub shading: Shading<'a>,
-    /// Whether each item has its own points even where all fields are continuous.
-    pub apart: bool,
-}
-
-impl<'a> Extraction<'a> {
-    /// Runs `emit` on each item in parallel, as finely as the budget allows.
-    ///
-    /// The result carries the fields of the clips after the caller's, for trimming.
-    pub(super) fn run<'s, T: Sync>(
-        &'s self,
-        job: Job<'s>,
-        items: &[T],
-        emit: impl Fn(&T, &mut Cell<'s, '_>, &mut Builder) + Sync,
-    ) -> Surface {
-        let trimming = self.clips.iter().filter_map(Level::channel);
-        let channels: Vec<_> = self.carried.iter().chain(trimming).collect();
-        // Two levels meet without a gap only if both are linear on the same pieces.
-        let levels = self.clips.len()
-            + usize::from(job.level.is_some_and(|l| self.clip_number(l).is_none()));
-        let simplicial = (levels > 1 || self.meets_cuts)
-            && self.clips.iter().any(|clip| clip.channel().is_some());
-
-        let mut accuracy = self.accuracy;
-        loop {
-            let mut plan = Plan::new(self.mesh, job.level, channels.clone(), accuracy);
-            plan.simplicial |= simplicial;
-            let shared = plan.is_continuous() && !job.apart;
-            if let Some(built) = self.attempt(&plan, shared, accuracy, items, &emit) {
-                let mut surface = built.finish(job.shading);
-                surface.columns =
-                    self.carried.iter().map(|c| (c.name.clone(), c.components)).collect();
-                surface.notes.extend(job.level.and_then(|level| level.note.clone()));
-                if accuracy != self.accuracy {
-                    surface.notes.push(Note::Coarsened(accuracy.tolerance));
-                }
-                return surface;
-            }
-            accuracy.tolerance = (4.0 * accuracy.tolerance).max(1e-6);
-        }
-    }
-
-    /// The place among the clips of a level that is one of them.
-    pub(super) fn clip_number(&self, level: &Level) -> Option<usize> {
-        self.clips.iter().position(|clip| std::ptr::addr_eq(clip, level))
-    }
-
-    /// `None` if the budget is exceeded. That depends on totals only, so not on the threads.
-    fn attempt<'s, T: Sync>(
-        &self,
-        plan: &Plan<'s>,
-        shared: bool,
-        accuracy: Accuracy,
-        items: &[T],
-        emit: &(impl Fn(&T, &mut Cell<'s, '_>, &mut Builder) + Sync),
-    ) -> Option<Builder> {
-        let (triangles, splits) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let max_splits = plan.refinement.as_ref().map_or(usize::MAX, |r| r.max_splits);
-        let exceeded = || {
-            let (triangles, splits) = (triangles.load(Relaxed), splits.load(Relaxed));
-            max_splits < usize::MAX
-                && splits > 0
-                && (triangles > accuracy.budget || splits > max_splits)
-        };
-        let part = |items: &[T]| {
-            let (mut cell, mut builder) =
-                (Cell::new(plan), Builder::new(plan.width, shared, items.len()));
-            for batch in items.chunks(if plan.simplicial { 8 } else { 1024 }) {
-                if exceeded() || self.cancelled.is_some_and(|flag| flag.load(Relaxed)) {
-                    break;
-                }
-                let before = (builder.len(), cell.splits);
-                batch.iter().for_each(|item| emit(item, &mut cell, &mut builder));
-                triangles.fetch_add(builder.len() - before.0, Relaxed);
-                splits.fetch_add(cell.splits - before.1, Relaxed);
-            }
-            builder
-        };
-        // Every seam between parts costs a pass to weld, so there is one part for each thread.
-        let share = items.len().div_ceil(rayon::current_num_threads()).max(16);
-        let parts: Vec<Builder> = items.par_chunks(share).map(part).collect();
-        (!exceeded())
-            .then(|| Builder::weld(parts).unwrap_or_else(|| Builder::new(plan.width, shared, 0)))
     }
 }

@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::builder::Shading;
 use super::level::Level;
-use super::plan::Job;
+use super::run::Job;
+use super::shading::Shading;
 use super::{Extraction, Surface};
 use crate::mesh::{Element, Point};
 
@@ -46,16 +46,11 @@ impl Extraction<'_> {
             shading: if curved { Shading::Creased } else { Shading::Flat },
             apart: true,
         };
-        let mut surface = self.run(job, &self.selected(selection), |&slot, cell, builder| {
-            if !(mesh.load(slot, &mut cell.element)
-                && shown(&cell.element)
-                && self.keeps_centre(&cell.element))
-            {
+        let mut surface = self.run(job, &self.selected(selection), |_, fetched, cell, builder| {
+            if !(shown(fetched.element) && self.keeps_centre(fetched.element)) {
                 return;
             }
-            cell.classify();
-            cell.gather();
-            builder.begin_item();
+            cell.take(fetched);
             let (first, reference) = (builder.surface.points.len(), cell.element.reference());
             if reference.dimension() < 3 {
                 cell.whole(builder);

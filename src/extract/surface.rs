@@ -57,16 +57,30 @@ impl fmt::Display for Note {
 }
 
 impl Surface {
-    pub(super) fn with_capacity(width: usize, points: usize) -> Self {
+    pub(super) fn with_capacity(width: usize, points: usize, triangles: usize) -> Self {
         Self {
             points: Vec::with_capacity(points),
             values: Vec::with_capacity(points * width),
             width,
-            triangles: Vec::with_capacity(2 * points),
-            edges: Vec::with_capacity(2 * points),
-            elements: Vec::with_capacity(2 * points),
+            triangles: Vec::with_capacity(triangles),
+            edges: Vec::with_capacity(triangles),
+            elements: Vec::with_capacity(triangles),
             ..Self::default()
         }
+    }
+
+    /// `sides` are one for each side that shows the mesh, and else zero.
+    #[inline]
+    pub(super) fn push_triangle(
+        &mut self,
+        [p, q, r]: [u32; 3],
+        [ab, bc, ca]: [u8; 3],
+        element: usize,
+        flipped: bool,
+    ) {
+        self.triangles.push(if flipped { [p, r, q] } else { [p, q, r] });
+        self.edges.push(if flipped { ca | bc << 1 | ab << 2 } else { ab | bc << 1 | ca << 2 });
+        self.elements.push(element);
     }
 
     /// The points that triangles, segments and dots refer to.
@@ -160,7 +174,9 @@ impl Surface {
     }
 
     pub(super) fn append_cells(&mut self, other: &Self, renumber: impl Fn(u32) -> u32 + Copy) {
-        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(renumber)));
+        self.triangles.extend(
+            other.triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]),
+        );
         self.segments.extend(other.segments.iter().map(|segment| segment.map(renumber)));
         self.dots.extend(other.dots.iter().copied().map(renumber));
         self.edges.extend_from_slice(&other.edges);
@@ -214,7 +230,7 @@ impl Surface {
     /// The normal of a triangle, as long as twice its area.
     #[inline]
     pub(crate) fn doubled_area(&self, triangle: &[u32; 3]) -> DVec3 {
-        let [a, b, c] = triangle.map(|point| self.point(point));
+        let (a, b, c) = (self.point(triangle[0]), self.point(triangle[1]), self.point(triangle[2]));
         (b - a).cross(c - a)
     }
 }

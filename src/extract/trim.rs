@@ -5,11 +5,12 @@
 
 use glam::Vec3;
 
-use super::builder::{Builder, Piece, Shading};
+use super::builder::{Builder, Piece};
 use super::cell::{Cell, Node};
 use super::level::Level;
 use super::plan::Plan;
 use super::refine::Wanted;
+use super::weld::{in_parts, weld};
 use super::{Extraction, Surface};
 
 impl Extraction<'_> {
@@ -63,31 +64,45 @@ impl Extraction<'_> {
             None => level.in_space(surface.points[point].into()).unwrap_or(f64::NAN),
         };
         let g: Vec<f64> = (0..surface.points.len()).map(|point| level.g(function(point))).collect();
-        let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, g.len()));
-
         let piece =
             |dimension, element| Piece { dimension, element, flipped: false, notched: false };
-        for ((triangle, &edges), &element) in
-            surface.triangles.iter().zip(&surface.edges).zip(&surface.elements)
-        {
-            // In the plane itself and facing against it, the cap stands in for this triangle.
-            let faces_back = || {
-                let outward = level.outward(surface.point(triangle[0]));
-                outward.is_some_and(|outward| outward.dot(surface.doubled_area(triangle)) < 0.0)
-            };
-            if !(closing && triangle.iter().all(|&point| g[point as usize] == 0.0) && faces_back())
-            {
-                cell.trim(&surface, &g, *triangle, edges, piece(2, element), &mut builder);
+        let mut parts = in_parts(&Vec::from_iter(0..surface.triangles.len()), |numbers| {
+            let (mut cell, mut builder) =
+                (Cell::new(&plan), Builder::new(plan.width, true, numbers.len() / 2));
+            for &number in numbers {
+                let triangle = surface.triangles[number];
+                // In the plane itself and facing against it, the cap stands in for this triangle.
+                let faces_back = || {
+                    let outward = level.outward(surface.point(triangle[0]));
+                    outward
+                        .is_some_and(|outward| outward.dot(surface.doubled_area(&triangle)) < 0.0)
+                };
+                if !(closing
+                    && triangle.iter().all(|&point| g[point as usize] == 0.0)
+                    && faces_back())
+                {
+                    cell.trim(
+                        &surface,
+                        &g,
+                        triangle,
+                        surface.edges[number],
+                        piece(2, surface.elements[number]),
+                        &mut builder,
+                    );
+                }
             }
-        }
+            builder.finish()
+        });
+        let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, 0));
         for &segment in &surface.segments {
             cell.trim(&surface, &g, segment, 0, piece(1, 0), &mut builder);
         }
         for &dot in &surface.dots {
             cell.trim(&surface, &g, [dot], 0, piece(0, 0), &mut builder);
         }
+        parts.push(builder.finish());
 
-        let mut kept = builder.finish(Shading::Flat);
+        let mut kept = weld(&parts, plan.width, true).surface;
         if smooth {
             let normal = |row: &[f64]| {
                 let normal = glam::DVec3::from_slice(&row[surface.width..]);

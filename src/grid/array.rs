@@ -79,14 +79,22 @@ impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
     }
 
     fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        if components == 1 && self.info.location == Location::Vertex {
-            let (stored, indices) = (&*self.values, &element.vertex_indices()[..values.len()]);
-            values.iter_mut().zip(indices).for_each(|(out, &v)| *out = stored[v].into());
-        } else {
-            for (vertex, value) in values.chunks_exact_mut(components).enumerate() {
-                self.at_vertex(element, vertex, value);
+        if !self.at_indices(element.vertex_indices(), values) {
+            values.chunks_exact_mut(components).for_each(|value| self.read(element.index(), value));
+        }
+    }
+
+    #[inline]
+    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
+        let stored = &*self.values;
+        match (self.info.location, self.info.components) {
+            (Location::Element, _) => return false,
+            (_, 1) => values.iter_mut().zip(indices).for_each(|(out, &v)| *out = stored[v].into()),
+            (_, n) => {
+                values.chunks_exact_mut(n).zip(indices).for_each(|(out, &v)| self.read(v, out))
             }
         }
+        true
     }
 }
 

@@ -1,13 +1,14 @@
 //! Logically rectangular grids. Elements and neighbours come from index arithmetic.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use glam::{DMat3, DVec3};
 
 use super::array::Fields;
 use super::strided::Strided;
 use super::{ArrayField, GridError, check_finite, check_length};
-use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Point};
+use crate::mesh::{Across, Bounds, Element, ElementDescription, Field, Mesh3d, Neighbour, Point};
 use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 
 /// A structured grid of hexahedra, or of quadrilaterals or segments where it is one point thick.
@@ -115,18 +116,24 @@ impl<'a> Structured<'a> {
     /// Sets the element that reaches `stride` cells from `cell` on, or to the end of the grid.
     #[inline]
     pub(super) fn load<'m>(&'m self, cell: [usize; 3], stride: usize, element: &mut Element<'m>) {
-        let ends =
-            [0, 1, 2].map(|axis| [cell[axis], (cell[axis] + stride).min(self.size[axis] - 1)]);
+        // Spelt out, since `array::map` is not inlined here and then costs more than all the rest.
+        let end = |axis: usize| [cell[axis], (cell[axis] + stride).min(self.size[axis] - 1)];
+        let ends = [end(0), end(1), end(2)];
         match &self.geometry {
             Geometry::Uniform { origin, steps } => {
-                let [x, y, z] =
-                    [0, 1, 2].map(|axis| ends[axis].map(|i| steps.col(axis) * (i as i64 as f64)));
-                let x = x.map(|x| origin + x);
+                let along =
+                    |axis: usize, end: usize| steps.col(axis) * (ends[axis][end] as i64 as f64);
+                let (x, y, z) = (
+                    [origin + along(0, 0), origin + along(0, 1)],
+                    [along(1, 0), along(1, 1)],
+                    [along(2, 0), along(2, 1)],
+                );
                 self.load_with(ends, element, |[a, b, c], _| (x[a] + y[b] + z[c]).into());
             }
-            Geometry::Rectilinear(axes) => {
-                let [x, y, z] = [0, 1, 2].map(|axis| ends[axis].map(|i| axes[axis][i]));
-                self.load_with(ends, element, |[a, b, c], _| [x[a], y[b], z[c]]);
+            Geometry::Rectilinear([x, y, z]) => {
+                self.load_with(ends, element, |[a, b, c], _| {
+                    [x[ends[0][a]], y[ends[1][b]], z[ends[2][c]]]
+                });
             }
             Geometry::Curvilinear(points) => {
                 self.load_with(ends, element, |_, index| points[index])
@@ -147,7 +154,7 @@ impl<'a> Structured<'a> {
             let index = linear([ends[0][a], ends[1][b], ends[2][c]], self.size);
             (index, point(corner, index))
         };
-        let cell = ends.map(|ends| ends[0]);
+        let cell = [ends[0][0], ends[1][0], ends[2][0]];
         let index = linear(cell, self.cells);
         if self.axes.len() == 3 {
             let (indices, points) = element.reset(index, &Hexahedron, 8);
@@ -223,6 +230,56 @@ impl Mesh3d for Structured<'_> {
             self.load([index % nx, index / nx % ny, index / nx / ny], 1, element);
         }
         exists
+    }
+
+    fn vertex_indices(
+        &self,
+        elements: Range<usize>,
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        let ([nx, ny, nz], [row, rows, _]) = (self.cells, self.size);
+        if self.axes.len() < 3 || elements.end > nx * ny * nz {
+            return None;
+        }
+        let offsets = CORNERS.map(|[i, j, k]| i + row * (j + rows * k));
+        let mut next = elements.start;
+        while next < elements.end {
+            let (first, count) = (
+                next % nx + row * (next / nx % ny + rows * (next / nx / ny)),
+                (nx - next % nx).min(elements.end - next),
+            );
+            indices.extend(
+                (first..first + count)
+                    .flat_map(|lowest| std::array::from_fn::<_, 8, _>(|v| lowest + offsets[v])),
+            );
+            next += count;
+        }
+        Some(&Hexahedron)
+    }
+
+    fn bounds(&self) -> Option<[Point; 2]> {
+        let far = self.size.map(|points| points.saturating_sub(1));
+        let bounds =
+            match &self.geometry {
+                _ if self.size.contains(&0) => return None,
+                Geometry::Uniform { origin, steps } => {
+                    let along = |axis: usize, corner: [usize; 3]| {
+                        steps.col(axis) * (corner[axis] * far[axis]) as f64
+                    };
+                    Bounds::around(CORNERS.map(|corner| {
+                        origin + along(0, corner) + along(1, corner) + along(2, corner)
+                    }))
+                }
+                Geometry::Rectilinear(axes) => {
+                    let point =
+                        |i: usize| DVec3::from([0, 1, 2].map(|axis| axes[axis][i.min(far[axis])]));
+                    Bounds::around((0..far[0] + far[1] + far[2] + 1).map(point))
+                }
+                Geometry::Curvilinear(points) => {
+                    Bounds::around(points.iter().map(|&point| point.into()))
+                }
+            };
+        Some([bounds.min(), bounds.max()])
     }
 
     fn neighbour<'m>(

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::ops::Range;
 
 use super::array::Fields;
 use super::{ArrayField, GridError, check_finite, check_length};
@@ -136,7 +137,7 @@ where
         Ok(mesh)
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell(&self, element: usize) -> Result<(&dyn ElementDescription, &[I]), GridError> {
         let between = |offsets: &[I]| {
             let range = position(offsets[element])..position(offsets[element + 1]);
@@ -192,6 +193,29 @@ where
 
     fn element_bound(&self) -> Option<usize> {
         Some(self.elements)
+    }
+
+    fn vertex_indices(
+        &self,
+        elements: Range<usize>,
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        let cell = |element: usize| self.cell(element).ok();
+        let (shape, _) = (!elements.is_empty() && elements.end <= self.elements)
+            .then(|| cell(elements.start))??;
+        let nodes = match &self.layout {
+            Layout::Uniform { nodes, .. } => elements.start * nodes..elements.end * nodes,
+            Layout::Solids { offsets } | Layout::Listed { offsets, .. } => {
+                let alike =
+                    |element| cell(element).is_some_and(|(other, _)| std::ptr::eq(other, shape));
+                elements
+                    .clone()
+                    .all(alike)
+                    .then(|| position(offsets[elements.start])..position(offsets[elements.end]))?
+            }
+        };
+        indices.extend(self.connectivity[nodes].iter().map(|&v| position(v)));
+        Some(shape)
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {

@@ -3,16 +3,17 @@
 //! One table of all faces would miss the cache on every access. So faces are first dealt into
 //! partitions by their key, and each partition is matched in a table that fits the cache.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
+use super::batch::Batch;
 use super::key::{self, Key};
-use super::traversal::BLOCK;
+use super::traversal::{BLOCK, parts};
 use super::{Indexed, hanging};
-use crate::mesh::Element;
+use crate::mesh::Reference;
 
 /// In the table: no element is across this face.
 const OPEN: u32 = u32::MAX;
@@ -32,12 +33,17 @@ pub(super) struct Adjacency {
     listed: FxHashMap<(usize, usize), Vec<u32>>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Face {
     key: Key,
     slot: u32,
     face: u32,
 }
+
+/// A face as it waits for its partition's turn: its key's halves, and its place in its block.
+type Packed = [u32; 3];
+
+const FACE_BITS: u32 = 16;
 
 impl Adjacency {
     pub fn derive(mesh: &Indexed) -> Self {
@@ -47,12 +53,19 @@ impl Adjacency {
             "a mesh of over 4 billion elements must know its neighbours"
         );
         let partitions = (slots * width).div_ceil(FACES_PER_PARTITION).clamp(1, 1024);
-        let dealt: Vec<Dealt> = mesh.blocks().map(|block| deal(mesh, block, partitions)).collect();
+        // One allocation, which goes back to the system whole, as many small ones would not.
+        let mut room: Vec<Packed> = vec![[0; 3]; slots.next_multiple_of(BLOCK) * width.max(1)];
+        let blocks = mesh.blocks().zip(room.par_chunks_mut(BLOCK * width.max(1)));
+        let dealt: Vec<Dealt> = blocks
+            .map_init(Default::default, |scratch, (block, room)| {
+                deal(mesh, block, partitions, room, scratch)
+            })
+            .collect();
 
         let table: Vec<_> =
             (0..slots * width).into_par_iter().map(|_| AtomicU32::new(ABSENT)).collect();
         let join = |seats: &mut Vec<Face>, partition| {
-            let faces = dealt.iter().map(|block| block.partition(partition));
+            let faces = dealt.iter().map(|block| (block.first, block.partition(partition)));
             let (mut open, mut overflow) = (Vec::new(), Vec::new());
             pair_up(faces, seats, |Face { slot, face, .. }, across| {
                 let (slot, face) = (slot as usize, face as usize);
@@ -71,6 +84,7 @@ impl Adjacency {
         let (open, overflow): (Vec<_>, Vec<_>) =
             (0..partitions).into_par_iter().map_init(Vec::new, join).unzip();
         drop(dealt);
+        drop(room);
 
         let table = table.into_iter().map(AtomicU32::into_inner).collect();
         let mut adjacency = Self { table, width, listed: overflow.into_iter().flatten().collect() };
@@ -108,48 +122,78 @@ impl Adjacency {
 }
 
 /// The faces of one block of elements, sorted by partition.
-struct Dealt {
-    faces: Vec<Face>,
+struct Dealt<'a> {
+    first: usize,
+    faces: Cow<'a, [Packed]>,
     starts: Vec<u32>,
 }
 
-impl Dealt {
-    fn partition(&self, partition: usize) -> &[Face] {
+impl Dealt<'_> {
+    fn partition(&self, partition: usize) -> &[Packed] {
         &self.faces[self.starts[partition] as usize..self.starts[partition + 1] as usize]
     }
 }
 
-fn deal(mesh: &Indexed, block: std::ops::Range<usize>, partitions: usize) -> Dealt {
-    let (dimension, by_position) = (mesh.dimension(), mesh.survey().by_position);
-    let partition = |face: &Face| ((face.key >> 32) as usize * partitions) >> 32;
-    let mut found = Vec::with_capacity(BLOCK * mesh.survey().faces.min(WIDTH));
-    mesh.each(block, |element| {
-        if element.reference().dimension() == dimension {
-            face_keys(element, by_position, |face, key| {
-                found.push(Face { key, slot: element.slot as u32, face: face as u32 });
+fn deal<'a>(
+    mesh: &Indexed,
+    block: std::ops::Range<usize>,
+    partitions: usize,
+    room: &'a mut [Packed],
+    (batch, found): &mut (Batch, Vec<Packed>),
+) -> Dealt<'a> {
+    let (dimension, by_position, first) =
+        (mesh.dimension(), mesh.survey().by_position, block.start);
+    let mut keys = Vec::new();
+    found.clear();
+    let mut add = |slot: usize, reference: &Reference, key: &dyn Fn(usize) -> Key| {
+        if reference.dimension() == dimension {
+            keys.clear();
+            keys.extend((0..reference.vertex_count()).map(|vertex| key::scramble(key(vertex))));
+            let place = ((slot - first) as u32) << FACE_BITS;
+            face_keys(reference, &keys, |face, key| {
+                found.push([key as u32, (key >> 32) as u32, place | face as u32])
             });
         }
-    });
+    };
+    for slots in parts(block) {
+        if let Some(shape) = mesh.read_indices(slots.clone(), batch).filter(|_| !by_position) {
+            let (reference, cells) =
+                (shape.reference(), batch.indices.chunks_exact(shape.node_count()));
+            slots
+                .zip(cells)
+                .for_each(|(slot, cell)| add(slot, reference, &|vertex| cell[vertex] as Key));
+        } else {
+            mesh.each(slots, |element| {
+                add(element.slot, element.reference(), &|vertex| {
+                    key::of_node(element, vertex, by_position)
+                })
+            });
+        }
+    }
+
+    let partition = |face: &Packed| (face[1] as usize * partitions) >> 32;
     let mut starts = vec![0; partitions + 1];
     found.iter().for_each(|face| starts[partition(face)] += 1);
     (1..=partitions).for_each(|p| starts[p] += starts[p - 1]);
-    let mut faces = vec![Face::default(); found.len()];
+    // Only polyhedra of many faces outgrow their room.
+    let mut spill = vec![[0; 3]; if found.len() > room.len() { found.len() } else { 0 }];
+    let sorted = if spill.is_empty() { &mut *room } else { &mut spill[..] };
     for face in found.iter().rev() {
         let start = &mut starts[partition(face)];
         *start -= 1;
-        faces[*start as usize] = *face;
+        sorted[*start as usize] = *face;
     }
-    Dealt { faces, starts }
+    Dealt {
+        first,
+        faces: if spill.is_empty() { Cow::Borrowed(room) } else { spill.into() },
+        starts,
+    }
 }
 
-/// The key of each face that has not collapsed: a sum over its distinct vertices, so that their
-/// order does not matter.
+/// The key of each face that has not collapsed: a sum over the keys of its distinct vertices, so
+/// that their order does not matter.
 #[inline]
-fn face_keys(element: &Element, by_position: bool, mut emit: impl FnMut(usize, Key)) {
-    let reference = element.reference();
-    let key = |vertex| key::scramble(key::of_node(element, vertex, by_position));
-    let keys: SmallVec<[Key; 8]> = (0..reference.vertex_count()).map(key).collect();
-    let keys = keys.as_slice();
+fn face_keys(reference: &Reference, keys: &[Key], mut emit: impl FnMut(usize, Key)) {
     for (face, vertices) in reference.faces().enumerate() {
         let (mut sum, mut distinct) = (0 as Key, 0);
         let mut before = if vertices.len() > 1 { keys[vertices[vertices.len() - 1]] } else { 0 };
@@ -166,17 +210,24 @@ fn face_keys(element: &Element, by_position: bool, mut emit: impl FnMut(usize, K
 
 /// Tells each face the slot across it. Where more than two share a key, all lead to the first.
 fn pair_up<'a>(
-    faces: impl Iterator<Item = &'a [Face]> + Clone,
+    faces: impl Iterator<Item = (usize, &'a [Packed])> + Clone,
     seats: &mut Vec<Face>,
     mut link: impl FnMut(Face, u32),
 ) {
     const VACANT: Face = Face { key: 0, slot: OPEN, face: 0 };
     const PAIRED: u32 = u32::MAX;
-    let count: usize = faces.clone().map(<[Face]>::len).sum();
+    let count: usize = faces.clone().map(|(_, faces)| faces.len()).sum();
     let mask = (count + count / 2 + 1).next_power_of_two() - 1;
     seats.clear();
     seats.resize(mask + 1, VACANT);
-    for &face in faces.flatten() {
+    let unpack = |first: usize, &[low, high, place]: &Packed| Face {
+        key: u64::from(high) << 32 | u64::from(low),
+        slot: first as u32 + (place >> FACE_BITS),
+        face: place & ((1 << FACE_BITS) - 1),
+    };
+    for face in
+        faces.flat_map(|(first, faces)| faces.iter().map(move |packed| unpack(first, packed)))
+    {
         let mut seat = face.key as usize & mask;
         while seats[seat].slot != OPEN && seats[seat].key != face.key {
             seat = (seat + 1) & mask;

@@ -71,8 +71,8 @@ impl Cuboid {
 }
 
 impl<T: Copy + Send + Sync> BoxTree<T> {
-    /// A tree of items that lie within, or not far from, `whole`.
-    pub fn new(whole: Bounds, items: Vec<(Bounds, T)>) -> Self {
+    pub fn new(items: Vec<(Bounds, T)>) -> Self {
+        let whole = items.iter().fold(Bounds::EMPTY, |whole, item| whole.union(item.0));
         let frame = Frame {
             origin: whole.min,
             scale: whole.extent().max_element().max(f64::MIN_POSITIVE).recip(),

@@ -13,7 +13,7 @@ use super::quantity::View;
 use super::range::{Histogram, Span};
 use super::spans::Spans;
 use super::traversal::Bookmarks;
-use crate::mesh::{FieldInfo, Revision};
+use crate::mesh::{Bounds, FieldInfo, Revision};
 
 #[derive(Clone, Default)]
 pub(crate) struct Cache {
@@ -35,6 +35,7 @@ pub(super) struct OfTopology {
 pub(super) struct OfGeometry {
     pub stamp: Stamp,
     pub survey: Lazy<Survey>,
+    pub bounds: Lazy<Bounds>,
     pub locator: Lazy<Locator>,
     /// By whether they are along a normal or around a centre, and by that vector.
     pub spans: Recent<(bool, glam::DVec3), Spans>,

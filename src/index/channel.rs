@@ -111,6 +111,18 @@ impl Channel<'_> {
             .for_each(|(out, v)| *out = self.reduce(v));
     }
 
+    /// Fills `values` with one number for each global vertex index, if the field can tell.
+    pub(super) fn at_indices(&self, indices: &[usize], values: &mut Vec<f64>) -> bool {
+        values.resize(indices.len() * self.stored, 0.0);
+        let known = self.field.at_indices(indices, values);
+        if known && self.stored > 1 {
+            (0..indices.len())
+                .for_each(|i| values[i] = self.reduce(&values[i * self.stored..][..self.stored]));
+            values.truncate(indices.len());
+        }
+        known
+    }
+
     /// Writes the components at local coordinates.
     ///
     /// The magnitude of a linear field is interpolated between the vertices, as its contours are.

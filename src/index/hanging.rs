@@ -35,10 +35,7 @@ pub(super) fn find<'m>(mesh: &Indexed<'m>, open: &[Face]) -> Vec<(Face, usize)> 
         (bounds, bounds.grown(margin * bounds.diagonal()), size)
     };
     let faces: Vec<_> = open.par_iter().map_init(Element::new, measure).collect();
-    let tree = BoxTree::new(
-        mesh.bounds(),
-        faces.iter().enumerate().map(|(i, face)| (face.1, i)).collect(),
-    );
+    let tree = BoxTree::new(faces.iter().enumerate().map(|(i, face)| (face.1, i)).collect());
     // Where all elements have their own points, those of one face may differ by rounding.
     let larger = if mesh.survey().by_position { 0.999 } else { 1.01 };
 

@@ -16,7 +16,9 @@ pub(crate) fn join(a: Key, b: Key) -> Key {
 /// A key for the pair in either order.
 #[inline]
 pub(crate) fn between(a: Key, b: Key) -> Key {
-    join(a.min(b), a.max(b))
+    // For two indices below 2³² this is one to one.
+    let (low, high) = (a.min(b), a.max(b));
+    if high >> 32 == 0 { scramble(low << 32 | high) } else { join(low, high) }
 }
 
 /// The key of a node: its index or, if indices do not tell which nodes are shared, its position.

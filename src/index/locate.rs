@@ -80,7 +80,7 @@ impl<'m> Indexed<'m> {
                 }
             };
             let groups = self.scan(Default::default, group).into_iter().flat_map(|block| block.0);
-            Locator(BoxTree::new(self.bounds(), groups.collect()))
+            Locator(BoxTree::new(groups.collect()))
         })
     }
 }
@@ -91,7 +91,7 @@ fn reach(element: &Element) -> Bounds {
     let degree = element.description().parametric_degree();
     let (bounds, margin) = match element.points().len() > element.reference().vertex_count() {
         true => (Bounds::around(element.points().iter().map(|&p| p.into())), 0.25),
-        false => (sampled_bounds(element, degree), if degree > 1 { 0.1 } else { 1e-8 }),
+        false => (sampled_bounds(element), if degree > 1 { 0.1 } else { 1e-8 }),
     };
     let thickness = if element.reference().dimension() < 3 { THICKNESS } else { 0.0 };
     bounds.grown((margin + thickness) * bounds.extent().max_element())

@@ -6,6 +6,7 @@
 
 mod adjacency;
 mod average;
+mod batch;
 mod box_tree;
 mod cache;
 mod channel;
@@ -30,7 +31,7 @@ pub(crate) use spans::SpanKey;
 pub(crate) use survey::Survey;
 pub use timeline::{Step, Timeline};
 
-use crate::mesh::{Bounds, Field, FieldInfo, Mesh3d};
+use crate::mesh::{Field, FieldInfo, Mesh3d};
 
 /// A borrowed mesh with the indices that speed up work on it.
 ///
@@ -101,11 +102,6 @@ impl<'m> Indexed<'m> {
     /// The number of elements of the highest dimension, ghosts left out.
     pub fn element_count(&self) -> usize {
         self.survey().counts[self.dimension()]
-    }
-
-    /// The box around all elements but ghosts, with the bulge of curved ones.
-    pub fn bounds(&self) -> Bounds {
-        self.survey().bounds
     }
 
     /// The total volume, area or length of the elements that are counted.

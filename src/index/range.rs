@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
+use super::batch::Batch;
 use super::channel::magnitude;
+use super::traversal::parts;
 use super::{Channel, FieldError, Indexed, Quantity};
 use crate::mesh::Element;
 
@@ -118,8 +122,19 @@ impl<'m> Indexed<'m> {
                     .union(Span::of_finite(coords.map(|coord| channel.scalar_at(element, coord))));
             }
         };
-        let blocks = self.scan(|| (Span::EMPTY, Vec::new()), add);
-        blocks.into_iter().fold(Span::EMPTY, |span, block| span.union(block.0))
+        let block = |batch: &mut Batch, block| {
+            let mut state = (Span::EMPTY, Vec::new());
+            for slots in parts(block) {
+                match self.read_values(channel, slots.clone(), batch) {
+                    Some(_) => {
+                        state.0 = state.0.union(Span::of_finite(batch.values.iter().copied()))
+                    }
+                    None => self.each(slots, |element| add(&mut state, element)),
+                }
+            }
+            state.0
+        };
+        self.blocks().map_init(Batch::default, block).reduce(|| Span::EMPTY, Span::union)
     }
 
     /// The boundary tags in use, ascending.

@@ -7,10 +7,14 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::batch::Batch;
 use super::{Channel, Indexed, Span};
 use crate::mesh::Element;
 
 const RUN: usize = 64;
+
+/// Runs in one parallel job of a search.
+const SEARCH: usize = 4096;
 
 pub(super) struct Spans(Vec<Run>);
 
@@ -32,7 +36,11 @@ impl Run {
     fn new(spans: &[Span; RUN]) -> Self {
         let span = spans.iter().fold(Span::EMPTY, |all, &span| all.union(span));
         let code = coder(span);
-        Self { span, low: spans.map(|s| code(s.min)), high: spans.map(|s| code(s.max)) }
+        let mut run = Self { span, low: [0; RUN], high: [0; RUN] };
+        for ((span, low), high) in spans.iter().zip(&mut run.low).zip(&mut run.high) {
+            (*low, *high) = (code(span.min), code(span.max));
+        }
+        run
     }
 
     /// The slots that may take a value within `wanted`, if this is the run of that number.
@@ -84,11 +92,21 @@ impl<'m> Indexed<'m> {
         span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
     ) -> Vec<usize> {
         let (slots, shown) = (self.slots(), self.shown());
-        let run = |(element, scratch): &mut (Element<'m>, Vec<f64>), number: usize| {
-            let mut spans = [Span::EMPTY; RUN];
-            for (slot, out) in (number * RUN..slots).zip(&mut spans) {
-                if self.load(slot, element) && shown(element) {
-                    *out = span(element, scratch);
+        let run = |(element, batch): &mut (Element<'m>, Batch), number: usize| {
+            let (mut spans, slots) =
+                ([Span::EMPTY; RUN], number * RUN..slots.min((number + 1) * RUN));
+            if let Some(SpanKey::Field(channel)) = key
+                && let Some(values) = self.read_values(channel, slots.clone(), batch)
+            {
+                spans
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(out, values)| *out = Span::of_all(values.iter().copied()));
+            } else {
+                for (slot, out) in slots.zip(&mut spans) {
+                    if self.load(slot, element) && shown(element) {
+                        *out = span(element, &mut batch.values);
+                    }
                 }
             }
             Run::new(&spans)
@@ -108,6 +126,13 @@ impl<'m> Indexed<'m> {
                     .collect();
             }
         };
-        spans.0.iter().enumerate().flat_map(|(number, run)| run.crossing(number, wanted)).collect()
+        let search = |(block, runs): (usize, &[Run])| {
+            let mut slots = Vec::new();
+            (block * SEARCH..)
+                .zip(runs)
+                .for_each(|(number, run)| slots.extend(run.crossing(number, wanted)));
+            slots
+        };
+        spans.0.par_chunks(SEARCH).enumerate().map(search).collect::<Vec<_>>().concat()
     }
 }

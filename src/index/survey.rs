@@ -1,14 +1,16 @@
 //! The facts about a mesh that one pass over it gives.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Indexed;
-use crate::mesh::{Bounds, Element};
+use super::batch::Batch;
+use super::traversal::parts;
+use crate::mesh::{Bounds, Element, ElementDescription};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Survey {
-    pub bounds: Bounds,
     /// The number of elements of each dimension, ghosts left out.
     pub counts: [usize; 4],
     /// The highest degree of any element's map.
@@ -21,17 +23,19 @@ pub(crate) struct Survey {
     pub by_position: bool,
     /// Whether each element has its own vertices, so that any field may jump between elements.
     pub unshared: bool,
+    /// Known only if the pass had to fetch every element's points anyway.
+    bounds: Option<Bounds>,
 }
 
 impl Survey {
     const EMPTY: Self = Self {
-        bounds: Bounds::EMPTY,
         counts: [0; 4],
         degree: 1,
         faces: 0,
         has_diagonals: false,
         by_position: false,
         unshared: false,
+        bounds: Some(Bounds::EMPTY),
     };
 
     pub fn dimension(&self) -> usize {
@@ -39,50 +43,84 @@ impl Survey {
     }
 
     #[inline]
-    fn add(&mut self, element: &Element) {
-        let (reference, degree) = (element.reference(), element.description().parametric_degree());
+    fn add(&mut self, shape: &dyn ElementDescription, count: usize) {
+        let reference = shape.reference();
         self.faces = self.faces.max(reference.face_count());
-        self.by_position |= element.vertex_indices().is_empty();
-        if !element.is_ghost() {
-            self.bounds = self.bounds.union(sampled_bounds(element, degree));
-            self.counts[reference.dimension()] += 1;
-            self.degree = self.degree.max(degree);
-            self.has_diagonals |= reference.vertex_count() > reference.dimension() + 1;
-        }
+        self.counts[reference.dimension()] += count;
+        self.degree = self.degree.max(shape.parametric_degree());
+        self.has_diagonals |= reference.vertex_count() > reference.dimension() + 1;
     }
 
     fn merge(self, other: Self) -> Self {
         Self {
-            bounds: self.bounds.union(other.bounds),
             counts: std::array::from_fn(|d| self.counts[d] + other.counts[d]),
             degree: self.degree.max(other.degree),
             faces: self.faces.max(other.faces),
             has_diagonals: self.has_diagonals || other.has_diagonals,
             by_position: self.by_position || other.by_position,
             unshared: false,
+            bounds: self.bounds.zip(other.bounds).map(|(a, b)| a.union(b)),
         }
     }
 }
 
-/// The box around an element whose map has this degree; for a curved one, around samples of it.
+/// The box around an element; for a curved one, around samples of it.
 #[inline]
-pub(super) fn sampled_bounds(element: &Element, degree: u32) -> Bounds {
-    if degree <= 1 {
-        return Bounds::around(element.vertices());
+pub(super) fn sampled_bounds(element: &Element) -> Bounds {
+    match element.description().parametric_degree() as usize {
+        ..=1 => Bounds::around(element.vertices()),
+        degree => Bounds::around(
+            element
+                .reference()
+                .lattice(degree + 2)
+                .map(|coord| DVec3::from(element.coord_to_world(coord))),
+        ),
     }
-    let samples = element.reference().lattice(degree as usize + 2);
-    Bounds::around(samples.map(|coord| DVec3::from(element.coord_to_world(coord))))
+}
+
+fn grow(bounds: &mut Bounds, element: &Element) {
+    if !element.is_ghost() {
+        *bounds = bounds.union(sampled_bounds(element));
+    }
 }
 
 impl Indexed<'_> {
     #[inline]
     pub(crate) fn survey(&self) -> &Survey {
         self.cache.geometry.survey.get_or(|| {
-            let blocks = self.scan(|| Survey::EMPTY, Survey::add);
-            let mut survey = blocks.into_iter().fold(Survey::EMPTY, Survey::merge);
+            let block = |batch: &mut Batch, block| {
+                let mut survey = Survey::EMPTY;
+                for slots in parts(block) {
+                    if let Some(shape) = self.read_indices(slots.clone(), batch) {
+                        survey.add(shape, slots.len());
+                        survey.bounds = None;
+                        continue;
+                    }
+                    self.each(slots, |element| {
+                        survey.add(element.description(), usize::from(!element.is_ghost()));
+                        survey.by_position |= element.vertex_indices().is_empty();
+                        survey.bounds.iter_mut().for_each(|bounds| grow(bounds, element));
+                    });
+                }
+                survey
+            };
+            let mut survey = self
+                .blocks()
+                .map_init(Batch::default, block)
+                .reduce(|| Survey::EMPTY, Survey::merge);
             survey.unshared = !survey.by_position && !self.shares_vertices(survey.dimension());
             survey.by_position |= survey.unshared;
             survey
+        })
+    }
+
+    /// The box around all elements but ghosts, with the bulge of curved ones.
+    pub fn bounds(&self) -> Bounds {
+        *self.cache.geometry.bounds.get_or(|| {
+            let told = self.mesh.bounds().map(|corners| Bounds::around(corners.map(DVec3::from)));
+            let scan =
+                || self.scan(|| Bounds::EMPTY, grow).into_iter().fold(Bounds::EMPTY, Bounds::union);
+            told.or_else(|| self.survey().bounds).unwrap_or_else(scan)
         })
     }
 

@@ -19,6 +19,11 @@ pub(super) const BLOCK: usize = 8192;
 /// The slot of an element that the mesh found by itself, at an unknown place in the traversal.
 pub(super) const NO_SLOT: usize = usize::MAX;
 
+/// A block in runs whose indices and values fit the first cache.
+pub(super) fn parts(block: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    block.clone().step_by(128).map(move |start| start..block.end.min(start + 128))
+}
+
 pub(super) struct Bookmarks {
     /// The index and position of the last element of each stride.
     marks: Vec<(usize, [usize; 4])>,

@@ -148,6 +148,12 @@ impl<'m> Checker<'m> {
             self.report.require(found, "access by index", element, || {
                 format!("element_bound is {bound}, but element({index}) does not give this element")
             });
+            let mut indices = Vec::new();
+            let agrees = self.mesh.vertex_indices(index..index + 1, &mut indices).is_none()
+                || indices == element.vertex_indices();
+            self.report.require(agrees, "batched indices", element, || {
+                format!("vertex_indices gives {indices:?}")
+            });
         }
     }
 

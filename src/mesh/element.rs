@@ -214,10 +214,10 @@ impl<'m> Element<'m> {
     /// that its face lists turn inwards.
     #[inline]
     pub(crate) fn is_inverted(&self) -> bool {
-        let reference = self.reference();
+        let (reference, points) = (self.reference(), self.points());
         let volume = |&[a, b, c, d]: &[usize; 4]| {
-            let apex = self.point(a);
-            (self.point(b) - apex).dot((self.point(c) - apex).cross(self.point(d) - apex))
+            let spoke = |v: usize| DVec3::from(points[v]) - DVec3::from(points[a]);
+            spoke(b).dot(spoke(c).cross(spoke(d)))
         };
         reference.dimension() == 3 && reference.simplices().iter().map(volume).sum::<f64>() < 0.0
     }

@@ -39,6 +39,12 @@ pub trait Field: Send + Sync {
         }
     }
 
+    /// Writes the components at each of some global vertex indices, or returns false if the field
+    /// cannot do so without an element.
+    fn at_indices(&self, _indices: &[usize], _values: &mut [f64]) -> bool {
+        false
+    }
+
     /// The degree on one element, where that may be lower than [`FieldInfo::degree`].
     fn degree(&self, _element: &Element) -> Option<u32> {
         None
@@ -57,6 +63,9 @@ impl<F: Field + ?Sized> Field for &F {
     }
     fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
         (**self).at_vertices(element, components, values);
+    }
+    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
+        (**self).at_indices(indices, values)
     }
     fn degree(&self, element: &Element) -> Option<u32> {
         (**self).degree(element)

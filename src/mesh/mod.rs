@@ -88,6 +88,23 @@ pub trait Mesh3d: Sync {
         false
     }
 
+    /// Appends the node indices of all the elements with indices in a range, and gives their shape.
+    /// `None` unless they all exist, have one shape and are no ghosts.
+    ///
+    /// With [`Field::at_indices`], this speeds up the passes over a whole mesh several times.
+    fn vertex_indices(
+        &self,
+        elements: std::ops::Range<usize>,
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        None
+    }
+
+    /// The lowest and highest corner of the box around the mesh, if known without a search.
+    fn bounds(&self) -> Option<[Point; 2]> {
+        None
+    }
+
     /// Overwrites `neighbour` with an element across `face` of `element`.
     ///
     /// A mesh answers for all faces or for none. With none, Vinea matches faces by their vertices.

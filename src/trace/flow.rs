@@ -1,11 +1,12 @@
 //! The velocity as a particle meets it: in one mesh, or between two steps of a series.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::Tracer;
 use super::walk::Walker;
 use crate::index::{Channel, FieldError, Found, Indexed, Span};
-use crate::mesh::{Containment, Element};
+use crate::mesh::{Containment, Element, Point};
 
 pub(super) trait Flow<'m> {
     /// What a particle remembers of where it is.
@@ -48,6 +49,44 @@ impl<'m> Steady<'m> {
         let colour = tracer.colour.as_ref().map(|quantity| mesh.scalar(quantity)).transpose()?;
         mesh.prepare_to_walk();
         Ok(Self { mesh, vectors, colour })
+    }
+
+    /// Finds seeds by walking to each from an element nearby, out of a sample. That spares a large
+    /// mesh the index for a global search, unless some seed is outside or out of sight.
+    pub fn place_seeds(&self, seeds: &[Point]) -> Vec<Option<Walker<'m>>> {
+        const STARTS: usize = 2048;
+        const TRIES: usize = 6;
+        let (mesh, shown, mut starts) = (self.mesh, self.mesh.shown(), Vec::new());
+        if mesh.dimension() == 3 && mesh.slots() > 20 * seeds.len() {
+            mesh.each(mesh.sample(STARTS), |element| {
+                let centre = || DVec3::from(element.coord_to_world(element.reference().centre()));
+                starts.extend(shown(element).then(|| (element.slot, centre())));
+            });
+        }
+        let walk = |&seed: &Point| {
+            let (seed, mut tried) = (DVec3::from(seed), -1.0);
+            (0..TRIES).find_map(|_| {
+                let untried = starts
+                    .iter()
+                    .map(|start| (start.1.distance_squared(seed), start))
+                    .filter(|next| next.0 > tried);
+                let (distance, &(slot, centre)) =
+                    untried.reduce(|a, b| if b.0 < a.0 { b } else { a })?;
+                tried = distance;
+                let mut walker = self.place(centre, Some(slot))?;
+                walker.walk(mesh, seed, &mut Element::new()).ok().map(|()| walker)
+            })
+        };
+        let mut places: Vec<_> = seeds.par_iter().map(walk).collect();
+        if places.iter().any(Option::is_none) {
+            mesh.prepare_to_locate();
+            places
+                .par_iter_mut()
+                .zip(seeds)
+                .filter(|(place, _)| place.is_none())
+                .for_each(|(place, &seed)| *place = self.place(seed.into(), None));
+        }
+        places
     }
 
     /// Finds a point, trying first the slot that held it in another step.

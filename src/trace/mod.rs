@@ -210,15 +210,18 @@ impl<'a> Tracer<'a> {
     }
 
     /// One trace for each seed, in a field that does not change.
-    pub fn streamlines(&self, mesh: &Indexed, seeds: &[Point]) -> Result<Vec<Trace>, FieldError> {
+    pub fn streamlines<'m>(
+        &self,
+        mesh: &'m Indexed<'m>,
+        seeds: &[Point],
+    ) -> Result<Vec<Trace>, FieldError> {
         let flow = Steady::new(mesh, self)?;
-        mesh.prepare_to_locate();
         let mut settings = self.settings;
         if settings.time.is_none() && settings.length.is_none() {
             settings.length = Some(4.0 * mesh.bounds().diagonal());
         }
-        let trace = |&seed: &Point| {
-            let place = flow.place(seed.into(), None).filter(|_| !self.is_cancelled());
+        let trace = |(&seed, place): (&Point, Option<walk::Walker<'m>>)| {
+            let place = place.filter(|_| !self.is_cancelled());
             let follow = |sign: f64| {
                 let mut particle = Particle::new(DVec3::from(seed), 0.0, sign, true);
                 particle.advance(&flow, place.clone(), sign * f64::INFINITY, &settings);
@@ -230,6 +233,6 @@ impl<'a> Tracer<'a> {
                 Direction::Both => Trace::joined(follow(-1.0), follow(1.0)),
             }
         };
-        Ok(seeds.par_iter().map(trace).collect())
+        Ok(seeds.par_iter().zip(flow.place_seeds(seeds)).map(trace).collect())
     }
 }

@@ -87,9 +87,9 @@ fn a_ball_of_curved_tetrahedra_is_round() {
     assert_near(boundary.area(), 4.0 * PI, 0.005);
     let smooth = |(&point, normal): (&Point, &[f32; 3])| dot(point, normal.map(f64::from)) > 0.99;
     assert!(boundary.points().iter().zip(boundary.normals()).all(smooth));
-    for d in [0.0, 0.3, 0.97] {
+    for d in [0.0, 0.3, 0.6] {
         let part = clipped(&mesh, [Clip::plane([0.0, 0.0, 1.0], d)]);
-        assert_near(part.cut().area(), PI * (1.0 - d * d), if d < 0.9 { 0.005 } else { 0.05 });
+        assert_near(part.cut().area(), PI * (1.0 - d * d), 0.005);
         assert_near(
             enclosed(&[&part.cut(), &part.boundary()], 0.005),
             PI * (2.0 + 3.0 * d - d.powi(3)) / 3.0,

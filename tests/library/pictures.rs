@@ -76,7 +76,7 @@ fn differing(a: &Picture, b: &Picture) -> usize {
 
 /// How many dark lines cross the row at y.
 fn lines_across(picture: &Picture, y: f64) -> usize {
-    let dark: Vec<bool> = (3..98).map(|i| at(picture, f64::from(i) / 100.0, y)[1] < 125).collect();
+    let dark: Vec<bool> = (3..98).map(|i| at(picture, f64::from(i) / 100.0, y)[1] < 185).collect();
     dark.windows(2).filter(|pair| pair == &[false, true]).count()
 }
 

@@ -63,7 +63,7 @@ fn a_solver_is_paused_steered_resumed_and_runs_on_when_its_window_closes() {
     );
     assert_eq!(step(), paused_at);
     let [x, y] = desktop.find("power");
-    desktop.click([x - 71, y]);
+    desktop.drag(1, [x, y], [-90, 0]);
     desktop.click(desktop.find("One step"));
     desktop.settle();
     assert_eq!(step(), paused_at + 1);

@@ -23,6 +23,14 @@ pub(crate) struct Loops {
 }
 
 impl Loops {
+    /// The longest loop in a table: there are no more edges between so few vertices.
+    pub(crate) const MOST_TABLED: usize = TABLE_VERTICES * TABLE_VERTICES / 4;
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
     #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[[u16; 2]]> {
         self.ends.iter().scan(0, |start, &end| {
@@ -41,12 +49,17 @@ impl Reference {
     /// `scratch` holds the answer for a shape too large for a table.
     #[inline]
     pub(crate) fn contour<'a>(&'a self, g: &[f64], scratch: &'a mut Loops) -> &'a Loops {
-        if self.vertex_count > TABLE_VERTICES {
+        self.tabled_contour(g).unwrap_or_else(|| {
             *scratch = self.trace(|vertex| g[vertex] <= 0.0);
-            return scratch;
-        }
-        let case = g.iter().rev().fold(0, |case, &g| case << 1 | usize::from(g <= 0.0));
-        &self.cases()[case]
+            scratch
+        })
+    }
+
+    /// `None` for a shape too large for a table.
+    #[inline]
+    pub(crate) fn tabled_contour(&self, g: &[f64]) -> Option<&Loops> {
+        let case = || g.iter().rev().fold(0, |case, &g| case << 1 | usize::from(g <= 0.0));
+        (self.vertex_count <= TABLE_VERTICES).then(|| &self.cases()[case()])
     }
 
     /// The contour for each set of inside vertices, with vertex `i` as bit `i`.

@@ -1,0 +1,70 @@
+//! Normals for a finished surface.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::Surface;
+use super::level::Level;
+use super::weld::Part;
+use crate::index::key::Key;
+
+/// The cosine of the angle up to which two curved faces count as one smooth surface.
+const CREASE: f32 = 0.85;
+
+#[derive(Clone, Copy)]
+pub(super) enum Shading<'a> {
+    /// No normals: each triangle is lit by its own.
+    Flat,
+    /// Smooth within each item, and between items that meet at a small angle.
+    Creased,
+    /// The level's own normal where that is known, and else smooth everywhere.
+    Of(&'a Level<'a>),
+}
+
+impl Shading<'_> {
+    /// Unless the points are `merged`, several may have one key.
+    pub fn apply(self, Part { mut surface, keys }: Part, merged: bool) -> Surface {
+        let crease = match self {
+            Self::Flat => return surface,
+            Self::Of(level) if level.is_analytic() => {
+                let normal =
+                    |&point: &[f64; 3]| unit(level.outward(point.into()).unwrap_or_default());
+                surface.normals =
+                    surface.points.par_iter().with_min_len(4096).map(normal).collect();
+                return surface;
+            }
+            Self::Of(_) => -1.0,
+            Self::Creased => CREASE,
+        };
+        let mut sums = vec![DVec3::ZERO; surface.points.len()];
+        for triangle in &surface.triangles {
+            let normal = surface.doubled_area(triangle);
+            triangle.iter().for_each(|&point| sums[point as usize] += normal);
+        }
+        if !merged {
+            sums = blend(&sums, &keys, crease);
+        }
+        surface.normals = sums.par_iter().with_min_len(4096).copied().map(unit).collect();
+        surface
+    }
+}
+
+#[inline]
+fn unit(direction: DVec3) -> [f32; 3] {
+    direction.try_normalize().map_or(Vec3::Z, DVec3::as_vec3).into()
+}
+
+/// Adds to each normal those of the points with the same key, if within the crease angle.
+fn blend(normals: &[DVec3], keys: &[Key], crease: f32) -> Vec<DVec3> {
+    let mut order: Vec<usize> = (0..keys.len()).collect();
+    order.par_sort_unstable_by_key(|&point| (keys[point], point));
+    let mut blended = normals.to_vec();
+    for twins in order.chunk_by(|&a, &b| keys[a] == keys[b]).filter(|twins| twins.len() > 1) {
+        for &point in twins {
+            let own = Vec3::from(unit(normals[point]));
+            let others = twins.iter().map(|&twin| normals[twin]);
+            blended[point] = others.filter(|&n| own.dot(unit(n).into()) >= crease).sum();
+        }
+    }
+    blended
+}
