@@ -72,7 +72,7 @@ impl Builder {
     }
 
     pub fn finish(self) -> Part {
-        Part { surface: self.surface, keys: self.keys }
+        Part { surface: self.surface, keys: self.keys, sums: Vec::new() }
     }
 
     /// Marks the start of an element or face.
@@ -105,6 +105,23 @@ impl Builder {
             self.keys.push(key);
         }
         number
+    }
+
+    /// Adds a triangle of a surface as it is, with its points' numbers as their keys and their
+    /// normals after their carried numbers.
+    #[inline]
+    pub fn copy(&mut self, from: &Surface, triangle: usize) {
+        let mut copy = |point: u32| {
+            self.point(point.into(), |values| {
+                from.append_row(point as usize, values);
+                from.point(point)
+            })
+        };
+        let [a, b, c] = from.triangles[triangle];
+        let corners = [copy(a), copy(b), copy(c)];
+        self.surface.triangles.push(corners);
+        self.surface.edges.push(from.edges[triangle]);
+        self.surface.elements.push(from.elements[triangle]);
     }
 
     /// Adds a convex polygon of distinct points, all of whose sides show the mesh.

@@ -163,7 +163,7 @@ impl<'m, 'p> Cell<'m, 'p> {
         let Corner { from, to, t } = corner;
         if from == to || self.plan.local {
             let node = if from == to { from } else { self.insert(corner, 2) };
-            values.extend_from_slice(self.values_of(node));
+            values.extend(self.values_of(node).iter().copied());
             return self.nodes[node].point;
         }
         values.extend(

@@ -133,7 +133,7 @@ impl<'a> Extraction<'a> {
 
 impl Cell<'_, '_> {
     /// The usual case, straight from the element: a small solid that is not refined, with no vertex
-    /// in the level and none twice. Returns false, having done nothing, for any other.
+    /// in the level and no collapsed edge. Returns false, having done nothing, for any other.
     #[inline]
     fn contour_plainly(&mut self, Fetched { element, g }: &Fetched, builder: &mut Builder) -> bool {
         let (plan, reference, indices, points, g) =
@@ -146,27 +146,41 @@ impl Cell<'_, '_> {
         if loops.is_empty() {
             return true;
         }
-        let repeats = || {
-            reference.edges().iter().fold(false, |any, &[a, b]| any | (indices[a] == indices[b]))
+        // Where an edge has collapsed, two corners in a row are one.
+        let key = |&[a, b]: &[u16; 2]| {
+            key::between(indices[usize::from(a)] as u64, indices[usize::from(b)] as u64)
         };
-        if g.iter().fold(false, |any, &g| any | (g == 0.0)) || repeats() {
+        let mut keys = [0; Loops::MOST_TABLED];
+        let (mut before, mut irregular) = (0, g.iter().fold(false, |any, &g| any | (g == 0.0)));
+        for edges in loops.iter() {
+            let keys = &mut keys[before..][..edges.len()];
+            keys.iter_mut().zip(edges).for_each(|(out, edge)| *out = key(edge));
+            irregular |= crate::mesh::sides(keys).fold(false, |any, [a, b]| any | (a == b));
+            before += edges.len();
+        }
+        if irregular {
             return false;
         }
-        plan.carry(element, &mut self.values, &mut self.scratch);
-        let (flipped, width, carried) = (element.is_inverted(), plan.width, &self.values[..]);
+        if !plan.carries_its_level {
+            plan.carry(element, &mut self.values, &mut self.scratch);
+        }
+        let (flipped, width, carried, mut keys) =
+            (element.is_inverted(), plan.width, &self.values[..], keys.iter());
         for edges in loops.iter() {
             let mut ring = [0; Loops::MOST_TABLED];
-            for (number, &[a, b]) in ring.iter_mut().zip(edges) {
+            for ((&[a, b], number), &key) in edges.iter().zip(&mut ring).zip(&mut keys) {
                 let (a, b) = (usize::from(a), usize::from(b));
-                *number =
-                    builder.point(key::between(indices[a] as u64, indices[b] as u64), |values| {
-                        let (t, from) = (g[a] / (g[a] - g[b]), glam::DVec3::from(points[a]));
-                        values.extend(
+                *number = builder.point(key, |values| {
+                    let (t, from) = (g[a] / (g[a] - g[b]), glam::DVec3::from(points[a]));
+                    match plan.level.filter(|_| plan.carries_its_level) {
+                        Some(level) => values.push(level.value),
+                        None => values.extend(
                             (0..width)
                                 .map(|k| lerp(carried[a * width + k], carried[b * width + k], t)),
-                        );
-                        from + (glam::DVec3::from(points[b]) - from) * t
-                    });
+                        ),
+                    }
+                    from + (glam::DVec3::from(points[b]) - from) * t
+                });
             }
             builder.fan(&ring[..edges.len()], element.index(), flipped);
         }

@@ -46,6 +46,8 @@ pub(super) struct Plan<'a> {
     pub channels: Vec<&'a Channel<'a>>,
     /// The numbers that each node carries.
     pub width: usize,
+    /// Whether all that is carried is the level's own quantity, which on the level is known.
+    pub carries_its_level: bool,
     pub by_position: bool,
     pub curved: bool,
     /// Whether elements are split into simplices, as they always are for refinement.
@@ -91,6 +93,7 @@ impl<'a> Plan<'a> {
         Self {
             level,
             width: channels.iter().map(|channel| channel.components).sum(),
+            carries_its_level: matches!((&channels[..], level.and_then(Level::channel)), ([only], Some(own)) if only.is(own)),
             channels,
             by_position: survey.by_position,
             curved: survey.degree > 1,
@@ -107,6 +110,7 @@ impl<'a> Plan<'a> {
         Self {
             level: Some(level),
             channels: Vec::new(),
+            carries_its_level: false,
             width,
             by_position,
             curved,

@@ -63,7 +63,8 @@ impl<'a> Extraction<'a> {
             let mut plan = Plan::new(self.mesh, job.level, channels.clone(), accuracy);
             plan.simplicial |= simplicial;
             let shared = plan.is_continuous() && !job.apart;
-            if let Some(built) = self.attempt(&plan, shared, accuracy, items, &emit) {
+            if let Some(built) = self.attempt(&plan, (shared, job.shading), accuracy, items, &emit)
+            {
                 let mut surface = job.shading.apply(built, shared);
                 surface.columns =
                     self.carried.iter().map(|c| (c.name.clone(), c.components)).collect();
@@ -86,7 +87,7 @@ impl<'a> Extraction<'a> {
     fn attempt<'s, T: Item>(
         &'s self,
         plan: &Plan<'s>,
-        shared: bool,
+        (shared, shading): (bool, Shading),
         accuracy: Accuracy,
         items: &[T],
         emit: &(impl Fn(&T, Fetched<'s, '_>, &mut Cell<'s, '_>, &mut Builder) + Sync),
@@ -125,7 +126,7 @@ impl<'a> Extraction<'a> {
                     splits.fetch_add(cell.splits - before.1, Relaxed);
                 }
             }
-            builder.finish()
+            shading.prepare(builder.finish())
         };
         let parts = in_parts(items, part);
         (!exceeded()).then(|| weld(&parts, plan.width, shared))

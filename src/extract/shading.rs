@@ -22,8 +22,21 @@ pub(super) enum Shading<'a> {
 }
 
 impl Shading<'_> {
+    /// Does what can be done for one part, while that is still in the cache.
+    pub fn prepare(self, mut part: Part) -> Part {
+        if matches!(self, Self::Creased) || matches!(self, Self::Of(level) if !level.is_analytic())
+        {
+            part.sums = vec![DVec3::ZERO; part.keys.len()];
+            for triangle in &part.surface.triangles {
+                let normal = part.surface.doubled_area(triangle);
+                triangle.iter().for_each(|&point| part.sums[point as usize] += normal);
+            }
+        }
+        part
+    }
+
     /// Unless the points are `merged`, several may have one key.
-    pub fn apply(self, Part { mut surface, keys }: Part, merged: bool) -> Surface {
+    pub fn apply(self, Part { mut surface, keys, mut sums }: Part, merged: bool) -> Surface {
         let crease = match self {
             Self::Flat => return surface,
             Self::Of(level) if level.is_analytic() => {
@@ -36,11 +49,6 @@ impl Shading<'_> {
             Self::Of(_) => -1.0,
             Self::Creased => CREASE,
         };
-        let mut sums = vec![DVec3::ZERO; surface.points.len()];
-        for triangle in &surface.triangles {
-            let normal = surface.doubled_area(triangle);
-            triangle.iter().for_each(|&point| sums[point as usize] += normal);
-        }
         if !merged {
             sums = blend(&sums, &keys, crease);
         }

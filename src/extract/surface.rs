@@ -209,6 +209,13 @@ impl Surface {
         kept
     }
 
+    /// Appends a point's carried numbers, and its normal if it has one.
+    #[inline]
+    pub(super) fn append_row(&self, point: usize, row: &mut Vec<f64>) {
+        row.extend(self.values(point).iter().copied());
+        row.extend(self.normals.get(point).into_iter().flatten().map(|&n| f64::from(n)));
+    }
+
     /// Keeps only the first `width` numbers of each point.
     pub(super) fn narrow(&mut self, width: usize) {
         if width < self.width {

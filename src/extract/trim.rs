@@ -66,11 +66,24 @@ impl Extraction<'_> {
         let g: Vec<f64> = (0..surface.points.len()).map(|point| level.g(function(point))).collect();
         let piece =
             |dimension, element| Piece { dimension, element, flipped: false, notched: false };
+        // Most triangles are far from a ball or a plane, and pass as they are.
+        let is_clear = |[a, b, c]: [u32; 3]| {
+            let reach = || {
+                surface.point(a).distance_squared(surface.point(b))
+                    + surface.point(a).distance_squared(surface.point(c))
+            };
+            let dip = if plan.refinement.is_some() { reach() } else { 0.0 };
+            level.is_analytic() && [a, b, c].iter().all(|&point| g[point as usize] + dip < 0.0)
+        };
         let mut parts = in_parts(&Vec::from_iter(0..surface.triangles.len()), |numbers| {
             let (mut cell, mut builder) =
                 (Cell::new(&plan), Builder::new(plan.width, true, numbers.len() / 2));
             for &number in numbers {
                 let triangle = surface.triangles[number];
+                if is_clear(triangle) {
+                    builder.copy(&surface, number);
+                    continue;
+                }
                 // In the plane itself and facing against it, the cap stands in for this triangle.
                 let faces_back = || {
                     let outward = level.outward(surface.point(triangle[0]));
@@ -140,10 +153,7 @@ impl Cell<'_, '_> {
             let point = surface.point(number);
             self.nodes.push(Node { key: number.into(), point, chord: point, faces, generation: 0 });
             self.g.push(g[number as usize]);
-            self.values.extend_from_slice(surface.values(number as usize));
-            self.values.extend(
-                surface.normals.get(number as usize).into_iter().flatten().map(|&n| f64::from(n)),
-            );
+            surface.append_row(number as usize, &mut self.values);
         }
         let simplex: [usize; N] = std::array::from_fn(|corner| corner);
         self.bisect(simplex, Wanted::InsideOfFlat, &mut |cell, leaf| {

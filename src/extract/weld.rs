@@ -4,6 +4,7 @@
 //! shared out. Looking all keys up here, in one tight loop, lets the processor overlap the cache
 //! misses that it would take one by one in the midst of extraction.
 
+use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Surface;
@@ -13,6 +14,8 @@ use crate::index::key::Key;
 pub(super) struct Part {
     pub surface: Surface,
     pub keys: Vec<Key>,
+    /// For each point, the sum of its triangles' normals by area, if those are wanted.
+    pub sums: Vec<DVec3>,
 }
 
 /// Spreads a key over the high bits.
@@ -74,14 +77,24 @@ pub(super) fn weld(parts: &[Part], width: usize, merge: bool) -> Part {
             .for_each(|(part, numbers)| cells.append_cells(part, |old| numbers[old as usize]));
         cells
     };
-    let ((points, values, centres), cells) = rayon::join(points, cells);
-    Part { surface: Surface { points, values, centres, ..cells }, keys }
+    let sums = || {
+        let mut sums =
+            vec![
+                DVec3::ZERO;
+                if parts.iter().all(|part| part.sums.is_empty()) { 0 } else { keys.len() }
+            ];
+        let terms =
+            parts.iter().zip(&numbers).flat_map(|(part, numbers)| part.sums.iter().zip(numbers));
+        terms.for_each(|(term, &new)| sums[new as usize] += term);
+        sums
+    };
+    let ((points, values, centres), (cells, sums)) =
+        rayon::join(points, || rayon::join(cells, sums));
+    Part { surface: Surface { points, values, centres, ..cells }, keys, sums }
 }
 
-/// Runs `work` on some equal shares of `items` for each thread.
+/// Runs `work` on shares of `items` in parallel. The shares do not depend on the number of threads,
+/// so neither does the order of any sum.
 pub(super) fn in_parts<T: Sync>(items: &[T], work: impl Fn(&[T]) -> Part + Sync) -> Vec<Part> {
-    items
-        .par_chunks(items.len().div_ceil(4 * rayon::current_num_threads()).max(16))
-        .map(&work)
-        .collect()
+    items.par_chunks(items.len().div_ceil(16).clamp(16, 16_384)).map(&work).collect()
 }

@@ -1,10 +1,10 @@
 //! Neighbours for a mesh that keeps none, by matching the keys of faces.
 //!
-//! One table of all faces would miss the cache on every access. So faces are first dealt into
-//! partitions by their key, and each partition is matched in a table that fits the cache.
+//! One table of all faces would miss the cache on every access. So each block of elements deals
+//! its faces into partitions by their key, each partition is matched within the cache and answers
+//! in place, and each block then collects its answers.
 
-use std::borrow::Cow;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -24,225 +24,233 @@ const ABSENT: u32 = u32::MAX - 2;
 
 /// The most faces of an element for which the table has room. Further ones are listed apart.
 const WIDTH: usize = 16;
-const FACES_PER_PARTITION: usize = 16_384;
+const FACES_PER_PARTITION: usize = 12_000;
 
 pub(super) struct Adjacency {
     /// For each slot, `width` entries: the slot across each face, or one of the markers.
     table: Vec<u32>,
     width: usize,
     listed: FxHashMap<(usize, usize), Vec<u32>>,
+    /// The slot and face of all faces with nothing across them, in order.
+    pub open: Vec<(usize, usize)>,
 }
 
-#[derive(Clone, Copy)]
-struct Face {
-    key: Key,
-    slot: u32,
-    face: u32,
+/// The two halves of a face's key, of which the first gives way to the answer; then the slot
+/// within the block in the high half of a word, and the face in the low half.
+type Face = [u32; 3];
+
+/// The faces of one block of elements, sorted by partition.
+struct Dealt<'a> {
+    /// Only polyhedra of many faces outgrow the room that was set aside, and spill.
+    room: &'a mut [Face],
+    spill: Vec<Face>,
+    sizes: Vec<u32>,
 }
 
-/// A face as it waits for its partition's turn: its key's halves, and its place in its block.
-type Packed = [u32; 3];
-
-const FACE_BITS: u32 = 16;
+impl Dealt<'_> {
+    fn faces(&mut self) -> &mut [Face] {
+        let count = self.sizes.iter().sum::<u32>() as usize;
+        if self.spill.is_empty() { &mut self.room[..count] } else { &mut self.spill }
+    }
+}
 
 impl Adjacency {
     pub fn derive(mesh: &Indexed) -> Self {
-        let (slots, width) = (mesh.slots(), mesh.survey().faces.min(WIDTH));
+        let (slots, width) = (mesh.slots(), mesh.survey().faces.clamp(1, WIDTH));
         assert!(
             slots < ABSENT as usize,
             "a mesh of over 4 billion elements must know its neighbours"
         );
-        let partitions = (slots * width).div_ceil(FACES_PER_PARTITION).clamp(1, 1024);
+        let count = (slots * width).div_ceil(FACES_PER_PARTITION).clamp(1, 1024);
         // One allocation, which goes back to the system whole, as many small ones would not.
-        let mut room: Vec<Packed> = vec![[0; 3]; slots.next_multiple_of(BLOCK) * width.max(1)];
-        let blocks = mesh.blocks().zip(room.par_chunks_mut(BLOCK * width.max(1)));
-        let dealt: Vec<Dealt> = blocks
+        let mut room: Vec<Face> = vec![[0; 3]; slots * width];
+        let blocks = mesh.blocks().zip(room.par_chunks_mut(BLOCK * width));
+        let mut dealt: Vec<Dealt> = blocks
             .map_init(Default::default, |scratch, (block, room)| {
-                deal(mesh, block, partitions, room, scratch)
+                deal(mesh, block, count, room, scratch)
             })
             .collect();
 
-        let table: Vec<_> =
-            (0..slots * width).into_par_iter().map(|_| AtomicU32::new(ABSENT)).collect();
-        let join = |seats: &mut Vec<Face>, partition| {
-            let faces = dealt.iter().map(|block| (block.first, block.partition(partition)));
-            let (mut open, mut overflow) = (Vec::new(), Vec::new());
-            pair_up(faces, seats, |Face { slot, face, .. }, across| {
-                let (slot, face) = (slot as usize, face as usize);
+        let mut partitions: Vec<Vec<&mut [Face]>> =
+            (0..count).map(|_| Vec::with_capacity(dealt.len())).collect();
+        for block in &mut dealt {
+            let (sizes, mut rest) = (block.sizes.clone(), block.faces());
+            for (partition, size) in partitions.iter_mut().zip(sizes) {
+                partition.extend(rest.split_off_mut(..size as usize));
+            }
+        }
+        partitions.into_par_iter().for_each_init(Default::default, pair_up);
+
+        let mut table = vec![0; slots * width];
+        let collect = |(number, (block, table)): (usize, (&mut Dealt, &mut [u32]))| {
+            let (mut open, mut listed) = (Vec::new(), Vec::new());
+            table.fill(ABSENT);
+            for &mut [across, _, place] in block.faces() {
+                let (within, face) = ((place >> 16) as usize, usize::from(place as u16));
                 if across == OPEN {
-                    open.push((slot, face));
+                    open.push((number * BLOCK + within, face));
                 }
-                if face < width {
-                    table[slot * width + face].store(across, Relaxed);
-                } else {
-                    overflow
-                        .push(((slot, face), Vec::from_iter((across != OPEN).then_some(across))));
+                match face < width {
+                    true => table[within * width + face] = across,
+                    false => listed.push((
+                        (number * BLOCK + within, face),
+                        Vec::from_iter((across != OPEN).then_some(across)),
+                    )),
                 }
-            });
-            (open, overflow)
+            }
+            open.sort_unstable();
+            (open, listed)
         };
-        let (open, overflow): (Vec<_>, Vec<_>) =
-            (0..partitions).into_par_iter().map_init(Vec::new, join).unzip();
+        let (open, listed): (Vec<_>, Vec<_>) = dealt
+            .par_iter_mut()
+            .zip(table.par_chunks_mut(BLOCK * width))
+            .enumerate()
+            .map(collect)
+            .unzip();
         drop(dealt);
         drop(room);
+        Self { table, width, listed: listed.into_iter().flatten().collect(), open: open.concat() }
+            .with_hanging(mesh)
+    }
 
-        let table = table.into_iter().map(AtomicU32::into_inner).collect();
-        let mut adjacency = Self { table, width, listed: overflow.into_iter().flatten().collect() };
-        let mut open = open.concat();
-        open.par_sort_unstable();
-        for ((slot, face), across) in hanging::find(mesh, &open) {
-            if face < width {
-                adjacency.table[slot * width + face] = SEVERAL;
+    fn with_hanging(mut self, mesh: &Indexed) -> Self {
+        let links = hanging::find(mesh, &self.open);
+        for &((slot, face), across) in &links {
+            if face < self.width {
+                self.table[slot * self.width + face] = SEVERAL;
             }
-            adjacency.listed.entry((slot, face)).or_default().push(across as u32);
+            self.listed.entry((slot, face)).or_default().push(across as u32);
         }
-        adjacency
+        self.open.retain(|face| links.binary_search_by_key(face, |link| link.0).is_err());
+        self
     }
 
-    /// The slots across a face; `None` where there is no face.
+    /// The slots across a face.
     #[inline]
-    pub fn across(&self, slot: usize, face: usize) -> Option<&[u32]> {
+    pub fn across(&self, slot: usize, face: usize) -> &[u32] {
         match self.table[slot * self.width..][..self.width].get(face) {
-            Some(&ABSENT) => None,
-            Some(&OPEN) => Some(&[]),
-            Some(&SEVERAL) | None => self.listed.get(&(slot, face)).map(Vec::as_slice),
-            Some(entry) => Some(std::slice::from_ref(entry)),
+            Some(&(ABSENT | OPEN)) => &[],
+            Some(&SEVERAL) | None => self.listed.get(&(slot, face)).map_or(&[], Vec::as_slice),
+            Some(entry) => std::slice::from_ref(entry),
         }
-    }
-
-    /// The slot and face of all faces with nothing across them, in order.
-    pub fn open_faces(&self) -> Vec<(usize, usize)> {
-        let entries = self.table.iter().enumerate().filter(|(_, entry)| **entry == OPEN);
-        let listed = self.listed.iter().filter(|(_, across)| across.is_empty());
-        let mut faces: Vec<_> = entries.map(|(i, _)| (i / self.width, i % self.width)).collect();
-        faces.extend(listed.map(|(face, _)| *face));
-        faces.sort_unstable();
-        faces
-    }
-}
-
-/// The faces of one block of elements, sorted by partition.
-struct Dealt<'a> {
-    first: usize,
-    faces: Cow<'a, [Packed]>,
-    starts: Vec<u32>,
-}
-
-impl Dealt<'_> {
-    fn partition(&self, partition: usize) -> &[Packed] {
-        &self.faces[self.starts[partition] as usize..self.starts[partition + 1] as usize]
     }
 }
 
 fn deal<'a>(
     mesh: &Indexed,
-    block: std::ops::Range<usize>,
+    block: Range<usize>,
     partitions: usize,
-    room: &'a mut [Packed],
-    (batch, found): &mut (Batch, Vec<Packed>),
+    room: &'a mut [Face],
+    (batch, found): &mut (Batch, Vec<Face>),
 ) -> Dealt<'a> {
     let (dimension, by_position, first) =
         (mesh.dimension(), mesh.survey().by_position, block.start);
     let mut keys = Vec::new();
     found.clear();
-    let mut add = |slot: usize, reference: &Reference, key: &dyn Fn(usize) -> Key| {
-        if reference.dimension() == dimension {
-            keys.clear();
-            keys.extend((0..reference.vertex_count()).map(|vertex| key::scramble(key(vertex))));
-            let place = ((slot - first) as u32) << FACE_BITS;
-            face_keys(reference, &keys, |face, key| {
-                found.push([key as u32, (key >> 32) as u32, place | face as u32])
-            });
-        }
-    };
     for slots in parts(block) {
         if let Some(shape) = mesh.read_indices(slots.clone(), batch).filter(|_| !by_position) {
-            let (reference, cells) =
-                (shape.reference(), batch.indices.chunks_exact(shape.node_count()));
-            slots
-                .zip(cells)
-                .for_each(|(slot, cell)| add(slot, reference, &|vertex| cell[vertex] as Key));
-        } else {
-            mesh.each(slots, |element| {
-                add(element.slot, element.reference(), &|vertex| {
-                    key::of_node(element, vertex, by_position)
-                })
-            });
-        }
-    }
-
-    let partition = |face: &Packed| (face[1] as usize * partitions) >> 32;
-    let mut starts = vec![0; partitions + 1];
-    found.iter().for_each(|face| starts[partition(face)] += 1);
-    (1..=partitions).for_each(|p| starts[p] += starts[p - 1]);
-    // Only polyhedra of many faces outgrow their room.
-    let mut spill = vec![[0; 3]; if found.len() > room.len() { found.len() } else { 0 }];
-    let sorted = if spill.is_empty() { &mut *room } else { &mut spill[..] };
-    for face in found.iter().rev() {
-        let start = &mut starts[partition(face)];
-        *start -= 1;
-        sorted[*start as usize] = *face;
-    }
-    Dealt {
-        first,
-        faces: if spill.is_empty() { Cow::Borrowed(room) } else { spill.into() },
-        starts,
-    }
-}
-
-/// The key of each face that has not collapsed: a sum over the keys of its distinct vertices, so
-/// that their order does not matter.
-#[inline]
-fn face_keys(reference: &Reference, keys: &[Key], mut emit: impl FnMut(usize, Key)) {
-    for (face, vertices) in reference.faces().enumerate() {
-        let (mut sum, mut distinct) = (0 as Key, 0);
-        let mut before = if vertices.len() > 1 { keys[vertices[vertices.len() - 1]] } else { 0 };
-        for key in vertices.iter().map(|&v| keys[v]) {
-            if key != std::mem::replace(&mut before, key) {
-                (sum, distinct) = (sum.wrapping_add(key), distinct + 1);
-            }
-        }
-        if distinct >= reference.dimension() {
-            emit(face, sum);
-        }
-    }
-}
-
-/// Tells each face the slot across it. Where more than two share a key, all lead to the first.
-fn pair_up<'a>(
-    faces: impl Iterator<Item = (usize, &'a [Packed])> + Clone,
-    seats: &mut Vec<Face>,
-    mut link: impl FnMut(Face, u32),
-) {
-    const VACANT: Face = Face { key: 0, slot: OPEN, face: 0 };
-    const PAIRED: u32 = u32::MAX;
-    let count: usize = faces.clone().map(|(_, faces)| faces.len()).sum();
-    let mask = (count + count / 2 + 1).next_power_of_two() - 1;
-    seats.clear();
-    seats.resize(mask + 1, VACANT);
-    let unpack = |first: usize, &[low, high, place]: &Packed| Face {
-        key: u64::from(high) << 32 | u64::from(low),
-        slot: first as u32 + (place >> FACE_BITS),
-        face: place & ((1 << FACE_BITS) - 1),
-    };
-    for face in
-        faces.flat_map(|(first, faces)| faces.iter().map(move |packed| unpack(first, packed)))
-    {
-        let mut seat = face.key as usize & mask;
-        while seats[seat].slot != OPEN && seats[seat].key != face.key {
-            seat = (seat + 1) & mask;
-        }
-        let first = &mut seats[seat];
-        if first.slot == OPEN {
-            *first = face;
+            keys.clear();
+            keys.extend(batch.indices.iter().map(|&index| key::scramble(index as Key)));
+            let (reference, cells) = (shape.reference(), keys.chunks_exact(shape.node_count()));
+            let cells = slots.zip(cells).filter(|_| reference.dimension() == dimension);
+            cells.for_each(|(slot, keys)| list_faces(reference, keys, slot - first, found));
             continue;
         }
-        link(face, first.slot);
-        if first.face != PAIRED {
-            link(*first, face.slot);
-            first.face = PAIRED;
+        mesh.each(slots, |element| {
+            if element.reference().dimension() == dimension {
+                keys.clear();
+                keys.extend(
+                    (0..element.vertices().len())
+                        .map(|vertex| key::scramble(key::of_node(element, vertex, by_position))),
+                );
+                list_faces(element.reference(), &keys, element.slot - first, found);
+            }
+        });
+    }
+
+    let partition = |face: &Face| (face[1] as usize * partitions) >> 32;
+    let mut sizes = vec![0; partitions];
+    found.iter().for_each(|face| sizes[partition(face)] += 1);
+    let mut next: Vec<u32> = sizes
+        .iter()
+        .scan(0, |start, &size| Some(std::mem::replace(start, *start + size)))
+        .collect();
+    let mut dealt = Dealt {
+        spill: vec![[0; 3]; if found.len() > room.len() { found.len() } else { 0 }],
+        room,
+        sizes,
+    };
+    let sorted = dealt.faces();
+    for face in found.iter() {
+        let next = &mut next[partition(face)];
+        sorted[*next as usize] = *face;
+        *next += 1;
+    }
+    dealt
+}
+
+/// Lists each face that has not collapsed. Its key is a sum over the keys of its distinct
+/// vertices, so that their order does not matter.
+#[inline]
+fn list_faces(reference: &Reference, keys: &[Key], within_block: usize, found: &mut Vec<Face>) {
+    for (face, vertices) in reference.faces().enumerate() {
+        let (sum, distinct) = match *vertices {
+            [a, b, c] if keys[a] != keys[b] && keys[b] != keys[c] && keys[c] != keys[a] => {
+                (keys[a].wrapping_add(keys[b]).wrapping_add(keys[c]), 3)
+            }
+            [a] => (keys[a], 1),
+            _ => {
+                let changes = crate::mesh::sides(vertices).filter(|&[a, b]| keys[a] != keys[b]);
+                changes.fold((0, 0), |(sum, distinct), [a, _]| {
+                    (keys[a].wrapping_add(sum), distinct + 1)
+                })
+            }
+        };
+        if distinct >= reference.dimension() {
+            found.push([sum as u32, (sum >> 32) as u32, (within_block << 16 | face) as u32]);
         }
     }
-    let alone = seats.iter().filter(|seat| seat.slot != OPEN && seat.face != PAIRED);
-    alone.for_each(|&face| link(face, OPEN));
+}
+
+#[derive(Default)]
+struct Pairing {
+    keys: Vec<Key>,
+    slots: Vec<u32>,
+    answers: Vec<u32>,
+    seats: Vec<u32>,
+}
+
+/// Tells each face of a partition the slot across it. Where more than two share a key, all lead
+/// to the first.
+fn pair_up(Pairing { keys, slots, answers, seats }: &mut Pairing, blocks: Vec<&mut [Face]>) {
+    keys.clear();
+    slots.clear();
+    for (number, faces) in blocks.iter().enumerate() {
+        keys.extend(faces.iter().map(|face| u64::from(face[1]) << 32 | u64::from(face[0])));
+        slots.extend(faces.iter().map(|face| (number * BLOCK) as u32 + (face[2] >> 16)));
+    }
+    let mask = (4 * keys.len()).next_power_of_two() - 1;
+    for (list, len) in [(&mut *answers, keys.len()), (&mut *seats, mask + 1)] {
+        list.clear();
+        list.resize(len, OPEN);
+    }
+    for (face, &key) in keys.iter().enumerate() {
+        let mut seat = key as usize & mask;
+        // Written so that whether the seat is taken, which is a toss-up, decides no jump.
+        let first = loop {
+            let first = (seats[seat] as usize).min(face);
+            if keys[first] == key {
+                break first;
+            }
+            seat = (seat + 1) & mask;
+        };
+        seats[seat] = first as u32;
+        (answers[first], answers[face]) = (slots[face], slots[first]);
+    }
+    // A face that nothing has matched leads to itself.
+    let mut answers = answers
+        .iter()
+        .zip(slots.iter())
+        .map(|(&across, &own)| if across == own { OPEN } else { across });
+    blocks.into_iter().flatten().zip(&mut answers).for_each(|(face, across)| face[0] = across);
 }

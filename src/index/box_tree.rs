@@ -3,7 +3,7 @@
 //! Sorting is the whole construction: each node is simply the box around the next few of the
 //! level below, so the tree needs no pointers.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::mesh::Bounds;
@@ -27,14 +27,14 @@ struct Frame {
 
 #[derive(Clone, Copy)]
 struct Cuboid {
-    min: Vec3,
-    max: Vec3,
+    min: Vec3A,
+    max: Vec3A,
 }
 
 impl Frame {
     /// Rounding keeps order, so a box that holds another still does afterwards.
     fn cuboid(self, bounds: Bounds) -> Cuboid {
-        let place = |point: DVec3| ((point - self.origin) * self.scale).as_vec3();
+        let place = |point: DVec3| ((point - self.origin) * self.scale).as_vec3a();
         Cuboid { min: place(bounds.min), max: place(bounds.max) }
     }
 }

@@ -89,6 +89,11 @@ impl Channel<'_> {
         self.cache.stamp.0
     }
 
+    /// Whether the two give the same numbers.
+    pub fn is(&self, other: &Self) -> bool {
+        (self.stamp(), self.view, self.components) == (other.stamp(), other.view, other.components)
+    }
+
     pub fn degree_on(&self, element: &Element) -> u32 {
         if self.degree > 1 {
             self.field.degree(element).unwrap_or(self.degree)

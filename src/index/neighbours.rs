@@ -44,7 +44,7 @@ impl<'m> Indexed<'m> {
             neighbour.slot = if self.bound.is_some() { neighbour.index() } else { NO_SLOT };
             return found;
         };
-        let slots = adjacency.across(element.slot, face).unwrap_or_default();
+        let slots = adjacency.across(element.slot, face);
         let slot = match (which, slots) {
             (Neighbour::Next, _) => {
                 slots.iter().skip_while(|&&s| s as usize != neighbour.slot).nth(1)
@@ -109,10 +109,10 @@ impl<'m> Indexed<'m> {
 
     /// The slot and face of each boundary face, in order. Those of ghosts may be among them.
     pub(crate) fn boundary_faces(&self) -> &[(usize, usize)] {
+        if let Some(adjacency) = self.adjacency() {
+            return &adjacency.open;
+        }
         self.cache.topology.boundary.get_or(|| {
-            if let Some(adjacency) = self.adjacency() {
-                return adjacency.open_faces();
-            }
             let shown = self.shown();
             let note = |faces: &mut Vec<_>, element: &Element<'m>| {
                 let count = if shown(element) { element.reference().face_count() } else { 0 };

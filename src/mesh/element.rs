@@ -219,6 +219,14 @@ impl<'m> Element<'m> {
             let spoke = |v: usize| DVec3::from(points[v]) - DVec3::from(points[a]);
             spoke(b).dot(spoke(c).cross(spoke(d)))
         };
+        // Two that agree speak for a convex element.
+        if let (3, ..=4, [first, .., last]) =
+            (reference.dimension(), reference.coord_len(), reference.simplices())
+            && let (first, last) = (volume(first), volume(last))
+            && first * last > 0.0
+        {
+            return first < 0.0;
+        }
         reference.dimension() == 3 && reference.simplices().iter().map(volume).sum::<f64>() < 0.0
     }
 
