@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::thread::JoinHandle;
 
 use super::look::PictureArgs;
 use super::sweep::{SweepArgs, numbered};
 use super::{Result, input, note, usage};
 use crate::index::Timeline;
-use crate::render::{Offscreen, Picture};
+use crate::render::{Offscreen, Picture, RenderError};
 use crate::scene::{Range, Scale, Scene};
 use crate::stage::{Drawing, Legend, Stage, Subject};
 
@@ -55,58 +56,75 @@ impl Args {
         let start = self.picture.scene.start()?;
         let size = self.size.or(start.size).unwrap_or(DEFAULT_SIZE);
         let aspect = f64::from(size[0]) / f64::from(size[1]);
-        // Opening a device takes as long as reading a large file, so the two overlap.
-        let device = Joined(Some(std::thread::spawn(|| Offscreen::new(&Default::default()))));
-        input::with_mesh(&start.input.clone(), start.step, |mesh, timeline| {
-            let scene = self.picture.complete(start, mesh, aspect)?;
-            let mut scenes = match (self.all_steps, self.frames) {
-                (true, _) => (0..timeline.times().len())
-                    .map(|step| Scene { step, ..scene.clone() })
-                    .collect(),
-                (_, Some(frames)) => vec![scene; frames.into()],
-                _ => self.sweep.scenes(&scene)?,
-            };
-            let mut stage = Stage::default();
-            if scenes.len() > 1 {
-                steady(&mut scenes, &mut stage, timeline, aspect)?;
-            }
-            let (mut said, mut drawing) = (HashSet::new(), draw(&mut stage, timeline, &scenes[0])?);
-            let mut offscreen = device.join()?;
-            for (number, scene) in scenes.iter().enumerate() {
-                if number > 0 {
-                    drawing = draw(&mut stage, timeline, scene)?;
+        let (mut device, mut said) = (Device::start(), HashSet::new());
+        let mut save = |scene: &Scene, drawing: &Drawing, number: usize, count: usize| -> Result {
+            let notes = drawing.layers.iter().flat_map(|drawn| &drawn.notes);
+            notes.filter(|&text| said.insert(text.clone())).for_each(note);
+            let phase = number as f64 / f64::from(self.frames.unwrap_or(24));
+            Ok(device.get()?.picture(scene, drawing, size, phase)?.save(numbered(
+                &self.output,
+                number,
+                count,
+            ))?)
+        };
+        let (scenes, last) =
+            input::with_mesh(&start.input.clone(), start.step, |mesh, timeline| {
+                let scene = self.picture.complete(start, mesh, aspect)?;
+                let mut scenes = match (self.all_steps, self.frames) {
+                    (true, _) => (0..timeline.times().len())
+                        .map(|step| Scene { step, ..scene.clone() })
+                        .collect(),
+                    (_, Some(frames)) => vec![scene; frames.into()],
+                    _ => self.sweep.scenes(&scene)?,
+                };
+                let mut stage = Stage::default();
+                if scenes.len() > 1 {
+                    steady(&mut scenes, &mut stage, timeline, aspect)?;
                 }
-                let notes = drawing.layers.iter().flat_map(|drawn| &drawn.notes);
-                notes.filter(|&text| said.insert(text.clone())).for_each(note);
-                let phase = number as f64 / f64::from(self.frames.unwrap_or(24));
-                offscreen.picture(scene, &drawing, size, phase)?.save(numbered(
-                    &self.output,
-                    number,
-                    scenes.len(),
-                ))?;
-            }
-            Ok(self.save_scene.as_ref().map_or(Ok(()), |path| scenes[0].save(path))?)
-        })
+                let mut drawing = draw(&mut stage, timeline, &scenes[0])?;
+                for (number, pair) in scenes.windows(2).enumerate() {
+                    save(&pair[0], &drawing, number, scenes.len())?;
+                    drawing = draw(&mut stage, timeline, &pair[1])?;
+                }
+                Ok((scenes, drawing))
+            })?;
+        // The last picture, usually the only one, is drawn when the mesh has given back its memory.
+        save(&scenes[scenes.len() - 1], &last, scenes.len() - 1, scenes.len())?;
+        Ok(self.save_scene.as_ref().map_or(Ok(()), |path| scenes[0].save(path))?)
     }
 }
 
-/// A thread that is waited for even on an error, since a driver must not still be loading at exit.
-struct Joined<T>(Option<std::thread::JoinHandle<T>>);
+/// A device that is opened on another thread, since that takes as long as reading a large file.
+struct Device {
+    opening: Option<JoinHandle<std::result::Result<Offscreen, RenderError>>>,
+    open: Option<Offscreen>,
+}
 
-impl<T> Joined<T> {
-    fn join(mut self) -> T {
-        let outcome = self.0.take().expect("it is joined once").join();
-        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+impl Device {
+    fn start() -> Self {
+        Self {
+            opening: Some(std::thread::spawn(|| Offscreen::new(&Default::default()))),
+            open: None,
+        }
+    }
+
+    fn get(&mut self) -> Result<&mut Offscreen> {
+        if let Some(opening) = self.opening.take() {
+            self.open =
+                Some(opening.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok(self.open.as_mut().ok_or(RenderError::NoAdapter)?)
     }
 }
 
-impl<T> Drop for Joined<T> {
+/// A driver must not still be loading when the program exits.
+impl Drop for Device {
     fn drop(&mut self) {
-        self.0.take().map(std::thread::JoinHandle::join);
+        self.opening.take().map(JoinHandle::join);
     }
 }
 
-pub(super) fn draw(stage: &mut Stage, timeline: &Timeline, scene: &Scene) -> Result<Drawing> {
+fn draw(stage: &mut Stage, timeline: &Timeline, scene: &Scene) -> Result<Drawing> {
     let step = timeline.step(scene.step)?;
     let drawing =
         stage.update(Subject { timeline: Some(timeline), ..Subject::of(&step.indexed()) }, scene);

@@ -87,6 +87,9 @@ impl<'a> Extraction<'a> {
             if fetched.element.is_ghost() {
                 return;
             }
+            if cell.triangle_plainly(fetched.element, face, builder) {
+                return;
+            }
             cell.take(fetched);
             if face == WHOLE {
                 return cell.whole(builder);
@@ -98,6 +101,34 @@ impl<'a> Extraction<'a> {
 }
 
 impl Cell<'_, '_> {
+    /// The usual case, straight from the element: a triangular face that is neither trimmed nor
+    /// refined. Returns false, having done nothing, for any other.
+    #[inline]
+    fn triangle_plainly(&mut self, element: &Element, face: usize, builder: &mut Builder) -> bool {
+        let (plan, indices) = (self.plan, element.vertex_indices());
+        if face == WHOLE
+            || plan.level.is_some()
+            || plan.simplicial
+            || plan.by_position
+            || plan.channels.iter().any(|channel| channel.is_tag)
+        {
+            return false;
+        }
+        let &[a, b, c] = element.reference().face(face) else { return false };
+        if indices[a] != indices[b] && indices[b] != indices[c] && indices[c] != indices[a] {
+            plan.carry(element, &mut self.values, &mut self.scratch);
+            let mut point = |vertex: usize| {
+                builder.point(indices[vertex] as u64, |values| {
+                    values.extend(self.values_of(vertex).iter().copied());
+                    element.point(vertex)
+                })
+            };
+            let corners = [point(a), point(b), point(c)];
+            builder.fan(&corners, element.index(), element.is_inverted());
+        }
+        true
+    }
+
     /// Adds what is inside of a polyhedron's face.
     pub fn face(&mut self, face: usize, flipped: bool, builder: &mut Builder) {
         let reference = self.element.reference();

@@ -12,7 +12,7 @@ use super::surface::Surface;
 use super::weld::{Part, spread};
 use crate::index::key::Key;
 
-const RECENT_BITS: u32 = 13;
+const RECENT_BITS: u32 = 12;
 
 /// What a list of corners is.
 #[derive(Clone, Copy)]
@@ -28,8 +28,8 @@ pub(super) struct Piece {
 }
 
 enum Known {
-    /// Items share their points: by some bits of a key, the last point that had them.
-    Recent(Box<[u32; 1 << RECENT_BITS]>),
+    /// Items share their points: by some bits of a key, the last key and point that had them.
+    Recent(Box<[(Key, u32); 1 << RECENT_BITS]>),
     /// Each item has its own points, which are never merged afterwards: all of this one's.
     OfItem(FxHashMap<Key, u32>),
 }
@@ -54,7 +54,7 @@ impl Builder {
     /// If not `shared`, each item gets its own points.
     pub fn new(width: usize, shared: bool, items: usize) -> Self {
         let known = if shared {
-            Known::Recent(Box::new([0; _]))
+            Known::Recent(Box::new([(Key::MAX, 0); _]))
         } else {
             Known::OfItem(FxHashMap::default())
         };
@@ -92,10 +92,8 @@ impl Builder {
         let number = match &mut self.known {
             Known::Recent(table) => {
                 let entry = &mut table[(spread(key) >> (64 - RECENT_BITS)) as usize];
-                if self.keys.get(*entry as usize) != Some(&key) {
-                    *entry = next;
-                }
-                *entry
+                *entry = (key, if entry.0 == key { entry.1 } else { next });
+                entry.1
             }
             Known::OfItem(numbers) => *numbers.entry(key).or_insert(next),
         };

@@ -135,6 +135,42 @@ impl<'a> Plan<'a> {
         })
     }
 
+    /// [`classify`](Self::classify) for the usable ones of several elements in one call to the
+    /// level's field, if that allows it.
+    #[inline]
+    pub fn classify_together(
+        &self,
+        batch: &mut [(Element, Vec<f64>, bool)],
+        (indices, values): &mut (Vec<usize>, Vec<f64>),
+    ) -> bool {
+        let Some((level, channel)) = self
+            .level
+            .and_then(|level| Some((level, level.channel()?)))
+            .filter(|_| !self.by_position && !self.curved)
+        else {
+            return false;
+        };
+        indices.clear();
+        batch
+            .iter()
+            .filter(|fetched| fetched.2)
+            .for_each(|fetched| indices.extend(fetched.0.vertex_indices().iter().copied()));
+        if !channel.at_indices(indices, values) {
+            return false;
+        }
+        values.iter_mut().for_each(|value| *value = level.g(*value));
+        let (all_finite, mut rest) =
+            (values.iter().fold(true, |all, g| all & g.is_finite()), &values[..]);
+        for (element, g, usable) in batch.iter_mut().filter(|fetched| fetched.2) {
+            let own =
+                rest.split_off(..element.vertex_indices().len()).expect("a value for each index");
+            g.clear();
+            g.extend(own[..element.reference().vertex_count()].iter().copied());
+            *usable = all_finite || g.iter().all(|g| g.is_finite());
+        }
+        true
+    }
+
     /// Fills `values` with the carried numbers at each of an element's vertices.
     #[inline]
     pub fn carry(&self, element: &Element, values: &mut Vec<f64>, scratch: &mut Vec<f64>) {

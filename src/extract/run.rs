@@ -104,6 +104,7 @@ impl<'a> Extraction<'a> {
             let (mut cell, mut builder) =
                 (Cell::new(plan), Builder::new(plan.width, shared, items.len()));
             let mut fetched: [(Element, Vec<f64>, bool); BATCH] = Default::default();
+            let mut together = Default::default();
             for batch in items.chunks(BATCH) {
                 if exceeded() || self.cancelled.is_some_and(|flag| flag.load(Relaxed)) {
                     break;
@@ -111,12 +112,15 @@ impl<'a> Extraction<'a> {
                 for (item, (element, _, usable)) in batch.iter().zip(&mut fetched) {
                     *usable = self.mesh.load(item.slot(), element);
                 }
-                for (element, g, usable) in &mut fetched[..batch.len()] {
-                    *usable = *usable && plan.classify(element, g);
+                let fetched = &mut fetched[..batch.len()];
+                if !plan.classify_together(fetched, &mut together) {
+                    fetched.iter_mut().for_each(|(element, g, usable)| {
+                        *usable = *usable && plan.classify(element, g)
+                    });
                 }
                 let before = (builder.len(), cell.splits);
                 for (item, (element, g, _)) in
-                    batch.iter().zip(&mut fetched).filter(|(_, fetched)| fetched.2)
+                    batch.iter().zip(fetched).filter(|(_, fetched)| fetched.2)
                 {
                     builder.begin_item();
                     emit(item, Fetched { element, g }, &mut cell, &mut builder);

@@ -125,6 +125,11 @@ impl Adjacency {
         self
     }
 
+    #[inline]
+    pub fn first_entry(&self, slot: usize) -> u32 {
+        self.table[slot * self.width]
+    }
+
     /// The slots across a face.
     #[inline]
     pub fn across(&self, slot: usize, face: usize) -> &[u32] {

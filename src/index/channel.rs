@@ -117,7 +117,7 @@ impl Channel<'_> {
     }
 
     /// Fills `values` with one number for each global vertex index, if the field can tell.
-    pub(super) fn at_indices(&self, indices: &[usize], values: &mut Vec<f64>) -> bool {
+    pub fn at_indices(&self, indices: &[usize], values: &mut Vec<f64>) -> bool {
         values.resize(indices.len() * self.stored, 0.0);
         let known = self.field.at_indices(indices, values);
         if known && self.stored > 1 {

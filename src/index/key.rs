@@ -18,7 +18,11 @@ pub(crate) fn join(a: Key, b: Key) -> Key {
 pub(crate) fn between(a: Key, b: Key) -> Key {
     // For two indices below 2³² this is one to one.
     let (low, high) = (a.min(b), a.max(b));
-    if high >> 32 == 0 { scramble(low << 32 | high) } else { join(low, high) }
+    if high >> 32 == 0 {
+        (low << 32 | high).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(32)
+    } else {
+        join(low, high)
+    }
 }
 
 /// The key of a node: its index or, if indices do not tell which nodes are shared, its position.

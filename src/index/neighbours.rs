@@ -52,7 +52,11 @@ impl<'m> Indexed<'m> {
             (Neighbour::Exact(point), [_, _, ..]) => self.nearest(slots, point.into(), neighbour),
             _ => slots.first(),
         };
-        slot.is_some_and(|&slot| self.load(slot as usize, neighbour))
+        slot.is_some_and(|&slot| {
+            // A walk needs this row next. Read now, its cache miss overlaps the element's.
+            std::hint::black_box(adjacency.first_entry(slot as usize));
+            self.load(slot as usize, neighbour)
+        })
     }
 
     fn nearest<'s>(

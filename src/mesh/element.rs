@@ -215,19 +215,22 @@ impl<'m> Element<'m> {
     #[inline]
     pub(crate) fn is_inverted(&self) -> bool {
         let (reference, points) = (self.reference(), self.points());
-        let volume = |&[a, b, c, d]: &[usize; 4]| {
+        #[inline(always)]
+        fn volume(points: &[Point], &[a, b, c, d]: &[usize; 4]) -> f64 {
             let spoke = |v: usize| DVec3::from(points[v]) - DVec3::from(points[a]);
             spoke(b).dot(spoke(c).cross(spoke(d)))
-        };
+        }
         // Two that agree speak for a convex element.
         if let (3, ..=4, [first, .., last]) =
             (reference.dimension(), reference.coord_len(), reference.simplices())
-            && let (first, last) = (volume(first), volume(last))
+            && let (first, last) = (volume(points, first), volume(points, last))
             && first * last > 0.0
         {
             return first < 0.0;
         }
-        reference.dimension() == 3 && reference.simplices().iter().map(volume).sum::<f64>() < 0.0
+        reference.dimension() == 3
+            && reference.simplices().iter().map(|simplex| volume(points, simplex)).sum::<f64>()
+                < 0.0
     }
 
     /// Twice the area of `face` times its normal, by the order of the reference's face list.
