@@ -1,15 +1,34 @@
 //! Stock meshes and fields over plain arrays, owned or borrowed, and views of other meshes.
 
 mod array;
+mod blocks;
+mod collapsed;
+mod derived;
+mod function;
+mod product;
+mod rind;
 mod strided;
 mod structured;
+mod submesh;
 mod subset;
 mod unstructured;
 
 pub use array::ArrayField;
+pub(crate) use blocks::Joined;
+pub use blocks::{Connection, MultiBlock, Transform};
+pub use collapsed::Collapsed;
+pub use function::{Basis, MeshFunction, Staggered};
+pub use product::Product;
+pub use rind::Rind;
 pub use structured::Structured;
+pub(crate) use submesh::Window;
+pub use submesh::{IndexRange, Submesh};
+pub(crate) use subset::IndexSet;
 pub use subset::{Role, Subset};
 pub use unstructured::Unstructured;
+
+use crate::mesh::{ElementDescription, Layout, Mesh3d, for_each_element};
+use crate::shape::{Family, Vertex};
 
 /// Why some arrays do not make a mesh.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,6 +53,36 @@ pub enum GridError {
     NoComponents { name: String },
     #[error("a grid of {} × {} × {} points is too large to number", .0[0], .0[1], .0[2])]
     TooLarge([usize; 3]),
+    #[error("the size is {0:?}, but none may be 0, and those that are 1 must come last")]
+    UnusedIndex([usize; 3]),
+    #[error("this needs a mesh with access to its elements by index")]
+    NoAccess,
+    #[error("this needs a structured block")]
+    NotStructured,
+    #[error("the rind planes {planes:?} leave no cell of a grid of size {size:?}")]
+    Rind { planes: [usize; 6], size: [usize; 3] },
+    #[error("element {element}, a {shape}, cannot be a factor of a product in this place")]
+    Operand { element: usize, shape: String },
+    #[error("the order {0:?} must name each of 0, 1 and 2")]
+    Order([usize; 3]),
+    #[error("block {block:?} has the vertices {first:?} to {last:?}, and not {indices:?}")]
+    Indices { indices: [i64; 3], block: String, first: [i64; 3], last: [i64; 3] },
+    #[error("the transform {0:?} must name each of 1, 2 and 3, with either sign")]
+    Transform([i8; 3]),
+    #[error("there is no block {block}; there are {blocks}, counted from 0")]
+    UnknownBlock { block: usize, blocks: usize },
+    #[error("block {block:?} has no cell {cell}")]
+    UnknownCell { cell: usize, block: String },
+    #[error("vertex {:?} of {:?} is not where {:?} of {:?} is", indices[0], blocks[0], indices[1], blocks[1])]
+    Apart { blocks: [String; 2], indices: [[i64; 3]; 2] },
+    #[error("a basis needs 1 to {} distinct points, alike in length", Basis::MAX_POINTS)]
+    Basis,
+    #[error("element {element} has basis {basis}, which is missing or has other coordinates")]
+    NoBasis { element: usize, basis: usize },
+    #[error("element {element} has a face or an edge {vertices:?} that is not in the list")]
+    Unlisted { element: usize, vertices: Vec<usize> },
+    #[error("a grid of size {size:?} has no faces across index {axis}")]
+    NoFaces { axis: usize, size: [usize; 3] },
 }
 
 fn check_length(what: &str, found: usize, needed: usize) -> Result<(), GridError> {
@@ -50,3 +99,47 @@ fn check_finite<P: Copy + Into<f64>>(points: &[[P; 3]]) -> Result<(), GridError>
         None => Ok(()),
     }
 }
+
+fn check_size(size: [usize; 3]) -> Result<(), GridError> {
+    let count = size.iter().try_fold(1, |n: usize, &k| n.checked_mul(k));
+    count.map(drop).ok_or(GridError::TooLarge(size))
+}
+
+/// The straight stock shape of a dimension that has so many vertices.
+fn linear_shape(dimension: usize, vertices: usize) -> Option<&'static dyn ElementDescription> {
+    let mut shapes = Family::ALL.into_iter().rev().map(Family::linear).chain([&Vertex as _]);
+    shapes
+        .find(|shape| (shape.reference().dimension(), shape.node_count()) == (dimension, vertices))
+}
+
+/// A number above every vertex index.
+fn vertex_bound(mesh: &dyn Mesh3d) -> usize {
+    let mut bound = 0;
+    for_each_element(mesh, |element| {
+        bound = element.vertex_indices().iter().fold(bound, |bound, &v| bound.max(v + 1));
+    });
+    bound
+}
+
+/// The name and the index space of a mesh that is one structured block.
+fn whole_layout(mesh: &(impl Mesh3d + ?Sized)) -> Option<(String, Layout)> {
+    mesh.regions().into_iter().find_map(|region| {
+        let layout = region.layout.filter(|l| mesh.element_bound() == Some(l.cell_count()))?;
+        Some((region.name, layout))
+    })
+}
+
+/// The traversal of a mesh that has access by index, and may have gaps.
+macro_rules! traverse_by_index {
+    () => {
+        fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+            (0..self.element_bound().unwrap_or(0)).any(|index| self.element(index, element))
+        }
+
+        fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+            let mut rest = element.index() + 1..self.element_bound().unwrap_or(0);
+            rest.any(|index| self.element(index, element))
+        }
+    };
+}
+use traverse_by_index;

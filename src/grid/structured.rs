@@ -8,7 +8,10 @@ use glam::{DMat3, DVec3};
 use super::array::Fields;
 use super::strided::Strided;
 use super::{ArrayField, GridError, check_finite, check_length};
-use crate::mesh::{Across, Bounds, Element, ElementDescription, Field, Mesh3d, Neighbour, Point};
+use crate::mesh::{
+    Across, Bounds, CORNERS, Element, ElementDescription, Field, Layout, Mesh3d, Neighbour, Point,
+    Region, Topology,
+};
 use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 
 /// A structured grid of hexahedra, or of quadrilaterals or segments where it is one point thick.
@@ -48,10 +51,6 @@ const FACES: [&[(usize, bool)]; 4] = [
     &[(1, false), (0, true), (1, true), (0, false)],
     &[(2, false), (2, true), (1, false), (0, true), (1, true), (0, false)],
 ];
-
-/// The hexahedron's corners. The first four are a quadrilateral's, the first two a segment's.
-const CORNERS: [[usize; 3]; 8] =
-    [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
 
 impl<'a> Structured<'a> {
     /// `size` points along each axis, evenly spaced.
@@ -105,9 +104,7 @@ impl<'a> Structured<'a> {
     }
 
     fn new(size: [usize; 3], geometry: Geometry<'a>) -> Result<Self, GridError> {
-        size.iter()
-            .try_fold(1, |n: usize, &k| n.checked_mul(k))
-            .ok_or(GridError::TooLarge(size))?;
+        super::check_size(size)?;
         let cells = size.map(|n| if n > 1 { n - 1 } else { n });
         let axes = (0..3).filter(|&axis| size[axis] > 1).collect();
         Ok(Self { size, cells, axes, geometry, fields: Fields::default() })
@@ -305,6 +302,10 @@ impl Mesh3d for Structured<'_> {
     /// The sides are tagged 1 to 6: lowest and highest first index, then second, then third.
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
         self.across(element, face, 1).is_none().then(|| self.side(face))
+    }
+
+    fn regions(&self) -> Vec<Region> {
+        vec![Region::structured("grid", 0, Layout::new(self.size, Topology::Rectangular))]
     }
 
     fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>> {

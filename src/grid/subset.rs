@@ -2,9 +2,11 @@
 //!
 //! Elements keep their indices, so the fields of the whole mesh serve the view unchanged.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
-use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour};
+use rustc_hash::FxHashMap;
+
+use crate::mesh::{Across, Element, ElementDescription, Field, Mesh3d, Neighbour, Region};
 
 /// What a [`Subset`] makes of an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +18,37 @@ pub enum Role {
     Ghost,
     /// It is gone, and faces towards it are boundary.
     Removed,
+}
+
+impl Role {
+    pub(crate) fn kept_if(kept: bool) -> Self {
+        if kept { Self::Kept } else { Self::Removed }
+    }
+}
+
+/// A set of indices with a bit for each, that stays small however large their gaps.
+#[derive(Default)]
+pub(crate) struct IndexSet(FxHashMap<usize, u64>);
+
+impl IndexSet {
+    #[inline]
+    pub fn contains(&self, index: usize) -> bool {
+        self.0.get(&(index / 64)).is_some_and(|word| word >> (index % 64) & 1 == 1)
+    }
+}
+
+impl Extend<usize> for IndexSet {
+    fn extend<I: IntoIterator<Item = usize>>(&mut self, indices: I) {
+        indices.into_iter().for_each(|i| *self.0.entry(i / 64).or_default() |= 1 << (i % 64));
+    }
+}
+
+impl FromIterator<usize> for IndexSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> Self {
+        let mut set = Self::default();
+        set.extend(indices);
+        set
+    }
 }
 
 /// Some elements of another mesh, with no copy. `M` is a reference, `Box` or `Arc`.
@@ -31,12 +64,29 @@ pub enum Role {
 pub struct Subset<M, R> {
     mesh: M,
     role: R,
+    /// Those that stand in for the mesh's own.
+    regions: Option<Vec<Region>>,
+}
+
+impl<M: Deref<Target: Mesh3d>> Subset<M, ()> {
+    /// The view of the elements with these indices.
+    pub fn of_cells(
+        mesh: M,
+        cells: impl IntoIterator<Item = usize>,
+    ) -> Subset<M, impl Fn(usize) -> Role> {
+        let cells = IndexSet::from_iter(cells);
+        Subset::new(mesh, move |index| Role::kept_if(cells.contains(index)))
+    }
 }
 
 impl<M: Deref<Target: Mesh3d>, R: Fn(usize) -> Role> Subset<M, R> {
     /// The view in which each element has the role that `role` gives its index.
     pub fn new(mesh: M, role: R) -> Self {
-        Self { mesh, role }
+        Self { mesh, role, regions: None }
+    }
+
+    pub(crate) fn with_regions(self, regions: Vec<Region>) -> Self {
+        Self { regions: Some(regions), ..self }
     }
 
     /// Whether the element is in the view. Marks it if it is there as a ghost.
@@ -85,19 +135,23 @@ where
         &'m self,
         element: &Element<'m>,
         face: usize,
-        mut which: Neighbour,
+        which: Neighbour,
         neighbour: &mut Element<'m>,
     ) -> Across {
-        loop {
-            let across = self.mesh.neighbour(element, face, which, neighbour);
-            if across != Across::Element || self.admit(neighbour) {
-                return across;
-            }
-            if let Neighbour::Exact(_) = which {
-                return Across::Nothing;
-            }
-            which = Neighbour::Next;
+        let across = self.mesh.neighbour(element, face, which, neighbour);
+        if across != Across::Element {
+            return across;
         }
+        if which == Neighbour::First && self.admit(neighbour) {
+            // A face that has lost any of its neighbours is boundary, or the surface would gape.
+            let mut other = neighbour.clone();
+            while self.mesh.neighbour(element, face, Neighbour::Next, &mut other) == across {
+                if !self.admit(&mut other) {
+                    return Across::Nothing;
+                }
+            }
+        }
+        if self.admit(neighbour) { across } else { Across::Nothing }
     }
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
@@ -106,5 +160,18 @@ where
 
     fn boundary_names(&self) -> Vec<(i32, String)> {
         self.mesh.boundary_names()
+    }
+
+    fn vertex_indices(
+        &self,
+        elements: Range<usize>,
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        elements.clone().all(|index| (self.role)(index) == Role::Kept).then_some(())?;
+        self.mesh.vertex_indices(elements, indices)
+    }
+
+    fn regions(&self) -> Vec<Region> {
+        self.regions.clone().unwrap_or_else(|| self.mesh.regions())
     }
 }

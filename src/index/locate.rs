@@ -40,10 +40,19 @@ impl<'m> Found<'m> {
 impl<'m> Indexed<'m> {
     /// Finds the element that holds `point`, if any does.
     pub fn locate(&self, point: Point) -> Option<Found<'m>> {
+        self.locate_among(point, |_| true)
+    }
+
+    /// Likewise among the elements whose slot is `wanted`.
+    pub(crate) fn locate_among(
+        &self,
+        point: Point,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Option<Found<'m>> {
         let (shown, at) = (self.shown(), DVec3::from(point));
         let mut element = Element::new();
         let coord = self.locator().0.find(Bounds::around([at]), |&[first, last]| {
-            (first..=last).find_map(|slot| {
+            (first..=last).filter(|&slot| wanted(slot)).find_map(|slot| {
                 let near = self.load(slot, &mut element)
                     && shown(&element)
                     && reach(&element).contains(at);

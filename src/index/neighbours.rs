@@ -23,6 +23,12 @@ impl<'m> Indexed<'m> {
         self.cache.topology.adjacency.get_or(derive).as_ref()
     }
 
+    /// The slots across a face of the element in a slot. `None` if the mesh knows its neighbours.
+    pub(crate) fn derived_neighbours<'s>(&'s self) -> Option<impl Fn(usize, usize) -> &'s [u32]> {
+        let adjacency = self.adjacency()?;
+        Some(|slot, face| adjacency.across(slot, face))
+    }
+
     /// Derives adjacency now, as is needed before neighbours are asked for in parallel.
     pub(crate) fn prepare_to_walk(&self) {
         self.adjacency();

@@ -84,6 +84,7 @@ pub fn check(mesh: &dyn Mesh3d) -> Report {
     let mut checker = Checker {
         mesh,
         fields: fields.iter().map(|field| (&**field, field.info())).collect(),
+        regions: mesh.regions(),
         vertices: FxHashMap::default(),
         report: Report::default(),
     };
@@ -114,6 +115,7 @@ pub fn check(mesh: &dyn Mesh3d) -> Report {
 struct Checker<'m> {
     mesh: &'m dyn Mesh3d,
     fields: Vec<(&'m dyn Field, FieldInfo)>,
+    regions: Vec<super::Region>,
     /// For each vertex index, its position followed by the continuous fields' values.
     vertices: FxHashMap<usize, Vec<f64>>,
     report: Report,
@@ -239,6 +241,12 @@ impl<'m> Checker<'m> {
                 continue;
             }
             for other in &across {
+                // Where blocks overlap, a face leads into the middle of another block's element.
+                let apart =
+                    |r: &super::Region| r.contains(element.index()) != r.contains(other.index());
+                if self.regions.iter().any(apart) {
+                    continue;
+                }
                 let leads_back = |f: &usize| {
                     self.across(other, *f).iter().any(|back| back.index() == element.index())
                 };

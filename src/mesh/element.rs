@@ -148,6 +148,10 @@ impl<'m> Element<'m> {
         &self.vertex_indices
     }
 
+    pub(crate) fn vertex_indices_mut(&mut self) -> &mut [usize] {
+        &mut self.vertex_indices
+    }
+
     /// The world position at local coordinates.
     pub fn coord_to_world(&self, coord: &[f64]) -> Point {
         self.description().coord_to_world(self, coord)

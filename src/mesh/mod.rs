@@ -13,6 +13,7 @@ mod field;
 pub(crate) mod inversion;
 pub(crate) mod measure;
 mod reference;
+mod region;
 mod series;
 
 pub use bounds::Bounds;
@@ -24,6 +25,8 @@ pub(crate) use field::Value;
 pub use field::{Field, FieldInfo, Location};
 pub(crate) use reference::{Loops, sides};
 pub use reference::{Reference, ReferenceError};
+pub(crate) use region::CORNERS;
+pub use region::{Layout, Region, Topology};
 pub use series::{LoadError, Series, SharedMesh};
 
 /// A position or a direction in world coordinates.
@@ -135,6 +138,13 @@ pub trait Mesh3d: Sync {
         Vec::new()
     }
 
+    /// The blocks and other named parts that users can choose to see. They may overlap.
+    ///
+    /// A mesh with a structured one must offer access by index.
+    fn regions(&self) -> Vec<Region> {
+        Vec::new()
+    }
+
     /// A coarser mesh of the same domain with the same fields, of at most about `elements`
     /// elements: a level of a hierarchy, or a grid with a stride. `None` if there is none, or this
     /// one is that small already. The viewer shows it during a drag that would otherwise be slow.
@@ -190,7 +200,7 @@ impl Revision {
 }
 
 /// Calls `visit` with each element in turn.
-pub fn for_each_element<'m>(mesh: &'m dyn Mesh3d, mut visit: impl FnMut(&Element<'m>)) {
+pub fn for_each_element<'m>(mesh: &'m (impl Mesh3d + ?Sized), mut visit: impl FnMut(&Element<'m>)) {
     let mut element = Element::new();
     let mut more = mesh.first_element(&mut element);
     while more {

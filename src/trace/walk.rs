@@ -8,6 +8,9 @@ use crate::mesh::{Containment, Element, Neighbour, Reference, inversion};
 /// More elements than this on one piece of a step mean that the walk runs in circles.
 const MAX_MOVES: usize = 4096;
 
+/// The widest gap, in local units, that is crossed between blocks that abut along a curve.
+const MAX_GAP: f64 = 0.5;
+
 /// A point that knows its element.
 #[derive(Clone)]
 pub(super) struct Walker<'m> {
@@ -54,9 +57,9 @@ impl<'m> Walker<'m> {
             // Each of two elements can see a point beyond the other: over a fold in a surface, or
             // by rounding. It is then on the face between them.
             if previous.replace(element.index()) == Some(spare.index()) {
-                if element.reference().dimension() == 3
-                    && element.reference().furthest_face(&self.at.coord).1 > 1e-3
-                {
+                let excess = element.reference().furthest_face(&self.at.coord).1;
+                let in_gap = || excess < MAX_GAP && mesh.locate(target.into()).is_none();
+                if element.reference().dimension() == 3 && excess > 1e-3 && !in_gap() {
                     break;
                 }
                 self.settle(target);

@@ -3,6 +3,7 @@
 mod arbitrary;
 mod clipping;
 mod conformance;
+mod domains;
 #[cfg(feature = "render")]
 mod embedding;
 mod levels;

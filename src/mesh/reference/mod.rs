@@ -209,6 +209,12 @@ impl Reference {
         &self.centre
     }
 
+    /// The mean of some vertices' local coordinates.
+    pub(crate) fn mean(&self, vertices: &[usize]) -> super::Coord {
+        let sum = |k| vertices.iter().map(|&v| self.vertex(v)[k]).sum::<f64>();
+        (0..self.coord_len).map(|k| sum(k) / vertices.len() as f64).collect()
+    }
+
     /// The number of faces.
     #[inline]
     pub fn face_count(&self) -> usize {

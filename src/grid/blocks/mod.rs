@@ -1,0 +1,204 @@
+//! Domains of several blocks that match, abut or overlap.
+//!
+//! The blocks are stacked into one numbering, holes are cut, and what then lies across each open
+//! face is recorded. Display methods meet an interface as they do any inner face.
+
+mod joined;
+mod seams;
+mod stack;
+mod transform;
+
+use super::submesh::Window;
+use super::{GridError, IndexRange, IndexSet, Role, Subset};
+use crate::index::Indexed;
+use crate::mesh::{Element, Mesh3d};
+pub(crate) use joined::Joined;
+use seams::{FOUND_GAP, GIVEN_GAP, Seams};
+use stack::{Corner, Stack};
+pub use transform::Transform;
+
+/// How two blocks meet. One connection serves both directions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Connection {
+    /// Two structured blocks, or two sides of one, have the vertices of a range in common.
+    Matched {
+        /// The vertices in the first block.
+        range: IndexRange,
+        /// The indices that the range's start has in the second.
+        donor_start: [i64; 3],
+        /// How the first block's indices run in the second.
+        transform: Transform,
+    },
+    /// Faces lie against each other, with a gap of at most a tenth of their diagonal.
+    Abutting,
+    /// The blocks overlap. The one added later takes precedence: cells that it covers wholly
+    /// are cut out of the other.
+    Overset,
+}
+
+/// The blocks of a domain and their connections, to be [joined](Self::join) into one mesh.
+///
+/// Blocks are any meshes with access by index, and are numbered from zero as they are added.
+///
+/// ```
+/// use vinea::grid::{MultiBlock, Structured};
+///
+/// let coarse = Structured::uniform([3; 3], [0.0; 3], [0.5; 3])?;
+/// let fine = Structured::uniform([4; 3], [1.0, 0.0, 0.0], [1.0 / 3.0; 3])?;
+/// let domain = MultiBlock::new().block("inlet", &coarse).block("duct", &fine).detect().join()?;
+/// assert_eq!(vinea::mesh::check(&domain).elements, 8 + 27);
+/// # Ok::<(), vinea::grid::GridError>(())
+/// ```
+#[derive(Default)]
+pub struct MultiBlock<'a> {
+    blocks: Vec<(String, &'a dyn Mesh3d)>,
+    connections: Vec<([usize; 2], Connection)>,
+    holes: Vec<(usize, Vec<usize>)>,
+    detect: bool,
+}
+
+impl<'a> MultiBlock<'a> {
+    /// A domain with no blocks yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a block, which becomes a [region](Mesh3d::regions) of the domain.
+    pub fn block(mut self, name: impl Into<String>, mesh: &'a dyn Mesh3d) -> Self {
+        self.blocks.push((name.into(), mesh));
+        self
+    }
+
+    /// Says how two blocks meet.
+    pub fn connect(mut self, block: usize, donor: usize, connection: Connection) -> Self {
+        self.connections.push(([block, donor], connection));
+        self
+    }
+
+    /// Blanks some cells of a block, given by their indices in it.
+    pub fn hole(mut self, block: usize, cells: impl IntoIterator<Item = usize>) -> Self {
+        self.holes.push((block, cells.into_iter().collect()));
+        self
+    }
+
+    /// Finds connections of all three kinds from the geometry, beside those that are given.
+    pub fn detect(self) -> Self {
+        Self { detect: true, ..self }
+    }
+
+    /// The domain as one mesh. Its elements count on from one block to the next.
+    pub fn join(mut self) -> Result<impl Mesh3d + Send + 'a, GridError> {
+        let named = self.connections.iter().flat_map(|c| c.0).chain(self.holes.iter().map(|h| h.0));
+        if let Some(block) = named.max().filter(|&block| block >= self.blocks.len()) {
+            return Err(GridError::UnknownBlock { block, blocks: self.blocks.len() });
+        }
+        let mut stack = Stack::new(std::mem::take(&mut self.blocks))?;
+        stack.weld(&self.matched(&stack)?);
+        let holes = self.holes(&stack)?;
+        let role = move |index| Role::kept_if(!holes.contains(index));
+        let gap = |a, b| {
+            let blocks = [stack.block_of(a), stack.block_of(b)];
+            let given = |connection| self.is_given(blocks, connection);
+            match blocks[0] != blocks[1] {
+                true if given(Connection::Abutting) => Some(GIVEN_GAP),
+                true if self.detect || given(Connection::Overset) => Some(FOUND_GAP),
+                _ => None,
+            }
+        };
+        let seams = Seams::find(&Indexed::new(&Subset::new(&stack, &role)), gap);
+        stack.weld(&coincident(&stack, &seams));
+        Ok(Joined::along(Subset::new(Box::new(stack), role), seams))
+    }
+
+    fn is_given(&self, [a, b]: [usize; 2], connection: Connection) -> bool {
+        self.connections.iter().any(|c| (c.0 == [a, b] || c.0 == [b, a]) && c.1 == connection)
+    }
+
+    /// The vertices that matched connections make one, once they are seen to coincide.
+    fn matched(&self, stack: &Stack) -> Result<Vec<[Corner; 2]>, GridError> {
+        let (mut pairs, mut elements) = (Vec::new(), [Element::new(), Element::new()]);
+        for &(blocks, connection) in &self.connections {
+            let Connection::Matched { range, donor_start, transform } = connection else {
+                continue;
+            };
+            let regions = blocks.map(|block| &stack.blocks[block].region);
+            Window::new(regions[0], range)?;
+            for indices in transform.pairs(range, donor_start) {
+                let corner = |side: usize| Window::corner(regions[side], indices[side]);
+                let pair = [corner(0)?, corner(1)?];
+                if !(0..2).all(|side| stack.element(pair[side].0, &mut elements[side])) {
+                    continue;
+                }
+                if !coincide(&elements, pair.map(|corner| corner.1), 0.01) {
+                    let blocks = regions.map(|region| region.name.clone());
+                    return Err(GridError::Apart { blocks, indices });
+                }
+                pairs.push(pair);
+            }
+        }
+        Ok(pairs)
+    }
+
+    /// The elements in the caller's holes, and those that a block of higher precedence covers.
+    fn holes(&self, stack: &Stack) -> Result<IndexSet, GridError> {
+        let mut holes = IndexSet::default();
+        for (block, cells) in &self.holes {
+            let region = &stack.blocks[*block].region;
+            for &cell in cells {
+                if cell >= region.runs[0].len() {
+                    return Err(GridError::UnknownCell { cell, block: region.name.clone() });
+                }
+                holes.extend([region.start() + cell]);
+            }
+        }
+        if !self.detect && !self.connections.iter().any(|c| c.1 == Connection::Overset) {
+            return Ok(holes);
+        }
+        let remaining = Subset::new(stack, |index| Role::kept_if(!holes.contains(index)));
+        let mesh = Indexed::new(&remaining);
+        mesh.prepare_to_locate();
+        let covered = mesh.select(|element| {
+            let own = stack.block_of(element.index());
+            let end = stack.blocks[own].region.runs[0].end;
+            let prevails = |index| {
+                index >= end
+                    && (self.detect
+                        || self.is_given([own, stack.block_of(index)], Connection::Overset))
+            };
+            let mut points = [element.centre()].into_iter().chain(element.points().iter().copied());
+            points.all(|point| mesh.locate_among(point, prevails).is_some())
+        });
+        drop(mesh);
+        holes.extend(covered);
+        Ok(holes)
+    }
+}
+
+/// Whether a vertex of each element is in one place, to a share of their shortest edge.
+fn coincide(elements: &[Element; 2], vertices: [usize; 2], share: f64) -> bool {
+    let distance = elements[0].point(vertices[0]).distance(elements[1].point(vertices[1]));
+    elements.iter().all(|element| {
+        let length = |&[a, b]: &[usize; 2]| element.point(a).distance(element.point(b));
+        let mut edges = element.reference().edges().iter().map(length);
+        edges.all(|length| length == 0.0 || distance <= share * length)
+    })
+}
+
+/// The vertices of faces that turn out to match those of the one element across them.
+fn coincident(stack: &Stack, seams: &Seams) -> Vec<[Corner; 2]> {
+    let (mut pairs, mut elements) = (Vec::new(), [Element::new(), Element::new()]);
+    for (&(index, face), link) in &seams.links {
+        let [donor] = link.donors[..] else { continue };
+        stack.element(index, &mut elements[0]);
+        stack.element(donor, &mut elements[1]);
+        let twin = |&vertex: &usize| {
+            let mut theirs = 0..elements[1].reference().vertex_count();
+            let twin = theirs.find(|&twin| coincide(&elements, [vertex, twin], 1e-9))?;
+            Some([(index, vertex), (donor, twin)])
+        };
+        let twins: Option<Vec<_>> = elements[0].reference().face(face).iter().map(twin).collect();
+        pairs.extend(twins.into_iter().flatten());
+    }
+    pairs
+}

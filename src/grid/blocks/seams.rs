@@ -1,0 +1,169 @@
+//! What lies across the open faces of blocks.
+//!
+//! Faces with the same vertices are paired. For any other, the elements of other blocks are sought
+//! just beyond it. That one test finds abutting faces, the rim of an overset block and the wall of
+//! a hole alike, whatever the shapes on either side.
+
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::index::Indexed;
+use crate::mesh::{Bounds, Coord, Element};
+
+/// The widest gap, as a share of a face's diagonal, between blocks that are found to abut. It
+/// forgives rounding, and leaves a thin plate standing.
+pub(super) const FOUND_GAP: f64 = 0.005;
+
+/// Likewise for blocks that are said to abut: two polygons that follow one curve.
+pub(super) const GIVEN_GAP: f64 = 0.1;
+
+/// In the table: nothing is across this face, or its elements are among the links.
+const OPEN: u32 = u32::MAX;
+
+/// The most faces of an element for which the table has room.
+const WIDTH: usize = 6;
+
+/// An element's index and one of its faces.
+pub(super) type Face = (usize, usize);
+
+#[derive(Default)]
+pub(super) struct Seams {
+    /// The element across each face, for a mesh that does not know it.
+    table: Option<Vec<[u32; WIDTH]>>,
+    pub links: FxHashMap<Face, Link>,
+}
+
+#[derive(Default)]
+pub(super) struct Link {
+    pub donors: SmallVec<[usize; 2]>,
+    /// Whether they cover most of the face. If not it is boundary, but traces may still pass.
+    pub closed: bool,
+}
+
+impl Seams {
+    /// `gap` says for two element indices how far apart they may lie, if they may be linked.
+    pub fn find<'m>(mesh: &Indexed<'m>, gap: impl Fn(usize, usize) -> Option<f64> + Sync) -> Self {
+        let mut seams = Self::within_blocks(mesh);
+        let open = seams.pair_up(mesh);
+        mesh.prepare_to_locate();
+        let search = |element: &mut Element<'m>, &(index, face): &Face| {
+            mesh.load(index, element);
+            beyond(mesh, element, face, |donor| gap(index, donor))
+        };
+        let found: Vec<_> = open.par_iter().map_init(Element::new, search).collect();
+        for (&face, samples) in open.iter().zip(&found) {
+            let closed = 2 * samples.iter().flatten().count() > samples.len();
+            for &(donor, back) in samples.iter().flatten() {
+                seams.link(face, donor, closed);
+                // The samples of a large face can miss a small one that lies against it.
+                if let Some(back) = back.filter(|&back| open.binary_search(&(donor, back)).is_ok())
+                {
+                    seams.link((donor, back), face.0, false);
+                }
+            }
+        }
+        seams
+    }
+
+    fn link(&mut self, face: Face, donor: usize, closes: bool) {
+        let link = self.links.entry(face).or_default();
+        link.closed |= closes;
+        if !link.donors.contains(&donor) {
+            link.donors.push(donor);
+        }
+    }
+
+    /// Records the derived adjacency, since a mesh that answers for some faces must do so for all.
+    fn within_blocks<'m>(mesh: &Indexed<'m>) -> Self {
+        let mut seams = Self::default();
+        let Some(across) = mesh.derived_neighbours() else { return seams };
+        let mut table = vec![[OPEN; WIDTH]; mesh.slots()];
+        let fill = |element: &mut Element<'m>, (index, row): (usize, &mut [u32; WIDTH])| {
+            let faces =
+                if mesh.load(index, element) { element.reference().face_count() } else { 0 };
+            let mut others = Vec::new();
+            for face in 0..faces {
+                match (row.get_mut(face), across(index, face)) {
+                    (Some(entry), &[only]) => *entry = only,
+                    (_, all) => others.extend(all.iter().map(|&other| ((index, face), other))),
+                }
+            }
+            others
+        };
+        let rows = table.par_iter_mut().enumerate();
+        let others: Vec<_> = rows.map_init(Element::new, fill).flatten_iter().collect();
+        others.into_iter().for_each(|(face, other)| seams.link(face, other as usize, true));
+        Self { table: Some(table), ..seams }
+    }
+
+    /// Links the open faces that have the same vertices, and returns the others in order.
+    fn pair_up(&mut self, mesh: &Indexed) -> Vec<Face> {
+        let (mut waiting, mut element) = (FxHashMap::default(), Element::new());
+        let mut open = mesh.boundary_faces().to_vec();
+        for &(index, face) in &open {
+            mesh.load(index, &mut element);
+            let vertices = element.reference().face(face).iter();
+            let mut key: SmallVec<[usize; 4]> =
+                vertices.filter_map(|&v| element.vertex_indices().get(v).copied()).collect();
+            key.sort_unstable();
+            key.dedup();
+            if key.len() >= element.reference().dimension()
+                && let Some(other) = waiting.insert(key, (index, face))
+            {
+                self.link(other, index, true);
+                self.link((index, face), other.0, true);
+            }
+        }
+        open.retain(|face| !self.links.contains_key(face));
+        open
+    }
+
+    /// The element across a face that has no link. `None` if the mesh itself knows.
+    pub fn across(&self, (index, face): Face) -> Option<Option<usize>> {
+        let entry = self.table.as_ref()?[index].get(face);
+        Some(entry.filter(|&&entry| entry != OPEN).map(|&entry| entry as usize))
+    }
+}
+
+/// An element, and that face of it which lies where it was found, if one does.
+type Donor = (usize, Option<usize>);
+
+/// The element beyond the face's centre, and beyond a point near each corner.
+fn beyond(
+    mesh: &Indexed,
+    element: &Element,
+    face: usize,
+    gap: impl Fn(usize) -> Option<f64>,
+) -> SmallVec<[Option<Donor>; 5]> {
+    let (reference, world) =
+        (element.reference(), |c: &[f64]| DVec3::from(element.coord_to_world(c)));
+    let corners = reference.face(face);
+    let centre = reference.mean(corners);
+    let blend = |from: &[f64], to: &[f64], share: f64| -> Coord {
+        from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
+    };
+    let spoke = world(&centre) - world(reference.centre());
+    let size = match Bounds::around(corners.iter().map(|&v| element.point(v))).diagonal() {
+        _ if corners.len() == 1 => spoke.length(),
+        diagonal => diagonal,
+    };
+    let outwards = match reference.dimension() {
+        3 => element.face_normal(face) * element.face_normal(face).dot(spoke).signum(),
+        _ => spoke,
+    };
+    let Some(outwards) = outwards.try_normalize() else { return SmallVec::new() };
+    let touching = 1e-3 * spoke.length().min(size);
+    let sample = |coord: Coord| {
+        let point = world(&coord);
+        let found = [0.0, FOUND_GAP, 0.3 * GIVEN_GAP, GIVEN_GAP].into_iter().find_map(|share| {
+            let allowed = |donor| gap(donor).is_some_and(|gap| gap >= share);
+            mesh.locate_among((point + outwards * touching.max(share * size)).into(), allowed)
+        })?;
+        let (back, excess) = found.element.reference().furthest_face(&found.coord);
+        Some((found.element.index(), (excess > -0.05).then_some(back)))
+    };
+    let near_corners = corners.iter().map(|&v| blend(&centre, reference.vertex(v), 0.9));
+    [centre.clone()].into_iter().chain(near_corners).map(sample).collect()
+}

@@ -1,0 +1,220 @@
+//! Several meshes as one, with their elements and vertices numbered one block after another.
+
+use rustc_hash::FxHashMap;
+
+use crate::grid::{GridError, vertex_bound, whole_layout};
+use crate::mesh::{Across, Element, Field, FieldInfo, Location, Mesh3d, Neighbour, Region};
+
+pub(super) struct Stack<'a> {
+    pub blocks: Vec<Block<'a>>,
+    /// For a vertex that blocks have in common, the lowest index that it has in any.
+    welds: FxHashMap<usize, usize>,
+    /// The names of the fields on which blocks disagree at such a vertex.
+    jumping: Vec<String>,
+    /// Whether every block knows its own neighbours.
+    knows_neighbours: bool,
+}
+
+pub(super) struct Block<'a> {
+    pub mesh: &'a dyn Mesh3d,
+    pub region: Region,
+    first_vertex: usize,
+}
+
+/// A vertex as an element's index and the local number there.
+pub(super) type Corner = (usize, usize);
+
+impl<'a> Stack<'a> {
+    pub fn new(meshes: Vec<(String, &'a dyn Mesh3d)>) -> Result<Self, GridError> {
+        let (mut blocks, mut start, mut first_vertex) = (Vec::new(), 0, 0);
+        let (mut knows_neighbours, mut first) = (true, Element::new());
+        for (name, mesh) in meshes {
+            let end = start + mesh.element_bound().ok_or(GridError::NoAccess)?;
+            let region = Region::block(name, start..end, whole_layout(mesh).map(|whole| whole.1));
+            knows_neighbours &= !mesh.first_element(&mut first)
+                || (first.reference().face_count() > 0
+                    && mesh.boundary(&first, 0) != Across::Unknown);
+            blocks.push(Block { mesh, region, first_vertex });
+            (start, first_vertex) = (end, first_vertex + vertex_bound(mesh));
+        }
+        Ok(Self { blocks, welds: FxHashMap::default(), jumping: Vec::new(), knows_neighbours })
+    }
+
+    /// Gives both vertices of each pair one index.
+    pub fn weld(&mut self, pairs: &[[Corner; 2]]) {
+        let mut welds = self.welds.clone();
+        let root = |welds: &FxHashMap<usize, usize>, vertex: usize| {
+            std::iter::successors(Some(vertex), |v| welds.get(v).copied()).last().unwrap_or(vertex)
+        };
+        let (mut fields, mut jumping) = (self.fields(), self.jumping.clone());
+        fields.retain(|field| field.info().continuous);
+        let infos: Vec<_> = fields.iter().map(|field| field.info()).collect();
+        let (mut elements, mut values) = ([Element::new(), Element::new()], [vec![], vec![]]);
+        for pair in pairs {
+            let [Some(a), Some(b)] = [0, 1].map(|side| {
+                self.element(pair[side].0, &mut elements[side]);
+                elements[side].vertex_indices().get(pair[side].1).map(|&v| root(&welds, v))
+            }) else {
+                continue;
+            };
+            if a != b {
+                welds.insert(a.max(b), a.min(b));
+            }
+            for (field, info) in fields.iter().zip(&infos) {
+                for (side, value) in values.iter_mut().enumerate() {
+                    value.resize(info.components, 0.0);
+                    field.at_vertex(&elements[side], pair[side].1, value);
+                }
+                let agree = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-9 * a.abs() + 1e-12;
+                if !values[0].iter().zip(&values[1]).all(agree) && !jumping.contains(&info.name) {
+                    jumping.push(info.name.clone());
+                }
+            }
+        }
+        drop((fields, elements));
+        self.welds = welds.keys().map(|&vertex| (vertex, root(&welds, vertex))).collect();
+        self.jumping = jumping;
+    }
+
+    /// The number of the block that holds the element of this index.
+    pub fn block_of(&self, index: usize) -> usize {
+        self.blocks.partition_point(|block| block.region.start() <= index).saturating_sub(1)
+    }
+
+    /// The element of this index as its block knows it, and that block's number.
+    fn original<'m>(&'m self, index: usize) -> (usize, Element<'m>) {
+        let (number, mut original) = (self.block_of(index), Element::new());
+        let block = &self.blocks[number];
+        block.mesh.element(index - block.region.start(), &mut original);
+        (number, original)
+    }
+
+    fn renumber(&self, block: &Block, element: &mut Element) {
+        element.resume(element.index() + block.region.start(), element.position);
+        for vertex in element.vertex_indices_mut() {
+            *vertex += block.first_vertex;
+            *vertex = self.welds.get(vertex).copied().unwrap_or(*vertex);
+        }
+    }
+}
+
+impl Mesh3d for Stack<'_> {
+    crate::grid::traverse_by_index!();
+
+    /// Fields of one name, location and size are one field, which is NaN in a block without it.
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        let mut merged: Vec<Patchwork> = Vec::new();
+        let identity = |info: &FieldInfo| (info.name.clone(), info.location, info.components);
+        for (number, block) in self.blocks.iter().enumerate() {
+            for field in block.mesh.fields() {
+                let info = field.info();
+                let known = merged.iter().position(|f| identity(&f.info) == identity(&info));
+                let place = known.unwrap_or(merged.len());
+                if known.is_none() {
+                    let parts = self.blocks.iter().map(|_| None).collect();
+                    let info = FieldInfo { revision: None, ..info.clone() };
+                    merged.push(Patchwork { stack: self, info, parts });
+                }
+                let whole = &mut merged[place];
+                whole.info.degree = whole.info.degree.max(info.degree);
+                whole.info.continuous &= info.continuous
+                    && !(info.location == Location::Vertex && self.jumping.contains(&info.name));
+                whole.parts[number].get_or_insert(field);
+            }
+        }
+        merged.into_iter().map(|field| Box::new(field) as Box<dyn Field>).collect()
+    }
+
+    fn element_bound(&self) -> Option<usize> {
+        Some(self.blocks.last().map_or(0, |block| block.region.runs[0].end))
+    }
+
+    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+        let block = self.blocks.get(self.block_of(index)).filter(|b| b.region.contains(index));
+        let found = block.filter(|b| b.mesh.element(index - b.region.start(), element));
+        found.map(|block| self.renumber(block, element)).is_some()
+    }
+
+    fn neighbour<'m>(
+        &'m self,
+        element: &Element<'m>,
+        face: usize,
+        which: Neighbour,
+        neighbour: &mut Element<'m>,
+    ) -> Across {
+        if !self.knows_neighbours {
+            return Across::Unknown;
+        }
+        if which == Neighbour::Next {
+            *neighbour = self.original(neighbour.index()).1;
+        }
+        let (number, original) = self.original(element.index());
+        let across = self.blocks[number].mesh.neighbour(&original, face, which, neighbour);
+        if across == Across::Element {
+            self.renumber(&self.blocks[number], neighbour);
+        }
+        across
+    }
+
+    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
+        let (number, original) = self.original(element.index());
+        self.blocks[number].mesh.boundary_tag(&original, face)
+    }
+
+    fn boundary_names(&self) -> Vec<(i32, String)> {
+        let mut names: Vec<_> = self.blocks.iter().flat_map(|b| b.mesh.boundary_names()).collect();
+        names.sort_by_key(|name| name.0);
+        names.dedup_by_key(|name| name.0);
+        names
+    }
+
+    /// The blocks, and then the regions within those that are not structured.
+    fn regions(&self) -> Vec<Region> {
+        let within = |block: &Block| {
+            let start = block.region.start();
+            block.mesh.regions().into_iter().map(move |region| region.after(start))
+        };
+        let inner = self.blocks.iter().filter(|block| block.region.layout.is_none());
+        self.blocks.iter().map(|b| b.region.clone()).chain(inner.flat_map(within)).collect()
+    }
+}
+
+/// A field with a part in each block.
+struct Patchwork<'m> {
+    stack: &'m Stack<'m>,
+    info: FieldInfo,
+    parts: Vec<Option<Box<dyn Field + 'm>>>,
+}
+
+impl Patchwork<'_> {
+    fn read(
+        &self,
+        element: &Element,
+        values: &mut [f64],
+        read: impl FnOnce(&dyn Field, &Element, &mut [f64]),
+    ) {
+        let (number, original) = self.stack.original(element.index());
+        match &self.parts[number] {
+            Some(part) => read(&**part, &original, values),
+            None => values.fill(f64::NAN),
+        }
+    }
+}
+
+impl Field for Patchwork<'_> {
+    fn info(&self) -> FieldInfo {
+        self.info.clone()
+    }
+
+    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
+        self.read(element, value, |part, own, value| part.at_vertex(own, vertex, value));
+    }
+
+    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
+        self.read(element, value, |part, own, value| part.at(own, coord, value));
+    }
+
+    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
+        self.read(element, values, |part, own, values| part.at_vertices(own, components, values));
+    }
+}

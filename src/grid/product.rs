@@ -1,0 +1,134 @@
+//! The product of a line and another mesh: an extrusion that is never stored.
+
+use smallvec::SmallVec;
+
+use super::array::Fields;
+use super::derived::Derived;
+use super::{ArrayField, GridError, linear_shape, vertex_bound, whole_layout};
+use crate::mesh::{CORNERS, Element, Field, Layout, Mesh3d, Region, Topology, for_each_element};
+
+/// A mesh of segments times one of vertices, segments, triangles or quadrilaterals.
+///
+/// A point is the sum of a point of each. Element `i + n * j` comes from element `i` of the line's
+/// `n` and element `j` of the other, and vertices likewise. The fields of both carry over.
+///
+/// ```
+/// use vinea::grid::{Product, Structured};
+///
+/// let line = Structured::uniform([1, 1, 4], [0.0; 3], [1.0; 3])?;
+/// let sheet = Structured::uniform([3, 2, 1], [0.0; 3], [1.0; 3])?;
+/// assert_eq!(vinea::mesh::check(&Product::new(&line, &sheet)?).elements, 6);
+/// # Ok::<(), vinea::grid::GridError>(())
+/// ```
+pub struct Product<'a> {
+    operands: [&'a dyn Mesh3d; 2],
+    elements: [usize; 2],
+    vertices: [usize; 2],
+    fields: Fields<'a>,
+}
+
+impl<'a> Product<'a> {
+    /// Both need access by index, vertex indices and straight elements.
+    pub fn new(line: &'a dyn Mesh3d, other: &'a dyn Mesh3d) -> Result<Self, GridError> {
+        let operands = [line, other];
+        let mut misfit = None;
+        for (mesh, dimensions) in operands.into_iter().zip([1..=1, 0..=2]) {
+            for_each_element(mesh, |element| {
+                let (dimension, shape) = (element.reference().dimension(), element.description());
+                let stock = linear_shape(dimension, element.vertex_indices().len());
+                let fits = stock.is_some_and(|s| std::ptr::eq(s.reference(), shape.reference()));
+                if !fits || !dimensions.contains(&dimension) {
+                    misfit.get_or_insert_with(|| (element.index(), shape.name().into()));
+                }
+            });
+        }
+        if let Some((element, shape)) = misfit {
+            return Err(GridError::Operand { element, shape });
+        }
+        let [Some(n), Some(m)] = operands.map(Mesh3d::element_bound) else {
+            return Err(GridError::NoAccess);
+        };
+        let vertices = operands.map(vertex_bound);
+        super::check_size([vertices[0].max(n), vertices[1].max(m), 1])?;
+        Ok(Self { operands, elements: [n, m], vertices, fields: Fields::default() })
+    }
+
+    /// Adds an array with a tuple for each vertex or each element of the product.
+    pub fn with_array<T>(mut self, field: ArrayField<'a, T>) -> Result<Self, GridError>
+    where
+        T: Copy + Into<f64> + Send + Sync + 'a,
+    {
+        field.check(self.vertices.iter().product(), self.elements.iter().product())?;
+        self.fields.push(field);
+        Ok(self)
+    }
+
+    fn factor<'m>(&'m self, operand: usize, index: usize, element: &mut Element<'m>) -> bool {
+        let own = [index % self.elements[0], index / self.elements[0]][operand];
+        self.operands[operand].element(own, element)
+    }
+}
+
+/// For each vertex of a product with so many, the vertex of the segment and that of the other.
+fn pairs(vertices: usize) -> SmallVec<[[usize; 2]; 8]> {
+    match vertices {
+        6 => (0..6).map(|vertex| [vertex / 3, vertex % 3]).collect(),
+        _ => CORNERS[..vertices].iter().map(|&[a, b, c]| [a, [b, 3 - b][c]]).collect(),
+    }
+}
+
+impl Mesh3d for Product<'_> {
+    super::traverse_by_index!();
+
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        let of_operand = |operand: usize| {
+            Derived::all(self.operands[operand].fields(), move |element, original| {
+                self.factor(operand, element.index(), original);
+                pairs(element.points().len()).iter().map(|pair| pair[operand] as u16).collect()
+            })
+        };
+        self.fields.lend().into_iter().chain([1, 0].into_iter().flat_map(of_operand)).collect()
+    }
+
+    fn element_bound(&self) -> Option<usize> {
+        Some(self.elements.iter().product())
+    }
+
+    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+        let [mut segment, mut other] = [Element::new(), Element::new()];
+        if index >= self.elements.iter().product()
+            || !self.factor(0, index, &mut segment)
+            || !self.factor(1, index, &mut other)
+        {
+            return false;
+        }
+        let count = 2 * other.points().len();
+        let shape = linear_shape(other.reference().dimension() + 1, count);
+        let node = |[a, b]: [usize; 2]| {
+            let vertex = segment.vertex_indices()[a] + self.vertices[0] * other.vertex_indices()[b];
+            (vertex, (segment.point(a) + other.point(b)).into())
+        };
+        let nodes = pairs(count).into_iter().map(node);
+        element.set(index, shape.expect("checked on construction"), nodes);
+        if segment.is_ghost() || other.is_ghost() {
+            element.mark_ghost();
+        }
+        true
+    }
+
+    /// Two rectangular grids make one, whose first index is the line's.
+    fn regions(&self) -> Vec<Region> {
+        let (mut size, mut used) = ([1; 3], 0);
+        for operand in self.operands {
+            match whole_layout(operand) {
+                Some((_, layout)) if layout.topology == Topology::Rectangular => {
+                    for axis in layout.axes() {
+                        (size[used], used) = (layout.size[axis], used + 1);
+                    }
+                }
+                _ => return Vec::new(),
+            }
+        }
+        vec![Region::structured("grid", 0, Layout::new(size, Topology::Rectangular))]
+    }
+}

@@ -1,0 +1,145 @@
+//! Parts of a mesh that may have a lower dimension or another order than the whole.
+//!
+//! Each element is some nodes of one element of the whole, which also supplies its field values.
+
+mod range;
+mod vertices;
+
+use std::ops::Deref;
+
+use super::derived::{Derived, Nodes};
+use super::{GridError, IndexSet, linear_shape};
+use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Region, Topology};
+pub use range::IndexRange;
+pub(crate) use range::Window;
+
+/// A part of another mesh, by vertices or by index range, with no copy of points or values.
+/// `M` is a reference, `Box` or `Arc`, and needs access by index.
+///
+/// Its elements are numbered anew. To choose by cells, and keep their numbers, see
+/// [`Subset::of_cells`](super::Subset::of_cells).
+///
+/// ```
+/// use vinea::Mesh3d;
+/// use vinea::grid::{IndexRange, Structured, Submesh};
+///
+/// let grid = Structured::uniform([5, 4, 3], [0.0; 3], [1.0; 3])?;
+/// let plane = IndexRange::new([1, 1, 2], [5, 4, 2]);
+/// let plane = Submesh::of_range(&grid, &grid.regions()[0], plane)?;
+/// assert_eq!(vinea::index::Indexed::new(&plane).dimension(), 2);
+/// # Ok::<(), vinea::grid::GridError>(())
+/// ```
+pub struct Submesh<M> {
+    mesh: M,
+    parts: Parts,
+    shapes: Vec<Box<dyn ElementDescription>>,
+}
+
+enum Parts {
+    Listed(Vec<Facet>),
+    /// Each with the index of its first element.
+    Windows(Vec<(usize, Window)>),
+}
+
+/// An element of the whole, or one of its faces, edges or vertices.
+#[derive(Clone)]
+struct Facet {
+    element: usize,
+    dimension: usize,
+    nodes: Nodes,
+    /// Its place in [`Submesh::shapes`], unless it has a stock shape or that of the element.
+    shape: Option<usize>,
+}
+
+impl<M: Deref<Target: Mesh3d>> Submesh<M> {
+    /// The elements that have only these vertices. If there are none, the faces that do; then
+    /// the edges, and last the vertices themselves.
+    pub fn of_vertices(
+        mesh: M,
+        vertices: impl IntoIterator<Item = usize>,
+    ) -> Result<Self, GridError> {
+        mesh.element_bound().ok_or(GridError::NoAccess)?;
+        let (facets, shapes) = vertices::spanned(&*mesh, &IndexSet::from_iter(vertices));
+        Ok(Self { mesh, parts: Parts::Listed(facets), shapes })
+    }
+
+    /// A range of `block`, which is one of the mesh's [`regions`](Mesh3d::regions).
+    pub fn of_range(mesh: M, block: &Region, range: IndexRange) -> Result<Self, GridError> {
+        mesh.element_bound().ok_or(GridError::NoAccess)?;
+        Ok(Self::of_windows(mesh, &[Window::new(block, range)?]))
+    }
+
+    pub(crate) fn of_windows(mesh: M, windows: &[Window]) -> Self {
+        let place = |next: &mut usize, window: &Window| {
+            Some((std::mem::replace(next, *next + window.part.cell_count()), window.clone()))
+        };
+        let parts = Parts::Windows(windows.iter().scan(0, place).collect());
+        Self { mesh, parts, shapes: Vec::new() }
+    }
+
+    /// Fetches the element of the whole from which the one of this index is made.
+    fn original<'m>(&'m self, index: usize, original: &mut Element<'m>) -> Option<Facet> {
+        let facet = match &self.parts {
+            Parts::Listed(facets) => facets.get(index)?.clone(),
+            Parts::Windows(windows) => {
+                let (start, window) =
+                    windows[..windows.partition_point(|w| w.0 <= index)].last()?;
+                window.facet(Some(index - start).filter(|&n| n < window.part.cell_count())?)?
+            }
+        };
+        self.mesh.element(facet.element, original).then_some(facet)
+    }
+}
+
+impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
+    super::traverse_by_index!();
+
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        Derived::all(self.mesh.fields(), move |element, original| {
+            self.original(element.index(), original).expect("an element of this view").nodes
+        })
+    }
+
+    fn element_bound(&self) -> Option<usize> {
+        Some(match &self.parts {
+            Parts::Listed(facets) => facets.len(),
+            Parts::Windows(windows) => windows.last().map_or(0, |w| w.0 + w.1.part.cell_count()),
+        })
+    }
+
+    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+        let mut whole = Element::new();
+        let Some(Facet { dimension, nodes, shape, .. }) = self.original(index, &mut whole) else {
+            return false;
+        };
+        let shape = match shape {
+            Some(number) => &*self.shapes[number],
+            None if dimension == whole.reference().dimension() => whole.description(),
+            None => linear_shape(dimension, nodes.len()).expect("other shapes are listed"),
+        };
+        let nodes = nodes.iter().map(|&node| usize::from(node));
+        if whole.vertex_indices().is_empty() {
+            let points: smallvec::SmallVec<[_; 8]> = nodes.map(|n| whole.points()[n]).collect();
+            element.set_points(index, shape, &points);
+        } else {
+            element.set(
+                index,
+                shape,
+                nodes.map(|n| (whole.vertex_indices()[n], whole.points()[n])),
+            );
+        }
+        if whole.is_ghost() {
+            element.mark_ghost();
+        }
+        true
+    }
+
+    fn regions(&self) -> Vec<Region> {
+        let Parts::Windows(windows) = &self.parts else { return Vec::new() };
+        let region = |(start, Window { name, whole, part, .. }): &(usize, Window)| {
+            let layout = (whole.topology == Topology::Rectangular).then_some(*part);
+            Region::block(name, *start..start + part.cell_count(), layout)
+        };
+        windows.iter().map(region).collect()
+    }
+}

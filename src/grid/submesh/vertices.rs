@@ -1,0 +1,97 @@
+//! The elements, faces or edges that a set of vertices spans.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::Facet;
+use crate::grid::IndexSet;
+use crate::grid::derived::{Nodes, lift};
+use crate::mesh::{Element, ElementDescription, Mesh3d, for_each_element};
+use crate::shape::{Curved, Family, NodeOrder, Polytope};
+
+/// Those of the highest dimension that there are, each once, and the shapes that they name.
+pub(super) fn spanned(
+    mesh: &(impl Mesh3d + ?Sized),
+    vertices: &IndexSet,
+) -> (Vec<Facet>, Vec<Box<dyn ElementDescription>>) {
+    let (mut facets, mut highest) = (Vec::new(), 0);
+    let (mut shapes, mut seen) = (Shapes::default(), FxHashSet::default());
+    for_each_element(mesh, |element| {
+        let (reference, indices) = (element.reference(), element.vertex_indices());
+        let listed = |v: &usize| indices.get(*v).is_some_and(|&index| vertices.contains(index));
+        let all: SmallVec<[usize; 8]> = (0..reference.vertex_count()).collect();
+        if element.is_ghost() || !all.iter().any(listed) {
+            return;
+        }
+        let own = reference.dimension();
+        let faces = reference.faces().filter(|_| own == 3).map(|face| (2, face));
+        let edges = reference.edges().iter().filter(|_| own > 1).map(|edge| (1, &edge[..]));
+        let points = all.chunks(1).map(|vertex| (0, vertex));
+        for (dimension, local) in
+            [(own, &all[..])].into_iter().chain(faces).chain(edges).chain(points)
+        {
+            if dimension < highest || !local.iter().all(listed) {
+                continue;
+            }
+            if dimension > std::mem::replace(&mut highest, dimension) {
+                facets.clear();
+            }
+            let mut key: SmallVec<[usize; 4]> = local.iter().map(|&v| indices[v]).collect();
+            key.sort_unstable();
+            key.dedup();
+            if key.len() > dimension && seen.insert((dimension, key)) {
+                let nodes = local.iter().map(|&v| v as u16).collect();
+                let facet = Facet { element: element.index(), dimension, nodes, shape: None };
+                facets.push(shapes.fit(facet, element));
+            }
+        }
+    });
+    (facets, shapes.list)
+}
+
+/// The shapes of curved and of polygonal facets.
+#[derive(Default)]
+struct Shapes {
+    list: Vec<Box<dyn ElementDescription>>,
+    /// By the number of vertices, the degree, and whether there are inner nodes.
+    numbers: FxHashMap<(usize, u32, bool), Option<usize>>,
+}
+
+impl Shapes {
+    /// Gives a facet the richest shape whose nodes the element has.
+    fn fit(&mut self, facet: Facet, element: &Element) -> Facet {
+        let (own, corners) = (element.description(), facet.nodes.len());
+        if facet.dimension == element.reference().dimension() {
+            return Facet { nodes: (0..own.node_count() as u16).collect(), ..facet };
+        }
+        if corners > 4 {
+            return Facet { shape: self.number(corners, 1, false), ..facet };
+        }
+        let degree = own.parametric_degree();
+        for complete in [true, false].into_iter().filter(|_| degree > 1 && corners > 1) {
+            let Some(number) = self.number(corners, degree, complete) else { continue };
+            let shape = &*self.list[number];
+            let find = |node| {
+                let wanted = lift(shape, shape.node_coord(node), element, &facet.nodes);
+                let same = |at: &[f64]| at.iter().zip(&wanted).all(|(a, b)| (a - b).abs() < 1e-9);
+                (0..own.node_count()).find(|&n| same(own.node_coord(n))).map(|n| n as u16)
+            };
+            if let Some(nodes) = (0..shape.node_count()).map(find).collect::<Option<Nodes>>() {
+                return Facet { nodes, shape: Some(number), ..facet };
+            }
+        }
+        facet
+    }
+
+    fn number(&mut self, corners: usize, degree: u32, complete: bool) -> Option<usize> {
+        *self.numbers.entry((corners, degree, complete)).or_insert_with(|| {
+            let families = [Family::Segment, Family::Triangle, Family::Quadrilateral];
+            let curved = if complete { Curved::lagrange } else { Curved::serendipity };
+            self.list.push(match families.get(corners - 2) {
+                Some(&family) => Box::new(curved(family, degree, NodeOrder::Vtk).ok()?),
+                None => Box::new(Polytope::polygon(corners).ok()?),
+            });
+            Some(self.list.len() - 1)
+        })
+    }
+}
