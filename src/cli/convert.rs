@@ -8,7 +8,7 @@ use crate::io::{self, Format};
 #[command(override_usage = "vinea convert [OPTIONS] <IN>... <OUT>")]
 #[command(mut_arg("files", |files| files.help("The file or files to read, then the one to write")))]
 pub(super) struct Args {
-    /// The format to write, if not that of the extension: vtu, vtk, tas, fdiff, fdiff-binary or
+    /// The format to write, if not that of the extension: vtu, vtk, step, tas, fdiff, fdiff-binary or
     /// tracery
     #[arg(long, value_name = "NAME")]
     to: Option<Format>,

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use super::error::{Error, Result};
 use super::listed::Output;
 use super::reading::{Content, Reading};
-use super::{fdiff, gmsh, medit, plot3d, tas, tetgen, tracery, vtk};
+use super::{fdiff, gmsh, medit, plot3d, step, tas, tetgen, tracery, vtk};
 use crate::mesh::Mesh3d;
 
 /// A file format. Its name, as in `"vtk".parse()`, may also be any of its extensions.
@@ -34,6 +34,8 @@ pub enum Format {
     FdiffBinary,
     /// The text files of the tracery program.
     Tracery,
+    /// STEP: the meshes of ISO 10303-52, and for reading also the volume elements of AP209.
+    Step,
 }
 
 /// Checks a mesh against a format and notes what is lost, before any file is touched.
@@ -84,6 +86,14 @@ const FORMATS: &[Entry] = &[
         recognise: medit::recognise,
         read: medit::read,
         write: None,
+    },
+    Entry {
+        format: Format::Step,
+        name: "step",
+        extensions: &["stp", "step", "p21"],
+        recognise: step::recognise,
+        read: step::read,
+        write: Some(step::write),
     },
     Entry {
         format: Format::Tas,

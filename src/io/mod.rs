@@ -25,6 +25,7 @@ mod plot3d;
 mod reading;
 mod records;
 mod source;
+mod step;
 mod surface;
 mod table;
 mod tas;

@@ -152,6 +152,16 @@ impl<'a> Reading<'a> {
 
     /// Reads the members of a collection and joins them.
     pub(super) fn members(&mut self, paths: &[PathBuf], format: Option<Format>) -> Result<Piece> {
+        self.blocks(paths, &[], format)
+    }
+
+    /// The same, where the members with `names` are blocks of a domain.
+    pub(super) fn blocks(
+        &mut self,
+        paths: &[PathBuf],
+        names: &[String],
+        format: Option<Format>,
+    ) -> Result<Piece> {
         if self.open.len() > MAX_DEPTH {
             return Err(Error::unsupported(format!("collections nest deeper than {MAX_DEPTH}")));
         }
@@ -168,7 +178,10 @@ impl<'a> Reading<'a> {
             }
             self.progress = whole.part(index, paths.len());
             match self.file(path, format)? {
-                Content::Piece(piece) => pieces.push(piece),
+                Content::Piece(piece) => pieces.push(match names.get(index) {
+                    Some(name) => piece.into_block(name),
+                    None => piece,
+                }),
                 Content::Series(_) => {
                     let cause = "a time series cannot be part of a collection, or of itself";
                     return Err(Error::unsupported(cause).in_file(path));

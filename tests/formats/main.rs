@@ -6,6 +6,7 @@ mod damage;
 mod gmsh;
 mod plain;
 mod plot3d;
+mod step;
 mod variants;
 mod vtk;
 mod writers;

@@ -21,6 +21,7 @@ pub fn samples() -> Vec<(&'static str, String)> {
         ("a.fdiff", plain::FDIFF),
         ("a.txt", plain::TRACERY),
         ("a.xyz", &grid),
+        ("a.stp", step::AP209),
     ];
     let stored = stored.map(|name| (name, std::fs::read_to_string(fixture(name)).unwrap()));
     stored.into_iter().chain(typed.map(|(name, text)| (name, text.into()))).collect()

@@ -59,6 +59,11 @@ impl Cells {
         self.kinds.len()
     }
 
+    /// The highest of any cell.
+    pub(super) fn dimension(&self) -> usize {
+        self.shapes.iter().map(Shape::dimension).max().unwrap_or(0)
+    }
+
     pub(in crate::io) fn shape(&self, cell: usize) -> &Shape {
         &self.shapes[self.kinds[cell] as usize]
     }

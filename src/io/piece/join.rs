@@ -17,13 +17,17 @@ pub(in crate::io) fn join(mut pieces: Vec<Piece>, reading: &mut Reading) -> Resu
         return Ok(pieces.remove(0));
     }
     check_size(&pieces)?;
-    if let Some(whole) = lattice::tile(&pieces) {
+    if pieces.iter().all(|piece| piece.blocks.is_empty())
+        && let Some(whole) = lattice::tile(&pieces)
+    {
         return Ok(whole);
     }
     let (mut points, mut cells, mut ranges) = (Vec::new(), Cells::default(), Vec::new());
     let (mut roles, mut borrowed, mut tags, mut names) = (vec![], vec![], vec![], vec![]);
-    let mut parts = Vec::new();
+    let (mut parts, mut blocks, mut regions) = (vec![], vec![], vec![]);
     for piece in pieces {
+        blocks.extend(piece.blocks.into_iter().map(|block| block.after(cells.len())));
+        regions.extend(piece.regions.into_iter().map(|region| region.after(cells.len())));
         let (own_points, own) = match piece.geometry {
             Geometry::Lattice(lattice) => lattice.unfold()?,
             Geometry::Cells(points, cells) => (points, cells),
@@ -79,7 +83,8 @@ pub(in crate::io) fn join(mut pieces: Vec<Piece>, reading: &mut Reading) -> Resu
         cells.nodes.iter_mut().for_each(|node| *node = numbers[*node as usize]);
         remove_needless_ghosts(&cells, &mut roles);
     }
-    Ok(Piece { geometry: Geometry::Cells(points, cells), arrays, roles, borrowed, tags, names })
+    let geometry = Geometry::Cells(points, cells);
+    Ok(Piece { geometry, arrays, roles, borrowed, tags, names, blocks, regions })
 }
 
 /// Refuses pieces that are small in their files and would be huge as one.

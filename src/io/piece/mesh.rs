@@ -1,15 +1,16 @@
-//! From a piece to a stock mesh, wrapped only where it has tags, ghosts or blanked cells.
+//! From a piece to a stock mesh, wrapped only where it has tags, blocks, ghosts or blanks.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Array, Cells, Geometry, Piece, Shape, Site, key};
-use crate::grid::{ArrayField, Role, Subset, Unstructured};
+use crate::grid::{ArrayField, Joined, Role, Subset, Unstructured};
 use crate::io::error::Result;
 use crate::io::number::{Values, fits_f32, with_numbers};
-use crate::mesh::{Element, Field, FieldInfo, Mesh3d, SharedMesh};
+use crate::mesh::{Element, Field, FieldInfo, Mesh3d, Region, SharedMesh};
 
 /// Adds an array on points or cells to either kind of stock mesh.
 macro_rules! with_array {
@@ -25,23 +26,25 @@ macro_rules! with_array {
 impl Piece {
     pub(in crate::io) fn into_mesh(mut self) -> Result<SharedMesh<'static>> {
         rename_twins(&mut self.arrays);
-        let Self { geometry, arrays, roles, tags, names, .. } = self;
+        let Self { geometry, arrays, roles, tags, names, blocks, mut regions, .. } = self;
         match geometry {
             Geometry::Lattice(lattice) => {
                 let mut grid = lattice.into_grid()?;
                 for array in arrays {
                     grid = with_array!(grid, array);
                 }
-                Ok(with_roles(grid, roles))
+                Ok(Parts { roles, blocks, regions }.attach(grid))
             }
             Geometry::Cells(points, cells) => {
+                regions.extend(tagged_regions(&cells, &tags, &names));
+                let parts = Parts { roles, blocks, regions };
                 let boundary = Boundary::new(&cells, &tags, names);
                 if fits_f32(points.as_flattened()) {
                     let narrow = points.iter().map(|point| point.map(|x| x as f32)).collect();
                     drop(points);
-                    Ok(boundary.attach(unstructured(narrow, cells, arrays)?, roles))
+                    Ok(boundary.attach(unstructured(narrow, cells, arrays)?, parts))
                 } else {
-                    Ok(boundary.attach(unstructured(points, cells, arrays)?, roles))
+                    Ok(boundary.attach(unstructured(points, cells, arrays)?, parts))
                 }
             }
         }
@@ -88,11 +91,54 @@ fn unstructured<P: Copy + Into<f64> + Sync>(
     Ok(mesh)
 }
 
-fn with_roles(mesh: impl Mesh3d + Send + 'static, roles: Vec<Role>) -> SharedMesh<'static> {
-    match roles.iter().all(|&role| role == Role::Kept) {
-        true => Arc::new(mesh),
-        false => Arc::new(Subset::new(Box::new(mesh), move |index| roles[index])),
+/// What a piece says about sets of its cells.
+struct Parts {
+    roles: Vec<Role>,
+    blocks: Vec<Region>,
+    regions: Vec<Region>,
+}
+
+impl Parts {
+    fn attach(self, mesh: impl Mesh3d + Send + 'static) -> SharedMesh<'static> {
+        let Self { mut roles, blocks, regions } = self;
+        if roles.iter().all(|&role| role == Role::Kept) {
+            roles = Vec::new();
+        }
+        let runs: Vec<_> = blocks.iter().map(|block| block.runs[0].clone()).collect();
+        let own = mesh.regions();
+        // A grid that is a file's only block stays bare, which is fastest.
+        if roles.is_empty() && regions.is_empty() && blocks.len() <= own.len() {
+            return Arc::new(mesh);
+        }
+        let mut all = if blocks.is_empty() { own } else { blocks };
+        all.extend(regions);
+        let mut counts = FxHashMap::default();
+        for region in &mut all {
+            let count = *counts.entry(region.name.clone()).and_modify(|n| *n += 1).or_insert(1);
+            if count > 1 {
+                region.name = format!("{} ({count})", region.name);
+            }
+        }
+        let role = move |index| roles.get(index).copied().unwrap_or(Role::Kept);
+        let view = Subset::new(Box::new(mesh), role).with_regions(all);
+        if runs.len() > 1 { Arc::new(Joined::new(view, runs)) } else { Arc::new(view) }
     }
+}
+
+/// The cells of the highest dimension by their tags, unless one nameless tag is all there is.
+fn tagged_regions(cells: &Cells, tags: &[i32], names: &[(usize, i32, String)]) -> Vec<Region> {
+    let (top, mut members) = (cells.dimension(), BTreeMap::<_, Vec<_>>::new());
+    for (cell, &tag) in tags.iter().enumerate() {
+        if tag != 0 && cells.shape(cell).dimension() == top {
+            members.entry(tag).or_default().push(cell);
+        }
+    }
+    let names: FxHashMap<_, _> = names.iter().filter(|n| n.0 == top).map(|n| (n.1, &n.2)).collect();
+    if members.len() == 1 && names.is_empty() {
+        return Vec::new();
+    }
+    let name = |tag| names.get(&tag).map_or_else(|| format!("tag {tag}"), |&name| name.clone());
+    members.into_iter().map(|(tag, cells)| Region::new(name(tag), cells)).collect()
 }
 
 /// A field with a tuple for each node of each element.
@@ -121,7 +167,7 @@ struct Boundary {
 
 impl Boundary {
     fn new(cells: &Cells, tags: &[i32], names: Vec<(usize, i32, String)>) -> Self {
-        let top = cells.shapes.iter().map(|shape| shape.dimension()).max().unwrap_or(0);
+        let top = cells.dimension();
         let covers =
             |&(cell, &tag): &(usize, &i32)| tag != 0 && cells.shape(cell).dimension() + 1 == top;
         let entry = |(cell, &tag)| (key(cells.vertices(cell).iter().copied()), tag);
@@ -136,10 +182,10 @@ impl Boundary {
         }
     }
 
-    fn attach(self, mesh: impl Mesh3d + Send + 'static, roles: Vec<Role>) -> SharedMesh<'static> {
+    fn attach(self, mesh: impl Mesh3d + Send + 'static, parts: Parts) -> SharedMesh<'static> {
         match self.tags.is_empty() {
-            true => with_roles(mesh, roles),
-            false => with_roles(Tagged { mesh, boundary: self }, roles),
+            true => parts.attach(mesh),
+            false => parts.attach(Tagged { mesh, boundary: self }),
         }
     }
 }

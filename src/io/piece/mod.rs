@@ -15,7 +15,7 @@ pub(super) use shape::Shape;
 use super::error::{Error, Result, ensure};
 use super::number::Values;
 use crate::grid::Role;
-use crate::mesh::Point;
+use crate::mesh::{Layout, Point, Region, Topology};
 
 #[derive(Clone)]
 pub(super) struct Piece {
@@ -29,6 +29,10 @@ pub(super) struct Piece {
     pub(super) tags: Vec<i32>,
     /// The names of tags, each with the dimension of the cells that bear it.
     pub(super) names: Vec<(usize, i32, String)>,
+    /// The blocks that it was joined from, in order.
+    pub(super) blocks: Vec<Region>,
+    /// Other named sets of cells.
+    pub(super) regions: Vec<Region>,
 }
 
 #[derive(Clone)]
@@ -97,8 +101,23 @@ impl Piece {
                 "array {name:?} has {found} values, but the mesh needs {needed}"
             );
         }
-        let (roles, borrowed, tags, names) = Default::default();
-        Ok(Self { geometry, arrays, roles, borrowed, tags, names })
+        let (roles, borrowed, tags, names, blocks, regions) = Default::default();
+        Ok(Self { geometry, arrays, roles, borrowed, tags, names, blocks, regions })
+    }
+
+    /// Makes it a block of a larger domain. Blocks within it stay, under that name.
+    pub(super) fn into_block(mut self, name: &str) -> Self {
+        self.blocks.iter_mut().for_each(|block| block.name = format!("{name}/{}", block.name));
+        if self.blocks.is_empty() {
+            let layout = match &self.geometry {
+                Geometry::Lattice(lattice) => {
+                    Some(Layout::new(lattice.size, Topology::Rectangular))
+                }
+                Geometry::Cells(..) => None,
+            };
+            self.blocks.push(Region::block(name, 0..self.geometry.count(Site::Cell), layout));
+        }
+        self
     }
 
     /// Removes the array of this name and returns its values, if it is a scalar.

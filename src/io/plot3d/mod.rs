@@ -82,7 +82,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
                 stream.read(header.order, &mut position, Scalar::I32, count).ok_or_else(misfit)?;
             piece.blank_around(|point| flags[point] == 0);
         }
-        pieces.push(piece);
+        pieces.push(piece.into_block(&format!("block {}", pieces.len() + 1)));
     }
     piece::join(pieces, reading).map(Content::Piece)
 }

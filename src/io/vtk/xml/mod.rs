@@ -35,8 +35,21 @@ pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content
         let body = || root.child(root.get("type").unwrap_or_default().trim());
         match kind.as_str() {
             "collection" => collection(body()?, reading),
-            "vtkmultiblockdataset"
-            | "vtkmultipiecedataset"
+            "vtkmultiblockdataset" => {
+                let (mut paths, mut names) = (Vec::new(), Vec::new());
+                blocks(body()?, "", &mut |node, name| {
+                    if let Some(path) = member(node, reading) {
+                        paths.push(path);
+                        names.push(if name.is_empty() {
+                            format!("block {}", paths.len())
+                        } else {
+                            name.into()
+                        });
+                    }
+                });
+                reading.blocks(&paths, &names, None).map(Content::Piece)
+            }
+            "vtkmultipiecedataset"
             | "vtkpartitioneddataset"
             | "vtkpartitioneddatasetcollection"
             | "punstructuredgrid"
@@ -96,6 +109,16 @@ fn split(bytes: &[u8]) -> Result<(&[u8], Option<Appended<'_>>)> {
         }
     }
     Ok((bytes, None))
+}
+
+/// Visits the elements below `node`, each with its name after those of the blocks around it.
+fn blocks(node: &Node, outer: &str, visit: &mut impl FnMut(&Node, &str)) {
+    for child in &node.children {
+        let own: String = child.get("name").unwrap_or_default().trim().chars().take(256).collect();
+        let name = format!("{outer}/{own}");
+        visit(child, name.trim_matches('/'));
+        blocks(child, name.trim_matches('/'), visit);
+    }
 }
 
 /// The file that an element names. An empty block names none.
