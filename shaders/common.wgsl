@@ -46,6 +46,9 @@ const EDGES_ONLY = 4u;
 // Clips keep or drop each element as a whole.
 const BY_CENTRE = 8u;
 const IN_WORLD = 16u;
+const EDGES = 32u;
+// Lines are the trails of particles.
+const FADING = 64u;
 
 // The meaning of `vector` and `extra` depends on the kind of geometry.
 struct Vertex {

@@ -1,5 +1,6 @@
 // Lines and tubes, as ribbons that face the eye and are lit as if they were round.
-// `vector` is the tangent, or zero for a segment that stands alone.
+// `vector` is the tangent, or zero for a segment that stands alone. `extra` is a clock that ticks
+// once between particles, by which their trails fade.
 
 struct Varying {
     @builtin(position) clip: vec4f,
@@ -8,6 +9,7 @@ struct Varying {
     @location(2) @interpolate(perspective, centroid) value: f32,
     // From -1 on one border to 1 on the other.
     @location(3) side: f32,
+    @location(4) @interpolate(perspective, centroid) clock: f32,
 }
 
 @vertex
@@ -22,14 +24,15 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     let view = view_point(vertex.position);
     let across = normalize(cross(tangent, to_eye(view)) + vec3f(1e-9, 0.0, 0.0));
     let radius = radius_at(view);
-    return Varying(project(view + across * side * radius, radius), view, across, vertex.value, side);
+    let clip = select(project(view + across * side * radius, radius), NOWHERE, all(chord == vec3f(0.0)));
+    return Varying(clip, view, across, vertex.value, side, bitcast<f32>(vertex.extra) - item.phase);
 }
 
 fn shade(in: Varying) -> vec4f {
     let side = clamp(in.side, -1.0, 1.0) * select(0.8, 1.0, has(IN_WORLD));
     let normal = normalize(in.across * side + to_eye(in.view) * sqrt(1.0 - side * side));
     let base = albedo(in.value);
-    return vec4f(select(lit(base, normal, in.view), base, has(FLAT)), kept_share(in.view));
+    return vec4f(select(lit(base, normal, in.view), base, has(FLAT)), kept_share(in.view) * select(1.0, fract(in.clock), has(FADING)));
 }
 
 @fragment

@@ -24,14 +24,25 @@ fn indexed(vertex: Vertex) -> Varying {
     return place(vertex);
 }
 
+fn sides(bits: u32, index: u32) -> vec3f {
+    let hidden = vec3f((vec3u(~bits) >> vec3u(0u, 1u, 2u)) & vec3u(1u));
+    return max(hidden, vec3f(vec3u(index % 3u) == vec3u(2u, 0u, 1u)));
+}
+
 // Edges need each triangle to have its own corners, so here the shader follows the indices.
 @vertex
 fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     var out = place(vertices[indices[index]]);
     let triangle = index / 3u;
-    let bits = edge_bits[triangle / 4u] >> (8u * (triangle % 4u));
-    let hidden = vec3f((vec3u(~bits) >> vec3u(0u, 1u, 2u)) & vec3u(1u));
-    out.sides = max(hidden, vec3f(vec3u(index % 3u) == vec3u(2u, 0u, 1u)));
+    out.sides = sides(edge_bits[triangle / 4u] >> (8u * (triangle % 4u)), index);
+    return out;
+}
+
+// A compute shader's triangles have their own corners, and their edge bits in `vector`.
+@vertex
+fn emitted(vertex: Vertex, @builtin(vertex_index) index: u32) -> Varying {
+    var out = place(vertex);
+    out.sides = sides(select(0u, u32(vertex.vector.x), has(EDGES)), index);
     return out;
 }
 

@@ -9,10 +9,14 @@
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "render")]
+mod compute;
+#[cfg(feature = "render")]
 pub mod embed;
 #[cfg(feature = "render")]
 mod error;
 pub mod extract;
+#[cfg(feature = "render")]
+mod gpu;
 pub mod grid;
 pub mod index;
 pub mod io;

@@ -11,8 +11,8 @@ use super::{Result, input, milliseconds, note, print, usage};
 use crate::extract::{Clip, Extraction, Selection, Surface};
 use crate::index::{Indexed, Quantity};
 use crate::notation::{count, number};
-use crate::scene::{Content, Layer, Scene};
-use crate::stage::{Stage, why_empty};
+use crate::scene::{Compute, Content, Layer, Scene};
+use crate::stage::{Engine, Stage, Work, why_empty};
 use crate::tracery::Tracery;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -52,6 +52,10 @@ impl Args {
         if scene.input.files.is_empty() {
             return Err(usage("name a FILE to read"));
         }
+        if scene.compute == Compute::Gpu && !matches!(self.only, Only::Cut | Only::Level) {
+            note("the GPU makes only cuts and levels, so this is made on the CPU");
+        }
+        let mut engine = Engine::for_figures(scene.compute)?;
         let start = Instant::now();
         input::with_mesh(&scene.input.clone(), scene.step, |mesh, _| {
             let read_ms = milliseconds(start);
@@ -62,13 +66,13 @@ impl Args {
             scene.layers.iter_mut().for_each(|layer| self.scene.adjust(layer));
             let results = Stage::default().as_shown(mesh, &scene, |_, mesh| {
                 if self.only != Only::Tracery {
-                    return self.each(mesh, &scene, start);
+                    return self.each(mesh, &scene, &mut engine, start);
                 }
                 let order = find(&scene, |content| {
                     if let Content::Tracery { order, .. } = content { Some(*order) } else { None }
                 });
                 let tracery = Tracery::new(mesh, order.unwrap_or(self.scene.order()));
-                self.each(&Indexed::new(&tracery.view(mesh.mesh())), &scene, start)
+                self.each(&Indexed::new(&tracery.view(mesh.mesh())), &scene, &mut engine, start)
             })?;
             if self.json {
                 print(json!({ "read_ms": read_ms, "results": results }))
@@ -83,11 +87,18 @@ impl Args {
         &self,
         mesh: &Indexed,
         scene: &Scene,
+        engine: &mut Engine,
         mut start: Instant,
     ) -> Result<Vec<serde_json::Value>> {
         let (scenes, mut results) = (self.sweep.scenes(scene)?, Vec::new());
         for (step, scene) in scenes.iter().enumerate() {
-            let surface = self.extract(mesh, scene)?;
+            let on_device =
+                scene.compute == Compute::Gpu && matches!(self.only, Only::Cut | Only::Level);
+            let surface = if on_device {
+                self.read_back(mesh, scene, engine, step == 0)?
+            } else {
+                self.extract(mesh, scene)?
+            };
             let ms = milliseconds(start);
             surface.notes().iter().filter(|_| step == 0).for_each(note);
             if surface.is_empty() {
@@ -187,6 +198,65 @@ impl Args {
                 };
                 all = extraction.shrunken(layer.shrink, selection);
             }
+        }
+        Ok(all)
+    }
+
+    /// Cuts or levels from the compute shaders, trimmed here. They carry only the field that is named.
+    fn read_back(
+        &self,
+        mesh: &Indexed,
+        scene: &Scene,
+        engine: &mut Engine,
+        is_first: bool,
+    ) -> Result<Surface> {
+        let (clips, colour) =
+            (scene.active_clips(), self.scene.quantity(mesh)?.filter(|_| self.scene.names_field()));
+        let mut jobs: Vec<(Work, Option<usize>)> = Vec::new();
+        for content in scene.layers.iter().map(|layer| &layer.content) {
+            match (self.only, content) {
+                (Only::Level, Content::Isosurface { of, levels }) => {
+                    jobs.push((Work::Levels(of, levels), None))
+                }
+                (Only::Cut, Content::Slice { cut }) => jobs.push((Work::Cut((*cut).into()), None)),
+                (_, Content::Volume { .. }) => {
+                    return Err("volumes cannot be computed on the GPU".into());
+                }
+                _ => {}
+            }
+        }
+        jobs.extend(
+            (0..clips.len())
+                .filter(|_| self.only == Only::Cut)
+                .map(|own| (Work::Cut(clips[own]), Some(own))),
+        );
+        if jobs.is_empty() {
+            return self.extract(mesh, scene);
+        }
+        let mut all = Surface::default();
+        for (work, own) in jobs {
+            let offer = engine.offer(
+                mesh,
+                work,
+                colour.as_ref(),
+                scene.compute,
+                scene.accuracy.tolerance,
+            )?;
+            offer.shortfall.iter().filter(|_| is_first).for_each(note);
+            let mut others = (0..clips.len())
+                .filter(|&other| Some(other) != own)
+                .map(|other| clips[other].into());
+            let trimming = others.try_fold(
+                Extraction::new(mesh).with_accuracy(scene.accuracy),
+                Extraction::clipped,
+            )?;
+            all.append(
+                trimming.trim_all(
+                    offer
+                        .geometry
+                        .map_or(Ok(Surface::default()), |geometry| geometry.into_surface())?,
+                ),
+            );
         }
         Ok(all)
     }

@@ -28,9 +28,9 @@ pub(super) struct FlowArgs {
     /// Start on the boundary faces with this tag, which `info` lists
     #[arg(long, value_name = "TAG", group = "pattern", allow_hyphen_values = true)]
     seed_boundary: Option<i32>,
-    /// How many seeds a pattern has
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = values::count)]
-    seed_count: usize,
+    /// How many seeds a pattern has [default: 100, or 4000 for trails]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    seed_count: Option<usize>,
     /// Stop after this time
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = values::positive)]
     time: Option<f64>,
@@ -64,8 +64,8 @@ pub(super) struct FlowArgs {
 }
 
 impl FlowArgs {
-    pub fn seeds(&self) -> Result<Seeds> {
-        let count = self.seed_count;
+    pub fn seeds(&self, usual: usize) -> Result<Seeds> {
+        let count = self.seed_count.unwrap_or(usual);
         Ok(if let Some(path) = &self.seeds {
             Seeds::Points { points: crate::io::read_points(path)? }
         } else if let Some([from, to]) = self.seed_line {

@@ -34,6 +34,9 @@ struct LookArgs {
     /// Colour traces by the time since their seed
     #[arg(long)]
     colour_by_time: bool,
+    /// Let particles with fading trails drift in a vector field; --seed-count says how many
+    #[arg(long, value_name = "NAME")]
+    trails: Option<String>,
     /// Draw arrows of a vector field throughout the mesh
     #[arg(long, value_name = "NAME")]
     glyphs: Option<String>,
@@ -136,7 +139,7 @@ impl PictureArgs {
             let layer = Layer::new(Content::Traces {
                 lines,
                 of: of.clone(),
-                seeds: self.flow.seeds()?,
+                seeds: self.flow.seeds(100)?,
                 settings,
             });
             layers.push(if look.colour_by_time {
@@ -144,6 +147,9 @@ impl PictureArgs {
             } else {
                 layer.coloured_by(of)
             });
+        }
+        if let Some(of) = look.trails.as_deref() {
+            layers.push(Layer::new(Content::particles(of, self.flow.seeds(4000)?)).coloured_by(of));
         }
         let glyphs = |of: &str, on_cuts| {
             Layer::new(Content::Glyphs { of: of.into(), count: look.glyph_count, on_cuts })
@@ -199,7 +205,10 @@ impl LookArgs {
         {
             layer.colour = colour.clone();
         }
-        if matches!(layer.content, Content::Traces { .. } | Content::Glyphs { .. }) {
+        if matches!(
+            layer.content,
+            Content::Traces { .. } | Content::Particles { .. } | Content::Glyphs { .. }
+        ) {
             layer.tubes |= self.tubes;
             layer.particles |= self.particles;
         } else {

@@ -1,5 +1,6 @@
 //! `vinea render`: pictures without a window.
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::thread::JoinHandle;
@@ -56,12 +57,12 @@ impl Args {
         let start = self.picture.scene.start()?;
         let size = self.size.or(start.size).unwrap_or(DEFAULT_SIZE);
         let aspect = f64::from(size[0]) / f64::from(size[1]);
-        let (mut device, mut said) = (Device::start(), HashSet::new());
+        let (device, mut said) = (RefCell::new(Device::start()), HashSet::new());
         let mut save = |scene: &Scene, drawing: &Drawing, number: usize, count: usize| -> Result {
             let notes = drawing.layers.iter().flat_map(|drawn| &drawn.notes);
             notes.filter(|&text| said.insert(text.clone())).for_each(note);
             let phase = number as f64 / f64::from(self.frames.unwrap_or(24));
-            Ok(device.get()?.picture(scene, drawing, size, phase)?.save(numbered(
+            Ok(device.borrow_mut().get()?.picture(scene, drawing, size, phase)?.save(numbered(
                 &self.output,
                 number,
                 count,
@@ -77,7 +78,7 @@ impl Args {
                     (_, Some(frames)) => vec![scene; frames.into()],
                     _ => self.sweep.scenes(&scene)?,
                 };
-                let mut stage = Stage::default();
+                let mut stage = Stage::on(device.borrow_mut().get()?.gpu());
                 if scenes.len() > 1 {
                     steady(&mut scenes, &mut stage, timeline, aspect)?;
                 }

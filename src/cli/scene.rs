@@ -7,7 +7,9 @@ use clap::{ArgMatches, FromArgMatches};
 use super::input::InputArgs;
 use super::{Result, usage, values};
 use crate::index::{Indexed, Quantity};
-use crate::scene::{Clip, Colour, Content, Cut, Elements, Layer, Scene, Warp, first_scalar};
+use crate::scene::{
+    Clip, Colour, Compute, Content, Cut, Elements, Layer, Scene, Warp, first_scalar,
+};
 use crate::tracery::Order;
 
 #[derive(clap::Args)]
@@ -86,6 +88,9 @@ struct GeometryArgs {
     /// The most triangles that refinement may give one surface [default: 1000000]
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
+    /// Which processor makes cuts, isosurfaces and trails [default: auto]
+    #[arg(long)]
+    compute: Option<Compute>,
 }
 
 fn warp(text: &str) -> std::result::Result<Warp, String> {
@@ -160,6 +165,7 @@ impl SceneArgs {
         scene.step = self.input.step.unwrap_or(scene.step);
         scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
         scene.clips.iter_mut().for_each(|clip| clip.inverted ^= self.clips.invert);
+        scene.compute = self.geometry.compute.unwrap_or(scene.compute);
         scene.warp = self.geometry.warp.clone().or(scene.warp);
         scene.accuracy.tolerance = self.geometry.tolerance.unwrap_or(scene.accuracy.tolerance);
         scene.accuracy.budget = self.geometry.budget.unwrap_or(scene.accuracy.budget);

@@ -7,9 +7,10 @@ use serde_json::json;
 
 use super::flow::FlowArgs;
 use super::input::InputArgs;
-use super::{Result, milliseconds, note, print};
+use super::{Result, milliseconds, note, print, usage};
 use crate::notation::significant;
-use crate::stage::{Subject, trace_lines};
+use crate::scene::{Compute, Lines};
+use crate::stage::{Engine, Subject, Work, trace_lines};
 use crate::trace::{Direction, Trace, Tracer};
 
 #[derive(clap::Args)]
@@ -20,6 +21,9 @@ pub(super) struct Args {
     /// Write the traces, with time and speed along them
     #[arg(short, long, value_name = "OUT.vtp")]
     output: Option<PathBuf>,
+    /// With gpu, find the ends in compute shaders: by RK4, in single precision
+    #[arg(long, value_enum, default_value_t)]
+    compute: Compute,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -31,19 +35,36 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result {
-        let pattern = self.flow.seeds()?;
+        let pattern = self.flow.seeds(100)?;
+        if self.compute == Compute::Gpu
+            && (self.output.is_some() || self.flow.lines != Lines::Stream)
+        {
+            return Err(usage(
+                "the GPU finds only the ends of streamlines, so it goes with neither --output nor --lines",
+            ));
+        }
+        let mut engine = Engine::for_figures(self.compute)?;
         let (seeds, traces, ms) = self.input.with_mesh(|mesh, timeline| {
             let start = Instant::now();
             let seeds = pattern.points(mesh, &*self.field)?;
-            let tracer = Tracer::new(&*self.field, self.flow.settings(Direction::Forward));
-            let subject = Subject { timeline: Some(timeline), ..Subject::of(mesh) };
-            let traces = trace_lines(
-                &tracer,
-                self.flow.lines,
-                subject,
-                self.input.step.unwrap_or(0),
-                &seeds,
+            let (field, settings) =
+                (self.field.as_str().into(), self.flow.settings(Direction::Forward));
+            let mut offer = engine.offer(
+                mesh,
+                Work::Ends(&field, &seeds, &settings),
+                None,
+                self.compute,
+                settings.tolerance,
             )?;
+            offer.shortfall.take().into_iter().for_each(note);
+            let (subject, step) = (
+                Subject { timeline: Some(timeline), ..Subject::of(mesh) },
+                self.input.step.unwrap_or(0),
+            );
+            let on_cpu = || {
+                trace_lines(&Tracer::new(&field, settings), self.flow.lines, subject, step, &seeds)
+            };
+            let traces = offer.traces().map_or_else(on_cpu, Ok)?;
             Ok((seeds, traces, milliseconds(start)))
         })?;
         if seeds.is_empty() {

@@ -25,12 +25,13 @@ impl Frames {
         options.scene.check().map_err(RenderError::Scene)?;
         crate::io::create_folder(&folder)?;
         let (offscreen, scene) = (Offscreen::new(&Default::default())?, options.scene.clone());
+        let stage = Stage::on(offscreen.gpu());
         Ok(Self {
             folder,
             extracts: options.extracts,
             scene,
             offscreen,
-            stage: Stage::default(),
+            stage,
             cache: Cache::default(),
             written: 0,
         })

@@ -55,7 +55,8 @@ pub(super) fn open(options: &Options) -> Result<Option<(Arc<Link>, Window)>, Err
 
 impl Live {
     pub fn new(link: Arc<Link>, window: Option<Window>, options: &Options) -> Self {
-        let (server, cache, request, curves, parameters) = Default::default();
+        let (server, (cache, request, curves, parameters)) =
+            (Server::new(&link), Default::default());
         let (window, first) =
             (window.map(|window| (window, Instant::now())), Some(options.scene.clone()));
         Self {

@@ -1,6 +1,7 @@
 //! A scale resolved against its quantity's range: the one source of both the picture's colours
 //! and the legend's.
 
+use crate::gpu::Stored;
 use crate::notation;
 use crate::scene::{Map, Range, Scene};
 use crate::stage::Legend;
@@ -70,8 +71,8 @@ impl ColourBar {
         }
     }
 
-    /// The shader's `mapping` for values that are stored as shares of `width` above `start`.
-    pub(super) fn mapping(&self, (start, width): (f64, f64)) -> [f32; 3] {
+    /// The shader's `mapping`.
+    pub(super) fn mapping(&self, Stored { start, width }: Stored) -> [f32; 3] {
         let mapping = match (self.is_constant(), self.logarithmic) {
             (true, _) => [0.0, 0.5, 0.0],
             (_, true) => {

@@ -5,8 +5,9 @@ use bytemuck::{Pod, Zeroable};
 use super::colour_bar::INVALID;
 use super::pipelines::{Kind, Pipelines};
 use super::upload::Upload;
-use super::view::{ClipUniform, Model};
+use super::view::ClipUniform;
 use super::{ColourBar, Gpu, Shot, overlay};
+use crate::gpu::Model;
 use crate::scene::{Colour, Content, Layer, Scene, Style, Theme};
 use crate::stage::{Geometry, Part, Role};
 
@@ -18,6 +19,8 @@ const FLAT: u32 = 2;
 const EDGES_ONLY: u32 = 4;
 const BY_CENTRE: u32 = 8;
 const IN_WORLD: u32 = 16;
+const EDGES: u32 = 32;
+const FADING: u32 = 64;
 
 /// Described in `common.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -60,8 +63,9 @@ impl Look<'_> {
     pub fn uniform(&self, kind: Kind) -> ItemUniform {
         let Self { shot, layer, part, upload, .. } = *self;
         let flag = |flag: u32, holds: bool| if holds { flag } else { 0 };
-        let is_trace = matches!(*part.geometry, Geometry::Traces(_));
-        let is_triangles = matches!(kind, Kind::Triangles | Kind::TrianglesWithEdges);
+        let is_trace = matches!(*part.geometry, Geometry::Traces(_) | Geometry::Flock(_));
+        let is_triangles =
+            matches!(kind, Kind::Triangles | Kind::TrianglesWithEdges | Kind::Emitted);
         let (is_flat, has_centres) = match &*part.geometry {
             Geometry::Surface(surface) => {
                 (surface.normals.is_empty() || kind == Kind::Lines, !surface.centres.is_empty())
@@ -92,16 +96,23 @@ impl Look<'_> {
         let mut uniform = ItemUniform {
             colour: [colour[0], colour[1], colour[2], self.opacity() as f32],
             ink: [ink[0], ink[1], ink[2], (grain / 12.0).clamp(0.25, 0.75) as f32],
-            mapping: self.bar.map_or([0.0; 3], |bar| bar.mapping(upload.values)),
+            mapping: self.bar.map_or([0.0; 3], |bar| bar.mapping(upload.stored)),
             flags: flag(MAPPED, self.bar.is_some())
                 | flag(FLAT, is_flat && kind != Kind::Beads)
                 | flag(EDGES_ONLY, self.has_edges() && layer.style == Style::Edges)
+                | flag(EDGES, self.has_edges())
+                | flag(FADING, matches!(layer.content, Content::Particles { .. }))
                 | flag(BY_CENTRE, has_centres && is_triangles)
                 | flag(IN_WORLD, is_trace && layer.tubes),
             shrink: if has_centres { layer.shrink as f32 } else { 0.0 },
             radius: (radius * layer.size) as f32,
             isolines: if self.bar.is_some() { layer.isolines as f32 } else { 0.0 },
-            phase: shot.phase.fract() as f32,
+            // A flock moves by itself.
+            phase: if let Geometry::Flock(_) = *part.geometry {
+                0.0
+            } else {
+                shot.phase.fract() as f32
+            },
             lift: self.lift(is_triangles),
             ..ItemUniform::zeroed()
         };
@@ -168,10 +179,5 @@ impl Slot {
 
 pub(super) fn uniform_buffer<T>(gpu: &Gpu) -> wgpu::Buffer {
     let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
-    gpu.device.create_buffer(&wgpu::BufferDescriptor {
-        label: None,
-        size: size_of::<T>() as u64,
-        usage,
-        mapped_at_creation: false,
-    })
+    gpu.empty_buffer(size_of::<T>() as u64, usage)
 }

@@ -36,13 +36,12 @@ impl Offscreen {
     }
 
     pub(crate) fn on(gpu: Gpu) -> Self {
-        let interface = Interface::new(&gpu, COLOUR);
-        Self {
-            renderer: Renderer::new(gpu),
-            stage: Stage::default(),
-            context: egui::Context::default(),
-            interface,
-        }
+        let (interface, stage) = (Interface::new(&gpu, COLOUR), Stage::on(&gpu));
+        Self { renderer: Renderer::new(gpu), stage, context: egui::Context::default(), interface }
+    }
+
+    pub(crate) fn gpu(&self) -> &Gpu {
+        &self.renderer.gpu
     }
 
     /// Draws a scene. What the last call made is reused, as far as mesh and scene are the same.
@@ -126,12 +125,10 @@ impl Offscreen {
     ) -> Result<(), RenderError> {
         let Gpu { device, queue, .. } = &self.renderer.gpu;
         let stride = (4 * tile.width()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: (stride * tile.height()).into(),
-            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
-            mapped_at_creation: false,
-        });
+        let buffer = self.renderer.gpu.empty_buffer(
+            (stride * tile.height()).into(),
+            wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+        );
         let layout =
             wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
         let mut encoder = device.create_command_encoder(&Default::default());

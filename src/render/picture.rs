@@ -13,7 +13,7 @@ pub struct Picture {
 
 impl Picture {
     /// The most pixels on either side.
-    pub const MAX_SIDE: u32 = 20_000;
+    pub const MAX_SIDE: u32 = crate::gpu::MAX_SIDE;
 
     /// The width and the height.
     pub fn size(&self) -> [u32; 2] {

@@ -8,7 +8,7 @@ use wgpu::{
     BindingType, BlendComponent, BlendFactor, BlendState, ColorWrites, ShaderStages, TextureFormat,
 };
 
-use super::upload::Vertex;
+use crate::gpu::{Gpu, Vertex};
 
 pub(super) const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
@@ -20,6 +20,8 @@ pub(super) const SAMPLES: u32 = 4;
 pub(super) enum Kind {
     Triangles,
     TrianglesWithEdges,
+    /// Triangles that a compute shader has made.
+    Emitted,
     Lines,
     Beads,
     Arrows,
@@ -33,7 +35,9 @@ impl Kind {
             };
         }
         match self {
-            Self::Triangles | Self::TrianglesWithEdges => shader!("../../shaders/surface.wgsl"),
+            Self::Triangles | Self::TrianglesWithEdges | Self::Emitted => {
+                shader!("../../shaders/surface.wgsl")
+            }
             Self::Lines => shader!("../../shaders/line.wgsl"),
             Self::Beads => shader!("../../shaders/bead.wgsl"),
             Self::Arrows => shader!("../../shaders/arrow.wgsl"),
@@ -43,7 +47,7 @@ impl Kind {
     /// How many vertices are drawn for each index.
     pub fn vertices_per_index(self) -> u32 {
         match self {
-            Self::Triangles | Self::TrianglesWithEdges => 1,
+            Self::Triangles | Self::TrianglesWithEdges | Self::Emitted => 1,
             Self::Lines | Self::Beads => 3,
             Self::Arrows => 96,
         }
@@ -51,7 +55,7 @@ impl Kind {
 }
 
 pub(super) struct Pipelines {
-    device: wgpu::Device,
+    gpu: Gpu,
     pub frame_layout: wgpu::BindGroupLayout,
     pub item_layout: wgpu::BindGroupLayout,
     pub geometry_layout: wgpu::BindGroupLayout,
@@ -62,7 +66,8 @@ pub(super) struct Pipelines {
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device) -> Self {
+    pub fn new(gpu: &Gpu) -> Self {
+        let device = &gpu.device;
         let buffer =
             |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let uniform = (ShaderStages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform));
@@ -89,7 +94,7 @@ impl Pipelines {
             })
         };
         Self {
-            device: device.clone(),
+            gpu: gpu.clone(),
             frame_layout: layout(&[uniform]),
             item_layout: layout(&[uniform, texture]),
             geometry_layout: layout(&[storage; 3]),
@@ -109,7 +114,7 @@ impl Pipelines {
             .zip(resources)
             .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
             .collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+        self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout,
             entries: &entries,
@@ -129,7 +134,12 @@ impl Pipelines {
     }
 
     fn compile(&self, kind: Kind, translucent: bool) -> wgpu::RenderPipeline {
-        let (module, indexed) = (self.module(kind.source()), kind == Kind::Triangles);
+        let module = self.gpu.module(kind.source());
+        let entry = match kind {
+            Kind::Triangles => "indexed",
+            Kind::Emitted => "emitted",
+            _ => "pulled",
+        };
         let attributes =
             wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Uint32];
         let buffers = [Some(wgpu::VertexBufferLayout {
@@ -159,7 +169,7 @@ impl Pipelines {
             blend: None,
             write_mask: ColorWrites::COLOR,
         })];
-        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        self.gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&format!("{kind:?}")),
             layout: Some(&self.layout(&[
                 &self.frame_layout,
@@ -168,9 +178,9 @@ impl Pipelines {
             ])),
             vertex: wgpu::VertexState {
                 module: &module,
-                entry_point: Some(if indexed { "indexed" } else { "pulled" }),
+                entry_point: Some(entry),
                 compilation_options: Default::default(),
-                buffers: if indexed { &buffers } else { &[] },
+                buffers: if entry == "pulled" { &[] } else { &buffers },
             },
             primitive: Default::default(),
             depth_stencil: Some(wgpu::DepthStencilState {
@@ -199,13 +209,13 @@ impl Pipelines {
 
     pub fn composite(&mut self) -> wgpu::RenderPipeline {
         let compile = || {
-            let module = self.module(include_str!("../../shaders/composite.wgsl"));
+            let module = self.gpu.module(include_str!("../../shaders/composite.wgsl"));
             let target = wgpu::ColorTargetState {
                 format: COLOUR,
                 blend: Some(BlendState::ALPHA_BLENDING),
                 write_mask: ColorWrites::COLOR,
             };
-            self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            self.gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: Some("composite"),
                 layout: Some(&self.layout(&[&self.sums_layout])),
                 vertex: wgpu::VertexState {
@@ -231,16 +241,9 @@ impl Pipelines {
         self.composite.insert(pipeline).clone()
     }
 
-    fn module(&self, source: &str) -> wgpu::ShaderModule {
-        self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: None,
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        })
-    }
-
     fn layout(&self, groups: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
         let groups: Vec<_> = groups.iter().copied().map(Some).collect();
-        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        self.gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
             bind_group_layouts: &groups,
             immediate_size: 0,
@@ -250,20 +253,25 @@ impl Pipelines {
 
 #[test]
 fn every_pipeline_compiles_on_both_backends() {
-    use super::{Backend, Gpu, Options};
+    use super::{Backend, Options};
     for backend in [Backend::Vulkan, Backend::OpenGl] {
         let gpu = Gpu::headless(&Options { backend: Some(backend), ..Options::default() }).unwrap();
-        let mut pipelines = Pipelines::new(&gpu.device);
-        for kind in
-            [Kind::Triangles, Kind::TrianglesWithEdges, Kind::Lines, Kind::Beads, Kind::Arrows]
-        {
+        let mut pipelines = Pipelines::new(&gpu);
+        for kind in [
+            Kind::Triangles,
+            Kind::TrianglesWithEdges,
+            Kind::Emitted,
+            Kind::Lines,
+            Kind::Beads,
+            Kind::Arrows,
+        ] {
             pipelines.get(kind, false);
             pipelines.get(kind, true);
         }
         pipelines.composite();
         assert_eq!(
             (gpu.check().map_err(|error| error.to_string()), pipelines.count()),
-            (Ok(()), 10)
+            (Ok(()), 12)
         );
     }
 }

@@ -8,8 +8,9 @@ use super::item::{Look, Slot, uniform_buffer};
 use super::pipelines::{Kind, Pipelines};
 use super::target::Target;
 use super::upload::{Chunk, Upload, Uploader};
-use super::view::{FrameUniform, Model};
+use super::view::FrameUniform;
 use super::{ColourBar, Gpu, overlay};
+use crate::gpu::Model;
 use crate::scene::{Lens, Scene};
 use crate::stage::{Drawing, Geometry};
 
@@ -36,18 +37,20 @@ pub(crate) struct Renderer {
     target: Option<Target>,
 }
 
+/// Picks one kind of an upload's chunks.
+type Chunks = fn(&Upload) -> &[Chunk];
+
 struct Draw {
     kind: Kind,
     translucent: bool,
     pipeline: wgpu::RenderPipeline,
     upload: Arc<Upload>,
-    chunks: fn(&Upload) -> &[Chunk],
+    chunks: Chunks,
 }
 
 impl Renderer {
     pub fn new(gpu: Gpu) -> Self {
-        let (pipelines, buffer) =
-            (Pipelines::new(&gpu.device), uniform_buffer::<FrameUniform>(&gpu));
+        let (pipelines, buffer) = (Pipelines::new(&gpu), uniform_buffer::<FrameUniform>(&gpu));
         let group = pipelines.bind(&pipelines.frame_layout, [buffer.as_entire_binding()]);
         Self {
             gpu,
@@ -102,6 +105,9 @@ impl Renderer {
     fn prepare(&mut self, shot: &Shot, model: Model) -> Vec<Draw> {
         let mut draws = Vec::new();
         for (layer, part) in shot.drawing.parts(shot.scene) {
+            if let Geometry::Flock(flock) = &*part.geometry {
+                flock.advance_to(shot.phase);
+            }
             let upload = self.upload(&part.geometry, model);
             let legend = shot
                 .drawing
@@ -111,11 +117,12 @@ impl Renderer {
             let bar = legend.map(|legend| ColourBar::new(legend, shot.scene));
             let look = Look { shot, model, layer, part, upload: &upload, bar: bar.as_ref() };
             let particles = layer.particles && matches!(*part.geometry, Geometry::Traces(_));
-            let kinds: [(Kind, fn(&Upload) -> &[Chunk]); 4] = [
+            let kinds: [(Kind, Chunks); 5] = [
                 (
                     if look.has_edges() { Kind::TrianglesWithEdges } else { Kind::Triangles },
                     |upload| &upload.triangles,
                 ),
+                (Kind::Emitted, |upload| &upload.emitted),
                 (Kind::Lines, |upload| &upload.segments),
                 (
                     Kind::Beads,
@@ -162,12 +169,17 @@ impl Draw {
         pass.set_pipeline(&self.pipeline);
         for chunk in (self.chunks)(&self.upload) {
             pass.set_bind_group(2, &chunk.group, &[]);
-            if self.kind == Kind::Triangles {
-                pass.set_vertex_buffer(0, chunk.vertices.slice(..));
-                pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
-                pass.draw_indexed(0..chunk.index_count, 0, 0..1);
-            } else {
-                pass.draw(0..chunk.index_count * self.kind.vertices_per_index(), 0..1);
+            match self.kind {
+                Kind::Emitted => {
+                    pass.set_vertex_buffer(0, chunk.vertices.slice(..));
+                    pass.draw_indirect(&chunk.indices, 0);
+                }
+                Kind::Triangles => {
+                    pass.set_vertex_buffer(0, chunk.vertices.slice(..));
+                    pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
+                    pass.draw_indexed(0..chunk.index_count, 0, 0..1);
+                }
+                _ => pass.draw(0..chunk.index_count * self.kind.vertices_per_index(), 0..1),
             }
         }
     }

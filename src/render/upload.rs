@@ -1,41 +1,25 @@
 //! Geometry in the device's buffers, split where it is too large for one.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
-use wgpu::util::DeviceExt;
 
 use super::Gpu;
 use super::pipelines::Pipelines;
-use super::view::Model;
 use crate::extract::{Arrow, Surface};
+use crate::gpu::{Model, Stored, Vertex};
 use crate::index::{Span, key, quantile};
 use crate::stage::Geometry;
 use crate::trace::Trace;
 
-/// Stands for a value that is not finite.
-const INVALID: f32 = -1e30;
-
 /// Particles on a trace of median duration.
 const PARTICLES: f64 = 10.0;
 
-/// One layout for all geometry; each shader says what `vector` and `extra` are to it.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Vertex {
-    position: [f32; 3],
-    /// From 0 to 1 over [`Upload::values`].
-    value: f32,
-    vector: [f32; 3],
-    extra: u32,
-}
-
-const _: () = assert!(size_of::<Vertex>() == 32);
-
 pub(super) struct Chunk {
     pub vertices: wgpu::Buffer,
+    /// For emitted triangles, which have none, the arguments of their draw call.
     pub indices: wgpu::Buffer,
     pub group: wgpu::BindGroup,
     pub index_count: u32,
@@ -44,11 +28,11 @@ pub(super) struct Chunk {
 #[derive(Default)]
 pub(super) struct Upload {
     pub triangles: Vec<Chunk>,
+    pub emitted: Vec<Chunk>,
     pub segments: Vec<Chunk>,
     pub dots: Vec<Chunk>,
     pub arrows: Vec<Chunk>,
-    /// The values that are stored as 0, and the difference that is stored as 1.
-    pub values: (f64, f64),
+    pub stored: Stored,
     /// The typical width of an element on a surface, in the world.
     pub grain: f64,
 }
@@ -61,26 +45,38 @@ pub(super) struct Uploader<'a> {
 
 impl Uploader<'_> {
     pub fn upload(&self, geometry: &Geometry) -> Upload {
-        let span = Span::of_finite(geometry.values());
-        let values = (
-            span.ends().map_or(0.0, |[low, _]| low),
-            if span.width().is_normal() { span.width() } else { 0.0 },
-        );
-        let vertex = |point, value: f64| Vertex {
+        let stored = Stored::of(Span::of_finite(geometry.values()));
+        let vertex = |point, value| Vertex {
             position: self.model.point(point),
-            value: if value.is_finite() {
-                ((value - values.0) / values.1.max(f64::MIN_POSITIVE)) as f32
-            } else {
-                INVALID
-            },
+            value: stored.store(value),
             ..Vertex::zeroed()
         };
-        let upload = match geometry {
-            Geometry::Surface(surface) => self.surface(surface, vertex),
-            Geometry::Traces(traces) => self.traces(traces, vertex),
-            Geometry::Arrows(arrows, spacing) => self.arrows(arrows, *spacing, vertex),
-        };
-        Upload { values, ..upload }
+        match geometry {
+            Geometry::Surface(surface) => Upload { stored, ..self.surface(surface, vertex) },
+            Geometry::Traces(traces) => Upload { stored, ..self.traces(traces, vertex) },
+            Geometry::Arrows(arrows, spacing) => {
+                Upload { stored, ..self.arrows(arrows, *spacing, vertex) }
+            }
+            Geometry::Emitted(emitted) => {
+                let page = |page: &crate::compute::Page| Chunk {
+                    indices: page.draw.clone(),
+                    ..self.bind(page.vertices.clone(), &[0], &[])
+                };
+                Upload {
+                    emitted: emitted.pages().map(page).collect(),
+                    stored: emitted.stored,
+                    grain: emitted.grain,
+                    ..Upload::default()
+                }
+            }
+            Geometry::Flock(flock) => {
+                let segments = flock
+                    .trails()
+                    .map(|(trails, ends)| self.bind(trails.clone(), ends.as_flattened(), &[]))
+                    .collect();
+                Upload { segments, stored: flock.stored(), ..Upload::default() }
+            }
+        }
     }
 
     fn surface(
@@ -184,18 +180,20 @@ impl Uploader<'_> {
     }
 
     fn chunk(&self, vertices: &[Vertex], indices: &[u32], edges: &[u8]) -> Chunk {
-        let buffer = |contents: &[u8], usage: BufferUsages| {
-            let usage = usage | BufferUsages::STORAGE;
-            self.gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: None,
-                contents,
-                usage,
-            })
-        };
+        self.bind(
+            self.gpu.buffer(vertices, BufferUsages::STORAGE | BufferUsages::VERTEX),
+            indices,
+            edges,
+        )
+    }
+
+    fn bind(&self, vertices: wgpu::Buffer, indices: &[u32], edges: &[u8]) -> Chunk {
+        let edges =
+            self.gpu.buffer(if edges.is_empty() { &[0; 4] } else { edges }, BufferUsages::STORAGE);
         let buffers = [
-            buffer(bytemuck::cast_slice(vertices), BufferUsages::VERTEX),
-            buffer(bytemuck::cast_slice(indices), BufferUsages::INDEX),
-            buffer(if edges.is_empty() { &[0; 4] } else { edges }, BufferUsages::empty()),
+            vertices,
+            self.gpu.buffer(indices, BufferUsages::STORAGE | BufferUsages::INDEX),
+            edges,
         ];
         let group = self.pipelines.bind(
             &self.pipelines.geometry_layout,

@@ -1,35 +1,13 @@
 //! The camera as the shaders see it.
-//!
-//! The mesh's centre is subtracted and its size divided out while numbers are still `f64`, so
-//! single precision is as good far from the origin, and at any scale, as it is near one.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec2, DVec3, DVec4};
 
-use crate::mesh::Bounds;
+use crate::gpu::Model;
 use crate::scene::{Clip, Cut, Lens};
 
 /// How far beyond the mesh's ball, in its radii, things are still drawn.
 const DEPTH_MARGIN: f64 = 3.0;
-
-/// The space in which the mesh fits the unit ball.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Model {
-    pub origin: DVec3,
-    pub radius: f64,
-}
-
-impl Model {
-    pub fn of(bounds: Bounds) -> Self {
-        let radius = bounds.diagonal() / 2.0;
-        Self { origin: bounds.centre(), radius: if radius.is_normal() { radius } else { 1.0 } }
-    }
-
-    #[inline]
-    pub fn point(&self, point: [f64; 3]) -> [f32; 3] {
-        ((DVec3::from(point) - self.origin) / self.radius).as_vec3().into()
-    }
-}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -160,6 +160,9 @@ fn check_content(content: &Content) -> Result<(), String> {
             above.iter().chain(below).all(|v| v.is_finite()),
             "levels must be finite numbers",
         ),
+        Content::Particles { seeds, .. } => {
+            require(seeds.count() <= Seeds::MAX, "there are at most a million particles")
+        }
         Content::Glyphs { count, .. } => {
             require(*count <= Seeds::MAX, "there are at most a million glyphs")
         }

@@ -108,6 +108,11 @@ impl Layer {
         [Self { opacity: 0.08, ..unclipped(Content::surface()) }, unclipped(Content::outline())]
     }
 
+    pub(crate) fn is_animated(&self) -> bool {
+        matches!(self.content, Content::Particles { .. })
+            || (self.particles && matches!(self.content, Content::Traces { .. }))
+    }
+
     pub(crate) fn is_shell(&self) -> bool {
         Self::shell().iter().any(|shell| Self { isolines: 0, ..self.clone() } == *shell)
     }
@@ -279,6 +284,14 @@ pub enum Content {
         #[serde(default)]
         settings: Settings,
     },
+    /// Particles that move with the flow and leave fading trails.
+    #[non_exhaustive]
+    Particles {
+        /// The vector field.
+        of: Quantity,
+        /// Where they start, and how many there are.
+        seeds: Seeds,
+    },
     /// Arrows.
     #[non_exhaustive]
     Glyphs {
@@ -347,6 +360,11 @@ impl Content {
         Self::Traces { lines: Lines::Stream, of: of.into(), seeds, settings }
     }
 
+    /// Moving particles with trails.
+    pub fn particles(of: impl Into<Quantity>, seeds: Seeds) -> Self {
+        Self::Particles { of: of.into(), seeds }
+    }
+
     /// Arrows throughout the mesh.
     pub fn glyphs(of: impl Into<Quantity>) -> Self {
         Self::Glyphs { of: of.into(), count: 1000, on_cuts: false }
@@ -363,6 +381,7 @@ impl Content {
             Self::Isosurface { of, .. }
             | Self::Volume { of, .. }
             | Self::Traces { of, .. }
+            | Self::Particles { of, .. }
             | Self::Glyphs { of, .. } => Some(of),
             _ => None,
         }
@@ -411,6 +430,7 @@ impl Content {
             Self::Traces { lines: Lines::Stream, .. } => "Streamlines",
             Self::Traces { lines: Lines::Path, .. } => "Pathlines",
             Self::Traces { lines: Lines::Streak, .. } => "Streaklines",
+            Self::Particles { .. } => "Particles",
             Self::Glyphs { .. } => "Glyphs",
             Self::Tracery { .. } => "Tracery",
         }

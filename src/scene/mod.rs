@@ -49,6 +49,9 @@ pub struct Scene {
     pub legends: bool,
     /// Whether the axes are drawn.
     pub axes: bool,
+    /// Which processor makes cuts, isosurfaces and particles.
+    #[serde(skip_serializing_if = "is_default")]
+    pub compute: Compute,
     /// Where the mesh comes from, if from files.
     #[serde(skip_serializing_if = "is_default")]
     pub input: Input,
@@ -79,6 +82,7 @@ impl Default for Scene {
             theme,
             legends: true,
             axes: true,
+            compute: Compute::Auto,
             input,
             camera,
             warp,
@@ -111,6 +115,7 @@ impl Scene {
         let logarithmic = self.scales.iter().filter(|scale| scale.logarithmic);
         Self {
             step: self.step,
+            compute: self.compute,
             input: self.input.clone(),
             warp: self.warp.clone(),
             accuracy: self.accuracy,
@@ -145,6 +150,20 @@ impl Scene {
             None => self.scales.push(scale),
         }
     }
+}
+
+/// Which processor makes cuts, isosurfaces and particles. All else is the CPU's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Compute {
+    /// The GPU if it is hardware, the mesh suits it and no accuracy is lost.
+    #[default]
+    Auto,
+    /// Always the CPU.
+    Cpu,
+    /// Always the GPU; what it cannot do is an error.
+    Gpu,
 }
 
 /// Light or dark.

@@ -73,6 +73,8 @@ pub(crate) struct Drawn {
     pub parts: Vec<Part>,
     /// A line for the picture itself.
     pub caption: Option<String>,
+    /// Which processor made it and why, if there was a choice.
+    pub verdict: Option<String>,
     pub notes: Vec<String>,
     pub error: Option<String>,
 }
@@ -103,6 +105,10 @@ pub(crate) enum Geometry {
     Traces(Vec<Trace>),
     /// With the distance between them.
     Arrows(Vec<Arrow>, f64),
+    #[cfg(feature = "render")]
+    Emitted(Box<crate::compute::Emitted>),
+    #[cfg(feature = "render")]
+    Flock(Box<crate::compute::Flock>),
 }
 
 impl Geometry {
@@ -111,10 +117,50 @@ impl Geometry {
             Self::Surface(surface) => surface.is_empty(),
             Self::Traces(traces) => traces.iter().all(|trace| trace.samples.len() < 2),
             Self::Arrows(arrows, _) => arrows.is_empty(),
+            #[cfg(feature = "render")]
+            Self::Emitted(emitted) => emitted.triangles() == 0,
+            #[cfg(feature = "render")]
+            Self::Flock(flock) => flock.is_empty(),
         }
     }
 
-    /// The values that it is coloured by.
+    /// The surface that it is, read back from the device if need be.
+    pub fn surface(&self) -> Option<&Surface> {
+        match self {
+            Self::Surface(surface) => Some(surface),
+            #[cfg(feature = "render")]
+            Self::Emitted(emitted) => Some(emitted.surface()),
+            _ => None,
+        }
+    }
+
+    /// Like [`surface`](Self::surface), for a caller that must know if the device fails.
+    pub fn into_surface(self) -> Result<Surface, crate::mesh::LoadError> {
+        match self {
+            #[cfg(feature = "render")]
+            Self::Emitted(emitted) => Ok(emitted.read_back()?),
+            other => Ok(other.surface().cloned().unwrap_or_default()),
+        }
+    }
+
+    pub fn triangles(&self) -> usize {
+        match self {
+            Self::Surface(surface) => surface.triangles().len(),
+            #[cfg(feature = "render")]
+            Self::Emitted(emitted) => emitted.triangles(),
+            _ => 0,
+        }
+    }
+
+    pub fn has_invalid(&self) -> bool {
+        match self {
+            #[cfg(feature = "render")]
+            Self::Emitted(emitted) => emitted.has_invalid,
+            _ => !self.values().all(f64::is_finite),
+        }
+    }
+
+    /// The values that it is coloured by, unless those are on the device.
     pub fn values(&self) -> Box<dyn Iterator<Item = f64> + '_> {
         match self {
             Self::Surface(surface) => Box::new(surface.values.iter().copied()),
@@ -122,6 +168,8 @@ impl Geometry {
                 Box::new(traces.iter().flat_map(|trace| &trace.samples).map(|sample| sample.value))
             }
             Self::Arrows(arrows, _) => Box::new(arrows.iter().map(|arrow| arrow.value)),
+            #[cfg(feature = "render")]
+            Self::Emitted(_) | Self::Flock(_) => Box::new(std::iter::empty()),
         }
     }
 }

@@ -56,7 +56,9 @@ impl Legend {
         if self.span.ends().is_none() {
             (self.span, self.reach) = (Span::of_finite(values()), Span::of_finite(values()));
         } else if self.categories.is_empty()
-            && !parts.iter().any(|part| matches!(*part.geometry, Geometry::Surface(_)))
+            && parts
+                .iter()
+                .all(|part| matches!(*part.geometry, Geometry::Traces(_) | Geometry::Arrows(..)))
         {
             let reach = Span::of_finite(values());
             if let Some(top) = quantile(values().filter(|value| value.is_finite()), 0.98)

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::engine::{Engine, Work};
 use super::legend;
 use super::recipe::{Piece, Recipe};
 use super::swarm::Swarm;
 use super::{Geometry, Subject};
-use crate::extract::{Arrow, Clip, Extraction, Probe, Selection, Surface};
+use crate::extract::{Arrow, Clip, Extraction, Note, Probe, Selection, Surface};
 use crate::index::{FieldError, Indexed, Quantity, quantile};
-use crate::mesh::{Element, Point};
+use crate::mesh::{Element, LoadError, Point};
 use crate::notation::{count, number};
 use crate::scene::{Colour, Content, Lines};
 use crate::trace::{Seeds, Settings, Stop, Trace, TraceError, Tracer};
@@ -24,6 +25,7 @@ pub(super) struct Made {
     pub scale: Option<Quantity>,
     pub has_invalid: bool,
     pub caption: Option<String>,
+    pub verdict: Option<String>,
     pub notes: Vec<String>,
 }
 
@@ -34,10 +36,60 @@ pub(super) struct Maker<'a, 't> {
 }
 
 impl<'a> Maker<'a, '_> {
-    pub fn make(&self) -> Result<Made, TraceError> {
+    pub fn make(&self, engine: &mut Engine) -> Result<Made, LoadError> {
         let Recipe { content, colour, piece, .. } = self.recipe;
         let mut scale = self.recipe.scale.clone();
+        let (mesh, Recipe { compute, accuracy, .. }) = (self.subject.mesh, self.recipe);
+        let drift = if let Content::Particles { of, seeds } = content {
+            Some(Drift::new(mesh, of, seeds)?)
+        } else {
+            None
+        };
+        let work = match (content, piece, &drift) {
+            (Content::Surface { .. } | Content::Tracery { .. }, Piece::Cap(clip), _) => {
+                Some(Work::Cut(*clip))
+            }
+            (Content::Slice { cut }, ..) => Some(Work::Cut((*cut).into())),
+            (Content::Isosurface { of, levels }, ..) => Some(Work::Levels(of, levels)),
+            (Content::Particles { of, seeds }, _, Some(drift)) => {
+                Some(Work::Particles(of, &drift.seeds, seeds.count(), drift.trail))
+            }
+            _ => None,
+        };
+        // A cap has no tags to show.
+        let sampled = colour.quantity().filter(|quantity| !legend::is_tag(mesh, quantity));
+        let offer = work
+            .map(|work| engine.offer(mesh, work, sampled, *compute, accuracy.tolerance))
+            .transpose()?;
+        let (done, verdict, shortfall) = offer.map_or((None, None, None), |offer| {
+            (offer.geometry, Some(offer.verdict), offer.shortfall)
+        });
         let (geometry, notes) = match content {
+            _ if let Some(geometry) = done => {
+                scale.take_if(|_| sampled.is_none());
+                let on_elements = content.quantity().filter(|of| {
+                    content.has_levels()
+                        && mesh.channel(of).is_ok_and(|channel| channel.degree == 0)
+                });
+                (
+                    geometry,
+                    on_elements
+                        .map(|of| Note::Averaged(of.field.clone()).to_string())
+                        .into_iter()
+                        .chain(shortfall)
+                        .collect(),
+                )
+            }
+            Content::Particles { of, .. } if let Some(Drift { seeds, trail }) = drift => {
+                // The renderer runs ten trails along each trace.
+                let settings = Settings { time: Some(10.0 * trail), ..Settings::default() };
+                let seeds = Vec::from_iter(seeds.iter().copied().step_by(if seeds.len() > 500 {
+                    10
+                } else {
+                    1
+                }));
+                (Geometry::Traces(self.tracer(of, settings).streamlines(mesh, &seeds)?), Vec::new())
+            }
             Content::Traces { lines, of, seeds, settings } => {
                 let mut traces = self.traces(*lines, of, seeds, *settings)?;
                 if *colour == Colour::Time {
@@ -74,8 +126,8 @@ impl<'a> Maker<'a, '_> {
             let (kept, elements) = (count(tracery.kept()), count(tracery.elements()));
             format!("Tracery: {kept} of {elements} elements, {:.2} times fewer", tracery.ratio())
         });
-        let has_invalid = scale.is_some() && !geometry.values().all(f64::is_finite);
-        Ok(Made { geometry: Arc::new(geometry), scale, has_invalid, caption, notes })
+        let has_invalid = scale.is_some() && geometry.has_invalid();
+        Ok(Made { geometry: Arc::new(geometry), scale, has_invalid, caption, verdict, notes })
     }
 
     fn plain(&self) -> Extraction<'a> {
@@ -134,6 +186,7 @@ impl<'a> Maker<'a, '_> {
             scale: scale.clone(),
             has_invalid: false,
             caption: None,
+            verdict: None,
             notes: Vec::new(),
         })
     }
@@ -155,11 +208,9 @@ impl<'a> Maker<'a, '_> {
         let seeds = seeds.points(mesh, vectors)?;
         // Left to itself, a picture ends its lines before they fill the room or wander in noise.
         if unasked && settings.time.is_none() && settings.length.is_none() {
-            let speeds = Probe::scalar(mesh, &Quantity { component: None, ..vectors.clone() })?
-                .at_each(&seeds);
-            let usual = quantile(speeds.into_iter().flatten().flatten(), 0.5).unwrap_or(0.0);
             settings.length = Some(0.8 * mesh.bounds().diagonal());
-            settings.least_speed = settings.least_speed.max(0.06 * usual);
+            settings.least_speed =
+                settings.least_speed.max(0.06 * usual_speed(mesh, vectors, &seeds)?);
         }
         let tracer = self.tracer(vectors, settings);
         trace_lines(&tracer, lines, self.subject, self.recipe.step, &seeds)
@@ -185,6 +236,26 @@ impl<'a> Maker<'a, '_> {
         }
         Ok((arrows, spacing))
     }
+}
+
+/// Where particles start, and the time in which a usual one covers a trail's length.
+struct Drift {
+    seeds: Vec<Point>,
+    trail: f64,
+}
+
+impl Drift {
+    fn new(mesh: &Indexed, vectors: &Quantity, seeds: &Seeds) -> Result<Self, FieldError> {
+        let seeds = seeds.points(mesh, vectors)?;
+        let trail = 0.035 * mesh.bounds().diagonal() / usual_speed(mesh, vectors, &seeds)?;
+        Ok(Self { seeds, trail: if trail.is_normal() { trail } else { 1.0 } })
+    }
+}
+
+fn usual_speed(mesh: &Indexed, vectors: &Quantity, seeds: &[Point]) -> Result<f64, FieldError> {
+    let speeds =
+        Probe::scalar(mesh, &Quantity { component: None, ..vectors.clone() })?.at_each(seeds);
+    Ok(quantile(speeds.into_iter().flatten().flatten(), 0.5).unwrap_or(0.0))
 }
 
 /// Traces one kind of line for a step. In a flow that does not change, all kinds are the same.
@@ -239,7 +310,9 @@ pub(crate) fn why_empty(content: &Content, mesh: &Indexed) -> String {
         Content::Traces { lines: Lines::Streak, .. } => {
             "no particle has moved yet; go to a later step".into()
         }
-        Content::Traces { .. } => "no particle has moved; are the seeds in the flow?".into(),
+        Content::Traces { .. } | Content::Particles { .. } => {
+            "no particle has moved; are the seeds in the flow?".into()
+        }
         Content::Glyphs { on_cuts: true, .. } => {
             "arrows on cuts need a clip or a slice through the mesh".into()
         }

@@ -57,7 +57,6 @@ fn plain(geometry: &Geometry) -> Surface {
         surface.segments.extend((first + 1..surface.points.len() as u32).map(|end| [end - 1, end]));
     };
     match geometry {
-        Geometry::Surface(own) => return own.clone(),
         Geometry::Traces(traces) => traces.iter().for_each(|trace| {
             line(&mut trace.samples.iter().map(|sample| (sample.point, sample.value)))
         }),
@@ -71,6 +70,7 @@ fn plain(geometry: &Geometry) -> Surface {
                 line(&mut [arrow.point, tip.into()].into_iter().map(|point| (point, arrow.value)));
             }
         }
+        _ => return geometry.surface().cloned().unwrap_or_default(),
     }
     surface
 }

@@ -4,6 +4,7 @@
 //! Dragging a plane therefore remakes one cap, and a new time step only what its fields touch.
 
 mod drawing;
+mod engine;
 mod legend;
 mod make;
 mod merge;
@@ -16,12 +17,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 pub(crate) use drawing::{Drawing, Drawn, Geometry, Part, Role};
+pub(crate) use engine::{Engine, Work};
 pub(crate) use legend::Legend;
 pub(crate) use make::{cut_misses, trace_lines, why_empty};
 
 use crate::index::{Cache, Indexed, Timeline};
+use crate::mesh::LoadError;
 use crate::scene::{Content, Layer, Scene, Warp};
-use crate::trace::TraceError;
 use crate::tracery::{Order, Tracery};
 use make::{Made, Maker};
 use recipe::Recipe;
@@ -31,6 +33,7 @@ use warp::Warped;
 /// What is kept from one drawing to the next.
 #[derive(Default)]
 pub(crate) struct Stage {
+    engine: Engine,
     parts: Vec<(Recipe, Made)>,
     /// By the topology's stamp and the order.
     traceries: Vec<((u64, Order), Arc<Tracery>)>,
@@ -79,6 +82,12 @@ impl<'a> Subject<'a, '_> {
 }
 
 impl Stage {
+    /// A stage that may use a device's compute shaders.
+    #[cfg(feature = "render")]
+    pub fn on(gpu: &crate::gpu::Gpu) -> Self {
+        Self { engine: Engine::on(gpu), ..Self::default() }
+    }
+
     /// Makes what the scene's visible layers need. A layer that cannot be made has an error in
     /// place of parts, and the others are drawn all the same.
     pub fn update(&mut self, subject: Subject, scene: &Scene) -> Drawing {
@@ -146,7 +155,7 @@ impl Stage {
         layer: &Layer,
         unused: &mut Vec<(Recipe, Made)>,
         drawn: &mut Drawn,
-    ) -> Result<(), TraceError> {
+    ) -> Result<(), LoadError> {
         for (recipe, role) in Recipe::of_layer(layer, scene, subject)? {
             if subject.cancelled.load(Relaxed) {
                 break;
@@ -161,6 +170,7 @@ impl Stage {
                     drawn.notes.push(note.clone());
                 }
             }
+            drawn.verdict = drawn.verdict.take().or_else(|| made.verdict.clone());
             drawn.caption = drawn.caption.take().or_else(|| made.caption.clone());
             drawn.parts.push(Part {
                 geometry: made.geometry.clone(),
@@ -178,7 +188,7 @@ impl Stage {
         Ok(())
     }
 
-    fn make(&mut self, subject: Subject, recipe: &Recipe, layer: u64) -> Result<Made, TraceError> {
+    fn make(&mut self, subject: Subject, recipe: &Recipe, layer: u64) -> Result<Made, LoadError> {
         if let Some(time) = recipe.clock {
             if !self.swarms.iter().any(|known| known.0 == layer) {
                 self.swarms.push((layer, Swarm::default()));
@@ -188,7 +198,7 @@ impl Stage {
             return Ok(Maker { subject, recipe, tracery: None }.carry(swarm, time)?);
         }
         let Content::Tracery { order, solid, .. } = recipe.content else {
-            return Maker { subject, recipe, tracery: None }.make();
+            return Maker { subject, recipe, tracery: None }.make(&mut self.engine);
         };
         let (mesh, topology) = (subject.mesh, subject.mesh.cache().topology_stamp());
         self.traceries.retain(|(key, _)| key.0 == topology);
@@ -200,11 +210,12 @@ impl Stage {
             tracery
         });
         if !solid || recipe.piece == recipe::Piece::Ghosts {
-            return Maker { subject, recipe, tracery: Some(&tracery) }.make();
+            return Maker { subject, recipe, tracery: Some(&tracery) }.make(&mut self.engine);
         }
         let view = tracery.view(mesh.mesh());
         let cache = self.thinned.cache(mesh, &order, || Indexed::new(&view).cache().clone());
         let mesh = &Indexed::unchanged(&view, &cache);
-        Maker { subject: Subject { mesh, ..subject }, recipe, tracery: Some(&tracery) }.make()
+        Maker { subject: Subject { mesh, ..subject }, recipe, tracery: Some(&tracery) }
+            .make(&mut self.engine)
     }
 }

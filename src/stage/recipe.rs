@@ -3,7 +3,7 @@
 use super::{Role, Subject};
 use crate::extract::Accuracy;
 use crate::index::{FieldError, Quantity};
-use crate::scene::{Clip, Colour, Content, Layer, Lines, Scene};
+use crate::scene::{Clip, Colour, Compute, Content, Layer, Lines, Scene};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Recipe {
@@ -12,6 +12,7 @@ pub(super) struct Recipe {
     pub scale: Option<Quantity>,
     pub piece: Piece,
     pub accuracy: Accuracy,
+    pub compute: Compute,
     /// Whether there are clips to meet, for a volume.
     pub clipped: bool,
     pub step: usize,
@@ -87,6 +88,7 @@ impl Recipe {
             scale: layer.scale_quantity(),
             piece,
             accuracy: scene.accuracy,
+            compute: scene.compute,
             clipped: matches!(layer.content, Content::Volume { .. }) && !clips.is_empty(),
             step: if matches!(layer.content, Content::Traces { .. }) { scene.step } else { 0 },
             clock: clock.filter(|_| {

@@ -105,7 +105,7 @@ impl Trace {
         (self.samples[self.samples.len() - 1].time - self.samples[0].time).abs()
     }
 
-    fn joined(backward: Self, forward: Self) -> Self {
+    pub(crate) fn joined(backward: Self, forward: Self) -> Self {
         let samples = backward.samples[1..].iter().rev().chain(&forward.samples).copied().collect();
         let length = backward.length + forward.length;
         Self { samples, length, stop: forward.stop, backward_stop: Some(backward.stop) }
@@ -146,6 +146,17 @@ impl Default for Settings {
             length: None,
             steps: 100_000,
             least_speed: 0.0,
+        }
+    }
+}
+
+impl Settings {
+    /// The settings for streamlines in a mesh, which must end somehow.
+    pub(crate) fn limited(self, mesh: &Indexed) -> Self {
+        let unlimited = self.time.is_none() && self.length.is_none();
+        Self {
+            length: if unlimited { Some(4.0 * mesh.bounds().diagonal()) } else { self.length },
+            ..self
         }
     }
 }
@@ -216,10 +227,7 @@ impl<'a> Tracer<'a> {
         seeds: &[Point],
     ) -> Result<Vec<Trace>, FieldError> {
         let flow = Steady::new(mesh, self)?;
-        let mut settings = self.settings;
-        if settings.time.is_none() && settings.length.is_none() {
-            settings.length = Some(4.0 * mesh.bounds().diagonal());
-        }
+        let settings = self.settings.limited(mesh);
         let trace = |(&seed, place): (&Point, Option<walk::Walker<'m>>)| {
             let place = place.filter(|_| !self.is_cancelled());
             let follow = |sign: f64| {

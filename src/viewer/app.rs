@@ -57,6 +57,7 @@ pub(super) struct App {
 impl App {
     pub fn new(link: Arc<Link>, gpu: Gpu, context: &Context, solver: Option<String>) -> Self {
         style::install(context);
+        link.gpu.get_or_init(|| gpu.clone());
         Self {
             link,
             scene: Scene::default(),

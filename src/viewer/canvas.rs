@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 
 use super::pick::{Hit, pick};
 use crate::render::{Gpu, Renderer, Shot, overlay};
-use crate::scene::{Camera, Content, Lens, Scene};
+use crate::scene::{Camera, Lens, Scene};
 use crate::stage::Drawing;
 
 /// Degrees that the camera turns for a point of drag.
@@ -91,11 +91,8 @@ impl Canvas {
         }
         scene.size = Some(size.round().to_array().map(|side| side as u32));
 
-        let runs = |layer: &crate::scene::Layer| {
-            layer.visible && layer.particles && matches!(layer.content, Content::Traces { .. })
-        };
-        let phase =
-            if scene.layers.iter().any(runs) { ui.input(|input| input.time) * PACE } else { 0.0 };
+        let runs = scene.layers.iter().any(|layer| layer.visible && layer.is_animated());
+        let phase = if runs { ui.input(|input| input.time) * PACE } else { 0.0 };
         if phase > 0.0 {
             ui.ctx().request_repaint();
         }

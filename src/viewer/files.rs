@@ -34,7 +34,7 @@ impl Opening {
 
 pub(super) fn serve(link: &Arc<Link>) {
     let mut reader =
-        Reader { link, server: Server::default(), input: Input::default(), request: None };
+        Reader { link, server: Server::new(link), input: Input::default(), request: None };
     let mut opened = None;
     // A fault in Vinea must show in the window, which would otherwise wait for ever.
     while !link.lock().closed {
@@ -42,7 +42,7 @@ pub(super) fn serve(link: &Arc<Link>) {
         match std::panic::catch_unwind(attempt) {
             Ok(next) => opened = next,
             Err(_) => {
-                (reader.server, link.lock().activity) = Default::default();
+                (reader.server, link.lock().activity) = (Server::new(link), None);
                 link.send(Event::Failed(
                     "Vinea has met a fault of its own; the terminal has the details".into(),
                 ));
@@ -133,7 +133,8 @@ impl Reader<'_> {
             opened.load(scene.step).and_then(|mesh| complete(scene, &Indexed::new(&*mesh)));
         let scene =
             completed.map_err(|error| self.link.send(Event::Failed(error.to_string()))).ok()?;
-        (self.input, self.server, self.request) = (scene.input.clone(), Server::default(), None);
+        (self.input, self.server, self.request) =
+            (scene.input.clone(), Server::new(self.link), None);
         self.link.send(Event::Opened(Box::new(scene)));
         Some(opened)
     }

@@ -47,7 +47,7 @@ impl<'a> Handles<'a> {
             Content::Shrunken { elements: Elements::Layer { normal, distance, .. } } => {
                 self.plane(normal, distance, 1.0)
             }
-            Content::Traces { seeds, .. } => self.seeds(seeds),
+            Content::Traces { seeds, .. } | Content::Particles { seeds, .. } => self.seeds(seeds),
             _ => {}
         }
     }

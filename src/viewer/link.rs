@@ -20,6 +20,8 @@ pub(crate) struct Link {
     /// this at every step, so it needs no lock.
     pub news: AtomicBool,
     pub cancelled: AtomicBool,
+    /// The window's device, for compute shaders.
+    pub gpu: OnceLock<crate::gpu::Gpu>,
     /// Wakes the window.
     context: OnceLock<egui::Context>,
 }

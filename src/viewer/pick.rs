@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use crate::scene::{Lens, Scene};
-use crate::stage::{Drawing, Geometry, Role};
+use crate::stage::{Drawing, Role};
 
 pub(super) struct Hit {
     pub element: usize,
@@ -19,7 +19,7 @@ pub(super) fn pick(scene: &Scene, drawing: &Drawing, lens: &Lens, at: DVec2) -> 
     let (start, direction) = lens.ray(at);
     let slack = 1e-9 * drawing.bounds.diagonal();
     let hits = drawing.parts(scene).filter_map(|(layer, part)| {
-        let Geometry::Surface(surface) = &*part.geometry else { return None };
+        let surface = part.geometry.surface()?;
         let clips: Vec<_> = drawing.trimming(layer, part).map(|(_, clip)| *clip).collect();
         let hit = |(triangle, &element): (&[u32; 3], &usize)| {
             let centre =

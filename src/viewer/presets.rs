@@ -21,6 +21,7 @@ pub(super) enum Preset {
     SuperLevel,
     Shrunken,
     Streamlines,
+    Particles,
     Glyphs,
     Tracery,
     Outline,
@@ -28,7 +29,7 @@ pub(super) enum Preset {
 }
 
 impl Preset {
-    pub const ALL: [(Self, &str); 11] = [
+    pub const ALL: [(Self, &str); 12] = [
         (Self::Surface, "Surface"),
         (Self::Slice, "Slice"),
         (Self::Isosurface, "Isosurface"),
@@ -36,6 +37,7 @@ impl Preset {
         (Self::SuperLevel, "Super-level volume"),
         (Self::Shrunken, "Shrunken elements"),
         (Self::Streamlines, "Streamlines"),
+        (Self::Particles, "Particles"),
         (Self::Glyphs, "Glyphs"),
         (Self::Tracery, "Tracery"),
         (Self::Outline, "Outline"),
@@ -61,6 +63,7 @@ impl Preset {
             }
             Self::Shrunken => Content::shrunken(Elements::All),
             Self::Streamlines => Content::streamlines(vectors()?, Seeds::default()),
+            Self::Particles => Content::particles(vectors()?, Seeds::Auto { count: 4000 }),
             Self::Glyphs => Content::glyphs(vectors()?),
             Self::Tracery => Content::tracery(),
             Self::Outline => return Ok(Layer::new(Content::outline())),

@@ -9,7 +9,7 @@ use super::link::{Event, Link};
 use crate::extract::Probe;
 use crate::index::{Cache, Histogram, Indexed, Quantity};
 use crate::mesh::{Bounds, Element, FieldInfo, Point};
-use crate::scene::Scene;
+use crate::scene::{Compute, Content, Scene};
 use crate::stage::{Drawing, Stage, Subject};
 
 /// The size of the stand-in that a mesh is asked for during a slow drag.
@@ -83,7 +83,6 @@ pub(crate) struct Inspection {
     pub edges: Vec<Vec<DVec3>>,
 }
 
-#[derive(Default)]
 pub(crate) struct Server {
     stage: Stage,
     /// For the coarse stand-in of the mesh with these stamps.
@@ -93,6 +92,14 @@ pub(crate) struct Server {
 }
 
 impl Server {
+    pub fn new(link: &Link) -> Self {
+        Self {
+            stage: link.gpu.get().map_or_else(Stage::default, Stage::on),
+            coarse: None,
+            full: Arc::default(),
+        }
+    }
+
     pub fn answer(&mut self, link: &Link, subject: Subject, request: &Request) {
         match link.busy("Extracting", || self.reply(subject, request)) {
             Some(reply) => link.send(Event::Answered(Box::new(reply))),
@@ -117,7 +124,9 @@ impl Server {
     }
 
     fn reply(&mut self, subject: Subject, request: &Request) -> Reply {
-        let coarse = request.hurried.then(|| self.draw_coarse(subject, &request.scene)).flatten();
+        let coarse = (request.hurried && request.scene.compute != Compute::Gpu)
+            .then(|| self.draw_coarse(subject, &request.scene))
+            .flatten();
         let is_coarse = coarse.is_some();
         let drawing =
             coarse.map_or_else(|| Arc::new(self.stage.update(subject, &request.scene)), Arc::new);
@@ -172,10 +181,9 @@ impl Server {
 
 impl Summary {
     fn new(mesh: &Indexed, subject: Subject, scene: &Scene) -> Self {
-        let has_traces = scene
-            .layers
-            .iter()
-            .any(|layer| matches!(layer.content, crate::scene::Content::Traces { .. }));
+        let has_traces = scene.layers.iter().any(|layer| {
+            matches!(layer.content, Content::Traces { .. } | Content::Particles { .. })
+        });
         Self {
             fields: mesh.fields().into(),
             bounds: mesh.bounds(),

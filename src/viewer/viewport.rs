@@ -29,7 +29,7 @@ impl Viewport {
     /// A viewport that draws with the host's device and queue.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         let canvas = Canvas::new(Gpu::borrowed(device.clone(), queue.clone()));
-        let (scene, stage, cache, drawing, drawn) = Default::default();
+        let (stage, (scene, cache, drawing, drawn)) = (Stage::on(canvas.gpu()), Default::default());
         Self { scene, canvas, stage, cache, drawing, drawn }
     }
 

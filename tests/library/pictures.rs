@@ -1,10 +1,11 @@
 //! Pictures, judged by their properties, on both software adapters.
 
 use vinea::grid::{ArrayField, Structured};
-use vinea::index::Indexed;
+use vinea::index::{Indexed, Quantity};
 use vinea::render::{Backend, Offscreen, Options, Picture};
 use vinea::scene::{
-    Camera, Clip, Colour, Content, Cut, Elements, Layer, Map, Range, Scale, Scene, Style, Warp,
+    Camera, Clip, Colour, Compute, Content, Cut, Elements, Layer, Map, Range, Scale, Scene, Style,
+    Warp,
 };
 use vinea::trace::Seeds;
 use vinea::{Mesh3d, Point};
@@ -298,4 +299,35 @@ fn a_scene_that_does_not_suit_the_mesh_is_an_error() {
         error(from_above([]), [0, 9]),
         "a picture is 1 to 20000 pixels on each side, not 0×9"
     );
+}
+
+#[test]
+fn both_processors_give_the_same_picture() {
+    let cube = Cube::new(Kind::Mixed, 6).inverted(2).with(crate::tracing::swirl);
+    on_both(|offscreen| {
+        let mut scene = Scene::default();
+        let slice = Content::slice(Cut::Plane { normal: [0.2, 0.1, 1.0], distance: 0.4 });
+        scene.layers = vec![
+            layer(slice, |layer| layer.style = Style::Both),
+            layer(Content::isosurface(Quantity::new("f").component(0), [0.1]), |_| {}),
+        ];
+        let [cpu, gpu] = [Compute::Cpu, Compute::Gpu].map(|compute| {
+            scene.compute = compute;
+            draw(offscreen, &cube, &scene)
+        });
+        assert!(covered(&cpu) > 0.3 && differing(&cpu, &gpu) < 800, "{}", differing(&cpu, &gpu));
+
+        let mut scene = from_above([layer(
+            Content::particles("f", Seeds::Ball { centre: [0.5; 3], radius: 0.3, count: 3000 }),
+            |_| {},
+        )]);
+        for compute in [Compute::Cpu, Compute::Gpu] {
+            scene.compute = compute;
+            assert_near(
+                covered(&draw(offscreen, &cube, &scene)),
+                0.09 * std::f64::consts::PI,
+                0.15,
+            );
+        }
+    });
 }

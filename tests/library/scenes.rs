@@ -34,7 +34,7 @@ fn a_faulty_scene_is_explained() {
     let error =
         |from, to| Scene::from_toml(&VERSION_1.replacen(from, to, 1)).unwrap_err().to_string();
     assert!(
-        error("azimuth", "azimut").starts_with("line 18: unknown field `azimut`, expected one of")
+        error("azimuth", "azimut").starts_with("line 19: unknown field `azimut`, expected one of")
     );
     assert_eq!(
         error("version = 1", "version = 2"),

@@ -268,3 +268,37 @@ fn with_no_display_the_demo_is_a_picture_and_with_no_adapter_an_advice() {
     blind.env("WGPU_BACKEND", "metal");
     assert!(run(blind, 1).1.contains("apt install mesa-vulkan-drivers"));
 }
+
+#[test]
+fn the_gpu_agrees_and_never_falls_back_silently() {
+    let folder = folder();
+    for arguments in [
+        "level --field swirl --level 0.3 --clip-plane 0,0,1,0.6",
+        "cut --clip-plane 1,0.3,0.2,0.7 --clip-plane 0,0,1,0.6",
+    ] {
+        let [cpu, gpu] = ["cpu", "gpu"].map(|on| ask(folder.path(), &format!("extract cube.vtu --only {arguments} --compute {on}"))["results"][0]["area"].clone());
+        assert_numbers([gpu], &[cpu.as_f64().unwrap()], 1e-5);
+    }
+    let answer = ask(
+        folder.path(),
+        "trace cube.vtu --field swirl --seed 0.75,0.5,0.1 --time 3.141592653589793 --compute gpu",
+    );
+    assert_numbers(
+        items(&answer["traces"][0]["end"]),
+        &[0.25, 0.5, 0.1 + 0.05 * std::f64::consts::PI],
+        1e-4,
+    );
+
+    let said = |arguments: &str, status| {
+        run(vinea(folder.path(), &format!("{arguments} --compute gpu")), status).1
+    };
+    assert!(
+        said("extract cube.vtu --only cut --clip-ball 0,0,0,0.5 -o cap.vtp", 0)
+            .contains("less exact: the ball needs refinement")
+    );
+    assert!(said("extract cube.vtu --only boundary", 0).contains("made on the CPU"));
+    assert!(
+        said("extract cap.vtp --only cut --clip-plane 1,0,0,0.2", 1)
+            .contains("cannot be computed on the GPU: the mesh is not solid")
+    );
+}

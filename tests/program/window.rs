@@ -190,6 +190,7 @@ fn every_layer_can_be_added_and_a_series_plays() {
         "Super-level volume",
         "Shrunken elements",
         "Streamlines",
+        "Particles",
         "Glyphs",
         "Tracery",
         "Outline",

@@ -53,6 +53,10 @@ pub(super) fn settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Re
             seeds::pattern(ui, seeds, summary);
             seeds::integration(ui, lines, settings, summary);
         }
+        Content::Particles { of, seeds } => {
+            controls::vector_chooser(ui, of, &summary.fields);
+            seeds::pattern(ui, seeds, summary);
+        }
         Content::Glyphs { count, on_cuts, of } => {
             controls::vector_chooser(ui, of, &summary.fields);
             let before = *on_cuts;

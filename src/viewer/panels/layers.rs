@@ -83,7 +83,10 @@ impl App {
 fn appearance(ui: &mut Ui, layer: &mut Layer, has_clips: bool) {
     let is_surface = !matches!(
         layer.content,
-        Content::Traces { .. } | Content::Glyphs { .. } | Content::Outline {}
+        Content::Traces { .. }
+            | Content::Particles { .. }
+            | Content::Glyphs { .. }
+            | Content::Outline {}
     );
     if is_surface {
         controls::choice(

@@ -2,7 +2,7 @@
 
 use egui::{CollapsingHeader, RichText, Ui};
 
-use crate::scene::{Axis, Warp};
+use crate::scene::{Axis, Compute, Warp};
 use crate::viewer::app::App;
 use crate::viewer::controls;
 
@@ -18,6 +18,8 @@ impl App {
                 .on_hover_text("How far curved elements, fields of higher degree and balls may stray, as a share of their radius or range");
             accuracy.tolerance = tolerance.clamp(1e-9, 1.0);
             controls::count(ui, "Triangles", &mut accuracy.budget, 1000..=50_000_000);
+            let processors = [(Compute::Auto, "Auto"), (Compute::Cpu, "CPU"), (Compute::Gpu, "GPU")];
+            controls::choice(ui, "Compute", &mut self.scene.compute, &processors);
             if let Some(camera) = &mut self.scene.camera {
                 controls::choice(ui, "Upright", &mut camera.up, &[(Axis::X, "x"), (Axis::Y, "y"), (Axis::Z, "z")]);
             }

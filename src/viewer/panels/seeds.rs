@@ -75,7 +75,7 @@ pub(super) fn pattern(ui: &mut Ui, seeds: &mut Seeds, summary: &Summary) {
             count
         }
     };
-    controls::count(ui, "Number", count, 1..=10_000);
+    controls::count(ui, "Number", count, 1..=200_000);
 }
 
 fn point_list(ui: &mut Ui, points: &mut Vec<[f64; 3]>, size: f64) {

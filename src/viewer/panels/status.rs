@@ -5,7 +5,6 @@ use std::sync::atomic::Ordering::Relaxed;
 use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use crate::notation::count;
-use crate::stage::Geometry;
 use crate::viewer::app::App;
 use crate::viewer::controls::button;
 use crate::viewer::link::Activity;
@@ -50,10 +49,7 @@ impl App {
 
     fn figures(&self) -> String {
         let (reply, mut figures) = (&self.reply, Vec::new());
-        let triangles = reply.drawing.parts(&self.scene).map(|(_, part)| match &*part.geometry {
-            Geometry::Surface(surface) => surface.triangles().len(),
-            _ => 0,
-        });
+        let triangles = reply.drawing.parts(&self.scene).map(|(_, part)| part.geometry.triangles());
         if !reply.summary.bounds.is_empty() {
             figures.extend([
                 format!(
@@ -66,12 +62,19 @@ impl App {
                 format!("drawn in {} ms", self.frame_time.as_millis()),
             ]);
         }
+        let mut verdicts =
+            Vec::from_iter(reply.drawing.layers.iter().filter_map(|drawn| drawn.verdict.clone()));
+        verdicts.sort();
+        verdicts.dedup();
         let gpu = self.canvas.gpu();
+        let is_said = verdicts.iter().any(|verdict| verdict.contains("software"));
+        figures.extend(verdicts);
         figures.push(if gpu.is_software() {
             "software renderer".into()
         } else {
             gpu.device.adapter_info().name
         });
+        figures.pop_if(|_| is_said);
         figures.join("  ·  ")
     }
 }

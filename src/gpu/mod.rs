@@ -1,8 +1,39 @@
-//! Finding a device.
+//! The graphics device, which the compute shaders and the renderer share.
+
+mod layout;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::RenderError;
+use bytemuck::Pod;
+use wgpu::util::DeviceExt;
+use wgpu::{Buffer, BufferUsages};
+
+pub(crate) use layout::{INVALID, Model, Stored, Vertex};
+
+/// The most pixels on either side of a picture.
+pub(crate) const MAX_SIDE: u32 = 20_000;
+
+/// Why there is no picture.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RenderError {
+    /// Nothing on this machine can draw.
+    #[error(
+        "no graphics adapter was found. Without a GPU, install Mesa's software renderer: on Debian \
+         or Ubuntu `sudo apt install mesa-vulkan-drivers`, on Fedora `sudo dnf install \
+         mesa-vulkan-drivers`"
+    )]
+    NoAdapter,
+    /// The adapter refused or failed, for example for lack of memory.
+    #[error("the graphics device failed: {0}")]
+    Device(String),
+    /// The size is zero or beyond [`Picture::MAX_SIDE`](crate::render::Picture::MAX_SIDE).
+    #[error("a picture is 1 to {max} pixels on each side, not {0}×{1}", max = MAX_SIDE)]
+    Size(u32, u32),
+    /// The scene does not suit the mesh, or breaks a rule of its own.
+    #[error("{0}")]
+    Scene(String),
+}
 
 /// A graphics interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +129,7 @@ impl Gpu {
         let opened = pollster::block_on(adapter.request_device(&wishes));
         let (device, queue) = opened.map_err(|error| RenderError::Device(error.to_string()))?;
         let mut gpu = Self::borrowed(device, queue);
-        gpu.buffer_limit = gpu.buffer_limit.min(options.buffer_limit.unwrap_or(u64::MAX)).max(256);
+        gpu.buffer_limit = gpu.buffer_limit.min(options.buffer_limit.unwrap_or(u64::MAX)).max(1024);
         let failure = gpu.failure.clone();
         gpu.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error.to_string());
@@ -118,12 +149,55 @@ impl Gpu {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
+    pub fn buffer<T: Pod>(&self, contents: &[T], usage: BufferUsages) -> Buffer {
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: None,
+            contents: bytemuck::cast_slice(contents),
+            usage,
+        })
+    }
+
+    pub fn empty_buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub fn module(&self, source: &str) -> wgpu::ShaderModule {
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: None,
+            source: wgpu::ShaderSource::Wgsl(source.into()),
+        })
+    }
+
+    /// Waits for all work, and gives the first `count` items of a buffer.
+    pub fn download<T: Pod>(&self, buffer: &Buffer, count: usize) -> Result<Vec<T>, RenderError> {
+        let copy = self.empty_buffer(
+            (count * size_of::<T>()) as u64,
+            BufferUsages::COPY_DST | BufferUsages::MAP_READ,
+        );
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(buffer, 0, &copy, 0, copy.size());
+        self.queue.submit([encoder.finish()]);
+        Ok(self
+            .read(&copy)?
+            .chunks_exact(size_of::<T>())
+            .map(bytemuck::pod_read_unaligned)
+            .collect())
+    }
+
     /// Waits for all work, and gives the bytes of a buffer that can be mapped.
     pub fn read(&self, buffer: &wgpu::Buffer) -> Result<wgpu::BufferView, RenderError> {
-        buffer.map_async(wgpu::MapMode::Read, .., drop);
+        let (sender, mapped) = std::sync::mpsc::channel();
+        buffer.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
         let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
         self.check()?;
         waited.map_err(|error| RenderError::Device(error.to_string()))?;
+        // Another thread's poll may have taken on the mapping, and not be done with it yet.
+        drop(mapped.recv());
         buffer.get_mapped_range(..).map_err(|error| RenderError::Device(error.to_string()))
     }
 

@@ -1,0 +1,102 @@
+// Cuts and isosurfaces: each invocation classifies one cell, reserves room for its triangles and
+// emits them. The cases come from the same tables as on the CPU.
+
+struct Job {
+    // A plane's unit normal and distance, a ball's centre and radius, or in w a level.
+    shape: vec4f,
+    kind: u32,
+    sign: f32,
+    first_cell: u32,
+    cell_count: u32,
+    stride: u32,
+    // How many vertices fit into the output.
+    capacity: u32,
+    colours_on_cells: u32,
+}
+
+const PLANE = 0u;
+const BALL = 1u;
+
+struct Draw {
+    // It counts on past the capacity, and so tells how much room is needed.
+    vertex_count: atomic<u32>,
+    instance_count: u32,
+    first_vertex: u32,
+    first_instance: u32,
+}
+
+@group(0) @binding(0) var<uniform> job: Job;
+// For each vertex, the field's gradient and its value.
+@group(0) @binding(4) var<storage> field: array<vec4f>;
+// For each shape and case, where its triangles start and how many there are; then the triangles,
+// each as three times an inside and an outside vertex, and three bits for its sides.
+@group(0) @binding(5) var<storage> cases: array<u32>;
+@group(0) @binding(6) var<storage, read_write> output: array<Vertex>;
+@group(0) @binding(7) var<storage, read_write> draw: Draw;
+
+fn g(vertex: u32) -> f32 {
+    let point = points[vertex].xyz;
+    switch job.kind {
+        case PLANE: { return job.sign * (dot(job.shape.xyz, point) - job.shape.w); }
+        case BALL: { return job.sign * (job.shape.w * job.shape.w - dot(point - job.shape.xyz, point - job.shape.xyz)); }
+        default: { return field[vertex].w - job.shape.w; }
+    }
+}
+
+// Neighbours do the same arithmetic on the same numbers here, so their points agree to the bit.
+fn crossing(inside: u32, outside: u32, cell: u32) -> Vertex {
+    let start = points[inside].xyz;
+    let edge = points[outside].xyz - start;
+    let below = g(inside);
+    let above = g(outside);
+    var t = below / (below - above);
+    var normal = job.sign * job.shape.xyz;
+    if job.kind == BALL {
+        let bulge = job.sign * dot(edge, edge);
+        let slope = above - below + bulge;
+        let root = sqrt(max(slope * slope + 4.0 * bulge * below, 0.0));
+        t = saturate(select((slope - root) / (2.0 * bulge), -2.0 * below / (slope + root), slope > 0.0));
+        normal = job.sign * (job.shape.xyz - start - t * edge);
+    } else if job.kind != PLANE {
+        normal = mix(field[inside].xyz, field[outside].xyz, t);
+    }
+    let packed = vec3u(normalize(normal + vec3f(0.0, 0.0, 1e-18)) * 511.0 + 511.5) << vec3u(0u, 10u, 20u);
+    let ends = select(vec2u(inside, outside), vec2u(cell), job.colours_on_cells != 0u);
+    return Vertex(start + t * edge, mix(colours[ends.x], colours[ends.y], t), vec3f(0.0), packed.x | packed.y | packed.z);
+}
+
+@compute @workgroup_size(64)
+fn contour(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= job.cell_count {
+        return;
+    }
+    let cell = job.first_cell + id.x;
+    let header = cells[cell * job.stride];
+    let vertices = cell * job.stride + 1u;
+    var inside = 0u;
+    for (var corner = 0u; corner < vertex_count(header & 3u); corner++) {
+        let vertex = cells[vertices + corner];
+        if job.kind > BALL && is_invalid(field[vertex].w) {
+            return;
+        }
+        inside |= u32(g(vertex) <= 0.0) << corner;
+    }
+    let entry = cases[(header & 3u) * 256u + inside];
+    let count = entry & 15u;
+    if count == 0u {
+        return;
+    }
+    let first = atomicAdd(&draw.vertex_count, 3u * count);
+    if first + 3u * count > job.capacity {
+        return;
+    }
+    let flipped = (header & INVERTED) != 0u;
+    for (var number = 0u; number < 3u * count; number++) {
+        let triangle = cases[(entry >> 4u) + number / 3u];
+        let ends = triangle >> (6u * select(number % 3u, (3u - number % 3u) % 3u, flipped));
+        var vertex = crossing(cells[vertices + (ends & 7u)], cells[vertices + ((ends >> 3u) & 7u)], cell);
+        let sides = triangle >> 18u;
+        vertex.vector = vec3f(f32(select(sides, reverseBits(sides) >> 29u, flipped)), f32(cell), 0.0);
+        output[first + number] = vertex;
+    }
+}
