@@ -5,6 +5,14 @@
 
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "viewer"),
+    expect(
+        dead_code,
+        unused_imports,
+        reason = "the core has private items for the window; the full build finds those nothing uses"
+    )
+)]
 
 #[doc(hidden)]
 pub mod cli;

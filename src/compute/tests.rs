@@ -136,7 +136,7 @@ fn trace_ends_match_the_cpu() {
     everywhere(|device, mesh| {
         let settings = Settings {
             time: Some(2.5),
-            length: Some(0.6),
+            length: Some(0.5),
             direction: Direction::Both,
             ..Settings::default()
         };

@@ -31,9 +31,12 @@ pub(super) struct Values {
     pub has_invalid: bool,
 }
 
+/// A quantity with the stamp of its values.
+type Stamped = (u64, Quantity);
+
 /// The last few fields, by their stamp and use.
 #[derive(Default)]
-pub(super) struct Uploaded(Vec<(Option<(u64, Quantity)>, Use, Arc<Values>)>);
+pub(super) struct Uploaded(Vec<(Option<Stamped>, Use, Arc<Values>)>);
 
 impl Uploaded {
     /// Without a quantity, zeros.

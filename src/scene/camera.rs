@@ -70,7 +70,7 @@ impl Camera {
     }
 
     /// The camera moved to look from the side that `direction` points to.
-    pub(crate) fn from_side(self, direction: DVec3) -> Self {
+    pub(crate) fn seen_from(self, direction: DVec3) -> Self {
         let side = self.table().transpose() * direction.normalize_or(DVec3::X);
         let azimuth =
             if side.z.abs() > 0.999_999 { -90.0 } else { side.y.atan2(side.x).to_degrees() };
@@ -161,6 +161,6 @@ fn a_fitted_box_is_in_the_picture_and_rays_lead_back_to_it() {
             assert!((corner - start).cross(direction).length() < 1e-7);
         }
         let side = DVec3::new(1.0, -2.0, 2.0) / 3.0;
-        assert!(camera.from_side(side).world_from_view().z_axis.abs_diff_eq(side, 1e-12));
+        assert!(camera.seen_from(side).world_from_view().z_axis.abs_diff_eq(side, 1e-12));
     }
 }

@@ -77,7 +77,7 @@ impl Scene {
 
         if let Some(axis) = [2, 1, 0].into_iter().find(|&axis| bounds.flat_axes().test(axis)) {
             return Camera { orthographic: true, ..default }
-                .from_side([DVec3::X, DVec3::NEG_Y, DVec3::Z][axis]);
+                .seen_from([DVec3::X, DVec3::NEG_Y, DVec3::Z][axis]);
         }
         let outwards = |cut: Cut| match cut {
             Cut::Plane { normal, .. } => DVec3::from(normal),

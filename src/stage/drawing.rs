@@ -100,6 +100,7 @@ pub(crate) enum Role {
     Ghost,
 }
 
+#[expect(clippy::large_enum_variant, reason = "there are few, each behind an `Arc`")]
 pub(crate) enum Geometry {
     Surface(Surface),
     Traces(Vec<Trace>),

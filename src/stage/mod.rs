@@ -153,7 +153,7 @@ impl Stage {
         subject: Subject,
         scene: &Scene,
         layer: &Layer,
-        unused: &mut Vec<(Recipe, Made)>,
+        unused: &mut [(Recipe, Made)],
         drawn: &mut Drawn,
     ) -> Result<(), LoadError> {
         for (recipe, role) in Recipe::of_layer(layer, scene, subject)? {

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::server::Summary;
 use crate::index::{Histogram, Quantity};
 use crate::scene::{
-    Camera, Colour, Content, Cut, Elements, Layer, Scene, Style, first_scalar, first_vector,
+    Colour, Content, Cut, Elements, Layer, Scene, Style, first_scalar, first_vector,
 };
 use crate::trace::Seeds;
 
@@ -117,7 +117,7 @@ pub(super) fn level(histogram: &Histogram) -> f64 {
 
 /// A plane through the middle that faces the camera, along an axis that no clip has taken.
 pub(super) fn plane(scene: &Scene, summary: &Summary) -> Cut {
-    let to_eye = scene.camera.unwrap_or_else(Camera::default).world_from_view().z_axis;
+    let to_eye = scene.camera.unwrap_or_default().world_from_view().z_axis;
     let taken = |axis: usize| {
         scene
             .clips
@@ -135,7 +135,7 @@ pub(super) fn plane(scene: &Scene, summary: &Summary) -> Cut {
 /// A ball that takes a bite out of the side towards the camera.
 pub(super) fn ball(scene: &Scene, summary: &Summary) -> Cut {
     let (bounds, to_eye) =
-        (summary.bounds, scene.camera.unwrap_or_else(Camera::default).world_from_view().z_axis);
+        (summary.bounds, scene.camera.unwrap_or_default().world_from_view().z_axis);
     Cut::Ball {
         centre: (bounds.centre() + 0.45 * to_eye * bounds.extent()).into(),
         radius: 0.2 * bounds.diagonal(),

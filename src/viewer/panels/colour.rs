@@ -46,7 +46,8 @@ pub(super) fn chooser(ui: &mut Ui, Layer { colour, content, .. }: &mut Layer, su
         ),
         _ => others.push(Colour::Field(Quantity::ELEMENT_SIZE.into())),
     }
-    controls::menu(ui, "Colour", &name(colour).to_owned(), |ui| {
+    let chosen = name(colour).to_owned();
+    controls::menu(ui, "Colour", &chosen, |ui| {
         if let Some(chosen) = controls::field_entries(ui, fields.iter(), colour.quantity()) {
             *colour = Colour::Field(chosen);
         }

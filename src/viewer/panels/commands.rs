@@ -139,7 +139,7 @@ impl App {
                 let again = camera.world_from_view().z_axis.abs_diff_eq(side, 1e-9);
                 scene.camera = Some(Camera {
                     height: 0.0,
-                    ..camera.from_side(if again { -side } else { side })
+                    ..camera.seen_from(if again { -side } else { side })
                 });
             }
             Command::Projection => {
