@@ -64,7 +64,9 @@ impl Args {
             scene.layers.extend(self.scene.layers(mesh)?);
             scene.layers.retain(|layer| layer.visible);
             scene.layers.iter_mut().for_each(|layer| self.scene.adjust(layer));
-            let results = Stage::default().as_shown(mesh, &scene, |_, mesh| {
+            let mut stage = Stage::default();
+            stage.check_submesh(mesh, &scene)?;
+            let results = stage.as_shown(mesh, &scene, |_, mesh| {
                 if self.only != Only::Tracery {
                     return self.each(mesh, &scene, &mut engine, start);
                 }

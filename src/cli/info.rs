@@ -33,6 +33,14 @@ struct Info {
     times: Vec<f64>,
     fields: Vec<FieldSummary>,
     boundary_tags: Vec<Tag>,
+    regions: Vec<Region>,
+}
+
+#[derive(Serialize)]
+struct Region {
+    name: String,
+    /// The number of vertices along i, j and k of a structured block.
+    size: Option<[usize; 3]>,
 }
 
 #[derive(Serialize)]
@@ -84,6 +92,8 @@ impl Info {
             tag,
             name: names.iter().find(|name| name.0 == tag).map(|name| name.1.clone()),
         };
+        let region =
+            |r: crate::mesh::Region| Region { size: r.layout.map(|l| l.size), name: r.name };
         Ok(Self {
             dimension: mesh.dimension(),
             elements: mesh.element_count(),
@@ -94,6 +104,7 @@ impl Info {
             times: times.into(),
             fields,
             boundary_tags: mesh.tags().into_iter().map(named).collect(),
+            regions: mesh.mesh().regions().into_iter().map(region).collect(),
         })
     }
 
@@ -132,6 +143,12 @@ impl Info {
                 name.as_ref().map_or_else(|| tag.to_string(), |name| format!("{tag} {name}"))
             };
             writeln!(text, "tags      {}", list(&mut self.boundary_tags.iter().map(tag)))?;
+        }
+        if !self.regions.is_empty() {
+            let region = |Region { name, size }: &Region| {
+                size.map_or_else(|| name.clone(), |[i, j, k]| format!("{name} ({i} × {j} × {k})"))
+            };
+            writeln!(text, "regions   {}", list(&mut self.regions.iter().map(region)))?;
         }
         let width = self.fields.iter().map(|field| field.name.chars().count()).max().unwrap_or(0);
         for (row, field) in self.fields.iter().enumerate() {

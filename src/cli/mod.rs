@@ -14,6 +14,7 @@ mod probe;
 #[cfg(feature = "render")]
 mod render;
 mod scene;
+mod submesh;
 mod sweep;
 mod thin;
 mod trace;

@@ -23,6 +23,8 @@ pub(super) struct SceneArgs {
     geometry: GeometryArgs,
     #[command(flatten)]
     clips: Clips,
+    #[command(flatten)]
+    submesh: super::submesh::SubmeshArgs,
 }
 
 #[derive(clap::Args)]
@@ -166,6 +168,7 @@ impl SceneArgs {
         scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
         scene.clips.iter_mut().for_each(|clip| clip.inverted ^= self.clips.invert);
         scene.compute = self.geometry.compute.unwrap_or(scene.compute);
+        self.submesh.apply(&mut scene.submesh);
         scene.warp = self.geometry.warp.clone().or(scene.warp);
         scene.accuracy.tolerance = self.geometry.tolerance.unwrap_or(scene.accuracy.tolerance);
         scene.accuracy.budget = self.geometry.budget.unwrap_or(scene.accuracy.budget);

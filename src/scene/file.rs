@@ -117,6 +117,7 @@ impl Scene {
             self.warp.as_ref().is_none_or(|warp| warp.factor.is_finite()),
             "the warp's factor must be a number",
         )?;
+        self.submesh.check()?;
         if let Some(camera) = self.camera {
             let numbers = [camera.height, camera.azimuth, camera.elevation];
             require(

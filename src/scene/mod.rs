@@ -7,6 +7,7 @@ mod file;
 mod input;
 mod layer;
 mod scale;
+mod submesh;
 mod suggest;
 
 use serde::{Deserialize, Serialize};
@@ -19,6 +20,7 @@ pub use input::Input;
 pub(crate) use input::Opened;
 pub use layer::{Colour, Content, Elements, Layer, Lines, Style};
 pub use scale::{Map, Range, Scale};
+pub use submesh::{Submesh, Threshold};
 pub(crate) use suggest::{first_scalar, first_vector};
 
 use crate::extract::Accuracy;
@@ -57,6 +59,9 @@ pub struct Scene {
     pub input: Input,
     /// `None` fits the whole mesh in.
     pub camera: Option<Camera>,
+    /// The part of the mesh that is shown.
+    #[serde(skip_serializing_if = "is_default")]
+    pub submesh: Submesh,
     /// Moves the mesh by a field.
     pub warp: Option<Warp>,
     /// How finely what is not linear is followed.
@@ -85,6 +90,7 @@ impl Default for Scene {
             compute: Compute::Auto,
             input,
             camera,
+            submesh: Submesh::default(),
             warp,
             accuracy,
             clips,
@@ -117,6 +123,7 @@ impl Scene {
             step: self.step,
             compute: self.compute,
             input: self.input.clone(),
+            submesh: self.submesh.clone(),
             warp: self.warp.clone(),
             accuracy: self.accuracy,
             clips: self.clips.clone(),

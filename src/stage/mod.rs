@@ -9,6 +9,7 @@ mod legend;
 mod make;
 mod merge;
 mod recipe;
+mod submesh;
 mod swarm;
 mod warp;
 
@@ -27,6 +28,7 @@ use crate::scene::{Content, Layer, Scene, Warp};
 use crate::tracery::{Order, Tracery};
 use make::{Made, Maker};
 use recipe::Recipe;
+use submesh::Chosen;
 use swarm::Swarm;
 use warp::Warped;
 
@@ -37,6 +39,7 @@ pub(crate) struct Stage {
     parts: Vec<(Recipe, Made)>,
     /// By the topology's stamp and the order.
     traceries: Vec<((u64, Order), Arc<Tracery>)>,
+    chosen: Option<Arc<Chosen>>,
     /// The indices of the warped mesh and of the solid tracery.
     warped: View<Warp>,
     thinned: View<Order>,
@@ -98,12 +101,31 @@ impl Stage {
         if let Some(Err(error)) = scene.warp.as_ref().map(|warp| subject.mesh.channel(&warp.by)) {
             drawing.error = Some(error.to_string());
         }
+        drawing.error = self.check_submesh(subject.mesh, scene).err().or(drawing.error);
         drawing.duration = start.elapsed();
         drawing
     }
 
-    /// Runs `work` on the mesh as the scene shows it: warped, if it says so and has the field.
+    /// Says why the mesh has no such part as the scene chooses. All of it is then shown.
+    pub fn check_submesh(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), String> {
+        Chosen::of(mesh, &scene.submesh, &mut self.chosen).map(drop)
+    }
+
+    /// Runs `work` on the mesh as the scene shows it: the chosen part, warped.
     pub fn as_shown<R>(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+        work: impl FnOnce(&mut Self, &Indexed) -> R,
+    ) -> R {
+        match Chosen::of(mesh, &scene.submesh, &mut self.chosen) {
+            Ok(Some(chosen)) => chosen.show(mesh, |part| self.as_warped(part, scene, work)),
+            _ => self.as_warped(mesh, scene, work),
+        }
+    }
+
+    /// Runs `work` on the mesh, warped if the scene says so and it has the field.
+    fn as_warped<R>(
         &mut self,
         mesh: &Indexed,
         scene: &Scene,

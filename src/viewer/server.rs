@@ -60,12 +60,26 @@ pub(crate) struct Summary {
     pub times: Vec<f64>,
     /// Only once the scene has a use for them, since they take a look at the whole boundary.
     pub tags: Vec<(i32, String)>,
+    /// Those of the whole mesh, whatever part is shown; likewise the threshold's range.
+    pub regions: Vec<crate::mesh::Region>,
+    pub threshold_range: Option<[f64; 2]>,
 }
 
 impl Default for Summary {
     fn default() -> Self {
         let (fields, dimension, elements, has_lower_elements, times, tags) = Default::default();
-        Self { fields, bounds: Bounds::EMPTY, dimension, elements, has_lower_elements, times, tags }
+        let (bounds, regions, threshold_range) = (Bounds::EMPTY, Vec::new(), None);
+        Self {
+            fields,
+            bounds,
+            dimension,
+            elements,
+            has_lower_elements,
+            times,
+            tags,
+            regions,
+            threshold_range,
+        }
     }
 }
 
@@ -159,7 +173,11 @@ impl Server {
     fn draw_coarse(&mut self, subject: Subject, scene: &Scene) -> Option<Drawing> {
         let by_element =
             scene.layers.iter().any(|layer| layer.visible && layer.content.shows_elements());
-        let coarse = subject.mesh.mesh().coarsened(COARSE_ELEMENTS).filter(|_| !by_element)?;
+        let coarse = subject
+            .mesh
+            .mesh()
+            .coarsened(COARSE_ELEMENTS)
+            .filter(|_| !by_element && scene.submesh.is_whole())?;
         let stamps = subject.mesh.cache().stamps();
         self.coarse.take_if(|known| known.0 != stamps);
         let (_, cache, stage) = self.coarse.get_or_insert_with(|| {
@@ -192,6 +210,12 @@ impl Summary {
             has_lower_elements: mesh.survey().counts.iter().sum::<usize>() > mesh.element_count(),
             times: subject.timeline.map_or(Vec::new(), |timeline| timeline.times().into()),
             tags: if has_traces { mesh.named_tags() } else { Vec::new() },
+            regions: subject.mesh.mesh().regions(),
+            threshold_range: scene
+                .submesh
+                .threshold
+                .as_ref()
+                .and_then(|t| subject.mesh.range(&t.by).ok()?),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Tests of the readers and writers. `scripts/make_fixtures.py` has VTK and Gmsh write `files/`.
 
+mod blocks;
 mod collections;
 mod convert;
 mod damage;

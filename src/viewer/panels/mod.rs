@@ -11,6 +11,7 @@ mod notices;
 mod plots;
 mod seeds;
 mod status;
+mod submesh;
 mod time;
 mod toolbar;
 
@@ -64,12 +65,14 @@ impl App {
 
     fn side_panel(&mut self, ui: &mut Ui) {
         self.parameters(ui);
-        if self.reply.summary.bounds.is_empty() {
+        if self.reply.summary.bounds.is_empty() && self.scene.submesh.is_whole() {
             return;
         }
         self.clips(ui);
         ui.separator();
         self.layers(ui);
+        ui.separator();
+        self.submesh(ui);
         ui.separator();
         self.mesh_settings(ui);
     }

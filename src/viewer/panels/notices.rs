@@ -59,6 +59,9 @@ impl App {
                             drop(ui.heading("Waiting for the solver's first step…"))
                         }
                         (None, true) if !self.is_current() => drop(ui.heading("Extracting…")),
+                        (None, true) if !self.scene.submesh.is_whole() => {
+                            drop(ui.heading("The chosen part has no elements"))
+                        }
                         (None, is_open) => {
                             ui.heading(if is_open {
                                 "The mesh has no elements"

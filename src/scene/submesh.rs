@@ -1,0 +1,66 @@
+//! Which part of the mesh is shown.
+
+use serde::{Deserialize, Serialize};
+
+use crate::index::Quantity;
+
+/// The part of the mesh that all layers show. The default is all of it, and each setting narrows
+/// it further.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Submesh {
+    /// The blocks or [regions](crate::Mesh3d::regions), by name or else by number from one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<String>,
+    /// The first and last vertex along i in each structured block. Equal ones make a plane.
+    pub i: Option<[i64; 2]>,
+    /// Likewise along j.
+    pub j: Option<[i64; 2]>,
+    /// Likewise along k.
+    pub k: Option<[i64; 2]>,
+    /// Keeps whole elements by their values.
+    pub threshold: Option<Threshold>,
+}
+
+/// Keeps the elements at all of whose vertices a quantity lies within bounds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Threshold {
+    /// The quantity.
+    pub by: Quantity,
+    /// The least value that is kept.
+    pub min: Option<f64>,
+    /// The greatest value that is kept.
+    pub max: Option<f64>,
+}
+
+impl Threshold {
+    /// Keeps `by` from `min` to `max`. A bound that is `None` is open.
+    pub fn new(by: impl Into<Quantity>, min: Option<f64>, max: Option<f64>) -> Self {
+        Self { by: by.into(), min, max }
+    }
+
+    pub(crate) fn keeps(&self, value: f64) -> bool {
+        (self.min.unwrap_or(f64::NEG_INFINITY)..=self.max.unwrap_or(f64::INFINITY)).contains(&value)
+    }
+}
+
+impl Submesh {
+    pub(crate) fn is_whole(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub(crate) fn ranges(&self) -> [Option<[i64; 2]>; 3] {
+        [self.i, self.j, self.k]
+    }
+
+    pub(super) fn check(&self) -> Result<(), String> {
+        let mut bounds = self.threshold.iter().flat_map(|t| [t.min, t.max]).flatten();
+        match bounds.all(f64::is_finite) {
+            true => Ok(()),
+            false => Err("the threshold's bounds must be finite numbers".into()),
+        }
+    }
+}
