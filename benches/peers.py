@@ -1,0 +1,286 @@
+"""Prints a Markdown table of Vinea beside VTK, on what a user waits for.
+
+Both read the same files and use all cores. Surfaces must agree in area, or the run
+stops. Needs a Unix, and the packages gmsh, numpy and vtk.
+
+    python -B benches/peers.py target/release/vinea
+"""
+
+import argparse
+import json
+import math
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import bored_cube
+import numpy as np
+import vtk
+from bored_cube import from_vtk, to_vtk
+
+RUNS = 3
+STRIDE = 0.05
+OFFSETS = [STRIDE * step for step in range(9)]
+SWEEP = f"--sweep={STRIDE},{len(OFFSETS)}"
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+seconds = time.perf_counter() - start
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(1e3 * seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+"""
+
+
+class Row(NamedTuple):
+    task: str
+    vtk: float
+    vinea: float
+    unit: str = "ms"
+
+
+@dataclass
+class Steps:
+    """The milliseconds and the area of each step of an extraction."""
+
+    times: list[float]
+    areas: list[float]
+
+    @property
+    def first(self) -> float:
+        return self.times[0]
+
+    @property
+    def dragged(self) -> float:
+        return median(self.times[1:])
+
+    def __add__(self, other: "Steps") -> "Steps":
+        times, areas = np.add(self.times, other.times), np.add(self.areas, other.areas)
+        return Steps(list(times), list(areas))
+
+    def check_against(self, other: "Steps") -> None:
+        for own, theirs in zip(self.areas, other.areas, strict=True):
+            if not math.isclose(own, theirs, rel_tol=0.01):
+                sys.exit(f"the areas differ: {own} and {theirs}")
+
+
+def update(algorithm: Any) -> float:
+    """The milliseconds that a VTK algorithm takes to run anew."""
+    algorithm.Modified()
+    start = perf_counter()
+    algorithm.Update()
+    return 1e3 * (perf_counter() - start)
+
+
+def area(surface: Any) -> float:
+    sizes = vtk.vtkCellSizeFilter()
+    sizes.SetInputData(surface)
+    sizes.Update()
+    return float(from_vtk(sizes.GetOutput().GetCellData().GetArray("Area")).sum())
+
+
+def drag(algorithm: Any, place: Callable[[float], object]) -> Steps:
+    steps = Steps([], [])
+    for offset in OFFSETS:
+        place(offset)
+        steps.times.append(update(algorithm))
+        steps.areas.append(area(algorithm.GetOutput()))
+    return steps
+
+
+def read(path: Path) -> tuple[Any, float]:
+    reader = vtk.vtkXMLGenericDataObjectReader()
+    reader.SetFileName(str(path))
+    time = update(reader)
+    return reader.GetOutput(), time
+
+
+def regular_grid(cache: Path) -> Path:
+    path, side, spacing = cache / "grid-200.vti", 200, 0.01
+    if not path.exists():
+        image = vtk.vtkImageData()
+        image.SetDimensions(side, side, side)
+        image.SetSpacing(spacing, spacing, spacing)
+        z, y, x = spacing * np.indices((side, side, side), dtype=np.float64)
+        values = bored_cube.pressure(x, y, z).astype(np.float32).ravel()
+        bored_cube.save(image, {"pressure": values}, path)
+    return path
+
+
+def whole_process(*command: str | Path) -> list[float]:
+    """The median milliseconds and peak MiB of a command."""
+    launch = [sys.executable, "-c", LAUNCHER, *map(str, command)]
+    runs = [subprocess.check_output(launch).split() for _ in range(RUNS)]
+    return [median(map(float, column)) for column in zip(*runs, strict=True)]
+
+
+class Comparison:
+    def __init__(self, vinea: Path, file: Path, scratch: Path) -> None:
+        self.vinea, self.file, self.scratch = vinea, file, scratch
+        self.mesh, _ = read(file)
+
+    def report(self, command: str, file: Path, *flags: str) -> Any:
+        line = [str(self.vinea), command, str(file), "--json", *flags]
+        return json.loads(subprocess.check_output(line))
+
+    def extract(self, file: Path, kind: str, *flags: str) -> Steps:
+        flags = f"--only={kind}", "--field=pressure", *flags
+        results = self.report("extract", file, *flags)["results"]
+        return Steps([r["ms"] for r in results], [r["area"] for r in results])
+
+    def on_mesh(self, algorithm: Any) -> Any:
+        algorithm.SetInputData(self.mesh)
+        return algorithm
+
+    def reading(self) -> Iterator[Row]:
+        theirs = median(read(self.file)[1] for _ in range(RUNS))
+        command = "extract", self.file, "--only=boundary"
+        ours = median(self.report(*command)["read_ms"] for _ in range(RUNS))
+        yield Row("Read a compressed `.vtu`", theirs, ours)
+
+    def boundary(self) -> Iterator[Row]:
+        times = []
+        for _ in range(RUNS):
+            faces = self.on_mesh(vtk.vtkGeometryFilter())
+            theirs = Steps([update(faces)], [area(faces.GetOutput())])
+            ours = self.extract(self.file, "boundary")
+            ours.check_against(theirs)
+            times.append((theirs.first, ours.first))
+        yield Row("First boundary", *np.median(times, axis=0))
+
+    def vtk_isolevel(self, with_tree: bool) -> Steps:
+        contour = self.on_mesh(vtk.vtkContour3DLinearGrid())
+        contour.SetUseScalarTree(with_tree)
+        contour.ComputeNormalsOn()
+        contour.InterpolateAttributesOff()
+        return drag(contour, lambda level: contour.SetValue(0, level))
+
+    def isolevel(self) -> Iterator[Row]:
+        """VTK is timed with and without its scalar tree, and the faster counts."""
+        plain, tree = self.vtk_isolevel(False), self.vtk_isolevel(True)
+        ours = self.extract(self.file, "level", "--level=0", SWEEP)
+        ours.check_against(plain)
+        yield Row("First isosurface", min(plain.first, tree.first), ours.first)
+        yield Row("Isolevel, dragged", min(plain.dragged, tree.dragged), ours.dragged)
+
+    def plane(self) -> Iterator[Row]:
+        cutter, plane = self.on_mesh(vtk.vtk3DLinearGridPlaneCutter()), vtk.vtkPlane()
+        plane.SetNormal(1, 0.3, 0.2)
+        cutter.SetPlane(plane)
+        theirs = drag(cutter, lambda offset: plane.SetOrigin(offset, 0, 0))
+        ours = self.extract(self.file, "cut", "--clip-plane=1,0.3,0.2,0", SWEEP)
+        ours.check_against(theirs)
+        yield Row("Plane, dragged", theirs.dragged, ours.dragged)
+
+    def ball(self) -> Iterator[Row]:
+        clip, ball = self.on_mesh(vtk.vtkTableBasedClipDataSet()), vtk.vtkSphere()
+        ball.SetCenter(1, 1, 1)
+        clip.SetClipFunction(ball)
+        faces = vtk.vtkGeometryFilter()
+        faces.SetInputConnection(clip.GetOutputPort())
+        theirs = drag(faces, lambda offset: ball.SetRadius(1 + offset))
+        flags = "--clip-ball=1,1,1,1", SWEEP
+        ours = self.extract(self.file, "cut", *flags)
+        ours += self.extract(self.file, "boundary", *flags)
+        ours.check_against(theirs)
+        yield Row("Ball with its boundary, dragged", theirs.dragged, ours.dragged)
+
+    def streamlines(self) -> Iterator[Row]:
+        """The true lines are helices, against which Vinea's ends are checked."""
+        count, length = 1000, 6
+        ranges = (0.3, 0, -0.9), (0.9, math.tau, 0)
+        radius, angle, z = np.random.default_rng(0).uniform(*ranges, (count, 3)).T
+
+        def helices(time: Any) -> Any:
+            turned = radius * np.exp(1j * (angle + time))
+            return np.column_stack([turned.real, turned.imag, z + 0.02 * time])
+
+        points, seeds = vtk.vtkPoints(), vtk.vtkPolyData()
+        points.SetData(to_vtk(helices(0), deep=True))
+        seeds.SetPoints(points)
+        tracer = self.on_mesh(vtk.vtkStreamTracer())
+        tracer.SetSourceData(seeds)
+        tracer.SetIntegratorTypeToRungeKutta45()
+        tracer.SetMaximumPropagation(length)
+        tracer.SetMaximumNumberOfSteps(100_000)
+        tracer.SetComputeVorticity(False)
+        theirs = median(update(tracer) for _ in range(RUNS))
+        if tracer.GetOutput().GetNumberOfLines() != count:
+            sys.exit("VTK has lost streamlines")
+
+        table = self.scratch / "seeds.csv"
+        np.savetxt(table, helices(0), delimiter=",")
+        flags = "--field=velocity", f"--seeds={table}", f"--length={length}"
+        reports = [self.report("trace", self.file, *flags) for _ in range(RUNS)]
+        ends = [trace["end"] for trace in reports[0]["traces"]]
+        error = np.abs(ends - helices(length / np.hypot(radius, 0.02))).max()
+        if error > 1e-4:
+            sys.exit(f"a streamline ends {error} from where it should")
+        yield Row(f"{count} streamlines", theirs, median(r["ms"] for r in reports))
+
+    def flying_edges(self) -> Iterator[Row]:
+        file, contour = regular_grid(self.file.parent), vtk.vtkFlyingEdges3D()
+        contour.SetInputData(read(file)[0])
+        theirs = drag(contour, lambda level: contour.SetValue(0, level))
+        ours = self.extract(file, "level", "--level=0", SWEEP)
+        ours.check_against(theirs)
+        yield Row("Isolevel on a 200³ grid, dragged", theirs.dragged, ours.dragged)
+
+    def picture(self) -> Iterator[Row]:
+        script, out = Path(__file__).with_name("vtk_picture.py"), self.scratch / "a.png"
+        theirs = whole_process(sys.executable, script, self.file, out)
+        if not out.exists():
+            sys.exit("VTK has written no picture")
+        flags = "--field=pressure", "--clip-plane=1,0,0,0", "--size=1280x800"
+        ours = whole_process(self.vinea, "render", self.file, *flags, "-o", out)
+        yield Row("File to PNG, whole process", theirs[0], ours[0])
+        yield Row("Its peak memory", theirs[1], ours[1], "MiB")
+
+    def rows(self) -> Iterator[Row]:
+        yield from self.reading()
+        yield from self.boundary()
+        yield from self.isolevel()
+        yield from self.plane()
+        yield from self.ball()
+        yield from self.streamlines()
+        yield from self.flying_edges()
+        yield from self.picture()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("vinea", type=Path, help="a release build of the program")
+    parser.add_argument("--size", type=float, default=0.032, help="the edge length")
+    parser.add_argument("--shuffle", action="store_true", help="reorder the elements")
+    parser.add_argument(
+        "--cache", type=Path, default=bored_cube.CACHE, help="where meshes are kept"
+    )
+    args = parser.parse_args()
+
+    vtk.vtkSMPTools.SetBackend("STDThread")
+    file = bored_cube.tetrahedra(args.cache, args.size, args.shuffle)
+    with tempfile.TemporaryDirectory() as scratch:
+        comparison = Comparison(args.vinea.resolve(), file, Path(scratch))
+        print(
+            f"{comparison.mesh.GetNumberOfCells():,} tetrahedra,",
+            f"VTK {vtk.vtkVersion.GetVTKVersion()},",
+            f"{vtk.vtkSMPTools.GetEstimatedNumberOfThreads()} threads\n",
+        )
+        print("| Task | VTK | Vinea | Times better |\n|---|--:|--:|--:|")
+        for task, theirs, ours, unit in comparison.rows():
+            figures = f"{theirs:.1f} {unit} | {ours:.1f} {unit} | {theirs / ours:.2f}"
+            print(f"| {task} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
