@@ -10,7 +10,7 @@ use super::strided::Strided;
 use super::{ArrayField, GridError, check_finite, check_length};
 use crate::mesh::{
     Across, Bounds, CORNERS, Element, ElementDescription, Field, Layout, Mesh3d, Neighbour, Point,
-    Region, Topology,
+    Region, Revision, Topology,
 };
 use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 
@@ -35,6 +35,7 @@ pub struct Structured<'a> {
     axes: Vec<usize>,
     geometry: Geometry<'a>,
     fields: Fields<'a>,
+    revision: Option<Revision>,
 }
 
 enum Geometry<'a> {
@@ -103,11 +104,16 @@ impl<'a> Structured<'a> {
         self
     }
 
+    /// Sets stamps that change when the mesh does, so that its indices outlive an update.
+    pub fn with_revision(self, revision: Revision) -> Self {
+        Self { revision: Some(revision), ..self }
+    }
+
     fn new(size: [usize; 3], geometry: Geometry<'a>) -> Result<Self, GridError> {
         super::check_size(size)?;
         let cells = size.map(|n| if n > 1 { n - 1 } else { n });
         let axes = (0..3).filter(|&axis| size[axis] > 1).collect();
-        Ok(Self { size, cells, axes, geometry, fields: Fields::default() })
+        Ok(Self { size, cells, axes, geometry, fields: Fields::default(), revision: None })
     }
 
     /// Sets the element that reaches `stride` cells from `cell` on, or to the end of the grid.
@@ -210,6 +216,10 @@ impl Mesh3d for Structured<'_> {
 
     fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.element(element.index() + 1, element)
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        self.revision
     }
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::array::Fields;
 use super::{ArrayField, GridError, check_finite, check_length};
-use crate::mesh::{Element, ElementDescription, Field, Mesh3d};
+use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Revision};
 use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 
 /// An unstructured mesh that owns or borrows its arrays, in the number types that they have.
@@ -27,6 +27,7 @@ pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
     layout: Layout<'a, I>,
     elements: usize,
     fields: Fields<'a>,
+    revision: Option<Revision>,
 }
 
 type Shape<'a> = Box<dyn ElementDescription + 'a>;
@@ -107,6 +108,11 @@ where
         self
     }
 
+    /// Sets stamps that change when the mesh does, so that its indices outlive an update.
+    pub fn with_revision(self, revision: Revision) -> Self {
+        Self { revision: Some(revision), ..self }
+    }
+
     fn checked(
         points: Cow<'a, [[P; 3]]>,
         connectivity: Cow<'a, [I]>,
@@ -114,7 +120,14 @@ where
         elements: usize,
     ) -> Result<Self, GridError> {
         check_finite(&points)?;
-        let mesh = Self { points, connectivity, layout, elements, fields: Fields::default() };
+        let mesh = Self {
+            points,
+            connectivity,
+            layout,
+            elements,
+            fields: Fields::default(),
+            revision: None,
+        };
         let points = mesh.points.len();
         for element in 0..elements {
             let (shape, nodes) = mesh.cell(element)?;
@@ -185,6 +198,10 @@ where
 
     fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.element(element.index() + 1, element)
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        self.revision
     }
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {

@@ -124,3 +124,12 @@ fn frames_are_skipped_to_keep_to_the_budget_and_errors_reach_the_caller() {
     assert!(matches!(&result, Err(Error::Solver(error)) if error.to_string() == "diverged"));
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn stock_grids_carry_the_stamps_that_they_are_given() {
+    let (cube, stamps) = (Cube::new(Kind::Tetrahedra, 1), Revision::new(3, 4));
+    let grid = vinea::grid::Structured::uniform([2; 3], [0.0; 3], [1.0; 3]).unwrap();
+    assert_eq!([grid.revision(), cube.mesh().revision()], [None; 2]);
+    assert_eq!(grid.with_revision(stamps).revision(), Some(stamps));
+    assert_eq!(cube.mesh().with_revision(stamps).revision(), Some(stamps));
+}
