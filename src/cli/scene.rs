@@ -161,9 +161,14 @@ impl SceneArgs {
         };
         let mut input = self.input.input();
         input.files.retain(|file| !is_scene(&file));
-        if !input.files.is_empty() {
-            scene.input = input;
+        if input.files.is_empty() {
+            let saved = scene.input;
+            input.files = saved.files;
+            input.format = input.format.or(saved.format);
+            input.solution = input.solution.or(saved.solution);
+            input.stride = input.stride.or(saved.stride);
         }
+        scene.input = input;
         scene.step = self.input.step.unwrap_or(scene.step);
         scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
         scene.clips.iter_mut().for_each(|clip| clip.inverted ^= self.clips.invert);

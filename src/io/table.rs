@@ -27,8 +27,7 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Point>, Error> {
 }
 
 fn parse(text: &str) -> Result<Vec<Point>, Error> {
-    let is_filled =
-        |line: &str| !line.trim_start().starts_with('#') && line.chars().any(char::is_alphanumeric);
+    let is_filled = |line: &str| !is_comment(line) && line.chars().any(char::is_alphanumeric);
     let text = text.replace("\r\n", "\n");
     let lines: Vec<(usize, &str)> =
         (1..).zip(text.split(['\n', '\r'])).filter(|(_, line)| is_filled(line)).collect();
@@ -80,6 +79,14 @@ fn parse(text: &str) -> Result<Vec<Point>, Error> {
         Ok(point)
     };
     rows.iter().map(point).collect()
+}
+
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start like comments but are damaged data.
+fn is_comment(line: &str) -> bool {
+    line.trim_start().strip_prefix('#').is_some_and(|rest| {
+        let word = rest.split([';', '\t', ',', ' ']).next().unwrap_or_default();
+        !(matches!(word, "N/A" | "NV") || word.ends_with(['!', '?']))
+    })
 }
 
 /// A row's cells, trimmed, without the empty ones at its end.
@@ -169,6 +176,7 @@ mod tests {
     #[test]
     fn what_is_unclear_is_refused_with_its_line() {
         let error = |table| parse(table).unwrap_err().to_string();
+        assert_eq!(error("#N/A,2,3\n4,5,6"), "line 1: x is \"#N/A\", which is no finite number");
         assert_eq!(
             error("x,y,z\n1,2,3\n4,five,6\n"),
             "line 3: y is \"five\", which is no finite number"

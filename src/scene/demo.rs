@@ -164,7 +164,7 @@ pub(crate) fn scene() -> Scene {
         ],
         camera: Some(Camera {
             target: [2.75, 0.3, -1.15],
-            height: 9.6,
+            height: 10.5,
             azimuth: -62.0,
             elevation: 33.0,
             ..Camera::default()

@@ -279,7 +279,7 @@ pub(crate) fn trace_lines(
 pub(crate) fn cut_misses(mesh: &Indexed) -> String {
     let [low, high] =
         [mesh.bounds().min(), mesh.bounds().max()].map(|corner| corner.map(number).join(", "));
-    format!("the cut misses the mesh, which spans ({low}) to ({high})")
+    format!("the cut misses the inside of the mesh, which spans ({low}) to ({high})")
 }
 
 /// How many traces stopped for each reason.

@@ -104,7 +104,7 @@ fn an_empty_result_is_a_success_with_a_hint() {
     );
     assert!(
         hint("extract cube.vtu --only cut --clip-plane 1,0,0,5")
-            .contains("the cut misses the mesh, which spans (0, 0, 0) to (1, 1, 1)")
+            .contains("the cut misses the inside of the mesh, which spans (0, 0, 0) to (1, 1, 1)")
     );
     assert!(
         hint("render cube.vtu --level 7 -o empty.png --size 40x30")
@@ -250,6 +250,8 @@ fn render_reaches_every_layer_and_its_saved_scene_gives_the_same_picture() {
     let [first, second, again] = ["all_0000", "all_0001", "again"]
         .map(|name| read_png(folder.path().join(format!("{name}.png"))));
     assert!(colourful(&first.1) > 0.1 && first == again && first != second);
+    let as_gmsh = run(vinea(folder.path(), "render all.toml --format gmsh -o wrong.png"), 1).1;
+    assert!(as_gmsh.contains("cube.vtu"), "input options apply to a scene's files: {as_gmsh}");
 }
 
 #[test]
