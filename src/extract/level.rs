@@ -8,7 +8,10 @@ use glam::DVec3;
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
 use crate::index::{Channel, FieldError, Indexed, Quantity, Span, SpanKey};
-use crate::mesh::{Bounds, Element, Location};
+use crate::mesh::{Bounds, Element, Location, Point};
+
+/// The share of a number that may be rounding.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 pub(super) enum Function<'a> {
     /// The product with a plane's normal.
@@ -32,28 +35,24 @@ pub(super) struct Level<'a> {
 
 impl<'a> Level<'a> {
     pub fn of_clip(mesh: &'a Indexed, clip: &Clip<'a>) -> Result<Self, FieldError> {
-        let rounding = |scale: f64| 8.0 * f64::EPSILON * scale;
-        let reach = || {
-            Some(mesh.bounds())
-                .filter(|bounds| !bounds.is_empty())
-                .map_or(DVec3::ZERO, |Bounds { min, max }| min.abs().max(max.abs()))
-        };
         let plain =
             |function, value, sign, noise| Self { function, value, sign, noise, note: None };
         let level = match clip.border {
-            Border::Plane { normal, distance } => {
-                let normal = DVec3::from(normal);
-                plain(Function::Along(normal), distance, 1.0, rounding(normal.abs().dot(reach())))
-            }
+            Border::Plane { normal, distance } => Self::of_plane(mesh, normal.into(), distance),
             Border::Ball { centre, radius } => {
                 let radius = radius.max(0.0);
-                let noise = rounding(radius * (radius + reach().max_element()));
+                let noise = ROUNDING * radius * (radius + reach(mesh).max_element());
                 plain(Function::Around(centre.into()), radius * radius, -1.0, noise)
             }
             Border::Implicit(g) => plain(Function::Implicit(g), 0.0, 1.0, 0.0),
             Border::Level { ref quantity, value } => Self::of_field(mesh, quantity, value)?,
         };
         Ok(Self { sign: if clip.inverted { -level.sign } else { level.sign }, ..level })
+    }
+
+    pub fn of_plane(mesh: &Indexed, normal: DVec3, distance: f64) -> Self {
+        let noise = ROUNDING * normal.abs().dot(reach(mesh));
+        Self { function: Function::Along(normal), value: distance, sign: 1.0, noise, note: None }
     }
 
     pub fn of_field(
@@ -67,7 +66,7 @@ impl<'a> Level<'a> {
         if note.is_some() {
             channel = mesh.scalar(&quantity.clone().averaged())?;
         }
-        let noise = 8.0 * f64::EPSILON * value.abs();
+        let noise = ROUNDING * value.abs();
         Ok(Self { function: Function::Field(channel), value, sign: 1.0, noise, note })
     }
 
@@ -135,15 +134,27 @@ impl<'a> Level<'a> {
 
     /// The slots of the elements that the level may cross.
     pub fn candidates(&self, mesh: &Indexed) -> Vec<usize> {
+        self.near(mesh, 0.0)
+    }
+
+    /// The slots of the elements on which the function may come within `margin` of the value.
+    pub fn near(&self, mesh: &Indexed, margin: f64) -> Vec<usize> {
         let key = match &self.function {
             Function::Along(normal) => Some(SpanKey::Along(*normal)),
             Function::Around(centre) => Some(SpanKey::Around(*centre)),
             Function::Field(channel) => Some(SpanKey::Field(channel)),
             Function::Implicit(_) => None,
         };
-        let (wanted, curved) =
-            (Span { min: self.value, max: self.value }.grown(self.noise), mesh.survey().degree > 1);
-        mesh.crossing(key, wanted, |element, scratch| self.span(element, curved, scratch))
+        let (wanted, curved) = (
+            Span { min: self.value, max: self.value }.grown(self.noise + margin),
+            mesh.survey().degree > 1,
+        );
+        mesh.crossing(
+            key,
+            wanted,
+            |element, scratch| self.span(element, curved, scratch),
+            |points| self.span_between(points),
+        )
     }
 
     /// The difference in the function that a tolerance is a share of.
@@ -172,7 +183,7 @@ impl<'a> Level<'a> {
             Function::Implicit(_) => geometry.max(2),
             _ => geometry,
         };
-        let mut span = if degree <= 1 {
+        let span = if degree <= 1 {
             self.at_vertices(element, scratch);
             Span::of_all(scratch.iter().copied())
         } else {
@@ -185,9 +196,36 @@ impl<'a> Level<'a> {
             );
             span.grown(0.5 * span.width())
         };
-        if let Function::Around(_) = self.function {
-            span.min -= 0.5 * Bounds::around(element.vertices()).extent().length_squared();
+        match self.function {
+            Function::Around(_) => sagging(span, element.vertices()),
+            _ => span,
         }
-        span
     }
+
+    /// The same for a plane or a ball, on a straight element with these vertices.
+    #[inline]
+    fn span_between(&self, vertices: &[Point]) -> Span {
+        let vertices = vertices.iter().map(|&point| DVec3::from(point));
+        match self.function {
+            Function::Along(normal) => Span::of_all(vertices.map(|point| normal.dot(point))),
+            Function::Around(centre) => {
+                let squares = vertices.clone().map(|point| centre.distance_squared(point));
+                sagging(Span::of_all(squares), vertices)
+            }
+            _ => Span { min: f64::NEG_INFINITY, max: f64::INFINITY },
+        }
+    }
+}
+
+/// A squared distance's span at some vertices, with room for how far it can sag between them.
+#[inline]
+fn sagging(span: Span, vertices: impl Iterator<Item = DVec3>) -> Span {
+    Span { min: span.min - 0.5 * Bounds::around(vertices).extent().length_squared(), ..span }
+}
+
+/// How far the mesh goes from the origin along each axis.
+fn reach(mesh: &Indexed) -> DVec3 {
+    Some(mesh.bounds())
+        .filter(|bounds| !bounds.is_empty())
+        .map_or(DVec3::ZERO, |Bounds { min, max }| min.abs().max(max.abs()))
 }

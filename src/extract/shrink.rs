@@ -34,6 +34,20 @@ pub enum Selection<'a> {
     Where(&'a (dyn Fn(&Element) -> bool + Sync)),
 }
 
+impl Selection<'_> {
+    /// Whether a candidate is selected.
+    fn confirms(&self, element: &Element) -> bool {
+        let Self::Layer { normal, distance, thickness } = *self else { return true };
+        let normal = DVec3::from(normal);
+        let half = 0.5 * thickness * normal.length();
+        if half > 0.0 {
+            return (normal.dot(element.centre().into()) - distance).abs() <= half;
+        }
+        let inside = element.vertices().filter(|&point| normal.dot(point) <= distance).count();
+        (1..element.vertices().len()).contains(&inside)
+    }
+}
+
 impl Extraction<'_> {
     /// The selected elements, each scaled by 1 − `gap` about the mean of its vertices.
     ///
@@ -46,55 +60,48 @@ impl Extraction<'_> {
             shading: if curved { Shading::Creased } else { Shading::Flat },
             apart: true,
         };
-        let mut surface = self.run(job, &self.selected(selection), |_, fetched, cell, builder| {
-            if !(shown(fetched.element) && self.keeps_centre(fetched.element)) {
-                return;
-            }
-            cell.take(fetched);
-            let (first, reference) = (builder.surface.points.len(), cell.element.reference());
-            if reference.dimension() < 3 {
-                cell.whole(builder);
-            } else {
-                let flipped = cell.element.is_inverted();
-                for face in 0..reference.face_count() {
-                    if curved {
-                        builder.begin_item();
-                    }
-                    cell.face(face, flipped, builder);
+        let mut surface =
+            self.run(job, &self.candidates(selection), |_, fetched, cell, builder| {
+                let element = &*fetched.element;
+                if !(shown(element) && selection.confirms(element) && self.keeps_centre(element)) {
+                    return;
                 }
-            }
-            let (Surface { points, centres, .. }, centre) =
-                (&mut builder.surface, cell.element.centre());
-            if self.deferred {
-                centres.resize(points.len(), centre);
-            } else {
-                points[first..]
-                    .iter_mut()
-                    .for_each(|p| *p = DVec3::from(*p).lerp(centre.into(), gap).into());
-            }
-        });
+                cell.take(fetched);
+                let (first, reference) = (builder.surface.points.len(), cell.element.reference());
+                if reference.dimension() < 3 {
+                    cell.whole(builder);
+                } else {
+                    let flipped = cell.element.is_inverted();
+                    for face in 0..reference.face_count() {
+                        if curved {
+                            builder.begin_item();
+                        }
+                        cell.face(face, flipped, builder);
+                    }
+                }
+                let (Surface { points, centres, .. }, centre) =
+                    (&mut builder.surface, cell.element.centre());
+                if self.deferred {
+                    centres.resize(points.len(), centre);
+                } else {
+                    points[first..]
+                        .iter_mut()
+                        .for_each(|p| *p = DVec3::from(*p).lerp(centre.into(), gap).into());
+                }
+            });
         surface.narrow(self.width());
         surface
     }
 
-    fn selected(&self, selection: Selection) -> Vec<usize> {
+    /// The slots of the selected elements; for a layer, also of some beside it.
+    fn candidates(&self, selection: Selection) -> Vec<usize> {
         match selection {
             Selection::All => (0..self.mesh.slots()).collect(),
             Selection::Neighbourhood { element, depth } => self.mesh.neighbourhood(element, depth),
             Selection::Where(wanted) => self.mesh.select(wanted),
             Selection::Layer { normal, distance, thickness } => {
-                let normal = DVec3::from(normal);
-                let half = 0.5 * thickness * normal.length();
-                if half > 0.0 {
-                    return self.mesh.select(|element| {
-                        (normal.dot(element.centre().into()) - distance).abs() <= half
-                    });
-                }
-                self.mesh.select(|element| {
-                    let inside =
-                        element.vertices().filter(|&point| normal.dot(point) <= distance).count();
-                    (1..element.vertices().len()).contains(&inside)
-                })
+                let half = 0.5 * thickness.max(0.0) * DVec3::from(normal).length();
+                Level::of_plane(self.mesh, normal.into(), distance).near(self.mesh, half)
             }
         }
     }

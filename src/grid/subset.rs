@@ -6,7 +6,7 @@ use std::ops::{Deref, Range};
 
 use rustc_hash::FxHashMap;
 
-use crate::mesh::{Across, Element, ElementDescription, Field, Mesh3d, Neighbour, Region};
+use crate::mesh::{Across, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region};
 
 /// What a [`Subset`] makes of an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -169,6 +169,10 @@ where
     ) -> Option<&dyn ElementDescription> {
         elements.clone().all(|index| (self.role)(index) == Role::Kept).then_some(())?;
         self.mesh.vertex_indices(elements, indices)
+    }
+
+    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
+        self.mesh.points_at(indices, points)
     }
 
     fn regions(&self) -> Vec<Region> {

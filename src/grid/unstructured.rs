@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::array::Fields;
 use super::{ArrayField, GridError, check_finite, check_length};
-use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Revision};
+use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Point, Revision};
 use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 
 /// An unstructured mesh that owns or borrows its arrays, in the number types that they have.
@@ -233,6 +233,12 @@ where
         };
         indices.extend(self.connectivity[nodes].iter().map(|&v| position(v)));
         Some(shape)
+    }
+
+    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
+        let all = &*self.points;
+        points.extend(indices.iter().map(|&index| all[index].map(Into::into)));
+        true
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {

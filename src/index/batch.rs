@@ -6,13 +6,14 @@
 use std::ops::Range;
 
 use super::{Channel, Indexed};
-use crate::mesh::ElementDescription;
+use crate::mesh::{ElementDescription, Point};
 
 /// Buffers that one run after another is read into.
 #[derive(Default)]
 pub(super) struct Batch {
     pub indices: Vec<usize>,
     pub values: Vec<f64>,
+    points: Vec<Point>,
 }
 
 impl<'m> Indexed<'m> {
@@ -26,6 +27,23 @@ impl<'m> Indexed<'m> {
         let shape =
             self.bound.and_then(|_| self.mesh.vertex_indices(slots.clone(), &mut batch.indices))?;
         (batch.indices.len() == slots.len() * shape.node_count()).then_some(shape)
+    }
+
+    /// The vertices of each of some slots, which are all shown and straight.
+    pub(super) fn read_points<'b>(
+        &self,
+        slots: Range<usize>,
+        batch: &'b mut Batch,
+    ) -> Option<std::slice::ChunksExact<'b, Point>> {
+        // Asking for no points tells whether the indices are worth reading.
+        batch.points.clear();
+        self.mesh.points_at(&[], &mut batch.points).then_some(())?;
+        let shape = self.read_indices(slots, batch).filter(|shape| {
+            shape.reference().dimension() == self.dimension() && shape.parametric_degree() <= 1
+        })?;
+        (self.mesh.points_at(&batch.indices, &mut batch.points)
+            && batch.points.len() == batch.indices.len())
+        .then(|| batch.points.chunks_exact(shape.node_count()))
     }
 
     /// A linear channel's values as one number at the vertices of each of some slots, which are all

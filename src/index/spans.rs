@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::batch::Batch;
 use super::{Channel, Indexed, Span};
-use crate::mesh::Element;
+use crate::mesh::{Element, Point};
 
 const RUN: usize = 64;
 
@@ -84,12 +84,14 @@ fn coder(span: Span) -> impl Fn(f64) -> u8 {
 impl<'m> Indexed<'m> {
     /// The slots of the shown elements on which a function may take a value within `wanted`.
     ///
-    /// `span` gives its range on an element, with a scratch buffer. The ranges are kept under `key`.
+    /// `span` gives its range on an element, with a scratch buffer. For a plane or a ball, `straight`
+    /// gives it from the vertices alone. The ranges are kept under `key`.
     pub(crate) fn crossing(
         &self,
         key: Option<SpanKey>,
         wanted: Span,
         span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
+        straight: impl Fn(&[Point]) -> Span + Sync,
     ) -> Vec<usize> {
         let (slots, shown) = (self.slots(), self.shown());
         let run = |(element, batch): &mut (Element<'m>, Batch), number: usize| {
@@ -102,6 +104,10 @@ impl<'m> Indexed<'m> {
                     .iter_mut()
                     .zip(values)
                     .for_each(|(out, values)| *out = Span::of_all(values.iter().copied()));
+            } else if let Some(SpanKey::Along(_) | SpanKey::Around(_)) = key
+                && let Some(points) = self.read_points(slots.clone(), batch)
+            {
+                spans.iter_mut().zip(points).for_each(|(out, points)| *out = straight(points));
             } else {
                 for (slot, out) in slots.zip(&mut spans) {
                     if self.load(slot, element) && shown(element) {

@@ -118,8 +118,24 @@ impl Indexed<'_> {
     pub fn bounds(&self) -> Bounds {
         *self.cache.geometry.bounds.get_or(|| {
             let told = self.mesh.bounds().map(|corners| Bounds::around(corners.map(DVec3::from)));
-            let scan =
-                || self.scan(|| Bounds::EMPTY, grow).into_iter().fold(Bounds::EMPTY, Bounds::union);
+            let block = |batch: &mut Batch, block| {
+                let mut bounds = Bounds::EMPTY;
+                for slots in parts(block) {
+                    match self.read_points(slots.clone(), batch) {
+                        Some(cells) => {
+                            let points = cells.flatten().map(|&point| DVec3::from(point));
+                            bounds = bounds.union(Bounds::around(points));
+                        }
+                        None => self.each(slots, |element| grow(&mut bounds, element)),
+                    }
+                }
+                bounds
+            };
+            let scan = || {
+                self.blocks()
+                    .map_init(Batch::default, block)
+                    .reduce(|| Bounds::EMPTY, Bounds::union)
+            };
             told.or_else(|| self.survey().bounds).unwrap_or_else(scan)
         })
     }

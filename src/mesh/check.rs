@@ -156,6 +156,12 @@ impl<'m> Checker<'m> {
             self.report.require(agrees, "batched indices", element, || {
                 format!("vertex_indices gives {indices:?}")
             });
+            let mut points = Vec::new();
+            if agrees && !indices.is_empty() && self.mesh.points_at(&indices, &mut points) {
+                self.report.require(points == element.points(), "batched points", element, || {
+                    format!("points_at gives {points:?}")
+                });
+            }
         }
     }
 

@@ -103,6 +103,12 @@ pub trait Mesh3d: Sync {
         None
     }
 
+    /// Appends the positions of nodes that [`vertex_indices`](Self::vertex_indices) has given.
+    /// False if the mesh cannot tell them without an element.
+    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
+        false
+    }
+
     /// The lowest and highest corner of the box around the mesh, if known without a search.
     fn bounds(&self) -> Option<[Point; 2]> {
         None

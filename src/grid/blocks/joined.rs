@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::seams::{FOUND_GAP, Link, Seams};
 use crate::index::Indexed;
 use crate::mesh::{
-    Across, Containment, Element, ElementDescription, Field, Mesh3d, Neighbour, Region,
+    Across, Containment, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region,
 };
 
 /// A mesh with access by index, and neighbours across its seams.
@@ -124,6 +124,10 @@ impl<M: Mesh3d> Mesh3d for Joined<M> {
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
         self.mesh.vertex_indices(elements, indices)
+    }
+
+    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
+        self.mesh.points_at(indices, points)
     }
 
     fn regions(&self) -> Vec<Region> {
