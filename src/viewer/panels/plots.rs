@@ -36,16 +36,19 @@ fn plot(
         .include_x(points.first().map_or(0.0, |point| point[0]))
         .x_grid_spacer(marks)
         .y_grid_spacer(marks)
+        .x_axis_formatter(|mark, range| label(mark.value, range, |value| value))
         .y_axis_min_width(46.0)
         .grid_color(ui.visuals().weak_text_color().gamma_multiply(0.3));
-    plot.y_axis_formatter(move |mark, _| notation::significant(shown(mark.value), 5)).show(
-        ui,
-        |plot| {
-            for run in points.split(|point| !point[1].is_finite()).filter(|run| !run.is_empty()) {
-                plot.line(Line::new(name, run.to_vec()).color(colour).width(2.0));
-            }
-        },
-    );
+    plot.y_axis_formatter(move |mark, range| label(mark.value, range, shown)).show(ui, |plot| {
+        for run in points.split(|point| !point[1].is_finite()).filter(|run| !run.is_empty()) {
+            plot.line(Line::new(name, run.to_vec()).color(colour).width(2.0));
+        }
+    });
+}
+
+/// A mark's label. Marks beyond the plot get none, which would be cut off or cover a title.
+fn label(at: f64, range: &std::ops::RangeInclusive<f64>, shown: fn(f64) -> f64) -> String {
+    if range.contains(&at) { notation::significant(shown(at), 6) } else { String::new() }
 }
 
 impl App {
