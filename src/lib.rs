@@ -43,3 +43,10 @@ pub mod viewer;
 pub use mesh::{Element, ElementDescription, Field, Mesh3d, Point};
 #[cfg(feature = "render")]
 pub use {embed::run, error::Error};
+
+/// The code in the manual, compiled as tests.
+#[cfg(all(doctest, feature = "viewer"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/meshes.md")]
+struct Manual;
