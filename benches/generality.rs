@@ -209,6 +209,8 @@ fn compare(
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+    // After this the allocator keeps freed memory, so that page faults do not blur the difference.
+    drop(black_box(vec![1u8; 30 << 20]));
     let (arrays, normal) = (Tetrahedra::cube(), NORMAL.into());
     println!("{} tetrahedra, one thread, median of {RUNS} runs in ms\n", arrays.cells.len());
     println!("| Task | Triangles | Specialised | Vinea | Ratio | GRAPE's | Vinea, indices kept |");

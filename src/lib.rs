@@ -34,6 +34,7 @@ mod notation;
 pub mod render;
 pub mod scene;
 pub mod shape;
+mod simd;
 mod stage;
 pub mod trace;
 pub mod tracery;

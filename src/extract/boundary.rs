@@ -5,11 +5,13 @@ use smallvec::SmallVec;
 use super::builder::{Builder, Piece};
 use super::cell::{Cell, Corner};
 use super::level::Level;
+use super::pack::{Pack, repeats};
+use super::plan::Plan;
 use super::refine::Wanted;
-use super::run::Job;
+use super::run::{Job, Method, in_pool};
 use super::shading::Shading;
 use super::{Extraction, Surface, polygon};
-use crate::mesh::{Element, sides};
+use crate::mesh::{Element, Mesh3d, sides};
 
 /// In place of a face: an element of dimension two or less, as a whole.
 const WHOLE: usize = usize::MAX;
@@ -21,8 +23,10 @@ impl<'a> Extraction<'a> {
     pub fn boundary(&self) -> Surface {
         // A field's level is trimmed off face by face, exactly where the kernel crosses the face.
         let first = self.clips.iter().position(|clip| clip.channel().is_some());
-        let surface = self.faces(&self.outer_faces(), first.map(|clip| &self.clips[clip]));
-        self.trimmed(surface, first, self.mesh.dimension() == 3)
+        in_pool(|| {
+            let surface = self.faces(&self.outer_faces(), first.map(|clip| &self.clips[clip]));
+            self.trimmed(surface, first, self.mesh.dimension() == 3)
+        })
     }
 
     /// The elements of lower dimension than the mesh, trimmed by the clips.
@@ -83,52 +87,76 @@ impl<'a> Extraction<'a> {
             shading: if curved { Shading::Creased } else { Shading::Flat },
             apart: curved,
         };
-        self.run(job, faces, |&(_, face), fetched, cell, builder| {
-            if fetched.element.is_ghost() {
-                return;
-            }
-            if cell.triangle_plainly(fetched.element, face, builder) {
-                return;
-            }
-            cell.take(fetched);
-            if face == WHOLE {
-                return cell.whole(builder);
-            }
-            cell.set_tag(|element| self.mesh.mesh().boundary_tag(element, face));
-            cell.face(face, cell.element.is_inverted(), builder);
-        })
+        self.run(job, faces, &Faces(self.mesh.mesh()))
     }
 }
 
-impl Cell<'_, '_> {
-    /// The usual case, straight from the element: a triangular face that is neither trimmed nor
-    /// refined. Returns false, having done nothing, for any other.
-    #[inline]
-    fn triangle_plainly(&mut self, element: &Element, face: usize, builder: &mut Builder) -> bool {
-        let (plan, indices) = (self.plan, element.vertex_indices());
-        if face == WHOLE
-            || plan.level.is_some()
-            || plan.simplicial
-            || plan.by_position
-            || plan.channels.iter().any(|channel| channel.is_tag)
-        {
-            return false;
-        }
-        let &[a, b, c] = element.reference().face(face) else { return false };
-        if indices[a] != indices[b] && indices[b] != indices[c] && indices[c] != indices[a] {
-            plan.carry(element, &mut self.values, &mut self.scratch);
-            let mut point = |vertex: usize| {
-                builder.point(indices[vertex] as u64, |values| {
-                    values.extend(self.values_of(vertex).iter().copied());
-                    element.point(vertex)
-                })
-            };
-            let corners = [point(a), point(b), point(c)];
-            builder.fan(&corners, element.index(), element.is_inverted());
-        }
-        true
+struct Faces<'a>(&'a dyn Mesh3d);
+
+impl Method for Faces<'_> {
+    type Item = (usize, usize);
+    type Workspace = ();
+
+    fn suits(&self, plan: &Plan) -> bool {
+        plan.level.is_none() && !plan.channels.iter().any(|channel| channel.is_tag)
     }
 
+    fn plainly<const N: usize>(
+        &self,
+        plan: &Plan,
+        faces: &[(usize, usize)],
+        pack: Pack,
+        _: &mut (),
+        builder: &mut Builder,
+    ) -> usize {
+        let mut rows = pack.solids::<N>().zip(faces).enumerate();
+        let refused = rows.position(|(row, ((indices, points), &(_, face)))| {
+            if repeats(indices) {
+                return true;
+            }
+            let (vertices, mut ring) = (pack.reference.face(face), [0; N]);
+            let first = lowest(vertices, |vertex| indices[vertex] as u64);
+            builder.begin_item();
+            for (number, &vertex) in
+                ring.iter_mut().zip(vertices[first..].iter().chain(&vertices[..first]))
+            {
+                *number = builder.point(indices[vertex] as u64, |values| {
+                    values.extend(
+                        pack.values[(row * N + vertex) * plan.width..][..plan.width]
+                            .iter()
+                            .copied(),
+                    );
+                    points[vertex].into()
+                });
+            }
+            builder.face(
+                &ring[..vertices.len()],
+                pack.elements[row],
+                pack.reference.is_mirrored(points),
+            );
+            false
+        });
+        refused.unwrap_or(faces.len())
+    }
+
+    fn generally(&self, &(_, face): &(usize, usize), cell: &mut Cell, builder: &mut Builder) {
+        cell.make_nodes();
+        if face == WHOLE {
+            return cell.whole(builder);
+        }
+        cell.set_tag(|element| self.0.boundary_tag(element, face));
+        cell.face(face, cell.element.is_inverted(), builder);
+    }
+}
+
+/// The place of the vertex with the lowest key. A face is a fan from there, so that its diagonals
+/// are those of the simplices under a ball's cap.
+#[inline]
+fn lowest(vertices: &[usize], key: impl Fn(usize) -> u64) -> usize {
+    (0..vertices.len()).min_by_key(|&place| key(vertices[place])).unwrap_or(0)
+}
+
+impl Cell<'_, '_> {
     /// Adds what is inside of a polyhedron's face.
     pub fn face(&mut self, face: usize, flipped: bool, builder: &mut Builder) {
         let reference = self.element.reference();
@@ -161,11 +189,8 @@ impl Cell<'_, '_> {
 
     fn polygon(&mut self, vertices: &[usize], flipped: bool, builder: &mut Builder) {
         let piece = Piece { dimension: 2, element: self.element.index(), flipped, notched: true };
-        // From the lowest key, so that diagonals are those of the simplices under a ball's cap.
         let mut ring: SmallVec<[usize; 8]> = vertices.into();
-        ring.rotate_left(
-            (0..vertices.len()).min_by_key(|&i| self.nodes[vertices[i]].key).unwrap_or(0),
-        );
+        ring.rotate_left(lowest(vertices, |vertex| self.nodes[vertex].key));
         if !self.plan.simplicial {
             return self.add_inside(&ring, piece, builder);
         }

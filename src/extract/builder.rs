@@ -27,11 +27,19 @@ pub(super) struct Piece {
     pub notched: bool,
 }
 
-enum Known {
-    /// Items share their points: by some bits of a key, the last key and point that had them.
-    Recent(Box<[(Key, u32); 1 << RECENT_BITS]>),
-    /// Each item has its own points, which are never merged afterwards: all of this one's.
-    OfItem(FxHashMap<Key, u32>),
+/// By some bits of a key, the last key and point that had them.
+pub(super) struct Recent(Box<[(Key, u32); 1 << RECENT_BITS]>);
+
+impl Recent {
+    /// The number of the point with this key, if that is known and at least `oldest`. Else `next`,
+    /// which the key then has.
+    #[inline(always)]
+    pub fn number(&mut self, key: Key, oldest: u32, next: u32) -> u32 {
+        let entry = &mut self.0[(spread(key) >> (64 - RECENT_BITS)) as usize];
+        let known = (entry.0 == key) & (entry.1 >= oldest);
+        *entry = (key, std::hint::select_unpredictable(known, entry.1, next));
+        entry.1
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -44,27 +52,31 @@ struct Bend {
 
 pub(super) struct Builder {
     pub surface: Surface,
-    keys: Vec<Key>,
-    known: Known,
+    /// One for each point, wherever points are merged or their normals blended.
+    pub keys: Vec<Key>,
+    pub recent: Recent,
+    /// If each item has its own points, which are never merged afterwards: all of this one's.
+    of_item: Option<FxHashMap<Key, u32>>,
     /// The current polygon.
     ring: Vec<Bend>,
 }
 
 impl Builder {
-    /// If not `shared`, each item gets its own points.
-    pub fn new(width: usize, shared: bool, items: usize) -> Self {
-        let known = if shared {
-            Known::Recent(Box::new([(Key::MAX, 0); _]))
-        } else {
-            Known::OfItem(FxHashMap::default())
-        };
-        let points = items + items / 2;
+    /// If not `shared`, each item gets its own points. There is room for so many points and triangles.
+    pub fn new(width: usize, shared: bool, [points, triangles]: [usize; 2]) -> Self {
         Self {
-            surface: Surface::with_capacity(width, points, 2 * items + items / 4),
-            keys: Vec::with_capacity(points),
-            known,
+            surface: Surface::with_capacity(width, points, triangles),
+            keys: Vec::with_capacity(if shared { points } else { 0 }),
+            recent: Recent(Box::new([(Key::MAX, 0); _])),
+            of_item: (!shared).then(FxHashMap::default),
             ring: Vec::new(),
         }
+    }
+
+    /// The first point that an item may share, if its own begin at `next`.
+    #[inline]
+    pub fn oldest_shared(&self, next: u32) -> u32 {
+        if self.of_item.is_some() { next } else { 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -78,7 +90,7 @@ impl Builder {
     /// Marks the start of an element or face.
     #[inline]
     pub fn begin_item(&mut self) {
-        if let Known::OfItem(numbers) = &mut self.known {
+        if let Some(numbers) = &mut self.of_item {
             numbers.clear();
             numbers.shrink_to(64);
         }
@@ -88,14 +100,10 @@ impl Builder {
     /// gives its position.
     #[inline]
     pub fn point(&mut self, key: Key, make: impl FnOnce(&mut Vec<f64>) -> DVec3) -> u32 {
-        let next = self.keys.len() as u32;
-        let number = match &mut self.known {
-            Known::Recent(table) => {
-                let entry = &mut table[(spread(key) >> (64 - RECENT_BITS)) as usize];
-                *entry = (key, if entry.0 == key { entry.1 } else { next });
-                entry.1
-            }
-            Known::OfItem(numbers) => *numbers.entry(key).or_insert(next),
+        let next = self.surface.points.len() as u32;
+        let number = match &mut self.of_item {
+            None => self.recent.number(key, 0, next),
+            Some(numbers) => *numbers.entry(key).or_insert(next),
         };
         if number == next {
             let point = make(&mut self.surface.values);
@@ -122,18 +130,23 @@ impl Builder {
         self.surface.elements.push(from.elements[triangle]);
     }
 
-    /// Adds a convex polygon of distinct points, all of whose sides show the mesh.
-    #[inline]
-    pub fn fan(&mut self, points: &[u32], element: usize, flipped: bool) {
-        for i in 2..points.len() {
-            let sides = [u8::from(i == 2), 1, u8::from(i + 1 == points.len())];
-            self.surface.push_triangle(
-                [points[0], points[i - 1], points[i]],
-                sides,
-                element,
-                flipped,
-            );
+    /// Adds a whole face, by the numbers of its distinct points.
+    #[inline(always)]
+    pub fn face(&mut self, ring: &[u32], element: usize, flipped: bool) {
+        if let &[a, b, c] = ring {
+            return self.surface.push_triangle([a, b, c], [1; 3], element, flipped);
         }
+        let (points, n) = (std::mem::take(&mut self.surface.points), ring.len());
+        let side = |i: usize, j: usize| u8::from(j == i + 1 || j + n == i + 1);
+        polygon::triangulate(
+            n,
+            |i| points[ring[i] as usize].into(),
+            |[a, b, c]| {
+                let sides = [side(a, b), side(b, c), side(c, a)];
+                self.surface.push_triangle([ring[a], ring[b], ring[c]], sides, element, flipped);
+            },
+        );
+        self.surface.points = points;
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::refine::Probe;
+use crate::index::Indexed;
 use crate::index::key::{self, Key};
 use crate::mesh::Element;
 
@@ -36,12 +37,6 @@ impl Corner {
     }
 }
 
-/// An element with the level's `g` at its vertices. A cell that takes them leaves others in their place.
-pub(super) struct Fetched<'m, 'f> {
-    pub element: &'f mut Element<'m>,
-    pub g: &'f mut Vec<f64>,
-}
-
 pub(super) struct Cell<'m, 'p> {
     pub plan: &'p Plan<'m>,
     /// Not set while flat triangles are trimmed.
@@ -68,11 +63,24 @@ impl<'m, 'p> Cell<'m, 'p> {
         Self { plan, element, nodes, g, values, coords, probes, splits, corners, scratch }
     }
 
-    /// Takes over an element: makes its vertices the first nodes, and evaluates the carried fields there.
+    /// Fetches an element, with `g` and the carried numbers at its vertices. False if the slot is
+    /// empty or a ghost's, or `g` is not finite.
     #[inline]
-    pub fn take(&mut self, Fetched { element, g }: Fetched<'m, '_>) {
-        std::mem::swap(&mut self.element, element);
-        std::mem::swap(&mut self.g, g);
+    pub fn load(&mut self, mesh: &Indexed<'m>, slot: usize) -> bool {
+        let Self { plan, element, g, values, scratch, .. } = self;
+        mesh.load(slot, element) && !element.is_ghost() && plan.classify(element, g) && {
+            let count = element.reference().vertex_count();
+            plan.carry(count, values, scratch, |channel, values| {
+                values.resize(count * channel.components, 0.0);
+                channel.at_vertices(element, values);
+                true
+            })
+        }
+    }
+
+    /// Makes the vertices of the element just loaded the first nodes.
+    #[inline]
+    pub fn make_nodes(&mut self) {
         let (element, plan) = (&self.element, self.plan);
         let reference = element.reference();
         let count = reference.vertex_count();
@@ -83,7 +91,6 @@ impl<'m, 'p> Cell<'m, 'p> {
                 Node { key, point, chord: point, faces, generation: 0 }
             },
         ));
-        plan.carry(element, &mut self.values, &mut self.scratch);
         if plan.local {
             self.coords.clear();
             self.coords.extend((0..count).flat_map(|vertex| reference.vertex(vertex)));
@@ -141,18 +148,7 @@ impl<'m, 'p> Cell<'m, 'p> {
         }
         let t = match self.plan.refinement {
             None => below / (below - above),
-            Some(_) => {
-                // The root of the parabola through both ends and the midpoint.
-                let bulge = 4.0 * self.probe(inside, outside).bulge;
-                let slope = above - below + bulge;
-                let root = (slope * slope + 4.0 * bulge * below).max(0.0).sqrt();
-                let t = if slope > 0.0 {
-                    -2.0 * below / (slope + root)
-                } else {
-                    (slope - root) / (2.0 * bulge)
-                };
-                if (0.0..=1.0).contains(&t) { t } else { below / (below - above) }
-            }
+            Some(_) => parabola_root(below, above, 4.0 * self.probe(inside, outside).bulge),
         };
         Corner { from: inside, to: outside, t }
     }
@@ -225,4 +221,14 @@ impl<'m, 'p> Cell<'m, 'p> {
 #[inline]
 pub(super) fn lerp(a: f64, b: f64, t: f64) -> f64 {
     a + (b - a) * t
+}
+
+/// Where `lerp(below, above, t) + bulge × t × (1 − t)` is zero between 0 and 1.
+#[inline]
+pub(super) fn parabola_root(below: f64, above: f64, bulge: f64) -> f64 {
+    let slope = above - below + bulge;
+    let root = (slope * slope + 4.0 * bulge * below).max(0.0).sqrt();
+    let t =
+        if slope > 0.0 { -2.0 * below / (slope + root) } else { (slope - root) / (2.0 * bulge) };
+    if (0.0..=1.0).contains(&t) { t } else { below / (below - above) }
 }

@@ -3,14 +3,16 @@
 use smallvec::SmallVec;
 
 use super::builder::{Builder, Piece};
-use super::cell::{Cell, Corner, Fetched, lerp};
+use super::cell::{Cell, Corner};
 use super::level::Level;
+use super::march::Marched;
+use super::pack::Pack;
 use super::plan::Plan;
 use super::refine::Wanted;
-use super::run::Job;
+use super::run::{Job, Method, in_pool};
 use super::shading::Shading;
 use super::{Clip, Extraction, Surface};
-use crate::index::{FieldError, Quantity, key};
+use crate::index::{FieldError, Quantity};
 use crate::mesh::{Element, ElementDescription, Loops, Point, Reference};
 use crate::shape::{Segment, Tetrahedron, Triangle};
 
@@ -86,12 +88,11 @@ impl<'a> Extraction<'a> {
             refinement.max_splits = usize::MAX;
         }
         let (mut cell, mut points, mut coords) = (Cell::new(&plan), Vec::new(), Vec::new());
-        let (mut element, mut g) = (Element::new(), Vec::new());
         for slot in level.candidates(self.mesh) {
-            if !(self.mesh.load(slot, &mut element) && plan.classify(&element, &mut g)) {
+            if !cell.load(self.mesh, slot) {
                 continue;
             }
-            cell.take(Fetched { element: &mut element, g: &mut g });
+            cell.make_nodes();
             cell.contour(|cell, corners, piece| {
                 points.clear();
                 coords.clear();
@@ -115,78 +116,43 @@ impl<'a> Extraction<'a> {
 
     fn contour(&self, level: &Level) -> Surface {
         let job = Job { level: Some(level), shading: Shading::Of(level), apart: false };
-        let surface = self.run(job, &level.candidates(self.mesh), |_, fetched, cell, builder| {
-            if !cell.contour_plainly(&fetched, builder) {
-                cell.take(fetched);
-                cell.contour(|cell, corners, piece| builder.add(cell, corners, piece));
-            }
-        });
-        self.trimmed(surface, self.clip_number(level), false)
+        in_pool(|| {
+            let surface = self.run(job, &level.candidates(self.mesh), &Contour);
+            self.trimmed(surface, self.clip_number(level), false)
+        })
     }
 
     /// An empty surface that carries the right fields.
     fn nothing(&self) -> Surface {
         let job = Job { level: None, shading: Shading::Flat, apart: false };
-        self.trimmed(self.run(job, &[0; 0], |_: &usize, _, _, _| {}), None, false)
+        self.trimmed(self.run(job, &[], &Contour), None, false)
+    }
+}
+
+struct Contour;
+
+impl Method for Contour {
+    type Item = usize;
+    type Workspace = Box<Marched>;
+
+    fn plainly<const N: usize>(
+        &self,
+        plan: &Plan,
+        _: &[usize],
+        pack: Pack,
+        marched: &mut Box<Marched>,
+        builder: &mut Builder,
+    ) -> usize {
+        marched.march::<N>(plan, pack, builder)
+    }
+
+    fn generally(&self, _: &usize, cell: &mut Cell, builder: &mut Builder) {
+        cell.make_nodes();
+        cell.contour(|cell, corners, piece| builder.add(cell, corners, piece));
     }
 }
 
 impl Cell<'_, '_> {
-    /// The usual case, straight from the element: a small solid that is not refined, with no vertex
-    /// in the level and no collapsed edge. Returns false, having done nothing, for any other.
-    #[inline]
-    fn contour_plainly(&mut self, Fetched { element, g }: &Fetched, builder: &mut Builder) -> bool {
-        let (plan, reference, indices, points, g) =
-            (self.plan, element.reference(), element.vertex_indices(), element.points(), &g[..]);
-        let is_plain = !plan.simplicial
-            && !plan.by_position
-            && reference.dimension() == 3
-            && reference.coord_len() <= 4;
-        let Some(loops) = reference.tabled_contour(g).filter(|_| is_plain) else { return false };
-        if loops.is_empty() {
-            return true;
-        }
-        // Where an edge has collapsed, two corners in a row are one.
-        let key = |&[a, b]: &[u16; 2]| {
-            key::between(indices[usize::from(a)] as u64, indices[usize::from(b)] as u64)
-        };
-        let mut keys = [0; Loops::MOST_TABLED];
-        let (mut before, mut irregular) = (0, g.iter().fold(false, |any, &g| any | (g == 0.0)));
-        for edges in loops.iter() {
-            let keys = &mut keys[before..][..edges.len()];
-            keys.iter_mut().zip(edges).for_each(|(out, edge)| *out = key(edge));
-            irregular |= crate::mesh::sides(keys).fold(false, |any, [a, b]| any | (a == b));
-            before += edges.len();
-        }
-        if irregular {
-            return false;
-        }
-        if !plan.carries_its_level {
-            plan.carry(element, &mut self.values, &mut self.scratch);
-        }
-        let (flipped, width, carried, mut keys) =
-            (element.is_inverted(), plan.width, &self.values[..], keys.iter());
-        for edges in loops.iter() {
-            let mut ring = [0; Loops::MOST_TABLED];
-            for ((&[a, b], number), &key) in edges.iter().zip(&mut ring).zip(&mut keys) {
-                let (a, b) = (usize::from(a), usize::from(b));
-                *number = builder.point(key, |values| {
-                    let (t, from) = (g[a] / (g[a] - g[b]), glam::DVec3::from(points[a]));
-                    match plan.level.filter(|_| plan.carries_its_level) {
-                        Some(level) => values.push(level.value),
-                        None => values.extend(
-                            (0..width)
-                                .map(|k| lerp(carried[a * width + k], carried[b * width + k], t)),
-                        ),
-                    }
-                    from + (glam::DVec3::from(points[b]) - from) * t
-                });
-            }
-            builder.fan(&ring[..edges.len()], element.index(), flipped);
-        }
-        true
-    }
-
     /// Calls `emit` with each piece of the level's contour in the element.
     #[inline]
     fn contour(&mut self, mut emit: impl FnMut(&mut Self, &[Corner], Piece)) {

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
-use crate::index::{Channel, FieldError, Indexed, Quantity, Span, SpanKey};
+use crate::index::{Channel, FieldError, Gauge, Indexed, Quantity, Span, sagging};
 use crate::mesh::{Bounds, Element, Location, Point};
 
 /// The share of a number that may be rounding.
@@ -50,7 +50,7 @@ impl<'a> Level<'a> {
         Ok(Self { sign: if clip.inverted { -level.sign } else { level.sign }, ..level })
     }
 
-    pub fn of_plane(mesh: &Indexed, normal: DVec3, distance: f64) -> Self {
+    fn of_plane(mesh: &Indexed, normal: DVec3, distance: f64) -> Self {
         let noise = ROUNDING * normal.abs().dot(reach(mesh));
         Self { function: Function::Along(normal), value: distance, sign: 1.0, noise, note: None }
     }
@@ -111,15 +111,36 @@ impl<'a> Level<'a> {
     /// Fills `values` with the function at the element's vertices.
     #[inline]
     pub fn at_vertices(&self, element: &Element, values: &mut Vec<f64>) {
-        values.resize(element.reference().vertex_count(), 0.0);
-        let slots = values.iter_mut().zip(element.points().iter().map(|&p| DVec3::from(p)));
-        match &self.function {
-            Function::Along(normal) => slots.for_each(|(out, point)| *out = normal.dot(point)),
-            Function::Around(centre) => {
-                slots.for_each(|(out, point)| *out = centre.distance_squared(point))
+        let count = element.reference().vertex_count();
+        match self.channel() {
+            Some(channel) => {
+                values.resize(count, 0.0);
+                channel.at_vertices(element, values);
             }
-            Function::Implicit(g) => slots.for_each(|(out, point)| *out = g(point.into())),
-            Function::Field(channel) => channel.at_vertices(element, values),
+            None => self.at_points(&element.points()[..count], values),
+        }
+    }
+
+    /// Fills `values` with the function at some vertices, unless it is a field that needs an element.
+    #[inline]
+    pub fn at_indices(&self, indices: &[usize], points: &[Point], values: &mut Vec<f64>) -> bool {
+        match self.channel() {
+            Some(channel) => return channel.at_indices(indices, values),
+            None => self.at_points(points, values),
+        }
+        true
+    }
+
+    #[inline]
+    fn at_points(&self, points: &[Point], values: &mut Vec<f64>) {
+        let points = points.iter().map(|&point| DVec3::from(point));
+        values.clear();
+        match self.function {
+            Function::Along(normal) => values.extend(points.map(|point| normal.dot(point))),
+            Function::Around(centre) => {
+                values.extend(points.map(|point| centre.distance_squared(point)))
+            }
+            _ => values.extend(points.map(|point| self.in_space(point).unwrap_or(f64::NAN))),
         }
     }
 
@@ -134,27 +155,15 @@ impl<'a> Level<'a> {
 
     /// The slots of the elements that the level may cross.
     pub fn candidates(&self, mesh: &Indexed) -> Vec<usize> {
-        self.near(mesh, 0.0)
-    }
-
-    /// The slots of the elements on which the function may come within `margin` of the value.
-    pub fn near(&self, mesh: &Indexed, margin: f64) -> Vec<usize> {
-        let key = match &self.function {
-            Function::Along(normal) => Some(SpanKey::Along(*normal)),
-            Function::Around(centre) => Some(SpanKey::Around(*centre)),
-            Function::Field(channel) => Some(SpanKey::Field(channel)),
+        let gauge = match &self.function {
+            Function::Along(normal) => Some(Gauge::Along(*normal)),
+            Function::Around(centre) => Some(Gauge::Around(*centre)),
+            Function::Field(channel) => Some(Gauge::Field(channel)),
             Function::Implicit(_) => None,
         };
-        let (wanted, curved) = (
-            Span { min: self.value, max: self.value }.grown(self.noise + margin),
-            mesh.survey().degree > 1,
-        );
-        mesh.crossing(
-            key,
-            wanted,
-            |element, scratch| self.span(element, curved, scratch),
-            |points| self.span_between(points),
-        )
+        let wanted = Span { min: self.value, max: self.value }.grown(self.noise);
+        let curved = mesh.survey().degree > 1;
+        mesh.crossing(gauge, wanted, |element, scratch| self.span(element, curved, scratch))
     }
 
     /// The difference in the function that a tolerance is a share of.
@@ -201,26 +210,6 @@ impl<'a> Level<'a> {
             _ => span,
         }
     }
-
-    /// The same for a plane or a ball, on a straight element with these vertices.
-    #[inline]
-    fn span_between(&self, vertices: &[Point]) -> Span {
-        let vertices = vertices.iter().map(|&point| DVec3::from(point));
-        match self.function {
-            Function::Along(normal) => Span::of_all(vertices.map(|point| normal.dot(point))),
-            Function::Around(centre) => {
-                let squares = vertices.clone().map(|point| centre.distance_squared(point));
-                sagging(Span::of_all(squares), vertices)
-            }
-            _ => Span { min: f64::NEG_INFINITY, max: f64::INFINITY },
-        }
-    }
-}
-
-/// A squared distance's span at some vertices, with room for how far it can sag between them.
-#[inline]
-fn sagging(span: Span, vertices: impl Iterator<Item = DVec3>) -> Span {
-    Span { min: span.min - 0.5 * Bounds::around(vertices).extent().length_squared(), ..span }
 }
 
 /// How far the mesh goes from the origin along each axis.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::level::{Function, Level};
 use crate::index::{Channel, Indexed};
-use crate::mesh::Element;
+use crate::mesh::{Element, ElementDescription};
 
 /// How finely curved elements, fields of higher degree and balls are followed.
 ///
@@ -135,61 +135,49 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// [`classify`](Self::classify) for the usable ones of several elements in one call to the
-    /// level's field, if that allows it.
+    /// Whether elements of a shape can be worked on as a [`Pack`](super::pack::Pack).
     #[inline]
-    pub fn classify_together(
-        &self,
-        batch: &mut [(Element, Vec<f64>, bool)],
-        (indices, values): &mut (Vec<usize>, Vec<f64>),
-    ) -> bool {
-        let Some((level, channel)) = self
-            .level
-            .and_then(|level| Some((level, level.channel()?)))
-            .filter(|_| !self.by_position && !self.curved)
-        else {
-            return false;
+    pub fn is_plain(&self, shape: &dyn ElementDescription) -> bool {
+        let reference = shape.reference();
+        // A tetrahedron is a simplex already, and a ball refines it only if it is large.
+        let whole = match shape.node_count() {
+            4 => self.refinement.as_ref().is_none_or(|refinement| refinement.only_ball),
+            5 | 6 | 8 => !self.simplicial,
+            _ => false,
         };
-        indices.clear();
-        batch
-            .iter()
-            .filter(|fetched| fetched.2)
-            .for_each(|fetched| indices.extend(fetched.0.vertex_indices().iter().copied()));
-        if !channel.at_indices(indices, values) {
-            return false;
-        }
-        values.iter_mut().for_each(|value| *value = level.g(*value));
-        let (all_finite, mut rest) =
-            (values.iter().fold(true, |all, g| all & g.is_finite()), &values[..]);
-        for (element, g, usable) in batch.iter_mut().filter(|fetched| fetched.2) {
-            let own =
-                rest.split_off(..element.vertex_indices().len()).expect("a value for each index");
-            g.clear();
-            g.extend(own[..element.reference().vertex_count()].iter().copied());
-            *usable = all_finite || g.iter().all(|g| g.is_finite());
-        }
-        true
+        whole
+            && !self.by_position
+            && reference.dimension() == 3
+            && reference.coord_len() <= 4
+            && reference.vertex_count() == shape.node_count()
+            && reference.vertex_count() + reference.face_count() == reference.edges().len() + 2
     }
 
-    /// Fills `values` with the carried numbers at each of an element's vertices.
+    /// Fills `values` with the carried numbers at `count` vertices. `read` fills a buffer with one
+    /// channel's, and says whether it could.
     #[inline]
-    pub fn carry(&self, element: &Element, values: &mut Vec<f64>, scratch: &mut Vec<f64>) {
-        let count = element.reference().vertex_count();
-        values.resize(count * self.width, 0.0);
+    pub fn carry(
+        &self,
+        count: usize,
+        values: &mut Vec<f64>,
+        scratch: &mut Vec<f64>,
+        mut read: impl FnMut(&Channel, &mut Vec<f64>) -> bool,
+    ) -> bool {
         if let [only] = self.channels[..] {
-            return only.at_vertices(element, values);
+            return read(only, values);
         }
+        values.resize(count * self.width, 0.0);
         let mut column = 0;
-        for channel in &self.channels {
-            scratch.resize(count * channel.components, 0.0);
-            channel.at_vertices(element, scratch);
+        self.channels.iter().all(|channel| {
+            let known = read(channel, scratch);
             for (row, value) in
                 values.chunks_exact_mut(self.width).zip(scratch.chunks_exact(channel.components))
             {
                 row[column..][..value.len()].copy_from_slice(value);
             }
             column += channel.components;
-        }
+            known
+        })
     }
 
     /// Whether elements may share the points that they have in common.

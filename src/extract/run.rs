@@ -3,16 +3,14 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::builder::Builder;
-use super::cell::{Cell, Fetched};
+use super::cell::Cell;
 use super::level::Level;
+use super::pack::{PACK, Pack, Packer};
 use super::plan::{Accuracy, Plan};
 use super::shading::Shading;
 use super::weld::{Part, in_parts, weld};
 use super::{Extraction, Note, Surface};
-use crate::mesh::Element;
-
-/// Elements are fetched this many at a time, so that their cache misses overlap.
-const BATCH: usize = 16;
+use crate::index::Indexed;
 
 /// What to extract, apart from the elements themselves.
 #[derive(Clone, Copy)]
@@ -40,15 +38,90 @@ impl Item for (usize, usize) {
     }
 }
 
+/// What a display method makes of each item, in the usual case and in any.
+pub(super) trait Method: Sync {
+    type Item: Item;
+    /// What each thread needs for itself.
+    type Workspace: Default;
+
+    /// About how many points and triangles so many items give.
+    fn room(&self, items: usize) -> [usize; 2] {
+        [items + items / 2, 2 * items + items / 4]
+    }
+
+    /// Whether to try [`plainly`](Self::plainly) at all.
+    fn suits(&self, _plan: &Plan) -> bool {
+        true
+    }
+
+    /// Adds the first of some items whose elements have `N` vertices, and says how many. It stops
+    /// at one that it must leave to [`generally`](Self::generally).
+    fn plainly<const N: usize>(
+        &self,
+        plan: &Plan,
+        items: &[Self::Item],
+        pack: Pack,
+        workspace: &mut Self::Workspace,
+        builder: &mut Builder,
+    ) -> usize;
+
+    /// Adds an item whose element the cell has loaded.
+    fn generally(&self, item: &Self::Item, cell: &mut Cell, builder: &mut Builder);
+}
+
+/// One thread's share of the work.
+struct Worker<'w, 'm, M: Method> {
+    mesh: &'m Indexed<'m>,
+    method: &'w M,
+    cell: Cell<'m, 'w>,
+    workspace: M::Workspace,
+    builder: Builder,
+}
+
+impl<M: Method> Worker<'_, '_, M> {
+    /// Adds at most a pack of items, in their order.
+    #[inline]
+    fn add(&mut self, mut items: &[M::Item], packer: &mut Packer) {
+        let Self { mesh, method, cell, workspace, builder } = self;
+        let (plan, suits) = (cell.plan, method.suits(cell.plan));
+        let mut plainly = |items: &[M::Item], pack: Pack, builder: &mut Builder| match pack
+            .reference
+            .vertex_count()
+        {
+            4 => method.plainly::<4>(plan, items, pack, workspace, builder),
+            5 => method.plainly::<5>(plan, items, pack, workspace, builder),
+            6 => method.plainly::<6>(plan, items, pack, workspace, builder),
+            _ => method.plainly::<8>(plan, items, pack, workspace, builder),
+        };
+        let mut pack =
+            suits.then(|| packer.read(mesh, plan, items.iter().map(Item::slot))).flatten();
+        while !items.is_empty() {
+            let done = pack.map_or(0, |pack| plainly(items, pack, builder));
+            let Some(item) = items.get(done) else { break };
+            let alone = suits && pack.is_none();
+            if cell.load(mesh, item.slot())
+                && !(alone
+                    && plan.is_plain(cell.element.description())
+                    && plainly(&items[..1], Pack::of_one(cell, &[cell.element.index()]), builder)
+                        == 1)
+            {
+                builder.begin_item();
+                method.generally(item, cell, builder);
+            }
+            (items, pack) = (&items[done + 1..], pack.map(|pack| pack.skip(done + 1)));
+        }
+    }
+}
+
 impl<'a> Extraction<'a> {
-    /// Runs `emit` on each item in parallel, as finely as the budget allows.
+    /// Runs a method on each item in parallel, as finely as the budget allows.
     ///
     /// The result carries the fields of the clips after the caller's, for trimming.
-    pub(super) fn run<'s, T: Item>(
+    pub(super) fn run<'s, M: Method>(
         &'s self,
         job: Job<'s>,
-        items: &[T],
-        emit: impl Fn(&T, Fetched<'s, '_>, &mut Cell<'s, '_>, &mut Builder) + Sync,
+        items: &[M::Item],
+        method: &M,
     ) -> Surface {
         let trimming = self.clips.iter().filter_map(Level::channel);
         let channels: Vec<_> = self.carried.iter().chain(trimming).collect();
@@ -63,7 +136,7 @@ impl<'a> Extraction<'a> {
             let mut plan = Plan::new(self.mesh, job.level, channels.clone(), accuracy);
             plan.simplicial |= simplicial;
             let shared = plan.is_continuous() && !job.apart;
-            if let Some(built) = self.attempt(&plan, (shared, job.shading), accuracy, items, &emit)
+            if let Some(built) = self.attempt(&plan, (shared, job.shading), accuracy, items, method)
             {
                 let mut surface = job.shading.apply(built, shared);
                 surface.columns =
@@ -84,13 +157,13 @@ impl<'a> Extraction<'a> {
     }
 
     /// `None` if the budget is exceeded. That depends on totals only, so not on the threads.
-    fn attempt<'s, T: Item>(
+    fn attempt<'s, M: Method>(
         &'s self,
         plan: &Plan<'s>,
         (shared, shading): (bool, Shading),
         accuracy: Accuracy,
-        items: &[T],
-        emit: &(impl Fn(&T, Fetched<'s, '_>, &mut Cell<'s, '_>, &mut Builder) + Sync),
+        items: &[M::Item],
+        method: &M,
     ) -> Option<Part> {
         let (triangles, splits) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let max_splits = plan.refinement.as_ref().map_or(usize::MAX, |r| r.max_splits);
@@ -100,39 +173,30 @@ impl<'a> Extraction<'a> {
                 && splits > 0
                 && (triangles > accuracy.budget || splits > max_splits)
         };
-        let part = |items: &[T]| {
-            let (mut cell, mut builder) =
-                (Cell::new(plan), Builder::new(plan.width, shared, items.len()));
-            let mut fetched: [(Element, Vec<f64>, bool); BATCH] = Default::default();
-            let mut together = Default::default();
-            for batch in items.chunks(BATCH) {
+        let part = |items: &[M::Item]| {
+            let builder = Builder::new(plan.width, shared, method.room(items.len()));
+            let (cell, workspace, mut packer) =
+                (Cell::new(plan), Default::default(), Packer::default());
+            let mut worker = Worker { mesh: self.mesh, method, cell, workspace, builder };
+            for pack in items.chunks(PACK) {
                 if exceeded() || self.cancelled.is_some_and(|flag| flag.load(Relaxed)) {
                     break;
                 }
-                for (item, (element, _, usable)) in batch.iter().zip(&mut fetched) {
-                    *usable = self.mesh.load(item.slot(), element);
-                }
-                let fetched = &mut fetched[..batch.len()];
-                if !plan.classify_together(fetched, &mut together) {
-                    fetched.iter_mut().for_each(|(element, g, usable)| {
-                        *usable = *usable && plan.classify(element, g)
-                    });
-                }
-                let before = (builder.len(), cell.splits);
-                for (item, (element, g, _)) in
-                    batch.iter().zip(fetched).filter(|(_, fetched)| fetched.2)
-                {
-                    builder.begin_item();
-                    emit(item, Fetched { element, g }, &mut cell, &mut builder);
-                }
+                let before = (worker.builder.len(), worker.cell.splits);
+                worker.add(pack, &mut packer);
                 if plan.refinement.is_some() {
-                    triangles.fetch_add(builder.len() - before.0, Relaxed);
-                    splits.fetch_add(cell.splits - before.1, Relaxed);
+                    triangles.fetch_add(worker.builder.len() - before.0, Relaxed);
+                    splits.fetch_add(worker.cell.splits - before.1, Relaxed);
                 }
             }
-            shading.prepare(builder.finish())
+            shading.prepare(worker.builder.finish())
         };
-        let parts = in_parts(items, part);
-        (!exceeded()).then(|| weld(&parts, plan.width, shared))
+        let parts = in_parts(items, shading.sums(), part);
+        (!exceeded()).then(|| weld(parts, plan.width, shared))
     }
+}
+
+/// Does several parallel steps from one of the pool's threads, which then stay awake between them.
+pub(super) fn in_pool<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    rayon::scope(|_| work())
 }

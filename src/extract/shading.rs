@@ -22,10 +22,14 @@ pub(super) enum Shading<'a> {
 }
 
 impl Shading<'_> {
+    /// Whether the normals come from sums over triangles.
+    pub fn sums(self) -> bool {
+        matches!(self, Self::Creased) || matches!(self, Self::Of(level) if !level.is_analytic())
+    }
+
     /// Does what can be done for one part, while that is still in the cache.
     pub fn prepare(self, mut part: Part) -> Part {
-        if matches!(self, Self::Creased) || matches!(self, Self::Of(level) if !level.is_analytic())
-        {
+        if self.sums() {
             part.sums = vec![DVec3::ZERO; part.keys.len()];
             for triangle in &part.surface.triangles {
                 let normal = part.surface.doubled_area(triangle);

@@ -75,9 +75,9 @@ impl Extraction<'_> {
             let dip = if plan.refinement.is_some() { reach() } else { 0.0 };
             level.is_analytic() && [a, b, c].iter().all(|&point| g[point as usize] + dip < 0.0)
         };
-        let mut parts = in_parts(&Vec::from_iter(0..surface.triangles.len()), |numbers| {
+        let mut parts = in_parts(&Vec::from_iter(0..surface.triangles.len()), false, |numbers| {
             let (mut cell, mut builder) =
-                (Cell::new(&plan), Builder::new(plan.width, true, numbers.len() / 2));
+                (Cell::new(&plan), Builder::new(plan.width, true, [numbers.len(); 2]));
             for &number in numbers {
                 let triangle = surface.triangles[number];
                 if is_clear(triangle) {
@@ -106,7 +106,7 @@ impl Extraction<'_> {
             }
             builder.finish()
         });
-        let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, 0));
+        let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, [0; 2]));
         for &segment in &surface.segments {
             cell.trim(&surface, &g, segment, 0, piece(1, 0), &mut builder);
         }
@@ -115,7 +115,7 @@ impl Extraction<'_> {
         }
         parts.push(builder.finish());
 
-        let mut kept = weld(&parts, plan.width, true).surface;
+        let mut kept = weld(parts, plan.width, true).surface;
         if smooth {
             let normal = |row: &[f64]| {
                 let normal = glam::DVec3::from_slice(&row[surface.width..]);

@@ -10,9 +10,10 @@ use rayon::prelude::*;
 use super::Surface;
 use crate::index::key::Key;
 
-/// A piece of a surface, with the key of each point.
+/// A piece of a surface.
 pub(super) struct Part {
     pub surface: Surface,
+    /// The key of each point, until points are merged.
     pub keys: Vec<Key>,
     /// For each point, the sum of its triangles' normals by area, if those are wanted.
     pub sums: Vec<DVec3>,
@@ -25,76 +26,124 @@ pub(super) fn spread(key: Key) -> u64 {
 }
 
 /// Without `merge`, points with the same key stay apart.
-pub(super) fn weld(parts: &[Part], width: usize, merge: bool) -> Part {
-    let total: usize = parts.iter().map(|part| part.keys.len()).sum();
+pub(super) fn weld(parts: Vec<Part>, width: usize, merge: bool) -> Part {
+    let total: usize = parts.iter().map(|part| part.surface.points.len()).sum();
     assert!(total < u32::MAX as usize, "a surface has under 4 billion points");
-    let (mut keys, mut numbers) = (Vec::with_capacity(total), Vec::with_capacity(parts.len()));
-    // An entry is a point's number plus one, and in the bits to spare more of its key.
-    let bits = (2 * total).next_power_of_two().ilog2().max(1);
-    let (mut table, number_mask) = (
-        vec![0u32; if merge { 1 << bits } else { 0 }],
-        ((total + 1).next_power_of_two() - 1) as u32,
-    );
-    let mut number = |&key: &Key| {
-        if merge {
-            let (mut seat, tag) =
-                ((spread(key) >> (64 - bits)) as usize, (spread(key) >> 8) as u32 & !number_mask);
-            while let entry @ 1.. = table[seat] {
-                if entry & !number_mask == tag && keys[(entry & number_mask) as usize - 1] == key {
-                    return (entry & number_mask) - 1;
-                }
-                seat = (seat + 1) & ((1 << bits) - 1);
-            }
-            table[seat] = tag | (keys.len() as u32 + 1);
-        }
-        keys.push(key);
-        keys.len() as u32 - 1
-    };
-    numbers
-        .extend(parts.iter().map(|part| part.keys.iter().map(&mut number).collect::<Vec<u32>>()));
+    if merge { merged(&parts, width, total) } else { chained(parts, width) }
+}
 
-    let numbered = || parts.iter().map(|part| &part.surface).zip(&numbers);
+fn chained(parts: Vec<Part>, width: usize) -> Part {
+    let chain = |mut all: Part, part: Part| {
+        all.surface.append(part.surface);
+        all.keys.extend(part.keys);
+        all.sums.extend(part.sums);
+        all
+    };
+    let empty = || Part {
+        surface: Surface::with_capacity(width, 0, 0),
+        keys: Vec::new(),
+        sums: Vec::new(),
+    };
+    parts.into_iter().reduce(chain).unwrap_or_else(empty)
+}
+
+fn merged(parts: &[Part], width: usize, total: usize) -> Part {
+    let mut keys = Vec::with_capacity(total);
+    parts.iter().for_each(|part| keys.extend_from_slice(&part.keys));
+    let (numbers, count) = number(&keys);
+    let numbered = || {
+        parts
+            .iter()
+            .scan(&numbers[..], |rest, part| Some((part, rest.split_off(..part.keys.len())?)))
+    };
     let points = || {
         let (mut points, mut values) =
-            (Vec::with_capacity(keys.len()), Vec::with_capacity(keys.len() * width));
-        for (part, numbers) in numbered() {
+            (Vec::with_capacity(count), Vec::with_capacity(count * width));
+        for (Part { surface, .. }, numbers) in numbered() {
             for (old, &new) in numbers.iter().enumerate() {
                 if new as usize == points.len() {
-                    points.push(part.points[old]);
-                    values.extend(part.values(old).iter().copied());
+                    points.push(surface.points[old]);
+                    values.extend(surface.values(old).iter().copied());
                 }
             }
         }
-        (points, values, numbered().flat_map(|(part, _)| &part.centres).copied().collect())
+        (points, values)
     };
     let cells = || {
-        let mut cells = Surface::with_capacity(
-            width,
-            0,
-            numbered().map(|(part, _)| part.triangles.len()).sum(),
-        );
-        numbered()
-            .for_each(|(part, numbers)| cells.append_cells(part, |old| numbers[old as usize]));
+        let triangles = parts.iter().map(|part| part.surface.triangles.len()).sum();
+        let mut cells = Surface::with_capacity(width, 0, triangles);
+        numbered().for_each(|(part, numbers)| {
+            cells.append_cells(&part.surface, |old| numbers[old as usize])
+        });
         cells
     };
     let sums = || {
-        let mut sums =
-            vec![
-                DVec3::ZERO;
-                if parts.iter().all(|part| part.sums.is_empty()) { 0 } else { keys.len() }
-            ];
-        let terms =
-            parts.iter().zip(&numbers).flat_map(|(part, numbers)| part.sums.iter().zip(numbers));
-        terms.for_each(|(term, &new)| sums[new as usize] += term);
+        let wanted = parts.iter().any(|part| !part.sums.is_empty());
+        let mut sums = vec![DVec3::ZERO; if wanted { count } else { 0 }];
+        for (part, numbers) in numbered() {
+            part.sums.iter().zip(numbers).for_each(|(term, &new)| sums[new as usize] += term);
+        }
         sums
     };
-    let ((points, values, centres), (cells, sums)) =
-        rayon::join(points, || rayon::join(cells, sums));
-    Part { surface: Surface { points, values, centres, ..cells }, keys, sums }
+    let ((points, values), (cells, sums)) = rayon::join(points, || rayon::join(cells, sums));
+    Part { surface: Surface { points, values, ..cells }, keys: Vec::new(), sums }
 }
 
-/// Runs `work` on shares of `items` in parallel. The shares do not depend on the number of threads,
-/// so neither does the order of any sum.
-pub(super) fn in_parts<T: Sync>(items: &[T], work: impl Fn(&[T]) -> Part + Sync) -> Vec<Part> {
+/// Numbers keys in order of their first coming, and counts them.
+fn number(keys: &[Key]) -> (Vec<u32>, usize) {
+    let shares = (keys.len() / 30_000).clamp(1, 16).next_power_of_two();
+    let twins: Vec<_> =
+        (0..shares).into_par_iter().map(|share| twins(keys, share, shares)).collect();
+    let mut numbers = Vec::from_iter(0..keys.len() as u32);
+    twins.iter().flatten().for_each(|&[later, first]| numbers[later as usize] = first);
+    let mut count = 0;
+    for place in 0..numbers.len() {
+        let first = std::mem::replace(&mut numbers[place], count) as usize;
+        numbers[place] = numbers[first];
+        count += u32::from(first == place);
+    }
+    (numbers, count as usize)
+}
+
+/// The places of the keys that have come before, each with the first place of its key. It looks at
+/// one share of all keys only, whose table then stays in the cache.
+fn twins(keys: &[Key], share: usize, shares: usize) -> Vec<[u32; 2]> {
+    let (mut own, mut count) = (vec![0; keys.len() + 1], 0);
+    for (place, &key) in keys.iter().enumerate() {
+        own[count] = place as u32;
+        count += usize::from((spread(key) >> 24) as usize & (shares - 1) == share);
+    }
+    let bits = (4 * count).next_power_of_two().ilog2().max(1);
+    let (mut seats, mut twins, mut found) = (vec![u32::MAX; 1 << bits], vec![[0; 2]; count], 0);
+    for &place in &own[..count] {
+        let key = keys[place as usize];
+        let mut seat = (spread(key) >> (64 - bits)) as usize;
+        // A free seat answers with the key's own place, so that no jump tells free from taken.
+        let first = loop {
+            let first = seats[seat].min(place);
+            if keys[first as usize] == key {
+                break first;
+            }
+            seat = (seat + 1) % (1 << bits);
+        };
+        (seats[seat], twins[found]) = (first, [place, first]);
+        found += usize::from(first != place);
+    }
+    twins.truncate(found);
+    twins
+}
+
+/// Runs `work` on shares of `items` in parallel.
+///
+/// Where the shares get `sums`, they do not depend on the number of threads, so that the order of
+/// adding does not. Otherwise they leave no trace, and a single thread takes all as one.
+pub(super) fn in_parts<T: Sync>(
+    items: &[T],
+    sums: bool,
+    work: impl Fn(&[T]) -> Part + Sync,
+) -> Vec<Part> {
+    if !sums && rayon::current_num_threads() == 1 {
+        return vec![work(items)];
+    }
     items.par_chunks(items.len().div_ceil(16).clamp(16, 16_384)).map(&work).collect()
 }

@@ -71,6 +71,18 @@ impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
 
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
         match self.info.location {
+            // A traced particle's velocity, which is asked for more than all else.
+            Location::Vertex if let [_, _, _] = value => {
+                let vectors = self.values.as_chunks::<3>().0;
+                let indices = element.vertex_indices();
+                let vector = |node: usize| {
+                    let [x, y, z] = vectors[indices[node]];
+                    glam::DVec3::new(x.into(), y.into(), z.into())
+                };
+                let mut sum = glam::DVec3::ZERO;
+                element.weigh(coord, |node, weight| sum += weight * vector(node));
+                sum.write_to_slice(value);
+            }
             Location::Vertex => element.interpolate(coord, value, |node, k| {
                 self.values[element.vertex_indices()[node] * self.info.components + k].into()
             }),
@@ -90,6 +102,10 @@ impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
         match (self.info.location, self.info.components) {
             (Location::Element, _) => return false,
             (_, 1) => values.iter_mut().zip(indices).for_each(|(out, &v)| *out = stored[v].into()),
+            (_, 3) => {
+                let vectors = values.as_chunks_mut::<3>().0.iter_mut().zip(indices);
+                vectors.for_each(|(out, &v)| self.read(v, out));
+            }
             (_, n) => {
                 values.chunks_exact_mut(n).zip(indices).for_each(|(out, &v)| self.read(v, out))
             }

@@ -9,8 +9,8 @@ use super::array::Fields;
 use super::strided::Strided;
 use super::{ArrayField, GridError, check_finite, check_length};
 use crate::mesh::{
-    Across, Bounds, CORNERS, Element, ElementDescription, Field, Layout, Mesh3d, Neighbour, Point,
-    Region, Revision, Topology,
+    Across, Bounds, Bulk, CORNERS, Element, Field, Layout, Mesh3d, Neighbour, Point, Region,
+    Revision, Topology,
 };
 use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 
@@ -29,16 +29,16 @@ use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 /// # Ok::<(), vinea::grid::GridError>(())
 /// ```
 pub struct Structured<'a> {
-    size: [usize; 3],
+    pub(super) size: [usize; 3],
     pub(super) cells: [usize; 3],
     /// The axes along which there is more than one point.
     axes: Vec<usize>,
-    geometry: Geometry<'a>,
+    pub(super) geometry: Geometry<'a>,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
 
-enum Geometry<'a> {
+pub(super) enum Geometry<'a> {
     Uniform { origin: DVec3, steps: DMat3 },
     Rectilinear([Cow<'a, [f64]>; 3]),
     Curvilinear(Cow<'a, [Point]>),
@@ -113,6 +113,7 @@ impl<'a> Structured<'a> {
         super::check_size(size)?;
         let cells = size.map(|n| if n > 1 { n - 1 } else { n });
         let axes = (0..3).filter(|&axis| size[axis] > 1).collect();
+
         Ok(Self { size, cells, axes, geometry, fields: Fields::default(), revision: None })
     }
 
@@ -210,13 +211,7 @@ impl<'a> Structured<'a> {
 }
 
 impl Mesh3d for Structured<'_> {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.element(0, element)
-    }
-
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.element(element.index() + 1, element)
-    }
+    super::traverse_by_index!();
 
     fn revision(&self) -> Option<Revision> {
         self.revision
@@ -239,32 +234,11 @@ impl Mesh3d for Structured<'_> {
         exists
     }
 
-    fn vertex_indices(
-        &self,
-        elements: Range<usize>,
-        indices: &mut Vec<usize>,
-    ) -> Option<&dyn ElementDescription> {
-        let ([nx, ny, nz], [row, rows, _]) = (self.cells, self.size);
-        if self.axes.len() < 3 || elements.end > nx * ny * nz {
-            return None;
-        }
-        let offsets = CORNERS.map(|[i, j, k]| i + row * (j + rows * k));
-        let mut next = elements.start;
-        while next < elements.end {
-            let (first, count) = (
-                next % nx + row * (next / nx % ny + rows * (next / nx / ny)),
-                (nx - next % nx).min(elements.end - next),
-            );
-            indices.extend(
-                (first..first + count)
-                    .flat_map(|lowest| std::array::from_fn::<_, 8, _>(|v| lowest + offsets[v])),
-            );
-            next += count;
-        }
-        Some(&Hexahedron)
+    fn bulk(&self) -> Option<&dyn Bulk> {
+        self.is_read_in_bulk().then_some(self)
     }
 
-    fn bounds(&self) -> Option<[Point; 2]> {
+    fn bounds(&self) -> Option<Bounds> {
         let far = self.size.map(|points| points.saturating_sub(1));
         let bounds =
             match &self.geometry {
@@ -286,7 +260,7 @@ impl Mesh3d for Structured<'_> {
                     Bounds::around(points.iter().map(|&point| point.into()))
                 }
             };
-        Some([bounds.min(), bounds.max()])
+        Some(bounds)
     }
 
     fn neighbour<'m>(

@@ -2,11 +2,13 @@
 //!
 //! Elements keep their indices, so the fields of the whole mesh serve the view unchanged.
 
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
 
-use crate::mesh::{Across, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region};
+use crate::mesh::{
+    Across, Bulk, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region,
+};
 
 /// What a [`Subset`] makes of an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,20 +164,36 @@ where
         self.mesh.boundary_names()
     }
 
-    fn vertex_indices(
-        &self,
-        elements: Range<usize>,
-        indices: &mut Vec<usize>,
-    ) -> Option<&dyn ElementDescription> {
-        elements.clone().all(|index| (self.role)(index) == Role::Kept).then_some(())?;
-        self.mesh.vertex_indices(elements, indices)
-    }
-
-    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
-        self.mesh.points_at(indices, points)
+    fn bulk(&self) -> Option<&dyn Bulk> {
+        self.mesh.bulk().and(Some(self))
     }
 
     fn regions(&self) -> Vec<Region> {
         self.regions.clone().unwrap_or_else(|| self.mesh.regions())
+    }
+}
+
+impl<M, R> Bulk for Subset<M, R>
+where
+    M: Deref<Target: Mesh3d> + Sync,
+    R: Fn(usize) -> Role + Sync,
+{
+    fn vertex_bound(&self) -> usize {
+        self.mesh.bulk().map_or(0, Bulk::vertex_bound)
+    }
+
+    fn points(&self, indices: &[usize], points: &mut [Point]) {
+        if let Some(bulk) = self.mesh.bulk() {
+            bulk.points(indices, points);
+        }
+    }
+
+    fn vertex_indices(
+        &self,
+        elements: &[usize],
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        elements.iter().all(|&index| (self.role)(index) == Role::Kept).then_some(())?;
+        self.mesh.bulk()?.vertex_indices(elements, indices)
     }
 }

@@ -1,12 +1,10 @@
 //! Meshes given by a list of points and the vertex indices of each element.
 
 use std::borrow::Cow;
-use std::fmt::Display;
-use std::ops::Range;
 
 use super::array::Fields;
-use super::{ArrayField, GridError, check_finite, check_length};
-use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Point, Revision};
+use super::{ArrayField, GridError, Integer, check_finite, check_length};
+use crate::mesh::{Bounds, Bulk, Element, ElementDescription, Field, Mesh3d, Point, Revision};
 use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 
 /// An unstructured mesh that owns or borrows its arrays, in the number types that they have.
@@ -26,6 +24,8 @@ pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
     connectivity: Cow<'a, [I]>,
     layout: Layout<'a, I>,
     elements: usize,
+    /// Whether every point is a vertex of a straight element, so that their box is the mesh's.
+    spans_its_points: bool,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
@@ -41,7 +41,7 @@ enum Layout<'a, I: Clone> {
 impl<'a, P, I> Unstructured<'a, P, I>
 where
     P: Copy + Into<f64> + Sync,
-    I: Copy + TryInto<usize> + Display + Sync,
+    I: Integer,
 {
     /// Elements of one shape, with their vertex indices one after another.
     pub fn uniform(
@@ -120,11 +120,12 @@ where
         elements: usize,
     ) -> Result<Self, GridError> {
         check_finite(&points)?;
-        let mesh = Self {
+        let mut mesh = Self {
             points,
             connectivity,
             layout,
             elements,
+            spans_its_points: false,
             fields: Fields::default(),
             revision: None,
         };
@@ -142,18 +143,35 @@ where
                     needed,
                 });
             }
-            if let Some(vertex) = nodes.iter().find(|&&v| position(v) >= points) {
+            if let Some(vertex) = nodes.iter().find(|&&v| v.position() >= points) {
                 let vertex = vertex.to_string();
                 return Err(GridError::VertexOutOfRange { element, vertex, points });
             }
         }
+        let mut used = vec![false; points];
+        if let Some(last) = elements.checked_sub(1) {
+            let ends = match &mesh.layout {
+                Layout::Uniform { .. } => 0..mesh.connectivity.len(),
+                Layout::Solids { offsets } | Layout::Listed { offsets, .. } => {
+                    offsets[0].position()..offsets[last + 1].position()
+                }
+            };
+            mesh.connectivity[ends].iter().for_each(|&vertex| used[vertex.position()] = true);
+        }
+        let straight = |shape: &Shape| shape.parametric_degree() <= 1;
+        mesh.spans_its_points = !used.contains(&false)
+            && match &mesh.layout {
+                Layout::Uniform { shape, .. } => straight(shape),
+                Layout::Solids { .. } => true,
+                Layout::Listed { shapes, .. } => shapes.iter().all(straight),
+            };
         Ok(mesh)
     }
 
     #[inline(always)]
     fn cell(&self, element: usize) -> Result<(&dyn ElementDescription, &[I]), GridError> {
         let between = |offsets: &[I]| {
-            let range = position(offsets[element])..position(offsets[element + 1]);
+            let range = offsets[element].position()..offsets[element + 1].position();
             self.connectivity.get(range).ok_or(GridError::Offsets { element })
         };
         match &self.layout {
@@ -181,24 +199,12 @@ where
     }
 }
 
-/// An index of any integer type; a negative one is beyond every array.
-#[inline]
-fn position(index: impl TryInto<usize>) -> usize {
-    index.try_into().unwrap_or(usize::MAX)
-}
-
 impl<P, I> Mesh3d for Unstructured<'_, P, I>
 where
     P: Copy + Into<f64> + Sync,
-    I: Copy + TryInto<usize> + Display + Sync,
+    I: Integer,
 {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.element(0, element)
-    }
-
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.element(element.index() + 1, element)
-    }
+    super::traverse_by_index!();
 
     fn revision(&self) -> Option<Revision> {
         self.revision
@@ -212,33 +218,13 @@ where
         Some(self.elements)
     }
 
-    fn vertex_indices(
-        &self,
-        elements: Range<usize>,
-        indices: &mut Vec<usize>,
-    ) -> Option<&dyn ElementDescription> {
-        let cell = |element: usize| self.cell(element).ok();
-        let (shape, _) = (!elements.is_empty() && elements.end <= self.elements)
-            .then(|| cell(elements.start))??;
-        let nodes = match &self.layout {
-            Layout::Uniform { nodes, .. } => elements.start * nodes..elements.end * nodes,
-            Layout::Solids { offsets } | Layout::Listed { offsets, .. } => {
-                let alike =
-                    |element| cell(element).is_some_and(|(other, _)| std::ptr::eq(other, shape));
-                elements
-                    .clone()
-                    .all(alike)
-                    .then(|| position(offsets[elements.start])..position(offsets[elements.end]))?
-            }
-        };
-        indices.extend(self.connectivity[nodes].iter().map(|&v| position(v)));
-        Some(shape)
+    fn bulk(&self) -> Option<&dyn Bulk> {
+        Some(self)
     }
 
-    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
-        let all = &*self.points;
-        points.extend(indices.iter().map(|&index| all[index].map(Into::into)));
-        true
+    fn bounds(&self) -> Option<Bounds> {
+        self.spans_its_points
+            .then(|| Bounds::new(self.points.iter().map(|point| point.map(Into::into))))
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
@@ -247,8 +233,44 @@ where
         }
         let (shape, nodes) = self.cell(index).expect("checked on construction");
         let points = &*self.points;
-        let node = |&v: &I| (position(v), points[position(v)].map(Into::into));
+        let node = |&v: &I| (v.position(), points[v.position()].map(Into::into));
         element.set(index, shape, nodes.iter().map(node));
         true
+    }
+}
+
+impl<P, I> Bulk for Unstructured<'_, P, I>
+where
+    P: Copy + Into<f64> + Sync,
+    I: Integer,
+{
+    fn vertex_bound(&self) -> usize {
+        self.points.len()
+    }
+
+    fn points(&self, indices: &[usize], points: &mut [Point]) {
+        let all = &*self.points;
+        points.iter_mut().zip(indices).for_each(|(out, &index)| *out = all[index].map(Into::into));
+    }
+
+    fn vertex_indices(
+        &self,
+        elements: &[usize],
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        let (shape, _) = self.cell(*elements.first()?).ok()?;
+        for &element in elements {
+            let (_, nodes) = self.cell(element).ok().filter(|cell| std::ptr::eq(cell.0, shape))?;
+            indices.extend(nodes.iter().map(|&vertex| vertex.position()));
+        }
+        Some(shape)
+    }
+
+    fn connectivity(&self) -> Option<&[u32]> {
+        self.shape().and(I::as_u32(&self.connectivity))
+    }
+
+    fn shape(&self) -> Option<&dyn ElementDescription> {
+        if let Layout::Uniform { shape, .. } = &self.layout { Some(&**shape) } else { None }
     }
 }

@@ -108,9 +108,14 @@ impl Adjacency {
             .map(collect)
             .unzip();
         drop(dealt);
-        drop(room);
-        Self { table, width, listed: listed.into_iter().flatten().collect(), open: open.concat() }
-            .with_hanging(mesh)
+        let matched = Self {
+            table,
+            width,
+            listed: listed.into_iter().flatten().collect(),
+            open: open.concat(),
+        };
+        // Giving so much memory back takes the system a while.
+        rayon::join(|| drop(room), || matched.with_hanging(mesh)).1
     }
 
     fn with_hanging(mut self, mesh: &Indexed) -> Self {

@@ -4,62 +4,124 @@
 //! indices or values can do without.
 
 use std::ops::Range;
+use std::slice::ChunksExact;
 
 use super::{Channel, Indexed};
 use crate::mesh::{ElementDescription, Point};
+use crate::simd::widest;
 
 /// Buffers that one run after another is read into.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(crate) struct Batch {
     pub indices: Vec<usize>,
     pub values: Vec<f64>,
-    points: Vec<Point>,
+    pub points: Vec<Point>,
+    slots: Vec<usize>,
+}
+
+/// The slots to be read.
+#[derive(Clone)]
+pub(crate) enum Slots<'a> {
+    Run(Range<usize>),
+    Listed(&'a [usize]),
+}
+
+impl From<Range<usize>> for Slots<'_> {
+    fn from(run: Range<usize>) -> Self {
+        Self::Run(run)
+    }
+}
+
+impl<'a> From<&'a [usize]> for Slots<'a> {
+    fn from(list: &'a [usize]) -> Self {
+        Self::Listed(list)
+    }
 }
 
 impl<'m> Indexed<'m> {
     /// Reads the node indices of some slots, if they are alike, and gives their shape.
-    pub(super) fn read_indices(
+    #[inline]
+    pub(super) fn read_indices<'s>(
         &self,
-        slots: Range<usize>,
+        slots: impl Into<Slots<'s>>,
+        Batch { indices, slots: list, .. }: &mut Batch,
+    ) -> Option<&'m dyn ElementDescription> {
+        let (bulk, slots) = (self.bulk?, slots.into());
+        if let Some((shape, stored)) = self.stored {
+            widest(
+                #[inline(always)]
+                || match (slots, shape.node_count()) {
+                    (Slots::Run(run), nodes) => {
+                        indices.resize(run.len() * nodes, 0);
+                        widen(&stored[run.start * nodes..], indices);
+                    }
+                    (Slots::Listed(list), 4) => gather(stored, 4, list, indices),
+                    (Slots::Listed(list), 8) => gather(stored, 8, list, indices),
+                    (Slots::Listed(list), nodes) => gather(stored, nodes, list, indices),
+                },
+            );
+            return Some(shape);
+        }
+        let list = match slots {
+            Slots::Listed(list) => list,
+            Slots::Run(run) => {
+                list.clear();
+                list.extend(run);
+                list
+            }
+        };
+        indices.clear();
+        let shape = bulk.vertex_indices(list, indices)?;
+        (indices.len() == list.len() * shape.node_count()).then_some(shape)
+    }
+
+    /// Likewise, if the elements are also of the dimension that is shown.
+    #[inline]
+    pub(super) fn read_shown<'s>(
+        &self,
+        slots: impl Into<Slots<'s>>,
         batch: &mut Batch,
     ) -> Option<&'m dyn ElementDescription> {
-        batch.indices.clear();
-        let shape =
-            self.bound.and_then(|_| self.mesh.vertex_indices(slots.clone(), &mut batch.indices))?;
-        (batch.indices.len() == slots.len() * shape.node_count()).then_some(shape)
+        self.read_indices(slots, batch)
+            .filter(|shape| shape.reference().dimension() == self.dimension())
     }
 
-    /// The vertices of each of some slots, which are all shown and straight.
-    pub(super) fn read_points<'b>(
+    /// Likewise, with the position of each node, if the elements are also straight.
+    #[inline]
+    pub(crate) fn read_points<'s>(
         &self,
-        slots: Range<usize>,
-        batch: &'b mut Batch,
-    ) -> Option<std::slice::ChunksExact<'b, Point>> {
-        // Asking for no points tells whether the indices are worth reading.
-        batch.points.clear();
-        self.mesh.points_at(&[], &mut batch.points).then_some(())?;
-        let shape = self.read_indices(slots, batch).filter(|shape| {
-            shape.reference().dimension() == self.dimension() && shape.parametric_degree() <= 1
-        })?;
-        (self.mesh.points_at(&batch.indices, &mut batch.points)
-            && batch.points.len() == batch.indices.len())
-        .then(|| batch.points.chunks_exact(shape.node_count()))
+        slots: impl Into<Slots<'s>>,
+        batch: &mut Batch,
+    ) -> Option<&'m dyn ElementDescription> {
+        let shape = self.read_shown(slots, batch).filter(|shape| shape.parametric_degree() <= 1)?;
+        batch.points.resize(batch.indices.len(), [0.0; 3]);
+        self.bulk?.points(&batch.indices, &mut batch.points);
+        Some(shape)
     }
 
-    /// A linear channel's values as one number at the vertices of each of some slots, which are all
-    /// shown.
+    /// A linear scalar's values at the nodes of each of some slots, which are all shown.
     pub(super) fn read_values<'b>(
         &self,
         channel: &Channel,
         slots: Range<usize>,
         batch: &'b mut Batch,
-    ) -> Option<std::slice::ChunksExact<'b, f64>> {
-        let suits =
-            |shape: &&dyn ElementDescription| shape.reference().dimension() == self.dimension();
-        let shape =
-            (channel.degree == 1).then(|| self.read_indices(slots, batch))?.filter(suits)?;
+    ) -> Option<ChunksExact<'b, f64>> {
+        let shape = channel.is_linear_scalar().then(|| self.read_shown(slots, batch))??;
         channel
             .at_indices(&batch.indices, &mut batch.values)
             .then(|| batch.values.chunks_exact(shape.node_count()))
+    }
+}
+
+#[inline(always)]
+fn widen(stored: &[u32], indices: &mut [usize]) {
+    indices.iter_mut().zip(stored).for_each(|(out, &index)| *out = index as usize);
+}
+
+#[inline(always)]
+fn gather(stored: &[u32], nodes: usize, slots: &[usize], indices: &mut Vec<usize>) {
+    indices.resize(slots.len() * nodes, 0);
+    for (cell, &slot) in indices.chunks_exact_mut(nodes).zip(slots) {
+        widen(&stored[slot * nodes..][..nodes], cell);
     }
 }

@@ -93,6 +93,11 @@ impl<T: Copy + Send + Sync> BoxTree<T> {
         Self { frame, items, levels }
     }
 
+    /// The items in an order in which each lies near the one before.
+    pub fn items(&self) -> impl IndexedParallelIterator<Item = T> {
+        self.items.par_iter().map(|item| item.1)
+    }
+
     /// The first answer that `test` gives for an item whose box holds `bounds`.
     pub fn find<R>(&self, bounds: Bounds, mut test: impl FnMut(&T) -> Option<R>) -> Option<R> {
         self.descend(self.levels.len(), 0, &self.frame.cuboid(bounds), &mut test)

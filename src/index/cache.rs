@@ -11,7 +11,7 @@ use super::average::Averages;
 use super::locate::Locator;
 use super::quantity::View;
 use super::range::{Histogram, Span};
-use super::spans::Spans;
+use super::spans::Asked;
 use super::traversal::Bookmarks;
 use crate::mesh::{Bounds, FieldInfo, Revision};
 
@@ -37,8 +37,8 @@ pub(super) struct OfGeometry {
     pub survey: Lazy<Survey>,
     pub bounds: Lazy<Bounds>,
     pub locator: Lazy<Locator>,
-    /// By whether they are along a normal or around a centre, and by that vector.
-    pub spans: Recent<(bool, glam::DVec3), Spans>,
+    /// By the kind of gauge and by its vector.
+    pub spans: Recent<(u8, glam::DVec3), Asked>,
     /// For the quantities that come from the geometry itself.
     pub element_size: Arc<OfField>,
     pub boundary_tag: Arc<OfField>,
@@ -50,7 +50,7 @@ pub(super) struct OfField {
     pub averages: Lazy<Averages>,
     pub ranges: Recent<View, Span>,
     pub histograms: Recent<View, Histogram>,
-    pub spans: Recent<View, Spans>,
+    pub spans: Recent<View, Asked>,
 }
 
 impl Cache {

@@ -94,6 +94,10 @@ impl Channel<'_> {
         (self.stamp(), self.view, self.components) == (other.stamp(), other.view, other.components)
     }
 
+    pub fn is_linear_scalar(&self) -> bool {
+        self.degree == 1 && self.components == 1
+    }
+
     pub fn degree_on(&self, element: &Element) -> u32 {
         if self.degree > 1 {
             self.field.degree(element).unwrap_or(self.degree)
@@ -116,11 +120,11 @@ impl Channel<'_> {
             .for_each(|(out, v)| *out = self.reduce(v));
     }
 
-    /// Fills `values` with one number for each global vertex index, if the field can tell.
+    /// Fills `values` with the components at each global vertex index, if the field can tell.
     pub fn at_indices(&self, indices: &[usize], values: &mut Vec<f64>) -> bool {
         values.resize(indices.len() * self.stored, 0.0);
         let known = self.field.at_indices(indices, values);
-        if known && self.stored > 1 {
+        if known && self.components < self.stored {
             (0..indices.len())
                 .for_each(|i| values[i] = self.reduce(&values[i * self.stored..][..self.stored]));
             values.truncate(indices.len());

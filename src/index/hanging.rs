@@ -49,8 +49,7 @@ pub(super) fn find<'m>(mesh: &Indexed<'m>, open: &[Face]) -> Vec<(Face, usize)> 
         });
         host.map(|j| (j, i))
     };
-    let mut tiles: Vec<_> =
-        (0..open.len()).into_par_iter().map_init(Default::default, host).flatten().collect();
+    let mut tiles: Vec<_> = tree.items().map_init(Default::default, host).flatten_iter().collect();
     tiles.sort_unstable();
 
     let mut links = Vec::new();

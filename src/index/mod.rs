@@ -10,6 +10,7 @@ mod batch;
 mod box_tree;
 mod cache;
 mod channel;
+mod gauge;
 mod hanging;
 pub(crate) mod key;
 mod lattice;
@@ -17,21 +18,23 @@ mod locate;
 mod neighbours;
 mod quantity;
 mod range;
+mod sieve;
 mod spans;
 mod survey;
 mod timeline;
 mod traversal;
 
+pub(crate) use batch::Batch;
 pub(crate) use cache::Cache;
 pub(crate) use channel::Channel;
+pub(crate) use gauge::{Gauge, sagging};
 pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
 pub(crate) use range::{Histogram, Span, quantile};
-pub(crate) use spans::SpanKey;
 pub(crate) use survey::Survey;
 pub use timeline::{Step, Timeline};
 
-use crate::mesh::{Field, FieldInfo, Mesh3d};
+use crate::mesh::{Bulk, ElementDescription, Field, FieldInfo, Mesh3d};
 
 /// A borrowed mesh with the indices that speed up work on it.
 ///
@@ -41,6 +44,9 @@ pub struct Indexed<'m> {
     mesh: &'m dyn Mesh3d,
     /// The mesh's own bound on element indices, if it offers access by index.
     bound: Option<usize>,
+    bulk: Option<&'m dyn Bulk>,
+    /// The one shape and all node indices, if the mesh lends them.
+    stored: Option<(&'m dyn ElementDescription, &'m [u32])>,
     fields: Vec<Box<dyn Field + 'm>>,
     infos: Vec<FieldInfo>,
     cache: Cache,
@@ -65,9 +71,16 @@ impl<'m> Indexed<'m> {
     pub(crate) fn unchanged(mesh: &'m dyn Mesh3d, cache: &Cache) -> Self {
         let fields = mesh.fields();
         let infos = fields.iter().map(|field| field.info()).collect();
+        let bound = mesh.element_bound();
+        let bulk = bound.and(mesh.bulk());
+        let is_whole = |(shape, all): &(&dyn ElementDescription, &[u32])| {
+            Some(all.len() / shape.node_count()) == bound
+        };
         Self {
             mesh,
-            bound: mesh.element_bound(),
+            bound,
+            bulk,
+            stored: bulk.and_then(|bulk| bulk.shape().zip(bulk.connectivity())).filter(is_whole),
             fields,
             infos,
             cache: cache.clone(),

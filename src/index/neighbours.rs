@@ -24,6 +24,7 @@ impl<'m> Indexed<'m> {
     }
 
     /// The slots across a face of the element in a slot. `None` if the mesh knows its neighbours.
+    #[inline]
     pub(crate) fn derived_neighbours<'s>(&'s self) -> Option<impl Fn(usize, usize) -> &'s [u32]> {
         let adjacency = self.adjacency()?;
         Some(|slot, face| adjacency.across(slot, face))

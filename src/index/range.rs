@@ -46,6 +46,11 @@ impl Span {
         }
     }
 
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        (self.min <= other.max) & (other.min <= self.max)
+    }
+
     pub fn width(self) -> f64 {
         (self.max - self.min).max(0.0)
     }

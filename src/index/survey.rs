@@ -104,10 +104,16 @@ impl Indexed<'_> {
                 }
                 survey
             };
-            let mut survey = self
-                .blocks()
-                .map_init(Batch::default, block)
-                .reduce(|| Survey::EMPTY, Survey::merge);
+            let mut survey = Survey { bounds: None, ..Survey::EMPTY };
+            match self.bulk.and_then(|bulk| bulk.shape()) {
+                Some(shape) => survey.add(shape, self.slots()),
+                None => {
+                    survey = self
+                        .blocks()
+                        .map_init(Batch::default, block)
+                        .reduce(|| Survey::EMPTY, Survey::merge)
+                }
+            }
             survey.unshared = !survey.by_position && !self.shares_vertices(survey.dimension());
             survey.by_position |= survey.unshared;
             survey
@@ -117,15 +123,11 @@ impl Indexed<'_> {
     /// The box around all elements but ghosts, with the bulge of curved ones.
     pub fn bounds(&self) -> Bounds {
         *self.cache.geometry.bounds.get_or(|| {
-            let told = self.mesh.bounds().map(|corners| Bounds::around(corners.map(DVec3::from)));
             let block = |batch: &mut Batch, block| {
                 let mut bounds = Bounds::EMPTY;
                 for slots in parts(block) {
                     match self.read_points(slots.clone(), batch) {
-                        Some(cells) => {
-                            let points = cells.flatten().map(|&point| DVec3::from(point));
-                            bounds = bounds.union(Bounds::around(points));
-                        }
+                        Some(_) => bounds = bounds.union(Bounds::new(batch.points.iter().copied())),
                         None => self.each(slots, |element| grow(&mut bounds, element)),
                     }
                 }
@@ -136,7 +138,7 @@ impl Indexed<'_> {
                     .map_init(Batch::default, block)
                     .reduce(|| Bounds::EMPTY, Bounds::union)
             };
-            told.or_else(|| self.survey().bounds).unwrap_or_else(scan)
+            self.mesh.bounds().or_else(|| self.survey().bounds).unwrap_or_else(scan)
         })
     }
 

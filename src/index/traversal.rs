@@ -19,9 +19,12 @@ pub(super) const BLOCK: usize = 8192;
 /// The slot of an element that the mesh found by itself, at an unknown place in the traversal.
 pub(super) const NO_SLOT: usize = usize::MAX;
 
-/// A block in runs whose indices and values fit the first cache.
+/// Slots whose indices and values fit the first cache.
+pub(super) const PART: usize = 256;
+
+/// A block in runs of at most that many.
 pub(super) fn parts(block: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    block.clone().step_by(128).map(move |start| start..block.end.min(start + 128))
+    block.clone().step_by(PART).map(move |start| start..block.end.min(start + PART))
 }
 
 pub(super) struct Bookmarks {

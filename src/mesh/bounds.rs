@@ -14,6 +14,11 @@ pub struct Bounds {
 impl Bounds {
     pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
+    /// The smallest box that holds some points, such as two opposite corners.
+    pub fn new(points: impl IntoIterator<Item = Point>) -> Self {
+        Self::around(points.into_iter().map(DVec3::from))
+    }
+
     #[inline]
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, |bounds, p| bounds.union(Self { min: p, max: p }))
@@ -21,7 +26,11 @@ impl Bounds {
 
     #[inline]
     pub(crate) fn union(self, other: Self) -> Self {
-        Self { min: other.min.min(self.min), max: other.max.max(self.max) }
+        // Unlike `min` and `max`, which go round NaN, these are one instruction each.
+        Self {
+            min: DVec3::select(other.min.cmplt(self.min), other.min, self.min),
+            max: DVec3::select(other.max.cmpgt(self.max), other.max, self.max),
+        }
     }
 
     /// The lowest corner.

@@ -8,7 +8,9 @@ use std::fmt;
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Across, Bounds, Containment, Coord, Element, Field, FieldInfo, Mesh3d, Neighbour};
+use super::{
+    Across, Bounds, Bulk, Containment, Coord, Element, Field, FieldInfo, Mesh3d, Neighbour,
+};
 
 /// More neighbours than this across one face mean that `Neighbour::Next` never ends.
 const MAX_NEIGHBOURS: usize = 4096;
@@ -150,18 +152,38 @@ impl<'m> Checker<'m> {
             self.report.require(found, "access by index", element, || {
                 format!("element_bound is {bound}, but element({index}) does not give this element")
             });
-            let mut indices = Vec::new();
-            let agrees = self.mesh.vertex_indices(index..index + 1, &mut indices).is_none()
-                || indices == element.vertex_indices();
-            self.report.require(agrees, "batched indices", element, || {
-                format!("vertex_indices gives {indices:?}")
-            });
-            let mut points = Vec::new();
-            if agrees && !indices.is_empty() && self.mesh.points_at(&indices, &mut points) {
-                self.report.require(points == element.points(), "batched points", element, || {
-                    format!("points_at gives {points:?}")
-                });
+            if let Some(bulk) = self.mesh.bulk().filter(|_| found) {
+                self.bulk(bulk, element);
             }
+        }
+    }
+
+    fn bulk(&mut self, bulk: &dyn Bulk, element: &Element) {
+        let (index, own, report) = (element.index(), element.vertex_indices(), &mut self.report);
+        let mut listed = Vec::new();
+        let (shape, stored) = (bulk.vertex_indices(&[index], &mut listed), bulk.connectivity());
+        let stored: Option<Vec<usize>> = stored.map(|all| {
+            all.iter().skip(index * own.len()).take(own.len()).map(|&v| v as usize).collect()
+        });
+        let answers = [
+            ("vertex_indices", shape, &listed[..]),
+            ("shape, with connectivity,", bulk.shape(), stored.as_deref().unwrap_or(own)),
+        ];
+        for (method, shape, indices) in answers {
+            let Some(shape) = shape else { continue };
+            let same = shape.name() == element.description().name() && indices == own;
+            report.require(same && !element.is_ghost(), "bulk elements", element, || {
+                format!("{method} makes it a {} of {indices:?} that is no ghost", shape.name())
+            });
+        }
+        let bound = bulk.vertex_bound();
+        let beyond = || format!("vertex_bound is {bound}, but its vertices are {own:?}");
+        if report.require(own.iter().all(|&v| v < bound), "bulk vertices", element, beyond) {
+            let mut points = vec![[0.0; 3]; own.len()];
+            bulk.points(own, &mut points);
+            report.require(points == element.points(), "bulk vertices", element, || {
+                format!("points gives {points:?}")
+            });
         }
     }
 
@@ -303,6 +325,15 @@ impl<'m> Checker<'m> {
                     let name = &info.name;
                     format!("at vertex {vertex} of {name:?}, at_vertex gives {nodal:?}, at {evaluated:?}")
                 });
+                if let Some(&index) = element.vertex_indices().get(vertex)
+                    && field.at_indices(&[index], &mut evaluated)
+                {
+                    let agree = nodal.iter().zip(&evaluated).all(|(a, b)| !differ(*a, *b));
+                    self.report.require(agree, "bulk values", element, || {
+                        let name = &info.name;
+                        format!("at vertex {vertex} of {name:?}, at_vertex gives {nodal:?}, at_indices {evaluated:?}")
+                    });
+                }
                 if info.continuous {
                     owners.extend(nodal.iter().map(|_| info.name.as_str()));
                     shared.extend(nodal);

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Containment, ElementDescription, Point, Reference, description};
+use super::{Containment, ElementDescription, Point, Reference};
 
 /// Local coordinates; on the stack for all shapes but general polyhedra.
 pub(crate) type Coord = SmallVec<[f64; 4]>;
@@ -164,9 +164,7 @@ impl<'m> Element<'m> {
 
     /// The mean of the vertices.
     pub fn centre(&self) -> Point {
-        let first = self.point(0);
-        let sum: DVec3 = self.vertices().map(|p| p - first).sum();
-        (first + sum / self.reference().vertex_count() as f64).into()
+        centre_of(&self.points[..self.reference().vertex_count()]).into()
     }
 
     /// The volume, area or length, counted positive. Warp and curvature are integrated.
@@ -183,10 +181,23 @@ impl<'m> Element<'m> {
         mut nodal: impl FnMut(usize, usize) -> f64,
     ) {
         value.fill(0.0);
-        let weights = description::weights(self.description(), self, coord);
-        // A node without weight must not spread its NaN.
-        for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+        self.weigh(coord, |node, weight| {
             value.iter_mut().enumerate().for_each(|(k, sum)| *sum += weight * nodal(node, k));
+        });
+    }
+
+    /// Calls `add` with each node and its weight at `coord`. A node without weight is left out,
+    /// lest it spread its NaN.
+    #[inline(always)]
+    pub(crate) fn weigh(&self, coord: &[f64], mut add: impl FnMut(usize, f64)) {
+        let (mut few, mut many) = ([0.0; 8], SmallVec::<[f64; 32]>::new());
+        let weights = few.get_mut(..self.points.len()).unwrap_or_else(|| {
+            many.resize(self.points.len(), 0.0);
+            &mut many
+        });
+        self.description().shape_functions(coord, weights);
+        for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+            add(node, weight);
         }
     }
 
@@ -218,23 +229,7 @@ impl<'m> Element<'m> {
     /// that its face lists turn inwards.
     #[inline]
     pub(crate) fn is_inverted(&self) -> bool {
-        let (reference, points) = (self.reference(), self.points());
-        #[inline(always)]
-        fn volume(points: &[Point], &[a, b, c, d]: &[usize; 4]) -> f64 {
-            let spoke = |v: usize| DVec3::from(points[v]) - DVec3::from(points[a]);
-            spoke(b).dot(spoke(c).cross(spoke(d)))
-        }
-        // Two that agree speak for a convex element.
-        if let (3, ..=4, [first, .., last]) =
-            (reference.dimension(), reference.coord_len(), reference.simplices())
-            && let (first, last) = (volume(points, first), volume(points, last))
-            && first * last > 0.0
-        {
-            return first < 0.0;
-        }
-        reference.dimension() == 3
-            && reference.simplices().iter().map(|simplex| volume(points, simplex)).sum::<f64>()
-                < 0.0
+        self.reference().is_mirrored(self.points())
     }
 
     /// Twice the area of `face` times its normal, by the order of the reference's face list.
@@ -243,6 +238,14 @@ impl<'m> Element<'m> {
         let spoke = |v: usize| self.point(v) - self.point(corners[0]);
         corners[1..].windows(2).map(|pair| spoke(pair[0]).cross(spoke(pair[1]))).sum()
     }
+}
+
+/// The mean of some points, taken from the first so that it is exact far from the origin too.
+#[inline(always)]
+pub(crate) fn centre_of(points: &[Point]) -> DVec3 {
+    let first = DVec3::from(points[0]);
+    let sum: DVec3 = points[1..].iter().map(|&point| DVec3::from(point) - first).sum();
+    first + sum / points.len() as f64
 }
 
 impl std::fmt::Debug for Element<'_> {

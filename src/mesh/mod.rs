@@ -6,6 +6,7 @@
 //! itself when a mesh lacks them.
 
 mod bounds;
+mod bulk;
 mod check;
 mod description;
 mod element;
@@ -17,13 +18,14 @@ mod region;
 mod series;
 
 pub use bounds::Bounds;
+pub use bulk::Bulk;
 pub use check::{Fault, Report, check};
 pub use description::{Containment, ElementDescription};
-pub(crate) use element::Coord;
 pub use element::Element;
+pub(crate) use element::{Coord, centre_of};
 pub(crate) use field::Value;
 pub use field::{Field, FieldInfo, Location};
-pub(crate) use reference::{Loops, sides};
+pub(crate) use reference::{Fans, Loops, sides, volume};
 pub use reference::{Reference, ReferenceError};
 pub(crate) use region::CORNERS;
 pub use region::{Layout, Region, Topology};
@@ -91,26 +93,13 @@ pub trait Mesh3d: Sync {
         false
     }
 
-    /// Appends the node indices of all the elements with indices in a range, and gives their shape.
-    /// `None` unless they all exist, have one shape and are no ghosts.
-    ///
-    /// With [`Field::at_indices`], this speeds up the passes over a whole mesh several times.
-    fn vertex_indices(
-        &self,
-        elements: std::ops::Range<usize>,
-        indices: &mut Vec<usize>,
-    ) -> Option<&dyn ElementDescription> {
+    /// The elements many at a time, which is several times faster on a large mesh.
+    fn bulk(&self) -> Option<&dyn Bulk> {
         None
     }
 
-    /// Appends the positions of nodes that [`vertex_indices`](Self::vertex_indices) has given.
-    /// False if the mesh cannot tell them without an element.
-    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
-        false
-    }
-
-    /// The lowest and highest corner of the box around the mesh, if known without a search.
-    fn bounds(&self) -> Option<[Point; 2]> {
+    /// The box around the mesh, if it is known without a pass over the elements.
+    fn bounds(&self) -> Option<Bounds> {
         None
     }
 

@@ -31,26 +31,27 @@ impl ElementDescription for Tetrahedron {
     }
 
     fn shape_functions(&self, coord: &[f64], weights: &mut [f64]) {
-        weights.copy_from_slice(coord);
+        // With the length spelt out, this is no call.
+        weights[..4].copy_from_slice(&coord[..4]);
     }
 
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment {
         let [u, v, w] = spokes(element);
         let offset = DVec3::from(point) - element.point(0);
-        let normals = [v.cross(w), w.cross(u), u.cross(v)];
-        let scale = u.dot(normals[0]).recip();
-        let [b, c, d] = normals.map(|normal| normal.dot(offset) * scale);
+        let (across, turned) = (v.cross(w), offset.cross(u));
+        let scale = u.dot(across).recip();
+        let (b, c, d) = (across.dot(offset) * scale, -turned.dot(w) * scale, turned.dot(v) * scale);
         coord.copy_from_slice(&[1.0 - b - c - d, b, c, d]);
         self.check_inside(coord)
     }
 
+    #[inline]
     fn check_inside(&self, coord: &[f64]) -> Containment {
-        let face = (1..4).fold(0, |least, i| if coord[i] < coord[least] { i } else { least });
-        if coord[face] >= -Reference::SLACK {
-            Containment::Inside
-        } else {
-            Containment::Outside(face)
-        }
+        let lesser =
+            |a: (usize, f64), b: (usize, f64)| std::hint::select_unpredictable(b.1 < a.1, b, a);
+        let (face, least) =
+            lesser(lesser((0, coord[0]), (1, coord[1])), lesser((2, coord[2]), (3, coord[3])));
+        if least >= -Reference::SLACK { Containment::Inside } else { Containment::Outside(face) }
     }
 
     fn measure(&self, element: &Element) -> f64 {

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Tracer;
-use super::walk::Walker;
+use super::walk::{Spare, Walker};
 use crate::index::{Channel, FieldError, Found, Indexed, Span};
 use crate::mesh::{Containment, Element, Point};
 
@@ -17,12 +17,7 @@ pub(super) trait Flow<'m> {
 
     /// Moves a place in a straight line. If the boundary is in the way, gives the share of the
     /// line before it, and the place is lost.
-    fn go(
-        &self,
-        place: &mut Self::Place,
-        target: DVec3,
-        spare: &mut Element<'m>,
-    ) -> Result<(), f64>;
+    fn go(&self, place: &mut Self::Place, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64>;
 
     fn velocity(&self, place: &Self::Place, time: f64) -> DVec3;
 
@@ -38,8 +33,8 @@ pub(super) trait Flow<'m> {
 }
 
 pub(super) struct Steady<'m> {
-    mesh: &'m Indexed<'m>,
-    vectors: Channel<'m>,
+    pub mesh: &'m Indexed<'m>,
+    pub vectors: Channel<'m>,
     colour: Option<Channel<'m>>,
 }
 
@@ -74,7 +69,7 @@ impl<'m> Steady<'m> {
                     untried.reduce(|a, b| if b.0 < a.0 { b } else { a })?;
                 tried = distance;
                 let mut walker = self.place(centre, Some(slot))?;
-                walker.walk(mesh, seed, &mut Element::new()).ok().map(|()| walker)
+                walker.walk(mesh, seed, &mut Spare::default()).ok().map(|()| walker)
             })
         };
         let mut places: Vec<_> = seeds.par_iter().map(walk).collect();
@@ -110,22 +105,17 @@ impl<'m> Flow<'m> for Steady<'m> {
     const STEADY: bool = true;
 
     #[inline]
-    fn go(
-        &self,
-        place: &mut Walker<'m>,
-        target: DVec3,
-        spare: &mut Element<'m>,
-    ) -> Result<(), f64> {
+    fn go(&self, place: &mut Walker<'m>, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64> {
         place.walk(self.mesh, target, spare)
     }
 
     #[inline]
     fn velocity(&self, place: &Walker<'m>, _: f64) -> DVec3 {
-        place.along_element(self.vectors.vector_at(&place.at.element, &place.at.coord))
+        place.along_element(self.vectors.vector_at(&place.element, &place.coord))
     }
 
     fn nearby_speed(&self, place: &Walker<'m>) -> f64 {
-        let element = &place.at.element;
+        let element = &place.element;
         let speeds = element
             .reference()
             .lattice(1)
@@ -136,7 +126,7 @@ impl<'m> Flow<'m> for Steady<'m> {
     fn value(&self, place: &Walker<'m>, _: f64) -> f64 {
         self.colour
             .as_ref()
-            .map_or(f64::NAN, |colour| colour.scalar_at(&place.at.element, &place.at.coord))
+            .map_or(f64::NAN, |colour| colour.scalar_at(&place.element, &place.coord))
     }
 
     fn walker<'p>(&self, place: &'p Walker<'m>) -> &'p Walker<'m> {
@@ -154,8 +144,8 @@ pub(super) struct Between<'m> {
 impl<'m> Between<'m> {
     pub fn place(&self, point: DVec3, hint: Option<usize>) -> Option<[Option<Walker<'m>>; 2]> {
         let first = self.steps[0].place(point, hint);
-        let second = self.steps[1]
-            .place(point, first.as_ref().map(|walker| walker.at.element.slot).or(hint));
+        let second =
+            self.steps[1].place(point, first.as_ref().map(|walker| walker.element.slot).or(hint));
         (first.is_some() || second.is_some()).then_some([first, second])
     }
 
@@ -180,12 +170,7 @@ impl<'m> Flow<'m> for Between<'m> {
     type Place = [Option<Walker<'m>>; 2];
     const STEADY: bool = false;
 
-    fn go(
-        &self,
-        place: &mut Self::Place,
-        target: DVec3,
-        spare: &mut Element<'m>,
-    ) -> Result<(), f64> {
+    fn go(&self, place: &mut Self::Place, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64> {
         let mut furthest = 0f64;
         for (step, walker) in self.steps.iter().zip(place.iter_mut()) {
             if let Some(Err(share)) = walker.as_mut().map(|walker| step.go(walker, target, spare)) {

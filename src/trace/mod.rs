@@ -1,18 +1,18 @@
 //! Particle tracing: streamlines in one mesh, pathlines and streaklines through a series.
 //!
 //! A particle walks from element to element along each straight piece of its way. It therefore
-//! meets every wall however thin, and a global search is needed only to place its seed.
+//! meets every wall however thin, and a global search is only the last resort.
 
 mod flow;
 mod integrator;
 mod particle;
+mod scout;
 mod seeds;
 mod unsteady;
 mod walk;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use glam::DVec3;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -21,8 +21,13 @@ use crate::mesh::{LoadError, Point};
 use flow::Steady;
 pub use integrator::Integrator;
 use particle::Particle;
+use scout::Scouts;
 pub use seeds::Seeds;
 pub(crate) use seeds::plane_axes;
+use walk::{Spare, Walker};
+
+/// The most seeds whose particles move side by side.
+const GROUP: usize = 32;
 
 /// Which way to follow the field from each seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -228,19 +233,52 @@ impl<'a> Tracer<'a> {
     ) -> Result<Vec<Trace>, FieldError> {
         let flow = Steady::new(mesh, self)?;
         let settings = self.settings.limited(mesh);
-        let trace = |(&seed, place): (&Point, Option<walk::Walker<'m>>)| {
-            let place = place.filter(|_| !self.is_cancelled());
-            let follow = |sign: f64| {
-                let mut particle = Particle::new(DVec3::from(seed), 0.0, sign, true);
-                particle.advance(&flow, place.clone(), sign * f64::INFINITY, &settings);
-                particle.into_trace()
-            };
-            match settings.direction {
-                Direction::Forward => follow(1.0),
-                Direction::Backward => follow(-1.0),
-                Direction::Both => Trace::joined(follow(-1.0), follow(1.0)),
-            }
+        let signs: &[f64] = match settings.direction {
+            Direction::Forward => &[1.0],
+            Direction::Backward => &[-1.0],
+            Direction::Both => &[-1.0, 1.0],
         };
-        Ok(seeds.par_iter().zip(flow.place_seeds(seeds)).map(trace).collect())
+        let group = |(seeds, places): (&[Point], &[Option<Walker<'m>>])| {
+            let released = seeds.iter().zip(places).flat_map(|(&seed, place)| {
+                signs
+                    .iter()
+                    .map(move |&sign| (Particle::new(seed.into(), 0.0, sign, true), place.clone()))
+            });
+            let mut traces = self.side_by_side(&flow, released, &settings).into_iter();
+            std::iter::from_fn(move || match (traces.next()?, settings.direction) {
+                (backward, Direction::Both) => Some(Trace::joined(backward, traces.next()?)),
+                (only, _) => Some(only),
+            })
+        };
+        let (places, size) = (
+            flow.place_seeds(seeds),
+            (seeds.len() / (4 * rayon::current_num_threads())).clamp(1, GROUP),
+        );
+        Ok(seeds.par_chunks(size).zip(places.par_chunks(size)).flat_map_iter(group).collect())
+    }
+
+    /// Lets particles take their steps in turns, so that scouts can run ahead of all at once.
+    fn side_by_side<'m>(
+        &self,
+        flow: &Steady<'m>,
+        released: impl Iterator<Item = (Particle, Option<Walker<'m>>)>,
+        settings: &Settings,
+    ) -> Vec<Trace> {
+        let (mut particles, places): (Vec<_>, Vec<_>) = released.unzip();
+        let starts = particles.iter_mut().zip(places);
+        let mut moving: Vec<_> = starts
+            .filter_map(|(particle, place)| Some((particle.start(flow, place)?, particle)))
+            .collect();
+        let (mut scouts, mut spare) = (Scouts::default(), Spare::default());
+        while !moving.is_empty() && !self.is_cancelled() {
+            let ways = moving.iter().map(|(motion, particle)| {
+                (motion.place.element.slot, (particle.point, particle.outlook(motion, settings)))
+            });
+            scouts.run(flow.mesh, &flow.vectors, ways);
+            moving.retain_mut(|(motion, particle)| {
+                particle.proceed(flow, motion, particle.sign * f64::INFINITY, settings, &mut spare)
+            });
+        }
+        particles.into_iter().map(Particle::into_trace).collect()
     }
 }

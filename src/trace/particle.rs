@@ -7,8 +7,9 @@ use glam::DVec3;
 
 use super::flow::Flow;
 use super::integrator::{STAGES, Tableau};
+use super::walk::{Spare, Walker};
 use super::{Sample, Settings, Stop, Trace};
-use crate::mesh::{Bounds, Element};
+use crate::mesh::Bounds;
 
 /// The most that the direction may turn in an adaptive step, in radians, so that it draws smooth.
 const MAX_TURN: f64 = 0.12;
@@ -30,7 +31,7 @@ pub(super) struct Particle {
     pub time: f64,
     released: f64,
     /// 1 forwards, −1 backwards.
-    sign: f64,
+    pub sign: f64,
     length: f64,
     steps: usize,
     /// The duration to try next.
@@ -43,6 +44,12 @@ pub(super) struct Particle {
     samples: Vec<Sample>,
     /// Whether to keep all samples, or only the last.
     records: bool,
+}
+
+/// Where a particle is in a flow, and the velocity there.
+pub(super) struct Motion<P> {
+    pub place: P,
+    velocity: DVec3,
 }
 
 /// What a step would do.
@@ -92,26 +99,60 @@ impl Particle {
         until: f64,
         settings: &Settings,
     ) {
-        let Some(mut place) = place else {
+        let mut spare = Spare::default();
+        if let Some(mut motion) = self.start(flow, place) {
+            while self.proceed(flow, &mut motion, until, settings, &mut spare) {}
+        }
+    }
+
+    /// Sets out from `place`, or stops if there is none.
+    pub fn start<'m, F: Flow<'m>>(
+        &mut self,
+        flow: &F,
+        place: Option<F::Place>,
+    ) -> Option<Motion<F::Place>> {
+        let Some(place) = place else {
             self.stop = Some(if self.samples.is_empty() { Stop::Outside } else { Stop::Boundary });
-            return;
+            return None;
         };
         self.point = flow.walker(&place).point;
-        let mut velocity = flow.velocity(&place, self.time);
+        let velocity = flow.velocity(&place, self.time);
         if self.samples.is_empty() {
             self.record(velocity.length(), flow.value(&place, self.time));
             self.top_speed = flow.nearby_speed(&place);
         }
-        let mut spare = Element::new();
-        loop {
-            self.stop =
-                self.stop.or_else(|| self.reason_to_stop(velocity.length(), F::STEADY, settings));
-            if self.stop.is_some() || self.sign * (until - self.time) <= 0.0 {
-                break;
-            }
-            self.step(flow, &mut place, &mut velocity, until, settings, &mut spare);
+        Some(Motion { place, velocity })
+    }
+
+    /// Takes one step. False if instead the particle has stopped, or the time is `until`.
+    #[inline]
+    pub fn proceed<'m, F: Flow<'m>>(
+        &mut self,
+        flow: &F,
+        Motion { place, velocity }: &mut Motion<F::Place>,
+        until: f64,
+        settings: &Settings,
+        spare: &mut Spare<'m>,
+    ) -> bool {
+        self.stop =
+            self.stop.or_else(|| self.reason_to_stop(velocity.length(), F::STEADY, settings));
+        if self.stop.is_some() || self.sign * (until - self.time) <= 0.0 {
+            self.slot = Some(flow.walker(place).element.slot);
+            return false;
         }
-        self.slot = Some(flow.walker(&place).at.element.slot);
+        self.step(flow, place, velocity, until, settings, spare);
+        true
+    }
+
+    /// About how far the next step will lead in a steady flow.
+    pub fn outlook(
+        &self,
+        Motion { place, velocity }: &Motion<Walker>,
+        settings: &Settings,
+    ) -> DVec3 {
+        let speed = velocity.length();
+        let longest = settings.integrator.tableau().reach * place.extent(velocity / speed) / speed;
+        velocity * (self.sign * settings.step.unwrap_or(longest.min(self.step)))
     }
 
     fn reason_to_stop(&mut self, speed: f64, steady: bool, settings: &Settings) -> Option<Stop> {
@@ -149,13 +190,13 @@ impl Particle {
         velocity: &mut DVec3,
         until: f64,
         settings: &Settings,
-        spare: &mut Element<'m>,
+        spare: &mut Spare<'m>,
     ) {
         let (tableau, speed, walker) =
             (settings.integrator.tableau(), velocity.length(), flow.walker(place));
         let extent = match walker.extent(*velocity / speed) {
             extent if extent > 0.0 => extent,
-            _ => Bounds::around(walker.at.element.vertices()).diagonal(),
+            _ => Bounds::around(walker.element.vertices()).diagonal(),
         };
         let time_left =
             settings.time.map_or(f64::INFINITY, |time| time - (self.time - self.released).abs());
@@ -234,7 +275,7 @@ impl Particle {
         place: &mut F::Place,
         velocity: DVec3,
         duration: f64,
-        spare: &mut Element<'m>,
+        spare: &mut Spare<'m>,
     ) -> Result<Stride, Stop> {
         let mut slopes = [velocity; STAGES];
         let combine = |weights: &[f64], slopes: &[DVec3]| {

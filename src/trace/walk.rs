@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::index::{Found, Indexed};
-use crate::mesh::{Containment, Element, Neighbour, Reference, inversion};
+use crate::mesh::{Containment, Coord, Element, Neighbour, Reference, inversion};
 
 /// More elements than this on one piece of a step mean that the walk runs in circles.
 const MAX_MOVES: usize = 4096;
@@ -11,16 +11,21 @@ const MAX_MOVES: usize = 4096;
 /// The widest gap, in local units, that is crossed between blocks that abut along a curve.
 const MAX_GAP: f64 = 0.5;
 
+/// An element to be overwritten.
+pub(super) type Spare<'m> = Box<Element<'m>>;
+
 /// A point that knows its element.
 #[derive(Clone)]
 pub(super) struct Walker<'m> {
-    pub at: Found<'m>,
+    /// Boxed, since each move swaps it.
+    pub element: Box<Element<'m>>,
+    pub coord: Coord,
     pub point: DVec3,
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(at: Found<'m>, point: DVec3) -> Self {
-        let mut walker = Self { at, point };
+    pub fn new(Found { element, coord }: Found<'m>, point: DVec3) -> Self {
+        let mut walker = Self { element: Box::new(element), coord, point };
         walker.settle(point);
         walker
     }
@@ -32,11 +37,11 @@ impl<'m> Walker<'m> {
         &mut self,
         mesh: &Indexed<'m>,
         target: DVec3,
-        spare: &mut Element<'m>,
+        spare: &mut Spare<'m>,
     ) -> Result<(), f64> {
         let mut previous = None;
         for _ in 0..MAX_MOVES {
-            let Found { element, coord } = &mut self.at;
+            let Self { element, coord, .. } = self;
             if coord.len() != element.reference().coord_len() {
                 *coord = element.new_coord();
             }
@@ -48,7 +53,7 @@ impl<'m> Walker<'m> {
             let beyond =
                 element.reference().excesses(coord).filter(|&excess| excess > Reference::SLACK);
             let face = if beyond.count() > 1 { self.exit(named).0 } else { named };
-            let element = &mut self.at.element;
+            let element = &mut self.element;
             if !mesh.neighbour(element, face, Neighbour::Exact(target.into()), spare)
                 || spare.is_ghost()
             {
@@ -57,7 +62,7 @@ impl<'m> Walker<'m> {
             // Each of two elements can see a point beyond the other: over a fold in a surface, or
             // by rounding. It is then on the face between them.
             if previous.replace(element.index()) == Some(spare.index()) {
-                let excess = element.reference().furthest_face(&self.at.coord).1;
+                let excess = element.reference().furthest_face(&self.coord).1;
                 let in_gap = || excess < MAX_GAP && mesh.locate(target.into()).is_none();
                 if element.reference().dimension() == 3 && excess > 1e-3 && !in_gap() {
                     break;
@@ -74,7 +79,7 @@ impl<'m> Walker<'m> {
     /// On a surface or a line, the point is put back onto it.
     #[inline]
     fn settle(&mut self, point: DVec3) {
-        let Found { element, coord } = &self.at;
+        let Self { element, coord, .. } = self;
         self.point = if element.reference().dimension() == 3 {
             point
         } else {
@@ -85,7 +90,7 @@ impl<'m> Walker<'m> {
     /// The face through which the line from the last point leaves the element, and at what share
     /// of its length. The local coordinates must be those of the line's end.
     fn exit(&self, named: usize) -> (usize, f64) {
-        let Found { element, coord } = &self.at;
+        let Self { element, coord, .. } = self;
         let reference = element.reference();
         let mut start = element.new_coord();
         element.world_to_coord(self.point.into(), &mut start);
@@ -104,14 +109,14 @@ impl<'m> Walker<'m> {
     /// The element's extent along a direction.
     #[inline]
     pub fn extent(&self, direction: DVec3) -> f64 {
-        let along = self.at.element.vertices().map(|point| (point - self.point).dot(direction));
+        let along = self.element.vertices().map(|point| (point - self.point).dot(direction));
         crate::index::Span::of_all(along).width()
     }
 
     /// The part of a vector that keeps to the element, if that is a surface or a line.
     #[inline]
     pub fn along_element(&self, vector: DVec3) -> DVec3 {
-        let Found { element, coord } = &self.at;
+        let Self { element, coord, .. } = self;
         if element.reference().dimension() == 3 {
             return vector;
         }

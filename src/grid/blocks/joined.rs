@@ -7,9 +7,7 @@ use glam::DVec3;
 
 use super::seams::{FOUND_GAP, Link, Seams};
 use crate::index::Indexed;
-use crate::mesh::{
-    Across, Containment, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region,
-};
+use crate::mesh::{Across, Bulk, Containment, Element, Field, Mesh3d, Neighbour, Region};
 
 /// A mesh with access by index, and neighbours across its seams.
 pub(crate) struct Joined<M> {
@@ -118,16 +116,8 @@ impl<M: Mesh3d> Mesh3d for Joined<M> {
         self.mesh.boundary_names()
     }
 
-    fn vertex_indices(
-        &self,
-        elements: Range<usize>,
-        indices: &mut Vec<usize>,
-    ) -> Option<&dyn ElementDescription> {
-        self.mesh.vertex_indices(elements, indices)
-    }
-
-    fn points_at(&self, indices: &[usize], points: &mut Vec<Point>) -> bool {
-        self.mesh.points_at(indices, points)
+    fn bulk(&self) -> Option<&dyn Bulk> {
+        self.mesh.bulk()
     }
 
     fn regions(&self) -> Vec<Region> {

@@ -10,7 +10,7 @@ use super::{Array, Cells, Geometry, Piece, Shape, Site, key};
 use crate::grid::{ArrayField, Joined, Role, Subset, Unstructured};
 use crate::io::error::Result;
 use crate::io::number::{Values, fits_f32, with_numbers};
-use crate::mesh::{Element, Field, FieldInfo, Mesh3d, Region, SharedMesh};
+use crate::mesh::{Bounds, Bulk, Element, Field, FieldInfo, Mesh3d, Region, SharedMesh};
 
 /// Adds an array on points or cells to either kind of stock mesh.
 macro_rules! with_array {
@@ -214,6 +214,14 @@ impl<M: Mesh3d> Mesh3d for Tagged<M> {
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
         self.mesh.element(index, element)
+    }
+
+    fn bulk(&self) -> Option<&dyn Bulk> {
+        self.mesh.bulk()
+    }
+
+    fn bounds(&self) -> Option<Bounds> {
+        self.mesh.bounds()
     }
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {

@@ -23,14 +23,6 @@ pub(crate) struct Loops {
 }
 
 impl Loops {
-    /// The longest loop in a table: there are no more edges between so few vertices.
-    pub(crate) const MOST_TABLED: usize = TABLE_VERTICES * TABLE_VERTICES / 4;
-
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.ends.is_empty()
-    }
-
     #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[[u16; 2]]> {
         self.ends.iter().scan(0, |start, &end| {
@@ -64,7 +56,7 @@ impl Reference {
 
     /// The contour for each set of inside vertices, with vertex `i` as bit `i`.
     #[inline]
-    fn cases(&self) -> &[Loops] {
+    pub(super) fn cases(&self) -> &[Loops] {
         self.cases.get_or_init(|| {
             (0..1 << self.vertex_count)
                 .map(|case: usize| self.trace(|v| case >> v & 1 == 1))

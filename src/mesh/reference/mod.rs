@@ -4,6 +4,7 @@
 //! so a new shape cannot get them wrong.
 
 mod contour;
+mod fans;
 mod frame;
 mod simplices;
 
@@ -13,7 +14,10 @@ use rustc_hash::FxHashMap;
 
 use super::Containment;
 pub(crate) use contour::Loops;
+pub(crate) use fans::Fans;
+use fans::Triangle;
 use frame::Frame;
+pub(crate) use simplices::volume;
 
 /// A convex polyhedron, polygon, segment or point in local coordinates of any length.
 ///
@@ -38,6 +42,8 @@ pub struct Reference {
     simplices: Vec<[usize; 4]>,
     frame: OnceLock<Frame>,
     cases: OnceLock<Vec<Loops>>,
+    fans: OnceLock<Vec<[Fans; 2]>>,
+    skin: OnceLock<[Vec<Triangle>; 2]>,
     lattices: OnceLock<Box<[OnceLock<Vec<f64>>]>>,
 }
 
@@ -133,6 +139,8 @@ impl Reference {
             simplices: Vec::new(),
             frame: OnceLock::new(),
             cases: OnceLock::new(),
+            fans: OnceLock::new(),
+            skin: OnceLock::new(),
             lattices: OnceLock::new(),
         })
     }

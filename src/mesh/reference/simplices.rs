@@ -5,9 +5,11 @@
 
 use std::sync::OnceLock;
 
+use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 use super::Reference;
+use crate::mesh::Point;
 
 /// The finest lattice, in steps along an edge.
 const MAX_ORDER: usize = 16;
@@ -48,6 +50,17 @@ impl Reference {
         &self.simplices
     }
 
+    /// Whether a polyhedron with its vertices at these points is a mirror image of this one.
+    pub(crate) fn is_mirrored(&self, points: &[Point]) -> bool {
+        let (3, all @ [first, ..]) = (self.dimension, &self.simplices[..]) else { return false };
+        // Two that agree speak for a convex element.
+        let (first, last) = (volume(points, first), volume(points, &all[all.len() - 1]));
+        if self.coord_len <= 4 && first * last > 0.0 {
+            return first < 0.0;
+        }
+        all.iter().map(|simplex| volume(points, simplex)).sum::<f64>() < 0.0
+    }
+
     /// Local coordinates that cover the shape with `order` steps along each edge.
     pub(crate) fn lattice(&self, order: usize) -> impl Iterator<Item = &[f64]> {
         let order = order.clamp(1, MAX_ORDER);
@@ -79,4 +92,11 @@ impl Reference {
         }
         coords
     }
+}
+
+/// Six times the signed volume of a tetrahedron of some points.
+#[inline(always)]
+pub(crate) fn volume(points: &[Point], &[a, b, c, d]: &[usize; 4]) -> f64 {
+    let spoke = |v: usize| DVec3::from(points[v]) - DVec3::from(points[a]);
+    spoke(b).dot(spoke(c).cross(spoke(d)))
 }

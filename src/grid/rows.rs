@@ -1,0 +1,111 @@
+//! A structured grid's hexahedra and vertices many at a time.
+//!
+//! Going from a number to three indices takes two divisions. In floating point they become
+//! multiplications, which vector instructions do for several numbers at once.
+
+use super::structured::{Geometry, Structured};
+use crate::mesh::{Bulk, CORNERS, ElementDescription, Point};
+use crate::shape::Hexahedron;
+use crate::simd::widest;
+
+/// From here to its double, floating-point numbers are the whole numbers, and count up by one in
+/// their bits.
+const WHOLE: f64 = (3u64 << 51) as f64;
+
+/// The most numbers for which rounding stays far below half a step.
+const MOST: usize = u32::MAX as usize;
+
+/// The three indices for a number, in a block of this size.
+#[inline(always)]
+fn placer(size: [usize; 3]) -> impl Fn(usize) -> [f64; 3] + Copy {
+    let divider = |length: usize| {
+        let (length, inverse) = (length as f64, 1.0 / length as f64);
+        move |number: f64| {
+            let quotient = (number + 0.5) * inverse - 0.5 + WHOLE - WHOLE;
+            (quotient, number - quotient * length)
+        }
+    };
+    let (by_i, by_j) = (divider(size[0]), divider(size[1]));
+    move |number| {
+        let (row, i) = by_i(f64::from_bits(WHOLE.to_bits() + number as u64) - WHOLE);
+        let (k, j) = by_j(row);
+        [i, j, k]
+    }
+}
+
+#[inline(always)]
+fn whole(number: f64) -> usize {
+    ((number + WHOLE).to_bits() - WHOLE.to_bits()) as usize
+}
+
+impl Structured<'_> {
+    pub(super) fn is_read_in_bulk(&self) -> bool {
+        self.shape().is_some() && self.vertex_bound() <= MOST
+    }
+}
+
+impl Bulk for Structured<'_> {
+    fn vertex_bound(&self) -> usize {
+        self.size.iter().product()
+    }
+
+    fn points(&self, indices: &[usize], points: &mut [Point]) {
+        let (place, vertices) = (placer(self.size), points.iter_mut().zip(indices));
+        match &self.geometry {
+            &Geometry::Uniform { origin, steps } => widest(
+                #[inline(always)]
+                move || {
+                    for (out, &index) in vertices {
+                        let [i, j, k] = place(index);
+                        *out = (origin + steps.x_axis * i + steps.y_axis * j + steps.z_axis * k)
+                            .into();
+                    }
+                },
+            ),
+            Geometry::Rectilinear([x, y, z]) => vertices.for_each(|(out, &index)| {
+                let [i, j, k] = place(index);
+                *out = [x[whole(i)], y[whole(j)], z[whole(k)]];
+            }),
+            Geometry::Curvilinear(all) => vertices.for_each(|(out, &index)| *out = all[index]),
+        }
+    }
+
+    fn vertex_indices(
+        &self,
+        elements: &[usize],
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription> {
+        let (place, [ni, nj, _], start) = (placer(self.cells), self.size, indices.len());
+        let offsets = CORNERS.map(|[i, j, k]| i + ni * (j + nj * k));
+        indices.resize(start + 8 * elements.len(), 0);
+        let cells = indices[start..].as_chunks_mut::<8>().0.iter_mut().zip(elements);
+        widest(
+            #[inline(always)]
+            move || {
+                for (cell, &element) in cells {
+                    let [i, j, k] = place(element);
+                    let lowest = whole(i + ni as f64 * (j + nj as f64 * k));
+                    cell.iter_mut()
+                        .zip(offsets)
+                        .for_each(|(index, offset)| *index = lowest + offset);
+                }
+            },
+        );
+        self.shape()
+    }
+
+    fn shape(&self) -> Option<&dyn ElementDescription> {
+        self.size.iter().all(|&points| points > 1).then_some(&Hexahedron)
+    }
+}
+
+#[test]
+fn numbers_become_indices_exactly_up_to_the_largest() {
+    for size @ [ni, nj, _] in [[1, 1, 0], [2, 2, 0], [3, 7, 0], [49, 1625, 0], [MOST / 4, 2, 0]] {
+        let near = |number: usize| number.saturating_sub(3)..=number;
+        for number in [ni, ni * nj, MOST / ni * ni, MOST].into_iter().flat_map(near) {
+            let expected = [number % ni, number / ni % nj, number / ni / nj];
+            assert_eq!(placer(size)(number).map(whole), expected, "{number} in {size:?}");
+        }
+    }
+}

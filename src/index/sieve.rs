@@ -1,0 +1,273 @@
+//! Which elements a level can cross, in one pass that keeps nothing.
+//!
+//! Each vertex is evaluated once and gets an outcode: a bit for each convex set that holds it and
+//! that the level does not enter. An element whose vertices have a bit in common lies in that set.
+
+use std::ops::BitAnd;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::batch::Batch;
+use super::traversal::{PART, parts};
+use super::{Gauge, Indexed, Span};
+use crate::mesh::{Bulk, Element, Point};
+use crate::simd::widest;
+
+/// What is noted at each vertex. The narrower it is, the more vertices stay in the cache.
+trait Outcode: Copy + Default + Send + Sync {
+    fn and(self, other: Self) -> Self;
+
+    /// Whether an element is kept for which these are the codes of all its `vertices` together.
+    fn passes(self, vertices: usize) -> bool;
+}
+
+impl<B: Bits> Outcode for B {
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        self & other
+    }
+
+    #[inline(always)]
+    fn passes(self, _: usize) -> bool {
+        self == Self::default()
+    }
+}
+
+trait Bits: Copy + Default + PartialEq + BitAnd<Output = Self> + Send + Sync {}
+impl Bits for u8 {}
+impl Bits for u32 {}
+
+/// A height above the middle of a slab, in halves of its thickness. Their mean is the centre's.
+impl Outcode for f32 {
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        self + other
+    }
+
+    /// The margin covers the rounding of heights up to [`HIGHEST`].
+    #[inline(always)]
+    fn passes(self, vertices: usize) -> bool {
+        self.abs() <= 1.01 * vertices as f32
+    }
+}
+
+/// A slab so thin that some vertex is higher than this is left to the index.
+const HIGHEST: f32 = 1e4;
+
+/// With more vertex indices for each slot than this, most of them are not in use.
+const SPARSEST: usize = 32;
+
+impl<'m> Indexed<'m> {
+    /// The slots of the shown elements on which a function may take a value within `wanted`.
+    /// `None` if the mesh or the field cannot be read by vertex.
+    ///
+    /// `span` gives the range on an element that must be fetched by itself.
+    pub(super) fn sift(
+        &self,
+        gauge: Gauge,
+        wanted: Span,
+        span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
+    ) -> Option<Vec<usize>> {
+        let bulk = self.bulk.filter(|bulk| bulk.vertex_bound() / SPARSEST <= self.slots())?;
+        let shown = self.shown();
+        let meets = |element: &Element<'m>, scratch: &mut Vec<f64>| {
+            shown(element) && span(element, scratch).meets(wanted)
+        };
+        let beside =
+            move |value: f64| u8::from(value < wanted.min) | u8::from(value > wanted.max) << 1;
+        match gauge {
+            Gauge::Field(channel) if channel.is_linear_scalar() => {
+                let codes = outcodes(bulk, |Batch { indices, values, .. }, codes| {
+                    let known = channel.at_indices(indices, values);
+                    widest(
+                        #[inline(always)]
+                        || {
+                            codes
+                                .iter_mut()
+                                .zip(&*values)
+                                .for_each(|(code, &value)| *code = beside(value))
+                        },
+                    );
+                    known
+                })?;
+                Some(self.sift_by(&codes, meets))
+            }
+            Gauge::Along(normal) if self.survey().degree <= 1 => {
+                Some(self.sift_by(&of_points(bulk, move |point| beside(normal.dot(point)))?, meets))
+            }
+            Gauge::CentreAlong(normal) if self.survey().degree <= 1 => {
+                let (middle, scale) = (wanted.min.midpoint(wanted.max), 2.0 / wanted.width());
+                let height = move |point| ((normal.dot(point) - middle) * scale) as f32;
+                let heights = of_points(bulk, height)?;
+                let is_exact =
+                    heights.iter().fold(true, |all, height| all & (height.abs() <= HIGHEST));
+                is_exact.then(|| self.sift_by(&heights, meets))
+            }
+            Gauge::Around(centre) if self.survey().degree <= 1 => {
+                let scale = wanted.max.sqrt().recip();
+                let slots = self.sift_by(
+                    &of_points(
+                        bulk,
+                        #[inline(always)]
+                        move |point| around(point - centre, wanted.min, scale),
+                    )?,
+                    meets,
+                );
+                // The planes around a ball let through more than is worth refining.
+                Some(self.confirm(&slots, gauge, wanted))
+            }
+            _ => None,
+        }
+    }
+
+    fn sift_by(
+        &self,
+        codes: &[impl Outcode],
+        meets: impl Fn(&Element<'m>, &mut Vec<f64>) -> bool + Sync,
+    ) -> Vec<usize> {
+        let block = |batch: &mut Batch, block| {
+            let mut slots = Vec::new();
+            for part in parts(block) {
+                if let Some((shape, stored)) = self.stored {
+                    let nodes = shape.node_count();
+                    let cells = &stored[part.start * nodes..part.end * nodes];
+                    keep(part.start, cells, nodes, |vertex| codes[vertex as usize], &mut slots);
+                } else if let Some(shape) = self.read_shown(part.clone(), batch) {
+                    keep(
+                        part.start,
+                        &batch.indices,
+                        shape.node_count(),
+                        |vertex| codes[vertex],
+                        &mut slots,
+                    );
+                } else {
+                    self.each(part, |element| {
+                        slots.extend(meets(element, &mut batch.values).then_some(element.slot))
+                    });
+                }
+            }
+            slots
+        };
+        self.blocks().map_init(Batch::default, block).collect::<Vec<_>>().concat()
+    }
+
+    /// Drops those of some slots whose own range, where it is quickly known, misses `wanted`.
+    fn confirm(&self, slots: &[usize], gauge: Gauge, wanted: Span) -> Vec<usize> {
+        let share = |slots: &[usize]| {
+            let (mut kept, mut count) = (slots.to_vec(), 0);
+            let (mut batch, mut spans) = (Batch::default(), [wanted; PART]);
+            for part in slots.chunks(PART) {
+                match self.read_points(part, &mut batch) {
+                    Some(shape) => gauge.spans(&batch.points, shape.node_count(), &mut spans),
+                    None => spans.fill(wanted),
+                }
+                for (&slot, span) in part.iter().zip(&spans) {
+                    kept[count] = slot;
+                    count += usize::from(span.meets(wanted));
+                }
+            }
+            kept.truncate(count);
+            kept
+        };
+        slots.par_chunks(16 * PART).map(share).collect::<Vec<_>>().concat()
+    }
+}
+
+/// Appends the slots, from `first` on, of the cells that pass.
+#[inline(never)]
+fn keep<I: Copy, C: Outcode>(
+    first: usize,
+    cells: &[I],
+    nodes: usize,
+    code: impl Fn(I) -> C + Copy,
+    slots: &mut Vec<usize>,
+) {
+    /// A bit for each of up to 64 cells, so that no jump depends on the codes.
+    #[inline(always)]
+    fn bits<I: Copy, C: Outcode>(cells: &[I], nodes: usize, code: impl Fn(I) -> C) -> u64 {
+        let highest_first = cells.chunks_exact(nodes).fold(0, |bits, cell| {
+            let common =
+                cell[1..].iter().fold(code(cell[0]), |common, &vertex| common.and(code(vertex)));
+            2 * bits + u64::from(common.passes(nodes))
+        });
+        highest_first.reverse_bits() >> (64 - cells.len() / nodes)
+    }
+    for (first, cells) in (first..).step_by(64).zip(cells.chunks(64 * nodes)) {
+        let bits = match nodes {
+            4 => bits(cells, 4, code),
+            8 => bits(cells, 8, code),
+            _ => bits(cells, nodes, code),
+        };
+        push_ones(bits, first, slots);
+    }
+}
+
+/// Appends `first + i` for each bit `i` that is set.
+#[inline(always)]
+pub(super) fn push_ones(mut bits: u64, first: usize, slots: &mut Vec<usize>) {
+    slots.extend((0..bits.count_ones()).map(|_| {
+        let lowest = bits.trailing_zeros();
+        bits &= bits - 1;
+        first + lowest as usize
+    }));
+}
+
+/// The code of every vertex. `encode` writes those of a batch's indices, and says whether it could.
+fn outcodes<C: Outcode>(
+    bulk: &dyn Bulk,
+    encode: impl Fn(&mut Batch, &mut [C]) -> bool + Sync,
+) -> Option<Vec<C>> {
+    const CHUNK: usize = 512;
+    let chunk = |batch: &mut Batch, (number, codes): (usize, &mut [C])| {
+        batch.indices.clear();
+        batch.indices.extend(number * CHUNK..number * CHUNK + codes.len());
+        encode(batch, codes).then_some(())
+    };
+    let mut codes = vec![C::default(); bulk.vertex_bound()];
+    let chunks = codes.par_chunks_mut(CHUNK).enumerate().with_min_len(16);
+    chunks.try_for_each_init(Batch::default, chunk)?;
+    Some(codes)
+}
+
+fn of_points<C: Outcode>(
+    bulk: &dyn Bulk,
+    code: impl Fn(DVec3) -> C + Copy + Sync,
+) -> Option<Vec<C>> {
+    #[inline(always)]
+    fn encode<C>(points: &[Point], codes: &mut [C], code: impl Fn(DVec3) -> C) {
+        for (out, &point) in codes.iter_mut().zip(points) {
+            *out = code(point.into());
+        }
+    }
+    outcodes(bulk, |Batch { indices, points, .. }, codes| {
+        points.resize(indices.len(), [0.0; 3]);
+        bulk.points(indices, points);
+        widest(
+            #[inline(always)]
+            move || encode(points, codes, code),
+        );
+        true
+    })
+}
+
+/// The inside of a ball is convex, but the outside is not: 26 half-spaces stand in for it.
+/// `scale` takes the outer radius to one.
+#[inline(always)]
+fn around(offset: DVec3, inner_square: f64, scale: f64) -> u32 {
+    // Single precision halves the work, and the margin covers its rounding.
+    let (glam::Vec3 { x, y, z }, margin) = ((offset * scale).as_vec3(), 1.001);
+    let rounding = 1e-6 * (x.abs() + y.abs() + z.abs());
+    let sides = |code: u32, along: f32, most: f32| {
+        let most = margin * most + rounding;
+        code << 2 | u32::from(along > most) << 1 | u32::from(along < -most)
+    };
+    let mut code = u32::from(offset.length_squared() < inner_square);
+    let (edge, corner) = (2f32.sqrt(), 3f32.sqrt());
+    code = sides(sides(sides(code, x, 1.0), y, 1.0), z, 1.0);
+    code = sides(sides(code, x + y, edge), x - y, edge);
+    code = sides(sides(code, y + z, edge), y - z, edge);
+    code = sides(sides(code, z + x, edge), z - x, edge);
+    code = sides(sides(code, x + y + z, corner), x + y - z, corner);
+    sides(sides(code, x - y + z, corner), x - y - z, corner)
+}

@@ -1,0 +1,65 @@
+//! Many elements in one call.
+
+use super::{ElementDescription, Point};
+
+/// A mesh's elements many at a time, by their vertex indices alone.
+///
+/// It changes no result. With [`Field::at_indices`](super::Field::at_indices) it lets Vinea
+/// evaluate each vertex once and fetch only what it needs, which is several times faster on a
+/// large mesh. The mesh must also offer [access by index](super::Mesh3d::element_bound).
+///
+/// ```
+/// use vinea::{ElementDescription, Point, mesh::Bulk, shape::Tetrahedron};
+///
+/// struct Solver {
+///     points: Vec<Point>,
+///     cells: Vec<[usize; 4]>,
+/// }
+///
+/// impl Bulk for Solver {
+///     fn vertex_bound(&self) -> usize {
+///         self.points.len()
+///     }
+///     fn points(&self, indices: &[usize], points: &mut [Point]) {
+///         points.iter_mut().zip(indices).for_each(|(out, &v)| *out = self.points[v]);
+///     }
+///     fn vertex_indices(
+///         &self,
+///         elements: &[usize],
+///         indices: &mut Vec<usize>,
+///     ) -> Option<&dyn ElementDescription> {
+///         indices.extend(elements.iter().flat_map(|&element| self.cells[element]));
+///         Some(&Tetrahedron)
+///     }
+/// }
+/// ```
+pub trait Bulk: Sync {
+    /// A number above every vertex index. Any index below it may be asked for, here and of a field.
+    fn vertex_bound(&self) -> usize;
+
+    /// Writes the position at each of some vertex indices.
+    fn points(&self, indices: &[usize], points: &mut [Point]);
+
+    /// Appends the [vertex indices](super::Element::vertex_indices) of some elements, and gives
+    /// their shape. `None` unless they all exist, have one shape and are no ghosts; Vinea then
+    /// fetches them one by one.
+    ///
+    /// The list is never empty, and its indices are below the mesh's bound.
+    fn vertex_indices(
+        &self,
+        elements: &[usize],
+        indices: &mut Vec<usize>,
+    ) -> Option<&dyn ElementDescription>;
+
+    /// The shape of all elements, if the mesh has only one, no ghosts and no gaps in its element
+    /// indices. That spares a pass over the mesh.
+    fn shape(&self) -> Option<&dyn ElementDescription> {
+        None
+    }
+
+    /// The vertex indices of all elements, one after another, if the mesh has one
+    /// [`shape`](Self::shape) and stores them in just this form. Vinea then reads them in place.
+    fn connectivity(&self) -> Option<&[u32]> {
+        None
+    }
+}
