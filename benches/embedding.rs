@@ -75,7 +75,7 @@ fn idle_call() -> Result {
     let (folder, samples) = (tempfile::tempdir()?, Samples::new(16, hot_spot));
     let mesh = samples.mesh()?;
     // With so small a budget, the first frame is the only one.
-    let mut monitor = Monitor::new(slice_and_isosurface(folder.path()).budget(1e-6))?;
+    let mut monitor = Monitor::new(slice_and_isosurface(folder.path()).time_budget(1e-6))?;
     monitor.show(&mesh)?;
 
     let (before, start) = (HEAP.total_allocated(), Instant::now());

@@ -219,7 +219,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Ok(extraction.clipped(Clip::ball(CENTRE.into(), RADIUS))?.cut())
     })?;
     compare(("Layer of elements", 1.13), &arrays, layer, |extraction| {
-        let layer = Selection::Layer { normal, distance: DISTANCE, thickness: THICKNESS };
+        let layer = Selection::Slab { normal, distance: DISTANCE, thickness: THICKNESS };
         Ok(extraction.shrunken(GAP, layer))
     })?;
     compare(("Coloured plane", 1.53), &arrays, coloured_plane, |extraction| {

@@ -84,7 +84,7 @@ fn scene() -> Scene {
     if let Content::Traces { lines, .. } = &mut smoke.content {
         *lines = Lines::Streak;
     }
-    (smoke.colour, smoke.size) = (Colour::Solid { rgb: [255; 3] }, 0.5);
+    (smoke.colour, smoke.width) = (Colour::Solid { rgb: [255; 3] }, 0.5);
     let mut scene = Scene::default();
     scene.layers.extend([Layer::new(Content::surface()).coloured_by("velocity"), smoke]);
     scene
@@ -107,7 +107,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (mut spare, mut viscosity) = (populations.clone(), 0.014);
 
     // Particles move in the field of each frame, so these are worth more than the usual 5 %.
-    let mut monitor = Monitor::new(options.budget(0.6))?;
+    let mut monitor = Monitor::new(options.time_budget(0.6))?;
     for _ in 0..steps {
         monitor.parameter("viscosity", &mut viscosity, 0.012..=0.1);
         advance(&populations, &mut spare, &solid, viscosity);

@@ -1,6 +1,6 @@
 //! What can go wrong in a window or beside a solver.
 
-use crate::mesh::LoadError;
+use crate::mesh::BoxError;
 use crate::render::RenderError;
 
 /// Why the viewer or a monitored solver has ended early.
@@ -21,5 +21,5 @@ pub enum Error {
     Write(#[from] crate::io::Error),
     /// The solver returned this error.
     #[error(transparent)]
-    Solver(LoadError),
+    Solver(BoxError),
 }

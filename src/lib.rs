@@ -3,7 +3,7 @@
 //! A solver implements [`Mesh3d`] over its own arrays, and every display method works through
 //! that trait alone. Files are one more implementation.
 
-#![deny(missing_docs)]
+#![deny(missing_docs, missing_debug_implementations)]
 #![forbid(unsafe_code)]
 #![cfg_attr(
     not(feature = "viewer"),
@@ -18,6 +18,7 @@
 pub mod cli;
 #[cfg(feature = "render")]
 mod compute;
+mod debug;
 #[cfg(feature = "render")]
 pub mod embed;
 #[cfg(feature = "render")]
@@ -41,7 +42,7 @@ pub mod tracery;
 #[cfg(feature = "viewer")]
 pub mod viewer;
 
-pub use mesh::{Element, ElementDescription, Field, Mesh3d, Point};
+pub use mesh::{BoxError, Element, ElementDescription, Field, Mesh3d, Point};
 #[cfg(feature = "render")]
 pub use {embed::run, error::Error};
 

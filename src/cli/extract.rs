@@ -272,7 +272,7 @@ impl Args {
         match (self.only, level, scene.active_clips().last()) {
             (Only::Level, Some(content), _) | (_, Some(content), None) => why_empty(&content, mesh),
             (Only::Cut, ..) => crate::stage::cut_misses(mesh),
-            (.., Some(_)) => "the clips keep nothing of it".into(),
+            (.., Some(_)) => crate::stage::CLIPPED_AWAY.into(),
             _ => "there are no elements to extract it from".into(),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::choice::choice;
 use super::{Result, values};
 use crate::mesh::Point;
 use crate::scene::Lines;
@@ -38,22 +39,22 @@ pub(super) struct FlowArgs {
     #[arg(long, value_name = "L", allow_hyphen_values = true, value_parser = values::positive)]
     length: Option<f64>,
     /// Stop after this many steps
-    #[arg(long, value_name = "N", default_value_t = Settings::default().steps)]
+    #[arg(long, value_name = "N", default_value_t = Settings::default().max_steps)]
     max_steps: usize,
     /// Stop a streamline at this speed
     #[arg(long, value_name = "V", default_value_t = 0.0, value_parser = values::number)]
     least_speed: f64,
     /// Which way to go [default: forward for `trace`, both for streamlines in pictures]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Direction>())]
     direction: Option<Direction>,
     /// Short for --direction backward
     #[arg(long, conflicts_with = "direction")]
     backward: bool,
     /// Streamlines of one step, or pathlines or streaklines through a series
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "stream", value_parser = choice::<Lines>())]
     pub lines: Lines,
     /// The Runge–Kutta method
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "dormand-prince", value_parser = choice::<Integrator>())]
     integrator: Integrator,
     /// A fixed time step
     #[arg(long, value_name = "DT", value_parser = values::positive)]
@@ -64,8 +65,9 @@ pub(super) struct FlowArgs {
 }
 
 impl FlowArgs {
-    pub fn seeds(&self, usual: usize) -> Result<Seeds> {
-        let count = self.seed_count.unwrap_or(usual);
+    /// `usual` says how many there are unless the user does.
+    pub fn seeds(&self, usual: Seeds) -> Result<Seeds> {
+        let count = self.seed_count.unwrap_or(usual.count());
         Ok(if let Some(path) = &self.seeds {
             Seeds::Points { points: crate::io::read_points(path)? }
         } else if let Some([from, to]) = self.seed_line {
@@ -92,10 +94,10 @@ impl FlowArgs {
             },
             integrator: self.integrator,
             tolerance: self.step_tolerance,
-            step: self.time_step,
+            time_step: self.time_step,
             time: self.time,
             length: self.length,
-            steps: self.max_steps,
+            max_steps: self.max_steps,
             least_speed: self.least_speed,
         }
     }

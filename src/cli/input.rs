@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::{Result, tell, usage};
 use crate::index::{Indexed, Timeline};
 use crate::io::Format;
-use crate::mesh::LoadError;
+use crate::mesh::BoxError;
 use crate::scene::{Input, Opened};
 
 #[derive(clap::Args)]
@@ -68,7 +68,7 @@ pub(super) fn with_mesh<T>(
 }
 
 /// An error about the mesh, with the name of its file. Errors that have a file already stay.
-fn named(input: &Input, error: LoadError) -> LoadError {
+fn named(input: &Input, error: BoxError) -> BoxError {
     let complete = error.is::<crate::io::Error>()
         || error.is::<clap::Error>()
         || error.is::<crate::scene::SceneError>();

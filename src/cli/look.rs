@@ -1,5 +1,6 @@
 //! The options that only pictures have: traces, arrows, colours and the camera.
 
+use super::choice::choice;
 use super::flow::FlowArgs;
 use super::scene::SceneArgs;
 use super::{Result, usage, values};
@@ -44,7 +45,7 @@ struct LookArgs {
     #[arg(long, value_name = "NAME")]
     cut_vectors: Option<String>,
     /// About how many arrows
-    #[arg(long, value_name = "N", default_value_t = 800, value_parser = values::count)]
+    #[arg(long, value_name = "N", default_value_t = Content::glyph_count(), value_parser = values::count)]
     glyph_count: usize,
     /// A factor on the width of lines and the size of arrows
     #[arg(long, value_name = "F", value_parser = values::positive)]
@@ -53,13 +54,13 @@ struct LookArgs {
     #[arg(long, value_name = "NAME", alias = "color-by")]
     colour_by: Option<String>,
     /// Filled patches, element edges, or both
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Style>())]
     style: Option<Style>,
     /// The opacity of surfaces, from 0 to 1
     #[arg(long, value_name = "A", value_parser = values::share)]
     opacity: Option<f64>,
     /// The colour map [default: viridis]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Map>())]
     map: Option<Map>,
     /// The values at the ends of the colour bar, or "symmetric"
     #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = range)]
@@ -74,7 +75,7 @@ struct LookArgs {
     #[arg(long, value_name = "AZ,EL", allow_hyphen_values = true, value_parser = values::numbers::<2>)]
     view: Option<[f64; 2]>,
     /// The axis that stays upright
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Axis>())]
     up: Option<Axis>,
     /// Magnify by this factor
     #[arg(long, value_name = "F", value_parser = values::positive)]
@@ -139,7 +140,7 @@ impl PictureArgs {
             let layer = Layer::new(Content::Traces {
                 lines,
                 of: of.clone(),
-                seeds: self.flow.seeds(100)?,
+                seeds: self.flow.seeds(Default::default())?,
                 settings,
             });
             layers.push(if look.colour_by_time {
@@ -149,7 +150,10 @@ impl PictureArgs {
             });
         }
         if let Some(of) = look.trails.as_deref() {
-            layers.push(Layer::new(Content::particles(of, self.flow.seeds(4000)?)).coloured_by(of));
+            layers.push(
+                Layer::new(Content::trails(of, self.flow.seeds(Content::trail_seeds())?))
+                    .coloured_by(of),
+            );
         }
         let glyphs = |of: &str, on_cuts| {
             Layer::new(Content::Glyphs { of: of.into(), count: look.glyph_count, on_cuts })
@@ -174,7 +178,7 @@ fn backdrop(asked: &[Layer], dimension: usize) -> Vec<Layer> {
             content,
             Content::Surface { .. }
                 | Content::Tracery { .. }
-                | Content::Shrunken { elements: scene::Elements::All }
+                | Content::Shrunken { elements: scene::Selection::All }
         )
     }) {
         Vec::new()
@@ -207,7 +211,7 @@ impl LookArgs {
         }
         if matches!(
             layer.content,
-            Content::Traces { .. } | Content::Particles { .. } | Content::Glyphs { .. }
+            Content::Traces { .. } | Content::Trails { .. } | Content::Glyphs { .. }
         ) {
             layer.tubes |= self.tubes;
             layer.particles |= self.particles;
@@ -215,7 +219,7 @@ impl LookArgs {
             layer.style = self.style.unwrap_or(layer.style);
             layer.opacity = self.opacity.unwrap_or(layer.opacity);
         }
-        layer.size = self.width.unwrap_or(layer.size);
+        layer.width = self.width.unwrap_or(layer.width);
     }
 
     fn set_scales(&self, scene: &mut Scene) {

@@ -3,6 +3,7 @@
 //! Results go to standard output and messages to standard error. The exit status is 0 on success,
 //! 1 for bad input and 2 for bad usage.
 
+mod choice;
 mod convert;
 mod extract;
 mod flow;
@@ -29,7 +30,7 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
-type Result<T = ()> = std::result::Result<T, crate::mesh::LoadError>;
+type Result<T = ()> = std::result::Result<T, crate::mesh::BoxError>;
 
 const EXAMPLES: &str = "Examples:
   vinea                                          open the demo
@@ -126,7 +127,7 @@ fn quieten_mesa() {
 }
 
 /// An error for options that do not go together.
-fn usage(message: impl Display) -> crate::mesh::LoadError {
+fn usage(message: impl Display) -> crate::mesh::BoxError {
     Box::new(clap::Error::raw(ErrorKind::ArgumentConflict, message))
 }
 

@@ -13,8 +13,6 @@ use crate::render::{Offscreen, Picture, RenderError};
 use crate::scene::{Range, Scale, Scene};
 use crate::stage::{Drawing, Legend, Stage, Subject};
 
-pub(super) const DEFAULT_SIZE: [u32; 2] = [1280, 800];
-
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The picture; several are numbered, as in OUT_0000.png
@@ -55,7 +53,7 @@ impl Args {
             return Err(usage("pictures are written as .png"));
         }
         let start = self.picture.scene.start()?;
-        let size = self.size.or(start.size).unwrap_or(DEFAULT_SIZE);
+        let size = self.size.or(start.size).unwrap_or(Scene::USUAL_SIZE);
         let aspect = f64::from(size[0]) / f64::from(size[1]);
         let (device, mut said) = (RefCell::new(Device::start()), HashSet::new());
         let mut save = |scene: &Scene, drawing: &Drawing, number: usize, count: usize| -> Result {

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::{ArgMatches, FromArgMatches};
 
+use super::choice::choice;
 use super::input::InputArgs;
 use super::{Result, usage, values};
 use crate::index::{Indexed, Quantity};
 use crate::scene::{
-    Clip, Colour, Compute, Content, Cut, Elements, Layer, Scene, Warp, first_scalar,
+    Clip, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
 };
 use crate::tracery::Order;
 
@@ -57,21 +58,21 @@ struct GeometryArgs {
     /// Show the elements, each scaled by 1 − P
     #[arg(long, value_name = "P", allow_hyphen_values = true, value_parser = values::share)]
     shrink: Option<f64>,
-    /// Shrink only a layer about a plane; with thickness 0, the elements that it cuts
+    /// Shrink only a slab about a plane; with thickness 0, the elements that it cuts
     #[arg(long, value_name = "nx,ny,nz,d,thickness", allow_hyphen_values = true, value_parser = values::numbers::<5>)]
-    layer: Option<[f64; 5]>,
+    slab: Option<[f64; 5]>,
     /// Shrink only one element and its neighbours to a depth
-    #[arg(long, value_name = "ELEMENT,DEPTH", conflicts_with = "layer", value_parser = |text: &str| values::with_count(text, values::whole))]
+    #[arg(long, value_name = "ELEMENT,DEPTH", conflicts_with = "slab", value_parser = |text: &str| values::with_count(text, values::whole))]
     around: Option<(usize, usize)>,
     /// Show the tracery mesh: solid, or shrunken with --shrink
     #[arg(long)]
     tracery: bool,
-    /// How the tracery's elements are chosen
-    #[arg(long, value_enum, default_value_t)]
+    /// How the tracery's elements are chosen: by a search, or by the paper's sweep in either direction
+    #[arg(long, default_value = "best", value_parser = choice::<Order>())]
     order: Order,
     /// Show faintly the elements that the tracery has removed
     #[arg(long, requires = "tracery")]
-    ghosts: bool,
+    show_removed: bool,
     /// Show the surface beside whatever else is asked for
     #[arg(long)]
     surface: bool,
@@ -91,7 +92,7 @@ struct GeometryArgs {
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
     /// Which processor makes cuts, isosurfaces and trails [default: auto]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Compute>())]
     compute: Option<Compute>,
 }
 
@@ -214,19 +215,19 @@ impl SceneArgs {
         if args.sub_level.or(args.super_level).is_some() {
             contents.push(Content::volume(of()?, args.super_level, args.sub_level));
         }
-        let elements = match (args.layer, args.around) {
+        let elements = match (args.slab, args.around) {
             (Some([x, y, z, distance, thickness]), _) => {
-                Some(Elements::Layer { normal: [x, y, z], distance, thickness })
+                Some(Selection::Slab { normal: [x, y, z], distance, thickness })
             }
-            (_, Some((element, depth))) => Some(Elements::Neighbourhood { element, depth }),
-            _ => args.shrink.filter(|_| !args.tracery).map(|_| Elements::All),
+            (_, Some((element, depth))) => Some(Selection::Neighbourhood { element, depth }),
+            _ => args.shrink.filter(|_| !args.tracery).map(|_| Selection::All),
         };
         contents.extend(elements.map(Content::shrunken));
         if args.tracery {
             contents.push(Content::Tracery {
                 order: args.order,
                 solid: args.shrink.is_none(),
-                ghosts: args.ghosts,
+                removed: args.show_removed,
             });
         }
         let colour = quantity.clone().map_or(Colour::Plain, Colour::Field);

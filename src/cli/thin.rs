@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use serde_json::json;
 
+use super::choice::choice;
 use super::input::InputArgs;
 use super::{Result, milliseconds, note, print};
 use crate::io;
@@ -16,8 +17,8 @@ pub(super) struct Args {
     /// Write the tracery: as .vtu, with fields and original element numbers, or as the paper's text
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// How the elements are chosen
-    #[arg(long, value_enum, default_value_t)]
+    /// How the elements are chosen: by a search, or by the paper's sweep in either direction
+    #[arg(long, default_value = "best", value_parser = choice::<Order>())]
     order: Order,
     /// Print JSON
     #[arg(long)]

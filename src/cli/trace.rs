@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use serde_json::json;
 
+use super::choice::choice;
 use super::flow::FlowArgs;
 use super::input::InputArgs;
 use super::{Result, milliseconds, note, print, usage};
@@ -22,7 +23,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "OUT.vtp")]
     output: Option<PathBuf>,
     /// With gpu, find the ends in compute shaders: by RK4, in single precision
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "auto", value_parser = choice::<Compute>())]
     compute: Compute,
     /// Print JSON
     #[arg(long)]
@@ -35,7 +36,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result {
-        let pattern = self.flow.seeds(100)?;
+        let pattern = self.flow.seeds(Default::default())?;
         if self.compute == Compute::Gpu
             && (self.output.is_some() || self.flow.lines != Lines::Stream)
         {
@@ -71,7 +72,7 @@ impl Args {
             note("there are no seeds; `vinea info` lists the boundary's tags");
         }
         if let Some(path) = &self.output {
-            crate::io::write_traces(path, &traces)?;
+            crate::io::write_traces(path, &traces)?.iter().for_each(note);
         }
         if self.json {
             let entry = |(seed, trace): (_, &Trace)| {

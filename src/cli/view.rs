@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::look::PictureArgs;
-use super::{Result, input, note, render};
+use super::{Result, input, note};
 use crate::Error;
 use crate::render::Offscreen;
+use crate::scene::Scene;
 use crate::viewer::{Opening, open_with};
 
 #[derive(clap::Args)]
@@ -41,7 +42,7 @@ impl Args {
                 input::with_mesh(&scene.input.clone(), 0, |mesh, _| {
                     let scene = picture.complete(scene, mesh, 1.6)?;
                     Ok(Offscreen::new(&Default::default())?
-                        .draw(mesh, &scene, render::DEFAULT_SIZE)?
+                        .draw(mesh, &scene, Scene::USUAL_SIZE)?
                         .save(&path)?)
                 })?;
                 note(format_args!("{error}, so the demo's picture is in {}", path.display()));

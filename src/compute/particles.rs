@@ -263,7 +263,7 @@ impl Device {
         flow.job.length = scaled(settings.length, flow.on.model.radius);
         flow.job.least_speed =
             flow.job.least_speed.max((settings.least_speed / flow.vectors.stored.width) as f32);
-        flow.job.most_steps = settings.steps.try_into().unwrap_or(u32::MAX);
+        flow.job.most_steps = settings.max_steps.try_into().unwrap_or(u32::MAX);
         let share =
             (self.gpu.buffer_limit as usize / size_of::<Particle>()).clamp(1, MOST_INVOCATIONS);
         let follow = |sign: f32| -> Result<Vec<Trace>, RenderError> {

@@ -45,7 +45,7 @@ impl Frames {
         }
         let drawing =
             self.stage.update(Subject { clock: Some(time), ..Subject::of(&mesh) }, &self.scene);
-        let size = self.scene.size.unwrap_or([1280, 800]);
+        let size = self.scene.size.unwrap_or(Scene::USUAL_SIZE);
         // The camera is fitted once, so that a mesh that moves is seen to move.
         if !drawing.bounds.is_empty() {
             self.scene.camera = Some(

@@ -8,11 +8,12 @@ mod frames;
 mod live;
 mod pace;
 
+use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::Error;
-use crate::mesh::{LoadError, Mesh3d};
+use crate::mesh::{BoxError, Mesh3d};
 use crate::scene::Scene;
 use frames::Frames;
 use pace::Pace;
@@ -74,7 +75,7 @@ impl Options {
     }
 
     /// The share of the solver's wall time that frames may take. They are skipped to keep to it.
-    pub fn budget(self, share: f64) -> Self {
+    pub fn time_budget(self, share: f64) -> Self {
         Self { budget: share, ..self }
     }
 
@@ -113,7 +114,11 @@ pub struct Monitor {
     sink: Sink,
     pace: Pace,
     time: Option<f64>,
+    /// A window is bound to its thread, and builds without one must not promise more.
+    on_one_thread: PhantomData<*const ()>,
 }
+
+crate::debug::debug_by!(Monitor { time });
 
 enum Sink {
     Frames(Box<Frames>),
@@ -141,9 +146,9 @@ enum Sink {
 /// ```
 pub fn run<T: Send>(
     options: Options,
-    solver: impl FnOnce(&mut Monitor) -> Result<T, LoadError> + Send,
+    solver: impl FnOnce(&mut Monitor) -> Result<T, BoxError> + Send,
 ) -> Result<T, Error> {
-    let outcome = |result: Result<T, LoadError>| {
+    let outcome = |result: Result<T, BoxError>| {
         result.map_err(|error| error.downcast().map_or_else(Error::Solver, |own| *own))
     };
     #[cfg(feature = "viewer")]
@@ -185,7 +190,12 @@ impl Monitor {
     }
 
     fn with(sink: Sink, options: &Options) -> Self {
-        Self { sink, pace: Pace::new(options.budget, options.every), time: None }
+        Self {
+            sink,
+            pace: Pace::new(options.budget, options.every),
+            time: None,
+            on_one_thread: PhantomData,
+        }
     }
 
     /// Lends the mesh for one call, which returns at once unless a frame is due.

@@ -1,12 +1,15 @@
 //! When the next frame is due.
 //!
-//! After a frame the solver is left alone for so long that the frame is the budget's share of the
-//! time. A slow frame therefore makes frames rare, and never the solver slow.
+//! After a frame the solver is left alone for so long that the frame is within the budget's share of
+//! the time. A slow frame therefore makes frames rare, and never the solver slow.
 
 use std::time::{Duration, Instant};
 
 /// No screen shows frames that are closer than this.
 const SHORTEST: Duration = Duration::from_millis(16);
+
+/// The part of the budget that frames get. The calls between them cost a little too.
+const FOR_FRAMES: f64 = 0.9;
 
 pub(super) struct Pace {
     budget: f64,
@@ -59,12 +62,12 @@ impl Pace {
 
     fn settle(&mut self, start: Instant, cost: Duration) {
         (self.due, self.framed) =
-            (start + cost.div_f64(self.budget).max(SHORTEST), Some(self.calls));
+            (start + cost.div_f64(FOR_FRAMES * self.budget).max(SHORTEST), Some(self.calls));
     }
 }
 
 #[test]
-fn frames_take_the_budget_s_share_of_the_time() {
+fn frames_stay_just_within_the_budget() {
     let (step, cost) = (Duration::from_millis(3), Duration::from_millis(40));
     let mut pace = Pace::new(0.05, None);
     let (start, mut frames) = (pace.due, 0);
@@ -77,5 +80,5 @@ fn frames_take_the_budget_s_share_of_the_time() {
         }
     }
     let share = (cost * frames).div_duration_f64(now - start);
-    assert!((0.049..=0.0501).contains(&share), "{share}");
+    assert!((0.044..=0.046).contains(&share), "{share}");
 }

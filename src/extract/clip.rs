@@ -10,6 +10,8 @@ pub struct Clip<'a> {
     pub(super) inverted: bool,
 }
 
+crate::debug::debug_by!(Clip<'a> { inverted });
+
 pub(super) type Implicit<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
 
 #[derive(Clone)]

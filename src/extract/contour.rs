@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::builder::{Builder, Piece};
 use super::cell::{Cell, Corner};
-use super::level::Level;
+use super::level::{Function, Level};
 use super::march::Marched;
 use super::pack::Pack;
 use super::plan::Plan;
@@ -24,6 +24,8 @@ pub struct CutPolygon<'a> {
     points: &'a [Point],
     coords: &'a [f64],
 }
+
+crate::debug::debug_by!(CutPolygon<'a> { element, points });
 
 impl<'a> CutPolygon<'a> {
     /// The element that is cut.
@@ -58,7 +60,14 @@ impl<'a> Extraction<'a> {
 
     /// The cut by `clip` alone: it removes nothing, but is itself trimmed by the clips.
     pub fn slice(&self, clip: &Clip) -> Result<Surface, FieldError> {
-        Ok(self.contour(&Level::of_clip(self.mesh, clip)?))
+        let level = Level::of_clip(self.mesh, clip)?;
+        let cut = self.contour(&level);
+        if !cut.is_empty() || !matches!(level.function, Function::Along(_)) {
+            return Ok(cut);
+        }
+        // A plane on the far side of the boundary has all inside it, and shows from the other side.
+        let turned = self.contour(&Level { sign: -level.sign, ..level });
+        Ok(if turned.is_empty() { cut } else { turned })
     }
 
     /// The isosurfaces of a quantity at each of some values, trimmed by the clips.

@@ -25,8 +25,13 @@ pub struct Arrow {
 impl Surface {
     /// Arrows about `spacing` apart, of a vector field that the surface carries as its first.
     ///
-    /// Each is projected onto the surface, and its value is the component along the normal.
+    /// Each is projected onto the surface, and its value is the component along the normal. The
+    /// spacing grows where it would give more than about a million.
     pub fn projected_arrows(&self, spacing: f64) -> Vec<Arrow> {
+        let spacing = spacing.max(1e-3 * self.area().sqrt());
+        if !spacing.is_normal() {
+            return Vec::new();
+        }
         let components = self.columns.first().map_or(0, |column| column.1.min(3));
         let vector = |point: u32| {
             let mut vector = [0.0; 3];
@@ -77,7 +82,7 @@ impl Extraction<'_> {
     /// About `count` arrows throughout the kept part of the mesh, and the distance between them.
     ///
     /// Their value is the first carried quantity's, or else their length.
-    pub fn arrows(
+    pub(crate) fn arrows(
         &self,
         vectors: impl Into<Quantity>,
         count: usize,

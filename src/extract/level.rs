@@ -29,7 +29,7 @@ pub(super) struct Level<'a> {
     pub sign: f64,
     /// A smaller `g` is rounding, and counts as zero. That puts a plane through a layer of faces
     /// on the same side of them all, however the mesh is turned.
-    noise: f64,
+    pub noise: f64,
     pub note: Option<Note>,
 }
 

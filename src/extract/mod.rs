@@ -63,6 +63,8 @@ pub struct Extraction<'a> {
     cancelled: Option<&'a AtomicBool>,
 }
 
+crate::debug::debug_by!(Extraction<'a> { accuracy });
+
 impl<'a> Extraction<'a> {
     /// No clips, no fields and the default accuracy.
     pub fn new(mesh: &'a Indexed<'a>) -> Self {

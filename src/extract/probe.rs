@@ -25,6 +25,8 @@ pub struct Probe<'a> {
     channel: Channel<'a>,
 }
 
+crate::debug::debug_by!(Probe<'a> { mesh });
+
 impl<'a> Probe<'a> {
     /// A probe for all components of a quantity.
     pub fn new(mesh: &'a Indexed<'a>, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
@@ -47,7 +49,7 @@ impl<'a> Probe<'a> {
     }
 
     /// The value at a point that is located already.
-    pub fn within(&self, found: &Found) -> Vec<f64> {
+    pub(crate) fn within(&self, found: &Found) -> Vec<f64> {
         let mut value = vec![0.0; self.channel.components];
         self.channel.at(found.element(), found.coord(), &mut value);
         value

@@ -46,7 +46,7 @@ pub(super) trait Method: Sync {
 
     /// About how many points and triangles so many items give.
     fn room(&self, items: usize) -> [usize; 2] {
-        [items + items / 2, 2 * items + items / 4]
+        [items + items / 4, 2 * items + items / 8]
     }
 
     /// Whether to try [`plainly`](Self::plainly) at all.

@@ -20,13 +20,13 @@ use crate::simd::widest;
 pub enum Selection<'a> {
     /// All of them.
     All,
-    /// Those whose centre lies in a layer about the plane `normal`·x = `distance`.
-    Layer {
+    /// Those whose centre lies in a slab about the plane `normal`·x = `distance`.
+    Slab {
         /// The plane's normal, of any length.
         normal: Point,
         /// The plane's value of `normal`·x.
         distance: f64,
-        /// The layer's whole thickness, in world units. At zero, the elements that the plane cuts.
+        /// The slab's whole thickness, in world units. At zero, the elements that the plane cuts.
         thickness: f64,
     },
     /// One element and those that can be reached from it.
@@ -40,15 +40,17 @@ pub enum Selection<'a> {
     Where(&'a (dyn Fn(&Element) -> bool + Sync)),
 }
 
+crate::debug::debug_by!(Selection<'a> {});
+
 impl Extraction<'_> {
-    /// The selected elements, each scaled by 1 − `gap` about the mean of its vertices.
+    /// The selected elements, each scaled by 1 − `shrink` about the mean of its vertices.
     ///
     /// Clips cut no element here: they keep those whose centre they keep.
-    pub fn shrunken(&self, gap: f64, selection: Selection) -> Surface {
+    pub fn shrunken(&self, shrink: f64, selection: Selection) -> Surface {
         let curved = self.mesh.survey().degree > 1;
         let shading = if curved { Shading::Creased } else { Shading::Flat };
         let slab = match selection {
-            Selection::Layer { normal, distance, thickness } => {
+            Selection::Slab { normal, distance, thickness } => {
                 let normal = DVec3::from(normal);
                 Some(Slab { normal, distance, half: 0.5 * thickness.max(0.0) * normal.length() })
             }
@@ -64,7 +66,7 @@ impl Extraction<'_> {
         };
         let clips =
             self.clips.iter().filter(|clip| !(self.deferred && clip.is_analytic())).collect();
-        let method = Shrink { of: self, gap, slab, clips };
+        let method = Shrink { of: self, shrink, slab, clips };
         let mut surface = self.run(Job { level: None, shading, apart: true }, &slots, &method);
         surface.narrow(self.width());
         surface
@@ -106,7 +108,7 @@ impl Slab {
 
 struct Shrink<'s> {
     of: &'s Extraction<'s>,
-    gap: f64,
+    shrink: f64,
     slab: Option<Slab>,
     /// Those that are not left to the renderer.
     clips: Vec<&'s Level<'s>>,
@@ -131,7 +133,7 @@ impl Shrink<'_> {
         } else {
             points
                 .iter_mut()
-                .for_each(|point| *point = DVec3::from(*point).lerp(centre, self.gap).into());
+                .for_each(|point| *point = DVec3::from(*point).lerp(centre, self.shrink).into());
         }
         for (place, &[a, b, c, sides]) in skin[..each].iter().enumerate() {
             let point = |vertex: u8| first as u32 + u32::from(vertex);
@@ -232,7 +234,7 @@ impl Method for Shrink<'_> {
         } else {
             points[first..]
                 .iter_mut()
-                .for_each(|p| *p = DVec3::from(*p).lerp(centre, self.gap).into());
+                .for_each(|p| *p = DVec3::from(*p).lerp(centre, self.shrink).into());
         }
     }
 }

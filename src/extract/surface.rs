@@ -151,7 +151,10 @@ impl Surface {
     }
 
     /// Adds another surface that carries the same fields. If only one has normals, they are dropped.
-    pub fn append(&mut self, other: Self) {
+    ///
+    /// # Panics
+    /// If neither is empty, and they carry different numbers of components.
+    pub fn append(&mut self, mut other: Self) {
         let mut notes = std::mem::take(&mut self.notes);
         let fresh: Vec<_> =
             other.notes.iter().filter(|note| !notes.contains(note)).cloned().collect();
@@ -161,7 +164,8 @@ impl Surface {
         } else if !other.points.is_empty() {
             assert_eq!(self.width, other.width, "both surfaces must carry the same fields");
             let offset = self.points.len() as u32;
-            self.append_cells(&other, |point| point + offset);
+            other.renumber(|point| point + offset);
+            self.append_cells(&other);
             self.points.extend(other.points);
             self.values.extend(other.values);
             self.centres.extend(other.centres);
@@ -173,12 +177,19 @@ impl Surface {
         self.notes = notes;
     }
 
-    pub(super) fn append_cells(&mut self, other: &Self, renumber: impl Fn(u32) -> u32 + Copy) {
-        self.triangles.extend(
-            other.triangles.iter().map(|&[a, b, c]| [renumber(a), renumber(b), renumber(c)]),
-        );
-        self.segments.extend(other.segments.iter().map(|segment| segment.map(renumber)));
-        self.dots.extend(other.dots.iter().copied().map(renumber));
+    /// Gives the points of all triangles, segments and dots other numbers.
+    pub(super) fn renumber(&mut self, new: impl Fn(u32) -> u32) {
+        for points in
+            [self.triangles.as_flattened_mut(), self.segments.as_flattened_mut(), &mut self.dots]
+        {
+            points.iter_mut().for_each(|point| *point = new(*point));
+        }
+    }
+
+    pub(super) fn append_cells(&mut self, other: &Self) {
+        self.triangles.extend_from_slice(&other.triangles);
+        self.segments.extend_from_slice(&other.segments);
+        self.dots.extend_from_slice(&other.dots);
         self.edges.extend_from_slice(&other.edges);
         self.elements.extend_from_slice(&other.elements);
     }

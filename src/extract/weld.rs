@@ -29,7 +29,7 @@ pub(super) fn spread(key: Key) -> u64 {
 pub(super) fn weld(parts: Vec<Part>, width: usize, merge: bool) -> Part {
     let total: usize = parts.iter().map(|part| part.surface.points.len()).sum();
     assert!(total < u32::MAX as usize, "a surface has under 4 billion points");
-    if merge { merged(&parts, width, total) } else { chained(parts, width) }
+    if merge { merged(parts, width, total) } else { chained(parts, width) }
 }
 
 fn chained(parts: Vec<Part>, width: usize) -> Part {
@@ -47,19 +47,20 @@ fn chained(parts: Vec<Part>, width: usize) -> Part {
     parts.into_iter().reduce(chain).unwrap_or_else(empty)
 }
 
-fn merged(parts: &[Part], width: usize, total: usize) -> Part {
+/// Each array of the parts is given back as soon as it has been read, which lowers the peak.
+fn merged(mut parts: Vec<Part>, width: usize, total: usize) -> Part {
     let mut keys = Vec::with_capacity(total);
-    parts.iter().for_each(|part| keys.extend_from_slice(&part.keys));
+    parts.iter_mut().for_each(|part| keys.append(&mut std::mem::take(&mut part.keys)));
     let (numbers, count) = number(&keys);
-    let numbered = || {
-        parts
-            .iter()
-            .scan(&numbers[..], |rest, part| Some((part, rest.split_off(..part.keys.len())?)))
-    };
+    drop(keys);
+    let mut rest = &numbers[..];
+    let numbers: Vec<&[u32]> =
+        parts.iter().filter_map(|part| rest.split_off(..part.surface.points.len())).collect();
+
     let points = || {
         let (mut points, mut values) =
             (Vec::with_capacity(count), Vec::with_capacity(count * width));
-        for (Part { surface, .. }, numbers) in numbered() {
+        for (Part { surface, .. }, numbers) in parts.iter().zip(&numbers) {
             for (old, &new) in numbers.iter().enumerate() {
                 if new as usize == points.len() {
                     points.push(surface.points[old]);
@@ -69,24 +70,24 @@ fn merged(parts: &[Part], width: usize, total: usize) -> Part {
         }
         (points, values)
     };
-    let cells = || {
-        let triangles = parts.iter().map(|part| part.surface.triangles.len()).sum();
-        let mut cells = Surface::with_capacity(width, 0, triangles);
-        numbered().for_each(|(part, numbers)| {
-            cells.append_cells(&part.surface, |old| numbers[old as usize])
-        });
-        cells
-    };
     let sums = || {
         let wanted = parts.iter().any(|part| !part.sums.is_empty());
         let mut sums = vec![DVec3::ZERO; if wanted { count } else { 0 }];
-        for (part, numbers) in numbered() {
+        for (part, &numbers) in parts.iter().zip(&numbers) {
             part.sums.iter().zip(numbers).for_each(|(term, &new)| sums[new as usize] += term);
         }
         sums
     };
-    let ((points, values), (cells, sums)) = rayon::join(points, || rayon::join(cells, sums));
-    Part { surface: Surface { points, values, ..cells }, keys: Vec::new(), sums }
+    let ((points, values), sums) = rayon::join(points, sums);
+
+    parts.par_iter_mut().zip(&numbers).for_each(|(Part { surface, sums, .. }, numbers)| {
+        (surface.points, surface.values, *sums) = Default::default();
+        surface.renumber(|old| numbers[old as usize]);
+    });
+    let triangles = parts.iter().map(|part| part.surface.triangles.len()).sum();
+    let mut surface = Surface { points, values, ..Surface::with_capacity(width, 0, triangles) };
+    parts.into_iter().for_each(|part| surface.append_cells(&part.surface));
+    Part { surface, keys: Vec::new(), sums }
 }
 
 /// Numbers keys in order of their first coming, and counts them.

@@ -42,11 +42,13 @@ pub enum RenderError {
 pub enum Backend {
     Vulkan,
     OpenGl,
+    Metal,
+    Direct3d12,
 }
 
 /// Which device to use, and how. The default is the best there is, unless the environment
 /// variable `WGPU_BACKEND` names another.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
     /// The only interface to try.
@@ -71,6 +73,8 @@ impl Options {
         match (self.backend, wgpu::Backends::from_env()) {
             (Some(Backend::Vulkan), _) => vec![wgpu::Backends::VULKAN],
             (Some(Backend::OpenGl), _) => vec![wgpu::Backends::GL],
+            (Some(Backend::Metal), _) => vec![wgpu::Backends::METAL],
+            (Some(Backend::Direct3d12), _) => vec![wgpu::Backends::DX12],
             (None, Some(named)) => vec![named],
             (None, None) => vec![wgpu::Backends::PRIMARY, wgpu::Backends::GL],
         }

@@ -8,6 +8,10 @@ use crate::mesh::{Element, Field, FieldInfo, Location};
 /// A field over an owned or borrowed array of numbers, with each tuple's components together.
 ///
 /// An array of vectors, `&[[f64; 3]]`, becomes one by `as_flattened()`.
+///
+/// # Panics
+/// When it is evaluated beyond the end of its array, or on the vertices of a mesh that does not
+/// number them. A stock mesh's `with_array` checks the length beforehand.
 #[derive(Clone, Debug)]
 pub struct ArrayField<'a, T: Clone = f64> {
     info: FieldInfo,
@@ -50,6 +54,17 @@ impl<'a, T: Copy + Into<f64> + Send + Sync> ArrayField<'a, T> {
     }
 
     #[inline]
+    fn indices<'e>(&self, element: &'e Element) -> &'e [usize] {
+        let (indices, FieldInfo { name, location, .. }) = (element.vertex_indices(), &self.info);
+        let has_indices = !indices.is_empty() || *location == Location::Element;
+        assert!(
+            has_indices,
+            "the array {name:?} needs vertex indices; use Element::set, not set_points"
+        );
+        indices
+    }
+
+    #[inline]
     fn read(&self, tuple: usize, value: &mut [f64]) {
         let stored = &self.values[tuple * value.len()..][..value.len()];
         value.iter_mut().zip(stored).for_each(|(out, &v)| *out = v.into());
@@ -64,7 +79,7 @@ impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
     #[inline]
     fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
         match self.info.location {
-            Location::Vertex => self.read(element.vertex_indices()[vertex], value),
+            Location::Vertex => self.read(self.indices(element)[vertex], value),
             Location::Element => self.read(element.index(), value),
         }
     }
@@ -91,7 +106,7 @@ impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
     }
 
     fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        if !self.at_indices(element.vertex_indices(), values) {
+        if !self.at_indices(self.indices(element), values) {
             values.chunks_exact_mut(components).for_each(|value| self.read(element.index(), value));
         }
     }

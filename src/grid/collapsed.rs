@@ -28,6 +28,8 @@ pub struct Collapsed<'a> {
     fields: Fields<'a>,
 }
 
+crate::debug::debug_by!(Collapsed<'a> {});
+
 impl<'a> Collapsed<'a> {
     /// `size` vertices along each index. Indices that are not used come last, with size one.
     pub fn new(
@@ -54,7 +56,7 @@ impl<'a> Collapsed<'a> {
         Ok(self.with_field(field))
     }
 
-    /// Adds a field of any kind.
+    /// Adds a field of any kind. That it fits the mesh is not checked.
     pub fn with_field(mut self, field: impl Field + 'a) -> Self {
         self.fields.push(field);
         self

@@ -34,25 +34,33 @@ use crate::mesh::{ElementDescription, Layout, Mesh3d, for_each_element};
 use crate::shape::{Family, Vertex};
 
 /// Why some arrays do not make a mesh.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum GridError {
     #[error("element {element} names vertex {vertex}, but there are only {points} points")]
+    #[non_exhaustive]
     VertexOutOfRange { element: usize, vertex: String, points: usize },
     #[error("element {element} has {found} nodes, but a {shape} has {needed}")]
+    #[non_exhaustive]
     NodeCount { element: usize, shape: String, found: usize, needed: usize },
     #[error("element {element} has {found} nodes, which makes no stock solid (4, 5, 6 or 8)")]
+    #[non_exhaustive]
     UnknownSolid { element: usize, found: usize },
     #[error("element {element} has shape number {kind}, but there are only {shapes} shapes")]
+    #[non_exhaustive]
     UnknownKind { element: usize, kind: u32, shapes: usize },
     #[error("the offsets of element {element} do not lie in order within the connectivity")]
+    #[non_exhaustive]
     Offsets { element: usize },
     #[error("point {point} has a coordinate that is not a finite number")]
+    #[non_exhaustive]
     NotFinite { point: usize },
     #[error("{what} has {found} entries, but the mesh needs {needed}")]
+    #[non_exhaustive]
     Length { what: String, found: usize, needed: usize },
     #[error("field {name:?} has no components")]
+    #[non_exhaustive]
     NoComponents { name: String },
     #[error("a grid of {} × {} × {} points is too large to number", .0[0], .0[1], .0[2])]
     TooLarge([usize; 3]),
@@ -63,28 +71,37 @@ pub enum GridError {
     #[error("this needs a structured block")]
     NotStructured,
     #[error("the rind planes {planes:?} leave no cell of a grid of size {size:?}")]
+    #[non_exhaustive]
     Rind { planes: [usize; 6], size: [usize; 3] },
     #[error("element {element}, a {shape}, cannot be a factor of a product in this place")]
+    #[non_exhaustive]
     Operand { element: usize, shape: String },
     #[error("the order {0:?} must name each of 0, 1 and 2")]
     Order([usize; 3]),
     #[error("block {block:?} has the vertices {first:?} to {last:?}, and not {indices:?}")]
+    #[non_exhaustive]
     Indices { indices: [i64; 3], block: String, first: [i64; 3], last: [i64; 3] },
     #[error("the transform {0:?} must name each of 1, 2 and 3, with either sign")]
     Transform([i8; 3]),
     #[error("there is no block {block}; there are {blocks}, counted from 0")]
+    #[non_exhaustive]
     UnknownBlock { block: usize, blocks: usize },
     #[error("block {block:?} has no cell {cell}")]
+    #[non_exhaustive]
     UnknownCell { cell: usize, block: String },
     #[error("vertex {:?} of {:?} is not where {:?} of {:?} is", indices[0], blocks[0], indices[1], blocks[1])]
+    #[non_exhaustive]
     Apart { blocks: [String; 2], indices: [[i64; 3]; 2] },
     #[error("a basis needs 1 to {} distinct points, alike in length", Basis::MAX_POINTS)]
     Basis,
     #[error("element {element} has basis {basis}, which is missing or has other coordinates")]
+    #[non_exhaustive]
     NoBasis { element: usize, basis: usize },
     #[error("element {element} has a face or an edge {vertices:?} that is not in the list")]
+    #[non_exhaustive]
     Unlisted { element: usize, vertices: Vec<usize> },
     #[error("a grid of size {size:?} has no faces across index {axis}")]
+    #[non_exhaustive]
     NoFaces { axis: usize, size: [usize; 3] },
 }
 
@@ -110,7 +127,7 @@ fn check_size(size: [usize; 3]) -> Result<(), GridError> {
 
 /// The straight stock shape of a dimension that has so many vertices.
 fn linear_shape(dimension: usize, vertices: usize) -> Option<&'static dyn ElementDescription> {
-    let mut shapes = Family::ALL.into_iter().rev().map(Family::linear).chain([&Vertex as _]);
+    let mut shapes = Family::ALL.iter().copied().rev().map(Family::linear).chain([&Vertex as _]);
     shapes
         .find(|shape| (shape.reference().dimension(), shape.node_count()) == (dimension, vertices))
 }

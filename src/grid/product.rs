@@ -27,6 +27,8 @@ pub struct Product<'a> {
     fields: Fields<'a>,
 }
 
+crate::debug::debug_by!(Product<'a> {});
+
 impl<'a> Product<'a> {
     /// Both need access by index, vertex indices and straight elements.
     pub fn new(line: &'a dyn Mesh3d, other: &'a dyn Mesh3d) -> Result<Self, GridError> {

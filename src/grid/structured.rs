@@ -1,7 +1,6 @@
 //! Logically rectangular grids. Elements and neighbours come from index arithmetic.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use glam::{DMat3, DVec3};
 
@@ -37,6 +36,8 @@ pub struct Structured<'a> {
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
+
+crate::debug::debug_by!(Structured<'a> { size });
 
 pub(super) enum Geometry<'a> {
     Uniform { origin: DVec3, steps: DMat3 },
@@ -98,7 +99,7 @@ impl<'a> Structured<'a> {
         Ok(self.with_field(field))
     }
 
-    /// Adds a field of any kind.
+    /// Adds a field of any kind. That it fits the mesh is not checked.
     pub fn with_field(mut self, field: impl Field + 'a) -> Self {
         self.fields.push(field);
         self

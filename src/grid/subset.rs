@@ -70,6 +70,8 @@ pub struct Subset<M, R> {
     regions: Option<Vec<Region>>,
 }
 
+crate::debug::debug_by!(Subset < M, R > {});
+
 impl<M: Deref<Target: Mesh3d>> Subset<M, ()> {
     /// The view of the elements with these indices.
     pub fn of_cells(

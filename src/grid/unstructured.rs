@@ -30,6 +30,8 @@ pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
     revision: Option<Revision>,
 }
 
+crate::debug::debug_by!(Unstructured<'a, P, I> where [P: Clone, I: Clone] { elements });
+
 type Shape<'a> = Box<dyn ElementDescription + 'a>;
 
 enum Layout<'a, I: Clone> {
@@ -102,7 +104,7 @@ where
         Ok(self.with_field(field))
     }
 
-    /// Adds a field of any kind.
+    /// Adds a field of any kind. That it fits the mesh is not checked.
     pub fn with_field(mut self, field: impl Field + 'a) -> Self {
         self.fields.push(field);
         self

@@ -54,6 +54,8 @@ pub struct Indexed<'m> {
     passing: bool,
 }
 
+crate::debug::debug_by!(Indexed<'m> { infos });
+
 impl<'m> Indexed<'m> {
     /// Wraps a mesh.
     pub fn new(mesh: &'m dyn Mesh3d) -> Self {

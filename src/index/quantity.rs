@@ -90,15 +90,18 @@ impl From<&FieldInfo> for Quantity {
 }
 
 /// Why a [`Quantity`] does not suit a mesh.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum FieldError {
     #[error("there is no field {name:?}; {}", list(known))]
+    #[non_exhaustive]
     Unknown { name: String, known: Vec<String> },
     #[error("field {name:?} has no component {component}; it has {components}, counted from 0")]
+    #[non_exhaustive]
     Component { name: String, component: usize, components: usize },
     #[error("field {name:?} is no vector: it has {components} components, not 2 or 3")]
+    #[non_exhaustive]
     NoVector { name: String, components: usize },
 }
 

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::{Cache, Indexed};
-use crate::mesh::{LoadError, Series, SharedMesh};
+use crate::mesh::{BoxError, Series, SharedMesh};
 
 /// A [`Series`] with a bounded cache of its most recently used steps.
 pub struct Timeline<'a> {
@@ -13,12 +13,16 @@ pub struct Timeline<'a> {
     recent: Mutex<Vec<(usize, Step<'a>)>>,
 }
 
+crate::debug::debug_by!(Timeline<'a> {});
+
 /// One loaded step of a [`Timeline`].
 #[derive(Clone)]
 pub struct Step<'a> {
     mesh: SharedMesh<'a>,
     cache: Cache,
 }
+
+crate::debug::debug_by!(Step<'a> {});
 
 impl Step<'_> {
     /// The step's mesh, with whatever indices were built for it before.
@@ -44,7 +48,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// A step, from the cache or else loaded now.
-    pub fn step(&self, number: usize) -> Result<Step<'a>, LoadError> {
+    pub fn step(&self, number: usize) -> Result<Step<'a>, BoxError> {
         let steps = self.times().len();
         if number >= steps {
             return Err(

@@ -63,6 +63,8 @@ pub struct Options {
     pub progress: Option<Arc<dyn Fn(f32) -> bool + Send + Sync>>,
 }
 
+crate::debug::debug_by!(Options { format, solution, stride });
+
 /// Opens a file. A single mesh is read at once, and the steps of a series on demand.
 pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Source, Error> {
     Source::open(path.as_ref(), options)

@@ -8,7 +8,7 @@ use super::error::{Error, Result};
 use super::piece::Piece;
 use super::reading::{Content, Reading, Step};
 use super::{Format, Options};
-use crate::mesh::{LoadError, Series, SharedMesh};
+use crate::mesh::{BoxError, Series, SharedMesh};
 
 /// The meshes in a file or in a series of files. A plain file has one step, at time zero.
 pub struct Source {
@@ -130,7 +130,7 @@ impl Series for Source {
         &self.times
     }
 
-    fn load(&self, step: usize) -> std::result::Result<SharedMesh<'_>, LoadError> {
+    fn load(&self, step: usize) -> std::result::Result<SharedMesh<'_>, BoxError> {
         Ok(self.mesh(step)?)
     }
 }

@@ -15,7 +15,7 @@ use crate::trace::Trace;
 pub fn write_surface(path: impl AsRef<Path>, surface: &Surface) -> Result<Vec<String>, Error> {
     let path = path.as_ref();
     let lost = |count: usize, what: &str| {
-        (count > 0).then(|| format!("the format cannot hold {count} {what}"))
+        (count > 0).then(|| format!("{what} that the format cannot hold, left out: {count}"))
     };
     let (segments, dots) =
         (lost(surface.segments.len(), "segments"), lost(surface.dots.len(), "dots"));
@@ -34,8 +34,8 @@ pub fn write_surface(path: impl AsRef<Path>, surface: &Surface) -> Result<Vec<St
 }
 
 /// Writes traces as the lines of a `.vtp` file, with time and speed along them and the number of
-/// each one's seed.
-pub fn write_traces(path: impl AsRef<Path>, traces: &[Trace]) -> Result<(), Error> {
+/// each one's seed. Like the other writers, it returns a note for each thing that it leaves out.
+pub fn write_traces(path: impl AsRef<Path>, traces: &[Trace]) -> Result<Vec<String>, Error> {
     let path = path.as_ref();
     if extension(path) != "vtp" {
         return Err(Error::unsupported("traces are written as .vtp").in_file(path));
@@ -61,7 +61,9 @@ pub fn write_traces(path: impl AsRef<Path>, traces: &[Trace]) -> Result<(), Erro
             write_data_array(out, "seed", 1, &Vec::from_iter(lines().map(|(seed, _)| seed)))?;
             writeln!(out, "</CellData>")
         })
-    })
+    })?;
+    let still = traces.len() - lines().count();
+    Ok(Vec::from_iter((still > 0).then(|| format!("seeds that did not move, left out: {still}"))))
 }
 
 /// Makes a folder for results, if it is not there.

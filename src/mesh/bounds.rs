@@ -74,6 +74,10 @@ impl Bounds {
         self.min.cmple(point).all() && point.cmple(self.max).all()
     }
 
+    pub(crate) fn meets(&self, other: Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+    }
+
     pub(crate) fn corners(&self) -> [DVec3; 8] {
         let high = |i: usize| glam::BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0);
         std::array::from_fn(|i| DVec3::select(high(i), self.max, self.min))

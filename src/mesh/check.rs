@@ -269,10 +269,19 @@ impl<'m> Checker<'m> {
                 continue;
             }
             for other in &across {
-                // Where blocks overlap, a face leads into the middle of another block's element.
+                // Blocks that share no face may overlap, or abut with only part of a face.
                 let apart =
                     |r: &super::Region| r.contains(element.index()) != r.contains(other.index());
-                if self.regions.iter().any(apart) {
+                if self.regions.iter().any(apart) && !share_a_face(element, other) {
+                    let (ours, theirs) =
+                        (face_bounds(element, face).0, Bounds::around(other.vertices()));
+                    let near = ours.grown(0.1 * ours.diagonal() + tolerance(element)).meets(theirs);
+                    self.report.require(near, "touching neighbours", element, || {
+                        format!(
+                            "face {face} leads to element {}, which is far from it",
+                            other.index()
+                        )
+                    });
                     continue;
                 }
                 let leads_back = |f: &usize| {
@@ -367,6 +376,14 @@ fn tolerance(element: &Element) -> f64 {
 fn face_bounds(element: &Element, face: usize) -> (Bounds, DVec3) {
     let points = element.reference().face(face).iter().map(|&v| element.point(v));
     (Bounds::around(points.clone()), points.clone().sum::<DVec3>() / points.len() as f64)
+}
+
+/// Whether another element has all the vertex indices of one of an element's faces.
+fn share_a_face(element: &Element, other: &Element) -> bool {
+    let is_shared = |&vertex: &usize| {
+        element.vertex_indices().get(vertex).is_some_and(|v| other.vertex_indices().contains(v))
+    };
+    element.reference().faces().any(|face| face.iter().all(is_shared))
 }
 
 /// Whether a quadrilateral crosses itself: it then folds over along both diagonals.

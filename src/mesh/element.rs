@@ -138,7 +138,7 @@ impl<'m> Element<'m> {
     }
 
     /// The positions of the nodes, for a view that moves them.
-    pub fn points_mut(&mut self) -> &mut [Point] {
+    pub(crate) fn points_mut(&mut self) -> &mut [Point] {
         &mut self.points
     }
 
@@ -152,12 +152,15 @@ impl<'m> Element<'m> {
         &mut self.vertex_indices
     }
 
-    /// The world position at local coordinates.
+    /// The world position at local coordinates, of which there must be [`Reference::coord_len`].
     pub fn coord_to_world(&self, coord: &[f64]) -> Point {
         self.description().coord_to_world(self, coord)
     }
 
     /// Writes the local coordinates of `point` to `coord`, and says whether it is inside.
+    ///
+    /// # Panics
+    /// Unless `coord` has room for exactly [`Reference::coord_len`] numbers: four on a tetrahedron.
     pub fn world_to_coord(&self, point: Point, coord: &mut [f64]) -> Containment {
         self.description().world_to_coord(self, point, coord)
     }

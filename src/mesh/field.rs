@@ -40,7 +40,7 @@ pub trait Field: Send + Sync {
     }
 
     /// Writes the components at each of some global vertex indices, or returns false if the field
-    /// cannot do so without an element.
+    /// cannot do so without an element. It goes with a mesh's [`Bulk`](super::Bulk).
     fn at_indices(&self, _indices: &[usize], _values: &mut [f64]) -> bool {
         false
     }
@@ -48,27 +48,6 @@ pub trait Field: Send + Sync {
     /// The degree on one element, where that may be lower than [`FieldInfo::degree`].
     fn degree(&self, _element: &Element) -> Option<u32> {
         None
-    }
-}
-
-impl<F: Field + ?Sized> Field for &F {
-    fn info(&self) -> FieldInfo {
-        (**self).info()
-    }
-    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        (**self).at_vertex(element, vertex, value);
-    }
-    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        (**self).at(element, coord, value);
-    }
-    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        (**self).at_vertices(element, components, values);
-    }
-    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
-        (**self).at_indices(indices, values)
-    }
-    fn degree(&self, element: &Element) -> Option<u32> {
-        (**self).degree(element)
     }
 }
 
@@ -84,7 +63,7 @@ pub enum Location {
 }
 
 /// What there is to know about a field without evaluating it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FieldInfo {
     /// The name by which users choose the field.

@@ -11,6 +11,7 @@ mod check;
 mod description;
 mod element;
 mod field;
+mod forward;
 pub(crate) mod inversion;
 pub(crate) mod measure;
 mod reference;
@@ -29,7 +30,7 @@ pub(crate) use reference::{Fans, Loops, sides, volume};
 pub use reference::{Reference, ReferenceError};
 pub(crate) use region::CORNERS;
 pub use region::{Layout, Region, Topology};
-pub use series::{LoadError, Series, SharedMesh};
+pub use series::{BoxError, Series, SharedMesh};
 
 /// A position or a direction in world coordinates.
 pub type Point = [f64; 3];

@@ -136,7 +136,7 @@ impl Layout {
     }
 
     /// The number of cells.
-    pub fn cell_count(&self) -> usize {
+    pub(crate) fn cell_count(&self) -> usize {
         self.cells().iter().product()
     }
 

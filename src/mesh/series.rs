@@ -7,8 +7,8 @@ use super::Mesh3d;
 /// A mesh that several threads and caches can hold at once.
 pub type SharedMesh<'a> = Arc<dyn Mesh3d + Send + 'a>;
 
-/// Why a step could not be loaded.
-pub type LoadError = Box<dyn std::error::Error + Send + Sync>;
+/// Any error of a caller's own code: a step that could not be loaded, or a solver that failed.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 /// Meshes at a sequence of times. Geometry and topology may differ from step to step.
 pub trait Series: Sync {
@@ -16,5 +16,5 @@ pub trait Series: Sync {
     fn times(&self) -> &[f64];
 
     /// Loads a step. Vinea keeps the latest few, so this need not.
-    fn load(&self, step: usize) -> Result<SharedMesh<'_>, LoadError>;
+    fn load(&self, step: usize) -> Result<SharedMesh<'_>, BoxError>;
 }

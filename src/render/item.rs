@@ -101,11 +101,11 @@ impl Look<'_> {
                 | flag(FLAT, is_flat && kind != Kind::Beads)
                 | flag(EDGES_ONLY, self.has_edges() && layer.style == Style::Edges)
                 | flag(EDGES, self.has_edges())
-                | flag(FADING, matches!(layer.content, Content::Particles { .. }))
+                | flag(FADING, matches!(layer.content, Content::Trails { .. }))
                 | flag(BY_CENTRE, has_centres && is_triangles)
                 | flag(IN_WORLD, is_trace && layer.tubes),
             shrink: if has_centres { layer.shrink as f32 } else { 0.0 },
-            radius: (radius * layer.size) as f32,
+            radius: (radius * layer.width) as f32,
             isolines: if self.bar.is_some() { layer.isolines as f32 } else { 0.0 },
             // A flock moves by itself.
             phase: if let Geometry::Flock(_) = *part.geometry {

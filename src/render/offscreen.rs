@@ -29,6 +29,8 @@ pub struct Offscreen {
     interface: Interface,
 }
 
+crate::debug::debug_by!(Offscreen {});
+
 impl Offscreen {
     /// Opens a device: a GPU if there is one, and else a software renderer.
     pub fn new(options: &Options) -> Result<Self, RenderError> {

@@ -10,7 +10,7 @@ use crate::mesh::{Bounds, Point};
 const DISTANCE: f64 = 2.25;
 
 /// A coordinate axis.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[allow(missing_docs)]
 pub enum Axis {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::io;
-use crate::mesh::{LoadError, Series, SharedMesh};
+use crate::mesh::{BoxError, Series, SharedMesh};
 
 /// The files behind a scene, and how to read them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,7 +34,7 @@ impl Input {
     pub(crate) fn open(
         &self,
         progress: impl Fn(f32) -> bool + Send + Sync + 'static,
-    ) -> Result<Opened, LoadError> {
+    ) -> Result<Opened, BoxError> {
         if self.files.is_empty() {
             return Ok(Opened::Demo(Arc::new(super::demo::mesh())));
         }
@@ -85,7 +85,7 @@ impl Series for Opened {
         }
     }
 
-    fn load(&self, step: usize) -> Result<SharedMesh<'_>, LoadError> {
+    fn load(&self, step: usize) -> Result<SharedMesh<'_>, BoxError> {
         match self {
             Self::Files(source) => source.load(step),
             Self::Demo(mesh) => Ok(mesh.clone()),

@@ -1,7 +1,9 @@
 //! What to show, as plain data that can be saved, compared and undone.
 
 mod camera;
+mod check;
 mod clip;
+mod content;
 mod demo;
 mod file;
 mod input;
@@ -15,10 +17,11 @@ use serde::{Deserialize, Serialize};
 pub(crate) use camera::Lens;
 pub use camera::{Axis, Camera};
 pub use clip::{Clip, Cut};
+pub use content::{Content, Lines, Selection};
 pub use file::SceneError;
 pub use input::Input;
 pub(crate) use input::Opened;
-pub use layer::{Colour, Content, Elements, Layer, Lines, Style};
+pub use layer::{Colour, Layer, Style};
 pub use scale::{Map, Range, Scale};
 pub use submesh::{Submesh, Threshold};
 pub(crate) use suggest::{first_scalar, first_vector};
@@ -27,6 +30,9 @@ use crate::extract::Accuracy;
 use crate::index::Quantity;
 
 /// A picture's whole description: layers, clips, colours and the camera.
+///
+/// Scene files are read by [`load`](Self::load) and [`from_toml`](Self::from_toml), which know their
+/// versions. The serde traits alone do not.
 ///
 /// ```
 /// use vinea::scene::{Clip, Content, Layer, Scene};
@@ -104,6 +110,9 @@ impl Scene {
     /// The most clips that a scene may have.
     pub const MAX_CLIPS: usize = 16;
 
+    /// The size of a picture where none is given.
+    pub(crate) const USUAL_SIZE: [u32; 2] = [1280, 800];
+
     /// The clips that are switched on.
     pub(crate) fn active_clips(&self) -> Vec<Clip> {
         self.clips.iter().copied().filter(|clip| clip.enabled).take(Self::MAX_CLIPS).collect()
@@ -160,7 +169,7 @@ impl Scene {
 }
 
 /// Which processor makes cuts, isosurfaces and particles. All else is the CPU's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Compute {
@@ -193,6 +202,7 @@ pub struct Warp {
     /// The displacement or the height.
     pub by: Quantity,
     /// What it is multiplied by.
+    #[serde(default = "one")]
     pub factor: f64,
 }
 
@@ -209,6 +219,10 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 fn is_true(value: &bool) -> bool {
     *value
+}
+
+fn one() -> f64 {
+    1.0
 }
 
 fn yes() -> bool {

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Camera, Colour, Content, Cut, Elements, Layer, Scene, Style};
+use super::{Camera, Colour, Content, Cut, Layer, Scene, Selection, Style};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::{Bounds, FieldInfo, Location};
 
@@ -86,7 +86,7 @@ impl Scene {
         let clips = self.active_clips().into_iter().map(|clip| clip.sign() * outwards(clip.cut));
         let slices = self.layers.iter().filter_map(|layer| match layer.content {
             Content::Slice { cut } => Some(outwards(cut)),
-            Content::Shrunken { elements: Elements::Layer { normal, .. } } => Some(normal.into()),
+            Content::Shrunken { elements: Selection::Slab { normal, .. } } => Some(normal.into()),
             _ => None,
         });
         let facing: DVec3 = clips.chain(slices).map(DVec3::normalize_or_zero).sum();

@@ -1,9 +1,9 @@
-//! The seven shapes that come in every order.
+//! The seven shapes that come in every degree.
 
 use super::{Hexahedron, Prism, Pyramid, Quadrilateral, Segment, Tetrahedron, Triangle};
 use crate::mesh::{ElementDescription, Reference};
 
-/// A shape, whatever the order of its map.
+/// A shape, whatever the degree of its map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -19,7 +19,7 @@ pub enum Family {
 
 impl Family {
     /// Every family, by dimension and then by the number of vertices.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: &[Self] = &[
         Self::Segment,
         Self::Triangle,
         Self::Quadrilateral,
@@ -32,7 +32,8 @@ impl Family {
     /// The family whose reference polyhedron a description uses, if any.
     pub fn of(description: &dyn ElementDescription) -> Option<Self> {
         Self::ALL
-            .into_iter()
+            .iter()
+            .copied()
             .find(|family| std::ptr::eq(family.reference(), description.reference()))
     }
 

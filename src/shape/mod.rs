@@ -9,7 +9,7 @@ mod flat;
 mod polytope;
 mod solid;
 
-pub use curved::{Curved, NodeOrder, OrderError};
+pub use curved::{Curved, DegreeError, NodeOrder};
 pub use family::Family;
 pub use flat::{Quadrilateral, Segment, Triangle, Vertex};
 pub use polytope::Polytope;

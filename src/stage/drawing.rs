@@ -136,7 +136,7 @@ impl Geometry {
     }
 
     /// Like [`surface`](Self::surface), for a caller that must know if the device fails.
-    pub fn into_surface(self) -> Result<Surface, crate::mesh::LoadError> {
+    pub fn into_surface(self) -> Result<Surface, crate::mesh::BoxError> {
         match self {
             #[cfg(feature = "render")]
             Self::Emitted(emitted) => Ok(emitted.read_back()?),

@@ -1,7 +1,7 @@
 //! The seam between the CPU and the compute shaders. Layers and the viewer never see which ran.
 
 use crate::index::{Indexed, Quantity};
-use crate::mesh::{LoadError, Point};
+use crate::mesh::{BoxError, Point};
 use crate::scene::{Clip, Compute};
 use crate::trace::{Settings, Trace};
 
@@ -36,7 +36,7 @@ pub(crate) struct Offer {
 
 impl Offer {
     /// The CPU's turn, unless the device was insisted on.
-    fn declined(wish: Compute, reason: &str) -> Result<Self, LoadError> {
+    fn declined(wish: Compute, reason: &str) -> Result<Self, BoxError> {
         match wish {
             Compute::Gpu => Err(format!("this cannot be computed on the GPU: {reason}").into()),
             _ => Ok(Self { geometry: None, verdict: format!("CPU: {reason}"), shortfall: None }),
@@ -50,7 +50,7 @@ impl Offer {
 
 #[cfg(not(feature = "render"))]
 impl Engine {
-    pub fn for_figures(_: Compute) -> Result<Self, LoadError> {
+    pub fn for_figures(_: Compute) -> Result<Self, BoxError> {
         Ok(Self {})
     }
 
@@ -61,7 +61,7 @@ impl Engine {
         _: Option<&Quantity>,
         wish: Compute,
         _: f64,
-    ) -> Result<Offer, LoadError> {
+    ) -> Result<Offer, BoxError> {
         Offer::declined(wish, "this build has no `render` feature")
     }
 }
@@ -74,7 +74,7 @@ impl Engine {
 
     /// For commands that print figures. Those have more digits than single precision, so they open
     /// a device only if told to.
-    pub fn for_figures(wish: Compute) -> Result<Self, LoadError> {
+    pub fn for_figures(wish: Compute) -> Result<Self, BoxError> {
         Ok(if wish == Compute::Gpu {
             Self::on(&crate::gpu::Gpu::headless(&Default::default())?)
         } else {
@@ -89,7 +89,7 @@ impl Engine {
         colour: Option<&Quantity>,
         wish: Compute,
         tolerance: f64,
-    ) -> Result<Offer, LoadError> {
+    ) -> Result<Offer, BoxError> {
         use crate::compute::{ComputeError, Cutter};
         let device = match (wish, &mut self.device) {
             (Compute::Cpu, _) => return Offer::declined(wish, "as asked"),

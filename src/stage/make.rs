@@ -1,19 +1,19 @@
 //! Makes the geometry of one recipe.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::engine::{Engine, Work};
+use super::hint::summary;
 use super::legend;
 use super::recipe::{Piece, Recipe};
 use super::swarm::Swarm;
 use super::{Geometry, Subject};
 use crate::extract::{Arrow, Clip, Extraction, Note, Probe, Selection, Surface};
 use crate::index::{FieldError, Indexed, Quantity, quantile};
-use crate::mesh::{Element, LoadError, Point};
-use crate::notation::{count, number};
+use crate::mesh::{BoxError, Element, Point};
+use crate::notation::count;
 use crate::scene::{Colour, Content, Lines};
-use crate::trace::{Seeds, Settings, Stop, Trace, TraceError, Tracer};
+use crate::trace::{Seeds, Settings, Trace, TraceError, Tracer};
 use crate::tracery::Tracery;
 
 /// Particles in each streakline.
@@ -36,11 +36,11 @@ pub(super) struct Maker<'a, 't> {
 }
 
 impl<'a> Maker<'a, '_> {
-    pub fn make(&self, engine: &mut Engine) -> Result<Made, LoadError> {
+    pub fn make(&self, engine: &mut Engine) -> Result<Made, BoxError> {
         let Recipe { content, colour, piece, .. } = self.recipe;
         let mut scale = self.recipe.scale.clone();
         let (mesh, Recipe { compute, accuracy, .. }) = (self.subject.mesh, self.recipe);
-        let drift = if let Content::Particles { of, seeds } = content {
+        let drift = if let Content::Trails { of, seeds } = content {
             Some(Drift::new(mesh, of, seeds)?)
         } else {
             None
@@ -51,7 +51,7 @@ impl<'a> Maker<'a, '_> {
             }
             (Content::Slice { cut }, ..) => Some(Work::Cut((*cut).into())),
             (Content::Isosurface { of, levels }, ..) => Some(Work::Levels(of, levels)),
-            (Content::Particles { of, seeds }, _, Some(drift)) => {
+            (Content::Trails { of, seeds }, _, Some(drift)) => {
                 Some(Work::Particles(of, &drift.seeds, seeds.count(), drift.trail))
             }
             _ => None,
@@ -80,7 +80,7 @@ impl<'a> Maker<'a, '_> {
                         .collect(),
                 )
             }
-            Content::Particles { of, .. } if let Some(Drift { seeds, trail }) = drift => {
+            Content::Trails { of, .. } if let Some(Drift { seeds, trail }) = drift => {
                 // The renderer runs ten trails along each trace.
                 let settings = Settings { time: Some(10.0 * trail), ..Settings::default() };
                 let seeds = Vec::from_iter(seeds.iter().copied().step_by(if seeds.len() > 500 {
@@ -227,7 +227,7 @@ impl<'a> Maker<'a, '_> {
         let cut =
             self.plain().carrying(Quantity { component: None, ..vectors.clone() })?.slice(&clip)?;
         let spacing = (cut.area() / count.max(1) as f64).sqrt();
-        let mut arrows = if spacing > 0.0 { cut.projected_arrows(spacing) } else { Vec::new() };
+        let mut arrows = cut.projected_arrows(spacing);
         if let Some(quantity) = self.recipe.colour.quantity() {
             let probe = Probe::scalar(mesh, quantity)?;
             arrows.iter_mut().for_each(|arrow| {
@@ -273,50 +273,5 @@ pub(crate) fn trace_lines(
             tracer.streaklines(timeline, seeds, [times[0], times[step]], STREAK_PARTICLES)
         }
         _ => Ok(tracer.streamlines(subject.mesh, seeds)?),
-    }
-}
-
-pub(crate) fn cut_misses(mesh: &Indexed) -> String {
-    let [low, high] =
-        [mesh.bounds().min(), mesh.bounds().max()].map(|corner| corner.map(number).join(", "));
-    format!("the cut misses the inside of the mesh, which spans ({low}) to ({high})")
-}
-
-/// How many traces stopped for each reason.
-fn summary(traces: &[Trace]) -> String {
-    let mut stops = BTreeMap::<Stop, usize>::new();
-    traces.iter().for_each(|trace| *stops.entry(trace.stop).or_default() += 1);
-    let reasons: Vec<_> = stops.iter().map(|(stop, traces)| format!("{traces} {stop}")).collect();
-    if traces.is_empty() {
-        "no seeds".into()
-    } else {
-        format!("{} seeds; stops: {}", traces.len(), reasons.join(", "))
-    }
-}
-
-/// A hint for a layer with nothing to draw.
-pub(crate) fn why_empty(content: &Content, mesh: &Indexed) -> String {
-    match content {
-        Content::Isosurface { of, .. } | Content::Volume { of, .. } => match mesh.range(of) {
-            Ok(Some([low, high])) => format!(
-                "nothing at this level; {:?} runs from {} to {}",
-                of.field,
-                number(low),
-                number(high)
-            ),
-            _ => format!("{:?} has no finite values", of.field),
-        },
-        Content::Slice { .. } => cut_misses(mesh),
-        Content::Traces { lines: Lines::Streak, .. } => {
-            "no particle has moved yet; go to a later step".into()
-        }
-        Content::Traces { .. } | Content::Particles { .. } => {
-            "no particle has moved; are the seeds in the flow?".into()
-        }
-        Content::Glyphs { on_cuts: true, .. } => {
-            "arrows on cuts need a clip or a slice through the mesh".into()
-        }
-        Content::Outline {} => "the boundary has no creases".into(),
-        _ => "no elements to show".into(),
     }
 }

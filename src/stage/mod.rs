@@ -5,6 +5,7 @@
 
 mod drawing;
 mod engine;
+mod hint;
 mod legend;
 mod make;
 mod merge;
@@ -19,11 +20,12 @@ use std::time::Instant;
 
 pub(crate) use drawing::{Drawing, Drawn, Geometry, Part, Role};
 pub(crate) use engine::{Engine, Work};
+pub(crate) use hint::{CLIPPED_AWAY, cut_misses, why_empty};
 pub(crate) use legend::Legend;
-pub(crate) use make::{cut_misses, trace_lines, why_empty};
+pub(crate) use make::trace_lines;
 
 use crate::index::{Cache, Indexed, Timeline};
-use crate::mesh::LoadError;
+use crate::mesh::BoxError;
 use crate::scene::{Content, Layer, Scene, Warp};
 use crate::tracery::{Order, Tracery};
 use make::{Made, Maker};
@@ -141,7 +143,11 @@ impl Stage {
     }
 
     fn draw(&mut self, subject: Subject, scene: &Scene) -> Drawing {
-        let mut unused = std::mem::take(&mut self.parts);
+        // What is stale goes first, to make room. A hidden layer's parts stay, so that showing it
+        // again is instant.
+        let recipes = |layer| Recipe::of_layer(layer, scene, subject).unwrap_or_default();
+        let wanted: Vec<_> = scene.layers.iter().flat_map(recipes).collect();
+        self.parts.retain(|(known, _)| wanted.iter().any(|(recipe, _)| recipe == known));
         let times = subject.timeline.map(Timeline::times).filter(|times| times.len() > 1);
         let mut drawing = Drawing {
             bounds: subject.mesh.bounds(),
@@ -151,17 +157,18 @@ impl Stage {
         };
         for layer in &scene.layers {
             let mut drawn = Drawn { id: layer.id.0, ..Drawn::default() };
-            if !layer.visible {
-                // Kept, so that showing it again is instant.
-                let recipes = Recipe::of_layer(layer, scene, subject).unwrap_or_default();
-                self.parts.extend(unused.extract_if(.., |(known, _)| {
-                    recipes.iter().any(|(recipe, _)| recipe == known)
-                }));
-            } else if let Err(error) =
-                self.draw_layer(subject, scene, layer, &mut unused, &mut drawn)
-            {
-                drawn.parts.clear();
-                drawn.error = Some(error.to_string());
+            match layer.visible.then(|| self.draw_layer(subject, scene, layer, &mut drawn)) {
+                None => {}
+                Some(Err(error)) => {
+                    (drawn.parts, drawn.error) = (Vec::new(), Some(error.to_string()))
+                }
+                Some(Ok(())) if drawn.parts.iter().all(|part| part.geometry.is_empty()) => {
+                    drawn.notes.push(why_empty(&layer.content, subject.mesh));
+                }
+                Some(Ok(())) => {
+                    let is_gone = hint::is_clipped_away(&drawing, layer, &drawn);
+                    drawn.notes.extend(is_gone.then(|| CLIPPED_AWAY.into()));
+                }
             }
             drawing.layers.push(drawn);
         }
@@ -175,17 +182,21 @@ impl Stage {
         subject: Subject,
         scene: &Scene,
         layer: &Layer,
-        unused: &mut [(Recipe, Made)],
         drawn: &mut Drawn,
-    ) -> Result<(), LoadError> {
+    ) -> Result<(), BoxError> {
         for (recipe, role) in Recipe::of_layer(layer, scene, subject)? {
             if subject.cancelled.load(Relaxed) {
                 break;
             }
-            let known = unused.iter().chain(&self.parts).find(|(known, _)| *known == recipe);
+            let known = self.parts.iter().find(|(known, _)| *known == recipe);
             let made = match known {
                 Some((_, made)) => made.clone(),
-                None => self.make(subject, &recipe, drawn.id)?,
+                None => {
+                    let made = self.make(subject, &recipe, drawn.id)?;
+                    self.parts
+                        .extend((!subject.cancelled.load(Relaxed)).then(|| (recipe, made.clone())));
+                    made
+                }
             };
             for note in &made.notes {
                 if !drawn.notes.contains(note) {
@@ -200,17 +211,11 @@ impl Stage {
                 scale: made.scale.clone(),
                 has_invalid: made.has_invalid,
             });
-            if !subject.cancelled.load(Relaxed) {
-                self.parts.push((recipe, made));
-            }
-        }
-        if drawn.parts.iter().all(|part| part.geometry.is_empty()) {
-            drawn.notes.push(make::why_empty(&layer.content, subject.mesh));
         }
         Ok(())
     }
 
-    fn make(&mut self, subject: Subject, recipe: &Recipe, layer: u64) -> Result<Made, LoadError> {
+    fn make(&mut self, subject: Subject, recipe: &Recipe, layer: u64) -> Result<Made, BoxError> {
         if let Some(time) = recipe.clock {
             if !self.swarms.iter().any(|known| known.0 == layer) {
                 self.swarms.push((layer, Swarm::default()));

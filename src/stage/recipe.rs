@@ -67,9 +67,9 @@ impl Recipe {
                 );
                 pieces.extend(caps());
             }
-            Content::Tracery { solid, ghosts, .. } => {
+            Content::Tracery { solid, removed, .. } => {
                 pieces.extend(caps().filter(|_| solid));
-                pieces.extend(ghosts.then_some((Piece::Ghosts, Role::Ghost)));
+                pieces.extend(removed.then_some((Piece::Ghosts, Role::Ghost)));
             }
             Content::Glyphs { on_cuts: true, .. } if mesh.dimension() == 3 => {
                 let on_caps = all_clips

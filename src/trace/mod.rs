@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::index::{FieldError, Indexed, Quantity};
-use crate::mesh::{LoadError, Point};
+use crate::mesh::{BoxError, Point};
 use flow::Steady;
 pub use integrator::Integrator;
 use particle::Particle;
@@ -30,7 +30,7 @@ use walk::{Spare, Walker};
 const GROUP: usize = 32;
 
 /// Which way to follow the field from each seed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Direction {
@@ -44,7 +44,7 @@ pub enum Direction {
 }
 
 /// Why a trace ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Stop {
@@ -129,13 +129,14 @@ pub struct Settings {
     /// The error allowed in an adaptive step, as a share of the element's size.
     pub tolerance: f64,
     /// A fixed time step. Without it Dormand–Prince adapts, and the others take a share of an element.
-    pub step: Option<f64>,
+    pub time_step: Option<f64>,
     /// The longest time.
     pub time: Option<f64>,
-    /// The greatest length. A streamline with no limit on time or length gets four diagonals of the mesh.
+    /// The greatest length. A streamline with no limit on time or length gets four diagonals of
+    /// the mesh; in a picture with automatic seeds it gets 0.8, and ends where the flow is slow.
     pub length: Option<f64>,
     /// The most steps.
-    pub steps: usize,
+    pub max_steps: usize,
     /// The speed at or below which a streamline ends as stagnant.
     pub least_speed: f64,
 }
@@ -146,10 +147,10 @@ impl Default for Settings {
             direction: Direction::default(),
             integrator: Integrator::default(),
             tolerance: 1e-5,
-            step: None,
+            time_step: None,
             time: None,
             length: None,
-            steps: 100_000,
+            max_steps: 100_000,
             least_speed: 0.0,
         }
     }
@@ -175,7 +176,7 @@ pub enum TraceError {
     Field(#[from] FieldError),
     /// A step could not be loaded.
     #[error(transparent)]
-    Load(#[from] LoadError),
+    Load(#[from] BoxError),
 }
 
 /// Follows a vector field from seeds, in parallel. Results do not depend on the number of threads.

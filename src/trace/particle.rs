@@ -152,7 +152,7 @@ impl Particle {
     ) -> DVec3 {
         let speed = velocity.length();
         let longest = settings.integrator.tableau().reach * place.extent(velocity / speed) / speed;
-        velocity * (self.sign * settings.step.unwrap_or(longest.min(self.step)))
+        velocity * (self.sign * settings.time_step.unwrap_or(longest.min(self.step)))
     }
 
     fn reason_to_stop(&mut self, speed: f64, steady: bool, settings: &Settings) -> Option<Stop> {
@@ -165,7 +165,7 @@ impl Particle {
             (reached(settings.time, (self.time - self.released).abs()), Stop::Time),
             (reached(settings.length, self.length), Stop::Length),
             (steady && speed <= settings.least_speed.max(1e-9 * self.top_speed), Stop::Stagnant),
-            (self.steps >= settings.steps, Stop::Steps),
+            (self.steps >= settings.max_steps, Stop::Steps),
         ];
         reasons.into_iter().find_map(|(applies, stop)| applies.then_some(stop))
     }
@@ -213,9 +213,9 @@ impl Particle {
         let rounding = 64.0 * f64::EPSILON * self.point.abs().max_element() / extent;
         let shortest =
             (quickest * SHORTEST * f64::from(1 << self.haste)).max(crossing * rounding.min(0.01));
-        let adaptive = settings.step.is_none() && !tableau.error.is_empty();
+        let adaptive = settings.time_step.is_none() && !tableau.error.is_empty();
         let wished = settings
-            .step
+            .time_step
             .unwrap_or_else(|| (tableau.reach * crossing).min(self.step.max(shortest)));
         let mut duration = wished.min(time_left).min(to_until);
 

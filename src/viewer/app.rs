@@ -141,8 +141,9 @@ impl App {
                         (self.reply, self.probe) = (Arc::default(), None);
                     }
                     (self.history, self.scene) = (History::starting_at(&scene), *scene);
+                    let subject = self.scene.layers.iter().position(|layer| !layer.is_shell());
                     (self.is_open, self.asked, self.pick, self.error, self.layer, self.clip) =
-                        (true, None, None, None, 0, 0);
+                        (true, None, None, None, subject.unwrap_or(0), 0);
                     self.message.clear();
                 }
                 Event::Answered(reply) if reply.request.scene.input != self.scene.input => {}

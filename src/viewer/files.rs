@@ -10,14 +10,14 @@ use std::time::{Duration, SystemTime};
 use super::link::{Event, Link};
 use super::server::{Request, Server};
 use crate::index::{Indexed, Timeline};
-use crate::mesh::{LoadError, Series};
+use crate::mesh::{BoxError, Series};
 use crate::scene::{Input, Opened, Scene};
 use crate::stage::Subject;
 
 /// How often the files' times and sizes are looked at.
 const WATCH: Duration = Duration::from_millis(500);
 
-type Completion = Box<dyn FnOnce(Scene, &Indexed) -> Result<Scene, LoadError> + Send>;
+type Completion = Box<dyn FnOnce(Scene, &Indexed) -> Result<Scene, BoxError> + Send>;
 
 /// A scene whose files are to be read.
 pub(crate) struct Opening {

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 use super::canvas::View;
 use super::controls::landmark;
 use crate::mesh::{Bounds, Point};
-use crate::scene::{Content, Cut, Elements};
+use crate::scene::{Content, Cut, Selection};
 use crate::trace::{Seeds, plane_axes};
 
 pub(super) const CLIP: Color32 = Color32::from_rgb(255, 122, 26);
@@ -44,10 +44,10 @@ impl<'a> Handles<'a> {
     pub fn content(&self, content: &mut Content) {
         match content {
             Content::Slice { cut } => self.cut(cut, 1.0),
-            Content::Shrunken { elements: Elements::Layer { normal, distance, .. } } => {
+            Content::Shrunken { elements: Selection::Slab { normal, distance, .. } } => {
                 self.plane(normal, distance, 1.0)
             }
-            Content::Traces { seeds, .. } | Content::Particles { seeds, .. } => self.seeds(seeds),
+            Content::Traces { seeds, .. } | Content::Trails { seeds, .. } => self.seeds(seeds),
             _ => {}
         }
     }

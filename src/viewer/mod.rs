@@ -21,7 +21,7 @@ pub(crate) mod window;
 
 pub(crate) use files::Opening;
 pub use viewport::Viewport;
-/// The versions of these crates that [`Viewport`] is built for.
+/// The versions of these crates that [`Viewport`] is built for. A host should take them from here.
 pub use {egui, egui_wgpu, wgpu};
 
 use crate::Error;
@@ -29,7 +29,13 @@ use crate::scene::Scene;
 
 /// Opens the viewer on a scene's files, and returns when it is closed. A scene with no layers gets
 /// suitable ones.
+///
+/// ```no_run
+/// vinea::viewer::open(vinea::scene::Scene::load("figure.toml")?)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn open(scene: Scene) -> Result<(), Error> {
+    scene.check().map_err(crate::render::RenderError::Scene)?;
     open_with(Opening::new(scene))
 }
 

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::server::Summary;
 use crate::index::{Histogram, Quantity};
 use crate::scene::{
-    Colour, Content, Cut, Elements, Layer, Scene, Style, first_scalar, first_vector,
+    Colour, Content, Cut, Layer, Scene, Selection, Style, first_scalar, first_vector,
 };
 use crate::trace::Seeds;
 
@@ -21,7 +21,7 @@ pub(super) enum Preset {
     SuperLevel,
     Shrunken,
     Streamlines,
-    Particles,
+    Trails,
     Glyphs,
     Tracery,
     Outline,
@@ -37,7 +37,7 @@ impl Preset {
         (Self::SuperLevel, "Super-level volume"),
         (Self::Shrunken, "Shrunken elements"),
         (Self::Streamlines, "Streamlines"),
-        (Self::Particles, "Particles"),
+        (Self::Trails, "Trails"),
         (Self::Glyphs, "Glyphs"),
         (Self::Tracery, "Tracery"),
         (Self::Outline, "Outline"),
@@ -58,12 +58,10 @@ impl Preset {
             Self::Isosurface => Content::isosurface(of()?, [UNSET]),
             Self::SubLevel => Content::volume(of()?, None, Some(UNSET)),
             Self::SuperLevel => Content::volume(of()?, Some(UNSET), None),
-            Self::Shrunken if summary.elements > 300_000 => {
-                Content::shrunken(layer_of_elements(scene, summary))
-            }
-            Self::Shrunken => Content::shrunken(Elements::All),
+            Self::Shrunken if summary.elements > 300_000 => Content::shrunken(slab(scene, summary)),
+            Self::Shrunken => Content::shrunken(Selection::All),
             Self::Streamlines => Content::streamlines(vectors()?, Seeds::default()),
-            Self::Particles => Content::particles(vectors()?, Seeds::Auto { count: 4000 }),
+            Self::Trails => Content::trails(vectors()?, Content::trail_seeds()),
             Self::Glyphs => Content::glyphs(vectors()?),
             Self::Tracery => Content::tracery(),
             Self::Outline => return Ok(Layer::new(Content::outline())),
@@ -142,10 +140,10 @@ pub(super) fn ball(scene: &Scene, summary: &Summary) -> Cut {
     }
 }
 
-pub(super) fn layer_of_elements(scene: &Scene, summary: &Summary) -> Elements {
+pub(super) fn slab(scene: &Scene, summary: &Summary) -> Selection {
     match plane(scene, summary) {
-        Cut::Plane { normal, distance } => Elements::Layer { normal, distance, thickness: 0.0 },
-        Cut::Ball { .. } => Elements::All,
+        Cut::Plane { normal, distance } => Selection::Slab { normal, distance, thickness: 0.0 },
+        Cut::Ball { .. } => Selection::All,
     }
 }
 

@@ -199,9 +199,10 @@ impl Server {
 
 impl Summary {
     fn new(mesh: &Indexed, subject: Subject, scene: &Scene) -> Self {
-        let has_traces = scene.layers.iter().any(|layer| {
-            matches!(layer.content, Content::Traces { .. } | Content::Particles { .. })
-        });
+        let has_traces = scene
+            .layers
+            .iter()
+            .any(|layer| matches!(layer.content, Content::Traces { .. } | Content::Trails { .. }));
         Self {
             fields: mesh.fields().into(),
             bounds: mesh.bounds(),

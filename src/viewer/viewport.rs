@@ -15,7 +15,7 @@ use crate::stage::{Drawing, Stage, Subject};
 /// The host lays out its own controls and edits [`scene`](Self::scene). Geometry is extracted
 /// within [`show`](Self::show), and only when the mesh or the scene has changed.
 pub struct Viewport {
-    /// What is shown. While it has no layers, it gets suitable ones.
+    /// What is shown. If it has no layers when it is first shown, it gets suitable ones.
     pub scene: Scene,
     canvas: Canvas,
     stage: Stage,
@@ -24,6 +24,8 @@ pub struct Viewport {
     /// The mesh's version and the scene that the drawing is of.
     drawn: Option<(u64, Scene)>,
 }
+
+crate::debug::debug_by!(Viewport { scene });
 
 impl Viewport {
     /// A viewport that draws with the host's device and queue.
@@ -54,7 +56,10 @@ impl Viewport {
             if self.drawn.is_none() && self.scene.layers.is_empty() {
                 self.scene.layers = Scene::suggested(&mesh).layers;
             }
-            self.drawing = Arc::new(self.stage.update(Subject::of(&mesh), &self.scene));
+            self.drawing = Arc::new(match self.scene.check() {
+                Ok(()) => self.stage.update(Subject::of(&mesh), &self.scene),
+                Err(error) => Drawing { error: Some(error), ..Drawing::default() },
+            });
             (self.cache, self.drawn) =
                 (mesh.cache().clone(), Some((version, self.scene.geometry())));
         }

@@ -109,7 +109,8 @@ fn node_counts_are_those_of_the_standard_and_lateral_edges_come_first() {
 #[test]
 fn every_shape_comes_back_exactly() {
     let path = Folder::new();
-    for (family, order) in Family::ALL.into_iter().flat_map(|family| [(family, 1), (family, 2)]) {
+    for (family, order) in Family::ALL.iter().copied().flat_map(|family| [(family, 1), (family, 2)])
+    {
         let shape = Curved::serendipity(family, order, NodeOrder::Gmsh).unwrap();
         let bent = |[x, y, z]: Point| [x + 0.1 * y * y, y / 3.0, 1e-7 * z].map(|c| c * 1e20);
         let points = Vec::from_iter(points(&shape).into_iter().map(bent));

@@ -255,7 +255,7 @@ fn shrunken_elements_are_scaled_and_selected() {
     let listed = Cube::new(Kind::Hexahedra, 5).moved(|p| p.map(|x| 5.0 * x)).mesh();
     for mesh in [Indexed::new(&grid), Indexed::new(&listed)] {
         let count = |selection| Extraction::new(&mesh).shrunken(0.5, selection).area() / 1.5;
-        let layer = |thickness| Selection::Layer { normal: [0., 2., 0.], distance: 4.4, thickness };
+        let layer = |thickness| Selection::Slab { normal: [0., 2., 0.], distance: 4.4, thickness };
         assert_near(count(layer(1.5)), 50.0, 1e-13);
         assert_near(count(layer(0.0)), 25.0, 1e-13);
         for (depth, elements) in [(0, 1.0), (1, 7.0), (2, 25.0), (usize::MAX, 125.0)] {

@@ -1,7 +1,7 @@
 //! The conformance check passes the stock meshes and explains broken ones.
 
 use vinea::grid::{ArrayField, GridError, Role, Structured, Subset, Unstructured};
-use vinea::mesh::{Across, Neighbour, check};
+use vinea::mesh::{Across, Neighbour, Region, check};
 use vinea::shape::Tetrahedron;
 use vinea::{Element, Field, Mesh3d};
 
@@ -89,6 +89,10 @@ impl Mesh3d for Flawed {
     }
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         Vec::new()
+    }
+    /// Between materials the same rules hold as within one.
+    fn regions(&self) -> Vec<Region> {
+        (0..8).map(|element| Region::new(format!("{element}"), [element])).collect()
     }
     fn neighbour<'m>(
         &'m self,

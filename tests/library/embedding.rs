@@ -115,7 +115,7 @@ fn particles_are_carried_along_with_the_evolving_flow() {
 fn frames_are_skipped_to_keep_to_the_budget_and_errors_reach_the_caller() {
     let (folder, cube) = (tempfile::tempdir().unwrap(), Cube::new(Kind::Prisms, 2).mesh());
     let result: Result<(), _> =
-        vinea::run(Options::default().frames(folder.path()).budget(1e-6), |monitor| {
+        vinea::run(Options::default().frames(folder.path()).time_budget(1e-6), |monitor| {
             for _ in 0..1000 {
                 monitor.show(&cube)?;
             }

@@ -1,6 +1,7 @@
 //! Tests of the library through its public interface. One binary, since each costs a link.
 
 mod arbitrary;
+mod bulk;
 mod clipping;
 mod conformance;
 mod domains;

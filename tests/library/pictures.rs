@@ -4,7 +4,7 @@ use vinea::grid::{ArrayField, Structured};
 use vinea::index::{Indexed, Quantity};
 use vinea::render::{Backend, Offscreen, Options, Picture};
 use vinea::scene::{
-    Camera, Clip, Colour, Compute, Content, Cut, Elements, Layer, Map, Range, Scale, Scene, Style,
+    Camera, Clip, Colour, Compute, Content, Cut, Layer, Map, Range, Scale, Scene, Selection, Style,
     Warp,
 };
 use vinea::trace::Seeds;
@@ -148,7 +148,7 @@ fn shaders_shrink_and_draw_edges_and_isolines() {
     let cube = Cube::new(Kind::Hexahedra, 4).with(|p| [p[0]]);
     on_both(|offscreen| {
         let mut scene =
-            from_above([layer(Content::shrunken(Elements::All), |layer| layer.shrink = 0.4)]);
+            from_above([layer(Content::shrunken(Selection::All), |layer| layer.shrink = 0.4)]);
         assert_near(covered(&draw(offscreen, &cube, &scene)), 0.36, 1e-9);
         scene.clips = vec![Clip::plane([1.0, 0.0, 0.0], 0.4)];
         assert_near(covered(&draw(offscreen, &cube, &scene)), 0.18, 1e-9);
@@ -161,7 +161,7 @@ fn shaders_shrink_and_draw_edges_and_isolines() {
             lines_across(&draw(offscreen, &cube, &scene), 0.1)
         };
         assert_eq!(lines(|_| {}), 0);
-        assert_eq!(lines(|layer| (layer.style, layer.size) = (Style::Both, 1.0)), 3);
+        assert_eq!(lines(|layer| (layer.style, layer.width) = (Style::Both, 1.0)), 3);
         // A fifth of the scale is on the mesh, so of 34 lines six are within it.
         assert_eq!(lines(|layer| layer.isolines = 34), 6);
     });
@@ -318,7 +318,7 @@ fn both_processors_give_the_same_picture() {
         assert!(covered(&cpu) > 0.3 && differing(&cpu, &gpu) < 800, "{}", differing(&cpu, &gpu));
 
         let mut scene = from_above([layer(
-            Content::particles("f", Seeds::Ball { centre: [0.5; 3], radius: 0.3, count: 3000 }),
+            Content::trails("f", Seeds::Ball { centre: [0.5; 3], radius: 0.3, count: 3000 }),
             |_| {},
         )]);
         for compute in [Compute::Cpu, Compute::Gpu] {

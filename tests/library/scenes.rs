@@ -1,6 +1,7 @@
 //! Scene files.
 
-use vinea::scene::Scene;
+use vinea::scene::{Content, Layer, Scene, Selection, Warp};
+use vinea::trace::Seeds;
 
 const VERSION_1: &str = include_str!("files/version-1.toml");
 
@@ -8,6 +9,28 @@ const VERSION_1: &str = include_str!("files/version-1.toml");
 fn a_scene_of_version_1_opens_whole() {
     let written = Scene::from_toml(VERSION_1).unwrap().to_toml().unwrap();
     assert_eq!(written.parse::<toml::Table>().unwrap(), VERSION_1.parse::<toml::Table>().unwrap());
+}
+
+#[test]
+fn keys_that_are_left_out_get_the_library_s_defaults() {
+    let text = r#"
+        version = 1
+        warp = { by = { field = "u" } }
+        layers = [
+            { content = { kind = "shrunken" } },
+            { content = { kind = "tracery" } },
+            { content = { kind = "glyphs", of = { field = "u" } } },
+            { content = { kind = "trails", of = { field = "u" } } },
+        ]"#;
+    let contents = [
+        Content::shrunken(Selection::All),
+        Content::tracery(),
+        Content::glyphs("u"),
+        Content::trails("u", Seeds::Auto { count: 4000 }),
+    ];
+    let scene = Scene::from_toml(text).unwrap();
+    assert_eq!(scene.layers, contents.map(Layer::new));
+    assert_eq!((scene.layers[0].shrink, scene.warp), (0.2, Some(Warp::new("u", 1.0))));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use vinea::Point;
 use vinea::index::Timeline;
-use vinea::mesh::{LoadError, Series, SharedMesh};
+use vinea::mesh::{BoxError, Series, SharedMesh};
 use vinea::trace::{Direction, Settings, Stop, Tracer};
 
 use crate::assert_near;
@@ -27,7 +27,7 @@ impl Series for Changing {
     fn times(&self) -> &[f64] {
         &[0.0, 0.3, 1.0, 1.2, 2.0, 3.0]
     }
-    fn load(&self, step: usize) -> Result<SharedMesh<'_>, LoadError> {
+    fn load(&self, step: usize) -> Result<SharedMesh<'_>, BoxError> {
         self.loads.fetch_add(1, Relaxed);
         let time = self.times()[step];
         let cube = Cube::new(KINDS[step % 5], 2 + step as u32)

@@ -60,7 +60,7 @@ fn each_integrator_converges_with_its_order() {
     ] {
         let error = |step| {
             let traced = trace(&cube, helix(0.0), |s| {
-                (s.integrator, s.step, s.time) = (integrator, Some(step), Some(4.0))
+                (s.integrator, s.time_step, s.time) = (integrator, Some(step), Some(4.0))
             });
             distance(traced.end(), helix(4.0))
         };
@@ -103,7 +103,7 @@ fn a_thin_wall_is_never_jumped() {
     let walled = Subset::new(&grid, |index| if index == 1 { Role::Removed } else { Role::Kept });
     for (y, end) in [(0.5, 1.0), (0.9999, 1.0), (1.0001, 2.0)] {
         for step in [None, Some(1.5)] {
-            let traced = trace(&walled, [0.1, y, 0.5], |s| s.step = step);
+            let traced = trace(&walled, [0.1, y, 0.5], |s| s.time_step = step);
             assert_eq!(traced.stop, Stop::Boundary);
             assert_near(traced.end()[0], end, 1e-12);
         }
@@ -138,7 +138,7 @@ fn every_seed_says_why_it_stopped() {
     assert_eq!(trace(&cube.with(|p| p.map(|x| 0.4 - x)), seed, |_| {}).stop, Stop::Stagnant);
 
     let limited = |time, length, steps| {
-        trace(&spinning, seed, |s| (s.time, s.length, s.steps) = (time, length, steps))
+        trace(&spinning, seed, |s| (s.time, s.length, s.max_steps) = (time, length, steps))
     };
     assert_eq!(limited(Some(1.0), Some(0.31), 99).stop, Stop::Time);
     assert_eq!(limited(Some(1.0), Some(0.29), 99).stop, Stop::Length);

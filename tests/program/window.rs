@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use vinea::scene::{Content, Cut, Elements, Scene};
+use vinea::scene::{Content, Cut, Scene, Selection};
 
 use crate::desktop::{Desktop, eventually};
 use crate::{colourful, folder, read_png, run, vinea, write_cube};
@@ -131,7 +131,7 @@ fn a_click_inspects_an_element_and_pictures_and_geometry_are_saved() {
     let scene = saved(&desktop, folder.path());
     assert_eq!(
         scene.layers[1].content,
-        Content::shrunken(Elements::Neighbourhood { element: 484, depth: 2 })
+        Content::shrunken(Selection::Neighbourhood { element: 484, depth: 2 })
     );
 
     desktop.dialog("ctrl+p", "shot");
@@ -190,7 +190,7 @@ fn every_layer_can_be_added_and_a_series_plays() {
         "Super-level volume",
         "Shrunken elements",
         "Streamlines",
-        "Particles",
+        "Trails",
         "Glyphs",
         "Tracery",
         "Outline",

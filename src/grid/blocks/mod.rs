@@ -58,6 +58,8 @@ pub struct MultiBlock<'a> {
     detect: bool,
 }
 
+crate::debug::debug_by!(MultiBlock<'a> {});
+
 impl<'a> MultiBlock<'a> {
     /// A domain with no blocks yet.
     pub fn new() -> Self {

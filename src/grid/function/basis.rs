@@ -48,7 +48,7 @@ impl Basis {
     }
 
     /// The number of points.
-    pub fn point_count(&self) -> usize {
+    pub(crate) fn point_count(&self) -> usize {
         self.terms[0].1.len()
     }
 

@@ -40,6 +40,8 @@ pub struct MeshFunction<'a> {
     values: Cow<'a, [f64]>,
 }
 
+crate::debug::debug_by!(MeshFunction<'a> {});
+
 /// The vertices of each face or each edge of a shape.
 type Sites = fn(&Reference) -> Vec<&[usize]>;
 

@@ -26,6 +26,8 @@ pub struct Staggered<'a> {
     components: Vec<Component<'a>>,
 }
 
+crate::debug::debug_by!(Staggered<'a> {});
+
 struct Component<'a> {
     /// The local coordinate along its index.
     along: usize,

@@ -35,6 +35,8 @@ pub struct Submesh<M> {
     shapes: Vec<Box<dyn ElementDescription>>,
 }
 
+crate::debug::debug_by!(Submesh<M> {});
+
 enum Parts {
     Listed(Vec<Facet>),
     /// Each with the index of its first element.

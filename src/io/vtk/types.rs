@@ -100,7 +100,7 @@ fn lagrange(
     order: NodeOrder,
 ) -> Option<Curved> {
     let count = |orders: [u32; 3]| {
-        let [i, j, k] = orders.map(|order| order.min(Curved::MAX_ORDER + 1) as usize + 1);
+        let [i, j, k] = orders.map(|order| order.min(Curved::MAX_DEGREE + 1) as usize + 1);
         match family {
             Segment => i,
             Triangle => i * (i + 1) / 2,
@@ -114,7 +114,7 @@ fn lagrange(
     };
     let given = orders.filter(|_| matches!(family, Quadrilateral | Prism | Hexahedron));
     let given = given.filter(|orders| orders[0] > 0);
-    let even = (1..=Curved::MAX_ORDER).map(|order| [order; 3]).filter(|_| given.is_none());
+    let even = (1..=Curved::MAX_DEGREE).map(|order| [order; 3]).filter(|_| given.is_none());
     let orders = given.into_iter().chain(even).find(|&orders| count(orders) == points)?;
     Curved::anisotropic(family, orders, order).ok()
 }

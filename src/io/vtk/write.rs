@@ -40,7 +40,7 @@ fn plan(description: &dyn ElementDescription) -> (u8, Vec<Node>) {
         };
         return (cell_type, listed::vertices(description));
     };
-    let degree = description.parametric_degree().min(Curved::MAX_ORDER);
+    let degree = description.parametric_degree().min(Curved::MAX_DEGREE);
     if count == vertices && degree <= 1 {
         return (linear, listed::vertices(description));
     }

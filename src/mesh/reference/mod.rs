@@ -48,12 +48,13 @@ pub struct Reference {
 }
 
 /// Why vertices and faces do not make a polyhedron.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReferenceError {
     /// Too few or too many vertices.
     #[error("this shape needs {least} to {} vertices, not {found}", Reference::MAX_VERTICES)]
     #[allow(missing_docs)]
+    #[non_exhaustive]
     VertexCount { least: usize, found: usize },
     /// The vertices' coordinates differ in length, or are too short for the dimension.
     #[error("all vertices need equally many local coordinates, at least one for each dimension")]
@@ -67,6 +68,7 @@ pub enum ReferenceError {
         faces[0], faces[1], edge[0], edge[1]
     )]
     #[allow(missing_docs)]
+    #[non_exhaustive]
     Orientation { faces: [usize; 2], edge: [usize; 2] },
     /// The surface has a hole.
     #[error("only one face runs along the edge from vertex {0} to {1}, so the shape is open")]

@@ -11,7 +11,7 @@ use super::{Curved, NodeOrder, numbering};
 use crate::shape::Family;
 
 /// Room for every degree. As a power of two it spares the bounds checks.
-const ROW: usize = (Curved::MAX_ORDER as usize + 1).next_power_of_two();
+const ROW: usize = (Curved::MAX_DEGREE as usize + 1).next_power_of_two();
 
 /// The lattice point's index along each share.
 type Term = [u8; 6];

@@ -1,4 +1,4 @@
-//! Curved elements of any order, complete or serendipity, in any of the usual node orders.
+//! Curved elements of any degree, complete or serendipity, in any of the usual node orders.
 //!
 //! A description is nothing but its list of nodes. The shape functions follow from that list,
 //! so a file's connectivity is used as it stands and never permuted.
@@ -29,7 +29,7 @@ pub use numbering::NodeOrder;
 /// let brick = Curved::serendipity(Family::Hexahedron, 2, NodeOrder::Vtk)?;
 /// assert_eq!(brick.name(), "20-node hexahedron");
 /// assert_eq!(brick.node_coord(8), [0.5, 0.0, 0.0]);
-/// # Ok::<(), vinea::shape::OrderError>(())
+/// # Ok::<(), vinea::shape::DegreeError>(())
 /// ```
 #[derive(Clone)]
 pub struct Curved(Arc<Inner>);
@@ -42,44 +42,44 @@ struct Inner {
     basis: Basis,
 }
 
-/// Why there is no [`Curved`] element of some order.
+/// Why there is no [`Curved`] element of some degree.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum OrderError {
-    /// The order is zero or too high.
-    #[error("an element's order must be 1 to {}, not {}", Curved::MAX_ORDER, .0)]
+pub enum DegreeError {
+    /// The degree is zero or too high.
+    #[error("an element's degree must be 1 to {}, not {}", Curved::MAX_DEGREE, .0)]
     Range(u32),
-    /// The orders differ between directions that a triangle ties together.
-    #[error("a {} cannot have the orders {:?}", .0.linear().name(), .1)]
+    /// The degrees differ between directions that a triangle ties together.
+    #[error("a {} cannot have the degrees {:?}", .0.linear().name(), .1)]
     Unequal(Family, [u32; 3]),
 }
 
 impl Curved {
-    /// The highest order, which is also the highest of VTK and Gmsh.
-    pub const MAX_ORDER: u32 = 10;
+    /// The highest degree, which is also the highest of VTK and Gmsh.
+    pub const MAX_DEGREE: u32 = 10;
 
     /// The complete element, with nodes on its faces and inside it.
-    pub fn lagrange(family: Family, order: u32, nodes: NodeOrder) -> Result<Self, OrderError> {
-        Self::anisotropic(family, [order; 3], nodes)
+    pub fn lagrange(family: Family, degree: u32, nodes: NodeOrder) -> Result<Self, DegreeError> {
+        Self::anisotropic(family, [degree; 3], nodes)
     }
 
-    /// The complete element with an order for each local direction.
+    /// The complete element with a degree for each local direction.
     ///
     /// They may differ on a quadrilateral, on a hexahedron, and between a prism's base and its
     /// height. Those beyond the dimension do not count.
     pub fn anisotropic(
         family: Family,
-        orders: [u32; 3],
+        degrees: [u32; 3],
         nodes: NodeOrder,
-    ) -> Result<Self, OrderError> {
-        let orders = checked(family, orders)?;
-        Ok(Self::new(family, orders, orders, numbering::complete(family, orders, nodes)))
+    ) -> Result<Self, DegreeError> {
+        let degrees = checked(family, degrees)?;
+        Ok(Self::new(family, degrees, degrees, numbering::complete(family, degrees, nodes)))
     }
 
     /// The element with nodes on its edges alone.
-    pub fn serendipity(family: Family, order: u32, nodes: NodeOrder) -> Result<Self, OrderError> {
-        let orders = checked(family, [order; 3])?;
-        Ok(Self::new(family, orders, orders, numbering::on_edges(family, orders, nodes)))
+    pub fn serendipity(family: Family, degree: u32, nodes: NodeOrder) -> Result<Self, DegreeError> {
+        let degrees = checked(family, [degree; 3])?;
+        Ok(Self::new(family, degrees, degrees, numbering::on_edges(family, degrees, nodes)))
     }
 
     /// VTK's quadratic serendipity element with further nodes, each alone on its face or inside.
@@ -91,17 +91,17 @@ impl Curved {
         Self::new(family, [2; 3], [degree; 3], nodes)
     }
 
-    fn new(family: Family, orders: [u32; 3], span: [u32; 3], nodes: Vec<DVec3>) -> Self {
+    fn new(family: Family, degrees: [u32; 3], span: [u32; 3], nodes: Vec<DVec3>) -> Self {
         Self(Arc::new(Inner {
             name: format!("{}-node {}", nodes.len(), family.linear().name()),
             family,
-            degree: orders.into_iter().max().unwrap_or(1),
+            degree: degrees.into_iter().max().unwrap_or(1),
             coords: nodes.iter().flat_map(|&node| space::local(family, node)).collect(),
-            basis: Basis::new(family, orders[0], span, &nodes),
+            basis: Basis::new(family, degrees[0], span, &nodes),
         }))
     }
 
-    /// The shape, whatever the order.
+    /// The shape, whatever the degree.
     pub fn family(&self) -> Family {
         self.0.family
     }
@@ -117,21 +117,23 @@ impl Curved {
     }
 }
 
-/// The orders, with those beyond the dimension made equal to the first.
-fn checked(family: Family, mut orders: [u32; 3]) -> Result<[u32; 3], OrderError> {
-    let first = orders[0];
-    orders[family.reference().dimension()..].fill(first);
-    if let Some(order) = orders.into_iter().find(|order| !(1..=Curved::MAX_ORDER).contains(order)) {
-        return Err(OrderError::Range(order));
+/// The degrees, with those beyond the dimension made equal to the first.
+fn checked(family: Family, mut degrees: [u32; 3]) -> Result<[u32; 3], DegreeError> {
+    let first = degrees[0];
+    degrees[family.reference().dimension()..].fill(first);
+    if let Some(degree) =
+        degrees.into_iter().find(|degree| !(1..=Curved::MAX_DEGREE).contains(degree))
+    {
+        return Err(DegreeError::Range(degree));
     }
     let tied = match family {
         Family::Quadrilateral | Family::Hexahedron => 1,
         Family::Prism => 2,
         _ => 3,
     };
-    match orders[..tied].iter().all(|&order| order == first) {
-        true => Ok(orders),
-        false => Err(OrderError::Unequal(family, orders)),
+    match degrees[..tied].iter().all(|&degree| degree == first) {
+        true => Ok(degrees),
+        false => Err(DegreeError::Unequal(family, degrees)),
     }
 }
 

@@ -36,7 +36,7 @@ pub(super) fn chooser(ui: &mut Ui, Layer { colour, content, .. }: &mut Layer, su
     let mut fields = &summary.fields[..];
     match content {
         Content::Outline {} => fields = &[],
-        Content::Particles { .. } => {}
+        Content::Trails { .. } => {}
         Content::Traces { .. } => others.push(Colour::Time),
         Content::Glyphs { on_cuts, .. } => {
             others.extend(on_cuts.then_some(Colour::NormalComponent))

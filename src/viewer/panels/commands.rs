@@ -186,7 +186,7 @@ impl App {
         let stem = file
             .and_then(|file| file.file_stem())
             .map_or("vinea".into(), |stem| stem.to_string_lossy());
-        let size = self.scene.size.unwrap_or([1280, 800]).map(|side| 2 * side);
+        let size = self.scene.size.unwrap_or(Scene::USUAL_SIZE).map(|side| 2 * side);
         self.dialog = Some(Dialog::new(purpose, beside.unwrap_or(Path::new(".")), &stem, size));
     }
 

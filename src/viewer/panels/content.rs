@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::{clips, seeds};
 use crate::index::Quantity;
-use crate::scene::{Colour, Content, Cut, Elements, Layer, Scene};
+use crate::scene::{Colour, Content, Cut, Layer, Scene, Selection};
 use crate::tracery::Order;
 use crate::viewer::app::App;
 use crate::viewer::controls;
@@ -40,12 +40,11 @@ pub(super) fn settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Re
             let scale = field_and_levels(ui, of, levels.iter_mut().collect(), reply);
             level_list(ui, levels, scale);
         }
-        Content::Volume { above, below, of } => {
-            let scale =
-                field_and_levels(ui, of, above.iter_mut().chain(&mut *below).collect(), reply);
-            let both = above.is_some() && below.is_some();
-            limit(ui, "At least", above, both, scale);
-            limit(ui, "At most", below, both, scale);
+        Content::Volume { min, max, of } => {
+            let scale = field_and_levels(ui, of, min.iter_mut().chain(&mut *max).collect(), reply);
+            let both = min.is_some() && max.is_some();
+            limit(ui, "At least", min, both, scale);
+            limit(ui, "At most", max, both, scale);
         }
         Content::Shrunken { elements } => selection(ui, elements, scene, reply),
         Content::Traces { lines, of, seeds, settings } => {
@@ -53,7 +52,7 @@ pub(super) fn settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Re
             seeds::pattern(ui, seeds, summary);
             seeds::integration(ui, lines, settings, summary);
         }
-        Content::Particles { of, seeds } => {
+        Content::Trails { of, seeds } => {
             controls::vector_chooser(ui, of, &summary.fields);
             seeds::pattern(ui, seeds, summary);
         }
@@ -67,7 +66,7 @@ pub(super) fn settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Re
             }
             controls::count(ui, "Number", count, 10..=50_000);
         }
-        Content::Tracery { order, solid, ghosts } => {
+        Content::Tracery { order, solid, removed } => {
             controls::choice(
                 ui,
                 "Order",
@@ -75,7 +74,7 @@ pub(super) fn settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Re
                 &[(Order::Best, "Best"), (Order::Forward, "Forward"), (Order::Reverse, "Reverse")],
             );
             controls::choice(ui, "Kept", solid, &[(false, "Shrunken"), (true, "Solid")]);
-            controls::checkbox(ui, ghosts, "Removed ones as ghosts");
+            controls::checkbox(ui, removed, "Show the removed ones");
         }
         _ => {}
     }
@@ -134,12 +133,12 @@ fn limit(ui: &mut Ui, label: &str, level: &mut Option<f64>, may_go: bool, scale:
     });
 }
 
-fn selection(ui: &mut Ui, elements: &mut Elements, scene: &Scene, reply: &Reply) {
+fn selection(ui: &mut Ui, elements: &mut Selection, scene: &Scene, reply: &Reply) {
     let element = reply.inspection.as_ref().map_or(0, |found| found.index);
     let fresh = [
-        Elements::All,
-        presets::layer_of_elements(scene, &reply.summary),
-        Elements::Neighbourhood { element, depth: 2 },
+        Selection::All,
+        presets::slab(scene, &reply.summary),
+        Selection::Neighbourhood { element, depth: 2 },
     ];
     let choices = fresh.map(|choice| {
         if std::mem::discriminant(&choice) == std::mem::discriminant(elements) {
@@ -152,10 +151,10 @@ fn selection(ui: &mut Ui, elements: &mut Elements, scene: &Scene, reply: &Reply)
         ui,
         "Elements",
         elements,
-        &[(choices[0], "All"), (choices[1], "Layer"), (choices[2], "Around")],
+        &[(choices[0], "All"), (choices[1], "Slab"), (choices[2], "Around")],
     );
     match elements {
-        Elements::Layer { normal, distance, thickness } => {
+        Selection::Slab { normal, distance, thickness } => {
             clips::plane(ui, normal, distance, reply.summary.bounds);
             controls::bounded(
                 ui,
@@ -164,12 +163,12 @@ fn selection(ui: &mut Ui, elements: &mut Elements, scene: &Scene, reply: &Reply)
                 0.0..=0.5 * reply.summary.bounds.diagonal(),
             );
         }
-        Elements::Neighbourhood { element, depth } => {
+        Selection::Neighbourhood { element, depth } => {
             controls::row(ui, "Element", |ui| {
                 ui.add(egui::DragValue::new(element).update_while_editing(false))
             });
             controls::count(ui, "Depth", depth, 0..=30);
         }
-        Elements::All => {}
+        Selection::All => {}
     }
 }

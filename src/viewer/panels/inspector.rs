@@ -3,7 +3,7 @@
 use egui::{CollapsingHeader, Grid, Label, Rect, Ui, Window};
 
 use crate::notation::{number, significant};
-use crate::scene::{Camera, Content, Elements, Layer};
+use crate::scene::{Camera, Content, Layer, Selection};
 use crate::viewer::app::App;
 use crate::viewer::controls::button;
 use crate::viewer::presets::Preset;
@@ -57,9 +57,10 @@ impl App {
     }
 
     fn focus(&mut self, found: &Inspection) {
-        let content = Content::shrunken(Elements::Neighbourhood { element: found.index, depth: 2 });
+        let content =
+            Content::shrunken(Selection::Neighbourhood { element: found.index, depth: 2 });
         let is_focus = |layer: &Layer| {
-            matches!(layer.content, Content::Shrunken { elements: Elements::Neighbourhood { .. } })
+            matches!(layer.content, Content::Shrunken { elements: Selection::Neighbourhood { .. } })
         };
         if let Some(place) = self.scene.layers.iter().position(is_focus) {
             (self.layer, self.scene.layers[place].content, self.scene.layers[place].visible) =

@@ -84,7 +84,7 @@ fn appearance(ui: &mut Ui, layer: &mut Layer, has_clips: bool) {
     let is_surface = !matches!(
         layer.content,
         Content::Traces { .. }
-            | Content::Particles { .. }
+            | Content::Trails { .. }
             | Content::Glyphs { .. }
             | Content::Outline {}
     );
@@ -101,7 +101,7 @@ fn appearance(ui: &mut Ui, layer: &mut Layer, has_clips: bool) {
         controls::checkbox(ui, &mut layer.particles, "Moving particles");
     }
     if !is_surface || layer.content == Content::lower_elements() {
-        controls::bounded(ui, "Size", &mut layer.size, 0.2..=4.0);
+        controls::bounded(ui, "Width", &mut layer.width, 0.2..=4.0);
     }
     controls::bounded(ui, "Opacity", &mut layer.opacity, 0.0..=1.0);
     if is_surface && layer.colour.quantity().is_some() {

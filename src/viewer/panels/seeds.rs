@@ -126,7 +126,7 @@ pub(super) fn integration(
             (Integrator::Euler, "Euler"),
         ];
         controls::choice(ui, "Method", &mut settings.integrator, &integrators);
-        controls::optional(ui, "Time step", &mut settings.step, 0.01, "by the elements");
+        controls::optional(ui, "Time step", &mut settings.time_step, 0.01, "by the elements");
         let unlimited = if settings.time.is_some() { "no limit" } else { "to suit the mesh" };
         controls::optional(
             ui,
@@ -139,6 +139,6 @@ pub(super) fn integration(
         let mut least = Some(settings.least_speed).filter(|&speed| speed > 0.0);
         controls::optional(ui, "Least speed", &mut least, 0.01, "none");
         settings.least_speed = least.unwrap_or(0.0);
-        controls::count(ui, "Steps", &mut settings.steps, 10..=1_000_000);
+        controls::count(ui, "Steps", &mut settings.max_steps, 10..=1_000_000);
     });
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 use vinea::mesh::Containment;
-use vinea::shape::{Curved, Family, NodeOrder, OrderError};
+use vinea::shape::{Curved, DegreeError, Family, NodeOrder};
 use vinea::{Element, ElementDescription, Point};
 
 use super::{blend, distance, element, upright};
@@ -14,8 +14,8 @@ use crate::{assert_near, seeded};
 /// Each description, with the total degree of the polynomials that it holds.
 static SHAPES: LazyLock<Vec<(Curved, u32)>> = LazyLock::new(|| {
     let mut shapes = Vec::new();
-    for family in Family::ALL {
-        for order in 1..=Curved::MAX_ORDER {
+    for &family in Family::ALL {
+        for order in 1..=Curved::MAX_DEGREE {
             let nodes = [NodeOrder::Gmsh, NodeOrder::Vtk, NodeOrder::Vtk8][order as usize % 3];
             shapes.push((Curved::lagrange(family, order, nodes).unwrap(), order));
             shapes.push((Curved::serendipity(family, order, nodes).unwrap(), order.min(2)));
@@ -52,8 +52,12 @@ fn weights(shape: &Curved, coord: &[f64]) -> Vec<f64> {
 
 #[test]
 fn node_counts_are_the_known_ones() {
-    let counts = |make: fn(Family, u32, NodeOrder) -> Result<Curved, OrderError>, order| {
-        Family::ALL.map(|family| make(family, order, NodeOrder::Gmsh).unwrap().node_count())
+    let counts = |make: fn(Family, u32, NodeOrder) -> Result<Curved, DegreeError>, order| {
+        Family::ALL
+            .iter()
+            .copied()
+            .map(|family| make(family, order, NodeOrder::Gmsh).unwrap().node_count())
+            .collect::<Vec<_>>()
     };
     assert_eq!(counts(Curved::lagrange, 2), [3, 6, 9, 10, 14, 18, 27]);
     assert_eq!(counts(Curved::lagrange, 3), [4, 10, 16, 20, 30, 40, 64]);
@@ -65,9 +69,9 @@ fn node_counts_are_the_known_ones() {
 #[test]
 fn impossible_orders_are_refused() {
     let make = |family, orders| Curved::anisotropic(family, orders, NodeOrder::Vtk).unwrap_err();
-    assert_eq!(make(Family::Hexahedron, [2, 0, 2]), OrderError::Range(0));
-    assert_eq!(make(Family::Segment, [11, 1, 1]), OrderError::Range(11));
-    assert_eq!(make(Family::Prism, [2, 3, 2]), OrderError::Unequal(Family::Prism, [2, 3, 2]));
+    assert_eq!(make(Family::Hexahedron, [2, 0, 2]), DegreeError::Range(0));
+    assert_eq!(make(Family::Segment, [11, 1, 1]), DegreeError::Range(11));
+    assert_eq!(make(Family::Prism, [2, 3, 2]), DegreeError::Unequal(Family::Prism, [2, 3, 2]));
 }
 
 #[test]
@@ -186,7 +190,7 @@ proptest! {
     /// From the centre of a horseshoe, Newton's method does not find its ends.
     #[test]
     fn a_horseshoe_finds_its_points_and_no_others(
-        family in prop::sample::select(&Family::ALL),
+        family in prop::sample::select(Family::ALL),
         (order, angle) in prop::sample::select(&[(2, 0.5 * PI), (3, PI), (4, 1.3 * PI), (6, 1.8 * PI)]),
         width in prop::sample::select(&[0.3, 1.0]),
         shares in coords(),

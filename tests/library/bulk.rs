@@ -1,0 +1,225 @@
+//! Reading in bulk, sifting, indices, scouts and threads change no result.
+
+use proptest::prelude::*;
+use vinea::extract::{Clip, Extraction, Selection, Surface};
+use vinea::grid::{ArrayField, Role, Structured, Subset, Unstructured};
+use vinea::index::Indexed;
+use vinea::mesh::{Bulk, check};
+use vinea::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
+use vinea::trace::{Direction, Settings, Tracer};
+use vinea::{Element, ElementDescription, Field, Mesh3d, Point};
+
+use crate::meshes::{Cube, KINDS, Kind};
+use crate::surfaces::{assert_closed, noise};
+use crate::{assert_near, seeded};
+
+/// A mesh with its three required methods and nothing else.
+struct Bare<'a>(&'a dyn Mesh3d);
+
+impl Mesh3d for Bare<'_> {
+    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+        self.0.first_element(element)
+    }
+    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+        self.0.next_element(element)
+    }
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        self.0.fields()
+    }
+}
+
+/// The cube with its connectivity in one array, if it has one shape.
+fn stored(cube: &Cube, kind: Kind) -> Unstructured<'static> {
+    let shape: &dyn ElementDescription = match kind {
+        Kind::Tetrahedra => &Tetrahedron,
+        Kind::Pyramids => &Pyramid,
+        Kind::Prisms => &Prism,
+        Kind::Hexahedra => &Hexahedron,
+        Kind::Mixed => return cube.mesh(),
+    };
+    Unstructured::uniform(cube.points.clone(), shape, cube.cells.concat()).unwrap()
+}
+
+/// Noise in steps of a tenth, so that levels pass through vertices, with a few holes.
+fn rough(seed: u64, points: &[Point]) -> ArrayField<'static> {
+    let value = |&point: &Point| match noise(seed, point) {
+        ..0.01 => f64::NAN,
+        low @ ..0.6 if noise(seed + 1, point) < 0.2 => (10.0 * low).round() / 10.0,
+        any => any,
+    };
+    ArrayField::on_vertices("f", 1, Vec::from_iter(points.iter().map(value)))
+}
+
+fn every_method(mesh: &Indexed, [x, y, z, size]: [f64; 4]) -> Vec<Surface> {
+    let carrying = || Extraction::new(mesh).carrying("f").unwrap();
+    let (normal, distance) = ([x - 0.5, y, z], size);
+    let slab = |thickness| Selection::Slab { normal, distance, thickness };
+    vec![
+        carrying().level("f", &[0.5]).unwrap(),
+        carrying().carrying("element size").unwrap().level("f", &[size]).unwrap(),
+        carrying().slice(&Clip::plane(normal, distance)).unwrap(),
+        carrying().slice(&Clip::plane([1.0, 0.0, 0.0], 0.5)).unwrap(),
+        carrying().slice(&Clip::ball([x, y, z], size * size)).unwrap(),
+        carrying().slice(&Clip::ball([x, y, z - 20.0], 20.0)).unwrap(),
+        carrying().boundary(),
+        carrying().shrunken(0.2, slab(0.3 * size)),
+        carrying().shrunken(0.2, slab(1e-6)),
+        carrying().clipped(Clip::ball([x, y, z], size)).unwrap().shrunken(0.2, slab(0.0)),
+    ]
+}
+
+#[track_caller]
+fn assert_alike(found: &[Surface], expected: &[Surface]) {
+    let bits = |surface: &Surface| -> Vec<u64> {
+        let values = (0..surface.points().len()).flat_map(|point| surface.values(point));
+        values.chain(surface.points().as_flattened()).map(|value| value.to_bits()).collect()
+    };
+    for (method, (found, expected)) in found.iter().zip(expected).enumerate() {
+        assert_eq!(found.triangles(), expected.triangles(), "method {method}");
+        assert_eq!(found.elements(), expected.elements(), "method {method}");
+        assert!(found.element_edges().eq(expected.element_edges()), "method {method}");
+        assert!(bits(found) == bits(expected), "method {method}");
+    }
+}
+
+/// The first time a mesh is sifted, and the second time indexed.
+#[track_caller]
+fn assert_as_if_bare(mesh: &dyn Mesh3d, numbers: [f64; 4]) {
+    assert!(mesh.bulk().is_some());
+    let (expected, indexed) =
+        (every_method(&Indexed::new(&Bare(mesh)), numbers), Indexed::new(mesh));
+    assert!(expected.iter().filter(|surface| !surface.is_empty()).count() >= 4);
+    assert_alike(&every_method(&indexed, numbers), &expected);
+    assert_alike(&every_method(&indexed, numbers), &expected);
+}
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    #[test]
+    fn a_mesh_read_in_bulk_gives_the_same_to_the_last_bit(
+        seed in 0..1000u64,
+        numbers in [0.0..1.0, 0.0..1.0, 0.0..1.0, 0.1..0.9],
+    ) {
+        for kind in KINDS {
+            let cube = Cube::new(kind, 6).warped().inverted(3);
+            let mesh = stored(&cube, kind).with_array(rough(seed, &cube.points)).unwrap();
+            assert_as_if_bare(&mesh, numbers);
+            let role = |index| [Role::Ghost, Role::Removed].get(index % 300).copied();
+            assert_as_if_bare(&Subset::new(&mesh, |i| role(i).unwrap_or(Role::Kept)), numbers);
+        }
+        let points = Cube::new(Kind::Hexahedra, 8).warped().points;
+        let axis = Vec::from_iter((0..9).map(|i| f64::from(i * i) / 64.0));
+        for grid in [
+            Structured::oblique([9; 3], [0.0; 3], [[0.125, 0.01, 0.0], [0.0, 0.125, 0.0], [0.0, 0.02, 0.125]]),
+            Structured::rectilinear([&axis[..]; 3]),
+            Structured::curvilinear([9; 3], &points[..]),
+        ] {
+            assert_as_if_bare(&grid.unwrap().with_array(rough(seed, &points)).unwrap(), numbers);
+        }
+    }
+}
+
+#[test]
+fn a_point_that_no_element_uses_changes_nothing() {
+    let mut cube = Cube::new(Kind::Tetrahedra, 3);
+    cube.points.push([1e30; 3]);
+    let mesh = stored(&cube, Kind::Tetrahedra);
+    let mesh = Indexed::new(&mesh);
+    assert_eq!(mesh.bounds().max(), [1.0; 3]);
+    let cut = Extraction::new(&mesh).slice(&Clip::plane([1.0, 0.0, 0.0], 0.4)).unwrap();
+    assert_near(cut.area(), 1.0, 1e-14);
+}
+
+fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+#[test]
+fn a_large_surface_is_closed_and_the_same_on_any_number_of_threads() {
+    const SIDE: usize = 48;
+    let value = |index: usize| {
+        let place = [index % SIDE, index / SIDE % SIDE, index / SIDE / SIDE];
+        let is_inner = place.iter().all(|i| (1..SIDE - 1).contains(i));
+        if is_inner { noise(7, place.map(|i| i as f64)) } else { 0.0 }
+    };
+    let field = ArrayField::on_vertices("f", 1, Vec::from_iter((0..SIDE.pow(3)).map(value)));
+    let grid =
+        Structured::uniform([SIDE; 3], [0.0; 3], [0.02; 3]).unwrap().with_array(field).unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        with_threads(threads, || every_method(&Indexed::new(&grid), [0.7, 0.4, 0.5, 0.6]))
+    });
+    assert!(one[0].points().len() > 100_000, "enough to be welded in shares");
+    assert_closed(&one[0]);
+    assert!(one == three);
+}
+
+#[test]
+fn scouts_in_a_large_mesh_change_no_trace() {
+    let cube = Cube::new(Kind::Tetrahedra, 33).warped();
+    let flow = Vec::from_iter(cube.points.iter().flat_map(|&[x, y, _]| [0.5 - y, x - 0.5, 0.1]));
+    let mesh =
+        stored(&cube, Kind::Tetrahedra).with_array(ArrayField::on_vertices("u", 3, flow)).unwrap();
+    let seeds = Vec::from_iter((0..40).map(|i| [0.03 * f64::from(i), 0.37, 0.41]));
+    let mut settings = Settings::default();
+    settings.direction = Direction::Both;
+    let trace = |mesh: &dyn Mesh3d| {
+        let tracer = Tracer::new("u", settings).coloured_by("u");
+        let traces = tracer.streamlines(&Indexed::new(mesh), &seeds).unwrap();
+        Vec::from_iter(traces.iter().map(|trace| (trace.end(), trace.samples.len(), trace.stop)))
+    };
+    let scouted = with_threads(1, || trace(&mesh));
+    assert!(scouted.iter().any(|trace| trace.1 > 50));
+    assert_eq!(scouted, with_threads(3, || trace(&Bare(&mesh))));
+}
+
+#[test]
+fn the_check_finds_bulk_answers_that_differ() {
+    struct Flawed(Unstructured<'static>, usize);
+    impl Mesh3d for Flawed {
+        fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+            self.0.first_element(element)
+        }
+        fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+            self.0.next_element(element)
+        }
+        fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+            Vec::new()
+        }
+        fn element_bound(&self) -> Option<usize> {
+            self.0.element_bound()
+        }
+        fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+            self.0.element(index, element)
+        }
+        fn bulk(&self) -> Option<&dyn Bulk> {
+            Some(self)
+        }
+    }
+    impl Bulk for Flawed {
+        fn vertex_bound(&self) -> usize {
+            self.0.vertex_bound() - usize::from(self.1 == 1)
+        }
+        fn points(&self, indices: &[usize], points: &mut [Point]) {
+            self.0.points(indices, points);
+            points[0][0] += f64::from(self.1 == 2);
+        }
+        fn vertex_indices(
+            &self,
+            elements: &[usize],
+            indices: &mut Vec<usize>,
+        ) -> Option<&dyn ElementDescription> {
+            let shape = self.0.vertex_indices(elements, indices);
+            indices.rotate_left(usize::from(self.1 == 3));
+            shape
+        }
+    }
+    let rules = |flaw| {
+        let report = check(&Flawed(Cube::new(Kind::Prisms, 2).mesh(), flaw));
+        Vec::from_iter(report.faults.iter().map(|fault| fault.rule))
+    };
+    assert_eq!(
+        [0, 1, 2, 3].map(rules),
+        [&[][..], &["bulk vertices"], &["bulk vertices"], &["bulk elements"]]
+    );
+}
