@@ -23,8 +23,9 @@ impl<'a> Extraction<'a> {
     pub fn boundary(&self) -> Surface {
         // A field's level is trimmed off face by face, exactly where the kernel crosses the face.
         let first = self.clips.iter().position(|clip| clip.channel().is_some());
+        let faces = self.outer_faces();
         in_pool(|| {
-            let surface = self.faces(&self.outer_faces(), first.map(|clip| &self.clips[clip]));
+            let surface = self.faces(&faces, first.map(|clip| &self.clips[clip]));
             self.trimmed(surface, first, self.mesh.dimension() == 3)
         })
     }
@@ -109,13 +110,18 @@ impl Method for Faces<'_> {
         _: &mut (),
         builder: &mut Builder,
     ) -> usize {
-        let mut rows = pack.solids::<N>().zip(faces).enumerate();
+        let (mut rows, is_mirrored) =
+            (pack.solids::<N>().zip(faces).enumerate(), pack.mirror_test::<N>());
         let refused = rows.position(|(row, ((indices, points), &(_, face)))| {
             if repeats(indices) {
                 return true;
             }
             let (vertices, mut ring) = (pack.reference.face(face), [0; N]);
-            let first = lowest(vertices, |vertex| indices[vertex] as u64);
+            let first = if vertices.len() > 3 {
+                lowest(vertices, |vertex| indices[vertex] as u64)
+            } else {
+                0
+            };
             builder.begin_item();
             for (number, &vertex) in
                 ring.iter_mut().zip(vertices[first..].iter().chain(&vertices[..first]))
@@ -129,11 +135,7 @@ impl Method for Faces<'_> {
                     points[vertex].into()
                 });
             }
-            builder.face(
-                &ring[..vertices.len()],
-                pack.elements[row],
-                pack.reference.is_mirrored(points),
-            );
+            builder.face(&ring[..vertices.len()], pack.elements[row], is_mirrored(points));
             false
         });
         refused.unwrap_or(faces.len())

@@ -12,8 +12,6 @@ use super::surface::Surface;
 use super::weld::{Part, spread};
 use crate::index::key::Key;
 
-const RECENT_BITS: u32 = 12;
-
 /// What a list of corners is.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
@@ -28,14 +26,18 @@ pub(super) struct Piece {
 }
 
 /// By some bits of a key, the last key and point that had them.
-pub(super) struct Recent(Box<[(Key, u32); 1 << RECENT_BITS]>);
+pub(super) struct Recent(Box<[(Key, u32)]>);
 
 impl Recent {
+    fn new(points: usize) -> Self {
+        Self(vec![(Key::MAX, 0); (2 * points).clamp(512, 4096)].into())
+    }
+
     /// The number of the point with this key, if that is known and at least `oldest`. Else `next`,
     /// which the key then has.
     #[inline(always)]
     pub fn number(&mut self, key: Key, oldest: u32, next: u32) -> u32 {
-        let entry = &mut self.0[(spread(key) >> (64 - RECENT_BITS)) as usize];
+        let entry = &mut self.0[(((spread(key) >> 32) * self.0.len() as u64) >> 32) as usize];
         let known = (entry.0 == key) & (entry.1 >= oldest);
         *entry = (key, std::hint::select_unpredictable(known, entry.1, next));
         entry.1
@@ -67,7 +69,7 @@ impl Builder {
         Self {
             surface: Surface::with_capacity(width, points, triangles),
             keys: Vec::with_capacity(if shared { points } else { 0 }),
-            recent: Recent(Box::new([(Key::MAX, 0); _])),
+            recent: Recent::new(points),
             of_item: (!shared).then(FxHashMap::default),
             ring: Vec::new(),
         }
@@ -98,7 +100,7 @@ impl Builder {
 
     /// The number of the point with this key. If it is new, `make` appends its carried numbers and
     /// gives its position.
-    #[inline]
+    #[inline(always)]
     pub fn point(&mut self, key: Key, make: impl FnOnce(&mut Vec<f64>) -> DVec3) -> u32 {
         let next = self.surface.points.len() as u32;
         let number = match &mut self.of_item {
@@ -111,23 +113,6 @@ impl Builder {
             self.keys.push(key);
         }
         number
-    }
-
-    /// Adds a triangle of a surface as it is, with its points' numbers as their keys and their
-    /// normals after their carried numbers.
-    #[inline]
-    pub fn copy(&mut self, from: &Surface, triangle: usize) {
-        let mut copy = |point: u32| {
-            self.point(point.into(), |values| {
-                from.append_row(point as usize, values);
-                from.point(point)
-            })
-        };
-        let [a, b, c] = from.triangles[triangle];
-        let corners = [copy(a), copy(b), copy(c)];
-        self.surface.triangles.push(corners);
-        self.surface.edges.push(from.edges[triangle]);
-        self.surface.elements.push(from.elements[triangle]);
     }
 
     /// Adds a whole face, by the numbers of its distinct points.

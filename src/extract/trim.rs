@@ -10,7 +10,7 @@ use super::cell::{Cell, Node};
 use super::level::Level;
 use super::plan::Plan;
 use super::refine::Wanted;
-use super::weld::{in_parts, weld};
+use super::weld::{Part, in_parts, weld};
 use super::{Extraction, Surface};
 
 impl Extraction<'_> {
@@ -66,24 +66,30 @@ impl Extraction<'_> {
         let g: Vec<f64> = (0..surface.points.len()).map(|point| level.g(function(point))).collect();
         let piece =
             |dimension, element| Piece { dimension, element, flipped: false, notched: false };
-        // Most triangles are far from a ball or a plane, and pass as they are.
-        let is_clear = |[a, b, c]: [u32; 3]| {
+        // Most triangles are far from a ball or a plane, and pass as they are or not at all.
+        let is_kept_whole = |[a, b, c]: [u32; 3]| {
             let reach = || {
                 surface.point(a).distance_squared(surface.point(b))
                     + surface.point(a).distance_squared(surface.point(c))
             };
             let dip = if plan.refinement.is_some() { reach() } else { 0.0 };
-            level.is_analytic() && [a, b, c].iter().all(|&point| g[point as usize] + dip < 0.0)
+            let g = [g[a as usize], g[b as usize], g[c as usize]];
+            let (kept, gone) = (g.iter().all(|g| g + dip < 0.0), g.iter().all(|g| g - dip > 0.0));
+            (level.is_analytic() && (kept || gone)).then_some(kept)
         };
-        let mut parts = in_parts(&Vec::from_iter(0..surface.triangles.len()), false, |numbers| {
+        let (mut whole, mut cut) = (Vec::with_capacity(surface.triangles.len()), Vec::new());
+        for (number, &triangle) in surface.triangles.iter().enumerate() {
+            match is_kept_whole(triangle) {
+                Some(true) => whole.push(number),
+                Some(false) => {}
+                None => cut.push(number),
+            }
+        }
+        let trim_each = |numbers: &[usize]| {
             let (mut cell, mut builder) =
                 (Cell::new(&plan), Builder::new(plan.width, true, [numbers.len(); 2]));
             for &number in numbers {
                 let triangle = surface.triangles[number];
-                if is_clear(triangle) {
-                    builder.copy(&surface, number);
-                    continue;
-                }
                 // In the plane itself and facing against it, the cap stands in for this triangle.
                 let faces_back = || {
                     let outward = level.outward(surface.point(triangle[0]));
@@ -105,7 +111,12 @@ impl Extraction<'_> {
                 }
             }
             builder.finish()
-        });
+        };
+        let (whole, mut parts) = rayon::join(
+            || copied(&surface, &whole, plan.width),
+            || in_parts(&cut, false, trim_each),
+        );
+        parts.insert(0, whole);
         let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, [0; 2]));
         for &segment in &surface.segments {
             cell.trim(&surface, &g, segment, 0, piece(1, 0), &mut builder);
@@ -126,6 +137,26 @@ impl Extraction<'_> {
         }
         Surface { columns: surface.columns, notes: surface.notes, ..kept }
     }
+}
+
+/// Some triangles of a surface as they are, with their points' numbers as keys and their normals
+/// after the carried numbers.
+fn copied(from: &Surface, triangles: &[usize], width: usize) -> Part {
+    let mut surface = Surface::with_capacity(width, from.points.len(), triangles.len());
+    surface.triangles.extend(triangles.iter().map(|&number| from.triangles[number]));
+    surface.edges.extend(triangles.iter().map(|&number| from.edges[number]));
+    surface.elements.extend(triangles.iter().map(|&number| from.elements[number]));
+    let (mut numbers, mut keys) =
+        (vec![0; from.points.len()], Vec::with_capacity(from.points.len()));
+    surface.triangles.as_flattened().iter().for_each(|&point| numbers[point as usize] = 1);
+    for (old, number) in numbers.iter_mut().enumerate().filter(|(_, is_used)| **is_used == 1) {
+        *number = keys.len() as u32;
+        keys.push(old as u64);
+        surface.points.push(from.points[old]);
+        from.append_row(old, &mut surface.values);
+    }
+    surface.renumber(|old| numbers[old as usize]);
+    Part { surface, keys, sums: Vec::new() }
 }
 
 impl Cell<'_, '_> {

@@ -5,6 +5,7 @@
 //! in place, and each block then collects its answers.
 
 use std::ops::Range;
+use std::slice::ChunksExact;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -159,11 +160,17 @@ fn deal<'a>(
     found.clear();
     for slots in parts(block) {
         if let Some(shape) = mesh.read_indices(slots.clone(), batch).filter(|_| !by_position) {
-            keys.clear();
-            keys.extend(batch.indices.iter().map(|&index| key::scramble(index as Key)));
-            let (reference, cells) = (shape.reference(), keys.chunks_exact(shape.node_count()));
-            let cells = slots.zip(cells).filter(|_| reference.dimension() == dimension);
-            cells.for_each(|(slot, keys)| list_faces(reference, keys, slot - first, found));
+            let reference = shape.reference();
+            if reference.dimension() == dimension {
+                keys.clear();
+                keys.extend(batch.indices.iter().map(|&index| key::scramble(index as Key)));
+                list_cells(
+                    reference,
+                    keys.chunks_exact(shape.node_count()),
+                    slots.start - first,
+                    found,
+                );
+            }
             continue;
         }
         mesh.each(slots, |element| {
@@ -199,6 +206,31 @@ fn deal<'a>(
     dealt
 }
 
+#[inline]
+fn entry(key: Key, within_block: usize, face: usize) -> Face {
+    [key as u32, (key >> 32) as u32, (within_block << 16 | face) as u32]
+}
+
+/// [`list_faces`] for consecutive cells of one shape.
+fn list_cells(reference: &Reference, cells: ChunksExact<Key>, first: usize, found: &mut Vec<Face>) {
+    // A tetrahedron's face is all of it but one vertex.
+    let opposite = (reference.dimension() == 3 && reference.vertex_count() == 4)
+        .then(|| [0, 1, 2, 3].map(|face| (6 - reference.face(face).iter().sum::<usize>()) % 4));
+    for (within_block, keys) in (first..).zip(cells) {
+        match (opposite, keys.first_chunk()) {
+            (Some(opposite), Some(own @ &[a, b, c, d]))
+                if (a != b) & (a != c) & (a != d) & (b != c) & (b != d) & (c != d) =>
+            {
+                let all = a.wrapping_add(b).wrapping_add(c).wrapping_add(d);
+                let without =
+                    |side: usize| entry(all.wrapping_sub(own[opposite[side]]), within_block, side);
+                found.extend_from_slice(&[without(0), without(1), without(2), without(3)]);
+            }
+            _ => list_faces(reference, keys, within_block, found),
+        }
+    }
+}
+
 /// Lists each face that has not collapsed. Its key is a sum over the keys of its distinct
 /// vertices, so that their order does not matter.
 #[inline]
@@ -217,7 +249,7 @@ fn list_faces(reference: &Reference, keys: &[Key], within_block: usize, found: &
             }
         };
         if distinct >= reference.dimension() {
-            found.push([sum as u32, (sum >> 32) as u32, (within_block << 16 | face) as u32]);
+            found.push(entry(sum, within_block, face));
         }
     }
 }

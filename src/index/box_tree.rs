@@ -6,6 +6,7 @@
 use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
+use super::sieve::ones;
 use crate::mesh::Bounds;
 
 const FAN_OUT: usize = 8;
@@ -40,8 +41,12 @@ impl Frame {
 }
 
 impl Cuboid {
-    fn holds(&self, other: &Self) -> bool {
-        (self.min.cmple(other.min) & other.max.cmple(self.max)).all()
+    /// The places of those of a node's children that hold this. All are tested before any jump.
+    #[inline]
+    fn held_by<'a>(&self, children: impl Iterator<Item = &'a Self>) -> impl Iterator<Item = usize> {
+        let holds = |child: &Self| (child.min.cmple(self.min) & self.max.cmple(child.max)).all();
+        let tests = children.take(FAN_OUT).map(holds).enumerate();
+        ones(tests.fold(0, |bits, (place, holds)| bits | u64::from(holds) << place))
     }
 
     fn around(cuboids: impl Iterator<Item = Self>) -> Self {
@@ -112,11 +117,11 @@ impl<T: Copy + Send + Sync> BoxTree<T> {
     ) -> Option<R> {
         let first = node * FAN_OUT;
         let Some(below) = height.checked_sub(1) else {
-            let items = self.items[first..].iter().take(FAN_OUT);
-            return items.filter(|item| item.0.holds(wanted)).find_map(|item| test(&item.1));
+            let items = &self.items[first..];
+            let mut holding = wanted.held_by(items.iter().map(|item| &item.0));
+            return holding.find_map(|child| test(&items[child].1));
         };
-        let children = (first..).zip(self.levels[below][first..].iter().take(FAN_OUT));
-        let mut holding = children.filter(|(_, cuboid)| cuboid.holds(wanted));
-        holding.find_map(|(child, _)| self.descend(below, child, wanted, test))
+        let mut holding = wanted.held_by(self.levels[below][first..].iter());
+        holding.find_map(|child| self.descend(below, first + child, wanted, test))
     }
 }

@@ -30,6 +30,16 @@ impl<'m> Indexed<'m> {
         Some(|slot, face| adjacency.across(slot, face))
     }
 
+    /// Brings the derived neighbours of some slots into the cache.
+    #[inline]
+    pub(crate) fn warm_neighbours(&self, slots: &[usize]) {
+        if let Some(adjacency) = self.adjacency() {
+            std::hint::black_box(
+                slots.iter().fold(0, |any, &slot| any | adjacency.first_entry(slot)),
+            );
+        }
+    }
+
     /// Derives adjacency now, as is needed before neighbours are asked for in parallel.
     pub(crate) fn prepare_to_walk(&self) {
         self.adjacency();

@@ -199,18 +199,18 @@ fn keep<I: Copy, C: Outcode>(
             8 => bits(cells, 8, code),
             _ => bits(cells, nodes, code),
         };
-        push_ones(bits, first, slots);
+        slots.extend(ones(bits).map(|place| first + place));
     }
 }
 
-/// Appends `first + i` for each bit `i` that is set.
+/// The places of the bits that are set, ascending.
 #[inline(always)]
-pub(super) fn push_ones(mut bits: u64, first: usize, slots: &mut Vec<usize>) {
-    slots.extend((0..bits.count_ones()).map(|_| {
+pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    (0..bits.count_ones()).map(move |_| {
         let lowest = bits.trailing_zeros();
         bits &= bits - 1;
-        first + lowest as usize
-    }));
+        lowest as usize
+    })
 }
 
 /// The code of every vertex. `encode` writes those of a batch's indices, and says whether it could.

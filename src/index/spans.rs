@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::batch::Batch;
 use super::cache::Lazy;
-use super::sieve::push_ones;
+use super::sieve::ones;
 use super::{Gauge, Indexed, Span};
 use crate::mesh::Element;
 use crate::simd::widest;
@@ -69,7 +69,7 @@ impl Run {
         let gather =
             |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
         let bits = hits.as_chunks().0.iter().rev().fold(0, |bits, bytes| bits << 8 | gather(bytes));
-        push_ones(bits, number * RUN, slots);
+        slots.extend(ones(bits).map(|place| number * RUN + place));
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) use seeds::plane_axes;
 use walk::{Spare, Walker};
 
 /// The most seeds whose particles move side by side.
-const GROUP: usize = 32;
+const GROUP: usize = 64;
 
 /// Which way to follow the field from each seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

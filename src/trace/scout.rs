@@ -45,7 +45,7 @@ impl Scouts {
             if slots.len() < 2 {
                 return;
             }
-            slots.iter().for_each(|&slot| _ = std::hint::black_box(across(slot, 0)));
+            mesh.warm_neighbours(slots);
             let Some(shape) = mesh.read_points(&slots[..], batch) else { return };
             vectors.at_indices(&batch.indices, &mut batch.values);
             let (reference, mut going) = (shape.reference(), 0);

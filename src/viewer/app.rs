@@ -110,7 +110,8 @@ impl App {
         }
         self.error = failure.map(|failure| failure.to_string()).or(self.error.take());
         log::debug!(
-            "frame in {took:.1?}, {}",
+            "frame in {took:.1?}, extracted in {:.1?}, {}",
+            self.reply.drawing.duration,
             if self.is_current() { "current" } else { "waiting" }
         );
     }
