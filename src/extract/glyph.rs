@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::level::Level;
 use super::{Extraction, Surface};
 use crate::index::{FieldError, Quantity};
-use crate::mesh::Point;
+use crate::mesh::{Bounds, Point};
 
 /// A vector at a point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,8 +28,10 @@ impl Surface {
     /// Each is projected onto the surface, and its value is the component along the normal. The
     /// spacing grows where it would give more than about a million.
     pub fn projected_arrows(&self, spacing: f64) -> Vec<Arrow> {
-        let spacing = spacing.max(1e-3 * self.area().sqrt());
-        if !spacing.is_normal() {
+        // A thin strip has next to no area, and may still hold a whole row of the lattice.
+        let length = Bounds::new(self.points.iter().copied()).diagonal();
+        let spacing = spacing.max(1e-3 * self.area().sqrt()).max(1e-6 * length);
+        if self.triangles.is_empty() || !spacing.is_normal() {
             return Vec::new();
         }
         let components = self.columns.first().map_or(0, |column| column.1.min(3));
@@ -69,13 +71,26 @@ fn lattice_points(corners: [DVec3; 3], normal: DVec3, spacing: f64) -> impl Iter
         corners.map(|p| DVec2::new(p[(axis + 1) % 3], p[(axis + 2) % 3]) / spacing - 0.5);
     let (low, high) = (a.min(b).min(c).ceil(), a.max(b).max(c).floor());
     let (u, v) = (b - a, c - a);
-    let rows = (low.y as i64..=high.y as i64)
-        .flat_map(move |y| (low.x as i64..=high.x as i64).map(move |x| (x, y)));
-    let weights = rows.map(move |(x, y)| {
-        let offset = DVec2::new(x as f64, y as f64) - a;
+    let weights = move |x: f64, y: f64| {
+        let offset = DVec2::new(x, y) - a;
         DVec2::new(offset.perp_dot(v), u.perp_dot(offset)) / u.perp_dot(v)
-    });
-    weights.filter(|w| w.min_element() >= -1e-9 && w.element_sum() <= 1.0 + 1e-9)
+    };
+    let margins = |w: DVec2| [w.x, w.y, 1.0 - w.element_sum()].map(|weight| weight + 1e-9);
+    let slopes = [v.y, -u.y, u.y - v.y].map(|slope| slope / u.perp_dot(v));
+    // Each row is tried only where it meets the triangle: a slanting sliver's box is nearly empty.
+    let row = move |y: i64| {
+        let (mut from, mut to) = (low.x, high.x);
+        for (margin, slope) in margins(weights(low.x, y as f64)).into_iter().zip(slopes) {
+            if slope > 0.0 {
+                from = from.max((low.x - margin / slope).floor());
+            } else if slope < 0.0 {
+                to = to.min((low.x - margin / slope).ceil());
+            }
+        }
+        (from as i64..=to as i64).map(move |x| weights(x as f64, y as f64))
+    };
+    let rows = (low.y as i64..=high.y as i64).take_while(move |_| u.perp_dot(v) != 0.0);
+    rows.flat_map(row).filter(move |&w| margins(w).iter().all(|&margin| margin >= 0.0))
 }
 
 impl Extraction<'_> {
