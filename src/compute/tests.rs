@@ -10,8 +10,9 @@ use crate::gpu::{Backend, Gpu, Options};
 use crate::grid::{ArrayField, Unstructured};
 use crate::index::{Indexed, key};
 use crate::mesh::{ElementDescription, sides};
-use crate::scene::Clip;
+use crate::scene::{Clip, Compute};
 use crate::shape::Hexahedron;
+use crate::stage::{Engine, Work};
 use crate::trace::{Direction, Settings, Stop, Tracer};
 
 const N: u32 = 6;
@@ -141,9 +142,9 @@ fn trace_ends_match_the_cpu() {
             ..Settings::default()
         };
         let cpu = Tracer::new("flow", settings).streamlines(mesh, &seeds).unwrap();
-        for (gpu, cpu) in
-            device.trace_ends(mesh, &"flow".into(), &seeds, &settings).unwrap().iter().zip(&cpu)
-        {
+        let gpu = device.trace_ends(mesh, &"flow".into(), &seeds, &settings).unwrap();
+        assert_eq!([gpu.len(), cpu.len()], [seeds.len(); 2]);
+        for (gpu, cpu) in gpu.iter().zip(&cpu) {
             assert_eq!((gpu.backward_stop, gpu.stop), (cpu.backward_stop, cpu.stop));
             let apart = |a: [f64; 3], b: [f64; 3]| DVec3::from(a).distance(b.into());
             assert!(
@@ -181,4 +182,29 @@ fn a_drag_uploads_nothing_and_reuses_its_buffers() {
         ]
     };
     assert_eq!(drag(0.5), drag(0.49));
+}
+
+#[test]
+fn auto_leaves_the_work_to_the_cpu_on_a_software_adapter_and_says_why() {
+    let (cube, noise) = (cube(4), "noise".into());
+    let (mesh, work) = (Indexed::new(&cube), Work::Levels(&noise, &[0.5]));
+    for backend in [Backend::Vulkan, Backend::OpenGl] {
+        let gpu = Gpu::headless(&Options { backend: Some(backend), buffer_limit: None }).unwrap();
+        let automatic = match gpu.is_software() {
+            true => "CPU: the adapter is software",
+            false => "GPU: the adapter is hardware",
+        };
+        let mut engine = Engine::on(&gpu);
+        for (wish, verdict) in [
+            (Compute::Auto, automatic),
+            (Compute::Cpu, "CPU: as asked"),
+            (Compute::Gpu, "GPU: as asked"),
+        ] {
+            let offer = engine.offer(&mesh, work, None, wish, 1e-3).unwrap();
+            assert_eq!(offer.verdict, verdict);
+            assert_eq!(offer.geometry.is_some(), verdict.starts_with("GPU"));
+        }
+        let name = gpu.device.adapter_info().name;
+        assert!(gpu.is_software() || !name.contains("llvmpipe"), "{name} is software");
+    }
 }

@@ -194,19 +194,25 @@ fn moving_vertices_replace_buffers_and_rebuild_no_pipeline() {
         layers: vec![crate::scene::Layer::new(crate::scene::Content::surface())],
         ..Scene::default()
     };
+    let mut frames = Vec::new();
     for step in 1..5 {
         let grid = Structured::uniform([3; 3], [0.0; 3], [1.0, 1.0, f64::from(step)]).unwrap();
 
         let drawing = stage.update(Subject::of(&Indexed::new(&grid)), &scene);
         let lens = Lens::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0));
-        renderer.render(
-            &Shot { scene: &scene, drawing: &drawing, lens, pixels_per_point: 1.0, phase: 0.0 },
-            [0; 2],
-            [32; 2],
-        );
+        let shot =
+            Shot { scene: &scene, drawing: &drawing, lens, pixels_per_point: 1.0, phase: 0.0 };
+        renderer.render(&shot, [0; 2], [32; 2]);
         assert_eq!(
             (renderer.pipelines.count(), renderer.uploads.len(), renderer.slots.len()),
             (1, 1, 1)
         );
+        let vertices = renderer.uploads[0].2.triangles[0].vertices.clone();
+        let draws = renderer.prepare(&shot, Model::of(drawing.bounds));
+        frames.push((vertices, draws[0].pipeline.clone()));
+    }
+    for pair in frames.windows(2) {
+        assert_ne!(pair[0].0, pair[1].0);
+        assert_eq!(pair[0].1, pair[1].1);
     }
 }

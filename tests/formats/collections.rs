@@ -28,7 +28,7 @@ fn cone(base: f64, tip: f64, name: &str, [below, above]: [i32; 2]) -> String {
     vtu(&format!("0 0 {base} 1 0 {base} 0 1 {base} 0 0 {tip}"), "0 1 2 3", "4", "10", &data)
 }
 
-fn collection(kind: &str, members: &[(f64, &str)]) -> String {
+pub fn collection(kind: &str, members: &[(f64, &str)]) -> String {
     let entry =
         |(time, file): &(f64, &str)| format!(r#"<DataSet timestep="{time}" file="{file}"/>"#);
     format!(
@@ -59,6 +59,18 @@ fn pieces_join_without_inner_walls_or_doubled_ghosts() {
         );
     }
     assert_eq!(read(fixture("tiles.pvti")).boundary_names().len(), 6, "tiles stay structured");
+}
+
+#[test]
+fn the_pieces_of_one_file_are_joined_too() {
+    let [upper, lower] = [(6., 24), (-12., -48)].map(|(tip, value)| cone(0., tip, "f", [0, value]));
+    let piece = &lower[lower.find("<Piece").unwrap()..lower.find("</UnstructuredGrid>").unwrap()];
+    let empty = r#"<Piece NumberOfPoints="0" NumberOfCells="0"/>"#;
+    let file = upper.replace("</Piece>", &format!("</Piece>{empty}{piece}"));
+    let mesh = read(Folder::new().file("two.vtu", file));
+    assert_size(&*mesh, 3, 2, 3.0);
+    assert_field(&*mesh, "f", |[.., z]| [4.0 * z]);
+    assert_eq!(open_faces(&*mesh), 6);
 }
 
 #[test]

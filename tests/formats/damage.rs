@@ -5,11 +5,13 @@ use std::sync::LazyLock;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use crate::collections::vtu;
+use crate::collections::{collection, vtu};
 use crate::vtk::legacy;
 use crate::*;
 
 const CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 1";
+const NODE: &str = "4 3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n";
+const ELE: &str = "2 4 1\n1 1 2 3 4 7\n2 1 3 2 4 8\n";
 
 /// A file for every reader, in each of its encodings.
 static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
@@ -32,15 +34,47 @@ static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
         [0, 20, 94].map(|bits| ("a.xyz".into(), plot3d::Layout::numbered(bits).files()[0].clone())),
     );
     samples.push(("a.tas".into(), plain::tas(false, 4, true)));
-    samples.push(("a.ele".into(), b"2 4 1\n1 1 2 3 4 7\n2 1 3 2 4 8\n".into()));
+    samples.extend(["pieces.pvtu", "tiles.pvti"].map(|name| load(&fixture(name))));
+    samples.extend(
+        [0, 17]
+            .map(|bits| (format!("{bits}.q"), plot3d::Layout::numbered(bits).files()[1].clone())),
+    );
+    let members = [(0.0, "pieces_0.vtu"), (0.0, "pieces_1.vtu")];
+    let corners = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 1.]];
+    let typed = [
+        ("a.ele", ELE.into()),
+        ("a.node", NODE.into()),
+        ("a.vtm", collection("vtkMultiBlockDataSet", &members)),
+        ("a.pvd", collection("Collection", &members)),
+        ("b.stp", step::part_52("TETRAHEDRON", "LINEAR", &corners, 0)),
+    ];
+    samples.extend(typed.map(|(name, text)| (name.into(), text.into())));
     samples
 });
 
-/// Reads a file, and uses whatever mesh comes of it. Returns its number of elements.
-fn survive(folder: &Folder, name: &str, bytes: &[u8]) -> Option<usize> {
-    folder.file("a.node", "4 3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n");
-    match try_read(&folder.file(name, bytes)) {
-        Ok((mesh, _)) => Some(describe(&*mesh).len()),
+/// Reads a file, and uses whatever mesh comes of it. Returns its number of elements, and the
+/// warnings.
+fn survive(folder: &Folder, name: &str, bytes: &[u8]) -> Option<(usize, Vec<String>)> {
+    // The files that it refers to are whole.
+    let (mut path, mut options) = (folder.path(name), Options::default());
+    match name.rsplit_once('.').unwrap() {
+        (_, "ele") => drop(folder.file("a.node", NODE)),
+        (_, "node") => drop(folder.file("a.ele", ELE)),
+        (_, "pvtu" | "pvti" | "vtm" | "pvd") => {
+            for part in ["pieces_0.vtu", "pieces_1.vtu", "tiles_0.vti", "tiles_1.vti"] {
+                folder.file(part, std::fs::read(fixture(part)).unwrap());
+            }
+        }
+        (bits, "q") => {
+            let [grid, _] = plot3d::Layout::numbered(bits.parse().unwrap()).files();
+            options.solution = Some(std::mem::replace(&mut path, folder.file("grid.xyz", grid)));
+        }
+        _ => {}
+    }
+    folder.file(name, bytes);
+    match io::open(path, &options).and_then(|source| Ok((source.mesh(0)?, source.take_warnings())))
+    {
+        Ok((mesh, warnings)) => Some((describe(&*mesh).len(), warnings)),
         Err(error) => {
             assert!(error.path().is_some(), "{error}");
             None
@@ -52,15 +86,21 @@ fn survive(folder: &Folder, name: &str, bytes: &[u8]) -> Option<usize> {
 fn a_file_that_is_cut_off_never_passes_for_a_smaller_mesh() {
     let folder = Folder::new();
     for (name, bytes) in &*SAMPLES {
-        let whole = survive(&folder, name, bytes).expect(name);
-        for length in (0..bytes.len()).step_by(bytes.len() / 60 + 1) {
-            let count = survive(&folder, name, &bytes[..length]);
-            // These formats have no count of their sections, so they may end after any of them.
-            let between_sections = ["surface.vtk", "cube.mesh", "a.mesh"].contains(&name.as_str());
-            assert!(
-                count.is_none_or(|count| count == whole || between_sections),
-                "{name} cut to {length}"
-            );
+        let (whole, _) = survive(&folder, name, bytes).expect(name);
+        // These have no count of their sections. Medit's missing End is always warned of. VTK has
+        // no such word, so it may end between two sections, or before any cell with a warning.
+        let (warning, sections): (_, &[&str]) = match name.as_str() {
+            "surface.vtk" => (Some("without any cell"), &["LINES", "POLYGONS", "TRIANGLE_STRIPS"]),
+            "cube.mesh" | "a.mesh" => (Some("may be cut off"), &[]),
+            _ => (None, &[]),
+        };
+        let step = if warning.is_some() { 1 } else { bytes.len() / 60 + 1 };
+        for length in (0..bytes.len()).step_by(step) {
+            let Some((count, said)) = survive(&folder, name, &bytes[..length]) else { continue };
+            let rest = bytes[length..].trim_ascii_start();
+            let between_sections = sections.iter().any(|word| rest.starts_with(word.as_bytes()));
+            let warned = warning.is_some_and(|part| said.iter().any(|line| line.contains(part)));
+            assert!(count == whole || between_sections || warned, "{name} cut to {length}");
         }
     }
 }

@@ -33,7 +33,7 @@ END-ISO-10303-21;
 ";
 
 /// A mesh of one cell with these points, and `unset` further nodes.
-fn part_52(shape: &str, order: &str, points: &[Point], unset: usize) -> String {
+pub fn part_52(shape: &str, order: &str, points: &[Point], unset: usize) -> String {
     let vertex = |(n, [x, y, z]): (usize, &Point)| {
         format!(
             "#1{n:02}=VERTEX_POINT('',#2{n:02});#2{n:02}=CARTESIAN_POINT('',({x:?},{y:?},{z:?}));\n"

@@ -182,6 +182,38 @@ fn polyhedra_are_repaired_or_counted_like_unsupported_cells() {
 }
 
 #[test]
+fn a_hexagonal_prism_is_read() {
+    let layer = |z| format!("1 0 {z} 2 0 {z} 3 1 {z} 2 2 {z} 1 2 {z} 0 1 {z} ");
+    let (points, nodes) = (layer(0) + &layer(3), "0 1 2 3 4 5 6 7 8 9 10 11");
+    let body = format!("POINTS 12 int {points} CELLS 1 13 12 {nodes} CELL_TYPES 1 16");
+    let files = [
+        ("a.vtk", legacy("UNSTRUCTURED_GRID", &body)),
+        ("a.vtu", collections::vtu(&points, nodes, "12", "16", "")),
+    ];
+    for (name, text) in files {
+        let mesh = read(Folder::new().file(name, text));
+        assert_size(&*mesh, 3, 1, 12.0);
+        assert!(open_faces(&*mesh) == 8 && check(&*mesh).is_ok());
+    }
+}
+
+#[test]
+fn polyhedra_are_read_from_faces_and_face_offsets() {
+    // Two pyramids on one square, and between them in the list a tetrahedron, which has no faces.
+    let points = "0 0 0 1 0 0 1 1 0 0 1 0 0 0 3 0 0 -6 -2 0 0";
+    let faces = r#"<DataArray type="Int64" Name="faces">
+        5  4 0 3 2 1  3 0 1 4  3 1 2 4  3 2 3 4  3 3 0 4
+        5  4 0 1 2 3  3 1 0 5  3 2 1 5  3 3 2 5  3 0 3 5</DataArray>
+        <DataArray type="Int64" Name="faceoffsets">22 -1 44</DataArray></Cells>"#;
+    let file = collections::vtu(points, "0 1 2 3 4 0 3 6 4 5 3 2 1 0", "5 9 14", "42 10 42", "");
+    let (mesh, warnings) =
+        try_read(&Folder::new().file("a.vtu", file.replace("</Cells>", faces))).unwrap();
+    assert_size(&*mesh, 3, 3, 4.0);
+    assert_near(elements(&*mesh)[2].measure(), 2.0);
+    assert_eq!((open_faces(&*mesh), warnings.len()), (10, 0));
+}
+
+#[test]
 fn polyhedra_of_one_form_share_a_description() {
     let points = "POINTS 5 float\n0 0 0 1 0 0 1 1 0 0 1 0 0 0 1";
     let cells = "22 5 4 0 3 2 1 3 0 1 4 3 1 2 4 3 2 3 4 3 3 0 4\n22 5 3 4 2 1 3 0 4 3 4 1 2 3 0 3 1 4 0 3 3 4 2";

@@ -1,7 +1,9 @@
 //! What is written reads back the same, and what is lost is said.
 
 use proptest::prelude::*;
+use vinea::extract::{Clip, Extraction};
 use vinea::grid::{ArrayField, Role, Structured, Subset, Unstructured};
+use vinea::index::Indexed;
 use vinea::shape::{Polytope, Tetrahedron};
 
 use crate::*;
@@ -35,6 +37,8 @@ fn curved_elements_keep_their_form_in_the_nearest_vtk_cell() {
     for sample in ["curved.vtu", "complete-2.msh", "complete-5.msh", "serendipity-3.msh"] {
         let mesh = read(fixture(sample));
         let (copy, notes) = round_trip(&*mesh, "a.vtk");
+        assert_eq!(elements(&*copy).len(), elements(&*mesh).len(), "{sample}");
+        assert!(!elements(&*copy).is_empty());
         for (before, after) in elements(&*mesh).iter().zip(elements(&*copy)) {
             assert_straight(&after);
             assert_near(after.measure(), before.measure());
@@ -129,6 +133,47 @@ proptest! {
         for file in ["a.vtu", "a.vtk"] {
             let (copy, notes) = round_trip(&mesh, file);
             prop_assert_eq!((describe(&*copy), notes.len()), (describe(&mesh), 0));
+        }
+    }
+
+    #[test]
+    fn any_solids_survive_step(
+        points in prop::collection::vec(prop::array::uniform3(-1.0..1.0f64), 8),
+        exponent in -12..12,
+        cells in prop::collection::vec(
+            (prop::sample::select(&[4usize, 5, 6, 8]), Just(Vec::from_iter(0..8u32)).prop_shuffle()),
+            1..12,
+        ),
+    ) {
+        let points = Vec::from_iter(points.iter().map(|p| p.map(|x| x * 10f64.powi(exponent))));
+        let ends = cells.iter().scan(0, |end, (n, _)| { *end += *n as u32; Some(*end) });
+        let nodes = Vec::from_iter(cells.iter().flat_map(|(n, nodes)| nodes[..*n].to_vec()));
+        let mesh = Unstructured::solids(points, Vec::from_iter([0].into_iter().chain(ends)), nodes).unwrap();
+        let (copy, notes) = round_trip(&mesh, "a.stp");
+        prop_assert_eq!((describe(&*copy), notes.len()), (describe(&mesh), 0));
+    }
+
+    #[test]
+    fn any_cut_survives_poly_data(
+        name in "[!-~é流][ -~é流]{0,12}",
+        values in prop::collection::vec(-1e30..1e30, 54),
+        normal in prop::array::uniform3(0.2..2.0),
+        share in 0.05..0.95,
+    ) {
+        let grid = Structured::uniform([3; 3], [0.0; 3], [0.5; 3]).unwrap()
+            .with_array(ArrayField::on_vertices(&name, 2, values)).unwrap();
+        let (mesh, folder) = (Indexed::new(&grid), Folder::new());
+        let plane = Clip::plane(normal, share * normal.iter().sum::<f64>());
+        let cut = Extraction::new(&mesh).carrying(name.as_str()).unwrap().slice(&plane).unwrap();
+        prop_assert!(!cut.is_empty() && io::write_surface(folder.path("a.vtp"), &cut).unwrap().is_empty());
+        let copy = read(folder.path("a.vtp"));
+        let (carried, triangles) = (field(&*copy, &name), elements(&*copy));
+        prop_assert_eq!(triangles.len(), cut.triangles().len());
+        for (element, triangle) in triangles.iter().zip(cut.triangles()) {
+            for (node, point) in triangle.map(|point| point as usize).into_iter().enumerate() {
+                prop_assert_eq!(element.points()[node], cut.points()[point]);
+                prop_assert_eq!(at_node(&*carried, element, node), cut.values(point));
+            }
         }
     }
 

@@ -20,7 +20,7 @@ use crate::surfaces::{assert_closed, distance, dot, enclosed, volume};
 use crate::tracing::{helix, swirl, trace};
 
 /// The same elements raised to an order and moved by `map`, with a field `f` at their nodes.
-fn raised<const N: usize>(
+pub fn raised<const N: usize>(
     linear: &dyn Mesh3d,
     order: u32,
     map: impl Fn(Point) -> Point,
@@ -162,6 +162,49 @@ fn high_orders_on_bent_meshes_of_every_shape_have_no_cracks() {
 }
 
 #[test]
+fn curved_elements_of_every_shape_show_their_true_edges_and_range() {
+    let drawn = |mesh: &Indexed| -> (f64, usize) {
+        let boundary = Extraction::new(mesh).coloured_by("f").unwrap().boundary();
+        let length = |side: [u32; 2]| {
+            let [a, b] = side.map(|point| boundary.points()[point as usize]);
+            distance(a, b)
+        };
+        (boundary.element_edges().map(length).sum(), boundary.triangles().len())
+    };
+    // Its least value is 0, but at the nodes of order two it is above 0.03.
+    let bowl = |p| [distance(p, [0.37, 0.62, 0.13]).powi(2)];
+    for (kind, order) in KINDS.into_iter().flat_map(|kind| [(kind, 2), (kind, 3)]) {
+        let linear = Cube::new(kind, 2).with(bowl);
+        let curved = raised(&linear, order, |p| p, bowl);
+        let mesh = Indexed::new(&curved);
+        let (found, straight) = (drawn(&mesh), drawn(&Indexed::new(&linear)));
+        assert!(found.1 > straight.1, "{kind:?} of order {order} are not refined");
+        assert_near(found.0, straight.0, 1e-12);
+        let [low, high] = mesh.range("f").unwrap().unwrap();
+        assert!((-1e-9..0.02).contains(&low), "{kind:?} of order {order}: {low}");
+        assert_near(high, bowl([1.0, 0.0, 1.0])[0], 1e-9);
+    }
+}
+
+#[test]
+fn traces_end_on_the_boundary_of_curved_and_polyhedral_meshes() {
+    let dome = |[x, y, z]: Point| [x, y, z + 0.4 * x * (1.0 - x)];
+    for cube in KINDS.map(|kind| Cube::new(kind, 2)) {
+        let rising = raised(&cube.mesh(), 2, dome, |_| [0.0, 0.0, 1.0]);
+        let cases = [
+            (rising, [0.3, 0.6, 0.5], dome([0.3, 0.6, 1.0])),
+            (cube.warped().polyhedra(swirl), helix(0.0), helix(18.0)),
+        ];
+        for (mesh, seed, end) in cases {
+            let traced = trace(&mesh, seed, |s| s.time = Some(100.0));
+            assert_eq!(traced.stop, Stop::Boundary);
+            assert_near(traced.end()[2], end[2], 1e-8);
+            assert!(distance(traced.end(), end) < 1e-5, "{:?}", traced.end());
+        }
+    }
+}
+
+#[test]
 fn linear_meshes_are_not_refined() {
     let cube = Cube::new(Kind::Hexahedra, 3).warped().with(|p| [p[0] * p[1]]);
     let mesh = Indexed::new(&cube);
@@ -224,6 +267,24 @@ fn jumps_stay_unless_they_are_averaged() {
     assert_eq!(at_the_joint("f".into()), [1.0, 1.0, 11.0, 11.0]);
     assert_eq!(at_the_joint(Quantity::new("f").averaged()), [6.0, 6.0]);
     assert!(Extraction::new(&mesh).level("f", &[5.0]).unwrap().is_empty());
+
+    for kind in KINDS {
+        let cube = Cube::new(kind, 2).mesh().with_field(Jumping);
+        let mesh = Indexed::new(&cube);
+        let half = clipped(&mesh, [Clip::plane([0.0, 0.0, 1.0], 0.4)]).carrying("f").unwrap();
+        for surface in [half.cut(), half.boundary()] {
+            assert!(surface.area() > 0.99);
+            for (triangle, element) in surface.triangles().iter().zip(surface.elements()) {
+                for point in triangle.map(|point| point as usize) {
+                    let jump = surface.values(point)[0] - surface.points()[point][0];
+                    assert_near(jump, 10.0 * (element % 2) as f64, 1e-13);
+                }
+            }
+        }
+        let level = |values: &[f64]| Extraction::new(&mesh).level("f", values).unwrap();
+        assert!(level(&[5.0]).is_empty());
+        assert_near(level(&[0.3, 10.3]).area(), 1.0, 1e-12);
+    }
 }
 
 /// Eight hexahedra, of which one is replaced by `n`³ small cubes of some kind, with points of their own.
@@ -241,7 +302,9 @@ fn refined(kind: Kind, n: u32) -> Cube {
 fn hanging_faces_are_not_boundary_and_traces_pass() {
     for (kind, n) in KINDS.into_iter().flat_map(|kind| [(kind, 2), (kind, 3)]) {
         let cube = refined(kind, n).with(swirl);
-        assert_near(Extraction::new(&Indexed::new(&cube)).boundary().area(), 6.0, 1e-12);
+        let boundary = Extraction::new(&Indexed::new(&cube)).boundary();
+        assert_near(boundary.area(), 6.0, 1e-12);
+        assert_near(boundary.outline().length(), 12.0, 1e-12);
         let traced = trace(&cube, helix(0.0), |s| s.time = Some(2.0 * TAU));
         assert!(traced.stop == Stop::Time && distance(traced.end(), helix(2.0 * TAU)) < 1e-6);
     }
@@ -257,6 +320,42 @@ fn hanging_faces_are_not_boundary_and_traces_pass() {
         mesh.neighbour(&coarse, 5, Neighbour::Exact([0.45, 0.1, 0.4]), &mut found)
             && found.index() == 12
     );
+}
+
+#[test]
+fn hanging_nodes_in_a_flat_mesh_are_not_boundary_either() {
+    // Three squares of side ½, and four of side ¼ in place of the fourth.
+    let coarse = [[2, 0], [0, 2], [2, 2]].map(|corner| (corner, 2));
+    let fine = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|corner| (corner, 1));
+    let squares = coarse.into_iter().chain(fine).map(|([i, j], side): ([u32; 2], u32)| {
+        [0, side, 6 * side, 5 * side].map(|step| i + 5 * j + step)
+    });
+    let points = Vec::from_iter((0..25).map(|i| [i % 5, i / 5, 0].map(|k| f64::from(k) / 4.0)));
+    let flow = Vec::from_iter(points.iter().flat_map(|p| [0.5 - p[1], p[0] - 0.5]));
+    let triangles = Vec::from_iter(squares.clone().flat_map(|[a, b, c, d]| [a, b, c, a, c, d]));
+    let meshes = [
+        Unstructured::uniform(
+            &points,
+            vinea::shape::Quadrilateral,
+            Vec::from_iter(squares.flatten()),
+        ),
+        Unstructured::uniform(&points, Triangle, triangles),
+    ];
+    for square in meshes {
+        let square = square.unwrap().with_array(ArrayField::on_vertices("f", 2, &flow)).unwrap();
+        let traced = trace(&square, [0.85, 0.5, 0.0], |s| s.time = Some(TAU));
+        assert!(traced.stop == Stop::Time && distance(traced.end(), [0.85, 0.5, 0.0]) < 1e-6);
+        let (mesh, mut open) = (Indexed::new(&square), 0.0);
+        for element in (0..mesh.element_count()).map(|index| mesh.element(index).unwrap()) {
+            for (face, ends) in element.reference().faces().enumerate() {
+                if !mesh.neighbour(&element, face, Neighbour::First, &mut Element::new()) {
+                    open += distance(element.points()[ends[0]], element.points()[ends[1]]);
+                }
+            }
+        }
+        assert_near(open, 4.0, 1e-14);
+        assert_near(Extraction::new(&mesh).boundary().outline().length(), 4.0, 1e-14);
+    }
 }
 
 #[test]

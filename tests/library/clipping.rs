@@ -8,6 +8,7 @@ use vinea::grid::{ArrayField, Role, Structured, Subset};
 use vinea::index::{Indexed, Quantity};
 use vinea::{Element, Point};
 
+use crate::arbitrary::raised;
 use crate::meshes::{Cube, KINDS, Kind};
 use crate::surfaces::{assert_closed, distance, dot, enclosed, volume};
 use crate::{assert_near, seeded};
@@ -67,8 +68,8 @@ fn the_boundary_is_closed_and_faces_outwards_whichever_way_elements_are_numbered
 #[test]
 fn a_plane_on_element_faces_draws_each_once_however_the_mesh_is_turned() {
     let turn = |[x, y, z]: Point| [0.6 * x - 0.8 * y, 0.8 * x + 0.6 * y, z];
-    for kind in KINDS {
-        let cube = Cube::new(kind, 3).moved(turn).mesh();
+    let cubes = KINDS.map(|kind| Cube::new(kind, 3).moved(turn));
+    for cube in cubes.iter().flat_map(|cube| [cube.mesh(), cube.polyhedra(|p| p)]) {
         let mesh = Indexed::new(&cube);
         let plane = |d| Clip::plane([0.6, 0.8, 0.0], d);
         for (clip, outer) in
@@ -83,6 +84,52 @@ fn a_plane_on_element_faces_draws_each_once_however_the_mesh_is_turned() {
             let half = clipped(&mesh, [plane(d)]);
             assert_near(half.cut().area() + half.boundary().area(), total, 1e-13);
         }
+    }
+}
+
+#[test]
+fn a_slice_on_the_outer_boundary_shows_that_face_from_either_side() {
+    let check = |cube: &dyn vinea::Mesh3d| {
+        let mesh = Indexed::new(cube);
+        for (x, area) in [(0.0, 1.0), (1.0, 1.0), (1.001, 0.0)] {
+            for sign in [1.0, -1.0] {
+                let slice = Extraction::new(&mesh).slice(&Clip::plane([sign, 0., 0.], sign * x));
+                assert_near(slice.unwrap().area(), area, 1e-13);
+            }
+        }
+    };
+    check(&Structured::uniform([3; 3], [0.0; 3], [0.5; 3]).unwrap());
+    for cube in KINDS.map(|kind| Cube::new(kind, 2)) {
+        check(&cube.mesh());
+        check(&cube.polyhedra(|p| p));
+        check(&raised(&cube.mesh(), 2, |p| p, |p| p));
+    }
+}
+
+#[test]
+fn a_mesh_of_one_to_four_elements_is_the_sum_of_them() {
+    let (normal, d) = ([1.0, -0.3, 0.2], 0.27);
+    let measures = |cube: &Cube| {
+        let cube = cube.with(|p| [dot(normal, p)]);
+        let mesh = Indexed::new(&cube);
+        let (all, part) = (Extraction::new(&mesh), clipped(&mesh, [Clip::plane(normal, d)]));
+        assert_near(enclosed(&[&all.boundary()], 1e-12), mesh.measure(), 1e-13);
+        assert_near(all.level("f", &[d]).unwrap().area(), part.cut().area(), 1e-13);
+        let shrunken = volume(&[&all.shrunken(0.5, Selection::All)], [0.0; 3]);
+        [shrunken, part.cut().area(), enclosed(&[&part.cut(), &part.boundary()], 1e-11)]
+    };
+    let shapes = KINDS.into_iter().zip([6.0, 6.0, 2.0, 1.0]);
+    for (kind, in_a_cube) in shapes {
+        let (whole, mut sums) = (Cube::new(kind, 2), [0.0; 3]);
+        let only = |cells: &[Vec<u32>]| Cube { cells: cells.into(), ..whole.clone() };
+        for count in 1..=4 {
+            let last = measures(&only(&whole.cells[count - 1..count]));
+            assert_near(last[0], 1.0 / 64.0 / in_a_cube, 1e-13);
+            sums = [0, 1, 2].map(|k| sums[k] + last[k]);
+            let found = measures(&only(&whole.cells[..count]));
+            (0..3).for_each(|k| assert_near(found[k], sums[k], 1e-12));
+        }
+        assert!(sums[1] > 0.0, "the plane misses the {kind:?}");
     }
 }
 
@@ -108,11 +155,18 @@ fn tolerances_are_relative_to_the_mesh() {
     for (offset, scale) in [(1e7, [1.0; 3]), (0.0, [1e-6; 3]), (0.0, [1e4, 1e4, 1.0])] {
         for kind in KINDS {
             let place = |p: Point| [0, 1, 2].map(|k| offset + scale[k] * p[k]);
-            let cube = Cube::new(kind, 3).warped().moved(place).mesh();
-            let mesh = Indexed::new(&cube);
-            let cut = clipped(&mesh, [Clip::plane([0., 0., 1.], place([0.4; 3])[2])]).cut();
-            assert_near(cut.area(), scale[0] * scale[1], 1e-8);
-            assert!(mesh.locate(place([0.31, 0.77, 0.5])).is_some());
+            let straight = Cube::new(kind, 3).warped().moved(place).with(|p| [p[2]]);
+            // A shear within each layer leaves the area of a horizontal cut as it is.
+            let shear = |[x, y, z]: Point| place([x + 0.3 * z * (1.0 - z), y, z]);
+            let curved = raised(&Cube::new(kind, 2).mesh(), 2, shear, |p| [p[2]]);
+            for (cube, tolerance) in [(straight, 1e-8), (curved, 1e-3)] {
+                let (mesh, height) = (Indexed::new(&cube), place([0.4; 3])[2]);
+                let cut = clipped(&mesh, [Clip::plane([0., 0., 1.], height)]).cut();
+                assert_near(cut.area(), scale[0] * scale[1], tolerance);
+                let level = Extraction::new(&mesh).level("f", &[height]).unwrap();
+                assert_near(level.area(), scale[0] * scale[1], tolerance);
+                assert!(mesh.locate(place([0.31, 0.77, 0.5])).is_some());
+            }
             // By Archimedes, a sphere's area between parallel planes goes with their distance.
             let layered = Cube::new(kind, 3).moved(place).mesh();
             let mesh = Indexed::new(&layered);
@@ -228,6 +282,24 @@ fn a_cut_shows_fields_sizes_edges_and_projected_vectors() {
         assert!(distance(arrow.vector, [-arrow.point[1], arrow.point[0], 0.0]) < 1e-14);
         assert_near(arrow.value, 2.0, 1e-14);
     }
+}
+
+#[test]
+fn projected_arrows_are_bounded_in_number_whatever_the_spacing() {
+    // The strip runs diagonally, so the box around it holds far more lattice points than it does.
+    let strip = |[x, y, z]: Point| [x, x + 1e-6 * y, z];
+    let square: fn(Point) -> Point = |p| p;
+    for (place, spacings) in [(square, &[0.0, f64::NAN, 1e-300][..]), (strip, &[0.0])] {
+        let cube = Cube::new(Kind::Hexahedra, 1).moved(place).with(|p| p);
+        let mesh = Indexed::new(&cube);
+        let cut = clipped(&mesh, [Clip::plane([0., 0., 1.], 0.4)]).carrying("f").unwrap().cut();
+        for &spacing in spacings {
+            let count = cut.projected_arrows(spacing).len();
+            assert!((100_000..=1_100_000).contains(&count), "{count} at {spacing}");
+        }
+        assert!(cut.projected_arrows(f64::INFINITY).is_empty());
+    }
+    assert!(vinea::extract::Surface::default().projected_arrows(0.0).is_empty());
 }
 
 #[test]

@@ -4,10 +4,12 @@ use std::f64::consts::PI;
 
 use proptest::prelude::*;
 use vinea::Point;
-use vinea::extract::{Clip, Extraction, Note, Surface};
+use vinea::extract::{Accuracy, Clip, Extraction, Note, Surface};
 use vinea::grid::{ArrayField, Structured};
 use vinea::index::{Indexed, Quantity};
+use vinea::mesh::for_each_element;
 
+use crate::arbitrary::raised;
 use crate::clipping::clipped;
 use crate::meshes::{Cube, KINDS, Kind};
 use crate::surfaces::{assert_closed, distance, dot, enclosed, minus, noise, volume};
@@ -63,6 +65,36 @@ proptest! {
         if cut || kind == Kind::Tetrahedra {
             assert_near(below + above, if cut { 0.6 } else { 1.0 }, 1e-12);
         }
+    }
+}
+
+#[test]
+fn a_level_through_the_nodes_of_grids_and_curved_meshes_is_closed() {
+    let check = |cube: &dyn vinea::Mesh3d| {
+        let mesh = Indexed::new(cube);
+        let coarse = Extraction::new(&mesh).with_accuracy(Accuracy::new(0.02, 1 << 20));
+        let surface = coarse.level("f", &[0.5]).unwrap();
+        assert_closed(&surface);
+        assert_unit_normals(&surface);
+        assert!(volume(&[&surface], [0.0; 3]) > 0.0);
+    };
+    let points = Cube::new(Kind::Hexahedra, 5).points;
+    for seed in 0..8 {
+        let values = Vec::from_iter(points.iter().copied().flat_map(random(seed, 4.0)));
+        assert!(values.contains(&0.5));
+        let grids = [
+            Structured::uniform([6; 3], [0.0; 3], [0.2; 3]),
+            Structured::curvilinear([6; 3], Cube::new(Kind::Hexahedra, 5).warped().points),
+        ];
+        for grid in grids {
+            check(&grid.unwrap().with_array(ArrayField::on_vertices("f", 1, &values)).unwrap());
+        }
+    }
+    // Of a mesh with nodes a quarter apart, the sphere passes through six.
+    let sphere = |p| [8.0 * dot(minus(p, [0.5; 3]), minus(p, [0.5; 3]))];
+    let bulge = |[x, y, z]: Point| [x + 4.0 * (y - 0.25) * (y - 0.75) * (y - 0.5).powi(2), y, z];
+    for kind in KINDS {
+        check(&raised(&Cube::new(kind, 2).mesh(), 2, bulge, sphere));
     }
 }
 
@@ -134,6 +166,21 @@ fn the_level_of_an_element_field_is_averaged_and_says_so() {
     assert_near(surface.area(), 4.0, 1e-14);
     surface.points().iter().for_each(|point| assert_near(point[0], 1.75, 1e-14));
     assert_eq!(surface.notes(), [Note::Averaged("x".into())]);
+
+    for kind in KINDS {
+        let (cube, mut columns) = (Cube::new(kind, 4).mesh(), Vec::new());
+        for_each_element(&cube, |element| columns.push((4.0 * element.centre()[0]).floor()));
+        let cube = cube.with_array(ArrayField::on_elements("x", 1, columns)).unwrap();
+        let surface = Extraction::new(&Indexed::new(&cube)).level("x", &[1.5]).unwrap();
+        // The means at x = 0.5 lie between 1 and 2, by how many elements meet on each side.
+        assert!(surface.points().iter().all(|point| (point[0] - 0.5).abs() < 0.125), "{kind:?}");
+        let shadow = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|point| surface.points()[point as usize]);
+            crate::surfaces::cross(minus(b, a), minus(c, a))[0] / 2.0
+        };
+        assert_near(surface.triangles().iter().map(shadow).sum(), 1.0, 1e-13);
+        assert_eq!(surface.notes(), [Note::Averaged("x".into())]);
+    }
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! Meshes of the unit cube in every stock shape, for the other tests to work on.
 
-use vinea::Point;
 use vinea::grid::{ArrayField, Unstructured};
+use vinea::mesh::for_each_element;
+use vinea::shape::Polytope;
+use vinea::{ElementDescription, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -100,6 +102,24 @@ impl Cube {
         });
         let offsets: Vec<u32> = [0].into_iter().chain(ends).collect();
         Unstructured::solids(self.points.clone(), offsets, self.cells.concat()).unwrap()
+    }
+
+    /// The same elements as general polyhedra, with a vertex field `f`.
+    pub fn polyhedra<const N: usize>(
+        &self,
+        f: impl FnMut(Point) -> [f64; N],
+    ) -> Unstructured<'static> {
+        let (mut shapes, mut offsets) = (Vec::<Box<dyn ElementDescription>>::new(), vec![0]);
+        for_each_element(&self.mesh(), |element| {
+            let faces = Vec::from_iter(element.reference().faces());
+            shapes.push(Box::new(Polytope::polyhedron(&faces).unwrap()));
+            offsets.push(offsets[offsets.len() - 1] + element.points().len() as u32);
+        });
+        let kinds = Vec::from_iter(0..shapes.len() as u32);
+        let values: Vec<f64> = self.points.iter().copied().flat_map(f).collect();
+        Unstructured::mixed(self.points.clone(), shapes, kinds, offsets, self.cells.concat())
+            .and_then(|mesh| mesh.with_array(ArrayField::on_vertices("f", N, values)))
+            .unwrap()
     }
 
     /// The mesh with a vertex field `f`.

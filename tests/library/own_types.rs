@@ -7,12 +7,15 @@ use vinea::extract::{Clip, Extraction, Probe, Selection};
 use vinea::index::Indexed;
 use vinea::mesh::{FieldInfo, Reference};
 use vinea::shape::Hexahedron;
+use vinea::trace::Stop;
+use vinea::tracery::{Order, Tracery};
 use vinea::{Element, ElementDescription, Field, Mesh3d, Point};
 
 use crate::assert_near;
 use crate::clipping::clipped;
 use crate::conformance::assert_conforms;
-use crate::surfaces::{assert_closed, distance, enclosed, volume};
+use crate::surfaces::{assert_closed, cross, distance, enclosed, volume};
+use crate::tracing::trace;
 
 /// Any function of position, as a field of the given degree.
 pub struct Formula<const N: usize>(pub &'static str, pub u32, pub fn(Point) -> [f64; N]);
@@ -65,7 +68,8 @@ impl Mesh3d for Implicit {
 
 fn fields() -> Vec<Box<dyn Field>> {
     let squared = |p| [distance(p, [0.1, 0.05, 0.0]).powi(2)];
-    vec![Box::new(Formula("z", 1, |p| [p[2]])), Box::new(Formula("r2", 2, squared))]
+    let flow = Formula("f", 1, |[x, y, _]| [-y, x, 0.1]);
+    vec![Box::new(flow), Box::new(Formula("z", 1, |p| [p[2]])), Box::new(Formula("r2", 2, squared))]
 }
 
 struct Octahedron;
@@ -118,8 +122,9 @@ impl Mesh3d for Crystal {
     }
 }
 
-/// Runs every method on a solid, given its volume, surface, and section and volume below z = 0.3.
-fn exercise(solid: &dyn Mesh3d, [whole, surface, section, below]: [f64; 4]) {
+/// Runs every method on a solid, given its volume, surface, and section and volume below z = 0.3,
+/// and its number of edges.
+fn exercise(solid: &dyn Mesh3d, [whole, surface, section, below]: [f64; 4], edges: usize) {
     assert_conforms(solid);
     let mesh = Indexed::new(solid);
     assert_near(mesh.measure(), whole, 1e-13);
@@ -132,10 +137,30 @@ fn exercise(solid: &dyn Mesh3d, [whole, surface, section, below]: [f64; 4]) {
 
     let slab = |p: Point| p[2] - 0.3;
     for clip in [Clip::plane([0., 0., 1.], 0.3), Clip::sub_level("z", 0.3), Clip::implicit(&slab)] {
+        let mut area = 0.0;
+        let visit = |polygon: &vinea::extract::CutPolygon| {
+            let points = polygon.points();
+            for (i, &point) in points.iter().enumerate() {
+                assert!(
+                    distance(polygon.element().coord_to_world(polygon.coord(i)), point) < 1e-13
+                );
+                area += cross(point, points[(i + 1) % points.len()])[2] / 2.0;
+            }
+        };
+        plain.cut_polygons(&clip, visit).unwrap();
+        assert_near(area, section, 1e-13);
+
         let part = clipped(&mesh, [clip]);
         assert_near(part.cut().area(), section, 1e-13);
         assert_near(enclosed(&[&part.cut(), &part.boundary()], 1e-12), below, 1e-13);
         assert_closed(&part.whole_elements());
+
+        let arrows = part.carrying("f").unwrap().cut().projected_arrows(0.03);
+        assert_near(arrows.len() as f64 * 0.03 * 0.03, section, 0.05);
+        for arrow in arrows {
+            assert!(distance(arrow.vector, [-arrow.point[1], arrow.point[0], 0.0]) < 1e-12);
+            assert_near(arrow.value, 0.1, 1e-10);
+        }
     }
     for ball in [
         clipped(&mesh, [Clip::ball([0.1, 0.05, 0.0], 0.4)]).cut(),
@@ -144,11 +169,23 @@ fn exercise(solid: &dyn Mesh3d, [whole, surface, section, below]: [f64; 4]) {
         assert_closed(&ball);
         assert_near(ball.area(), 4.0 * PI * 0.16, 0.005);
     }
+
+    let turned = trace(solid, [0.3, 0.0, 0.0], |s| s.time = Some(PI));
+    assert!(turned.stop == Stop::Time && distance(turned.end(), [-0.3, 0.0, 0.1 * PI]) < 1e-5);
+    let risen = trace(solid, [0.0; 3], |_| {});
+    assert!(risen.stop == Stop::Boundary && distance(risen.end(), [0.0, 0.0, 1.0]) < 1e-6);
+
+    let tracery = Tracery::new(&mesh, Order::Best);
+    let thinned = tracery.view(solid);
+    let thinned = Indexed::new(&thinned);
+    assert_eq!([tracery.edges(), Tracery::new(&thinned, Order::Forward).edges()], [edges; 2]);
+    assert_eq!(thinned.element_count(), tracery.kept());
+    assert!(tracery.kept() < tracery.elements().max(2));
 }
 
 #[test]
 fn an_implicit_mesh_works_in_every_method() {
-    exercise(&Implicit(5), [8.0, 24.0, 4.0, 5.2]);
+    exercise(&Implicit(5), [8.0, 24.0, 4.0, 5.2], 3 * 5 * 36);
     let cube = Implicit(5);
     let around = Selection::Neighbourhood { element: 2 << 40 | 2 << 20 | 2, depth: 1 };
     assert_eq!(
@@ -159,5 +196,9 @@ fn an_implicit_mesh_works_in_every_method() {
 
 #[test]
 fn a_new_shape_works_in_every_method() {
-    exercise(&Crystal, [4.0 / 3.0, 4.0 * 3f64.sqrt(), 2.0 * 0.49, 4.0 / 3.0 - 2.0 / 3.0 * 0.343]);
+    exercise(
+        &Crystal,
+        [4.0 / 3.0, 4.0 * 3f64.sqrt(), 2.0 * 0.49, 4.0 / 3.0 - 2.0 / 3.0 * 0.343],
+        12,
+    );
 }

@@ -11,7 +11,7 @@ use vinea::trace::Seeds;
 use vinea::{Mesh3d, Point};
 
 use crate::assert_near;
-use crate::meshes::{Cube, Kind};
+use crate::meshes::{Cube, KINDS, Kind};
 
 const WHITE: [u8; 3] = [255; 3];
 const LOWEST: [u8; 3] = [68, 1, 84];
@@ -122,6 +122,14 @@ fn invalid_constant_and_element_values_have_their_colours() {
             at(&draw(offscreen, &grid([7.0; 4]), &from_above([surface()])), 0.3, 0.5),
             MIDDLE,
         );
+        for (kind, bad) in KINDS.into_iter().zip([f64::NAN, f64::INFINITY].into_iter().cycle()) {
+            let cube = Cube::new(kind, 4).with(|[x, y, _]| [if y > 0.9 { bad } else { x }]);
+            let picture = draw(offscreen, &cube, &from_above([surface()]));
+            assert_colour(at(&picture, 0.4, 0.95), INVALID);
+            for (x, colour) in [(0.005, LOWEST), (0.5, MIDDLE), (0.995, HIGHEST)] {
+                assert_colour(at(&picture, x, 0.7), colour);
+            }
+        }
     });
 }
 
@@ -223,12 +231,12 @@ fn the_picture_is_the_same_far_away_tiny_inverted_and_in_small_buffers() {
                 ) < 200
             );
         }
-        assert!(
-            differing(
-                &usual,
-                &draw(offscreen, &flow(cube.clone().inverted(2), &|p| p), &everything(|p| p))
-            ) < 200
-        );
+        for kind in KINDS {
+            let [upright, inverted] = [Cube::new(kind, 4), Cube::new(kind, 4).inverted(2)]
+                .map(|cube| draw(offscreen, &flow(cube, &|p| p), &everything(|p| p)));
+            let count = differing(&upright, &inverted);
+            assert!(covered(&upright) > 0.3 && count < 200, "{kind:?}: {count}");
+        }
     });
     let mut options = Options::default();
     let pictures = [None, Some(4096)].map(|limit| {

@@ -153,6 +153,32 @@ fn every_seed_says_why_it_stopped() {
 }
 
 #[test]
+fn the_default_length_is_four_diagonals_of_any_mesh() {
+    for (kind, size) in KINDS.into_iter().zip([1e-6, 1e-3, 7.0, 1e3, 1e6]) {
+        let cube = Cube::new(kind, 3).moved(|p| p.map(|x| size * x));
+        let spinning = cube.with(|[x, y, _]| [0.5 - y / size, x / size - 0.5]);
+        let traced = trace(&spinning, [0.8, 0.5, 0.3].map(|x| size * x), |_| {});
+        assert_eq!(traced.stop, Stop::Length);
+        assert_near(traced.length, 4.0 * 3f64.sqrt() * size, 1e-10);
+    }
+}
+
+#[test]
+fn default_seeds_lie_inside_an_l_shaped_mesh_and_in_both_its_arms() {
+    let in_the_l = |p: Point| p[0].min(p[1]) <= 0.25 + 1e-12;
+    for kind in KINDS {
+        let mut cube = Cube::new(kind, 4);
+        cube.cells.retain(|cell| cell.iter().all(|&vertex| in_the_l(cube.points[vertex as usize])));
+        let cube = cube.with(|_| [0.0, 0.0, 1.0]);
+        let mesh = Indexed::new(&cube);
+        let seeds = Seeds::default().points(&mesh, "f").unwrap();
+        assert_eq!(seeds.len(), 100);
+        assert!(seeds.iter().all(|&seed| in_the_l(seed) && mesh.locate(seed).is_some()));
+        assert!((0..2).all(|k| seeds.iter().filter(|seed| seed[k] > 0.25).count() > 25));
+    }
+}
+
+#[test]
 fn vectors_on_elements_bend_a_trace_at_the_faces() {
     let grid = |values: Vec<f64>| {
         let grid = Structured::uniform([3, 2, 2], [0.0; 3], [1.0; 3]).unwrap();

@@ -70,6 +70,25 @@ fn extract_measures_each_kind_and_sweeps() {
 }
 
 #[test]
+fn the_extracted_tracery_is_that_of_the_elements_that_thin_keeps() {
+    let folder = folder();
+    let area = |arguments: &str| {
+        ask(folder.path(), &format!("extract {arguments}"))["results"][0]["area"].clone()
+    };
+    for order in ["forward", "best"] {
+        let thinned = ask(folder.path(), &format!("thin cube.vtu --order {order} -o {order}.vtu"));
+        let (kept, tracery) =
+            (thinned["kept"].as_f64().unwrap(), format!("cube.vtu --only tracery --order {order}"));
+        assert!(kept > 100.0 && kept < 512.0, "{kept}");
+        // Shrunken by half, each element is a cube of side 1/16.
+        assert_numbers([area(&format!("{tracery} --shrink 0.5"))], &[kept * 6.0 / 256.0], 1e-9);
+        let boundary = area(&format!("{order}.vtu --only boundary")).as_f64().unwrap();
+        assert!(boundary > 6.0);
+        assert_numbers([area(&tracery)], &[boundary], 1e-9);
+    }
+}
+
+#[test]
 fn extract_writes_geometry_with_its_fields() {
     let folder = folder();
     for name in ["cut.vtp", "cut.ply", "cut.stl"] {
@@ -110,6 +129,16 @@ fn an_empty_result_is_a_success_with_a_hint() {
         hint("render cube.vtu --level 7 -o empty.png --size 40x30")
             .contains("nothing at this level")
     );
+    for (clip, keeps_nothing) in [
+        ("plane 1,0,0,-5", true),
+        ("ball 0.5,0.5,0.5,9", true),
+        ("plane 1,0,0,0.01", false),
+        ("plane 1,0,0,5", false),
+    ] {
+        let arguments = format!("render cube.vtu --clip-{clip} -o clipped.png --size 40x30");
+        let said = run(vinea(folder.path(), &arguments), 0).1;
+        assert_eq!(said.contains("the clips keep nothing of it"), keeps_nothing, "{clip}: {said}");
+    }
 }
 
 #[test]
@@ -136,6 +165,11 @@ fn bad_input_exits_1_and_bad_usage_2_and_neither_writes() {
         ),
         ("extract cube.vtu --only level --level nan", 2, "is no finite number"),
         ("render cube.vtu -o out.png --size 99999x9", 2, "from 1 to 20000"),
+        (
+            "render cube.vtu -o out.png --map rainbow",
+            2,
+            "viridis, plasma, inferno, cividis, turbo, greys",
+        ),
         ("info", 2, "name a FILE"),
     ];
     for (arguments, status, message) in cases {

@@ -93,16 +93,80 @@ fn the_viewport_works_in_a_host_s_window() {
     eventually("the picture to turn", || (look() != before).then_some(()));
 }
 
-/// An event loop belongs to a process and its display, so the test starts itself again on one.
+/// An event loop belongs to a process and its display, so a test of one starts itself again, on a
+/// display or with none. This is false in the first process, once the second has passed.
+fn is_restarted(test: &str, display: Option<fn() -> Display>) -> bool {
+    const INNER: &str = "VINEA_TEST_IS_RESTARTED";
+    if std::env::var_os(INNER).is_some() {
+        return true;
+    }
+    let (display, arguments) = (display.map(|start| start()), format!("--exact examples::{test}"));
+    let mut again = command(std::env::current_exe().unwrap(), ".".as_ref(), &arguments);
+    again.envs(display.iter().map(|display| ("DISPLAY", &display.name))).env(INNER, "1");
+    assert!(run(again, 0).0.contains("1 passed"));
+    false
+}
+
+#[test]
+fn frames_stand_in_for_the_window_where_there_is_no_display() {
+    if !is_restarted("frames_stand_in_for_the_window_where_there_is_no_display", None) {
+        return;
+    }
+    let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3]).unwrap();
+    assert!(matches!(Monitor::new(Options::default()), Err(Error::NoDisplay(_))));
+    let folder = tempfile::tempdir().unwrap();
+    let options = |name| Options::default().frames_without_display(folder.path().join(name));
+    assert_eq!(Monitor::new(options("pumped")).unwrap().show(&grid).unwrap(), Verdict::Continue);
+    let verdict = vinea::run(options("threaded"), |monitor| Ok(monitor.show(&grid)?));
+    assert_eq!(verdict.unwrap(), Verdict::Continue);
+    for name in ["pumped", "threaded"] {
+        assert_eq!(read_png(folder.path().join(name).join("frame_0000.png")).0, [1280, 800]);
+    }
+}
+
+#[test]
+fn a_solver_is_told_that_its_window_is_closed_and_it_stays_closed() {
+    let test = "a_solver_is_told_that_its_window_is_closed_and_it_stays_closed";
+    if !is_restarted(test, Some(Display::new)) {
+        return;
+    }
+    let xdotool = |arguments: &str| {
+        std::process::Command::new("xdotool").args(arguments.split(' ')).output().unwrap().stdout
+    };
+    let is_open = || !xdotool("search --onlyvisible --name Vinea").is_empty();
+    let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3]).unwrap();
+    let solve = |monitor: &mut Monitor| {
+        eventually("the window", || {
+            assert_eq!(monitor.show(&grid).unwrap(), Verdict::Continue);
+            is_open().then_some(())
+        });
+        let verdict = eventually("the solver to be told", || {
+            xdotool("search --name Vinea windowfocus");
+            xdotool("key ctrl+q");
+            Some(monitor.show(&grid).unwrap()).filter(|&verdict| verdict != Verdict::Continue)
+        });
+        assert!(verdict == Verdict::Closed && !verdict.is_stop());
+        eventually("the window to go", || (!is_open()).then_some(()));
+        // The steps that remain are taken, and the end waits for nobody.
+        assert!((0..100).all(|_| monitor.show(&grid).unwrap() == Verdict::Closed));
+        monitor.finish(&grid).unwrap();
+        assert!(!is_open());
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let options = || Options::default().frames_without_display(folder.path());
+    solve(&mut Monitor::new(options()).unwrap());
+    vinea::run(options(), |monitor| {
+        solve(monitor);
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0, "there is a display");
+}
+
 #[test]
 fn windows_in_turn_work_and_one_too_many_is_an_error() {
-    const INNER: &str = "VINEA_TEST_HAS_DISPLAY";
-    if std::env::var_os(INNER).is_none() {
-        let display = Display::new();
-        let arguments = "--exact examples::windows_in_turn_work_and_one_too_many_is_an_error";
-        let mut again = command(std::env::current_exe().unwrap(), ".".as_ref(), arguments);
-        again.env("DISPLAY", &display.name).env(INNER, "1");
-        return assert!(run(again, 0).0.contains("1 passed"));
+    if !is_restarted("windows_in_turn_work_and_one_too_many_is_an_error", Some(Display::new)) {
+        return;
     }
     let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3]).unwrap();
     let refused = || matches!(Monitor::new(Options::default()), Err(Error::Window(_)));

@@ -2,10 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use vinea::extract::{Clip, Extraction};
 use vinea::grid::{Connection, IndexRange, MultiBlock, Transform};
 use vinea::trace::Stop;
 
 use super::*;
+use crate::clipping::clipped;
 use crate::meshes::{Cube, KINDS};
 use crate::tracing::{helix, trace};
 
@@ -17,6 +19,18 @@ fn assert_traces_as_one_block(domain: &dyn Mesh3d, seed: Point) {
     let (found, expected) = (turns(domain), turns(&single));
     assert_eq!((found.stop, expected.stop), (Stop::Time, Stop::Time));
     assert!(distance(found.end(), expected.end()) < 1e-5, "{:?}", found.end());
+}
+
+/// Asserts that a plane on the interface at x = 0.5 draws it once, whichever side is kept.
+#[track_caller]
+fn assert_interface_is_cut_once(domain: &dyn Mesh3d) {
+    let (mesh, plane) = (Indexed::new(domain), Clip::plane([1.0, 0.0, 0.0], 0.5));
+    for clip in [plane.clone(), plane.inverted()] {
+        assert_near(Extraction::new(&mesh).slice(&clip).unwrap().area(), 1.0, 1e-12);
+        let half = clipped(&mesh, [clip]);
+        assert_near(half.cut().area(), 1.0, 1e-12);
+        assert_near(half.boundary().area(), 3.0, 1e-12);
+    }
 }
 
 fn pair<'a>(a: &'a dyn Mesh3d, b: &'a dyn Mesh3d) -> MultiBlock<'a> {
@@ -65,6 +79,7 @@ fn all_48_transforms_join_two_blocks_given_or_found() {
             let domain = domain.join().unwrap();
             assert_mesh(&domain, 3, 48, 1.0);
             assert_near(boundary_area(&domain), 6.0, 1e-12);
+            assert_interface_is_cut_once(&domain);
             assert_eq!(vertex_count(&domain), 100, "{entries:?}");
             assert!(domain.fields()[0].info().continuous);
             assert_traces_as_one_block(&domain, helix(0.0));
@@ -120,6 +135,7 @@ fn mismatched_faces_abut_on_structured_and_unstructured_donors() {
         {
             let domain = domain.join().unwrap();
             assert_mesh(&domain, 3, 30 + elements(donor).len(), 1.0);
+            assert_interface_is_cut_once(&domain);
             assert_near(boundary_area(&domain), 6.0, 1e-12);
             assert_field(&domain, swirl);
             assert_traces_as_one_block(&domain, helix(0.0));

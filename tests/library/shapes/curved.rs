@@ -113,17 +113,16 @@ fn an_arc_nears_its_length_as_the_order_rises() {
 /// A face's nodes give it the same form, whichever element it belongs to and whichever way round.
 #[test]
 fn neighbours_of_any_family_agree_on_a_face() {
-    for (shape, _) in SHAPES.iter().filter(|(shape, _)| shape.reference().dimension() == 3) {
+    // The shapes of uneven orders come last. Their faces are not those of any one order.
+    let even = &SHAPES[..2 * Family::ALL.len() * Curved::MAX_DEGREE as usize];
+    for (shape, _) in even.iter().filter(|(shape, _)| shape.reference().dimension() == 3) {
         let (order, reference, solid) =
             (shape.parametric_degree(), shape.reference(), straight(shape));
-        let makers = [Curved::lagrange, Curved::serendipity].into_iter();
-        let mut makers = makers.filter(|_| order <= 5);
         let alike = |other: Curved| other.node_count() == shape.node_count();
-        let Some(make) =
-            makers.find(|make| alike(make(shape.family(), order, NodeOrder::Vtk).unwrap()))
-        else {
-            continue;
-        };
+        let make = [Curved::lagrange, Curved::serendipity]
+            .into_iter()
+            .find(|make| make(shape.family(), order, NodeOrder::Vtk).is_ok_and(alike))
+            .unwrap_or_else(|| panic!("the {shape:?} has uneven orders"));
         let wave = |[x, y, z]: Point| {
             [(5. * x + 3. * y).sin(), (4. * y - 6. * z).cos(), (7. * x * z).sin()]
         };
@@ -172,8 +171,12 @@ proptest! {
             (0.0, [1.0; 3]), (1e7, [1.0; 3]), (0.0, [1e-6; 3]), (0.0, [1.0, 1e-4, -1.0]),
         ]),
     ) {
-        for (shape, _) in SHAPES.iter().filter(|(shape, _)| shape.reference().dimension() == 3) {
-            let bend = |[x, y, z]: Point| [x + 0.4 * y * y, y + 0.5 * z * z, z];
+        for (shape, _) in &*SHAPES {
+            let bend = |[x, y, z]: Point| match shape.reference().dimension() {
+                3 => [x + 0.4 * y * y, y + 0.5 * z * z, z],
+                // Out of their own span, and so that squashing brings no two parts together.
+                _ => [x, y + 0.3 * y * y + 0.5 * x * x, 0.4 * x * x],
+            };
             let element = mapped(shape, |p| std::array::from_fn(|k| offset + bend(p)[k] * scale[k]));
             let coord = blend(shape, &shares);
             let mut found = vec![0.0; coord.len()];
