@@ -154,7 +154,10 @@ fn lit(colour: vec3f, normal: vec3f, view: vec3f) -> vec3f {
     let eye = to_eye(view);
     let diffuse = 0.38 + 0.32 * abs(dot(normal, eye)) + 0.375 * max(dot(normal, KEY), 0.0);
     let gloss = pow(max(dot(normal, normalize(KEY + eye)), 0.0), 90.0);
-    return colour * diffuse + select(0.16 * gloss, 0.0, has(FLAT));
+    // Black would have no shading at all, so it gets a sheen at a slant.
+    let black = 1.0 - smoothstep(0.0, 0.08, dot(colour, vec3f(0.3, 0.6, 0.1)));
+    let sheen = 0.25 * black * (1.0 - abs(dot(normal, eye)));
+    return colour * diffuse + sheen + select(0.16 * gloss, 0.0, has(FLAT));
 }
 
 // Weighted, blended transparency (McGuire and Bavoil, 2013): sums do not depend on the order.

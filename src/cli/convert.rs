@@ -12,16 +12,24 @@ pub(super) struct Args {
     /// tracery
     #[arg(long, value_name = "NAME")]
     to: Option<Format>,
+    /// The file to write, if not named last
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<std::path::PathBuf>,
     #[command(flatten)]
     input: InputArgs,
 }
 
 impl Args {
     pub fn run(mut self) -> Result {
-        let output = self.input.files.pop().filter(|_| !self.input.files.is_empty());
+        let is_named = self.output.is_some();
+        let output = self
+            .output
+            .take()
+            .or_else(|| self.input.files.pop())
+            .filter(|_| !self.input.files.is_empty());
         let output = output.ok_or_else(|| usage("name the file to read, then the one to write"))?;
         // A pattern such as `*.vtu` with no output after it would overwrite the last of a series.
-        if self.input.files.len() > 1 && output.exists() {
+        if !is_named && self.input.files.len() > 1 && output.exists() {
             let name = output.display();
             return Err(usage(format_args!(
                 "{name} exists and may be part of the series; name a new file"

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::scene::SceneArgs;
 use super::sweep::{SweepArgs, numbered};
-use super::{Result, input, milliseconds, note, print, usage};
+use super::{Result, check_output, input, milliseconds, note, print, usage};
 use crate::extract::{Clip, Extraction, Selection, Surface};
 use crate::index::{Indexed, Quantity};
 use crate::notation::{count, number};
@@ -48,6 +48,10 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result {
+        self.output
+            .as_deref()
+            .map(|path| check_output(path, &["vtp", "ply", "stl"]))
+            .transpose()?;
         let mut scene = self.scene.start()?;
         if scene.input.files.is_empty() {
             return Err(usage("name a FILE to read"));

@@ -3,7 +3,7 @@
 use super::choice::choice;
 use super::flow::FlowArgs;
 use super::scene::SceneArgs;
-use super::{Result, usage, values};
+use super::{Result, note, usage, values};
 use crate::index::{Indexed, Quantity};
 use crate::scene::{
     self, Axis, Camera, Colour, Content, Layer, Lines, Map, Range, Scale, Scene, Style, Theme,
@@ -121,6 +121,12 @@ impl PictureArgs {
         for layer in &mut scene.layers {
             self.scene.adjust(layer);
             self.look.adjust(layer, colour.as_ref());
+        }
+        let in_use = Vec::from_iter(scene.layers.iter().filter_map(Layer::scale_quantity));
+        for scale in scene.scales.iter().filter(|scale| !in_use.contains(&scale.quantity)) {
+            if let Err(error) = mesh.scalar(&scale.quantity) {
+                note(format_args!("a scale has no effect: {error}"));
+            }
         }
         self.look.set_scales(&mut scene);
         self.look.set_view(&mut scene, mesh, aspect);

@@ -131,6 +131,15 @@ fn usage(message: impl Display) -> crate::mesh::BoxError {
     Box::new(clap::Error::raw(ErrorKind::ArgumentConflict, message))
 }
 
+/// Refuses, before any work is done, a name that promises another format than will be written.
+fn check_output(path: &std::path::Path, extensions: &[&str]) -> Result {
+    let own = path.extension().unwrap_or_default();
+    if extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)) {
+        return Ok(());
+    }
+    Err(usage(format_args!("{}: this is written as .{}", path.display(), extensions.join(" or ."))))
+}
+
 /// Writes a result. A reader that has seen enough, such as `head`, is no error.
 fn print(text: impl Display) -> Result {
     match writeln!(std::io::stdout(), "{}", text.to_string().trim_end_matches('\n')) {

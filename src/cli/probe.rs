@@ -6,7 +6,7 @@ use glam::DVec3;
 use serde_json::json;
 
 use super::input::InputArgs;
-use super::{Result, print, values};
+use super::{Result, check_output, print, values};
 use crate::extract::Probe;
 use crate::index::Quantity;
 use crate::io;
@@ -49,6 +49,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result {
+        self.output.as_deref().map(|path| check_output(path, &["csv", "txt"])).transpose()?;
         let points = match (&self.points, self.line) {
             (Some(path), _) => io::read_points(path)?,
             (_, Some([from, to])) => Probe::line(from, to, self.samples),

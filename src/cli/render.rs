@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 
 use super::look::PictureArgs;
 use super::sweep::{SweepArgs, numbered};
-use super::{Result, input, note, usage};
+use super::{Result, check_output, input, note};
 use crate::index::Timeline;
 use crate::render::{Offscreen, Picture, RenderError};
 use crate::scene::{Range, Scale, Scene};
@@ -49,9 +49,7 @@ fn size(text: &str) -> std::result::Result<[u32; 2], String> {
 
 impl Args {
     pub fn run(self) -> Result {
-        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(usage("pictures are written as .png"));
-        }
+        check_output(&self.output, &["png"])?;
         let start = self.picture.scene.start()?;
         let size = self.size.or(start.size).unwrap_or(Scene::USUAL_SIZE);
         let aspect = f64::from(size[0]) / f64::from(size[1]);

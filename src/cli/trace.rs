@@ -8,7 +8,7 @@ use serde_json::json;
 use super::choice::choice;
 use super::flow::FlowArgs;
 use super::input::InputArgs;
-use super::{Result, milliseconds, note, print, usage};
+use super::{Result, check_output, milliseconds, note, print, usage};
 use crate::notation::significant;
 use crate::scene::{Compute, Lines};
 use crate::stage::{Engine, Subject, Work, trace_lines};
@@ -36,6 +36,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result {
+        self.output.as_deref().map(|path| check_output(path, &["vtp"])).transpose()?;
         let pattern = self.flow.seeds(Default::default())?;
         if self.compute == Compute::Gpu
             && (self.output.is_some() || self.flow.lines != Lines::Stream)
@@ -69,7 +70,7 @@ impl Args {
             Ok((seeds, traces, milliseconds(start)))
         })?;
         if seeds.is_empty() {
-            note("there are no seeds; `vinea info` lists the boundary's tags");
+            note("there are no seeds; is the field zero everywhere?");
         }
         if let Some(path) = &self.output {
             crate::io::write_traces(path, &traces)?.iter().for_each(note);

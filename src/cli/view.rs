@@ -23,7 +23,11 @@ impl Args {
     pub fn run(self) -> Result {
         let (scene, picture) = (self.picture.scene.start()?, std::sync::Arc::new(self.picture));
         for file in &scene.input.files {
-            std::fs::metadata(file).map_err(|error| format!("{}: {error}", file.display()))?;
+            // A bare word is more likely a command that was mistyped.
+            let is_word = file.extension().is_none() && file.components().count() == 1;
+            let hint = if is_word { "; `vinea --help` lists the commands" } else { "" };
+            std::fs::metadata(file)
+                .map_err(|error| format!("{}: {error}{hint}", file.display()))?;
         }
         let options = picture.clone();
         let complete = Box::new(move |scene, mesh: &crate::index::Indexed| {

@@ -89,7 +89,7 @@ impl From<&FieldInfo> for Quantity {
     }
 }
 
-/// Why a [`Quantity`] does not suit a mesh.
+/// Why a [`Quantity`], or a boundary tag, does not suit a mesh.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -100,12 +100,19 @@ pub enum FieldError {
     #[error("field {name:?} has no component {component}; it has {components}, counted from 0")]
     #[non_exhaustive]
     Component { name: String, component: usize, components: usize },
-    #[error("field {name:?} is no vector: it has {components} components, not 2 or 3")]
+    #[error("field {name:?} is no vector: it has {}, not 2 or 3", parts(*components))]
     #[non_exhaustive]
     NoVector { name: String, components: usize },
+    #[error("no boundary face has the tag {tag}; {}", list(known))]
+    #[non_exhaustive]
+    NoTag { tag: i32, known: Vec<i32> },
 }
 
-fn list(known: &[String]) -> String {
+fn parts(components: usize) -> String {
+    format!("{components} component{}", if components == 1 { "" } else { "s" })
+}
+
+fn list(known: &[impl std::fmt::Debug]) -> String {
     let quoted: Vec<_> = known.iter().map(|name| format!("{name:?}")).collect();
     if known.is_empty() {
         "the mesh has none".into()

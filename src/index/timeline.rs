@@ -51,9 +51,11 @@ impl<'a> Timeline<'a> {
     pub fn step(&self, number: usize) -> Result<Step<'a>, BoxError> {
         let steps = self.times().len();
         if number >= steps {
-            return Err(
-                format!("there is no step {number}; there are {steps}, counted from 0").into()
-            );
+            return Err(format!(
+                "there is no step {number}; the last is {}",
+                steps.saturating_sub(1)
+            )
+            .into());
         }
         let lock = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let known = lock().iter().find(|(n, _)| *n == number).map(|(_, step)| step.clone());

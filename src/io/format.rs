@@ -177,7 +177,10 @@ impl Format {
                     "it is an archive: unpack it first".into()
                 }
                 [0x89, b'H', b'D', b'F', ..] => "formats based on HDF5 are not read".into(),
-                _ => format!("name it if it is one of {}", names()),
+                _ => format!(
+                    "name it if it is one of {}. A Plot3D solution is read only beside its grid",
+                    names()
+                ),
             };
             Error::unsupported(format_args!("the format is not recognised; {hint}"))
         })

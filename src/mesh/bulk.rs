@@ -40,11 +40,11 @@ pub trait Bulk: Sync {
     /// Writes the position at each of some vertex indices.
     fn points(&self, indices: &[usize], points: &mut [Point]);
 
-    /// Appends the [vertex indices](super::Element::vertex_indices) of some elements, and gives
-    /// their shape. `None` unless they all exist, have one shape and are no ghosts; Vinea then
-    /// fetches them one by one.
+    /// Fills `indices`, which comes empty, with the [vertex indices](super::Element::vertex_indices)
+    /// of some elements, and gives their shape. `None` unless they all exist, have one shape and are
+    /// no ghosts; Vinea then fetches them one by one.
     ///
-    /// The list is never empty, and its indices are below the mesh's bound.
+    /// There is at least one element, and all are below the mesh's bound.
     fn vertex_indices(
         &self,
         elements: &[usize],

@@ -62,6 +62,12 @@ impl Seeds {
                 return Ok(Probe::line(from, to, count.min(Self::MAX)));
             }
             Self::Auto { count } => by_speed(mesh, &vectors.into(), count.min(Self::MAX))?,
+            Self::Boundary { tag, .. }
+                if let known = mesh.tags()
+                    && !known.contains(&tag) =>
+            {
+                return Err(FieldError::NoTag { tag, known });
+            }
             Self::Boundary { tag, count } => on_boundary(mesh, tag, count.min(Self::MAX)),
             Self::Ball { centre, radius, count } => {
                 let bounds = mesh.bounds();

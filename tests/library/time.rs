@@ -96,8 +96,5 @@ fn steps_load_on_demand_into_a_bounded_cache() {
     let timeline = Timeline::with_capacity(&series, 2);
     let loads_after = |step| timeline.step(step).map(|_| series.loads.load(Relaxed)).unwrap();
     assert_eq!([0, 1, 0, 2, 0, 1].map(loads_after), [1, 2, 2, 3, 3, 4]);
-    assert_eq!(
-        timeline.step(6).err().unwrap().to_string(),
-        "there is no step 6; there are 6, counted from 0"
-    );
+    assert_eq!(timeline.step(6).err().unwrap().to_string(), "there is no step 6; the last is 5");
 }

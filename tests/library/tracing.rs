@@ -261,7 +261,10 @@ fn seed_patterns_lie_where_they_say() {
     let traces = Tracer::new("f", Settings::default()).streamlines(&mesh, &inlet).unwrap();
     assert_eq!(traces.len(), 30);
     traces.iter().for_each(|trace| assert_near(trace.length, 1.0, 1e-7));
-    assert!(points(Seeds::Boundary { tag: 99, count: 30 }).is_empty());
+    assert_eq!(
+        Seeds::Boundary { tag: 99, count: 30 }.points(&mesh, "f").unwrap_err().to_string(),
+        "no boundary face has the tag 99; the mesh has 1, 2, 3, 5"
+    );
 
     let ball = points(Seeds::Ball { centre: [1.0; 3], radius: 2.0, count: 400 });
     assert!(ball.len() == 400 && ball.iter().all(|&seed| distance(seed, [1.0; 3]) <= 2.0));

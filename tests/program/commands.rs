@@ -156,6 +156,14 @@ fn bad_input_exits_1_and_bad_usage_2_and_neither_writes() {
         ),
         ("trace cube.vtu --field z -o out.vtp", 1, r#"field "z" is no vector"#),
         ("info cube.vtu --step 1", 1, "there is no step 1"),
+        (
+            "trace cube.vtu --field swirl --seed-boundary 3 -o out.vtp",
+            1,
+            "no boundary face has the tag 3; the mesh has none",
+        ),
+        ("probe cube.vtu --field z --at 0,0,0 -o out.vtp", 2, "written as .csv or .txt"),
+        ("extract cube.vtu --only boundary -o out.obj", 2, "written as .vtp or .ply or .stl"),
+        ("rendr cube.vtu", 1, "`vinea --help` lists the commands"),
         ("cube.vtu", 1, "there is no display"),
         ("extract cube.vtu --only cut -o out.vtp", 2, "--only cut needs --clip-plane"),
         (

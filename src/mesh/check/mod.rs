@@ -113,6 +113,12 @@ impl<'m> Checker<'m> {
                 format!("{method} makes it a {} of {indices:?} that is no ghost", shape.name())
             });
         }
+        report.require(
+            stored.is_none() || bulk.shape().is_some(),
+            "bulk elements",
+            element,
+            || "connectivity is of no use without shape".into(),
+        );
         let bound = bulk.vertex_bound();
         let beyond = || format!("vertex_bound is {bound}, but its vertices are {own:?}");
         if report.require(own.iter().all(|&v| v < bound), "bulk vertices", element, beyond) {

@@ -18,7 +18,7 @@ pub struct Fault {
     pub count: usize,
 }
 
-/// What [`check`] found. Its `Display` is meant for the mesh's author.
+/// What [`check`](super::check) found. Its `Display` is meant for the mesh's author.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
