@@ -11,7 +11,7 @@ use super::refine::Wanted;
 use super::run::{Job, Method, in_pool};
 use super::shading::Shading;
 use super::{Extraction, Surface, polygon};
-use crate::mesh::{Element, Mesh3d, sides};
+use crate::mesh::{Element, Mesh3d, Reference, sides};
 
 /// In place of a face: an element of dimension two or less, as a whole.
 const WHOLE: usize = usize::MAX;
@@ -118,7 +118,7 @@ impl Method for Faces<'_> {
             }
             let (vertices, mut ring) = (pack.reference.face(face), [0; N]);
             let first = if vertices.len() > 3 {
-                lowest(vertices, |vertex| indices[vertex] as u64)
+                Reference::hub(vertices, |vertex| indices[vertex] as u64)
             } else {
                 0
             };
@@ -149,13 +149,6 @@ impl Method for Faces<'_> {
         cell.set_tag(|element| self.0.boundary_tag(element, face));
         cell.face(face, cell.element.is_inverted(), builder);
     }
-}
-
-/// The place of the vertex with the lowest key. A face is a fan from there, so that its diagonals
-/// are those of the simplices under a ball's cap.
-#[inline]
-fn lowest(vertices: &[usize], key: impl Fn(usize) -> u64) -> usize {
-    (0..vertices.len()).min_by_key(|&place| key(vertices[place])).unwrap_or(0)
 }
 
 impl Cell<'_, '_> {
@@ -192,7 +185,7 @@ impl Cell<'_, '_> {
     fn polygon(&mut self, vertices: &[usize], flipped: bool, builder: &mut Builder) {
         let piece = Piece { dimension: 2, element: self.element.index(), flipped, notched: true };
         let mut ring: SmallVec<[usize; 8]> = vertices.into();
-        ring.rotate_left(lowest(vertices, |vertex| self.nodes[vertex].key));
+        ring.rotate_left(Reference::hub(vertices, |vertex| self.nodes[vertex].key));
         if !self.plan.simplicial {
             return self.add_inside(&ring, piece, builder);
         }

@@ -5,13 +5,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Surface;
+use crate::index::HANGING_SLACK;
 use crate::mesh::{Bounds, sides};
 
 /// The cosine of the angle above which two faces meet in a crease.
 const CREASE: f64 = 0.8;
-
-/// How far from a side a hanging node may lie, as a share of the side's length.
-const SLACK: f64 = 2e-4;
 
 /// A position, rounded so that those of one vertex are equal.
 type Place = [u32; 3];
@@ -86,8 +84,9 @@ impl Surface {
                     let (side, (place, point)) = (&sides[short], sides[short].ends[1 - end]);
                     let offset = self.point(point) - origin;
                     let share = offset.dot(along) / along.length_squared();
-                    let lies_on = (offset - share * along).length() <= SLACK * along.length();
-                    let advances = share > reached + SLACK && share <= 1.0 + SLACK;
+                    let lies_on =
+                        (offset - share * along).length() <= HANGING_SLACK * along.length();
+                    let advances = share > reached + HANGING_SLACK && share <= 1.0 + HANGING_SLACK;
                     (!side.matched && side.triangle != triangle && lies_on && advances)
                         .then_some((short, end, place, share))
                 };

@@ -132,6 +132,7 @@ where
             revision: None,
         };
         let points = mesh.points.len();
+        let mut used = vec![false; points];
         for element in 0..elements {
             let (shape, nodes) = mesh.cell(element)?;
             if let Layout::Listed { .. } = mesh.layout
@@ -145,20 +146,13 @@ where
                     needed,
                 });
             }
-            if let Some(vertex) = nodes.iter().find(|&&v| v.position() >= points) {
-                let vertex = vertex.to_string();
-                return Err(GridError::VertexOutOfRange { element, vertex, points });
+            for vertex in nodes {
+                let Some(used) = used.get_mut(vertex.position()) else {
+                    let vertex = vertex.to_string();
+                    return Err(GridError::VertexOutOfRange { element, vertex, points });
+                };
+                *used = true;
             }
-        }
-        let mut used = vec![false; points];
-        if let Some(last) = elements.checked_sub(1) {
-            let ends = match &mesh.layout {
-                Layout::Uniform { .. } => 0..mesh.connectivity.len(),
-                Layout::Solids { offsets } | Layout::Listed { offsets, .. } => {
-                    offsets[0].position()..offsets[last + 1].position()
-                }
-            };
-            mesh.connectivity[ends].iter().for_each(|&vertex| used[vertex.position()] = true);
         }
         let straight = |shape: &Shape| shape.parametric_degree() <= 1;
         mesh.spans_its_points = !used.contains(&false)

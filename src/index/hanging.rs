@@ -9,8 +9,9 @@ use super::Indexed;
 use super::box_tree::BoxTree;
 use crate::mesh::{Bounds, Element};
 
-/// How far from a face, in local units, a hanging node may lie. Files round to single precision.
-const SLACK: f64 = 2e-4;
+/// How far from a face or side a hanging node may lie, as a share of its size. Files round to
+/// single precision.
+pub(crate) const SLACK: f64 = 2e-4;
 
 /// The share of a face that smaller ones must cover. On a warped face their areas fall short.
 const COVERED: f64 = 0.97;

@@ -28,6 +28,7 @@ pub(crate) use batch::Batch;
 pub(crate) use cache::Cache;
 pub(crate) use channel::Channel;
 pub(crate) use gauge::{Gauge, sagging};
+pub(crate) use hanging::SLACK as HANGING_SLACK;
 pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
 pub(crate) use range::{Histogram, Span, quantile};

@@ -5,8 +5,8 @@ use super::{ElementDescription, Point};
 /// A mesh's elements many at a time, by their vertex indices alone.
 ///
 /// It changes no result. With [`Field::at_indices`](super::Field::at_indices) it lets Vinea
-/// evaluate each vertex once and fetch only what it needs, which is several times faster on a
-/// large mesh. The mesh must also offer [access by index](super::Mesh3d::element_bound).
+/// evaluate each vertex once and fetch only what it needs. The mesh must also offer
+/// [access by index](super::Mesh3d::element_bound).
 ///
 /// ```
 /// use vinea::{ElementDescription, Point, mesh::Bulk, shape::Tetrahedron};

@@ -94,7 +94,7 @@ pub trait Mesh3d: Sync {
         false
     }
 
-    /// The elements many at a time, which is several times faster on a large mesh.
+    /// The elements many at a time, which spares a call for each of them.
     fn bulk(&self) -> Option<&dyn Bulk> {
         None
     }

@@ -10,11 +10,27 @@ use vinea::{Element, Point};
 
 use crate::arbitrary::raised;
 use crate::meshes::{Cube, KINDS, Kind};
-use crate::surfaces::{assert_closed, distance, dot, enclosed, volume};
+use crate::surfaces::{assert_closed, cross, distance, dot, enclosed, volume};
 use crate::{assert_near, seeded};
 
 pub fn clipped<'a>(mesh: &'a Indexed, clips: impl IntoIterator<Item = Clip<'a>>) -> Extraction<'a> {
     clips.into_iter().fold(Extraction::new(mesh), |all, clip| all.clipped(clip).unwrap())
+}
+
+/// The area of a cut's polygons, seen along z. Asserts that the local coordinates of each corner
+/// lead to within `tolerance` of it.
+pub fn area_of_cut_polygons(extraction: &Extraction, clip: &Clip, tolerance: f64) -> f64 {
+    let mut area = 0.0;
+    let visit = |polygon: &vinea::extract::CutPolygon| {
+        let points = polygon.points();
+        for (i, &point) in points.iter().enumerate() {
+            let mapped = polygon.element().coord_to_world(polygon.coord(i));
+            assert!(distance(mapped, point) < tolerance);
+            area += cross(point, points[(i + 1) % points.len()])[2] / 2.0;
+        }
+    };
+    extraction.cut_polygons(clip, visit).unwrap();
+    area
 }
 
 /// The volume of the unit cube on the side n·x ≤ d and the area of the cut, for positive n.
@@ -251,17 +267,8 @@ fn cut_polygons_come_in_world_and_local_coordinates() {
     for kind in KINDS {
         let cube = Cube::new(kind, 2).warped().inverted(2).mesh();
         let mesh = Indexed::new(&cube);
-        let mut area = 0.0;
-        let visit = |polygon: &vinea::extract::CutPolygon| {
-            let points = polygon.points();
-            for (i, &point) in points.iter().enumerate() {
-                assert!(
-                    distance(polygon.element().coord_to_world(polygon.coord(i)), point) < 1e-14
-                );
-                area += crate::surfaces::cross(point, points[(i + 1) % points.len()])[2] / 2.0;
-            }
-        };
-        Extraction::new(&mesh).cut_polygons(&Clip::plane([0., 0., 1.], 0.4), visit).unwrap();
+        let plane = Clip::plane([0., 0., 1.], 0.4);
+        let area = area_of_cut_polygons(&Extraction::new(&mesh), &plane, 1e-14);
         assert_near(area, 1.0, 1e-13);
     }
 }

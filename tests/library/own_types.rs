@@ -12,9 +12,9 @@ use vinea::tracery::{Order, Tracery};
 use vinea::{Element, ElementDescription, Field, Mesh3d, Point};
 
 use crate::assert_near;
-use crate::clipping::clipped;
+use crate::clipping::{area_of_cut_polygons, clipped};
 use crate::conformance::assert_conforms;
-use crate::surfaces::{assert_closed, cross, distance, enclosed, volume};
+use crate::surfaces::{assert_closed, distance, enclosed, volume};
 use crate::tracing::trace;
 
 /// Any function of position, as a field of the given degree.
@@ -137,17 +137,7 @@ fn exercise(solid: &dyn Mesh3d, [whole, surface, section, below]: [f64; 4], edge
 
     let slab = |p: Point| p[2] - 0.3;
     for clip in [Clip::plane([0., 0., 1.], 0.3), Clip::sub_level("z", 0.3), Clip::implicit(&slab)] {
-        let mut area = 0.0;
-        let visit = |polygon: &vinea::extract::CutPolygon| {
-            let points = polygon.points();
-            for (i, &point) in points.iter().enumerate() {
-                assert!(
-                    distance(polygon.element().coord_to_world(polygon.coord(i)), point) < 1e-13
-                );
-                area += cross(point, points[(i + 1) % points.len()])[2] / 2.0;
-            }
-        };
-        plain.cut_polygons(&clip, visit).unwrap();
+        let area = area_of_cut_polygons(&plain, &clip, 1e-13);
         assert_near(area, section, 1e-13);
 
         let part = clipped(&mesh, [clip]);

@@ -34,13 +34,19 @@ impl Reference {
         }
     }
 
-    /// The triangles of a polygon, around its vertex of lowest rank.
+    /// The place in a polygon of its vertex of lowest rank. A drawn face is a fan from there too,
+    /// so that its diagonals are those of the simplices under a ball's cap.
+    #[inline]
+    pub(crate) fn hub<R: Ord>(polygon: &[usize], rank: impl Fn(usize) -> R) -> usize {
+        (0..polygon.len()).min_by_key(|&place| rank(polygon[place])).unwrap_or(0)
+    }
+
+    /// The triangles of a polygon, around its [`hub`](Self::hub).
     pub(crate) fn fan<R: Ord>(
         polygon: &[usize],
         rank: impl Fn(usize) -> R,
     ) -> impl Iterator<Item = [usize; 3]> {
-        let n = polygon.len();
-        let first = (0..n).min_by_key(|&i| rank(polygon[i])).unwrap_or(0);
+        let (n, first) = (polygon.len(), Self::hub(polygon, rank));
         (2..n).map(move |i| [0, i - 1, i].map(|k| polygon[(first + k) % n]))
     }
 
