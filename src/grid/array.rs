@@ -42,6 +42,16 @@ impl<'a, T: Copy + Into<f64> + Send + Sync> ArrayField<'a, T> {
         Self { info: self.info.with_revision(revision), ..self }
     }
 
+    /// Names the components, in order.
+    pub fn with_component_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { info: self.info.with_component_names(names), ..self }
+    }
+
+    /// Sets the unit of the values.
+    pub fn with_unit(self, unit: impl Into<String>) -> Self {
+        Self { info: self.info.with_unit(unit), ..self }
+    }
+
     /// Checks that there is a tuple for each vertex or element of a mesh with these counts.
     pub(super) fn check(&self, vertices: usize, elements: usize) -> Result<(), GridError> {
         let FieldInfo { name, components, location, .. } = &self.info;

@@ -76,6 +76,18 @@ impl From<&str> for Quantity {
     }
 }
 
+impl From<String> for Quantity {
+    fn from(field: String) -> Self {
+        Self::new(field)
+    }
+}
+
+impl From<&String> for Quantity {
+    fn from(field: &String) -> Self {
+        Self::new(field)
+    }
+}
+
 impl From<&Quantity> for Quantity {
     fn from(quantity: &Quantity) -> Self {
         quantity.clone()

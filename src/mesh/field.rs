@@ -78,13 +78,25 @@ pub struct FieldInfo {
     pub continuous: bool,
     /// A stamp that changes when the values do. Without it nothing is kept between updates.
     pub revision: Option<u64>,
+    /// A name for each component, such as `XX` or `XY`; empty if they have none.
+    pub component_names: Vec<String>,
+    /// The unit of the values, as it is to be shown.
+    pub unit: Option<String>,
 }
 
 impl FieldInfo {
     /// A continuous field of the geometry's degree.
     pub fn on_vertices(name: impl Into<String>, components: usize) -> Self {
-        let (name, location) = (name.into(), Location::Vertex);
-        Self { name, components, location, degree: None, continuous: true, revision: None }
+        Self {
+            name: name.into(),
+            components,
+            location: Location::Vertex,
+            degree: None,
+            continuous: true,
+            revision: None,
+            component_names: Vec::new(),
+            unit: None,
+        }
     }
 
     /// A field that is constant on each element.
@@ -106,5 +118,15 @@ impl FieldInfo {
     /// Sets the revision stamp.
     pub fn with_revision(self, revision: u64) -> Self {
         Self { revision: Some(revision), ..self }
+    }
+
+    /// Names the components, in order.
+    pub fn with_component_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { component_names: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Sets the unit of the values.
+    pub fn with_unit(self, unit: impl Into<String>) -> Self {
+        Self { unit: Some(unit.into()), ..self }
     }
 }
