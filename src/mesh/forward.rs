@@ -41,6 +41,9 @@ forward!(Mesh3d {
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32>;
     fn boundary_names(&self) -> Vec<(i32, String)>;
     fn regions(&self) -> Vec<Region>;
+    fn element_number(&self, index: usize) -> Option<i64>;
+    fn node_number(&self, index: usize) -> Option<i64>;
+    fn time(&self) -> Option<f64>;
     fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>>;
     fn revision(&self) -> Option<Revision>;
 });

@@ -141,6 +141,22 @@ pub trait Mesh3d: Sync {
         Vec::new()
     }
 
+    /// The number by which users know the element of this index, where that is not the index
+    /// itself: a solver's label, or the number in a file.
+    fn element_number(&self, index: usize) -> Option<i64> {
+        None
+    }
+
+    /// The number by which users know the node of this vertex index, where that is not the index.
+    fn node_number(&self, index: usize) -> Option<i64> {
+        None
+    }
+
+    /// The time at which the fields hold, if the mesh states one.
+    fn time(&self) -> Option<f64> {
+        None
+    }
+
     /// A coarser mesh of the same domain with the same fields, of at most about `elements`
     /// elements: a level of a hierarchy, or a grid with a stride. `None` if there is none, or this
     /// one is that small already. The viewer shows it during a drag that would otherwise be slow.
