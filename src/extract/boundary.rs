@@ -8,13 +8,10 @@ use super::level::Level;
 use super::pack::{Pack, repeats};
 use super::plan::Plan;
 use super::refine::Wanted;
-use super::run::{Job, Method, in_pool};
+use super::run::{Job, Method, WHOLE, in_pool};
 use super::shading::Shading;
 use super::{Extraction, Surface, polygon};
 use crate::mesh::{Element, Mesh3d, Reference, sides};
-
-/// In place of a face: an element of dimension two or less, as a whole.
-const WHOLE: usize = usize::MAX;
 
 impl<'a> Extraction<'a> {
     /// The boundary, trimmed by the clips; with [`cut`](Self::cut) it closes the kept volume.

@@ -158,8 +158,8 @@ impl Builder {
             self.ring.pop();
         }
         match (piece.dimension, &self.ring[..]) {
-            (0, [dot]) => self.surface.dots.push(dot.point),
-            (1, [a, b]) => self.surface.segments.push([a.point, b.point]),
+            (0, [dot]) => self.surface.push_dot(dot.point, piece.element),
+            (1, [a, b]) => self.surface.push_segment([a.point, b.point], piece.element),
             (2, [_, _, _, ..]) => self.triangulate(piece, common),
             _ => {}
         }

@@ -33,9 +33,10 @@ pub use glyph::Arrow;
 pub use plan::Accuracy;
 pub use probe::Probe;
 pub use shrink::Selection;
-pub use surface::{Note, Surface};
+pub use surface::{DataArray, Note, Surface, SurfaceError};
 
 use crate::index::{Channel, FieldError, Indexed, Quantity};
+use crate::mesh::Location;
 use level::Level;
 
 /// The display methods on one mesh, with the clips and the fields that they all share.
@@ -53,7 +54,10 @@ use level::Level;
 /// ```
 pub struct Extraction<'a> {
     mesh: &'a Indexed<'a>,
+    /// The quantities that become point data.
     carried: Vec<Channel<'a>>,
+    /// The quantities that become cell data.
+    on_cells: Vec<Channel<'a>>,
     clips: Vec<Level<'a>>,
     accuracy: Accuracy,
     /// Whether trimming by planes and balls, and shrinking, are left to the renderer.
@@ -68,11 +72,34 @@ crate::debug::debug_by!(Extraction<'a> { accuracy });
 impl<'a> Extraction<'a> {
     /// No clips, no fields and the default accuracy.
     pub fn new(mesh: &'a Indexed<'a>) -> Self {
-        let (carried, clips, accuracy) = Default::default();
-        Self { mesh, carried, clips, accuracy, deferred: false, meets_cuts: false, cancelled: None }
+        Self {
+            mesh,
+            carried: Vec::new(),
+            on_cells: Vec::new(),
+            clips: Vec::new(),
+            accuracy: Accuracy::default(),
+            deferred: false,
+            meets_cuts: false,
+            cancelled: None,
+        }
+    }
+
+    /// Gives the result a quantity with all its components: as cell data if it lives on elements or
+    /// is the boundary's tag, and else as point data.
+    pub fn with_field(mut self, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
+        let channel = self.mesh.channel(&quantity.into())?;
+        if channel.location == Location::Element {
+            self.on_cells.push(channel);
+        } else {
+            self.carried.push(channel);
+        }
+        Ok(self)
     }
 
     /// Also evaluates a quantity, with all its components, at each point of the result.
+    ///
+    /// If it jumps between elements, each element gets points of its own. For a field on elements,
+    /// [`with_field`](Self::with_field) avoids that.
     pub fn carrying(mut self, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
         self.carried.push(self.mesh.channel(&quantity.into())?);
         Ok(self)

@@ -8,9 +8,10 @@ use super::level::Level;
 use super::pack::{PACK, Pack, Packer};
 use super::plan::{Accuracy, Plan};
 use super::shading::Shading;
+use super::surface::CellArray;
 use super::weld::{Part, in_parts, weld};
 use super::{Extraction, Note, Surface};
-use crate::index::Indexed;
+use crate::index::{Channel, Indexed};
 
 /// What to extract, apart from the elements themselves.
 #[derive(Clone, Copy)]
@@ -21,9 +22,17 @@ pub(super) struct Job<'a> {
     pub apart: bool,
 }
 
+/// In place of a face: an element of dimension two or less, as a whole.
+pub(super) const WHOLE: usize = usize::MAX;
+
 /// An element or a part of one.
 pub(super) trait Item: Sync {
     fn slot(&self) -> usize;
+
+    /// The face of the element, if the item is one.
+    fn face(&self) -> Option<usize> {
+        None
+    }
 }
 
 impl Item for usize {
@@ -35,6 +44,10 @@ impl Item for usize {
 impl Item for (usize, usize) {
     fn slot(&self) -> usize {
         self.0
+    }
+
+    fn face(&self) -> Option<usize> {
+        Some(self.1).filter(|&face| face != WHOLE)
     }
 }
 
@@ -79,6 +92,32 @@ struct Worker<'w, 'm, M: Method> {
 }
 
 impl<M: Method> Worker<'_, '_, M> {
+    /// Adds some items one by one, and gives the cells of each its values of `fields`.
+    fn add_with_cell_data(&mut self, items: &[M::Item], fields: &[Channel], packer: &mut Packer) {
+        let mut value = Vec::new();
+        for item in items {
+            let before = self.builder.surface.cell_count();
+            self.add(std::slice::from_ref(item), packer);
+            let surface = &mut self.builder.surface;
+            let element = &mut self.cell.element;
+            if surface.cell_count() == before || !self.mesh.load(item.slot(), element) {
+                continue;
+            }
+            let counts = surface.cell_counts();
+            for (field, array) in fields.iter().zip(&mut surface.cell_arrays) {
+                value.resize(field.components, 0.0);
+                if field.is_tag {
+                    let tag =
+                        item.face().and_then(|face| self.mesh.mesh().boundary_tag(element, face));
+                    value.fill(tag.map_or(f64::NAN, f64::from));
+                } else {
+                    field.at(element, element.reference().centre(), &mut value);
+                }
+                array.fill_up(&value, counts);
+            }
+        }
+    }
+
     /// Adds at most a pack of items, in their order.
     #[inline]
     fn add(&mut self, mut items: &[M::Item], packer: &mut Packer) {
@@ -141,6 +180,9 @@ impl<'a> Extraction<'a> {
                 let mut surface = job.shading.apply(built, shared);
                 surface.columns =
                     self.carried.iter().map(|c| (c.name.clone(), c.components)).collect();
+                if surface.is_empty() {
+                    surface.cell_arrays = self.empty_cell_arrays();
+                }
                 surface.notes.extend(job.level.and_then(|level| level.note.clone()));
                 if accuracy != self.accuracy {
                     surface.notes.push(Note::Coarsened(accuracy.tolerance));
@@ -149,6 +191,11 @@ impl<'a> Extraction<'a> {
             }
             accuracy.tolerance = (4.0 * accuracy.tolerance).max(1e-6);
         }
+    }
+
+    fn empty_cell_arrays(&self) -> Vec<CellArray> {
+        let empty = |field: &Channel| CellArray::unknown(&field.name, field.components, [0; 3]);
+        self.on_cells.iter().map(empty).collect()
     }
 
     /// The place among the clips of a level that is one of them.
@@ -174,7 +221,8 @@ impl<'a> Extraction<'a> {
                 && (triangles > accuracy.budget || splits > max_splits)
         };
         let part = |items: &[M::Item]| {
-            let builder = Builder::new(plan.width, shared, method.room(items.len()));
+            let mut builder = Builder::new(plan.width, shared, method.room(items.len()));
+            builder.surface.cell_arrays = self.empty_cell_arrays();
             let (cell, workspace, mut packer) =
                 (Cell::new(plan), Default::default(), Packer::default());
             let mut worker = Worker { mesh: self.mesh, method, cell, workspace, builder };
@@ -183,7 +231,11 @@ impl<'a> Extraction<'a> {
                     break;
                 }
                 let before = (worker.builder.len(), worker.cell.splits);
-                worker.add(pack, &mut packer);
+                if self.on_cells.is_empty() {
+                    worker.add(pack, &mut packer);
+                } else {
+                    worker.add_with_cell_data(pack, &self.on_cells, &mut packer);
+                }
                 if plan.refinement.is_some() {
                     triangles.fetch_add(worker.builder.len() - before.0, Relaxed);
                     splits.fetch_add(worker.cell.splits - before.1, Relaxed);

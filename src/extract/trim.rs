@@ -105,7 +105,7 @@ impl Extraction<'_> {
                         &g,
                         triangle,
                         surface.edges[number],
-                        piece(2, surface.elements[number]),
+                        piece(2, number),
                         &mut builder,
                     );
                 }
@@ -118,15 +118,16 @@ impl Extraction<'_> {
         );
         parts.insert(0, whole);
         let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, [0; 2]));
-        for &segment in &surface.segments {
-            cell.trim(&surface, &g, segment, 0, piece(1, 0), &mut builder);
+        for (number, &segment) in surface.segments.iter().enumerate() {
+            cell.trim(&surface, &g, segment, 0, piece(1, number), &mut builder);
         }
-        for &dot in &surface.dots {
-            cell.trim(&surface, &g, [dot], 0, piece(0, 0), &mut builder);
+        for (number, &dot) in surface.dots.iter().enumerate() {
+            cell.trim(&surface, &g, [dot], 0, piece(0, number), &mut builder);
         }
         parts.push(builder.finish());
 
         let mut kept = weld(parts, plan.width, true).surface;
+        kept.inherit_cells(&surface);
         if smooth {
             let normal = |row: &[f64]| {
                 let normal = glam::DVec3::from_slice(&row[surface.width..]);
@@ -139,13 +140,13 @@ impl Extraction<'_> {
     }
 }
 
-/// Some triangles of a surface as they are, with their points' numbers as keys and their normals
-/// after the carried numbers.
+/// Some triangles of a surface as they are, with their points' numbers as keys, their own numbers
+/// as elements, and their normals after the carried numbers.
 fn copied(from: &Surface, triangles: &[usize], width: usize) -> Part {
     let mut surface = Surface::with_capacity(width, from.points.len(), triangles.len());
     surface.triangles.extend(triangles.iter().map(|&number| from.triangles[number]));
     surface.edges.extend(triangles.iter().map(|&number| from.edges[number]));
-    surface.elements.extend(triangles.iter().map(|&number| from.elements[number]));
+    surface.elements.extend_from_slice(triangles);
     let (mut numbers, mut keys) =
         (vec![0; from.points.len()], Vec::with_capacity(from.points.len()));
     surface.triangles.as_flattened().iter().for_each(|&point| numbers[point as usize] = 1);

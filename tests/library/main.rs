@@ -14,6 +14,7 @@ mod own_types;
 mod pictures;
 mod scenes;
 mod shapes;
+mod surface_data;
 mod surfaces;
 mod thinning;
 mod time;

@@ -1,15 +1,22 @@
 //! The result of a display method.
 
+mod checked;
+mod data;
+mod join;
+
 use std::fmt;
 
 use glam::DVec3;
 
 use crate::mesh::{Point, sides};
+pub use checked::SurfaceError;
+pub(crate) use data::CellArray;
+pub use data::DataArray;
 
-/// Indexed triangles, with the carried fields at their points.
+/// Indexed triangles, with named fields on their points and on their cells.
 ///
 /// From elements of lower dimension come segments and dots as well: the cut through a 2D mesh,
-/// for one, is a line.
+/// for one, is a line. The *cells* are the triangles, then the segments, then the dots.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Surface {
     pub(crate) points: Vec<Point>,
@@ -20,7 +27,7 @@ pub struct Surface {
     /// For each point, `width` numbers.
     pub(crate) values: Vec<f64>,
     pub(crate) width: usize,
-    /// The name and number of components of each carried field.
+    /// The name and number of components of each field on the points.
     pub(crate) columns: Vec<(String, usize)>,
     pub(crate) triangles: Vec<[u32; 3]>,
     /// For each triangle, bit `i` says that the side from its corner `i` is an element's edge or
@@ -29,6 +36,11 @@ pub struct Surface {
     pub(crate) elements: Vec<usize>,
     pub(crate) segments: Vec<[u32; 2]>,
     pub(crate) dots: Vec<u32>,
+    /// The element of each segment. Those beyond the end of this list have none.
+    pub(crate) segment_elements: Vec<usize>,
+    /// The element of each dot. Those beyond the end of this list have none.
+    pub(crate) dot_elements: Vec<usize>,
+    pub(crate) cell_arrays: Vec<CellArray>,
     pub(crate) notes: Vec<Note>,
 }
 
@@ -83,6 +95,16 @@ impl Surface {
         self.elements.push(element);
     }
 
+    pub(super) fn push_segment(&mut self, ends: [u32; 2], element: usize) {
+        self.segments.push(ends);
+        self.segment_elements.push(element);
+    }
+
+    pub(super) fn push_dot(&mut self, point: u32, element: usize) {
+        self.dots.push(point);
+        self.dot_elements.push(element);
+    }
+
     /// The points that triangles, segments and dots refer to.
     pub fn points(&self) -> &[Point] {
         &self.points
@@ -91,11 +113,6 @@ impl Surface {
     /// A unit normal for each point; empty if each triangle is to be lit by its own.
     pub fn normals(&self) -> &[[f32; 3]] {
         &self.normals
-    }
-
-    /// The components of all carried fields at a point, in the order that they were asked for.
-    pub fn values(&self, point: usize) -> &[f64] {
-        &self.values[point * self.width..][..self.width]
     }
 
     /// Each runs anticlockwise as seen from outside, or from the side of higher values.
@@ -150,33 +167,6 @@ impl Surface {
         self.segments.iter().fold(0.0, |sum, &[a, b]| sum + self.point(a).distance(self.point(b)))
     }
 
-    /// Adds another surface that carries the same fields. If only one has normals, they are dropped.
-    ///
-    /// # Panics
-    /// If neither is empty, and they carry different numbers of components.
-    pub fn append(&mut self, mut other: Self) {
-        let mut notes = std::mem::take(&mut self.notes);
-        let fresh: Vec<_> =
-            other.notes.iter().filter(|note| !notes.contains(note)).cloned().collect();
-        notes.extend(fresh);
-        if self.points.is_empty() {
-            *self = other;
-        } else if !other.points.is_empty() {
-            assert_eq!(self.width, other.width, "both surfaces must carry the same fields");
-            let offset = self.points.len() as u32;
-            other.renumber(|point| point + offset);
-            self.append_cells(&other);
-            self.points.extend(other.points);
-            self.values.extend(other.values);
-            self.centres.extend(other.centres);
-            self.normals.extend(other.normals);
-            if self.normals.len() != self.points.len() {
-                self.normals.clear();
-            }
-        }
-        self.notes = notes;
-    }
-
     /// Gives the points of all triangles, segments and dots other numbers.
     pub(super) fn renumber(&mut self, new: impl Fn(u32) -> u32) {
         for points in
@@ -184,14 +174,6 @@ impl Surface {
         {
             points.iter_mut().for_each(|point| *point = new(*point));
         }
-    }
-
-    pub(super) fn append_cells(&mut self, other: &Self) {
-        self.triangles.extend_from_slice(&other.triangles);
-        self.segments.extend_from_slice(&other.segments);
-        self.dots.extend_from_slice(&other.dots);
-        self.edges.extend_from_slice(&other.edges);
-        self.elements.extend_from_slice(&other.elements);
     }
 
     /// The points for which `wanted` holds, with all that is made of them alone.
@@ -205,18 +187,24 @@ impl Surface {
             kept.values.extend_from_slice(self.values(point));
         }
         let new = |point: u32| numbers[point as usize];
-        for ((&[a, b, c], &edges), &element) in
-            self.triangles.iter().zip(&self.edges).zip(&self.elements)
-        {
-            if let [Some(a), Some(b), Some(c)] = [a, b, c].map(new) {
+        for (number, triangle) in self.triangles.iter().enumerate() {
+            if let [Some(a), Some(b), Some(c)] = triangle.map(new) {
                 kept.triangles.push([a, b, c]);
-                kept.edges.push(edges);
-                kept.elements.push(element);
+                kept.edges.push(self.edges[number]);
+                kept.elements.push(number);
             }
         }
-        kept.segments =
-            self.segments.iter().filter_map(|&[a, b]| Some([new(a)?, new(b)?])).collect();
-        kept.dots = self.dots.iter().filter_map(|&dot| new(dot)).collect();
+        for (number, segment) in self.segments.iter().enumerate() {
+            if let [Some(a), Some(b)] = segment.map(new) {
+                kept.push_segment([a, b], number);
+            }
+        }
+        for (number, &dot) in self.dots.iter().enumerate() {
+            if let Some(dot) = new(dot) {
+                kept.push_dot(dot, number);
+            }
+        }
+        kept.inherit_cells(self);
         kept
     }
 
