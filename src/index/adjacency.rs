@@ -57,7 +57,7 @@ impl Dealt<'_> {
 
 impl Adjacency {
     pub fn derive(mesh: &Indexed) -> Self {
-        let (slots, width) = (mesh.slots(), mesh.survey().faces.clamp(1, WIDTH));
+        let (slots, width) = (mesh.slots(), mesh.summary().faces.clamp(1, WIDTH));
         assert!(
             slots < ABSENT as usize,
             "a mesh of over 4 billion elements must know its neighbours"
@@ -155,7 +155,7 @@ fn deal<'a>(
     (batch, found): &mut (Batch, Vec<Face>),
 ) -> Dealt<'a> {
     let (dimension, by_position, first) =
-        (mesh.dimension(), mesh.survey().by_position, block.start);
+        (mesh.dimension(), mesh.summary().by_position, block.start);
     let mut keys = Vec::new();
     found.clear();
     for slots in parts(block) {

@@ -20,7 +20,7 @@ impl Indexed<'_> {
     /// Values that are not finite are left out of the means.
     pub(super) fn average(&self, field: &dyn Field) -> Averages {
         let FieldInfo { name, components, .. } = field.info();
-        let (by_position, dimension) = (self.survey().by_position, self.dimension());
+        let (by_position, dimension) = (self.summary().by_position, self.dimension());
         let highest = |top: &mut usize, element: &Element| {
             *top = element.vertex_indices().iter().fold(*top, |top, &index| top.max(index));
         };

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::slice::ChunksExact;
 
-use super::{Channel, Indexed};
+use super::{Indexed, Sampler};
 use crate::mesh::{ElementDescription, Point};
 use crate::simd::widest;
 
@@ -102,12 +102,12 @@ impl<'m> Indexed<'m> {
     /// A linear scalar's values at the nodes of each of some slots, which are all shown.
     pub(super) fn read_values<'b>(
         &self,
-        channel: &Channel,
+        sampler: &Sampler,
         slots: Range<usize>,
         batch: &'b mut Batch,
     ) -> Option<ChunksExact<'b, f64>> {
-        let shape = channel.is_linear_scalar().then(|| self.read_shown(slots, batch))??;
-        channel
+        let shape = sampler.is_linear_scalar().then(|| self.read_shown(slots, batch))??;
+        sampler
             .at_indices(&batch.indices, &mut batch.values)
             .then(|| batch.values.chunks_exact(shape.node_count()))
     }

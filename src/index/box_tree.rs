@@ -6,7 +6,7 @@
 use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
-use super::sieve::ones;
+use super::bits::ones;
 use crate::mesh::Bounds;
 
 const FAN_OUT: usize = 8;

@@ -2,80 +2,134 @@
 //!
 //! A cache borrows nothing, so it outlives the call for which a running solver lends its mesh.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
-use super::Survey;
+use glam::DVec3;
+
 use super::adjacency::Adjacency;
 use super::average::Averages;
+use super::histogram::Histogram;
+use super::lazy::{Lazy, Lru, Stamp};
 use super::locate::Locator;
-use super::quantity::View;
-use super::range::{Histogram, Span};
-use super::spans::Asked;
+use super::quantity::Reduction;
+use super::span::Span;
+use super::span_space::LazySpanSpace;
+use super::summary::MeshSummary;
 use super::traversal::Bookmarks;
 use crate::mesh::{Bounds, FieldInfo, Revision};
 
+/// The indices of a mesh, owned, so that they can be kept between borrows of it.
+///
+/// A clone is cheap and shares the indices, those that are built later included. Take one from
+/// [`Indexed::cache`](super::Indexed::cache), and hand it to
+/// [`Indexed::updated`](super::Indexed::updated) or
+/// [`Indexed::unchanged`](super::Indexed::unchanged) with the next borrow.
+///
+/// ```
+/// use vinea::grid::Structured;
+/// use vinea::index::{IndexCache, Indexed};
+///
+/// let grid = Structured::uniform([9; 3], [0.0; 3], [1.0; 3])?;
+/// let cache: IndexCache = Indexed::new(&grid).cache().clone();
+/// for x in [0.5, 1.5, 2.5] {
+///     // Only the first search builds the tree of boxes.
+///     assert!(Indexed::unchanged(&grid, &cache).locate([x, 1.0, 1.0]).is_some());
+/// }
+/// # Ok::<(), vinea::grid::GridError>(())
+/// ```
 #[derive(Clone, Default)]
-pub(crate) struct Cache {
+pub struct IndexCache {
     revision: Option<Revision>,
-    pub(super) topology: Arc<OfTopology>,
-    pub(super) geometry: Arc<OfGeometry>,
-    pub(super) fields: Vec<(FieldInfo, Arc<OfField>)>,
+    pub(super) topology: Arc<TopologyIndices>,
+    pub(super) geometry: Arc<GeometryIndices>,
+    pub(super) fields: Vec<(FieldInfo, Arc<FieldIndices>)>,
 }
 
+crate::debug::debug_by!(IndexCache { revision });
+
+/// What holds for as long as the elements and their vertex indices stay.
 #[derive(Default)]
-pub(super) struct OfTopology {
+pub(super) struct TopologyIndices {
     pub stamp: Stamp,
     pub bookmarks: Lazy<Bookmarks>,
     pub adjacency: Lazy<Option<Adjacency>>,
     pub boundary: Lazy<Vec<(usize, usize)>>,
 }
 
+/// What holds for as long as no vertex moves either.
 #[derive(Default)]
-pub(super) struct OfGeometry {
+pub(super) struct GeometryIndices {
     pub stamp: Stamp,
-    pub survey: Lazy<Survey>,
+    pub summary: Lazy<MeshSummary>,
     pub bounds: Lazy<Bounds>,
     pub locator: Lazy<Locator>,
-    /// By the kind of gauge and by its vector.
-    pub spans: Recent<(u8, glam::DVec3), Asked>,
-    /// For the quantities that come from the geometry itself.
-    pub element_size: Arc<OfField>,
-    pub boundary_tag: Arc<OfField>,
+    pub span_spaces: Lru<GeometricFunction, LazySpanSpace>,
+    /// The two quantities that come from the geometry itself have indices as any field has.
+    pub element_size: Arc<FieldIndices>,
+    pub boundary_tag: Arc<FieldIndices>,
 }
 
+/// The key under which the span space of a plane or a ball is filed.
+#[derive(PartialEq)]
+pub(super) enum GeometricFunction {
+    Along(DVec3),
+    CentreAlong(DVec3),
+    Around(DVec3),
+}
+
+/// What holds for as long as the geometry and one field's values stay.
 #[derive(Default)]
-pub(super) struct OfField {
+pub(super) struct FieldIndices {
     pub stamp: Stamp,
     pub averages: Lazy<Averages>,
-    pub ranges: Recent<View, Span>,
-    pub histograms: Recent<View, Histogram>,
-    pub spans: Recent<View, Asked>,
+    pub ranges: Lru<Reduction, Span>,
+    pub histograms: Lru<Reduction, Histogram>,
+    pub span_spaces: Lru<Reduction, LazySpanSpace>,
 }
 
-impl Cache {
+impl IndexCache {
     /// The parts that still hold for a mesh with this revision and these fields.
     pub(super) fn updated(&self, revision: Option<Revision>, fields: &[FieldInfo]) -> Self {
         let both = self.revision.zip(revision);
-        let same_topology = both.is_some_and(|(a, b)| a.topology == b.topology);
-        let same_geometry = both.is_some_and(|(a, b)| a == b);
-        let field = |info: &FieldInfo| {
-            let kept = self.fields.iter().find(|(before, _)| before == info);
-            let kept = kept.filter(|_| same_geometry && info.revision.is_some());
-            (info.clone(), kept.map(|(_, cache)| cache.clone()).unwrap_or_default())
-        };
+        let same_topology = both.is_some_and(|(before, now)| before.topology == now.topology);
+        let same_geometry = both.is_some_and(|(before, now)| before == now);
         Self {
             revision,
             topology: if same_topology { self.topology.clone() } else { Arc::default() },
             geometry: if same_geometry { self.geometry.clone() } else { Arc::default() },
-            fields: fields.iter().map(field).collect(),
+            fields: self.field_indices(fields, |info| same_geometry && info.revision.is_some()),
         }
     }
 
-    /// For a view that has the same elements and fields, but elsewhere.
+    /// All of the cache, with empty indices for any of `fields` that it has not met.
+    pub(super) fn unchanged(&self, fields: &[FieldInfo]) -> Self {
+        Self {
+            revision: self.revision,
+            topology: self.topology.clone(),
+            geometry: self.geometry.clone(),
+            fields: self.field_indices(fields, |_| true),
+        }
+    }
+
+    /// The cache for a view that has the same elements and fields, but its vertices elsewhere.
     pub(crate) fn moved(&self) -> Self {
         let fields = self.fields.iter().map(|(info, _)| (info.clone(), Arc::default())).collect();
         Self { revision: None, topology: self.topology.clone(), geometry: Arc::default(), fields }
+    }
+
+    /// The indices for each of `fields`: the cached ones if `is_kept` allows, and else empty ones.
+    fn field_indices(
+        &self,
+        fields: &[FieldInfo],
+        is_kept: impl Fn(&FieldInfo) -> bool,
+    ) -> Vec<(FieldInfo, Arc<FieldIndices>)> {
+        // Each entry is handed out once, since two fields may have the same description.
+        let mut unclaimed: Vec<_> = self.fields.iter().filter(|(info, _)| is_kept(info)).collect();
+        let claim = |info: &FieldInfo| match unclaimed.iter().position(|(old, _)| old == info) {
+            Some(place) => unclaimed.remove(place).clone(),
+            None => (info.clone(), Arc::default()),
+        };
+        fields.iter().map(claim).collect()
     }
 
     /// A number that is the same for two caches only if their meshes have the same elements.
@@ -83,70 +137,13 @@ impl Cache {
         self.topology.stamp.0
     }
 
-    /// Likewise for the same elements in the same place.
+    /// A number that is the same only for the same elements in the same place.
     pub(crate) fn geometry_stamp(&self) -> u64 {
         self.geometry.stamp.0
     }
 
-    /// Likewise for the same geometry and the same values of all fields.
+    /// Numbers that are the same only for the same geometry and the same values of all fields.
     pub(crate) fn stamps(&self) -> Vec<u64> {
         self.fields.iter().map(|(_, field)| field.stamp.0).chain([self.geometry_stamp()]).collect()
-    }
-}
-
-/// A number that no other stamp in the process has.
-pub(super) struct Stamp(pub u64);
-
-impl Default for Stamp {
-    fn default() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(1);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
-}
-
-/// A value built on first use.
-///
-/// It is built outside the lock: a thread that waits for parallel work takes on other work
-/// meanwhile, which may ask for the same value. So ask once before a parallel loop, lest every
-/// thread build its own.
-pub(super) struct Lazy<T>(OnceLock<T>);
-
-impl<T> Default for Lazy<T> {
-    fn default() -> Self {
-        Self(OnceLock::new())
-    }
-}
-
-impl<T> Lazy<T> {
-    #[inline]
-    pub fn get_or(&self, build: impl FnOnce() -> T) -> &T {
-        self.0.get().unwrap_or_else(|| {
-            let built = build();
-            self.0.get_or_init(|| built)
-        })
-    }
-}
-
-/// The values for the last few keys that were asked for.
-pub(super) struct Recent<K, V>(Mutex<Vec<(K, Arc<V>)>>);
-
-impl<K, V> Default for Recent<K, V> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<K: PartialEq, V> Recent<K, V> {
-    const CAPACITY: usize = 6;
-
-    pub fn get_or(&self, key: K, build: impl FnOnce() -> V) -> Arc<V> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock().iter().find(|(k, _)| *k == key).map(|(_, value)| value.clone());
-        let value = known.unwrap_or_else(|| Arc::new(build()));
-        let mut entries = lock();
-        entries.retain(|(k, _)| *k != key);
-        entries.insert(0, (key, value.clone()));
-        entries.truncate(Self::CAPACITY);
-        value
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn find<'m>(mesh: &Indexed<'m>, open: &[Face]) -> Vec<(Face, usize)> 
     let faces: Vec<_> = open.par_iter().map_init(Element::new, measure).collect();
     let tree = BoxTree::new(faces.iter().enumerate().map(|(i, face)| (face.1, i)).collect());
     // Where all elements have their own points, those of one face may differ by rounding.
-    let larger = if mesh.survey().by_position { 0.999 } else { 1.01 };
+    let larger = if mesh.summary().by_position { 0.999 } else { 1.01 };
 
     let host = |[fine, coarse]: &mut [Element<'m>; 2], i: usize| {
         let (bounds, _, size) = faces[i];

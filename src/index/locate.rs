@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::Indexed;
 use super::box_tree::BoxTree;
-use super::survey::sampled_bounds;
+use super::summary::sampled_bounds;
 use crate::mesh::{Bounds, Containment, Coord, Element, Point};
 
 /// The most elements that share a box.

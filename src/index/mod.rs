@@ -7,40 +7,52 @@
 mod adjacency;
 mod average;
 mod batch;
+mod bits;
 mod box_tree;
 mod cache;
-mod channel;
-mod gauge;
+mod crossing;
 mod hanging;
+mod histogram;
 pub(crate) mod key;
 mod lattice;
+mod lazy;
+mod level_function;
 mod locate;
 mod neighbours;
+mod outcodes;
 mod quantity;
 mod range;
-mod sieve;
-mod spans;
-mod survey;
+mod sampler;
+mod span;
+mod span_space;
+mod summary;
+mod tags;
 mod timeline;
 mod traversal;
 
 pub(crate) use batch::Batch;
-pub(crate) use cache::Cache;
-pub(crate) use channel::Channel;
-pub(crate) use gauge::{Gauge, sagging};
+pub use cache::IndexCache;
 pub(crate) use hanging::SLACK as HANGING_SLACK;
+pub(crate) use histogram::{Histogram, quantile};
+pub(crate) use level_function::{LevelFunction, with_sag};
 pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
-pub(crate) use range::{Histogram, Span, quantile};
-pub(crate) use survey::Survey;
+pub(crate) use sampler::Sampler;
+pub(crate) use span::Span;
+pub(crate) use summary::MeshSummary;
 pub use timeline::{Step, Timeline};
+// Former names, until their last users have moved.
+#[allow(unused_imports)]
+pub(crate) use {
+    IndexCache as Cache, LevelFunction as Gauge, Sampler as Channel, with_sag as sagging,
+};
 
 use crate::mesh::{Bulk, ElementDescription, Field, FieldInfo, Mesh3d};
 
 /// A borrowed mesh with the indices that speed up work on it.
 ///
 /// Making one costs nothing. Each index is built on first use and kept, so keep the `Indexed`
-/// for as long as the mesh stays the same.
+/// for as long as the mesh stays the same, or its [`IndexCache`] if the borrow must end.
 pub struct Indexed<'m> {
     mesh: &'m dyn Mesh3d,
     /// The mesh's own bound on element indices, if it offers access by index.
@@ -50,9 +62,9 @@ pub struct Indexed<'m> {
     stored: Option<(&'m dyn ElementDescription, &'m [u32])>,
     fields: Vec<Box<dyn Field + 'm>>,
     infos: Vec<FieldInfo>,
-    cache: Cache,
+    cache: IndexCache,
     /// Whether the mesh will have changed before it is looked at again.
-    passing: bool,
+    is_transient: bool,
 }
 
 crate::debug::debug_by!(Indexed<'m> { infos });
@@ -60,20 +72,28 @@ crate::debug::debug_by!(Indexed<'m> { infos });
 impl<'m> Indexed<'m> {
     /// Wraps a mesh.
     pub fn new(mesh: &'m dyn Mesh3d) -> Self {
-        Self::updated(mesh, &Cache::default())
+        Self::updated(mesh, &IndexCache::default())
     }
 
-    /// Wraps the next state of a mesh, keeping what its revision stamps say still holds.
-    pub(crate) fn updated(mesh: &'m dyn Mesh3d, before: &Cache) -> Self {
-        let mut indexed = Self::unchanged(mesh, before);
-        indexed.cache = before.updated(mesh.revision(), &indexed.infos);
-        indexed
+    /// Wraps the next state of a mesh, and keeps of the indices `before` what the
+    /// [revisions](Mesh3d::revision) of the mesh and its fields say still holds.
+    ///
+    /// Keep the new [`cache`](Self::cache) for the state after this one.
+    pub fn updated(mesh: &'m dyn Mesh3d, before: &IndexCache) -> Self {
+        Self::with_cache(mesh, |fields| before.updated(mesh.revision(), fields))
     }
 
-    /// Wraps once more the very mesh that `cache` was made for.
-    pub(crate) fn unchanged(mesh: &'m dyn Mesh3d, cache: &Cache) -> Self {
+    /// Wraps once more the very mesh that `cache` was made for, whatever its revisions say.
+    ///
+    /// Fields may have been added or removed. If elements, positions or values have changed,
+    /// results are wrong and methods may panic.
+    pub fn unchanged(mesh: &'m dyn Mesh3d, cache: &IndexCache) -> Self {
+        Self::with_cache(mesh, |fields| cache.unchanged(fields))
+    }
+
+    fn with_cache(mesh: &'m dyn Mesh3d, cache: impl FnOnce(&[FieldInfo]) -> IndexCache) -> Self {
         let fields = mesh.fields();
-        let infos = fields.iter().map(|field| field.info()).collect();
+        let infos: Vec<_> = fields.iter().map(|field| field.info()).collect();
         let bound = mesh.element_bound();
         let bulk = bound.and(mesh.bulk());
         let is_whole = |(shape, all): &(&dyn ElementDescription, &[u32])| {
@@ -84,19 +104,20 @@ impl<'m> Indexed<'m> {
             bound,
             bulk,
             stored: bulk.and_then(|bulk| bulk.shape().zip(bulk.connectivity())).filter(is_whole),
+            cache: cache(&infos),
             fields,
             infos,
-            cache: cache.clone(),
-            passing: false,
+            is_transient: false,
         }
     }
 
     /// Says that the mesh is about to change, so that indices of value ranges would not pay.
-    pub(crate) fn in_passing(self) -> Self {
-        Self { passing: true, ..self }
+    pub(crate) fn transient(self) -> Self {
+        Self { is_transient: true, ..self }
     }
 
-    pub(crate) fn cache(&self) -> &Cache {
+    /// The indices, to be cloned and kept beyond this borrow of the mesh.
+    pub fn cache(&self) -> &IndexCache {
         &self.cache
     }
 
@@ -112,12 +133,12 @@ impl<'m> Indexed<'m> {
 
     /// The highest dimension of any element. Elements of a lower one are a layer of their own.
     pub fn dimension(&self) -> usize {
-        self.survey().dimension()
+        self.summary().dimension()
     }
 
     /// The number of elements of the highest dimension, ghosts left out.
     pub fn element_count(&self) -> usize {
-        self.survey().counts[self.dimension()]
+        self.summary().counts[self.dimension()]
     }
 
     /// The total volume, area or length of the elements that are counted.
@@ -129,5 +150,21 @@ impl<'m> Indexed<'m> {
             }
         };
         self.scan(|| 0.0, add).iter().sum()
+    }
+}
+
+/// Former names, until their last users have moved.
+#[allow(dead_code)]
+impl Indexed<'_> {
+    pub(crate) fn in_passing(self) -> Self {
+        self.transient()
+    }
+
+    pub(crate) fn survey(&self) -> &MeshSummary {
+        self.summary()
+    }
+
+    pub(crate) fn channel(&self, quantity: &Quantity) -> Result<Sampler<'_>, FieldError> {
+        self.sampler(quantity)
     }
 }

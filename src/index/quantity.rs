@@ -133,9 +133,9 @@ fn list(known: &[impl std::fmt::Debug]) -> String {
     }
 }
 
-/// How a field is looked at: what tells its cached ranges apart.
+/// How a field's values are reduced before use. Its cached ranges are filed under this.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct View {
+pub(super) struct Reduction {
     pub component: Option<usize>,
     pub averaged: bool,
 }

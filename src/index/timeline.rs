@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::{Cache, Indexed};
+use super::{IndexCache, Indexed};
 use crate::mesh::{BoxError, Series, SharedMesh};
 
 /// A [`Series`] with a bounded cache of its most recently used steps.
@@ -19,7 +19,7 @@ crate::debug::debug_by!(Timeline<'a> {});
 #[derive(Clone)]
 pub struct Step<'a> {
     mesh: SharedMesh<'a>,
-    cache: Cache,
+    cache: IndexCache,
 }
 
 crate::debug::debug_by!(Step<'a> {});

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Indexed;
+use super::{Indexed, key};
 use crate::mesh::{Element, for_each_element};
 
 /// Slots between bookmarks: 5 bytes an element, for 4 calls of `next_element` on average.
@@ -136,6 +136,14 @@ impl<'m> Indexed<'m> {
             }
         };
         self.scan(Vec::new, note).concat()
+    }
+
+    /// At most `count` slots, one from each equal part of all, and out of step with a grid's rows.
+    pub(crate) fn sample(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let slots = self.slots();
+        let stride = slots.div_ceil(count).max(1);
+        let jittered = move |start: usize| start + key::scramble(start as u64) as usize % stride;
+        (0..slots).step_by(stride).map(jittered).filter(move |&slot| slot < slots)
     }
 
     /// A test for the elements that display methods show: no ghosts, and none of lower dimension.

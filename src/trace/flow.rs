@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Tracer;
 use super::walk::{Spare, Walker};
-use crate::index::{Channel, FieldError, Found, Indexed, Span};
+use crate::index::{FieldError, Found, Indexed, Sampler, Span};
 use crate::mesh::{Containment, Element, Point};
 
 pub(super) trait Flow<'m> {
@@ -34,8 +34,8 @@ pub(super) trait Flow<'m> {
 
 pub(super) struct Steady<'m> {
     pub mesh: &'m Indexed<'m>,
-    pub vectors: Channel<'m>,
-    colour: Option<Channel<'m>>,
+    pub vectors: Sampler<'m>,
+    colour: Option<Sampler<'m>>,
 }
 
 impl<'m> Steady<'m> {

@@ -6,7 +6,7 @@
 mod flow;
 mod integrator;
 mod particle;
-mod scout;
+mod prefetch;
 mod seeds;
 mod unsteady;
 mod walk;
@@ -21,7 +21,7 @@ use crate::mesh::{BoxError, Point};
 use flow::Steady;
 pub use integrator::Integrator;
 use particle::Particle;
-use scout::Scouts;
+use prefetch::Prefetcher;
 pub use seeds::Seeds;
 pub(crate) use seeds::plane_axes;
 use walk::{Spare, Walker};
@@ -270,12 +270,12 @@ impl<'a> Tracer<'a> {
         let mut moving: Vec<_> = starts
             .filter_map(|(particle, place)| Some((particle.start(flow, place)?, particle)))
             .collect();
-        let (mut scouts, mut spare) = (Scouts::default(), Spare::default());
+        let (mut prefetcher, mut spare) = (Prefetcher::default(), Spare::default());
         while !moving.is_empty() && !self.is_cancelled() {
             let ways = moving.iter().map(|(motion, particle)| {
                 (motion.place.element.slot, (particle.point, particle.outlook(motion, settings)))
             });
-            scouts.run(flow.mesh, &flow.vectors, ways);
+            prefetcher.run(flow.mesh, &flow.vectors, ways);
             moving.retain_mut(|(motion, particle)| {
                 particle.proceed(flow, motion, particle.sign * f64::INFINITY, settings, &mut spare)
             });

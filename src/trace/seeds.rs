@@ -122,14 +122,14 @@ fn draw(weights: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
 }
 
 fn by_speed(mesh: &Indexed, vectors: &Quantity, count: usize) -> Result<Vec<DVec3>, FieldError> {
-    let channel = mesh.vector(vectors)?;
+    let sampler = mesh.vector(vectors)?;
     let (points, spacing) = mesh.lattice((100 * count).clamp(20_000, 400_000));
     mesh.prepare_to_locate();
     let sample = |(i, &point): (usize, &DVec3)| {
         // Off the lattice, lest seeds line up on a plane of symmetry.
         let shaken = point + (spread(i) - 0.5) * mesh.bounds().extent().min(DVec3::splat(spacing));
         let found = mesh.locate(shaken.into()).or_else(|| mesh.locate(point.into()))?;
-        let speed = channel.vector_at(found.element(), found.coord()).length();
+        let speed = sampler.vector_at(found.element(), found.coord()).length();
         speed
             .is_finite()
             .then(|| (DVec3::from(found.element().coord_to_world(found.coord())), speed))

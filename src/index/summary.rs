@@ -10,7 +10,7 @@ use super::traversal::parts;
 use crate::mesh::{Bounds, Element, ElementDescription};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Survey {
+pub(crate) struct MeshSummary {
     /// The number of elements of each dimension, ghosts left out.
     pub counts: [usize; 4],
     /// The highest degree of any element's map.
@@ -27,7 +27,7 @@ pub(crate) struct Survey {
     bounds: Option<Bounds>,
 }
 
-impl Survey {
+impl MeshSummary {
     const EMPTY: Self = Self {
         counts: [0; 4],
         degree: 1,
@@ -86,37 +86,37 @@ fn grow(bounds: &mut Bounds, element: &Element) {
 
 impl Indexed<'_> {
     #[inline]
-    pub(crate) fn survey(&self) -> &Survey {
-        self.cache.geometry.survey.get_or(|| {
+    pub(crate) fn summary(&self) -> &MeshSummary {
+        self.cache.geometry.summary.get_or(|| {
             let block = |batch: &mut Batch, block| {
-                let mut survey = Survey::EMPTY;
+                let mut summary = MeshSummary::EMPTY;
                 for slots in parts(block) {
                     if let Some(shape) = self.read_indices(slots.clone(), batch) {
-                        survey.add(shape, slots.len());
-                        survey.bounds = None;
+                        summary.add(shape, slots.len());
+                        summary.bounds = None;
                         continue;
                     }
                     self.each(slots, |element| {
-                        survey.add(element.description(), usize::from(!element.is_ghost()));
-                        survey.by_position |= element.vertex_indices().is_empty();
-                        survey.bounds.iter_mut().for_each(|bounds| grow(bounds, element));
+                        summary.add(element.description(), usize::from(!element.is_ghost()));
+                        summary.by_position |= element.vertex_indices().is_empty();
+                        summary.bounds.iter_mut().for_each(|bounds| grow(bounds, element));
                     });
                 }
-                survey
+                summary
             };
-            let mut survey = Survey { bounds: None, ..Survey::EMPTY };
+            let mut summary = MeshSummary { bounds: None, ..MeshSummary::EMPTY };
             match self.bulk.and_then(|bulk| bulk.shape()) {
-                Some(shape) => survey.add(shape, self.slots()),
+                Some(shape) => summary.add(shape, self.slots()),
                 None => {
-                    survey = self
+                    summary = self
                         .blocks()
                         .map_init(Batch::default, block)
-                        .reduce(|| Survey::EMPTY, Survey::merge)
+                        .reduce(|| MeshSummary::EMPTY, MeshSummary::merge)
                 }
             }
-            survey.unshared = !survey.by_position && !self.shares_vertices(survey.dimension());
-            survey.by_position |= survey.unshared;
-            survey
+            summary.unshared = !summary.by_position && !self.shares_vertices(summary.dimension());
+            summary.by_position |= summary.unshared;
+            summary
         })
     }
 
@@ -138,7 +138,7 @@ impl Indexed<'_> {
                     .map_init(Batch::default, block)
                     .reduce(|| Bounds::EMPTY, Bounds::union)
             };
-            self.mesh.bounds().or_else(|| self.survey().bounds).unwrap_or_else(scan)
+            self.mesh.bounds().or_else(|| self.summary().bounds).unwrap_or_else(scan)
         })
     }
 

@@ -9,8 +9,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::batch::Batch;
+use super::bits::ones;
 use super::traversal::{PART, parts};
-use super::{Gauge, Indexed, Span};
+use super::{Indexed, LevelFunction, Span};
 use crate::mesh::{Bulk, Element, Point};
 use crate::simd::widest;
 
@@ -63,9 +64,9 @@ impl<'m> Indexed<'m> {
     /// `None` if the mesh or the field cannot be read by vertex.
     ///
     /// `span` gives the range on an element that must be fetched by itself.
-    pub(super) fn sift(
+    pub(super) fn cull_by_outcodes(
         &self,
-        gauge: Gauge,
+        function: LevelFunction,
         wanted: Span,
         span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
     ) -> Option<Vec<usize>> {
@@ -76,10 +77,10 @@ impl<'m> Indexed<'m> {
         };
         let beside =
             move |value: f64| u8::from(value < wanted.min) | u8::from(value > wanted.max) << 1;
-        match gauge {
-            Gauge::Field(channel) if channel.is_linear_scalar() => {
+        match function {
+            LevelFunction::Field(sampler) if sampler.is_linear_scalar() => {
                 let codes = outcodes(bulk, |Batch { indices, values, .. }, codes| {
-                    let known = channel.at_indices(indices, values);
+                    let known = sampler.at_indices(indices, values);
                     widest(
                         #[inline(always)]
                         || {
@@ -91,22 +92,22 @@ impl<'m> Indexed<'m> {
                     );
                     known
                 })?;
-                Some(self.sift_by(&codes, meets))
+                Some(self.cull_with(&codes, meets))
             }
-            Gauge::Along(normal) if self.survey().degree <= 1 => {
-                Some(self.sift_by(&of_points(bulk, move |point| beside(normal.dot(point)))?, meets))
-            }
-            Gauge::CentreAlong(normal) if self.survey().degree <= 1 => {
+            LevelFunction::Along(normal) if self.summary().degree <= 1 => Some(
+                self.cull_with(&of_points(bulk, move |point| beside(normal.dot(point)))?, meets),
+            ),
+            LevelFunction::CentreAlong(normal) if self.summary().degree <= 1 => {
                 let (middle, scale) = (wanted.min.midpoint(wanted.max), 2.0 / wanted.width());
                 let height = move |point| ((normal.dot(point) - middle) * scale) as f32;
                 let heights = of_points(bulk, height)?;
                 let is_exact =
                     heights.iter().fold(true, |all, height| all & (height.abs() <= HIGHEST));
-                is_exact.then(|| self.sift_by(&heights, meets))
+                is_exact.then(|| self.cull_with(&heights, meets))
             }
-            Gauge::Around(centre) if self.survey().degree <= 1 => {
+            LevelFunction::Around(centre) if self.summary().degree <= 1 => {
                 let scale = wanted.max.sqrt().recip();
-                let slots = self.sift_by(
+                let slots = self.cull_with(
                     &of_points(
                         bulk,
                         #[inline(always)]
@@ -115,13 +116,13 @@ impl<'m> Indexed<'m> {
                     meets,
                 );
                 // The planes around a ball let through more than is worth refining.
-                Some(self.confirm(&slots, gauge, wanted))
+                Some(self.confirm(&slots, function, wanted))
             }
             _ => None,
         }
     }
 
-    fn sift_by(
+    fn cull_with(
         &self,
         codes: &[impl Outcode],
         meets: impl Fn(&Element<'m>, &mut Vec<f64>) -> bool + Sync,
@@ -153,13 +154,13 @@ impl<'m> Indexed<'m> {
     }
 
     /// Drops those of some slots whose own range, where it is quickly known, misses `wanted`.
-    fn confirm(&self, slots: &[usize], gauge: Gauge, wanted: Span) -> Vec<usize> {
+    fn confirm(&self, slots: &[usize], function: LevelFunction, wanted: Span) -> Vec<usize> {
         let share = |slots: &[usize]| {
             let (mut kept, mut count) = (slots.to_vec(), 0);
             let (mut batch, mut spans) = (Batch::default(), [wanted; PART]);
             for part in slots.chunks(PART) {
                 match self.read_points(part, &mut batch) {
-                    Some(shape) => gauge.spans(&batch.points, shape.node_count(), &mut spans),
+                    Some(shape) => function.spans(&batch.points, shape.node_count(), &mut spans),
                     None => spans.fill(wanted),
                 }
                 for (&slot, span) in part.iter().zip(&spans) {
@@ -201,16 +202,6 @@ fn keep<I: Copy, C: Outcode>(
         };
         slots.extend(ones(bits).map(|place| first + place));
     }
-}
-
-/// The places of the bits that are set, ascending.
-#[inline(always)]
-pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
-    (0..bits.count_ones()).map(move |_| {
-        let lowest = bits.trailing_zeros();
-        bits &= bits - 1;
-        lowest as usize
-    })
 }
 
 /// The code of every vertex. `encode` writes those of a batch's indices, and says whether it could.

@@ -2,30 +2,30 @@
 
 use glam::DVec3;
 
-use super::{Channel, Span};
+use super::{Sampler, Span};
 use crate::mesh::{Point, centre_of};
 use crate::simd::widest;
 
 /// A function on the mesh that can be told from others, so that what is known of it is found again.
 #[derive(Clone, Copy)]
-pub(crate) enum Gauge<'a> {
+pub(crate) enum LevelFunction<'a> {
     /// The product with a plane's normal.
     Along(DVec3),
     /// The same product, but with an element's centre at each of its points.
     CentreAlong(DVec3),
     /// The squared distance from a ball's centre.
     Around(DVec3),
-    Field(&'a Channel<'a>),
+    Field(&'a Sampler<'a>),
 }
 
-impl Gauge<'_> {
+impl LevelFunction<'_> {
     /// Writes the range on each of some straight elements, from the positions of their vertices.
     /// Those tell nothing of a field.
     pub fn spans(self, points: &[Point], vertices: usize, spans: &mut [Span]) {
         #[inline(always)]
-        fn fill(gauge: Gauge, points: &[Point], vertices: usize, spans: &mut [Span]) {
+        fn fill(function: LevelFunction, points: &[Point], vertices: usize, spans: &mut [Span]) {
             for (span, points) in spans.iter_mut().zip(points.chunks_exact(vertices)) {
-                *span = gauge.span_between(points);
+                *span = function.span_between(points);
             }
         }
         widest(
@@ -47,7 +47,7 @@ impl Gauge<'_> {
             Self::CentreAlong(normal) => Span::of_all([normal.dot(centre_of(points))]),
             Self::Around(centre) => {
                 let squares = vertices.clone().map(|point| centre.distance_squared(point));
-                sagging(Span::of_all(squares), vertices)
+                with_sag(Span::of_all(squares), vertices)
             }
             Self::Field(_) => Span { min: f64::NEG_INFINITY, max: f64::INFINITY },
         }
@@ -59,7 +59,7 @@ impl Gauge<'_> {
 /// It sags by the variance of the vertices under the interpolation's weights, which is at most
 /// their mean squared distance from any one point.
 #[inline(always)]
-pub(crate) fn sagging(span: Span, mut vertices: impl Iterator<Item = DVec3>) -> Span {
+pub(crate) fn with_sag(span: Span, mut vertices: impl Iterator<Item = DVec3>) -> Span {
     let first = vertices.next().unwrap_or_default();
     let larger = |most: f64, square: f64| if square > most { square } else { most };
     Span {

@@ -1,14 +1,14 @@
 //! Fetching ahead what several particles are about to need.
 //!
 //! In a large mesh a walk spends most of its time waiting for memory, since only one element can
-//! tell which comes next. Scouts run straight ahead of a group of particles side by side, so that
+//! tell which comes next. Prefetcher run straight ahead of a group of particles side by side, so that
 //! their waits overlap, and leave the elements in the cache. They change no result.
 
 use std::hint::select_unpredictable;
 
 use glam::DVec3;
 
-use crate::index::{Batch, Channel, Indexed};
+use crate::index::{Batch, Indexed, Sampler};
 use crate::mesh::{Point, Reference, volume};
 
 /// A smaller mesh stays in the cache anyway.
@@ -17,19 +17,19 @@ const LARGE: usize = 200_000;
 const MOST_MOVES: usize = 12;
 
 #[derive(Default)]
-pub(super) struct Scouts {
+pub(super) struct Prefetcher {
     slots: Vec<usize>,
     /// Where each starts, and the way to its end.
     lines: Vec<(DVec3, DVec3)>,
     batch: Batch,
 }
 
-impl Scouts {
+impl Prefetcher {
     /// Runs from elements, given by their slots, along lines that start in them.
     pub fn run(
         &mut self,
         mesh: &Indexed,
-        vectors: &Channel,
+        vectors: &Sampler,
         ways: impl Iterator<Item = (usize, (DVec3, DVec3))>,
     ) {
         let is_worthwhile = mesh.slots() >= LARGE && mesh.dimension() == 3;

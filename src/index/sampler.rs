@@ -1,16 +1,16 @@
-//! A quantity bound to a mesh, ready to be evaluated.
+//! Samplers: quantities that are resolved against a mesh, and ready to be evaluated.
 
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::cache::OfField;
-use super::quantity::View;
+use super::cache::FieldIndices;
+use super::quantity::Reduction;
 use super::{FieldError, Indexed, Quantity};
 use crate::mesh::{Element, Field, FieldInfo, Location, Value};
 
-/// A field, one component of it, or its magnitude.
-pub(crate) struct Channel<'a> {
+/// Evaluates a field, one component of it, or its magnitude.
+pub(crate) struct Sampler<'a> {
     pub name: String,
     /// How many numbers each evaluation gives.
     pub components: usize,
@@ -23,13 +23,13 @@ pub(crate) struct Channel<'a> {
     field: Box<dyn Field + 'a>,
     /// How many numbers the field itself gives.
     stored: usize,
-    pub(super) view: View,
-    pub(super) cache: Arc<OfField>,
+    pub(super) reduction: Reduction,
+    pub(super) cache: Arc<FieldIndices>,
 }
 
 impl<'m> Indexed<'m> {
     /// The quantity with all its components.
-    pub(crate) fn channel(&self, quantity: &Quantity) -> Result<Channel<'_>, FieldError> {
+    pub(crate) fn sampler(&self, quantity: &Quantity) -> Result<Sampler<'_>, FieldError> {
         let geometry = &self.cache.geometry;
         let (mut field, cache): (Box<dyn Field>, _) = match self.field_number(quantity) {
             Ok(number) => (Box::new(&*self.fields[number]), &self.cache.fields[number].1),
@@ -49,49 +49,51 @@ impl<'m> Indexed<'m> {
         {
             return Err(FieldError::Component { name, component, components: stored });
         }
-        let survey = self.survey();
-        let jumps = !info.continuous || survey.unshared;
+        let summary = self.summary();
+        let jumps = !info.continuous || summary.unshared;
         let averaged = quantity.averaged && jumps && !is_tag;
         if averaged {
             field = Box::new(cache.averages.get_or(|| self.average(&*field)));
         }
-        Ok(Channel {
+        Ok(Sampler {
             name,
             components: if quantity.component.is_some() { 1 } else { stored },
-            degree: info.degree.filter(|_| !averaged).unwrap_or(survey.degree),
+            degree: info.degree.filter(|_| !averaged).unwrap_or(summary.degree),
             continuous: averaged || !jumps,
             location: if averaged { Location::Vertex } else { info.location },
             is_tag,
             field,
             stored,
-            view: View { component: quantity.component.filter(|_| stored > 1), averaged },
+            reduction: Reduction { component: quantity.component.filter(|_| stored > 1), averaged },
             cache: cache.clone(),
         })
     }
 
     /// The quantity as one number.
-    pub(crate) fn scalar(&self, quantity: &Quantity) -> Result<Channel<'_>, FieldError> {
-        Ok(Channel { components: 1, ..self.channel(quantity)? })
+    pub(crate) fn scalar(&self, quantity: &Quantity) -> Result<Sampler<'_>, FieldError> {
+        Ok(Sampler { components: 1, ..self.sampler(quantity)? })
     }
 
     /// The quantity's field, which must have two or three components.
-    pub(crate) fn vector(&self, quantity: &Quantity) -> Result<Channel<'_>, FieldError> {
-        match self.channel(&Quantity { component: None, ..quantity.clone() })? {
-            channel @ Channel { components: 2 | 3, .. } => Ok(channel),
-            Channel { name, components, .. } => Err(FieldError::NoVector { name, components }),
+    pub(crate) fn vector(&self, quantity: &Quantity) -> Result<Sampler<'_>, FieldError> {
+        match self.sampler(&Quantity { component: None, ..quantity.clone() })? {
+            sampler @ Sampler { components: 2 | 3, .. } => Ok(sampler),
+            Sampler { name, components, .. } => Err(FieldError::NoVector { name, components }),
         }
     }
 }
 
-impl Channel<'_> {
-    /// A number that is the same for two channels only if their fields have the same values.
+impl Sampler<'_> {
+    /// A number that is the same for two samplers only if their fields have the same values.
     pub fn stamp(&self) -> u64 {
         self.cache.stamp.0
     }
 
     /// Whether the two give the same numbers.
     pub fn is(&self, other: &Self) -> bool {
-        (self.stamp(), self.view, self.components) == (other.stamp(), other.view, other.components)
+        self.stamp() == other.stamp()
+            && self.reduction == other.reduction
+            && self.components == other.components
     }
 
     pub fn is_linear_scalar(&self) -> bool {
@@ -158,7 +160,7 @@ impl Channel<'_> {
         magnitude(&value)
     }
 
-    /// The value of a vector channel at local coordinates.
+    /// The value of a vector sampler at local coordinates.
     #[inline]
     pub fn vector_at(&self, element: &Element, coord: &[f64]) -> glam::DVec3 {
         let mut value = [0.0; 3];
@@ -167,7 +169,7 @@ impl Channel<'_> {
     }
 
     fn reduce(&self, all: &[f64]) -> f64 {
-        self.view.component.map_or_else(|| magnitude(all), |component| all[component])
+        self.reduction.component.map_or_else(|| magnitude(all), |component| all[component])
     }
 }
 

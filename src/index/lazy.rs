@@ -1,0 +1,62 @@
+//! The containers that an index cache is made of.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// A number that no other stamp in the process has.
+pub(super) struct Stamp(pub u64);
+
+impl Default for Stamp {
+    fn default() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// A value built on first use.
+///
+/// It is built outside the lock: a thread that waits for parallel work takes on other work
+/// meanwhile, which may ask for the same value. So ask once before a parallel loop, or every
+/// thread builds its own.
+pub(super) struct Lazy<T>(OnceLock<T>);
+
+impl<T> Default for Lazy<T> {
+    fn default() -> Self {
+        Self(OnceLock::new())
+    }
+}
+
+impl<T> Lazy<T> {
+    #[inline]
+    pub fn get_or(&self, build: impl FnOnce() -> T) -> &T {
+        self.0.get().unwrap_or_else(|| {
+            let built = build();
+            self.0.get_or_init(|| built)
+        })
+    }
+}
+
+/// The values for the few keys that were used most recently. They too are built outside the lock.
+pub(super) struct Lru<K, V>(Mutex<Vec<(K, Arc<V>)>>);
+
+impl<K, V> Default for Lru<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: PartialEq, V> Lru<K, V> {
+    /// Enough for the planes and balls of a busy scene, or for the components of a symmetric tensor.
+    const CAPACITY: usize = 6;
+
+    pub fn get_or(&self, key: K, build: impl FnOnce() -> V) -> Arc<V> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = lock().iter().find(|(k, _)| *k == key).map(|(_, value)| value.clone());
+        let value = known.unwrap_or_else(|| Arc::new(build()));
+        let mut entries = lock();
+        entries.retain(|(k, _)| *k != key);
+        entries.insert(0, (key, value.clone()));
+        entries.truncate(Self::CAPACITY);
+        value
+    }
+}

@@ -1,0 +1,100 @@
+//! Span space: the range of a function on each element, searched for those that a level crosses.
+//!
+//! An element's range is kept in two bytes, relative to the range on its run of 64. A search skips
+//! whole runs where the numbering follows the geometry, and compares 64 bytes at once where it
+//! does not.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+
+use super::bits::ones;
+use super::lazy::Lazy;
+use super::span::Span;
+use crate::simd::widest;
+
+/// The slots in one run: as many as a word has bits.
+pub(super) const RUN: usize = 64;
+
+/// The runs in one parallel job of a search. Fewer would not outweigh the cost of a job.
+const RUNS_PER_JOB: usize = 2048;
+
+/// The span space of one function, which is only worth building once it is searched again.
+#[derive(Default)]
+pub(super) struct LazySpanSpace {
+    was_searched: AtomicBool,
+    runs: Lazy<Vec<SpanRun>>,
+}
+
+impl LazySpanSpace {
+    /// Notes a search, and says whether there was one before.
+    pub fn note_search(&self) -> bool {
+        self.was_searched.swap(true, Ordering::Relaxed)
+    }
+
+    /// The slots that may take a value within `wanted`. The first call builds the runs.
+    pub fn search(&self, wanted: Span, build: impl FnOnce() -> Vec<SpanRun>) -> Vec<usize> {
+        let search_job = |(job, runs): (usize, &[SpanRun])| {
+            let mut slots = Vec::new();
+            widest(
+                #[inline(always)]
+                || {
+                    for (number, run) in (job * RUNS_PER_JOB..).zip(runs) {
+                        run.search(number, wanted, &mut slots);
+                    }
+                },
+            );
+            slots
+        };
+        let jobs = self.runs.get_or(build).par_chunks(RUNS_PER_JOB).enumerate();
+        jobs.map(search_job).collect::<Vec<_>>().concat()
+    }
+}
+
+/// The ranges on [`RUN`] consecutive slots.
+pub(super) struct SpanRun {
+    span: Span,
+    /// Codes for each unit of the function.
+    scale: f64,
+    low: [u8; RUN],
+    high: [u8; RUN],
+}
+
+impl SpanRun {
+    pub fn new(spans: &[Span; RUN]) -> Self {
+        let span = spans.iter().fold(Span::EMPTY, |all, &span| all.union(span));
+        let scale = (253.0 / (span.max - span.min)).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let mut run = Self { span, scale, low: [0; RUN], high: [0; RUN] };
+        for (place, span) in spans.iter().enumerate() {
+            run.low[place] = run.code(span.min);
+            run.high[place] = run.code(span.max);
+        }
+        run
+    }
+
+    /// A map to bytes that keeps order, so that no element is missed. The run's own span gets the
+    /// codes 1 to 254, which leaves an empty one the impossible 255 to 0.
+    #[inline(always)]
+    fn code(&self, value: f64) -> u8 {
+        ((value - self.span.min) * self.scale + 1.0) as u8
+    }
+
+    /// Appends the slots that may take a value within `wanted`. `number` is the run's own.
+    #[inline(always)]
+    pub fn search(&self, number: usize, wanted: Span, slots: &mut Vec<usize>) {
+        if !self.span.meets(wanted) {
+            return;
+        }
+        let from = self.code(wanted.min.max(self.span.min));
+        let to = self.code(wanted.max.min(self.span.max));
+        let mut hits = [0; RUN];
+        for (place, hit) in hits.iter_mut().enumerate() {
+            *hit = u8::from((self.low[place] <= to) & (self.high[place] >= from));
+        }
+        // The product gathers the lowest bits of eight bytes in its highest byte.
+        let gather =
+            |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let bits = hits.as_chunks().0.iter().rev().fold(0, |bits, bytes| bits << 8 | gather(bytes));
+        slots.extend(ones(bits).map(|place| number * RUN + place));
+    }
+}
