@@ -9,11 +9,12 @@ use rayon::prelude::*;
 use super::bits::ones;
 use crate::mesh::Bounds;
 
+/// The children of a node. Eight boxes are tested with no branch, and fill four cache lines.
 const FAN_OUT: usize = 8;
 
 /// Finds the items whose box holds a given one.
 pub(super) struct BoxTree<T> {
-    frame: Frame,
+    frame: UnitCube,
     items: Vec<(Cuboid, T)>,
     /// From the level above the items up to the one below the root.
     levels: Vec<Vec<Cuboid>>,
@@ -21,7 +22,7 @@ pub(super) struct BoxTree<T> {
 
 /// Maps the mesh into the unit cube, so that single precision is enough wherever it lies.
 #[derive(Clone, Copy)]
-struct Frame {
+struct UnitCube {
     origin: DVec3,
     scale: f64,
 }
@@ -32,7 +33,7 @@ struct Cuboid {
     max: Vec3A,
 }
 
-impl Frame {
+impl UnitCube {
     /// Rounding keeps order, so a box that holds another still does afterwards.
     fn cuboid(self, bounds: Bounds) -> Cuboid {
         let place = |point: DVec3| ((point - self.origin) * self.scale).as_vec3a();
@@ -78,7 +79,7 @@ impl Cuboid {
 impl<T: Copy + Send + Sync> BoxTree<T> {
     pub fn new(items: Vec<(Bounds, T)>) -> Self {
         let whole = items.iter().fold(Bounds::EMPTY, |whole, item| whole.union(item.0));
-        let frame = Frame {
+        let frame = UnitCube {
             origin: whole.min,
             scale: whole.extent().max_element().max(f64::MIN_POSITIVE).recip(),
         };
@@ -106,6 +107,15 @@ impl<T: Copy + Send + Sync> BoxTree<T> {
     /// The first answer that `test` gives for an item whose box holds `bounds`.
     pub fn find<R>(&self, bounds: Bounds, mut test: impl FnMut(&T) -> Option<R>) -> Option<R> {
         self.descend(self.levels.len(), 0, &self.frame.cuboid(bounds), &mut test)
+    }
+
+    /// Visits each item whose box meets `bounds`.
+    pub fn for_each_meeting(&self, bounds: Bounds, mut visit: impl FnMut(&T)) {
+        // Two boxes meet exactly when one holds the other turned inside out.
+        self.find(Bounds { min: bounds.max, max: bounds.min }, |item| {
+            visit(item);
+            None::<()>
+        });
     }
 
     fn descend<R>(

@@ -11,6 +11,7 @@ use super::average::Averages;
 use super::histogram::Histogram;
 use super::lazy::{Lazy, Lru, Stamp};
 use super::locate::Locator;
+use super::overlap::Rims;
 use super::quantity::Reduction;
 use super::span::Span;
 use super::span_space::LazySpanSpace;
@@ -52,6 +53,7 @@ crate::debug::debug_by!(IndexCache { revision });
 pub(super) struct TopologyIndices {
     pub stamp: Stamp,
     pub bookmarks: Lazy<Bookmarks>,
+    pub lower_slots: Lazy<Vec<usize>>,
     pub adjacency: Lazy<Option<Adjacency>>,
     pub boundary: Lazy<Vec<(usize, usize)>>,
 }
@@ -62,7 +64,10 @@ pub(super) struct GeometryIndices {
     pub stamp: Stamp,
     pub summary: Lazy<MeshSummary>,
     pub bounds: Lazy<Bounds>,
+    pub rounding: Lazy<f64>,
     pub locator: Lazy<Locator>,
+    pub lower_locator: Lazy<Locator>,
+    pub rims: Lazy<Option<Rims>>,
     pub span_spaces: Lru<GeometricFunction, LazySpanSpace>,
     /// The two quantities that come from the geometry itself have indices as any field has.
     pub element_size: Arc<FieldIndices>,

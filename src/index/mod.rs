@@ -20,6 +20,8 @@ mod level_function;
 mod locate;
 mod neighbours;
 mod outcodes;
+mod overlap;
+mod probe;
 mod quantity;
 mod range;
 mod sampler;
@@ -141,12 +143,27 @@ impl<'m> Indexed<'m> {
         self.summary().counts[self.dimension()]
     }
 
+    /// The furthest that rounding may have moved a vertex along an axis, by the mesh's
+    /// [precision](Mesh3d::precision). Zero if it states none.
+    pub(crate) fn rounding(&self) -> f64 {
+        *self.cache.geometry.rounding.get_or(|| {
+            let Some(precision) = self.mesh.precision() else { return 0.0 };
+            let bounds = self.bounds();
+            let rounding = precision * bounds.min.abs().max(bounds.max.abs()).max_element();
+            if rounding.is_finite() { rounding.max(0.0) } else { 0.0 }
+        })
+    }
+
     /// The total volume, area or length of the elements that are counted.
+    ///
+    /// Where blocks of different [precedence](Mesh3d::precedence) overlap, it counts once.
     pub fn measure(&self) -> f64 {
         let shown = self.shown();
+        let has_overlap = self.has_overlap();
         let add = |sum: &mut f64, element: &crate::Element| {
             if shown(element) {
-                *sum += element.measure();
+                let share = if has_overlap { self.uncovered_share(element) } else { 1.0 };
+                *sum += share * element.measure();
             }
         };
         self.scan(|| 0.0, add).iter().sum()

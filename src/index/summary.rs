@@ -19,6 +19,8 @@ pub(crate) struct MeshSummary {
     pub faces: usize,
     /// Whether some element is no simplex, so that diagonals of it have a higher degree.
     pub has_diagonals: bool,
+    /// Whether some solid is a hexahedron, a prism or a pyramid, whose map is not affine.
+    pub has_multilinear: bool,
     /// Whether vertices are known by their position, since indices are missing or never shared.
     pub by_position: bool,
     /// Whether each element has its own vertices, so that any field may jump between elements.
@@ -33,6 +35,7 @@ impl MeshSummary {
         degree: 1,
         faces: 0,
         has_diagonals: false,
+        has_multilinear: false,
         by_position: false,
         unshared: false,
         bounds: Some(Bounds::EMPTY),
@@ -42,6 +45,11 @@ impl MeshSummary {
         self.counts.iter().rposition(|&count| count > 0).unwrap_or(0)
     }
 
+    /// Whether there are shells, beams or points beside the elements of the highest dimension.
+    pub fn has_lower(&self) -> bool {
+        self.counts[..self.dimension()].iter().any(|&count| count > 0)
+    }
+
     #[inline]
     fn add(&mut self, shape: &dyn ElementDescription, count: usize) {
         let reference = shape.reference();
@@ -49,6 +57,9 @@ impl MeshSummary {
         self.counts[reference.dimension()] += count;
         self.degree = self.degree.max(shape.parametric_degree());
         self.has_diagonals |= reference.vertex_count() > reference.dimension() + 1;
+        self.has_multilinear |= reference.dimension() == 3
+            && reference.vertex_count() > 4
+            && reference.coord_len() <= 4;
     }
 
     fn merge(self, other: Self) -> Self {
@@ -57,6 +68,7 @@ impl MeshSummary {
             degree: self.degree.max(other.degree),
             faces: self.faces.max(other.faces),
             has_diagonals: self.has_diagonals || other.has_diagonals,
+            has_multilinear: self.has_multilinear || other.has_multilinear,
             by_position: self.by_position || other.by_position,
             unshared: false,
             bounds: self.bounds.zip(other.bounds).map(|(a, b)| a.union(b)),

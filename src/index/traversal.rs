@@ -146,6 +146,21 @@ impl<'m> Indexed<'m> {
         (0..slots).step_by(stride).map(jittered).filter(move |&slot| slot < slots)
     }
 
+    /// The slots of the shells, beams and points beside the elements of the highest dimension.
+    #[allow(dead_code)]
+    pub(crate) fn lower_slots(&self) -> &[usize] {
+        if !self.summary().has_lower() {
+            return &[];
+        }
+        self.cache.topology.lower_slots.get_or(|| self.select(self.is_lower()))
+    }
+
+    /// A test for the elements below the highest dimension that are no ghosts.
+    pub(super) fn is_lower(&self) -> impl Fn(&Element) -> bool + Copy + use<> {
+        let dimension = self.dimension();
+        move |element| element.reference().dimension() < dimension && !element.is_ghost()
+    }
+
     /// A test for the elements that display methods show: no ghosts, and none of lower dimension.
     pub(crate) fn shown(&self) -> impl Fn(&Element) -> bool + Copy + use<> {
         let dimension = self.dimension();

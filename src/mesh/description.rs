@@ -39,6 +39,12 @@ pub trait ElementDescription: Send + Sync {
         self.reference().vertex(node)
     }
 
+    /// Whether the nodes beyond the vertices are control points, which the map need not pass
+    /// through. A field's values at those nodes are then coefficients likewise.
+    fn has_control_points(&self) -> bool {
+        false
+    }
+
     /// The degree of the map along an edge. Above one, the element is drawn curved.
     fn parametric_degree(&self) -> u32 {
         1

@@ -45,6 +45,8 @@ forward!(Mesh3d {
     fn node_number(&self, index: usize) -> Option<i64>;
     fn time(&self) -> Option<f64>;
     fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>>;
+    fn precision(&self) -> Option<f64>;
+    fn precedence(&self, element: &Element) -> Option<u32>;
     fn revision(&self) -> Option<Revision>;
 });
 
@@ -63,6 +65,7 @@ forward!(ElementDescription {
     fn shape_functions(&self, coord: &[f64], weights: &mut [f64]);
     fn node_count(&self) -> usize;
     fn node_coord(&self, node: usize) -> &[f64];
+    fn has_control_points(&self) -> bool;
     fn parametric_degree(&self) -> u32;
     fn coord_to_world(&self, element: &Element, coord: &[f64]) -> Point;
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment;

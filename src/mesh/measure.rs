@@ -11,18 +11,20 @@ use smallvec::SmallVec;
 
 use super::{Coord, Element};
 
-/// The most Gauss points along one direction.
+/// The most Gauss points along one direction: enough for degree 16, well above any stock shape.
 const MAX_POINTS: usize = 33;
 
 pub(super) fn by_quadrature(element: &Element) -> f64 {
-    of_map(element, |coord| DVec3::from(element.coord_to_world(coord)) - element.point(0))
+    let degree = element.description().parametric_degree();
+    of_map(element, degree, |coord| DVec3::from(element.coord_to_world(coord)) - element.point(0))
 }
 
 /// The measure of `element`, given its map as seen from a point near it.
-pub(crate) fn of_map(element: &Element, map: impl Fn(&[f64]) -> DVec3) -> f64 {
+///
+/// `degree` is that of the map, or of a polynomial that follows it closely.
+pub(crate) fn of_map(element: &Element, degree: u32, map: impl Fn(&[f64]) -> DVec3) -> f64 {
     let reference = element.reference();
-    let degree = element.description().parametric_degree() as usize;
-    let rule = Rule::get(if degree <= 1 { 2 } else { 2 * degree + 1 });
+    let rule = Rule::get(if degree <= 1 { 2 } else { 2 * degree as usize + 1 });
     let integrate = |patch: [usize; 4], integrand: fn(DVec3, DVec3, DVec3) -> f64| {
         let [a, b, c, d] = patch.map(|v| reference.vertex(v));
         let world = |u: f64, v: f64| {
@@ -69,9 +71,12 @@ impl Rule {
             let gaps = |i: usize| (0..n).filter(move |&k| k != i).map(move |k| (i, k));
             let gap = |(i, k): (usize, usize)| points[i].0 - points[k].0;
             let product = |i: usize| gaps(i).map(gap).product::<f64>();
-            let slope = |i: usize, j: usize| match i == j {
-                true => gaps(i).map(|pair| gap(pair).recip()).sum(),
-                false => product(i) / product(j) / gap((i, j)),
+            let slope = |i: usize, j: usize| {
+                if i == j {
+                    gaps(i).map(|pair| gap(pair).recip()).sum()
+                } else {
+                    product(i) / product(j) / gap((i, j))
+                }
             };
             Self { slopes: (0..n).map(|i| (0..n).map(|j| slope(i, j)).collect()).collect(), points }
         })

@@ -164,6 +164,23 @@ pub trait Mesh3d: Sync {
         None
     }
 
+    /// The largest rounding error of a coordinate, as a share of the largest coordinate: 6·10⁻⁸ for
+    /// single precision, and 5·10⁻⁶ for text with six digits.
+    ///
+    /// A probe or a seed that misses a wall by no more is on it, and so is a hanging node on its
+    /// face. `None` means that coordinates are exact.
+    fn precision(&self) -> Option<f64> {
+        None
+    }
+
+    /// Which of several overlapping elements counts: the one with the highest precedence.
+    ///
+    /// What it covers of the others is neither drawn nor measured. A mesh of overset blocks gives
+    /// each block a number, and answers for all elements. Any other answers for none.
+    fn precedence(&self, element: &Element) -> Option<u32> {
+        None
+    }
+
     /// Stamps that change when the mesh does. Without them nothing is kept between updates.
     fn revision(&self) -> Option<Revision> {
         None

@@ -13,5 +13,6 @@ pub use curved::{Curved, DegreeError, NodeOrder};
 pub use family::Family;
 pub use flat::{Quadrilateral, Segment, Triangle, Vertex};
 pub use polytope::Polytope;
-pub(crate) use polytope::{prism_faces, walk_faces};
+#[allow(unused_imports)]
+pub(crate) use polytope::{close_faces, convex_hull, prism_faces, walk_faces};
 pub use solid::{Hexahedron, Prism, Pyramid, Tetrahedron};

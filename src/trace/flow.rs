@@ -93,10 +93,10 @@ impl<'m> Steady<'m> {
                 && self.mesh.shown()(&element);
             let mut coord = usable.then(|| element.new_coord())?;
             let inside = element.world_to_coord(point.into(), &mut coord) == Containment::Inside;
-            inside.then_some(Found { element, coord })
+            inside.then_some(Found { element, coord, point })
         };
-        let found = hint.and_then(guess).or_else(|| self.mesh.locate(point.into()))?;
-        Some(Walker::new(found, point))
+        let found = hint.and_then(guess).or_else(|| self.mesh.locate_shown(point))?;
+        Some(Walker::new(found))
     }
 }
 

@@ -128,7 +128,7 @@ fn by_speed(mesh: &Indexed, vectors: &Quantity, count: usize) -> Result<Vec<DVec
     let sample = |(i, &point): (usize, &DVec3)| {
         // Off the lattice, lest seeds line up on a plane of symmetry.
         let shaken = point + (spread(i) - 0.5) * mesh.bounds().extent().min(DVec3::splat(spacing));
-        let found = mesh.locate(shaken.into()).or_else(|| mesh.locate(point.into()))?;
+        let found = mesh.locate_shown(shaken).or_else(|| mesh.locate_shown(point))?;
         let speed = sampler.vector_at(found.element(), found.coord()).length();
         speed
             .is_finite()

@@ -24,7 +24,7 @@ pub(super) struct Walker<'m> {
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(Found { element, coord }: Found<'m>, point: DVec3) -> Self {
+    pub fn new(Found { element, coord, point }: Found<'m>) -> Self {
         let mut walker = Self { element: Box::new(element), coord, point };
         walker.settle(point);
         walker
@@ -63,7 +63,7 @@ impl<'m> Walker<'m> {
             // by rounding. It is then on the face between them.
             if previous.replace(element.index()) == Some(spare.index()) {
                 let excess = element.reference().furthest_face(&self.coord).1;
-                let in_gap = || excess < MAX_GAP && mesh.locate(target.into()).is_none();
+                let in_gap = || excess < MAX_GAP && mesh.locate_shown(target).is_none();
                 if element.reference().dimension() == 3 && excess > 1e-3 && !in_gap() {
                     break;
                 }
@@ -72,7 +72,7 @@ impl<'m> Walker<'m> {
             }
             std::mem::swap(element, spare);
         }
-        *self = Self::new(mesh.locate(target.into()).ok_or(0.5)?, target);
+        *self = Self::new(mesh.locate_shown(target).ok_or(0.5)?);
         Ok(())
     }
 

@@ -163,13 +163,14 @@ impl<'a> MultiBlock<'a> {
         let covered = mesh.select(|element| {
             let own = stack.block_of(element.index());
             let end = stack.blocks[own].region.runs[0].end;
-            let prevails = |index| {
+            let prevails = |other: &Element| {
+                let index = other.index();
                 index >= end
                     && (self.detect
                         || self.is_given([own, stack.block_of(index)], Connection::Overset))
             };
             let mut points = [element.centre()].into_iter().chain(element.points().iter().copied());
-            points.all(|point| mesh.locate_among(point, prevails).is_some())
+            points.all(|point| mesh.locate_among(point.into(), prevails).is_some())
         });
         drop(mesh);
         holes.extend(covered);

@@ -158,8 +158,8 @@ fn beyond(
     let sample = |coord: Coord| {
         let point = world(&coord);
         let found = [0.0, FOUND_GAP, 0.3 * GIVEN_GAP, GIVEN_GAP].into_iter().find_map(|share| {
-            let allowed = |donor| gap(donor).is_some_and(|gap| gap >= share);
-            mesh.locate_among((point + outwards * touching.max(share * size)).into(), allowed)
+            let allowed = |donor: &Element| gap(donor.index()).is_some_and(|gap| gap >= share);
+            mesh.locate_among(point + outwards * touching.max(share * size), allowed)
         })?;
         let (back, excess) = found.element.reference().furthest_face(&found.coord);
         Some((found.element.index(), (excess > -0.05).then_some(back)))

@@ -16,7 +16,9 @@ impl Checker<'_> {
         self.report.require((sum - 1.0).abs() < 1e-9, "shape functions", element, || {
             format!("those of the {name} sum to {sum} at its centre, not to 1")
         });
-        for node in 0..weights.len() {
+        let interpolated =
+            if description.has_control_points() { reference.vertex_count() } else { weights.len() };
+        for node in 0..interpolated {
             let mapped = DVec3::from(element.coord_to_world(description.node_coord(node)));
             let given = element.point(node);
             self.report.require(mapped.distance(given) <= slack, "node positions", element, || {

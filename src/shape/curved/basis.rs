@@ -16,7 +16,7 @@ const ROW: usize = (Curved::MAX_DEGREE as usize + 1).next_power_of_two();
 /// The lattice point's index along each share.
 type Term = [u8; 6];
 
-pub(super) struct Basis {
+pub(super) struct ProductBasis {
     family: Family,
     /// The order along each share, and zero beyond the last.
     orders: [u8; 6],
@@ -26,7 +26,7 @@ pub(super) struct Basis {
     blended: Vec<(Term, Vec<(u16, f64)>)>,
 }
 
-impl Basis {
+impl ProductBasis {
     /// The shape functions of `nodes`, which have `order` on the edges and at most the orders in
     /// `span` elsewhere.
     pub(super) fn new(family: Family, order: u32, span: [u32; 3], nodes: &[DVec3]) -> Self {
@@ -49,9 +49,12 @@ impl Basis {
             basis.direct = nodes.iter().map(term).zip(0..).collect();
             return basis;
         }
-        let function = |node, at| match complete {
-            true => space::layered(order, node, at),
-            false => space::bubble(family, order, node, at),
+        let function = |node, at| {
+            if complete {
+                space::layered(order, node, at)
+            } else {
+                space::bubble(family, order, node, at)
+            }
         };
         let sample = |node| nodes.iter().chain(&lattice).map(|at| function(node, at)).collect();
         let mut functions: Vec<Vec<f64>> = nodes.iter().map(sample).collect();
@@ -64,6 +67,26 @@ impl Basis {
             }
         }
         basis
+    }
+
+    /// Whether every point of the lattice is a node, as Bernstein polynomials need.
+    pub(super) fn fills_lattice(&self) -> bool {
+        self.blended.is_empty() && self.family != Family::Pyramid
+    }
+
+    /// Writes each node's Bernstein polynomial, but for a factor that all have in common.
+    pub(super) fn bernstein(&self, coord: &[f64], values: &mut [f64]) {
+        // Entry k of a row is its share to the power k, over k factorial.
+        let mut table = [[1.0; ROW]; 6];
+        for (row, share) in table.iter_mut().zip(space::shares(self.family, coord)) {
+            for k in 1..ROW {
+                row[k] = row[k - 1] * share / k as f64;
+            }
+        }
+        for (term, node) in &self.direct {
+            let factors = table.iter().zip(term).map(|(row, &k)| row[usize::from(k)]);
+            values[usize::from(*node)] = factors.product();
+        }
     }
 
     /// Calls `add` with nodes and parts of their weights.

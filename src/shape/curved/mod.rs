@@ -10,10 +10,11 @@ mod space;
 use std::sync::Arc;
 
 use glam::DVec3;
+use smallvec::{SmallVec, smallvec};
 
 use super::Family;
 use crate::mesh::{Containment, Element, ElementDescription, Point, Reference, inversion, measure};
-use basis::Basis;
+use basis::ProductBasis;
 pub use numbering::NodeOrder;
 
 /// An element with nodes beyond its vertices, evenly spaced in local coordinates.
@@ -32,14 +33,19 @@ pub use numbering::NodeOrder;
 /// # Ok::<(), vinea::shape::DegreeError>(())
 /// ```
 #[derive(Clone)]
-pub struct Curved(Arc<Inner>);
+pub struct Curved {
+    nodes: Arc<NodeSet>,
+    /// The weight of each control point, if this is a Bézier element.
+    bezier: Option<Arc<[f64]>>,
+}
 
-struct Inner {
+/// What all elements with one list of nodes have in common.
+struct NodeSet {
     name: String,
     family: Family,
     degree: u32,
     coords: Vec<f64>,
-    basis: Basis,
+    basis: ProductBasis,
 }
 
 /// Why there is no [`Curved`] element of some degree.
@@ -52,6 +58,12 @@ pub enum DegreeError {
     /// The degrees differ between directions that a triangle ties together.
     #[error("a {} cannot have the degrees {:?}", .0.linear().name(), .1)]
     Unequal(Family, [u32; 3]),
+    /// Only complete elements have a Bézier form, and pyramids have none.
+    #[error("a {0} has no Bézier form")]
+    NoBezierForm(String),
+    /// The weights of a rational element are too few, too many, or not all positive.
+    #[error("a rational Bézier element needs a positive weight for each of its {0} nodes")]
+    Weights(usize),
 }
 
 impl Curved {
@@ -91,28 +103,75 @@ impl Curved {
         Self::new(family, [2; 3], [degree; 3], nodes)
     }
 
+    /// The Bézier element whose control points are numbered as this complete element's nodes.
+    ///
+    /// With a weight for each node it is rational, and can be an exact arc or cylinder. With no
+    /// weights it is a polynomial. Fields have the same form as the map.
+    ///
+    /// ```
+    /// use vinea::Element;
+    /// use vinea::shape::{Curved, Family, NodeOrder};
+    ///
+    /// let quadratic = Curved::lagrange(Family::Segment, 2, NodeOrder::Vtk)?;
+    /// let arc = quadratic.bezier(&[1.0, 1.0, 0.5f64.sqrt()])?;
+    /// let mut element = Element::new();
+    /// element.set_points(0, &arc, &[[1., 0., 0.], [0., 1., 0.], [1., 1., 0.]]);
+    /// assert!((element.measure() - std::f64::consts::FRAC_PI_2).abs() < 1e-9);
+    /// # Ok::<(), vinea::shape::DegreeError>(())
+    /// ```
+    pub fn bezier(&self, weights: &[f64]) -> Result<Self, DegreeError> {
+        let count = self.node_count();
+        if !self.nodes.basis.fills_lattice() {
+            return Err(DegreeError::NoBezierForm(self.nodes.name.clone()));
+        }
+        let weights: Arc<[f64]> =
+            if weights.is_empty() { vec![1.0; count].into() } else { weights.into() };
+        if weights.len() != count || !weights.iter().all(|&w| w.is_finite() && w > 0.0) {
+            return Err(DegreeError::Weights(count));
+        }
+        Ok(Self { nodes: self.nodes.clone(), bezier: Some(weights) })
+    }
+
     fn new(family: Family, degrees: [u32; 3], span: [u32; 3], nodes: Vec<DVec3>) -> Self {
-        Self(Arc::new(Inner {
+        let nodes = NodeSet {
             name: format!("{}-node {}", nodes.len(), family.linear().name()),
             family,
             degree: degrees.into_iter().max().unwrap_or(1),
             coords: nodes.iter().flat_map(|&node| space::local(family, node)).collect(),
-            basis: Basis::new(family, degrees[0], span, &nodes),
-        }))
+            basis: ProductBasis::new(family, degrees[0], span, &nodes),
+        };
+        Self { nodes: Arc::new(nodes), bezier: None }
     }
 
     /// The shape, whatever the degree.
     pub fn family(&self) -> Family {
-        self.0.family
+        self.nodes.family
+    }
+
+    fn is_rational(&self) -> bool {
+        self.bezier.as_ref().is_some_and(|weights| weights.iter().any(|&w| w != weights[0]))
+    }
+
+    /// Calls `add` with nodes and parts of their weights at local coordinates.
+    #[inline]
+    fn evaluate(&self, coord: &[f64], mut add: impl FnMut(usize, f64)) {
+        let Some(weights) = &self.bezier else { return self.nodes.basis.evaluate(coord, add) };
+        let mut values: SmallVec<[f64; 32]> = smallvec![0.0; weights.len()];
+        self.nodes.basis.bernstein(coord, &mut values);
+        let weighted = values.iter().zip(weights.iter()).map(|(value, weight)| value * weight);
+        let sum: f64 = weighted.clone().sum();
+        for (node, value) in weighted.enumerate() {
+            add(node, value / sum);
+        }
     }
 
     /// The position at local coordinates, as seen from the first node.
     #[inline]
     fn offset(&self, element: &Element, coord: &[f64]) -> DVec3 {
-        let (points, first, mut sum) = (element.points(), element.point(0), DVec3::ZERO);
-        self.0
-            .basis
-            .evaluate(coord, |node, weight| sum += (DVec3::from(points[node]) - first) * weight);
+        let points = element.points();
+        let first = element.point(0);
+        let mut sum = DVec3::ZERO;
+        self.evaluate(coord, |node, weight| sum += (DVec3::from(points[node]) - first) * weight);
         sum
     }
 }
@@ -131,37 +190,42 @@ fn checked(family: Family, mut degrees: [u32; 3]) -> Result<[u32; 3], DegreeErro
         Family::Prism => 2,
         _ => 3,
     };
-    match degrees[..tied].iter().all(|&degree| degree == first) {
-        true => Ok(degrees),
-        false => Err(DegreeError::Unequal(family, degrees)),
+    if degrees[..tied].iter().any(|&degree| degree != first) {
+        return Err(DegreeError::Unequal(family, degrees));
     }
+    Ok(degrees)
 }
 
 impl ElementDescription for Curved {
     fn name(&self) -> &str {
-        &self.0.name
+        &self.nodes.name
     }
 
     fn reference(&self) -> &Reference {
-        self.0.family.reference()
+        self.nodes.family.reference()
     }
 
     fn shape_functions(&self, coord: &[f64], weights: &mut [f64]) {
         weights.fill(0.0);
-        self.0.basis.evaluate(coord, |node, weight| weights[node] += weight);
+        self.evaluate(coord, |node, weight| weights[node] += weight);
     }
 
     fn node_count(&self) -> usize {
-        self.0.coords.len() / self.reference().coord_len()
+        self.nodes.coords.len() / self.reference().coord_len()
     }
 
     fn node_coord(&self, node: usize) -> &[f64] {
         let length = self.reference().coord_len();
-        &self.0.coords[node * length..][..length]
+        &self.nodes.coords[node * length..][..length]
+    }
+
+    fn has_control_points(&self) -> bool {
+        self.bezier.is_some()
     }
 
     fn parametric_degree(&self) -> u32 {
-        self.0.degree
+        // Weights bend even the map of an element that has no nodes but its vertices.
+        if self.is_rational() { self.nodes.degree.max(2) } else { self.nodes.degree }
     }
 
     fn coord_to_world(&self, element: &Element, coord: &[f64]) -> Point {
@@ -170,19 +234,24 @@ impl ElementDescription for Curved {
 
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment {
         let to_apex =
-            |c: &[f64]| if self.0.family == Family::Pyramid { (1.0 - c[2]).abs() } else { 1.0 };
+            |c: &[f64]| if self.nodes.family == Family::Pyramid { (1.0 - c[2]).abs() } else { 1.0 };
         inversion::by_offsets(element, point.into(), coord, |c| self.offset(element, c), to_apex)
     }
 
     fn measure(&self, element: &Element) -> f64 {
-        measure::of_map(element, |coord| self.offset(element, coord))
+        /// With so many degrees more, a polynomial follows a quarter of a circle to 10⁻¹⁰.
+        const RATIONAL_EXCESS: u32 = 5;
+
+        let degree = self.nodes.degree + if self.is_rational() { RATIONAL_EXCESS } else { 0 };
+        measure::of_map(element, degree, |coord| self.offset(element, coord))
     }
 }
 
 impl PartialEq for Curved {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-            || (self.0.family == other.0.family && self.0.coords == other.0.coords)
+        let same_nodes = Arc::ptr_eq(&self.nodes, &other.nodes)
+            || (self.family() == other.family() && self.nodes.coords == other.nodes.coords);
+        same_nodes && self.bezier == other.bezier
     }
 }
 
@@ -190,12 +259,15 @@ impl Eq for Curved {}
 
 impl std::hash::Hash for Curved {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        (self.0.family, self.0.coords.len()).hash(state);
+        (self.nodes.family, self.nodes.coords.len()).hash(state);
+        for weight in self.bezier.as_deref().unwrap_or_default() {
+            weight.to_bits().hash(state);
+        }
     }
 }
 
 impl std::fmt::Debug for Curved {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0.name)
+        f.write_str(&self.nodes.name)
     }
 }

@@ -4,10 +4,14 @@
 //! the world is then linear, and the shape's form matters only on the way back.
 
 mod faces;
+mod hull;
 mod locate;
+mod mend;
 
 use crate::mesh::{Containment, Element, ElementDescription, Point, Reference, ReferenceError};
 pub(crate) use faces::walk_faces;
+pub(crate) use hull::convex_hull;
+pub(crate) use mend::close_faces;
 
 /// A polygon or a polyhedron with straight edges. A warped face is a fan about its centre.
 ///

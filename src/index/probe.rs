@@ -1,0 +1,28 @@
+//! Which of the elements at a point supplies a field's value there.
+
+use glam::DVec3;
+
+use super::{Found, Indexed, Sampler};
+use crate::mesh::{Bounds, Point, Reference};
+
+impl<'m> Indexed<'m> {
+    /// [`locate`](Self::locate), but with a choice among the elements at the point.
+    ///
+    /// A shell or a patch answers if the solid has no value. It also answers for a field with
+    /// jumps if the point lies right on it, since a fracture or a wall has values of its own that
+    /// no probe could otherwise read.
+    #[allow(dead_code)]
+    pub(crate) fn locate_value(&self, sampler: &Sampler, point: Point) -> Option<Found<'m>> {
+        let point = DVec3::from(point);
+        let has_value = |found: &Found| !sampler.scalar_at(&found.element, &found.coord).is_nan();
+        let Some(lower) = self.locate_lower(point, has_value) else {
+            return self.locate(point.into());
+        };
+        let size = Bounds::around(lower.element.vertices()).diagonal();
+        let is_right_on = lower.distance(point) <= Reference::SLACK * size + 2.0 * self.rounding();
+        if is_right_on && !sampler.continuous {
+            return Some(lower);
+        }
+        self.locate_shown(point).filter(has_value).or(Some(lower))
+    }
+}
