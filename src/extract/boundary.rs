@@ -19,7 +19,7 @@ impl<'a> Extraction<'a> {
     /// A mesh of dimension two or less is its own boundary.
     pub fn boundary(&self) -> Surface {
         // A field's level is trimmed off face by face, exactly where the kernel crosses the face.
-        let first = self.clips.iter().position(|clip| clip.channel().is_some());
+        let first = self.clips.iter().position(|clip| clip.sampler().is_some());
         let faces = self.outer_faces();
         in_pool(|| {
             let surface = self.faces(&faces, first.map(|clip| &self.clips[clip]));
@@ -79,7 +79,7 @@ impl<'a> Extraction<'a> {
     }
 
     fn faces(&self, faces: &[(usize, usize)], level: Option<&Level>) -> Surface {
-        let curved = self.mesh.survey().degree > 1;
+        let curved = self.mesh.summary().degree > 1;
         let job = Job {
             level,
             shading: if curved { Shading::Creased } else { Shading::Flat },
@@ -96,7 +96,7 @@ impl Method for Faces<'_> {
     type Workspace = ();
 
     fn suits(&self, plan: &Plan) -> bool {
-        plan.level.is_none() && !plan.channels.iter().any(|channel| channel.is_tag)
+        plan.level.is_none() && !plan.samplers.iter().any(|sampler| sampler.is_tag)
     }
 
     fn plainly<const N: usize>(

@@ -70,9 +70,9 @@ impl<'m, 'p> Cell<'m, 'p> {
         let Self { plan, element, g, values, scratch, .. } = self;
         mesh.load(slot, element) && !element.is_ghost() && plan.classify(element, g) && {
             let count = element.reference().vertex_count();
-            plan.carry(count, values, scratch, |channel, values| {
-                values.resize(count * channel.components, 0.0);
-                channel.at_vertices(element, values);
+            plan.carry(count, values, scratch, |sampler, values| {
+                values.resize(count * sampler.components, 0.0);
+                sampler.at_vertices(element, values);
                 true
             })
         }
@@ -109,12 +109,12 @@ impl<'m, 'p> Cell<'m, 'p> {
     /// Gives all nodes a face's tag, where the tag is carried.
     pub fn set_tag(&mut self, tag: impl Fn(&Element) -> Option<i32>) {
         let mut column = 0;
-        for channel in &self.plan.channels {
-            if channel.is_tag {
+        for sampler in &self.plan.samplers {
+            if sampler.is_tag {
                 let tag = tag(&self.element).map_or(f64::NAN, f64::from);
                 self.values.iter_mut().skip(column).step_by(self.plan.width).for_each(|v| *v = tag);
             }
-            column += channel.components;
+            column += sampler.components;
         }
     }
 
@@ -202,11 +202,11 @@ impl<'m, 'p> Cell<'m, 'p> {
                 point = self.element.coord_to_world(coord).into();
             }
             let mut rest = &mut self.values[node * plan.width..];
-            for channel in &plan.channels {
+            for sampler in &plan.samplers {
                 let value =
-                    rest.split_off_mut(..channel.components).expect("the width is their sum");
-                if channel.degree >= exact_from {
-                    channel.at(&self.element, coord, value);
+                    rest.split_off_mut(..sampler.components).expect("the width is their sum");
+                if sampler.degree >= exact_from {
+                    sampler.at(&self.element, coord, value);
                 }
             }
         }

@@ -12,7 +12,7 @@ pub struct Clip<'a> {
 
 crate::debug::debug_by!(Clip<'a> { inverted });
 
-pub(super) type Implicit<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
+pub(crate) type Implicit<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
 
 #[derive(Clone)]
 pub(super) enum Border<'a> {

@@ -116,7 +116,7 @@ impl Extraction<'_> {
             let value = self
                 .carried
                 .first()
-                .map_or(vector.length(), |channel| channel.scalar_at(element, coord));
+                .map_or(vector.length(), |sampler| sampler.scalar_at(element, coord));
             let arrow = Arrow { point: point.into(), vector: vector.into(), value };
             (vector.is_finite() && self.clips.iter().all(keeps)).then_some(arrow)
         };

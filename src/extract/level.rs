@@ -7,23 +7,23 @@ use glam::DVec3;
 
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
-use crate::index::{Channel, FieldError, Gauge, Indexed, Quantity, Span, sagging};
+use crate::index::{FieldError, Indexed, LevelFunction, Quantity, Sampler, Span, with_sag};
 use crate::mesh::{Bounds, Element, Location, Point};
 
 /// The share of a number that may be rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-pub(super) enum Function<'a> {
+pub(crate) enum Function<'a> {
     /// The product with a plane's normal.
     Along(DVec3),
     /// The squared distance from a ball's centre, which is a polynomial as the distance is not.
     Around(DVec3),
     Implicit(Implicit<'a>),
-    Field(Channel<'a>),
+    Field(Sampler<'a>),
 }
 
 /// The function `g = sign × (function − value)`, which is at most zero inside.
-pub(super) struct Level<'a> {
+pub(crate) struct Level<'a> {
     pub function: Function<'a>,
     pub value: f64,
     pub sign: f64,
@@ -60,14 +60,14 @@ impl<'a> Level<'a> {
         quantity: &Quantity,
         value: f64,
     ) -> Result<Self, FieldError> {
-        let mut channel = mesh.scalar(quantity)?;
+        let mut sampler = mesh.scalar(quantity)?;
         let note =
-            (channel.location == Location::Element).then(|| Note::Averaged(channel.name.clone()));
+            (sampler.location == Location::Element).then(|| Note::Averaged(sampler.name.clone()));
         if note.is_some() {
-            channel = mesh.scalar(&quantity.clone().averaged())?;
+            sampler = mesh.scalar(&quantity.clone().averaged())?;
         }
         let noise = ROUNDING * value.abs();
-        Ok(Self { function: Function::Field(channel), value, sign: 1.0, noise, note })
+        Ok(Self { function: Function::Field(sampler), value, sign: 1.0, noise, note })
     }
 
     /// `g` for a value of the function.
@@ -77,9 +77,9 @@ impl<'a> Level<'a> {
         if g.abs() <= self.noise { 0.0 } else { g }
     }
 
-    pub fn channel(&self) -> Option<&Channel<'a>> {
+    pub fn sampler(&self) -> Option<&Sampler<'a>> {
         match &self.function {
-            Function::Field(channel) => Some(channel),
+            Function::Field(sampler) => Some(sampler),
             _ => None,
         }
     }
@@ -102,8 +102,8 @@ impl<'a> Level<'a> {
 
     /// The function at a point of an element, given both ways.
     pub fn within(&self, element: &Element, coord: &[f64], point: impl FnOnce() -> DVec3) -> f64 {
-        match self.channel() {
-            Some(channel) => channel.scalar_at(element, coord),
+        match self.sampler() {
+            Some(sampler) => sampler.scalar_at(element, coord),
             None => self.in_space(point()).unwrap_or(f64::NAN),
         }
     }
@@ -112,10 +112,10 @@ impl<'a> Level<'a> {
     #[inline]
     pub fn at_vertices(&self, element: &Element, values: &mut Vec<f64>) {
         let count = element.reference().vertex_count();
-        match self.channel() {
-            Some(channel) => {
+        match self.sampler() {
+            Some(sampler) => {
                 values.resize(count, 0.0);
-                channel.at_vertices(element, values);
+                sampler.at_vertices(element, values);
             }
             None => self.at_points(&element.points()[..count], values),
         }
@@ -124,8 +124,8 @@ impl<'a> Level<'a> {
     /// Fills `values` with the function at some vertices, unless it is a field that needs an element.
     #[inline]
     pub fn at_indices(&self, indices: &[usize], points: &[Point], values: &mut Vec<f64>) -> bool {
-        match self.channel() {
-            Some(channel) => return channel.at_indices(indices, values),
+        match self.sampler() {
+            Some(sampler) => return sampler.at_indices(indices, values),
             None => self.at_points(points, values),
         }
         true
@@ -155,15 +155,15 @@ impl<'a> Level<'a> {
 
     /// The slots of the elements that the level may cross.
     pub fn candidates(&self, mesh: &Indexed) -> Vec<usize> {
-        let gauge = match &self.function {
-            Function::Along(normal) => Some(Gauge::Along(*normal)),
-            Function::Around(centre) => Some(Gauge::Around(*centre)),
-            Function::Field(channel) => Some(Gauge::Field(channel)),
+        let function = match &self.function {
+            Function::Along(normal) => Some(LevelFunction::Along(*normal)),
+            Function::Around(centre) => Some(LevelFunction::Around(*centre)),
+            Function::Field(sampler) => Some(LevelFunction::Field(sampler)),
             Function::Implicit(_) => None,
         };
         let wanted = Span { min: self.value, max: self.value }.grown(self.noise);
-        let curved = mesh.survey().degree > 1;
-        mesh.crossing(gauge, wanted, |element, scratch| self.span(element, curved, scratch))
+        let curved = mesh.summary().degree > 1;
+        mesh.crossing(function, wanted, |element, scratch| self.span(element, curved, scratch))
     }
 
     /// The difference in the function that a tolerance is a share of.
@@ -171,7 +171,7 @@ impl<'a> Level<'a> {
         match &self.function {
             Function::Along(normal) => 0.05 * normal.length() * mesh.bounds().diagonal(),
             Function::Around(_) => 2.0 * self.value,
-            Function::Field(channel) => 0.5 * mesh.span(channel).width(),
+            Function::Field(sampler) => 0.5 * mesh.span(sampler).width(),
             Function::Implicit(g) => {
                 let mut span = Span::EMPTY;
                 mesh.each(mesh.sample(1000), |element| {
@@ -186,9 +186,14 @@ impl<'a> Level<'a> {
     /// An interval that holds the function's values on an element; empty if any is not finite.
     #[inline]
     fn span(&self, element: &Element, curved: bool, scratch: &mut Vec<f64>) -> Span {
+        if let Some((field, components)) = self.sampler().and_then(Sampler::magnitude_of) {
+            scratch.resize(element.reference().vertex_count() * components, 0.0);
+            field.at_vertices(element, components, scratch);
+            return Span::of_lengths(scratch, components);
+        }
         let geometry = if curved { element.description().parametric_degree() } else { 1 };
         let degree = match &self.function {
-            Function::Field(channel) => channel.degree_on(element),
+            Function::Field(sampler) => sampler.degree_on(element),
             Function::Implicit(_) => geometry.max(2),
             _ => geometry,
         };
@@ -206,7 +211,7 @@ impl<'a> Level<'a> {
             span.grown(0.5 * span.width())
         };
         match self.function {
-            Function::Around(_) => sagging(span, element.vertices()),
+            Function::Around(_) => with_sag(span, element.vertices()),
             _ => span,
         }
     }

@@ -35,9 +35,9 @@ pub use probe::Probe;
 pub use shrink::Selection;
 pub use surface::{DataArray, Note, Surface, SurfaceError};
 
-use crate::index::{Channel, FieldError, Indexed, Quantity};
+use crate::index::{FieldError, Indexed, Quantity, Sampler};
 use crate::mesh::Location;
-use level::Level;
+pub(crate) use level::Level;
 
 /// The display methods on one mesh, with the clips and the fields that they all share.
 ///
@@ -55,9 +55,9 @@ use level::Level;
 pub struct Extraction<'a> {
     mesh: &'a Indexed<'a>,
     /// The quantities that become point data.
-    carried: Vec<Channel<'a>>,
+    carried: Vec<Sampler<'a>>,
     /// The quantities that become cell data.
-    on_cells: Vec<Channel<'a>>,
+    on_cells: Vec<Sampler<'a>>,
     clips: Vec<Level<'a>>,
     accuracy: Accuracy,
     /// Whether trimming by planes and balls, and shrinking, are left to the renderer.
@@ -87,11 +87,11 @@ impl<'a> Extraction<'a> {
     /// Gives the result a quantity with all its components: as cell data if it lives on elements or
     /// is the boundary's tag, and else as point data.
     pub fn with_field(mut self, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
-        let channel = self.mesh.channel(&quantity.into())?;
-        if channel.location == Location::Element {
-            self.on_cells.push(channel);
+        let sampler = self.mesh.sampler(&quantity.into())?;
+        if sampler.location == Location::Element {
+            self.on_cells.push(sampler);
         } else {
-            self.carried.push(channel);
+            self.carried.push(sampler);
         }
         Ok(self)
     }
@@ -101,7 +101,7 @@ impl<'a> Extraction<'a> {
     /// If it jumps between elements, each element gets points of its own. For a field on elements,
     /// [`with_field`](Self::with_field) avoids that.
     pub fn carrying(mut self, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
-        self.carried.push(self.mesh.channel(&quantity.into())?);
+        self.carried.push(self.mesh.sampler(&quantity.into())?);
         Ok(self)
     }
 

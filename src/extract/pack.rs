@@ -118,8 +118,8 @@ impl Packer {
             self.g.iter_mut().for_each(|value| *value = level.g(*value));
         }
         if !plan.carries_its_level {
-            plan.carry(indices.len(), &mut self.values, scratch, |channel, values| {
-                channel.at_indices(indices, values)
+            plan.carry(indices.len(), &mut self.values, scratch, |sampler, values| {
+                sampler.at_indices(indices, values)
             })
             .then_some(())?;
         }

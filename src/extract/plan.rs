@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::level::{Function, Level};
-use crate::index::{Channel, Indexed};
+use crate::index::{Indexed, Sampler};
 use crate::mesh::{Element, ElementDescription};
 
 /// How finely curved elements, fields of higher degree and balls are followed.
@@ -20,18 +20,27 @@ pub struct Accuracy {
     pub tolerance: f64,
     /// The most triangles that refinement may give one surface. Beyond it the tolerance grows.
     pub budget: usize,
+    /// Whether straight elements are drawn from the values at their vertices alone, as most other
+    /// tools draw them. Curved elements and the borders of clips are followed all the same.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub piecewise_linear: bool,
 }
 
 impl Default for Accuracy {
     fn default() -> Self {
-        Self { tolerance: 2e-3, budget: 1_000_000 }
+        Self { tolerance: 2e-3, budget: 1_000_000, piecewise_linear: false }
     }
 }
 
 impl Accuracy {
     /// A tolerance and a budget.
     pub fn new(tolerance: f64, budget: usize) -> Self {
-        Self { tolerance, budget }
+        Self { tolerance, budget, piecewise_linear: false }
+    }
+
+    /// Turns [`piecewise_linear`](field@Self::piecewise_linear) on.
+    pub fn piecewise_linear(self) -> Self {
+        Self { piecewise_linear: true, ..self }
     }
 }
 
@@ -43,7 +52,7 @@ const COARSEST: f64 = 0.25;
 
 pub(super) struct Plan<'a> {
     pub level: Option<&'a Level<'a>>,
-    pub channels: Vec<&'a Channel<'a>>,
+    pub samplers: Vec<&'a Sampler<'a>>,
     /// The numbers that each node carries.
     pub width: usize,
     /// Whether all that is carried is the level's own quantity, which on the level is known.
@@ -83,22 +92,22 @@ impl<'a> Plan<'a> {
     pub fn new(
         mesh: &Indexed,
         level: Option<&'a Level<'a>>,
-        channels: Vec<&'a Channel<'a>>,
+        samplers: Vec<&'a Sampler<'a>>,
         accuracy: Accuracy,
     ) -> Self {
-        let survey = mesh.survey();
-        let fields = channels.iter().copied().chain(level.and_then(Level::channel));
-        let degree = fields.map(|channel| channel.degree).fold(survey.degree, u32::max);
-        let refinement = Refinement::new(mesh, level, &channels, degree, accuracy);
+        let summary = mesh.summary();
+        let fields = samplers.iter().copied().chain(level.and_then(Level::sampler));
+        let degree = fields.map(|sampler| sampler.degree).fold(summary.degree, u32::max);
+        let refinement = Refinement::new(mesh, level, &samplers, degree, accuracy);
         Self {
             level,
-            width: channels.iter().map(|channel| channel.components).sum(),
-            carries_its_level: matches!((&channels[..], level.and_then(Level::channel)), ([only], Some(own)) if only.is(own)),
-            channels,
-            by_position: survey.by_position,
-            curved: survey.degree > 1,
+            width: samplers.iter().map(|sampler| sampler.components).sum(),
+            carries_its_level: matches!((&samplers[..], level.and_then(Level::sampler)), ([only], Some(own)) if only.is(own)),
+            samplers,
+            by_position: summary.by_position,
+            curved: summary.degree > 1,
             simplicial: refinement.is_some(),
-            local: refinement.as_ref().is_some_and(|r| !r.only_ball || survey.has_diagonals),
+            local: refinement.as_ref().is_some_and(|r| !r.only_ball || summary.has_diagonals),
             refinement,
         }
     }
@@ -109,7 +118,7 @@ impl<'a> Plan<'a> {
         let (by_position, curved, simplicial, local) = (false, false, true, false);
         Self {
             level: Some(level),
-            channels: Vec::new(),
+            samplers: Vec::new(),
             carries_its_level: false,
             width,
             by_position,
@@ -154,36 +163,36 @@ impl<'a> Plan<'a> {
     }
 
     /// Fills `values` with the carried numbers at `count` vertices. `read` fills a buffer with one
-    /// channel's, and says whether it could.
+    /// sampler's, and says whether it could.
     #[inline]
     pub fn carry(
         &self,
         count: usize,
         values: &mut Vec<f64>,
         scratch: &mut Vec<f64>,
-        mut read: impl FnMut(&Channel, &mut Vec<f64>) -> bool,
+        mut read: impl FnMut(&Sampler, &mut Vec<f64>) -> bool,
     ) -> bool {
-        if let [only] = self.channels[..] {
+        if let [only] = self.samplers[..] {
             return read(only, values);
         }
         values.resize(count * self.width, 0.0);
         let mut column = 0;
-        self.channels.iter().all(|channel| {
-            let known = read(channel, scratch);
+        self.samplers.iter().all(|sampler| {
+            let known = read(sampler, scratch);
             for (row, value) in
-                values.chunks_exact_mut(self.width).zip(scratch.chunks_exact(channel.components))
+                values.chunks_exact_mut(self.width).zip(scratch.chunks_exact(sampler.components))
             {
                 row[column..][..value.len()].copy_from_slice(value);
             }
-            column += channel.components;
+            column += sampler.components;
             known
         })
     }
 
     /// Whether elements may share the points that they have in common.
     pub fn is_continuous(&self) -> bool {
-        let level = self.level.and_then(Level::channel);
-        self.channels.iter().copied().chain(level).all(|channel| channel.continuous)
+        let level = self.level.and_then(Level::sampler);
+        self.samplers.iter().copied().chain(level).all(|sampler| sampler.continuous)
     }
 }
 
@@ -192,9 +201,9 @@ impl Refinement {
     fn new(
         mesh: &Indexed,
         level: Option<&Level>,
-        channels: &[&Channel],
+        samplers: &[&Sampler],
         degree: u32,
-        Accuracy { tolerance, budget }: Accuracy,
+        Accuracy { tolerance, budget, .. }: Accuracy,
     ) -> Option<Self> {
         let function = level.map(|level| &level.function);
         let ball = matches!(function, Some(Function::Around(_)));
@@ -202,18 +211,18 @@ impl Refinement {
         if degree <= 1 && !ball && !implicit {
             return None;
         }
-        let allowed = |channel: &&Channel| {
+        let allowed = |sampler: &&Sampler| {
             let span =
-                if channel.degree > 1 { mesh.span(channel) } else { crate::index::Span::EMPTY };
+                if sampler.degree > 1 { mesh.span(sampler) } else { crate::index::Span::EMPTY };
             let rounding = span.ends().map_or(f64::INFINITY, |[a, b]| 1e-9 * a.abs().max(b.abs()));
-            std::iter::repeat_n(2.0 * tolerance * span.width() + rounding, channel.components)
+            std::iter::repeat_n(2.0 * tolerance * span.width() + rounding, sampler.components)
         };
         let coarsest = tolerance >= COARSEST;
         Some(Self {
             bend: tolerance / 8.0,
             invisible: 0.01 * tolerance * mesh.bounds().diagonal(),
             level: level.map_or(f64::INFINITY, |level| tolerance * level.scale(mesh)),
-            values: channels.iter().flat_map(allowed).collect(),
+            values: samplers.iter().flat_map(allowed).collect(),
             forced: if coarsest { 0 } else { u8::from(degree >= 3) + u8::from(degree >= 6) },
             last: match (ball, coarsest) {
                 (true, _) => 120,
@@ -222,7 +231,7 @@ impl Refinement {
             },
             subtle: implicit
                 || degree > 2
-                || (degree == 2 && (ball || mesh.survey().has_diagonals)),
+                || (degree == 2 && (ball || mesh.summary().has_diagonals)),
             only_ball: ball && degree <= 1,
             max_splits: if coarsest {
                 usize::MAX

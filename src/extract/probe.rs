@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::index::{Channel, FieldError, Found, Indexed, Quantity};
+use crate::index::{FieldError, Found, Indexed, Quantity, Sampler};
 use crate::mesh::Point;
 
 /// Evaluates one quantity anywhere in a mesh.
@@ -22,7 +22,7 @@ use crate::mesh::Point;
 /// ```
 pub struct Probe<'a> {
     mesh: &'a Indexed<'a>,
-    channel: Channel<'a>,
+    sampler: Sampler<'a>,
 }
 
 crate::debug::debug_by!(Probe<'a> { mesh });
@@ -30,28 +30,28 @@ crate::debug::debug_by!(Probe<'a> { mesh });
 impl<'a> Probe<'a> {
     /// A probe for all components of a quantity.
     pub fn new(mesh: &'a Indexed<'a>, quantity: impl Into<Quantity>) -> Result<Self, FieldError> {
-        Ok(Self { mesh, channel: mesh.channel(&quantity.into())? })
+        Ok(Self { mesh, sampler: mesh.sampler(&quantity.into())? })
     }
 
     /// A probe for a quantity as one number.
     pub(crate) fn scalar(mesh: &'a Indexed<'a>, quantity: &Quantity) -> Result<Self, FieldError> {
-        Ok(Self { mesh, channel: mesh.scalar(quantity)? })
+        Ok(Self { mesh, sampler: mesh.scalar(quantity)? })
     }
 
     /// How many numbers each value has.
     pub fn components(&self) -> usize {
-        self.channel.components
+        self.sampler.components
     }
 
     /// The value at a point; `None` outside the mesh.
     pub fn at(&self, point: Point) -> Option<Vec<f64>> {
-        self.mesh.locate(point).map(|found| self.within(&found))
+        self.mesh.locate_value(&self.sampler, point).map(|found| self.within(&found))
     }
 
     /// The value at a point that is located already.
     pub(crate) fn within(&self, found: &Found) -> Vec<f64> {
-        let mut value = vec![0.0; self.channel.components];
-        self.channel.at(found.element(), found.coord(), &mut value);
+        let mut value = vec![0.0; self.sampler.components];
+        self.sampler.at(found.element(), found.coord(), &mut value);
         value
     }
 

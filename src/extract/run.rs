@@ -11,7 +11,7 @@ use super::shading::Shading;
 use super::surface::CellArray;
 use super::weld::{Part, in_parts, weld};
 use super::{Extraction, Note, Surface};
-use crate::index::{Channel, Indexed};
+use crate::index::{Indexed, Sampler};
 
 /// What to extract, apart from the elements themselves.
 #[derive(Clone, Copy)]
@@ -93,7 +93,7 @@ struct Worker<'w, 'm, M: Method> {
 
 impl<M: Method> Worker<'_, '_, M> {
     /// Adds some items one by one, and gives the cells of each its values of `fields`.
-    fn add_with_cell_data(&mut self, items: &[M::Item], fields: &[Channel], packer: &mut Packer) {
+    fn add_with_cell_data(&mut self, items: &[M::Item], fields: &[Sampler], packer: &mut Packer) {
         let mut value = Vec::new();
         for item in items {
             let before = self.builder.surface.cell_count();
@@ -162,17 +162,17 @@ impl<'a> Extraction<'a> {
         items: &[M::Item],
         method: &M,
     ) -> Surface {
-        let trimming = self.clips.iter().filter_map(Level::channel);
-        let channels: Vec<_> = self.carried.iter().chain(trimming).collect();
+        let trimming = self.clips.iter().filter_map(Level::sampler);
+        let samplers: Vec<_> = self.carried.iter().chain(trimming).collect();
         // Two levels meet without a gap only if both are linear on the same pieces.
         let levels = self.clips.len()
             + usize::from(job.level.is_some_and(|l| self.clip_number(l).is_none()));
         let simplicial = (levels > 1 || self.meets_cuts)
-            && self.clips.iter().any(|clip| clip.channel().is_some());
+            && self.clips.iter().any(|clip| clip.sampler().is_some());
 
         let mut accuracy = self.accuracy;
         loop {
-            let mut plan = Plan::new(self.mesh, job.level, channels.clone(), accuracy);
+            let mut plan = Plan::new(self.mesh, job.level, samplers.clone(), accuracy);
             plan.simplicial |= simplicial;
             let shared = plan.is_continuous() && !job.apart;
             if let Some(built) = self.attempt(&plan, (shared, job.shading), accuracy, items, method)
@@ -194,7 +194,7 @@ impl<'a> Extraction<'a> {
     }
 
     fn empty_cell_arrays(&self) -> Vec<CellArray> {
-        let empty = |field: &Channel| CellArray::unknown(&field.name, field.components, [0; 3]);
+        let empty = |field: &Sampler| CellArray::unknown(&field.name, field.components, [0; 3]);
         self.on_cells.iter().map(empty).collect()
     }
 

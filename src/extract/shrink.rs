@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::run::{Job, Method};
 use super::shading::Shading;
 use super::{Extraction, Surface};
-use crate::index::{Gauge, Indexed, Span};
+use crate::index::{Indexed, LevelFunction, Span};
 use crate::mesh::{Element, Point, centre_of};
 use crate::simd::widest;
 
@@ -47,7 +47,7 @@ impl Extraction<'_> {
     ///
     /// Clips cut no element here: they keep those whose centre they keep.
     pub fn shrunken(&self, shrink: f64, selection: Selection) -> Surface {
-        let curved = self.mesh.survey().degree > 1;
+        let curved = self.mesh.summary().degree > 1;
         let shading = if curved { Shading::Creased } else { Shading::Flat };
         let slab = match selection {
             Selection::Slab { normal, distance, thickness } => {
@@ -83,15 +83,15 @@ struct Slab {
 
 impl Slab {
     fn candidates(&self, mesh: &Indexed) -> Vec<usize> {
-        let gauge = if self.half > 0.0 {
-            Gauge::CentreAlong(self.normal)
+        let function = if self.half > 0.0 {
+            LevelFunction::CentreAlong(self.normal)
         } else {
-            Gauge::Along(self.normal)
+            LevelFunction::Along(self.normal)
         };
         let margin = self.half + 1e-14 * (self.half + self.distance.abs());
         let wanted = Span { min: self.distance, max: self.distance }.grown(margin);
-        mesh.crossing(Some(gauge), wanted, |element, _| {
-            gauge.span_between(&element.points()[..element.reference().vertex_count()])
+        mesh.crossing(Some(function), wanted, |element, _| {
+            function.span_between(&element.points()[..element.reference().vertex_count()])
         })
     }
 
@@ -151,11 +151,11 @@ impl Method for Shrink<'_> {
     type Workspace = ();
 
     fn room(&self, items: usize) -> [usize; 2] {
-        if self.of.mesh.survey().has_diagonals { [8 * items, 12 * items] } else { [4 * items; 2] }
+        if self.of.mesh.summary().has_diagonals { [8 * items, 12 * items] } else { [4 * items; 2] }
     }
 
     fn suits(&self, _: &Plan) -> bool {
-        self.clips.iter().all(|clip| clip.channel().is_none())
+        self.clips.iter().all(|clip| clip.sampler().is_none())
     }
 
     fn plainly<const N: usize>(

@@ -16,7 +16,7 @@ use super::{Extraction, Surface};
 impl Extraction<'_> {
     /// How many numbers the caller has each point carry.
     pub(super) fn width(&self) -> usize {
-        self.carried.iter().map(|channel| channel.components).sum()
+        self.carried.iter().map(|sampler| sampler.components).sum()
     }
 
     /// Trims by all clips but `except`. `closing` says that the triangles face out of a volume.
@@ -28,7 +28,7 @@ impl Extraction<'_> {
     ) -> Surface {
         let mut columns = self.width()..;
         for (number, clip) in self.clips.iter().enumerate() {
-            let column = clip.channel().and_then(|_| columns.next());
+            let column = clip.sampler().and_then(|_| columns.next());
             if except != Some(number)
                 && !(self.deferred && clip.is_analytic())
                 && !surface.is_empty()
@@ -43,6 +43,13 @@ impl Extraction<'_> {
     /// Trims any surface by the clips, none of which may be a field's.
     pub(crate) fn trim_all(&self, surface: Surface) -> Surface {
         self.clips.iter().fold(surface, |surface, clip| self.trim(surface, clip, None, false))
+    }
+
+    /// Like [`trim_all`](Self::trim_all), for a surface that faces out of a volume. Where it lies
+    /// in a clip's plane and the cap stands in for it, it is dropped.
+    #[allow(dead_code)]
+    pub(crate) fn trim_closed(&self, surface: Surface) -> Surface {
+        self.clips.iter().fold(surface, |surface, clip| self.trim(surface, clip, None, true))
     }
 
     /// A field's level is read from `column` of the carried numbers.

@@ -100,10 +100,10 @@ impl<'m> Indexed<'m> {
     }
 
     /// A linear scalar's values at the nodes of each of some slots, which are all shown.
-    pub(super) fn read_values<'b>(
+    pub(super) fn read_values<'s, 'b>(
         &self,
         sampler: &Sampler,
-        slots: Range<usize>,
+        slots: impl Into<Slots<'s>>,
         batch: &'b mut Batch,
     ) -> Option<ChunksExact<'b, f64>> {
         let shape = sampler.is_linear_scalar().then(|| self.read_shown(slots, batch))??;

@@ -4,12 +4,11 @@
 //! tilted never pays for an index. The second builds the function's span space, which makes a drag
 //! along it cheap.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::batch::Batch;
+use super::batch::{Batch, Slots};
 use super::cache::GeometricFunction;
 use super::span_space::{LazySpanSpace, RUN, SpanRun};
 use super::{Indexed, LevelFunction, Span};
@@ -88,14 +87,26 @@ impl<'m> Indexed<'m> {
     }
 
     /// Writes a function's range on each of some slots, if they can be read in bulk.
-    fn read_spans(
+    pub(super) fn read_spans<'s>(
         &self,
         function: LevelFunction,
-        slots: Range<usize>,
+        slots: impl Into<Slots<'s>>,
         batch: &mut Batch,
         spans: &mut [Span],
     ) -> bool {
-        if let LevelFunction::Field(sampler) = function {
+        if let LevelFunction::Field(sampler) = function
+            && let Some((field, components)) = sampler.magnitude_of()
+        {
+            let Some(shape) = self.read_shown(slots, batch) else { return false };
+            batch.values.resize(batch.indices.len() * components, 0.0);
+            if !field.at_indices(&batch.indices, &mut batch.values) {
+                return false;
+            }
+            let elements = batch.values.chunks_exact(shape.node_count() * components);
+            for (span, vectors) in spans.iter_mut().zip(elements) {
+                *span = Span::of_lengths(vectors, components);
+            }
+        } else if let LevelFunction::Field(sampler) = function {
             let Some(elements) = self.read_values(sampler, slots, batch) else { return false };
             for (span, values) in spans.iter_mut().zip(elements) {
                 *span = Span::of_all(values.iter().copied());

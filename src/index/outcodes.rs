@@ -78,6 +78,23 @@ impl<'m> Indexed<'m> {
         let beside =
             move |value: f64| u8::from(value < wanted.min) | u8::from(value > wanted.max) << 1;
         match function {
+            // The level of a magnitude is a ball in the space of the vectors.
+            LevelFunction::Field(sampler) if sampler.magnitude_of().is_some() => {
+                let (field, components) = sampler.magnitude_of()?;
+                let inner_square = wanted.min.max(0.0).powi(2);
+                let scale = wanted.max.recip();
+                let codes = outcodes(bulk, |Batch { indices, values, .. }, codes| {
+                    values.resize(indices.len() * components, 0.0);
+                    let known = field.at_indices(indices, values);
+                    for (code, vector) in codes.iter_mut().zip(values.chunks_exact(components)) {
+                        let first = [0, 1, 2].map(|k| vector.get(k).copied().unwrap_or(0.0));
+                        let rest: f64 = vector.iter().skip(3).map(|x| x * x).sum();
+                        *code = around(first.into(), inner_square - rest, scale);
+                    }
+                    known
+                })?;
+                Some(self.confirm(&self.cull_with(&codes, meets), function, wanted))
+            }
             LevelFunction::Field(sampler) if sampler.is_linear_scalar() => {
                 let codes = outcodes(bulk, |Batch { indices, values, .. }, codes| {
                     let known = sampler.at_indices(indices, values);
@@ -159,9 +176,8 @@ impl<'m> Indexed<'m> {
             let (mut kept, mut count) = (slots.to_vec(), 0);
             let (mut batch, mut spans) = (Batch::default(), [wanted; PART]);
             for part in slots.chunks(PART) {
-                match self.read_points(part, &mut batch) {
-                    Some(shape) => function.spans(&batch.points, shape.node_count(), &mut spans),
-                    None => spans.fill(wanted),
+                if !self.read_spans(function, part, &mut batch, &mut spans) {
+                    spans.fill(wanted);
                 }
                 for (&slot, span) in part.iter().zip(&spans) {
                     kept[count] = slot;

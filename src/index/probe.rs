@@ -11,7 +11,6 @@ impl<'m> Indexed<'m> {
     /// A shell or a patch answers if the solid has no value. It also answers for a field with
     /// jumps if the point lies right on it, since a fracture or a wall has values of its own that
     /// no probe could otherwise read.
-    #[allow(dead_code)]
     pub(crate) fn locate_value(&self, sampler: &Sampler, point: Point) -> Option<Found<'m>> {
         let point = DVec3::from(point);
         let has_value = |found: &Found| !sampler.scalar_at(&found.element, &found.coord).is_nan();

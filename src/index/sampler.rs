@@ -135,22 +135,21 @@ impl Sampler<'_> {
     }
 
     /// Writes the components at local coordinates.
-    ///
-    /// The magnitude of a linear field is interpolated between the vertices, as its contours are.
     pub fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
         if self.components == self.stored {
             return self.field.at(element, coord, value);
         }
         let mut all: Value = smallvec![0.0; self.stored];
-        if self.degree == 1 && element.points().len() == element.reference().vertex_count() {
-            element.interpolate(coord, value, |vertex, _| {
-                self.field.at_vertex(element, vertex, &mut all);
-                self.reduce(&all)
-            });
-        } else {
-            self.field.at(element, coord, &mut all);
-            value[0] = self.reduce(&all);
-        }
+        self.field.at(element, coord, &mut all);
+        value[0] = self.reduce(&all);
+    }
+
+    /// If this is the magnitude of a field of degree one, that field and its number of components.
+    ///
+    /// The magnitude is not linear, but the vectors at an element's vertices bound it there.
+    pub fn magnitude_of(&self) -> Option<(&dyn Field, usize)> {
+        let is_magnitude = self.components < self.stored && self.reduction.component.is_none();
+        (is_magnitude && self.degree == 1).then_some((&*self.field, self.stored))
     }
 
     /// The value at local coordinates as one number.

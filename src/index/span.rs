@@ -17,6 +17,24 @@ impl Span {
         finite.fold(Self::EMPTY, |span, v| span.union(Self { min: v, max: v }))
     }
 
+    /// An interval that holds the length of every weighted mean of some vectors, which follow one
+    /// another in `vectors`. Empty if any is not finite.
+    ///
+    /// No mean is longer than the longest, nor shorter than its part along any one direction.
+    #[inline]
+    pub fn of_lengths(vectors: &[f64], components: usize) -> Self {
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let vectors = vectors.chunks_exact(components);
+        let first = vectors.clone().next().unwrap_or_default();
+        let squares = Self::of_all(vectors.clone().map(|vector| dot(vector, vector)));
+        if squares == Self::EMPTY {
+            return Self::EMPTY;
+        }
+        let along = Self::of_all(vectors.map(|vector| dot(vector, first)));
+        let least = (along.min / dot(first, first).sqrt()).max(0.0);
+        Self { min: least.min(squares.min.sqrt()), max: squares.max.sqrt() }
+    }
+
     /// The interval around some values; empty if any is not finite.
     #[inline]
     pub fn of_all(values: impl IntoIterator<Item = f64>) -> Self {
