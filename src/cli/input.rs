@@ -63,7 +63,9 @@ pub(super) fn with_mesh<T>(
         warn();
         work(&step.indexed(), &timeline)
     });
+    let fields = opened.check_fields();
     warn();
+    fields?;
     outcome.map_err(|error| named(input, error))
 }
 

@@ -5,7 +5,7 @@
 
 use super::error::{Error, Place, Result, ensure};
 use super::number::{ByteOrder, Number, Scalar, Values, values_of};
-use super::reading::Progress;
+use super::progress::Progress;
 use super::text::quote;
 use crate::mesh::Point;
 

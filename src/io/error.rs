@@ -134,7 +134,7 @@ impl From<GridError> for Error {
 macro_rules! ensure {
     ($holds:expr, $($cause:tt)+) => {
         if !$holds {
-            return Err($crate::io::Error::malformed(format_args!($($cause)+)));
+            return Err($crate::io::error::Error::malformed(format_args!($($cause)+)));
         }
     };
 }

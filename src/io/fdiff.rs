@@ -3,15 +3,37 @@
 //! Their last index runs fastest, and ours the first. The pass that turns the data round also
 //! applies the stride.
 
+use super::atomic::Output;
+use super::codec::{Codec, OptionName, Reader, Writer};
+use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
-use super::listed::{self, Capacity, Listed, Output};
+use super::listed::{self, Capacity, Listed};
 use super::number::{ByteOrder, Scalar, Values, fits_f32};
 use super::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
-use super::reading::{Content, Progress, Reading};
+use super::progress::Progress;
+use super::reading::Reading;
 use super::text;
 use crate::mesh::{ElementDescription, Mesh3d};
 use crate::shape::Family;
+
+pub(super) const TEXT: Codec = Codec {
+    name: "fdiff",
+    extensions: &["fdiff"],
+    recognise: |file| recognise(file.bytes()),
+    has_signature: false,
+    read: Some(Reader::Bytes(read)),
+    options: &[OptionName::Stride],
+    write_mesh: Some(Writer { extensions: &["fdiff"], prepare: write_text }),
+    ..Codec::BLANK
+};
+
+pub(super) const BINARY: Codec = Codec {
+    name: "fdiff-binary",
+    extensions: &["fdiffb"],
+    write_mesh: Some(Writer { extensions: &["fdiffb"], prepare: write_binary }),
+    ..TEXT
+};
 
 /// The length of a name in a binary file.
 const NAME_LENGTH: usize = 100;
@@ -25,7 +47,7 @@ struct Header {
     size: [usize; 3],
 }
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+fn recognise(bytes: &[u8]) -> bool {
     let mut cursor = open(bytes, Progress::NONE);
     Header::read(&mut cursor).is_ok_and(|header| match cursor.encoding {
         Encoding::Text => header.parts.first().is_some_and(|(_, name)| {
@@ -100,7 +122,7 @@ fn file_order([i, j, k]: &[Vec<usize>; 3], [_, nj, nk]: [usize; 3]) -> impl Iter
         .flat_map(move |k| j.iter().flat_map(move |j| i.iter().map(move |i| (i * nj + j) * nk + k)))
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let stride = reading.options.stride.max(1);
     open(bytes, reading.progress).run(|cursor| {
         let header = Header::read(cursor)?;
@@ -146,7 +168,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     })
 }
 
-pub(super) fn write_text<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
+fn write_text<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
     let (header, rows) = tabulate(mesh, notes)?;
     Ok(Box::new(move |out| {
         let Header { width, parts, size: [ni, nj, nk], .. } = header;
@@ -164,10 +186,7 @@ pub(super) fn write_text<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> R
     }))
 }
 
-pub(super) fn write_binary<'m>(
-    mesh: &'m dyn Mesh3d,
-    notes: &mut Vec<String>,
-) -> Result<Output<'m>> {
+fn write_binary<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
     let (Header { width, parts, size, .. }, rows) = tabulate(mesh, notes)?;
     if !fits_f32(&rows) {
         notes.push("coordinates and values are rounded to single precision".into());

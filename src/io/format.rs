@@ -4,212 +4,139 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use super::codec::{Candidate, Codec, Writer};
 use super::error::{Error, Result};
-use super::listed::Output;
-use super::reading::{Content, Reading};
-use super::{fdiff, gmsh, medit, plot3d, step, tas, tetgen, tracery, vtk};
-use crate::mesh::Mesh3d;
 
-/// A file format. Its name, as in `"vtk".parse()`, may also be any of its extensions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
+/// Makes the public enum and the list of codecs from one line for each format.
+macro_rules! formats {
+    ($($(#[$doc:meta])* $variant:ident => $($codec:ident)::+,)*) => {
+        /// A file format. Its name, as in `"vtk".parse()`, may also be any of its extensions.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Format {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Format {
+            const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub(super) fn codec(self) -> &'static Codec {
+                match self {
+                    $(Self::$variant => &super::$($codec)::+,)*
+                }
+            }
+        }
+    };
+}
+
+// New formats go at the end, since the numbers of the variants are public.
+formats! {
     /// Legacy VTK.
-    Vtk,
+    Vtk => vtk::legacy::CODEC,
     /// VTK's XML formats, serial and parallel, and their collections. Written as `.vtu`.
-    VtkXml,
+    VtkXml => vtk::xml::CODEC,
     /// Gmsh. Read only.
-    Gmsh,
-    /// Medit text. Read only.
-    Medit,
+    Gmsh => gmsh::CODEC,
+    /// Medit. Read only.
+    Medit => medit::CODEC,
     /// TetGen and Triangle. Read only.
-    Tetgen,
+    Tetgen => tetgen::CODEC,
     /// Plot3D. Read only.
-    Plot3d,
+    Plot3d => plot3d::CODEC,
     /// The hybrid grids of the TAS code.
-    Tas,
+    Tas => tas::CODEC,
     /// GRAPE's finite-difference format, written as text. Either form is read.
-    Fdiff,
+    Fdiff => fdiff::TEXT,
     /// The same, written as binary.
-    FdiffBinary,
+    FdiffBinary => fdiff::BINARY,
     /// The text files of the tracery program.
-    Tracery,
+    Tracery => tracery::CODEC,
     /// STEP: the meshes of ISO 10303-52, and for reading also the volume elements of AP209.
-    Step,
+    Step => step::CODEC,
+    /// STL triangles.
+    Stl => stl::CODEC,
+    /// PLY polygons.
+    Ply => ply::CODEC,
 }
-
-/// Checks a mesh against a format and notes what is lost, before any file is touched.
-type Writer = for<'m> fn(&'m dyn Mesh3d, &mut Vec<String>) -> Result<Output<'m>>;
-
-struct Entry {
-    format: Format,
-    name: &'static str,
-    extensions: &'static [&'static str],
-    /// Whether a file's content looks like this format.
-    recognise: fn(&[u8]) -> bool,
-    read: fn(&[u8], &mut Reading) -> Result<Content>,
-    write: Option<Writer>,
-}
-
-/// Formats with a signature come before those that are known by their counts alone.
-const FORMATS: &[Entry] = &[
-    Entry {
-        format: Format::Vtk,
-        name: "vtk",
-        extensions: &["vtk"],
-        recognise: vtk::legacy::recognise,
-        read: vtk::legacy::read,
-        write: Some(vtk::write::legacy),
-    },
-    Entry {
-        format: Format::VtkXml,
-        name: "vtu",
-        extensions: &[
-            "vtu", "vts", "vtr", "vti", "vtp", "pvtu", "pvts", "pvtr", "pvti", "pvtp", "vtm", "pvd",
-        ],
-        recognise: vtk::xml::recognise,
-        read: vtk::xml::read,
-        write: Some(vtk::write::xml),
-    },
-    Entry {
-        format: Format::Gmsh,
-        name: "gmsh",
-        extensions: &["msh"],
-        recognise: gmsh::recognise,
-        read: gmsh::read,
-        write: None,
-    },
-    Entry {
-        format: Format::Medit,
-        name: "medit",
-        extensions: &["mesh"],
-        recognise: medit::recognise,
-        read: medit::read,
-        write: None,
-    },
-    Entry {
-        format: Format::Step,
-        name: "step",
-        extensions: &["stp", "step", "p21"],
-        recognise: step::recognise,
-        read: step::read,
-        write: Some(step::write),
-    },
-    Entry {
-        format: Format::Tas,
-        name: "tas",
-        extensions: &["tas"],
-        recognise: tas::recognise,
-        read: tas::read,
-        write: Some(tas::write),
-    },
-    Entry {
-        format: Format::Fdiff,
-        name: "fdiff",
-        extensions: &["fdiff"],
-        recognise: fdiff::recognise,
-        read: fdiff::read,
-        write: Some(fdiff::write_text),
-    },
-    Entry {
-        format: Format::FdiffBinary,
-        name: "fdiff-binary",
-        extensions: &["fdiffb"],
-        recognise: fdiff::recognise,
-        read: fdiff::read,
-        write: Some(fdiff::write_binary),
-    },
-    Entry {
-        format: Format::Tracery,
-        name: "tracery",
-        extensions: &["txt", "tracery"],
-        recognise: tracery::recognise,
-        read: tracery::read,
-        write: Some(tracery::write),
-    },
-    Entry {
-        format: Format::Plot3d,
-        name: "plot3d",
-        extensions: &["xyz", "x", "g", "p3d"],
-        recognise: plot3d::recognise,
-        read: plot3d::read,
-        write: None,
-    },
-    Entry {
-        format: Format::Tetgen,
-        name: "tetgen",
-        extensions: &["node", "ele"],
-        recognise: |_| false,
-        read: tetgen::read,
-        write: None,
-    },
-];
 
 impl Format {
     /// The extensions of all files that can be read, without the dot.
     pub fn extensions() -> Vec<&'static str> {
-        FORMATS.iter().flat_map(|entry| entry.extensions).copied().collect()
+        let mut extensions = Vec::new();
+        for &extension in Self::readable().flat_map(|format| format.codec().extensions) {
+            if !extensions.contains(&extension) {
+                extensions.push(extension);
+            }
+        }
+        extensions
     }
 
-    fn entry(self) -> &'static Entry {
-        FORMATS.iter().find(|entry| entry.format == self).expect("every format is listed")
-    }
-
-    pub(super) fn of_path(path: &Path) -> Option<Self> {
-        path.extension()?.to_str()?.parse().ok()
+    pub(super) fn readable() -> impl Iterator<Item = Self> + Clone {
+        Self::ALL.iter().copied().filter(|format| format.codec().read.is_some())
     }
 
     /// The content decides. The extension settles a tie, and picks the reader that explains a
     /// damaged file.
-    pub(super) fn detect(bytes: &[u8], path: &Path) -> Result<Self> {
-        let hinted = Self::of_path(path).map(Self::entry);
-        // Bare numbers, once damaged, could by chance have the length of another format.
-        let trusted = hinted.filter(|entry| match entry.format {
-            Self::Tetgen => true,
-            Self::Tracery => tracery::has_header(bytes),
-            _ => false,
-        });
-        let entry = trusted
-            .or_else(|| hinted.into_iter().chain(FORMATS).find(|entry| (entry.recognise)(bytes)));
-        entry.or(hinted).map(|entry| entry.format).ok_or_else(|| {
-            let hint = match bytes {
-                [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
-                    "it is an archive: unpack it first".into()
-                }
-                [0x89, b'H', b'D', b'F', ..] => "formats based on HDF5 are not read".into(),
-                _ => format!(
-                    "name it if it is one of {}. A Plot3D solution is read only beside its grid",
-                    names()
-                ),
-            };
-            Error::unsupported(format_args!("the format is not recognised; {hint}"))
-        })
+    pub(super) fn detect(file: &Candidate) -> Result<Self> {
+        let extension = extension(file.path);
+        let mut named = Self::readable().filter(|f| f.codec().extensions.contains(&&*extension));
+        if let Some(trusted) = named.clone().find(|f| (f.codec().trusts_extension)(file)) {
+            return Ok(trusted);
+        }
+        // A signature is better evidence than counts that fit, and needs only the file's start.
+        let signed = Self::readable().filter(|format| format.codec().has_signature);
+        let unsigned = Self::readable().filter(|format| !format.codec().has_signature);
+        let mut formats = named.clone().chain(signed).chain(unsigned);
+        let recognised = formats.find(|format| (format.codec().recognise)(file));
+        recognised.or_else(|| named.next()).ok_or_else(|| unrecognised(file))
     }
 
-    /// The writer of `format`, or else of the format that `path` is named for.
-    pub(super) fn writer(format: Option<Self>, path: &Path) -> Result<Writer> {
-        // The other XML extensions promise kinds of data set that are not written.
-        let is_vtu =
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vtu"));
-        let named = Self::of_path(path).filter(|&format| format != Self::VtkXml || is_vtu);
-        format.or(named).and_then(|format| format.entry().write).ok_or_else(|| {
-            let written = FORMATS.iter().filter(|entry| entry.write.is_some());
-            let list: Vec<_> =
-                written.map(|entry| format!("{} (.{})", entry.name, entry.extensions[0])).collect();
-            Error::unsupported(format_args!(
-                "this format cannot be written, only {}",
-                list.join(", ")
-            ))
-        })
+    /// The writer of some kind that `format` has, or else the one that `path` is named for.
+    pub(super) fn writer<F: Copy>(
+        format: Option<Self>,
+        path: &Path,
+        kind: fn(&Codec) -> Option<Writer<F>>,
+    ) -> Option<F> {
+        if let Some(format) = format {
+            return kind(format.codec()).map(|writer| writer.prepare);
+        }
+        let extension = extension(path);
+        let mut writers = Self::ALL.iter().filter_map(|format| kind(format.codec()));
+        writers.find(|writer| writer.extensions.contains(&&*extension)).map(|w| w.prepare)
     }
 
-    pub(super) fn read(self, bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-        (self.entry().read)(bytes, reading)
+    /// The formats that have a writer of some kind, each with its usual extension.
+    pub(super) fn written<F>(kind: fn(&Codec) -> Option<Writer<F>>) -> Vec<(Self, &'static str)> {
+        let usual = |&format: &Self| Some((format, kind(format.codec())?.extensions[0]));
+        Self::ALL.iter().filter_map(usual).collect()
     }
 }
 
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn unrecognised(file: &Candidate) -> Error {
+    if file.is_folder {
+        return Error::unsupported("this is a folder with no case in it, not a file");
+    }
+    if file.head().trim_ascii().is_empty() {
+        return Error::malformed("the file is empty");
+    }
+    let hint = match file.head() {
+        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => "it is an archive: unpack it first".into(),
+        [0x89, b'H', b'D', b'F', ..] => "it is HDF5, but has no layout that is read".into(),
+        _ => {
+            let hints = Format::readable().filter_map(|format| format.codec().hint);
+            let hints: String = hints.map(|hint| format!(". {hint}")).collect();
+            format!("name it if it is one of {}{hints}", names())
+        }
+    };
+    Error::unsupported(format_args!("the format is not recognised; {hint}"))
+}
+
 fn names() -> String {
-    FORMATS.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
+    Format::readable().map(|format| format.codec().name).collect::<Vec<_>>().join(", ")
 }
 
 impl FromStr for Format {
@@ -217,8 +144,9 @@ impl FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self> {
         let word = name.to_ascii_lowercase();
-        let named = |entry: &&Entry| entry.name == word || entry.extensions.contains(&&*word);
-        FORMATS.iter().find(named).map(|entry| entry.format).ok_or_else(|| {
+        let by_name = Self::ALL.iter().find(|format| format.codec().name == word);
+        let by_extension = Self::ALL.iter().find(|f| f.codec().extensions.contains(&&*word));
+        by_name.or(by_extension).copied().ok_or_else(|| {
             Error::unsupported(format_args!("{name:?} is no format; there are {}", names()))
         })
     }
@@ -226,6 +154,6 @@ impl FromStr for Format {
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.entry().name)
+        f.write_str(self.codec().name)
     }
 }

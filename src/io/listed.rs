@@ -1,7 +1,6 @@
 //! Any mesh as plain lists, gathered through the interface, for the writers to work from.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::ops::Range;
 use std::ptr::from_ref;
 
@@ -13,9 +12,6 @@ use super::piece::{Array, Site};
 use crate::mesh::{
     Element, ElementDescription, Field, FieldInfo, Location, Mesh3d, Point, for_each_element,
 };
-
-/// Writes a file whose content has been checked already.
-pub(super) type Output<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
 
 /// Where a written node comes from.
 #[derive(Clone)]

@@ -3,11 +3,14 @@
 //! The format has hundreds of keywords. All but a few are followed by numbers alone, so an
 //! unknown section is skipped by going on to the next word.
 
+use super::codec::{Codec, Reader};
+use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
 use super::number::{Scalar, Values};
 use super::piece::{Array, Cells, Geometry, Piece, Shape, Site};
-use super::reading::{Content, Progress, Reading};
+use super::progress::Progress;
+use super::reading::Reading;
 use super::text::{self, quote};
 use crate::shape::{Curved, Family, NodeOrder};
 
@@ -27,11 +30,19 @@ const SECTIONS: [(&str, Family, u32); 13] = [
     ("tetrahedrap2", Family::Tetrahedron, 2),
 ];
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+pub(super) const CODEC: Codec = Codec {
+    name: "medit",
+    extensions: &["mesh"],
+    recognise: |file| recognise(file.head()),
+    read: Some(Reader::Bytes(read)),
+    ..Codec::BLANK
+};
+
+fn recognise(bytes: &[u8]) -> bool {
     Cursor::new(bytes, Progress::NONE).with_comments().accept("MeshVersionFormatted")
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     reading.cursor(bytes).with_comments().run(|cursor| {
         if cursor.accept("MFEM") {
             return Err(Error::unsupported(

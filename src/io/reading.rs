@@ -1,76 +1,71 @@
-//! The state of one read, which may span many files: progress, warnings, and the files met.
+//! What a reader works with: the files around it, its options, progress and warnings.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use rustc_hash::FxHashSet;
 
 use super::cursor::Cursor;
-use super::error::{Error, ErrorKind, Result, ensure};
-use super::piece::{self, Piece};
-use super::{Format, Options, text};
+use super::error::{Error, Result, ensure};
+use super::journal::Journal;
+use super::progress::Progress;
+use super::text;
 
-/// How deeply collections may include one another.
+/// How deeply files may include one another. Real collections nest two or three deep.
 const MAX_DEPTH: usize = 16;
 
-/// What a file holds.
-#[expect(clippy::large_enum_variant, reason = "there is one for each file")]
-pub(super) enum Content {
-    Piece(Piece),
-    /// Steps with their times, ascending.
-    Series(Vec<(f64, Step)>),
+/// How many different warnings one read gives. Nobody reads more, and a damaged file could
+/// yield one for each of its lines.
+const MAX_WARNINGS: usize = 100;
+
+/// The options that only some formats take. A [`Codec`](super::codec::Codec) lists its own.
+#[derive(Clone, Default)]
+pub(super) struct FormatOptions {
+    /// A file with the fields for the mesh that is opened.
+    pub(super) solution: Option<PathBuf>,
+    /// Keeps every so many points of a grid. Zero and one keep all.
+    pub(super) stride: usize,
 }
 
-/// A time step that has not been built yet.
-pub(super) enum Step {
-    /// Pieces in files of their own.
-    Files(Vec<PathBuf>),
-    /// A piece that is made, given the time, from what has been read already.
-    Built(Arc<dyn Fn(f64) -> Piece + Send + Sync>),
-}
-
-/// The caller's callback, and the share of the whole that the current work makes up.
-#[derive(Clone, Copy)]
-pub(super) struct Progress<'a> {
-    callback: Option<&'a (dyn Fn(f32) -> bool + Send + Sync)>,
-    start: f32,
-    share: f32,
-}
-
-impl Progress<'_> {
-    pub(super) const NONE: Self = Self { callback: None, start: 0.0, share: 1.0 };
-
-    pub(super) fn report(&self, done: usize, total: usize) -> Result<()> {
-        let fraction = self.start + self.share * (done as f32 / total.max(1) as f32).min(1.0);
-        match self.callback.is_none_or(|callback| callback(fraction.min(1.0))) {
-            true => Ok(()),
-            false => Err(Error::new(ErrorKind::Cancelled, "reading was cancelled")),
-        }
-    }
-
-    /// The progress of one among equal parts.
-    pub(super) fn part(self, index: usize, count: usize) -> Self {
-        let share = self.share / count as f32;
-        Self { start: self.start + share * index as f32, share, ..self }
-    }
-}
-
+/// The state of one read, which may span many files. Its warnings go to the journal at its end.
 pub(super) struct Reading<'a> {
-    pub(super) options: &'a Options,
+    pub(super) options: FormatOptions,
     pub(super) progress: Progress<'a>,
+    journal: Journal,
     /// The file being read, after those that include it.
-    open: Vec<PathBuf>,
-    met: FxHashSet<PathBuf>,
-    pub(super) files: Vec<PathBuf>,
-    /// Messages, each with a count or with zero.
-    warnings: Vec<(String, usize)>,
+    stack: Vec<PathBuf>,
+    warnings: Vec<Warning>,
+}
+
+struct Warning {
+    message: String,
+    /// How many things it concerns, or zero if it is not about a number of things.
+    count: usize,
+}
+
+/// What it takes to go on with a read later, when a field is first asked for.
+#[derive(Clone)]
+pub(super) struct Bookmark {
+    options: FormatOptions,
+    journal: Journal,
+    path: PathBuf,
+}
+
+impl Bookmark {
+    /// Runs `read`. There is no caller left to return an error to, so the journal gets it.
+    pub(super) fn resume<T>(&self, read: impl FnOnce(&mut Reading) -> Result<T>) -> Option<T> {
+        let mut reading = Reading::new(self.options.clone(), Progress::NONE, self.journal.clone());
+        reading.in_file(&self.path, read).map_err(|error| self.journal.fail(error)).ok()
+    }
 }
 
 impl<'a> Reading<'a> {
-    pub(super) fn new(options: &'a Options) -> Self {
-        let progress = Progress { callback: options.progress.as_deref(), ..Progress::NONE };
-        let (open, met, files, warnings) = Default::default();
-        Self { options, progress, open, met, files, warnings }
+    pub(super) fn new(options: FormatOptions, progress: Progress<'a>, journal: Journal) -> Self {
+        Self { options, progress, journal, stack: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn bookmark(&self) -> Bookmark {
+        let path = self.path().into();
+        Bookmark { options: self.options.clone(), journal: self.journal.clone(), path }
     }
 
     pub(super) fn cursor<'b>(&self, bytes: &'b [u8]) -> Cursor<'b>
@@ -82,12 +77,50 @@ impl<'a> Reading<'a> {
 
     /// The file being read.
     pub(super) fn path(&self) -> &Path {
-        self.open.last().map_or(Path::new(""), PathBuf::as_path)
+        self.stack.last().map_or(Path::new(""), PathBuf::as_path)
     }
 
     /// The path of a file that the current one names.
     pub(super) fn beside(&self, name: &str) -> PathBuf {
         self.path().parent().unwrap_or(Path::new("")).join(name.trim().replace('\\', "/"))
+    }
+
+    /// Runs `read` with `path` as the current file, which its errors then name. A file that
+    /// includes itself, by whatever way, is refused.
+    pub(super) fn in_file<T>(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if self.stack.len() > MAX_DEPTH {
+            return Err(Error::unsupported(format!("included files nest deeper than {MAX_DEPTH}")));
+        }
+        let real = real_path(path);
+        // The current file may be entered once more, as when it is the first of its partitions.
+        let circular = self.stack.iter().rev().skip(1).any(|outer| real_path(outer) == real);
+        ensure!(!circular, "the file includes itself, by way of {}", path.display());
+        self.stack.push(path.into());
+        let outcome = read(self);
+        self.stack.pop();
+        outcome.map_err(|error| error.in_file(path))
+    }
+
+    /// Records that the mesh depends on a file or a folder, so that a change in it can be seen.
+    pub(super) fn watch(&mut self, path: &Path) {
+        self.journal.add_file(path.into());
+    }
+
+    /// Opens a file that is read in parts.
+    pub(super) fn open(&mut self, path: &Path) -> Result<File> {
+        self.watch(path);
+        open_file(path)
+    }
+
+    /// A file's bytes, with text in UTF-8.
+    pub(super) fn bytes(&mut self, path: &Path) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.open(path)?.read_to_end(&mut bytes).map_err(|e| Error::from(e).in_file(path))?;
+        Ok(text::narrow(bytes))
     }
 
     pub(super) fn warn(&mut self, message: impl Into<String>) {
@@ -96,99 +129,38 @@ impl<'a> Reading<'a> {
 
     /// Adds to the count that follows a message.
     pub(super) fn tally(&mut self, message: String, count: usize) {
-        const MAX_WARNINGS: usize = 100;
-        let known = self.warnings.iter().position(|(known, _)| *known == message);
-        match known {
-            Some(index) => self.warnings[index].1 += count,
-            None if self.warnings.len() < MAX_WARNINGS => self.warnings.push((message, count)),
-            None if self.warnings.len() == MAX_WARNINGS => {
-                self.warnings.push(("further warnings".into(), 1));
-            }
-            None => self.warnings[MAX_WARNINGS].1 += 1,
+        if let Some(known) = self.warnings.iter_mut().find(|known| known.message == message) {
+            known.count = known.count.saturating_add(count);
+        } else if self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(Warning { message, count });
+        } else if let Some(overflow) = self.warnings.get_mut(MAX_WARNINGS) {
+            overflow.count += 1;
+        } else {
+            self.warnings.push(Warning { message: "further warnings".into(), count: 1 });
         }
     }
+}
 
-    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|(message, count)| match count {
-            0 => message.clone(),
-            _ => format!("{message}: {count}"),
-        })
-    }
-
-    /// A file's bytes, with text in UTF-8.
-    pub(super) fn bytes(&mut self, path: &Path) -> Result<Vec<u8>> {
-        self.files.push(path.into());
-        let read = || {
-            // A pipe or a device might never end.
-            if !std::fs::metadata(path)?.is_file() {
-                return Err(Error::unsupported("this is a folder or a device, not a file"));
-            }
-            Ok(text::narrow(std::fs::read(path)?))
-        };
-        read().map_err(|error| error.in_file(path))
-    }
-
-    pub(super) fn file(&mut self, path: &Path, format: Option<Format>) -> Result<Content> {
-        self.open.push(path.into());
-        let content = self.bytes(path).and_then(|bytes| {
-            self.progress.report(0, 1)?;
-            ensure!(!bytes.trim_ascii().is_empty(), "the file is empty");
-            let format = format.map_or_else(|| Format::detect(&bytes, path), Ok)?;
-            self.note_unused_options(format);
-            format.read(&bytes, self)
-        });
-        self.open.pop();
-        content.map_err(|error| error.in_file(path))
-    }
-
-    fn note_unused_options(&mut self, format: Format) {
-        if self.options.solution.is_some() && format != Format::Plot3d {
-            self.warn("the solution file is not used: it goes with a Plot3D grid only");
-        }
-        if self.options.stride > 1 && !matches!(format, Format::Fdiff | Format::FdiffBinary) {
-            self.warn("the stride is not used: it applies to finite-difference files only");
+impl Drop for Reading<'_> {
+    fn drop(&mut self) {
+        for Warning { message, count } in self.warnings.drain(..) {
+            self.journal.warn(if count == 0 { message } else { format!("{message}: {count}") });
         }
     }
+}
 
-    /// Reads the members of a collection and joins them.
-    pub(super) fn members(&mut self, paths: &[PathBuf], format: Option<Format>) -> Result<Piece> {
-        self.blocks(paths, &[], format)
-    }
+/// Opens a regular file. A pipe or a device might never end.
+pub(super) fn open_file(path: &Path) -> Result<File> {
+    let open = || {
+        if !std::fs::metadata(path)?.is_file() {
+            return Err(Error::unsupported("this is a folder or a device, not a file"));
+        }
+        Ok(File::open(path)?)
+    };
+    open().map_err(|error| error.in_file(path))
+}
 
-    /// The same, where the members with `names` are blocks of a domain.
-    pub(super) fn blocks(
-        &mut self,
-        paths: &[PathBuf],
-        names: &[String],
-        format: Option<Format>,
-    ) -> Result<Piece> {
-        if self.open.len() > MAX_DEPTH {
-            return Err(Error::unsupported(format!("collections nest deeper than {MAX_DEPTH}")));
-        }
-        let (whole, mut pieces) = (self.progress, Vec::new());
-        for (index, path) in paths.iter().enumerate() {
-            let real = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
-            let (member, name) = (real(path), path.display());
-            let circular = self.open.iter().any(|outer| real(outer) == member);
-            ensure!(!circular, "the collection includes itself, by way of {name}");
-            // Reading each file once keeps nested collections from multiplying.
-            if !self.met.insert(member) {
-                self.warn(format!("{name} is listed more than once, and read once"));
-                continue;
-            }
-            self.progress = whole.part(index, paths.len());
-            match self.file(path, format)? {
-                Content::Piece(piece) => pieces.push(match names.get(index) {
-                    Some(name) => piece.into_block(name),
-                    None => piece,
-                }),
-                Content::Series(_) => {
-                    let cause = "a time series cannot be part of a collection, or of itself";
-                    return Err(Error::unsupported(cause).in_file(path));
-                }
-            }
-        }
-        self.progress = whole;
-        piece::join(pieces, self)
-    }
+/// The one spelling of a path, by which two names of a file are seen to be the same.
+pub(super) fn real_path(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::cursor::{Cursor, Encoding};
 use super::error::{Result, ensure};
 use super::number::{ByteOrder, Scalar};
-use super::reading::Progress;
+use super::progress::Progress;
 
 /// The byte order and the type of the lengths, which depend on the compiler.
 #[derive(Clone, Copy)]

@@ -6,7 +6,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Error, Place, text};
+use super::error::{Error, Place};
+use super::text;
 use crate::mesh::Point;
 use crate::trace::Seeds;
 

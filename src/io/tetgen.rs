@@ -3,18 +3,28 @@
 //! Versions of the two programs order the nodes of a quadratic element differently. Those nodes
 //! lie midway along the edges, so the first element shows which order a file has.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 
+use super::codec::{Codec, Reader};
+use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
 use super::number::{Scalar, Values};
 use super::numbering::Numbering;
 use super::piece::{Array, Cells, Geometry, Piece, Shape, Site};
-use super::reading::{Content, Reading};
+use super::reading::Reading;
 use crate::mesh::{Element, ElementDescription, Point};
 use crate::shape::{Curved, Family, NodeOrder};
+
+pub(super) const CODEC: Codec = Codec {
+    name: "tetgen",
+    extensions: &["node", "ele"],
+    trusts_extension: |_| true,
+    read: Some(Reader::Path(read)),
+    ..Codec::BLANK
+};
 
 #[derive(Default)]
 struct Mesh {
@@ -25,9 +35,8 @@ struct Mesh {
     arrays: Vec<Array>,
 }
 
-pub(super) fn read(_: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let mut mesh = Mesh::default();
-    let path = reading.path().to_owned();
     let sibling = |extension: &str| {
         let own = path.extension().filter(|own| own.eq_ignore_ascii_case(extension));
         let spellings = [own.unwrap_or(extension.as_ref()), extension.to_uppercase().as_ref()]

@@ -5,14 +5,29 @@
 
 use std::iter::repeat_n;
 
+use super::atomic::Output;
+use super::codec::{Codec, Reader, Writer};
+use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result};
-use super::listed::{self, Capacity, Listed, Output};
+use super::listed::{self, Capacity, Listed};
 use super::number::{Scalar, Values};
 use super::piece::{Array, Cells, Geometry, Piece, Site};
-use super::reading::{Content, Progress, Reading};
+use super::progress::Progress;
+use super::reading::Reading;
 use crate::mesh::{ElementDescription, Mesh3d};
 use crate::shape::Family;
+
+pub(super) const CODEC: Codec = Codec {
+    name: "tracery",
+    extensions: &["txt", "tracery"],
+    recognise: |file| recognise(file.bytes()),
+    has_signature: false,
+    trusts_extension: |file| has_header(file.head()),
+    read: Some(Reader::Bytes(read)),
+    write_mesh: Some(Writer { extensions: &["txt", "tracery"], prepare: write }),
+    ..Codec::BLANK
+};
 
 /// The field that holds the original numbers, counted from one.
 const NUMBERS: &str = "element number";
@@ -29,12 +44,12 @@ const LAYOUTS: [(usize, Family, bool); 7] = [
     (3, Family::Triangle, false),
 ];
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+fn recognise(bytes: &[u8]) -> bool {
     parse(&mut Cursor::new(bytes, Progress::NONE).with_comments()).is_ok()
 }
 
 /// Whether the first line holds two counts and nothing else.
-pub(super) fn has_header(bytes: &[u8]) -> bool {
+fn has_header(bytes: &[u8]) -> bool {
     let mut cursor = Cursor::new(bytes, Progress::NONE).with_comments();
     cursor.parse_count().is_ok()
         && cursor.line_goes_on()
@@ -42,7 +57,7 @@ pub(super) fn has_header(bytes: &[u8]) -> bool {
         && !cursor.line_goes_on()
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     reading.cursor(bytes).with_comments().run(parse).map(Content::Piece)
 }
 
@@ -83,7 +98,7 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
     Piece::new(Geometry::Cells(points, cells), arrays.into_iter().collect())
 }
 
-pub(super) fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
+fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
     let (top, mut chosen) = (listed::dimension(mesh), None);
     let plan = |description: &dyn ElementDescription| {
         let family = Family::of(description)

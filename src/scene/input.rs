@@ -68,6 +68,14 @@ impl Opened {
         }
     }
 
+    /// Fails if a field that is read on demand has turned out to be damaged.
+    pub fn check_fields(&self) -> Result<(), io::Error> {
+        match self {
+            Self::Files(source) => source.check_fields(),
+            Self::Demo(_) => Ok(()),
+        }
+    }
+
     /// The files read so far.
     pub fn files(&self) -> Vec<PathBuf> {
         match self {

@@ -134,7 +134,7 @@ fn a_collection_cannot_include_itself() {
     );
     assert_refused(
         &folder.file("c.pvd", collection("Collection", &[(0., "c.pvd")])),
-        &["c.pvd", "of itself"],
+        &["c.pvd", "includes itself"],
     );
     assert_refused(&folder.file("d.pvd", collection("Collection", &[(0., ".")])), &["not a file"]);
 }

@@ -11,12 +11,13 @@ use rustc_hash::FxHashMap;
 use super::elements::Elements;
 use super::scheme::Scheme;
 use super::{Header, string};
+use crate::io::content::{Content, Step};
 use crate::io::cursor::{self, Cursor};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{Scalar, Values};
 use crate::io::numbering::Numbering;
 use crate::io::piece::{Array, Piece, Site, check_growth};
-use crate::io::reading::{Content, Reading, Step};
+use crate::io::reading::Reading;
 
 #[derive(Default)]
 pub(super) struct Views {
@@ -153,9 +154,11 @@ impl Views {
             return Ok(Content::Piece(with_data(piece, 0.0)));
         }
         let build = Arc::new(move |time| with_data(piece.clone(), time));
-        Ok(Content::Series(
-            times.into_iter().map(|time| (time, Step::Built(build.clone()))).collect(),
-        ))
+        let step = |time| {
+            let build = build.clone();
+            Step::new(time, move |_| Ok(Content::Piece(build(time))))
+        };
+        Ok(Content::Series(times.into_iter().map(step).collect()))
     }
 }
 

@@ -10,17 +10,28 @@ mod scheme;
 
 use memchr::memmem;
 
+use super::codec::{Codec, Reader};
+use super::content::Content;
 use super::cursor::{Cursor, Encoding};
 use super::error::{Error, Result, ensure};
 use super::number::{ByteOrder, Scalar};
 use super::numbering::Numbering;
 use super::piece::{Geometry, Piece};
-use super::reading::{Content, Progress, Reading};
+use super::progress::Progress;
+use super::reading::Reading;
 use super::text::{self, quote};
 use crate::grid::Role;
 use crate::mesh::Point;
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+pub(super) const CODEC: Codec = Codec {
+    name: "gmsh",
+    extensions: &["msh"],
+    recognise: |file| recognise(file.head()),
+    read: Some(Reader::Bytes(read)),
+    ..Codec::BLANK
+};
+
+fn recognise(bytes: &[u8]) -> bool {
     let mut cursor = Cursor::new(bytes, Progress::NONE);
     ["$MeshFormat", "$Comments", "$NOD"].iter().any(|keyword| cursor.accept(keyword))
 }
@@ -53,7 +64,7 @@ struct File {
     views: data::Views,
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let mut file = File::default();
     reading.cursor(bytes).run(|cursor| {
         let mut header = None;

@@ -1,25 +1,30 @@
 //! Lists of cells. Each distinct shape is kept once, and a cell names it by number.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::Shape;
+use super::shape::Shape;
 use crate::io::cursor;
-use crate::io::error::{Error, Result};
+use crate::io::error::{Error, Result, ensure};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(in crate::io) struct Cells {
-    pub(super) shapes: Vec<Shape>,
+    pub(in crate::io) shapes: Vec<Shape>,
+    /// The position of each shape in `shapes`.
     numbers: FxHashMap<Shape, u32>,
-    pub(super) kinds: Vec<u32>,
-    pub(super) offsets: Vec<u32>,
-    pub(super) nodes: Vec<u32>,
+    pub(in crate::io) kinds: Vec<u32>,
+    pub(in crate::io) offsets: Vec<u32>,
+    pub(in crate::io) nodes: Vec<u32>,
 }
 
 impl Default for Cells {
     fn default() -> Self {
-        let (shapes, numbers, kinds, nodes) = Default::default();
-        Self { shapes, numbers, kinds, offsets: vec![0], nodes }
+        Self {
+            shapes: Vec::new(),
+            numbers: FxHashMap::default(),
+            kinds: Vec::new(),
+            offsets: vec![0],
+            nodes: Vec::new(),
+        }
     }
 }
 
@@ -32,6 +37,47 @@ impl Cells {
         let mut cells = Self { kinds: vec![0; count], offsets, nodes, ..Self::default() };
         cells.kind(&shape);
         Ok(cells)
+    }
+
+    /// Cells from finished lists: cell `i` is a `shapes[kinds[i]]`, with the nodes from
+    /// `offsets[i]` up to `offsets[i + 1]`.
+    #[allow(dead_code, reason = "the readers that fill lists in parallel are to come")]
+    pub(in crate::io) fn from_parts(
+        shapes: Vec<Shape>,
+        kinds: Vec<u32>,
+        offsets: Vec<u32>,
+        nodes: Vec<u32>,
+    ) -> Result<Self> {
+        let widths: Vec<_> = shapes.iter().map(Shape::node_count).collect();
+        let fits = |(&kind, ends): (&u32, &[u32])| {
+            ends[0] <= ends[1] && widths.get(kind as usize) == Some(&((ends[1] - ends[0]) as usize))
+        };
+        let is_whole = offsets.len() == kinds.len() + 1
+            && offsets[0] == 0
+            && offsets[kinds.len()] as usize == nodes.len()
+            && kinds.iter().zip(offsets.windows(2)).all(fits);
+        ensure!(is_whole, "the cells do not have the numbers of nodes that their shapes need");
+        let numbers = shapes.iter().cloned().zip(0..).collect();
+        Ok(Self { shapes, numbers, kinds, offsets, nodes })
+    }
+
+    /// Adds the cells of another list, whose points come after `points` others.
+    pub(in crate::io) fn append(&mut self, other: &Self, points: u32) {
+        let kinds: Vec<u32> = other.shapes.iter().map(|shape| self.kind(shape)).collect();
+        let start = self.nodes.len() as u32;
+        self.kinds.extend(other.kinds.iter().map(|&kind| kinds[kind as usize]));
+        self.offsets.extend(other.offsets[1..].iter().map(|end| end.wrapping_add(start)));
+        self.nodes.extend(other.nodes.iter().map(|node| node.wrapping_add(points)));
+    }
+
+    /// The cells of these indices, in their order.
+    pub(in crate::io) fn select(&self, cells: &[usize]) -> Self {
+        let shapes = self.shapes.clone();
+        let mut chosen = Self { shapes, numbers: self.numbers.clone(), ..Self::default() };
+        for &cell in cells {
+            chosen.push(self.kinds[cell], self.get(cell).iter().copied());
+        }
+        chosen
     }
 
     /// The number by which [`push`](Self::push) knows a shape.
@@ -60,7 +106,7 @@ impl Cells {
     }
 
     /// The highest of any cell.
-    pub(super) fn dimension(&self) -> usize {
+    pub(in crate::io) fn dimension(&self) -> usize {
         self.shapes.iter().map(Shape::dimension).max().unwrap_or(0)
     }
 
@@ -79,11 +125,11 @@ impl Cells {
         &self.nodes[self.range(cell)]
     }
 
-    pub(super) fn vertices(&self, cell: usize) -> &[u32] {
+    pub(in crate::io) fn vertices(&self, cell: usize) -> &[u32] {
         &self.get(cell)[..self.shape(cell).vertex_count()]
     }
 
-    pub(super) fn check(&self, points: usize) -> Result<()> {
+    pub(in crate::io) fn check(&self, points: usize) -> Result<()> {
         cursor::count(self.nodes.len().max(points) as i64)?;
         // The description of a polygon or a polyhedron grows with the square of its vertices.
         let squares: usize = self.shapes.iter().map(|shape| shape.vertex_count().pow(2)).sum();
@@ -102,12 +148,4 @@ impl Cells {
             "cell {cell} names {point}, but there are {points} points, counted from zero"
         )))
     }
-}
-
-/// The distinct vertices of a cell or a face, in an order that does not depend on its own.
-pub(in crate::io) fn key(vertices: impl IntoIterator<Item = u32>) -> SmallVec<[u32; 4]> {
-    let mut key: SmallVec<_> = vertices.into_iter().collect();
-    key.sort_unstable();
-    key.dedup();
-    key
 }

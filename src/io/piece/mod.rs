@@ -1,130 +1,115 @@
 //! What every reader yields: plain arrays that make a mesh, or one piece of it.
 
+mod array;
 mod cells;
-mod join;
+mod geometry;
 mod lattice;
-mod mesh;
+mod numbers;
 mod shape;
-mod weld;
+mod vertex_set;
 
-pub(super) use cells::{Cells, key};
-pub(super) use join::join;
-pub(super) use lattice::{Lattice, Spacing};
+pub(super) use array::{Array, Site, Variable};
+pub(super) use cells::Cells;
+pub(super) use geometry::{Geometry, points};
+pub(super) use lattice::{Lattice, Spacing, flatten, unflatten};
+pub(super) use numbers::FileNumbers;
 pub(super) use shape::Shape;
+pub(super) use vertex_set::{VertexSet, key};
 
-use super::error::{Error, Result, ensure};
+use super::error::{Error, Result};
 use super::number::Values;
 use crate::grid::Role;
-use crate::mesh::{Layout, Point, Region, Topology};
+use crate::mesh::Region;
 
+/// How many times larger than what a file holds the data may grow, when fields that cover only a
+/// part of the mesh are filled out with NaN. A result with one field for each of 64 parts passes.
+const MAX_GROWTH: usize = 64;
+
+/// The number of values that may be filled out whatever the file's size: 32 MiB of them.
+const FREE_GROWTH: usize = 1 << 22;
+
+/// A mesh, a partition or a block, with its data. Make it with [`Piece::new`], then set the rest.
 #[derive(Clone)]
 pub(super) struct Piece {
     pub(super) geometry: Geometry,
     pub(super) arrays: Vec<Array>,
+    /// The time at which the arrays hold.
+    pub(super) time: Option<f64>,
     /// Which cells are ghosts or blanked. Empty if none is.
     pub(super) roles: Vec<Role>,
     /// Which points belong to another piece, whose values count. Empty if none does.
     pub(super) borrowed: Vec<bool>,
-    /// For each cell, the tag that it gives a face it covers, or zero. Empty if there are none.
+    /// For each cell its tag, or zero. Empty if there are none. Cells of the highest dimension
+    /// form regions by their tags, and those one below give theirs to the faces that they cover.
     pub(super) tags: Vec<i32>,
-    /// The names of tags, each with the dimension of the cells that bear it.
+    /// Tags for faces that no cell covers, each with the points at the face's corners.
+    pub(super) tagged_faces: Vec<(i32, VertexSet)>,
+    /// The names of tags, each after the dimension of the cells or faces that bear it.
     pub(super) names: Vec<(usize, i32, String)>,
-    /// The blocks that it was joined from, in order.
-    pub(super) blocks: Vec<Region>,
-    /// Other named sets of cells.
+    /// The name of the block that this is, or that it is a partition of.
+    pub(super) block: Option<String>,
+    /// The indices that a structured block's first vertex has for its users.
+    pub(super) first_indices: [i64; 3],
+    /// Named sets of cells. Those of one name in several pieces become one region.
     pub(super) regions: Vec<Region>,
-}
-
-#[derive(Clone)]
-pub(super) enum Geometry {
-    Lattice(Lattice),
-    Cells(Vec<Point>, Cells),
-}
-
-/// What an array has a tuple for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Site {
-    Point,
-    Cell,
-    /// Each node of each cell, so that the field may jump between cells.
-    Node,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Array {
-    pub(super) name: String,
-    pub(super) site: Site,
-    pub(super) components: usize,
-    pub(super) values: Values,
-}
-
-impl Array {
-    pub(super) fn new(
-        name: impl Into<String>,
-        site: Site,
-        components: usize,
-        values: Values,
-    ) -> Self {
-        Self { name: name.into(), site, components, values }
-    }
-
-    pub(super) fn gather(&mut self, tuples: &[u32]) {
-        self.values = self.values.gather(self.components, tuples);
-    }
-}
-
-impl Geometry {
-    pub(super) fn count(&self, site: Site) -> usize {
-        match (self, site) {
-            (Self::Lattice(lattice), Site::Point) => lattice.size.iter().product(),
-            (Self::Lattice(lattice), Site::Cell) => lattice.cells().iter().product(),
-            (Self::Lattice(_), Site::Node) => 0,
-            (Self::Cells(points, _), Site::Point) => points.len(),
-            (Self::Cells(_, cells), Site::Cell) => cells.len(),
-            (Self::Cells(_, cells), Site::Node) => cells.nodes.len(),
-        }
-    }
+    pub(super) element_numbers: FileNumbers,
+    pub(super) node_numbers: FileNumbers,
 }
 
 impl Piece {
     /// Checks that every index is in range and every array complete, so that nothing later must.
     pub(super) fn new(geometry: Geometry, arrays: Vec<Array>) -> Result<Self> {
         match &geometry {
-            Geometry::Lattice(lattice) => lattice.check(!arrays.is_empty())?,
+            Geometry::Lattice(lattice) => lattice.check()?,
             Geometry::Cells(points, cells) => cells.check(points.len())?,
         }
-        for Array { name, site, components, values } in &arrays {
-            let (found, needed) = (values.len(), geometry.count(*site).saturating_mul(*components));
-            ensure!(*components > 0, "array {name:?} has no components");
-            ensure!(
-                found == needed,
-                "array {name:?} has {found} values, but the mesh needs {needed}"
-            );
+        for array in &arrays {
+            array.check_length(array.values.len(), geometry.count(array.site))?;
         }
-        let (roles, borrowed, tags, names, blocks, regions) = Default::default();
-        Ok(Self { geometry, arrays, roles, borrowed, tags, names, blocks, regions })
+        Ok(Self {
+            geometry,
+            arrays,
+            time: None,
+            roles: Vec::new(),
+            borrowed: Vec::new(),
+            tags: Vec::new(),
+            tagged_faces: Vec::new(),
+            names: Vec::new(),
+            block: None,
+            first_indices: [1; 3],
+            regions: Vec::new(),
+            element_numbers: FileNumbers::default(),
+            node_numbers: FileNumbers::default(),
+        })
     }
 
-    /// Makes it a block of a larger domain. Blocks within it stay, under that name.
+    /// Makes it a block of a larger domain. If it is one already, it goes under that name.
     pub(super) fn into_block(mut self, name: &str) -> Self {
-        self.blocks.iter_mut().for_each(|block| block.name = format!("{name}/{}", block.name));
-        if self.blocks.is_empty() {
-            let layout = match &self.geometry {
-                Geometry::Lattice(lattice) => {
-                    Some(Layout::new(lattice.size, Topology::Rectangular))
-                }
-                Geometry::Cells(..) => None,
-            };
-            self.blocks.push(Region::block(name, 0..self.geometry.count(Site::Cell), layout));
-        }
+        self.block = Some(match self.block {
+            Some(inner) => format!("{name}/{inner}"),
+            None => name.into(),
+        });
         self
+    }
+
+    /// Tags the face that has these points at its corners, in any order.
+    #[allow(dead_code, reason = "the readers of side sets are to come")]
+    pub(super) fn tag_face(&mut self, tag: i32, vertices: impl IntoIterator<Item = u32>) {
+        self.tagged_faces.push((tag, key(vertices)));
+    }
+
+    /// Names a tag of the cells or faces of this dimension.
+    #[allow(dead_code, reason = "the readers of side sets are to come")]
+    pub(super) fn name_tag(&mut self, dimension: usize, tag: i32, name: impl Into<String>) {
+        self.names.push((dimension, tag, name.into()));
     }
 
     /// Removes the array of this name and returns its values, if it is a scalar.
     pub(super) fn take_array(&mut self, name: &str, site: Site) -> Option<Values> {
         let wanted =
-            |array: &Array| array.name == name && (array.site, array.components) == (site, 1);
-        Some(self.arrays.remove(self.arrays.iter().position(wanted)?).values)
+            |array: &Array| array.name == name && array.site == site && array.components == 1;
+        let position = self.arrays.iter().position(wanted)?;
+        Some(self.arrays.remove(position).values)
     }
 
     /// Blanks the cells that touch a hidden point.
@@ -147,16 +132,10 @@ impl Piece {
 
 /// Refuses to fill out `held` numbers or bytes to far more numbers, as a short file could demand.
 pub(super) fn check_growth(needed: usize, held: usize) -> Result<()> {
-    match needed <= held.saturating_mul(64).saturating_add(1 << 22) {
-        true => Ok(()),
-        false => Err(Error::unsupported(
-            "filled out over the whole mesh, the data would grow more than 64 times",
-        )),
+    if needed > held.saturating_mul(MAX_GROWTH).saturating_add(FREE_GROWTH) {
+        return Err(Error::unsupported(format_args!(
+            "filled out over the whole mesh, the data would grow more than {MAX_GROWTH} times"
+        )));
     }
-}
-
-/// Points from their coordinates, of which there are `dimension` for each.
-pub(super) fn points(coordinates: &[f64], dimension: usize) -> Vec<Point> {
-    let pad = |point: &[f64]| std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0));
-    coordinates.chunks_exact(dimension).map(pad).collect()
+    Ok(())
 }

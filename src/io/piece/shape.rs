@@ -50,7 +50,8 @@ impl Shape {
         };
         let faces: SmallVec<[_; 16]> =
             faces.iter().map(distinct).filter(|face| face.len() > 2).collect();
-        let simple = |face: &SmallVec<_>| super::key(face.iter().copied()).len() == face.len();
+        let simple =
+            |face: &SmallVec<_>| super::vertex_set::key(face.iter().copied()).len() == face.len();
         faces.iter().all(simple).then_some(())?;
         let (mut vertices, mut local) = (Vec::new(), Vec::new());
         let closed = walk_faces(&faces, |face, reversed, entry| {
@@ -68,7 +69,7 @@ impl Shape {
         solid.then(|| (Self::Polyhedron(vertices.len(), local), vertices))
     }
 
-    pub(super) fn describe(&self) -> Result<Box<dyn ElementDescription>> {
+    pub(in crate::io) fn describe(&self) -> Result<Box<dyn ElementDescription>> {
         let polytope = match self {
             Self::Vertex => return Ok(Box::new(Vertex)),
             Self::Linear(family) => return Ok(family.boxed()),

@@ -4,11 +4,25 @@ mod stream;
 
 use std::path::Path;
 
+use super::codec::{Codec, OptionName, Reader};
+use super::content::Content;
 use super::error::{Error, Result};
 use super::number::{Scalar, Values};
 use super::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
-use super::reading::{Content, Progress, Reading};
+use super::progress::Progress;
+use super::reading::Reading;
 use stream::{Header, Stream};
+
+pub(super) const CODEC: Codec = Codec {
+    name: "plot3d",
+    extensions: &["xyz", "x", "g", "p3d"],
+    recognise: |file| recognise(file.bytes()),
+    has_signature: false,
+    hint: Some("A Plot3D solution is read only beside its grid"),
+    read: Some(Reader::Bytes(read)),
+    options: &[OptionName::Solution],
+    ..Codec::BLANK
+};
 
 /// The ratio of specific heats of air, which a solution file takes for granted.
 const GAMMA: f64 = 1.4;
@@ -42,11 +56,11 @@ fn layout(stream: &Stream) -> Option<Layout> {
     })
 }
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+fn recognise(bytes: &[u8]) -> bool {
     Stream::new(bytes, Progress::NONE).is_ok_and(|stream| layout(&stream).is_some())
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let stream = Stream::new(bytes, reading.progress)?;
     let misfit = || {
         let sizes = stream
@@ -82,9 +96,12 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
                 stream.read(header.order, &mut position, Scalar::I32, count).ok_or_else(misfit)?;
             piece.blank_around(|point| flags[point] == 0);
         }
-        pieces.push(piece.into_block(&format!("block {}", pieces.len() + 1)));
+        if header.blocks.len() > 1 {
+            piece = piece.into_block(&format!("block {}", pieces.len() + 1));
+        }
+        pieces.push(piece);
     }
-    piece::join(pieces, reading).map(Content::Piece)
+    Ok(Content::Pieces(pieces))
 }
 
 /// Tuples of `width` from the planes of each component. Missing planes are zero.

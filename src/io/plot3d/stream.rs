@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::Result;
 use crate::io::number::{ByteOrder, Number, Scalar};
-use crate::io::reading::Progress;
+use crate::io::progress::Progress;
 use crate::io::records::Framing;
 use crate::io::text;
 

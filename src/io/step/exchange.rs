@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::io::cursor::line_at;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::reading::Progress;
+use crate::io::progress::Progress;
 use crate::io::text::{parse_float, quote, to_str};
 
 const MAX_NESTING: usize = 64;

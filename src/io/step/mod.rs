@@ -13,13 +13,23 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use super::codec::{Codec, Reader, Writer};
+use super::content::Content;
 use super::error::{Error, Result, ensure};
 use super::piece::{Cells, Geometry, Piece, Shape};
-use super::reading::{Content, Reading};
+use super::reading::Reading;
 use crate::mesh::{Point, Region};
 use cell::{FORMS, Form};
 use exchange::{Attribute, Exchange, Instance, Value};
-pub(super) use write::write;
+
+pub(super) const CODEC: Codec = Codec {
+    name: "step",
+    extensions: &["stp", "step", "p21"],
+    recognise: |file| recognise(file.head()),
+    read: Some(Reader::Bytes(read)),
+    write_mesh: Some(Writer { extensions: &["stp", "step", "p21"], prepare: write::write }),
+    ..Codec::BLANK
+};
 
 const MESH: &str = "ARRAY_BASED_UNSTRUCTURED_MESH";
 const MESH_AND_VERTICES: &str = "ARRAY_BASED_UNSTRUCTURED_MESH_AND_VERTICES";
@@ -39,11 +49,11 @@ const LEFT_OUT: [(&str, &str); 8] = [
     ("VOLUME_3D_ELEMENT_LOCATION_POINT_VARIABLE_VALUES", "results in elements"),
 ];
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+fn recognise(bytes: &[u8]) -> bool {
     exchange::recognise(bytes)
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let (mut meshes, mut elements) = (Vec::new(), Vec::new());
     let file = Exchange::scan(bytes, reading.progress, |instance| {
         if instance.is(MESH) || instance.is(MESH_AND_VERTICES) {

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use super::cell::{FORMS, Form, node_at};
 use super::{CELL, MESH_AND_VERTICES, string};
+use crate::io::atomic::Output;
 use crate::io::error::{Error, Result};
-use crate::io::listed::{self, Capacity, Listed, Node, Output};
+use crate::io::listed::{self, Capacity, Listed, Node};
 use crate::mesh::{ElementDescription, Mesh3d};
 use crate::shape::Family;
 

@@ -2,17 +2,26 @@
 
 mod write;
 
-pub(super) use write::write;
-
 use glam::DVec3;
 
+use super::codec::{Codec, Reader, Writer};
+use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
 use super::number::{ByteOrder, Scalar};
 use super::piece::{Cells, Geometry, Piece, key};
-use super::reading::{Content, Reading};
+use super::reading::Reading;
 use super::records::Framing;
 use crate::shape::Family;
+
+pub(super) const CODEC: Codec = Codec {
+    name: "tas",
+    extensions: &["tas"],
+    recognise: |file| recognise(file.head()),
+    read: Some(Reader::Bytes(read)),
+    write_mesh: Some(Writer { extensions: &["tas"], prepare: write::write }),
+    ..Codec::BLANK
+};
 
 /// The framing, and the type of the integers: the header has 19 of them, and one real.
 fn detect(bytes: &[u8]) -> Option<(Framing, Scalar)> {
@@ -22,7 +31,7 @@ fn detect(bytes: &[u8]) -> Option<(Framing, Scalar)> {
     Some((framing, integer?))
 }
 
-pub(super) fn recognise(bytes: &[u8]) -> bool {
+fn recognise(bytes: &[u8]) -> bool {
     detect(bytes).is_some()
 }
 
@@ -73,7 +82,7 @@ impl Records<'_, '_> {
     }
 }
 
-pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     reading.cursor(bytes).run(|cursor| {
         cursor.section = "the header".into();
         let framed = detect(bytes);

@@ -8,8 +8,9 @@ use std::io::{self, Write};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::io::atomic::Output;
 use crate::io::error::{Error, Result};
-use crate::io::listed::{self, Capacity, Listed, Output};
+use crate::io::listed::{self, Capacity, Listed};
 use crate::io::piece::key;
 use crate::io::records;
 use crate::mesh::{Element, ElementDescription, Mesh3d, Point, Reference};

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::markers;
 use super::types::{self, PIXEL, POLY_LINE, POLY_VERTEX, POLYHEDRON, STRIP, VOXEL};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{Array, Cells, Geometry, Piece, Shape, Site};
@@ -97,7 +98,7 @@ impl Listing {
             reading.tally("points without any cell, shown as vertices".into(), points.len());
             arrays.retain(|array| array.site != Site::Cell);
             let cells = Cells::uniform(Shape::Vertex, (0..points.len() as u32).collect())?;
-            return super::piece(Geometry::Cells(points, cells), arrays);
+            return markers::piece(Geometry::Cells(points, cells), arrays);
         }
         let is_degrees = |array: &Array| {
             (&*array.name, array.site, array.components) == (types::DEGREES, Site::Cell, 3)
@@ -107,13 +108,13 @@ impl Listing {
             let Lists { mut items, ends } = self.nodes;
             drop(ends);
             items.truncate(count * shape.node_count());
-            return super::piece(Geometry::Cells(points, Cells::uniform(shape, items)?), arrays);
+            return markers::piece(Geometry::Cells(points, Cells::uniform(shape, items)?), arrays);
         }
         let (cells, origins) = self.convert(degrees, reading)?;
         for array in arrays.iter_mut().filter(|array| array.site == Site::Cell) {
             array.values = array.values.gather(array.components, &origins);
         }
-        super::piece(Geometry::Cells(points, cells), arrays)
+        markers::piece(Geometry::Cells(points, cells), arrays)
     }
 
     fn node_order(&self) -> NodeOrder {

@@ -6,7 +6,7 @@ use crate::io::number::{Number, Scalar, Values};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::Reading;
 use crate::io::text::{self, quote};
-use crate::io::vtk::{self, Stored};
+use crate::io::vtk::stored::{self, Stored};
 
 /// Reads the section that `keyword` opens. False if that is no attribute.
 pub(super) fn read(
@@ -56,7 +56,7 @@ pub(super) fn read(
     }
     match values {
         Some(values) => arrays.push(Array::new(name, site, components, values)),
-        None => vtk::skip_text(&name, tuples, reading),
+        None => stored::skip_text(&name, tuples, reading),
     }
     Ok(true)
 }
@@ -80,11 +80,11 @@ fn field(
             (Some(values), Some((site, count))) if count == tuples => {
                 arrays.push(Array::new(name, site, components, values));
             }
-            (None, Some(_)) => vtk::skip_text(&name, tuples, reading),
+            (None, Some(_)) => stored::skip_text(&name, tuples, reading),
             (_, Some((_, count))) => reading.warn(format!(
                 "array {name:?} is left out: it has {tuples} tuples where the mesh needs {count}"
             )),
-            (_, None) => vtk::skip_global(&name, reading),
+            (_, None) => stored::skip_global(&name, reading),
         }
     }
     Ok(())
@@ -143,7 +143,7 @@ fn data(
     cursor.begin_data();
     let values = match stored {
         Stored::Numbers(scalar) => Some(cursor.values(scalar, count)?),
-        Stored::Bits if binary => Some(vtk::unpack_bits(cursor.take(count.div_ceil(8))?, count)),
+        Stored::Bits if binary => Some(stored::unpack_bits(cursor.take(count.div_ceil(8))?, count)),
         Stored::Bits => Some(cursor.values(Scalar::U8, count)?),
         Stored::Strings if binary => {
             for _ in 0..count {

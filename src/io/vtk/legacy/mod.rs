@@ -9,15 +9,28 @@ use glam::{DMat3, DVec3};
 
 use super::cells::{Listing, Lists};
 use super::types::{POLY_LINE, POLY_VERTEX, POLYGON, STRIP};
+use super::{markers, stored};
+use crate::io::codec::{Codec, Reader, Writer};
+use crate::io::content::Content;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{ByteOrder, Scalar};
 use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
-use crate::io::reading::{Content, Progress, Reading};
+use crate::io::progress::Progress;
+use crate::io::reading::Reading;
 use crate::io::text::{self, quote};
 use crate::mesh::Point;
 
-pub(in crate::io) fn recognise(bytes: &[u8]) -> bool {
+pub(in crate::io) const CODEC: Codec = Codec {
+    name: "vtk",
+    extensions: &["vtk"],
+    recognise: |file| recognise(file.head()),
+    read: Some(Reader::Bytes(read)),
+    write_mesh: Some(Writer { extensions: &["vtk"], prepare: super::write::legacy }),
+    ..Codec::BLANK
+};
+
+fn recognise(bytes: &[u8]) -> bool {
     signature(&mut Cursor::new(bytes, Progress::NONE))
 }
 
@@ -26,7 +39,7 @@ fn signature(cursor: &mut Cursor) -> bool {
         && cursor.accept("DataFile")
 }
 
-pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let sections = reading.cursor(bytes).run(|cursor| {
         let mut sections = header(cursor)?;
         while let Some(word) = cursor.next_word() {
@@ -126,7 +139,7 @@ impl Sections {
                 for k in 0..3 {
                     let (low, high): (i32, i32) = (cursor.parse()?, cursor.parse()?);
                     self.start[k] = low;
-                    self.size.get_or_insert_default()[k] = super::extent_length(low, high);
+                    self.size.get_or_insert_default()[k] = stored::extent_length(low, high);
                 }
             }
             "ORIGIN" => self.origin = vector(cursor)?,
@@ -201,7 +214,7 @@ impl Sections {
         };
         let size = self.size.ok_or_else(|| missing("DIMENSIONS"))?;
         let lattice = Lattice { size, spacing, start: Some(self.start) };
-        let mut piece = super::piece(Geometry::Lattice(lattice), self.arrays)?;
+        let mut piece = markers::piece(Geometry::Lattice(lattice), self.arrays)?;
         if !self.blanking.is_empty() {
             piece.blank_around(|point| self.blanking.get(point) == Some(&0));
         }

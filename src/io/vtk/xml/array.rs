@@ -3,12 +3,12 @@
 use std::cell::Cell;
 
 use super::binary::{self, Compressor, Storage};
-use super::tree::Node;
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Place, Result, ensure};
 use crate::io::number::{ByteOrder, Number, Scalar, Values, values_of};
-use crate::io::reading::Progress;
-use crate::io::vtk::{self, Stored};
+use crate::io::progress::Progress;
+use crate::io::vtk::stored::{self, Stored};
+use crate::io::xml::Node;
 
 /// The data after the XML, and its place in the file.
 #[derive(Default)]
@@ -77,9 +77,10 @@ impl<'a> Arrays<'a> {
             Ok(Some(match (stored(node)?, is_text(node)) {
                 (Stored::Strings | Stored::Variants, _) => return Ok(None),
                 (Stored::Bits, true) => Values::U8(self.read(node, Scalar::U8, Some(count))?),
-                (Stored::Bits, false) => {
-                    vtk::unpack_bits(&self.read(node, Scalar::U8, Some(count.div_ceil(8)))?, count)
-                }
+                (Stored::Bits, false) => stored::unpack_bits(
+                    &self.read(node, Scalar::U8, Some(count.div_ceil(8)))?,
+                    count,
+                ),
                 (Stored::Numbers(scalar), true) => {
                     Values::narrowed(self.read(node, scalar, Some(count))?, scalar)
                 }

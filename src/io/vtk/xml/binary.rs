@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{ByteOrder, Number, Scalar};
-use crate::io::reading::Progress;
+use crate::io::progress::Progress;
 
 /// The most memory that an LZMA stream may ask for, in KiB. The highest preset needs 65 MiB.
 const LZMA_MEMORY: u32 = 80 << 10;

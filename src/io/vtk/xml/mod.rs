@@ -5,30 +5,40 @@
 mod array;
 mod binary;
 mod pieces;
-mod tree;
-mod write;
-
-use std::path::PathBuf;
 
 use memchr::memmem;
 
+use super::write;
+use crate::io::codec::{Codec, Reader, Writer};
+use crate::io::content::{Content, Member, Step};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::piece;
-use crate::io::reading::{Content, Reading, Step};
+use crate::io::reading::Reading;
+use crate::io::xml::{self, Node};
 use crate::io::{cursor, text};
 use array::{Appended, Arrays};
-use tree::Node;
-pub(crate) use write::{begin_vtk_file, write_data_array};
 
-pub(in crate::io) fn recognise(bytes: &[u8]) -> bool {
+pub(in crate::io) const CODEC: Codec = Codec {
+    name: "vtu",
+    extensions: &[
+        "vtu", "vts", "vtr", "vti", "vtp", "pvtu", "pvts", "pvtr", "pvti", "pvtp", "vtm", "pvd",
+    ],
+    recognise: |file| recognise(file.head()),
+    read: Some(Reader::Bytes(read)),
+    write_mesh: Some(Writer { extensions: &["vtu"], prepare: write::xml }),
+    write_surface: Some(Writer { extensions: &["vtp"], prepare: write::polydata::surface }),
+    write_traces: Some(Writer { extensions: &["vtp"], prepare: write::polydata::traces }),
+    ..Codec::BLANK
+};
+
+fn recognise(bytes: &[u8]) -> bool {
     let start = bytes[..bytes.len().min(4096)].trim_ascii_start().to_ascii_lowercase();
     start.starts_with(b"<") && memmem::find(&start, b"<vtkfile").is_some()
 }
 
-pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let (markup, appended) = split(bytes)?;
     let markup = text::to_str(markup);
-    let root = tree::parse(&markup, appended.is_some())?;
+    let root = xml::parse(&markup, appended.is_some())?;
     root.run(|| {
         ensure!(root.is("VTKFile"), "the outermost element is not <VTKFile>");
         let kind = root.keyword("type");
@@ -36,18 +46,15 @@ pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content
         match kind.as_str() {
             "collection" => collection(body()?, reading),
             "vtkmultiblockdataset" => {
-                let (mut paths, mut names) = (Vec::new(), Vec::new());
+                let mut members = Vec::new();
                 blocks(body()?, "", &mut |node, name| {
-                    if let Some(path) = member(node, reading) {
-                        paths.push(path);
-                        names.push(if name.is_empty() {
-                            format!("block {}", paths.len())
-                        } else {
-                            name.into()
-                        });
+                    if let Some(mut member) = member(node, reading) {
+                        let numbered = format!("block {}", members.len() + 1);
+                        member.block = Some(if name.is_empty() { numbered } else { name.into() });
+                        members.push(member);
                     }
                 });
-                reading.blocks(&paths, &names, None).map(Content::Piece)
+                Ok(Content::Members(members))
             }
             "vtkmultipiecedataset"
             | "vtkpartitioneddataset"
@@ -60,7 +67,7 @@ pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content
                 let nodes = body()?.descendants();
                 let members: Vec<_> =
                     nodes.iter().filter_map(|node| member(node, reading)).collect();
-                reading.members(&members, None).map(Content::Piece)
+                Ok(Content::Members(members))
             }
             "unstructuredgrid" | "polydata" | "imagedata" | "rectilineargrid"
             | "structuredgrid" => {
@@ -73,7 +80,7 @@ pub(in crate::io) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content
                 }
                 let arrays = Arrays::new(&root, appended, reading.progress)?;
                 let pieces = pieces::read(&root, body()?, &arrays, reading)?;
-                piece::join(pieces, reading).map(Content::Piece)
+                Ok(Content::Pieces(pieces))
             }
             _ => Err(Error::unsupported(format_args!(
                 "type {:?} is not supported",
@@ -122,9 +129,9 @@ fn blocks(node: &Node, outer: &str, visit: &mut impl FnMut(&Node, &str)) {
 }
 
 /// The file that an element names. An empty block names none.
-fn member(node: &Node, reading: &Reading) -> Option<PathBuf> {
+fn member(node: &Node, reading: &Reading) -> Option<Member> {
     let name = node.get("file").or(node.get("Source")).filter(|name| !name.trim().is_empty())?;
-    Some(reading.beside(name))
+    Some(Member { place: Some(node.place()), ..Member::new(reading.beside(name)) })
 }
 
 /// Data sets with equal times are the parts of one step.
@@ -140,8 +147,8 @@ fn collection(body: &Node, reading: &mut Reading) -> Result<Content> {
     }
     ensure!(!members.is_empty(), "the collection names no file");
     members.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let step = |parts: &[(f64, PathBuf)]| {
-        (parts[0].0, Step::Files(parts.iter().map(|(_, path)| path.clone()).collect()))
+    let step = |parts: &[(f64, Member)]| {
+        Step::of_members(parts[0].0, parts.iter().map(|(_, member)| member.clone()).collect())
     };
     Ok(Content::Series(members.chunk_by(|a, b| a.0 == b.0).map(step).collect()))
 }

@@ -3,13 +3,14 @@
 use glam::{DMat3, DVec3};
 
 use super::array::{Arrays, is_array};
-use super::tree::Node;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
 use crate::io::reading::Reading;
+use crate::io::text;
 use crate::io::vtk::cells::{Faces, Listing, Lists};
 use crate::io::vtk::types::{POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, STRIP};
-use crate::io::{text, vtk};
+use crate::io::vtk::{markers, stored};
+use crate::io::xml::Node;
 use crate::mesh::Point;
 
 pub(super) fn read(
@@ -19,7 +20,7 @@ pub(super) fn read(
     reading: &mut Reading,
 ) -> Result<Vec<Piece>> {
     for array in body.all("FieldData").flat_map(|data| &data.children) {
-        vtk::skip_global(array.get("Name").unwrap_or_default(), reading);
+        stored::skip_global(array.get("Name").unwrap_or_default(), reading);
     }
     let read = |node| {
         let parts = Parts { root, body, node, arrays };
@@ -125,7 +126,7 @@ impl Parts<'_> {
     fn structured(&self, reading: &mut Reading) -> Result<Piece> {
         let extent = self.node.numbers("Extent")?.or(self.body.numbers("WholeExtent")?);
         let extent: [i32; 6] = extent.ok_or_else(|| Error::malformed("Extent is missing"))?;
-        let size = [0, 2, 4].map(|k| vtk::extent_length(extent[k], extent[k + 1]));
+        let size = [0, 2, 4].map(|k| stored::extent_length(extent[k], extent[k + 1]));
         let count = Lattice::point_count(size)?;
         let spacing = if count == 0 || self.body.is("StructuredGrid") {
             Spacing::Curvilinear(self.points(count)?)
@@ -146,7 +147,7 @@ impl Parts<'_> {
         let geometry =
             Geometry::Lattice(Lattice { size, spacing, start: Some([0, 2, 4].map(|k| extent[k])) });
         let arrays = self.data(count, geometry.count(Site::Cell), reading)?;
-        vtk::piece(geometry, arrays)
+        markers::piece(geometry, arrays)
     }
 
     fn data(&self, points: usize, cells: usize, reading: &mut Reading) -> Result<Vec<Array>> {
@@ -161,7 +162,7 @@ impl Parts<'_> {
                 let components = node.count("NumberOfComponents")?.unwrap_or(1).max(1);
                 match self.arrays.values(node, tuples.saturating_mul(components))? {
                     Some(values) => arrays.push(Array::new(name, site, components, values)),
-                    None => vtk::skip_text(name, tuples, reading),
+                    None => stored::skip_text(name, tuples, reading),
                 }
             }
         }

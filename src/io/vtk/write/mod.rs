@@ -3,17 +3,21 @@
 //! A description is matched to a cell type by where its nodes lie, so it need not be one of ours.
 //! A curved shape that VTK lacks is sampled into the Lagrange cell that contains it.
 
+mod markup;
+pub(super) mod polydata;
+
 use std::io::{self, Write};
 
+use super::markers::{DUPLICATE, GHOST_TYPE};
 use super::types::{self, FAMILIES, POLYGON, POLYHEDRON, SPECIAL};
-use super::xml::{begin_vtk_file, write_data_array};
-use super::{DUPLICATE, GHOST_TYPE};
+use crate::io::atomic::Output;
 use crate::io::error::Result;
-use crate::io::listed::{self, Capacity, Cell, Listed, Node, Output};
+use crate::io::listed::{self, Capacity, Cell, Listed, Node};
 use crate::io::number::Values;
 use crate::io::piece::{Array, Shape, Site};
 use crate::mesh::{ElementDescription, Mesh3d, Reference};
 use crate::shape::{Curved, Family, NodeOrder, prism_faces};
+use markup::{Version, begin_vtk_file, write_data_array};
 
 /// The field that holds the original element indices of a view with gaps.
 const ORIGINAL_INDICES: &str = "vtkOriginalCellIds";
@@ -127,7 +131,9 @@ pub(in crate::io) fn xml<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> R
         other => write_data_array(out, name, components, &other.clone().into_f64()),
     };
     Ok(Box::new(move |out| {
-        begin_vtk_file(out, "UnstructuredGrid")?;
+        let is_renumbered = grid.kinds.iter().any(|kind| kind.0 == 72);
+        let version = if is_renumbered { Version::Renumbered } else { Version::Usual };
+        begin_vtk_file(out, "UnstructuredGrid", version)?;
         let (points, cells) = (grid.points.len(), grid.cells.len());
         writeln!(
             out,

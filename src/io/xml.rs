@@ -7,17 +7,17 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::io::cursor::{self, Cursor, line_at};
-use crate::io::error::{Error, Result, ensure};
+use crate::io::error::{Error, Place, Result, ensure};
 use crate::io::number::{Number, Scalar};
-use crate::io::reading::Progress;
+use crate::io::progress::Progress;
 
 const MAX_DEPTH: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Node<'a> {
-    /// The whole document, and where in it this element starts.
     pub(super) document: &'a [u8],
-    offset: usize,
+    /// The line in which the element starts, counted from one.
+    line: usize,
     pub(super) tag: String,
     attributes: Vec<(String, String)>,
     pub(super) children: Vec<Self>,
@@ -33,6 +33,7 @@ pub(super) fn parse(text: &str, cut: bool) -> Result<Node<'_>> {
     reader.config_mut().allow_dangling_amp = true;
     let document = text.as_bytes();
     let mut open: Vec<Node> = Vec::new();
+    let mut lines = LineCounter::default();
     loop {
         let offset = reader.buffer_position() as usize;
         let fail = |cause: String| Error::malformed(cause).at(line_at(document, offset));
@@ -42,7 +43,8 @@ pub(super) fn parse(text: &str, cut: bool) -> Result<Node<'_>> {
             }
             Event::Start(start) => {
                 let (tag, attributes) = (start.name().0.into(), attributes(&start).map_err(fail)?);
-                open.push(Node { document, offset, tag, attributes, ..Node::default() });
+                let line = lines.advance_to(document, offset);
+                open.push(Node { document, line, tag, attributes, ..Node::default() });
             }
             Event::Text(text) if !text.trim_ascii_start().is_empty() => {
                 let range = offset..reader.buffer_position() as usize;
@@ -75,6 +77,24 @@ pub(super) fn parse(text: &str, cut: bool) -> Result<Node<'_>> {
     }
 }
 
+/// Counts line ends on the way through a document, whichever kind it uses.
+#[derive(Default)]
+struct LineCounter {
+    position: usize,
+    feeds: usize,
+    returns: usize,
+}
+
+impl LineCounter {
+    fn advance_to(&mut self, document: &[u8], position: usize) -> usize {
+        let passed = &document[self.position..position];
+        self.feeds += memchr::memchr_iter(b'\n', passed).count();
+        self.returns += memchr::memchr_iter(b'\r', passed).count();
+        self.position = position;
+        1 + self.feeds.max(self.returns)
+    }
+}
+
 fn attributes(start: &BytesStart) -> std::result::Result<Vec<(String, String)>, String> {
     let mut pairs = Vec::new();
     for attribute in start.attributes().with_checks(false) {
@@ -91,6 +111,11 @@ impl<'a> Node<'a> {
         self.tag.eq_ignore_ascii_case(tag)
     }
 
+    /// The line in which the element starts.
+    pub(super) fn place(&self) -> Place {
+        Place::Line(self.line)
+    }
+
     /// Runs `read`, and blames this element for an error that has no place yet.
     pub(super) fn run<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T> {
         read().map_err(|error| {
@@ -98,7 +123,7 @@ impl<'a> Node<'a> {
                 Some(name) => format!("array {name:?}"),
                 None => format!("<{}>", self.tag),
             };
-            error.at(line_at(self.document, self.offset)).within(&section)
+            error.at(self.place()).within(&section)
         })
     }
 

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 const BLOCK_SIZE: usize = 1 << 16;
 
 /// A number type that VTK has a name for.
-pub(crate) trait Storable: Copy + Sync {
+pub(super) trait Storable: Copy + Sync {
     const NAME: &str;
     fn append_to(self, bytes: &mut Vec<u8>);
 }
@@ -36,15 +36,31 @@ storable!(
     f64 = "Float64"
 );
 
+/// The version that a file claims. meshio opens none above 1.0.
+#[derive(Clone, Copy)]
+pub(super) enum Version {
+    Usual,
+    /// For Lagrange hexahedra, whose nodes VTK renumbers in a file that claims to be older.
+    Renumbered,
+}
+
 /// Opens `<VTKFile>` for a data set such as `PolyData`, announcing how [`write_data_array`] stores.
-pub(crate) fn begin_vtk_file(out: &mut dyn Write, data_set: &str) -> io::Result<()> {
+pub(super) fn begin_vtk_file(
+    out: &mut dyn Write,
+    data_set: &str,
+    version: Version,
+) -> io::Result<()> {
+    let version = match version {
+        Version::Usual => "1.0",
+        Version::Renumbered => "2.2",
+    };
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    write!(out, r#"<VTKFile type="{data_set}" version="2.2" byte_order="LittleEndian" "#)?;
+    write!(out, r#"<VTKFile type="{data_set}" version="{version}" byte_order="LittleEndian" "#)?;
     writeln!(out, r#"header_type="UInt64" compressor="vtkZLibDataCompressor">"#)
 }
 
 /// Writes a whole `<DataArray>`. The name may be any text.
-pub(crate) fn write_data_array<T: Storable>(
+pub(super) fn write_data_array<T: Storable>(
     out: &mut dyn Write,
     name: &str,
     components: usize,
@@ -72,7 +88,7 @@ pub(crate) fn write_data_array<T: Storable>(
 }
 
 /// Text for an attribute. XML has no way to write most control codes.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let escape = |c: char| match c {
         '<' | '>' | '&' | '"' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(c)),
         '\0'..' ' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),

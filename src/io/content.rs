@@ -1,0 +1,81 @@
+//! What a reader finds in a file.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::domain::Domain;
+use super::error::{Place, Result};
+use super::piece::{Piece, Variable};
+use super::reading::Reading;
+
+/// What a file, or one step of it, holds.
+#[expect(clippy::large_enum_variant, reason = "there is one for each file")]
+pub(super) enum Content {
+    /// A mesh with its fields.
+    Piece(Piece),
+    /// Pieces that make one mesh. Those that follow one another under one block name are the
+    /// partitions of that block.
+    Pieces(Vec<Piece>),
+    /// A mesh that other steps may share, and for each of its pieces the fields of this step.
+    #[allow(dead_code, reason = "the readers with shared meshes are to come")]
+    Domain(Domain, Vec<Vec<Variable>>),
+    /// Other files, of any format, that make one mesh.
+    Members(Vec<Member>),
+    /// Time steps, in any order.
+    Series(Vec<Step>),
+}
+
+/// A file that a collection names.
+#[derive(Clone)]
+pub(super) struct Member {
+    pub(super) path: PathBuf,
+    /// The name of the block that it is, unless it is a nameless partition.
+    pub(super) block: Option<String>,
+    /// The part of the mesh that the collection says it is. A later member for the same part
+    /// with the same fields comes from a restart, and replaces this one.
+    pub(super) part: Option<String>,
+    /// Where the collection names it.
+    pub(super) place: Option<Place>,
+}
+
+impl Member {
+    pub(super) fn new(path: PathBuf) -> Self {
+        Self { path, block: None, part: None, place: None }
+    }
+}
+
+type Build = dyn Fn(&mut Reading) -> Result<Content> + Send + Sync;
+
+/// A time step that is built when it is asked for.
+#[derive(Clone)]
+pub(super) struct Step {
+    pub(super) time: f64,
+    /// Whether the file states the time. If not, it is merely the step's number.
+    pub(super) is_timed: bool,
+    pub(super) build: Arc<Build>,
+    /// The files of this step alone, if it has any.
+    pub(super) files: Vec<PathBuf>,
+}
+
+impl Step {
+    pub(super) fn new(
+        time: f64,
+        build: impl Fn(&mut Reading) -> Result<Content> + Send + Sync + 'static,
+    ) -> Self {
+        Self { time, is_timed: true, build: Arc::new(build), files: Vec::new() }
+    }
+
+    /// A step for which the file states no time.
+    pub(super) fn counted(
+        number: usize,
+        build: impl Fn(&mut Reading) -> Result<Content> + Send + Sync + 'static,
+    ) -> Self {
+        Self { is_timed: false, ..Self::new(number as f64, build) }
+    }
+
+    /// A step that lies in files of its own.
+    pub(super) fn of_members(time: f64, members: Vec<Member>) -> Self {
+        let files = members.iter().map(|member| member.path.clone()).collect();
+        Self { files, ..Self::new(time, move |_| Ok(Content::Members(members.clone()))) }
+    }
+}

@@ -1,0 +1,182 @@
+//! A file's arrays as fields: at once, or when they are first evaluated.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::assembly::Assembly;
+use super::merge::Group;
+use crate::grid::ArrayField;
+use crate::io::error::Result;
+use crate::io::number::{Values, with_numbers};
+use crate::io::piece::{Array, Site};
+use crate::io::reading::{Bookmark, Reading};
+use crate::mesh::{Element, Field, FieldInfo};
+
+/// A number that nothing else read from a file has as its revision.
+pub(super) fn new_stamp() -> u64 {
+    // Far from the small numbers that a solver's own counter gives.
+    static NEXT: AtomicU64 = AtomicU64::new(1 << 62);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+/// One field of a mesh from a file.
+#[derive(Clone)]
+pub(super) struct FileField {
+    pub(super) info: FieldInfo,
+    data: Arc<Data>,
+}
+
+#[derive(Default)]
+struct Data {
+    read: OnceLock<Box<dyn Field>>,
+    pending: Mutex<Option<Pending>>,
+}
+
+struct Pending {
+    group: Group,
+    assembly: Arc<Assembly>,
+    bookmark: Bookmark,
+}
+
+impl FileField {
+    pub(super) fn new(
+        group: Group,
+        assembly: &Arc<Assembly>,
+        bookmark: &Bookmark,
+        reading: &mut Reading,
+    ) -> Result<Self> {
+        if group.can_wait(assembly) {
+            let info = describe(&group.heading);
+            let pending = Pending { group, assembly: assembly.clone(), bookmark: bookmark.clone() };
+            let data = Data { read: OnceLock::new(), pending: Mutex::new(Some(pending)) };
+            return Ok(Self { info, data: Arc::new(data) });
+        }
+        let array = group.merge(assembly, true, reading)?;
+        let info = describe(&array);
+        let data = Data { read: into_field(array, assembly)?.into(), ..Data::default() };
+        Ok(Self { info, data: Arc::new(data) })
+    }
+
+    #[inline]
+    fn values(&self) -> &dyn Field {
+        &**self.data.read.get_or_init(|| self.read())
+    }
+
+    #[cold]
+    fn read(&self) -> Box<dyn Field> {
+        let pending = self.data.pending.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let field = pending.and_then(|Pending { group, assembly, bookmark }| {
+            outside_the_pool(|| {
+                bookmark.resume(|reading| {
+                    into_field(group.merge(&assembly, false, reading)?, &assembly)
+                })
+            })
+        });
+        // The journal has the error by now.
+        field.unwrap_or_else(|| Box::new(Constant { info: self.info.clone(), value: Vec::new() }))
+    }
+}
+
+/// Runs `work` with threads of its own.
+///
+/// A field is often first asked for within a parallel loop, whose other threads then wait for it.
+/// A reader that gave its own parallel work to those would never finish.
+fn outside_the_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let Ok(pool) =
+        rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build()
+    else {
+        return work();
+    };
+    // A thread of a pool that waits for another pool takes on more of its own loop meanwhile.
+    let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+    outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+impl Field for FileField {
+    fn info(&self) -> FieldInfo {
+        self.info.clone()
+    }
+
+    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
+        self.values().at_vertex(element, vertex, value);
+    }
+
+    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
+        self.values().at(element, coord, value);
+    }
+
+    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
+        self.values().at_vertices(element, components, values);
+    }
+
+    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
+        self.values().at_indices(indices, values)
+    }
+}
+
+fn describe<V>(array: &Array<V>) -> FieldInfo {
+    let Array { name, site, components, .. } = array;
+    let mut info = match site {
+        Site::Point => FieldInfo::on_vertices(name, *components),
+        Site::Node => FieldInfo::on_vertices(name, *components).discontinuous(),
+        Site::Cell | Site::Whole => FieldInfo::on_elements(name, *components),
+    };
+    info.component_names.clone_from(&array.component_names);
+    info.unit.clone_from(&array.unit);
+    info.with_revision(new_stamp())
+}
+
+fn into_field(array: Array, assembly: &Assembly) -> Result<Box<dyn Field>> {
+    let info = describe(&array);
+    let Array { name, site, components, values, .. } = array;
+    Ok(match site {
+        Site::Point => with_numbers!(values, numbers => {
+            Box::new(ArrayField::on_vertices(name, components, numbers))
+        }),
+        Site::Cell => with_numbers!(values, numbers => {
+            Box::new(ArrayField::on_elements(name, components, numbers))
+        }),
+        Site::Node => Box::new(NodeField { info, starts: assembly.node_starts()?, values }),
+        Site::Whole => Box::new(Constant { info, value: values.into_f64() }),
+    })
+}
+
+/// A field with a tuple for each node of each element.
+struct NodeField {
+    info: FieldInfo,
+    starts: Arc<[u32]>,
+    values: Values,
+}
+
+impl Field for NodeField {
+    fn info(&self) -> FieldInfo {
+        self.info.clone()
+    }
+
+    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
+        let first = (self.starts[element.index()] as usize + vertex) * self.info.components;
+        value.iter_mut().zip(first..).for_each(|(out, index)| *out = self.values.get(index));
+    }
+}
+
+/// A field with one value everywhere.
+struct Constant {
+    info: FieldInfo,
+    /// Missing components are NaN.
+    value: Vec<f64>,
+}
+
+impl Field for Constant {
+    fn info(&self) -> FieldInfo {
+        self.info.clone()
+    }
+
+    fn at_vertex(&self, _: &Element, _: usize, value: &mut [f64]) {
+        value.fill(f64::NAN);
+        value.iter_mut().zip(&self.value).for_each(|(out, &component)| *out = component);
+    }
+
+    fn at(&self, element: &Element, _: &[f64], value: &mut [f64]) {
+        self.at_vertex(element, 0, value);
+    }
+}

@@ -1,0 +1,127 @@
+//! From pieces to a mesh, in one place for all readers.
+//!
+//! The geometry is joined once, and keeps a record of where each piece went. Any array, whether it
+//! came with its piece or belongs to a later step, is then carried over by that record.
+
+mod assembly;
+mod composite;
+mod fields;
+mod listed;
+mod merge;
+mod mesh;
+mod numbers;
+mod placement;
+mod precision;
+mod repeats;
+mod sets;
+mod stock;
+mod tile;
+mod weld;
+
+use std::sync::Arc;
+
+use super::error::Result;
+use super::names::UniqueNames;
+use super::piece::{Piece, Site, Variable, check_growth};
+use super::reading::{Bookmark, Reading};
+use crate::grid::{Joined, Role, Subset};
+use crate::mesh::{Location, Revision, SharedMesh};
+use assembly::Assembly;
+use fields::{FileField, new_stamp};
+use merge::Group;
+use mesh::{Shared, StepMesh};
+use numbers::JoinedNumbers;
+use sets::Sets;
+
+/// A mesh that any number of steps share, with its arrays and its indices. A clone is cheap.
+#[derive(Clone)]
+pub(super) struct Domain(Arc<Shared>);
+
+impl Domain {
+    /// Joins pieces. Their arrays are on every step.
+    pub(super) fn new(mut pieces: Vec<Piece>, reading: &mut Reading) -> Result<Self> {
+        let held = assembly::held_numbers(&pieces);
+        let precisions = pieces.iter().filter_map(|piece| precision::precision(&piece.geometry));
+        let precision = precisions.reduce(f64::max);
+        let assembly = Arc::new(Assembly::new(&mut pieces)?);
+        let arrays = pieces.iter_mut().map(|piece| piece.arrays.drain(..).map(Variable::from));
+        let groups = merge::group(arrays.map(Vec::from_iter).collect(), &assembly);
+        let lengths = groups.iter().map(|group| group.length(&assembly));
+        check_growth(lengths.fold(0, usize::saturating_add), held)?;
+        let fields = make_fields(groups, &assembly, &reading.bookmark(), reading)?;
+
+        let sets = Sets::new(&pieces, &assembly);
+        let mut elements = assembly.bare.clone();
+        let roles = sets.roles();
+        if !roles.is_empty() {
+            let role = move |index| roles.get(index).copied().unwrap_or(Role::Kept);
+            elements = Arc::new(Subset::new(elements, role));
+        }
+        let blocks = sets.block_ranges();
+        if blocks.len() > 1 {
+            elements = Arc::new(Joined::new(elements, blocks));
+        }
+        let regions = sets.regions();
+        let tags = sets.boundary_tags();
+        let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
+        let (element_numbers, node_numbers) =
+            pieces.into_iter().map(|piece| (piece.element_numbers, piece.node_numbers)).unzip();
+        let stamp = new_stamp();
+        Ok(Self(Arc::new(Shared {
+            assembly,
+            elements,
+            regions,
+            tags,
+            element_numbers: JoinedNumbers::new(Site::Cell, element_numbers),
+            node_numbers: JoinedNumbers::new(Site::Point, node_numbers),
+            revision: Revision::new(stamp, stamp),
+            precision,
+            fields,
+            time,
+        })))
+    }
+
+    /// The time that the pieces state.
+    pub(super) fn time(&self) -> Option<f64> {
+        self.0.time
+    }
+
+    /// The mesh of one step. `variables` has a list for each piece, and `bookmark` is where those
+    /// that are not read yet will be.
+    pub(super) fn mesh(
+        &self,
+        variables: Vec<Vec<Variable>>,
+        time: Option<f64>,
+        bookmark: &Bookmark,
+        reading: &mut Reading,
+    ) -> Result<SharedMesh<'static>> {
+        let assembly = &self.0.assembly;
+        let groups = merge::group(variables, assembly);
+        if groups.is_empty() {
+            assembly.check_without_data()?;
+        }
+        let mut fields = make_fields(groups, assembly, bookmark, reading)?;
+        fields.extend(self.0.fields.iter().cloned());
+
+        // Fields are chosen by name and location, so a second one of both gets a number.
+        let mut on_vertices = UniqueNames::default();
+        let mut on_elements = UniqueNames::default();
+        for FileField { info, .. } in &mut fields {
+            let is_on_elements = info.location == Location::Element;
+            let names = if is_on_elements { &mut on_elements } else { &mut on_vertices };
+            info.name = names.claim(&info.name);
+        }
+        let elements = self.0.elements.clone();
+        let shared = self.0.clone();
+        Ok(Arc::new(StepMesh { elements, shared, fields, time, is_coarsened: false }))
+    }
+}
+
+fn make_fields(
+    groups: Vec<Group>,
+    assembly: &Arc<Assembly>,
+    bookmark: &Bookmark,
+    reading: &mut Reading,
+) -> Result<Vec<FileField>> {
+    groups.into_iter().map(|group| FileField::new(group, assembly, bookmark, reading)).collect()
+}
