@@ -26,8 +26,8 @@ pub(super) struct Codec {
     pub(super) extensions: &'static [&'static str],
     /// Whether a file's content looks like this format.
     pub(super) recognise: fn(&Candidate) -> bool,
-    /// False if `recognise` can only see whether counts fit. Such formats are asked last.
-    pub(super) has_signature: bool,
+    /// What `recognise` goes by. Formats with stronger evidence are asked first.
+    pub(super) evidence: Evidence,
     /// Whether a file with one of the extensions is of this format, whatever else it resembles.
     /// Files of bare numbers need this: once damaged, they could pass for another format.
     pub(super) trusts_extension: fn(&Candidate) -> bool,
@@ -50,7 +50,7 @@ impl Codec {
         name: "",
         extensions: &[],
         recognise: |_| false,
-        has_signature: true,
+        evidence: Evidence::Signature,
         trusts_extension: |_| false,
         hint: None,
         read: None,
@@ -60,6 +60,17 @@ impl Codec {
         write_surface: None,
         write_traces: None,
     };
+}
+
+/// What shows that a file is of a format, from the strongest to the weakest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Evidence {
+    /// A keyword or a magic number at the start.
+    Signature,
+    /// Counts and indices that all agree with one another.
+    Consistency,
+    /// Sizes that predict the file's length, as they may by chance.
+    Length,
 }
 
 #[derive(Clone, Copy)]

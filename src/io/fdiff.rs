@@ -4,7 +4,7 @@
 //! applies the stride.
 
 use super::atomic::Output;
-use super::codec::{Codec, OptionName, Reader, Writer};
+use super::codec::{Codec, Evidence, OptionName, Reader, Writer};
 use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
@@ -21,7 +21,7 @@ pub(super) const TEXT: Codec = Codec {
     name: "fdiff",
     extensions: &["fdiff"],
     recognise: |file| recognise(file.bytes()),
-    has_signature: false,
+    evidence: Evidence::Consistency,
     read: Some(Reader::Bytes(read)),
     options: &[OptionName::Stride],
     write_mesh: Some(Writer { extensions: &["fdiff"], prepare: write_text }),

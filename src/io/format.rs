@@ -83,10 +83,9 @@ impl Format {
         if let Some(trusted) = named.clone().find(|f| (f.codec().trusts_extension)(file)) {
             return Ok(trusted);
         }
-        // A signature is better evidence than counts that fit, and needs only the file's start.
-        let signed = Self::readable().filter(|format| format.codec().has_signature);
-        let unsigned = Self::readable().filter(|format| !format.codec().has_signature);
-        let mut formats = named.clone().chain(signed).chain(unsigned);
+        let mut others: Vec<_> = Self::readable().collect();
+        others.sort_by_key(|format| format.codec().evidence);
+        let mut formats = named.clone().chain(others);
         let recognised = formats.find(|format| (format.codec().recognise)(file));
         recognised.or_else(|| named.next()).ok_or_else(|| unrecognised(file))
     }

@@ -6,7 +6,7 @@
 use std::iter::repeat_n;
 
 use super::atomic::Output;
-use super::codec::{Codec, Reader, Writer};
+use super::codec::{Codec, Evidence, Reader, Writer};
 use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result};
@@ -22,7 +22,7 @@ pub(super) const CODEC: Codec = Codec {
     name: "tracery",
     extensions: &["txt", "tracery"],
     recognise: |file| recognise(file.bytes()),
-    has_signature: false,
+    evidence: Evidence::Consistency,
     trusts_extension: |file| has_header(file.head()),
     read: Some(Reader::Bytes(read)),
     write_mesh: Some(Writer { extensions: &["txt", "tracery"], prepare: write }),

@@ -4,7 +4,7 @@ mod stream;
 
 use std::path::Path;
 
-use super::codec::{Codec, OptionName, Reader};
+use super::codec::{Codec, Evidence, OptionName, Reader};
 use super::content::Content;
 use super::error::{Error, Result};
 use super::number::{Scalar, Values};
@@ -17,7 +17,7 @@ pub(super) const CODEC: Codec = Codec {
     name: "plot3d",
     extensions: &["xyz", "x", "g", "p3d"],
     recognise: |file| recognise(file.bytes()),
-    has_signature: false,
+    evidence: Evidence::Length,
     hint: Some("A Plot3D solution is read only beside its grid"),
     read: Some(Reader::Bytes(read)),
     options: &[OptionName::Solution],
