@@ -2,10 +2,12 @@
 
 mod array;
 mod blocks;
+mod branch_cuts;
 mod collapsed;
 mod derived;
 mod function;
 mod integer;
+mod misshapen;
 mod product;
 mod rind;
 mod rows;
@@ -24,7 +26,9 @@ pub use integer::Integer;
 pub use product::Product;
 pub use rind::Rind;
 pub use structured::Structured;
-pub(crate) use submesh::Window;
+pub(crate) use submesh::BlockRange;
+// A former name, until its last users have moved.
+pub(crate) use BlockRange as Window;
 pub use submesh::{IndexRange, Submesh};
 pub(crate) use subset::IndexSet;
 pub use subset::{Role, Subset};
@@ -163,3 +167,26 @@ macro_rules! traverse_by_index {
     };
 }
 use traverse_by_index;
+
+/// What a mesh says about where it comes from, for a view that keeps the element and vertex indices
+/// of the mesh in its field `$mesh`.
+macro_rules! forward_provenance {
+    ($mesh:ident) => {
+        fn element_number(&self, index: usize) -> Option<i64> {
+            self.$mesh.element_number(index)
+        }
+
+        fn node_number(&self, vertex: usize) -> Option<i64> {
+            self.$mesh.node_number(vertex)
+        }
+
+        fn time(&self) -> Option<f64> {
+            self.$mesh.time()
+        }
+
+        fn precision(&self) -> Option<f64> {
+            self.$mesh.precision()
+        }
+    };
+}
+use forward_provenance;

@@ -3,7 +3,7 @@
 //! Going from a number to three indices takes two divisions. In floating point they become
 //! multiplications, which vector instructions do for several numbers at once.
 
-use super::structured::{Geometry, Structured};
+use super::structured::{GridPoints, Structured};
 use crate::mesh::{Bulk, CORNERS, ElementDescription, Point};
 use crate::shape::Hexahedron;
 use crate::simd::widest;
@@ -52,7 +52,7 @@ impl Bulk for Structured<'_> {
     fn points(&self, indices: &[usize], points: &mut [Point]) {
         let (place, vertices) = (placer(self.size), points.iter_mut().zip(indices));
         match &self.geometry {
-            &Geometry::Uniform { origin, steps } => widest(
+            &GridPoints::Uniform { origin, steps } => widest(
                 #[inline(always)]
                 move || {
                     for (out, &index) in vertices {
@@ -62,11 +62,11 @@ impl Bulk for Structured<'_> {
                     }
                 },
             ),
-            Geometry::Rectilinear([x, y, z]) => vertices.for_each(|(out, &index)| {
+            GridPoints::Rectilinear([x, y, z]) => vertices.for_each(|(out, &index)| {
                 let [i, j, k] = place(index);
                 *out = [x[whole(i)], y[whole(j)], z[whole(k)]];
             }),
-            Geometry::Curvilinear(all) => vertices.for_each(|(out, &index)| *out = all[index]),
+            GridPoints::Curvilinear(all) => vertices.for_each(|(out, &index)| *out = all[index]),
         }
     }
 

@@ -13,7 +13,9 @@ pub(super) struct Strided<'a> {
 
 impl Strided<'_> {
     fn load<'m>(&'m self, cell: Option<[usize; 3]>, element: &mut Element<'m>) -> bool {
-        cell.map(|cell| self.grid.load(cell, self.stride, element)).is_some()
+        let Some(cell) = cell else { return false };
+        self.grid.load(cell, self.stride, element);
+        true
     }
 }
 
@@ -23,7 +25,8 @@ impl Mesh3d for Strided<'_> {
     }
 
     fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        let ([i, j, k, _], stride) = (element.position, self.stride);
+        let [i, j, k, _] = element.position;
+        let stride = self.stride;
         let exists =
             |cell: &[usize; 3]| cell.iter().zip(self.grid.cells).all(|(&at, cells)| at < cells);
         self.load(
@@ -43,9 +46,12 @@ impl Mesh3d for Strided<'_> {
         which: Neighbour,
         neighbour: &mut Element<'m>,
     ) -> Across {
-        let cell =
-            self.grid.across(element, face, self.stride).filter(|_| which != Neighbour::Next);
-        if self.load(cell, neighbour) { Across::Element } else { Across::Nothing }
+        let cell = self.grid.across(element, face, self.stride);
+        if which != Neighbour::Next && self.load(cell, neighbour) {
+            Across::Element
+        } else {
+            Across::Nothing
+        }
     }
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {

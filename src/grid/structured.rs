@@ -1,10 +1,12 @@
 //! Logically rectangular grids. Elements and neighbours come from index arithmetic.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use glam::{DMat3, DVec3};
 
 use super::array::Fields;
+use super::branch_cuts::{self, BranchCuts};
 use super::strided::Strided;
 use super::{ArrayField, GridError, check_finite, check_length};
 use crate::mesh::{
@@ -17,6 +19,9 @@ use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 ///
 /// Points and elements are numbered with the first index running fastest, and an element's
 /// [`position`](Element::position) starts with its three indices.
+///
+/// Where the sides of a curvilinear grid lie on each other, as in an O-grid or along the wake of a
+/// C-grid, the cells are neighbours.
 ///
 /// ```
 /// use vinea::grid::{ArrayField, Structured};
@@ -32,14 +37,15 @@ pub struct Structured<'a> {
     pub(super) cells: [usize; 3],
     /// The axes along which there is more than one point.
     axes: Vec<usize>,
-    pub(super) geometry: Geometry<'a>,
+    pub(super) geometry: GridPoints<'a>,
+    branch_cuts: OnceLock<BranchCuts>,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
 
 crate::debug::debug_by!(Structured<'a> { size });
 
-pub(super) enum Geometry<'a> {
+pub(super) enum GridPoints<'a> {
     Uniform { origin: DVec3, steps: DMat3 },
     Rectilinear([Cow<'a, [f64]>; 3]),
     Curvilinear(Cow<'a, [Point]>),
@@ -65,7 +71,7 @@ impl<'a> Structured<'a> {
         let (origin, steps) = (DVec3::from(origin), DMat3::from_cols_array_2d(&steps));
         let last = origin + steps * DVec3::from(size.map(|n| n as f64));
         check_finite(&[origin.to_array(), last.to_array()])?;
-        Self::new(size, Geometry::Uniform { origin, steps })
+        Self::new(size, GridPoints::Uniform { origin, steps })
     }
 
     /// The product of the coordinates along each axis.
@@ -74,7 +80,7 @@ impl<'a> Structured<'a> {
         if let Some(point) = axes.iter().find_map(|axis| axis.iter().position(|x| !x.is_finite())) {
             return Err(GridError::NotFinite { point });
         }
-        Self::new(axes.each_ref().map(|axis| axis.len()), Geometry::Rectilinear(axes))
+        Self::new(axes.each_ref().map(|axis| axis.len()), GridPoints::Rectilinear(axes))
     }
 
     /// `size` points along each index, each with its own position.
@@ -85,7 +91,7 @@ impl<'a> Structured<'a> {
         let points = points.into();
         check_finite(&points)?;
         let found = points.len();
-        let grid = Self::new(size, Geometry::Curvilinear(points))?;
+        let grid = Self::new(size, GridPoints::Curvilinear(points))?;
         check_length("the list of points", found, size.iter().product())?;
         Ok(grid)
     }
@@ -110,12 +116,19 @@ impl<'a> Structured<'a> {
         Self { revision: Some(revision), ..self }
     }
 
-    fn new(size: [usize; 3], geometry: Geometry<'a>) -> Result<Self, GridError> {
+    fn new(size: [usize; 3], geometry: GridPoints<'a>) -> Result<Self, GridError> {
         super::check_size(size)?;
         let cells = size.map(|n| if n > 1 { n - 1 } else { n });
         let axes = (0..3).filter(|&axis| size[axis] > 1).collect();
-
-        Ok(Self { size, cells, axes, geometry, fields: Fields::default(), revision: None })
+        Ok(Self {
+            size,
+            cells,
+            axes,
+            geometry,
+            branch_cuts: OnceLock::new(),
+            fields: Fields::default(),
+            revision: None,
+        })
     }
 
     /// Sets the element that reaches `stride` cells from `cell` on, or to the end of the grid.
@@ -125,7 +138,7 @@ impl<'a> Structured<'a> {
         let end = |axis: usize| [cell[axis], (cell[axis] + stride).min(self.size[axis] - 1)];
         let ends = [end(0), end(1), end(2)];
         match &self.geometry {
-            Geometry::Uniform { origin, steps } => {
+            GridPoints::Uniform { origin, steps } => {
                 let along =
                     |axis: usize, end: usize| steps.col(axis) * (ends[axis][end] as i64 as f64);
                 let (x, y, z) = (
@@ -135,12 +148,12 @@ impl<'a> Structured<'a> {
                 );
                 self.load_with(ends, element, |[a, b, c], _| (x[a] + y[b] + z[c]).into());
             }
-            Geometry::Rectilinear([x, y, z]) => {
+            GridPoints::Rectilinear([x, y, z]) => {
                 self.load_with(ends, element, |[a, b, c], _| {
                     [x[ends[0][a]], y[ends[1][b]], z[ends[2][c]]]
                 });
             }
-            Geometry::Curvilinear(points) => {
+            GridPoints::Curvilinear(points) => {
                 self.load_with(ends, element, |_, index| points[index])
             }
         }
@@ -190,10 +203,31 @@ impl<'a> Structured<'a> {
         stride: usize,
     ) -> Option<[usize; 3]> {
         let (axis, forwards) = FACES[self.axes.len()][face];
-        let (axis, [i, j, k, _]) = (self.axes[axis], element.position);
+        let axis = self.axes[axis];
+        let [i, j, k, _] = element.position;
         let mut cell = [i, j, k];
         cell[axis] = if forwards { cell[axis] + stride } else { cell[axis].wrapping_sub(stride) };
-        (cell[axis] < self.cells[axis]).then_some(cell)
+        if cell[axis] < self.cells[axis] {
+            Some(cell)
+        } else if stride == 1 && matches!(self.geometry, GridPoints::Curvilinear(_)) {
+            self.across_cut(element.index(), face)
+        } else {
+            None
+        }
+    }
+
+    /// The cell across a face on a side of the grid, if the grid meets itself there.
+    fn across_cut(&self, cell: usize, face: usize) -> Option<[usize; 3]> {
+        let cuts = self.branch_cuts.get_or_init(|| {
+            let sides = FACES[self.axes.len()].iter();
+            let sides = sides.map(|&(axis, forwards)| (self.axes[axis], forwards));
+            branch_cuts::find(self, self.layout(), sides)
+        });
+        cuts.get(&(cell, face)).map(|&across| self.layout().cell(across))
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::new(self.size, Topology::Rectangular)
     }
 
     /// The tag of the grid's side that a face looks towards.
@@ -244,7 +278,7 @@ impl Mesh3d for Structured<'_> {
         let bounds =
             match &self.geometry {
                 _ if self.size.contains(&0) => return None,
-                Geometry::Uniform { origin, steps } => {
+                GridPoints::Uniform { origin, steps } => {
                     let along = |axis: usize, corner: [usize; 3]| {
                         steps.col(axis) * (corner[axis] * far[axis]) as f64
                     };
@@ -252,12 +286,12 @@ impl Mesh3d for Structured<'_> {
                         origin + along(0, corner) + along(1, corner) + along(2, corner)
                     }))
                 }
-                Geometry::Rectilinear(axes) => {
+                GridPoints::Rectilinear(axes) => {
                     let point =
                         |i: usize| DVec3::from([0, 1, 2].map(|axis| axes[axis][i.min(far[axis])]));
                     Bounds::around((0..far[0] + far[1] + far[2] + 1).map(point))
                 }
-                Geometry::Curvilinear(points) => {
+                GridPoints::Curvilinear(points) => {
                     Bounds::around(points.iter().map(|&point| point.into()))
                 }
             };
@@ -290,7 +324,7 @@ impl Mesh3d for Structured<'_> {
     }
 
     fn regions(&self) -> Vec<Region> {
-        vec![Region::structured("grid", 0, Layout::new(self.size, Topology::Rectangular))]
+        vec![Region::structured("grid", 0, self.layout())]
     }
 
     fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>> {

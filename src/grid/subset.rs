@@ -66,7 +66,7 @@ impl FromIterator<usize> for IndexSet {
 pub struct Subset<M, R> {
     mesh: M,
     role: R,
-    /// Those that stand in for the mesh's own.
+    /// The regions that stand in for the mesh's own.
     regions: Option<Vec<Region>>,
 }
 
@@ -115,6 +115,8 @@ where
     M: Deref<Target: Mesh3d> + Sync,
     R: Fn(usize) -> Role + Sync,
 {
+    super::forward_provenance!(mesh);
+
     fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.skip_removed(self.mesh.first_element(element), element)
     }
@@ -173,6 +175,10 @@ where
     fn regions(&self) -> Vec<Region> {
         self.regions.clone().unwrap_or_else(|| self.mesh.regions())
     }
+
+    fn precedence(&self, element: &Element) -> Option<u32> {
+        self.mesh.precedence(element)
+    }
 }
 
 impl<M, R> Bulk for Subset<M, R>
@@ -195,7 +201,9 @@ where
         elements: &[usize],
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
-        elements.iter().all(|&index| (self.role)(index) == Role::Kept).then_some(())?;
+        if elements.iter().any(|&index| (self.role)(index) != Role::Kept) {
+            return None;
+        }
         self.mesh.bulk()?.vertex_indices(elements, indices)
     }
 }

@@ -2,12 +2,18 @@
 
 use std::borrow::Cow;
 
+use glam::DVec3;
+
 use super::array::Fields;
+use super::misshapen::{self, TrueShape};
 use super::{ArrayField, GridError, Integer, check_finite, check_length};
 use crate::mesh::{Bounds, Bulk, Element, ElementDescription, Field, Mesh3d, Point, Revision};
 use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 
 /// An unstructured mesh that owns or borrows its arrays, in the number types that they have.
+///
+/// Two kinds of cell are handed out as the shape that they mean: a hexahedron `a b c d d d d d` as
+/// a tetrahedron, and a concave quadrilateral as a polygon.
 ///
 /// ```
 /// use vinea::grid::{ArrayField, Unstructured};
@@ -22,22 +28,24 @@ use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
     points: Cow<'a, [[P; 3]]>,
     connectivity: Cow<'a, [I]>,
-    layout: Layout<'a, I>,
+    storage: CellStorage<'a, I>,
     elements: usize,
     /// Whether every point is a vertex of a straight element, so that their box is the mesh's.
     spans_its_points: bool,
+    /// Whether some cell means another shape than it is stored as.
+    has_misshapen: bool,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
 
 crate::debug::debug_by!(Unstructured<'a, P, I> where [P: Clone, I: Clone] { elements });
 
-type Shape<'a> = Box<dyn ElementDescription + 'a>;
+type BoxedShape<'a> = Box<dyn ElementDescription + 'a>;
 
-enum Layout<'a, I: Clone> {
-    Uniform { shape: Shape<'a>, nodes: usize },
+enum CellStorage<'a, I: Clone> {
+    Uniform { shape: BoxedShape<'a>, nodes: usize },
     Solids { offsets: Cow<'a, [I]> },
-    Listed { offsets: Cow<'a, [I]>, kinds: Cow<'a, [u32]>, shapes: Vec<Shape<'a>> },
+    Listed { offsets: Cow<'a, [I]>, kinds: Cow<'a, [u32]>, shapes: Vec<BoxedShape<'a>> },
 }
 
 impl<'a, P, I> Unstructured<'a, P, I>
@@ -64,7 +72,7 @@ where
     ) -> Result<Self, GridError> {
         let offsets = offsets.into();
         let elements = offsets.len().saturating_sub(1);
-        Self::checked(points.into(), connectivity.into(), Layout::Solids { offsets }, elements)
+        Self::checked(points.into(), connectivity.into(), CellStorage::Solids { offsets }, elements)
     }
 
     /// Elements of any shapes: element `i` is a `shapes[kinds[i]]`, with the nodes from
@@ -79,20 +87,20 @@ where
         let (kinds, offsets) = (kinds.into(), offsets.into());
         let elements = kinds.len();
         check_length("the list of offsets", offsets.len(), elements + 1)?;
-        let layout = Layout::Listed { offsets, kinds, shapes };
-        Self::checked(points.into(), connectivity.into(), layout, elements)
+        let storage = CellStorage::Listed { offsets, kinds, shapes };
+        Self::checked(points.into(), connectivity.into(), storage, elements)
     }
 
     /// [`uniform`](Self::uniform) for a shape that is chosen at run time.
     pub(crate) fn of_shape(
         points: Cow<'a, [[P; 3]]>,
-        shape: Shape<'a>,
+        shape: BoxedShape<'a>,
         connectivity: Cow<'a, [I]>,
     ) -> Result<Self, GridError> {
         let nodes = shape.node_count();
         let elements = connectivity.len().div_ceil(nodes);
         check_length("the connectivity", connectivity.len(), elements * nodes)?;
-        Self::checked(points, connectivity, Layout::Uniform { shape, nodes }, elements)
+        Self::checked(points, connectivity, CellStorage::Uniform { shape, nodes }, elements)
     }
 
     /// Adds an array with a tuple for each point or each element.
@@ -118,16 +126,17 @@ where
     fn checked(
         points: Cow<'a, [[P; 3]]>,
         connectivity: Cow<'a, [I]>,
-        layout: Layout<'a, I>,
+        storage: CellStorage<'a, I>,
         elements: usize,
     ) -> Result<Self, GridError> {
         check_finite(&points)?;
         let mut mesh = Self {
             points,
             connectivity,
-            layout,
+            storage,
             elements,
             spans_its_points: false,
+            has_misshapen: false,
             fields: Fields::default(),
             revision: None,
         };
@@ -135,7 +144,7 @@ where
         let mut used = vec![false; points];
         for element in 0..elements {
             let (shape, nodes) = mesh.cell(element)?;
-            if let Layout::Listed { .. } = mesh.layout
+            if let CellStorage::Listed { .. } = mesh.storage
                 && let (found, needed) = (nodes.len(), shape.node_count())
                 && found != needed
             {
@@ -154,14 +163,39 @@ where
                 *used = true;
             }
         }
-        let straight = |shape: &Shape| shape.parametric_degree() <= 1;
-        mesh.spans_its_points = !used.contains(&false)
-            && match &mesh.layout {
-                Layout::Uniform { shape, .. } => straight(shape),
-                Layout::Solids { .. } => true,
-                Layout::Listed { shapes, .. } => shapes.iter().all(straight),
-            };
+        let is_straight = !mesh.any_shape(|shape| shape.parametric_degree() > 1);
+        mesh.spans_its_points = is_straight && !used.contains(&false);
+        mesh.has_misshapen = mesh.any_shape(misshapen::is_at_risk)
+            && (0..elements).any(|element| mesh.true_shape(element).is_some());
         Ok(mesh)
+    }
+
+    /// Whether a test holds for any shape that a cell may have.
+    fn any_shape(&self, test: impl Fn(&dyn ElementDescription) -> bool) -> bool {
+        match &self.storage {
+            CellStorage::Uniform { shape, .. } => test(&**shape),
+            CellStorage::Solids { .. } => {
+                test(&Tetrahedron) || test(&Pyramid) || test(&Prism) || test(&Hexahedron)
+            }
+            CellStorage::Listed { shapes, .. } => shapes.iter().any(|shape| test(&**shape)),
+        }
+    }
+
+    /// What a cell means, if that is another shape than it is stored as.
+    #[inline]
+    fn true_shape(&self, element: usize) -> Option<TrueShape> {
+        let (shape, nodes) = self.cell(element).ok()?;
+        let meant = match *nodes {
+            [a, b, c, d] if shape.reference().dimension() == 2 => {
+                let point = |vertex: I| DVec3::from(self.points[vertex.position()].map(Into::into));
+                misshapen::concave_polygon([point(a), point(b), point(c), point(d)])?
+            }
+            [_, _, _, _, _, _, _, _] if shape.reference().dimension() == 3 => {
+                misshapen::tetrahedron(std::array::from_fn(|place| nodes[place].position()))?
+            }
+            _ => return None,
+        };
+        misshapen::is_at_risk(shape).then_some(meant)
     }
 
     #[inline(always)]
@@ -170,18 +204,18 @@ where
             let range = offsets[element].position()..offsets[element + 1].position();
             self.connectivity.get(range).ok_or(GridError::Offsets { element })
         };
-        match &self.layout {
-            Layout::Uniform { shape, nodes } => {
+        match &self.storage {
+            CellStorage::Uniform { shape, nodes } => {
                 Ok((&**shape, &self.connectivity[element * nodes..][..*nodes]))
             }
-            Layout::Solids { offsets } => match between(offsets)? {
+            CellStorage::Solids { offsets } => match between(offsets)? {
                 nodes @ [_, _, _, _] => Ok((&Tetrahedron, nodes)),
                 nodes @ [_, _, _, _, _] => Ok((&Pyramid, nodes)),
                 nodes @ [_, _, _, _, _, _] => Ok((&Prism, nodes)),
                 nodes @ [_, _, _, _, _, _, _, _] => Ok((&Hexahedron, nodes)),
                 nodes => Err(GridError::UnknownSolid { element, found: nodes.len() }),
             },
-            Layout::Listed { offsets, kinds, shapes } => {
+            CellStorage::Listed { offsets, kinds, shapes } => {
                 match shapes.get(kinds[element] as usize) {
                     Some(shape) => Ok((&**shape, between(offsets)?)),
                     None => Err(GridError::UnknownKind {
@@ -214,6 +248,11 @@ where
         Some(self.elements)
     }
 
+    fn precision(&self) -> Option<f64> {
+        // Integers of this size are taken for `f32` too, which only makes their walls more lenient.
+        (size_of::<P>() == size_of::<f32>()).then_some(f64::from(f32::EPSILON) / 2.0)
+    }
+
     fn bulk(&self) -> Option<&dyn Bulk> {
         Some(self)
     }
@@ -230,7 +269,13 @@ where
         let (shape, nodes) = self.cell(index).expect("checked on construction");
         let points = &*self.points;
         let node = |&v: &I| (v.position(), points[v.position()].map(Into::into));
-        element.set(index, shape, nodes.iter().map(node));
+        if self.has_misshapen
+            && let Some(TrueShape { shape, vertices }) = self.true_shape(index)
+        {
+            element.set(index, shape, vertices.map(|place| node(&nodes[place])));
+        } else {
+            element.set(index, shape, nodes.iter().map(node));
+        }
         true
     }
 }
@@ -254,9 +299,15 @@ where
         elements: &[usize],
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
+        if self.has_misshapen && elements.iter().any(|&cell| self.true_shape(cell).is_some()) {
+            return None;
+        }
         let (shape, _) = self.cell(*elements.first()?).ok()?;
         for &element in elements {
-            let (_, nodes) = self.cell(element).ok().filter(|cell| std::ptr::eq(cell.0, shape))?;
+            let (own_shape, nodes) = self.cell(element).ok()?;
+            if !std::ptr::eq(own_shape, shape) {
+                return None;
+            }
             indices.extend(nodes.iter().map(|&vertex| vertex.position()));
         }
         Some(shape)
@@ -267,6 +318,9 @@ where
     }
 
     fn shape(&self) -> Option<&dyn ElementDescription> {
-        if let Layout::Uniform { shape, .. } = &self.layout { Some(&**shape) } else { None }
+        match &self.storage {
+            CellStorage::Uniform { shape, .. } if !self.has_misshapen => Some(&**shape),
+            _ => None,
+        }
     }
 }

@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::adjacency::Adjacency;
 use super::average::Averages;
+use super::face_table::FaceTable;
 use super::histogram::Histogram;
 use super::lazy::{Lazy, Lru, Stamp};
 use super::locate::Locator;
@@ -16,7 +17,7 @@ use super::quantity::Reduction;
 use super::span::Span;
 use super::span_space::LazySpanSpace;
 use super::summary::MeshSummary;
-use super::traversal::Bookmarks;
+use super::traversal::{Bookmarks, SlotFace};
 use crate::mesh::{Bounds, FieldInfo, Revision};
 
 /// The indices of a mesh, owned, so that they can be kept between borrows of it.
@@ -53,9 +54,10 @@ crate::debug::debug_by!(IndexCache { revision });
 pub(super) struct TopologyIndices {
     pub stamp: Stamp,
     pub bookmarks: Lazy<Bookmarks>,
+    /// The boundary of a mesh that knows its neighbours.
+    pub boundary: Lazy<Vec<SlotFace>>,
     pub lower_slots: Lazy<Vec<usize>>,
-    pub adjacency: Lazy<Option<Adjacency>>,
-    pub boundary: Lazy<Vec<(usize, usize)>>,
+    pub matched_faces: Lazy<Arc<FaceTable>>,
 }
 
 /// What holds for as long as no vertex moves either.
@@ -64,6 +66,9 @@ pub(super) struct GeometryIndices {
     pub stamp: Stamp,
     pub summary: Lazy<MeshSummary>,
     pub bounds: Lazy<Bounds>,
+    /// `None` if the mesh knows its neighbours.
+    pub adjacency: Lazy<Option<Adjacency>>,
+    pub hanging_faces: Lazy<Vec<SlotFace>>,
     pub rounding: Lazy<f64>,
     pub locator: Lazy<Locator>,
     pub lower_locator: Lazy<Locator>,

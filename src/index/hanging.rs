@@ -2,63 +2,54 @@
 //!
 //! A face that matched no other is inner all the same if smaller ones tile it. Two faces of one
 //! size with different vertices stay apart: that is how a mesh describes a wall of no thickness.
+//! Only within a structured block do they join, since it has no other way to close on itself.
 
 use rayon::prelude::*;
 
 use super::Indexed;
-use super::box_tree::BoxTree;
-use crate::mesh::{Bounds, Element};
+use super::open_faces::{OpenFace, OpenFaces};
+use super::traversal::SlotFace;
+use crate::mesh::{Bounds, Element, Region};
 
-/// How far from a face or side a hanging node may lie, as a share of its size. Files round to
-/// single precision.
+/// How far from a face or side a hanging node may lie, as a share of its size. That forgives
+/// single precision in a mesh a thousand elements wide that does not state its precision.
 pub(crate) const SLACK: f64 = 2e-4;
 
 /// The share of a face that smaller ones must cover. On a warped face their areas fall short.
 const COVERED: f64 = 0.97;
 
-type Face = (usize, usize);
+/// Faces whose sizes differ by less than this factor are of one size.
+const SAME_SIZE: f64 = 1.01;
 
-/// For faces among `open`, each slot that lies across them.
-pub(super) fn find<'m>(mesh: &Indexed<'m>, open: &[Face]) -> Vec<(Face, usize)> {
-    if mesh.dimension() < 2 {
-        return Vec::new();
-    }
-    let measure = |element: &mut Element<'m>, &(slot, face): &Face| {
-        mesh.load(slot, element);
-        let bounds =
-            Bounds::around(element.reference().face(face).iter().map(|&v| element.point(v)));
-        let size = match *element.reference().face(face) {
-            [a, b] => element.point(a).distance(element.point(b)),
-            _ => element.face_normal(face).length(),
-        };
-        // The finer side may follow the bulge of a curved face.
-        let margin = if element.description().parametric_degree() > 1 { 0.3 } else { 10.0 * SLACK };
-        (bounds, bounds.grown(margin * bounds.diagonal()), size)
-    };
-    let faces: Vec<_> = open.par_iter().map_init(Element::new, measure).collect();
-    let tree = BoxTree::new(faces.iter().enumerate().map(|(i, face)| (face.1, i)).collect());
-    // Where all elements have their own points, those of one face may differ by rounding.
-    let larger = if mesh.summary().by_position { 0.999 } else { 1.01 };
+/// An open face that lies on another, its host. Both are given by their place among the open faces.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Tile {
+    host: usize,
+    face: usize,
+    /// Whether it stands off the host, as where hanging nodes were moved onto a curved surface.
+    bulges: bool,
+}
 
-    let host = |[fine, coarse]: &mut [Element<'m>; 2], i: usize| {
-        let (bounds, _, size) = faces[i];
-        let host = tree.find(bounds, |&j| {
-            let fits = open[j].0 != open[i].0 && faces[j].2 > larger * size;
-            (fits && mesh.load(open[i].0, fine) && mesh.load(open[j].0, coarse))
-                .then_some(j)
-                .filter(|_| lies_on(fine, open[i].1, coarse, open[j].1))
-        });
-        host.map(|j| (j, i))
-    };
-    let mut tiles: Vec<_> = tree.items().map_init(Default::default, host).flatten_iter().collect();
+/// Pairs of an open face and a slot that lies across it, in order.
+pub(super) fn find(mesh: &Indexed, open: &OpenFaces) -> Vec<(SlotFace, usize)> {
+    let mut blocks = mesh.mesh.regions();
+    blocks.retain(|region| region.layout.is_some());
+    let search = HostSearch { mesh, open, blocks, rounding: mesh.rounding() };
+    let tiles = open.tree.items().map_init(Default::default, |pair, face| search.host(face, pair));
+    let mut tiles: Vec<_> = tiles.flatten_iter().collect();
     tiles.sort_unstable();
 
     let mut links = Vec::new();
-    for tiles in tiles.chunk_by(|a, b| a.0 == b.0) {
-        if tiles.iter().map(|&(_, i)| faces[i].2).sum::<f64>() >= COVERED * faces[tiles[0].0].2 {
-            links.extend(
-                tiles.iter().flat_map(|&(j, i)| [(open[j], open[i].0), (open[i], open[j].0)]),
-            );
+    for tiles in tiles.chunk_by(|a, b| a.host == b.host) {
+        let host = &open.faces[tiles[0].host];
+        let may_bulge = tiles.iter().any(|tile| tile.bulges) && search.pin_corners(tiles, host);
+        let accepted = tiles.iter().filter(|tile| may_bulge || !tile.bulges);
+        let faces = accepted.map(|tile| &open.faces[tile.face]);
+        if faces.clone().map(|face| face.size).sum::<f64>() >= COVERED * host.size {
+            for face in faces {
+                links.push(((host.slot, host.face), face.slot));
+                links.push(((face.slot, face.face), host.slot));
+            }
         }
     }
     links.sort_unstable();
@@ -66,11 +57,113 @@ pub(super) fn find<'m>(mesh: &Indexed<'m>, open: &[Face]) -> Vec<(Face, usize)> 
     links
 }
 
-fn lies_on(fine: &Element, fine_face: usize, coarse: &Element, coarse_face: usize) -> bool {
+struct HostSearch<'a, 'm> {
+    mesh: &'a Indexed<'m>,
+    open: &'a OpenFaces,
+    /// The mesh's structured blocks.
+    blocks: Vec<Region>,
+    rounding: f64,
+}
+
+impl<'m> HostSearch<'_, 'm> {
+    /// The face that the one at this place lies on: exactly if there is one, and else most nearly.
+    fn host(&self, place: usize, [fine, coarse]: &mut [Element<'m>; 2]) -> Option<Tile> {
+        let face = &self.open.faces[place];
+        let is_solid = self.mesh.dimension() == 3;
+        let mut bulging = None;
+        let mut least_gap = f64::INFINITY;
+        let exact = self.open.tree.find(face.bounds, |&candidate| {
+            let host = &self.open.faces[candidate];
+            let is_opposite = host.normal.dot(face.normal) < 0.0;
+            // The sides of a surface may also meet at a fold, with any angle between them.
+            if host.slot == face.slot
+                || SAME_SIZE * host.size < face.size
+                || is_solid && !is_opposite
+            {
+                return None;
+            }
+            self.mesh.load(face.slot, fine);
+            self.mesh.load(host.slot, coarse);
+            let is_smaller = host.size > SAME_SIZE * face.size;
+            if !is_smaller && !self.may_join_equals([(fine, face), (coarse, host)]) {
+                return None;
+            }
+            let tile = Tile { host: candidate, face: place, bulges: false };
+            let distance = |point| coarse.offset_to_face(host.face, point).length();
+            let furthest = fine.face_corners(face.face).map(distance).fold(0.0, f64::max);
+            if furthest <= host.tolerance(self.rounding)
+                || (furthest <= host.bulge && lies_on_map(fine, face.face, coarse, host.face))
+            {
+                return Some(tile);
+            }
+            if is_smaller
+                && is_opposite
+                && furthest <= host.bulge
+                && let Some(gap) = self.gap_above([(fine, face), (coarse, host)])
+                && gap < least_gap
+            {
+                least_gap = gap;
+                bulging = Some(Tile { bulges: true, ..tile });
+            }
+            None
+        });
+        exact.or(bulging)
+    }
+
+    /// Whether two faces of one size are neighbours if they lie on each other.
+    fn may_join_equals(&self, [(a, a_face), (b, b_face)]: [(&Element, &OpenFace); 2]) -> bool {
+        // Where all elements have their own points, those of one face may differ by rounding.
+        if self.mesh.summary().by_position {
+            return true;
+        }
+        let tolerance = a_face.tolerance(self.rounding) + SLACK * a_face.bounds.diagonal();
+        if a.is_twin(a_face.face, b, b_face.face, tolerance) {
+            return self
+                .blocks
+                .iter()
+                .any(|block| block.contains(a.index()) && block.contains(b.index()));
+        }
+        // The same face of two polyhedra, of which only one lists a hanging node on its edge.
+        let is_shared =
+            |&&vertex: &&usize| b.vertex_indices().contains(&a.vertex_indices()[vertex]);
+        a.reference().face(a_face.face).iter().filter(is_shared).count() >= 3
+    }
+
+    /// How far the centre of a fine face stands off a coarse one, if it is over that face and not
+    /// beside it, and if the two elements lie on opposite sides.
+    fn gap_above(&self, [(fine, face), (coarse, host)]: [(&Element, &OpenFace); 2]) -> Option<f64> {
+        let gap = coarse.offset_to_face(host.face, fine.face_centre(face.face));
+        let sideways = gap.reject_from_normalized(host.normal).length();
+        let is_over = sideways <= 0.7 * gap.length() + host.tolerance(self.rounding);
+        let outwards = glam::DVec3::from(fine.centre()) - coarse.face_centre(host.face);
+        (is_over && outwards.dot(host.normal) > 0.0).then_some(gap.length())
+    }
+
+    /// Whether each corner of a host is a corner of one of its tiles. Refinement leaves it so, and
+    /// a thin gap or a narrow notch does not.
+    fn pin_corners(&self, tiles: &[Tile], host: &OpenFace) -> bool {
+        let mut element = Element::new();
+        self.mesh.load(host.slot, &mut element);
+        let mut loose: Vec<_> = element.face_corners(host.face).collect();
+        let tolerance = host.tolerance(self.rounding);
+        for tile in tiles {
+            let face = &self.open.faces[tile.face];
+            self.mesh.load(face.slot, &mut element);
+            loose.retain(|&corner| {
+                element.face_corners(face.face).all(|p| p.distance(corner) > tolerance)
+            });
+        }
+        loose.is_empty()
+    }
+}
+
+/// Whether a fine face's corners lie on a coarse face as its element's map defines it, which may be
+/// warped or curved.
+fn lies_on_map(fine: &Element, fine_face: usize, coarse: &Element, coarse_face: usize) -> bool {
     let mut coord = coarse.new_coord();
+    // A point far above a surface has local coordinates too, so the distance is checked as well.
     let reach = 10.0 * SLACK * Bounds::around(coarse.vertices()).diagonal();
-    fine.reference().face(fine_face).iter().all(|&vertex| {
-        let point = fine.point(vertex);
+    fine.face_corners(fine_face).all(|point| {
         coarse.world_to_coord(point.into(), &mut coord);
         let mut excesses = coarse.reference().excesses(&coord).enumerate();
         excesses.all(|(face, excess)| excess <= SLACK && (face != coarse_face || excess >= -SLACK))

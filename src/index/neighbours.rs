@@ -1,26 +1,40 @@
 //! Neighbours and boundary, from the mesh if it knows them and else from derived adjacency.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::Indexed;
 use super::adjacency::Adjacency;
-use super::traversal::NO_SLOT;
-use crate::mesh::{Across, Containment, Element, Neighbour};
+use super::face_table::FaceTable;
+use super::traversal::{NO_SLOT, SlotFace};
+use crate::mesh::{Across, Containment, Element, Neighbour, Region};
 
 impl<'m> Indexed<'m> {
     /// `None` if the mesh knows its neighbours.
     #[inline]
     fn adjacency(&self) -> Option<&Adjacency> {
-        let derive = || {
-            let (shown, mut element) = (self.shown(), Element::new());
-            let any =
-                (0..self.slots()).any(|slot| self.load(slot, &mut element) && shown(&element));
-            let has_faces = any && element.reference().face_count() > 0;
-            let known = has_faces && self.mesh.boundary(&element, 0) != Across::Unknown;
-            (!known).then(|| Adjacency::derive(self))
-        };
-        self.cache.topology.adjacency.get_or(derive).as_ref()
+        let derive = || (!self.knows_neighbours()).then(|| Adjacency::new(self, self.face_table()));
+        self.cache.geometry.adjacency.get_or(derive).as_ref()
+    }
+
+    /// A mesh answers for all faces or for none, so the first face tells.
+    fn knows_neighbours(&self) -> bool {
+        let shown = self.shown();
+        let mut element = Element::new();
+        (0..self.slots()).any(|slot| self.load(slot, &mut element) && shown(&element))
+            && element.reference().face_count() > 0
+            && self.mesh.boundary(&element, 0) != Across::Unknown
+    }
+
+    fn face_table(&self) -> Arc<FaceTable> {
+        let build = || Arc::new(FaceTable::new(self));
+        if self.summary().by_position {
+            // Faces that are matched by position must not outlive the geometry.
+            return build();
+        }
+        self.cache.topology.matched_faces.get_or(build).clone()
     }
 
     /// The slots across a face of the element in a slot. `None` if the mesh knows its neighbours.
@@ -32,10 +46,10 @@ impl<'m> Indexed<'m> {
 
     /// Brings the derived neighbours of some slots into the cache.
     #[inline]
-    pub(crate) fn warm_neighbours(&self, slots: &[usize]) {
+    pub(crate) fn prefetch_neighbours(&self, slots: &[usize]) {
         if let Some(adjacency) = self.adjacency() {
             std::hint::black_box(
-                slots.iter().fold(0, |any, &slot| any | adjacency.first_entry(slot)),
+                slots.iter().fold(0, |any, &slot| any | adjacency.matched.first_entry(slot)),
             );
         }
     }
@@ -71,11 +85,27 @@ impl<'m> Indexed<'m> {
         };
         slot.is_some_and(|&slot| {
             // A walk needs this row next. Read now, its cache miss overlaps the element's.
-            std::hint::black_box(adjacency.first_entry(slot as usize));
+            std::hint::black_box(adjacency.matched.first_entry(slot as usize));
             self.load(slot as usize, neighbour)
         })
     }
 
+    /// Overwrites `beyond` with an element that touches a boundary face at about `point`, as the
+    /// two sides of a fault do, and returns whether there is one. A mesh that knows its neighbours
+    /// has the last word on them.
+    pub(crate) fn across_fault(
+        &self,
+        element: &Element<'m>,
+        face: usize,
+        point: DVec3,
+        beyond: &mut Element<'m>,
+    ) -> bool {
+        self.adjacency().is_some_and(|adjacency| {
+            adjacency.open.across_fault(self, element, face, point, beyond)
+        })
+    }
+
+    /// The one of some slots whose element holds the point, or else has its centre nearest to it.
     fn nearest<'s>(
         &self,
         slots: &'s [u32],
@@ -129,9 +159,9 @@ impl<'m> Indexed<'m> {
     }
 
     /// The slot and face of each boundary face, in order. Those of ghosts may be among them.
-    pub(crate) fn boundary_faces(&self) -> &[(usize, usize)] {
+    pub(crate) fn boundary_faces(&self) -> &[SlotFace] {
         if let Some(adjacency) = self.adjacency() {
-            return &adjacency.open;
+            return &adjacency.boundary;
         }
         self.cache.topology.boundary.get_or(|| {
             let shown = self.shown();
@@ -143,5 +173,38 @@ impl<'m> Indexed<'m> {
             };
             self.scan(Vec::new, note).concat()
         })
+    }
+
+    /// The slot and face of each face that has several elements across it, in order.
+    #[allow(dead_code)]
+    pub(crate) fn hanging_faces(&self) -> &[SlotFace] {
+        self.cache.geometry.hanging_faces.get_or(|| match self.adjacency() {
+            Some(adjacency) => adjacency.coarse_faces(),
+            None => self.ask_for_hanging_faces(),
+        })
+    }
+
+    fn ask_for_hanging_faces(&self) -> Vec<SlotFace> {
+        let mut blocks = self.mesh.regions();
+        blocks.retain(|region| region.layout.is_some());
+        if matches!(&blocks[..], [only] if only.layout.map(|l| l.cell_count()) == self.bound) {
+            return Vec::new();
+        }
+        let shown = self.shown();
+        let note = |faces: &mut Vec<_>, element: &Element<'m>| {
+            let is_deep = |block: &Region| block.has_in_interior(element.index());
+            if !shown(element) || blocks.iter().any(is_deep) {
+                return;
+            }
+            let mut other = Element::new();
+            for face in 0..element.reference().face_count() {
+                if self.neighbour(element, face, Neighbour::First, &mut other)
+                    && self.neighbour(element, face, Neighbour::Next, &mut other)
+                {
+                    faces.push((element.slot, face));
+                }
+            }
+        };
+        self.scan(Vec::new, note).concat()
     }
 }

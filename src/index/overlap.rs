@@ -43,7 +43,8 @@ impl<'m> Indexed<'m> {
         self.rims().is_some()
     }
 
-    pub(super) fn states_precedence(&self) -> bool {
+    /// Whether the mesh says that it has overset blocks.
+    pub(crate) fn states_precedence(&self) -> bool {
         let mut first = Element::new();
         self.mesh.first_element(&mut first) && self.mesh.precedence(&first).is_some()
     }

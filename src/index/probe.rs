@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Found, Indexed, Sampler};
-use crate::mesh::{Bounds, Point, Reference};
+use crate::mesh::{Bounds, Element, Point, Reference};
 
 impl<'m> Indexed<'m> {
     /// [`locate`](Self::locate), but with a choice among the elements at the point.
@@ -14,14 +14,23 @@ impl<'m> Indexed<'m> {
     pub(crate) fn locate_value(&self, sampler: &Sampler, point: Point) -> Option<Found<'m>> {
         let point = DVec3::from(point);
         let has_value = |found: &Found| !sampler.scalar_at(&found.element, &found.coord).is_nan();
+        let solid = || {
+            let found = self.locate_shown(point)?;
+            if has_value(&found) || self.mesh.precedence(&found.element).is_none() {
+                return Some(found);
+            }
+            // The block on top may lack the field.
+            let has_field = |e: &Element| !sampler.scalar_at(e, e.reference().centre()).is_nan();
+            self.locate_among(point, has_field).or(Some(found))
+        };
         let Some(lower) = self.locate_lower(point, has_value) else {
-            return self.locate(point.into());
+            return solid().or_else(|| self.locate_lower(point, |_| true));
         };
         let size = Bounds::around(lower.element.vertices()).diagonal();
         let is_right_on = lower.distance(point) <= Reference::SLACK * size + 2.0 * self.rounding();
         if is_right_on && !sampler.continuous {
             return Some(lower);
         }
-        self.locate_shown(point).filter(has_value).or(Some(lower))
+        solid().filter(has_value).or(Some(lower))
     }
 }

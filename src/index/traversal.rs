@@ -19,10 +19,13 @@ pub(super) const BLOCK: usize = 8192;
 /// The slot of an element that the mesh found by itself, at an unknown place in the traversal.
 pub(super) const NO_SLOT: usize = usize::MAX;
 
-/// Slots whose indices and values fit the first cache.
+/// The slot of an element, and the number of one of its faces.
+pub(super) type SlotFace = (usize, usize);
+
+/// So many slots have indices and values that fit the first-level cache.
 pub(super) const PART: usize = 256;
 
-/// A block in runs of at most that many.
+/// A block in runs of at most [`PART`] slots.
 pub(super) fn parts(block: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     block.clone().step_by(PART).map(move |start| start..block.end.min(start + PART))
 }

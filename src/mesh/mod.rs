@@ -14,6 +14,7 @@ mod field;
 mod forward;
 pub(crate) mod inversion;
 pub(crate) mod measure;
+pub(crate) mod nearest;
 mod reference;
 mod region;
 mod series;

@@ -72,9 +72,22 @@ impl Region {
 
     /// The indices of a structured block's element, which are those of its lowest vertex.
     pub fn indices(&self, element: usize) -> Option<[i64; 3]> {
-        let layout = self.layout.filter(|_| self.contains(element))?;
+        if !self.contains(element) {
+            return None;
+        }
+        let layout = self.layout?;
         let cell = layout.cell(element - self.start());
         Some([0, 1, 2].map(|axis| layout.first[axis] + cell[axis] as i64))
+    }
+
+    /// Whether this is a structured block, and has the element away from all its sides.
+    pub(crate) fn has_in_interior(&self, element: usize) -> bool {
+        let Some(layout) = self.layout else { return false };
+        if !self.contains(element) {
+            return false;
+        }
+        let cell = layout.cell(element - self.start());
+        layout.axes().all(|axis| (1..layout.cells()[axis] - 1).contains(&cell[axis]))
     }
 
     pub(crate) fn start(&self) -> usize {

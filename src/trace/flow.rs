@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Tracer;
-use super::walk::{Spare, Walker};
+use super::walk::{Exit, Spare, Walker};
 use crate::index::{FieldError, Found, Indexed, Sampler, Span};
 use crate::mesh::{Containment, Element, Point};
 
@@ -20,6 +20,12 @@ pub(super) trait Flow<'m> {
     fn go(&self, place: &mut Self::Place, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64>;
 
     fn velocity(&self, place: &Self::Place, time: f64) -> DVec3;
+
+    /// Whether the velocity is the same throughout each element, and all elements are straight.
+    fn is_constant_on_elements(&self) -> bool;
+
+    /// Where a straight path with this velocity first leaves an element.
+    fn exit(&self, place: &Self::Place, velocity: DVec3) -> Option<Exit>;
 
     /// A speed beside which a much smaller one is only rounding.
     fn nearby_speed(&self, _place: &Self::Place) -> f64 {
@@ -49,27 +55,41 @@ impl<'m> Steady<'m> {
     /// Finds seeds by walking to each from an element nearby, out of a sample. That spares a large
     /// mesh the index for a global search, unless some seed is outside or out of sight.
     pub fn place_seeds(&self, seeds: &[Point]) -> Vec<Option<Walker<'m>>> {
+        /// With so many starts, a walk through a million elements is some ten elements long.
         const STARTS: usize = 2048;
+        /// From how many of the nearest starts a seed is sought, since a wall may be in the way.
         const TRIES: usize = 6;
-        let (mesh, shown, mut starts) = (self.mesh, self.mesh.shown(), Vec::new());
-        if mesh.dimension() == 3 && mesh.slots() > 20 * seeds.len() {
+        /// With fewer elements for each seed, the index for a global search is the cheaper way.
+        const MIN_SLOTS_PER_SEED: usize = 20;
+
+        let mesh = self.mesh;
+        let shown = mesh.shown();
+        let mut starts = Vec::new();
+        // A walk would not notice that it ends under an overset block.
+        if mesh.dimension() == 3
+            && mesh.slots() > MIN_SLOTS_PER_SEED * seeds.len()
+            && !mesh.states_precedence()
+        {
             mesh.each(mesh.sample(STARTS), |element| {
-                let centre = || DVec3::from(element.coord_to_world(element.reference().centre()));
-                starts.extend(shown(element).then(|| (element.slot, centre())));
+                if shown(element) {
+                    let centre = element.coord_to_world(element.reference().centre());
+                    starts.push((element.slot, DVec3::from(centre)));
+                }
             });
         }
         let walk = |&seed: &Point| {
-            let (seed, mut tried) = (DVec3::from(seed), -1.0);
+            let seed = DVec3::from(seed);
+            let mut tried = -1.0;
             (0..TRIES).find_map(|_| {
-                let untried = starts
-                    .iter()
-                    .map(|start| (start.1.distance_squared(seed), start))
-                    .filter(|next| next.0 > tried);
+                let by_distance =
+                    starts.iter().map(|start @ (_, centre)| (centre.distance_squared(seed), start));
+                let untried = by_distance.filter(|&(distance, _)| distance > tried);
                 let (distance, &(slot, centre)) =
                     untried.reduce(|a, b| if b.0 < a.0 { b } else { a })?;
                 tried = distance;
                 let mut walker = self.place(centre, Some(slot))?;
-                walker.walk(mesh, seed, &mut Spare::default()).ok().map(|()| walker)
+                walker.walk(mesh, seed, &mut Spare::default()).ok()?;
+                Some(walker)
             })
         };
         let mut places: Vec<_> = seeds.par_iter().map(walk).collect();
@@ -91,7 +111,10 @@ impl<'m> Steady<'m> {
             let usable = slot < self.mesh.slots()
                 && self.mesh.load(slot, &mut element)
                 && self.mesh.shown()(&element);
-            let mut coord = usable.then(|| element.new_coord())?;
+            if !usable {
+                return None;
+            }
+            let mut coord = element.new_coord();
             let inside = element.world_to_coord(point.into(), &mut coord) == Containment::Inside;
             inside.then_some(Found { element, coord, point })
         };
@@ -112,6 +135,15 @@ impl<'m> Flow<'m> for Steady<'m> {
     #[inline]
     fn velocity(&self, place: &Walker<'m>, _: f64) -> DVec3 {
         place.along_element(self.vectors.vector_at(&place.element, &place.coord))
+    }
+
+    #[inline]
+    fn is_constant_on_elements(&self) -> bool {
+        self.vectors.degree == 0 && self.mesh.summary().degree <= 1
+    }
+
+    fn exit(&self, place: &Walker<'m>, velocity: DVec3) -> Option<Exit> {
+        place.exit(velocity)
     }
 
     fn nearby_speed(&self, place: &Walker<'m>) -> f64 {
@@ -174,7 +206,8 @@ impl<'m> Flow<'m> for Between<'m> {
         let mut furthest = 0f64;
         for (step, walker) in self.steps.iter().zip(place.iter_mut()) {
             if let Some(Err(share)) = walker.as_mut().map(|walker| step.go(walker, target, spare)) {
-                (furthest, *walker) = (furthest.max(share), None);
+                furthest = furthest.max(share);
+                *walker = None;
             }
         }
         if place.iter().any(Option::is_some) { Ok(()) } else { Err(furthest) }
@@ -182,6 +215,15 @@ impl<'m> Flow<'m> for Between<'m> {
 
     fn velocity(&self, place: &Self::Place, time: f64) -> DVec3 {
         self.blend(place, time, |step, walker| step.velocity(walker, time))
+    }
+
+    fn is_constant_on_elements(&self) -> bool {
+        self.steps.iter().all(Steady::is_constant_on_elements)
+    }
+
+    fn exit(&self, place: &Self::Place, velocity: DVec3) -> Option<Exit> {
+        let exits = place.iter().flatten().filter_map(|walker| walker.exit(velocity));
+        exits.min_by(|a, b| a.duration.total_cmp(&b.duration))
     }
 
     fn value(&self, place: &Self::Place, time: f64) -> f64 {

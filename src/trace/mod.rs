@@ -3,10 +3,12 @@
 //! A particle walks from element to element along each straight piece of its way. It therefore
 //! meets every wall however thin, and a global search is only the last resort.
 
+mod cell_to_cell;
 mod flow;
 mod integrator;
 mod particle;
 mod prefetch;
+mod runge_kutta;
 mod seeds;
 mod unsteady;
 mod walk;
@@ -26,7 +28,8 @@ pub use seeds::Seeds;
 pub(crate) use seeds::plane_axes;
 use walk::{Spare, Walker};
 
-/// The most seeds whose particles move side by side.
+/// The most seeds whose particles move side by side. That is more cache misses than a processor can
+/// wait for at once, and few enough that their elements stay in the cache until they are used.
 const GROUP: usize = 64;
 
 /// Which way to follow the field from each seed.
@@ -157,6 +160,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether the steps are chosen to keep an error bound.
+    #[inline]
+    fn is_adaptive(&self) -> bool {
+        self.time_step.is_none() && !self.integrator.tableau().error.is_empty()
+    }
+
     /// The settings for streamlines in a mesh, which must end somehow.
     pub(crate) fn limited(self, mesh: &Indexed) -> Self {
         let unlimited = self.time.is_none() && self.length.is_none();
@@ -251,14 +260,13 @@ impl<'a> Tracer<'a> {
                 (only, _) => Some(only),
             })
         };
-        let (places, size) = (
-            flow.place_seeds(seeds),
-            (seeds.len() / (4 * rayon::current_num_threads())).clamp(1, GROUP),
-        );
+        let places = flow.place_seeds(seeds);
+        // Four groups for each thread even out the traces' different lengths.
+        let size = (seeds.len() / (4 * rayon::current_num_threads())).clamp(1, GROUP);
         Ok(seeds.par_chunks(size).zip(places.par_chunks(size)).flat_map_iter(group).collect())
     }
 
-    /// Lets particles take their steps in turns, so that scouts can run ahead of all at once.
+    /// Lets particles take their steps in turns, so that one prefetch serves them all.
     fn side_by_side<'m>(
         &self,
         flow: &Steady<'m>,
@@ -270,10 +278,14 @@ impl<'a> Tracer<'a> {
         let mut moving: Vec<_> = starts
             .filter_map(|(particle, place)| Some((particle.start(flow, place)?, particle)))
             .collect();
-        let (mut prefetcher, mut spare) = (Prefetcher::default(), Spare::default());
+        let mut prefetcher = Prefetcher::default();
+        let mut spare = Spare::default();
         while !moving.is_empty() && !self.is_cancelled() {
             let ways = moving.iter().map(|(motion, particle)| {
-                (motion.place.element.slot, (particle.point, particle.outlook(motion, settings)))
+                (
+                    motion.place.element.slot,
+                    (particle.point, particle.next_displacement(motion, settings)),
+                )
             });
             prefetcher.run(flow.mesh, &flow.vectors, ways);
             moving.retain_mut(|(motion, particle)| {

@@ -1,27 +1,28 @@
-//! One particle: the choice of each step, and the reasons to stop.
+//! One particle: its state, the limits on its next step, and the reasons to stop.
 //!
-//! A step that would cross the boundary or a limit is shortened and tried again, so the trace
-//! ends on it with the integrator's full accuracy.
+//! The steps themselves are taken by `runge_kutta`, or by `cell_to_cell` where the velocity is
+//! constant on each element.
 
 use glam::DVec3;
 
 use super::flow::Flow;
-use super::integrator::{STAGES, Tableau};
 use super::walk::{Spare, Walker};
 use super::{Sample, Settings, Stop, Trace};
-use crate::mesh::Bounds;
+use crate::mesh::{Bounds, Reference};
 
-/// The most that the direction may turn in an adaptive step, in radians, so that it draws smooth.
-const MAX_TURN: f64 = 0.12;
+/// The shortest step, as a share of the element's extent. A jump in the field is crossed with it,
+/// so it is no larger than the default tolerance.
+pub(super) const SHORTEST: f64 = 1e-5;
 
-/// The shortest step, as a share of the element's extent. A jump in the field is crossed with it.
-const SHORTEST: f64 = 1e-5;
-
-/// How often the shortest step may be doubled.
-const MAX_HASTE: u32 = 10;
+/// How often the shortest step may be doubled, which takes it to a hundredth of the element.
+const MAX_DOUBLINGS: u32 = 10;
 
 /// After this many shortest steps, a particle that got nowhere is caught at a jump or in a sink.
-const PATIENCE: u32 = 200;
+/// Doubled in full, they would carry it twenty times as far as it must go to count as moving.
+const MAX_STALLED_STEPS: u32 = 200;
+
+/// A speed below this share of the highest one so far is only rounding.
+const STAGNANT: f64 = 1e-9;
 
 pub(super) struct Particle {
     pub point: DVec3,
@@ -32,31 +33,41 @@ pub(super) struct Particle {
     released: f64,
     /// 1 forwards, −1 backwards.
     pub sign: f64,
-    length: f64,
+    pub length: f64,
     steps: usize,
-    /// The duration to try next.
-    step: f64,
+    /// The duration that the error control proposes for the next step.
+    pub proposed: f64,
     top_speed: f64,
     /// How often the shortest step has been doubled.
-    haste: u32,
-    /// How many steps were too short to be controlled since the particle came near this point.
-    struggle: (u32, DVec3),
+    doublings: u32,
+    /// How many steps were too short to be controlled since the particle came near `stalled_at`.
+    stalled_steps: u32,
+    stalled_at: DVec3,
     samples: Vec<Sample>,
     /// Whether to keep all samples, or only the last.
     records: bool,
 }
 
-/// Where a particle is in a flow, and the velocity there.
+/// Where a particle is in a flow, and the velocity with which it goes on from there.
 pub(super) struct Motion<P> {
     pub place: P,
-    velocity: DVec3,
+    pub velocity: DVec3,
 }
 
-/// What a step would do.
-struct Stride {
-    velocity: DVec3,
-    length: f64,
-    error: f64,
+/// The scales and the bounds for a particle's next step. Durations count positive.
+pub(super) struct StepLimits {
+    /// The element's extent along the velocity.
+    pub extent: f64,
+    /// The time that it takes to cross the element.
+    pub crossing: f64,
+    /// The same at the particle's top speed.
+    pub quickest: f64,
+    pub shortest: f64,
+    /// The time until the time limit, or until the particle must pause.
+    pub longest: f64,
+    pub length_left: f64,
+    /// The time at which it must pause: the next step of a series.
+    pub until: f64,
 }
 
 impl Particle {
@@ -70,10 +81,11 @@ impl Particle {
             sign,
             length: 0.0,
             steps: 0,
-            step: f64::INFINITY,
+            proposed: f64::INFINITY,
             top_speed: 0.0,
-            haste: 0,
-            struggle: (0, point),
+            doublings: 0,
+            stalled_steps: 0,
+            stalled_at: point,
             samples: Vec::new(),
             records,
         }
@@ -129,45 +141,117 @@ impl Particle {
     pub fn proceed<'m, F: Flow<'m>>(
         &mut self,
         flow: &F,
-        Motion { place, velocity }: &mut Motion<F::Place>,
+        motion: &mut Motion<F::Place>,
         until: f64,
         settings: &Settings,
         spare: &mut Spare<'m>,
     ) -> bool {
-        self.stop =
-            self.stop.or_else(|| self.reason_to_stop(velocity.length(), F::STEADY, settings));
+        if self.stop.is_none() {
+            self.stop = self.reason_to_stop(motion.velocity.length(), F::STEADY, settings);
+        }
         if self.stop.is_some() || self.sign * (until - self.time) <= 0.0 {
-            self.slot = Some(flow.walker(place).element.slot);
+            self.slot = Some(flow.walker(&motion.place).element.slot);
             return false;
         }
-        self.step(flow, place, velocity, until, settings, spare);
+        let limits = self.limits(flow, motion, until, settings);
+        if settings.is_adaptive() && flow.is_constant_on_elements() {
+            self.step_to_next_cell(flow, motion, &limits, spare);
+        } else {
+            self.step_by_runge_kutta(flow, motion, &limits, settings, spare);
+        }
         true
     }
 
     /// About how far the next step will lead in a steady flow.
-    pub fn outlook(
+    pub fn next_displacement(
         &self,
         Motion { place, velocity }: &Motion<Walker>,
         settings: &Settings,
     ) -> DVec3 {
         let speed = velocity.length();
         let longest = settings.integrator.tableau().reach * place.extent(velocity / speed) / speed;
-        velocity * (self.sign * settings.time_step.unwrap_or(longest.min(self.step)))
+        velocity * (self.sign * settings.time_step.unwrap_or(longest.min(self.proposed)))
+    }
+
+    fn age(&self) -> f64 {
+        (self.time - self.released).abs()
     }
 
     fn reason_to_stop(&mut self, speed: f64, steady: bool, settings: &Settings) -> Option<Stop> {
         self.top_speed = self.top_speed.max(speed);
+        // The last step aims at the limit, and may fall short of it by rounding.
         let reached = |limit: Option<f64>, so_far: f64| {
             limit.is_some_and(|limit| so_far >= limit * (1.0 - 1e-11))
         };
-        let reasons = [
-            (!speed.is_finite(), Stop::Invalid),
-            (reached(settings.time, (self.time - self.released).abs()), Stop::Time),
-            (reached(settings.length, self.length), Stop::Length),
-            (steady && speed <= settings.least_speed.max(1e-9 * self.top_speed), Stop::Stagnant),
-            (self.steps >= settings.max_steps, Stop::Steps),
-        ];
-        reasons.into_iter().find_map(|(applies, stop)| applies.then_some(stop))
+        if !speed.is_finite() {
+            Some(Stop::Invalid)
+        } else if reached(settings.time, self.age()) {
+            Some(Stop::Time)
+        } else if reached(settings.length, self.length) {
+            Some(Stop::Length)
+        } else if steady && speed <= settings.least_speed.max(STAGNANT * self.top_speed) {
+            Some(Stop::Stagnant)
+        } else if self.steps >= settings.max_steps {
+            Some(Stop::Steps)
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    fn limits<'m, F: Flow<'m>>(
+        &self,
+        flow: &F,
+        motion: &Motion<F::Place>,
+        until: f64,
+        settings: &Settings,
+    ) -> StepLimits {
+        let speed = motion.velocity.length();
+        let walker = flow.walker(&motion.place);
+        let extent = match walker.extent(motion.velocity / speed) {
+            extent if extent > 0.0 => extent,
+            _ => Bounds::around(walker.element.vertices()).diagonal(),
+        };
+        let to_until = self.sign * (until - self.time);
+        // In a flow that changes, a particle at rest may be about to move.
+        let slowest = if F::STEADY {
+            f64::INFINITY
+        } else {
+            to_until / settings.integrator.tableau().reach.min(1.0)
+        };
+        let crossing = (extent / speed).min(slowest);
+        // The shortest step goes by the top speed, or it would grow unstable towards a sink.
+        let quickest = (extent / self.top_speed).min(slowest);
+        // Far from the origin a step must also outweigh the rounding of the position.
+        let rounding = 64.0 * f64::EPSILON * self.point.abs().max_element() / extent;
+        let shortest = quickest * SHORTEST * f64::from(1 << self.doublings);
+        StepLimits {
+            extent,
+            crossing,
+            quickest,
+            shortest: shortest.max(crossing * rounding.min(0.01)),
+            longest: settings.time.map_or(to_until, |time| to_until.min(time - self.age())),
+            length_left: settings.length.map_or(f64::INFINITY, |length| length - self.length),
+            until,
+        }
+    }
+
+    /// Books a step of this duration and length, which has led to `motion`.
+    #[inline]
+    pub fn finish_step<'m, F: Flow<'m>>(
+        &mut self,
+        flow: &F,
+        motion: &Motion<F::Place>,
+        duration: f64,
+        length: f64,
+        limits: &StepLimits,
+    ) {
+        let pauses = duration == self.sign * (limits.until - self.time);
+        self.time = if pauses { limits.until } else { self.time + self.sign * duration };
+        self.point = flow.walker(&motion.place).point;
+        self.length += length;
+        self.steps += 1;
+        self.record(motion.velocity.length(), flow.value(&motion.place, self.time));
     }
 
     fn record(&mut self, speed: f64, value: f64) {
@@ -182,155 +266,73 @@ impl Particle {
         });
     }
 
-    /// Takes one step, or stops.
-    fn step<'m, F: Flow<'m>>(
-        &mut self,
-        flow: &F,
-        place: &mut F::Place,
-        velocity: &mut DVec3,
-        until: f64,
-        settings: &Settings,
-        spare: &mut Spare<'m>,
-    ) {
-        let (tableau, speed, walker) =
-            (settings.integrator.tableau(), velocity.length(), flow.walker(place));
-        let extent = match walker.extent(*velocity / speed) {
-            extent if extent > 0.0 => extent,
-            _ => Bounds::around(walker.element.vertices()).diagonal(),
-        };
-        let time_left =
-            settings.time.map_or(f64::INFINITY, |time| time - (self.time - self.released).abs());
-        let (to_until, length_left) = (
-            self.sign * (until - self.time),
-            settings.length.map_or(f64::INFINITY, |l| l - self.length),
-        );
-        // In a flow that changes, a particle at rest may be about to move.
-        let patience = if F::STEADY { f64::INFINITY } else { to_until / tableau.reach.min(1.0) };
-        // The shortest step goes by the top speed, or it would grow unstable towards a sink.
-        let [crossing, quickest] =
-            [speed, self.top_speed].map(|speed| (extent / speed).min(patience));
-        // Far from the origin a step must also outweigh the rounding of the position.
-        let rounding = 64.0 * f64::EPSILON * self.point.abs().max_element() / extent;
-        let shortest =
-            (quickest * SHORTEST * f64::from(1 << self.haste)).max(crossing * rounding.min(0.01));
-        let adaptive = settings.time_step.is_none() && !tableau.error.is_empty();
-        let wished = settings
-            .time_step
-            .unwrap_or_else(|| (tableau.reach * crossing).min(self.step.max(shortest)));
-        let mut duration = wished.min(time_left).min(to_until);
-
-        let (moved, stride) = loop {
-            let mut trial = place.clone();
-            match self.attempt(flow, &tableau, &mut trial, *velocity, self.sign * duration, spare) {
-                Ok(stride) if stride.length > length_left + 1e-12 * self.length => {
-                    duration *= (length_left / stride.length).min(1.0 - 1e-13);
-                }
-                Ok(stride) if !adaptive => break (trial, stride),
-                Ok(stride) => {
-                    let turn = (stride.velocity.normalize_or_zero() - *velocity / speed).length();
-                    let by_turn = if stride.length > 1e-3 * extent && turn > 0.0 {
-                        MAX_TURN / turn
-                    } else {
-                        f64::INFINITY
-                    };
-                    let room = (settings.tolerance * extent / stride.error).powf(0.2).min(by_turn);
-                    self.step = duration * (0.85 * room).clamp(0.1, 5.0);
-                    if room >= 1.0 || duration <= shortest {
-                        let cramped =
-                            room < 1.0 || (duration < 100.0 * SHORTEST * quickest && room < 5.0);
-                        let creeping = F::STEADY && stride.length < 10.0 * SHORTEST * extent;
-                        self.note_progress(cramped, creeping, extent);
-                        break (trial, stride);
-                    }
-                    duration = self.step.max(shortest);
-                }
-                Err(Stop::Invalid) if duration <= shortest => {
-                    return self.stop = Some(Stop::Invalid);
-                }
-                Err(Stop::Invalid) => duration = (0.5 * duration).max(shortest),
-                Err(_) => {
-                    let ahead = *velocity * (self.sign * duration);
-                    let share = flow.go(&mut place.clone(), self.point + ahead, spare).err();
-                    if duration <= shortest {
-                        return self.land(flow, place, *velocity, duration * share.unwrap_or(0.0));
-                    }
-                    duration = (duration * share.map_or(0.5, |share| 0.97 * share)).max(shortest);
-                }
-            }
-        };
-        *place = moved;
-        (self.point, *velocity) = (flow.walker(place).point, stride.velocity);
-        self.time = if duration == to_until { until } else { self.time + self.sign * duration };
-        self.length += stride.length;
-        self.steps += 1;
-        self.record(velocity.length(), flow.value(place, self.time));
-    }
-
-    /// Runs the stages of one step of signed `duration`, leaving `place` at its end.
-    #[inline]
-    fn attempt<'m, F: Flow<'m>>(
-        &self,
-        flow: &F,
-        tableau: &Tableau,
-        place: &mut F::Place,
-        velocity: DVec3,
-        duration: f64,
-        spare: &mut Spare<'m>,
-    ) -> Result<Stride, Stop> {
-        let mut slopes = [velocity; STAGES];
-        let combine = |weights: &[f64], slopes: &[DVec3]| {
-            weights.iter().zip(slopes).map(|(&w, &k)| k * w).sum::<DVec3>() * duration
-        };
-        for (stage, weights) in tableau.stages.iter().enumerate() {
-            flow.go(place, self.point + combine(weights, &slopes), spare)
-                .map_err(|_| Stop::Boundary)?;
-            slopes[stage + 1] =
-                flow.velocity(place, self.time + duration * weights.iter().sum::<f64>());
-            if !slopes[stage + 1].is_finite() {
-                return Err(Stop::Invalid);
-            }
-        }
-        let last = tableau.stages.len();
-        let speeds = tableau.stages[last - 1]
-            .iter()
-            .zip(slopes)
-            .map(|(weight, slope)| weight * slope.length());
-        let length = (speeds.sum::<f64>() * duration.abs()).max(0.0);
-        Ok(Stride {
-            velocity: slopes[last],
-            length,
-            error: combine(tableau.error, &slopes).length(),
-        })
-    }
-
     /// Shortest steps in a row grow longer, so that a particle slides along a jump that the flow
     /// presses it against, and is found to be stuck if it cannot.
-    fn note_progress(&mut self, cramped: bool, creeping: bool, extent: f64) {
-        self.haste =
-            if cramped { (self.haste + 1).min(MAX_HASTE) } else { self.haste.saturating_sub(1) };
-        if self.point.distance(self.struggle.1) > 0.1 * extent {
-            self.struggle = (0, self.point);
+    ///
+    /// A step is `cramped` if a jump has cut it short, and `creeping` if it went almost nowhere.
+    pub fn note_progress(&mut self, cramped: bool, creeping: bool, extent: f64) {
+        self.doublings = if cramped {
+            (self.doublings + 1).min(MAX_DOUBLINGS)
+        } else {
+            self.doublings.saturating_sub(1)
+        };
+        if self.point.distance(self.stalled_at) > 0.1 * extent {
+            self.stalled_steps = 0;
+            self.stalled_at = self.point;
         }
-        self.struggle.0 += u32::from(cramped || creeping);
-        if self.struggle.0 > PATIENCE {
+        self.stalled_steps += u32::from(cramped || creeping);
+        if self.stalled_steps > MAX_STALLED_STEPS {
             self.stop = Some(Stop::Stagnant);
         }
     }
 
-    /// Ends on the boundary, which is so near that a straight line reaches it.
-    fn land<'m, F: Flow<'m>>(
+    /// Goes straight on for at most `duration`, and ends where that line meets the boundary.
+    pub fn end_on_boundary<'m, F: Flow<'m>>(
         &mut self,
         flow: &F,
-        place: &F::Place,
-        velocity: DVec3,
+        Motion { place, velocity }: &Motion<F::Place>,
         duration: f64,
+        spare: &mut Spare<'m>,
     ) {
         self.stop = Some(Stop::Boundary);
-        if duration > 0.0 {
-            self.point += velocity * (self.sign * duration);
-            self.time += self.sign * duration;
-            self.length += velocity.length() * duration;
+        let ahead = *velocity * (self.sign * duration);
+        // Twice or more what the inside test forgives, in a small element or far from the origin.
+        let size = flow.walker(place).extent(ahead.normalize_or_zero());
+        let margin =
+            10.0 * Reference::SLACK * size + 32.0 * f64::EPSILON * self.point.abs().max_element();
+        let go = |share| flow.go(&mut place.clone(), self.point + share * ahead, spare);
+        let share = share_inside(go, margin / ahead.length());
+        if share * duration > 0.0 {
+            self.point += share * ahead;
+            self.time += self.sign * share * duration;
+            self.length += share * ahead.length();
             self.record(velocity.length(), flow.value(place, self.time));
         }
     }
+}
+
+/// The share of a line that lies before the boundary; zero if it never gets there.
+///
+/// `go` walks a share of the line. Where it fails it estimates the place from local coordinates,
+/// which is exact only in an affine element, and says nothing on a collapsed edge. So the estimate
+/// stands only if the boundary comes within `margin` after it, and else bisection takes over.
+fn share_inside(mut go: impl FnMut(f64) -> Result<(), f64>, margin: f64) -> f64 {
+    /// These bring a whole element down to what the inside test forgives.
+    const BISECTIONS: usize = 30;
+
+    let Err(estimate) = go(1.0) else { return 0.0 };
+    if go(estimate).is_ok() && go(estimate + margin).is_err() {
+        return estimate;
+    }
+    let mut inside = 0.0;
+    let mut outside = 1.0;
+    for _ in 0..BISECTIONS {
+        let middle = f64::midpoint(inside, outside);
+        if go(middle).is_ok() {
+            inside = middle;
+        } else {
+            outside = middle;
+        }
+    }
+    inside
 }

@@ -1,8 +1,9 @@
-//! Fetching ahead what several particles are about to need.
+//! Prefetching the elements that several particles are about to need.
 //!
 //! In a large mesh a walk spends most of its time waiting for memory, since only one element can
-//! tell which comes next. Prefetcher run straight ahead of a group of particles side by side, so that
-//! their waits overlap, and leave the elements in the cache. They change no result.
+//! tell which comes next. A ray is therefore cast ahead of each particle of a group, and all rays
+//! advance together, so that their waits overlap and leave the elements in the cache. That changes
+//! no result.
 
 use std::hint::select_unpredictable;
 
@@ -14,45 +15,50 @@ use crate::mesh::{Point, Reference, volume};
 /// A smaller mesh stays in the cache anyway.
 const LARGE: usize = 200_000;
 
-const MOST_MOVES: usize = 12;
+/// The most elements along one ray. A step of two extents crosses about ten tetrahedra.
+const MAX_MOVES: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Prefetcher {
     slots: Vec<usize>,
-    /// Where each starts, and the way to its end.
-    lines: Vec<(DVec3, DVec3)>,
+    /// The start of each ray, and the displacement to its end.
+    rays: Vec<(DVec3, DVec3)>,
     batch: Batch,
 }
 
 impl Prefetcher {
-    /// Runs from elements, given by their slots, along lines that start in them.
+    /// Follows rays, each from the slot of the element in which it starts.
     pub fn run(
         &mut self,
         mesh: &Indexed,
         vectors: &Sampler,
         ways: impl Iterator<Item = (usize, (DVec3, DVec3))>,
     ) {
-        let is_worthwhile = mesh.slots() >= LARGE && mesh.dimension() == 3;
-        let Some(across) = mesh.derived_neighbours().filter(|_| is_worthwhile) else { return };
-        let Self { slots, lines, batch } = self;
+        if mesh.slots() < LARGE || mesh.dimension() < 3 {
+            return;
+        }
+        let Some(across) = mesh.derived_neighbours() else { return };
+        let Self { slots, rays, batch } = self;
         slots.clear();
-        lines.clear();
+        rays.clear();
         ways.for_each(|(slot, line)| {
             slots.push(slot);
-            lines.push(line);
+            rays.push(line);
         });
-        for _ in 0..MOST_MOVES {
+        for _ in 0..MAX_MOVES {
             if slots.len() < 2 {
                 return;
             }
-            mesh.warm_neighbours(slots);
+            mesh.prefetch_neighbours(slots);
             let Some(shape) = mesh.read_points(&slots[..], batch) else { return };
             vectors.at_indices(&batch.indices, &mut batch.values);
-            let (reference, mut going) = (shape.reference(), 0);
-            for (scout, points) in batch.points.chunks_exact(shape.node_count()).enumerate() {
-                let face = exit(reference, points, lines[scout]);
-                if let Some(&next) = across(slots[scout], face.unwrap_or(0)).first() {
-                    (slots[going], lines[going]) = (next as usize, lines[scout]);
+            let reference = shape.reference();
+            let mut going = 0;
+            for (ray, points) in batch.points.chunks_exact(shape.node_count()).enumerate() {
+                let face = exit(reference, points, rays[ray]);
+                if let Some(&next) = across(slots[ray], face.unwrap_or(0)).first() {
+                    slots[going] = next as usize;
+                    rays[going] = rays[ray];
                     going += usize::from(face.is_some());
                 }
             }
@@ -67,12 +73,14 @@ fn exit(reference: &Reference, points: &[Point], (start, way): (DVec3, DVec3)) -
     let point = |vertex: usize| DVec3::from(points[vertex]);
     let outwards = volume(points, &reference.simplices()[0]).signum();
     // The share of the line before each face is kept as a fraction, which spares the division.
-    let (mut first, mut before, mut of) = (None, 1.0, 1.0);
+    let mut first = None;
+    let mut before = 1.0;
+    let mut of = 1.0;
     for (face, corners) in reference.faces().enumerate() {
         let corner = point(corners[0]);
         let normal = (point(corners[1]) - corner).cross(point(corners[2]) - corner);
-        let (distance, towards) =
-            (outwards * normal.dot(corner - start), outwards * normal.dot(way));
+        let distance = outwards * normal.dot(corner - start);
+        let towards = outwards * normal.dot(way);
         let sooner = (towards > 0.0) & (distance * of < before * towards);
         first = select_unpredictable(sooner, Some(face), first);
         before =

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::index::{Found, Indexed};
+use crate::index::{Found, Indexed, Span};
 use crate::mesh::{Containment, Coord, Element, Neighbour, Reference, inversion};
 
 /// More elements than this on one piece of a step mean that the walk runs in circles.
@@ -11,7 +11,20 @@ const MAX_MOVES: usize = 4096;
 /// The widest gap, in local units, that is crossed between blocks that abut along a curve.
 const MAX_GAP: f64 = 0.5;
 
-/// An element to be overwritten.
+/// How far beyond a face an [`Exit`] lies, as a share of the face's distance from the element's
+/// centre. It must be well above what the inside test forgives.
+const EXIT_DEPTH: f64 = 100.0 * Reference::SLACK;
+
+/// Where a straight path leaves an element.
+#[derive(Clone, Copy)]
+pub(super) struct Exit {
+    /// The time until it is just beyond the face.
+    pub duration: f64,
+    /// The face's outward normal, of any length.
+    pub normal: DVec3,
+}
+
+/// A cursor for the next element, lent to each walk so that none allocates.
 pub(super) type Spare<'m> = Box<Element<'m>>;
 
 /// A point that knows its element.
@@ -52,13 +65,16 @@ impl<'m> Walker<'m> {
             // Beyond several faces, the line leaves through the one that it meets first.
             let beyond =
                 element.reference().excesses(coord).filter(|&excess| excess > Reference::SLACK);
-            let face = if beyond.count() > 1 { self.exit(named).0 } else { named };
-            let element = &mut self.element;
-            if !mesh.neighbour(element, face, Neighbour::Exact(target.into()), spare)
-                || spare.is_ghost()
-            {
-                return Err(self.exit(face).1);
+            let face = if beyond.count() > 1 { self.crossed_face(named).0 } else { named };
+            if !mesh.neighbour(&self.element, face, Neighbour::Exact(target.into()), spare) {
+                let (face, share) = self.crossed_face(face);
+                if !mesh.across_fault(&self.element, face, self.point.lerp(target, share), spare) {
+                    return Err(share);
+                }
+            } else if spare.is_ghost() {
+                return Err(self.crossed_face(face).1);
             }
+            let element = &mut self.element;
             // Each of two elements can see a point beyond the other: over a fold in a surface, or
             // by rounding. It is then on the face between them.
             if previous.replace(element.index()) == Some(spare.index()) {
@@ -89,7 +105,7 @@ impl<'m> Walker<'m> {
 
     /// The face through which the line from the last point leaves the element, and at what share
     /// of its length. The local coordinates must be those of the line's end.
-    fn exit(&self, named: usize) -> (usize, f64) {
+    fn crossed_face(&self, named: usize) -> (usize, f64) {
         let Self { element, coord, .. } = self;
         let reference = element.reference();
         let mut start = element.new_coord();
@@ -106,11 +122,44 @@ impl<'m> Walker<'m> {
         shares.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((named, 0.0))
     }
 
+    /// Where a straight path with this velocity leaves the element, by the planes of its faces.
+    ///
+    /// A warped face lies between the planes through its lowest and its highest corner. The path
+    /// aims at the middle one first, and if that has not taken it out, at the highest.
+    pub fn exit(&self, velocity: DVec3) -> Option<Exit> {
+        let element = &*self.element;
+        let is_solid = element.reference().dimension() == 3;
+        let outwards = if element.is_inverted() { -1.0 } else { 1.0 };
+        let centre = DVec3::from(element.centre());
+        let rounding = 32.0 * f64::EPSILON * self.point.abs().max_element();
+        let through = |face: usize| {
+            let normal = if is_solid {
+                outwards * element.face_normal(face)
+            } else {
+                element.outward_normal(face)
+            };
+            let approach = normal.dot(velocity);
+            if approach <= 0.0 {
+                return None;
+            }
+            let heights =
+                Span::of_all(element.face_corners(face).map(|p| (p - self.point).dot(normal)));
+            let middle = heights.min.midpoint(heights.max);
+            let depth = EXIT_DEPTH * (middle - (centre - self.point).dot(normal)).abs()
+                + rounding * normal.length();
+            let height = if middle > -0.5 * depth { middle } else { heights.max };
+            // A face that is behind the point belongs to another arm of a concave element.
+            (height > -depth).then(|| Exit { duration: (height + depth) / approach, normal })
+        };
+        let exits = (0..element.reference().face_count()).filter_map(through);
+        exits.min_by(|a, b| a.duration.total_cmp(&b.duration))
+    }
+
     /// The element's extent along a direction.
     #[inline]
     pub fn extent(&self, direction: DVec3) -> f64 {
         let along = self.element.vertices().map(|point| (point - self.point).dot(direction));
-        crate::index::Span::of_all(along).width()
+        Span::of_all(along).width()
     }
 
     /// The part of a vector that keeps to the element, if that is a surface or a line.

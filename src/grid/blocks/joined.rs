@@ -1,52 +1,94 @@
-//! A mesh of blocks whose interfaces are no boundary.
+//! A mesh of blocks whose interfaces are no boundary, and whose overlaps count once.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::DVec3;
 
-use super::seams::{FOUND_GAP, Link, Seams};
+use super::seams::{Donors, FOUND_GAP, Seams};
 use crate::index::Indexed;
-use crate::mesh::{Across, Bulk, Containment, Element, Field, Mesh3d, Neighbour, Region};
+use crate::mesh::{Across, Bounds, Bulk, Containment, Element, Field, Mesh3d, Neighbour, Region};
 
 /// A mesh with access by index, and neighbours across its seams.
 pub(crate) struct Joined<M> {
     mesh: M,
-    /// The first element of each block, for finding the seams when they are first needed.
-    starts: Vec<usize>,
+    /// The indices at which a block starts or ends, ascending.
+    borders: Vec<usize>,
     seams: OnceLock<Seams>,
+    is_overset: OnceLock<bool>,
 }
 
 impl<M: Mesh3d> Joined<M> {
     /// Joins all blocks that touch or overlap. They are given by their elements, in order.
     pub(crate) fn new(mesh: M, blocks: impl IntoIterator<Item = Range<usize>>) -> Self {
-        let starts = blocks.into_iter().flat_map(|block| [block.start, block.end]).collect();
-        Self { mesh, starts, seams: OnceLock::new() }
+        let borders = blocks.into_iter().flat_map(|block| [block.start, block.end]).collect();
+        Self { mesh, borders, seams: OnceLock::new(), is_overset: OnceLock::new() }
     }
 
-    pub(super) fn along(mesh: M, seams: Seams) -> Self {
-        Self { mesh, starts: Vec::new(), seams: seams.into() }
+    /// Joins the blocks along these seams, and seeks no others.
+    pub(super) fn along(self, seams: Seams) -> Self {
+        Self { is_overset: seams.is_overset.into(), seams: seams.into(), ..self }
+    }
+
+    /// A number for the block of an element, which is higher for a later block.
+    fn block_of(&self, index: usize) -> usize {
+        self.borders.partition_point(|&border| border <= index)
     }
 
     fn seams(&self) -> &Seams {
-        self.seams.get().unwrap_or_else(|| {
-            // Outside the lock, since a thread that waits for parallel work may come here again.
-            let block = |index| self.starts.partition_point(|&start| start <= index);
-            let gap = |a, b| (block(a) != block(b)).then_some(FOUND_GAP);
-            let seams = Seams::find(&Indexed::new(&self.mesh), gap);
-            self.seams.get_or_init(|| seams)
+        built_unlocked(&self.seams, || {
+            let gap = |a, b| (self.block_of(a) != self.block_of(b)).then_some(FOUND_GAP);
+            Seams::find(&Indexed::new(&self.mesh), gap)
         })
     }
 
+    fn is_overset(&self) -> bool {
+        *built_unlocked(&self.is_overset, || self.boxes_overlap() && self.seams().is_overset)
+    }
+
+    /// Whether the boxes around any two blocks do more than touch. If not, a slice or a level has
+    /// no need of the seams.
+    fn boxes_overlap(&self) -> bool {
+        let mesh = Indexed::new(&self.mesh);
+        let shown = mesh.shown();
+        let add = |runs: &mut Vec<(usize, Bounds)>, element: &Element| {
+            if shown(element) {
+                let block = self.block_of(element.index());
+                let own = Bounds::around(element.vertices());
+                match runs.last_mut() {
+                    Some((last, bounds)) if *last == block => *bounds = bounds.union(own),
+                    _ => runs.push((block, own)),
+                }
+            }
+        };
+        let mut boxes = vec![Bounds::EMPTY; self.borders.len() + 1];
+        for (block, bounds) in mesh.scan(Vec::new, add).into_iter().flatten() {
+            boxes[block] = boxes[block].union(bounds);
+        }
+        boxes.retain(|bounds| !bounds.is_empty());
+        boxes.sort_by(|a, b| a.min.x.total_cmp(&b.min.x));
+
+        let overlap = |a: &Bounds, b: &Bounds| {
+            let common = Bounds { min: a.min.max(b.min), max: a.max.min(b.max) };
+            let thick_axes = 3 - common.flat_axes().bitmask().count_ones() as usize;
+            !common.is_empty() && thick_axes >= mesh.dimension()
+        };
+        boxes.iter().enumerate().any(|(place, own)| {
+            let mut near = boxes[place + 1..].iter().take_while(|next| next.min.x <= own.max.x);
+            near.any(|next| overlap(own, next))
+        })
+    }
+
+    /// The index of the wanted donor. `held` is the cursor that is about to be overwritten.
     fn choose<'m>(
         &'m self,
-        link: &Link,
+        donors: &Donors,
         which: Neighbour,
         held: &mut Element<'m>,
     ) -> Option<usize> {
-        let mut donors = link.donors.iter().copied();
+        let mut indices = donors.elements.iter().copied();
         match which {
-            Neighbour::Exact(point) if donors.len() > 1 => {
+            Neighbour::Exact(point) if indices.len() > 1 => {
                 let distance = |donor| {
                     self.mesh.element(donor, held);
                     match held.world_to_coord(point, &mut held.new_coord()) {
@@ -54,18 +96,29 @@ impl<M: Mesh3d> Joined<M> {
                         _ => (DVec3::from(point).distance(held.centre().into()), donor),
                     }
                 };
-                donors.map(distance).min_by(|a, b| a.0.total_cmp(&b.0)).map(|nearest| nearest.1)
+                let nearest = indices.map(distance).min_by(|(a, _), (b, _)| a.total_cmp(b));
+                nearest.map(|(_, donor)| donor)
             }
-            Neighbour::Exact(_) => donors.next(),
-            _ if !link.closed => None,
-            Neighbour::First => donors.next(),
-            Neighbour::Next => donors.skip_while(|&donor| donor != held.index()).nth(1),
+            Neighbour::Exact(_) => indices.next(),
+            _ if !donors.close_face => None,
+            Neighbour::First => indices.next(),
+            Neighbour::Next => indices.skip_while(|&donor| donor != held.index()).nth(1),
         }
     }
 }
 
+/// The value in a cell, built outside its lock: a thread that waits for parallel work takes on
+/// other work meanwhile, which may come here again.
+fn built_unlocked<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let built = build();
+        cell.get_or_init(|| built)
+    })
+}
+
 impl<M: Mesh3d> Mesh3d for Joined<M> {
     crate::grid::traverse_by_index!();
+    crate::grid::forward_provenance!(mesh);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         self.mesh.fields()
@@ -86,30 +139,38 @@ impl<M: Mesh3d> Mesh3d for Joined<M> {
         which: Neighbour,
         neighbour: &mut Element<'m>,
     ) -> Across {
-        let (seams, place) = (self.seams(), (element.index(), face));
-        let index = match (seams.links.get(&place), seams.across(place)) {
-            (Some(link), _) => self.choose(link, which, neighbour),
-            (None, Some(index)) => index.filter(|_| which != Neighbour::Next),
-            (None, None) => return self.mesh.neighbour(element, face, which, neighbour),
+        let seams = self.seams();
+        let place = (element.index(), face);
+        let index = match seams.links.get(&place) {
+            Some(donors) => self.choose(donors, which, neighbour),
+            None if !seams.has_table() => {
+                return self.mesh.neighbour(element, face, which, neighbour);
+            }
+            None if which == Neighbour::Next => None,
+            None => seams.within_block(place),
         };
-        match index.is_some_and(|index| self.mesh.element(index, neighbour)) {
-            true => Across::Element,
-            false => Across::Nothing,
+        if index.is_some_and(|index| self.mesh.element(index, neighbour)) {
+            Across::Element
+        } else {
+            Across::Nothing
         }
     }
 
     fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        let (seams, place) = (self.seams(), (element.index(), face));
-        match (seams.links.get(&place), seams.across(place)) {
-            (Some(Link { closed: true, .. }), _) | (None, Some(Some(_))) => Across::Element,
-            (None, None) => self.mesh.boundary(element, face),
-            _ => Across::Nothing,
-        }
+        let seams = self.seams();
+        let place = (element.index(), face);
+        let is_inner = match seams.links.get(&place) {
+            Some(donors) => donors.close_face,
+            None if !seams.has_table() => return self.mesh.boundary(element, face),
+            None => seams.within_block(place).is_some(),
+        };
+        if is_inner { Across::Element } else { Across::Nothing }
     }
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        let is_seam = || self.seams().links.get(&(element.index(), face)).is_some_and(|l| l.closed);
-        self.mesh.boundary_tag(element, face).filter(|_| !is_seam())
+        let tag = self.mesh.boundary_tag(element, face)?;
+        let donors = self.seams().links.get(&(element.index(), face));
+        if donors.is_some_and(|donors| donors.close_face) { None } else { Some(tag) }
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {
@@ -122,5 +183,9 @@ impl<M: Mesh3d> Mesh3d for Joined<M> {
 
     fn regions(&self) -> Vec<Region> {
         self.mesh.regions()
+    }
+
+    fn precedence(&self, element: &Element) -> Option<u32> {
+        self.is_overset().then(|| self.block_of(element.index()) as u32)
     }
 }

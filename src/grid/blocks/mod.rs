@@ -8,13 +8,13 @@ mod seams;
 mod stack;
 mod transform;
 
-use super::submesh::Window;
+use super::submesh::BlockRange;
 use super::{GridError, IndexRange, IndexSet, Role, Subset};
 use crate::index::Indexed;
 use crate::mesh::{Element, Mesh3d};
 pub(crate) use joined::Joined;
 use seams::{FOUND_GAP, GIVEN_GAP, Seams};
-use stack::{Corner, Stack};
+use stack::{ElementCorner, Stack};
 pub use transform::Transform;
 
 /// How two blocks meet. One connection serves both directions.
@@ -33,7 +33,7 @@ pub enum Connection {
     /// Faces lie against each other, with a gap of at most a tenth of their diagonal.
     Abutting,
     /// The blocks overlap. The one added later takes precedence: cells that it covers wholly
-    /// are cut out of the other.
+    /// are cut out of the other, and of the rest only what sticks out is drawn and measured.
     Overset,
 }
 
@@ -102,15 +102,20 @@ impl<'a> MultiBlock<'a> {
         let gap = |a, b| {
             let blocks = [stack.block_of(a), stack.block_of(b)];
             let given = |connection| self.is_given(blocks, connection);
-            match blocks[0] != blocks[1] {
-                true if given(Connection::Abutting) => Some(GIVEN_GAP),
-                true if self.detect || given(Connection::Overset) => Some(FOUND_GAP),
-                _ => None,
+            if blocks[0] == blocks[1] {
+                None
+            } else if given(Connection::Abutting) {
+                Some(GIVEN_GAP)
+            } else if self.detect || given(Connection::Overset) {
+                Some(FOUND_GAP)
+            } else {
+                None
             }
         };
         let seams = Seams::find(&Indexed::new(&Subset::new(&stack, &role)), gap);
         stack.weld(&coincident(&stack, &seams));
-        Ok(Joined::along(Subset::new(Box::new(stack), role), seams))
+        let runs: Vec<_> = stack.blocks.iter().map(|block| block.region.runs[0].clone()).collect();
+        Ok(Joined::new(Subset::new(Box::new(stack), role), runs).along(seams))
     }
 
     fn is_given(&self, [a, b]: [usize; 2], connection: Connection) -> bool {
@@ -118,16 +123,16 @@ impl<'a> MultiBlock<'a> {
     }
 
     /// The vertices that matched connections make one, once they are seen to coincide.
-    fn matched(&self, stack: &Stack) -> Result<Vec<[Corner; 2]>, GridError> {
+    fn matched(&self, stack: &Stack) -> Result<Vec<[ElementCorner; 2]>, GridError> {
         let (mut pairs, mut elements) = (Vec::new(), [Element::new(), Element::new()]);
         for &(blocks, connection) in &self.connections {
             let Connection::Matched { range, donor_start, transform } = connection else {
                 continue;
             };
             let regions = blocks.map(|block| &stack.blocks[block].region);
-            Window::new(regions[0], range)?;
+            BlockRange::new(regions[0], range)?;
             for indices in transform.pairs(range, donor_start) {
-                let corner = |side: usize| Window::corner(regions[side], indices[side]);
+                let corner = |side: usize| BlockRange::corner(regions[side], indices[side]);
                 let pair = [corner(0)?, corner(1)?];
                 if !(0..2).all(|side| stack.element(pair[side].0, &mut elements[side])) {
                     continue;
@@ -189,10 +194,10 @@ fn coincide(elements: &[Element; 2], vertices: [usize; 2], share: f64) -> bool {
 }
 
 /// The vertices of faces that turn out to match those of the one element across them.
-fn coincident(stack: &Stack, seams: &Seams) -> Vec<[Corner; 2]> {
+fn coincident(stack: &Stack, seams: &Seams) -> Vec<[ElementCorner; 2]> {
     let (mut pairs, mut elements) = (Vec::new(), [Element::new(), Element::new()]);
     for (&(index, face), link) in &seams.links {
-        let [donor] = link.donors[..] else { continue };
+        let [donor] = link.elements[..] else { continue };
         stack.element(index, &mut elements[0]);
         stack.element(donor, &mut elements[1]);
         let twin = |&vertex: &usize| {

@@ -22,24 +22,27 @@ pub(super) const GIVEN_GAP: f64 = 0.1;
 /// In the table: nothing is across this face, or its elements are among the links.
 const OPEN: u32 = u32::MAX;
 
-/// The most faces of an element for which the table has room.
+/// The most faces of an element for which the table has room: a hexahedron's. Any more are linked.
 const WIDTH: usize = 6;
 
 /// An element's index and one of its faces.
-pub(super) type Face = (usize, usize);
+pub(super) type ElementFace = (usize, usize);
 
 #[derive(Default)]
 pub(super) struct Seams {
     /// The element across each face, for a mesh that does not know it.
     table: Option<Vec<[u32; WIDTH]>>,
-    pub links: FxHashMap<Face, Link>,
+    pub links: FxHashMap<ElementFace, Donors>,
+    /// Whether some block reaches into another.
+    pub is_overset: bool,
 }
 
+/// The elements across a face.
 #[derive(Default)]
-pub(super) struct Link {
-    pub donors: SmallVec<[usize; 2]>,
-    /// Whether they cover most of the face. If not it is boundary, but traces may still pass.
-    pub closed: bool,
+pub(super) struct Donors {
+    pub elements: SmallVec<[usize; 2]>,
+    /// Whether they cover the face. If not it is boundary, but traces may still pass.
+    pub close_face: bool,
 }
 
 impl Seams {
@@ -48,13 +51,21 @@ impl Seams {
         let mut seams = Self::within_blocks(mesh);
         let open = seams.pair_up(mesh);
         mesh.prepare_to_locate();
-        let search = |element: &mut Element<'m>, &(index, face): &Face| {
+        let search = |element: &mut Element<'m>, &(index, face): &ElementFace| {
             mesh.load(index, element);
             beyond(mesh, element, face, |donor| gap(index, donor))
         };
+        seams.is_overset = is_overset(mesh, &open, &gap);
         let found: Vec<_> = open.par_iter().map_init(Element::new, search).collect();
         for (&face, samples) in open.iter().zip(&found) {
-            let closed = 2 * samples.iter().flatten().count() > samples.len();
+            // Overset blocks have the buried part of a wall cut away later, so there a face is kept
+            // if any of it is free.
+            let covered = samples.iter().flatten().count();
+            let closed = if seams.is_overset {
+                covered == samples.len()
+            } else {
+                2 * covered > samples.len()
+            };
             for &(donor, back) in samples.iter().flatten() {
                 seams.link(face, donor, closed);
                 // The samples of a large face can miss a small one that lies against it.
@@ -67,11 +78,11 @@ impl Seams {
         seams
     }
 
-    fn link(&mut self, face: Face, donor: usize, closes: bool) {
+    fn link(&mut self, face: ElementFace, donor: usize, closes: bool) {
         let link = self.links.entry(face).or_default();
-        link.closed |= closes;
-        if !link.donors.contains(&donor) {
-            link.donors.push(donor);
+        link.close_face |= closes;
+        if !link.elements.contains(&donor) {
+            link.elements.push(donor);
         }
     }
 
@@ -99,8 +110,9 @@ impl Seams {
     }
 
     /// Links the open faces that have the same vertices, and returns the others in order.
-    fn pair_up(&mut self, mesh: &Indexed) -> Vec<Face> {
-        let (mut waiting, mut element) = (FxHashMap::default(), Element::new());
+    fn pair_up(&mut self, mesh: &Indexed) -> Vec<ElementFace> {
+        let mut waiting = FxHashMap::default();
+        let mut element = Element::new();
         let mut open = mesh.boundary_faces().to_vec();
         for &(index, face) in &open {
             mesh.load(index, &mut element);
@@ -120,11 +132,40 @@ impl Seams {
         open
     }
 
-    /// The element across a face that has no link. `None` if the mesh itself knows.
-    pub fn across(&self, (index, face): Face) -> Option<Option<usize>> {
-        let entry = self.table.as_ref()?[index].get(face);
-        Some(entry.filter(|&&entry| entry != OPEN).map(|&entry| entry as usize))
+    /// Whether the seams know the neighbours within blocks too, since the mesh does not.
+    pub fn has_table(&self) -> bool {
+        self.table.is_some()
     }
+
+    /// The element across a face that has no link, by the table.
+    pub fn within_block(&self, (index, face): ElementFace) -> Option<usize> {
+        let entry = *self.table.as_ref()?[index].get(face)?;
+        (entry != OPEN).then_some(entry as usize)
+    }
+}
+
+/// Whether a point just behind any open face lies in another block as well.
+fn is_overset<'m>(
+    mesh: &Indexed<'m>,
+    open: &[ElementFace],
+    gap: impl Fn(usize, usize) -> Option<f64> + Sync,
+) -> bool {
+    /// How far behind the face, as a share of the way to the element's centre. Blocks that only
+    /// abut along a curve reach less far into each other.
+    const DEPTH: f64 = 0.1;
+
+    // Surfaces in space may cross, and lines in a plane, but that leaves none of them covered.
+    let thick_axes = 3 - mesh.bounds().flat_axes().bitmask().count_ones() as usize;
+    if thick_axes > mesh.dimension() {
+        return false;
+    }
+    let is_buried = |element: &mut Element<'m>, &(index, face): &ElementFace| {
+        mesh.load(index, element);
+        let point = element.face_centre(face).lerp(element.centre().into(), DEPTH);
+        let may_overlap = |other: &Element| gap(index, other.index()) == Some(FOUND_GAP);
+        mesh.locate_among(point, may_overlap).is_some()
+    };
+    open.par_iter().map_init(Element::new, is_buried).any(|is_buried| is_buried)
 }
 
 /// An element, and that face of it which lies where it was found, if one does.
@@ -137,17 +178,17 @@ fn beyond(
     face: usize,
     gap: impl Fn(usize) -> Option<f64>,
 ) -> SmallVec<[Option<Donor>; 5]> {
-    let (reference, world) =
-        (element.reference(), |c: &[f64]| DVec3::from(element.coord_to_world(c)));
+    let reference = element.reference();
+    let world = |coord: &[f64]| DVec3::from(element.coord_to_world(coord));
     let corners = reference.face(face);
     let centre = reference.mean(corners);
     let blend = |from: &[f64], to: &[f64], share: f64| -> Coord {
         from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
     };
     let spoke = world(&centre) - world(reference.centre());
-    let size = match Bounds::around(corners.iter().map(|&v| element.point(v))).diagonal() {
-        _ if corners.len() == 1 => spoke.length(),
-        diagonal => diagonal,
+    let size = match corners {
+        [_] => spoke.length(),
+        _ => Bounds::around(element.face_corners(face)).diagonal(),
     };
     let outwards = match reference.dimension() {
         3 => element.face_normal(face) * element.face_normal(face).dot(spoke).signum(),

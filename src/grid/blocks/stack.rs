@@ -6,7 +6,7 @@ use crate::grid::{GridError, vertex_bound, whole_layout};
 use crate::mesh::{Across, Element, Field, FieldInfo, Location, Mesh3d, Neighbour, Region};
 
 pub(super) struct Stack<'a> {
-    pub blocks: Vec<Block<'a>>,
+    pub blocks: Vec<StackedBlock<'a>>,
     /// For a vertex that blocks have in common, the lowest index that it has in any.
     welds: FxHashMap<usize, usize>,
     /// The names of the fields on which blocks disagree at such a vertex.
@@ -15,14 +15,14 @@ pub(super) struct Stack<'a> {
     knows_neighbours: bool,
 }
 
-pub(super) struct Block<'a> {
+pub(super) struct StackedBlock<'a> {
     pub mesh: &'a dyn Mesh3d,
     pub region: Region,
     first_vertex: usize,
 }
 
 /// A vertex as an element's index and the local number there.
-pub(super) type Corner = (usize, usize);
+pub(super) type ElementCorner = (usize, usize);
 
 impl<'a> Stack<'a> {
     pub fn new(meshes: Vec<(String, &'a dyn Mesh3d)>) -> Result<Self, GridError> {
@@ -34,14 +34,14 @@ impl<'a> Stack<'a> {
             knows_neighbours &= !mesh.first_element(&mut first)
                 || (first.reference().face_count() > 0
                     && mesh.boundary(&first, 0) != Across::Unknown);
-            blocks.push(Block { mesh, region, first_vertex });
+            blocks.push(StackedBlock { mesh, region, first_vertex });
             (start, first_vertex) = (end, first_vertex + vertex_bound(mesh));
         }
         Ok(Self { blocks, welds: FxHashMap::default(), jumping: Vec::new(), knows_neighbours })
     }
 
     /// Gives both vertices of each pair one index.
-    pub fn weld(&mut self, pairs: &[[Corner; 2]]) {
+    pub fn weld(&mut self, pairs: &[[ElementCorner; 2]]) {
         let mut welds = self.welds.clone();
         let root = |welds: &FxHashMap<usize, usize>, vertex: usize| {
             std::iter::successors(Some(vertex), |v| welds.get(v).copied()).last().unwrap_or(vertex)
@@ -89,7 +89,7 @@ impl<'a> Stack<'a> {
         (number, original)
     }
 
-    fn renumber(&self, block: &Block, element: &mut Element) {
+    fn renumber(&self, block: &StackedBlock, element: &mut Element) {
         element.resume(element.index() + block.region.start(), element.position);
         for vertex in element.vertex_indices_mut() {
             *vertex += block.first_vertex;
@@ -131,8 +131,12 @@ impl Mesh3d for Stack<'_> {
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
         let block = self.blocks.get(self.block_of(index)).filter(|b| b.region.contains(index));
-        let found = block.filter(|b| b.mesh.element(index - b.region.start(), element));
-        found.map(|block| self.renumber(block, element)).is_some()
+        let Some(block) = block else { return false };
+        let found = block.mesh.element(index - block.region.start(), element);
+        if found {
+            self.renumber(block, element);
+        }
+        found
     }
 
     fn neighbour<'m>(
@@ -168,9 +172,27 @@ impl Mesh3d for Stack<'_> {
         names
     }
 
+    fn element_number(&self, index: usize) -> Option<i64> {
+        let block = self.blocks.get(self.block_of(index))?;
+        block.mesh.element_number(index - block.region.start())
+    }
+
+    fn node_number(&self, vertex: usize) -> Option<i64> {
+        let block = self.blocks.iter().rfind(|block| block.first_vertex <= vertex)?;
+        block.mesh.node_number(vertex - block.first_vertex)
+    }
+
+    fn time(&self) -> Option<f64> {
+        self.blocks.iter().find_map(|block| block.mesh.time())
+    }
+
+    fn precision(&self) -> Option<f64> {
+        self.blocks.iter().filter_map(|block| block.mesh.precision()).reduce(f64::max)
+    }
+
     /// The blocks, and then the regions within those that are not structured.
     fn regions(&self) -> Vec<Region> {
-        let within = |block: &Block| {
+        let within = |block: &StackedBlock| {
             let start = block.region.start();
             block.mesh.regions().into_iter().map(move |region| region.after(start))
         };

@@ -1,4 +1,4 @@
-//! Parts of a mesh that may have a lower dimension or another order than the whole.
+//! Facets of a mesh that may have a lower dimension or another order than the whole.
 //!
 //! Each element is some nodes of one element of the whole, which also supplies its field values.
 
@@ -10,8 +10,8 @@ use std::ops::Deref;
 use super::derived::{Derived, Nodes};
 use super::{GridError, IndexSet, linear_shape};
 use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Region, Topology};
+pub(crate) use range::BlockRange;
 pub use range::IndexRange;
-pub(crate) use range::Window;
 
 /// A part of another mesh, by vertices or by index range, with no copy of points or values.
 /// `M` is a reference, `Box` or `Arc`, and needs access by index.
@@ -31,16 +31,16 @@ pub(crate) use range::Window;
 /// ```
 pub struct Submesh<M> {
     mesh: M,
-    parts: Parts,
+    parts: Facets,
     shapes: Vec<Box<dyn ElementDescription>>,
 }
 
 crate::debug::debug_by!(Submesh<M> {});
 
-enum Parts {
+enum Facets {
     Listed(Vec<Facet>),
-    /// Each with the index of its first element.
-    Windows(Vec<(usize, Window)>),
+    /// Each range comes with the index of its first element.
+    Ranges(Vec<(usize, BlockRange)>),
 }
 
 /// An element of the whole, or one of its faces, edges or vertices.
@@ -62,31 +62,34 @@ impl<M: Deref<Target: Mesh3d>> Submesh<M> {
     ) -> Result<Self, GridError> {
         mesh.element_bound().ok_or(GridError::NoAccess)?;
         let (facets, shapes) = vertices::spanned(&*mesh, &IndexSet::from_iter(vertices));
-        Ok(Self { mesh, parts: Parts::Listed(facets), shapes })
+        Ok(Self { mesh, parts: Facets::Listed(facets), shapes })
     }
 
     /// A range of `block`, which is one of the mesh's [`regions`](Mesh3d::regions).
     pub fn of_range(mesh: M, block: &Region, range: IndexRange) -> Result<Self, GridError> {
         mesh.element_bound().ok_or(GridError::NoAccess)?;
-        Ok(Self::of_windows(mesh, &[Window::new(block, range)?]))
+        Ok(Self::of_windows(mesh, &[BlockRange::new(block, range)?]))
     }
 
-    pub(crate) fn of_windows(mesh: M, windows: &[Window]) -> Self {
-        let place = |next: &mut usize, window: &Window| {
+    pub(crate) fn of_windows(mesh: M, windows: &[BlockRange]) -> Self {
+        let place = |next: &mut usize, window: &BlockRange| {
             Some((std::mem::replace(next, *next + window.part.cell_count()), window.clone()))
         };
-        let parts = Parts::Windows(windows.iter().scan(0, place).collect());
+        let parts = Facets::Ranges(windows.iter().scan(0, place).collect());
         Self { mesh, parts, shapes: Vec::new() }
     }
 
     /// Fetches the element of the whole from which the one of this index is made.
     fn original<'m>(&'m self, index: usize, original: &mut Element<'m>) -> Option<Facet> {
         let facet = match &self.parts {
-            Parts::Listed(facets) => facets.get(index)?.clone(),
-            Parts::Windows(windows) => {
+            Facets::Listed(facets) => facets.get(index)?.clone(),
+            Facets::Ranges(windows) => {
                 let (start, window) =
-                    windows[..windows.partition_point(|w| w.0 <= index)].last()?;
-                window.facet(Some(index - start).filter(|&n| n < window.part.cell_count())?)?
+                    windows[..windows.partition_point(|(start, _)| *start <= index)].last()?;
+                if index - start >= window.part.cell_count() {
+                    return None;
+                }
+                window.facet(index - start)?
             }
         };
         self.mesh.element(facet.element, original).then_some(facet)
@@ -104,8 +107,10 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
 
     fn element_bound(&self) -> Option<usize> {
         Some(match &self.parts {
-            Parts::Listed(facets) => facets.len(),
-            Parts::Windows(windows) => windows.last().map_or(0, |w| w.0 + w.1.part.cell_count()),
+            Facets::Listed(facets) => facets.len(),
+            Facets::Ranges(windows) => {
+                windows.last().map_or(0, |(start, last)| start + last.part.cell_count())
+            }
         })
     }
 
@@ -136,9 +141,25 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
         true
     }
 
+    fn element_number(&self, index: usize) -> Option<i64> {
+        self.mesh.element_number(self.original(index, &mut Element::new())?.element)
+    }
+
+    fn node_number(&self, vertex: usize) -> Option<i64> {
+        self.mesh.node_number(vertex)
+    }
+
+    fn time(&self) -> Option<f64> {
+        self.mesh.time()
+    }
+
+    fn precision(&self) -> Option<f64> {
+        self.mesh.precision()
+    }
+
     fn regions(&self) -> Vec<Region> {
-        let Parts::Windows(windows) = &self.parts else { return Vec::new() };
-        let region = |(start, Window { name, whole, part, .. }): &(usize, Window)| {
+        let Facets::Ranges(windows) = &self.parts else { return Vec::new() };
+        let region = |(start, BlockRange { name, whole, part, .. }): &(usize, BlockRange)| {
             let layout = (whole.topology == Topology::Rectangular).then_some(*part);
             Region::block(name, *start..start + part.cell_count(), layout)
         };

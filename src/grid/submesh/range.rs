@@ -30,7 +30,7 @@ impl IndexRange {
 
 /// A range that is known to lie in its block.
 #[derive(Clone, Debug)]
-pub(crate) struct Window {
+pub(crate) struct BlockRange {
     pub(super) name: String,
     /// The index of the block's first element.
     offset: usize,
@@ -40,7 +40,7 @@ pub(crate) struct Window {
     order: [usize; 3],
 }
 
-impl Window {
+impl BlockRange {
     pub(crate) fn new(block: &Region, range: IndexRange) -> Result<Self, GridError> {
         let whole = block.layout.ok_or(GridError::NotStructured)?;
         let IndexRange { start, finish, order } = range;

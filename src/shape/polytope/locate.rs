@@ -10,6 +10,7 @@ use std::f64::consts::{PI, TAU};
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
 
+use crate::mesh::nearest::{nearest_on_segment, nearest_on_triangle};
 use crate::mesh::{Containment, Element, Reference, sides};
 
 pub(super) struct Cones<'a> {
@@ -183,22 +184,4 @@ impl<'a> Cones<'a> {
         };
         (self.iter().map(angle).sum::<f64>().abs() - TAU).abs() < PI
     }
-}
-
-/// How far along from `a` to `b` the point nearest the origin is.
-fn nearest_on_segment(a: DVec3, b: DVec3) -> f64 {
-    (a.dot(a - b) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
-}
-
-/// The barycentric coordinates of the point nearest the origin, and its distance.
-fn nearest_on_triangle(corners @ [a, b, c]: [DVec3; 3]) -> (DVec3, f64) {
-    let normal = (b - a).cross(c - a);
-    let areas = DVec3::from([b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal)));
-    let within = (areas.min_element() > 0.0).then(|| areas / areas.element_sum());
-    let on_sides = [[0, 1], [1, 2], [2, 0]].map(|[i, j]| {
-        DVec3::AXES[i].lerp(DVec3::AXES[j], nearest_on_segment(corners[i], corners[j]))
-    });
-    let measured = |shares: DVec3| (shares, (DMat3::from_cols(a, b, c) * shares).length());
-    let nearer = |p: (DVec3, f64), q: (DVec3, f64)| if q.1 < p.1 { q } else { p };
-    on_sides.into_iter().chain(within).map(measured).fold((DVec3::X, f64::INFINITY), nearer)
 }
