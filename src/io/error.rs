@@ -78,6 +78,11 @@ impl Error {
         self
     }
 
+    /// The cause alone, without file and place.
+    pub(super) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
     /// What sort of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

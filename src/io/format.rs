@@ -57,6 +57,14 @@ formats! {
     Stl => stl::CODEC,
     /// PLY polygons.
     Ply => ply::CODEC,
+    /// Exodus II. Read only.
+    Exodus => exodus::CODEC,
+    /// CGNS, in HDF5 or ADF. Read only.
+    Cgns => cgns::CODEC,
+    /// XDMF 2 and 3. Read only.
+    Xdmf => xdmf::CODEC,
+    /// VTKHDF. Read only.
+    VtkHdf => vtk::hdf::CODEC,
 }
 
 impl Format {

@@ -12,15 +12,19 @@
 //! ```
 
 mod atomic;
+mod cgns;
 mod codec;
+mod container;
 mod content;
 mod cursor;
 mod domain;
 mod error;
+mod exodus;
 mod fdiff;
 mod format;
 mod gmsh;
 mod journal;
+mod latest;
 mod listed;
 mod load;
 mod medit;
@@ -36,6 +40,7 @@ mod progress;
 mod reading;
 mod records;
 mod series;
+mod sids;
 mod source;
 mod step;
 mod stl;
@@ -46,6 +51,7 @@ pub(crate) mod text;
 mod tracery;
 mod vtk;
 mod write;
+mod xdmf;
 mod xml;
 
 use std::path::{Path, PathBuf};

@@ -118,7 +118,7 @@ macro_rules! floats {
 floats!(f32, f64);
 
 /// An array in its file's number type. 64-bit integers become `f64`, as every field value does.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Values {
     I8(Vec<i8>),
     U8(Vec<u8>),

@@ -38,7 +38,7 @@ impl Transform {
     }
 
     /// Each vertex of `range`, with its indices in a donor where the range starts at `donor`.
-    pub(super) fn pairs(
+    pub(crate) fn pairs(
         self,
         IndexRange { start, finish, .. }: IndexRange,
         donor: [i64; 3],

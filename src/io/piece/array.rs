@@ -18,7 +18,7 @@ pub(in crate::io) enum Site {
 }
 
 /// A field of a piece. As `Array<()>` it is the heading alone, without the values.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(in crate::io) struct Array<V = Values> {
     pub(in crate::io) name: String,
     pub(in crate::io) site: Site,

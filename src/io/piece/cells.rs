@@ -101,6 +101,14 @@ impl Cells {
         self.push(kind, nodes.iter().copied());
     }
 
+    /// Adds a polygon, or a vertex to keep its place if it has too few or too many vertices.
+    pub(in crate::io) fn add_polygon(&mut self, vertices: &[u32]) {
+        match Shape::polygon(vertices.len()) {
+            Some(shape) => self.add(&shape, vertices),
+            None => self.add(&Shape::Vertex, &[0]),
+        }
+    }
+
     pub(in crate::io) fn len(&self) -> usize {
         self.kinds.len()
     }

@@ -2,6 +2,7 @@
 
 mod array;
 mod cells;
+mod faces;
 mod geometry;
 mod lattice;
 mod numbers;
@@ -10,7 +11,8 @@ mod vertex_set;
 
 pub(super) use array::{Array, Site, Variable};
 pub(super) use cells::Cells;
-pub(super) use geometry::{Geometry, points};
+pub(super) use faces::{CellFaces, FaceList};
+pub(super) use geometry::{Geometry, points, points_from_axes};
 pub(super) use lattice::{Lattice, Spacing, flatten, unflatten};
 pub(super) use numbers::FileNumbers;
 pub(super) use shape::Shape;
@@ -93,13 +95,11 @@ impl Piece {
     }
 
     /// Tags the face that has these points at its corners, in any order.
-    #[allow(dead_code, reason = "the readers of side sets are to come")]
     pub(super) fn tag_face(&mut self, tag: i32, vertices: impl IntoIterator<Item = u32>) {
         self.tagged_faces.push((tag, key(vertices)));
     }
 
     /// Names a tag of the cells or faces of this dimension.
-    #[allow(dead_code, reason = "the readers of side sets are to come")]
     pub(super) fn name_tag(&mut self, dimension: usize, tag: i32, name: impl Into<String>) {
         self.names.push((dimension, tag, name.into()));
     }

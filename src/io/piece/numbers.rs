@@ -31,7 +31,6 @@ impl FileNumbers {
     }
 
     /// Numbers that mean the same in every partition, so that equal ones are one node.
-    #[allow(dead_code, reason = "the readers of partitions are to come")]
     pub(in crate::io) fn global(numbers: Vec<i64>) -> Self {
         Self { is_global: true, ..Self::listed(numbers) }
     }

@@ -84,6 +84,15 @@ impl Shape {
         Ok(Box::new(polytope.map_err(Error::malformed)?))
     }
 
+    /// The stock shape that it is, straight or curved.
+    pub(in crate::io) fn family(&self) -> Option<Family> {
+        match self {
+            Self::Linear(family) => Some(*family),
+            Self::Curved(curved) => Some(curved.family()),
+            _ => None,
+        }
+    }
+
     pub(in crate::io) fn dimension(&self) -> usize {
         match self {
             Self::Vertex => 0,

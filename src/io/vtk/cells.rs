@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::markers;
+use super::origins::CellOrigins;
 use super::types::{self, PIXEL, POLY_LINE, POLY_VERTEX, POLYHEDRON, STRIP, VOXEL};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{Array, Cells, Geometry, Piece, Shape, Site};
@@ -14,13 +15,13 @@ use crate::shape::{Family, NodeOrder};
 
 /// Lists of indices, one after another.
 #[derive(Default)]
-pub(super) struct Lists {
-    pub(super) ends: Vec<u32>,
-    pub(super) items: Vec<u32>,
+pub(in crate::io) struct Lists {
+    pub(in crate::io) ends: Vec<u32>,
+    pub(in crate::io) items: Vec<u32>,
 }
 
 impl Lists {
-    pub(super) fn new(ends: Vec<u32>, items: Vec<u32>) -> Result<Self> {
+    pub(in crate::io) fn new(ends: Vec<u32>, items: Vec<u32>) -> Result<Self> {
         let (last, length) = (ends.last().map_or(0, |&end| end as usize), items.len());
         ensure!(ends.is_sorted(), "the offsets are negative or do not ascend");
         ensure!(last <= length, "the offsets reach {last}, but there are only {length} indices");
@@ -51,7 +52,7 @@ impl Lists {
 
 /// Where a file keeps the faces of its polyhedra.
 #[derive(Default)]
-pub(super) enum Faces {
+pub(in crate::io) enum Faces {
     /// In place of each cell's nodes: the number of faces, then each with its length.
     #[default]
     Inline,
@@ -63,12 +64,12 @@ pub(super) enum Faces {
 
 /// Cells as a VTK file lists them.
 #[derive(Default)]
-pub(super) struct Listing {
-    pub(super) types: Vec<u8>,
-    pub(super) nodes: Lists,
-    pub(super) faces: Faces,
+pub(in crate::io) struct Listing {
+    pub(in crate::io) types: Vec<u8>,
+    pub(in crate::io) nodes: Lists,
+    pub(in crate::io) faces: Faces,
     /// Whether the file is older than the renumbering of Lagrange hexahedra.
-    pub(super) old_numbering: bool,
+    pub(in crate::io) old_numbering: bool,
 }
 
 impl Listing {
@@ -84,9 +85,19 @@ impl Listing {
     pub(super) fn into_piece(
         self,
         points: Vec<Point>,
-        mut arrays: Vec<Array>,
+        arrays: Vec<Array>,
         reading: &mut Reading,
     ) -> Result<Piece> {
+        self.into_piece_with_origins(points, arrays, reading).map(|(piece, _)| piece)
+    }
+
+    /// The same, with what it takes to fit further cell arrays to the piece.
+    pub(in crate::io) fn into_piece_with_origins(
+        self,
+        points: Vec<Point>,
+        mut arrays: Vec<Array>,
+        reading: &mut Reading,
+    ) -> Result<(Piece, CellOrigins)> {
         let (count, lists) = (self.types.len(), self.nodes.ends.len());
         ensure!(count == lists, "there are {lists} cells, but {count} cell types");
         for Array { name, components, values, .. } in arrays.iter().filter(|a| a.site == Site::Cell)
@@ -98,7 +109,8 @@ impl Listing {
             reading.tally("points without any cell, shown as vertices".into(), points.len());
             arrays.retain(|array| array.site != Site::Cell);
             let cells = Cells::uniform(Shape::Vertex, (0..points.len() as u32).collect())?;
-            return markers::piece(Geometry::Cells(points, cells), arrays);
+            let piece = markers::piece(Geometry::Cells(points, cells), arrays)?;
+            return Ok((piece, CellOrigins::default()));
         }
         let is_degrees = |array: &Array| {
             (&*array.name, array.site, array.components) == (types::DEGREES, Site::Cell, 3)
@@ -108,13 +120,16 @@ impl Listing {
             let Lists { mut items, ends } = self.nodes;
             drop(ends);
             items.truncate(count * shape.node_count());
-            return markers::piece(Geometry::Cells(points, Cells::uniform(shape, items)?), arrays);
+            let piece =
+                markers::piece(Geometry::Cells(points, Cells::uniform(shape, items)?), arrays)?;
+            return Ok((piece, CellOrigins::default()));
         }
         let (cells, origins) = self.convert(degrees, reading)?;
         for array in arrays.iter_mut().filter(|array| array.site == Site::Cell) {
             array.values = array.values.gather(array.components, &origins);
         }
-        markers::piece(Geometry::Cells(points, cells), arrays)
+        let piece = markers::piece(Geometry::Cells(points, cells), arrays)?;
+        Ok((piece, CellOrigins::new(origins)))
     }
 
     fn node_order(&self) -> NodeOrder {

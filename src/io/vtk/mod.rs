@@ -1,9 +1,14 @@
-//! VTK's legacy and XML formats, which share their cell types and their ghost markers.
+//! VTK's legacy, XML and HDF5 formats, which share their cell types and their ghost markers.
 
 mod cells;
+pub(super) mod hdf;
 pub(super) mod legacy;
 mod markers;
+mod origins;
 mod stored;
 mod types;
 mod write;
 pub(super) mod xml;
+
+pub(super) use cells::{Listing, Lists};
+pub(super) use origins::CellOrigins;

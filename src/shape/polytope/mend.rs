@@ -12,7 +12,6 @@ use crate::mesh::{Reference, sides};
 ///
 /// A slit is a loop of edges that only one face has. Its longest edge is the one that skips the
 /// hanging nodes, and the rest of the loop lists them in order.
-#[allow(dead_code)]
 pub(crate) fn close_faces(faces: &mut [Vec<u32>], point: impl Fn(u32) -> DVec3) -> bool {
     let mut open = open_edges(faces);
     // The search below is quadratic, and no shape could hold what more edges would make.

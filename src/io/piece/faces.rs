@@ -1,0 +1,241 @@
+//! Cells that a file gives by their faces, as finite-volume codes do.
+//!
+//! Most such cells are hexahedra, prisms, pyramids or tetrahedra. Each of these is a base with one
+//! edge rising from each of its corners, so one routine recognises all four, and only the rest
+//! become polyhedra.
+
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::{Cells, Piece, Shape};
+use crate::grid::Role;
+use crate::io::error::{Result, ensure};
+use crate::io::reading::Reading;
+use crate::mesh::Point;
+use crate::shape::{Family, close_faces};
+
+/// How many cells a thread takes at a time: enough to make joining the results cheap.
+const CHUNK: usize = 1 << 14;
+
+/// The vertices of many faces, one face after another.
+#[derive(Clone)]
+pub(in crate::io) struct FaceList {
+    /// Where each face begins, and where the last one ends.
+    pub(in crate::io) offsets: Vec<u32>,
+    pub(in crate::io) vertices: Vec<u32>,
+}
+
+impl Default for FaceList {
+    fn default() -> Self {
+        Self { offsets: vec![0], vertices: Vec::new() }
+    }
+}
+
+impl FaceList {
+    /// Faces with these numbers of vertices, which are still to be filled in.
+    pub(in crate::io) fn with_sizes(sizes: &[u32]) -> Result<Self> {
+        let mut faces = Self::default();
+        let mut end = 0_u64;
+        for &size in sizes {
+            end += u64::from(size);
+            ensure!(end < u32::MAX.into(), "a number of vertices is negative or huge");
+            faces.offsets.push(end as u32);
+        }
+        Ok(faces)
+    }
+
+    pub(in crate::io) fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// How many vertices the faces have together.
+    pub(in crate::io) fn vertex_count(&self) -> usize {
+        self.offsets[self.len()] as usize
+    }
+
+    #[inline]
+    pub(in crate::io) fn get(&self, face: usize) -> &[u32] {
+        &self.vertices[self.offsets[face] as usize..self.offsets[face + 1] as usize]
+    }
+}
+
+impl Shape {
+    /// The shape and the vertices of a cell with these faces, if they close one surface.
+    ///
+    /// `inward` tells whether the face at a position has its normal pointing into the cell. It only
+    /// serves to give stock shapes their usual orientation.
+    pub(in crate::io) fn from_faces(
+        faces: &[&[u32]],
+        inward: impl Fn(usize) -> bool,
+    ) -> Option<(Self, SmallVec<[u32; 8]>)> {
+        if let Some((family, vertices)) = stock_shape(faces, inward) {
+            return Some((family.into(), vertices));
+        }
+        let (shape, vertices) = Self::polyhedron(faces)?;
+        Some((shape, vertices.into()))
+    }
+}
+
+#[inline]
+fn stock_shape(
+    faces: &[&[u32]],
+    inward: impl Fn(usize) -> bool,
+) -> Option<(Family, SmallVec<[u32; 8]>)> {
+    let count = |size| faces.iter().filter(|face| face.len() == size).count();
+    let (family, corners) = match (faces.len(), count(3), count(4)) {
+        (6, 0, 6) => (Family::Hexahedron, 4),
+        (5, 2, 3) => (Family::Prism, 3),
+        (5, 4, 1) => (Family::Pyramid, 4),
+        (4, 4, 0) => (Family::Tetrahedron, 3),
+        _ => return None,
+    };
+    let bottom = faces.iter().position(|face| face.len() == corners)?;
+    let mut vertices = [u32::MAX; 8];
+    let (base, top) = vertices[..2 * corners].split_at_mut(corners);
+    base.copy_from_slice(faces[bottom]);
+    if !inward(bottom) {
+        base[1..].reverse();
+    }
+
+    // A rising edge runs away from the base in one of its two faces, and towards it in the other.
+    let corner_of = |vertex: u32| base.iter().position(|&corner| corner == vertex);
+    for face in faces[..bottom].iter().chain(&faces[bottom + 1..]) {
+        let mut from = face[face.len() - 1];
+        let mut from_corner = corner_of(from);
+        for &to in *face {
+            let to_corner = corner_of(to);
+            match (from_corner, to_corner) {
+                (Some(corner), None) => top[corner] = to,
+                (None, Some(corner)) => top[corner] = from,
+                _ => {}
+            }
+            from = to;
+            from_corner = to_corner;
+        }
+    }
+
+    let pointed = matches!(family, Family::Pyramid | Family::Tetrahedron);
+    if top.contains(&u32::MAX) || (pointed && top.iter().any(|&apex| apex != top[0])) {
+        return None;
+    }
+    let length = if pointed { corners + 1 } else { 2 * corners };
+    let distinct = (1..length).all(|i| !vertices[..i].contains(&vertices[i]));
+    distinct.then(|| (family, SmallVec::from_buf_and_len(vertices, length)))
+}
+
+/// The faces around each cell. An entry is twice a face's index, plus one if the face points
+/// into the cell.
+pub(in crate::io) struct CellFaces(FaceList);
+
+impl CellFaces {
+    /// `sides` holds the cell behind each face, and the cell that its normal points into. A list
+    /// may end early, and an entry that is not below `cell_count` means that there is no cell.
+    pub(in crate::io) fn new(cell_count: usize, sides: [&[u32]; 2]) -> Result<Self> {
+        ensure!(sides.iter().all(|side| side.len() < 1 << 31), "there are over 2³¹ faces");
+        let mut sizes = vec![0_u32; cell_count];
+        for &cell in sides.into_iter().flatten() {
+            if let Some(size) = sizes.get_mut(cell as usize) {
+                *size += 1;
+            }
+        }
+        let mut lists = FaceList::with_sizes(&sizes)?;
+        lists.vertices = vec![0; lists.vertex_count()];
+        let mut next = sizes;
+        next.copy_from_slice(&lists.offsets[..cell_count]);
+        for (inward, side) in (0..).zip(sides) {
+            for (face, &cell) in (0..).zip(side) {
+                if let Some(next) = next.get_mut(cell as usize) {
+                    lists.vertices[*next as usize] = 2 * face + inward;
+                    *next += 1;
+                }
+            }
+        }
+        Ok(Self(lists))
+    }
+
+    /// From the entries of each cell.
+    pub(in crate::io) fn listed(entries: FaceList) -> Self {
+        Self(entries)
+    }
+
+    /// The faces of a cell, each with whether it points into the cell.
+    pub(in crate::io) fn of(&self, cell: usize) -> impl Iterator<Item = (usize, bool)> {
+        self.0.get(cell).iter().map(|&entry| (entry as usize / 2, entry % 2 == 1))
+    }
+
+    /// The solids that the faces enclose. Where they enclose none, a vertex keeps the cell's
+    /// place, for [`Piece::remove_open_cells`] to find.
+    pub(in crate::io) fn solids(&self, faces: &FaceList, points: &[Point]) -> Cells {
+        let count = self.0.len();
+        let chunk = |first: usize| {
+            let last = count.min(first + CHUNK);
+            let mut cells = Cells::default();
+            cells.nodes.reserve(8 * (last - first));
+            let mut around = Vec::new();
+            let mut previous = None;
+            for cell in first..last {
+                let entries = self.0.get(cell);
+                around.clear();
+                around.extend(entries.iter().map(|&entry| faces.get(entry as usize / 2)));
+                let found = Shape::from_faces(&around, |face| entries[face] % 2 == 1);
+                let found = found.or_else(|| with_hanging_nodes(&around, points));
+                let (shape, vertices) = found.unwrap_or((Shape::Vertex, [0][..].into()));
+                // Neighbours mostly have one shape, and comparing is cheaper than hashing.
+                let kind = match previous {
+                    Some(kind) if cells.shapes[kind as usize] == shape => kind,
+                    _ => cells.kind(&shape),
+                };
+                previous = Some(kind);
+                cells.push(kind, vertices.iter().copied());
+            }
+            cells
+        };
+        let chunks: Vec<Cells> = (0..count).into_par_iter().step_by(CHUNK).map(chunk).collect();
+        let mut cells = Cells::default();
+        cells.kinds.reserve(count);
+        cells.offsets.reserve(count);
+        cells.nodes.reserve(chunks.iter().map(|chunk| chunk.nodes.len()).sum());
+        for chunk in chunks {
+            let kinds: Vec<u32> = chunk.shapes.iter().map(|shape| cells.kind(shape)).collect();
+            let start = cells.nodes.len() as u32;
+            cells.kinds.extend(chunk.kinds.iter().map(|&kind| kinds[kind as usize]));
+            cells.offsets.extend(chunk.offsets[1..].iter().map(|end| end.wrapping_add(start)));
+            cells.nodes.extend(chunk.nodes);
+        }
+        cells
+    }
+}
+
+/// The polyhedron of faces that leave slits, where one has a node on an edge of another.
+#[cold]
+fn with_hanging_nodes(faces: &[&[u32]], points: &[Point]) -> Option<(Shape, SmallVec<[u32; 8]>)> {
+    let mut mended: Vec<Vec<u32>> = faces.iter().map(|face| face.to_vec()).collect();
+    let point = |vertex: u32| points.get(vertex as usize).copied().unwrap_or_default().into();
+    if !close_faces(&mut mended, point) {
+        return None;
+    }
+    let (shape, vertices) =
+        Shape::polyhedron(&mended.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+    Some((shape, vertices.into()))
+}
+
+impl Piece {
+    /// Leaves out and reports those of `range` that are mere vertices, which stand in for cells
+    /// without a shape so that arrays keep their order.
+    pub(in crate::io) fn remove_open_cells(
+        &mut self,
+        range: std::ops::Range<usize>,
+        reading: &mut Reading,
+    ) {
+        let super::Geometry::Cells(_, cells) = &self.geometry else { return };
+        if !cells.shapes.contains(&Shape::Vertex) {
+            return;
+        }
+        for cell in range.filter(|&cell| *cells.shape(cell) == Shape::Vertex) {
+            self.roles.resize(cells.len(), Role::Kept);
+            self.roles[cell] = Role::Removed;
+            let what = "cells that are not closed or have over 1024 vertices, left out";
+            reading.tally(what.into(), 1);
+        }
+    }
+}
