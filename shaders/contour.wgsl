@@ -1,7 +1,7 @@
 // Cuts and isosurfaces: each invocation classifies one cell, reserves room for its triangles and
 // emits them. The cases come from the same tables as on the CPU.
 
-struct Job {
+struct ContourJob {
     // A plane's unit normal and distance, a ball's centre and radius, or in w a level.
     shape: vec4f,
     kind: u32,
@@ -25,7 +25,7 @@ struct Draw {
     first_instance: u32,
 }
 
-@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(0) var<uniform> job: ContourJob;
 // For each vertex, the field's gradient and its value.
 @group(0) @binding(4) var<storage> field: array<vec4f>;
 // For each shape and case, where its triangles start and how many there are; then the triangles,

@@ -3,7 +3,7 @@
 // A particle is a state machine that can pause after any move. One that walks out of this block of
 // the mesh simply waits for the dispatch on the block that it has entered.
 
-struct Job {
+struct ParticleJob {
     // For each shape, the planes of six faces in local coordinates.
     planes: array<vec4f, 24>,
     first_cell: u32,
@@ -55,7 +55,7 @@ const INVALID = 5u;
 // Points in a trail.
 const TRAIL = 8u;
 
-@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(0) var<uniform> job: ParticleJob;
 @group(0) @binding(4) var<storage> vectors: array<vec4f>;
 // For each cell, the cell across each of six faces, numbered through all blocks.
 @group(0) @binding(5) var<storage> neighbours: array<u32>;

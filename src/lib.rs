@@ -18,6 +18,7 @@
 pub mod cli;
 #[cfg(feature = "render")]
 mod compute;
+mod cut;
 mod debug;
 #[cfg(feature = "render")]
 pub mod embed;
@@ -29,14 +30,16 @@ mod gpu;
 pub mod grid;
 pub mod index;
 pub mod io;
+mod layer;
 pub mod mesh;
 mod notation;
+pub mod pipeline;
 #[cfg(feature = "render")]
 pub mod render;
 pub mod scene;
+mod setting;
 pub mod shape;
 mod simd;
-mod stage;
 pub mod trace;
 pub mod tracery;
 #[cfg(feature = "viewer")]

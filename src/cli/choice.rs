@@ -4,7 +4,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeOwned, Error};
 
-/// What an enum says to a name that it does not know: the ones that it does.
+/// The error for an unknown name. Serde hands it all known names, which is how they are learnt.
 #[derive(Debug, thiserror::Error)]
 #[error("it is one of {0:?}")]
 struct Expected(&'static [&'static str]);

@@ -3,17 +3,18 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use serde::Serialize;
 use serde_json::json;
 
 use super::scene::SceneArgs;
 use super::sweep::{SweepArgs, numbered};
 use super::{Result, check_output, input, milliseconds, note, print, usage};
-use crate::extract::{Clip, Extraction, Selection, Surface};
 use crate::index::{Indexed, Quantity};
+use crate::layer::kinds::tracery::TraceryLayer;
+use crate::layer::{Category, Form, Offload, cut_misses};
 use crate::notation::{count, number};
-use crate::scene::{Compute, Content, Layer, Scene};
-use crate::stage::{Engine, Stage, Work, why_empty};
-use crate::tracery::Tracery;
+use crate::pipeline::{Export, ExportOptions, Pipeline, Snapshot, has_parts};
+use crate::scene::{Colour, Compute, Content, Layer, Scene, Selection};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Only {
@@ -27,10 +28,29 @@ enum Only {
     Shrunken,
     /// The tracery's boundary with its caps, or with --shrink its elements
     Tracery,
+    /// The shells, beams and patches beside a mesh of higher dimension
+    Lower,
+    /// All that a picture of the scene shows
+    Shown,
+}
+
+impl Only {
+    /// The categories of the parts to extract. `None` stands for all.
+    fn categories(self) -> Option<&'static [Category]> {
+        match self {
+            Self::Boundary => Some(&[Category::Boundary]),
+            Self::Cut => Some(&[Category::Cap, Category::LevelCap, Category::Slice]),
+            Self::Level => Some(&[Category::Isosurface, Category::LevelCap]),
+            Self::Shrunken => Some(&[Category::Shrunken]),
+            Self::Tracery => Some(&[Category::Tracery]),
+            Self::Lower => Some(&[Category::LowerElements]),
+            Self::Shown => None,
+        }
+    }
 }
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct ExtractArgs {
     /// What to extract
     #[arg(long, value_name = "KIND")]
     only: Only,
@@ -46,242 +66,166 @@ pub(super) struct Args {
     scene: SceneArgs,
 }
 
-impl Args {
+/// The figures of one step of a sweep.
+#[derive(Serialize)]
+struct SurfaceFigures {
+    triangles: usize,
+    points: usize,
+    area: f64,
+    length: f64,
+    ms: f64,
+}
+
+impl ExtractArgs {
     pub fn run(self) -> Result {
-        self.output
-            .as_deref()
-            .map(|path| check_output(path, &["vtp", "ply", "stl"]))
-            .transpose()?;
+        if let Some(path) = &self.output {
+            check_output(path, &["vtp", "ply", "stl"])?;
+        }
         let mut scene = self.scene.start()?;
         if scene.input.files.is_empty() {
             return Err(usage("name a FILE to read"));
         }
-        if scene.compute == Compute::Gpu && !matches!(self.only, Only::Cut | Only::Level) {
+        if scene.compute == Compute::Gpu
+            && !matches!(self.only, Only::Cut | Only::Level | Only::Shown)
+        {
             note("the GPU makes only cuts and levels, so this is made on the CPU");
+            scene.compute = Compute::Cpu;
         }
-        let mut engine = Engine::for_figures(scene.compute)?;
+        let mut pipeline = Pipeline::with_offload(Offload::for_figures(scene.compute)?);
         let start = Instant::now();
-        input::with_mesh(&scene.input.clone(), scene.step, |mesh, _| {
+        input::with_mesh(&scene.input.clone(), scene.step, |mesh, timeline| {
             let read_ms = milliseconds(start);
-            let start = Instant::now();
-            scene.warp.as_ref().map(|warp| mesh.channel(&warp.by)).transpose()?;
-            scene.layers.extend(self.scene.layers(mesh)?);
-            scene.layers.retain(|layer| layer.visible);
-            scene.layers.iter_mut().for_each(|layer| self.scene.adjust(layer));
-            let mut stage = Stage::default();
-            stage.check_submesh(mesh, &scene)?;
-            let results = stage.as_shown(mesh, &scene, |_, mesh| {
-                if self.only != Only::Tracery {
-                    return self.each(mesh, &scene, &mut engine, start);
-                }
-                let order = find(&scene, |content| {
-                    if let Content::Tracery { order, .. } = content { Some(*order) } else { None }
-                });
-                let tracery = Tracery::new(mesh, order.unwrap_or(self.scene.order()));
-                self.each(&Indexed::new(&tracery.view(mesh.mesh())), &scene, &mut engine, start)
-            })?;
-            if self.json {
-                print(json!({ "read_ms": read_ms, "results": results }))
-            } else {
-                Ok(())
+            // The first step's time has every index that is built for it.
+            let mut start = Instant::now();
+            pipeline.check_views(mesh, &scene)?;
+            self.complete(&mut scene, mesh)?;
+            let options = self.options(mesh)?;
+            let scenes = self.sweep.scenes(&scene)?;
+            let mut results = Vec::new();
+            for (step, scene) in scenes.iter().enumerate() {
+                let snapshot = Snapshot::of(mesh).in_series(timeline);
+                let export = pipeline.export(snapshot, scene, &options)?;
+                results.push(self.deliver(&export, mesh, step, scenes.len(), start)?);
+                drop(export);
+                start = Instant::now();
             }
+            if self.json {
+                print(json!({ "read_ms": read_ms, "results": results }))?;
+            }
+            Ok(())
         })
     }
 
-    /// The first step's time runs from `start`, so that it has every index that was built for it.
-    fn each(
-        &self,
-        mesh: &Indexed,
-        scene: &Scene,
-        engine: &mut Engine,
-        mut start: Instant,
-    ) -> Result<Vec<serde_json::Value>> {
-        let (scenes, mut results) = (self.sweep.scenes(scene)?, Vec::new());
-        for (step, scene) in scenes.iter().enumerate() {
-            let on_device =
-                scene.compute == Compute::Gpu && matches!(self.only, Only::Cut | Only::Level);
-            let surface = if on_device {
-                self.read_back(mesh, scene, engine, step == 0)?
-            } else {
-                self.extract(mesh, scene)?
-            };
-            let ms = milliseconds(start);
-            surface.notes().iter().filter(|_| step == 0).for_each(note);
-            if surface.is_empty() {
-                note(self.why_empty(mesh, scene));
+    /// Gives the scene the layers that the options ask for, and one of the kind to be extracted if
+    /// it then has none.
+    fn complete(&self, scene: &mut Scene, mesh: &Indexed) -> Result {
+        scene.layers.extend(self.scene.layers(mesh)?);
+        if self.only != Only::Shown {
+            // A shell only frames the picture, and surfaces carry fields in place of a colour.
+            scene.layers.retain(|layer| layer.visible && !layer.is_shell());
+            for layer in &mut scene.layers {
+                layer.colour = Colour::Plain;
             }
-            if let Some(path) = &self.output {
-                crate::io::write_surface(numbered(path, step, scenes.len()), &surface)?
-                    .iter()
-                    .filter(|_| step == 0)
-                    .for_each(note);
-            }
-            let (triangles, area, length) =
-                (surface.triangles().len(), surface.area(), surface.length());
-            let points = surface.points().len();
-            results.push(json!({ "triangles": triangles, "points": points, "area": area, "length": length, "ms": ms }));
-            if !self.json {
-                let lines = if length > 0.0 {
-                    format!(", lines of length {}", number(length))
-                } else {
-                    String::new()
-                };
-                print(format_args!(
-                    "{} triangles of area {}{lines}, in {ms:.1} ms",
-                    count(triangles),
-                    number(area)
-                ))?;
-            }
-            drop(surface);
-            start = Instant::now();
         }
-        Ok(results)
+        let stand_ins = self.stand_ins(scene, mesh)?;
+        scene.layers.extend(stand_ins);
+        for layer in &mut scene.layers {
+            self.scene.adjust(layer);
+        }
+        if self.only == Only::Cut && !has_parts(mesh, scene, self.only.categories()) {
+            return Err(usage("--only cut needs --clip-plane, --clip-ball or --slice"));
+        }
+        Ok(())
     }
 
-    fn extract(&self, mesh: &Indexed, scene: &Scene) -> Result<Surface> {
-        let carried: Vec<Quantity> = match (self.scene.names_field(), &self.output) {
-            (true, _) => self.scene.quantity(mesh)?.into_iter().collect(),
-            (false, Some(_)) => mesh.fields().iter().map(Quantity::from).collect(),
-            (false, None) => Vec::new(),
+    /// The layers that stand in for those which the scene lacks.
+    fn stand_ins(&self, scene: &Scene, mesh: &Indexed) -> Result<Vec<Layer>> {
+        // Slices and levels alone do not answer for the caps of the clips.
+        let wanted = if self.only == Only::Cut {
+            Some(&[Category::Cap][..])
+        } else {
+            self.only.categories()
         };
-        let plain = || {
-            carried
-                .iter()
-                .try_fold(Extraction::new(mesh).with_accuracy(scene.accuracy), Extraction::carrying)
-        };
-        let levels: Vec<Clip> =
-            scene.layers.iter().flat_map(|layer| layer.content.level_clips()).collect();
-        let clips = scene.active_clips().into_iter().map(Clip::from);
-        let extraction =
-            levels.iter().cloned().chain(clips).try_fold(plain()?, Extraction::clipped)?;
-        let shrunken = scene.layers.iter().find(|layer| layer.content.is_shrunken());
-        let mut all = Surface::default();
-        match self.only {
-            Only::Boundary
-                if find(scene, |content| {
-                    matches!(content, Content::Surface { whole_elements: true, .. }).then_some(())
-                })
-                .is_some() =>
-            {
-                all = extraction.whole_elements();
-            }
-            Only::Boundary => all = extraction.boundary(),
-            Only::Cut => {
-                let slices: Vec<_> = scene.slices().collect();
-                if slices.is_empty() && levels.is_empty() && scene.active_clips().is_empty() {
-                    return Err(usage("--only cut needs --clip-plane, --clip-ball or --slice"));
-                }
-                all = extraction.cut();
-                slices.into_iter().try_for_each(|cut| {
-                    extraction.slice(&cut.into()).map(|slice| all.append(slice))
-                })?;
-            }
+        if has_parts(mesh, scene, wanted) {
+            return Ok(Vec::new());
+        }
+        let shrunken =
+            scene.layers.iter().find(|layer| layer.content.kind().form() == Form::ShrunkenElements);
+        let content = match self.only {
+            Only::Boundary | Only::Cut => Content::surface(),
             Only::Level => {
-                let mut found = false;
-                for layer in &scene.layers {
-                    if let Content::Isosurface { levels, of } = &layer.content {
-                        all.append(extraction.level(of, levels)?);
-                        found = true;
-                    }
-                }
-                if !found && levels.is_empty() {
-                    return Err(usage("--only level needs --level, --sub-level or --super-level"));
-                }
-                (0..if found { 0 } else { levels.len() })
-                    .for_each(|level| all.append(extraction.cap(level)));
+                return Err(usage("--only level needs --level, --sub-level or --super-level"));
             }
-            Only::Tracery if shrunken.is_none() => {
-                all = extraction.boundary();
-                all.append(extraction.cut());
+            Only::Shrunken => Content::shrunken(Selection::All),
+            Only::Tracery => {
+                let order = self.scene.order();
+                TraceryLayer { order, solid: shrunken.is_none(), removed: false }.into()
             }
-            Only::Shrunken | Only::Tracery => {
-                let default = Layer::new(Content::shrunken(Default::default()));
-                let layer = shrunken.unwrap_or(&default);
-                let selection = if let Content::Shrunken { elements } = layer.content {
-                    elements.into()
-                } else {
-                    Selection::All
-                };
-                all = extraction.shrunken(layer.shrink, selection);
-            }
+            Only::Lower => Content::lower_elements(),
+            Only::Shown => return Ok(Scene::suggested(mesh).layers),
+        };
+        let mut layer = Layer::new(content);
+        if let Some(shrunken) = shrunken {
+            layer.shrink = shrunken.shrink;
         }
-        Ok(all)
+        Ok(vec![layer])
     }
 
-    /// Cuts or levels from the compute shaders, trimmed here. They carry only the field that is named.
-    fn read_back(
+    /// The surface carries the field that is named, or else all fields if it is to be written.
+    fn options(&self, mesh: &Indexed) -> Result<ExportOptions> {
+        let fields = if self.scene.names_field() {
+            self.scene.quantity(mesh)?.into_iter().collect()
+        } else if self.output.is_some() {
+            mesh.fields().iter().map(Quantity::from).collect()
+        } else {
+            Vec::new()
+        };
+        Ok(ExportOptions { fields: Some(fields), only: self.only.categories() })
+    }
+
+    /// Writes and measures one step of a sweep, which has taken since `start` to extract.
+    fn deliver(
         &self,
+        export: &Export,
         mesh: &Indexed,
-        scene: &Scene,
-        engine: &mut Engine,
-        is_first: bool,
-    ) -> Result<Surface> {
-        let (clips, colour) =
-            (scene.active_clips(), self.scene.quantity(mesh)?.filter(|_| self.scene.names_field()));
-        let mut jobs: Vec<(Work, Option<usize>)> = Vec::new();
-        for content in scene.layers.iter().map(|layer| &layer.content) {
-            match (self.only, content) {
-                (Only::Level, Content::Isosurface { of, levels }) => {
-                    jobs.push((Work::Levels(of, levels), None))
-                }
-                (Only::Cut, Content::Slice { cut }) => jobs.push((Work::Cut((*cut).into()), None)),
-                (_, Content::Volume { .. }) => {
-                    return Err("volumes cannot be computed on the GPU".into());
-                }
-                _ => {}
-            }
+        step: usize,
+        steps: usize,
+        start: Instant,
+    ) -> Result<SurfaceFigures> {
+        let surface = export.surface();
+        let ms = milliseconds(start);
+        let mut notes = export.notes().to_vec();
+        if let Some(path) = &self.output {
+            notes.extend(crate::io::write_surface(numbered(path, step, steps), &surface)?);
         }
-        jobs.extend(
-            (0..clips.len())
-                .filter(|_| self.only == Only::Cut)
-                .map(|own| (Work::Cut(clips[own]), Some(own))),
-        );
-        if jobs.is_empty() {
-            return self.extract(mesh, scene);
+        if step == 0 {
+            notes.iter().for_each(note);
         }
-        let mut all = Surface::default();
-        for (work, own) in jobs {
-            let offer = engine.offer(
-                mesh,
-                work,
-                colour.as_ref(),
-                scene.compute,
-                scene.accuracy.tolerance,
-            )?;
-            offer.shortfall.iter().filter(|_| is_first).for_each(note);
-            let mut others = (0..clips.len())
-                .filter(|&other| Some(other) != own)
-                .map(|other| clips[other].into());
-            let trimming = others.try_fold(
-                Extraction::new(mesh).with_accuracy(scene.accuracy),
-                Extraction::clipped,
-            )?;
-            all.append(
-                trimming.trim_all(
-                    offer
-                        .geometry
-                        .map_or(Ok(Surface::default()), |geometry| geometry.into_surface())?,
-                ),
-            );
+        if surface.is_empty() && self.only == Only::Cut {
+            note(cut_misses(mesh));
+        } else if surface.is_empty() || self.only == Only::Shown {
+            export.hints().iter().for_each(note);
         }
-        Ok(all)
-    }
-
-    fn why_empty(&self, mesh: &Indexed, scene: &Scene) -> String {
-        let level = scene
-            .layers
-            .iter()
-            .map(|layer| layer.content.clone())
-            .find(|content| content.quantity().is_some());
-        match (self.only, level, scene.active_clips().last()) {
-            (Only::Level, Some(content), _) | (_, Some(content), None) => why_empty(&content, mesh),
-            (Only::Cut, ..) => crate::stage::cut_misses(mesh),
-            (.., Some(_)) => crate::stage::CLIPPED_AWAY.into(),
-            _ => "there are no elements to extract it from".into(),
+        let figures = SurfaceFigures {
+            triangles: surface.triangles().len(),
+            points: surface.points().len(),
+            area: surface.area(),
+            length: surface.length(),
+            ms,
+        };
+        if !self.json {
+            print(&figures)?;
         }
+        Ok(figures)
     }
 }
 
-fn find<T>(scene: &Scene, pick: impl Fn(&Content) -> Option<T>) -> Option<T> {
-    scene.layers.iter().find_map(|layer| pick(&layer.content))
+impl std::fmt::Display for SurfaceFigures {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} triangles of area {}", count(self.triangles), number(self.area))?;
+        if self.length > 0.0 {
+            write!(f, ", lines of length {}", number(self.length))?;
+        }
+        write!(f, ", in {:.1} ms", self.ms)
+    }
 }

@@ -65,7 +65,7 @@ pub(super) struct FlowArgs {
 }
 
 impl FlowArgs {
-    /// `usual` says how many there are unless the user does.
+    /// The seeds that the options ask for. A pattern has as many as `usual`, unless the user says.
     pub fn seeds(&self, usual: Seeds) -> Result<Seeds> {
         let count = self.seed_count.unwrap_or(usual.count());
         Ok(if let Some(path) = &self.seeds {

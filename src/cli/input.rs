@@ -49,20 +49,28 @@ impl InputArgs {
     }
 }
 
+/// Opens an input, and runs `work` on one of its steps.
 pub(super) fn with_mesh<T>(
     input: &Input,
     step: usize,
     work: impl FnOnce(&Indexed, &Timeline) -> Result<T>,
 ) -> Result<T> {
+    with_timeline(input, |timeline| work(&timeline.step(step)?.indexed(), timeline))
+}
+
+/// Opens an input, and runs `work` on its steps. The readers' warnings are passed on.
+pub(super) fn with_timeline<T>(
+    input: &Input,
+    work: impl FnOnce(&Timeline) -> Result<T>,
+) -> Result<T> {
     let opened = open(input)?;
-    let timeline = Timeline::new(&opened);
     let warn = || {
-        opened.take_warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")))
+        for warning in opened.take_warnings() {
+            tell(format_args!("warning: {warning}"));
+        }
     };
-    let outcome = timeline.step(step).and_then(|step| {
-        warn();
-        work(&step.indexed(), &timeline)
-    });
+    warn();
+    let outcome = work(&Timeline::new(&opened));
     let fields = opened.check_fields();
     warn();
     fields?;
@@ -81,7 +89,9 @@ fn named(input: &Input, error: BoxError) -> BoxError {
 }
 
 fn open(input: &Input) -> Result<Opened> {
-    let (start, terminal) = (Instant::now(), std::io::stderr().is_terminal());
+    let start = Instant::now();
+    let terminal = std::io::stderr().is_terminal();
+    // A read that is over sooner would only make the line flicker.
     let is_shown = move || terminal && start.elapsed() > Duration::from_millis(300);
     let opened = input.open(move |done| {
         if is_shown() {

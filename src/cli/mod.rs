@@ -10,7 +10,7 @@ mod flow;
 mod info;
 mod input;
 #[cfg(feature = "render")]
-mod look;
+mod picture;
 mod probe;
 #[cfg(feature = "render")]
 mod render;
@@ -48,24 +48,24 @@ struct Cli {
     command: Option<Command>,
     #[cfg(feature = "viewer")]
     #[command(flatten)]
-    view: view::Args,
+    view: view::ViewArgs,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Draws a picture, or a sequence of them, without a window
     #[cfg(feature = "render")]
-    Render(Box<render::Args>),
+    Render(Box<render::RenderArgs>),
     /// Measures or writes one kind of geometry
-    Extract(Box<extract::Args>),
+    Extract(Box<extract::ExtractArgs>),
     /// Lists a mesh's elements, bounds and fields
     Info(info::Args),
     /// Evaluates a field at points or along a line
     Probe(probe::Args),
     /// Follows particles through a vector field
-    Trace(Box<trace::Args>),
+    Trace(Box<trace::TraceArgs>),
     /// Thins a mesh to its tracery, which keeps every edge
-    Thin(thin::Args),
+    Thin(thin::ThinArgs),
     /// Writes a mesh in another format
     Convert(convert::Args),
     /// Prints the completions for a shell
@@ -117,7 +117,7 @@ fn quieten_mesa() {
     use std::os::unix::process::CommandExt;
     let unset =
         ["XDG_RUNTIME_DIR", "NODEVICE_SELECT"].iter().all(|name| std::env::var_os(name).is_none());
-    if let Some(program) = std::env::current_exe().ok().filter(|_| unset) {
+    if unset && let Ok(program) = std::env::current_exe() {
         // If that fails, this process goes on, errors and all.
         let _ = std::process::Command::new(program)
             .args(std::env::args_os().skip(1))

@@ -1,20 +1,24 @@
 //! `vinea render`: pictures without a window.
 
-use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::thread::JoinHandle;
+use std::time::Instant;
 
-use super::look::PictureArgs;
+use serde::Serialize;
+
+use super::picture::PictureArgs;
 use super::sweep::{SweepArgs, numbered};
-use super::{Result, check_output, input, note};
+use super::{Result, check_output, input, milliseconds, note, print};
 use crate::index::Timeline;
-use crate::render::{Offscreen, Picture, RenderError};
+use crate::layer::Offload;
+use crate::mesh::Bounds;
+use crate::pipeline::{Drawing, Legend, Pipeline, Snapshot};
+use crate::render::{ColourBar, FRAMES_PER_PHASE, Offscreen, Picture, RenderError};
 use crate::scene::{Range, Scale, Scene};
-use crate::stage::{Drawing, Legend, Stage, Subject};
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct RenderArgs {
     /// The picture; several are numbered, as in OUT_0000.png
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
@@ -32,8 +36,32 @@ pub(super) struct Args {
     /// Also save the scene, to open it in the viewer or edit it
     #[arg(long, value_name = "FILE.toml")]
     save_scene: Option<PathBuf>,
+    /// Print the frames and their legends as JSON
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     picture: PictureArgs,
+}
+
+/// What `--json` prints.
+#[derive(Default, Serialize)]
+struct RenderReport {
+    frames: Vec<FrameReport>,
+    legends: Vec<LegendReport>,
+}
+
+#[derive(Serialize)]
+struct FrameReport {
+    step: usize,
+    file: String,
+    draw_ms: f64,
+}
+
+#[derive(Serialize)]
+struct LegendReport {
+    title: String,
+    /// The values at the ends of the bar. There are none if no value is finite.
+    range: Option<[f64; 2]>,
 }
 
 fn size(text: &str) -> std::result::Result<[u32; 2], String> {
@@ -47,113 +75,208 @@ fn size(text: &str) -> std::result::Result<[u32; 2], String> {
     })
 }
 
-impl Args {
+impl RenderArgs {
     pub fn run(self) -> Result {
         check_output(&self.output, &["png"])?;
         let start = self.picture.scene.start()?;
-        let size = self.size.or(start.size).unwrap_or(Scene::USUAL_SIZE);
-        let aspect = f64::from(size[0]) / f64::from(size[1]);
-        let (device, mut said) = (RefCell::new(Device::start()), HashSet::new());
-        let mut save = |scene: &Scene, drawing: &Drawing, number: usize, count: usize| -> Result {
-            let notes = drawing.layers.iter().flat_map(|drawn| &drawn.notes);
-            notes.filter(|&text| said.insert(text.clone())).for_each(note);
-            let phase = number as f64 / f64::from(self.frames.unwrap_or(24));
-            Ok(device.borrow_mut().get()?.picture(scene, drawing, size, phase)?.save(numbered(
-                &self.output,
-                number,
-                count,
-            ))?)
+        let mut writer = PictureWriter {
+            args: &self,
+            size: self.size.or(start.size).unwrap_or(Scene::USUAL_SIZE),
+            device: BackgroundDevice::start(),
+            notes_given: HashSet::new(),
+            report: RenderReport::default(),
         };
-        let (scenes, last) =
-            input::with_mesh(&start.input.clone(), start.step, |mesh, timeline| {
-                let scene = self.picture.complete(start, mesh, aspect)?;
-                let mut scenes = match (self.all_steps, self.frames) {
-                    (true, _) => (0..timeline.times().len())
-                        .map(|step| Scene { step, ..scene.clone() })
-                        .collect(),
-                    (_, Some(frames)) => vec![scene; frames.into()],
-                    _ => self.sweep.scenes(&scene)?,
-                };
-                let mut stage = Stage::on(device.borrow_mut().get()?.gpu());
-                if scenes.len() > 1 {
-                    steady(&mut scenes, &mut stage, timeline, aspect)?;
-                }
-                let mut drawing = draw(&mut stage, timeline, &scenes[0])?;
-                for (number, pair) in scenes.windows(2).enumerate() {
-                    save(&pair[0], &drawing, number, scenes.len())?;
-                    drawing = draw(&mut stage, timeline, &pair[1])?;
-                }
-                Ok((scenes, drawing))
-            })?;
+        let aspect = f64::from(writer.size[0]) / f64::from(writer.size[1]);
+        let (scenes, last) = input::with_timeline(&start.input, |timeline| {
+            let mut scenes = self.scenes(&start, timeline, aspect)?;
+            let pipeline = Pipeline::with_offload(Offload::to(writer.device.get()?.gpu()));
+            let mut sequence = Sequence { pipeline, timeline, skips_bad_steps: self.all_steps };
+            if scenes.len() > 1 {
+                sequence.steady(&mut scenes, aspect)?;
+            }
+            let mut drawing = sequence.draw(&scenes[0])?;
+            for [scene, next] in scenes.array_windows() {
+                writer.write(scene, &drawing, scenes.len())?;
+                drawing = sequence.draw(next)?;
+            }
+            Ok((scenes, drawing))
+        })?;
         // The last picture, usually the only one, is drawn when the mesh has given back its memory.
-        save(&scenes[scenes.len() - 1], &last, scenes.len() - 1, scenes.len())?;
-        Ok(self.save_scene.as_ref().map_or(Ok(()), |path| scenes[0].save(path))?)
+        writer.write(&scenes[scenes.len() - 1], &last, scenes.len())?;
+        if let Some(path) = &self.save_scene {
+            scenes[0].save(path)?;
+        }
+        if self.json {
+            print(serde_json::to_string(&writer.report)?)?;
+        }
+        Ok(())
+    }
+
+    /// The scene of each picture. There is at least one.
+    fn scenes(&self, start: &Scene, timeline: &Timeline, aspect: f64) -> Result<Vec<Scene>> {
+        let complete = |step: usize| {
+            self.picture.complete(start.clone(), &timeline.step(step)?.indexed(), aspect)
+        };
+        if self.all_steps {
+            // The layers are chosen for the first step that has a mesh with the fields asked for.
+            let steps = 0..timeline.times().len();
+            let has_elements = |&step: &usize| {
+                timeline.step(step).is_ok_and(|step| step.indexed().element_count() > 0)
+            };
+            let usable = steps.clone().filter(has_elements).find_map(|step| complete(step).ok());
+            let scene = usable.map_or_else(|| complete(0), Ok)?;
+            return Ok(steps.map(|step| Scene { step, ..scene.clone() }).collect());
+        }
+        let scene = complete(start.step)?;
+        match self.frames {
+            Some(frames) => Ok(vec![scene; frames.into()]),
+            None => self.sweep.scenes(&scene),
+        }
+    }
+}
+
+/// Makes the drawings of a run of scenes.
+struct Sequence<'a, 't> {
+    pipeline: Pipeline,
+    timeline: &'a Timeline<'t>,
+    /// Whether a step that cannot be read, or lacks a field, leaves the others to be drawn.
+    skips_bad_steps: bool,
+}
+
+impl Sequence<'_, '_> {
+    /// The drawing of a scene. A bad step that is skipped has as much as could be made of it.
+    fn draw(&mut self, scene: &Scene) -> Result<Drawing> {
+        let (mut drawing, fault) = self.attempt(scene);
+        match fault {
+            Some(fault) if self.skips_bad_steps => {
+                note(format_args!("step {} is not drawn in full: {fault}", scene.step));
+                drawing.forget_errors();
+            }
+            Some(fault) => return Err(fault),
+            None => {}
+        }
+        Ok(drawing)
+    }
+
+    /// As much of a scene's drawing as can be made, and what went wrong with the rest.
+    fn attempt(&mut self, scene: &Scene) -> (Drawing, Option<crate::BoxError>) {
+        let step = match self.timeline.step(scene.step) {
+            Ok(step) => step,
+            Err(error) => {
+                return (Drawing::of_missing_step(self.timeline, scene.step), Some(error));
+            }
+        };
+        let mesh = step.indexed();
+        let drawing = self.pipeline.draw(Snapshot::of(&mesh).in_series(self.timeline), scene);
+        let fault = drawing.first_error().map(Into::into);
+        (drawing, fault)
+    }
+
+    /// Gives all scenes one camera and one range for each colour bar, wide enough for them all. It
+    /// fails, before any picture is written, where drawing them would.
+    fn steady(&mut self, scenes: &mut [Scene], aspect: f64) -> Result {
+        let mut bounds = Bounds::EMPTY;
+        let mut legends: Vec<Legend> = Vec::new();
+        let mut faults = Vec::new();
+        for scene in scenes.iter() {
+            let (drawing, fault) = self.attempt(scene);
+            faults.extend(fault);
+            let is_hopeless = faults.len() == scenes.len();
+            if !faults.is_empty() && (is_hopeless || !self.skips_bad_steps) {
+                return Err(faults.remove(0));
+            }
+            bounds = bounds.union(drawing.bounds);
+            for legend in drawing.legends {
+                match legends.iter_mut().find(|known| known.quantity() == legend.quantity()) {
+                    Some(known) => known.span = known.span.union(legend.span),
+                    None => legends.push(legend),
+                }
+            }
+        }
+        let first = &scenes[0];
+        let camera = first.camera_for(bounds, aspect);
+        let fixed = |legend: &Legend| Scale {
+            range: Range::Fixed(ColourBar::new(legend, first).ends()),
+            ..legend.scale(first).clone()
+        };
+        let scales: Vec<Scale> = legends.iter().map(fixed).collect();
+        for scene in scenes {
+            scene.camera = Some(camera);
+            for scale in &scales {
+                scene.set_scale(scale.clone());
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Draws and saves the pictures in turn, and keeps the report on them.
+struct PictureWriter<'a> {
+    args: &'a RenderArgs,
+    size: [u32; 2],
+    device: BackgroundDevice,
+    /// A note that holds for every frame is given once.
+    notes_given: HashSet<String>,
+    report: RenderReport,
+}
+
+impl PictureWriter<'_> {
+    /// Writes the next of `count` pictures.
+    fn write(&mut self, scene: &Scene, drawing: &Drawing, count: usize) -> Result {
+        for text in drawing.layers.iter().flat_map(|drawn| &drawn.remarks.notes) {
+            if self.notes_given.insert(text.clone()) {
+                note(text);
+            }
+        }
+        let number = self.report.frames.len();
+        let phase = number as f64 / f64::from(self.args.frames.unwrap_or(FRAMES_PER_PHASE));
+        let offscreen = self.device.get()?;
+        let start = Instant::now();
+        let picture = offscreen.picture(scene, drawing, self.size, phase)?;
+        let draw_ms = milliseconds(start);
+        let path = numbered(&self.args.output, number, count);
+        picture.save(&path)?;
+
+        let file = path.to_string_lossy().into();
+        self.report.frames.push(FrameReport { step: scene.step, file, draw_ms });
+        for legend in drawing.legends_in_use(scene) {
+            if self.report.legends.iter().all(|known| known.title != legend.title) {
+                let has_values = legend.span.ends().is_some();
+                let range = has_values.then(|| ColourBar::new(legend, scene).ends());
+                self.report.legends.push(LegendReport { title: legend.title.clone(), range });
+            }
+        }
+        Ok(())
     }
 }
 
 /// A device that is opened on another thread, since that takes as long as reading a large file.
-struct Device {
+struct BackgroundDevice {
     opening: Option<JoinHandle<std::result::Result<Offscreen, RenderError>>>,
     open: Option<Offscreen>,
 }
 
-impl Device {
+impl BackgroundDevice {
     fn start() -> Self {
-        Self {
-            opening: Some(std::thread::spawn(|| Offscreen::new(&Default::default()))),
-            open: None,
-        }
+        let opening = std::thread::spawn(|| Offscreen::new(&Default::default()));
+        Self { opening: Some(opening), open: None }
     }
 
+    /// Waits until the device is open.
     fn get(&mut self) -> Result<&mut Offscreen> {
         if let Some(opening) = self.opening.take() {
-            self.open =
-                Some(opening.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            let opened = opening.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            self.open = Some(opened?);
         }
         Ok(self.open.as_mut().ok_or(RenderError::NoAdapter)?)
     }
 }
 
 /// A driver must not still be loading when the program exits.
-impl Drop for Device {
+impl Drop for BackgroundDevice {
     fn drop(&mut self) {
-        self.opening.take().map(JoinHandle::join);
-    }
-}
-
-fn draw(stage: &mut Stage, timeline: &Timeline, scene: &Scene) -> Result<Drawing> {
-    let step = timeline.step(scene.step)?;
-    let drawing =
-        stage.update(Subject { timeline: Some(timeline), ..Subject::of(&step.indexed()) }, scene);
-    match drawing.first_error() {
-        Some(error) => Err(error.clone().into()),
-        None => Ok(drawing),
-    }
-}
-
-/// Gives all frames one camera and one range for each colour bar, wide enough for them all.
-fn steady(scenes: &mut [Scene], stage: &mut Stage, timeline: &Timeline, aspect: f64) -> Result {
-    let (mut bounds, mut legends) = (crate::mesh::Bounds::EMPTY, Vec::<Legend>::new());
-    for scene in scenes.iter() {
-        let drawing = draw(stage, timeline, scene)?;
-        bounds = bounds.union(drawing.bounds);
-        for legend in drawing.legends {
-            match legends.iter_mut().find(|known| known.default.quantity == legend.default.quantity)
-            {
-                Some(known) => known.span = known.span.union(legend.span),
-                None => legends.push(legend),
-            }
+        if let Some(opening) = self.opening.take() {
+            let _ = opening.join();
         }
     }
-    let camera = scenes[0].camera_for(bounds, aspect);
-    let fixed = |legend: &Legend| {
-        let bar = crate::render::ColourBar::new(legend, &scenes[0]);
-        Scale { range: Range::Fixed(bar.ends()), ..legend.scale(&scenes[0]).clone() }
-    };
-    let scales: Vec<Scale> = legends.iter().map(fixed).collect();
-    for scene in scenes {
-        scene.camera = Some(camera);
-        scales.iter().for_each(|scale| scene.set_scale(scale.clone()));
-    }
-    Ok(())
 }

@@ -8,6 +8,9 @@ use super::choice::choice;
 use super::input::InputArgs;
 use super::{Result, usage, values};
 use crate::index::{Indexed, Quantity};
+use crate::layer::Form;
+use crate::layer::kinds::surface::SurfaceLayer;
+use crate::layer::kinds::tracery::TraceryLayer;
 use crate::scene::{
     Clip, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
 };
@@ -23,7 +26,7 @@ pub(super) struct SceneArgs {
     #[command(flatten)]
     geometry: GeometryArgs,
     #[command(flatten)]
-    clips: Clips,
+    clips: OrderedClips,
     #[command(flatten)]
     submesh: super::submesh::SubmeshArgs,
 }
@@ -91,6 +94,9 @@ struct GeometryArgs {
     /// The most triangles that refinement may give one surface [default: 1000000]
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
+    /// Refine nothing, and give the piecewise-linear result that other tools do
+    #[arg(long, conflicts_with_all = ["tolerance", "budget"])]
+    piecewise_linear: bool,
     /// Which processor makes cuts, isosurfaces and trails [default: auto]
     #[arg(long, value_parser = choice::<Compute>())]
     compute: Option<Compute>,
@@ -118,20 +124,20 @@ struct ClipArgs {
 }
 
 /// Planes and balls in the order in which they were given, which two lists would forget.
-struct Clips {
+struct OrderedClips {
     cuts: Vec<Cut>,
     invert: bool,
 }
 
-impl FromArgMatches for Clips {
+impl FromArgMatches for OrderedClips {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
         let ClipArgs { clip_plane, clip_ball, invert } = ClipArgs::from_arg_matches(matches)?;
         let placed =
             |name, cuts: Vec<Cut>| matches.indices_of(name).into_iter().flatten().zip(cuts);
         let mut cuts: Vec<_> =
             placed("clip_plane", clip_plane).chain(placed("clip_ball", clip_ball)).collect();
-        cuts.sort_by_key(|cut| cut.0);
-        Ok(Self { cuts: cuts.into_iter().map(|cut| cut.1).collect(), invert })
+        cuts.sort_by_key(|&(place, _)| place);
+        Ok(Self { cuts: cuts.into_iter().map(|(_, cut)| cut).collect(), invert })
     }
 
     fn update_from_arg_matches(
@@ -142,7 +148,7 @@ impl FromArgMatches for Clips {
     }
 }
 
-impl clap::Args for Clips {
+impl clap::Args for OrderedClips {
     fn augment_args(command: clap::Command) -> clap::Command {
         ClipArgs::augment_args(command)
     }
@@ -172,12 +178,17 @@ impl SceneArgs {
         scene.input = input;
         scene.step = self.input.step.unwrap_or(scene.step);
         scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
-        scene.clips.iter_mut().for_each(|clip| clip.inverted ^= self.clips.invert);
+        if self.clips.invert {
+            for clip in &mut scene.clips {
+                clip.inverted = !clip.inverted;
+            }
+        }
         scene.compute = self.geometry.compute.unwrap_or(scene.compute);
         self.submesh.apply(&mut scene.submesh);
         scene.warp = self.geometry.warp.clone().or(scene.warp);
         scene.accuracy.tolerance = self.geometry.tolerance.unwrap_or(scene.accuracy.tolerance);
         scene.accuracy.budget = self.geometry.budget.unwrap_or(scene.accuracy.budget);
+        scene.accuracy.piecewise_linear |= self.geometry.piecewise_linear;
         scene.check().map_err(usage)?;
         Ok(scene)
     }
@@ -187,6 +198,7 @@ impl SceneArgs {
         self.geometry.field.is_some() || self.geometry.component.is_some()
     }
 
+    /// The quantity for colour and levels: the one named, or else the mesh's first, if it has any.
     pub fn quantity(&self, mesh: &Indexed) -> Result<Option<Quantity>> {
         let GeometryArgs { field, component, average, .. } = &self.geometry;
         let quantity = field.as_deref().map(Quantity::new).or_else(|| first_scalar(mesh.fields()));
@@ -195,40 +207,40 @@ impl SceneArgs {
             averaged: *average,
             ..quantity
         });
-        quantity.as_ref().map(|quantity| mesh.scalar(quantity)).transpose()?;
+        if let Some(quantity) = &quantity {
+            mesh.scalar(quantity)?;
+        }
         Ok(quantity)
     }
 
     /// The layers that the options ask for, in the colour of their field.
     pub fn layers(&self, mesh: &Indexed) -> Result<Vec<Layer>> {
-        let (args, quantity) = (&self.geometry, self.quantity(mesh)?);
+        let args = &self.geometry;
+        let quantity = self.quantity(mesh)?;
         let of = || quantity.clone().ok_or("there is no field to take a level of");
-        let mut contents: Vec<Content> =
-            args.slice.iter().chain(&args.slice_ball).map(|&cut| Content::slice(cut)).collect();
+        let mut contents: Vec<Content> = Vec::new();
         if args.surface || args.whole_elements {
-            contents
-                .insert(0, Content::Surface { caps: true, whole_elements: args.whole_elements });
+            contents.push(SurfaceLayer { caps: true, whole_elements: args.whole_elements }.into());
         }
+        contents.extend(args.slice.iter().chain(&args.slice_ball).map(|&cut| Content::slice(cut)));
         if !args.level.is_empty() {
             contents.push(Content::isosurface(of()?, &*args.level));
         }
         if args.sub_level.or(args.super_level).is_some() {
             contents.push(Content::volume(of()?, args.super_level, args.sub_level));
         }
-        let elements = match (args.slab, args.around) {
-            (Some([x, y, z, distance, thickness]), _) => {
-                Some(Selection::Slab { normal: [x, y, z], distance, thickness })
-            }
-            (_, Some((element, depth))) => Some(Selection::Neighbourhood { element, depth }),
-            _ => args.shrink.filter(|_| !args.tracery).map(|_| Selection::All),
-        };
-        contents.extend(elements.map(Content::shrunken));
+        if let Some([x, y, z, distance, thickness]) = args.slab {
+            let slab = Selection::Slab { normal: [x, y, z], distance, thickness };
+            contents.push(Content::shrunken(slab));
+        } else if let Some((element, depth)) = args.around {
+            contents.push(Content::shrunken(Selection::Neighbourhood { element, depth }));
+        } else if args.shrink.is_some() && !args.tracery {
+            contents.push(Content::shrunken(Selection::All));
+        }
         if args.tracery {
-            contents.push(Content::Tracery {
-                order: args.order,
-                solid: args.shrink.is_none(),
-                removed: args.show_removed,
-            });
+            let solid = args.shrink.is_none();
+            let tracery = TraceryLayer { order: args.order, solid, removed: args.show_removed };
+            contents.push(tracery.into());
         }
         let colour = quantity.clone().map_or(Colour::Plain, Colour::Field);
         Ok(contents
@@ -244,7 +256,10 @@ impl SceneArgs {
     /// Applies the options that hold for every layer.
     pub fn adjust(&self, layer: &mut Layer) {
         layer.isolines = self.geometry.isolines.unwrap_or(layer.isolines);
-        layer.shrink =
-            self.geometry.shrink.filter(|_| layer.content.is_shrunken()).unwrap_or(layer.shrink);
+        if let Some(shrink) = self.geometry.shrink
+            && layer.content.kind().form() == Form::ShrunkenElements
+        {
+            layer.shrink = shrink;
+        }
     }
 }

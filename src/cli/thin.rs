@@ -13,7 +13,7 @@ use crate::notation::count;
 use crate::tracery::{Order, Tracery};
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct ThinArgs {
     /// Write the tracery: as .vtu, with fields and original element numbers, or as the paper's text
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -27,7 +27,7 @@ pub(super) struct Args {
     input: InputArgs,
 }
 
-impl Args {
+impl ThinArgs {
     pub fn run(self) -> Result {
         self.input.with_mesh(|mesh, _| {
             let start = Instant::now();
@@ -36,14 +36,27 @@ impl Args {
             if let Some(path) = &self.output {
                 io::write(path, &tracery.view(mesh.mesh()), None)?.iter().for_each(note);
             }
-            let (elements, kept, edges) = (tracery.elements(), tracery.kept(), tracery.edges());
-            let (ratio, bound) = (tracery.ratio(), tracery.bound());
             if self.json {
-                return print(json!({ "elements": elements, "kept": kept, "edges": edges, "ratio": ratio, "bound": bound, "ms": ms }));
+                return print(json!({
+                    "elements": tracery.elements(),
+                    "kept": tracery.kept(),
+                    "edges": tracery.edges(),
+                    "ratio": tracery.ratio(),
+                    "bound": tracery.bound(),
+                    "ms": ms,
+                }));
             }
-            let [elements, kept, edges] = [elements, kept, edges].map(count);
-            print(format_args!("{kept} of {elements} elements keep all {edges} edges, found in {ms:.0} ms"))?;
-            print(format_args!("that is {ratio:.2} times fewer; no method can exceed {bound:.2}"))
+            print(format_args!(
+                "{} of {} elements keep all {} edges, found in {ms:.0} ms",
+                count(tracery.kept()),
+                count(tracery.elements()),
+                count(tracery.edges()),
+            ))?;
+            print(format_args!(
+                "that is {:.2} times fewer; no method can exceed {:.2}",
+                tracery.ratio(),
+                tracery.bound(),
+            ))
         })
     }
 }

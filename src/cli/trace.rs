@@ -9,13 +9,15 @@ use super::choice::choice;
 use super::flow::FlowArgs;
 use super::input::InputArgs;
 use super::{Result, check_output, milliseconds, note, print, usage};
+use crate::index::{Indexed, Quantity, Timeline};
+use crate::layer::{DeviceWork, Geometry, Offload, Snapshot};
+use crate::mesh::Point;
 use crate::notation::significant;
 use crate::scene::{Compute, Lines};
-use crate::stage::{Engine, Subject, Work, trace_lines};
 use crate::trace::{Direction, Trace, Tracer};
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct TraceArgs {
     /// The vector field
     #[arg(long, value_name = "NAME")]
     field: String,
@@ -34,9 +36,11 @@ pub(super) struct Args {
     flow: FlowArgs,
 }
 
-impl Args {
+impl TraceArgs {
     pub fn run(self) -> Result {
-        self.output.as_deref().map(|path| check_output(path, &["vtp"])).transpose()?;
+        if let Some(path) = &self.output {
+            check_output(path, &["vtp"])?;
+        }
         let pattern = self.flow.seeds(Default::default())?;
         if self.compute == Compute::Gpu
             && (self.output.is_some() || self.flow.lines != Lines::Stream)
@@ -45,28 +49,11 @@ impl Args {
                 "the GPU finds only the ends of streamlines, so it goes with neither --output nor --lines",
             ));
         }
-        let mut engine = Engine::for_figures(self.compute)?;
+        let mut offload = Offload::for_figures(self.compute)?;
         let (seeds, traces, ms) = self.input.with_mesh(|mesh, timeline| {
             let start = Instant::now();
             let seeds = pattern.points(mesh, &*self.field)?;
-            let (field, settings) =
-                (self.field.as_str().into(), self.flow.settings(Direction::Forward));
-            let mut offer = engine.offer(
-                mesh,
-                Work::Ends(&field, &seeds, &settings),
-                None,
-                self.compute,
-                settings.tolerance,
-            )?;
-            offer.shortfall.take().into_iter().for_each(note);
-            let (subject, step) = (
-                Subject { timeline: Some(timeline), ..Subject::of(mesh) },
-                self.input.step.unwrap_or(0),
-            );
-            let on_cpu = || {
-                trace_lines(&Tracer::new(&field, settings), self.flow.lines, subject, step, &seeds)
-            };
-            let traces = offer.traces().map_or_else(on_cpu, Ok)?;
+            let traces = self.trace(mesh, timeline, &seeds, &mut offload)?;
             Ok((seeds, traces, milliseconds(start)))
         })?;
         if seeds.is_empty() {
@@ -75,24 +62,62 @@ impl Args {
         if let Some(path) = &self.output {
             crate::io::write_traces(path, &traces)?.iter().for_each(note);
         }
-        if self.json {
-            let entry = |(seed, trace): (_, &Trace)| {
-                let mut entry = json!({ "seed": seed, "end": trace.end(), "time": trace.duration(), "length": trace.length, "stop": trace.stop });
-                if let Some(stop) = trace.backward_stop {
-                    (entry["backward_end"], entry["backward_stop"]) =
-                        (json!(trace.samples[0].point), json!(stop));
-                }
-                entry
-            };
-            return print(
-                json!({ "ms": ms, "traces": Vec::from_iter(seeds.iter().zip(&traces).map(entry)) }),
-            );
+        if !self.json {
+            return print_table(&traces);
         }
-        print(format_args!("{:>5}  {:8}  {:>12}  {:>12}  end", "seed", "stop", "time", "length"))?;
-        traces.iter().enumerate().try_for_each(|(seed, trace)| {
-            let [time, length] = [trace.duration(), trace.length].map(|x| significant(x, 6));
-            let end = trace.end().map(|x| significant(x, 8)).join(", ");
-            print(format_args!("{seed:5}  {:8}  {time:>12}  {length:>12}  {end}", trace.stop))
-        })
+        let entries = seeds.iter().zip(&traces).map(|(seed, trace)| as_json(seed, trace));
+        print(json!({ "ms": ms, "traces": Vec::from_iter(entries) }))
     }
+
+    fn trace(
+        &self,
+        mesh: &Indexed,
+        timeline: &Timeline,
+        seeds: &[Point],
+        offload: &mut Offload,
+    ) -> Result<Vec<Trace>> {
+        let field = Quantity::new(&self.field);
+        let settings = self.flow.settings(Direction::Forward);
+        let work = DeviceWork::TraceEnds { of: &field, seeds, settings: &settings };
+        let offer = offload.offer(mesh, work, None, self.compute, Default::default())?;
+        if let Some(shortfall) = offer.shortfall {
+            note(shortfall);
+        }
+        if let Some(Geometry::Traces(traces)) = offer.result {
+            return Ok(traces);
+        }
+        let lines = self.flow.lines;
+        let snapshot = Snapshot::of(mesh).in_series(timeline);
+        if let Some(caveat) = lines.caveat(snapshot) {
+            note(caveat);
+        }
+        let step = self.input.step.unwrap_or(0);
+        Ok(lines.trace(&Tracer::new(&field, settings), snapshot, step, seeds)?)
+    }
+}
+
+fn as_json(seed: &Point, trace: &Trace) -> serde_json::Value {
+    let mut entry = json!({
+        "seed": seed,
+        "end": trace.end(),
+        "time": trace.duration(),
+        "length": trace.length,
+        "stop": trace.stop,
+    });
+    if let Some(stop) = trace.backward_stop {
+        entry["backward_end"] = json!(trace.samples[0].point);
+        entry["backward_stop"] = json!(stop);
+    }
+    entry
+}
+
+fn print_table(traces: &[Trace]) -> Result {
+    print(format_args!("{:>5}  {:8}  {:>12}  {:>12}  end", "seed", "stop", "time", "length"))?;
+    for (seed, trace) in traces.iter().enumerate() {
+        let time = significant(trace.duration(), 6);
+        let length = significant(trace.length, 6);
+        let end = trace.end().map(|x| significant(x, 8)).join(", ");
+        print(format_args!("{seed:5}  {:8}  {time:>12}  {length:>12}  {end}", trace.stop))?;
+    }
+    Ok(())
 }

@@ -13,13 +13,17 @@ pub(super) fn number(text: &str) -> Result<f64> {
 }
 
 pub(super) fn positive(text: &str) -> Result<f64> {
-    Some(number(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be above 0".into())
+    let number = number(text)?;
+    if number > 0.0 { Ok(number) } else { Err("it must be above 0".into()) }
 }
 
 pub(super) fn share(text: &str) -> Result<f64> {
-    Some(number(text)?)
-        .filter(|number| (0.0..=1.0).contains(number))
-        .ok_or_else(|| "it must lie between 0 and 1".into())
+    let number = number(text)?;
+    if (0.0..=1.0).contains(&number) {
+        Ok(number)
+    } else {
+        Err("it must lie between 0 and 1".into())
+    }
 }
 
 pub(super) fn numbers<const N: usize>(text: &str) -> Result<[f64; N]> {
@@ -36,15 +40,20 @@ pub(super) fn line(text: &str) -> Result<[Point; 2]> {
 
 pub(super) fn plane(text: &str) -> Result<Cut> {
     let [x, y, z, distance] = numbers(text)?;
-    Cut::Plane { normal: [x, y, z], distance }.checked()
+    checked(Cut::Plane { normal: [x, y, z], distance })
 }
 
 pub(super) fn ball(text: &str) -> Result<Cut> {
     let [x, y, z, radius] = numbers(text)?;
-    Cut::Ball { centre: [x, y, z], radius }.checked()
+    checked(Cut::Ball { centre: [x, y, z], radius })
 }
 
-/// Something, a comma, and a whole number.
+fn checked(cut: Cut) -> Result<Cut> {
+    cut.check().map_err(|rule| rule.to_string())?;
+    Ok(cut)
+}
+
+/// A value that `first` parses, a comma, and a whole number.
 pub(super) fn with_count<T>(text: &str, first: impl Fn(&str) -> Result<T>) -> Result<(T, usize)> {
     let (head, count) =
         text.rsplit_once(',').ok_or("it takes two values with a comma between them")?;
@@ -57,7 +66,9 @@ pub(super) fn whole(text: &str) -> Result<usize> {
 
 /// A number of seeds, samples or arrows.
 pub(super) fn count(text: &str) -> Result<usize> {
-    Some(whole(text)?)
-        .filter(|count| (1..=crate::trace::Seeds::MAX).contains(count))
-        .ok_or_else(|| "it must lie between 1 and a million".into())
+    let count = whole(text)?;
+    if !(1..=crate::trace::Seeds::MAX).contains(&count) {
+        return Err("it must lie between 1 and a million".into());
+    }
+    Ok(count)
 }

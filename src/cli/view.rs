@@ -1,54 +1,38 @@
 //! `vinea [FILE…]`: the viewer.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::look::PictureArgs;
+use super::picture::PictureArgs;
 use super::{Result, input, note};
 use crate::Error;
+use crate::index::Indexed;
 use crate::render::Offscreen;
 use crate::scene::Scene;
 use crate::viewer::{Opening, open_with};
 
 #[derive(clap::Args)]
 #[group(id = "viewer")]
-pub(super) struct Args {
+pub(super) struct ViewArgs {
     #[command(flatten)]
     picture: PictureArgs,
 }
 
-/// That of the picture within a new window.
+/// The width of the picture within a new window, over its height.
 const ASPECT: f64 = 1.3;
 
-impl Args {
+impl ViewArgs {
     pub fn run(self) -> Result {
-        let (scene, picture) = (self.picture.scene.start()?, std::sync::Arc::new(self.picture));
+        let scene = self.picture.scene.start()?;
         for file in &scene.input.files {
-            // A bare word is more likely a command that was mistyped.
-            let is_word = file.extension().is_none() && file.components().count() == 1;
-            let hint = if is_word { "; `vinea --help` lists the commands" } else { "" };
-            std::fs::metadata(file)
-                .map_err(|error| format!("{}: {error}{hint}", file.display()))?;
+            check_exists(file)?;
         }
+        let picture = Arc::new(self.picture);
         let options = picture.clone();
-        let complete = Box::new(move |scene, mesh: &crate::index::Indexed| {
-            options.complete(scene, mesh, ASPECT)
-        });
+        let complete = Box::new(move |scene, mesh: &Indexed| options.complete(scene, mesh, ASPECT));
         match open_with(Opening { scene: scene.clone(), complete }) {
             Err(error @ Error::NoDisplay(_)) if scene.input.files.is_empty() => {
-                let name = |number| {
-                    PathBuf::from(if number == 1 {
-                        "vinea.png".into()
-                    } else {
-                        format!("vinea-{number}.png")
-                    })
-                };
-                let path = (1..).map(name).find(|path| !path.exists()).unwrap_or_default();
-                input::with_mesh(&scene.input.clone(), 0, |mesh, _| {
-                    let scene = picture.complete(scene, mesh, 1.6)?;
-                    Ok(Offscreen::new(&Default::default())?
-                        .draw(mesh, &scene, Scene::USUAL_SIZE)?
-                        .save(&path)?)
-                })?;
+                let path = save_demo(scene, &picture)?;
                 note(format_args!("{error}, so the demo's picture is in {}", path.display()));
                 Ok(())
             }
@@ -58,4 +42,31 @@ impl Args {
             outcome => Ok(outcome?),
         }
     }
+}
+
+/// Refuses a missing file before a window opens for nothing.
+fn check_exists(file: &Path) -> Result {
+    let Err(error) = std::fs::metadata(file) else { return Ok(()) };
+    // A bare word is more likely a command that was mistyped.
+    let is_word = file.extension().is_none() && file.components().count() == 1;
+    let hint = if is_word { "; `vinea --help` lists the commands" } else { "" };
+    Err(format!("{}: {error}{hint}", file.display()).into())
+}
+
+/// Draws the demo into a file that is not there yet, and returns its name.
+fn save_demo(scene: Scene, picture: &PictureArgs) -> Result<PathBuf> {
+    let mut path = PathBuf::from("vinea.png");
+    for number in 2.. {
+        if !path.exists() {
+            break;
+        }
+        path = format!("vinea-{number}.png").into();
+    }
+    input::with_mesh(&scene.input.clone(), 0, |mesh, _| {
+        let [width, height] = Scene::USUAL_SIZE.map(f64::from);
+        let scene = picture.complete(scene, mesh, width / height)?;
+        let mut offscreen = Offscreen::new(&Default::default())?;
+        Ok(offscreen.draw(mesh, &scene, Scene::USUAL_SIZE)?.save(&path)?)
+    })?;
+    Ok(path)
 }

@@ -8,30 +8,43 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 use wgpu::{Buffer, BufferUsages};
 
-use super::kernel::Kernel;
-use super::mesh::SHAPES;
-use super::values::Use;
-use super::{ComputeError, Device};
+use super::field::FieldUse;
+use super::kernel::ComputeKernel;
+use super::mesh::{DeviceBlock, SHAPES};
+use super::{ComputeDevice, ComputeError};
+use crate::cut::{Clip, Cut};
 use crate::extract::Surface;
-use crate::gpu::{Gpu, Model, RenderError, Stored, Vertex};
+use crate::gpu::{Gpu, ModelSpace, RenderError, ValueScaling, Vertex, unpack_normal};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::Location;
-use crate::scene::{Clip, Cut};
 
 /// What to contour.
-pub(crate) enum Cutter<'a> {
+#[derive(Clone, Copy)]
+pub(crate) enum LevelSet<'a> {
     Clip(Clip),
-    Levels(&'a Quantity, &'a [f64]),
+    Field { of: &'a Quantity, levels: &'a [f64] },
 }
 
-/// Described in `contour.wgsl`.
+/// The kinds of function that `contour.wgsl` knows.
+const PLANE: u32 = 0;
+const BALL: u32 = 1;
+const FIELD: u32 = 2;
+
+/// The vertices that a first page has room for. It is small on purpose: the first dispatch then
+/// counts what is needed, and later ones reuse the page that was made for that.
+const FIRST_PAGE: usize = 24;
+
+/// A cut through an element is about this share of its edges' length wide.
+const CUT_WIDTH: f64 = 0.4;
+
+/// The uniform of one dispatch, whose fields `contour.wgsl` describes.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Job {
+struct ContourJob {
     shape: [f32; 4],
     kind: u32,
     sign: f32,
@@ -44,33 +57,41 @@ struct Job {
 }
 
 /// A buffer of triangles, each with its own three vertices, and the arguments to draw them.
-pub(crate) struct Page {
+pub(crate) struct TrianglePage {
     pub vertices: Buffer,
     pub draw: Buffer,
 }
 
+/// A page that a dispatch has filled.
+struct FilledPage {
+    page: Arc<TrianglePage>,
+    vertex_count: usize,
+    /// The mesh's index of each cell of the block that the triangles come from.
+    elements: Arc<[usize]>,
+}
+
 /// A surface on the device.
-pub(crate) struct Emitted {
-    /// Each with its number of vertices, and the index of each cell of its block.
-    pages: Vec<(Arc<Page>, usize, Arc<[usize]>)>,
-    pub stored: Stored,
+pub(crate) struct DeviceSurface {
+    pages: Vec<FilledPage>,
+    pub scaling: ValueScaling,
     pub has_invalid: bool,
     /// The typical width of an element.
     pub grain: f64,
-    model: Model,
+    model: ModelSpace,
+    /// The name of the quantity that colours the surface, if one does.
     column: Option<String>,
     gpu: Gpu,
-    surface: OnceLock<Surface>,
+    pickable: OnceLock<Option<Surface>>,
 }
 
 pub(super) struct Contourer {
-    kernel: Kernel,
+    kernel: ComputeKernel,
     cases: Buffer,
     /// Pages to use again once nothing shows them.
-    pool: Vec<Arc<Page>>,
+    pool: Vec<Arc<TrianglePage>>,
 }
 
-/// The contour cases of all shapes, in the layout that the shader describes.
+/// The marching-cubes cases of all shapes, in the layout that the shader describes.
 fn case_table() -> Vec<u32> {
     let mut table = vec![0; 256 * SHAPES.len()];
     for (shape, reference) in SHAPES.iter().map(|shape| shape.reference()).enumerate() {
@@ -100,208 +121,204 @@ impl Contourer {
             include_str!("../../shaders/contour.wgsl")
         );
         Self {
-            kernel: Kernel::new(gpu, source, "contour"),
+            kernel: ComputeKernel::new(gpu, source, "contour"),
             cases: gpu.buffer(&case_table(), BufferUsages::STORAGE),
             pool: Vec::new(),
         }
     }
 
     /// A page that is not in use, with room for at least so many vertices.
-    fn page(&mut self, vertices: usize) -> Arc<Page> {
-        let (gpu, bytes) = (&self.kernel.gpu, (vertices * size_of::<Vertex>()) as u64);
-        let is_free = |page: &Arc<Page>| Arc::strong_count(page) == 1;
+    fn page(&mut self, vertices: usize) -> Arc<TrianglePage> {
+        let gpu = &self.kernel.gpu;
+        let bytes = (vertices * size_of::<Vertex>()) as u64;
+        let is_free = |page: &Arc<TrianglePage>| Arc::strong_count(page) == 1;
         self.pool.retain(|page| !is_free(page) || page.vertices.size() >= bytes);
         if let Some(page) = self.pool.iter().find(|page| is_free(page)) {
             return page.clone();
         }
         let shared = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        self.pool.push(Arc::new(Page {
-            vertices: gpu.empty_buffer(
-                (bytes + bytes / 4).min(gpu.buffer_limit / 32 * 32),
-                shared | BufferUsages::VERTEX,
-            ),
+        // A quarter to spare lets a drag go on for a while without a new page.
+        let largest = gpu.buffer_limit - gpu.buffer_limit % size_of::<Vertex>() as u64;
+        let size = (bytes + bytes / 4).min(largest);
+        let page = Arc::new(TrianglePage {
+            vertices: gpu.empty_buffer(size, shared | BufferUsages::VERTEX),
             draw: gpu.empty_buffer(16, shared | BufferUsages::INDIRECT | BufferUsages::COPY_DST),
-        }));
-        self.pool[self.pool.len() - 1].clone()
+        });
+        self.pool.push(page.clone());
+        page
     }
 
-    /// Adds the pages for some cells of a block, each with its number of vertices.
+    /// Contours some cells of a block into a page with `room` for vertices, or into more pages.
     fn emit(
         &mut self,
-        job: Job,
-        inputs: &[(u32, &Buffer)],
+        dispatch: &Dispatch,
         cells: Range<usize>,
         room: usize,
-        pages: &mut Vec<(Arc<Page>, usize)>,
+        pages: &mut Vec<FilledPage>,
     ) -> Result<(), RenderError> {
-        let (page, gpu) = (self.page(room), self.kernel.gpu.clone());
-        let (capacity, most) = (
-            page.vertices.size() as usize / size_of::<Vertex>(),
-            gpu.buffer_limit as usize / size_of::<Vertex>(),
-        );
+        let page = self.page(room);
+        let gpu = self.kernel.gpu.clone();
+        let capacity = page.vertices.size() as usize / size_of::<Vertex>();
         gpu.queue.write_buffer(&page.draw, 0, bytemuck::bytes_of(&[0u32, 1, 0, 0]));
-        let bounded = Job {
+        let job = ContourJob {
             first_cell: cells.start as u32,
             cell_count: cells.len() as u32,
             capacity: capacity as u32,
-            ..job
+            ..dispatch.job
         };
-        self.kernel.run(
-            &bounded,
-            &[inputs, &[(5, &self.cases), (6, &page.vertices), (7, &page.draw)]].concat(),
-            cells.len(),
-        );
-        let needed = gpu.download::<u32>(&page.draw, 1)?[0] as usize;
-        if needed <= capacity {
-            pages.extend((needed > 0).then_some((page, needed)));
+        let buffers = [
+            (1, &dispatch.block.points),
+            (2, &dispatch.block.cells),
+            (3, dispatch.colours),
+            (4, dispatch.field),
+            (5, &self.cases),
+            (6, &page.vertices),
+            (7, &page.draw),
+        ];
+        self.kernel.run(&job, &buffers, cells.len());
+        let vertex_count = gpu.download::<u32>(&page.draw, 1)?[0] as usize;
+        if vertex_count <= capacity {
+            if vertex_count > 0 {
+                let elements = dispatch.block.elements.clone();
+                pages.push(FilledPage { page, vertex_count, elements });
+            }
             return Ok(());
         }
         drop(page);
-        if needed <= most {
-            return self.emit(job, inputs, cells, needed, pages);
+        let most = gpu.buffer_limit as usize / size_of::<Vertex>();
+        if vertex_count <= most {
+            return self.emit(dispatch, cells, vertex_count, pages);
         }
         let middle = cells.start.midpoint(cells.end);
-        self.emit(job, inputs, cells.start..middle, most, pages)?;
-        self.emit(job, inputs, middle..cells.end, most, pages)
+        self.emit(dispatch, cells.start..middle, most, pages)?;
+        self.emit(dispatch, middle..cells.end, most, pages)
     }
 }
 
-impl Device {
+/// One level in one block of the mesh.
+struct Dispatch<'a> {
+    job: ContourJob,
+    block: &'a DeviceBlock,
+    colours: &'a Buffer,
+    field: &'a Buffer,
+}
+
+impl ContourJob {
+    fn with_clip(self, clip: Clip, model: ModelSpace) -> Self {
+        let (kind, shape) = match clip.cut {
+            Cut::Plane { normal, .. } => {
+                let distance = -clip.cut.beyond(model.origin) / model.radius;
+                (PLANE, DVec3::from(normal).normalize().extend(distance))
+            }
+            Cut::Ball { centre, radius } => {
+                (BALL, (DVec3::from(centre) - model.origin).extend(radius) / model.radius)
+            }
+        };
+        Self { kind, shape: shape.as_vec4().into(), sign: clip.sign() as f32, ..self }
+    }
+
+    fn with_level(self, level: f64, scaling: ValueScaling) -> Self {
+        // Values run from 0 to 1, so any level outside that serves as well as a huge one.
+        let level = scaling.store(level).clamp(-1.0, 2.0);
+        Self { kind: FIELD, shape: [0.0, 0.0, 0.0, level], sign: 1.0, ..self }
+    }
+}
+
+impl ComputeDevice {
     pub fn contour(
         &mut self,
         mesh: &Indexed,
-        cutter: &Cutter,
+        level_set: LevelSet,
         colour: Option<&Quantity>,
-    ) -> Result<Emitted, ComputeError> {
-        let on = self.mesh(mesh)?;
-        let (model, colours) =
-            (on.model, self.values.get(&self.gpu, &on, mesh, colour, Use::Colour)?);
-        let plain = Job {
-            sign: 1.0,
-            stride: on.stride as u32,
+    ) -> Result<DeviceSurface, ComputeError> {
+        let uploaded = self.mesh(mesh)?;
+        let colours = self.fields.get(&self.gpu, &uploaded, mesh, colour, FieldUse::Colour)?;
+        let common = ContourJob {
+            stride: uploaded.stride as u32,
             colours_on_cells: colours.on_cells.into(),
-            ..Job::zeroed()
+            ..ContourJob::zeroed()
         };
-        let (jobs, field): (Vec<Job>, _) = match *cutter {
-            Cutter::Clip(clip) => {
-                let (shape, kind) = match clip.cut {
-                    Cut::Plane { normal, .. } => (
-                        DVec3::from(normal)
-                            .normalize()
-                            .extend(-clip.cut.beyond(model.origin) / model.radius),
-                        0,
-                    ),
-                    Cut::Ball { centre, radius } => {
-                        ((DVec3::from(centre) - model.origin).extend(radius) / model.radius, 1)
-                    }
-                };
-                (
-                    vec![Job {
-                        shape: shape.as_vec4().into(),
-                        kind,
-                        sign: clip.sign() as f32,
-                        ..plain
-                    }],
-                    None,
-                )
-            }
-            Cutter::Levels(quantity, levels) => {
-                let averaged =
-                    quantity.averaged || mesh.channel(quantity)?.location == Location::Element;
-                let field = self.values.get(
-                    &self.gpu,
-                    &on,
-                    mesh,
-                    Some(&Quantity { averaged, ..quantity.clone() }),
-                    Use::Level,
-                )?;
-                let job = |&level: &f64| Job {
-                    shape: [0.0, 0.0, 0.0, field.stored.store(level).clamp(-1.0, 2.0)],
-                    kind: 2,
-                    ..plain
-                };
-                (levels.iter().map(job).collect(), Some(field))
+        let mut field = None;
+        let jobs = match level_set {
+            LevelSet::Clip(clip) => vec![common.with_clip(clip, uploaded.model)],
+            LevelSet::Field { of, levels } => {
+                let averaged = of.averaged || mesh.sampler(of)?.location == Location::Element;
+                let of = Quantity { averaged, ..of.clone() };
+                let values =
+                    self.fields.get(&self.gpu, &uploaded, mesh, Some(&of), FieldUse::Level)?;
+                let scaling = field.insert(values).scaling;
+                levels.iter().map(|&level| common.with_level(level, scaling)).collect()
             }
         };
         let mut pages = Vec::new();
-        for (job, (number, block)) in
-            jobs.iter().flat_map(|job| on.blocks.iter().enumerate().map(move |block| (job, block)))
-        {
-            // A plane or a ball reads no field, but something must be bound.
-            let field = field.as_ref().map_or(&block.points, |field| &field.buffers[number]);
-            let (inputs, mut own) = (
-                [(1, &block.points), (2, &block.cells), (3, &colours.buffers[number]), (4, field)],
-                Vec::new(),
-            );
-            self.contour.emit(*job, &inputs, 0..block.range.len(), 24, &mut own)?;
-            pages
-                .extend(own.into_iter().map(|(page, count)| (page, count, block.elements.clone())));
+        for job in jobs {
+            for (number, block) in uploaded.blocks.iter().enumerate() {
+                // A plane or a ball reads no field, but something must be bound.
+                let field = field.as_ref().map_or(&block.points, |field| &field.buffers[number]);
+                let dispatch = Dispatch { job, block, colours: &colours.buffers[number], field };
+                self.contour.emit(&dispatch, 0..block.range.len(), FIRST_PAGE, &mut pages)?;
+            }
         }
-        Ok(Emitted {
+        Ok(DeviceSurface {
             pages,
-            stored: colours.stored,
+            scaling: colours.scaling,
             has_invalid: colours.has_invalid,
-            grain: 0.4 * (on.edges.min + on.edges.max) / 2.0,
-            model,
+            grain: CUT_WIDTH * uploaded.edges.min.midpoint(uploaded.edges.max),
+            model: uploaded.model,
             column: colour.map(|quantity| quantity.field.clone()),
             gpu: self.gpu.clone(),
-            surface: OnceLock::new(),
+            pickable: OnceLock::new(),
         })
     }
 }
 
-impl Emitted {
-    pub fn pages(&self) -> impl Iterator<Item = &Page> {
-        self.pages.iter().map(|page| &*page.0)
+impl DeviceSurface {
+    pub fn pages(&self) -> impl Iterator<Item = &TrianglePage> {
+        self.pages.iter().map(|filled| &*filled.page)
     }
 
     pub fn triangles(&self) -> usize {
-        self.pages.iter().map(|page| page.1 / 3).sum()
+        self.pages.iter().map(|filled| filled.vertex_count / 3).sum()
     }
 
-    /// For picking and export. If the device fails, that shows when it next draws.
-    pub fn surface(&self) -> &Surface {
-        self.surface.get_or_init(|| self.read_back().unwrap_or_default())
+    /// The surface for a click to hit. If the device fails, that shows when it next draws.
+    pub fn pickable(&self) -> Option<&Surface> {
+        self.pickable.get_or_init(|| self.read_back().ok()).as_ref()
     }
 
     /// The triangles in the order of their elements, with equal vertices made one.
     pub fn read_back(&self) -> Result<Surface, RenderError> {
         let columns = Vec::from_iter(self.column.iter().map(|name| (name.clone(), 1)));
-        let (mut surface, mut numbers) =
-            (Surface { width: columns.len(), columns, ..Surface::default() }, FxHashMap::default());
-        for (page, count, elements) in &self.pages {
-            let mut triangles: Vec<[Vertex; 3]> = self.gpu.download(&page.vertices, count / 3)?;
-            triangles.sort_by_key(|triangle| triangle[0].vector[1] as u32);
-            for triangle in triangles {
-                let [a, b, c] = triangle.map(|Vertex { position, value, extra, .. }| {
-                    *numbers.entry((position.map(f32::to_bits), value.to_bits())).or_insert_with(
-                        || {
-                            surface.points.push(
-                                (self.model.origin
-                                    + Vec3::from(position).as_dvec3() * self.model.radius)
-                                    .into(),
-                            );
-                            surface.normals.push(
-                                Vec3::from(
-                                    [0, 10, 20].map(|shift| (extra >> shift & 1023) as f32 - 511.0),
-                                )
-                                .normalize_or(Vec3::Z)
-                                .into(),
-                            );
-                            surface
-                                .values
-                                .extend(self.column.as_ref().map(|_| self.stored.restore(value)));
-                            surface.points.len() as u32 - 1
-                        },
-                    )
+        let mut surface = Surface { width: columns.len(), columns, ..Surface::default() };
+        let mut numbers = FxHashMap::default();
+        for filled in &self.pages {
+            let mut triangles: Vec<[Vertex; 3]> =
+                self.gpu.download(&filled.page.vertices, filled.vertex_count / 3)?;
+            // The shader puts a triangle's edge bits and its cell in the first vertex's `vector`.
+            let edge_bits = |triangle: &[Vertex; 3]| triangle[0].vector[0] as u8;
+            let cell = |triangle: &[Vertex; 3]| triangle[0].vector[1] as usize;
+            triangles.sort_by_key(cell);
+            for triangle in &triangles {
+                let [a, b, c] = triangle.map(|vertex| {
+                    let bits = (vertex.position.map(f32::to_bits), vertex.value.to_bits());
+                    *numbers.entry(bits).or_insert_with(|| self.add_point(&mut surface, vertex))
                 });
                 if a != b && b != c && c != a {
                     surface.triangles.push([a, b, c]);
-                    surface.edges.push(triangle[0].vector[0] as u8);
-                    surface.elements.push(elements[triangle[0].vector[1] as usize]);
+                    surface.edges.push(edge_bits(triangle));
+                    surface.elements.push(filled.elements[cell(triangle)]);
                 }
             }
         }
         Ok(surface)
+    }
+
+    fn add_point(&self, surface: &mut Surface, vertex: Vertex) -> u32 {
+        surface.points.push(self.model.world_point(vertex.position));
+        surface.normals.push(unpack_normal(vertex.extra));
+        if self.column.is_some() {
+            surface.values.push(self.scaling.restore(vertex.value));
+        }
+        surface.points.len() as u32 - 1
     }
 }

@@ -8,20 +8,20 @@ use wgpu::{Buffer, BufferUsages};
 use crate::gpu::Gpu;
 
 /// Invocations in a workgroup, as the shaders declare.
-const WORKGROUP: u32 = 64;
+pub(super) const WORKGROUP: u32 = 64;
 
 /// The most invocations that every device can dispatch at once.
 pub(super) const MOST_INVOCATIONS: usize = 65_535 * WORKGROUP as usize;
 
 #[derive(Clone)]
-pub(super) struct Kernel {
+pub(super) struct ComputeKernel {
     pub gpu: Gpu,
     source: &'static str,
     entry: &'static str,
     pipeline: Arc<OnceLock<wgpu::ComputePipeline>>,
 }
 
-impl Kernel {
+impl ComputeKernel {
     pub fn new(gpu: &Gpu, source: &'static str, entry: &'static str) -> Self {
         Self { gpu: gpu.clone(), source, entry, pipeline: Arc::default() }
     }

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use wgpu::{Buffer, BufferUsages};
 
-use super::kernel::MOST_INVOCATIONS;
-use crate::gpu::{Gpu, Model};
+use super::kernel::{MOST_INVOCATIONS, WORKGROUP};
+use crate::gpu::{Gpu, ModelSpace};
 use crate::index::{Indexed, Span, key};
 use crate::mesh::{Element, ElementDescription};
 use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
@@ -16,6 +16,7 @@ use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 pub(super) const SHAPES: [&dyn ElementDescription; 4] =
     [&Tetrahedron, &Pyramid, &Prism, &Hexahedron];
 
+/// The bit in a cell's first word, beside its shape, that says that it is inside out.
 const INVERTED: u32 = 4;
 
 /// Stands for no neighbour.
@@ -25,26 +26,26 @@ pub(super) const NONE: u32 = u32::MAX;
 const MOST_CELLS: usize = 40_000_000;
 
 pub(super) struct DeviceMesh {
-    pub model: Model,
-    /// The words for each cell.
+    pub model: ModelSpace,
+    /// The number of words for each cell: one for its shape, and one for each corner.
     pub stride: usize,
     /// The slot of each cell, numbered through all blocks.
     pub slots: Vec<usize>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<DeviceBlock>,
     /// The lengths of edges, in the world.
     pub edges: Span,
-    /// For each block; `None` if some face has several neighbours, or one that has no number.
+    /// The table of neighbours in each block; `None` if some face has several neighbours, or one that has no number.
     neighbours: OnceLock<Option<Vec<Buffer>>>,
 }
 
-pub(super) struct Block {
+pub(super) struct DeviceBlock {
     /// The numbers of its cells.
     pub range: std::ops::Range<usize>,
     /// The mesh's index of each cell.
     pub elements: Arc<[usize]>,
     pub points: Buffer,
     pub cells: Buffer,
-    /// The same words, for sampling fields.
+    /// A copy of what `cells` holds, by which fields are sampled in the same order.
     pub words: Vec<u32>,
     pub vertex_count: usize,
     edges: Span,
@@ -52,29 +53,33 @@ pub(super) struct Block {
 
 impl DeviceMesh {
     pub fn upload(gpu: &Gpu, mesh: &Indexed) -> Result<Self, &'static str> {
-        let survey = mesh.survey();
+        let summary = mesh.summary();
         let limits = gpu.device.limits();
-        let obstacles = [
-            (
-                limits.max_storage_buffers_per_shader_stage < 8
-                    || limits.max_compute_invocations_per_workgroup < 64,
-                "the adapter has no compute shaders",
-            ),
-            (mesh.dimension() < 3, "the mesh is not solid"),
-            (survey.degree > 1, "curved elements need refinement"),
-            (mesh.element_count() > MOST_CELLS, "the mesh does not fit the device"),
-        ];
-        if let Some((_, reason)) = obstacles.into_iter().find(|obstacle| obstacle.0) {
-            return Err(reason);
+        // The particle shader binds eight buffers.
+        if limits.max_storage_buffers_per_shader_stage < 8
+            || limits.max_compute_invocations_per_workgroup < WORKGROUP
+        {
+            return Err("the adapter has no compute shaders");
         }
-        let (model, slots) = (Model::of(mesh.bounds()), mesh.select(mesh.shown()));
-        let corners = if survey.has_diagonals { 8 } else { 4 };
+        if mesh.dimension() < 3 {
+            return Err("the mesh is not solid");
+        }
+        if summary.degree > 1 {
+            return Err("curved elements need refinement");
+        }
+        if mesh.element_count() > MOST_CELLS {
+            return Err("the mesh does not fit the device");
+        }
+        let model = ModelSpace::of(mesh.bounds());
+        let slots = mesh.select(mesh.shown());
+        let corners = if summary.has_diagonals { 8 } else { 4 };
         // At worst no cell shares a vertex, and each takes sixteen bytes.
         let share = (gpu.buffer_limit as usize / (16 * corners)).clamp(1, MOST_INVOCATIONS);
         let block = |(number, slots): (usize, &[usize])| {
-            Block::upload(gpu, mesh, model, 1 + corners, number * share, slots)
+            DeviceBlock::upload(gpu, mesh, model, 1 + corners, number * share, slots)
         };
-        let blocks: Option<Vec<Block>> = slots.par_chunks(share).enumerate().map(block).collect();
+        let blocks: Option<Vec<DeviceBlock>> =
+            slots.par_chunks(share).enumerate().map(block).collect();
         let blocks =
             blocks.ok_or("the shaders know only tetrahedra, pyramids, prisms and hexahedra")?;
         let edges = blocks.iter().fold(Span::EMPTY, |all, block| all.union(block.edges));
@@ -87,8 +92,9 @@ impl DeviceMesh {
     }
 
     pub fn neighbours(&self, gpu: &Gpu, mesh: &Indexed) -> Option<&[Buffer]> {
-        let upload = |block: &Block| {
-            let (mut table, mut regular) = (Vec::with_capacity(6 * block.range.len()), true);
+        let upload = |block: &DeviceBlock| {
+            let mut table = Vec::with_capacity(6 * block.range.len());
+            let mut regular = true;
             mesh.each(self.slots[block.range.clone()].iter().copied(), |element| {
                 let mut row = [NONE; 6];
                 for (face, across) in
@@ -109,21 +115,23 @@ impl DeviceMesh {
     }
 }
 
-impl Block {
+impl DeviceBlock {
     fn upload(
         gpu: &Gpu,
         mesh: &Indexed,
-        model: Model,
+        model: ModelSpace,
         stride: usize,
         first: usize,
         slots: &[usize],
     ) -> Option<Self> {
-        let (mut points, mut words, mut elements) =
-            (Vec::new(), Vec::with_capacity(stride * slots.len()), Vec::new());
-        let (mut numbers, mut edges, mut element) =
-            (FxHashMap::default(), Span::EMPTY, Element::new());
+        let mut points = Vec::new();
+        let mut words = Vec::with_capacity(stride * slots.len());
+        let mut elements = Vec::new();
+        let mut numbers = FxHashMap::default();
+        let mut squared_edges = Span::EMPTY;
+        let mut element = Element::new();
         // Where each element has its own vertices, they must keep their own values.
-        let by_position = mesh.survey().by_position && !mesh.survey().unshared;
+        let by_position = mesh.summary().by_position && !mesh.summary().unshared;
         for &slot in slots {
             mesh.load(slot, &mut element);
             let reference = element.reference();
@@ -131,22 +139,21 @@ impl Block {
                 SHAPES.iter().position(|shape| std::ptr::eq(shape.reference(), reference))?;
             words.push(shape as u32 | if element.is_inverted() { INVERTED } else { 0 });
             for vertex in 0..reference.vertex_count() {
-                words.push(
-                    *numbers.entry(key::of_node(&element, vertex, by_position)).or_insert_with(
-                        || {
-                            let [x, y, z] = model.point(element.points()[vertex]);
-                            points.push([x, y, z, 0.0]);
-                            points.len() as u32 - 1
-                        },
-                    ),
-                );
+                let key = key::of_node(&element, vertex, by_position);
+                let number = numbers.entry(key).or_insert_with(|| {
+                    let [x, y, z] = model.point(element.points()[vertex]);
+                    points.push([x, y, z, 0.0]);
+                    points.len() as u32 - 1
+                });
+                words.push(*number);
             }
             words.resize(words.len().next_multiple_of(stride), 0);
             let squares = reference
                 .edges()
                 .iter()
                 .map(|&[a, b]| element.point(a).distance_squared(element.point(b)));
-            edges = edges.union(Span::of_finite(squares.filter(|&square| square > 0.0)));
+            squared_edges =
+                squared_edges.union(Span::of_finite(squares.filter(|&square| square > 0.0)));
             elements.push(element.index());
         }
         Some(Self {
@@ -156,7 +163,7 @@ impl Block {
             cells: gpu.buffer(&words, BufferUsages::STORAGE),
             words,
             vertex_count: points.len(),
-            edges: Span { min: edges.min.sqrt(), max: edges.max.max(0.0).sqrt() },
+            edges: Span { min: squared_edges.min.sqrt(), max: squared_edges.max.max(0.0).sqrt() },
         })
     }
 }

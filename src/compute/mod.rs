@@ -4,20 +4,26 @@
 //! ball or level costs a uniform and a dispatch, and its triangles never leave the device.
 
 mod contour;
+mod field;
 mod kernel;
 mod mesh;
 mod particles;
-mod values;
 
 use std::sync::Arc;
 
-pub(crate) use contour::{Cutter, Emitted, Page};
-pub(crate) use particles::Flock;
+pub(crate) use contour::{DeviceSurface, LevelSet, TrianglePage};
+pub(crate) use particles::DeviceTrails;
 
+use crate::cut::{Clip, Cut};
+use crate::extract::Accuracy;
 use crate::gpu::{Gpu, RenderError};
-use crate::index::{FieldError, Indexed};
-use kernel::Kernel;
+use crate::index::{FieldError, Indexed, Quantity};
+use kernel::ComputeKernel;
 use mesh::DeviceMesh;
+
+/// Single precision has seven digits, so an edge shorter than this share of the mesh's radius is
+/// left with three.
+const SHORTEST_EDGE: f64 = 1e-4;
 
 /// Why the device did not do something.
 #[derive(Debug, thiserror::Error)]
@@ -32,65 +38,70 @@ pub(crate) enum ComputeError {
 }
 
 /// A device with the last mesh that it was given.
-pub(crate) struct Device {
+pub(crate) struct ComputeDevice {
     pub gpu: Gpu,
-    /// By the geometry's stamp, or why that mesh cannot be had.
-    mesh: Option<(u64, Result<Arc<DeviceMesh>, &'static str>)>,
-    values: values::Uploaded,
+    mesh: Option<LastMesh>,
+    fields: field::UploadedFields,
     contour: contour::Contourer,
-    advect: Kernel,
-    tick: Kernel,
+    advect: ComputeKernel,
+    tick: ComputeKernel,
 }
 
-impl Device {
+struct LastMesh {
+    geometry_stamp: u64,
+    /// The mesh on the device, or why the shaders cannot take it.
+    uploaded: Result<Arc<DeviceMesh>, &'static str>,
+}
+
+impl ComputeDevice {
     pub fn new(gpu: Gpu) -> Self {
         const PARTICLES: &str = concat!(
             include_str!("../../shaders/mesh.wgsl"),
             include_str!("../../shaders/particles.wgsl")
         );
-        let (advect, tick) =
-            (Kernel::new(&gpu, PARTICLES, "advect"), Kernel::new(&gpu, PARTICLES, "tick"));
         Self {
-            contour: contour::Contourer::new(&gpu),
-            gpu,
             mesh: None,
-            values: Default::default(),
-            advect,
-            tick,
+            fields: Default::default(),
+            contour: contour::Contourer::new(&gpu),
+            advect: ComputeKernel::new(&gpu, PARTICLES, "advect"),
+            tick: ComputeKernel::new(&gpu, PARTICLES, "tick"),
+            gpu,
         }
     }
 
+    /// The mesh on the device, which is uploaded unless it is there already.
     fn mesh(&mut self, mesh: &Indexed) -> Result<Arc<DeviceMesh>, ComputeError> {
-        let stamp = mesh.cache().geometry_stamp();
-        if self.mesh.take_if(|known| known.0 != stamp).is_some() {
-            self.values = Default::default();
+        let geometry_stamp = mesh.cache().geometry_stamp();
+        if self.mesh.take_if(|last| last.geometry_stamp != geometry_stamp).is_some() {
+            self.fields = Default::default();
         }
-        let (_, uploaded) = self
-            .mesh
-            .get_or_insert_with(|| (stamp, DeviceMesh::upload(&self.gpu, mesh).map(Arc::new)));
-        uploaded.clone().map_err(ComputeError::Unsuited)
+        let last = self.mesh.get_or_insert_with(|| LastMesh {
+            geometry_stamp,
+            uploaded: DeviceMesh::upload(&self.gpu, mesh).map(Arc::new),
+        });
+        last.uploaded.clone().map_err(ComputeError::Unsuited)
     }
 
     /// How the device would fall short of the CPU on a mesh that it can take, if it would.
     pub fn shortfall(
         &mut self,
         mesh: &Indexed,
-        cutter: Option<&Cutter>,
-        tolerance: f64,
+        level_set: Option<LevelSet>,
+        _colour: Option<&Quantity>,
+        accuracy: Accuracy,
     ) -> Result<Option<&'static str>, ComputeError> {
         let uploaded = self.mesh(mesh)?;
-        Ok(match cutter {
-            _ if uploaded.edges.min < 1e-4 * uploaded.model.radius => {
-                Some("single precision is too coarse for the smallest elements")
+        if uploaded.edges.min < SHORTEST_EDGE * uploaded.model.radius {
+            return Ok(Some("single precision is too coarse for the smallest elements"));
+        }
+        if let Some(LevelSet::Clip(Clip { cut: Cut::Ball { radius, .. }, .. })) = level_set {
+            // A chord of length l strays from a circle by l² / 8r.
+            let sagitta = uploaded.edges.max.powi(2) / (8.0 * radius);
+            if sagitta > accuracy.tolerance * radius {
+                return Ok(Some("the ball needs refinement to be round"));
             }
-            Some(Cutter::Clip(crate::scene::Clip {
-                cut: crate::scene::Cut::Ball { radius, .. },
-                ..
-            })) if uploaded.edges.max.powi(2) > 8.0 * tolerance * radius * radius => {
-                Some("the ball needs refinement to be round")
-            }
-            _ => None,
-        })
+        }
+        Ok(None)
     }
 }
 

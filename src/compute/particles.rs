@@ -7,11 +7,11 @@ use glam::Vec3;
 use rayon::prelude::*;
 use wgpu::{Buffer, BufferUsages};
 
-use super::kernel::{Kernel, MOST_INVOCATIONS};
+use super::field::{DeviceField, FieldUse};
+use super::kernel::{ComputeKernel, MOST_INVOCATIONS};
 use super::mesh::{DeviceMesh, NONE, SHAPES};
-use super::values::{Use, Values};
-use super::{ComputeError, Device};
-use crate::gpu::{RenderError, Stored, Vertex};
+use super::{ComputeDevice, ComputeError};
+use crate::gpu::{RenderError, ValueScaling, Vertex};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::Point;
 use crate::trace::{Direction, Sample, Settings, Stop, Trace};
@@ -22,10 +22,20 @@ const TRAIL: usize = 8;
 /// Beyond every time and length, and still safe to compute with.
 const UNLIMITED: f32 = 1e30;
 
-/// Described in `particles.wgsl`.
+/// A particle slower than this share of the fastest is at rest, as far as single precision can tell.
+const LEAST_SPEED: f32 = 1e-6;
+
+/// Particles move on by one point of their trails in this part of a phase, which gives about 30
+/// moves a second in the window.
+const TICK: f64 = 1.0 / 48.0;
+
+/// Particles start with ages of up to so many ticks, so that they are not all reseeded together.
+const AGE_SPREAD: u32 = 24;
+
+/// The uniform of one dispatch, whose fields `particles.wgsl` describes.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Job {
+struct ParticleJob {
     planes: [[f32; 4]; 24],
     first_cell: u32,
     cell_count: u32,
@@ -43,7 +53,7 @@ struct Job {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Particle {
+struct DeviceParticle {
     position: [f32; 3],
     time: f32,
     goal: [f32; 3],
@@ -64,7 +74,7 @@ struct Particle {
     padding: [u32; 2],
 }
 
-const _: () = assert!(size_of::<Job>() == 432 && size_of::<Particle>() == 112);
+const _: () = assert!(size_of::<ParticleJob>() == 432 && size_of::<DeviceParticle>() == 112);
 
 /// Each shape's faces as planes in the shader's three coordinates, from its reference polyhedron.
 fn planes() -> [[f32; 4]; 24] {
@@ -90,33 +100,33 @@ fn planes() -> [[f32; 4]; 24] {
 
 /// A vector field on the device, ready for particles. Its unit of time is that in which the fastest
 /// would cross the mesh's radius.
-struct Flow {
-    on: Arc<DeviceMesh>,
+struct DeviceFlow {
+    uploaded: Arc<DeviceMesh>,
     neighbours: Vec<Buffer>,
-    vectors: Arc<Values>,
-    colours: Arc<Values>,
+    vectors: Arc<DeviceField>,
+    colours: Arc<DeviceField>,
     unfinished: Buffer,
-    job: Job,
-    advect: Kernel,
+    job: ParticleJob,
+    advect: ComputeKernel,
 }
 
-impl Flow {
+impl DeviceFlow {
     fn time_unit(&self) -> f64 {
-        self.on.model.radius / self.vectors.stored.width
+        self.uploaded.model.radius / self.vectors.scaling.width
     }
 
-    /// `None` for a seed outside the mesh.
+    /// A particle at each seed, or `None` for a seed outside the mesh.
     fn release(
         &self,
         mesh: &Indexed,
         seeds: &[Point],
         sign: f32,
         until: f32,
-    ) -> Vec<Option<Particle>> {
+    ) -> Vec<Option<DeviceParticle>> {
         let release = |&seed: &Point| {
-            let (cell, position) =
-                (self.on.cell(mesh.locate(seed)?.element().slot)?, self.on.model.point(seed));
-            Some(Particle {
+            let cell = self.uploaded.cell(mesh.locate(seed)?.element().slot)?;
+            let position = self.uploaded.model.point(seed);
+            Some(DeviceParticle {
                 position,
                 goal: position,
                 cell,
@@ -124,7 +134,7 @@ impl Flow {
                 previous: NONE,
                 sign,
                 until,
-                ..Particle::zeroed()
+                ..DeviceParticle::zeroed()
             })
         };
         mesh.prepare_to_locate();
@@ -133,12 +143,15 @@ impl Flow {
 
     /// Lets each block move the particles that are in it.
     fn round(&self, particles: &Buffer, count: usize) {
-        for (number, block) in self.on.blocks.iter().enumerate() {
-            let (first_cell, cell_count, counts) = (
-                block.range.start as u32,
-                block.range.len() as u32,
-                u32::from(number + 1 == self.on.blocks.len()),
-            );
+        for (number, block) in self.uploaded.blocks.iter().enumerate() {
+            let job = ParticleJob {
+                first_cell: block.range.start as u32,
+                cell_count: block.range.len() as u32,
+                // The last block counts the particles that are still on their way.
+                counts: u32::from(number + 1 == self.uploaded.blocks.len()),
+                particle_count: count as u32,
+                ..self.job
+            };
             let own = [
                 &block.points,
                 &block.cells,
@@ -148,15 +161,12 @@ impl Flow {
             ];
             let buffers =
                 Vec::from_iter((1..).zip(own.into_iter().chain([particles, &self.unfinished])));
-            self.advect.run(
-                &Job { first_cell, cell_count, counts, particle_count: count as u32, ..self.job },
-                &buffers,
-                count,
-            );
+            self.advect.run(&job, &buffers, count);
         }
     }
 
-    fn finish(&self, particles: &[Particle]) -> Result<Vec<Particle>, RenderError> {
+    /// Runs rounds until every particle has stopped, and reads them back.
+    fn finish(&self, particles: &[DeviceParticle]) -> Result<Vec<DeviceParticle>, RenderError> {
         let gpu = &self.advect.gpu;
         let buffer = gpu.buffer(particles, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
         // A step is a few moves and a round at least one, so this many cannot be needed.
@@ -170,7 +180,7 @@ impl Flow {
         gpu.download(&buffer, particles.len())
     }
 
-    fn trace(&self, seed: Point, end: Option<Particle>) -> Trace {
+    fn trace(&self, seed: Point, end: Option<DeviceParticle>) -> Trace {
         let start = Sample { point: seed, time: 0.0, speed: f64::NAN, value: f64::NAN };
         let Some(end) = end else {
             return Trace {
@@ -180,12 +190,12 @@ impl Flow {
                 backward_stop: None,
             };
         };
-        let (model, on_time) =
-            (self.on.model, if end.time >= end.until { Stop::Time } else { Stop::Steps });
+        let model = self.uploaded.model;
+        let on_time = if end.time >= end.until { Stop::Time } else { Stop::Steps };
         let last = Sample {
-            point: (model.origin + Vec3::from(end.position).as_dvec3() * model.radius).into(),
+            point: model.world_point(end.position),
             time: f64::from(end.sign * end.time) * self.time_unit(),
-            speed: f64::from(Vec3::from(end.velocity).length()) * self.vectors.stored.width,
+            speed: f64::from(Vec3::from(end.velocity).length()) * self.vectors.scaling.width,
             ..start
         };
         let stop =
@@ -201,50 +211,59 @@ impl Flow {
 }
 
 /// Particles that move on whenever they are drawn.
-pub(crate) struct Flock {
-    flow: Flow,
-    tick: Kernel,
-    groups: Vec<Group>,
-    /// The phase that they have come to.
+pub(crate) struct DeviceTrails {
+    flow: DeviceFlow,
+    tick: ComputeKernel,
+    groups: Vec<TrailGroup>,
+    /// The phase that the particles have come to.
     phase: Mutex<f64>,
 }
 
-struct Group {
+struct TrailGroup {
     count: usize,
     particles: Buffer,
     seeds: Buffer,
     trails: Buffer,
 }
 
-impl Device {
+impl ComputeDevice {
     fn flow(
         &mut self,
         mesh: &Indexed,
         vectors: &Quantity,
         colour: Option<&Quantity>,
-    ) -> Result<Flow, ComputeError> {
-        let (on, gpu) = (self.mesh(mesh)?, self.gpu.clone());
-        let vectors = self.values.get(&gpu, &on, mesh, Some(vectors), Use::Velocity)?;
-        let colours = self.values.get(&gpu, &on, mesh, colour, Use::Colour)?;
-        let neighbours = on
+    ) -> Result<DeviceFlow, ComputeError> {
+        let uploaded = self.mesh(mesh)?;
+        let gpu = self.gpu.clone();
+        let vectors = self.fields.get(&gpu, &uploaded, mesh, Some(vectors), FieldUse::Velocity)?;
+        let colours = self.fields.get(&gpu, &uploaded, mesh, colour, FieldUse::Colour)?;
+        let neighbours = uploaded
             .neighbours(&gpu, mesh)
             .ok_or(ComputeError::Unsuited("the shaders cannot cross hanging faces"))?
             .to_vec();
-        let job = Job {
+        let job = ParticleJob {
             planes: planes(),
-            stride: on.stride as u32,
+            stride: uploaded.stride as u32,
             vectors_on_cells: vectors.on_cells.into(),
             colours_on_cells: colours.on_cells.into(),
             most_steps: u32::MAX,
             length: UNLIMITED,
-            least_speed: 1e-6,
-            ..Job::zeroed()
+            least_speed: LEAST_SPEED,
+            ..ParticleJob::zeroed()
         };
         let unfinished = gpu.empty_buffer(
             4,
             BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
         );
-        Ok(Flow { on, neighbours, vectors, colours, unfinished, job, advect: self.advect.clone() })
+        Ok(DeviceFlow {
+            uploaded,
+            neighbours,
+            vectors,
+            colours,
+            unfinished,
+            job,
+            advect: self.advect.clone(),
+        })
     }
 
     /// Streamlines of which only the two ends are kept. The method is always RK4.
@@ -256,19 +275,20 @@ impl Device {
         settings: &Settings,
     ) -> Result<Vec<Trace>, ComputeError> {
         let mut flow = self.flow(mesh, vectors, None)?;
-        let (settings, unit) = (settings.limited(mesh), flow.time_unit());
+        let settings = settings.limited(mesh);
+        let unit = flow.time_unit();
         let scaled = |limit: Option<f64>, unit: f64| {
             limit.map_or(UNLIMITED, |limit| ((limit / unit) as f32).min(UNLIMITED))
         };
-        flow.job.length = scaled(settings.length, flow.on.model.radius);
+        flow.job.length = scaled(settings.length, flow.uploaded.model.radius);
         flow.job.least_speed =
-            flow.job.least_speed.max((settings.least_speed / flow.vectors.stored.width) as f32);
+            flow.job.least_speed.max((settings.least_speed / flow.vectors.scaling.width) as f32);
         flow.job.most_steps = settings.max_steps.try_into().unwrap_or(u32::MAX);
-        let share =
-            (self.gpu.buffer_limit as usize / size_of::<Particle>()).clamp(1, MOST_INVOCATIONS);
+        let share = (self.gpu.buffer_limit as usize / size_of::<DeviceParticle>())
+            .clamp(1, MOST_INVOCATIONS);
         let follow = |sign: f32| -> Result<Vec<Trace>, RenderError> {
             let released = flow.release(mesh, seeds, sign, scaled(settings.time, unit));
-            let inside: Vec<Particle> = released.iter().flatten().copied().collect();
+            let inside: Vec<DeviceParticle> = released.iter().flatten().copied().collect();
             let mut ends = inside
                 .chunks(share)
                 .map(|group| flow.finish(group))
@@ -293,7 +313,7 @@ impl Device {
     }
 
     /// `count` particles from the seeds in turn, whose trails show the last `duration` of their way.
-    pub fn flock(
+    pub fn trails(
         &mut self,
         mesh: &Indexed,
         vectors: &Quantity,
@@ -301,18 +321,19 @@ impl Device {
         seeds: &[Point],
         count: usize,
         duration: f64,
-    ) -> Result<Flock, ComputeError> {
+    ) -> Result<DeviceTrails, ComputeError> {
         let mut flow = self.flow(mesh, vectors, colour)?;
         flow.job.tick = (duration / flow.time_unit() / (TRAIL - 1) as f64) as f32;
-        let released: Vec<Particle> =
+        let released: Vec<DeviceParticle> =
             flow.release(mesh, seeds, 1.0, 0.0).into_iter().flatten().collect();
-        let all: Vec<Particle> = released.into_iter().cycle().take(count).collect();
-        let group = |seeds: &[Particle]| Group {
+        let all: Vec<DeviceParticle> = released.into_iter().cycle().take(count).collect();
+        let group = |seeds: &[DeviceParticle]| TrailGroup {
             count: seeds.len(),
-            // They start at different ages, so that they are not all reseeded together.
             particles: self.gpu.buffer(
                 &Vec::from_iter(
-                    (0..).zip(seeds).map(|(i, seed)| Particle { ticks: i % 24, ..*seed }),
+                    (0..)
+                        .zip(seeds)
+                        .map(|(i, seed)| DeviceParticle { ticks: i % AGE_SPREAD, ..*seed }),
                 ),
                 BufferUsages::STORAGE,
             ),
@@ -324,32 +345,35 @@ impl Device {
         };
         let share = (self.gpu.buffer_limit as usize / (TRAIL * size_of::<Vertex>()))
             .clamp(1, MOST_INVOCATIONS);
-        let flock = Flock {
+        let trails = DeviceTrails {
             groups: all.chunks(share).map(group).collect(),
             flow,
             tick: self.tick.clone(),
             phase: Mutex::new(0.0),
         };
-        (0..2 * TRAIL).for_each(|_| flock.step());
-        Ok(flock)
+        // The first picture shows trails that have already grown to their length.
+        for _ in 0..2 * TRAIL {
+            trails.step();
+        }
+        Ok(trails)
     }
 }
 
-impl Flock {
+impl DeviceTrails {
     /// Moves the particles on by a point of their trails, if the phase has gone that far.
     pub fn advance_to(&self, phase: f64) {
         let mut before = self.phase.lock().unwrap_or_else(PoisonError::into_inner);
-        if (phase - *before).abs() >= 1.0 / 48.0 {
+        if (phase - *before).abs() >= TICK {
             *before = phase;
             self.step();
         }
     }
 
     fn step(&self) {
-        for Group { count, particles, seeds, trails } in &self.groups {
+        for TrailGroup { count, particles, seeds, trails } in &self.groups {
             self.flow.round(particles, *count);
             self.tick.run(
-                &Job { particle_count: *count as u32, ..self.flow.job },
+                &ParticleJob { particle_count: *count as u32, ..self.flow.job },
                 &[(6, particles), (8, seeds), (9, trails)],
                 *count,
             );
@@ -357,7 +381,7 @@ impl Flock {
     }
 
     /// Each buffer of trails, with the ends of its segments.
-    pub fn trails(&self) -> impl Iterator<Item = (&Buffer, Vec<[u32; 2]>)> {
+    pub fn segments(&self) -> impl Iterator<Item = (&Buffer, Vec<[u32; 2]>)> {
         let segments = |count: usize| {
             (0..(count * TRAIL) as u32)
                 .filter(|end| !end.is_multiple_of(TRAIL as u32))
@@ -371,7 +395,7 @@ impl Flock {
         self.groups.is_empty()
     }
 
-    pub fn stored(&self) -> Stored {
-        self.flow.colours.stored
+    pub fn scaling(&self) -> ValueScaling {
+        self.flow.colours.scaling
     }
 }

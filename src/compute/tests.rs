@@ -4,15 +4,14 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::{Cutter, Device};
-use crate::extract::{Extraction, Surface};
-use crate::gpu::{Backend, Gpu, Options};
+use super::{ComputeDevice, LevelSet};
+use crate::cut::Clip;
+use crate::extract::{Accuracy, Extraction, Surface};
+use crate::gpu::{Backend, DeviceOptions, Gpu};
 use crate::grid::{ArrayField, Unstructured};
 use crate::index::{Indexed, key};
 use crate::mesh::{ElementDescription, sides};
-use crate::scene::{Clip, Compute};
 use crate::shape::Hexahedron;
-use crate::stage::{Engine, Work};
 use crate::trace::{Direction, Settings, Stop, Tracer};
 
 const N: u32 = 6;
@@ -67,18 +66,19 @@ fn cube(corners: usize) -> Unstructured<'static> {
     fields.into_iter().try_fold(mesh, Unstructured::with_array).unwrap()
 }
 
-fn everywhere(test: impl Fn(&mut Device, &Indexed)) {
+fn everywhere(test: impl Fn(&mut ComputeDevice, &Indexed)) {
     for (backend, buffer_limit) in [Backend::Vulkan, Backend::OpenGl]
         .into_iter()
         .flat_map(|backend| [(backend, None), (backend, Some(16_384))])
     {
-        let mut device =
-            Device::new(Gpu::headless(&Options { backend: Some(backend), buffer_limit }).unwrap());
+        let mut device = ComputeDevice::new(
+            Gpu::headless(&DeviceOptions { backend: Some(backend), buffer_limit }).unwrap(),
+        );
         for corners in [4, 5, 6, 8] {
             eprintln!("{backend:?}, {buffer_limit:?} bytes, {corners} vertices");
             test(&mut device, &Indexed::new(&cube(corners)));
             assert_eq!(
-                device.mesh.as_ref().unwrap().1.as_ref().unwrap().blocks.len() > 1,
+                device.mesh.as_ref().unwrap().uploaded.as_ref().unwrap().blocks.len() > 1,
                 buffer_limit.is_some()
             );
         }
@@ -97,8 +97,8 @@ fn is_closed(surface: &Surface) -> bool {
 fn cuts_and_levels_match_the_cpu_and_are_closed() {
     everywhere(|device, mesh| {
         let (noise, cpu) = ("noise".into(), Extraction::new(mesh));
-        let mut read = |cutter: Cutter| {
-            device.contour(mesh, &cutter, Some(&noise)).unwrap().read_back().unwrap()
+        let mut read = |level_set: LevelSet| {
+            device.contour(mesh, level_set, Some(&noise)).unwrap().read_back().unwrap()
         };
         let assert_near = |gpu: &Surface, cpu: Surface, tolerance: f64| {
             assert!(
@@ -109,19 +109,23 @@ fn cuts_and_levels_match_the_cpu_and_are_closed() {
             )
         };
 
-        let levels = read(Cutter::Levels(&noise, &[0.3005, 0.6005]));
+        let levels = read(LevelSet::Field { of: &noise, levels: &[0.3005, 0.6005] });
         assert_near(&levels, cpu.level(&noise, &[0.3005, 0.6005]).unwrap(), 1e-5);
         assert!(
             is_closed(&levels)
                 && levels.values.iter().all(|value| ((value - 0.4505).abs() - 0.15).abs() < 1e-5)
         );
         let plane = Clip::plane([1.0, 0.3, 0.2], 1.5e6 + 0.7);
-        assert_near(&read(Cutter::Clip(plane)), cpu.slice(&plane.into()).unwrap(), 1e-5);
+        assert_near(&read(LevelSet::Clip(plane)), cpu.slice(&plane.into()).unwrap(), 1e-5);
         let ball = Clip::ball([1e6 + 2.0; 3], 2.6);
-        assert_near(&read(Cutter::Clip(ball)), cpu.slice(&ball.into()).unwrap(), 2e-3);
-        assert!(read(Cutter::Levels(&noise, &[7.0])).is_empty());
-        assert_eq!(device.shortfall(mesh, Some(&Cutter::Clip(ball)), 0.01).unwrap(), None);
-        assert!(device.shortfall(mesh, Some(&Cutter::Clip(ball)), 1e-4).unwrap().is_some());
+        assert_near(&read(LevelSet::Clip(ball)), cpu.slice(&ball.into()).unwrap(), 2e-3);
+        assert!(read(LevelSet::Field { of: &noise, levels: &[7.0] }).is_empty());
+        let mut shortfall = |tolerance| {
+            let accuracy = Accuracy::new(tolerance, 1_000_000);
+            device.shortfall(mesh, Some(LevelSet::Clip(ball)), None, accuracy).unwrap()
+        };
+        assert_eq!(shortfall(0.01), None);
+        assert!(shortfall(1e-4).is_some());
     });
 }
 
@@ -165,46 +169,23 @@ fn trace_ends_match_the_cpu() {
 
 #[test]
 fn a_drag_uploads_nothing_and_reuses_its_buffers() {
-    let (cube, mut device) = (cube(4), Device::new(Gpu::headless(&Options::default()).unwrap()));
+    let (cube, mut device) =
+        (cube(4), ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap()));
     let (mesh, noise) = (Indexed::new(&cube), "noise".into());
     let mut drag = |level: f64| {
-        let emitted =
-            device.contour(&mesh, &Cutter::Levels(&noise, &[level]), Some(&"flow".into())).unwrap();
-        let on = device.mesh(&mesh).unwrap();
+        let emitted = device
+            .contour(&mesh, LevelSet::Field { of: &noise, levels: &[level] }, Some(&"flow".into()))
+            .unwrap();
+        let uploaded = device.mesh(&mesh).unwrap();
         let field = device
-            .values
-            .get(&device.gpu, &on, &mesh, Some(&noise), super::values::Use::Level)
+            .fields
+            .get(&device.gpu, &uploaded, &mesh, Some(&noise), super::field::FieldUse::Level)
             .unwrap();
         [
-            on.blocks[0].cells.clone(),
+            uploaded.blocks[0].cells.clone(),
             field.buffers[0].clone(),
             emitted.pages().next().unwrap().vertices.clone(),
         ]
     };
     assert_eq!(drag(0.5), drag(0.49));
-}
-
-#[test]
-fn auto_leaves_the_work_to_the_cpu_on_a_software_adapter_and_says_why() {
-    let (cube, noise) = (cube(4), "noise".into());
-    let (mesh, work) = (Indexed::new(&cube), Work::Levels(&noise, &[0.5]));
-    for backend in [Backend::Vulkan, Backend::OpenGl] {
-        let gpu = Gpu::headless(&Options { backend: Some(backend), buffer_limit: None }).unwrap();
-        let automatic = match gpu.is_software() {
-            true => "CPU: the adapter is software",
-            false => "GPU: the adapter is hardware",
-        };
-        let mut engine = Engine::on(&gpu);
-        for (wish, verdict) in [
-            (Compute::Auto, automatic),
-            (Compute::Cpu, "CPU: as asked"),
-            (Compute::Gpu, "GPU: as asked"),
-        ] {
-            let offer = engine.offer(&mesh, work, None, wish, 1e-3).unwrap();
-            assert_eq!(offer.verdict, verdict);
-            assert_eq!(offer.geometry.is_some(), verdict.starts_with("GPU"));
-        }
-        let name = gpu.device.adapter_info().name;
-        assert!(gpu.is_software() || !name.contains("llvmpipe"), "{name} is software");
-    }
 }

@@ -2,65 +2,62 @@
 
 use std::path::PathBuf;
 
-use super::Options;
+use super::options::MonitorOptions;
 use crate::Error;
-use crate::index::{Cache, Indexed};
+use crate::index::{IndexCache, Indexed};
+use crate::layer::Offload;
 use crate::mesh::Mesh3d;
-use crate::render::{Offscreen, RenderError};
+use crate::pipeline::{Pipeline, Snapshot};
+use crate::render::{FRAMES_PER_PHASE, Offscreen, RenderError};
 use crate::scene::Scene;
-use crate::stage::{Stage, Subject};
 
-pub(super) struct Frames {
+pub(super) struct FrameWriter {
     folder: PathBuf,
-    extracts: bool,
+    writes_extracts: bool,
     scene: Scene,
     offscreen: Offscreen,
-    stage: Stage,
-    cache: Cache,
+    pipeline: Pipeline,
+    cache: IndexCache,
     written: usize,
 }
 
-impl Frames {
-    pub fn new(folder: PathBuf, options: &Options) -> Result<Self, Error> {
-        options.scene.check().map_err(RenderError::Scene)?;
+impl FrameWriter {
+    pub fn new(folder: PathBuf, options: &MonitorOptions) -> Result<Self, Error> {
+        options.scene.check().map_err(RenderError::from)?;
         crate::io::create_folder(&folder)?;
-        let (offscreen, scene) = (Offscreen::new(&Default::default())?, options.scene.clone());
-        let stage = Stage::on(offscreen.gpu());
+        let offscreen = Offscreen::new(&Default::default())?;
         Ok(Self {
             folder,
-            extracts: options.extracts,
-            scene,
+            writes_extracts: options.extracts,
+            scene: options.scene.clone(),
+            pipeline: Pipeline::with_offload(Offload::to(offscreen.gpu())),
             offscreen,
-            stage,
-            cache: Cache::default(),
+            cache: IndexCache::default(),
             written: 0,
         })
     }
 
     pub fn write(&mut self, mesh: &dyn Mesh3d, time: f64) -> Result<(), Error> {
-        let mesh = Indexed::updated(mesh, &self.cache).in_passing();
+        let mesh = Indexed::updated(mesh, &self.cache).transient();
         self.cache = mesh.cache().clone();
         if self.scene.layers.is_empty() {
             self.scene.layers = Scene::suggested(&mesh).layers;
         }
-        let drawing =
-            self.stage.update(Subject { clock: Some(time), ..Subject::of(&mesh) }, &self.scene);
+        let snapshot = Snapshot::of(&mesh).at_solver_time(time);
+        let drawing = self.pipeline.draw(snapshot, &self.scene);
         let size = self.scene.size.unwrap_or(Scene::USUAL_SIZE);
         // The camera is fitted once, so that a mesh that moves is seen to move.
         if !drawing.bounds.is_empty() {
-            self.scene.camera = Some(
-                self.scene.camera_for(drawing.bounds, f64::from(size[0]) / f64::from(size[1])),
-            );
+            let aspect = f64::from(size[0]) / f64::from(size[1]);
+            self.scene.camera = Some(self.scene.camera_for(drawing.bounds, aspect));
         }
         let path = self.folder.join(format!("frame_{:04}.png", self.written));
-        self.offscreen
-            .picture(&self.scene, &drawing, size, self.written as f64 / 24.0)?
-            .save(&path)?;
-        if self.extracts {
-            let surface = self
-                .stage
-                .as_shown(&mesh, &self.scene, |_, mesh| drawing.merged(&self.scene, mesh));
-            crate::io::write_surface(path.with_extension("vtp"), &surface)?;
+        let phase = self.written as f64 / f64::from(FRAMES_PER_PHASE);
+        self.offscreen.picture(&self.scene, &drawing, size, phase)?.save(&path)?;
+        if self.writes_extracts {
+            let export = self.pipeline.export(snapshot, &self.scene, &Default::default());
+            let export = export.map_err(|error| RenderError::Scene(error.to_string()))?;
+            crate::io::write_surface(path.with_extension("vtp"), &export.surface())?;
         }
         self.written += 1;
         Ok(())

@@ -1,4 +1,4 @@
-//! A solver's side of the link to its window.
+//! A solver's end of the mailbox to its window.
 //!
 //! Frames that the solver's progress calls for keep to the budget. What the user asks for is served
 //! at the next call regardless, since a control that lags is worse than a solver that waits.
@@ -8,68 +8,88 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::pace::Pace;
-use super::{Options, Verdict};
+use super::curve::CurveRecorder;
+use super::options::MonitorOptions;
+use super::schedule::FrameSchedule;
+use super::verdict::Verdict;
 use crate::Error;
-use crate::index::{Cache, Indexed};
+use crate::index::{IndexCache, Indexed};
 use crate::mesh::Mesh3d;
+use crate::pipeline::Snapshot;
+use crate::render::RenderError;
 use crate::scene::{Input, Scene};
-use crate::stage::Subject;
-use crate::viewer::link::{Curve, Event, Link, Parameter};
-use crate::viewer::server::{Request, Server};
-use crate::viewer::window::Window;
+use crate::viewer::mailbox::{Event, Mailbox};
+use crate::viewer::protocol::{ExportRequest, Request};
+use crate::viewer::server::Server;
+use crate::viewer::solver::{Parameter, SolverState};
+use crate::viewer::window::ViewerWindow;
 
-/// How often a window on the solver's own thread gets to handle its events.
-const PUMP: Duration = Duration::from_millis(15);
+/// How often a window on the solver's own thread gets to handle its events: once a screen refresh.
+const PUMP_INTERVAL: Duration = Duration::from_millis(15);
 
-/// When a curve has this many points, every other one goes.
-const CURVE_POINTS: usize = 4096;
+/// A paused solver is woken by the window. It also looks by itself after so long, in case of a miss.
+const PAUSED_TIMEOUT: Duration = Duration::from_millis(100);
 
-pub(super) struct Live {
-    link: Arc<Link>,
-    /// Only if it is to be pumped from here; with when that is due.
-    window: Option<(Window, Instant)>,
+pub(super) struct LiveWindow {
+    mailbox: Arc<Mailbox>,
+    /// The window, if it has no thread of its own and must be pumped from here.
+    window: Option<ViewerWindow>,
+    next_pump: Instant,
     server: Server,
-    cache: Cache,
-    /// The scene to start with, until the first call.
-    first: Option<Scene>,
+    cache: IndexCache,
+    /// The scene to start with, until the first frame.
+    first_scene: Option<Scene>,
     request: Request,
     verdict: Verdict,
-    /// Whether the next call is to pause.
-    halts: bool,
-    /// Each with how many values it has been given, and how many of those make one point.
-    curves: Vec<(Curve, usize, usize)>,
+    /// Whether the solver is taking a single step, and pauses at its next call.
+    pauses_next: bool,
+    curves: Vec<CurveRecorder>,
     parameters: Vec<Parameter>,
 }
 
+/// What the window wants of the solver at this moment.
+struct Wishes {
+    request: Option<Request>,
+    exports: Vec<ExportRequest>,
+    /// Whether the solver is to stay within the call, because it is paused or has finished.
+    stays: bool,
+}
+
 /// A window, unless frames are to be written instead.
-pub(super) fn open(options: &Options) -> Result<Option<(Arc<Link>, Window)>, Error> {
-    options.scene.check().map_err(crate::render::RenderError::Scene)?;
-    let link = Link::new();
-    link.lock().solver.paused = options.paused;
-    match options.window.then(|| Window::open(link.clone(), &options.title, true)).transpose() {
+pub(super) fn open(
+    options: &MonitorOptions,
+) -> Result<Option<(Arc<Mailbox>, ViewerWindow)>, Error> {
+    options.scene.check().map_err(RenderError::from)?;
+    if !options.window {
+        return Ok(None);
+    }
+    let mailbox = Arc::new(Mailbox::default());
+    mailbox.lock().solver.paused = options.paused;
+    match ViewerWindow::open(mailbox.clone(), Some(options.title.clone())) {
+        Ok(window) => Ok(Some((mailbox, window))),
         Err(Error::NoDisplay(_)) if options.frames.is_some() => Ok(None),
-        window => Ok(window?.map(|window| (link, window))),
+        Err(error) => Err(error),
     }
 }
 
-impl Live {
-    pub fn new(link: Arc<Link>, window: Option<Window>, options: &Options) -> Self {
-        let (server, (cache, request, curves, parameters)) =
-            (Server::new(&link), Default::default());
-        let (window, first) =
-            (window.map(|window| (window, Instant::now())), Some(options.scene.clone()));
+impl LiveWindow {
+    pub fn new(
+        mailbox: Arc<Mailbox>,
+        window: Option<ViewerWindow>,
+        options: &MonitorOptions,
+    ) -> Self {
         Self {
-            link,
+            server: Server::new(&mailbox),
+            mailbox,
             window,
-            server,
-            cache,
-            first,
-            request,
+            next_pump: Instant::now(),
+            cache: IndexCache::default(),
+            first_scene: Some(options.scene.clone()),
+            request: Request::default(),
             verdict: Verdict::Continue,
-            halts: false,
-            curves,
-            parameters,
+            pauses_next: false,
+            curves: Vec::new(),
+            parameters: Vec::new(),
         }
     }
 
@@ -77,166 +97,175 @@ impl Live {
     pub fn show(
         &mut self,
         mesh: &dyn Mesh3d,
-        pace: &mut Pace,
+        schedule: &mut FrameSchedule,
         now: Instant,
         time: f64,
     ) -> Result<Verdict, Error> {
         if self.verdict == Verdict::Closed {
             return Ok(self.verdict);
         }
-        if self.window.as_ref().is_some_and(|(_, due)| now >= *due) {
+        if self.window.is_some() && now >= self.next_pump {
             self.pump(Duration::ZERO)?;
         }
-        if pace.is_due(now) || self.halts || self.link.news.load(Relaxed) {
-            self.attend(mesh, pace, pace.is_due(now), time)?;
+        let is_due = schedule.is_due(now);
+        if is_due || self.pauses_next || self.mailbox.has_news.load(Relaxed) {
+            self.serve_window(mesh, schedule, is_due, time)?;
         }
         Ok(self.verdict)
     }
 
-    pub fn finish(&mut self, mesh: &dyn Mesh3d, pace: &mut Pace, time: f64) -> Result<(), Error> {
-        self.link.report(|state| state.solver.finished = true);
-        self.attend(mesh, pace, true, time)
+    pub fn finish(
+        &mut self,
+        mesh: &dyn Mesh3d,
+        schedule: &mut FrameSchedule,
+        time: f64,
+    ) -> Result<(), Error> {
+        self.mailbox.report(|mail| mail.solver.finished = true);
+        self.serve_window(mesh, schedule, true, time)
     }
 
     /// Makes a frame if one is due or asked for, and stays for as long as the solver is paused.
-    fn attend(
+    fn serve_window(
         &mut self,
         mesh: &dyn Mesh3d,
-        pace: &mut Pace,
-        mut due: bool,
+        schedule: &mut FrameSchedule,
+        mut is_due: bool,
         time: f64,
     ) -> Result<(), Error> {
-        let (link, mut cache, mut shown) = (self.link.clone(), None, false);
+        // The mesh cannot change within one call, so later frames keep all indices of the first.
+        let mut has_made_a_frame = false;
         loop {
-            let (request, exports, stays) = self.exchange(pace.calls());
+            let Wishes { request, exports, stays } = self.exchange(schedule.calls());
             if self.verdict == Verdict::Closed {
                 return Ok(());
             }
-            due |= request.is_some() || !exports.is_empty() || (stays && !shown);
-            self.request = request.unwrap_or_else(|| std::mem::take(&mut self.request));
-            if std::mem::take(&mut due) {
-                pace.charge(|| {
-                    let indexed = cache.as_ref().map_or_else(
-                        || Indexed::updated(mesh, &self.cache),
-                        |cache| Indexed::unchanged(mesh, cache),
-                    );
-                    let indexed = if stays { indexed } else { indexed.in_passing() };
-                    self.cache = cache.insert(indexed.cache().clone()).clone();
-                    self.serve(
-                        Subject {
-                            clock: Some(time),
-                            cancelled: &link.cancelled,
-                            ..Subject::of(&indexed)
-                        },
-                        &exports,
-                    );
+            is_due |= request.is_some() || !exports.is_empty() || (stays && !has_made_a_frame);
+            if let Some(request) = request {
+                self.request = request;
+            }
+            if is_due {
+                schedule.charge(|| {
+                    let indexed = if has_made_a_frame {
+                        Indexed::unchanged(mesh, &self.cache)
+                    } else {
+                        Indexed::updated(mesh, &self.cache)
+                    };
+                    let indexed = if stays { indexed } else { indexed.transient() };
+                    self.cache = indexed.cache().clone();
+                    self.answer(&indexed, time, &exports);
                     self.pump(Duration::ZERO)
                 })?;
-                shown = true;
+                has_made_a_frame = true;
+                is_due = false;
             }
             if !stays {
                 return Ok(());
             }
-            match self.window {
-                Some(_) => self.pump(Duration::from_millis(100))?,
-                None => link.wait(Duration::from_secs(60)),
+            if self.window.is_some() {
+                self.pump(PAUSED_TIMEOUT)?;
+            } else {
+                self.mailbox.wait(PAUSED_TIMEOUT);
             }
         }
     }
 
-    /// Hands over what the solver has published. Returns what the window wants, and whether to stay.
-    fn exchange(&mut self, steps: u64) -> (Option<Request>, Vec<std::path::PathBuf>, bool) {
-        let mut state = self.link.lock();
-        self.link.news.store(false, Relaxed);
-        let (closed, solver) = (state.closed, &mut state.solver);
-        for (number, own) in self.parameters.iter_mut().enumerate() {
-            match solver.parameters.get_mut(number) {
-                Some(shown) if shown.moved => (*own, shown.moved) = (shown.clone(), false),
-                Some(shown) => (shown.value, shown.range) = (own.value, own.range),
-                None => solver.parameters.push(own.clone()),
-            }
-        }
-        (solver.steps, solver.curves) =
-            (steps, self.curves.iter().map(|curve| curve.0.clone()).collect());
-        self.halts = std::mem::take(&mut solver.stepping);
-        self.verdict = match (solver.stopped, closed) {
-            (true, _) if !solver.finished => Verdict::Stop,
-            (_, true) => Verdict::Closed,
-            _ => Verdict::Continue,
+    /// Hands over what the solver has published, and takes what the window wants.
+    fn exchange(&mut self, steps: u64) -> Wishes {
+        let mut mail = self.mailbox.lock();
+        self.mailbox.has_news.store(false, Relaxed);
+        let is_closed = mail.closed;
+        let solver = &mut mail.solver;
+        exchange_parameters(&mut self.parameters, solver);
+        solver.steps = steps;
+        solver.curves = self.curves.iter().map(|recorder| recorder.curve.clone()).collect();
+        self.pauses_next = std::mem::take(&mut solver.stepping);
+        self.verdict = if solver.stopped && !solver.finished {
+            Verdict::Stop
+        } else if is_closed {
+            Verdict::Closed
+        } else {
+            Verdict::Continue
         };
-        let stays =
-            !closed && (solver.finished || (solver.paused && !solver.stopped && !self.halts));
-        (state.request.take(), std::mem::take(&mut state.exports), stays)
+        let is_paused = solver.paused && !solver.stopped && !self.pauses_next;
+        Wishes {
+            stays: !is_closed && (solver.finished || is_paused),
+            request: mail.request.take(),
+            exports: std::mem::take(&mut mail.exports),
+        }
     }
 
-    fn serve(&mut self, subject: Subject, exports: &[std::path::PathBuf]) {
-        if let Some(mut scene) = self.first.take() {
+    fn answer(&mut self, mesh: &Indexed, time: f64, exports: &[ExportRequest]) {
+        if let Some(mut scene) = self.first_scene.take() {
             if scene.layers.is_empty() {
-                scene.layers = Scene::suggested(subject.mesh).layers;
+                scene.layers = Scene::suggested(mesh).layers;
             }
             scene.input = Input::default();
             self.request.scene = scene.geometry();
-            self.link.send(Event::Opened(Box::new(scene)));
+            self.mailbox.send(Event::Opened(Box::new(scene)));
         }
-        self.server.answer(&self.link, subject, &self.request);
-        exports
-            .iter()
-            .for_each(|path| self.server.export(&self.link, subject, &self.request.scene, path));
+        let snapshot =
+            Snapshot::of(mesh).at_solver_time(time).cancelled_by(&self.mailbox.cancelled);
+        self.server.answer(&self.mailbox, snapshot, &self.request);
+        for export in exports {
+            self.server.export(&self.mailbox, snapshot, export);
+        }
     }
 
-    fn pump(&mut self, patience: Duration) -> Result<(), Error> {
-        let Some((window, due)) = &mut self.window else { return Ok(()) };
+    fn pump(&mut self, timeout: Duration) -> Result<(), Error> {
+        let Some(window) = &mut self.window else { return Ok(()) };
         // A redraw that one turn of the loop asks for is done by the next.
-        let open = window.pump(Some(patience))? && window.pump(Some(Duration::ZERO))?;
-        *due = Instant::now() + PUMP;
-        self.window.take_if(|_| !open);
+        let is_open = window.pump(Some(timeout))? && window.pump(Some(Duration::ZERO))?;
+        self.next_pump = Instant::now() + PUMP_INTERVAL;
+        if !is_open {
+            self.window = None;
+        }
         Ok(())
     }
 
     pub fn plot(&mut self, name: &str, point: [f64; 2]) {
-        let known = self.curves.iter().position(|curve| curve.0.name == name);
-        let place = known.unwrap_or_else(|| {
-            self.curves.push((
-                Curve { name: name.into(), points: Vec::with_capacity(CURVE_POINTS) },
-                0,
-                1,
-            ));
-            self.curves.len() - 1
-        });
-        let (Curve { points, .. }, given, stride) = &mut self.curves[place];
-        // The last point is always the newest value, and is replaced until its stride is full.
-        if !given.is_multiple_of(*stride) {
-            points.pop();
-        } else if points.len() == CURVE_POINTS {
-            (0..CURVE_POINTS / 2).for_each(|i| points[i] = points[2 * i + 1]);
-            points.truncate(CURVE_POINTS / 2);
-            *stride *= 2;
+        match self.curves.iter_mut().find(|recorder| recorder.curve.name == name) {
+            Some(recorder) => recorder.add(point),
+            None => self.curves.push_mut(CurveRecorder::new(name)).add(point),
         }
-        points.push(point);
-        *given += 1;
     }
 
     pub fn parameter(&mut self, name: &str, value: &mut f64, range: RangeInclusive<f64>) -> bool {
         let range = [range.start().min(*range.end()), range.start().max(*range.end())];
         let Some(known) = self.parameters.iter_mut().find(|known| known.name == name) else {
-            self.parameters.push(Parameter {
-                name: name.into(),
-                value: *value,
-                range,
-                moved: false,
-            });
+            let name = name.into();
+            self.parameters.push(Parameter { name, value: *value, range, moved: false });
             return false;
         };
-        let moved = std::mem::take(&mut known.moved);
-        *value = if moved { known.value } else { *value };
-        (known.value, known.range) = (*value, range);
-        moved
+        let was_moved = std::mem::take(&mut known.moved);
+        if was_moved {
+            *value = known.value;
+        }
+        known.value = *value;
+        known.range = range;
+        was_moved
+    }
+}
+
+/// A slider that the user has moved goes to the solver. Any other follows the solver's value.
+fn exchange_parameters(own: &mut [Parameter], solver: &mut SolverState) {
+    for (number, own) in own.iter_mut().enumerate() {
+        match solver.parameters.get_mut(number) {
+            Some(shown) if shown.moved => {
+                *own = shown.clone();
+                shown.moved = false;
+            }
+            Some(shown) => {
+                shown.value = own.value;
+                shown.range = own.range;
+            }
+            None => solver.parameters.push(own.clone()),
+        }
     }
 }
 
 /// The solver has returned or panicked, so the window goes.
-impl Drop for Live {
+impl Drop for LiveWindow {
     fn drop(&mut self) {
-        self.link.report(|state| state.closed = true);
+        self.mailbox.report(|mail| mail.closed = true);
     }
 }

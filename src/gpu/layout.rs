@@ -4,19 +4,19 @@
 //! good far from zero, and at any size, as they are near one.
 
 use bytemuck::{Pod, Zeroable};
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use crate::index::Span;
 use crate::mesh::Bounds;
 
 /// The space in which the mesh fits the unit ball.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Model {
+pub(crate) struct ModelSpace {
     pub origin: DVec3,
     pub radius: f64,
 }
 
-impl Model {
+impl ModelSpace {
     pub fn of(bounds: Bounds) -> Self {
         let radius = bounds.diagonal() / 2.0;
         Self { origin: bounds.centre(), radius: if radius.is_normal() { radius } else { 1.0 } }
@@ -26,19 +26,23 @@ impl Model {
     pub fn point(&self, point: [f64; 3]) -> [f32; 3] {
         ((DVec3::from(point) - self.origin) / self.radius).as_vec3().into()
     }
+
+    pub fn world_point(&self, point: [f32; 3]) -> [f64; 3] {
+        (self.origin + Vec3::from(point).as_dvec3() * self.radius).into()
+    }
 }
 
-/// Stands for a value that is not finite.
+/// Stands for a value that is not finite, since shaders need not honour NaN.
 pub(crate) const INVALID: f32 = -1e30;
 
-/// Values as shares of `width` above `start`.
+/// How values are kept on the device: as shares of `width` above `start`.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Stored {
+pub(crate) struct ValueScaling {
     pub start: f64,
     pub width: f64,
 }
 
-impl Stored {
+impl ValueScaling {
     pub fn of(span: Span) -> Self {
         Self {
             start: span.ends().map_or(0.0, |[low, _]| low),
@@ -56,6 +60,7 @@ impl Stored {
     }
 
     pub fn restore(&self, share: f32) -> f64 {
+        // Interpolation with `INVALID` gives any number that is far outside the range.
         if share.abs() > 1e6 { f64::NAN } else { self.start + f64::from(share) * self.width }
     }
 }
@@ -65,10 +70,21 @@ impl Stored {
 #[repr(C)]
 pub(crate) struct Vertex {
     pub position: [f32; 3],
-    /// From 0 to 1 over the range that is [`Stored`].
+    /// From 0 to 1 over the range of a [`ValueScaling`].
     pub value: f32,
     pub vector: [f32; 3],
     pub extra: u32,
 }
 
 const _: () = assert!(size_of::<Vertex>() == 32);
+
+/// A unit normal in the ten bits for each axis that the shaders read from a vertex's `extra`.
+pub(crate) fn pack_normal(normal: [f32; 3]) -> u32 {
+    let [x, y, z] = normal.map(|part| (part * 511.0 + 511.5) as u32);
+    x | y << 10 | z << 20
+}
+
+pub(crate) fn unpack_normal(bits: u32) -> [f32; 3] {
+    let parts = [0, 10, 20].map(|shift| (bits >> shift & 1023) as f32 - 511.0);
+    Vec3::from(parts).normalize_or(Vec3::Z).into()
+}

@@ -8,9 +8,17 @@ use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 use wgpu::{Buffer, BufferUsages};
 
-pub(crate) use layout::{INVALID, Model, Stored, Vertex};
+use crate::setting::InvalidSetting;
+pub(crate) use layout::{INVALID, ModelSpace, ValueScaling, Vertex, pack_normal, unpack_normal};
 
-/// The most pixels on either side of a picture.
+/// The most bytes in one buffer, whatever the device allows. Some drivers state limits that they
+/// cannot keep, and larger geometry is split anyway.
+const MAX_BUFFER: u64 = 1 << 30;
+
+/// The fewest bytes that a caller may limit a buffer to, which still hold a few triangles.
+const MIN_BUFFER: u64 = 1024;
+
+/// The most pixels on either side of a picture, at which it takes over a gigabyte.
 pub(crate) const MAX_SIDE: u32 = 20_000;
 
 /// Why there is no picture.
@@ -35,6 +43,12 @@ pub enum RenderError {
     Scene(String),
 }
 
+impl From<InvalidSetting> for RenderError {
+    fn from(rule: InvalidSetting) -> Self {
+        Self::Scene(rule.to_string())
+    }
+}
+
 /// A graphics interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,7 +64,7 @@ pub enum Backend {
 /// variable `WGPU_BACKEND` names another.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Options {
+pub struct DeviceOptions {
     /// The only interface to try.
     pub backend: Option<Backend>,
     /// The most bytes in one buffer, if fewer than the device allows. Larger geometry is split.
@@ -66,7 +80,7 @@ pub(crate) struct Gpu {
     failure: Arc<Mutex<Option<String>>>,
 }
 
-impl Options {
+impl DeviceOptions {
     /// The sets of interfaces to try in turn. Loading a driver takes time and memory, so OpenGL
     /// waits until the others have failed.
     pub(crate) fn backends(&self) -> Vec<wgpu::Backends> {
@@ -83,12 +97,10 @@ impl Options {
 
 impl Gpu {
     /// A device that draws into textures only.
-    pub fn headless(options: &Options) -> Result<Self, RenderError> {
-        let adapter = |backends| Self::adapter(&Self::instance(backends, None), None);
-        Self::open(
-            &options.backends().into_iter().find_map(adapter).ok_or(RenderError::NoAdapter)?,
-            options,
-        )
+    pub fn headless(options: &DeviceOptions) -> Result<Self, RenderError> {
+        let adapter_of = |backends| Self::adapter(&Self::instance(backends, None), None);
+        let adapter = options.backends().into_iter().find_map(adapter_of);
+        Self::open(&adapter.ok_or(RenderError::NoAdapter)?, options)
     }
 
     pub fn instance(
@@ -123,7 +135,7 @@ impl Gpu {
             .then_some(adapter)
     }
 
-    pub fn open(adapter: &wgpu::Adapter, options: &Options) -> Result<Self, RenderError> {
+    pub fn open(adapter: &wgpu::Adapter, options: &DeviceOptions) -> Result<Self, RenderError> {
         log::info!("drawing with {:?}", adapter.get_info());
         let wishes = wgpu::DeviceDescriptor {
             required_limits: adapter.limits(),
@@ -133,7 +145,8 @@ impl Gpu {
         let opened = pollster::block_on(adapter.request_device(&wishes));
         let (device, queue) = opened.map_err(|error| RenderError::Device(error.to_string()))?;
         let mut gpu = Self::borrowed(device, queue);
-        gpu.buffer_limit = gpu.buffer_limit.min(options.buffer_limit.unwrap_or(u64::MAX)).max(1024);
+        let wanted = options.buffer_limit.unwrap_or(u64::MAX);
+        gpu.buffer_limit = gpu.buffer_limit.min(wanted).max(MIN_BUFFER);
         let failure = gpu.failure.clone();
         gpu.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error.to_string());
@@ -145,7 +158,7 @@ impl Gpu {
     pub fn borrowed(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         let limits = device.limits();
         let buffer_limit =
-            limits.max_buffer_size.min(limits.max_storage_buffer_binding_size).min(1 << 30);
+            limits.max_buffer_size.min(limits.max_storage_buffer_binding_size).min(MAX_BUFFER);
         Self { device, queue, buffer_limit, failure: Arc::default() }
     }
 

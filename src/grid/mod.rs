@@ -27,8 +27,6 @@ pub use product::Product;
 pub use rind::Rind;
 pub use structured::Structured;
 pub(crate) use submesh::BlockRange;
-// A former name, until its last users have moved.
-pub(crate) use BlockRange as Window;
 pub use submesh::{IndexRange, Submesh};
 pub(crate) use subset::IndexSet;
 pub use subset::{Role, Subset};

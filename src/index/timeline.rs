@@ -47,6 +47,16 @@ impl<'a> Timeline<'a> {
         self.series.times()
     }
 
+    /// Whether the times are true ones, and do not only count the steps.
+    pub fn has_stated_times(&self) -> bool {
+        self.series.has_stated_times()
+    }
+
+    /// What the series calls a step, such as the name of its file.
+    pub fn step_name(&self, number: usize) -> Option<String> {
+        self.series.step_name(number)
+    }
+
     /// A step, from the cache or else loaded now.
     pub fn step(&self, number: usize) -> Result<Step<'a>, BoxError> {
         let steps = self.times().len();

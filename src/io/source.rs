@@ -127,6 +127,14 @@ impl Series for Source {
     fn load(&self, step: usize) -> std::result::Result<SharedMesh<'_>, BoxError> {
         Ok(self.mesh(step)?)
     }
+
+    fn has_stated_times(&self) -> bool {
+        self.has_stated_times()
+    }
+
+    fn step_name(&self, step: usize) -> Option<String> {
+        Some(self.file_of(step).file_name()?.to_string_lossy().into_owned())
+    }
 }
 
 crate::debug::debug_by!(Source { path, times });

@@ -17,4 +17,15 @@ pub trait Series: Sync {
 
     /// Loads a step. Vinea keeps the latest few, so this need not.
     fn load(&self, step: usize) -> Result<SharedMesh<'_>, BoxError>;
+
+    /// Whether the [`times`](Self::times) are true ones. If they only count the steps, users are
+    /// told so before a pathline relies on them.
+    fn has_stated_times(&self) -> bool {
+        true
+    }
+
+    /// What to call a step besides its number and time, such as the name of its file.
+    fn step_name(&self, _step: usize) -> Option<String> {
+        None
+    }
 }

@@ -1,15 +1,15 @@
 //! A scale resolved against its quantity's range: the one source of both the picture's colours
 //! and the legend's.
 
-use crate::gpu::Stored;
+use crate::gpu::ValueScaling;
 use crate::notation;
+use crate::pipeline::Legend;
 use crate::scene::{Map, Range, Scene};
-use crate::stage::Legend;
 
 /// The colour of NaN and infinity, which is in none of the maps.
 pub(super) const INVALID: [u8; 3] = [255, 0, 200];
 
-/// The most whole numbers that a categorical scale lists one by one.
+/// The most whole numbers that a categorical scale lists one by one. It has so many colours.
 const MAX_CATEGORIES: f64 = 20.0;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +37,7 @@ impl ColourBar {
         }
         let logarithmic = scale.logarithmic && high > 0.0 && scale.map != Map::Categorical;
         if logarithmic && low <= 0.0 {
+            // The bar spans at least one power of ten, and at most eight.
             low = legend.least_positive.clamp(1e-8 * high, 0.1 * high);
         }
         if scale.map == Map::Categorical {
@@ -71,8 +72,8 @@ impl ColourBar {
         }
     }
 
-    /// The shader's `mapping`.
-    pub(super) fn mapping(&self, Stored { start, width }: Stored) -> [f32; 3] {
+    /// The factors by which the shader turns a scaled value into a place on the bar.
+    pub(super) fn mapping(&self, ValueScaling { start, width }: ValueScaling) -> [f32; 3] {
         let mapping = match (self.is_constant(), self.logarithmic) {
             (true, _) => [0.0, 0.5, 0.0],
             (_, true) => {
@@ -121,6 +122,7 @@ impl ColourBar {
             let step = notation::round_step((high - low) / room as f64);
             (0..=room).map(|i| ((low / step).ceil() + i as f64) * step).collect()
         };
+        // A tick within about half a row of an end would run into that end's label.
         let margin = 0.45 / room as f64;
         let apart =
             inner.into_iter().filter(|&value| (margin..1.0 - margin).contains(&self.place(value)));
@@ -135,7 +137,8 @@ impl ColourBar {
     }
 }
 
-/// A map's colour at a place from 0 to 1.
+/// A map's colour at a place from 0 to 1. Ends that are nearly white or black are left out, since
+/// they would vanish in the background or take no shading.
 pub(crate) fn sample_map(map: Map, place: f64) -> [u8; 3] {
     let (gradient, place) = match map {
         Map::Viridis => (colorous::VIRIDIS, place),

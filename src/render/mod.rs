@@ -4,10 +4,11 @@
 //! the motion of particles are all done in the shaders, so changing them writes a uniform.
 
 mod colour_bar;
-mod interface;
-mod item;
+mod egui_painter;
+mod frame;
 mod offscreen;
 pub(crate) mod overlay;
+mod part_style;
 mod picture;
 mod pipelines;
 mod renderer;
@@ -16,9 +17,12 @@ mod upload;
 mod view;
 
 pub(crate) use crate::gpu::Gpu;
-pub use crate::gpu::{Backend, Options, RenderError};
+pub use crate::gpu::{Backend, DeviceOptions, RenderError};
+/// The first name of [`DeviceOptions`].
+pub type Options = DeviceOptions;
 pub(crate) use colour_bar::{ColourBar, sample_map};
-pub(crate) use interface::Interface;
+pub(crate) use egui_painter::EguiPainter;
+pub(crate) use frame::{FRAMES_PER_PHASE, FrameState};
 pub use offscreen::Offscreen;
 pub use picture::Picture;
-pub(crate) use renderer::{Renderer, Shot};
+pub(crate) use renderer::Renderer;

@@ -3,11 +3,19 @@
 use glam::DVec2;
 
 use super::pipelines::COLOUR;
-use super::{Gpu, Interface, Options, Picture, RenderError, Renderer, Shot, overlay};
+use super::{DeviceOptions, EguiPainter, FrameState, Gpu, Picture, RenderError, Renderer, overlay};
 use crate::index::Indexed;
-use crate::scene::{Lens, Scene};
-use crate::stage::{Drawing, Stage, Subject};
+use crate::layer::Offload;
+use crate::pipeline::{Drawing, Pipeline, Snapshot};
+use crate::scene::{Projection, Scene};
 
+/// A scene without a size is laid out as if its picture's shorter side had so many points.
+const USUAL_POINTS: f64 = 800.0;
+
+/// Text in a small picture gets at least so many pixels a point, to stay legible.
+const LEAST_SCALE: f64 = 0.75;
+
+/// The side of the largest texture that every device can draw into.
 const TILE: u32 = 2048;
 
 /// Draws scenes into pictures.
@@ -24,22 +32,26 @@ const TILE: u32 = 2048;
 /// ```
 pub struct Offscreen {
     renderer: Renderer,
-    stage: Stage,
+    pipeline: Pipeline,
     context: egui::Context,
-    interface: Interface,
+    painter: EguiPainter,
 }
 
 crate::debug::debug_by!(Offscreen {});
 
 impl Offscreen {
     /// Opens a device: a GPU if there is one, and else a software renderer.
-    pub fn new(options: &Options) -> Result<Self, RenderError> {
+    pub fn new(options: &DeviceOptions) -> Result<Self, RenderError> {
         Ok(Self::on(Gpu::headless(options)?))
     }
 
     pub(crate) fn on(gpu: Gpu) -> Self {
-        let (interface, stage) = (Interface::new(&gpu, COLOUR), Stage::on(&gpu));
-        Self { renderer: Renderer::new(gpu), stage, context: egui::Context::default(), interface }
+        Self {
+            pipeline: Pipeline::with_offload(Offload::to(&gpu)),
+            context: egui::Context::default(),
+            painter: EguiPainter::new(&gpu, COLOUR),
+            renderer: Renderer::new(gpu),
+        }
     }
 
     pub(crate) fn gpu(&self) -> &Gpu {
@@ -53,8 +65,8 @@ impl Offscreen {
         scene: &Scene,
         size: [u32; 2],
     ) -> Result<Picture, RenderError> {
-        scene.check().map_err(RenderError::Scene)?;
-        let drawing = self.stage.update(Subject::of(mesh), scene);
+        scene.check()?;
+        let drawing = self.pipeline.draw(Snapshot::of(mesh), scene);
         self.picture(scene, &drawing, size, 0.0)
     }
 
@@ -70,37 +82,38 @@ impl Offscreen {
             return Err(RenderError::Size(size[0], size[1]));
         }
         if let Some(error) = drawing.first_error() {
-            return Err(RenderError::Scene(error.clone()));
+            return Err(RenderError::Scene(error));
         }
         let pixels = DVec2::from(size.map(f64::from));
         let pixels_per_point = match scene.size {
             Some(points) => {
                 (pixels / DVec2::from(points.map(f64::from))).min_element().clamp(0.25, 24.0)
             }
-            None => (pixels.min_element() / 800.0).max(0.75),
+            None => (pixels.min_element() / USUAL_POINTS).max(LEAST_SCALE),
         };
-        let lens = Lens::new(
+        let projection = Projection::new(
             scene.camera_for(drawing.bounds, pixels.x / pixels.y),
             pixels / pixels_per_point,
         );
-        let shot = Shot { scene, drawing, lens, pixels_per_point, phase };
+        let frame = FrameState { scene, drawing, projection, pixels_per_point, phase };
 
         let mut picture =
             Picture { size, pixels: vec![[0; 3]; size[0] as usize * size[1] as usize] };
         let tile = size.map(|side| side.div_ceil(side.div_ceil(TILE)));
         for y in (0..size[1]).step_by(tile[1] as usize) {
             for x in (0..size[0]).step_by(tile[0] as usize) {
-                let view = self.renderer.render(&shot, [x, y], tile);
-                self.annotate(&shot, [x, y], &view);
+                let view = self.renderer.render(&frame, [x, y], tile);
+                self.annotate(&frame, [x, y], &view);
                 self.read(view.texture(), [x, y], &mut picture)?;
             }
         }
         Ok(picture)
     }
 
-    fn annotate(&mut self, shot: &Shot, corner: [u32; 2], tile: &wgpu::TextureView) {
-        let scale = shot.pixels_per_point as f32;
-        let size = egui::vec2(shot.lens.size.x as f32, shot.lens.size.y as f32);
+    /// Paints what one tile shows of the colour bars, captions and axes.
+    fn annotate(&mut self, frame: &FrameState, corner: [u32; 2], tile: &wgpu::TextureView) {
+        let scale = frame.pixels_per_point as f32;
+        let size = egui::vec2(frame.projection.size.x as f32, frame.projection.size.y as f32);
         let area = egui::Rect::from_min_size(
             egui::Pos2::ZERO - egui::Vec2::from(corner.map(|c| c as f32)) / scale,
             size,
@@ -111,14 +124,16 @@ impl Offscreen {
         };
         input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point =
             Some(scale);
-        self.context.set_theme(overlay::egui_theme(shot.scene.theme));
-        let output = self.context.run_ui(input, |ui| overlay::paint(ui.painter(), area, shot));
-        let (shapes, gpu) = (self.context.tessellate(output.shapes, scale), &self.renderer.gpu);
-        self.interface.with_textures(gpu, output.textures_delta, |interface| {
-            interface.draw(gpu, tile, wgpu::LoadOp::Load, &shapes, scale)
+        self.context.set_theme(overlay::egui_theme(frame.scene.theme));
+        let output = self.context.run_ui(input, |ui| overlay::paint(ui.painter(), area, frame));
+        let shapes = self.context.tessellate(output.shapes, scale);
+        let gpu = &self.renderer.gpu;
+        self.painter.with_textures(gpu, output.textures_delta, |painter| {
+            painter.draw(gpu, tile, wgpu::LoadOp::Load, &shapes, scale)
         });
     }
 
+    /// Copies a tile to its place in the picture.
     fn read(
         &self,
         tile: &wgpu::Texture,

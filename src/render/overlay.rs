@@ -4,14 +4,21 @@ use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos
 use glam::DVec3;
 
 use super::colour_bar::INVALID;
-use super::{ColourBar, Shot};
-use crate::notation;
+use super::{ColourBar, FrameState};
+use crate::pipeline::Legend;
 use crate::scene::Theme;
-use crate::stage::Legend;
 
+// Sizes in points.
 const MARGIN: f32 = 18.0;
 const BAR_WIDTH: f32 = 16.0;
 const TEXT: f32 = 14.0;
+const TITLE: f32 = 16.0;
+
+/// A taller legend would draw the eye more than the mesh does.
+const TALLEST_LEGEND: f32 = 380.0;
+
+/// Labels on a bar are at least about three lines of text apart.
+const TICK_SPACING: f32 = 42.0;
 
 pub(crate) const AXIS_COLOURS: [Color32; 3] = [
     Color32::from_rgb(214, 69, 65),
@@ -41,38 +48,33 @@ pub(crate) fn egui_theme(theme: Theme) -> egui::Theme {
     }
 }
 
-pub(crate) fn paint(painter: &Painter, area: Rect, shot: &Shot) {
+pub(crate) fn paint(painter: &Painter, area: Rect, frame: &FrameState) {
     let overlay =
-        Overlay { painter, ink: ink(shot.scene.theme), paper: background(shot.scene.theme) };
-    if shot.scene.axes {
-        overlay.axes(area.left_bottom() + vec2(MARGIN + 36.0, -MARGIN - 36.0), shot);
+        Overlay { painter, ink: ink(frame.scene.theme), paper: background(frame.scene.theme) };
+    if frame.scene.axes {
+        overlay.axes(area.left_bottom() + vec2(MARGIN + 36.0, -MARGIN - 36.0), frame);
     }
-    if !shot.scene.legends {
+    if !frame.scene.legends {
         return;
     }
-    let visible = shot.scene.layers.iter().filter(|layer| layer.visible);
-    let captions = visible.filter_map(|layer| shot.drawing.of(layer)?.caption.clone());
-    let time = shot.drawing.time.map(|time| format!("t = {}", notation::number(time)));
+    let visible = frame.scene.layers.iter().filter(|layer| layer.visible);
+    let captions = visible.filter_map(|layer| frame.drawing.of(layer)?.remarks.caption.clone());
+    let time = frame.drawing.time_caption.clone();
     for (line, caption) in time.into_iter().chain(captions).enumerate() {
         overlay.text(
             area.left_top() + vec2(MARGIN, MARGIN + 22.0 * line as f32),
             Align2::LEFT_TOP,
             &caption,
-            16.0,
+            TITLE,
             overlay.ink,
         );
     }
-    let in_use = |legend: &&Legend| {
-        shot.drawing
-            .parts(shot.scene)
-            .any(|(_, part)| part.scale.as_ref() == Some(&legend.default.quantity))
-    };
-    let legends: Vec<&Legend> = shot.drawing.legends.iter().filter(in_use).collect();
-    let height = ((area.height() - 2.0 * MARGIN) / legends.len() as f32).min(380.0);
+    let legends = frame.drawing.legends_in_use(frame.scene);
+    let height = ((area.height() - 2.0 * MARGIN) / legends.len() as f32).min(TALLEST_LEGEND);
     let top = area.center().y - 0.5 * height * legends.len() as f32;
     for (place, legend) in legends.into_iter().enumerate() {
         let corner = pos2(area.right() - MARGIN, top + height * place as f32);
-        overlay.legend(corner, height, legend, &ColourBar::new(legend, shot.scene));
+        overlay.legend(corner, height, legend, &ColourBar::new(legend, frame.scene));
     }
 }
 
@@ -97,7 +99,7 @@ impl Overlay<'_> {
 
     /// The bar is at the right, from its top right corner down, with its labels to its left.
     fn legend(&self, corner: Pos2, height: f32, legend: &Legend, bar: &ColourBar) {
-        self.text(corner, Align2::RIGHT_TOP, &legend.title, 16.0, self.ink);
+        self.text(corner, Align2::RIGHT_TOP, &legend.title, TITLE, self.ink);
         let room = height - 56.0 - if legend.has_invalid { 28.0 } else { 0.0 };
         let length = match legend.categories.len() {
             0 if bar.is_constant() => BAR_WIDTH,
@@ -115,8 +117,8 @@ impl Overlay<'_> {
 
         let mut bottom = area.top();
         if legend.span.ends().is_some() {
-            let (mut mesh, strips) =
-                (Mesh::default(), (area.height() * self.painter.pixels_per_point()).ceil());
+            let mut mesh = Mesh::default();
+            let strips = (area.height() * self.painter.pixels_per_point()).ceil();
             let y = |place: f32| area.bottom() - place * area.height();
             for strip in (0..strips as u32).map(|strip| strip as f32) {
                 let place = if bar.is_constant() { 0.5 } else { (strip + 0.5) / strips };
@@ -134,27 +136,11 @@ impl Overlay<'_> {
                 egui::StrokeKind::Outside,
             );
             for (value, text) in
-                bar.ticks(&legend.categories, (area.height() / 42.0).max(1.0) as usize)
+                bar.ticks(&legend.categories, (area.height() / TICK_SPACING).max(1.0) as usize)
             {
                 let y = y(bar.place(value) as f32);
                 self.painter.hline(area.left() - 5.0..=area.left(), y, Stroke::new(1.0, self.ink));
-                // At an end, the colour also stands for all that lies beyond it.
-                let slack = 1e-3 * (bar.high - bar.low);
-                let above = value == bar.high && legend.reach.max > value + slack;
-                let below = value == bar.low && legend.reach.min < value - slack;
-                label(
-                    y,
-                    &format!(
-                        "{}{text}",
-                        if above {
-                            "≥ "
-                        } else if below {
-                            "≤ "
-                        } else {
-                            ""
-                        }
-                    ),
-                );
+                label(y, &format!("{}{text}", overflow_sign(value, legend, bar)));
             }
             bottom = area.bottom() + 14.0;
         }
@@ -165,8 +151,9 @@ impl Overlay<'_> {
         }
     }
 
-    fn axes(&self, origin: Pos2, shot: &Shot) {
-        let mut axes = [0, 1, 2].map(|axis| (axis, shot.lens.view_from_world * DVec3::AXES[axis]));
+    fn axes(&self, origin: Pos2, frame: &FrameState) {
+        let mut axes =
+            [0, 1, 2].map(|axis| (axis, frame.projection.view_from_world * DVec3::AXES[axis]));
         axes.sort_by(|a, b| a.1.z.total_cmp(&b.1.z));
         for (axis, seen) in axes {
             let direction = vec2(seen.x as f32, -seen.y as f32);
@@ -184,5 +171,18 @@ impl Overlay<'_> {
                 );
             }
         }
+    }
+}
+
+/// At an end of a bar, the colour also stands for all that lies beyond it, and the label says so.
+fn overflow_sign(value: f64, legend: &Legend, bar: &ColourBar) -> &'static str {
+    // Less than this would not show in the label's digits.
+    let slack = 1e-3 * (bar.high - bar.low);
+    if value == bar.high && legend.reach.max > value + slack {
+        "≥ "
+    } else if value == bar.low && legend.reach.min < value - slack {
+        "≤ "
+    } else {
+        ""
     }
 }

@@ -14,20 +14,21 @@ pub(super) const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 /// The sums of translucent colours and of their weights.
 pub(super) const SUMS: [TextureFormat; 2] = [TextureFormat::Rgba16Float, TextureFormat::R16Float];
+/// The one count of samples above one that every device supports.
 pub(super) const SAMPLES: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum Primitive {
     Triangles,
     TrianglesWithEdges,
     /// Triangles that a compute shader has made.
-    Emitted,
+    DeviceSurface,
     Lines,
     Beads,
     Arrows,
 }
 
-impl Kind {
+impl Primitive {
     fn source(self) -> &'static str {
         macro_rules! shader {
             ($file:literal) => {
@@ -35,7 +36,7 @@ impl Kind {
             };
         }
         match self {
-            Self::Triangles | Self::TrianglesWithEdges | Self::Emitted => {
+            Self::Triangles | Self::TrianglesWithEdges | Self::DeviceSurface => {
                 shader!("../../shaders/surface.wgsl")
             }
             Self::Lines => shader!("../../shaders/line.wgsl"),
@@ -44,10 +45,15 @@ impl Kind {
         }
     }
 
-    /// How many vertices are drawn for each index.
+    pub fn is_triangles(self) -> bool {
+        matches!(self, Self::Triangles | Self::TrianglesWithEdges | Self::DeviceSurface)
+    }
+
+    /// How many vertices are drawn for each index: a ribbon or a bead has six for its two, and an
+    /// arrow twelve for each of its eight sides.
     pub fn vertices_per_index(self) -> u32 {
         match self {
-            Self::Triangles | Self::TrianglesWithEdges | Self::Emitted => 1,
+            Self::Triangles | Self::TrianglesWithEdges | Self::DeviceSurface => 1,
             Self::Lines | Self::Beads => 3,
             Self::Arrows => 96,
         }
@@ -60,8 +66,8 @@ pub(super) struct Pipelines {
     pub item_layout: wgpu::BindGroupLayout,
     pub geometry_layout: wgpu::BindGroupLayout,
     pub sums_layout: wgpu::BindGroupLayout,
-    /// By kind, and by whether they are for the translucent pass.
-    compiled: FxHashMap<(Kind, bool), wgpu::RenderPipeline>,
+    /// By primitive, and by whether they are for the translucent pass.
+    compiled: FxHashMap<(Primitive, bool), wgpu::RenderPipeline>,
     composite: Option<wgpu::RenderPipeline>,
 }
 
@@ -121,11 +127,11 @@ impl Pipelines {
         })
     }
 
-    pub fn get(&mut self, kind: Kind, translucent: bool) -> wgpu::RenderPipeline {
-        if !self.compiled.contains_key(&(kind, translucent)) {
-            self.compiled.insert((kind, translucent), self.compile(kind, translucent));
+    pub fn get(&mut self, primitive: Primitive, translucent: bool) -> wgpu::RenderPipeline {
+        if !self.compiled.contains_key(&(primitive, translucent)) {
+            self.compiled.insert((primitive, translucent), self.compile(primitive, translucent));
         }
-        self.compiled[&(kind, translucent)].clone()
+        self.compiled[&(primitive, translucent)].clone()
     }
 
     #[cfg(test)]
@@ -133,11 +139,11 @@ impl Pipelines {
         self.compiled.len()
     }
 
-    fn compile(&self, kind: Kind, translucent: bool) -> wgpu::RenderPipeline {
-        let module = self.gpu.module(kind.source());
-        let entry = match kind {
-            Kind::Triangles => "indexed",
-            Kind::Emitted => "emitted",
+    fn compile(&self, primitive: Primitive, translucent: bool) -> wgpu::RenderPipeline {
+        let module = self.gpu.module(primitive.source());
+        let entry = match primitive {
+            Primitive::Triangles => "indexed",
+            Primitive::DeviceSurface => "emitted",
             _ => "pulled",
         };
         let attributes =
@@ -170,7 +176,7 @@ impl Pipelines {
             write_mask: ColorWrites::COLOR,
         })];
         self.gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(&format!("{kind:?}")),
+            label: Some(&format!("{primitive:?}")),
             layout: Some(&self.layout(&[
                 &self.frame_layout,
                 &self.item_layout,
@@ -253,20 +259,22 @@ impl Pipelines {
 
 #[test]
 fn every_pipeline_compiles_on_both_backends() {
-    use super::{Backend, Options};
+    use super::{Backend, DeviceOptions};
     for backend in [Backend::Vulkan, Backend::OpenGl] {
-        let gpu = Gpu::headless(&Options { backend: Some(backend), ..Options::default() }).unwrap();
+        let gpu =
+            Gpu::headless(&DeviceOptions { backend: Some(backend), ..DeviceOptions::default() })
+                .unwrap();
         let mut pipelines = Pipelines::new(&gpu);
-        for kind in [
-            Kind::Triangles,
-            Kind::TrianglesWithEdges,
-            Kind::Emitted,
-            Kind::Lines,
-            Kind::Beads,
-            Kind::Arrows,
+        for primitive in [
+            Primitive::Triangles,
+            Primitive::TrianglesWithEdges,
+            Primitive::DeviceSurface,
+            Primitive::Lines,
+            Primitive::Beads,
+            Primitive::Arrows,
         ] {
-            pipelines.get(kind, false);
-            pipelines.get(kind, true);
+            pipelines.get(primitive, false);
+            pipelines.get(primitive, true);
         }
         pipelines.composite();
         assert_eq!(

@@ -4,94 +4,92 @@ use std::sync::{Arc, Weak};
 
 use glam::DVec2;
 
-use super::item::{Look, Slot, uniform_buffer};
-use super::pipelines::{Kind, Pipelines};
-use super::target::Target;
-use super::upload::{Chunk, Upload, Uploader};
+use super::part_style::{DrawResources, PartStyle, uniform_buffer};
+use super::pipelines::{Pipelines, Primitive};
+use super::target::RenderTarget;
+use super::upload::{GeometryBuffers, Upload, Uploader};
 use super::view::FrameUniform;
-use super::{ColourBar, Gpu, overlay};
-use crate::gpu::Model;
-use crate::scene::{Lens, Scene};
-use crate::stage::{Drawing, Geometry};
-
-/// All that one frame shows.
-#[derive(Clone, Copy)]
-pub(crate) struct Shot<'a> {
-    /// How the layers look, which may be newer than their geometry.
-    pub scene: &'a Scene,
-    pub drawing: &'a Drawing,
-    /// With the picture's size in points.
-    pub lens: Lens,
-    pub pixels_per_point: f64,
-    /// How far particles have run; at each whole number they have replaced one another.
-    pub phase: f64,
-}
+use super::{ColourBar, FrameState, Gpu, overlay};
+use crate::gpu::ModelSpace;
+use crate::layer::Geometry;
 
 pub(crate) struct Renderer {
     pub gpu: Gpu,
     pipelines: Pipelines,
-    frame: (wgpu::Buffer, wgpu::BindGroup),
-    /// An upload lives as long as its geometry does.
-    uploads: Vec<(Weak<Geometry>, Model, Arc<Upload>)>,
-    slots: Vec<Slot>,
-    target: Option<Target>,
+    frame_uniform: wgpu::Buffer,
+    frame_group: wgpu::BindGroup,
+    uploads: Vec<KeptUpload>,
+    /// One for each draw of the frame that had the most so far.
+    resources: Vec<DrawResources>,
+    target: Option<RenderTarget>,
 }
 
-/// Picks one kind of an upload's chunks.
-type Chunks = fn(&Upload) -> &[Chunk];
+/// An upload lives as long as its geometry does, and as the mesh's bounds stay the same.
+struct KeptUpload {
+    geometry: Weak<Geometry>,
+    model: ModelSpace,
+    upload: Arc<Upload>,
+}
 
+/// The draw calls for one primitive of one part.
 struct Draw {
-    kind: Kind,
+    primitive: Primitive,
     translucent: bool,
     pipeline: wgpu::RenderPipeline,
-    upload: Arc<Upload>,
-    chunks: Chunks,
+    buffers: Vec<GeometryBuffers>,
 }
 
 impl Renderer {
     pub fn new(gpu: Gpu) -> Self {
-        let (pipelines, buffer) = (Pipelines::new(&gpu), uniform_buffer::<FrameUniform>(&gpu));
-        let group = pipelines.bind(&pipelines.frame_layout, [buffer.as_entire_binding()]);
+        let pipelines = Pipelines::new(&gpu);
+        let frame_uniform = uniform_buffer::<FrameUniform>(&gpu);
+        let frame_group =
+            pipelines.bind(&pipelines.frame_layout, [frame_uniform.as_entire_binding()]);
         Self {
             gpu,
             pipelines,
-            frame: (buffer, group),
+            frame_uniform,
+            frame_group,
             uploads: Vec::new(),
-            slots: Vec::new(),
+            resources: Vec::new(),
             target: None,
         }
     }
 
     /// Draws the `size` pixels of the picture from `corner` on, and returns their texture.
-    pub fn render(&mut self, shot: &Shot, corner: [u32; 2], size: [u32; 2]) -> wgpu::TextureView {
-        let model = Model::of(shot.drawing.bounds);
-        let points = |pixels: [u32; 2]| DVec2::from(pixels.map(f64::from)) / shot.pixels_per_point;
-        let frame = FrameUniform::new(
-            &shot.lens,
+    pub fn render(
+        &mut self,
+        frame: &FrameState,
+        corner: [u32; 2],
+        size: [u32; 2],
+    ) -> wgpu::TextureView {
+        let model = ModelSpace::of(frame.drawing.bounds);
+        let points = |pixels: [u32; 2]| DVec2::from(pixels.map(f64::from)) / frame.pixels_per_point;
+        let uniform = FrameUniform::new(
+            &frame.projection,
             model,
             points(corner),
             points(size),
-            shot.pixels_per_point,
+            frame.pixels_per_point,
         );
-        self.gpu.queue.write_buffer(&self.frame.0, 0, bytemuck::bytes_of(&frame));
-        self.uploads.retain(|(geometry, uploaded_in, _)| {
-            geometry.strong_count() > 0 && *uploaded_in == model
-        });
-        let draws = self.prepare(shot, model);
+        self.gpu.queue.write_buffer(&self.frame_uniform, 0, bytemuck::bytes_of(&uniform));
+        self.uploads.retain(|kept| kept.geometry.strong_count() > 0 && kept.model == model);
+        let draws = self.prepare(frame, model);
 
         self.target.take_if(|target| target.size != size);
-        let target = self.target.get_or_insert_with(|| Target::new(&self.gpu, size));
+        let target = self.target.get_or_insert_with(|| RenderTarget::new(&self.gpu, size));
         let record = |pass: &mut wgpu::RenderPass, translucent: bool| {
-            pass.set_bind_group(0, &self.frame.1, &[]);
-            for (draw, slot) in
-                draws.iter().zip(&self.slots).filter(|(draw, _)| draw.translucent == translucent)
-            {
-                pass.set_bind_group(1, &slot.group, &[]);
-                draw.record(pass);
+            pass.set_bind_group(0, &self.frame_group, &[]);
+            for (draw, resources) in draws.iter().zip(&self.resources) {
+                if draw.translucent == translucent {
+                    pass.set_bind_group(1, &resources.group, &[]);
+                    draw.record(pass);
+                }
             }
         };
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        record(&mut target.opaque_pass(&mut encoder, overlay::background(shot.scene.theme)), false);
+        let background = overlay::background(frame.scene.theme);
+        record(&mut target.opaque_pass(&mut encoder, background), false);
         if draws.iter().any(|draw| draw.translucent) {
             target.translucent_pass(&self.gpu, &mut self.pipelines, &mut encoder, |pass| {
                 record(pass, true)
@@ -101,65 +99,42 @@ impl Renderer {
         target.result().clone()
     }
 
-    /// Uploads what is new, and writes one slot for each draw.
-    fn prepare(&mut self, shot: &Shot, model: Model) -> Vec<Draw> {
+    /// Uploads what is new, and writes the uniform and the palette of each draw.
+    fn prepare(&mut self, frame: &FrameState, model: ModelSpace) -> Vec<Draw> {
         let mut draws = Vec::new();
-        for (layer, part) in shot.drawing.parts(shot.scene) {
-            if let Geometry::Flock(flock) = &*part.geometry {
-                flock.advance_to(shot.phase);
+        for (layer, part) in frame.drawing.parts(frame.scene) {
+            if let Geometry::DeviceTrails(trails) = &*part.geometry {
+                trails.advance_to(frame.phase);
             }
             let upload = self.upload(&part.geometry, model);
-            let legend = shot
-                .drawing
-                .legends
-                .iter()
-                .find(|legend| part.scale.as_ref() == Some(&legend.default.quantity));
-            let bar = legend.map(|legend| ColourBar::new(legend, shot.scene));
-            let look = Look { shot, model, layer, part, upload: &upload, bar: bar.as_ref() };
-            let particles = layer.particles && matches!(*part.geometry, Geometry::Traces(_));
-            let kinds: [(Kind, Chunks); 5] = [
-                (
-                    if look.has_edges() { Kind::TrianglesWithEdges } else { Kind::Triangles },
-                    |upload| &upload.triangles,
-                ),
-                (Kind::Emitted, |upload| &upload.emitted),
-                (Kind::Lines, |upload| &upload.segments),
-                (
-                    Kind::Beads,
-                    if particles { |upload| &upload.segments } else { |upload| &upload.dots },
-                ),
-                (Kind::Arrows, |upload| &upload.arrows),
-            ];
-            for (kind, chunks) in
-                kinds.into_iter().filter(|(_, chunks)| !chunks(&upload).is_empty())
-            {
-                if self.slots.len() == draws.len() {
-                    self.slots.push(Slot::new(&self.gpu, &self.pipelines));
+            let legend = part.scale.as_ref().and_then(|quantity| frame.drawing.legend(quantity));
+            let bar = legend.map(|legend| ColourBar::new(legend, frame.scene));
+            let style = PartStyle { frame, model, layer, part, upload: &upload, bar: bar.as_ref() };
+            for (primitive, buffers) in style.primitives() {
+                if buffers.is_empty() {
+                    continue;
                 }
-                self.slots[draws.len()].write(&self.gpu, &look.uniform(kind), look.bar);
-                let translucent = look.opacity() < 1.0;
-                draws.push(Draw {
-                    kind,
-                    translucent,
-                    pipeline: self.pipelines.get(kind, translucent),
-                    upload: upload.clone(),
-                    chunks,
-                });
+                if self.resources.len() == draws.len() {
+                    self.resources.push(DrawResources::new(&self.gpu, &self.pipelines));
+                }
+                self.resources[draws.len()].write(&self.gpu, &style.uniform(primitive), style.bar);
+                let translucent = style.opacity() < 1.0;
+                let pipeline = self.pipelines.get(primitive, translucent);
+                draws.push(Draw { primitive, translucent, pipeline, buffers: buffers.to_vec() });
             }
         }
         draws
     }
 
-    fn upload(&mut self, geometry: &Arc<Geometry>, model: Model) -> Arc<Upload> {
-        if let Some((.., upload)) =
-            self.uploads.iter().find(|(known, ..)| known.as_ptr() == Arc::as_ptr(geometry))
-        {
-            return upload.clone();
+    fn upload(&mut self, geometry: &Arc<Geometry>, model: ModelSpace) -> Arc<Upload> {
+        let is_of_geometry = |kept: &&KeptUpload| kept.geometry.as_ptr() == Arc::as_ptr(geometry);
+        if let Some(kept) = self.uploads.iter().find(is_of_geometry) {
+            return kept.upload.clone();
         }
-        let upload = Arc::new(
-            Uploader { gpu: &self.gpu, pipelines: &self.pipelines, model }.upload(geometry),
-        );
-        self.uploads.push((Arc::downgrade(geometry), model, upload.clone()));
+        let uploader = Uploader { gpu: &self.gpu, pipelines: &self.pipelines, model };
+        let upload = Arc::new(uploader.upload(geometry));
+        let geometry = Arc::downgrade(geometry);
+        self.uploads.push(KeptUpload { geometry, model, upload: upload.clone() });
         upload
     }
 }
@@ -167,19 +142,25 @@ impl Renderer {
 impl Draw {
     fn record(&self, pass: &mut wgpu::RenderPass) {
         pass.set_pipeline(&self.pipeline);
-        for chunk in (self.chunks)(&self.upload) {
-            pass.set_bind_group(2, &chunk.group, &[]);
-            match self.kind {
-                Kind::Emitted => {
-                    pass.set_vertex_buffer(0, chunk.vertices.slice(..));
-                    pass.draw_indirect(&chunk.indices, 0);
+        for buffers in &self.buffers {
+            pass.set_bind_group(2, &buffers.group, &[]);
+            match self.primitive {
+                Primitive::DeviceSurface => {
+                    pass.set_vertex_buffer(0, buffers.vertices.slice(..));
+                    pass.draw_indirect(&buffers.indices, 0);
                 }
-                Kind::Triangles => {
-                    pass.set_vertex_buffer(0, chunk.vertices.slice(..));
-                    pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
-                    pass.draw_indexed(0..chunk.index_count, 0, 0..1);
+                Primitive::Triangles => {
+                    pass.set_vertex_buffer(0, buffers.vertices.slice(..));
+                    pass.set_index_buffer(buffers.indices.slice(..), wgpu::IndexFormat::Uint32);
+                    pass.draw_indexed(0..buffers.index_count, 0, 0..1);
                 }
-                _ => pass.draw(0..chunk.index_count * self.kind.vertices_per_index(), 0..1),
+                // These shaders fetch their vertices themselves, by the vertex number alone.
+                Primitive::TrianglesWithEdges
+                | Primitive::Lines
+                | Primitive::Beads
+                | Primitive::Arrows => {
+                    pass.draw(0..buffers.index_count * self.primitive.vertices_per_index(), 0..1);
+                }
             }
         }
     }
@@ -187,28 +168,32 @@ impl Draw {
 
 #[test]
 fn moving_vertices_replace_buffers_and_rebuild_no_pipeline() {
-    use crate::{grid::Structured, index::Indexed, stage::Stage, stage::Subject};
-    let (mut renderer, mut stage) =
-        (Renderer::new(Gpu::headless(&Default::default()).unwrap()), Stage::default());
-    let scene = Scene {
-        layers: vec![crate::scene::Layer::new(crate::scene::Content::surface())],
-        ..Scene::default()
-    };
+    use crate::pipeline::{Pipeline, Snapshot};
+    use crate::scene::{Content, Layer, Projection, Scene};
+    use crate::{grid::Structured, index::Indexed};
+    let mut renderer = Renderer::new(Gpu::headless(&Default::default()).unwrap());
+    let mut pipeline = Pipeline::new();
+    let scene = Scene { layers: vec![Layer::new(Content::surface())], ..Scene::default() };
     let mut frames = Vec::new();
     for step in 1..5 {
         let grid = Structured::uniform([3; 3], [0.0; 3], [1.0, 1.0, f64::from(step)]).unwrap();
 
-        let drawing = stage.update(Subject::of(&Indexed::new(&grid)), &scene);
-        let lens = Lens::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0));
-        let shot =
-            Shot { scene: &scene, drawing: &drawing, lens, pixels_per_point: 1.0, phase: 0.0 };
-        renderer.render(&shot, [0; 2], [32; 2]);
+        let drawing = pipeline.draw(Snapshot::of(&Indexed::new(&grid)), &scene);
+        let projection = Projection::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0));
+        let frame = FrameState {
+            scene: &scene,
+            drawing: &drawing,
+            projection,
+            pixels_per_point: 1.0,
+            phase: 0.0,
+        };
+        renderer.render(&frame, [0; 2], [32; 2]);
         assert_eq!(
-            (renderer.pipelines.count(), renderer.uploads.len(), renderer.slots.len()),
+            (renderer.pipelines.count(), renderer.uploads.len(), renderer.resources.len()),
             (1, 1, 1)
         );
-        let vertices = renderer.uploads[0].2.triangles[0].vertices.clone();
-        let draws = renderer.prepare(&shot, Model::of(drawing.bounds));
+        let vertices = renderer.uploads[0].upload.triangles[0].vertices.clone();
+        let draws = renderer.prepare(&frame, ModelSpace::of(drawing.bounds));
         frames.push((vertices, draws[0].pipeline.clone()));
     }
     for pair in frames.windows(2) {

@@ -5,12 +5,18 @@ use wgpu::{LoadOp, Operations, StoreOp, TextureUsages, TextureView};
 use super::Gpu;
 use super::pipelines::{COLOUR, DEPTH, Pipelines, SAMPLES, SUMS};
 
-pub(super) struct Target {
+pub(super) struct RenderTarget {
     pub size: [u32; 2],
     colour: Resolved,
     depth: TextureView,
     /// Made for the first frame with something translucent.
-    sums: Option<([Resolved; 2], wgpu::BindGroup)>,
+    sums: Option<TranslucentSums>,
+}
+
+/// The sums of weighted blended transparency, and the group by which the last pass reads them.
+struct TranslucentSums {
+    textures: [Resolved; 2],
+    group: wgpu::BindGroup,
 }
 
 /// A multisampled texture and the plain one that it is resolved into.
@@ -61,7 +67,7 @@ impl Resolved {
     }
 }
 
-impl Target {
+impl RenderTarget {
     pub fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
         let depth = texture(gpu, size, DEPTH, SAMPLES, TextureUsages::RENDER_ATTACHMENT)
             .create_view(&Default::default());
@@ -94,13 +100,13 @@ impl Target {
         encoder: &mut wgpu::CommandEncoder,
         draw: impl FnOnce(&mut wgpu::RenderPass),
     ) {
-        let (sums, group) = self.sums.get_or_insert_with(|| {
+        let TranslucentSums { textures, group } = self.sums.get_or_insert_with(|| {
             let sums = SUMS.map(|format| Resolved::new(gpu, self.size, format));
             let views = sums.each_ref().map(|sum| wgpu::BindingResource::TextureView(&sum.result));
             let group = pipelines.bind(&pipelines.sums_layout, views);
-            (sums, group)
+            TranslucentSums { textures: sums, group }
         });
-        let attachments = sums.each_ref().map(|sum| sum.cleared(wgpu::Color::BLACK));
+        let attachments = textures.each_ref().map(|sum| sum.cleared(wgpu::Color::BLACK));
         draw(&mut pass(encoder, &attachments, Some((&self.depth, LoadOp::Load))));
 
         let mut over = pass_over(encoder, &self.colour.result, LoadOp::Load);

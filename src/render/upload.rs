@@ -1,7 +1,7 @@
 //! Geometry in the device's buffers, split where it is too large for one.
 
 use bytemuck::Zeroable;
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
@@ -9,17 +9,20 @@ use wgpu::BufferUsages;
 use super::Gpu;
 use super::pipelines::Pipelines;
 use crate::extract::{Arrow, Surface};
-use crate::gpu::{Model, Stored, Vertex};
+use crate::gpu::{ModelSpace, ValueScaling, Vertex, pack_normal};
 use crate::index::{Span, key, quantile};
-use crate::stage::Geometry;
+use crate::layer::Geometry;
 use crate::trace::Trace;
 
-/// Particles on a trace of median duration.
-const PARTICLES: f64 = 10.0;
+/// A thread converts at least so many points, lest a small surface wake the whole pool.
+const POINTS_PER_TASK: usize = 4096;
 
-pub(super) struct Chunk {
+/// As much of one primitive as fits the device's buffers.
+#[derive(Clone)]
+pub(super) struct GeometryBuffers {
     pub vertices: wgpu::Buffer,
-    /// For emitted triangles, which have none, the arguments of their draw call.
+    /// Triangles that a compute shader has made have no indices, and keep the arguments of their
+    /// draw call here.
     pub indices: wgpu::Buffer,
     pub group: wgpu::BindGroup,
     pub index_count: u32,
@@ -27,12 +30,12 @@ pub(super) struct Chunk {
 
 #[derive(Default)]
 pub(super) struct Upload {
-    pub triangles: Vec<Chunk>,
-    pub emitted: Vec<Chunk>,
-    pub segments: Vec<Chunk>,
-    pub dots: Vec<Chunk>,
-    pub arrows: Vec<Chunk>,
-    pub stored: Stored,
+    pub triangles: Vec<GeometryBuffers>,
+    pub emitted: Vec<GeometryBuffers>,
+    pub segments: Vec<GeometryBuffers>,
+    pub dots: Vec<GeometryBuffers>,
+    pub arrows: Vec<GeometryBuffers>,
+    pub scaling: ValueScaling,
     /// The typical width of an element on a surface, in the world.
     pub grain: f64,
 }
@@ -40,41 +43,41 @@ pub(super) struct Upload {
 pub(super) struct Uploader<'a> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a Pipelines,
-    pub model: Model,
+    pub model: ModelSpace,
 }
 
 impl Uploader<'_> {
     pub fn upload(&self, geometry: &Geometry) -> Upload {
-        let stored = Stored::of(Span::of_finite(geometry.values()));
+        let scaling = ValueScaling::of(Span::of_finite(geometry.values()));
         let vertex = |point, value| Vertex {
             position: self.model.point(point),
-            value: stored.store(value),
+            value: scaling.store(value),
             ..Vertex::zeroed()
         };
         match geometry {
-            Geometry::Surface(surface) => Upload { stored, ..self.surface(surface, vertex) },
-            Geometry::Traces(traces) => Upload { stored, ..self.traces(traces, vertex) },
-            Geometry::Arrows(arrows, spacing) => {
-                Upload { stored, ..self.arrows(arrows, *spacing, vertex) }
+            Geometry::Surface(surface) => Upload { scaling, ..self.surface(surface, vertex) },
+            Geometry::Traces(traces) | Geometry::Trails(traces) => {
+                Upload { scaling, ..self.traces(traces, vertex) }
             }
-            Geometry::Emitted(emitted) => {
-                let page = |page: &crate::compute::Page| Chunk {
+            Geometry::Arrows(arrows) => Upload { scaling, ..self.arrows(arrows, vertex) },
+            Geometry::DeviceSurface(emitted) => {
+                let page = |page: &crate::compute::TrianglePage| GeometryBuffers {
                     indices: page.draw.clone(),
                     ..self.bind(page.vertices.clone(), &[0], &[])
                 };
                 Upload {
                     emitted: emitted.pages().map(page).collect(),
-                    stored: emitted.stored,
+                    scaling: emitted.scaling,
                     grain: emitted.grain,
                     ..Upload::default()
                 }
             }
-            Geometry::Flock(flock) => {
-                let segments = flock
-                    .trails()
+            Geometry::DeviceTrails(on_device) => {
+                let segments = on_device
+                    .segments()
                     .map(|(trails, ends)| self.bind(trails.clone(), ends.as_flattened(), &[]))
                     .collect();
-                Upload { segments, stored: flock.stored(), ..Upload::default() }
+                Upload { segments, scaling: on_device.scaling(), ..Upload::default() }
             }
         }
     }
@@ -84,31 +87,35 @@ impl Uploader<'_> {
         surface: &Surface,
         vertex: impl Fn([f64; 3], f64) -> Vertex + Sync,
     ) -> Upload {
-        let pack = |normal: &[f32; 3]| {
-            normal.iter().rev().fold(0, |bits, n| bits << 10 | (n * 511.0 + 511.5) as u32)
-        };
         let complete = |(i, &point): (usize, &[f64; 3])| Vertex {
             vector: surface.centres.get(i).map_or([0.0; 3], |&centre| self.model.point(centre)),
-            extra: surface.normals.get(i).map_or(0, pack),
+            extra: surface.normals.get(i).map_or(0, |&normal| pack_normal(normal)),
             ..vertex(point, surface.values(i).first().copied().unwrap_or(0.0))
         };
-        let vertices: Vec<Vertex> =
-            surface.points.par_iter().with_min_len(4096).enumerate().map(complete).collect();
+        let vertices: Vec<Vertex> = surface
+            .points
+            .par_iter()
+            .with_min_len(POINTS_PER_TASK)
+            .enumerate()
+            .map(complete)
+            .collect();
+        let element_count = surface.elements.chunk_by(|a, b| a == b).count();
         let dots: Vec<[u32; 2]> = surface.dots.iter().map(|&dot| [dot; 2]).collect();
         Upload {
             triangles: self.chunks(&vertices, &surface.triangles, &surface.edges),
             segments: self.chunks(&vertices, &surface.segments, &[]),
             dots: self.chunks(&vertices, &dots, &[]),
-            grain: (surface.area()
-                / surface.elements.chunk_by(|a, b| a == b).count().max(1) as f64)
-                .sqrt(),
+            grain: (surface.area() / element_count.max(1) as f64).sqrt(),
             ..Upload::default()
         }
     }
 
     fn traces(&self, traces: &[Trace], vertex: impl Fn([f64; 3], f64) -> Vertex) -> Upload {
-        let period = usual(traces.iter().map(Trace::duration), 0.5) / PARTICLES;
-        let (mut vertices, mut segments) = (Vec::new(), Vec::new());
+        let durations = traces.iter().map(Trace::duration).filter(|duration| duration.is_normal());
+        let median_duration = quantile(durations, 0.5).unwrap_or(1.0);
+        let period = median_duration / Geometry::PARTICLES_PER_TRACE as f64;
+        let mut vertices = Vec::new();
+        let mut segments = Vec::new();
         for (number, Trace { samples, .. }) in traces.iter().enumerate() {
             // Out of step with the other traces, or the particles would march in ranks.
             let lead = f64::from(key::scramble(number as u64) as u16) / 65536.0;
@@ -117,8 +124,8 @@ impl Uploader<'_> {
                 if i > 0 && point(i) != point(i - 1) {
                     segments.push([vertices.len() as u32 - 1, vertices.len() as u32]);
                 }
-                let [behind, ahead] =
-                    [point(i) - point(i.saturating_sub(1)), point(i + 1) - point(i)];
+                let behind = point(i) - point(i.saturating_sub(1));
+                let ahead = point(i + 1) - point(i);
                 vertices.push(Vertex {
                     vector: (behind.normalize_or_zero() + ahead.normalize_or_zero())
                         .as_vec3()
@@ -131,21 +138,9 @@ impl Uploader<'_> {
         Upload { segments: self.chunks(&vertices, &segments, &[]), ..Upload::default() }
     }
 
-    /// Length goes with magnitude up to a limit, so that a few fast arrows do not dwarf the rest.
-    fn arrows(
-        &self,
-        arrows: &[Arrow],
-        spacing: f64,
-        vertex: impl Fn([f64; 3], f64) -> Vertex,
-    ) -> Upload {
-        let usual = usual(arrows.iter().map(|arrow| DVec3::from(arrow.vector).length()), 0.85);
-        let scaled = |arrow: &Arrow| -> Vec3 {
-            ((DVec3::from(arrow.vector) / usual).clamp_length_max(1.5)
-                * (spacing / self.model.radius))
-                .as_vec3()
-        };
+    fn arrows(&self, arrows: &[Arrow], vertex: impl Fn([f64; 3], f64) -> Vertex) -> Upload {
         let complete = |arrow: &Arrow| Vertex {
-            vector: scaled(arrow).into(),
+            vector: (DVec3::from(arrow.vector) / self.model.radius).as_vec3().into(),
             ..vertex(arrow.point, arrow.value)
         };
         let vertices: Vec<Vertex> = arrows.iter().map(complete).collect();
@@ -153,12 +148,13 @@ impl Uploader<'_> {
         Upload { arrows: self.chunks(&vertices, &indices, &[]), ..Upload::default() }
     }
 
+    /// Puts cells in one set of buffers if they fit, and else in several with their own vertices.
     fn chunks<const N: usize>(
         &self,
         vertices: &[Vertex],
         cells: &[[u32; N]],
         edges: &[u8],
-    ) -> Vec<Chunk> {
+    ) -> Vec<GeometryBuffers> {
         let limit = self.gpu.buffer_limit as usize;
         if !cells.is_empty() && size_of_val(vertices).max(size_of_val(cells)) <= limit {
             return vec![self.chunk(vertices, cells.as_flattened(), edges)];
@@ -166,7 +162,8 @@ impl Uploader<'_> {
         let share = limit / (N * size_of::<Vertex>());
         let mut edges = edges.chunks(share);
         let split = |cells: &[[u32; N]]| {
-            let (mut own, mut numbers) = (Vec::new(), FxHashMap::default());
+            let mut own = Vec::new();
+            let mut numbers = FxHashMap::default();
             let renumber = |&old: &u32| {
                 *numbers.entry(old).or_insert_with(|| {
                     own.push(vertices[old as usize]);
@@ -179,7 +176,7 @@ impl Uploader<'_> {
         cells.chunks(share).map(split).collect()
     }
 
-    fn chunk(&self, vertices: &[Vertex], indices: &[u32], edges: &[u8]) -> Chunk {
+    fn chunk(&self, vertices: &[Vertex], indices: &[u32], edges: &[u8]) -> GeometryBuffers {
         self.bind(
             self.gpu.buffer(vertices, BufferUsages::STORAGE | BufferUsages::VERTEX),
             indices,
@@ -187,7 +184,7 @@ impl Uploader<'_> {
         )
     }
 
-    fn bind(&self, vertices: wgpu::Buffer, indices: &[u32], edges: &[u8]) -> Chunk {
+    fn bind(&self, vertices: wgpu::Buffer, indices: &[u32], edges: &[u8]) -> GeometryBuffers {
         let edges =
             self.gpu.buffer(if edges.is_empty() { &[0; 4] } else { edges }, BufferUsages::STORAGE);
         let buffers = [
@@ -200,11 +197,11 @@ impl Uploader<'_> {
             buffers.each_ref().map(wgpu::Buffer::as_entire_binding),
         );
         let [vertices, index_buffer, _] = buffers;
-        Chunk { vertices, indices: index_buffer, group, index_count: indices.len() as u32 }
+        GeometryBuffers {
+            vertices,
+            indices: index_buffer,
+            group,
+            index_count: indices.len() as u32,
+        }
     }
-}
-
-/// A quantile of the positive ones of some numbers; one if there are none.
-fn usual(numbers: impl Iterator<Item = f64>, share: f64) -> f64 {
-    quantile(numbers.filter(|number| number.is_normal()), share).unwrap_or(1.0)
 }

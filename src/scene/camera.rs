@@ -3,11 +3,20 @@
 use glam::{DMat3, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::is_default;
 use crate::mesh::{Bounds, Point};
+use crate::setting::is_default;
 
 /// The eye's distance from the target, in heights of the picture: a view of about 25°.
 const DISTANCE: f64 = 2.25;
+
+/// A fitted mesh takes this share of the picture's width and of its height, which leaves a margin.
+const FILLED: DVec2 = DVec2::new(0.92, 0.9);
+
+/// The width that is kept free for colour bars, in heights of the picture.
+const BAR_ROOM: f64 = 0.25;
+
+/// In a narrow picture the bars give way, and the mesh keeps at least this share of the width.
+const LEAST_WIDTH: f64 = 0.6;
 
 /// A coordinate axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,36 +64,39 @@ impl Default for Camera {
 
 impl Camera {
     /// The two horizontal axes and the one that is up, as columns.
-    fn table(&self) -> DMat3 {
+    fn turntable(&self) -> DMat3 {
         let axis = |k: usize| DVec3::AXES[(self.up as usize + k) % 3];
         DMat3::from_cols(axis(1), axis(2), axis(0))
     }
 
     /// Right, up and towards the eye, as columns.
     pub(crate) fn world_from_view(&self) -> DMat3 {
-        let ((sin_a, cos_a), (sin_e, cos_e)) =
-            (self.azimuth.to_radians().sin_cos(), self.elevation.to_radians().sin_cos());
-        let (right, back) =
-            (DVec3::new(-sin_a, cos_a, 0.0), DVec3::new(cos_e * cos_a, cos_e * sin_a, sin_e));
-        self.table() * DMat3::from_cols(right, back.cross(right), back)
+        let (sin_a, cos_a) = self.azimuth.to_radians().sin_cos();
+        let (sin_e, cos_e) = self.elevation.to_radians().sin_cos();
+        let right = DVec3::new(-sin_a, cos_a, 0.0);
+        let back = DVec3::new(cos_e * cos_a, cos_e * sin_a, sin_e);
+        self.turntable() * DMat3::from_cols(right, back.cross(right), back)
     }
 
     /// The camera moved to look from the side that `direction` points to.
     pub(crate) fn seen_from(self, direction: DVec3) -> Self {
-        let side = self.table().transpose() * direction.normalize_or(DVec3::X);
-        let azimuth =
-            if side.z.abs() > 0.999_999 { -90.0 } else { side.y.atan2(side.x).to_degrees() };
+        let side = self.turntable().transpose() * direction.normalize_or(DVec3::X);
+        // From straight above or below any azimuth would do, and this one has x run to the right.
+        let is_vertical = side.z.abs() > 0.999_999;
+        let azimuth = if is_vertical { -90.0 } else { side.y.atan2(side.x).to_degrees() };
         Self { azimuth, elevation: side.z.clamp(-1.0, 1.0).asin().to_degrees(), ..self }
     }
 
     /// The camera moved so that a box fills a picture that is `aspect` times as wide as high,
     /// with room at the sides for the colour bars.
     pub(crate) fn fitted(self, bounds: Bounds, aspect: f64) -> Self {
-        let room = DVec2::new((0.92 * aspect - 0.25).max(0.6 * aspect), 0.9) / 2.0;
+        let width = (FILLED.x * aspect - BAR_ROOM).max(LEAST_WIDTH * aspect);
+        let room = DVec2::new(width, FILLED.y) / 2.0;
         let needed = |corner: &DVec3| {
             let seen = self.world_from_view().transpose() * (*corner - bounds.centre());
-            (seen.truncate().abs() / room).max_element()
-                + if self.orthographic { 0.0 } else { seen.z / DISTANCE }
+            // In perspective, a corner nearer than the target needs more room.
+            let nearness = if self.orthographic { 0.0 } else { seen.z / DISTANCE };
+            (seen.truncate().abs() / room).max_element() + nearness
         };
         let height = bounds.corners().iter().map(needed).fold(0.0, f64::max);
         Self {
@@ -97,13 +109,13 @@ impl Camera {
 
 /// A camera with the size of its picture. Picture coordinates start at the top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Lens {
+pub(crate) struct Projection {
     pub camera: Camera,
     pub size: DVec2,
     pub view_from_world: DMat3,
 }
 
-impl Lens {
+impl Projection {
     pub fn new(camera: Camera, size: DVec2) -> Self {
         Self { camera, size, view_from_world: camera.world_from_view().transpose() }
     }
@@ -141,9 +153,10 @@ impl Lens {
 
     /// The eye's ray through a position: its start and its unit direction.
     pub fn ray(&self, at: DVec2) -> (DVec3, DVec3) {
-        let (through, back) = (self.unproject(at), self.view_from_world.row(2));
-        let start = if self.camera.orthographic { through } else { self.camera.target.into() }
-            + back * self.distance();
+        let through = self.unproject(at);
+        let back = self.view_from_world.row(2);
+        let ahead = if self.camera.orthographic { through } else { self.camera.target.into() };
+        let start = ahead + back * self.distance();
         (start, (through - start).normalize_or(-back))
     }
 }
@@ -153,11 +166,11 @@ fn a_fitted_box_is_in_the_picture_and_rays_lead_back_to_it() {
     let bounds = Bounds::around([DVec3::splat(1e7), DVec3::new(1e7 + 3.0, 1e7 + 1.0, 1e7 + 2.0)]);
     for (up, orthographic) in [(Axis::X, false), (Axis::Y, true), (Axis::Z, false)] {
         let camera = Camera { up, orthographic, ..Camera::default() }.fitted(bounds, 1.6);
-        let lens = Lens::new(camera, DVec2::new(800.0, 500.0));
+        let projection = Projection::new(camera, DVec2::new(800.0, 500.0));
         for corner in bounds.corners() {
-            let at = lens.project(corner).unwrap();
-            assert!(at.cmpgt(DVec2::ZERO).all() && at.cmplt(lens.size).all());
-            let (start, direction) = lens.ray(at);
+            let at = projection.project(corner).unwrap();
+            assert!(at.cmpgt(DVec2::ZERO).all() && at.cmplt(projection.size).all());
+            let (start, direction) = projection.ray(at);
             assert!((corner - start).cross(direction).length() < 1e-7);
         }
         let side = DVec3::new(1.0, -2.0, 2.0) / 3.0;

@@ -14,17 +14,19 @@ use crate::trace::Seeds;
 
 /// Cells along each side of the cube that is wrapped around the ball.
 const SIDE: i32 = 14;
-/// Shells of prisms at the wall, of all shells up to the box, and slices of the wake behind it.
+/// Shells of prisms at the ball's wall.
 const PRISMS: i32 = 4;
+/// Shells of all shapes between the ball and the box.
 const SHELLS: i32 = 13;
+/// Slices of the wake behind the box.
 const WAKE: i32 = 13;
 /// Half the width of the channel, in radii of the ball.
 const WIDTH: f64 = 2.6;
 
 /// A point by its place on the cube, its shell, and its slice of the wake.
-type Place = ([i32; 3], i32, i32);
+type GridPlace = ([i32; 3], i32, i32);
 
-fn position((on_cube, shell, slice): Place) -> DVec3 {
+fn position((on_cube, shell, slice): GridPlace) -> DVec3 {
     let cube = DVec3::from(on_cube.map(f64::from)) * (2.0 / f64::from(SIDE)) - 1.0;
     let ball = cube.map(|x| (x * std::f64::consts::FRAC_PI_4).tan()).normalize();
     let share = (f64::from(shell) / f64::from(SHELLS) * 1.6).exp_m1() / 1.6f64.exp_m1();
@@ -41,7 +43,10 @@ fn velocity(point: DVec3) -> DVec3 {
             1.25 * (-(x - 2.0).powi(2) / if x > 2.0 { 2.6 } else { 1.6 } - squared / 1.1).exp();
         0.5 * (1.0 - distance.powi(-3)) * ((distance - 1.0) / 0.12).tanh() * (1.0 - 1.5 * vortex)
     };
-    let (x, squared, h) = (point.x, point.y * point.y + point.z * point.z, 1e-5);
+    let x = point.x;
+    let squared = point.y * point.y + point.z * point.z;
+    // The step of the central differences, which balances truncation against rounding.
+    let h = 1e-5;
     let axial =
         2.0 * stream(x, squared) + squared * (stream(x, squared + h) - stream(x, squared - h)) / h;
     let radial = -(stream(x + h, squared) - stream(x - h, squared)) / (2.0 * h);
@@ -51,15 +56,15 @@ fn velocity(point: DVec3) -> DVec3 {
 }
 
 #[derive(Default)]
-struct Builder {
+struct DemoMesh {
     points: Vec<[f64; 3]>,
-    numbers: FxHashMap<Place, u32>,
+    numbers: FxHashMap<GridPlace, u32>,
     ends: Vec<u32>,
     connectivity: Vec<u32>,
 }
 
-impl Builder {
-    fn point(&mut self, place: Place) -> u32 {
+impl DemoMesh {
+    fn point(&mut self, place: GridPlace) -> u32 {
         *self.numbers.entry(place).or_insert_with(|| {
             self.points.push(position(place).into());
             self.points.len() as u32 - 1
@@ -103,7 +108,7 @@ impl Builder {
 }
 
 pub(crate) fn mesh() -> Unstructured<'static> {
-    let mut builder = Builder { ends: vec![0], ..Builder::default() };
+    let mut builder = DemoMesh { ends: vec![0], ..DemoMesh::default() };
     for (axis, end) in (0..3).flat_map(|axis| [(axis, 0), (axis, SIDE)]) {
         for (i, j) in (0..SIDE * SIDE).map(|n| (n % SIDE, n / SIDE)) {
             builder.column([(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(u, v)| {

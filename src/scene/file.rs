@@ -6,11 +6,12 @@ use serde::Deserialize;
 
 use super::Scene;
 use crate::io;
+use crate::setting::InvalidSetting;
 
 /// The version that is written. Every earlier one must stay readable.
 const VERSION: i64 = 1;
 
-/// The largest scene file, in bytes.
+/// The largest scene file, in bytes. It has room for the most seeds that a layer may list.
 const MAX_BYTES: u64 = 64 << 20;
 
 /// Why a scene could not be read or written.
@@ -19,7 +20,28 @@ const MAX_BYTES: u64 = 64 << 20;
 pub struct SceneError {
     path: Option<PathBuf>,
     line: Option<usize>,
-    cause: String,
+    cause: Box<SceneFault>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum SceneFault {
+    #[error("this is no scene: it lacks the line `version = {VERSION}`")]
+    NoVersion,
+    #[error("the scene has version {0}, and needs a newer Vinea")]
+    LaterVersion(i64),
+    #[error("this is no scene: it is larger than {} MiB", MAX_BYTES >> 20)]
+    TooLarge,
+    /// The parser's own message for text that is no TOML, or has a wrong key or value.
+    #[error("{0}")]
+    Syntax(String),
+    #[error(transparent)]
+    Setting(InvalidSetting),
+    #[error(transparent)]
+    Read(#[from] std::io::Error),
+    #[error(transparent)]
+    Encode(#[from] toml::ser::Error),
+    #[error(transparent)]
+    Write(#[from] io::Error),
 }
 
 fn whereabouts(path: &Option<PathBuf>, line: Option<usize>) -> String {
@@ -32,8 +54,8 @@ fn whereabouts(path: &Option<PathBuf>, line: Option<usize>) -> String {
 }
 
 impl SceneError {
-    fn new(cause: impl ToString) -> Self {
-        Self { path: None, line: None, cause: cause.to_string() }
+    fn new(cause: impl Into<SceneFault>) -> Self {
+        Self { path: None, line: None, cause: Box::new(cause.into()) }
     }
 }
 
@@ -48,7 +70,7 @@ impl Scene {
             line: error.span().map(|span| {
                 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
             }),
-            ..SceneError::new(error.message())
+            ..SceneError::new(SceneFault::Syntax(error.message().into()))
         };
         let mut table = toml::de::DeTable::parse(text).map_err(located)?;
         let version = table.get_mut().remove("version");
@@ -58,19 +80,18 @@ impl Scene {
         match version {
             Some(1..=VERSION) => {}
             Some(later) if later > VERSION => {
-                return Err(SceneError::new(format!(
-                    "the scene has version {later}, and needs a newer Vinea"
-                )));
+                return Err(SceneError::new(SceneFault::LaterVersion(later)));
             }
-            _ => {
-                return Err(SceneError::new(format!(
-                    "this is no scene: it lacks the line `version = {VERSION}`"
-                )));
-            }
+            Some(_) | None => return Err(SceneError::new(SceneFault::NoVersion)),
         }
         let scene = Self::deserialize(toml::de::Deserializer::from(table)).map_err(located)?;
-        scene.check().map_err(SceneError::new)?;
+        scene.validate()?;
         Ok(scene)
+    }
+
+    /// Checks the scene's rules, for a caller outside the crate.
+    pub(crate) fn validate(&self) -> Result<(), SceneError> {
+        self.check().map_err(|rule| SceneError::new(SceneFault::Setting(rule)))
     }
 
     /// The scene as TOML text.
@@ -83,23 +104,28 @@ impl Scene {
         let path = path.as_ref();
         let read = || {
             if std::fs::metadata(path).map_err(SceneError::new)?.len() > MAX_BYTES {
-                return Err(SceneError::new("this is no scene: it is larger than 64 MiB"));
+                return Err(SceneError::new(SceneFault::TooLarge));
             }
             Self::from_toml(&io::text::decode(std::fs::read(path).map_err(SceneError::new)?))
         };
         let mut scene = read().map_err(|error| SceneError { path: Some(path.into()), ..error })?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        scene.paths().for_each(|file| *file = folder.join(&file));
+        for file in scene.paths() {
+            *file = folder.join(&file);
+        }
         Ok(scene)
     }
 
     /// Writes a scene file, whole or not at all. Files nearby are named relative to its folder, so
     /// that they can be moved together.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), SceneError> {
-        let (path, mut scene) = (path.as_ref(), self.clone());
+        let path = path.as_ref();
+        let mut scene = self.clone();
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        scene.paths().for_each(|file| *file = relative(file, folder));
+        for file in scene.paths() {
+            *file = relative(file, folder);
+        }
         let text = scene.to_toml()?;
         io::write_atomically(path, |out| out.write_all(text.as_bytes())).map_err(SceneError::new)
     }
@@ -114,9 +140,13 @@ fn relative(file: &Path, folder: &Path) -> PathBuf {
     let (Ok(file), Ok(folder)) = (file.canonicalize(), folder.canonicalize()) else {
         return std::path::absolute(file).unwrap_or_else(|_| file.into());
     };
-    let below = |(up, ancestor): (usize, &Path)| {
-        let rest = file.strip_prefix(ancestor).ok().filter(|_| ancestor.parent().is_some())?;
-        Some(std::iter::repeat_n(Component::ParentDir, up).chain(rest.components()).collect())
-    };
-    folder.ancestors().take(3).enumerate().find_map(below).unwrap_or(file)
+    // Files that have only the root in common are not moved together.
+    let ancestors = folder.ancestors().take(3).take_while(|ancestor| ancestor.parent().is_some());
+    for (levels_up, ancestor) in ancestors.enumerate() {
+        if let Ok(rest) = file.strip_prefix(ancestor) {
+            let up = std::iter::repeat_n(Component::ParentDir, levels_up);
+            return up.chain(rest.components()).collect();
+        }
+    }
+    file
 }

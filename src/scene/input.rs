@@ -99,4 +99,18 @@ impl Series for Opened {
             Self::Demo(mesh) => Ok(mesh.clone()),
         }
     }
+
+    fn has_stated_times(&self) -> bool {
+        match self {
+            Self::Files(source) => source.has_stated_times(),
+            Self::Demo(_) => true,
+        }
+    }
+
+    fn step_name(&self, step: usize) -> Option<String> {
+        match self {
+            Self::Files(source) => source.step_name(step),
+            Self::Demo(_) => None,
+        }
+    }
 }

@@ -2,32 +2,29 @@
 
 mod camera;
 mod check;
-mod clip;
-mod content;
 mod demo;
 mod file;
 mod input;
-mod layer;
 mod scale;
 mod submesh;
 mod suggest;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use camera::Lens;
+pub use crate::cut::{Clip, Cut};
+pub use crate::layer::{Colour, Compute, Content, Layer, Lines, Selection, Style};
+pub(crate) use camera::Projection;
 pub use camera::{Axis, Camera};
-pub use clip::{Clip, Cut};
-pub use content::{Content, Lines, Selection};
 pub use file::SceneError;
 pub use input::Input;
 pub(crate) use input::Opened;
-pub use layer::{Colour, Layer, Style};
 pub use scale::{Map, Range, Scale};
 pub use submesh::{Submesh, Threshold};
-pub(crate) use suggest::{first_scalar, first_vector};
+pub(crate) use suggest::{first_scalar, first_vector, has_lower_elements};
 
 use crate::extract::Accuracy;
 use crate::index::Quantity;
+use crate::setting::{is_default, one};
 
 /// A picture's whole description: layers, clips, colours and the camera.
 ///
@@ -63,12 +60,12 @@ pub struct Scene {
     /// Where the mesh comes from, if from files.
     #[serde(skip_serializing_if = "is_default")]
     pub input: Input,
-    /// `None` fits the whole mesh in.
+    /// Where the scene is seen from. `None` chooses a view, and fits the whole mesh in.
     pub camera: Option<Camera>,
     /// The part of the mesh that is shown.
     #[serde(skip_serializing_if = "is_default")]
     pub submesh: Submesh,
-    /// Moves the mesh by a field.
+    /// The field that moves the mesh, if any does.
     pub warp: Option<Warp>,
     /// How finely what is not linear is followed.
     #[serde(skip_serializing_if = "is_default")]
@@ -85,23 +82,21 @@ pub struct Scene {
 
 impl Default for Scene {
     fn default() -> Self {
-        let (step, size, theme, input, camera, warp, accuracy, clips, layers, scales) =
-            Default::default();
         Self {
-            step,
-            size,
-            theme,
+            step: 0,
+            size: None,
+            theme: Theme::default(),
             legends: true,
             axes: true,
             compute: Compute::Auto,
-            input,
-            camera,
+            input: Input::default(),
+            camera: None,
             submesh: Submesh::default(),
-            warp,
-            accuracy,
-            clips,
-            layers,
-            scales,
+            warp: None,
+            accuracy: Accuracy::default(),
+            clips: Vec::new(),
+            layers: Vec::new(),
+            scales: Vec::new(),
         }
     }
 }
@@ -124,7 +119,7 @@ impl Scene {
             id: layer.id,
             visible: layer.visible,
             clipped: layer.clipped,
-            colour: layer.colour.sampled(),
+            colour: layer.colour.for_geometry(),
             ..Layer::new(layer.content.clone())
         };
         let logarithmic = self.scales.iter().filter(|scale| scale.logarithmic);
@@ -148,15 +143,17 @@ impl Scene {
     /// be the same ones, and not merely equal.
     pub(crate) fn has_geometry_of(&self, other: &Self) -> bool {
         *self == other.geometry()
-            && self.layers.iter().zip(&other.layers).all(|(a, b)| a.id.0 == b.id.0)
+            && self.layers.iter().zip(&other.layers).all(|(a, b)| a.id.is(b.id))
     }
 
-    /// The cuts of all slice layers.
-    pub(crate) fn slices(&self) -> impl Iterator<Item = Cut> {
-        self.layers.iter().filter_map(|layer| match layer.content {
-            Content::Slice { cut } => Some(cut),
-            _ => None,
-        })
+    /// The cuts of all layers that show one, hidden or not.
+    pub(crate) fn slices(&self) -> Vec<Cut> {
+        self.layers.iter().filter_map(|layer| layer.content.kind().slice_mut().copied()).collect()
+    }
+
+    /// The scale that the scene sets for a quantity, if it sets one.
+    pub(crate) fn scale(&self, quantity: &Quantity) -> Option<&Scale> {
+        self.scales.iter().find(|scale| scale.quantity == *quantity)
     }
 
     /// Replaces the scale of the same quantity, or adds this one.
@@ -168,21 +165,7 @@ impl Scene {
     }
 }
 
-/// Which processor makes cuts, isosurfaces and particles. All else is the CPU's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Compute {
-    /// The GPU if it is hardware, the mesh suits it and no accuracy is lost.
-    #[default]
-    Auto,
-    /// Always the CPU.
-    Cpu,
-    /// Always the GPU; what it cannot do is an error.
-    Gpu,
-}
-
-/// Light or dark.
+/// The background of the picture and the panels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -201,7 +184,7 @@ pub enum Theme {
 pub struct Warp {
     /// The displacement or the height.
     pub by: Quantity,
-    /// What it is multiplied by.
+    /// The factor on the displacement or the height.
     #[serde(default = "one")]
     pub factor: f64,
 }
@@ -211,20 +194,4 @@ impl Warp {
     pub fn new(by: impl Into<Quantity>, factor: f64) -> Self {
         Self { by: by.into(), factor }
     }
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-fn is_true(value: &bool) -> bool {
-    *value
-}
-
-fn one() -> f64 {
-    1.0
-}
-
-fn yes() -> bool {
-    true
 }

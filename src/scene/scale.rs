@@ -2,11 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::is_default;
 use crate::index::Quantity;
-
-/// What follows a vector field's name in that of its component along a cut's normal.
-pub(super) const NORMAL_SUFFIX: &str = ", normal component";
+use crate::layer::NORMAL_SUFFIX;
+use crate::setting::is_default;
 
 /// The colours of one quantity.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,7 +26,7 @@ pub struct Scale {
     /// The number of steps of colour; zero for a smooth scale.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bands: u32,
-    /// What is coloured so.
+    /// The quantity that this scale colours.
     pub quantity: Quantity,
 }
 
@@ -40,7 +38,7 @@ impl Scale {
         let (map, range) = match quantity.field.as_str() {
             Quantity::BOUNDARY_TAG => (Map::Categorical, Range::Automatic),
             name if name.ends_with(NORMAL_SUFFIX) => (Map::BlueRed, Range::Symmetric),
-            _ => Default::default(),
+            _ => (Map::Viridis, Range::Automatic),
         };
         Self { quantity, map, reversed: false, range, logarithmic: false, bands: 0 }
     }
@@ -54,9 +52,9 @@ pub enum Range {
     /// The lowest and highest value on the whole mesh.
     #[default]
     Automatic,
-    /// Likewise, but widened to have zero in the middle.
+    /// The automatic range, widened to have zero in the middle.
     Symmetric,
-    /// These two.
+    /// The given lowest and highest value.
     Fixed([f64; 2]),
 }
 

@@ -15,9 +15,9 @@ pub struct Submesh {
     pub regions: Vec<String>,
     /// The first and last vertex along i in each structured block. Equal ones make a plane.
     pub i: Option<[i64; 2]>,
-    /// Likewise along j.
+    /// The first and last vertex along j.
     pub j: Option<[i64; 2]>,
-    /// Likewise along k.
+    /// The first and last vertex along k.
     pub k: Option<[i64; 2]>,
     /// Keeps whole elements by their values.
     pub threshold: Option<Threshold>,
@@ -28,7 +28,7 @@ pub struct Submesh {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Threshold {
-    /// The quantity.
+    /// The quantity whose values decide.
     pub by: Quantity,
     /// The least value that is kept.
     pub min: Option<f64>,
@@ -54,13 +54,5 @@ impl Submesh {
 
     pub(crate) fn ranges(&self) -> [Option<[i64; 2]>; 3] {
         [self.i, self.j, self.k]
-    }
-
-    pub(super) fn check(&self) -> Result<(), String> {
-        let mut bounds = self.threshold.iter().flat_map(|t| [t.min, t.max]).flatten();
-        match bounds.all(f64::is_finite) {
-            true => Ok(()),
-            false => Err("the threshold's bounds must be finite numbers".into()),
-        }
     }
 }

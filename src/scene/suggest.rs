@@ -2,15 +2,41 @@
 
 use glam::DVec3;
 
-use super::{Camera, Colour, Content, Cut, Layer, Scene, Selection, Style};
+use super::{Camera, Colour, Content, Cut, Layer, Scene, Style};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::{Bounds, FieldInfo, Location};
 
-/// Fields that describe the mesh or its partition, and are no result.
+/// The things that files number, in names such as `nodeid` where nothing marks the suffix.
+const NUMBERED_THINGS: [&str; 16] = [
+    "block", "cell", "domain", "elem", "element", "face", "global", "mat", "material", "node",
+    "object", "part", "point", "proc", "region", "zone",
+];
+
+/// A mesh that is this many times as long as wide is first seen from its broad side.
+const ELONGATED: f64 = 1.5;
+
+/// The oblique views that a first picture chooses from. Of equally good ones it takes the first.
+const AZIMUTHS: [f64; 8] = [35.0, -55.0, 55.0, -35.0, 125.0, -125.0, 145.0, -145.0];
+const ELEVATIONS: [f64; 3] = [25.0, 45.0, -25.0];
+
+/// Whether a name ends in the word "id" or "ids", as `CellId` and `node_ids` do and `fluid` does
+/// not.
+fn is_identifier(name: &str) -> bool {
+    let lower = name.to_ascii_lowercase();
+    let Some(stem) = lower.strip_suffix("id").or_else(|| lower.strip_suffix("ids")) else {
+        return false;
+    };
+    let (before, suffix) = name.split_at(stem.len());
+    let follows_a_break = !before.ends_with(char::is_alphabetic);
+    let is_camel_case = before.ends_with(char::is_lowercase) && suffix.starts_with('I');
+    follows_a_break || is_camel_case || NUMBERED_THINGS.iter().any(|thing| stem.ends_with(thing))
+}
+
+/// Whether a field describes the mesh or its partition, and is no result.
 fn is_bookkeeping(info: &FieldInfo) -> bool {
     let name = info.name.to_lowercase();
     name.starts_with("vtk")
-        || name.ends_with("id") && name.len() > 5
+        || is_identifier(&info.name)
         || ["normals", "tcoords"].contains(&name.as_str())
 }
 
@@ -24,19 +50,13 @@ pub(crate) fn first_scalar(fields: &[FieldInfo]) -> Option<Quantity> {
 
 /// The vector field that is most likely a flow.
 pub(crate) fn first_vector(fields: &[FieldInfo]) -> Option<Quantity> {
-    let is_velocity = |name: String| name.contains("veloc") || ["u", "v"].contains(&name.as_str());
     let rank = |info: &&FieldInfo| {
-        (
-            is_bookkeeping(info),
-            !is_velocity(info.name.to_lowercase()),
-            info.location != Location::Vertex,
-        )
+        let name = info.name.to_lowercase();
+        let is_velocity = name.contains("veloc") || ["u", "v"].contains(&name.as_str());
+        (is_bookkeeping(info), !is_velocity, info.location != Location::Vertex)
     };
-    fields
-        .iter()
-        .filter(|info| matches!(info.components, 2 | 3))
-        .min_by_key(rank)
-        .map(Quantity::from)
+    let vectors = fields.iter().filter(|info| matches!(info.components, 2 | 3));
+    vectors.min_by_key(rank).map(Quantity::from)
 }
 
 impl Scene {
@@ -44,25 +64,25 @@ impl Scene {
     pub fn suggested(mesh: &Indexed) -> Self {
         let colour = first_scalar(mesh.fields()).map_or(Colour::Plain, Colour::Field);
         let style = if colour == Colour::Plain { Style::Both } else { Style::Patches };
-        let mut layers =
-            vec![Layer { colour: colour.clone(), style, ..Layer::new(Content::surface()) }];
-        if mesh.survey().counts.iter().sum::<usize>() > mesh.element_count() {
-            layers.push(Layer { colour, style, ..Layer::new(Content::lower_elements()) });
+        let layer = |content| Layer { colour: colour.clone(), style, ..Layer::new(content) };
+        let mut layers = vec![layer(Content::surface())];
+        if has_lower_elements(mesh) {
+            layers.push(layer(Content::lower_elements()));
         }
         Self { layers, ..Self::default() }
     }
 
     /// The scene with suitable layers, if it has none: the demo's, if it has no files either.
     pub(crate) fn or_suggested(self, mesh: &Indexed) -> Self {
-        match (self.layers.is_empty(), self.input.files.is_empty()) {
-            (false, _) => self,
-            (true, false) => Self { layers: Self::suggested(mesh).layers, ..self },
-            (true, true) => {
-                let Self { layers, clips, camera, .. } = super::demo::scene();
-                let clips = if self.clips.is_empty() { clips } else { self.clips };
-                Self { layers, clips, camera: self.camera.or(camera), ..self }
-            }
+        if !self.layers.is_empty() {
+            return self;
         }
+        if !self.input.files.is_empty() {
+            return Self { layers: Self::suggested(mesh).layers, ..self };
+        }
+        let demo = super::demo::scene();
+        let clips = if self.clips.is_empty() { demo.clips } else { self.clips };
+        Self { layers: demo.layers, clips, camera: self.camera.or(demo.camera), ..self }
     }
 
     /// The scene's camera, made to fit if it has no height.
@@ -71,37 +91,49 @@ impl Scene {
         if camera.height > 0.0 { camera } else { camera.fitted(bounds, aspect) }
     }
 
-    /// Straight onto a flat mesh, and else obliquely onto the first cut.
+    /// Looks straight onto a flat mesh, and else obliquely onto the cuts.
     pub(crate) fn suggested_view(&self, bounds: Bounds) -> Camera {
-        let (extent, default) = (bounds.extent(), Camera::default());
-
+        let default = Camera::default();
         if let Some(axis) = [2, 1, 0].into_iter().find(|&axis| bounds.flat_axes().test(axis)) {
-            return Camera { orthographic: true, ..default }
-                .seen_from([DVec3::X, DVec3::NEG_Y, DVec3::Z][axis]);
+            let side = [DVec3::X, DVec3::NEG_Y, DVec3::Z][axis];
+            return Camera { orthographic: true, ..default }.seen_from(side);
         }
+        let extent = bounds.extent();
+        let broad_side = if extent.x > ELONGATED * extent.y { DVec3::NEG_Y } else { DVec3::X };
+        let facing = self.side_of_cuts(bounds).unwrap_or(broad_side);
+        let views = ELEVATIONS
+            .into_iter()
+            .flat_map(|elevation| AZIMUTHS.map(|azimuth| Camera { azimuth, elevation, ..default }));
+        // Rounded, so that views which are equally good tie whatever their last digits.
+        let score =
+            |camera: &Camera| (1e3 * camera.world_from_view().z_axis.dot(facing)).round() as i64;
+        views.min_by_key(|camera| -score(camera)).unwrap_or(default)
+    }
+
+    /// The mean direction in which the caps and slices face, if they have one.
+    fn side_of_cuts(&self, bounds: Bounds) -> Option<DVec3> {
         let outwards = |cut: Cut| match cut {
             Cut::Plane { normal, .. } => DVec3::from(normal),
             Cut::Ball { centre, .. } => DVec3::from(centre) - bounds.centre(),
         };
-        let clips = self.active_clips().into_iter().map(|clip| clip.sign() * outwards(clip.cut));
-        let slices = self.layers.iter().filter_map(|layer| match layer.content {
-            Content::Slice { cut } => Some(outwards(cut)),
-            Content::Shrunken { elements: Selection::Slab { normal, .. } } => Some(normal.into()),
-            _ => None,
-        });
-        let facing: DVec3 = clips.chain(slices).map(DVec3::normalize_or_zero).sum();
-        // Without a cut, onto the broad side.
-        let facing = facing.try_normalize().unwrap_or(if extent.x > 1.5 * extent.y {
-            DVec3::NEG_Y
-        } else {
-            DVec3::X
-        });
-        let azimuths = [35.0, -55.0, 55.0, -35.0, 125.0, -125.0, 145.0, -145.0];
-        let views = [25.0, 45.0, -25.0]
-            .into_iter()
-            .flat_map(|elevation| azimuths.map(|azimuth| Camera { azimuth, elevation, ..default }));
-        let score =
-            |camera: &Camera| (1e3 * camera.world_from_view().z_axis.dot(facing)).round() as i64;
-        views.min_by_key(|camera| -score(camera)).unwrap_or(default)
+        let of_clips = self.active_clips().into_iter().map(|clip| clip.sign() * outwards(clip.cut));
+        let of_layers = self.layers.iter().filter_map(|layer| layer.content.kind().facing());
+        let sides = of_clips.chain(of_layers.map(outwards));
+        sides.map(DVec3::normalize_or_zero).sum::<DVec3>().try_normalize()
+    }
+}
+
+/// Whether the mesh has shells, beams or patches beside the elements of its own dimension.
+pub(crate) fn has_lower_elements(mesh: &Indexed) -> bool {
+    mesh.summary().counts.iter().sum::<usize>() > mesh.element_count()
+}
+
+#[test]
+fn only_the_word_id_makes_a_field_an_identifier() {
+    for name in ["id", "CellId", "GlobalNodeIDs", "node_id", "Block ID", "elementid", "PROCID"] {
+        assert!(is_identifier(name), "{name}");
+    }
+    for name in ["T_fluid", "T_FLUID", "alpha.liquid", "Solid", "void", "solids", "pyramid", "é"] {
+        assert!(!is_identifier(name), "{name}");
     }
 }

@@ -3,29 +3,32 @@
 use std::fmt::Arguments;
 use std::ops::RangeInclusive;
 
-use egui::{
-    ComboBox, DragValue, Rect, Response, Sense, Slider, SliderClamping, Stroke, Ui, pos2, vec2,
-};
+use egui::{ComboBox, DragValue, Rect, Response, Sense, Slider, SliderClamping, Ui, vec2};
 
-use super::style::ACCENT;
-use crate::index::{Histogram, Quantity};
-use crate::mesh::{FieldInfo, Location, Point};
+use crate::mesh::Point;
 use crate::notation;
 
+// The widths of the column of labels and of a slider's number, in points.
 const LABEL_WIDTH: f32 = 74.0;
 const NUMBER_WIDTH: f32 = 68.0;
 
+/// About the width of the panel in points. A drag across it changes a number by its whole scale.
+const DRAG_WIDTH: f64 = 300.0;
+
+/// A slider for a count that goes beyond this is logarithmic, so that small counts can be hit.
+const LARGEST_LINEAR_COUNT: f64 = 200.0;
+
 /// Logs where a control is, when that changes, for scripts that drive the window.
 pub(super) fn landmark(ui: &Ui, name: Arguments, area: Rect) {
-    if log::log_enabled!(log::Level::Debug) && !ui.is_sizing_pass() {
-        let (name, centre) = (name.to_string(), (area.center() * ui.pixels_per_point()).round());
-        let id = egui::Id::unique(("landmark", &name));
-        if ui.data_mut(|data| {
-            std::mem::replace(data.get_temp_mut_or_default::<egui::Pos2>(id), centre)
-        }) != centre
-        {
-            log::debug!("landmark {name} at {} {}", centre.x, centre.y);
-        }
+    if !log::log_enabled!(log::Level::Debug) || ui.is_sizing_pass() {
+        return;
+    }
+    let name = name.to_string();
+    let centre = (area.center() * ui.pixels_per_point()).round();
+    let id = egui::Id::unique(("landmark", &name));
+    if ui.data(|data| data.get_temp(id)) != Some(centre) {
+        ui.data_mut(|data| data.insert_temp(id, centre));
+        log::debug!("landmark {name} at {} {}", centre.x, centre.y);
     }
 }
 
@@ -59,6 +62,7 @@ pub(super) fn number(ui: &mut Ui, value: &mut f64, scale: f64, width: f32) -> Re
         crate::io::text::parse_float(text.trim().replace(',', ".").as_bytes())
             .filter(|x| x.is_finite())
     };
+    // A narrow field has room for three digits with a sign and an exponent.
     let digits = if width < 62.0 { 3 } else { 4 };
     let editing = ui.memory(|memory| memory.has_focus(ui.next_auto_id()));
     let show = move |value: f64, _| {
@@ -69,7 +73,7 @@ pub(super) fn number(ui: &mut Ui, value: &mut f64, scale: f64, width: f32) -> Re
         }
     };
     let field = DragValue::new(value)
-        .speed(scale / 300.0)
+        .speed(scale / DRAG_WIDTH)
         .custom_formatter(show)
         .custom_parser(parse)
         .update_while_editing(false);
@@ -107,7 +111,7 @@ pub(super) fn count<N: egui::emath::Numeric>(
     row(ui, label, |ui| {
         ui.spacing_mut().slider_width =
             ui.available_width() - NUMBER_WIDTH - ui.spacing().item_spacing.x;
-        let wide = range.end().to_f64() > 200.0;
+        let wide = range.end().to_f64() > LARGEST_LINEAR_COUNT;
         ui.add(
             Slider::new(value, range.clone())
                 .show_value(false)
@@ -122,7 +126,7 @@ pub(super) fn count<N: egui::emath::Numeric>(
     });
 }
 
-/// A number that may be switched off, and starts at `usual` when switched on.
+/// A positive number that may be switched off, and starts at `usual` when switched on.
 pub(super) fn optional(
     ui: &mut Ui,
     label: &str,
@@ -135,13 +139,14 @@ pub(super) fn optional(
         if ui.checkbox(&mut given, "").changed() {
             *value = given.then_some(usual);
         }
-        match value {
-            Some(value) => {
-                let before = *value;
-                number(ui, value, before, 90.0);
-                *value = if *value > 0.0 { *value } else { before };
-            }
-            None => drop(ui.weak(otherwise)),
+        let Some(value) = value else {
+            ui.weak(otherwise);
+            return;
+        };
+        let before = *value;
+        number(ui, value, before, 90.0);
+        if *value <= 0.0 {
+            *value = before;
         }
     });
 }
@@ -149,7 +154,10 @@ pub(super) fn optional(
 pub(super) fn vector(ui: &mut Ui, label: &str, value: &mut Point, scale: f64) {
     row(ui, label, |ui| {
         let width = (ui.available_width() - 2.0 * ui.spacing().item_spacing.x) / 3.0;
-        value.iter_mut().for_each(|component| drop(number(ui, component, scale, width)));
+        for (component, axis) in value.iter_mut().zip(["x", "y", "z"]) {
+            let field = number(ui, component, scale, width);
+            landmark(ui, format_args!("{label} {axis}"), field.rect);
+        }
     });
 }
 
@@ -187,137 +195,42 @@ pub(super) fn checkbox(ui: &mut Ui, value: &mut bool, text: &str) -> Response {
     row(ui, "", |ui| ui.push_id(text, |ui| ui.checkbox(value, text)).inner)
 }
 
-/// Entries of a drop-down list for fields; returns the one that was clicked.
-pub(super) fn field_entries<'a>(
-    ui: &mut Ui,
-    fields: impl Iterator<Item = &'a FieldInfo>,
-    current: Option<&Quantity>,
-) -> Option<Quantity> {
-    let mut chosen = None;
-    for info in fields {
-        let quantity = Quantity::from(info);
-        let selected = current.is_some_and(|current| {
-            current.field == info.name && current.location.is_none_or(|l| l == info.location)
-        });
-        let kind = match (info.components, info.location) {
-            (1, Location::Element) => "on elements",
-            (1, _) => "",
-            (2 | 3, Location::Element) => "vector on elements",
-            (2 | 3, _) => "vector",
-            _ => "tensor",
-        };
-        let entry = ui.add(egui::Button::selectable(selected, &*info.name).shortcut_text(kind));
-        landmark(ui, format_args!("field {}", info.name), entry.rect);
-        chosen = chosen.or(entry.clicked().then_some(quantity));
-    }
-    chosen
-}
-
-/// The rows for a quantity's component, and for averaging it, where its field has need of them.
-pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, fields: &[FieldInfo]) {
-    let Some(info) = quantity.find(fields).map(|number| &fields[number]) else { return };
-    if let components @ (2 | 3) = info.components {
-        let choices = [(None, "Length"), (Some(0), "x"), (Some(1), "y"), (Some(2), "z")];
-        choice(ui, "Component", &mut quantity.component, &choices[..=components]);
-    } else if info.components > 3 {
-        let name =
-            |component: Option<usize>| component.map_or("Magnitude".into(), |k| k.to_string());
-        menu(ui, "Component", &name(quantity.component), |ui| {
-            for component in [None].into_iter().chain((0..info.components).map(Some)) {
-                ui.selectable_value(&mut quantity.component, component, name(component));
-            }
-        });
-    }
-    if !info.continuous {
-        checkbox(ui, &mut quantity.averaged, "Average to vertices");
-    }
-}
-
-/// Chooses a quantity that is one number.
-pub(super) fn scalar_chooser(
-    ui: &mut Ui,
-    label: &str,
-    quantity: &mut Quantity,
-    fields: &[FieldInfo],
-) {
-    menu(ui, label, &quantity.field.clone(), |ui| {
-        field_entries(ui, fields.iter(), Some(quantity))
-            .into_iter()
-            .for_each(|chosen| *quantity = chosen);
-    });
-    ui.push_id(label, |ui| quantity_details(ui, quantity, fields));
-}
-
-pub(super) fn vector_chooser(ui: &mut Ui, quantity: &mut Quantity, fields: &[FieldInfo]) {
-    menu(ui, "Field", &quantity.field.clone(), |ui| {
-        let vectors = fields.iter().filter(|info| matches!(info.components, 2 | 3));
-        field_entries(ui, vectors, Some(quantity))
-            .into_iter()
-            .for_each(|chosen| *quantity = chosen);
+/// A section's title, with buttons at its right.
+pub(super) fn heading(ui: &mut Ui, title: &str, buttons: impl FnOnce(&mut Ui)) {
+    ui.horizontal(|ui| {
+        ui.heading(title);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), buttons);
     });
 }
 
-/// A slider for levels that sits on the field's histogram. A drag takes the nearest level.
-pub(super) fn levels_on_histogram(ui: &mut Ui, levels: &mut [&mut f64], histogram: &Histogram) {
-    let (frame, response) =
-        ui.allocate_exact_size(vec2(ui.available_width(), 62.0), Sense::click_and_drag());
-    let Some([low, high]) = histogram.range.ends() else { return };
-    let bars = Rect::from_min_max(frame.min + vec2(7.0, 3.0), frame.max - vec2(7.0, 19.0));
-    let x = |value: f64| {
-        bars.left()
-            + bars.width()
-                * ((value - low) / (high - low).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0) as f32
-    };
-    if let Some(pointer) = response.interact_pointer_pos() {
-        let nearest = (0..levels.len())
-            .min_by_key(|&i| (x(*levels[i]) - pointer.x).abs() as u32)
-            .unwrap_or(0);
-        let is_new = ui.input(|input| input.pointer.any_pressed());
-        let held = ui.data_mut(|data| {
-            let held = data.get_temp_mut_or(response.id, nearest);
-            *held = if is_new { nearest } else { *held };
-            *held
-        });
-        let value = |x: f32| {
-            low + (high - low) * f64::from(((x - bars.left()) / bars.width()).clamp(0.0, 1.0))
-        };
-        if let Some(level) = levels.get_mut(held) {
-            **level = egui::emath::smart_aim::best_in_range_f64(
-                value(pointer.x - 0.5),
-                value(pointer.x + 0.5),
-            );
+/// What a click on an entry of a list asks for.
+pub(super) enum EntryClick {
+    Select,
+    Remove,
+}
+
+/// The entry at a place in the list of layers or of clips: a switch, its name and a button to
+/// remove it.
+pub(super) fn entry(
+    ui: &mut Ui,
+    place: usize,
+    is_on: &mut bool,
+    title: &str,
+    detail: &str,
+    is_selected: bool,
+) -> Option<EntryClick> {
+    let row = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.add(egui::Checkbox::without_text(is_on)).on_hover_text("Switch on or off");
+        let height = ui.spacing().interact_size.y;
+        let name = egui::Button::selectable(is_selected, "").left_text(title).shortcut_text(detail);
+        let name = ui.add_sized([ui.available_width() - 26.0, height], name.truncate());
+        landmark(ui, format_args!("entry {title}"), name.rect);
+        let remove = egui::Button::new("×").frame_when_inactive(false);
+        if ui.add_sized([24.0, height], remove).on_hover_text("Remove").clicked() {
+            return Some(EntryClick::Remove);
         }
-    }
-
-    let (painter, visuals) = (ui.painter(), ui.visuals());
-    painter.rect_filled(frame.with_max_y(bars.bottom() + 1.0), 3.0, visuals.extreme_bg_color);
-    // By the square root, so that rare values show beside a peak.
-    let tallest = histogram.counts.iter().copied().max().unwrap_or(0).max(1) as f32;
-    let width = bars.width() / histogram.counts.len() as f32;
-    for (bin, &count) in histogram.counts.iter().enumerate() {
-        let (left, height) =
-            (bars.left() + width * bin as f32, bars.height() * (count as f32 / tallest).sqrt());
-        let bar = Rect::from_min_max(
-            pos2(left, bars.bottom() - height),
-            pos2(left + width, bars.bottom()),
-        );
-        painter.rect_filled(bar, 0.0, visuals.weak_text_color().gamma_multiply(0.5));
-    }
-    for (value, corner) in [(low, egui::Align2::LEFT_BOTTOM), (high, egui::Align2::RIGHT_BOTTOM)] {
-        let font = egui::TextStyle::Small.resolve(ui.style());
-        painter.text(
-            corner.pos_in_rect(&frame),
-            corner,
-            notation::significant(value, 4),
-            font,
-            visuals.weak_text_color(),
-        );
-    }
-    for level in levels.iter() {
-        let knob = pos2(x(**level), bars.bottom());
-        painter.vline(knob.x, bars.y_range(), Stroke::new(2.0, ACCENT));
-        painter.circle(knob, 6.0, ACCENT, Stroke::new(1.5, visuals.panel_fill));
-    }
-    landmark(ui, format_args!("histogram"), bars);
-    response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
+        name.clicked().then_some(EntryClick::Select)
+    };
+    ui.push_id(place, |ui| ui.horizontal(row).inner).inner
 }

@@ -7,20 +7,20 @@ use egui::{Context, Key, Modal, ScrollArea, TextEdit, Ui};
 use crate::render::Picture;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum FilePurpose {
     Open,
     SaveScene,
     SavePicture,
     Export,
 }
 
-pub(super) struct Dialog {
-    pub purpose: Purpose,
-    /// For a picture.
+pub(super) struct FileDialog {
+    pub purpose: FilePurpose,
+    /// The size in pixels of a picture that is to be saved.
     pub size: [u32; 2],
     folder: PathBuf,
-    /// Each name with whether it is a folder, folders first.
-    entries: Vec<(bool, String)>,
+    /// What the folder holds, with the folders first.
+    entries: Vec<FolderEntry>,
     name: String,
     /// Files picked beside `name`, as the steps of a series.
     others: Vec<String>,
@@ -28,16 +28,24 @@ pub(super) struct Dialog {
     /// The file that the user has been warned of replacing.
     warned: Option<PathBuf>,
     problem: Option<String>,
-    is_new: bool,
+    /// Whether the name field is to take the focus, with all its text selected.
+    wants_focus: bool,
 }
 
-pub(super) enum Outcome {
+#[derive(Clone)]
+struct FolderEntry {
+    name: String,
+    is_folder: bool,
+}
+
+pub(super) enum DialogOutcome {
     Undecided,
     Cancelled,
     Chosen(Vec<PathBuf>),
 }
 
-impl Purpose {
+impl FilePurpose {
+    /// The dialog's title, and the label of its button.
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Self::Open => ("Open a mesh or a scene", "Open"),
@@ -47,7 +55,7 @@ impl Purpose {
         }
     }
 
-    /// The first is the default.
+    /// The extensions of the files that are listed. A new file gets the first.
     fn extensions(self) -> Vec<&'static str> {
         match self {
             Self::Open => [crate::io::Format::extensions(), vec!["toml", "csv"]].concat(),
@@ -64,93 +72,101 @@ impl Purpose {
     }
 }
 
-impl Dialog {
-    pub fn new(purpose: Purpose, folder: &Path, stem: &str, size: [u32; 2]) -> Self {
-        let name = if purpose == Purpose::Open {
+impl FileDialog {
+    pub fn new(purpose: FilePurpose, folder: &Path, stem: &str, size: [u32; 2]) -> Self {
+        let name = if purpose == FilePurpose::Open {
             String::new()
         } else {
             format!("{stem}.{}", purpose.extensions()[0])
         };
-        let (entries, others, all_files, warned, problem) = Default::default();
         let mut dialog = Self {
             purpose,
             size,
             folder: folder.into(),
-            entries,
+            entries: Vec::new(),
             name,
-            others,
-            all_files,
-            warned,
-            problem,
-            is_new: true,
+            others: Vec::new(),
+            all_files: false,
+            warned: None,
+            problem: None,
+            wants_focus: true,
         };
         dialog.enter(folder);
         dialog
     }
 
     fn enter(&mut self, folder: &Path) {
-        let listed = folder.canonicalize().and_then(|folder| Ok((folder.read_dir()?, folder)));
-        let (entries, folder) = match listed {
-            Ok(listed) => listed,
-            Err(error) => return self.problem = Some(format!("{}: {error}", folder.display())),
-        };
-        let shown = entries.flatten().filter_map(|entry| {
-            let (path, name) = (entry.path(), entry.file_name().into_string().ok()?);
-            let wanted = path.is_dir() || self.all_files || self.purpose.suits(&path);
-            (wanted && !name.starts_with('.')).then_some((path.is_dir(), name))
-        });
-        self.entries = shown.collect();
-        self.entries.sort_by_cached_key(|(is_folder, name)| (!is_folder, name.to_lowercase()));
-        (self.folder, self.problem, self.others) = (folder, None, Vec::new());
+        if let Err(error) = self.list_folder(folder) {
+            self.problem = Some(format!("{}: {error}", folder.display()));
+        }
     }
 
-    pub fn show(&mut self, context: &Context) -> Outcome {
+    fn list_folder(&mut self, folder: &Path) -> std::io::Result<()> {
+        let folder = folder.canonicalize()?;
+        let mut entries = Vec::new();
+        for entry in folder.read_dir()?.flatten() {
+            let Ok(name) = entry.file_name().into_string() else { continue };
+            let is_folder = entry.path().is_dir();
+            let is_wanted = is_folder || self.all_files || self.purpose.suits(&entry.path());
+            if is_wanted && !name.starts_with('.') {
+                entries.push(FolderEntry { name, is_folder });
+            }
+        }
+        entries.sort_by_cached_key(|entry| (!entry.is_folder, entry.name.to_lowercase()));
+        self.entries = entries;
+        self.folder = folder;
+        self.problem = None;
+        self.others.clear();
+        Ok(())
+    }
+
+    pub fn show(&mut self, context: &Context) -> DialogOutcome {
         let (title, verb) = self.purpose.words();
+        let mut is_confirmed = false;
+        let mut is_cancelled = false;
         let modal = Modal::new(egui::Id::unique("files")).show(context, |ui| {
             ui.set_width(560.0);
             ui.heading(title);
             self.places(ui);
-            let mut confirmed = self.list(ui);
-            confirmed |= self.name_row(ui);
-            if self.purpose == Purpose::SavePicture {
+            is_confirmed |= self.list(ui);
+            is_confirmed |= self.name_row(ui);
+            if self.purpose == FilePurpose::SavePicture {
                 self.size_row(ui);
             }
             if let Some(problem) = &self.problem {
                 ui.colored_label(ui.visuals().error_fg_color, problem);
             }
-            let buttons = ui.horizontal(|ui| {
-                if self.purpose == Purpose::Open {
+            ui.horizontal(|ui| {
+                if self.purpose == FilePurpose::Open {
                     if ui.checkbox(&mut self.all_files, "All files").changed() {
                         self.enter(&self.folder.clone());
                     }
                     ui.weak("Shift or Ctrl picks several, as a series.");
                 }
                 ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                    confirmed |= ui
-                        .add(
-                            egui::Button::new(if self.warned.is_some() { "Replace" } else { verb })
-                                .selected(true),
-                        )
-                        .clicked();
-                    ui.button("Cancel").clicked()
-                })
+                    let label = if self.warned.is_some() { "Replace" } else { verb };
+                    is_confirmed |= ui.add(egui::Button::new(label).selected(true)).clicked();
+                    is_cancelled = ui.button("Cancel").clicked();
+                });
             });
-            (confirmed, buttons.inner.inner)
         });
-        match modal.inner {
-            (true, _) => self.confirm(),
-            (_, cancelled) if cancelled || modal.should_close() => Outcome::Cancelled,
-            _ => Outcome::Undecided,
+        if is_confirmed {
+            self.confirm()
+        } else if is_cancelled || modal.should_close() {
+            DialogOutcome::Cancelled
+        } else {
+            DialogOutcome::Undecided
         }
     }
 
     fn places(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
-            for (label, place) in
-                [("Up", self.folder.parent().map(PathBuf::from)), ("Home", std::env::home_dir())]
-            {
-                if ui.add_enabled(place.is_some(), egui::Button::new(label)).clicked() {
-                    place.inspect(|place| self.enter(place));
+            let parent = self.folder.parent().map(PathBuf::from);
+            for (label, place) in [("Up", parent), ("Home", std::env::home_dir())] {
+                if ui.add_enabled(place.is_some(), egui::Button::new(label)).clicked()
+                    && let Some(place) = place
+                {
+                    self.enter(&place);
                 }
             }
             ui.add(egui::Label::new(self.folder.display().to_string()).truncate());
@@ -159,55 +175,57 @@ impl Dialog {
 
     /// Returns whether a file was double-clicked.
     fn list(&mut self, ui: &mut Ui) -> bool {
-        let (mut clicked, height) =
-            (None, (ui.ctx().content_rect().height() - 260.0).clamp(80.0, 300.0));
-        egui::Frame::new()
-            .fill(ui.visuals().extreme_bg_color)
-            .inner_margin(4.0)
-            .corner_radius(4.0)
-            .show(ui, |ui| {
-                let list = ScrollArea::vertical()
-                    .auto_shrink(false)
-                    .max_height(height)
-                    .min_scrolled_height(height);
-                list.show_rows(ui, ui.spacing().interact_size.y, self.entries.len(), |ui, rows| {
-                    for (row, (is_folder, name)) in rows.clone().zip(&self.entries[rows]) {
-                        let text = if *is_folder { format!("{name}/") } else { name.clone() };
-                        let entry = egui::Button::selectable(
-                            *name == self.name || self.others.contains(name),
-                            "",
-                        )
-                        .left_text(text)
-                        .truncate();
-                        let response = ui
-                            .add_sized([ui.available_width(), ui.spacing().interact_size.y], entry);
-                        clicked = clicked
-                            .or(response.clicked().then_some((row, response.double_clicked())));
+        // The list gives way in a low window, so that the buttons stay in sight.
+        let height = (ui.ctx().content_rect().height() - 260.0).clamp(80.0, 300.0);
+        let row_height = ui.spacing().interact_size.y;
+        let mut clicked = None;
+        let mut is_double_click = false;
+        let frame = egui::Frame::new().fill(ui.visuals().extreme_bg_color);
+        frame.inner_margin(4.0).corner_radius(4.0).show(ui, |ui| {
+            let list = ScrollArea::vertical().auto_shrink(false);
+            let list = list.max_height(height).min_scrolled_height(height);
+            list.show_rows(ui, row_height, self.entries.len(), |ui, rows| {
+                for row in rows {
+                    let FolderEntry { name, is_folder } = &self.entries[row];
+                    let text = if *is_folder { format!("{name}/") } else { name.clone() };
+                    let is_chosen = *name == self.name || self.others.contains(name);
+                    let entry = egui::Button::selectable(is_chosen, "").left_text(text).truncate();
+                    let response = ui.add_sized([ui.available_width(), row_height], entry);
+                    if response.clicked() {
+                        clicked = Some(row);
+                        is_double_click = response.double_clicked() && !is_folder;
                     }
-                });
+                }
             });
-        let Some((row, twice)) = clicked else { return false };
-        let (modifiers, (is_folder, name)) =
-            (ui.input(|input| input.modifiers), self.entries[row].clone());
-        let first = self
-            .entries
-            .iter()
-            .position(|entry| entry.1 == self.name)
-            .filter(|_| self.purpose == Purpose::Open);
-        match first {
-            _ if is_folder => self.enter(&self.folder.join(name)),
-            Some(first) if modifiers.shift => {
-                self.others = self.entries[first.min(row)..=first.max(row)]
-                    .iter()
-                    .map(|entry| entry.1.clone())
-                    .collect()
+        });
+        if let Some(row) = clicked {
+            self.click(row, ui.input(|input| input.modifiers));
+        }
+        is_double_click
+    }
+
+    /// Enters a folder, or chooses a file: alone, or with Shift or Ctrl beside the first.
+    fn click(&mut self, row: usize, modifiers: egui::Modifiers) {
+        let FolderEntry { name, is_folder } = self.entries[row].clone();
+        if is_folder {
+            return self.enter(&self.folder.join(name));
+        }
+        if self.purpose == FilePurpose::Open
+            && let Some(first) = self.entries.iter().position(|entry| entry.name == self.name)
+        {
+            if modifiers.shift {
+                let between = &self.entries[first.min(row)..=first.max(row)];
+                self.others = between.iter().map(|entry| entry.name.clone()).collect();
+                return;
             }
-            Some(_) if modifiers.command => self.others.push(name),
-            _ => {
-                (self.name, self.others, self.warned, self.problem) = (name, Vec::new(), None, None)
+            if modifiers.command {
+                return self.others.push(name);
             }
         }
-        twice && !is_folder
+        self.name = name;
+        self.others.clear();
+        self.warned = None;
+        self.problem = None;
     }
 
     /// Returns whether Enter was pressed.
@@ -216,7 +234,7 @@ impl Dialog {
             .hint_text("A name or a path")
             .desired_width(f32::INFINITY)
             .show(ui);
-        if std::mem::take(&mut self.is_new) {
+        if std::mem::take(&mut self.wants_focus) {
             let all = egui::text::CCursorRange::two(
                 egui::text::CCursor::new(0),
                 egui::text::CCursor::new(self.name.chars().count()),
@@ -227,7 +245,8 @@ impl Dialog {
         }
         super::controls::landmark(ui, format_args!("file name"), output.response.rect);
         if output.response.changed() {
-            (self.warned, self.problem) = (None, None);
+            self.warned = None;
+            self.problem = None;
         }
         ui.input(|input| input.key_pressed(Key::Enter))
             && (output.response.lost_focus() || ui.memory(|memory| memory.focused().is_none()))
@@ -249,31 +268,30 @@ impl Dialog {
         });
     }
 
-    fn confirm(&mut self) -> Outcome {
+    fn confirm(&mut self) -> DialogOutcome {
         let name = self.name.trim().trim_matches('"');
         let from_home =
             name.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
         let mut path = from_home.unwrap_or_else(|| self.folder.join(name));
-        self.is_new = true;
+        self.wants_focus = true;
         if path.is_dir() {
             self.enter(&path);
             self.name.clear();
-            return Outcome::Undecided;
+            return DialogOutcome::Undecided;
         }
-        if self.purpose != Purpose::Open && !self.purpose.suits(&path) {
+        if self.purpose != FilePurpose::Open && !self.purpose.suits(&path) {
             path.add_extension(self.purpose.extensions()[0]);
         }
-        if self.purpose != Purpose::Open
-            && path.exists()
-            && self.warned.replace(path.clone()).as_ref() != Some(&path)
+        if self.purpose != FilePurpose::Open && path.exists() && self.warned.as_ref() != Some(&path)
         {
+            self.warned = Some(path.clone());
             self.problem = Some(format!("{} exists. Replace it?", path.display()));
-            return Outcome::Undecided;
+            return DialogOutcome::Undecided;
         }
         let mut paths: Vec<PathBuf> =
             self.others.iter().map(|name| self.folder.join(name)).chain([path]).collect();
         paths.sort();
         paths.dedup();
-        Outcome::Chosen(paths)
+        DialogOutcome::Chosen(paths)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::scene::Scene;
 
+/// The edits that can be undone. Each holds a whole scene, which is small unless it lists seeds.
 const DEPTH: usize = 200;
 
 #[derive(Default)]
@@ -11,7 +12,7 @@ pub(super) struct History {
     future: Vec<Scene>,
 }
 
-/// `edits` as seen from where `viewer` looks.
+/// The scene `edits`, with the camera, step, size and theme of `viewer`, which are no edits.
 fn seen_as(edits: &Scene, viewer: &Scene) -> Scene {
     Scene {
         camera: viewer.camera,
@@ -46,15 +47,17 @@ impl History {
 
     pub fn undo(&mut self, scene: &mut Scene) {
         self.record(scene);
-        self.future
-            .extend(self.past.pop().map(|before| std::mem::replace(&mut self.present, before)));
+        if let Some(before) = self.past.pop() {
+            self.future.push(std::mem::replace(&mut self.present, before));
+        }
         *scene = seen_as(&self.present, scene);
     }
 
     pub fn redo(&mut self, scene: &mut Scene) {
         self.record(scene);
-        self.past
-            .extend(self.future.pop().map(|after| std::mem::replace(&mut self.present, after)));
+        if let Some(after) = self.future.pop() {
+            self.past.push(std::mem::replace(&mut self.present, after));
+        }
         *scene = seen_as(&self.present, scene);
     }
 }

@@ -1,31 +1,57 @@
 //! The window: panels, handles and picking around the renderer.
 //!
-//! The window never touches a mesh. It posts what it wants to see on a link, and whoever has the
+//! The window never touches a mesh. It posts what it wants to see in a mailbox, and whoever has the
 //! mesh answers with a drawing: a thread that reads files, or a solver between two of its steps.
 
+// The side that has the mesh, and what it sends.
+mod inspection;
+mod line_probe;
+mod loader;
+pub(crate) mod mailbox;
+mod opening;
+mod overview;
+pub(crate) mod protocol;
+pub(crate) mod server;
+pub(crate) mod solver;
+mod watch;
+
+// The window's state, and what changes it.
+mod client;
+mod commands;
+mod defaults;
+mod document;
+mod file_actions;
+mod history;
+mod state;
+
+// What is on the screen.
 mod app;
 mod canvas;
 mod controls;
+mod cut_controls;
 mod dialog;
-mod files;
+mod field_controls;
 mod handles;
-mod history;
-pub(crate) mod link;
+mod kinds;
 mod panels;
 mod pick;
-mod presets;
-pub(crate) mod server;
+mod seed_controls;
 mod style;
 mod viewport;
 pub(crate) mod window;
 
-pub(crate) use files::Opening;
+use std::sync::Arc;
+
+pub(crate) use opening::Opening;
 pub use viewport::Viewport;
 /// The versions of these crates that [`Viewport`] is built for. A host should take them from here.
 pub use {egui, egui_wgpu, wgpu};
 
 use crate::Error;
+use crate::render::RenderError;
 use crate::scene::Scene;
+use mailbox::Mailbox;
+use window::ViewerWindow;
 
 /// Opens the viewer on a scene's files, and returns when it is closed. A scene with no layers gets
 /// suitable ones.
@@ -35,16 +61,15 @@ use crate::scene::Scene;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn open(scene: Scene) -> Result<(), Error> {
-    scene.check().map_err(crate::render::RenderError::Scene)?;
+    scene.check().map_err(RenderError::from)?;
     open_with(Opening::new(scene))
 }
 
 pub(crate) fn open_with(opening: Opening) -> Result<(), Error> {
-    let link = link::Link::new();
-    let mut window = window::Window::open(link.clone(), "Vinea", false)?;
-    let reader = link.clone();
-    link.open(opening);
-    // Not waited for: closing the window must not take as long as a large file.
-    std::thread::spawn(move || files::serve(&reader));
+    let mailbox = Arc::new(Mailbox::default());
+    let mut window = ViewerWindow::open(mailbox.clone(), None)?;
+    mailbox.open(opening);
+    // The thread is not waited for, since closing the window must not take as long as a large file.
+    std::thread::spawn(move || loader::serve(&mailbox));
     window.run()
 }

@@ -3,56 +3,76 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::scene::{Lens, Scene};
-use crate::stage::{Drawing, Role};
+use crate::layer::Category;
+use crate::pipeline::{Drawing, Part};
+use crate::scene::{Layer, Projection, Scene};
+
+/// A click goes through a layer that is less opaque than this, if anything is behind it.
+const FAINT: f64 = 0.5;
+
+/// A ray that misses a triangle by this share of it still hits, so that none slips between two.
+const SEAM: f64 = 1e-9;
 
 pub(super) struct Hit {
     pub element: usize,
-    /// Where it is seen.
+    /// The point where the hit is seen.
     pub seen: DVec3,
-    /// Where that is in the element, which may be drawn shrunken.
+    /// The place of that point in the element, which may be drawn shrunken.
     pub point: DVec3,
+    distance: f64,
+    is_faint: bool,
 }
 
-/// The nearest hit, looking through what is faint if anything is behind it.
-pub(super) fn pick(scene: &Scene, drawing: &Drawing, lens: &Lens, at: DVec2) -> Option<Hit> {
-    let (start, direction) = lens.ray(at);
-    let slack = 1e-9 * drawing.bounds.diagonal();
-    let hits = drawing.parts(scene).filter_map(|(layer, part)| {
-        let surface = part.geometry.surface()?;
-        let clips: Vec<_> = drawing.trimming(layer, part).map(|(_, clip)| *clip).collect();
-        let hit = |(triangle, &element): (&[u32; 3], &usize)| {
-            let centre =
-                surface.centres.get(triangle[0] as usize).map(|&centre| DVec3::from(centre));
-            let corners = triangle.map(|point| surface.point(point));
-            let drawn = corners
-                .map(|corner| centre.map_or(corner, |centre| corner.lerp(centre, layer.shrink)));
-            let (distance, weights) = intersect(start, direction, drawn)?;
-            let seen = start + distance * direction;
-            let shown = (distance > 0.0 || lens.camera.orthographic)
-                && clips.iter().all(|clip| clip.beyond(centre.unwrap_or(seen)) <= slack);
-            let point = corners[0]
-                + weights.x * (corners[1] - corners[0])
-                + weights.y * (corners[2] - corners[0]);
-            shown.then_some((distance, Hit { element, seen, point }))
-        };
-        let nearest = surface
-            .triangles
-            .par_iter()
-            .zip(&surface.elements)
-            .filter_map(hit)
-            .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((layer.opacity < 0.5 || part.role == Role::Ghost, nearest))
-    });
-    hits.min_by(|a, b| a.0.cmp(&b.0).then(a.1.0.total_cmp(&b.1.0))).map(|(_, (_, hit))| hit)
+/// The nearest hit at a position in the picture.
+pub(super) fn pick(
+    scene: &Scene,
+    drawing: &Drawing,
+    projection: &Projection,
+    at: DVec2,
+) -> Option<Hit> {
+    let parts = drawing.parts(scene);
+    let hits = parts.filter_map(|(layer, part)| nearest_hit(drawing, layer, part, projection, at));
+    hits.min_by(|a, b| a.is_faint.cmp(&b.is_faint).then(a.distance.total_cmp(&b.distance)))
 }
 
-/// The distance along the ray, and the weights of the second and third corner.
+fn nearest_hit(
+    drawing: &Drawing,
+    layer: &Layer,
+    part: &Part,
+    projection: &Projection,
+    at: DVec2,
+) -> Option<Hit> {
+    let surface = part.geometry.pickable()?;
+    let (start, direction) = projection.ray(at);
+    let clips = part.pending_clips(layer, &drawing.clips);
+    let slack = drawing.clip_slack();
+    let is_faint = layer.opacity < FAINT || part.category == Category::Context;
+    let hit = |(triangle, &element): (&[u32; 3], &usize)| {
+        let centre = surface.centres.get(triangle[0] as usize).map(|&centre| DVec3::from(centre));
+        let [a, b, c] = triangle.map(|point| surface.point(point));
+        let shrunken = |corner: DVec3| centre.map_or(corner, |to| corner.lerp(to, layer.shrink));
+        let (distance, weights) = intersect(start, direction, [a, b, c].map(shrunken))?;
+        let seen = start + distance * direction;
+        // An orthographic camera has no eye, and sees what is behind the ray's start as well.
+        let is_ahead = distance > 0.0 || projection.camera.orthographic;
+        let is_kept = clips.iter().all(|clip| clip.beyond(centre.unwrap_or(seen)) <= slack);
+        let point = a + weights.x * (b - a) + weights.y * (c - a);
+        (is_ahead && is_kept).then_some(Hit { element, seen, point, distance, is_faint })
+    };
+    let hits = surface.triangles().par_iter().zip(surface.elements()).filter_map(hit);
+    hits.min_by(|a, b| a.distance.total_cmp(&b.distance))
+}
+
+/// The Möller–Trumbore test. Gives the distance along the ray, and the weights of the second and
+/// third corner.
 fn intersect(start: DVec3, direction: DVec3, [a, b, c]: [DVec3; 3]) -> Option<(f64, DVec2)> {
-    let (u, v, offset) = (b - a, c - a, start - a);
-    let (across, along) = (direction.cross(v), offset.cross(u));
+    let u = b - a;
+    let v = c - a;
+    let offset = start - a;
+    let across = direction.cross(v);
+    let along = offset.cross(u);
     let scale = u.dot(across).recip();
     let weights = DVec2::new(offset.dot(across), direction.dot(along)) * scale;
-    let inside = weights.x >= -1e-9 && weights.y >= -1e-9 && weights.element_sum() <= 1.0 + 1e-9;
-    inside.then(|| (v.dot(along) * scale, weights))
+    let is_inside = weights.x >= -SEAM && weights.y >= -SEAM && weights.element_sum() <= 1.0 + SEAM;
+    is_inside.then(|| (v.dot(along) * scale, weights))
 }

@@ -6,6 +6,7 @@ pub(super) const ACCENT: Color32 = Color32::from_rgb(38, 132, 150);
 
 pub(super) fn install(context: &Context) {
     for theme in [Theme::Light, Theme::Dark] {
+        // Each grey has a lightness for either theme, and a touch of blue.
         let grey = |light: u8, dark: u8| match theme {
             Theme::Light => Color32::from_rgb(light, light + 1, light + 4),
             Theme::Dark => Color32::from_rgb(dark, dark + 2, dark + 8),
@@ -29,7 +30,8 @@ pub(super) fn install(context: &Context) {
 
             let visuals = &mut style.visuals;
             visuals.text_cursor.blink = false;
-            (visuals.panel_fill, visuals.window_fill) = (grey(243, 34), grey(249, 40));
+            visuals.panel_fill = grey(243, 34);
+            visuals.window_fill = grey(249, 40);
             visuals.slider_trailing_fill = true;
             visuals.selection.bg_fill =
                 grey(243, 34).lerp_to_gamma(ACCENT, if theme == Theme::Light { 0.35 } else { 0.7 });
@@ -38,8 +40,8 @@ pub(super) fn install(context: &Context) {
             let widgets = &mut visuals.widgets;
             widgets.noninteractive.fg_stroke.color = grey(30, 216);
             widgets.inactive.fg_stroke.color = grey(24, 224);
-            (widgets.inactive.bg_fill, widgets.inactive.weak_bg_fill) =
-                (grey(218, 60), grey(225, 54));
+            widgets.inactive.bg_fill = grey(218, 60);
+            widgets.inactive.weak_bg_fill = grey(225, 54);
             for widget in [
                 &mut widgets.inactive,
                 &mut widgets.hovered,

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::canvas::Canvas;
 use super::handles::{self, Handles};
-use crate::index::{Cache, Indexed};
+use crate::index::{IndexCache, Indexed};
+use crate::layer::Offload;
 use crate::mesh::Mesh3d;
+use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::render::Gpu;
 use crate::scene::Scene;
-use crate::stage::{Drawing, Stage, Subject};
 
 /// Vinea's picture, camera and clip handles as a widget, drawn on the host's own device.
 ///
@@ -18,11 +19,19 @@ pub struct Viewport {
     /// What is shown. If it has no layers when it is first shown, it gets suitable ones.
     pub scene: Scene,
     canvas: Canvas,
-    stage: Stage,
-    cache: Cache,
+    pipeline: Pipeline,
+    cache: IndexCache,
     drawing: Arc<Drawing>,
-    /// The mesh's version and the scene that the drawing is of.
-    drawn: Option<(u64, Scene)>,
+    /// The message of the drawing's first error.
+    error: Option<String>,
+    drawn: Option<DrawnVersion>,
+}
+
+/// What a viewport's drawing was made from.
+struct DrawnVersion {
+    mesh: u64,
+    /// The scene as far as geometry depends on it.
+    scene: Scene,
 }
 
 crate::debug::debug_by!(Viewport { scene });
@@ -31,8 +40,15 @@ impl Viewport {
     /// A viewport that draws with the host's device and queue.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         let canvas = Canvas::new(Gpu::borrowed(device.clone(), queue.clone()));
-        let (stage, (scene, cache, drawing, drawn)) = (Stage::on(canvas.gpu()), Default::default());
-        Self { scene, canvas, stage, cache, drawing, drawn }
+        Self {
+            scene: Scene::default(),
+            pipeline: Pipeline::with_offload(Offload::to(canvas.gpu())),
+            canvas,
+            cache: IndexCache::default(),
+            drawing: Arc::default(),
+            error: None,
+            drawn: None,
+        }
     }
 
     /// Fills the rest of `ui` with the picture. `textures` is the renderer that will draw `ui`, and
@@ -44,42 +60,41 @@ impl Viewport {
         mesh: &dyn Mesh3d,
         version: u64,
     ) -> egui::Response {
-        let same_mesh = self.drawn.as_ref().is_some_and(|drawn| drawn.0 == version);
-        if !same_mesh
-            || self.drawn.as_ref().is_some_and(|drawn| !drawn.1.has_geometry_of(&self.scene))
+        self.update(mesh, version);
+        let area = self.canvas.show(ui, textures, &mut self.scene, &self.drawing);
+        if let Some(clip) = self.scene.clips.iter_mut().rfind(|clip| clip.enabled)
+            && !self.drawing.bounds.is_empty()
         {
-            let mesh = if same_mesh {
-                Indexed::unchanged(mesh, &self.cache)
-            } else {
-                Indexed::updated(mesh, &self.cache)
-            };
-            if self.drawn.is_none() && self.scene.layers.is_empty() {
-                self.scene.layers = Scene::suggested(&mesh).layers;
-            }
-            self.drawing = Arc::new(match self.scene.check() {
-                Ok(()) => self.stage.update(Subject::of(&mesh), &self.scene),
-                Err(error) => Drawing { error: Some(error), ..Drawing::default() },
-            });
-            (self.cache, self.drawn) =
-                (mesh.cache().clone(), Some((version, self.scene.geometry())));
+            Handles::new(ui, &area, self.drawing.bounds, "clip", handles::CLIP).clip(clip);
         }
-        let view = self.canvas.show(ui, textures, &mut self.scene, &self.drawing);
-        if let Some(clip) = self
-            .scene
-            .clips
-            .iter_mut()
-            .rfind(|clip| clip.enabled)
-            .filter(|_| !self.drawing.bounds.is_empty())
-        {
-            let side = clip.sign();
-            Handles::new(ui, &view, self.drawing.bounds, "clip", handles::CLIP)
-                .cut(&mut clip.cut, side);
-        }
-        view.response
+        area.response
     }
 
     /// Why a layer could not be drawn, such as a field that the mesh lacks.
     pub fn error(&self) -> Option<&str> {
-        self.drawing.first_error().map(String::as_str)
+        self.error.as_deref()
+    }
+
+    /// Makes the drawing anew if the mesh or the scene's geometry has changed.
+    fn update(&mut self, mesh: &dyn Mesh3d, version: u64) {
+        let mesh = match &self.drawn {
+            Some(drawn) if drawn.mesh == version => {
+                if drawn.scene.has_geometry_of(&self.scene) {
+                    return;
+                }
+                Indexed::unchanged(mesh, &self.cache)
+            }
+            Some(_) | None => Indexed::updated(mesh, &self.cache),
+        };
+        if self.drawn.is_none() && self.scene.layers.is_empty() {
+            self.scene.layers = Scene::suggested(&mesh).layers;
+        }
+        self.drawing = Arc::new(match self.scene.validate() {
+            Ok(()) => self.pipeline.draw(Snapshot::of(&mesh), &self.scene),
+            Err(error) => Drawing { error: Some(error.into()), ..Drawing::default() },
+        });
+        self.error = self.drawing.first_error();
+        self.cache = mesh.cache().clone();
+        self.drawn = Some(DrawnVersion { mesh: version, scene: self.scene.geometry() });
     }
 }

@@ -14,34 +14,36 @@ use winit::platform::pump_events::{EventLoopExtPumpEvents, PumpStatus};
 use winit::window::WindowId;
 
 use super::app::App;
-use super::link::Link;
+use super::mailbox::Mailbox;
 use crate::Error;
-use crate::render::{Gpu, Interface, Options, RenderError};
+use crate::render::{DeviceOptions, EguiPainter, Gpu, RenderError};
 
 thread_local! {
     /// The event loop while no window uses it.
     static IDLE_LOOP: RefCell<Option<EventLoop<()>>> = const { RefCell::new(None) };
 }
 
-pub(crate) struct Window {
+pub(crate) struct ViewerWindow {
     events: Option<EventLoop<()>>,
     handler: Handler,
 }
 
 struct Handler {
-    link: Arc<Link>,
-    /// The title and whether a solver is shown, until the window is there.
-    wish: Option<(String, bool)>,
-    open: Option<Open>,
+    mailbox: Arc<Mailbox>,
+    /// The name of the solver that is shown, if the mesh does not come from files.
+    solver_name: Option<String>,
+    /// Whether the window is still to be made, which winit allows only within its loop.
+    is_wanted: bool,
+    open: Option<OpenWindow>,
     failure: Option<Error>,
     /// When egui wants the next frame.
     due: Arc<Mutex<Option<Instant>>>,
     context: egui::Context,
 }
 
-struct Open {
+struct OpenWindow {
     app: App,
-    interface: Interface,
+    painter: EguiPainter,
     input: egui_winit::State,
     screen: Screen,
 }
@@ -81,11 +83,13 @@ fn event_loop() -> Result<EventLoop<()>, Error> {
     })
 }
 
-impl Window {
-    pub fn open(link: Arc<Link>, title: &str, has_solver: bool) -> Result<Self, Error> {
-        let (events, context, due) =
-            (event_loop()?, egui::Context::default(), Arc::<Mutex<Option<Instant>>>::default());
-        let (proxy, wanted) = (Mutex::new(events.create_proxy()), due.clone());
+impl ViewerWindow {
+    pub fn open(mailbox: Arc<Mailbox>, solver_name: Option<String>) -> Result<Self, Error> {
+        let events = event_loop()?;
+        let context = egui::Context::default();
+        let due = Arc::<Mutex<Option<Instant>>>::default();
+        let proxy = Mutex::new(events.create_proxy());
+        let wanted = due.clone();
         context.set_request_repaint_callback(move |request| {
             let Some(time) = Instant::now().checked_add(request.delay) else { return };
             let mut due = wanted.lock().unwrap_or_else(PoisonError::into_inner);
@@ -93,28 +97,28 @@ impl Window {
             // If the loop is gone, there is nothing to wake.
             let _ = proxy.lock().unwrap_or_else(PoisonError::into_inner).send_event(());
         });
-        link.attach(&context);
+        mailbox.attach(&context);
         let handler = Handler {
-            link,
-            wish: Some((title.into(), has_solver)),
+            mailbox,
+            solver_name,
+            is_wanted: true,
             open: None,
             failure: None,
             due,
             context,
         };
         let mut window = Self { events: Some(events), handler };
-        while window.handler.wish.is_some() {
+        while window.handler.is_wanted {
             window.pump(Some(Duration::from_millis(1)))?;
         }
         Ok(window)
     }
 
-    /// Handles what has happened, waiting at most `patience` for something to. False once closed.
-    pub fn pump(&mut self, patience: Option<Duration>) -> Result<bool, Error> {
+    /// Handles what has happened, waiting at most `timeout` for something to. False once closed.
+    pub fn pump(&mut self, timeout: Option<Duration>) -> Result<bool, Error> {
         let events = self.events.as_mut().expect("the loop is given back only on drop");
-        let status = events.pump_app_events(patience, &mut self.handler);
+        let status = events.pump_app_events(timeout, &mut self.handler);
         if let PumpStatus::Exit(_) = status {
-            self.handler.wish = None;
             self.handler.close();
         }
         self.handler.failure.take().map_or(Ok(self.handler.open.is_some()), Err)
@@ -126,9 +130,8 @@ impl Window {
     }
 }
 
-impl Drop for Window {
+impl Drop for ViewerWindow {
     fn drop(&mut self) {
-        self.handler.wish = None;
         self.handler.close();
         // The window leaves the screen only when the loop turns once more.
         let _ = self.pump(Some(Duration::ZERO));
@@ -138,37 +141,31 @@ impl Drop for Window {
 
 impl Handler {
     fn close(&mut self) {
+        self.is_wanted = false;
         self.open = None;
-        self.link.post(|state| state.closed = true);
-        self.link.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);
+        self.mailbox.post(|mail| mail.closed = true);
+        self.mailbox.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);
     }
 
-    fn create(
-        &self,
-        events: &ActiveEventLoop,
-        title: &str,
-        has_solver: bool,
-    ) -> Result<Open, Error> {
+    fn create(&self, events: &ActiveEventLoop) -> Result<OpenWindow, Error> {
         let attributes = winit::window::Window::default_attributes()
-            .with_title(title)
+            .with_title(self.solver_name.as_deref().unwrap_or("Vinea"))
             .with_inner_size(winit::dpi::LogicalSize::new(1280, 800))
             .with_min_inner_size(winit::dpi::LogicalSize::new(640, 400));
         let window = Arc::new(
             events.create_window(attributes).map_err(|error| Error::Window(error.to_string()))?,
         );
         let screen = Screen::new(window.clone(), events)?;
-        let (scale, side) = (
-            window.scale_factor() as f32,
-            screen.gpu.device.limits().max_texture_dimension_2d as usize,
-        );
-        Ok(Open {
+        let scale = window.scale_factor() as f32;
+        let side = screen.gpu.device.limits().max_texture_dimension_2d as usize;
+        Ok(OpenWindow {
             app: App::new(
-                self.link.clone(),
+                self.mailbox.clone(),
                 screen.gpu.clone(),
                 &self.context,
-                has_solver.then(|| title.into()),
+                self.solver_name.clone(),
             ),
-            interface: Interface::new(&screen.gpu, screen.config.format),
+            painter: EguiPainter::new(&screen.gpu, screen.config.format),
             input: egui_winit::State::new(
                 self.context.clone(),
                 egui::ViewportId::ROOT,
@@ -199,43 +196,53 @@ impl ApplicationHandler for Handler {
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        if let Some((title, has_solver)) = self.wish.take() {
-            match self.create(events, &title, has_solver) {
+        if std::mem::take(&mut self.is_wanted) {
+            match self.create(events) {
                 Ok(open) => self.open.insert(open).screen.window.request_redraw(),
                 Err(error) => self.failure = Some(error),
             }
         }
-        if self.open.as_ref().is_some_and(|open| open.app.quits || self.link.lock().closed) {
+        if self
+            .open
+            .as_ref()
+            .is_some_and(|open| open.app.wants_to_quit() || self.mailbox.lock().closed)
+        {
             self.close();
         }
         let mut due = self.due.lock().unwrap_or_else(PoisonError::into_inner);
-        if due.take_if(|due| *due <= Instant::now()).is_some() {
-            self.open.iter().for_each(|open| open.screen.window.request_redraw());
+        if due.take_if(|due| *due <= Instant::now()).is_some()
+            && let Some(open) = &self.open
+        {
+            open.screen.window.request_redraw();
         }
         events.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 }
 
-impl Open {
+impl OpenWindow {
     fn frame(&mut self, context: &egui::Context) {
-        let (start, window, gpu) =
-            (Instant::now(), self.screen.window.clone(), self.screen.gpu.clone());
+        let start = Instant::now();
+        let window = self.screen.window.clone();
+        let gpu = self.screen.gpu.clone();
         let size = window.inner_size();
         if size.width == 0 || size.height == 0 {
             return;
         }
         let output = context.run_ui(self.input.take_egui_input(&window), |ui| {
-            self.app.frame(ui, &mut self.interface.0)
+            self.app.frame(ui, &mut self.painter.renderer)
         });
         self.input.handle_platform_output(&window, output.platform_output);
-        self.app.new_title().inspect(|title| window.set_title(title));
+        if let Some(title) = self.app.new_title() {
+            window.set_title(title);
+        }
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
-        self.interface.with_textures(&gpu, output.textures_delta, |interface| {
+        self.painter.with_textures(&gpu, output.textures_delta, |painter| {
             let Some(frame) = self.screen.acquire([size.width, size.height]) else {
+                // A hidden or busy screen is tried again a few times a second.
                 return context.request_repaint_after(Duration::from_millis(250));
             };
             let view = frame.texture.create_view(&Default::default());
-            interface.draw(
+            painter.draw(
                 &gpu,
                 &view,
                 wgpu::LoadOp::Clear(wgpu::Color::BLACK),
@@ -254,7 +261,7 @@ impl Screen {
         window: Arc<winit::window::Window>,
         events: &ActiveEventLoop,
     ) -> Result<Self, RenderError> {
-        let options = Options::default();
+        let options = DeviceOptions::default();
         let attempt = |backends| {
             let instance = Gpu::instance(backends, Some(Box::new(events.owned_display_handle())));
             let surface = instance.create_surface(window.clone()).ok()?;
@@ -292,6 +299,7 @@ impl Screen {
             }
             stale = true;
         }
+        // With no size, the next frame configures the surface anew.
         self.config.width = 0;
         None
     }

@@ -1,113 +1,59 @@
-//! The list of clips, and the exact numbers of a plane or a ball.
+//! The list of clips, and the numbers of the selected one.
 
 use egui::Ui;
 use glam::DVec3;
 
-use super::commands::Command;
-use super::{Entry, entry, heading};
-use crate::index::Span;
-use crate::mesh::{Bounds, Point};
 use crate::notation::significant;
 use crate::scene::{Clip, Cut};
-use crate::viewer::app::App;
-use crate::viewer::controls;
+use crate::viewer::commands::Action;
+use crate::viewer::controls::{self, EntryClick};
+use crate::viewer::cut_controls;
+use crate::viewer::state::ViewerState;
 
-impl App {
-    pub(super) fn clips(&mut self, ui: &mut Ui) {
-        heading(ui, "Clips", |ui| {
-            self.command_button(ui, "+ Ball", Command::AddBall);
-            self.command_button(ui, "+ Plane", Command::AddPlane);
+pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
+    controls::heading(ui, "Clips", |ui| {
+        Action::AddBall.button(ui, state, "+ Ball");
+        Action::AddPlane.button(ui, state, "+ Plane");
+    });
+    let bounds = state.overview().bounds;
+    let document = &mut state.document;
+    let mut removed = None;
+    for (number, clip) in document.scene.clips.iter_mut().enumerate() {
+        let is_selected = document.selected_clip == Some(number);
+        let (title, detail) = describe(clip);
+        match controls::entry(ui, number, &mut clip.enabled, title, &detail, is_selected) {
+            // A second click folds the settings away.
+            Some(EntryClick::Select) if is_selected => document.selected_clip = None,
+            Some(EntryClick::Select) => document.selected_clip = Some(number),
+            Some(EntryClick::Remove) => removed = Some(number),
+            None => {}
+        }
+    }
+    if let Some(number) = removed {
+        document.scene.clips.remove(number);
+        let last = document.scene.clips.len().saturating_sub(1);
+        document.selected_clip = document.selected_clip.map(|selected| selected.min(last));
+    }
+    if let Some(clip) = document.clip_mut() {
+        ui.push_id("clip", |ui| {
+            cut_controls::cut(ui, &mut clip.cut, bounds);
+            controls::checkbox(ui, &mut clip.inverted, "Keep the other side");
         });
-        let mut removed = None;
-        for (number, clip) in self.scene.clips.iter_mut().enumerate() {
-            let (title, detail) = describe(clip);
-            match ui
-                .push_id(number, |ui| {
-                    entry(ui, &mut clip.enabled, title, &detail, number == self.clip)
-                })
-                .inner
-            {
-                // A second click folds the settings away.
-                Some(Entry::Selected) => {
-                    self.clip = if self.clip == number { usize::MAX } else { number }
-                }
-                Some(Entry::Removed) => removed = Some(number),
-                None => {}
-            }
-        }
-        if let Some(number) = removed {
-            self.scene.clips.remove(number);
-            self.clip = self.clip.min(self.scene.clips.len().saturating_sub(1));
-        }
-        if let Some(clip) = self.scene.clips.get_mut(self.clip) {
-            ui.push_id("clip", |ui| {
-                cut(ui, &mut clip.cut, self.reply.summary.bounds);
-                controls::checkbox(ui, &mut clip.inverted, "Keep the other side");
-            });
-        }
     }
 }
 
+/// A clip's title in the list, and the detail beside that.
 fn describe(clip: &Clip) -> (&'static str, String) {
     match clip.cut {
         Cut::Plane { normal, distance } => {
+            if normal.iter().filter(|&&part| part != 0.0).count() != 1 {
+                return ("Plane", "tilted".into());
+            }
             let axis = DVec3::from(normal).abs().max_position();
-            let along_axis = normal.iter().filter(|&&part| part != 0.0).count() == 1;
             let relation = if (normal[axis] > 0.0) != clip.inverted { "≤" } else { "≥" };
-            let kept = format!(
-                "keeps {} {relation} {}",
-                ["x", "y", "z"][axis],
-                significant(distance / normal[axis], 4)
-            );
-            ("Plane", if along_axis { kept } else { "tilted".into() })
+            let place = significant(distance / normal[axis], 4);
+            ("Plane", format!("keeps {} {relation} {place}", ["x", "y", "z"][axis]))
         }
         Cut::Ball { radius, .. } => ("Ball", format!("radius {}", significant(radius, 4))),
-    }
-}
-
-pub(super) fn cut(ui: &mut Ui, cut: &mut Cut, bounds: Bounds) {
-    match cut {
-        Cut::Plane { normal, distance } => plane(ui, normal, distance, bounds),
-        Cut::Ball { centre, radius } => ball(ui, centre, radius, bounds),
-    }
-}
-
-pub(super) fn ball(ui: &mut Ui, centre: &mut Point, radius: &mut f64, bounds: Bounds) {
-    controls::vector(ui, "Centre", centre, bounds.diagonal());
-    controls::slider(ui, "Radius", radius, 0.0..=bounds.diagonal());
-    *radius = radius.max(0.0);
-}
-
-pub(super) fn plane(ui: &mut Ui, normal: &mut Point, distance: &mut f64, bounds: Bounds) {
-    let before = DVec3::from(*normal);
-    let range = Span::of_finite(bounds.corners().map(|corner| corner.dot(before)));
-    controls::slider(ui, "Distance", distance, range.min..=range.max);
-    direction(ui, normal);
-    if DVec3::from(*normal) != before {
-        // It turns about its point nearest the middle of the mesh, so that it stays in view.
-        let pivot = bounds.centre()
-            + before * (*distance - before.dot(bounds.centre())) / before.length_squared();
-        *distance = pivot.dot((*normal).into()) + 0.0;
-    }
-}
-
-/// A normal by its components or as an axis. It is never left zero.
-pub(super) fn direction(ui: &mut Ui, normal: &mut Point) {
-    let before = *normal;
-    controls::vector(ui, "Normal", normal, 2.0);
-    let axes = [
-        ([1., 0., 0.], "x"),
-        ([-1., 0., 0.], "−x"),
-        ([0., 1., 0.], "y"),
-        ([0., -1., 0.], "−y"),
-        ([0., 0., 1.], "z"),
-        ([0., 0., -1.], "−z"),
-    ];
-    ui.scope(|ui| {
-        ui.spacing_mut().interact_size.x = 20.0;
-        controls::choice(ui, "", normal, &axes);
-    });
-    if *normal == [0.0; 3] {
-        *normal = before;
     }
 }

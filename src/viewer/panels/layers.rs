@@ -1,110 +1,116 @@
-//! The list of layers, and how the chosen one is drawn.
+//! The list of layers, and the settings of the selected one.
 
 use egui::{RichText, Ui};
 
-use super::commands::Command;
-use super::{Entry, colour, content, entry, heading};
-use crate::scene::{Content, Layer, Style};
-use crate::viewer::app::App;
-use crate::viewer::controls;
-use crate::viewer::presets::Preset;
+use super::colour;
+use crate::layer::Form;
+use crate::pipeline::{Drawing, DrawnLayer};
+use crate::scene::{Colour, Layer, Scene, Style};
+use crate::viewer::commands::Action;
+use crate::viewer::controls::{self, EntryClick};
+use crate::viewer::document::Document;
+use crate::viewer::kinds::{self, PanelInput};
+use crate::viewer::protocol::Reply;
+use crate::viewer::state::ViewerState;
 
-impl App {
-    pub(super) fn layers(&mut self, ui: &mut Ui) {
-        heading(ui, "Layers", |ui| {
-            let menu = ui.menu_button("+ Add", |ui| {
-                for (preset, name) in Preset::ALL {
-                    self.command(
-                        ui,
-                        egui::Button::new(name),
-                        &format!("add {name}"),
-                        Command::Add(preset),
-                    );
-                }
-            });
-            controls::landmark(ui, format_args!("+ Add"), menu.response.rect);
-        });
-        let (reply, mut removed) = (self.reply.clone(), None);
-        for (number, layer) in self.scene.layers.iter_mut().enumerate() {
-            let failed = reply.drawing.of(layer).is_some_and(|drawn| drawn.error.is_some());
-            let field = layer
-                .content
-                .quantity()
-                .or(layer.colour.quantity())
-                .map_or("", |quantity| &quantity.field);
-            let (title, detail) =
-                (layer.content.title(), if failed { "cannot be shown" } else { field });
-            match ui
-                .push_id(number, |ui| {
-                    entry(ui, &mut layer.visible, title, detail, number == self.layer)
-                })
-                .inner
-            {
-                Some(Entry::Selected) => self.layer = number,
-                Some(Entry::Removed) => removed = Some(number),
-                None => {}
-            }
+pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
+    controls::heading(ui, "Layers", |ui| add_menu(ui, state));
+    let reply = &state.client.reply;
+    let document = &mut state.document;
+    list(ui, document, &reply.drawing);
+
+    // The rows read the whole scene while they change one layer, so they work on a copy of that.
+    let Some(mut layer) = document.layer_mut().cloned() else { return };
+    ui.add_space(4.0);
+    ui.push_id(layer.id.number(), |ui| {
+        own_settings(ui, &mut layer, &document.scene, reply);
+        if let Some(drawn) = reply.drawing.of(&layer) {
+            remarks(ui, drawn);
         }
-        removed.map(|number| self.scene.layers.remove(number));
-        self.layer = self.layer.min(self.scene.layers.len().saturating_sub(1));
-        let Some(mut layer) = self.scene.layers.get(self.layer).cloned() else { return };
+        colour::chooser(ui, &mut layer, &reply.overview);
+        appearance(ui, &mut layer, !document.scene.clips.is_empty());
+        colour::scale(ui, &mut document.scene, &layer, &reply.drawing);
+    });
+    document.scene.layers[document.selected_layer] = layer;
+}
 
-        ui.add_space(4.0);
-        ui.push_id(layer.id.0, |ui| {
-            let shown_before = layer.content.quantity().cloned();
-            content::settings(ui, &mut layer, &self.scene, &reply);
-            // A layer in the colour of its own field stays so when the field is changed.
-            if let Some(shown) = layer
-                .content
-                .quantity()
-                .filter(|_| shown_before.as_ref() == layer.colour.quantity())
-            {
-                layer.colour = crate::scene::Colour::Field(shown.clone());
-            }
-            if let Some(drawn) = reply.drawing.of(&layer) {
-                drawn
-                    .error
-                    .iter()
-                    .for_each(|error| drop(ui.colored_label(ui.visuals().error_fg_color, error)));
-                drawn
-                    .caption
-                    .iter()
-                    .chain(&drawn.notes)
-                    .for_each(|note| drop(ui.label(RichText::new(note).small().weak())));
-            }
-            colour::chooser(ui, &mut layer, &reply.summary);
-            appearance(ui, &mut layer, !self.scene.clips.is_empty());
-            colour::scale(ui, &mut self.scene, &layer, &reply.drawing);
-        });
-        self.scene.layers[self.layer] = layer;
+fn add_menu(ui: &mut Ui, state: &mut ViewerState) {
+    let menu = ui.menu_button("+ Add", |ui| {
+        for preset in kinds::presets() {
+            let button = egui::Button::new(preset.name);
+            let name = format!("add {}", preset.name);
+            Action::AddLayer(preset).custom_button(ui, state, button, &name);
+        }
+    });
+    controls::landmark(ui, format_args!("+ Add"), menu.response.rect);
+}
+
+fn list(ui: &mut Ui, document: &mut Document, drawing: &Drawing) {
+    let mut removed = None;
+    for (number, layer) in document.scene.layers.iter_mut().enumerate() {
+        let kind = layer.content.kind();
+        let detail = if drawing.of(layer).is_some_and(|drawn| drawn.error.is_some()) {
+            "cannot be shown"
+        } else {
+            kind.quantity().or(layer.colour.quantity()).map_or("", |quantity| &quantity.field)
+        };
+        let is_selected = number == document.selected_layer;
+        match controls::entry(ui, number, &mut layer.visible, kind.title(), detail, is_selected) {
+            Some(EntryClick::Select) => document.selected_layer = number,
+            Some(EntryClick::Remove) => removed = Some(number),
+            None => {}
+        }
+    }
+    if let Some(number) = removed {
+        document.scene.layers.remove(number);
+    }
+    let last = document.scene.layers.len().saturating_sub(1);
+    document.selected_layer = document.selected_layer.min(last);
+}
+
+/// The rows that belong to the layer's kind.
+fn own_settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Reply) {
+    let mut input = PanelInput { scene, reply, colour: &mut layer.colour };
+    let form = kinds::edit(&mut layer.content, |panel| {
+        let before = panel.quantity().cloned();
+        panel.rows(ui, &mut input);
+        // A layer in the colour of its own field stays so when that field is changed.
+        if let Some(quantity) = panel.quantity()
+            && before.as_ref() == input.colour.quantity()
+        {
+            *input.colour = Colour::Field(quantity.clone());
+        }
+        panel.form()
+    });
+    if form == Form::ShrunkenElements {
+        controls::bounded(ui, "Shrink", &mut layer.shrink, 0.0..=0.9);
+    }
+}
+
+fn remarks(ui: &mut Ui, drawn: &DrawnLayer) {
+    if let Some(error) = &drawn.error {
+        ui.colored_label(ui.visuals().error_fg_color, error.to_string());
+    }
+    for note in drawn.remarks.caption.iter().chain(&drawn.remarks.notes) {
+        ui.label(RichText::new(note).small().weak());
     }
 }
 
 fn appearance(ui: &mut Ui, layer: &mut Layer, has_clips: bool) {
-    let is_surface = !matches!(
-        layer.content,
-        Content::Traces { .. }
-            | Content::Trails { .. }
-            | Content::Glyphs { .. }
-            | Content::Outline {}
-    );
-    if is_surface {
-        controls::choice(
-            ui,
-            "Draw",
-            &mut layer.style,
-            &[(Style::Patches, "Patches"), (Style::Edges, "Edges"), (Style::Both, "Both")],
-        );
+    let form = layer.content.kind().form();
+    if form.has_patches() {
+        let styles = [(Style::Patches, "Patches"), (Style::Edges, "Edges"), (Style::Both, "Both")];
+        controls::choice(ui, "Draw", &mut layer.style, &styles);
     }
-    if let Content::Traces { .. } = layer.content {
+    if form == Form::Traces {
         controls::choice(ui, "Draw", &mut layer.tubes, &[(false, "Lines"), (true, "Tubes")]);
         controls::checkbox(ui, &mut layer.particles, "Moving particles");
     }
-    if !is_surface || layer.content == Content::lower_elements() {
+    if kinds::edit(&mut layer.content, |panel| panel.has_width()) {
         controls::bounded(ui, "Width", &mut layer.width, 0.2..=4.0);
     }
     controls::bounded(ui, "Opacity", &mut layer.opacity, 0.0..=1.0);
-    if is_surface && layer.colour.quantity().is_some() {
+    if form.has_patches() && layer.colour.quantity().is_some() {
         controls::count(ui, "Isolines", &mut layer.isolines, 0..=50);
     }
     if has_clips {

@@ -1,114 +1,78 @@
-//! Everything around the picture, one panel a file.
+//! Everything around and over the picture, one panel a file.
 
 mod clips;
 mod colour;
-mod commands;
-mod content;
+mod help;
 mod inspector;
 mod layers;
-mod mesh;
 mod notices;
 mod plots;
-mod seeds;
+mod settings;
+mod solver;
 mod status;
 mod submesh;
 mod time;
 mod toolbar;
 
-use egui::{Frame, Margin, Panel, ScrollArea, Ui};
+use std::time::Duration;
 
-pub(super) use time::Playback;
+use egui::scroll_area::ScrollBarVisibility;
+use egui::{Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
-use super::app::App;
+pub(super) use help::show as help;
 
-impl App {
-    pub(super) fn panels(&mut self, ui: &mut Ui) {
-        let bar = Frame::side_top_panel(ui.style()).inner_margin(Margin::symmetric(10, 5));
-        Panel::top("toolbar").frame(bar).show(ui, |ui| self.toolbar(ui));
-        Panel::bottom("status")
-            .frame(bar.inner_margin(Margin::symmetric(10, 2)))
-            .show(ui, |ui| self.status(ui));
-        let side = bar.inner_margin(Margin { left: 10, right: 4, top: 8, bottom: 4 });
-        Panel::left("scene")
-            .frame(side)
-            .resizable(true)
-            .default_size(324.0)
-            .size_range(310.0..=520.0)
-            .show(ui, |ui| {
-                let scrolling = ScrollArea::vertical()
-                    .auto_shrink(false)
-                    .scroll_bar_visibility(egui::scroll_area::ScrollBarVisibility::AlwaysVisible);
-                scrolling.show(ui, |ui| self.side_panel(ui));
-            });
-        if self.solver.is_some() {
-            Panel::bottom("solver").frame(bar).show(ui, |ui| self.solver_bar(ui));
-        } else if self.reply.summary.times.len() > 1 {
-            Panel::bottom("time").frame(bar).show(ui, |ui| self.time_bar(ui));
-        }
-        if self.probe.is_some() {
-            Panel::bottom("probe")
-                .frame(bar)
-                .resizable(true)
-                .default_size(190.0)
-                .min_size(150.0)
-                .show(ui, |ui| self.probe_plot(ui));
-        }
-        if !self.link.lock().solver.curves.is_empty() {
-            Panel::bottom("curves")
-                .frame(bar)
-                .resizable(true)
-                .default_size(140.0)
-                .min_size(90.0)
-                .show(ui, |ui| self.solver_plots(ui));
-        }
+use super::state::ViewerState;
+
+/// Lays out the bars and the side panel. What they leave of `ui` is the picture's.
+pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: Duration) {
+    let bar = Frame::side_top_panel(ui.style()).inner_margin(Margin::symmetric(10, 5));
+    Panel::top("toolbar").frame(bar).show(ui, |ui| toolbar::show(ui, state));
+
+    let status = Panel::bottom("status").frame(bar.inner_margin(Margin::symmetric(10, 2)));
+    status.show(ui, |ui| status::show(ui, state, frame_time));
+
+    let margin = Margin { left: 10, right: 4, top: 8, bottom: 4 };
+    let side = Panel::left("scene").frame(bar.inner_margin(margin));
+    side.resizable(true).default_size(324.0).size_range(310.0..=520.0).show(ui, |ui| {
+        // The bar is always there, so that the rows do not jump when they outgrow the window.
+        let scrolling = ScrollArea::vertical().auto_shrink(false);
+        let scrolling = scrolling.scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
+        scrolling.show(ui, |ui| side_panel(ui, state));
+    });
+
+    if state.has_solver() {
+        Panel::bottom("solver").frame(bar).show(ui, |ui| solver::bar(ui, state));
+    } else if state.overview().times.len() > 1 {
+        Panel::bottom("time").frame(bar).show(ui, |ui| time::show(ui, state));
     }
-
-    fn side_panel(&mut self, ui: &mut Ui) {
-        self.parameters(ui);
-        if self.reply.summary.bounds.is_empty() && self.scene.submesh.is_whole() {
-            return;
-        }
-        self.clips(ui);
-        ui.separator();
-        self.layers(ui);
-        ui.separator();
-        self.submesh(ui);
-        ui.separator();
-        self.mesh_settings(ui);
+    if state.tools.probe.is_some() {
+        let panel = Panel::bottom("probe").frame(bar).resizable(true);
+        panel.default_size(190.0).min_size(150.0).show(ui, |ui| plots::probe(ui, state));
+    }
+    let curves = state.mailbox().lock().solver.curves.clone();
+    if !curves.is_empty() {
+        let panel = Panel::bottom("curves").frame(bar).resizable(true);
+        panel.default_size(140.0).min_size(90.0).show(ui, |ui| plots::curves(ui, curves));
     }
 }
 
-/// A section's title, with buttons at its right.
-fn heading(ui: &mut Ui, title: &str, buttons: impl FnOnce(&mut Ui)) {
-    ui.horizontal(|ui| {
-        ui.heading(title);
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), buttons);
-    });
+/// Shows what floats over the picture.
+pub(super) fn over_picture(ui: &Ui, state: &mut ViewerState, picture: Rect) {
+    notices::show(ui, state, picture);
+    inspector::show(ui, state, picture);
 }
 
-/// What was done to an entry of a list.
-#[derive(PartialEq)]
-enum Entry {
-    Selected,
-    Removed,
-}
-
-/// An entry of the list of layers or of clips: a switch, its name and a button to remove it.
-fn entry(ui: &mut Ui, on: &mut bool, title: &str, detail: &str, selected: bool) -> Option<Entry> {
-    let row = ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        ui.add(egui::Checkbox::without_text(on)).on_hover_text("Switch on or off");
-        let height = ui.spacing().interact_size.y;
-        let name = egui::Button::selectable(selected, "")
-            .left_text(title)
-            .shortcut_text(detail)
-            .truncate();
-        let name = ui.add_sized([ui.available_width() - 26.0, height], name);
-        super::controls::landmark(ui, format_args!("entry {title}"), name.rect);
-        let remove = ui
-            .add_sized([24.0, height], egui::Button::new("×").frame_when_inactive(false))
-            .on_hover_text("Remove");
-        name.clicked().then_some(Entry::Selected).or(remove.clicked().then_some(Entry::Removed))
-    });
-    row.inner
+fn side_panel(ui: &mut Ui, state: &mut ViewerState) {
+    solver::parameters(ui, state.mailbox());
+    // An empty part of a mesh still needs its panel, by which to choose another.
+    if !state.overview().has_mesh() && state.scene().submesh.is_whole() {
+        return;
+    }
+    clips::show(ui, state);
+    ui.separator();
+    layers::show(ui, state);
+    ui.separator();
+    submesh::show(ui, &mut state.document.scene.submesh, &state.client.reply.overview);
+    ui.separator();
+    settings::show(ui, &mut state.document.scene, &state.client.reply);
 }

@@ -1,80 +1,68 @@
 //! The bar at the bottom: counts and timings, or what is taking so long.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use crate::notation::count;
-use crate::viewer::app::App;
 use crate::viewer::controls::button;
-use crate::viewer::link::Activity;
+use crate::viewer::mailbox::{Activity, Mailbox};
+use crate::viewer::state::ViewerState;
 
-impl App {
-    pub(super) fn status(&mut self, ui: &mut Ui) {
-        let activity = self.link.lock().activity.clone();
-        if activity.is_some() {
-            ui.ctx().request_repaint_after(Activity::NOTICE);
-        }
-        let layout = Layout::right_to_left(Align::Center);
-        ui.allocate_ui_with_layout(
-            [ui.available_width(), ui.spacing().interact_size.y + 2.0].into(),
-            layout,
-            |ui| {
-                ui.label(RichText::new(self.figures()).small().weak());
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    match activity.filter(|activity| activity.since.elapsed() >= Activity::NOTICE) {
-                        None => drop(ui.add(Label::new(&self.message).truncate())),
-                        Some(Activity { what, since, done }) => {
-                            if button(ui, "Cancel").clicked() {
-                                self.link.cancelled.store(true, Relaxed);
-                            }
-                            done.map(|done| {
-                                ui.add(
-                                    ProgressBar::new(done).desired_width(140.0).desired_height(8.0),
-                                )
-                            });
-                            ui.add(
-                                Label::new(format!(
-                                    "{what}, {:.0} s",
-                                    since.elapsed().as_secs_f32()
-                                ))
-                                .truncate(),
-                            );
-                        }
-                    }
-                });
-            },
-        );
+pub(super) fn show(ui: &mut Ui, state: &ViewerState, frame_time: Duration) {
+    let activity = state.mailbox().lock().activity.clone();
+    if activity.is_some() {
+        ui.ctx().request_repaint_after(Activity::NOTICE);
     }
-
-    fn figures(&self) -> String {
-        let (reply, mut figures) = (&self.reply, Vec::new());
-        let triangles = reply.drawing.parts(&self.scene).map(|(_, part)| part.geometry.triangles());
-        if !reply.summary.bounds.is_empty() {
-            figures.extend([
-                format!(
-                    "{} elements{}",
-                    count(reply.summary.elements),
-                    if reply.coarse { ", coarsened" } else { "" }
-                ),
-                format!("{} triangles", count(triangles.sum())),
-                format!("extracted in {} ms", reply.drawing.duration.as_millis()),
-                format!("drawn in {} ms", self.frame_time.as_millis()),
-            ]);
-        }
-        let mut verdicts =
-            Vec::from_iter(reply.drawing.layers.iter().filter_map(|drawn| drawn.verdict.clone()));
-        verdicts.sort();
-        verdicts.dedup();
-        let gpu = self.canvas.gpu();
-        let is_said = verdicts.iter().any(|verdict| verdict.contains("software"));
-        figures.extend(verdicts);
-        figures.push(if gpu.is_software() {
-            "software renderer".into()
-        } else {
-            gpu.device.adapter_info().name
+    let size = egui::vec2(ui.available_width(), ui.spacing().interact_size.y + 2.0);
+    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        ui.label(RichText::new(figures(state, frame_time).join("  ·  ")).small().weak());
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+            if let Some(activity) = activity
+                && activity.since.elapsed() >= Activity::NOTICE
+            {
+                progress(ui, state.mailbox(), &activity);
+            } else {
+                ui.add(Label::new(&state.notices.message).truncate());
+            }
         });
-        figures.pop_if(|_| is_said);
-        figures.join("  ·  ")
+    });
+}
+
+fn progress(ui: &mut Ui, mailbox: &Mailbox, activity: &Activity) {
+    if button(ui, "Cancel").clicked() {
+        mailbox.cancelled.store(true, Relaxed);
     }
+    if let Some(done) = activity.done {
+        ui.add(ProgressBar::new(done).desired_width(140.0).desired_height(8.0));
+    }
+    let seconds = activity.since.elapsed().as_secs_f32();
+    ui.add(Label::new(format!("{}, {seconds:.0} s", activity.what)).truncate());
+}
+
+fn figures(state: &ViewerState, frame_time: Duration) -> Vec<String> {
+    let reply = &state.client.reply;
+    let drawing = &reply.drawing;
+    let mut figures = Vec::new();
+    if reply.overview.has_mesh() {
+        let triangles = drawing.parts(state.scene()).map(|(_, part)| part.geometry.triangles());
+        let coarsened = if reply.is_coarse { ", coarsened" } else { "" };
+        figures.push(format!("{} elements{coarsened}", count(reply.overview.elements)));
+        figures.push(format!("{} triangles", count(triangles.sum())));
+        figures.push(format!("extracted in {} ms", drawing.duration.as_millis()));
+        figures.push(format!("drawn in {} ms", frame_time.as_millis()));
+    }
+    let mut processors: Vec<String> =
+        drawing.layers.iter().filter_map(|drawn| drawn.remarks.processor.clone()).collect();
+    processors.sort();
+    processors.dedup();
+    let names_the_adapter = processors.iter().any(|processor| processor.contains("software"));
+    figures.extend(processors);
+    if !state.gpu.is_software() {
+        figures.push(state.gpu.device.adapter_info().name);
+    } else if !names_the_adapter {
+        figures.push("software renderer".into());
+    }
+    figures
 }

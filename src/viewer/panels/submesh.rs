@@ -4,78 +4,74 @@ use egui::{CollapsingHeader, DragValue, RichText, ScrollArea, Ui};
 
 use crate::mesh::Region;
 use crate::scene::{Submesh, Threshold};
-use crate::viewer::app::App;
-use crate::viewer::controls;
+use crate::viewer::overview::MeshOverview;
+use crate::viewer::{controls, field_controls};
 
-impl App {
-    pub(super) fn submesh(&mut self, ui: &mut Ui) {
-        let title = RichText::new("Part of the mesh").heading();
-        let header = CollapsingHeader::new(title).default_open(!self.scene.submesh.is_whole());
-        let header = header.show_unindented(ui, |ui| {
-            let (all, submesh) = (&self.reply.summary.regions, &mut self.scene.submesh);
-            if all.len() > 1 {
-                regions(ui, all, &mut submesh.regions);
-            }
-            indices(ui, all, submesh);
-            self.threshold(ui);
-            if !self.scene.submesh.is_whole() && controls::button(ui, "Show all").clicked() {
-                self.scene.submesh = Submesh::default();
-            }
-        });
-        controls::landmark(ui, format_args!("Part"), header.header_response.rect);
-    }
-
-    fn threshold(&mut self, ui: &mut Ui) {
-        let (summary, threshold) = (&self.reply.summary, &mut self.scene.submesh.threshold);
-        let current = threshold.as_ref().map_or("nothing".into(), |t| t.by.field.clone());
-        controls::menu(ui, "Threshold", &current, |ui| {
-            if ui.selectable_label(threshold.is_none(), "nothing").clicked() {
-                *threshold = None;
-            }
-            let by = threshold.as_ref().map(|threshold| &threshold.by);
-            let chosen = controls::field_entries(ui, summary.fields.iter(), by);
-            *threshold = chosen.map(|by| Threshold::new(by, None, None)).or(threshold.take());
-        });
-        let Some(Threshold { by, min, max }) = threshold else { return };
-        ui.push_id("threshold", |ui| controls::quantity_details(ui, by, &summary.fields));
-        let Some([low, high]) = summary.threshold_range else { return };
-        for (label, bound, open) in [("From", min, low), ("To", max, high)] {
-            let mut value = bound.unwrap_or(open);
-            controls::slider(ui, label, &mut value, low..=high);
-            *bound = (value != open).then_some(value);
+pub(super) fn show(ui: &mut Ui, submesh: &mut Submesh, overview: &MeshOverview) {
+    let title = RichText::new("Part of the mesh").heading();
+    let header = CollapsingHeader::new(title).default_open(!submesh.is_whole());
+    let header = header.show_unindented(ui, |ui| {
+        if overview.regions.len() > 1 {
+            regions(ui, &overview.regions, &mut submesh.regions);
         }
+        indices(ui, &overview.regions, submesh);
+        threshold(ui, &mut submesh.threshold, overview);
+        if !submesh.is_whole() && controls::button(ui, "Show all").clicked() {
+            *submesh = Submesh::default();
+        }
+    });
+    controls::landmark(ui, format_args!("Part"), header.header_response.rect);
+}
+
+fn threshold(ui: &mut Ui, threshold: &mut Option<Threshold>, overview: &MeshOverview) {
+    let fields = &overview.fields;
+    let current = threshold.as_ref().map(|threshold| &threshold.by);
+    if let Some(chosen) = field_controls::optional_chooser(ui, "Threshold", current, fields) {
+        *threshold = chosen.map(|by| Threshold::new(by, None, None));
+    }
+    let Some(Threshold { by, min, max }) = threshold else { return };
+    ui.push_id("threshold", |ui| field_controls::quantity_details(ui, by, fields));
+    let Some([low, high]) = overview.threshold_range else { return };
+    // A bound at the end of its slider is open, so that it stays so in other steps.
+    for (label, bound, end) in [("From", min, low), ("To", max, high)] {
+        let mut value = bound.unwrap_or(end);
+        controls::slider(ui, label, &mut value, low..=high);
+        *bound = (value != end).then_some(value);
     }
 }
 
-/// A switch for each region. With none on, all is shown.
+/// A switch for each region. With none on, all are shown.
 fn regions(ui: &mut Ui, all: &[Region], chosen: &mut Vec<String>) {
-    let (list, height) = (ScrollArea::vertical().id_salt("regions"), ui.spacing().interact_size.y);
-    list.max_height(160.0).auto_shrink([false, true]).show_rows(
-        ui,
-        height,
-        all.len(),
-        |ui, rows| {
-            for (number, region) in rows.map(|row| ((row + 1).to_string(), &all[row])) {
-                let names_it = |name: &String| name == region.name() || *name == number;
-                let mut on = chosen.iter().any(names_it);
-                let switch = ui.checkbox(&mut on, region.name());
-                controls::landmark(ui, format_args!("region {}", region.name()), switch.rect);
-                if switch.on_hover_text("Show only the parts that are ticked").changed() {
-                    chosen.retain(|name| !names_it(name));
-                    chosen.extend(on.then(|| region.name().into()));
+    let list = ScrollArea::vertical().id_salt("regions").max_height(160.0);
+    let row_height = ui.spacing().interact_size.y;
+    list.auto_shrink([false, true]).show_rows(ui, row_height, all.len(), |ui, rows| {
+        for row in rows {
+            let name = all[row].name();
+            let number = (row + 1).to_string();
+            let means_it = |entry: &String| entry == name || *entry == number;
+            let mut is_on = chosen.iter().any(means_it);
+            let switch = ui.checkbox(&mut is_on, name);
+            controls::landmark(ui, format_args!("region {name}"), switch.rect);
+            if switch.on_hover_text("Show only the parts that are ticked").changed() {
+                chosen.retain(|entry| !means_it(entry));
+                if is_on {
+                    chosen.push(name.into());
                 }
             }
-        },
-    );
+        }
+    });
 }
 
-/// For each index that a block uses: all of it, a plane or a range.
+/// A row for each index that a block uses, to choose all of it, a plane or a range.
 fn indices(ui: &mut Ui, all: &[Region], submesh: &mut Submesh) {
     let ranges = [("i", &mut submesh.i), ("j", &mut submesh.j), ("k", &mut submesh.k)];
     for (axis, (label, range)) in ranges.into_iter().enumerate() {
-        let own = all.iter().filter_map(|region| Some(region.layout()?.ranges()[axis].clone()));
-        let whole = own.map(|own| own.into_inner()).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-        let Some((low, high)) = whole.filter(|(low, high)| low < high) else { continue };
+        let own = || all.iter().filter_map(|region| Some(region.layout()?.ranges()[axis].clone()));
+        let low = own().map(|range| *range.start()).min().unwrap_or(0);
+        let high = own().map(|range| *range.end()).max().unwrap_or(0);
+        if low >= high {
+            continue;
+        }
         let [mut first, mut last] = range.unwrap_or([low, high]);
         controls::row(ui, label, |ui| {
             let mut plane = first == last;

@@ -2,116 +2,75 @@
 
 use egui::{Align, Button, Layout, Ui};
 
-use super::commands::{Command, KEYS};
 use crate::scene::Theme;
-use crate::viewer::app::App;
+use crate::viewer::commands::Action;
 use crate::viewer::controls::landmark;
-use crate::viewer::dialog::Purpose;
-use crate::viewer::presets::Preset;
+use crate::viewer::dialog::FilePurpose;
+use crate::viewer::kinds::{isosurface, traces};
+use crate::viewer::state::ViewerState;
 
-impl App {
-    pub(super) fn toolbar(&mut self, ui: &mut Ui) {
-        let roomy = ui.available_width() > 1000.0;
-        ui.horizontal(|ui| {
-            let menu = ui.menu_button("File", |ui| {
-                let entries = [
-                    ("Open…", Command::Choose(Purpose::Open)),
-                    ("Reload", Command::Reload),
-                    ("Save scene…", Command::Choose(Purpose::SaveScene)),
-                    ("Save picture…", Command::Choose(Purpose::SavePicture)),
-                    ("Export geometry…", Command::Choose(Purpose::Export)),
-                    ("Quit", Command::Quit),
-                ];
-                for (label, command) in entries {
-                    self.command(
-                        ui,
-                        Button::new(label).shortcut_text(keys(ui, command).0),
-                        label,
-                        command,
-                    );
-                }
-            });
-            landmark(ui, format_args!("File"), menu.response.rect);
-            let groups: [&[(&str, Command)]; 3] = [
-                &[
-                    ("Open…", Command::Choose(Purpose::Open)),
-                    ("Save picture…", Command::Choose(Purpose::SavePicture)),
-                ],
-                &[("Undo", Command::Undo), ("Redo", Command::Redo)],
-                &[
-                    ("Cut", Command::AddPlane),
-                    ("Isosurface", Command::Add(Preset::Isosurface)),
-                    ("Streamlines", Command::Add(Preset::Streamlines)),
-                ],
-            ];
-            for (group, buttons) in groups.into_iter().enumerate().filter(|_| roomy) {
-                if group > 0 {
-                    ui.separator();
-                }
-                buttons
-                    .iter()
-                    .for_each(|&(label, command)| self.command_button(ui, label, command));
-            }
-            self.command(
-                ui,
-                Button::new("Line probe").selected(self.probe.is_some()),
-                "Line probe",
-                Command::Probe,
-            );
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.view_buttons(ui));
-        });
-    }
+/// A narrower bar has no room for the buttons that menus and keys offer as well.
+const ROOMY_WIDTH: f32 = 1000.0;
 
-    /// From right to left.
-    fn view_buttons(&mut self, ui: &mut Ui) {
-        self.command_button(ui, " ? ", Command::Help);
-        self.command_button(
-            ui,
-            if self.scene.theme == Theme::Light { "Dark" } else { "Light" },
-            Command::Theme,
-        );
-        ui.separator();
-        let orthographic = self.scene.camera.is_some_and(|camera| camera.orthographic);
-        for (label, on, command) in [
-            ("Handles", self.shows_handles, Command::Handles),
-            ("Orthographic", orthographic, Command::Projection),
-        ] {
-            self.command(ui, Button::new(label).selected(on), label, command);
-        }
-        for (label, command) in [
-            ("Z", Command::LookAlong(2)),
-            ("Y", Command::LookAlong(1)),
-            ("X", Command::LookAlong(0)),
-            ("Fit", Command::Fit),
-        ] {
-            self.command_button(ui, label, command);
-        }
-    }
+const FILE_MENU: [(&str, Action); 6] = [
+    ("Open…", Action::ChooseFile(FilePurpose::Open)),
+    ("Reload", Action::Reload),
+    ("Save scene…", Action::ChooseFile(FilePurpose::SaveScene)),
+    ("Save picture…", Action::ChooseFile(FilePurpose::SavePicture)),
+    ("Export geometry…", Action::ChooseFile(FilePurpose::Export)),
+    ("Quit", Action::Quit),
+];
 
-    pub(super) fn command_button(&mut self, ui: &mut Ui, label: &str, command: Command) {
-        self.command(ui, Button::new(label), label, command);
-    }
-
-    /// A button that says what it does, or why it cannot.
-    pub(super) fn command(&mut self, ui: &mut Ui, button: Button, name: &str, command: Command) {
-        let (possible, (keys, meaning)) = (self.can(command), keys(ui, command));
-        let mut response = ui
-            .add_enabled(possible.is_ok(), button)
-            .on_disabled_hover_text(possible.err().unwrap_or_default());
-        if !keys.is_empty() {
-            response = response.on_hover_text(format!("{meaning} ({keys})"));
+pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
+    let is_roomy = ui.available_width() > ROOMY_WIDTH;
+    ui.horizontal(|ui| {
+        file_menu(ui, state);
+        if is_roomy {
+            common_buttons(ui, state);
         }
-        landmark(ui, format_args!("{}", name.trim()), response.rect);
-        if response.clicked() {
-            self.perform(command);
-        }
-    }
+        let is_probing = state.tools.probe.is_some();
+        toggle(ui, state, "Line probe", is_probing, Action::ToggleProbe);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| view_buttons(ui, state));
+    });
 }
 
-/// A command's keys and its meaning, if it has keys.
-fn keys(ui: &Ui, command: Command) -> (String, &'static str) {
-    let known = KEYS.iter().find(|known| known.0 == command);
-    known
-        .map(|(_, shortcut, meaning)| (super::notices::key_name(ui, shortcut), *meaning))
-        .unwrap_or_default()
+fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
+    let menu = ui.menu_button("File", |ui| {
+        for (label, action) in FILE_MENU {
+            let keys = action.binding().map(|binding| binding.key_names(ui)).unwrap_or_default();
+            action.custom_button(ui, state, Button::new(label).shortcut_text(keys), label);
+        }
+    });
+    landmark(ui, format_args!("File"), menu.response.rect);
+}
+
+fn common_buttons(ui: &mut Ui, state: &mut ViewerState) {
+    Action::ChooseFile(FilePurpose::Open).button(ui, state, "Open…");
+    Action::ChooseFile(FilePurpose::SavePicture).button(ui, state, "Save picture…");
+    ui.separator();
+    Action::Undo.button(ui, state, "Undo");
+    Action::Redo.button(ui, state, "Redo");
+    ui.separator();
+    Action::AddPlane.button(ui, state, "Cut");
+    Action::AddLayer(isosurface::PRESET).button(ui, state, "Isosurface");
+    Action::AddLayer(traces::PRESET).button(ui, state, "Streamlines");
+}
+
+/// The buttons come from right to left.
+fn view_buttons(ui: &mut Ui, state: &mut ViewerState) {
+    Action::ToggleHelp.button(ui, state, " ? ");
+    let other_theme = if state.scene().theme == Theme::Light { "Dark" } else { "Light" };
+    Action::ToggleTheme.button(ui, state, other_theme);
+    ui.separator();
+    toggle(ui, state, "Handles", state.tools.shows_handles, Action::ToggleHandles);
+    let is_orthographic = state.scene().camera.is_some_and(|camera| camera.orthographic);
+    toggle(ui, state, "Orthographic", is_orthographic, Action::ToggleProjection);
+    for (axis, label) in ["X", "Y", "Z"].into_iter().enumerate().rev() {
+        Action::LookAlong(axis).button(ui, state, label);
+    }
+    Action::Fit.button(ui, state, "Fit");
+}
+
+fn toggle(ui: &mut Ui, state: &mut ViewerState, label: &str, is_on: bool, action: Action) {
+    action.custom_button(ui, state, Button::new(label).selected(is_on), label);
 }

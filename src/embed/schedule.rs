@@ -1,0 +1,87 @@
+//! When the next frame is due.
+//!
+//! After a frame the solver is left alone for so long that the frame is within the budget's share of
+//! the time. A slow frame therefore makes frames rare, and never the solver slow.
+
+use std::time::{Duration, Instant};
+
+/// No screen shows frames that are closer than this.
+const SHORTEST: Duration = Duration::from_millis(16);
+
+/// A budget of zero would put the next frame off beyond what a clock can count.
+const LEAST_BUDGET: f64 = 1e-6;
+
+/// The part of the budget that frames get. The calls between them cost a little too.
+const FOR_FRAMES: f64 = 0.9;
+
+pub(super) struct FrameSchedule {
+    budget: f64,
+    every: Option<u64>,
+    calls: u64,
+    due: Instant,
+    /// The call at which the last frame was made.
+    framed: Option<u64>,
+}
+
+impl FrameSchedule {
+    pub fn new(budget: f64, every: Option<u64>) -> Self {
+        Self {
+            budget: if budget > LEAST_BUDGET { budget.min(1.0) } else { LEAST_BUDGET },
+            every,
+            calls: 0,
+            due: Instant::now(),
+            framed: None,
+        }
+    }
+
+    /// Counts a call of the solver's, and returns its time.
+    #[inline]
+    pub fn count_call(&mut self) -> Instant {
+        self.calls += 1;
+        Instant::now()
+    }
+
+    pub fn calls(&self) -> u64 {
+        self.calls
+    }
+
+    #[inline]
+    pub fn is_due(&self, now: Instant) -> bool {
+        self.every.map_or(now >= self.due, |every| (self.calls - 1).is_multiple_of(every))
+    }
+
+    /// Whether the last call made a frame.
+    pub fn is_fresh(&self) -> bool {
+        self.framed == Some(self.calls)
+    }
+
+    /// Makes a frame, and puts off the next by what it cost.
+    pub fn charge<R>(&mut self, frame: impl FnOnce() -> R) -> R {
+        let start = Instant::now();
+        let result = frame();
+        self.settle(start, start.elapsed());
+        result
+    }
+
+    fn settle(&mut self, start: Instant, cost: Duration) {
+        self.due = start + cost.div_f64(FOR_FRAMES * self.budget).max(SHORTEST);
+        self.framed = Some(self.calls);
+    }
+}
+
+#[test]
+fn frames_stay_just_within_the_budget() {
+    let (step, cost) = (Duration::from_millis(3), Duration::from_millis(40));
+    let mut schedule = FrameSchedule::new(0.05, None);
+    let (start, mut frames) = (schedule.due, 0);
+    let mut now = start;
+    for _ in 0..100_000 {
+        now += step;
+        if schedule.is_due(now) {
+            schedule.settle(now, cost);
+            (now, frames) = (now + cost, frames + 1);
+        }
+    }
+    let share = (cost * frames).div_duration_f64(now - start);
+    assert!((0.044..=0.046).contains(&share), "{share}");
+}

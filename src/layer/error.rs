@@ -1,0 +1,15 @@
+//! Why a layer could not be made.
+
+use crate::index::FieldError;
+use crate::trace::TraceError;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum LayerError {
+    #[error(transparent)]
+    Field(#[from] FieldError),
+    #[error(transparent)]
+    Trace(#[from] TraceError),
+    /// The scene insists on the GPU, which cannot do the work for this reason.
+    #[error("this cannot be computed on the GPU: {0}")]
+    NotOnDevice(String),
+}

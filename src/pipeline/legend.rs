@@ -1,0 +1,137 @@
+//! What a colour bar needs to know about its quantity.
+
+use std::sync::Arc;
+
+use crate::extract::Surface;
+use crate::index::{Indexed, Quantity, Span, quantile};
+use crate::layer::Geometry;
+use crate::scene::{Scale, Scene};
+
+/// The bar of traces and arrows ends at this quantile of their values if the rest lies far out:
+/// the jet at one inlet would leave the rest of a flow in one colour.
+const TOP_QUANTILE: f64 = 0.98;
+
+/// The rest lies far out if it would lengthen the bar by more than this share.
+const FAR_OUT: f64 = 0.15;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Legend {
+    /// The scale to use unless the scene has one for the quantity.
+    default_scale: Scale,
+    pub title: String,
+    /// What the bar spans unless the scene fixes that.
+    pub span: Span,
+    /// All that the values reach, which may be more than the bar spans.
+    pub reach: Span,
+    /// Where a logarithmic scale starts if the span reaches zero.
+    pub least_positive: f64,
+    /// The names of the values 0, 1, 2 and so on, if those are categories.
+    pub categories: Vec<String>,
+    /// Whether some value in the picture is NaN or infinite.
+    pub has_invalid: bool,
+}
+
+/// A part's geometry with the quantity that colours it.
+pub(super) struct ColouredGeometry<'a> {
+    pub quantity: &'a Quantity,
+    pub geometry: &'a Geometry,
+    pub has_invalid_values: bool,
+}
+
+/// What to call a quantity as one number, on its bar and in an export.
+pub(super) fn title(mesh: &Indexed, quantity: &Quantity) -> String {
+    let components = mesh.field_number(quantity).map_or(1, |field| mesh.fields()[field].components);
+    quantity.title(components)
+}
+
+/// If a surface is coloured by boundary tags, replaces those by their ranks, so that tags far
+/// apart get neighbouring colours.
+pub(super) fn rank_if_tags(mesh: &Indexed, quantity: &Quantity, surface: &mut Arc<Surface>) {
+    if !mesh.scalar(quantity).is_ok_and(|sampler| sampler.is_tag) {
+        return;
+    }
+    let tags = mesh.tags();
+    for value in Arc::make_mut(surface).values.iter_mut().filter(|value| value.is_finite()) {
+        *value = tags.partition_point(|&tag| f64::from(tag) < *value) as f64;
+    }
+}
+
+impl Legend {
+    /// One legend for each quantity in the picture, in the order of first use.
+    pub(super) fn for_each_quantity(
+        mesh: &Indexed,
+        scene: &Scene,
+        mut parts: Vec<ColouredGeometry>,
+    ) -> Vec<Self> {
+        let mut legends = Vec::new();
+        while let Some(quantity) = parts.first().map(|part| part.quantity) {
+            let own: Vec<_> = parts.extract_if(.., |part| part.quantity == quantity).collect();
+            let mut legend = Self::of_mesh(mesh, scene, quantity);
+            legend.fit_to(&own);
+            legends.push(legend);
+        }
+        legends
+    }
+
+    /// The legend over the quantity's range on the whole mesh, which holds still while a cut is
+    /// dragged. Its span is empty for a colour that is no field, such as the time from a seed.
+    fn of_mesh(mesh: &Indexed, scene: &Scene, quantity: &Quantity) -> Self {
+        let mut legend = Self {
+            default_scale: Scale::new(quantity),
+            title: title(mesh, quantity),
+            span: Span::EMPTY,
+            reach: Span::EMPTY,
+            least_positive: f64::INFINITY,
+            categories: Vec::new(),
+            has_invalid: false,
+        };
+        let Ok(sampler) = mesh.scalar(quantity) else { return legend };
+        if sampler.is_tag {
+            legend.categories = mesh.named_tags().into_iter().map(|(_, name)| name).collect();
+            legend.span = Span { min: 0.0, max: legend.categories.len() as f64 - 1.0 };
+        } else {
+            legend.span = mesh.span(&sampler);
+            if legend.scale(scene).logarithmic {
+                legend.least_positive = mesh.histogram(&sampler).least_positive;
+            }
+        }
+        legend.reach = legend.span;
+        legend
+    }
+
+    /// Takes the range of the parts themselves where the mesh has none, or where they are traces
+    /// and arrows alone. Trails keep the mesh's, since on the device their values are not known.
+    fn fit_to(&mut self, parts: &[ColouredGeometry]) {
+        self.has_invalid = parts.iter().any(|part| part.has_invalid_values);
+        let values = || parts.iter().flat_map(|part| part.geometry.values());
+        if self.span.ends().is_none() {
+            self.span = Span::of_finite(values());
+            self.reach = self.span;
+            return;
+        }
+        let is_sample = |part: &ColouredGeometry| {
+            matches!(part.geometry, Geometry::Traces(_) | Geometry::Arrows(_))
+        };
+        if !self.categories.is_empty() || !parts.iter().all(is_sample) {
+            return;
+        }
+        let reach = Span::of_finite(values());
+        let top = quantile(values().filter(|value| value.is_finite()), TOP_QUANTILE);
+        if let Some(top) = top
+            && top > reach.min
+        {
+            let is_far_out = reach.max - top > FAR_OUT * (top - reach.min);
+            self.span = if is_far_out { Span { max: top, ..reach } } else { reach };
+            self.reach = reach;
+        }
+    }
+
+    pub fn quantity(&self) -> &Quantity {
+        &self.default_scale.quantity
+    }
+
+    /// The scene's scale for this quantity, or the default.
+    pub fn scale<'a>(&'a self, scene: &'a Scene) -> &'a Scale {
+        scene.scale(self.quantity()).unwrap_or(&self.default_scale)
+    }
+}

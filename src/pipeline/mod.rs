@@ -1,0 +1,120 @@
+//! From a scene and a mesh to geometry. It needs no GPU.
+//!
+//! The window, pictures, exports and a solver's frames all come through here. A picture leaves it
+//! to the renderer to trim by planes and balls and to shrink elements. An export builds the same
+//! parts and then does that work itself, so what is exported is what is shown.
+
+mod drawing;
+mod error;
+mod export;
+mod legend;
+mod parts;
+mod submesh;
+mod views;
+mod warp;
+
+use std::time::Instant;
+
+pub use crate::layer::Snapshot;
+pub(crate) use drawing::{Drawing, DrawnLayer, Part};
+pub use error::PipelineError;
+pub use export::{Export, ExportOptions};
+pub(crate) use legend::Legend;
+pub(crate) use parts::has_parts;
+
+use crate::index::Indexed;
+use crate::layer::{Carried, Offload};
+use crate::scene::Scene;
+use parts::PartBuilder;
+use views::MeshViews;
+
+/// Turns scenes into geometry, and keeps what it has made for as long as that is still valid.
+///
+/// Use one pipeline for all states of a mesh and all edits of a scene. Moving a plane then rebuilds
+/// one cap, and a new time step only what its changed fields touch.
+///
+/// ```
+/// use vinea::pipeline::{Pipeline, Snapshot};
+/// use vinea::scene::{Clip, Content, Layer, Scene};
+/// use vinea::{grid::Structured, index::Indexed};
+///
+/// let grid = Structured::uniform([3, 3, 3], [0.0; 3], [0.5; 3])?;
+/// let mesh = Indexed::new(&grid);
+/// let mut scene = Scene::default();
+/// scene.layers.push(Layer::new(Content::surface()));
+/// scene.clips.push(Clip::plane([1.0, 0.0, 0.0], 0.25));
+///
+/// let export = Pipeline::new().export(Snapshot::of(&mesh), &scene, &Default::default())?;
+/// assert_eq!(export.surface().area(), 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+pub struct Pipeline {
+    views: MeshViews,
+    builder: PartBuilder,
+}
+
+crate::debug::debug_by!(Pipeline {});
+
+impl Pipeline {
+    /// A pipeline that works on the CPU.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A pipeline that offers work to a device's compute shaders.
+    pub(crate) fn with_offload(offload: Offload) -> Self {
+        Self { views: MeshViews::default(), builder: PartBuilder::new(offload) }
+    }
+
+    /// The scene's visible layers as surfaces, clipped and shrunken as a picture shows them.
+    ///
+    /// Traces and arrows become segments. The first layer that cannot be made fails the export.
+    pub fn export(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        options: &ExportOptions,
+    ) -> Result<Export, PipelineError> {
+        scene.validate()?;
+        self.views.check(snapshot.mesh, scene)?;
+        self.views.as_shown(snapshot.mesh, scene, |mesh| {
+            let snapshot = Snapshot { mesh, ..snapshot };
+            let layers = self.builder.build(snapshot, scene, &options.carried(), options.only);
+            Export::finish(mesh, scene, layers, options)
+        })
+    }
+
+    /// The geometry and legends for a picture. A layer that cannot be made has an error in place of
+    /// its parts, and the others are drawn all the same.
+    pub(crate) fn draw(&mut self, snapshot: Snapshot, scene: &Scene) -> Drawing {
+        let start = Instant::now();
+        let error = self.views.check(snapshot.mesh, scene).err();
+        let drawing = self.views.as_shown(snapshot.mesh, scene, |mesh| {
+            let snapshot = Snapshot { mesh, ..snapshot };
+            let layers = self.builder.build(snapshot, scene, &Carried::ColourToDraw, None);
+            Drawing::new(snapshot, scene, layers)
+        });
+        Drawing { error, duration: start.elapsed(), ..drawing }
+    }
+
+    /// Runs `work` on the mesh as the scene shows it: the chosen part, warped. A choice or a warp
+    /// that does not suit the mesh is left out; [`check_views`](Self::check_views) says why.
+    pub(crate) fn as_shown<R>(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+        work: impl FnOnce(&Indexed) -> R,
+    ) -> R {
+        self.views.as_shown(mesh, scene, work)
+    }
+
+    /// Says why the mesh has no such part, or no such field to warp by, as the scene names.
+    pub(crate) fn check_views(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+    ) -> Result<(), PipelineError> {
+        self.views.check(mesh, scene)
+    }
+}

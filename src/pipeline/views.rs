@@ -1,0 +1,77 @@
+//! The mesh as a scene shows it: first the chosen part, and then that part warped.
+//!
+//! Both are views that copy nothing. Their indices are kept for as long as the mesh and the
+//! setting stay the same.
+
+use super::error::PipelineError;
+use super::submesh::ChosenPart;
+use super::warp::Warped;
+use crate::index::{IndexCache, Indexed};
+use crate::scene::{Scene, Warp};
+
+#[derive(Default)]
+pub(super) struct MeshViews {
+    chosen: Option<ChosenPart>,
+    warped: Option<WarpedIndices>,
+}
+
+struct WarpedIndices {
+    warp: Warp,
+    /// The stamps of the mesh at rest.
+    stamps: Vec<u64>,
+    cache: IndexCache,
+}
+
+impl MeshViews {
+    /// Says why a view that the scene asks for does not suit the mesh.
+    pub fn check(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
+        self.choose(mesh, scene)?;
+        if let Some(warp) = &scene.warp {
+            mesh.sampler(&warp.by)?;
+        }
+        Ok(())
+    }
+
+    /// Runs `work` on the mesh, seen through those of the scene's views that suit it.
+    pub fn as_shown<R>(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+        work: impl FnOnce(&Indexed) -> R,
+    ) -> R {
+        // A choice that fails leaves the whole mesh, so that the window still has a picture.
+        let _ = self.choose(mesh, scene);
+        match &self.chosen {
+            Some(chosen) => {
+                chosen.show(mesh, |part| as_warped(&mut self.warped, part, scene, work))
+            }
+            None => as_warped(&mut self.warped, mesh, scene, work),
+        }
+    }
+
+    fn choose(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
+        self.chosen.take_if(|chosen| !chosen.is_for(mesh, &scene.submesh));
+        if self.chosen.is_none() && !scene.submesh.is_whole() {
+            self.chosen = Some(ChosenPart::new(mesh, &scene.submesh)?);
+        }
+        Ok(())
+    }
+}
+
+fn as_warped<R>(
+    indices: &mut Option<WarpedIndices>,
+    mesh: &Indexed,
+    scene: &Scene,
+    work: impl FnOnce(&Indexed) -> R,
+) -> R {
+    let Some(warp) = &scene.warp else { return work(mesh) };
+    let Ok(warped) = Warped::new(mesh, warp) else { return work(mesh) };
+    let stamps = mesh.cache().stamps();
+    indices.take_if(|known| known.stamps != stamps || known.warp != *warp);
+    let known = indices.get_or_insert_with(|| WarpedIndices {
+        warp: warp.clone(),
+        stamps,
+        cache: mesh.cache().moved(),
+    });
+    work(&Indexed::unchanged(&warped, &known.cache))
+}

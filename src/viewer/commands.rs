@@ -1,0 +1,223 @@
+//! What the menu, the toolbar and the keys can do, in one table that also makes the help.
+
+use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+use glam::DVec3;
+
+use super::controls::landmark;
+use super::dialog::FilePurpose;
+use super::kinds::{Preset, isosurface, traces};
+use super::line_probe::LineProbe;
+use super::opening::Opening;
+use super::state::ViewerState;
+use super::{defaults, file_actions};
+use crate::scene::{Camera, Cut, Scene, Theme};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Action {
+    ChooseFile(FilePurpose),
+    Reload,
+    Quit,
+    Undo,
+    Redo,
+    AddPlane,
+    AddBall,
+    AddLayer(Preset),
+    ToggleProbe,
+    Fit,
+    /// Looks along the axis of this number.
+    LookAlong(usize),
+    ToggleProjection,
+    ToggleHandles,
+    ToggleTheme,
+    PlayOrPause,
+    StepBack,
+    StepForward,
+    ToggleHelp,
+}
+
+/// The keys of an action, and what the help says of it.
+pub(super) struct KeyBinding {
+    action: Action,
+    keys: KeyboardShortcut,
+    pub meaning: &'static str,
+}
+
+const fn plain(key: Key, action: Action, meaning: &'static str) -> KeyBinding {
+    KeyBinding { action, keys: KeyboardShortcut::new(Modifiers::NONE, key), meaning }
+}
+
+const fn control(key: Key, action: Action, meaning: &'static str) -> KeyBinding {
+    KeyBinding { action, keys: KeyboardShortcut::new(Modifiers::COMMAND, key), meaning }
+}
+
+const fn control_shift(key: Key, action: Action, meaning: &'static str) -> KeyBinding {
+    let modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+    KeyBinding { action, keys: KeyboardShortcut::new(modifiers, key), meaning }
+}
+
+/// Those with more modifiers come first, since egui ignores an extra Shift.
+pub(super) const BINDINGS: &[KeyBinding] = &[
+    control(Key::O, Action::ChooseFile(FilePurpose::Open), "Open a mesh or a scene"),
+    control(Key::R, Action::Reload, "Read the files again"),
+    control(Key::S, Action::ChooseFile(FilePurpose::SaveScene), "Save the scene"),
+    control(Key::P, Action::ChooseFile(FilePurpose::SavePicture), "Save a picture"),
+    control(Key::E, Action::ChooseFile(FilePurpose::Export), "Export the visible geometry"),
+    control_shift(Key::Z, Action::Redo, "Redo"),
+    control(Key::Z, Action::Undo, "Undo"),
+    control(Key::Q, Action::Quit, "Close the window"),
+    plain(Key::C, Action::AddPlane, "Cut with a plane"),
+    plain(Key::B, Action::AddBall, "Cut with a ball"),
+    plain(Key::I, Action::AddLayer(isosurface::PRESET), "Add an isosurface"),
+    plain(Key::S, Action::AddLayer(traces::PRESET), "Add streamlines"),
+    plain(Key::L, Action::ToggleProbe, "Plot a field along a line"),
+    plain(Key::F, Action::Fit, "Fit the mesh in"),
+    plain(Key::X, Action::LookAlong(0), "Look along x; again for the other side"),
+    plain(Key::Y, Action::LookAlong(1), "Look along y; again for the other side"),
+    plain(Key::Z, Action::LookAlong(2), "Look along z; again for the other side"),
+    plain(Key::O, Action::ToggleProjection, "Orthographic or perspective"),
+    plain(Key::H, Action::ToggleHandles, "Show or hide the handles"),
+    plain(Key::T, Action::ToggleTheme, "Light or dark"),
+    plain(Key::Space, Action::PlayOrPause, "Play or pause"),
+    plain(Key::ArrowLeft, Action::StepBack, "The step before"),
+    plain(Key::ArrowRight, Action::StepForward, "The next step"),
+    plain(Key::Questionmark, Action::ToggleHelp, "The keys and the mouse"),
+];
+
+impl KeyBinding {
+    /// The keys as this system writes them.
+    pub fn key_names(&self, ui: &Ui) -> String {
+        if self.keys.logical_key == Key::Questionmark {
+            return "?".into();
+        }
+        ui.ctx().format_shortcut(&self.keys)
+    }
+}
+
+/// Performs the actions whose keys were pressed, unless the keys are for a dialog or a text field.
+pub(super) fn obey_keys(ui: &Ui, state: &mut ViewerState) {
+    if state.dialog.is_some() || ui.ctx().text_edit_focused() {
+        return;
+    }
+    for KeyBinding { action, keys, .. } in BINDINGS {
+        if ui.input_mut(|input| input.consume_shortcut(keys)) && action.obstacle(state).is_none() {
+            action.perform(state);
+        }
+    }
+    if ui.input(|input| input.key_pressed(Key::Escape)) {
+        state.tools.picked = None;
+        state.notices.error = None;
+        state.notices.shows_help = false;
+    }
+}
+
+impl Action {
+    pub fn binding(self) -> Option<&'static KeyBinding> {
+        BINDINGS.iter().find(|binding| binding.action == self)
+    }
+
+    /// Shows a plain button for the action.
+    pub fn button(self, ui: &mut Ui, state: &mut ViewerState, label: &str) {
+        self.custom_button(ui, state, Button::new(label), label);
+    }
+
+    /// Shows a button that says what the action does, or why it cannot. Scripts find it by `name`.
+    pub fn custom_button(self, ui: &mut Ui, state: &mut ViewerState, button: Button, name: &str) {
+        let obstacle = self.obstacle(state);
+        let mut response = ui.add_enabled(obstacle.is_none(), button);
+        if let Some(obstacle) = obstacle {
+            response = response.on_disabled_hover_text(obstacle);
+        }
+        if let Some(binding) = self.binding() {
+            let hint = format!("{} ({})", binding.meaning, binding.key_names(ui));
+            response = response.on_hover_text(hint);
+        }
+        landmark(ui, format_args!("{}", name.trim()), response.rect);
+        if response.clicked() {
+            self.perform(state);
+        }
+    }
+
+    /// Why the action would do nothing now.
+    fn obstacle(self, state: &ViewerState) -> Option<&'static str> {
+        let history = &state.document.history;
+        let has_all_clips = state.scene().clips.len() >= Scene::MAX_CLIPS;
+        match self {
+            Self::ChooseFile(FilePurpose::Open)
+            | Self::Quit
+            | Self::ToggleTheme
+            | Self::ToggleHelp => None,
+            // These must work when an edit has left nothing of the mesh.
+            Self::Undo => (!history.can_undo()).then_some("Nothing to undo"),
+            Self::Redo => (!history.can_redo()).then_some("Nothing to redo"),
+            Self::PlayOrPause | Self::StepBack | Self::StepForward if state.is_open => None,
+            _ if !state.overview().has_mesh() => Some("There is no mesh yet"),
+            Self::Reload if state.has_solver() => Some("The mesh comes from a solver"),
+            Self::AddPlane | Self::AddBall if has_all_clips => Some("A scene has at most 16 clips"),
+            Self::AddLayer(preset) => preset.layer(state.scene(), state.overview()).err(),
+            Self::ToggleProbe if state.overview().fields.is_empty() => {
+                Some("The mesh has no field")
+            }
+            _ => None,
+        }
+    }
+
+    fn perform(self, state: &mut ViewerState) {
+        let reply = state.client.reply.clone();
+        let overview = &reply.overview;
+        let has_solver = state.has_solver();
+        let scene = &mut state.document.scene;
+        let camera = scene.camera.unwrap_or_default();
+        match self {
+            Self::ChooseFile(purpose) => file_actions::start_dialog(state, purpose),
+            Self::Reload => state.client.mailbox.open(Opening::new(scene.clone())),
+            Self::Quit => state.wants_to_quit = true,
+            Self::Undo => state.document.history.undo(scene),
+            Self::Redo => state.document.history.redo(scene),
+            Self::AddPlane => add_clip(state, defaults::plane(state.scene(), overview)),
+            Self::AddBall => add_clip(state, defaults::ball(state.scene(), overview)),
+            Self::AddLayer(preset) => {
+                if let Ok(layer) = preset.layer(scene, overview) {
+                    state.add_layer(layer);
+                }
+            }
+            Self::ToggleProbe if state.tools.probe.is_some() => state.tools.probe = None,
+            Self::ToggleProbe => {
+                let of = defaults::quantity(scene, overview);
+                state.tools.probe = of.map(|of| LineProbe { ends: defaults::line(overview), of });
+            }
+            Self::Fit => scene.camera = Some(Camera { height: 0.0, ..camera }),
+            Self::LookAlong(axis) => scene.camera = Some(looking_along(camera, axis)),
+            Self::ToggleProjection => {
+                scene.camera = Some(Camera { orthographic: !camera.orthographic, ..camera });
+            }
+            Self::ToggleHandles => state.tools.shows_handles = !state.tools.shows_handles,
+            Self::ToggleTheme => {
+                scene.theme = if scene.theme == Theme::Light { Theme::Dark } else { Theme::Light };
+            }
+            Self::PlayOrPause if has_solver => {
+                state.mailbox().post(|mail| mail.solver.paused = !mail.solver.paused);
+            }
+            Self::PlayOrPause => state.playback.is_playing = !state.playback.is_playing,
+            Self::StepForward if has_solver => state.mailbox().post(|mail| {
+                mail.solver.paused = true;
+                mail.solver.stepping = true;
+            }),
+            Self::StepForward => scene.step = overview.last_step().min(scene.step + 1),
+            Self::StepBack => scene.step = scene.step.saturating_sub(1),
+            Self::ToggleHelp => state.notices.shows_help = !state.notices.shows_help,
+        }
+    }
+}
+
+fn add_clip(state: &mut ViewerState, cut: Cut) {
+    state.document.add_clip(cut);
+    state.tools.shows_handles = true;
+}
+
+/// The camera turned to look along an axis, or from the other side if it does so already.
+fn looking_along(camera: Camera, axis: usize) -> Camera {
+    // From −y, x runs to the right as it does from +z.
+    let side = [DVec3::X, DVec3::NEG_Y, DVec3::Z][axis];
+    let is_there = camera.world_from_view().z_axis.abs_diff_eq(side, 1e-9);
+    Camera { height: 0.0, ..camera.seen_from(if is_there { -side } else { side }) }
+}

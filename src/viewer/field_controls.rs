@@ -1,0 +1,200 @@
+//! The rows for choosing a field, its component and its levels.
+
+use egui::{Align2, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
+
+use super::controls::{checkbox, choice, landmark, menu};
+use super::defaults::UNSET_LEVEL;
+use super::protocol::Reply;
+use super::style::ACCENT;
+use crate::index::{Histogram, Quantity};
+use crate::mesh::{FieldInfo, Location};
+use crate::notation;
+
+/// The height of a histogram with the numbers under it, in points.
+const HISTOGRAM_HEIGHT: f32 = 62.0;
+
+/// Entries of a drop-down list for fields. Returns the one that was clicked.
+pub(super) fn field_entries<'a>(
+    ui: &mut Ui,
+    fields: impl Iterator<Item = &'a FieldInfo>,
+    current: Option<&Quantity>,
+) -> Option<Quantity> {
+    let mut chosen = None;
+    for info in fields {
+        let is_current = current.is_some_and(|current| {
+            current.field == info.name
+                && current.location.is_none_or(|location| location == info.location)
+        });
+        let kind = match (info.components, info.location) {
+            (1, Location::Element) => "on elements",
+            (1, _) => "",
+            (2 | 3, Location::Element) => "vector on elements",
+            (2 | 3, _) => "vector",
+            _ => "tensor",
+        };
+        let entry = ui.add(egui::Button::selectable(is_current, &*info.name).shortcut_text(kind));
+        landmark(ui, format_args!("field {}", info.name), entry.rect);
+        if entry.clicked() {
+            chosen = Some(Quantity::from(info));
+        }
+    }
+    chosen
+}
+
+/// The rows for a quantity's component, and for averaging it, where its field has need of them.
+pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, fields: &[FieldInfo]) {
+    let Some(info) = quantity.find(fields).map(|number| &fields[number]) else { return };
+    if let components @ (2 | 3) = info.components {
+        let choices = [(None, "Length"), (Some(0), "x"), (Some(1), "y"), (Some(2), "z")];
+        choice(ui, "Component", &mut quantity.component, &choices[..=components]);
+    } else if info.components > 3 {
+        let name = |component: Option<usize>| match component {
+            None => "Magnitude".into(),
+            Some(k) => info.component_names.get(k).cloned().unwrap_or_else(|| k.to_string()),
+        };
+        menu(ui, "Component", &name(quantity.component), |ui| {
+            for component in [None].into_iter().chain((0..info.components).map(Some)) {
+                ui.selectable_value(&mut quantity.component, component, name(component));
+            }
+        });
+    }
+    if !info.continuous {
+        checkbox(ui, &mut quantity.averaged, "Average to vertices");
+    }
+}
+
+/// Chooses a quantity that is one number.
+pub(super) fn scalar_chooser(
+    ui: &mut Ui,
+    label: &str,
+    quantity: &mut Quantity,
+    fields: &[FieldInfo],
+) {
+    menu(ui, label, &quantity.field.clone(), |ui| {
+        if let Some(chosen) = field_entries(ui, fields.iter(), Some(quantity)) {
+            *quantity = chosen;
+        }
+    });
+    ui.push_id(label, |ui| quantity_details(ui, quantity, fields));
+}
+
+pub(super) fn vector_chooser(ui: &mut Ui, quantity: &mut Quantity, fields: &[FieldInfo]) {
+    menu(ui, "Field", &quantity.field.clone(), |ui| {
+        let vectors = fields.iter().filter(|info| matches!(info.components, 2 | 3));
+        if let Some(chosen) = field_entries(ui, vectors, Some(quantity)) {
+            *quantity = chosen;
+        }
+    });
+}
+
+/// Chooses a field or none. Returns the choice if one was made: `Some(None)` for none.
+pub(super) fn optional_chooser(
+    ui: &mut Ui,
+    label: &str,
+    current: Option<&Quantity>,
+    fields: &[FieldInfo],
+) -> Option<Option<Quantity>> {
+    let mut chosen = None;
+    menu(ui, label, current.map_or("nothing", |current| &current.field), |ui| {
+        if ui.selectable_label(current.is_none(), "nothing").clicked() {
+            chosen = Some(None);
+        }
+        if let Some(quantity) = field_entries(ui, fields.iter(), current) {
+            chosen = Some(Some(quantity));
+        }
+    });
+    chosen
+}
+
+/// Chooses a quantity, and its levels on its histogram. Returns the width of its range.
+pub(super) fn quantity_and_levels(
+    ui: &mut Ui,
+    of: &mut Quantity,
+    mut levels: Vec<&mut f64>,
+    reply: &Reply,
+) -> f64 {
+    let before = of.clone();
+    scalar_chooser(ui, "Field", of, &reply.overview.fields);
+    if of.field != before.field || of.component != before.component {
+        for level in &mut levels {
+            **level = UNSET_LEVEL;
+        }
+    }
+    let Some(histogram) = reply.histogram(of) else { return 1.0 };
+    levels_on_histogram(ui, &mut levels, histogram);
+    histogram.range.width()
+}
+
+/// The place of a histogram's bars, and the values at their two ends.
+struct HistogramAxis {
+    bars: Rect,
+    low: f64,
+    high: f64,
+}
+
+impl HistogramAxis {
+    fn x(&self, value: f64) -> f32 {
+        let share = (value - self.low) / (self.high - self.low).max(f64::MIN_POSITIVE);
+        self.bars.left() + self.bars.width() * share.clamp(0.0, 1.0) as f32
+    }
+
+    fn value(&self, x: f32) -> f64 {
+        let share = (x - self.bars.left()) / self.bars.width();
+        self.low + (self.high - self.low) * f64::from(share.clamp(0.0, 1.0))
+    }
+}
+
+/// A slider for levels that sits on their quantity's histogram.
+fn levels_on_histogram(ui: &mut Ui, levels: &mut [&mut f64], histogram: &Histogram) {
+    let size = vec2(ui.available_width(), HISTOGRAM_HEIGHT);
+    let (frame, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
+    let Some([low, high]) = histogram.range.ends() else { return };
+    let bars = Rect::from_min_max(frame.min + vec2(7.0, 3.0), frame.max - vec2(7.0, 19.0));
+    let axis = HistogramAxis { bars, low, high };
+    drag_level(ui, &response, &axis, levels);
+    paint_histogram(ui, frame, &axis, &histogram.counts);
+    for level in levels {
+        let knob = pos2(axis.x(**level), bars.bottom());
+        ui.painter().vline(knob.x, bars.y_range(), Stroke::new(2.0, ACCENT));
+        ui.painter().circle(knob, 6.0, ACCENT, Stroke::new(1.5, ui.visuals().panel_fill));
+    }
+    landmark(ui, format_args!("histogram"), bars);
+    response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
+}
+
+/// A press takes the nearest level, and the drag keeps that one even where it passes another.
+fn drag_level(ui: &Ui, response: &Response, axis: &HistogramAxis, levels: &mut [&mut f64]) {
+    let Some(pointer) = response.interact_pointer_pos() else { return };
+    let distance = |&number: &usize| (axis.x(*levels[number]) - pointer.x).abs() as u32;
+    let nearest = (0..levels.len()).min_by_key(distance).unwrap_or(0);
+    if ui.input(|input| input.pointer.any_pressed()) {
+        ui.data_mut(|data| data.insert_temp(response.id, nearest));
+    }
+    let held = ui.data(|data| data.get_temp(response.id)).unwrap_or(nearest);
+    if let Some(level) = levels.get_mut(held) {
+        // Of the values under the pointer, the roundest is taken.
+        let [from, to] = [pointer.x - 0.5, pointer.x + 0.5].map(|x| axis.value(x));
+        **level = egui::emath::smart_aim::best_in_range_f64(from, to);
+    }
+}
+
+fn paint_histogram(ui: &Ui, frame: Rect, axis: &HistogramAxis, counts: &[u32]) {
+    let painter = ui.painter();
+    let weak = ui.visuals().weak_text_color();
+    let bars = axis.bars;
+    painter.rect_filled(frame.with_max_y(bars.bottom() + 1.0), 3.0, ui.visuals().extreme_bg_color);
+    let tallest = counts.iter().copied().max().unwrap_or(0).max(1) as f32;
+    let width = bars.width() / counts.len() as f32;
+    for (bin, &count) in counts.iter().enumerate() {
+        let left = bars.left() + width * bin as f32;
+        // Heights go with the square root, so that rare values show beside a peak.
+        let top = bars.bottom() - bars.height() * (count as f32 / tallest).sqrt();
+        let bar = Rect::from_min_max(pos2(left, top), pos2(left + width, bars.bottom()));
+        painter.rect_filled(bar, 0.0, weak.gamma_multiply(0.5));
+    }
+    for (value, corner) in [(axis.low, Align2::LEFT_BOTTOM), (axis.high, Align2::RIGHT_BOTTOM)] {
+        let font = egui::TextStyle::Small.resolve(ui.style());
+        let text = notation::significant(value, 4);
+        painter.text(corner.pos_in_rect(&frame), corner, text, font, weak);
+    }
+}

@@ -1,0 +1,54 @@
+//! The panel of each kind of layer, in a file named as the kind's own is in `layer/kinds`.
+
+mod glyphs;
+pub(super) mod isosurface;
+mod lower_elements;
+mod outline;
+mod panel;
+pub(super) mod shrunken;
+mod slice;
+mod surface;
+mod tracery;
+pub(super) mod traces;
+mod trails;
+mod volume;
+
+pub(super) use panel::{LayerPanel, PanelInput, Preset};
+
+use crate::layer::kinds::{self as settings, list_kinds};
+use crate::scene::{Content, Scene};
+
+macro_rules! define_panels {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident($module:ident::$settings:ident) { $($field:ident: $type:ty),* }
+    )*) => {
+        /// The entries of the menu that adds a layer.
+        pub(super) fn presets() -> Vec<Preset> {
+            [$(<settings::$module::$settings>::presets()),*].concat()
+        }
+
+        /// Works on a content through its panel.
+        pub(super) fn edit<R>(
+            content: &mut Content,
+            work: impl FnOnce(&mut dyn LayerPanel) -> R,
+        ) -> R {
+            match content.clone() {
+                $(Content::$variant { $($field),* } => {
+                    let mut settings = settings::$module::$settings { $($field),* };
+                    let result = work(&mut settings);
+                    *content = settings.into();
+                    result
+                })*
+            }
+        }
+    };
+}
+
+list_kinds!(define_panels);
+
+/// Changes an opaque surface that would hide a new layer, and says how.
+pub(super) fn make_way(scene: &mut Scene, new: &Content, dimension: usize) -> Option<&'static str> {
+    let way = edit(&mut new.clone(), |panel| panel.way_past_surface());
+    surface::make_way(scene, way, dimension)
+}

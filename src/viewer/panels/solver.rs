@@ -1,0 +1,57 @@
+//! The controls of a running solver: its bar, and the sliders that it offers.
+
+use egui::Ui;
+
+use super::time::play_button;
+use crate::notation;
+use crate::viewer::commands::Action;
+use crate::viewer::controls::{self, button};
+use crate::viewer::mailbox::Mailbox;
+use crate::viewer::solver::SolverState;
+use crate::viewer::state::ViewerState;
+
+pub(super) fn bar(ui: &mut Ui, state: &mut ViewerState) {
+    let SolverState { paused, stopped, finished, steps, .. } = state.mailbox().lock().solver;
+    log::debug!("the solver is at step {steps}");
+    ui.horizontal(|ui| {
+        ui.add_enabled_ui(!stopped && !finished, |ui| {
+            play_button(ui, state, if paused { "Resume" } else { "Pause" });
+            Action::StepForward.button(ui, state, "One step");
+            if button(ui, "Stop").on_hover_text("Ask the solver to end").clicked() {
+                state.mailbox().post(|mail| mail.solver.stopped = true);
+            }
+        });
+        let doing = if finished {
+            "Finished"
+        } else if stopped {
+            "Stopping"
+        } else if paused {
+            "Paused"
+        } else {
+            "Running"
+        };
+        ui.label(format!("{doing} at step {}", notation::count(steps as usize)));
+    });
+}
+
+pub(super) fn parameters(ui: &mut Ui, mailbox: &Mailbox) {
+    let parameters = mailbox.lock().solver.parameters.clone();
+    if parameters.is_empty() {
+        return;
+    }
+    ui.heading("Solver");
+    for (number, parameter) in parameters.iter().enumerate() {
+        let [low, high] = parameter.range;
+        let mut value = parameter.value;
+        controls::bounded(ui, &parameter.name, &mut value, low..=high);
+        // The bits are compared, lest a value that is NaN count as moved in every frame.
+        if value.to_bits() != parameter.value.to_bits() {
+            mailbox.post(|mail| {
+                let shown = &mut mail.solver.parameters[number];
+                shown.value = value;
+                shown.moved = true;
+            });
+        }
+    }
+    ui.separator();
+}

@@ -1,0 +1,52 @@
+//! What the window asks of whoever has the mesh, and the answer.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::inspection::{Inspection, Picked};
+use super::line_probe::LineProbe;
+use super::overview::MeshOverview;
+use crate::index::{Histogram, Quantity};
+use crate::pipeline::Drawing;
+use crate::scene::Scene;
+
+/// All that the window wants to know.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Request {
+    /// The scene without its camera, and all else that takes no geometry.
+    pub scene: Scene,
+    pub picked: Option<Picked>,
+    pub probe: Option<LineProbe>,
+    /// The quantities whose distribution the panels show.
+    pub histograms: Vec<Quantity>,
+    /// Whether a drag is under way that the full mesh is too slow for.
+    pub wants_coarse: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Reply {
+    pub request: Request,
+    pub drawing: Arc<Drawing>,
+    pub overview: MeshOverview,
+    pub histograms: Vec<(Quantity, Arc<Histogram>)>,
+    pub inspection: Option<Inspection>,
+    /// The distance along the probe's line and the value there, which is NaN outside the mesh.
+    pub profile: Vec<[f64; 2]>,
+    /// Whether the drawing is of a coarse stand-in for the mesh.
+    pub is_coarse: bool,
+}
+
+impl Reply {
+    /// The distribution of a quantity, once it has been asked for and answered.
+    pub fn histogram(&self, quantity: &Quantity) -> Option<&Histogram> {
+        let (_, histogram) = self.histograms.iter().find(|(known, _)| known == quantity)?;
+        Some(histogram)
+    }
+}
+
+/// A request to write what is shown to a file.
+pub(crate) struct ExportRequest {
+    pub path: PathBuf,
+    /// The whole scene, since an export also does what the renderer does, such as shrinking.
+    pub scene: Scene,
+}
