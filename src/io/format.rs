@@ -65,6 +65,22 @@ formats! {
     Xdmf => xdmf::CODEC,
     /// VTKHDF. Read only.
     VtkHdf => vtk::hdf::CODEC,
+    /// Wavefront OBJ. Read only.
+    Obj => obj::CODEC,
+    /// An OpenFOAM case. Read only.
+    OpenFoam => foam::CODEC,
+    /// EnSight Gold. Read only.
+    Ensight => ensight::CODEC,
+    /// The results of CalculiX. Read only.
+    Frd => calculix::CODEC,
+    /// Tecplot text. Read only.
+    Tecplot => tecplot::CODEC,
+    /// The input files of Abaqus and CalculiX. Read only.
+    Abaqus => abaqus::CODEC,
+    /// Nastran bulk data. Read only.
+    Nastran => nastran::CODEC,
+    /// SU2 meshes. Read only.
+    Su2 => su2::CODEC,
 }
 
 impl Format {

@@ -11,27 +11,37 @@
 //! # Ok::<(), vinea::io::Error>(())
 //! ```
 
+mod abaqus;
 mod atomic;
+mod budget;
+mod calculix;
 mod cgns;
 mod codec;
 mod container;
 mod content;
 mod cursor;
 mod domain;
+mod ensight;
 mod error;
 mod exodus;
 mod fdiff;
+mod foam;
 mod format;
+mod frame;
 mod gmsh;
 mod journal;
 mod latest;
+mod lines;
 mod listed;
 mod load;
 mod medit;
 mod name_order;
 mod names;
+mod nastran;
 mod number;
+mod numbered;
 mod numbering;
+mod obj;
 mod options;
 mod piece;
 mod plot3d;
@@ -44,8 +54,10 @@ mod sids;
 mod source;
 mod step;
 mod stl;
+mod su2;
 mod table;
 mod tas;
+mod tecplot;
 mod tetgen;
 pub(crate) mod text;
 mod tracery;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 /// Numbers are usually consecutive, and then need no table.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Numbering {
     first: i64,
     /// How many numbers from `first` on stand for the first positions.

@@ -7,6 +7,7 @@ mod damage;
 mod gmsh;
 mod plain;
 mod plot3d;
+mod solvers;
 mod step;
 mod variants;
 mod vtk;

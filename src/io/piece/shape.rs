@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::io::error::{Error, Result};
 use crate::mesh::{ElementDescription, Reference};
-use crate::shape::{Curved, Family, Polytope, Vertex, walk_faces};
+use crate::shape::{Curved, Family, NodeOrder, Polytope, Vertex, walk_faces};
 
 /// An element description, as a value that is cheap to make and to compare.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +25,16 @@ impl From<Family> for Shape {
 }
 
 impl Shape {
+    /// The linear or quadratic member of a family that has so many nodes, in VTK's order.
+    pub(in crate::io) fn with_nodes(family: Family, count: usize) -> Option<Self> {
+        if count == family.reference().vertex_count() {
+            return Some(family.into());
+        }
+        let quadratic = [Curved::serendipity, Curved::lagrange].into_iter();
+        let mut shapes = quadratic.filter_map(|make| make(family, 2, NodeOrder::Vtk).ok());
+        shapes.find(|shape| shape.node_count() == count).map(Self::Curved)
+    }
+
     /// The simplest shape for a polygon, if it has neither too few nor too many vertices.
     pub(in crate::io) fn polygon(vertices: usize) -> Option<Self> {
         match vertices {

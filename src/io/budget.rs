@@ -1,0 +1,61 @@
+//! A bound on what a short file can be made to grow into.
+//!
+//! Includes, macros, instances, ranges and repeat counts each let a few bytes stand for many, and
+//! they multiply when nested. All of them draw on one allowance, which only the bytes of distinct
+//! files add to.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::error::{Error, Result};
+use super::reading::Reading;
+
+/// How many items one byte may stand for. Filled-out fields have the same limit.
+const GROWTH: usize = 64;
+/// What even the shortest file may stand for.
+const BASE: usize = 1 << 22;
+/// What opening a file counts for, so that empty files cannot be included a million times.
+const OPENING: usize = 1 << 10;
+
+pub(super) struct Budget {
+    left: usize,
+    included: FxHashSet<PathBuf>,
+}
+
+impl Budget {
+    /// The allowance of a file of this many bytes.
+    pub(super) fn new(bytes: usize) -> Self {
+        Self { left: bytes.saturating_mul(GROWTH).saturating_add(BASE), included: <_>::default() }
+    }
+
+    /// Draws on the allowance for `items` numbers or bytes, which come of `cause`.
+    pub(super) fn spend(&mut self, items: usize, cause: &str) -> Result<()> {
+        self.left = self.left.checked_sub(items).ok_or_else(|| {
+            Error::unsupported(format_args!(
+                "{cause} would make the data more than {GROWTH} times as large as its files, \
+                 which is the limit"
+            ))
+        })?;
+        Ok(())
+    }
+
+    /// The bytes of an included file. They add to the allowance once, and draw on it after that.
+    pub(super) fn include(&mut self, path: &Path, reading: &mut Reading) -> Result<Vec<u8>> {
+        let bytes = reading.bytes(path)?;
+        let size = bytes.len() + OPENING;
+        if self.included.insert(path.canonicalize()?) {
+            self.left = self.left.saturating_add(bytes.len().saturating_mul(GROWTH));
+        } else {
+            self.spend(size, "including files again and again")?;
+        }
+        Ok(bytes)
+    }
+}
+
+/// The file that an include in an input deck names. Solvers differ in whether a relative name
+/// starts from `folder`, which holds the file that was opened, or from the including file's.
+pub(super) fn include_path(name: &str, folder: &Path, reading: &Reading) -> PathBuf {
+    let from_top = folder.join(name.replace('\\', "/"));
+    if from_top.exists() { from_top } else { reading.beside(name) }
+}

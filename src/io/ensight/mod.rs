@@ -1,0 +1,96 @@
+//! EnSight Gold, as text, C binary or Fortran binary.
+//!
+//! A case file names the files of the geometry and of each variable, and the times at which each
+//! of them changes. The steps are all those times, and a file holds until its next.
+
+mod case;
+mod files;
+mod geometry;
+mod part;
+mod stream;
+mod variable;
+
+use std::sync::Arc;
+
+use super::codec::{Candidate, Codec, Reader};
+use super::content::{Content, Step};
+use super::domain::Domain;
+use super::error::Result;
+use super::latest::Latest;
+use super::lines;
+use super::reading::Reading;
+use case::Case;
+use files::Location;
+use geometry::{GeometryFile, PartIndex};
+
+pub(super) const CODEC: Codec = Codec {
+    name: "ensight",
+    extensions: &["case", "encas"],
+    recognise,
+    read: Some(Reader::Bytes(read)),
+    ..Codec::BLANK
+};
+
+fn recognise(file: &Candidate) -> bool {
+    let mut lines = lines::trimmed(file.head()).filter(|line| !line.starts_with(b"#"));
+    lines.next().is_some_and(|line| line.eq_ignore_ascii_case(b"FORMAT"))
+        && lines.next().is_some_and(|line| lines::after(line, "type").is_some())
+}
+
+/// The mesh of one geometry file, and what is needed to read variables for it.
+struct Model {
+    domain: Domain,
+    index: Arc<PartIndex>,
+}
+
+struct OpenCase {
+    case: Case,
+    latest: Latest<Location, Model>,
+    /// The file that holds the elements, where other steps hold only coordinates.
+    connectivity: Latest<(), GeometryFile>,
+}
+
+fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+    let case = Case::read(bytes, reading)?;
+    let times = case.times();
+    let open = Arc::new(OpenCase { case, latest: <_>::default(), connectivity: <_>::default() });
+    if times.is_empty() {
+        return open.content(0.0, reading);
+    }
+    let step = |time: f64| {
+        let open = open.clone();
+        Step::new(time, move |reading: &mut Reading| open.content(time, reading))
+    };
+    Ok(Content::Series(times.into_iter().map(step).collect()))
+}
+
+impl OpenCase {
+    fn content(&self, time: f64, reading: &mut Reading) -> Result<Content> {
+        let location = self.case.geometry.at(time);
+        let model = self.latest.get_or_make(location.clone(), || self.build(&location, reading))?;
+        let mut variables = Vec::new();
+        variables.resize_with(model.index.parts.len(), Vec::new);
+        for declared in &self.case.variables {
+            let of_parts = variable::of_parts(declared, time, &model.index);
+            for (list, variable) in variables.iter_mut().zip(of_parts) {
+                list.push(variable);
+            }
+        }
+        for constant in &self.case.constants {
+            variables[0].push(constant.at(time).into());
+        }
+        Ok(Content::Domain(model.domain.clone(), variables))
+    }
+
+    fn build(&self, location: &Location, reading: &mut Reading) -> Result<Model> {
+        let files = &self.case.geometry;
+        let mut geometry = GeometryFile::read(files, location, reading)?;
+        if let Some(step) = self.case.connectivity_step {
+            let read_whole = || GeometryFile::read(files, &files.of_step(step), reading);
+            geometry.borrow_elements(&*self.connectivity.get_or_make((), read_whole)?);
+        }
+        let (pieces, index) =
+            geometry.into_pieces(reading).map_err(|error| error.in_file(&location.path))?;
+        Ok(Model { domain: Domain::new(pieces, reading)?, index: Arc::new(index) })
+    }
+}

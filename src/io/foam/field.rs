@@ -1,0 +1,305 @@
+//! The fields of one time: on cells with their values on the patches, or on points.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use regex_lite::Regex;
+
+use super::case::Case;
+use super::dictionary::{Dictionary, Item, Parser};
+use super::document::Document;
+use super::patches::Patch;
+use super::piece::Addressing;
+use super::scanner::Token;
+use crate::io::error::{Error, Result, ensure};
+use crate::io::number::Values;
+use crate::io::piece::{Site, Variable};
+use crate::io::reading::Reading;
+use crate::io::text::parse_float;
+
+/// The kinds of value as classes name them, each with its number of components.
+const KINDS: [(&str, usize); 5] =
+    [("Scalar", 1), ("Vector", 3), ("SphericalTensor", 1), ("SymmTensor", 6), ("Tensor", 9)];
+/// How the names end of files that editors and people leave beside a field.
+const BACKUPS: [&str; 7] = ["~", ".orig", ".org", ".bak", ".old", ".save", ".template"];
+/// The most regular expressions among the conditions of one field. Each is tried on each patch.
+const MAX_PATTERNS: usize = 256;
+
+struct FieldFiles {
+    case: Arc<Case>,
+    addressing: Arc<Addressing>,
+    /// Within each root of the case.
+    path: PathBuf,
+    site: Site,
+    components: usize,
+}
+
+/// The fields in `folder`, which is that of one time and region.
+pub(super) fn variables(
+    case: &Arc<Case>,
+    folder: &Path,
+    addressing: &Arc<Addressing>,
+    reading: &mut Reading,
+) -> Result<Vec<Variable>> {
+    let entries = std::fs::read_dir(case.roots[0].join(folder)).into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    paths.sort();
+    let mut variables = Vec::new();
+    for path in paths {
+        let Some(file_name) = path.file_name().and_then(|name| name.to_str()) else { continue };
+        let name = file_name.strip_suffix(".gz").unwrap_or(file_name);
+        if name == "lagrangian" {
+            reading.warn("the Lagrangian particles are left out");
+        }
+        let is_double = name != file_name && path.with_file_name(name).exists();
+        let is_backup =
+            name.starts_with(['.', '#']) || BACKUPS.iter().any(|end| name.ends_with(end));
+        if is_double || is_backup || !path.is_file() {
+            continue;
+        }
+        let Some(head) = Document::peek(&path, reading)? else {
+            reading.warn(format!("the file {name:?} is left out: it has no FoamFile header"));
+            continue;
+        };
+        let class = &head.header.class;
+        let Some((site, components)) = site_and_components(class) else {
+            if class.contains("Field") {
+                reading.warn(format!("the {class} {name:?} is left out"));
+            }
+            continue;
+        };
+        let files = FieldFiles {
+            case: case.clone(),
+            addressing: addressing.clone(),
+            path: folder.join(name),
+            site,
+            components,
+        };
+        let variable = Variable::new(name, site, components, move |reading| files.read(reading));
+        variables.push(match unit(&head) {
+            Some(unit) => variable.with_unit(unit),
+            None => variable,
+        });
+    }
+    Ok(variables)
+}
+
+fn site_and_components(class: &str) -> Option<(Site, usize)> {
+    let class = class.strip_suffix("::Internal").unwrap_or(class).strip_suffix("Field")?;
+    let (site, kind) = match class.strip_prefix("vol") {
+        Some(kind) => (Site::Cell, kind),
+        None => (Site::Point, class.strip_prefix("point")?),
+    };
+    KINDS.iter().find(|(known, _)| *known == kind).map(|&(_, components)| (site, components))
+}
+
+/// The unit of a field whose first entry is `dimensions`, given as powers of the base units.
+fn unit(head: &Document) -> Option<String> {
+    let powers = head.parse(|scanner| {
+        let mut powers = Vec::new();
+        if scanner.next()? == Token::Word(b"dimensions") && scanner.accept(b'[') {
+            while let Token::Word(word) = scanner.next()? {
+                powers.push(parse_float(word).filter(|power| power.fract() == 0.0));
+            }
+        }
+        Ok(powers)
+    });
+    let powers: Vec<f64> = powers.ok()?.into_iter().collect::<Option<_>>()?;
+    if powers.starts_with(&[1.0, -1.0, -2.0]) && powers[3..].iter().all(|&power| power == 0.0) {
+        return Some("Pa".into());
+    }
+    let factors = |sign: f64| -> Vec<String> {
+        let bases = ["kg", "m", "s", "K", "mol", "A", "cd"].into_iter().zip(&powers);
+        let factor = |(base, &power): (&str, &f64)| match (sign * power) as i32 {
+            ..=0 => None,
+            1 => Some(base.into()),
+            2 => Some(format!("{base}²")),
+            3 => Some(format!("{base}³")),
+            power => Some(format!("{base}^{power}")),
+        };
+        bases.filter_map(factor).collect()
+    };
+    let above = Some(factors(1.0).join(" ")).filter(|text| !text.is_empty());
+    match &factors(-1.0)[..] {
+        [] => above,
+        [below] => Some(format!("{}/{below}", above.as_deref().unwrap_or("1"))),
+        below => Some(format!("{}/({})", above.as_deref().unwrap_or("1"), below.join(" "))),
+    }
+}
+
+impl FieldFiles {
+    fn read(&self, reading: &mut Reading) -> Result<Values> {
+        let Addressing { point_count, solid_count, subdomains, owners } = &*self.addressing;
+        let width = self.components;
+        let tuples =
+            if self.site == Site::Cell { solid_count + owners.len() } else { *point_count };
+        let mut values = vec![0.0; tuples * width];
+        let mut next_face = 0;
+        let documents = self.case.documents(&self.path, subdomains.len(), reading)?;
+        for (document, subdomain) in documents.into_iter().zip(subdomains) {
+            let field = Parser::new(&document, &self.case.folder).dictionary(&document, reading)?;
+            let path = document.path.clone();
+            drop(document);
+            let inside = field.value("internalField").or_else(|| field.value("value"));
+            let mut fill_inside = |values: &mut [f64]| {
+                let items = inside.ok_or_else(|| Error::malformed("the entry is missing"));
+                let outcome = items.and_then(|items| self.fill(values, items, reading));
+                outcome.map_err(|error| error.within("internalField").in_file(&path))
+            };
+            match (self.site, &subdomain.points) {
+                (Site::Cell, _) => {
+                    let cells = &subdomain.cells;
+                    fill_inside(&mut values[cells.start * width..cells.end * width])?;
+                    let outcome = self.fill_patches(
+                        &mut values,
+                        &mut next_face,
+                        &subdomain.patches,
+                        &field,
+                        reading,
+                    );
+                    outcome.map_err(|error| error.in_file(&path))?;
+                }
+                (_, None) => fill_inside(&mut values)?,
+                (_, Some(indices)) => {
+                    let mut own = vec![0.0; indices.len() * width];
+                    fill_inside(&mut own)?;
+                    for (&index, tuple) in indices.iter().zip(own.chunks(width)) {
+                        values[index as usize * width..][..width].copy_from_slice(tuple);
+                    }
+                }
+            }
+        }
+        if width == 6 {
+            for tensor in values.as_chunks_mut().0 {
+                let [xx, xy, xz, yy, yz, zz] = *tensor;
+                *tensor = [xx, yy, zz, xy, yz, xz];
+            }
+        }
+        Ok(Values::F64(values))
+    }
+
+    /// Fills in the values on `patches`, whose first face is `next_face` among all patches' faces.
+    fn fill_patches(
+        &self,
+        values: &mut [f64],
+        next_face: &mut usize,
+        patches: &[Patch],
+        field: &Dictionary,
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let width = self.components;
+        let (on_solids, on_faces) = values.split_at_mut(self.addressing.solid_count * width);
+        let none = Dictionary::default();
+        let conditions = Conditions::new(field.dictionary("boundaryField").unwrap_or(&none))?;
+        for patch in patches {
+            let faces = *next_face..*next_face + patch.faces.len();
+            *next_face = faces.end;
+            let values = &mut on_faces[faces.start * width..faces.end * width];
+            let condition = conditions.of(patch).unwrap_or(&none);
+            let type_name = condition.words("type").next().unwrap_or_default();
+            if let Some(items) = condition.value("value").or_else(|| constant_value(condition)) {
+                let section = || format!("patch {:?}", patch.name);
+                self.fill(values, items, reading).map_err(|error| error.within(&section()))?;
+            } else if type_name != "noSlip" {
+                // Conditions that write no value, as `zeroGradient`, take it from the cells.
+                for (tuple, &cell) in values.chunks_mut(width).zip(&self.addressing.owners[faces]) {
+                    tuple.copy_from_slice(&on_solids[cell as usize * width..][..width]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `values` from an entry such as `uniform (1 0 0)` or `nonuniform List<scalar> 2(4 5)`.
+    fn fill(&self, values: &mut [f64], items: &[Item], reading: &mut Reading) -> Result<()> {
+        let width = self.components;
+        // A processor's share of a patch may be empty, and is then written as a bare count.
+        if values.is_empty() {
+            return Ok(());
+        }
+        let mut is_uniform = true;
+        let mut list = None;
+        let mut loose = Vec::new();
+        for item in items {
+            match item {
+                Item::Number(number) => loose.push(*number),
+                Item::List(typed) => list = Some(typed),
+                Item::Word(word) => match &**word {
+                    "nonuniform" => is_uniform = false,
+                    "uniform" | "constant" => {}
+                    _ => return self.fill_unknown(values, items, word, reading),
+                },
+                Item::Unknown(_) => return self.fill_unknown(values, items, "", reading),
+            }
+        }
+        let numbers = list.map_or(&loose, |list| &list.numbers);
+        let needed = values.len() / width;
+        let listed = list.map_or(loose.len() / width, |list| list.count);
+        ensure!(is_uniform || listed == needed, "{listed} values are given for {needed} places");
+        if numbers.len() == width {
+            values.chunks_mut(width).for_each(|tuple| tuple.copy_from_slice(numbers));
+            return Ok(());
+        }
+        ensure!(numbers.len() == values.len(), "the values do not have {width} components");
+        values.copy_from_slice(numbers);
+        Ok(())
+    }
+
+    /// Fills in NaN for an entry that holds code or an unknown macro. `word` is one out of place.
+    fn fill_unknown(
+        &self,
+        values: &mut [f64],
+        items: &[Item],
+        word: &str,
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let reason = items.iter().find_map(|item| match item {
+            Item::Unknown(reason) => Some(reason),
+            _ => None,
+        });
+        let Some(reason) = reason else {
+            return crate::io::lines::number::<f64>(word.as_bytes()).map(drop);
+        };
+        reading.warn(format!("a value of {} is NaN: {reason}", self.path.display()));
+        values.fill(f64::NAN);
+        Ok(())
+    }
+}
+
+/// The value of a `uniformFixedValue` condition that does not change with time.
+fn constant_value(condition: &Dictionary) -> Option<&[Item]> {
+    let is_constant = condition.words("uniformValue").all(|word| word == "constant");
+    condition.value("uniformValue").filter(|_| is_constant)
+}
+
+/// The boundary conditions of a field.
+struct Conditions<'a> {
+    entries: &'a Dictionary,
+    /// The last comes first, since it wins.
+    patterns: Vec<(Regex, &'a Dictionary)>,
+}
+
+impl<'a> Conditions<'a> {
+    fn new(entries: &'a Dictionary) -> Result<Self> {
+        let count = entries.patterns.len();
+        if count > MAX_PATTERNS {
+            let cause = format!("{count} patterns are beyond the limit of {MAX_PATTERNS}");
+            return Err(Error::unsupported(cause).within("boundaryField"));
+        }
+        let compile = |pattern: &Arc<str>| {
+            // Names of patches are short, and so is any pattern that is meant for them.
+            let mut builder = regex_lite::RegexBuilder::new(&format!("^(?:{pattern})$"));
+            Some((builder.size_limit(1 << 16).build().ok()?, entries.dictionary(pattern)?))
+        };
+        Ok(Self { entries, patterns: entries.patterns.iter().rev().filter_map(compile).collect() })
+    }
+
+    /// A patch's own name comes before its groups, and those before patterns.
+    fn of(&self, patch: &Patch) -> Option<&'a Dictionary> {
+        let mut names = std::iter::once(&patch.name).chain(&patch.groups);
+        names.find_map(|name| self.entries.dictionary(name)).or_else(|| {
+            let matching = self.patterns.iter().find(|(pattern, _)| pattern.is_match(&patch.name));
+            matching.map(|&(_, condition)| condition)
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! Lists of numbers, which make up nearly all the bytes of a case.
+//!
+//! A list of text is first tried as a bare run of numbers, parsed by all threads with its brackets
+//! taken for blanks. If that does not give the announced count, it is read token by token, which
+//! copes with comments and finds the place of a fault.
+
+use rayon::prelude::*;
+
+use super::scanner::{Scanner, Token};
+use crate::io::error::{Error, Result, ensure};
+use crate::io::lines;
+use crate::io::number::{Number, Scalar};
+use crate::io::piece::FaceList;
+
+/// The bytes that a thread parses at a time: a millisecond's work, and within its cache.
+const CHUNK: usize = 1 << 18;
+/// The longest list of a mesh that may be written as one repeated entry. Only the owners of a
+/// single cell's faces ever are.
+const MAX_REPEATED: usize = 1 << 12;
+
+/// A list of tuples. If it was written as `400{0}`, `numbers` holds just one.
+pub(super) struct List<T> {
+    pub(super) count: usize,
+    pub(super) numbers: Vec<T>,
+}
+
+impl Scanner<'_> {
+    /// A list whose entries have `width` numbers, which in binary are of one of the `types`.
+    pub(super) fn list<T: Number>(&mut self, types: &[Scalar], width: usize) -> Result<List<T>> {
+        let count = self.optional_count()?;
+        if let Some(count) = count {
+            if self.accept(b'{') {
+                let mut numbers = Vec::new();
+                self.push_tuple(width, &mut numbers)?;
+                return self.expect(b'}').map(|()| List { count, numbers });
+            }
+            // An empty list in binary has no brackets.
+            if count == 0 && self.peek()? != Token::Mark(b'(') {
+                return Ok(List { count, numbers: Vec::new() });
+            }
+        }
+        self.expect(b'(')?;
+        if let Some(count) = count {
+            if self.header.is_binary {
+                return Ok(List { count, numbers: self.raw_numbers(types, count * width)? });
+            }
+            if let Some((numbers, length)) = parse_run(self.rest(), width > 1)
+                && numbers.len() == count * width
+            {
+                return self.take(length).map(|_| List { count, numbers });
+            }
+        }
+        let mut numbers = Vec::new();
+        while !self.accept(b')') {
+            self.push_tuple(width, &mut numbers)?;
+        }
+        check_count(count, numbers.len() / width)?;
+        Ok(List { count: numbers.len() / width, numbers })
+    }
+
+    fn push_tuple<T: Number>(&mut self, width: usize, numbers: &mut Vec<T>) -> Result<()> {
+        // A spherical tensor is one number in brackets.
+        let bracketed = self.accept(b'(');
+        ensure!(bracketed || width == 1, "expected \"(\", found {}", self.next()?);
+        for _ in 0..width {
+            numbers.push(lines::number(self.word(T::NOUN)?)?);
+        }
+        if bracketed { self.expect(b')') } else { Ok(()) }
+    }
+
+    /// Reads raw numbers and the bracket after them, whose position tells their type.
+    fn raw_numbers<T: Number>(&mut self, types: &[Scalar], count: usize) -> Result<Vec<T>> {
+        let fits = |scalar: &&Scalar| self.rest().get(count * scalar.size()) == Some(&b')');
+        let scalar = *types.iter().find(fits).unwrap_or(&types[0]);
+        let bytes = self.take(count * scalar.size())?;
+        let closed = self.rest().starts_with(b")") && self.accept(b')');
+        ensure!(closed, "the list does not end after its {count} numbers");
+        let order = self.header.byte_order();
+        let mut numbers = vec![T::default(); count];
+        let chunks = numbers.par_chunks_mut(CHUNK).zip(bytes.par_chunks(CHUNK * scalar.size()));
+        chunks.for_each(|(numbers, bytes)| scalar.decode(order, bytes, numbers));
+        Ok(numbers)
+    }
+
+    /// The numbers of a list that belongs to a mesh.
+    fn full_list<T: Number>(&mut self, types: &[Scalar], width: usize) -> Result<Vec<T>> {
+        let List { count, numbers } = self.list(types, width)?;
+        if numbers.len() == count * width {
+            return Ok(numbers);
+        }
+        ensure!(count <= MAX_REPEATED, "a mesh cannot have one entry {count} times");
+        Ok(numbers.repeat(count))
+    }
+
+    pub(super) fn labels(&mut self) -> Result<Vec<u32>> {
+        self.full_list(self.header.labels(), 1)
+    }
+
+    pub(super) fn vectors(&mut self) -> Result<Vec<f64>> {
+        self.full_list(self.header.reals(), 3)
+    }
+
+    pub(super) fn faces(&mut self) -> Result<FaceList> {
+        if self.header.class == "faceCompactList" {
+            let mut offsets = self.labels()?;
+            let vertices = self.labels()?;
+            if offsets.is_empty() {
+                offsets.push(0);
+            }
+            let spans_all =
+                offsets[0] == 0 && offsets[offsets.len() - 1] as usize == vertices.len();
+            ensure!(spans_all && offsets.is_sorted(), "the faces' offsets do not fit their points");
+            return Ok(FaceList { offsets, vertices });
+        }
+        let count = self.optional_count()?;
+        self.expect(b'(')?;
+        if !self.header.is_binary
+            && let Some((stream, length)) = parse_run(self.rest(), true)
+            && let Some(faces) = faces_from_stream(stream)
+            && count == Some(faces.len())
+        {
+            return self.take(length).map(|_| faces);
+        }
+        let mut faces = FaceList::default();
+        while !self.accept(b')') {
+            ensure!(!self.rest().is_empty(), "the data ends early: expected a face");
+            let List { count, numbers } = self.list::<u32>(self.header.labels(), 1)?;
+            ensure!(numbers.len() == count, "a face cannot have one point {count} times");
+            faces.vertices.extend(numbers);
+            faces.offsets.push(faces.vertices.len() as u32);
+        }
+        check_count(count, faces.len())?;
+        Ok(faces)
+    }
+}
+
+fn check_count(announced: Option<usize>, found: usize) -> Result<()> {
+    match announced {
+        Some(count) if count != found => Err(Error::malformed(format_args!(
+            "the list has {found} entries, but announces {count}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// The numbers up to the bracket that seems to close a list, and the length up to and with it.
+fn parse_run<T: Number>(text: &[u8], is_nested: bool) -> Option<(Vec<T>, usize)> {
+    let body = if is_nested {
+        // A list is followed by a semicolon, a comment or nothing.
+        let end = memchr::memchr2(b';', b'/', text).unwrap_or(text.len());
+        text[..end]
+            .trim_ascii_end()
+            .strip_suffix(b")")
+            .filter(|body| body.trim_ascii_end().ends_with(b")"))?
+    } else {
+        &text[..memchr::memchr(b')', text)?]
+    };
+    if body.len() <= CHUNK {
+        return Some((parse_chunk(body)?, body.len() + 1));
+    }
+    let mut chunks = Vec::new();
+    let mut rest = body;
+    while !rest.is_empty() {
+        let end = (CHUNK..rest.len()).find(|&i| is_separator(rest[i])).unwrap_or(rest.len());
+        chunks.push(&rest[..end]);
+        rest = &rest[end..];
+    }
+    let parts: Vec<Vec<T>> = chunks.into_par_iter().map(parse_chunk).collect::<Option<_>>()?;
+    Some((parts.concat(), body.len() + 1))
+}
+
+#[inline]
+fn is_separator(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r' | b'(' | b')')
+}
+
+fn parse_chunk<T: Number>(text: &[u8]) -> Option<Vec<T>> {
+    let mut numbers = Vec::with_capacity(text.len() / 4);
+    for word in text.split(|&byte| is_separator(byte)).filter(|word| !word.is_empty()) {
+        numbers.push(T::parse(word)?);
+    }
+    Some(numbers)
+}
+
+/// Faces from their sizes and vertices in turn. The vertices move up within the same memory.
+fn faces_from_stream(mut stream: Vec<u32>) -> Option<FaceList> {
+    let mut offsets = Vec::with_capacity(stream.len() / 4 + 1);
+    offsets.push(0);
+    let mut read = 0;
+    let mut written = 0;
+    while let Some(&size) = stream.get(read) {
+        let end = read + 1 + size as usize;
+        if end > stream.len() {
+            return None;
+        }
+        stream.copy_within(read + 1..end, written);
+        read = end;
+        written += size as usize;
+        offsets.push(u32::try_from(written).ok()?);
+    }
+    stream.truncate(written);
+    Some(FaceList { offsets, vertices: stream })
+}
