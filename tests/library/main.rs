@@ -2,8 +2,10 @@
 
 mod arbitrary;
 mod bulk;
+mod cell_data;
 mod clipping;
 mod conformance;
+mod contact;
 mod domains;
 #[cfg(feature = "render")]
 mod embedding;

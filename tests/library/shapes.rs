@@ -1,6 +1,9 @@
 //! The stock descriptions against mathematics and against the GRAPE paper's tables.
 
+mod beside;
 mod curved;
+mod degenerate;
+mod inversion;
 mod polytopes;
 
 use proptest::prelude::*;

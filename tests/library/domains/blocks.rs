@@ -198,3 +198,67 @@ fn flat_blocks_abut_along_edges() {
     let end = trace(&domain, [0.8, 0.5, 0.0], |settings| settings.time = Some(TAU)).end();
     assert!(distance(end, [0.8, 0.5, 0.0]) < 1e-5, "{end:?}");
 }
+
+#[test]
+fn a_block_that_meets_itself_has_no_wall_there() {
+    let sides = 24.0;
+    let perimeter = |radius: f64| 2.0 * sides * radius * (TAU / 2.0 / sides).sin();
+    let area = |radius: f64| 0.5 * sides * radius * radius * (TAU / sides).sin();
+    for inner in [0.1, 0.0] {
+        let ring = ring([3, 25, 3], [inner, 0.5], [0.0, 1.0]);
+        let expected = perimeter(inner) + perimeter(0.5) + 2.0 * (area(0.5) - area(inner));
+        let in_a_domain = MultiBlock::new().block("ring", &ring).detect().join().unwrap();
+        let whole = IndexRange::new([1; 3], [3, 25, 3]);
+        let derived = vinea::grid::Submesh::of_range(&ring, &ring.regions()[0], whole).unwrap();
+        for mesh in [&ring as &dyn Mesh3d, &in_a_domain, &derived] {
+            assert_near(boundary_area(mesh), expected, 1e-12);
+            assert_traces_as_one_block(mesh, helix(0.0));
+        }
+    }
+    let open = ring([3, 25, 3], [0.1, 0.5], [0.0, 0.999]);
+    assert_eq!(trace(&open, helix(0.1), |_| {}).stop, Stop::Boundary);
+}
+
+#[test]
+fn traces_cross_the_wake_of_a_c_grid_and_stop_at_its_aerofoil() {
+    // The side j = 1 runs along the wake at y = 0.5, round a lens from x = 0.5 to 0.1, and back.
+    let c_grid = block([21, 4, 2], |[i, j, z]| {
+        let along = 2.0 * i - 1.0;
+        let x = 0.1 + along.abs() - 0.3 * j * (1.0 - 10.0 * along.abs()).max(0.0);
+        let lens = (along.abs() * (0.4 - along.abs())).max(0.0);
+        let side = if along.abs() < 1e-9 { 0.0 } else { along.signum() };
+        [x, 0.5 + side * (lens + 0.5 * j), z]
+    });
+    let through_wake = trace(&c_grid, helix(-0.5), |settings| settings.time = Some(1.0));
+    assert!(distance(through_wake.end(), helix(0.5)) < 1e-6, "{:?}", through_wake.end());
+    let onto_aerofoil = trace(&c_grid, helix(2.5), |settings| settings.time = Some(1.0));
+    assert_eq!(onto_aerofoil.stop, Stop::Boundary);
+}
+
+#[test]
+fn overset_blocks_are_measured_once_and_the_later_one_answers() {
+    let background = cuboid([5; 3], [0.0; 3], [1.0; 3]);
+    let turned = |[x, y, z]: Point| {
+        let (sin, cos) = 0.4f64.sin_cos();
+        [
+            1.0 + 0.5 * (cos * (x - 0.5) - sin * (y - 0.5)),
+            0.5 + 0.5 * (sin * (x - 0.5) + cos * (y - 0.5)),
+            0.2 + 0.6 * z,
+        ]
+    };
+    // Half of the turned block sticks out, since its centre lies on the wall.
+    let grid = block([4, 6, 3], turned);
+    let cubes = KINDS.map(|kind| Cube::new(kind, 3).moved(turned).with(swirl));
+    for upper in cubes.iter().map(|cube| cube as &dyn Mesh3d).chain([&grid as _]) {
+        let domain = pair(&background, upper).detect().join().unwrap();
+        let mesh = Indexed::new(&domain);
+        assert_near(mesh.measure(), 1.0 + 0.5 * 0.15, 1e-6);
+        for share in places([4; 3]) {
+            let found = mesh.locate(turned(share.map(|k| 0.02 + 0.32 * k as f64))).unwrap();
+            assert!(domain.regions()[1].contains(found.element().index()));
+        }
+    }
+    let left = cuboid([5, 5, 1], [0.0; 3], [1.0, 1.0, 0.0]);
+    let right = cuboid([4, 7, 1], [0.6, 0.3, 0.0], [1.6, 1.3, 0.0]);
+    assert_near(Indexed::new(&pair(&left, &right).detect().join().unwrap()).measure(), 1.72, 1e-12);
+}
