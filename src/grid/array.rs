@@ -65,7 +65,8 @@ impl<'a, T: Copy + Into<f64> + Send + Sync> ArrayField<'a, T> {
 
     #[inline]
     fn indices<'e>(&self, element: &'e Element) -> &'e [usize] {
-        let (indices, FieldInfo { name, location, .. }) = (element.vertex_indices(), &self.info);
+        let indices = element.vertex_indices();
+        let FieldInfo { name, location, .. } = &self.info;
         let has_indices = !indices.is_empty() || *location == Location::Element;
         assert!(
             has_indices,

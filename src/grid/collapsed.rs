@@ -37,7 +37,8 @@ impl<'a> Collapsed<'a> {
         size: [usize; 3],
         points: impl Into<Cow<'a, [Point]>>,
     ) -> Result<Self, GridError> {
-        let (layout, points) = (Layout::new(size, topology), points.into());
+        let layout = Layout::new(size, topology);
+        let points = points.into();
         super::check_size(size)?;
         if size.contains(&0) || !layout.axes().eq(0..layout.axes().count()) {
             return Err(GridError::UnusedIndex(size));

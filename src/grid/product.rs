@@ -36,7 +36,8 @@ impl<'a> Product<'a> {
         let mut misfit = None;
         for (mesh, dimensions) in operands.into_iter().zip([1..=1, 0..=2]) {
             for_each_element(mesh, |element| {
-                let (dimension, shape) = (element.reference().dimension(), element.description());
+                let dimension = element.reference().dimension();
+                let shape = element.description();
                 let stock = linear_shape(dimension, element.vertex_indices().len());
                 let fits = stock.is_some_and(|s| std::ptr::eq(s.reference(), shape.reference()));
                 if !fits || !dimensions.contains(&dimension) {
@@ -120,12 +121,14 @@ impl Mesh3d for Product<'_> {
 
     /// Two rectangular grids make one, whose first index is the line's.
     fn regions(&self) -> Vec<Region> {
-        let (mut size, mut used) = ([1; 3], 0);
+        let mut size = [1; 3];
+        let mut used = 0;
         for operand in self.operands {
             match whole_layout(operand) {
                 Some((_, layout)) if layout.topology == Topology::Rectangular => {
                     for axis in layout.axes() {
-                        (size[used], used) = (layout.size[axis], used + 1);
+                        size[used] = layout.size[axis];
+                        used += 1;
                     }
                 }
                 _ => return Vec::new(),

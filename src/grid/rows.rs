@@ -8,24 +8,26 @@ use crate::mesh::{Bulk, CORNERS, ElementDescription, Point};
 use crate::shape::Hexahedron;
 use crate::simd::widest;
 
-/// From here to its double, floating-point numbers are the whole numbers, and count up by one in
-/// their bits.
+/// Around this number, consecutive floating-point numbers are consecutive integers. Adding it rounds
+/// a number, and leaves that integer in the low bits.
 const WHOLE: f64 = (3u64 << 51) as f64;
 
 /// The most numbers for which rounding stays far below half a step.
-const MOST: usize = u32::MAX as usize;
+const MAX_VERTICES: usize = u32::MAX as usize;
 
 /// The three indices for a number, in a block of this size.
 #[inline(always)]
-fn placer(size: [usize; 3]) -> impl Fn(usize) -> [f64; 3] + Copy {
+fn unravel(size: [usize; 3]) -> impl Fn(usize) -> [f64; 3] + Copy {
     let divider = |length: usize| {
-        let (length, inverse) = (length as f64, 1.0 / length as f64);
+        let length = length as f64;
+        let inverse = 1.0 / length;
         move |number: f64| {
             let quotient = (number + 0.5) * inverse - 0.5 + WHOLE - WHOLE;
             (quotient, number - quotient * length)
         }
     };
-    let (by_i, by_j) = (divider(size[0]), divider(size[1]));
+    let by_i = divider(size[0]);
+    let by_j = divider(size[1]);
     move |number| {
         let (row, i) = by_i(f64::from_bits(WHOLE.to_bits() + number as u64) - WHOLE);
         let (k, j) = by_j(row);
@@ -40,7 +42,7 @@ fn whole(number: f64) -> usize {
 
 impl Structured<'_> {
     pub(super) fn is_read_in_bulk(&self) -> bool {
-        self.shape().is_some() && self.vertex_bound() <= MOST
+        self.shape().is_some() && self.vertex_bound() <= MAX_VERTICES
     }
 }
 
@@ -50,7 +52,8 @@ impl Bulk for Structured<'_> {
     }
 
     fn points(&self, indices: &[usize], points: &mut [Point]) {
-        let (place, vertices) = (placer(self.size), points.iter_mut().zip(indices));
+        let place = unravel(self.size);
+        let vertices = points.iter_mut().zip(indices);
         match &self.geometry {
             &GridPoints::Uniform { origin, steps } => widest(
                 #[inline(always)]
@@ -75,7 +78,9 @@ impl Bulk for Structured<'_> {
         elements: &[usize],
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
-        let (place, [ni, nj, _], start) = (placer(self.cells), self.size, indices.len());
+        let place = unravel(self.cells);
+        let [ni, nj, _] = self.size;
+        let start = indices.len();
         let offsets = CORNERS.map(|[i, j, k]| i + ni * (j + nj * k));
         indices.resize(start + 8 * elements.len(), 0);
         let cells = indices[start..].as_chunks_mut::<8>().0.iter_mut().zip(elements);
@@ -101,11 +106,14 @@ impl Bulk for Structured<'_> {
 
 #[test]
 fn numbers_become_indices_exactly_up_to_the_largest() {
-    for size @ [ni, nj, _] in [[1, 1, 0], [2, 2, 0], [3, 7, 0], [49, 1625, 0], [MOST / 4, 2, 0]] {
+    for size @ [ni, nj, _] in
+        [[1, 1, 0], [2, 2, 0], [3, 7, 0], [49, 1625, 0], [MAX_VERTICES / 4, 2, 0]]
+    {
         let near = |number: usize| number.saturating_sub(3)..=number;
-        for number in [ni, ni * nj, MOST / ni * ni, MOST].into_iter().flat_map(near) {
+        for number in [ni, ni * nj, MAX_VERTICES / ni * ni, MAX_VERTICES].into_iter().flat_map(near)
+        {
             let expected = [number % ni, number / ni % nj, number / ni / nj];
-            assert_eq!(placer(size)(number).map(whole), expected, "{number} in {size:?}");
+            assert_eq!(unravel(size)(number).map(whole), expected, "{number} in {size:?}");
         }
     }
 }

@@ -68,7 +68,8 @@ impl<'a> Structured<'a> {
 
     /// A uniform grid in any position: `steps` lead from a point to the next along each index.
     pub fn oblique(size: [usize; 3], origin: Point, steps: [Point; 3]) -> Result<Self, GridError> {
-        let (origin, steps) = (DVec3::from(origin), DMat3::from_cols_array_2d(&steps));
+        let origin = DVec3::from(origin);
+        let steps = DMat3::from_cols_array_2d(&steps);
         let last = origin + steps * DVec3::from(size.map(|n| n as f64));
         check_finite(&[origin.to_array(), last.to_array()])?;
         Self::new(size, GridPoints::Uniform { origin, steps })
@@ -141,11 +142,9 @@ impl<'a> Structured<'a> {
             GridPoints::Uniform { origin, steps } => {
                 let along =
                     |axis: usize, end: usize| steps.col(axis) * (ends[axis][end] as i64 as f64);
-                let (x, y, z) = (
-                    [origin + along(0, 0), origin + along(0, 1)],
-                    [along(1, 0), along(1, 1)],
-                    [along(2, 0), along(2, 1)],
-                );
+                let x = [origin + along(0, 0), origin + along(0, 1)];
+                let y = [along(1, 0), along(1, 1)];
+                let z = [along(2, 0), along(2, 1)];
                 self.load_with(ends, element, |[a, b, c], _| (x[a] + y[b] + z[c]).into());
             }
             GridPoints::Rectilinear([x, y, z]) => {

@@ -84,7 +84,8 @@ where
         offsets: impl Into<Cow<'a, [I]>>,
         connectivity: impl Into<Cow<'a, [I]>>,
     ) -> Result<Self, GridError> {
-        let (kinds, offsets) = (kinds.into(), offsets.into());
+        let kinds = kinds.into();
+        let offsets = offsets.into();
         let elements = kinds.len();
         check_length("the list of offsets", offsets.len(), elements + 1)?;
         let storage = CellStorage::Listed { offsets, kinds, shapes };

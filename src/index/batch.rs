@@ -46,7 +46,8 @@ impl<'m> Indexed<'m> {
         slots: impl Into<Slots<'s>>,
         Batch { indices, slots: list, .. }: &mut Batch,
     ) -> Option<&'m dyn ElementDescription> {
-        let (bulk, slots) = (self.bulk?, slots.into());
+        let bulk = self.bulk?;
+        let slots = slots.into();
         if let Some((shape, stored)) = self.stored {
             widest(
                 #[inline(always)]
@@ -75,7 +76,7 @@ impl<'m> Indexed<'m> {
         (indices.len() == list.len() * shape.node_count()).then_some(shape)
     }
 
-    /// Likewise, if the elements are also of the dimension that is shown.
+    /// [`read_indices`](Self::read_indices), if the elements are also of the dimension that is shown.
     #[inline]
     pub(super) fn read_shown<'s>(
         &self,
@@ -86,7 +87,7 @@ impl<'m> Indexed<'m> {
             .filter(|shape| shape.reference().dimension() == self.dimension())
     }
 
-    /// Likewise, with the position of each node, if the elements are also straight.
+    /// [`read_shown`](Self::read_shown), with the position of each node, if the elements are also straight.
     #[inline]
     pub(crate) fn read_points<'s>(
         &self,

@@ -153,7 +153,8 @@ impl FaceTable {
             && !by_position
         {
             let nodes = |slot: usize, count: usize| &stored[slot * count..][..count];
-            let (reference, count) = (shape.reference(), shape.node_count());
+            let reference = shape.reference();
+            let count = shape.node_count();
             return block.into_iter().all(|slot| {
                 reference.faces().enumerate().all(|(face, corners)| match earlier(slot, face) {
                     // With its length known, a hexahedron is compared in one instruction.

@@ -18,12 +18,15 @@ pub(crate) const SLACK: f64 = 2e-4;
 /// The share of a face that smaller ones must cover. On a warped face their areas fall short.
 const COVERED: f64 = 0.97;
 
+/// Tiles that follow a curved surface are larger than their host, but by less than this factor.
+const MAX_BULGING_COVER: f64 = 1.25;
+
 /// Faces whose sizes differ by less than this factor are of one size.
 const SAME_SIZE: f64 = 1.01;
 
 /// An open face that lies on another, its host. Both are given by their place among the open faces.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Tile {
+struct HangingTile {
     host: usize,
     face: usize,
     /// Whether it stands off the host, as where hanging nodes were moved onto a curved surface.
@@ -42,11 +45,17 @@ pub(super) fn find(mesh: &Indexed, open: &OpenFaces) -> Vec<(SlotFace, usize)> {
     let mut links = Vec::new();
     for tiles in tiles.chunk_by(|a, b| a.host == b.host) {
         let host = &open.faces[tiles[0].host];
-        let may_bulge = tiles.iter().any(|tile| tile.bulges) && search.pin_corners(tiles, host);
-        let accepted = tiles.iter().filter(|tile| may_bulge || !tile.bulges);
-        let faces = accepted.map(|tile| &open.faces[tile.face]);
-        if faces.clone().map(|face| face.size).sum::<f64>() >= COVERED * host.size {
-            for face in faces {
+        let faces = |may_bulge: bool| {
+            let accepted = tiles.iter().filter(move |tile| may_bulge || !tile.bulges);
+            accepted.map(|tile| &open.faces[tile.face])
+        };
+        let cover = |may_bulge| faces(may_bulge).map(|face| face.size).sum::<f64>() / host.size;
+        let fits_exactly = cover(false) >= COVERED;
+        if fits_exactly
+            || ((COVERED..MAX_BULGING_COVER).contains(&cover(true))
+                && search.pin_corners(tiles, host))
+        {
+            for face in faces(!fits_exactly) {
                 links.push(((host.slot, host.face), face.slot));
                 links.push(((face.slot, face.face), host.slot));
             }
@@ -67,14 +76,14 @@ struct HostSearch<'a, 'm> {
 
 impl<'m> HostSearch<'_, 'm> {
     /// The face that the one at this place lies on: exactly if there is one, and else most nearly.
-    fn host(&self, place: usize, [fine, coarse]: &mut [Element<'m>; 2]) -> Option<Tile> {
+    fn host(&self, place: usize, [fine, coarse]: &mut [Element<'m>; 2]) -> Option<HangingTile> {
         let face = &self.open.faces[place];
         let is_solid = self.mesh.dimension() == 3;
         let mut bulging = None;
         let mut least_gap = f64::INFINITY;
         let exact = self.open.tree.find(face.bounds, |&candidate| {
             let host = &self.open.faces[candidate];
-            let is_opposite = host.normal.dot(face.normal) < 0.0;
+            let is_opposite = host.opposes(face);
             // The sides of a surface may also meet at a fold, with any angle between them.
             if host.slot == face.slot
                 || SAME_SIZE * host.size < face.size
@@ -88,7 +97,7 @@ impl<'m> HostSearch<'_, 'm> {
             if !is_smaller && !self.may_join_equals([(fine, face), (coarse, host)]) {
                 return None;
             }
-            let tile = Tile { host: candidate, face: place, bulges: false };
+            let tile = HangingTile { host: candidate, face: place, bulges: false };
             let distance = |point| coarse.offset_to_face(host.face, point).length();
             let furthest = fine.face_corners(face.face).map(distance).fold(0.0, f64::max);
             if furthest <= host.tolerance(self.rounding)
@@ -103,7 +112,7 @@ impl<'m> HostSearch<'_, 'm> {
                 && gap < least_gap
             {
                 least_gap = gap;
-                bulging = Some(Tile { bulges: true, ..tile });
+                bulging = Some(HangingTile { bulges: true, ..tile });
             }
             None
         });
@@ -141,7 +150,7 @@ impl<'m> HostSearch<'_, 'm> {
 
     /// Whether each corner of a host is a corner of one of its tiles. Refinement leaves it so, and
     /// a thin gap or a narrow notch does not.
-    fn pin_corners(&self, tiles: &[Tile], host: &OpenFace) -> bool {
+    fn pin_corners(&self, tiles: &[HangingTile], host: &OpenFace) -> bool {
         let mut element = Element::new();
         self.mesh.load(host.slot, &mut element);
         let mut loose: Vec<_> = element.face_corners(host.face).collect();

@@ -17,7 +17,8 @@ pub(crate) fn join(a: Key, b: Key) -> Key {
 #[inline]
 pub(crate) fn between(a: Key, b: Key) -> Key {
     // For two indices below 2³² this is one to one.
-    let (low, high) = (a.min(b), a.max(b));
+    let low = a.min(b);
+    let high = a.max(b);
     if high >> 32 == 0 {
         (low << 32 | high).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(32)
     } else {

@@ -6,31 +6,36 @@ use rustc_hash::FxHashSet;
 use super::Indexed;
 use crate::mesh::Element;
 
-/// The most lattice points for each that is wanted, however little of its box the mesh fills.
-const MOST_TRIES: f64 = 200.0;
+/// The most lattice points for each that is wanted. It bounds the search in a mesh that fills very
+/// little of its box.
+const MAX_TRIES: f64 = 200.0;
+
+/// So many elements give the mesh's measure to about a percent.
+const SAMPLES: usize = 20_000;
 
 impl Indexed<'_> {
     /// Points of which about `count` lie in the mesh, and the distance between them.
     pub(crate) fn lattice(&self, count: usize) -> (Vec<DVec3>, f64) {
-        let (bounds, dimension, shown) = (self.bounds(), self.dimension(), self.shown());
-        let (count, extent) = (count.max(1) as f64, bounds.extent());
-        let (mut measure, mut sampled, mut centres) = (0.0, 0.0, Vec::new());
-        self.each(self.sample(20_000), |element: &Element| {
+        let bounds = self.bounds();
+        let dimension = self.dimension();
+        let shown = self.shown();
+        let mut sampled_measure = 0.0;
+        let mut centres = Vec::new();
+        self.each(self.sample(SAMPLES), |element: &Element| {
             if shown(element) {
-                (measure, sampled) = (measure + element.measure(), sampled + 1.0);
+                sampled_measure += element.measure();
                 centres.push(DVec3::from(element.coord_to_world(element.reference().centre())));
             }
         });
-        let measure = measure / sampled * self.element_count() as f64;
+        let count = count.max(1) as f64;
+        let measure = sampled_measure / centres.len() as f64 * self.element_count() as f64;
         let mut spacing = (measure / count).powf(1.0 / dimension.max(1) as f64);
         if !spacing.is_normal() {
             return (centres, bounds.diagonal());
         }
 
         // A lattice misses a surface that is not flat along the axes; centres must do there.
-        if extent.to_array().iter().filter(|&&side| side > 1e-6 * bounds.diagonal()).count()
-            > dimension
-        {
+        if bounds.dimension() > dimension {
             let mut taken = FxHashSet::default();
             centres.retain(|&point| {
                 taken.insert(((point - bounds.min) / spacing).to_array().map(|x| x as i64))
@@ -38,10 +43,10 @@ impl Indexed<'_> {
             return (centres, spacing);
         }
         // A mesh thinner than the spacing still gets one layer, which must not add to the count.
+        let extent = bounds.extent();
         let steps = |spacing: f64| (extent / spacing).round().max(DVec3::ONE);
-        let solid: f64 =
-            extent.to_array().iter().filter(|&&side| side > 1e-6 * bounds.diagonal()).product();
-        let most = count * (solid / measure).clamp(1.0, MOST_TRIES);
+        let box_measure = DVec3::select(bounds.flat_axes(), DVec3::ONE, extent).element_product();
+        let most = count * (box_measure / measure).clamp(1.0, MAX_TRIES);
         while steps(spacing).element_product() > 1.2 * most {
             spacing *= 1.05;
         }

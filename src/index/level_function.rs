@@ -6,7 +6,7 @@ use super::{Sampler, Span};
 use crate::mesh::{Point, centre_of};
 use crate::simd::widest;
 
-/// A function on the mesh that can be told from others, so that what is known of it is found again.
+/// A function on the mesh in a form that can be compared, so that its span space is found again.
 #[derive(Clone, Copy)]
 pub(crate) enum LevelFunction<'a> {
     /// The product with a plane's normal.
@@ -20,7 +20,7 @@ pub(crate) enum LevelFunction<'a> {
 
 impl LevelFunction<'_> {
     /// Writes the range on each of some straight elements, from the positions of their vertices.
-    /// Those tell nothing of a field.
+    /// For a field, which positions do not determine, the range is unbounded.
     pub fn spans(self, points: &[Point], vertices: usize, spans: &mut [Span]) {
         #[inline(always)]
         fn fill(function: LevelFunction, points: &[Point], vertices: usize, spans: &mut [Span]) {
@@ -38,7 +38,7 @@ impl LevelFunction<'_> {
         );
     }
 
-    /// The same for one element.
+    /// The range on one straight element with these vertices.
     #[inline(always)]
     pub fn span_between(self, points: &[Point]) -> Span {
         let vertices = points.iter().map(|&point| DVec3::from(point));

@@ -128,7 +128,8 @@ impl<'m> Indexed<'m> {
         face: usize,
         mut visit: impl FnMut(&Element<'m>),
     ) {
-        let (mut neighbour, mut which) = (Element::new(), Neighbour::First);
+        let mut neighbour = Element::new();
+        let mut which = Neighbour::First;
         while self.neighbour(element, face, which, &mut neighbour) {
             visit(&neighbour);
             which = Neighbour::Next;

@@ -52,6 +52,11 @@ impl OpenFace {
         Self { slot: element.slot, face, bounds, size, normal: element.outward_normal(face), bulge }
     }
 
+    /// Whether the two look at each other, to within 60°.
+    pub fn opposes(&self, other: &Self) -> bool {
+        self.normal.dot(other.normal) < -0.5
+    }
+
     /// The distance within which a point is on this face, in a mesh with this rounding.
     pub fn tolerance(&self, rounding: f64) -> f64 {
         // Both the point and the face are rounded, each by up to √3 times as much.
@@ -101,7 +106,7 @@ impl OpenFaces {
         };
         let found = self.tree.find(Bounds::around([point]), |&place| {
             let other = &self.faces[place];
-            let is_opposite = other.slot != own.slot && other.normal.dot(own.normal) < -0.5;
+            let is_opposite = other.slot != own.slot && other.opposes(own);
             let is_beyond = is_opposite && mesh.load(other.slot, beyond) && !beyond.is_ghost();
             (is_beyond && touches(other, beyond)).then_some(place)
         });

@@ -1,4 +1,5 @@
-//! Which elements a level can cross, in one pass that keeps nothing.
+//! Culling by outcodes, as in Cohen–Sutherland clipping: which elements a level can cross, in one
+//! pass that keeps nothing.
 //!
 //! Each vertex is evaluated once and gets an outcode: a bit for each convex set that holds it and
 //! that the level does not enter. An element whose vertices have a bit in common lies in that set.
@@ -19,7 +20,7 @@ use crate::simd::widest;
 trait Outcode: Copy + Default + Send + Sync {
     fn and(self, other: Self) -> Self;
 
-    /// Whether an element is kept for which these are the codes of all its `vertices` together.
+    /// Whether an element is kept, given the combined code of its so many `vertices`.
     fn passes(self, vertices: usize) -> bool;
 }
 
@@ -39,7 +40,8 @@ trait Bits: Copy + Default + PartialEq + BitAnd<Output = Self> + Send + Sync {}
 impl Bits for u8 {}
 impl Bits for u32 {}
 
-/// A height above the middle of a slab, in halves of its thickness. Their mean is the centre's.
+/// For a slab that chooses elements by their centres, a vertex's code is its height above the slab's
+/// middle, in halves of the thickness. The mean over an element is the height of its centre.
 impl Outcode for f32 {
     #[inline(always)]
     fn and(self, other: Self) -> Self {
@@ -53,10 +55,11 @@ impl Outcode for f32 {
     }
 }
 
-/// A slab so thin that some vertex is higher than this is left to the index.
+/// Beyond this height single precision is too coarse, and the slab is left to span space.
 const HIGHEST: f32 = 1e4;
 
-/// With more vertex indices for each slot than this, most of them are not in use.
+/// With more vertex indices for each slot than this, most are not in use, and coding them all
+/// would cost more than it saves.
 const SPARSEST: usize = 32;
 
 impl<'m> Indexed<'m> {
@@ -115,7 +118,8 @@ impl<'m> Indexed<'m> {
                 self.cull_with(&of_points(bulk, move |point| beside(normal.dot(point)))?, meets),
             ),
             LevelFunction::CentreAlong(normal) if self.summary().degree <= 1 => {
-                let (middle, scale) = (wanted.min.midpoint(wanted.max), 2.0 / wanted.width());
+                let middle = wanted.min.midpoint(wanted.max);
+                let scale = 2.0 / wanted.width();
                 let height = move |point| ((normal.dot(point) - middle) * scale) as f32;
                 let heights = of_points(bulk, height)?;
                 let is_exact =
@@ -173,8 +177,10 @@ impl<'m> Indexed<'m> {
     /// Drops those of some slots whose own range, where it is quickly known, misses `wanted`.
     fn confirm(&self, slots: &[usize], function: LevelFunction, wanted: Span) -> Vec<usize> {
         let share = |slots: &[usize]| {
-            let (mut kept, mut count) = (slots.to_vec(), 0);
-            let (mut batch, mut spans) = (Batch::default(), [wanted; PART]);
+            let mut kept = slots.to_vec();
+            let mut count = 0;
+            let mut batch = Batch::default();
+            let mut spans = [wanted; PART];
             for part in slots.chunks(PART) {
                 if !self.read_spans(function, part, &mut batch, &mut spans) {
                     spans.fill(wanted);
@@ -225,6 +231,7 @@ fn outcodes<C: Outcode>(
     bulk: &dyn Bulk,
     encode: impl Fn(&mut Batch, &mut [C]) -> bool + Sync,
 ) -> Option<Vec<C>> {
+    /// So many indices and positions fit the first-level cache.
     const CHUNK: usize = 512;
     let chunk = |batch: &mut Batch, (number, codes): (usize, &mut [C])| {
         batch.indices.clear();
@@ -263,14 +270,16 @@ fn of_points<C: Outcode>(
 #[inline(always)]
 fn around(offset: DVec3, inner_square: f64, scale: f64) -> u32 {
     // Single precision halves the work, and the margin covers its rounding.
-    let (glam::Vec3 { x, y, z }, margin) = ((offset * scale).as_vec3(), 1.001);
+    let glam::Vec3 { x, y, z } = (offset * scale).as_vec3();
+    let margin = 1.001;
     let rounding = 1e-6 * (x.abs() + y.abs() + z.abs());
     let sides = |code: u32, along: f32, most: f32| {
         let most = margin * most + rounding;
         code << 2 | u32::from(along > most) << 1 | u32::from(along < -most)
     };
     let mut code = u32::from(offset.length_squared() < inner_square);
-    let (edge, corner) = (2f32.sqrt(), 3f32.sqrt());
+    let edge = 2f32.sqrt();
+    let corner = 3f32.sqrt();
     code = sides(sides(sides(code, x, 1.0), y, 1.0), z, 1.0);
     code = sides(sides(code, x + y, edge), x - y, edge);
     code = sides(sides(code, y + z, edge), y - z, edge);

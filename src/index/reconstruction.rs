@@ -40,17 +40,17 @@ pub(super) struct CellData {
     centres: Vec<DVec3>,
     dimensions: Vec<u8>,
     /// The nodes of each cell.
-    nodes: Lists,
+    nodes: CompressedRows,
     positions: Vec<DVec3>,
 }
 
 /// Lists of numbers, one after another, as in a compressed sparse row matrix.
-pub(super) struct Lists {
+pub(super) struct CompressedRows {
     starts: Vec<usize>,
     entries: Vec<u32>,
 }
 
-impl Lists {
+impl CompressedRows {
     fn get(&self, list: usize) -> &[u32] {
         &self.entries[self.starts[list]..self.starts[list + 1]]
     }
@@ -63,7 +63,7 @@ impl CellData {
             values: Vec::new(),
             centres: Vec::new(),
             dimensions: Vec::new(),
-            nodes: Lists { starts: vec![0], entries: Vec::new() },
+            nodes: CompressedRows { starts: vec![0], entries: Vec::new() },
             positions: Vec::new(),
         }
     }
@@ -90,7 +90,7 @@ impl CellData {
     }
 
     /// The cells at each of so many nodes, ascending.
-    pub fn incidence(&self, nodes: usize) -> Lists {
+    pub fn incidence(&self, nodes: usize) -> CompressedRows {
         let mut starts = vec![0; nodes + 1];
         for &node in &self.nodes.entries {
             starts[node as usize + 1] += 1;
@@ -106,7 +106,7 @@ impl CellData {
                 next[node as usize] += 1;
             }
         }
-        Lists { starts, entries }
+        CompressedRows { starts, entries }
     }
 
     fn value(&self, cell: u32, component: usize) -> f64 {
@@ -121,7 +121,7 @@ impl CellData {
 /// Finds the values at one node after another.
 pub(super) struct Reconstructor<'a> {
     data: &'a CellData,
-    incidence: &'a Lists,
+    incidence: &'a CompressedRows,
     /// The cells at the node.
     adjacent: Vec<u32>,
     /// Those and further rings.
@@ -129,7 +129,7 @@ pub(super) struct Reconstructor<'a> {
 }
 
 impl<'a> Reconstructor<'a> {
-    pub fn new(data: &'a CellData, incidence: &'a Lists) -> Self {
+    pub fn new(data: &'a CellData, incidence: &'a CompressedRows) -> Self {
         Self { data, incidence, adjacent: Vec::new(), stencil: Vec::new() }
     }
 

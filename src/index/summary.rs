@@ -25,7 +25,7 @@ pub(crate) struct MeshSummary {
     pub by_position: bool,
     /// Whether each element has its own vertices, so that any field may jump between elements.
     pub unshared: bool,
-    /// Known only if the pass had to fetch every element's points anyway.
+    /// The box around the mesh, which is known only if the pass had to fetch every element's points anyway.
     bounds: Option<Bounds>,
 }
 
@@ -154,9 +154,13 @@ impl Indexed<'_> {
         })
     }
 
-    /// Stops at the first index that two elements share, which in most meshes comes at once.
+    /// Whether any two elements of this dimension share a vertex index.
+    ///
+    /// It stops at the first index that two elements share, which in most meshes comes at once.
     fn shares_vertices(&self, dimension: usize) -> bool {
-        let (mut seen, mut element, mut count) = (FxHashSet::default(), Element::new(), 0);
+        let mut seen = FxHashSet::default();
+        let mut element = Element::new();
+        let mut count = 0;
         for slot in 0..self.slots() {
             if self.load(slot, &mut element) && element.reference().dimension() == dimension {
                 if element.vertex_indices().iter().any(|index| seen.contains(index)) {

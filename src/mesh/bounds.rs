@@ -66,6 +66,11 @@ impl Bounds {
         self.extent().cmple(DVec3::splat(1e-6 * self.diagonal()))
     }
 
+    /// The number of axes along which the box is not flat.
+    pub(crate) fn dimension(&self) -> usize {
+        3 - self.flat_axes().bitmask().count_ones() as usize
+    }
+
     pub(crate) fn grown(self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }

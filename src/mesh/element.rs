@@ -193,7 +193,8 @@ impl<'m> Element<'m> {
     /// lest it spread its NaN.
     #[inline(always)]
     pub(crate) fn weigh(&self, coord: &[f64], mut add: impl FnMut(usize, f64)) {
-        let (mut few, mut many) = ([0.0; 8], SmallVec::<[f64; 32]>::new());
+        let mut few = [0.0; 8];
+        let mut many = SmallVec::<[f64; 32]>::new();
         let weights = few.get_mut(..self.points.len()).unwrap_or_else(|| {
             many.resize(self.points.len(), 0.0);
             &mut many
@@ -211,7 +212,8 @@ impl<'m> Element<'m> {
 
     /// Puts the cursor back where a traversal once stood, for `next_element` to go on from.
     pub(crate) fn resume(&mut self, index: usize, position: [usize; 4]) {
-        (self.index, self.position) = (index, position);
+        self.index = index;
+        self.position = position;
     }
 
     #[inline]

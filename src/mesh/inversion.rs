@@ -249,7 +249,8 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
     /// The local coordinates of the few nodes or lattice points that lie nearest to the point.
     fn nearest_samples(&self) -> Vec<&[f64]> {
         let Self { element, point, .. } = *self;
-        let (description, reference) = (element.description(), element.reference());
+        let description = element.description();
+        let reference = element.reference();
         let node =
             |node| (element.point(node).distance_squared(point), description.node_coord(node));
         let sample = |coord| (point.distance_squared(element.coord_to_world(coord).into()), coord);
@@ -289,7 +290,8 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
     /// Whether the element is so near to affine that its map is one to one.
     fn is_nearly_affine(&self) -> bool {
         let element = self.element;
-        let (description, reference) = (element.description(), element.reference());
+        let description = element.description();
+        let reference = element.reference();
         let degree = description.parametric_degree().max(1);
         if degree == 1 && reference.vertex_count() == reference.dimension() + 1 {
             return true;

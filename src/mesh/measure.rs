@@ -24,7 +24,7 @@ pub(super) fn by_quadrature(element: &Element) -> f64 {
 /// `degree` is that of the map, or of a polynomial that follows it closely.
 pub(crate) fn of_map(element: &Element, degree: u32, map: impl Fn(&[f64]) -> DVec3) -> f64 {
     let reference = element.reference();
-    let rule = Rule::get(if degree <= 1 { 2 } else { 2 * degree as usize + 1 });
+    let rule = GaussRule::get(if degree <= 1 { 2 } else { 2 * degree as usize + 1 });
     let integrate = |patch: [usize; 4], integrand: fn(DVec3, DVec3, DVec3) -> f64| {
         let [a, b, c, d] = patch.map(|v| reference.vertex(v));
         let world = |u: f64, v: f64| {
@@ -56,15 +56,15 @@ fn patches(polygon: &[usize]) -> impl Iterator<Item = [usize; 4]> {
     (1..last).step_by(2).map(move |i| [0, i, i + 1, last.min(i + 2)].map(|k| polygon[k]))
 }
 
-struct Rule {
+struct GaussRule {
     points: Vec<(f64, f64)>,
     /// Row `i` gives the slope at point `i` from the values at all points.
     slopes: Vec<Vec<f64>>,
 }
 
-impl Rule {
+impl GaussRule {
     fn get(n: usize) -> &'static Self {
-        static RULES: [OnceLock<Rule>; MAX_POINTS + 1] = [const { OnceLock::new() }; _];
+        static RULES: [OnceLock<GaussRule>; MAX_POINTS + 1] = [const { OnceLock::new() }; _];
         let n = n.min(MAX_POINTS);
         RULES[n].get_or_init(|| {
             let points = gauss_legendre(n);

@@ -203,7 +203,8 @@ impl Layout {
 
     /// The places of a cell's distinct vertices, in the order of its shape.
     pub(crate) fn corners(&self, cell: [usize; 3]) -> impl ExactSizeIterator<Item = [usize; 3]> {
-        let (dimension, at_centre) = (self.axes().count(), cell[0] == 0);
+        let dimension = self.axes().count();
+        let at_centre = cell[0] == 0;
         let corners: &[usize] = match (self.topology, dimension, at_centre) {
             (Topology::Tetrahedral, 3, true) if cell[2] == 0 => &[1, 5, 6, 0],
             (Topology::Tetrahedral, 3, false) if cell[2] == 0 => &[0, 7, 4, 1, 6, 5],

@@ -38,9 +38,12 @@ impl ElementDescription for Tetrahedron {
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment {
         let [u, v, w] = spokes(element);
         let offset = DVec3::from(point) - element.point(0);
-        let (across, turned) = (v.cross(w), offset.cross(u));
+        let across = v.cross(w);
+        let turned = offset.cross(u);
         let scale = u.dot(across).recip();
-        let (b, c, d) = (across.dot(offset) * scale, -turned.dot(w) * scale, turned.dot(v) * scale);
+        let b = across.dot(offset) * scale;
+        let c = -turned.dot(w) * scale;
+        let d = turned.dot(v) * scale;
         coord.copy_from_slice(&[1.0 - b - c - d, b, c, d]);
         self.check_inside(coord)
     }
@@ -122,7 +125,9 @@ impl ElementDescription for Pyramid {
     }
 
     fn shape_functions(&self, coord: &[f64], weights: &mut [f64]) {
-        let (u, v, rest) = (coord[0], coord[1], 1.0 - coord[2]);
+        let u = coord[0];
+        let v = coord[1];
+        let rest = 1.0 - coord[2];
         // Inside, this is uv / (1 − h). Outside it is kept from blowing up at the apex's height.
         let twist = u * v / rest.max(u.abs()).max(v.abs()).max(f64::MIN_POSITIVE);
         let base = [-u - v + twist, u - v - twist, u + v + twist, v - u - twist];
@@ -163,7 +168,8 @@ impl ElementDescription for Hexahedron {
     }
 
     fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment {
-        let (map, target) = (trilinear(element), DVec3::from(point) - element.point(0));
+        let map = trilinear(element);
+        let target = DVec3::from(point) - element.point(0);
         inversion::solve(element, point.into(), coord, |c| {
             let (position, tangents) = map(c[0], c[1], c[2]);
             (position - target, tangents)
@@ -183,7 +189,9 @@ impl ElementDescription for Hexahedron {
 #[inline]
 fn trilinear(element: &Element) -> impl Fn(f64, f64, f64) -> (DVec3, [DVec3; 3]) {
     let [x, p2, y, z, p5, p6, p7] = spokes(element);
-    let (xy, xz, yz) = (p2 - x - y, p5 - x - z, p7 - y - z);
+    let xy = p2 - x - y;
+    let xz = p5 - x - z;
+    let yz = p7 - y - z;
     let xyz = p6 - p2 - z - xz - yz;
     move |u, v, w| {
         let along_u = x + xy * v + (xz + xyz * v) * w;

@@ -296,10 +296,10 @@ impl Particle {
     ) {
         self.stop = Some(Stop::Boundary);
         let ahead = *velocity * (self.sign * duration);
-        // Twice or more what the inside test forgives, in a small element or far from the origin.
+        // This is well beyond what the inside test forgives, also far from the origin.
         let size = flow.walker(place).extent(ahead.normalize_or_zero());
         let margin =
-            10.0 * Reference::SLACK * size + 32.0 * f64::EPSILON * self.point.abs().max_element();
+            10.0 * Reference::SLACK * size + 1e3 * f64::EPSILON * self.point.abs().max_element();
         let go = |share| flow.go(&mut place.clone(), self.point + share * ahead, spare);
         let share = share_inside(go, margin / ahead.length());
         if share * duration > 0.0 {

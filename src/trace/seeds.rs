@@ -78,10 +78,8 @@ impl Seeds {
                 ball.take(count.min(Self::MAX)).map(|point| centre + radius * point).collect()
             }
             Self::Grid { centre, normal, size, count } => {
-                let (side, [u, v]) = (
-                    (count.min(Self::MAX) as f64).sqrt().round() as usize,
-                    plane_axes(normal.into()),
-                );
+                let side = (count.min(Self::MAX) as f64).sqrt().round() as usize;
+                let [u, v] = plane_axes(normal.into());
                 let at = |i: usize| {
                     size * ((DVec2::new((i % side) as f64, (i / side) as f64) + 0.5) / side as f64
                         - 0.5)
@@ -123,6 +121,7 @@ fn draw(weights: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
 
 fn by_speed(mesh: &Indexed, vectors: &Quantity, count: usize) -> Result<Vec<DVec3>, FieldError> {
     let sampler = mesh.vector(vectors)?;
+    // A hundred candidates for each seed let the seeds follow the speed, within a bounded search.
     let (points, spacing) = mesh.lattice((100 * count).clamp(20_000, 400_000));
     mesh.prepare_to_locate();
     let sample = |(i, &point): (usize, &DVec3)| {
@@ -135,32 +134,44 @@ fn by_speed(mesh: &Indexed, vectors: &Quantity, count: usize) -> Result<Vec<DVec
             .then(|| (DVec3::from(found.element().coord_to_world(found.coord())), speed))
     };
     let samples: Vec<(DVec3, f64)> = points.par_iter().enumerate().filter_map(sample).collect();
-    let top = samples.iter().fold(f64::MIN_POSITIVE, |top, sample| top.max(sample.1));
-    let mut chosen = draw(samples.iter().map(|sample| (sample.1 / top).powi(2) + 1e-12), count);
+    let top = samples.iter().fold(f64::MIN_POSITIVE, |top, &(_, speed)| top.max(speed));
+    let mut chosen = draw(samples.iter().map(|(_, speed)| (speed / top).powi(2) + 1e-12), count);
     chosen.dedup();
     Ok(chosen.into_iter().map(|i| samples[i].0).collect())
 }
 
 fn on_boundary(mesh: &Indexed, tag: i32, count: usize) -> Vec<DVec3> {
-    // Each face as triangles or as one segment: slot, corners and size.
-    let (mut pieces, mut element) = (Vec::new(), Element::new());
+    /// A triangle of a face. A segment or a point repeats its last corner.
+    struct FaceTriangle {
+        slot: usize,
+        corners: [usize; 3],
+        size: f64,
+    }
+    let mut pieces = Vec::new();
+    let mut element = Element::new();
     for &(slot, face) in mesh.boundary_faces() {
         if mesh.load(slot, &mut element) && mesh.mesh().boundary_tag(&element, face) == Some(tag) {
             let spoke = |from: usize, to: usize| element.point(to) - element.point(from);
             match *element.reference().face(face) {
-                [a] => pieces.push((slot, [a; 3], 1.0)),
-                [a, b] => pieces.push((slot, [a, b, b], spoke(a, b).length())),
+                [a] => pieces.push(FaceTriangle { slot, corners: [a; 3], size: 1.0 }),
+                [a, b] => pieces.push(FaceTriangle {
+                    slot,
+                    corners: [a, b, b],
+                    size: spoke(a, b).length(),
+                }),
                 [a, ref rest @ ..] => pieces.extend(rest.windows(2).map(|w| {
-                    (slot, [a, w[0], w[1]], spoke(a, w[0]).cross(spoke(a, w[1])).length())
+                    let size = spoke(a, w[0]).cross(spoke(a, w[1])).length();
+                    FaceTriangle { slot, corners: [a, w[0], w[1]], size }
                 })),
                 [] => {}
             }
         }
     }
     let seed = |(i, piece): (usize, usize)| {
-        let (slot, [a, b, c], _) = pieces[piece];
+        let FaceTriangle { slot, corners: [a, b, c], .. } = pieces[piece];
         mesh.load(slot, &mut element);
-        let (reference, random) = (element.reference(), spread(i));
+        let reference = element.reference();
+        let random = spread(i);
         let along = if b == c { random.x } else { random.x.sqrt() };
         let on_face = |k: usize| {
             let [a, b, c] = [a, b, c].map(|vertex| reference.vertex(vertex)[k]);
@@ -170,5 +181,5 @@ fn on_boundary(mesh: &Indexed, tag: i32, count: usize) -> Vec<DVec3> {
         let coord: Coord = reference.centre().iter().enumerate().map(just_inside).collect();
         DVec3::from(element.coord_to_world(&coord))
     };
-    draw(pieces.iter().map(|piece| piece.2), count).into_iter().enumerate().map(seed).collect()
+    draw(pieces.iter().map(|piece| piece.size), count).into_iter().enumerate().map(seed).collect()
 }

@@ -46,7 +46,8 @@ impl Tracer<'_> {
         [start, end]: [f64; 2],
         count: usize,
     ) -> Result<Vec<Trace>, TraceError> {
-        let (count, sign) = (count.max(2), (end - start).signum());
+        let count = count.max(2);
+        let sign = (end - start).signum();
         let time = move |i: usize| end + (start - end) * (i as f64 / (count - 1) as f64);
         let released = seeds.iter().flat_map(|&seed| {
             (0..count).map(move |i| Particle::new(seed.into(), time(i), sign, false))
@@ -59,7 +60,8 @@ impl Tracer<'_> {
             let gaps = samples
                 .windows(2)
                 .map(|pair| glam::DVec3::from(pair[0].point).distance(pair[1].point.into()));
-            let (length, stop) = (gaps.sum(), stopped.map_or(Stop::Time, |i| particles[i].stop));
+            let length = gaps.sum();
+            let stop = stopped.map_or(Stop::Time, |i| particles[i].stop);
             Trace { samples, length, stop, backward_stop: None }
         };
         Ok(particles.chunks(count).map(line).collect())
@@ -71,8 +73,10 @@ impl Tracer<'_> {
         mut particles: Vec<Particle>,
         [start, end]: [f64; 2],
     ) -> Result<Vec<Trace>, TraceError> {
-        let (times, forwards) = (timeline.times(), end >= start);
-        let (low, high) = (start.min(end), start.max(end));
+        let times = timeline.times();
+        let forwards = end >= start;
+        let low = start.min(end);
+        let high = start.max(end);
         let touched =
             |&i: &usize| times[i] < times[i + 1] && times[i] <= high && times[i + 1] >= low;
         let mut intervals: Vec<usize> =

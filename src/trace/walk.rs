@@ -8,7 +8,8 @@ use crate::mesh::{Containment, Coord, Element, Neighbour, Reference, inversion};
 /// More elements than this on one piece of a step mean that the walk runs in circles.
 const MAX_MOVES: usize = 4096;
 
-/// The widest gap, in local units, that is crossed between blocks that abut along a curve.
+/// The widest gap, in local units, that is crossed between faces that follow one curve. Half an
+/// element is more than any pair of such faces leaves.
 const MAX_GAP: f64 = 0.5;
 
 /// How far beyond a face an [`Exit`] lies, as a share of the face's distance from the element's

@@ -70,8 +70,7 @@ impl<M: Mesh3d> Joined<M> {
 
         let overlap = |a: &Bounds, b: &Bounds| {
             let common = Bounds { min: a.min.max(b.min), max: a.max.min(b.max) };
-            let thick_axes = 3 - common.flat_axes().bitmask().count_ones() as usize;
-            !common.is_empty() && thick_axes >= mesh.dimension()
+            !common.is_empty() && common.dimension() >= mesh.dimension()
         };
         boxes.iter().enumerate().any(|(place, own)| {
             let mut near = boxes[place + 1..].iter().take_while(|next| next.min.x <= own.max.x);

@@ -124,7 +124,8 @@ impl<'a> MultiBlock<'a> {
 
     /// The vertices that matched connections make one, once they are seen to coincide.
     fn matched(&self, stack: &Stack) -> Result<Vec<[ElementCorner; 2]>, GridError> {
-        let (mut pairs, mut elements) = (Vec::new(), [Element::new(), Element::new()]);
+        let mut pairs = Vec::new();
+        let mut elements = [Element::new(), Element::new()];
         for &(blocks, connection) in &self.connections {
             let Connection::Matched { range, donor_start, transform } = connection else {
                 continue;
@@ -195,7 +196,8 @@ fn coincide(elements: &[Element; 2], vertices: [usize; 2], share: f64) -> bool {
 
 /// The vertices of faces that turn out to match those of the one element across them.
 fn coincident(stack: &Stack, seams: &Seams) -> Vec<[ElementCorner; 2]> {
-    let (mut pairs, mut elements) = (Vec::new(), [Element::new(), Element::new()]);
+    let mut pairs = Vec::new();
+    let mut elements = [Element::new(), Element::new()];
     for (&(index, face), link) in &seams.links {
         let [donor] = link.elements[..] else { continue };
         stack.element(index, &mut elements[0]);

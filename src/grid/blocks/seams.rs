@@ -16,7 +16,7 @@ use crate::mesh::{Bounds, Coord, Element};
 /// forgives rounding, and leaves a thin plate standing.
 pub(super) const FOUND_GAP: f64 = 0.005;
 
-/// Likewise for blocks that are said to abut: two polygons that follow one curve.
+/// The widest gap between blocks that are said to abut. It suits two polygons that follow one curve.
 pub(super) const GIVEN_GAP: f64 = 0.1;
 
 /// In the table: nothing is across this face, or its elements are among the links.
@@ -155,8 +155,7 @@ fn is_overset<'m>(
     const DEPTH: f64 = 0.1;
 
     // Surfaces in space may cross, and lines in a plane, but that leaves none of them covered.
-    let thick_axes = 3 - mesh.bounds().flat_axes().bitmask().count_ones() as usize;
-    if thick_axes > mesh.dimension() {
+    if mesh.bounds().dimension() > mesh.dimension() {
         return false;
     }
     let is_buried = |element: &mut Element<'m>, &(index, face): &ElementFace| {
@@ -195,6 +194,7 @@ fn beyond(
         _ => spoke,
     };
     let Some(outwards) = outwards.try_normalize() else { return SmallVec::new() };
+    // The first try is just clear of the face itself.
     let touching = 1e-3 * spoke.length().min(size);
     let sample = |coord: Coord| {
         let point = world(&coord);
@@ -203,6 +203,7 @@ fn beyond(
             mesh.locate_among(point + outwards * touching.max(share * size), allowed)
         })?;
         let (back, excess) = found.element.reference().furthest_face(&found.coord);
+        // Within a twentieth of the donor from its surface, the point has come in through that face.
         Some((found.element.index(), (excess > -0.05).then_some(back)))
     };
     let near_corners = corners.iter().map(|&v| blend(&centre, reference.vertex(v), 0.9));

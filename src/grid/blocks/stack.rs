@@ -26,8 +26,11 @@ pub(super) type ElementCorner = (usize, usize);
 
 impl<'a> Stack<'a> {
     pub fn new(meshes: Vec<(String, &'a dyn Mesh3d)>) -> Result<Self, GridError> {
-        let (mut blocks, mut start, mut first_vertex) = (Vec::new(), 0, 0);
-        let (mut knows_neighbours, mut first) = (true, Element::new());
+        let mut blocks = Vec::new();
+        let mut start = 0;
+        let mut first_vertex = 0;
+        let mut knows_neighbours = true;
+        let mut first = Element::new();
         for (name, mesh) in meshes {
             let end = start + mesh.element_bound().ok_or(GridError::NoAccess)?;
             let region = Region::block(name, start..end, whole_layout(mesh).map(|whole| whole.1));
@@ -35,7 +38,8 @@ impl<'a> Stack<'a> {
                 || (first.reference().face_count() > 0
                     && mesh.boundary(&first, 0) != Across::Unknown);
             blocks.push(StackedBlock { mesh, region, first_vertex });
-            (start, first_vertex) = (end, first_vertex + vertex_bound(mesh));
+            start = end;
+            first_vertex += vertex_bound(mesh);
         }
         Ok(Self { blocks, welds: FxHashMap::default(), jumping: Vec::new(), knows_neighbours })
     }
@@ -46,10 +50,12 @@ impl<'a> Stack<'a> {
         let root = |welds: &FxHashMap<usize, usize>, vertex: usize| {
             std::iter::successors(Some(vertex), |v| welds.get(v).copied()).last().unwrap_or(vertex)
         };
-        let (mut fields, mut jumping) = (self.fields(), self.jumping.clone());
+        let mut fields = self.fields();
+        let mut jumping = self.jumping.clone();
         fields.retain(|field| field.info().continuous);
         let infos: Vec<_> = fields.iter().map(|field| field.info()).collect();
-        let (mut elements, mut values) = ([Element::new(), Element::new()], [vec![], vec![]]);
+        let mut elements = [Element::new(), Element::new()];
+        let mut values = [vec![], vec![]];
         for pair in pairs {
             let [Some(a), Some(b)] = [0, 1].map(|side| {
                 self.element(pair[side].0, &mut elements[side]);
@@ -83,7 +89,8 @@ impl<'a> Stack<'a> {
 
     /// The element of this index as its block knows it, and that block's number.
     fn original<'m>(&'m self, index: usize) -> (usize, Element<'m>) {
-        let (number, mut original) = (self.block_of(index), Element::new());
+        let number = self.block_of(index);
+        let mut original = Element::new();
         let block = &self.blocks[number];
         block.mesh.element(index - block.region.start(), &mut original);
         (number, original)

@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 use crate::grid::GridError;
 use crate::mesh::Coord;
 
-/// The most monomials of one degree that are tried.
+/// The most monomials of one degree that are tried. It bounds the work on a polyhedron, which has
+/// a coordinate for each vertex.
 const MAX_TERMS: usize = 5000;
 
 /// A product of coordinates, each named as often as its exponent says, in ascending order.
@@ -27,12 +28,13 @@ pub struct Basis {
 }
 
 impl Basis {
-    /// The most points of a basis.
+    /// The most points of a basis: six Gauss points along each axis of a hexahedron.
     pub const MAX_POINTS: usize = 216;
 
     /// The basis with a value at each of these local coordinates, which must be distinct.
     pub fn through(points: &[impl AsRef<[f64]>]) -> Result<Self, GridError> {
-        let (count, length) = (points.len(), points.first().map_or(0, |p| p.as_ref().len()));
+        let count = points.len();
+        let length = points.first().map_or(0, |p| p.as_ref().len());
         let sound = |p: &[f64]| p.len() == length && p.iter().all(|x| x.is_finite());
         if !(1..=Self::MAX_POINTS).contains(&count) || !points.iter().all(|p| sound(p.as_ref())) {
             return Err(GridError::Basis);
@@ -58,16 +60,20 @@ impl Basis {
 
     /// The degree along an edge, which on a box is that in a single coordinate.
     pub(super) fn degree(&self, on_box: bool) -> u32 {
-        let of = |monomial: &Monomial| match on_box {
-            true => monomial.chunk_by(|a, b| a == b).map(<[u16]>::len).max().unwrap_or(0),
-            false => monomial.len(),
+        let of = |monomial: &Monomial| {
+            if on_box {
+                monomial.chunk_by(|a, b| a == b).map(<[u16]>::len).max().unwrap_or(0)
+            } else {
+                monomial.len()
+            }
         };
-        self.terms.iter().map(|term| of(&term.0)).max().unwrap_or(0) as u32
+        self.terms.iter().map(|(monomial, _)| of(monomial)).max().unwrap_or(0) as u32
     }
 
     /// The weight of each point at local coordinates.
     pub(super) fn weights(&self, coord: &[f64]) -> SmallVec<[f64; 32]> {
-        let (at, mut weights) = (self.centred(coord), SmallVec::from_elem(0.0, self.point_count()));
+        let at = self.centred(coord);
+        let mut weights = SmallVec::from_elem(0.0, self.point_count());
         for (monomial, coefficients) in &self.terms {
             add(&mut weights, power(monomial, &at), coefficients);
         }
@@ -90,7 +96,7 @@ fn factor(monomial: &Monomial) -> f64 {
     counts.map(|n| (n as f64).sqrt().recip()).product()
 }
 
-/// Its products with each of `length` coordinates that keep it in ascending order.
+/// A monomial's products with each of `length` coordinates that keep it in ascending order.
 fn multiples(monomial: &Monomial, length: u16) -> impl Iterator<Item = Monomial> {
     let last = monomial.last().copied().unwrap_or(0);
     (last..length).map(|k| monomial.iter().copied().chain([k]).collect())
@@ -110,10 +116,12 @@ fn add(sum: &mut [f64], factor: f64, term: &[f64]) {
 /// all polynomials taken so far; its part of the lowest degree is the next polynomial, and the
 /// row itself measures how much of that the data has.
 fn cardinal(points: &[Coord]) -> Option<Vec<(Monomial, Vec<f64>)>> {
-    let (count, length) = (points.len(), points[0].len() as u16);
+    let count = points.len();
+    let length = points[0].len() as u16;
     let unit = |i| (0..count).map(|j| f64::from(i == j)).collect::<Vec<_>>();
     let mut rows: Vec<_> = (0..count).map(unit).collect();
-    let (mut monomials, mut taken) = (vec![Monomial::new()], Vec::new());
+    let mut monomials = vec![Monomial::new()];
+    let mut taken = Vec::new();
     while !rows.is_empty() {
         let before = rows.len();
         let factors: Vec<f64> = monomials.iter().map(factor).collect();
@@ -127,7 +135,8 @@ fn cardinal(points: &[Coord]) -> Option<Vec<(Monomial, Vec<f64>)>> {
             (0..rows.len()).max_by(|&a, &b| norm(&parts[a]).total_cmp(&norm(&parts[b])))
             && norm(&parts[best]).sqrt() > 1e-9 * size
         {
-            let (row, part) = (rows.swap_remove(best), parts.swap_remove(best));
+            let row = rows.swap_remove(best);
+            let part = parts.swap_remove(best);
             for (other, its_part) in rows.iter_mut().zip(&mut parts) {
                 let share = dot(its_part, &part) / norm(&part);
                 add(other, -share, &row);
@@ -141,7 +150,9 @@ fn cardinal(points: &[Coord]) -> Option<Vec<(Monomial, Vec<f64>)>> {
         monomials =
             monomials.iter().flat_map(|m| multiples(m, length)).take(MAX_TERMS + 1).collect();
         // Distinct points gain from every degree until all are told apart.
-        (rows.is_empty() || (rows.len() < before && monomials.len() <= MAX_TERMS)).then_some(())?;
+        if !rows.is_empty() && (rows.len() == before || monomials.len() > MAX_TERMS) {
+            return None;
+        }
     }
     Some(back_substitute(points, &taken))
 }

@@ -33,14 +33,24 @@ pub use staggered::Staggered;
 pub struct MeshFunction<'a> {
     info: FieldInfo,
     bases: Vec<Basis>,
-    /// For each element index: its basis, its degree, and where its points start.
-    cells: Vec<(u32, u32, usize)>,
+    /// One for each element index.
+    cells: Vec<CellBasis>,
     /// The tuple of each point of each element, where elements share tuples.
     tuples: Option<Vec<usize>>,
     values: Cow<'a, [f64]>,
 }
 
 crate::debug::debug_by!(MeshFunction<'a> {});
+
+/// How one element interpolates.
+#[derive(Clone, Copy, Default)]
+struct CellBasis {
+    /// Its place among the bases.
+    basis: u32,
+    degree: u32,
+    /// The number of points that the elements before it have.
+    start: usize,
+}
 
 /// The vertices of each face or each edge of a shape.
 type Sites = fn(&Reference) -> Vec<&[usize]>;
@@ -57,7 +67,7 @@ impl<'a> MeshFunction<'a> {
         Self::cell_by_cell(name, components, mesh, vec![basis], |_| 0, values)
     }
 
-    /// The same, where `choose` says which of the `bases` an element has.
+    /// Like [`uniform`](Self::uniform), but `choose` says which of the `bases` an element has.
     pub fn cell_by_cell(
         name: impl Into<String>,
         components: usize,
@@ -115,17 +125,19 @@ impl<'a> MeshFunction<'a> {
         mesh: &dyn Mesh3d,
         mut choose: impl FnMut(&mut Vec<Basis>, &Element) -> Result<usize, GridError>,
     ) -> Result<usize, GridError> {
-        let (mut element, mut points) = (Element::new(), 0);
-        self.cells = vec![(0, 0, 0); mesh.element_bound().ok_or(GridError::NoAccess)?];
+        let mut element = Element::new();
+        let mut points = 0;
+        self.cells = vec![CellBasis::default(); mesh.element_bound().ok_or(GridError::NoAccess)?];
         for index in 0..self.cells.len() {
             if !mesh.element(index, &mut element) {
                 continue;
             }
-            let (number, shape) = (choose(&mut self.bases, &element)?, element.reference());
+            let number = choose(&mut self.bases, &element)?;
+            let shape = element.reference();
             let basis = self.bases.get(number).filter(|b| b.coord_len() == shape.coord_len());
             let basis = basis.ok_or(GridError::NoBasis { element: index, basis: number })?;
             let degree = basis.degree(shape.vertex_count() == 1 << shape.coord_len().min(4));
-            self.cells[index] = (number as u32, degree, points);
+            self.cells[index] = CellBasis { basis: number as u32, degree, start: points };
             self.info.degree = self.info.degree.max(Some(degree));
             points += basis.point_count();
         }
@@ -142,14 +154,17 @@ impl<'a> MeshFunction<'a> {
             vertices.sort_unstable();
             vertices
         };
-        let (mut numbers, mut count) = (FxHashMap::default(), 0);
+        let mut numbers = FxHashMap::default();
+        let mut count = 0;
         for vertices in listed {
             numbers.insert(key(vertices.as_ref().into()), count);
             count += 1;
         }
-        let (mut tuples, mut known) = (Vec::new(), FxHashMap::default());
+        let mut tuples = Vec::new();
+        let mut known = FxHashMap::default();
         self.assign(mesh, |bases, element| {
-            let (shape, indices) = (element.reference(), element.vertex_indices());
+            let shape = element.reference();
+            let indices = element.vertex_indices();
             let sites = sites(shape);
             for site in &sites {
                 let vertices = key(site.iter().filter_map(|&v| indices.get(v).copied()).collect());
@@ -180,7 +195,7 @@ impl Field for MeshFunction<'_> {
     }
 
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        let (basis, _, start) = self.cells[element.index()];
+        let CellBasis { basis, start, .. } = self.cells[element.index()];
         value.fill(0.0);
         for (point, weight) in (start..).zip(self.bases[basis as usize].weights(coord)) {
             let tuple = self.tuples.as_ref().map_or(point, |tuples| tuples[point]);
@@ -190,6 +205,6 @@ impl Field for MeshFunction<'_> {
     }
 
     fn degree(&self, element: &Element) -> Option<u32> {
-        Some(self.cells[element.index()].1)
+        Some(self.cells[element.index()].degree)
     }
 }

@@ -23,12 +23,12 @@ use crate::mesh::{Element, Field, FieldInfo, Layout, Topology};
 pub struct Staggered<'a> {
     name: String,
     layout: Layout,
-    components: Vec<Component<'a>>,
+    components: Vec<StaggeredComponent<'a>>,
 }
 
 crate::debug::debug_by!(Staggered<'a> {});
 
-struct Component<'a> {
+struct StaggeredComponent<'a> {
     /// The local coordinate along its index.
     along: usize,
     /// How far apart the values of adjacent faces are, along each index.
@@ -44,7 +44,8 @@ impl<'a> Staggered<'a> {
         size: [usize; 3],
         components: impl IntoIterator<Item = (usize, impl Into<Cow<'a, [f64]>>)>,
     ) -> Result<Self, GridError> {
-        let (name, layout) = (name.into(), Layout::new(size, Topology::Rectangular));
+        let name = name.into();
+        let layout = Layout::new(size, Topology::Rectangular);
         check_size(size)?;
         let component = |(axis, values): (usize, Cow<'a, [f64]>)| {
             let along = layout.axes().position(|used| used == axis);
@@ -52,7 +53,12 @@ impl<'a> Staggered<'a> {
             let mut faces = layout.cells();
             faces[axis] += 1;
             check_length(&format!("field {name:?}"), values.len(), faces.iter().product())?;
-            Ok(Component { along, strides: [1, faces[0], faces[0] * faces[1]], axis, values })
+            Ok(StaggeredComponent {
+                along,
+                strides: [1, faces[0], faces[0] * faces[1]],
+                axis,
+                values,
+            })
         };
         let components = components.into_iter().map(|(axis, values)| (axis, values.into()));
         let components: Vec<_> = components.map(component).collect::<Result<_, GridError>>()?;
@@ -74,7 +80,7 @@ impl Field for Staggered<'_> {
 
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
         let cell = self.layout.cell(element.index());
-        for (out, Component { along, strides, axis, values }) in
+        for (out, StaggeredComponent { along, strides, axis, values }) in
             value.iter_mut().zip(&self.components)
         {
             let face: usize = cell.iter().zip(strides).map(|(at, stride)| at * stride).sum();

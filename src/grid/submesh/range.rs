@@ -48,7 +48,8 @@ impl BlockRange {
             return Err(GridError::Order(order));
         }
         let place = |indices| {
-            let (first, last) = (whole.first, whole.ranges().map(|range| *range.end()));
+            let first = whole.first;
+            let last = whole.ranges().map(|range| *range.end());
             let outside = || GridError::Indices { indices, block: block.name.clone(), first, last };
             whole.place(indices).ok_or_else(outside)
         };
@@ -72,7 +73,7 @@ impl BlockRange {
         self.part.axes().count() == self.whole.axes().count()
     }
 
-    /// From a place in the part to that in the block.
+    /// Converts a place in the part to that in the block.
     fn in_block(&self, place: [usize; 3]) -> [usize; 3] {
         let [mut at, to] = self.ends;
         for (axis, steps) in self.order.into_iter().zip(place) {
@@ -84,7 +85,8 @@ impl BlockRange {
     /// The block's cell that holds a cell of the part.
     fn host(&self, cell: [usize; 3]) -> [usize; 3] {
         let far = [0, 1, 2].map(|k| cell[k] + usize::from(self.part.size[k] > 1));
-        let (near, far) = (self.in_block(cell), self.in_block(far));
+        let near = self.in_block(cell);
+        let far = self.in_block(far);
         self.whole.cell_at([0, 1, 2].map(|axis| near[axis].min(far[axis])))
     }
 
@@ -95,7 +97,8 @@ impl BlockRange {
 
     /// The part's cell of this number, unless it has collapsed to a lower dimension.
     pub(super) fn facet(&self, number: usize) -> Option<Facet> {
-        let (cell, dimension) = (self.part.cell(number), self.part.axes().count());
+        let cell = self.part.cell(number);
+        let dimension = self.part.axes().count();
         let host = self.host(cell);
         let own = self.whole.corners(host).len();
         let mut nodes = Nodes::new();

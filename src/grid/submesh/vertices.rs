@@ -9,23 +9,29 @@ use crate::grid::derived::{Nodes, lift};
 use crate::mesh::{Element, ElementDescription, Mesh3d, for_each_element};
 use crate::shape::{Curved, Family, NodeOrder, Polytope};
 
-/// Those of the highest dimension that there are, each once, and the shapes that they name.
+/// The spanned facets of the highest dimension that has any, each once, and the shapes that they name.
 pub(super) fn spanned(
     mesh: &(impl Mesh3d + ?Sized),
     vertices: &IndexSet,
 ) -> (Vec<Facet>, Vec<Box<dyn ElementDescription>>) {
-    let (mut facets, mut highest) = (Vec::new(), 0);
-    let (mut shapes, mut seen) = (Shapes::default(), FxHashSet::default());
+    let mut facets = Vec::new();
+    let mut highest = 0;
+    let mut shapes = Shapes::default();
+    let mut seen = FxHashSet::default();
     for_each_element(mesh, |element| {
-        let (reference, indices) = (element.reference(), element.vertex_indices());
+        let reference = element.reference();
+        let indices = element.vertex_indices();
         let listed = |v: &usize| indices.get(*v).is_some_and(|&index| vertices.contains(index));
         let all: SmallVec<[usize; 8]> = (0..reference.vertex_count()).collect();
         if element.is_ghost() || !all.iter().any(listed) {
             return;
         }
         let own = reference.dimension();
-        let faces = reference.faces().filter(|_| own == 3).map(|face| (2, face));
-        let edges = reference.edges().iter().filter(|_| own > 1).map(|edge| (1, &edge[..]));
+        // A polygon's faces are its edges, and a segment's edge is itself.
+        let face_count = if own == 3 { reference.face_count() } else { 0 };
+        let faces = (0..face_count).map(|face| (2, reference.face(face)));
+        let edges = if own > 1 { reference.edges() } else { &[] };
+        let edges = edges.iter().map(|edge| (1, &edge[..]));
         let points = all.chunks(1).map(|vertex| (0, vertex));
         for (dimension, local) in
             [(own, &all[..])].into_iter().chain(faces).chain(edges).chain(points)
@@ -53,14 +59,15 @@ pub(super) fn spanned(
 #[derive(Default)]
 struct Shapes {
     list: Vec<Box<dyn ElementDescription>>,
-    /// By the number of vertices, the degree, and whether there are inner nodes.
+    /// The places in `list`, by the number of vertices, the degree, and whether there are inner nodes.
     numbers: FxHashMap<(usize, u32, bool), Option<usize>>,
 }
 
 impl Shapes {
     /// Gives a facet the richest shape whose nodes the element has.
     fn fit(&mut self, facet: Facet, element: &Element) -> Facet {
-        let (own, corners) = (element.description(), facet.nodes.len());
+        let own = element.description();
+        let corners = facet.nodes.len();
         if facet.dimension == element.reference().dimension() {
             return Facet { nodes: (0..own.node_count() as u16).collect(), ..facet };
         }
@@ -68,7 +75,10 @@ impl Shapes {
             return Facet { shape: self.number(corners, 1, false), ..facet };
         }
         let degree = own.parametric_degree();
-        for complete in [true, false].into_iter().filter(|_| degree > 1 && corners > 1) {
+        if degree <= 1 || corners == 1 {
+            return facet;
+        }
+        for complete in [true, false] {
             let Some(number) = self.number(corners, degree, complete) else { continue };
             let shape = &*self.list[number];
             let find = |node| {

@@ -63,7 +63,8 @@ struct Checker<'m> {
 impl<'m> Checker<'m> {
     fn nodes(&mut self, element: &Element) -> bool {
         let description = element.description();
-        let (given, needed) = (element.points().len(), description.node_count());
+        let given = element.points().len();
+        let needed = description.node_count();
         let finite = element.points().as_flattened().iter().all(|x| x.is_finite());
         self.report.require(given == needed, "node count", element, || {
             format!("it has {given} nodes, but a {} needs {needed}", description.name())
@@ -74,11 +75,13 @@ impl<'m> Checker<'m> {
 
     fn access(&mut self, element: &Element<'m>) {
         let same = |a: &Element, b: &Element| (a.index(), a.points()) == (b.index(), b.points());
-        let (mut next, mut resumed) = (element.clone(), Element::new());
+        let mut next = element.clone();
+        let mut resumed = Element::new();
         self.mesh.first_element(&mut resumed);
         resumed.resume(element.index(), element.position);
-        let more = (self.mesh.next_element(&mut next), self.mesh.next_element(&mut resumed));
-        let agrees = more.0 == more.1 && (!more.0 || same(&next, &resumed));
+        let more = self.mesh.next_element(&mut next);
+        let more_resumed = self.mesh.next_element(&mut resumed);
+        let agrees = more == more_resumed && (!more || same(&next, &resumed));
         self.report.require(agrees, "resumable traversal", element, || {
             "next_element depends on more than the cursor's index and position".into()
         });
@@ -89,16 +92,19 @@ impl<'m> Checker<'m> {
             self.report.require(found, "access by index", element, || {
                 format!("element_bound is {bound}, but element({index}) does not give this element")
             });
-            if let Some(bulk) = self.mesh.bulk().filter(|_| found) {
+            if found && let Some(bulk) = self.mesh.bulk() {
                 self.bulk(bulk, element);
             }
         }
     }
 
     fn bulk(&mut self, bulk: &dyn Bulk, element: &Element) {
-        let (index, own, report) = (element.index(), element.vertex_indices(), &mut self.report);
+        let index = element.index();
+        let own = element.vertex_indices();
+        let report = &mut self.report;
         let mut listed = Vec::new();
-        let (shape, stored) = (bulk.vertex_indices(&[index], &mut listed), bulk.connectivity());
+        let shape = bulk.vertex_indices(&[index], &mut listed);
+        let stored = bulk.connectivity();
         let stored: Option<Vec<usize>> = stored.map(|all| {
             all.iter().skip(index * own.len()).take(own.len()).map(|&v| v as usize).collect()
         });

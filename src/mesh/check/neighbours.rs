@@ -27,8 +27,8 @@ impl<'m> Checker<'m> {
                 // Blocks that share no face may overlap, or abut with only part of a face.
                 let apart = |r: &Region| r.contains(element.index()) != r.contains(other.index());
                 if self.regions.iter().any(apart) && !share_a_face(element, other) {
-                    let (ours, theirs) =
-                        (face_bounds(element, face).0, Bounds::around(other.vertices()));
+                    let ours = face_bounds(element, face).0;
+                    let theirs = Bounds::around(other.vertices());
                     let near = ours.grown(0.1 * ours.diagonal() + tolerance(element)).meets(theirs);
                     self.report.require(near, "touching neighbours", element, || {
                         format!(
@@ -51,7 +51,8 @@ impl<'m> Checker<'m> {
                         )
                     });
                 let touches = |&back: &usize| {
-                    let (ours, theirs) = (face_bounds(element, face), face_bounds(other, back));
+                    let ours = face_bounds(element, face);
+                    let theirs = face_bounds(other, back);
                     let holds = |(bounds, _): (Bounds, DVec3), (_, centre): (Bounds, DVec3)| {
                         bounds.grown(0.1 * bounds.diagonal() + tolerance(element)).contains(centre)
                     };
@@ -66,7 +67,8 @@ impl<'m> Checker<'m> {
     }
 
     fn across(&self, element: &Element<'m>, face: usize) -> Vec<Element<'m>> {
-        let (mut other, mut which) = (Element::new(), Neighbour::First);
+        let mut other = Element::new();
+        let mut which = Neighbour::First;
         let next = || {
             let which = std::mem::replace(&mut which, Neighbour::Next);
             let found = self.mesh.neighbour(element, face, which, &mut other) == Across::Element;

@@ -46,7 +46,8 @@ impl Report {
             match self.faults.iter_mut().find(|fault| fault.rule == rule) {
                 Some(fault) => fault.count += 1,
                 None => {
-                    let (element, explanation) = (element.index(), explain());
+                    let element = element.index();
+                    let explanation = explain();
                     self.faults.push(Fault { rule, element, explanation, count: 1 });
                 }
             }

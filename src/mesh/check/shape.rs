@@ -7,7 +7,8 @@ use crate::mesh::{Containment, Coord, Element};
 
 impl Checker<'_> {
     pub(super) fn shape(&mut self, element: &Element) {
-        let (description, reference) = (element.description(), element.reference());
+        let description = element.description();
+        let reference = element.reference();
         let name = description.name();
         let slack = tolerance(element);
         let mut weights = vec![0.0; description.node_count()];

@@ -105,10 +105,8 @@ impl NodeOrder {
 
     fn on_face(self, owner: Family, corners: &[DVec3]) -> Vec<DVec3> {
         let family = if corners.len() == 3 { Triangle } else { Quadrilateral };
-        match self != Self::Gmsh && (family == Quadrilateral || owner == Prism) {
-            true => rows(corners),
-            false => self.inside(family, corners),
-        }
+        let is_by_rows = self != Self::Gmsh && (family == Quadrilateral || owner == Prism);
+        if is_by_rows { rows(corners) } else { self.inside(family, corners) }
     }
 
     /// The inner nodes, numbered as a smaller element of the same family.
@@ -126,7 +124,8 @@ impl NodeOrder {
         let mut inner = corners.to_vec();
         for &[a, b] in edges {
             let step = step(corners[a], corners[b]);
-            (inner[a], inner[b]) = (inner[a] + step, inner[b] - step);
+            inner[a] += step;
+            inner[b] -= step;
         }
         if family == Pyramid {
             inner[4] = corners[4] + DVec3::new(1.0, 1.0, -2.0);
@@ -159,7 +158,8 @@ fn rows(corners: &[DVec3]) -> Vec<DVec3> {
 
 /// The vertices on the lattice of nodes, whose axes are the edges from vertex 0.
 fn corners(family: Family, orders: [u32; 3]) -> Vec<DVec3> {
-    let (o, [x, y, z]) = (DVec3::ZERO, [0, 1, 2].map(|k| DVec3::AXES[k] * f64::from(orders[k])));
+    let o = DVec3::ZERO;
+    let [x, y, z] = [0, 1, 2].map(|k| DVec3::AXES[k] * f64::from(orders[k]));
     match family {
         Segment => vec![o, x],
         Triangle => vec![o, x, y],

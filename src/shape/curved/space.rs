@@ -11,7 +11,8 @@ use crate::shape::Family;
 
 pub(super) type Shares = [f64; 6];
 
-/// How far from a pyramid's axis, in half-widths at that height, its shares keep growing.
+/// How far from a pyramid's axis, in half-widths at that height, its shares keep growing. Any limit
+/// well outside the element would do: it only keeps them finite at the height of the apex.
 const PYRAMID_REACH: f64 = 8.0;
 
 /// A share below this is zero but for rounding.
@@ -72,7 +73,8 @@ pub(super) fn binomial(x: f64, k: usize) -> f64 {
 /// is the space of Bergot, Cohen and Duruflé, and on the faces it matches the other shapes.
 pub(super) fn layered(order: u32, node: &Shares, at: &Shares) -> f64 {
     let count = |share: f64, of: f64| (share * of).round() as usize;
-    let (order, width) = (f64::from(order), (f64::from(order) * node[4]).round());
+    let order = f64::from(order);
+    let width = (order * node[4]).round();
     let square: f64 = (0..4).map(|k| binomial(width * at[k], count(node[k], width))).product();
     let fade = if width == 0.0 { 1.0 } else { (at[4] / node[4]).powi(width as i32) };
     square * fade * binomial(order * at[5], count(node[5], order))
@@ -86,7 +88,8 @@ pub(super) fn bubble(family: Family, order: u32, node: &Shares, at: &Shares) -> 
     if family == Family::Pyramid && node[4] < ZERO {
         return at[5];
     }
-    let (mut product, mut edges) = (1.0, Vec::new());
+    let mut product = 1.0;
+    let mut edges = Vec::new();
     for (range, _) in factors(family) {
         let support: Vec<usize> = range.clone().filter(|&k| node[k] > ZERO).collect();
         product *= support.iter().map(|&k| at[k]).product::<f64>();

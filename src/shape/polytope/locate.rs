@@ -38,7 +38,8 @@ impl Cone {
 
 impl<'a> Cones<'a> {
     pub(super) fn new(element: &Element<'a>) -> Self {
-        let (reference, centre) = (element.reference(), DVec3::from(element.centre()));
+        let reference = element.reference();
+        let centre = DVec3::from(element.centre());
         let mut spokes: SmallVec<[DVec3; 32]> = element.vertices().map(|p| p - centre).collect();
         let normal = (reference.dimension() == 2)
             .then(|| sides(&spokes).map(|[a, b]| a.cross(b)).sum::<DVec3>().normalize_or_zero());
@@ -92,9 +93,12 @@ impl<'a> Cones<'a> {
         vertices.iter().for_each(|&v| coord[v] += shares.z / vertices.len() as f64);
     }
 
-    /// `None` unless all cones have the same orientation.
+    /// The face over which the point lies, and whether it is inside, in a star-shaped cell. `None`
+    /// if the cell is not one, so that its cones differ in orientation.
     fn in_star(&self, target: DVec3, noise: f64, coord: &mut [f64]) -> Option<(usize, bool)> {
-        let (mut best, mut depth, mut sign) = (None, f64::NEG_INFINITY, 0.0);
+        let mut best = None;
+        let mut depth = f64::NEG_INFINITY;
+        let mut sign = 0.0;
         for cone in self.iter() {
             let [a, b, c] = cone.spokes;
             let rows = [b.cross(c), c.cross(a), a.cross(b)];
@@ -108,12 +112,14 @@ impl<'a> Cones<'a> {
             let least =
                 if self.normal.is_some() { shares.x.min(shares.y) } else { shares.min_element() };
             if least > depth {
-                (best, depth) = (Some((cone, shares, rows, volume)), least);
+                best = Some((cone, shares, rows, volume));
+                depth = least;
             }
         }
         let (cone, mut shares, mut rows, volume) = best?;
         if self.normal.is_some() {
-            (shares.z, rows[2]) = (0.0, DVec3::ZERO);
+            shares.z = 0.0;
+            rows[2] = DVec3::ZERO;
         }
         let rest = 1.0 - shares.element_sum();
         coord.fill(rest / coord.len() as f64);
@@ -122,10 +128,13 @@ impl<'a> Cones<'a> {
         Some((cone.face, rest >= -slack))
     }
 
+    /// The nearest face, and whether the point is inside, in a cell of any form.
     fn in_any(&self, target: DVec3, noise: f64, coord: &mut [f64]) -> (usize, bool) {
         let size = self.spokes.iter().map(|spoke| spoke.length()).fold(f64::MIN_POSITIVE, f64::max);
         let slack = Reference::SLACK * size + noise;
-        let (mut total, mut nearest, mut touches) = (0.0, (0, f64::INFINITY), false);
+        let mut total = 0.0;
+        let mut nearest = (0, f64::INFINITY);
+        let mut touches = false;
         for cone in self.iter() {
             let [a, b, c] = cone.spokes.map(|spoke| spoke - target);
             let flat = |p: DVec3| p - self.normal.map_or(DVec3::ZERO, |n| n * n.dot(p));
