@@ -5,101 +5,71 @@
 
 use rustc_hash::FxHashMap;
 
+use super::incidence::Incidence;
 use crate::index::{Indexed, key};
 
-/// Lists of numbers, one after another.
-pub(super) struct Lists {
-    starts: Vec<u32>,
-    items: Vec<u32>,
-}
+/// Vertex indices below this many for each element serve as node numbers as they are. That covers
+/// a mesh of hexahedra that share no vertex.
+const DIRECT_PER_ELEMENT: u64 = 8;
 
-impl Lists {
-    /// For each group, its items in the order that `pairs` gives them.
-    pub fn grouped(groups: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut starts = vec![0u32; groups + 2];
-        pairs.clone().for_each(|(group, _)| starts[group as usize + 2] += 1);
-        (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-        let mut items = vec![0; starts[groups + 1] as usize];
-        pairs.for_each(|(group, item)| {
-            let next = &mut starts[group as usize + 1];
-            items[*next as usize] = item;
-            *next += 1;
-        });
-        starts.pop();
-        Self { starts, items }
-    }
-
-    pub fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// The number of items in all lists.
-    pub fn total(&self) -> usize {
-        self.items.len()
-    }
-
-    #[inline]
-    pub fn get(&self, list: usize) -> &[u32] {
-        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
-    }
-
-    fn new() -> Self {
-        Self { starts: vec![0], items: Vec::new() }
-    }
-
-    fn end_list(&mut self) {
-        self.starts
-            .push(u32::try_from(self.items.len()).expect("under 4 billion edges of elements"));
-    }
-}
+/// The most elements that count towards that, so that node numbers fit 32 bits.
+const MAX_DIRECT_ELEMENTS: usize = 1 << 28;
 
 /// For each element, the numbers of its edges.
 pub(super) struct Edges {
-    lists: Lists,
+    lists: Incidence,
     count: usize,
 }
 
 impl Edges {
-    /// Also gives each element's index in the mesh.
+    /// The edges of the shown elements, and the index of each of those in the mesh.
     pub fn of(mesh: &Indexed) -> (Self, Vec<usize>) {
-        let (shown, by_position) = (mesh.shown(), mesh.survey().by_position);
-        // Small vertex indices are node numbers as they are; all other keys are numbered after them.
-        let (direct, mut others) = (
-            if by_position { 0 } else { 8 * mesh.slots().min(1 << 28) as u64 },
-            FxHashMap::default(),
-        );
-        let (mut lists, mut lowers, mut indices, mut nodes) =
-            (Lists::new(), Vec::new(), Vec::new(), Vec::new());
+        let shown = mesh.shown();
+        let by_position = mesh.summary().by_position;
+        let elements = mesh.slots().min(MAX_DIRECT_ELEMENTS) as u64;
+        let direct = if by_position { 0 } else { DIRECT_PER_ELEMENT * elements };
+        // All other nodes are numbered after the direct ones.
+        let mut others = FxHashMap::default();
+        let mut number = |key: u64| {
+            let next = direct + others.len() as u64;
+            (if key < direct { key } else { *others.entry(key).or_insert(next) }) as u32
+        };
+        let mut uppers = Incidence::new();
+        let mut lowers = Vec::new();
+        let mut indices = Vec::new();
+        let mut nodes = Vec::new();
         mesh.each(0..mesh.slots(), |element| {
             if !shown(element) {
                 return;
             }
+            let vertices = 0..element.reference().vertex_count();
             nodes.clear();
-            nodes.extend((0..element.reference().vertex_count()).map(|vertex| {
-                let (key, next) =
-                    (key::of_node(element, vertex, by_position), direct + others.len() as u64);
-                (if key < direct { key } else { *others.entry(key).or_insert(next) }) as u32
-            }));
-            let collapsed = (1..nodes.len()).any(|i| nodes[..i].contains(&nodes[i]));
+            nodes.extend(vertices.map(|v| number(key::of_node(element, v, by_position))));
+            let is_collapsed = (1..nodes.len()).any(|i| nodes[..i].contains(&nodes[i]));
             let first = lowers.len();
-            for [a, b] in
-                element.reference().edges().iter().map(|edge| edge.map(|vertex| nodes[vertex]))
-            {
-                let edge = (a.min(b), a.max(b));
-                let mut earlier = (first..lowers.len()).map(|i| (lowers[i], lists.items[i]));
-                if !collapsed || (a != b && earlier.all(|other| other != edge)) {
-                    lowers.push(edge.0);
-                    lists.items.push(edge.1);
+            for &[a, b] in element.reference().edges() {
+                let lower = nodes[a].min(nodes[b]);
+                let upper = nodes[a].max(nodes[b]);
+                let is_same = |i: usize| lowers[i] == lower && uppers.items[i] == upper;
+                // In a collapsed element an edge may have no length, or be there twice.
+                if is_collapsed && (lower == upper || (first..lowers.len()).any(is_same)) {
+                    continue;
                 }
+                lowers.push(lower);
+                uppers.items.push(upper);
             }
-            lists.end_list();
+            uppers.end_group();
             indices.push(element.index());
         });
+        (Self::numbered(&lowers, uppers), indices)
+    }
 
-        // Each upper node is now replaced by the number of its edge.
+    /// Replaces each upper node by the number of its edge.
+    fn numbered(lowers: &[u32], mut lists: Incidence) -> Self {
         let nodes = lowers.iter().max().map_or(0, |&top| top as usize + 1);
-        let clusters = Lists::grouped(nodes, lowers.iter().copied().zip(0..));
-        let (mut count, mut uppers) = (0, Vec::new());
+        let clusters = Incidence::grouped(nodes, lowers.iter().copied().zip(0..));
+        let mut count = 0;
+        let mut uppers = Vec::new();
         for node in 0..nodes {
             uppers.clear();
             for &place in clusters.get(node) {
@@ -112,7 +82,7 @@ impl Edges {
             }
             count += uppers.len();
         }
-        (Self { lists, count }, indices)
+        Self { lists, count }
     }
 
     pub fn count(&self) -> usize {
@@ -129,30 +99,33 @@ impl Edges {
     }
 
     /// For each edge, the elements that have it.
-    pub fn transposed(&self) -> Lists {
+    pub fn transposed(&self) -> Incidence {
         let pairs = (0..self.elements()).flat_map(|element| {
             self.of_element(element).iter().map(move |&edge| (edge, element as u32))
         });
-        Lists::grouped(self.count, pairs)
+        Incidence::grouped(self.count, pairs)
     }
 
     /// The same elements in another order, with the edges numbered as they first come up.
     pub fn reordered(&self, order: &[u32]) -> Self {
-        let (mut lists, mut numbers, mut count) = (Lists::new(), vec![u32::MAX; self.count], 0);
+        let mut lists = Incidence::new();
+        let mut numbers = vec![u32::MAX; self.count];
+        let mut count = 0;
         for &element in order {
-            lists.items.extend(self.of_element(element as usize).iter().map(|&edge| {
+            for &edge in self.of_element(element as usize) {
                 let number = &mut numbers[edge as usize];
                 if *number == u32::MAX {
-                    (*number, count) = (count as u32, count + 1);
+                    *number = count as u32;
+                    count += 1;
                 }
-                *number
-            }));
-            lists.end_list();
+                lists.items.push(*number);
+            }
+            lists.end_group();
         }
         Self { lists, count }
     }
 
-    /// How many of the elements with the most edges it would take if none shared any.
+    /// A lower bound for a cover: its size if all elements had the most edges, and shared none.
     pub fn fewest(&self) -> usize {
         let most = (0..self.elements()).map(|element| self.of_element(element).len()).max();
         self.count.div_ceil(most.unwrap_or(0).max(1))

@@ -4,6 +4,7 @@
 //! well. Seen as a set cover of the edges, the problem allows much thinner meshes.
 
 mod edges;
+mod incidence;
 mod search;
 
 use std::ops::Deref;
@@ -44,15 +45,17 @@ pub enum Order {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Tracery {
-    kept: Indices,
+    kept: KeptElements,
     elements: usize,
     count: usize,
     edges: usize,
     fewest: usize,
 }
 
+/// A set of element indices: flags, unless the mesh numbers its elements so sparsely that those
+/// would take more room than a table.
 #[derive(Clone, Debug)]
-enum Indices {
+enum KeptElements {
     Dense(Vec<bool>),
     Sparse(FxHashSet<usize>),
 }
@@ -72,9 +75,9 @@ impl Tracery {
             Some(&top) if top / 64 <= indices.len() => {
                 let mut flags = vec![false; top + 1];
                 chosen.clone().for_each(|index| flags[index] = true);
-                Indices::Dense(flags)
+                KeptElements::Dense(flags)
             }
-            _ => Indices::Sparse(chosen.clone().collect()),
+            _ => KeptElements::Sparse(chosen.clone().collect()),
         };
         Self {
             kept,
@@ -89,8 +92,8 @@ impl Tracery {
     #[inline]
     pub fn keeps(&self, index: usize) -> bool {
         match &self.kept {
-            Indices::Dense(flags) => flags.get(index).is_some_and(|&kept| kept),
-            Indices::Sparse(indices) => indices.contains(&index),
+            KeptElements::Dense(flags) => flags.get(index).is_some_and(|&kept| kept),
+            KeptElements::Sparse(indices) => indices.contains(&index),
         }
     }
 

@@ -8,6 +8,7 @@
 use super::edges::Edges;
 use crate::index::key::scramble;
 
+/// How often each edge renews its offers. The time taken grows in proportion.
 const ROUNDS: usize = 60;
 
 /// How much costs differ, to break ties.
@@ -17,7 +18,18 @@ const JITTER: f32 = 0.05;
 /// it the offers go round the mesh's many short cycles for ever.
 const RESOLVE: f32 = 0.009;
 
-/// Which elements to keep.
+/// A net cost beyond this counts as decided, and is pushed no harder.
+const DECIDED: f32 = 0.3;
+
+/// The factor on all offers in the first round, and how much it has fallen by the last. Bold offers
+/// cover every edge early, and timid ones then shed the elements that are not needed.
+const FIRST_BOLDNESS: f32 = 1.04;
+const BOLDNESS_FALL: f32 = 0.09;
+
+/// What an edge with no other element offers: more than any element costs.
+const HIGHEST_OFFER: f32 = 2.0;
+
+/// For each element, whether to keep it.
 pub(super) fn smallest_cover(edges: &Edges) -> Vec<bool> {
     // In this order neighbours are near each other in memory, however the mesh is numbered.
     let order = breadth_first(edges);
@@ -42,15 +54,15 @@ fn net_costs(edges: &Edges) -> Vec<f32> {
         1.0 + JITTER * (f32::from(scramble(element as u64) as u16) / 65536.0 - 0.5)
     };
     let mut net: Vec<f32> = (0..edges.elements()).map(cost).collect();
-    let mut offers = vec![0f32; around.total()];
+    let mut offers = vec![0f32; around.items.len()];
     for round in 0..ROUNDS {
         let progress = round as f32 / (ROUNDS - 1) as f32;
-        let boldness = 1.04 - 0.09 * progress;
+        let boldness = FIRST_BOLDNESS - BOLDNESS_FALL * progress;
         let mut rest = &mut offers[..];
         for elements in (0..around.len()).map(|edge| around.get(edge)) {
             let offers = rest.split_off_mut(..elements.len()).expect("an offer for each element");
-            // An edge with no other element offers more than any element costs.
-            let (mut cheapest, mut second) = (2f32, 2f32);
+            let mut cheapest = HIGHEST_OFFER;
+            let mut second = HIGHEST_OFFER;
             for (&element, offer) in elements.iter().zip(offers.iter_mut()) {
                 *offer += net[element as usize];
                 second = min(second, max(cheapest, *offer));
@@ -62,7 +74,7 @@ fn net_costs(edges: &Edges) -> Vec<f32> {
                 net[element as usize] = cost - *offer;
             }
         }
-        net.iter_mut().for_each(|cost| *cost += RESOLVE * progress * cost.clamp(-0.3, 0.3));
+        net.iter_mut().for_each(|cost| *cost += RESOLVE * progress * cost.clamp(-DECIDED, DECIDED));
     }
     net
 }
@@ -100,13 +112,18 @@ fn completed(edges: &Edges, mut keep: Vec<bool>) -> Vec<bool> {
     keep
 }
 
+/// The elements in the order in which a search across shared edges meets them.
 fn breadth_first(edges: &Edges) -> Vec<u32> {
     let around = edges.transposed();
-    let (mut placed, mut followed) = (vec![false; edges.elements()], vec![false; edges.count()]);
+    let mut placed = vec![false; edges.elements()];
+    let mut followed = vec![false; edges.count()];
     let is_new = |flag: &mut bool| !std::mem::replace(flag, true);
-    let (mut order, mut next) = (Vec::with_capacity(placed.len()), 0);
+    let mut order = Vec::with_capacity(placed.len());
+    let mut next = 0;
     for start in 0..edges.elements() {
-        order.extend(is_new(&mut placed[start]).then_some(start as u32));
+        if is_new(&mut placed[start]) {
+            order.push(start as u32);
+        }
         while let Some(&element) = order.get(next) {
             next += 1;
             for &edge in edges.of_element(element as usize) {
