@@ -11,11 +11,31 @@ use super::text;
 use crate::mesh::Point;
 use crate::trace::Seeds;
 
-/// The largest file of points, in bytes.
+/// The largest file of points, in bytes: a million rows with many columns each.
 const MAX_BYTES: u64 = 256 << 20;
 
+/// The separators, in the order in which they are tried.
+const SEPARATORS: [u8; 4] = *b";\t, ";
+
+/// What spreadsheets call the rows that they add below the data.
+const SUMMARIES: [&str; 12] = [
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "summe",
+    "gesamt",
+    "somme",
+    "mean",
+    "average",
+    "mittelwert",
+    "moyenne",
+];
+
 /// Reads points from a table of two or three columns, or of any number if a header names `x`, `y`
-/// and perhaps `z`. Titles above the header, comments after `#` and empty rows are passed over.
+/// and perhaps `z`. The header may be a comment. Titles above it, other comments after `#`, empty
+/// rows and a total below the data are passed over. A row that does not fit its header is refused.
 pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Point>, Error> {
     let path = path.as_ref();
     let read = || {
@@ -27,59 +47,127 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Point>, Error> {
     read().map_err(|error| error.in_file(path))
 }
 
-fn parse(text: &str) -> Result<Vec<Point>, Error> {
-    let is_filled = |line: &str| !is_comment(line) && line.chars().any(char::is_alphanumeric);
-    let text = text.replace("\r\n", "\n");
-    let lines: Vec<(usize, &str)> =
-        (1..).zip(text.split(['\n', '\r'])).filter(|(_, line)| is_filled(line)).collect();
-    let numbers = |line: &str, separator| {
-        cells(line, separator).iter().filter_map(|cell| number(cell)).count()
-    };
-    let fitting = |&(_, line): &(usize, &str)| {
-        b";\t, ".iter().copied().find(|&separator| numbers(line, separator) >= 2)
-    };
-    let separator = lines
-        .iter()
-        .rev()
-        .find_map(fitting)
-        .ok_or_else(|| Error::malformed("no row has two or three numbers"))?;
+/// A line that has anything in it, with its number.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    number: usize,
+    text: &'a str,
+}
 
-    // A row with a number in it is data, even if damaged, unless it is a title in one cell.
-    let is_data = |line: &str| numbers(line, separator) >= if separator == b' ' { 2 } else { 1 };
-    let (above, rows) =
-        lines.split_at(lines.iter().position(|(_, line)| is_data(line)).unwrap_or(0));
+/// Which columns hold the coordinates, and how many there are in all.
+struct Columns {
+    coordinates: Vec<usize>,
+    width: usize,
+    /// What gave that width, for messages.
+    origin: &'static str,
+}
+
+fn parse(text: &str) -> Result<Vec<Point>, Error> {
+    let text = text.replace("\r\n", "\n");
+    let lines = (1..).zip(text.split(['\n', '\r'])).map(|(number, text)| Line { number, text });
+    let lines: Vec<Line> = lines.filter(|line| line.text.contains(char::is_alphanumeric)).collect();
+    let separator =
+        separator(&lines).ok_or_else(|| Error::malformed("no row has two or three numbers"))?;
+
+    // A row with a number in it is data, even if damaged, unless it is a title or the header.
+    let fewest = if separator == b' ' { 2 } else { 1 };
+    let is_data = |line: &Line| {
+        count_numbers(line.text, separator) >= fewest && header(line.text, separator).is_none()
+    };
+    let header_end = lines.iter().position(|line| !is_comment(line.text) && is_data(line));
+    let above = &lines[..header_end.unwrap_or(lines.len())];
+    let (comments, plain): (Vec<_>, Vec<_>) =
+        above.iter().enumerate().rev().partition(|(_, line)| is_comment(line.text));
+    let mut candidates = plain.into_iter().chain(comments);
+    let named = candidates.find_map(|(at, line)| Some((at, header(line.text, separator)?)));
+
+    // Below a header that has names in its first column, `#1` is such a name.
+    let has_labels = named.as_ref().is_some_and(|(_, named)| !named.coordinates.contains(&0));
+    let is_row = |line: &&Line| !is_comment(line.text) || (has_labels && is_numbered(line.text));
+    let below = &lines[named.as_ref().map_or(0, |(at, _)| at + 1)..];
+    let mut rows: Vec<&Line> = below.iter().filter(is_row).skip_while(|l| !is_data(l)).collect();
+    while rows.len() > 1 && rows.pop_if(|last| is_summary(last.text, separator)).is_some() {}
     if rows.len() > Seeds::MAX {
         return Err(Error::unsupported("a table holds at most a million points"));
     }
-    let width = cells(rows[0].1, separator).len();
-    let named = above.iter().rev().find_map(|(_, line)| named_columns(&cells(line, separator)));
-    let columns = match named {
-        Some(columns) => columns,
-        None if width <= 3 => (0..width.max(2)).collect(),
+    let first = rows.first().ok_or_else(|| Error::malformed("no row has two or three numbers"))?;
+    // A comment that does not fit the rows may be prose, as in `# x and y of the probes`.
+    let width = filled(&cells(first.text, separator));
+    let is_prose = |(at, named): &(usize, Columns)| {
+        is_comment(lines[*at].text) && named.width > width && named.coordinates.is_sorted()
+    };
+    let named = named.filter(|named| !is_prose(named));
+    let columns = columns(named.map(|(_, named)| named), first, separator)?;
+    rows.iter().map(|row| point(row, &columns, separator)).collect()
+}
+
+/// The separator that makes the last row of data into numbers.
+fn separator(lines: &[Line]) -> Option<u8> {
+    let fitting = |line: &Line| SEPARATORS.into_iter().find(|&s| count_numbers(line.text, s) >= 2);
+    let plain = lines.iter().rev().filter(|line| !is_comment(line.text));
+    let numbered = lines.iter().rev().filter(|line| is_numbered(line.text));
+    plain.chain(numbered).find_map(fitting)
+}
+
+fn columns(named: Option<Columns>, first: &Line, separator: u8) -> Result<Columns, Error> {
+    let width = filled(&cells(first.text, separator));
+    match named {
+        // R puts a quoted name before each row, and none in the header.
+        Some(named) if width == named.width + 1 && has_row_name(first.text, separator) => {
+            let coordinates = named.coordinates.iter().map(|column| column + 1).collect();
+            Ok(Columns { coordinates, width, origin: "the first" })
+        }
+        Some(named) => Ok(named),
+        None if width <= 3 => {
+            Ok(Columns { coordinates: (0..width.max(2)).collect(), width, origin: "the first" })
+        }
         None => {
             let cause =
                 format!("there are {width} columns; name three of them x, y and z in a header");
-            return Err(Error::malformed(cause).at(Place::Line(rows[0].0)));
+            Err(Error::malformed(cause).at(Place::Line(first.number)))
         }
-    };
-    let point = |&(line, row): &(usize, &str)| {
-        let (cells, mut point) = (cells(row, separator), [0.0; 3]);
-        let fault = |cause: String| Error::malformed(cause).at(Place::Line(line));
-        if cells.len() != width && width <= 3 {
-            return Err(fault(format!(
-                "the row has {} columns, but the first has {width}",
-                cells.len()
-            )));
-        }
-        for ((coordinate, &column), axis) in point.iter_mut().zip(&columns).zip(["x", "y", "z"]) {
-            let cell = cells.get(column).map_or("", String::as_str);
-            *coordinate = number(cell)
-                .filter(|x| x.is_finite())
-                .ok_or_else(|| fault(format!("{axis} is {cell:?}, which is no finite number")))?;
-        }
-        Ok(point)
-    };
-    rows.iter().map(point).collect()
+    }
+}
+
+/// Whether a row's first cell is quoted, and not all the others are.
+fn has_row_name(line: &str, separator: u8) -> bool {
+    line.trim_start().starts_with('"')
+        && cells(line, separator).iter().any(|cell| !line.contains(&format!("\"{cell}\"")))
+}
+
+fn point(row: &Line, columns: &Columns, separator: u8) -> Result<Point, Error> {
+    let fault = |cause: String| Error::malformed(cause).at(Place::Line(row.number));
+    let cells = cells(row.text, separator);
+    let Columns { coordinates, width, origin } = columns;
+    if cells.len() < *width || filled(&cells) > *width {
+        let found = filled(&cells);
+        return Err(fault(format!("the row has {found} columns, but {origin} has {width}")));
+    }
+    let mut point = [0.0; 3];
+    for ((coordinate, &column), axis) in point.iter_mut().zip(coordinates).zip(["x", "y", "z"]) {
+        let cell = cells.get(column).map_or("", String::as_str);
+        *coordinate = number(cell)
+            .filter(|x| x.is_finite())
+            .ok_or_else(|| fault(format!("{axis} is {cell:?}, which is no finite number")))?;
+    }
+    Ok(point)
+}
+
+fn count_numbers(line: &str, separator: u8) -> usize {
+    cells(line, separator).iter().filter_map(|cell| number(cell)).count()
+}
+
+/// Whether a line begins like `#1`.
+fn is_numbered(line: &str) -> bool {
+    matches!(line.trim_start().as_bytes(), [b'#', b'0'..=b'9', ..])
+}
+
+fn is_summary(line: &str, separator: u8) -> bool {
+    let cells = cells(line, separator);
+    let label = cells.iter().find(|cell| !cell.is_empty());
+    label.is_some_and(|label| {
+        SUMMARIES.contains(&label.trim_end_matches(':').to_lowercase().as_str())
+    })
 }
 
 /// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start like comments but are damaged data.
@@ -90,43 +178,84 @@ fn is_comment(line: &str) -> bool {
     })
 }
 
-/// A row's cells, trimmed, without the empty ones at its end.
+/// A row's cells, trimmed. Between quotes a separator is text.
 fn cells(line: &str, separator: u8) -> Vec<String> {
-    let mut cells: Vec<String> = if separator != b' ' && line.contains('"') {
-        let mut reader = csv::ReaderBuilder::new()
-            .delimiter(separator)
-            .has_headers(false)
-            .from_reader(line.as_bytes());
-        reader
-            .records()
-            .flatten()
-            .flat_map(|record| record.iter().map(String::from).collect::<Vec<_>>())
-            .collect()
-    } else if separator == b' ' {
-        line.split_whitespace().map(String::from).collect()
-    } else {
-        line.split(char::from(separator)).map(String::from).collect()
+    let is_blank_separated = separator == b' ';
+    let mut is_quoted = false;
+    let ends_cell = |c: char| {
+        is_quoted ^= c == '"';
+        !is_quoted && (c == char::from(separator) || (is_blank_separated && c.is_whitespace()))
     };
-    cells.iter_mut().for_each(|cell| *cell = cell.trim().trim_matches('"').into());
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    cells
+    let cells = line.split(ends_cell).filter(|cell| !(is_blank_separated && cell.is_empty()));
+    cells.map(|cell| cell.trim().trim_matches('"').into()).collect()
+}
+
+/// The number of cells without the empty ones at the end.
+fn filled(cells: &[String]) -> usize {
+    cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
 fn number(cell: &str) -> Option<f64> {
     text::parse_float(cell.replace(',', ".").replace('−', "-").as_bytes())
 }
 
-/// Where a header has x, y and perhaps z: also as `X [m]`, or as ParaView's `Points:0`.
-fn named_columns(header: &[String]) -> Option<Vec<usize>> {
-    let column = |(axis, letter): (usize, &str)| {
-        header.iter().position(|name| {
-            let name = name.to_lowercase();
-            let word = name.split([' ', '[', '(', '/']).next().unwrap_or_default();
-            word == letter || [':', '_'].iter().any(|joint| word == format!("points{joint}{axis}"))
-        })
+/// The columns that a line names, if x and y are among them. A comment may have a separator of its
+/// own, since NumPy writes it as the user typed it.
+fn header(line: &str, separator: u8) -> Option<Columns> {
+    let Some(comment) = line.trim_start().strip_prefix('#') else {
+        return named_columns(cells(line, separator));
     };
-    let columns: Vec<usize> = ["x", "y", "z"].into_iter().enumerate().map_while(column).collect();
-    (columns.len() >= 2).then_some(columns)
+    let own = |separator| {
+        let mut names = cells(comment, separator);
+        // The names may follow a word such as `columns:`.
+        if separator == b' ' && names.first().is_some_and(|first| first.ends_with(':')) {
+            names.remove(0);
+        }
+        named_columns(names)
+    };
+    [separator].into_iter().chain(SEPARATORS).find_map(own)
+}
+
+fn named_columns(mut names: Vec<String>) -> Option<Columns> {
+    // Where blanks part the cells, a unit has become one of its own.
+    names.retain(|name| !name.starts_with(['[', '(']));
+    let column = |axis: usize| {
+        let fits = names.iter().enumerate().filter_map(|(at, name)| Some((fit(name, axis)?, at)));
+        let fits: Vec<(Fit, usize)> = fits.collect();
+        let &(best, column) = fits.iter().min()?;
+        (best < Fit::FirstWord || fits.len() == 1).then_some(column)
+    };
+    let coordinates: Vec<usize> = (0..3).map_while(column).collect();
+    let columns = Columns { coordinates, width: filled(&names), origin: "the header" };
+    (columns.coordinates.len() >= 2).then_some(columns)
+}
+
+/// How well a column's name fits an axis, from the best to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Exact,
+    /// As `X [m]`, `x-coordinate`, or ParaView's `Points:0`.
+    Decorated,
+    /// As `X of probe`, which counts only if no other name begins so.
+    FirstWord,
+}
+
+fn fit(name: &str, axis: usize) -> Option<Fit> {
+    let name = name.to_lowercase();
+    if name.strip_prefix("points").is_some_and(|rest| rest.get(1..) == Some(&axis.to_string())) {
+        return Some(Fit::Decorated);
+    }
+    let rest = name.strip_prefix(["x", "y", "z"][axis])?;
+    let word = rest.trim_start_matches([' ', '-', '_']);
+    if rest.is_empty() {
+        Some(Fit::Exact)
+    } else if ["[", "(", "/", "coord", "pos"].iter().any(|start| word.starts_with(start)) {
+        Some(Fit::Decorated)
+    } else if rest.starts_with(' ') {
+        Some(Fit::FirstWord)
+    } else {
+        None
+    }
 }
 
 /// Writes numbers under a header. A missing number is an empty cell.
@@ -167,6 +296,16 @@ mod tests {
             "\"1,5\",\"2\",\"-3\"\r4,5,6\r",
             "id\tz\ty\tx\na\t-3\t2\t1,5\nb\t6\t5\t4\n",
             "\"p\",\"Points:0\",\"Points:1\",\"Points:2\"\n9,1.5,2,-3\n9,4,5,6\n",
+            "X Velocity,Y Velocity,Z Velocity,X,Y,Z\n9,9,9,1.5,2,-3\n9,9,9,4,5,6\n",
+            "X Velocity,Y Velocity,X [m],Y [m],Z [m]\n9,9,1.5,2,-3\n9,9,4,5,6\n",
+            "# z,y,x\n-3,2,1.5\n6,5,4\n",
+            "# run 7\n# z,y,x\n-3 2 1.5\n6 5 4\n",
+            "# t [s] x [m] y [m] z [m]\n0 1.5 2 -3\n0 4 5 6\n",
+            "# x y z of the probes\n1.5 2 -3\n# 7 7 7\n4 5 6\n",
+            "name,x,y,z\n#1,1.5,2,-3\n# off,7,7,7\n#2,4,5,6\n",
+            "\"x\" \"y\" \"z\"\n\"1\" 1.5 2 -3\n\"probe 2\" 4 5 6\n",
+            ",x,y,z,note\n0,1.5,2,-3,\n1,4,5,6,\"a, b\"\n",
+            "name;x;y;z\na;1,5;2;-3\nb;4;5;6\nTotal;5,5;7;3\n",
         ];
         for table in tables {
             assert_eq!(parse(table).unwrap(), [[1.5, 2.0, -3.0], [4.0, 5.0, 6.0]], "{table}");
@@ -190,6 +329,14 @@ mod tests {
         assert_eq!(
             error("0,1,2,3\n"),
             "line 1: there are 4 columns; name three of them x, y and z in a header"
+        );
+        assert_eq!(
+            error("x,y,z\n1,5,2,5,3,5\n"),
+            "line 2: the row has 6 columns, but the header has 3"
+        );
+        assert_eq!(
+            error("id,x,y,z,T\n1,2,3,300\n"),
+            "line 2: the row has 4 columns, but the header has 5"
         );
         assert_eq!(error("x,y,z\n"), "no row has two or three numbers");
     }
