@@ -31,6 +31,8 @@ pub(super) struct Member {
     pub(super) path: PathBuf,
     /// The name of the block that it is, unless it is a nameless partition.
     pub(super) block: Option<String>,
+    /// Whether it is a further partition of the block before it, and not another of that name.
+    pub(super) continues_block: bool,
     /// The part of the mesh that the collection says it is. A later member for the same part
     /// with the same fields comes from a restart, and replaces this one.
     pub(super) part: Option<String>,
@@ -40,7 +42,7 @@ pub(super) struct Member {
 
 impl Member {
     pub(super) fn new(path: PathBuf) -> Self {
-        Self { path, block: None, part: None, place: None }
+        Self { path, block: None, continues_block: false, part: None, place: None }
     }
 }
 

@@ -9,7 +9,7 @@ use super::progress::Progress;
 use super::text::quote;
 use crate::mesh::Point;
 
-/// How many bytes pass between two reports of progress.
+/// How many bytes pass between two reports of progress: a few milliseconds of parsing.
 const REPORT_STEP: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +35,16 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(bytes: &'a [u8], progress: Progress<'a>) -> Self {
-        let (section, encoding) = (String::new(), Encoding::Text);
-        let (position, mark, next_report) = (0, 0, REPORT_STEP);
-        Self { bytes, position, mark, next_report, progress, section, encoding, comments: false }
+        Self {
+            bytes,
+            position: 0,
+            mark: 0,
+            next_report: REPORT_STEP,
+            progress,
+            section: String::new(),
+            encoding: Encoding::Text,
+            comments: false,
+        }
     }
 
     pub(super) fn with_comments(self) -> Self {
@@ -144,7 +151,8 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(super) fn take(&mut self, length: usize) -> Result<&'a [u8]> {
         self.mark = self.position;
-        let (left, taken) = (self.rest().len(), self.rest().get(..length));
+        let left = self.rest().len();
+        let taken = self.rest().get(..length);
         let taken = taken.ok_or_else(|| cut_off(&format!("{length} bytes, with {left} left")))?;
         self.position += length;
         self.report()?;

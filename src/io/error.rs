@@ -114,10 +114,10 @@ impl fmt::Display for Error {
         });
         let section = section.as_ref().map(|section| format!("in {section}"));
         let whereabouts: Vec<String> = [path, place, section].into_iter().flatten().collect();
-        match whereabouts.is_empty() {
-            true => f.write_str(cause),
-            false => write!(f, "{}: {cause}", whereabouts.join(", ")),
+        if !whereabouts.is_empty() {
+            write!(f, "{}: ", whereabouts.join(", "))?;
         }
+        f.write_str(cause)
     }
 }
 

@@ -38,7 +38,8 @@ pub(super) const BINARY: Codec = Codec {
 /// The length of a name in a binary file.
 const NAME_LENGTH: usize = 100;
 
-struct Header {
+struct FdiffHeader {
+    time: f64,
     /// Whether points have coordinates; otherwise they are one unit apart.
     placed: bool,
     width: usize,
@@ -49,7 +50,7 @@ struct Header {
 
 fn recognise(bytes: &[u8]) -> bool {
     let mut cursor = open(bytes, Progress::NONE);
-    Header::read(&mut cursor).is_ok_and(|header| match cursor.encoding {
+    FdiffHeader::read(&mut cursor).is_ok_and(|header| match cursor.encoding {
         Encoding::Text => header.parts.first().is_some_and(|(_, name)| {
             text::parse_float(name.split(' ').next().unwrap_or("").as_bytes()).is_none()
         }),
@@ -72,13 +73,14 @@ fn open<'a>(bytes: &'a [u8], progress: Progress<'a>) -> Cursor<'a> {
     cursor
 }
 
-impl Header {
+impl FdiffHeader {
     fn read(cursor: &mut Cursor) -> Result<Self> {
         cursor.section = "the header".into();
-        cursor.number::<f64>(Scalar::F32)?;
+        let time = cursor.number(Scalar::F32)?;
         let flag: i64 = cursor.number(Scalar::I32)?;
         ensure!(matches!(flag, 0 | 1), "the flag for coordinates is {flag}, not 0 or 1");
-        let (width, mut parts) = (cursor.count(Scalar::I32)?, Vec::new());
+        let width = cursor.count(Scalar::I32)?;
+        let mut parts = Vec::new();
         for _ in 0..cursor.count(Scalar::I32)? {
             let start = cursor::count(cursor.number(Scalar::I32)?)?;
             let ascends = parts.last().is_none_or(|&(before, _)| before < start);
@@ -107,7 +109,7 @@ impl Header {
             *n = cursor::count(cursor.number(Scalar::I32)?)?;
             ensure!(*n > 0, "the grid has no points along an index");
         }
-        Ok(Self { placed: flag == 1, width, parts, size })
+        Ok(Self { time, placed: flag == 1, width, parts, size })
     }
 
     fn numbers(&self) -> Result<usize> {
@@ -125,9 +127,9 @@ fn file_order([i, j, k]: &[Vec<usize>; 3], [_, nj, nk]: [usize; 3]) -> impl Iter
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let stride = reading.options.stride.max(1);
     open(bytes, reading.progress).run(|cursor| {
-        let header = Header::read(cursor)?;
-        let (Header { placed, width, size, .. }, count) =
-            (&header, Lattice::point_count(header.size)?);
+        let header = FdiffHeader::read(cursor)?;
+        let FdiffHeader { placed, width, size, .. } = &header;
+        let count = Lattice::point_count(header.size)?;
         ensure!(*placed || *width > 0, "the file has neither coordinates nor values");
         cursor.section = "the points".into();
         let is_text = cursor.encoding == Encoding::Text;
@@ -148,11 +150,12 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
                 .flat_map(|point| columns.clone().map(move |c| first + point * row + c));
             indices.map(|index| numbers.get(index)).collect()
         };
-        let spacing = match placed {
-            true => Spacing::Curvilinear(piece::points(&pick(places, 0..3), 3)),
-            false => Spacing::Rectilinear(
+        let spacing = if *placed {
+            Spacing::Curvilinear(piece::points(&pick(places, 0..3), 3))
+        } else {
+            Spacing::Rectilinear(
                 planes.each_ref().map(|axis| axis.iter().map(|&i| i as f64).collect()),
-            ),
+            )
         };
         let ends = header.parts.iter().skip(1).map(|(start, _)| *start).chain([*width]);
         let array = |((start, name), end): (&(usize, String), usize)| {
@@ -164,15 +167,17 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             )
         };
         let geometry = Geometry::Lattice(Lattice::new(planes.each_ref().map(Vec::len), spacing));
-        Piece::new(geometry, header.parts.iter().zip(ends).map(array).collect()).map(Content::Piece)
+        let mut piece = Piece::new(geometry, header.parts.iter().zip(ends).map(array).collect())?;
+        piece.time = Some(header.time);
+        Ok(Content::Piece(piece))
     })
 }
 
 fn write_text<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
     let (header, rows) = tabulate(mesh, notes)?;
     Ok(Box::new(move |out| {
-        let Header { width, parts, size: [ni, nj, nk], .. } = header;
-        writeln!(out, "0.0\n1\n{width}\n{}", parts.len())?;
+        let FdiffHeader { time, width, parts, size: [ni, nj, nk], .. } = header;
+        writeln!(out, "{time:?}\n1\n{width}\n{}", parts.len())?;
         parts.iter().try_for_each(|(start, name)| writeln!(out, "{start} {name}"))?;
         writeln!(out, "{ni} {nj} {nk}")?;
         for row in rows.chunks(3 + width) {
@@ -187,7 +192,7 @@ fn write_text<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Outpu
 }
 
 fn write_binary<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
-    let (Header { width, parts, size, .. }, rows) = tabulate(mesh, notes)?;
+    let (FdiffHeader { time, width, parts, size, .. }, rows) = tabulate(mesh, notes)?;
     if !fits_f32(&rows) {
         notes.push("coordinates and values are rounded to single precision".into());
     }
@@ -199,7 +204,7 @@ fn write_binary<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Out
         let integers = |numbers: &[usize]| {
             numbers.iter().flat_map(|&n| (n as u32).to_le_bytes()).collect::<Vec<_>>()
         };
-        out.write_all(&0f32.to_le_bytes())?;
+        out.write_all(&(time as f32).to_le_bytes())?;
         out.write_all(&integers(&[1, width, parts.len()]))?;
         for (start, name) in parts {
             let name = &name.as_bytes()[..name.floor_char_boundary(NAME_LENGTH - 1)];
@@ -216,19 +221,25 @@ fn write_binary<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Out
 }
 
 /// The header, and for each point in the file's order its coordinates and values.
-fn tabulate(mesh: &dyn Mesh3d, notes: &mut Vec<String>) -> Result<(Header, Vec<f64>)> {
+fn tabulate(mesh: &dyn Mesh3d, notes: &mut Vec<String>) -> Result<(FdiffHeader, Vec<f64>)> {
+    let time = mesh.time().unwrap_or(0.0);
     let top = listed::dimension(mesh);
     let plan = |shape: &dyn ElementDescription| {
         (shape.reference().dimension() == top).then(|| (Family::of(shape), listed::vertices(shape)))
     };
-    let capacity = Capacity { vertex_fields: true, ..Capacity::GEOMETRY };
+    // A grid that is read gets the names of its sides anew.
+    let is_side = |name: &str| matches!(name.get(1..), Some("min" | "max"));
+    let boundary_names = mesh.boundary_names().iter().all(|(_, name)| is_side(name));
+    let capacity =
+        Capacity { vertex_fields: true, time: true, boundary_names, ..Capacity::GEOMETRY };
     let mesh = Listed::gather(mesh, capacity, notes, plan, |_| ())?;
     let size = grid_size(&mesh).ok_or_else(|| {
         Error::unsupported(
             "the finite-difference format needs one whole structured grid, which this mesh is not",
         )
     })?;
-    let (mut width, mut parts) = (0, Vec::new());
+    let mut width = 0;
+    let mut parts = Vec::new();
     for array in &mesh.arrays {
         let name = array.name.replace(char::is_control, " ");
         parts.push((width, if name.trim().is_empty() { "unnamed".into() } else { name }));
@@ -242,7 +253,7 @@ fn tabulate(mesh: &dyn Mesh3d, notes: &mut Vec<String>) -> Result<(Header, Vec<f
             rows.extend((0..*components).map(|k| values.get(point * components + k)));
         }
     }
-    Ok((Header { placed: true, width, parts, size }, rows))
+    Ok((FdiffHeader { time, placed: true, width, parts, size }, rows))
 }
 
 /// The size of the grid whose numbering the mesh has, if there is one.

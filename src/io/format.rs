@@ -81,6 +81,8 @@ formats! {
     Nastran => nastran::CODEC,
     /// SU2 meshes. Read only.
     Su2 => su2::CODEC,
+    /// ParaView's `.series` files, which give other files their times. Read only.
+    Series => vtk::series::CODEC,
 }
 
 impl Format {

@@ -69,7 +69,7 @@ struct Built {
 impl Loaded {
     /// Reads whatever other files `content` names.
     pub(super) fn new(content: Content, reading: &mut Reading) -> Result<Self> {
-        Loader::default().resolve(content, reading)
+        MemberReader::default().resolve(content, reading)
     }
 
     pub(super) fn into_mesh(self, reading: &mut Reading) -> Result<SharedMesh<'static>> {
@@ -104,12 +104,12 @@ impl Loaded {
 }
 
 #[derive(Default)]
-struct Loader {
+struct MemberReader {
     /// The members so far. Reading each once keeps nested collections from multiplying.
     met: FxHashSet<PathBuf>,
 }
 
-impl Loader {
+impl MemberReader {
     fn resolve(&mut self, content: Content, reading: &mut Reading) -> Result<Loaded> {
         match content {
             Content::Piece(piece) => Ok(Loaded::of_pieces(vec![piece])),
@@ -181,6 +181,7 @@ fn combine(members: Vec<(&Member, Loaded)>) -> Result<Loaded> {
     let count = members.len();
     let mut whole = Loaded::default();
     let mut names = UniqueNames::default();
+    let mut block = None;
     for (member, loaded) in members {
         if loaded.built.is_some() && count > 1 {
             let cause = "a file of this format cannot be one of several parts of a mesh";
@@ -188,7 +189,9 @@ fn combine(members: Vec<(&Member, Loaded)>) -> Result<Loaded> {
         }
         whole.built = loaded.built;
         whole.time = whole.time.or(loaded.time);
-        let block = member.block.as_deref().map(|name| names.claim(name));
+        if !member.continues_block || block.is_none() {
+            block = member.block.as_deref().map(|name| names.claim(name));
+        }
         for piece in loaded.pieces {
             whole.pieces.push(match &block {
                 Some(name) => piece.into_block(name),

@@ -80,6 +80,11 @@ impl<'a> Reading<'a> {
         self.stack.last().map_or(Path::new(""), PathBuf::as_path)
     }
 
+    /// Whether another file names the current one.
+    pub(super) fn is_included(&self) -> bool {
+        self.stack.len() > 1
+    }
+
     /// The path of a file that the current one names.
     pub(super) fn beside(&self, name: &str) -> PathBuf {
         self.path().parent().unwrap_or(Path::new("")).join(name.trim().replace('\\', "/"))

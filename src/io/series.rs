@@ -75,6 +75,10 @@ pub(super) fn of_files(
                     opens_all = has_long_files || has_companions || found[0].step.is_timed;
                 }
                 steps.extend(found);
+                // Many writers state a time of zero whatever it is.
+                if steps.len() == 2 && !has_long_files && has_equal_times(&steps) {
+                    opens_all = false;
+                }
             }
             Err(error) if error.is_cancelled() => return Err(error),
             Err(error) => {
@@ -86,11 +90,11 @@ pub(super) fn of_files(
     let timed = steps.iter().filter(|entry| entry.step.is_timed).count();
     if timed == 0 {
         count(&mut steps);
-    } else if timed + unreadable.len() < steps.len() {
-        journal.warn("only some files state a time, so the steps are only counted".into());
-        count(&mut steps);
     } else if has_equal_times(&steps) && !has_long_files {
         journal.warn("several files state the same time, so the steps are only counted".into());
+        count(&mut steps);
+    } else if timed + unreadable.len() < steps.len() {
+        journal.warn("only some files state a time, so the steps are only counted".into());
         count(&mut steps);
     } else {
         for error in unreadable {

@@ -5,17 +5,16 @@
 
 use std::path::{Path, PathBuf};
 
-use glam::DVec3;
-
 use super::codec::{Codec, Reader};
 use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
+use super::node_order::match_nodes;
 use super::number::{Scalar, Values};
 use super::numbering::Numbering;
-use super::piece::{Array, Cells, Geometry, Piece, Shape, Site};
+use super::piece::{Array, Cells, FileNumbers, Geometry, Piece, Shape, Site};
 use super::reading::Reading;
-use crate::mesh::{Element, ElementDescription, Point};
+use crate::mesh::{ElementDescription, Point};
 use crate::shape::{Curved, Family, NodeOrder};
 
 pub(super) const CODEC: Codec = Codec {
@@ -27,40 +26,47 @@ pub(super) const CODEC: Codec = Codec {
 };
 
 #[derive(Default)]
-struct Mesh {
+struct TetgenFiles {
     points: Vec<Point>,
-    numbers: Numbering,
+    numbering: Numbering,
+    node_numbers: Vec<i64>,
+    element_numbers: Vec<i64>,
     cells: Cells,
     tags: Vec<i32>,
     arrays: Vec<Array>,
 }
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
-    let mut mesh = Mesh::default();
+    let mut mesh = TetgenFiles::default();
     let sibling = |extension: &str| {
         let own = path.extension().filter(|own| own.eq_ignore_ascii_case(extension));
         let spellings = [own.unwrap_or(extension.as_ref()), extension.to_uppercase().as_ref()]
             .map(|e| path.with_extension(e));
         spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]).clone()
     };
-    let mut part = |path: PathBuf, read: fn(&mut Mesh, &mut Cursor) -> Result<()>| {
+    let mut part = |path: PathBuf, read: fn(&mut TetgenFiles, &mut Cursor) -> Result<()>| {
         let bytes = reading.bytes(&path)?;
         let whole =
             |cursor: &mut Cursor| read(&mut mesh, cursor).and_then(|()| cursor.expect_end());
         reading.cursor(&bytes).with_comments().run(whole).map_err(|error| error.in_file(&path))
     };
-    part(sibling("node"), Mesh::nodes)?;
-    part(sibling("ele"), Mesh::elements)?;
+    part(sibling("node"), TetgenFiles::nodes)?;
+    part(sibling("ele"), TetgenFiles::elements)?;
     if sibling("face").exists() {
-        part(sibling("face"), Mesh::faces)?;
+        part(sibling("face"), TetgenFiles::faces)?;
     }
-    let Mesh { points, cells, tags, mut arrays, .. } = mesh;
+    let TetgenFiles { points, cells, tags, mut arrays, node_numbers, element_numbers, .. } = mesh;
     for array in arrays.iter_mut().filter(|array| array.site == Site::Cell) {
         if let Values::F64(values) = &mut array.values {
             values.resize(cells.len(), f64::NAN);
         }
     }
-    Ok(Content::Piece(Piece { tags, ..Piece::new(Geometry::Cells(points, cells), arrays)? }))
+    Ok(Content::Piece(Piece {
+        tags,
+        node_numbers: FileNumbers::listed(node_numbers),
+        element_numbers: FileNumbers::listed(element_numbers),
+        ..Piece::new(Geometry::Cells(points, cells), arrays)?
+    }))
 }
 
 /// The count on the first line, and the numbers after it, which may be left out.
@@ -87,14 +93,16 @@ fn row(cursor: &mut Cursor, columns: &mut [Vec<f64>]) -> Result<()> {
     Ok(())
 }
 
-impl Mesh {
+impl TetgenFiles {
     fn nodes(&mut self, cursor: &mut Cursor) -> Result<()> {
         let (count, [dimension, attributes, markers]) = header(cursor, [3, 0, 0])?;
         ensure!(matches!(dimension, 2 | 3), "the dimension is {dimension}, not 2 or 3");
         cursor.require(count.max(1).saturating_mul(attributes), Scalar::F64)?;
         let mut columns = vec![Vec::new(); attributes + markers.min(1)];
         for position in 0..count {
-            self.numbers.insert(cursor.parse()?, position);
+            let number = cursor.parse()?;
+            self.numbering.insert(number, position);
+            self.node_numbers.push(number);
             self.points.push(cursor.point(Scalar::F64, dimension)?);
             row(cursor, &mut columns)?;
         }
@@ -110,13 +118,15 @@ impl Mesh {
         let (count, [width, attributes]) = header(cursor, [4, 0])?;
         ensure!(matches!(width, 3 | 4 | 6 | 10), "an element has 3, 4, 6 or 10 nodes, not {width}");
         let family = if width % 3 == 0 { Family::Triangle } else { Family::Tetrahedron };
-        let curved = Curved::lagrange(family, 2, NodeOrder::Vtk).ok().filter(|_| width > 4);
+        let curved =
+            if width > 4 { Curved::lagrange(family, 2, NodeOrder::Vtk).ok() } else { None };
         let shape = curved.clone().map_or(family.into(), Shape::Curved);
         cursor.require(count.max(1).saturating_mul(attributes), Scalar::F64)?;
-        let (mut columns, mut order): (_, Vec<usize>) =
-            (vec![Vec::new(); attributes], (0..width).collect());
+        let mut columns = vec![Vec::new(); attributes];
+        let mut order: Vec<usize> = (0..width).collect();
         for cell in 0..count {
-            let nodes = self.cell(cursor, width)?;
+            let (number, nodes) = self.cell(cursor, width)?;
+            self.element_numbers.push(number);
             if let (0, Some(curved)) = (cell, &curved) {
                 order = self.node_order(curved, &nodes)?;
             }
@@ -135,13 +145,18 @@ impl Mesh {
         let (count, [markers]) = header(cursor, [0])?;
         let quadratic = self.cells.len() > 0 && self.cells.shape(0).node_count() == 10;
         for _ in 0..count {
-            let (nodes, mut rest) = (self.cell(cursor, 3)?, Vec::new());
+            let (number, nodes) = self.cell(cursor, 3)?;
+            let mut rest = Vec::new();
             while cursor.line_goes_on() {
                 rest.push(cursor.parse::<i32>()?);
             }
             // Newer versions list a quadratic face's other nodes before its marker.
             let marker = rest.get(if quadratic && rest.len() > 3 { 3 } else { 0 });
-            if let Some(&marker) = marker.filter(|&&marker| markers > 0 && marker != 0) {
+            if markers > 0
+                && let Some(&marker) = marker
+                && marker != 0
+            {
+                self.element_numbers.push(number);
                 self.cells.add(&Family::Triangle.into(), &nodes);
                 self.tags.push(marker);
             }
@@ -149,32 +164,23 @@ impl Mesh {
         Ok(())
     }
 
-    fn cell(&self, cursor: &mut Cursor, width: usize) -> Result<Vec<u32>> {
+    /// The number and the nodes of an element or a face.
+    fn cell(&self, cursor: &mut Cursor, width: usize) -> Result<(i64, Vec<u32>)> {
         let number: i64 = cursor.parse()?;
         let node = |_| {
             let node = cursor.parse()?;
             let missing =
                 || format!("entry {number} names node {node}, which is not in the .node file");
-            self.numbers.get(node).ok_or_else(|| Error::malformed(missing()))
+            self.numbering.get(node).ok_or_else(|| Error::malformed(missing()))
         };
-        (0..width).map(node).collect()
+        Ok((number, (0..width).map(node).collect::<Result<_>>()?))
     }
 
     /// For each node of `shape`, its place among the `nodes` as the file lists them.
     fn node_order(&self, shape: &Curved, nodes: &[u32]) -> Result<Vec<usize>> {
         let points: Vec<Point> = nodes.iter().map(|&node| self.points[node as usize]).collect();
-        let (mut straight, vertices) = (Element::new(), shape.reference().vertex_count());
-        straight.set_points(0, shape.family().linear(), &points[..vertices]);
-        let nearest = |node: usize| {
-            let middle = DVec3::from(straight.coord_to_world(shape.node_coord(node)));
-            let gap = |&k: &usize| middle.distance(points[k].into());
-            (vertices..nodes.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(node)
-        };
-        let order: Vec<usize> = (0..vertices).chain((vertices..nodes.len()).map(nearest)).collect();
-        ensure!(
-            (0..nodes.len()).all(|k| order.contains(&k)),
-            "the further nodes do not lie midway along the edges"
-        );
-        Ok(order)
+        let vertices = &points[..shape.reference().vertex_count()];
+        match_nodes(shape, vertices, &points)
+            .ok_or_else(|| Error::malformed("the further nodes do not lie midway along the edges"))
     }
 }

@@ -67,10 +67,18 @@ pub(super) fn parse_integer(word: &[u8]) -> Option<i64> {
     parse_float(word).filter(|value| value.fract() == 0.0).map(|value| value as i64)
 }
 
+/// The most bytes of a word from a file that a message repeats.
+const SHOWN_LENGTH: usize = 40;
+
+/// A keyword from a file, short enough to name a section in a message.
+pub(super) fn label(word: &[u8]) -> String {
+    to_str(&word[..word.len().min(SHOWN_LENGTH)]).into_owned()
+}
+
 /// A word from a file, made safe and short enough for a message.
 pub(super) fn quote(word: &[u8]) -> String {
-    let ellipsis = if word.len() > 40 { "…" } else { "" };
-    format!("{:?}{ellipsis}", to_str(&word[..word.len().min(40)]))
+    let ellipsis = if word.len() > SHOWN_LENGTH { "…" } else { "" };
+    format!("{:?}{ellipsis}", label(word))
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ use super::cursor::Cursor;
 use super::error::{Error, Result};
 use super::listed::{self, Capacity, Listed};
 use super::number::{Scalar, Values};
-use super::piece::{Array, Cells, Geometry, Piece, Site};
+use super::piece::{Array, Cells, FileNumbers, Geometry, Piece, Site};
 use super::progress::Progress;
 use super::reading::Reading;
 use crate::mesh::{ElementDescription, Mesh3d};
@@ -62,8 +62,11 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
 }
 
 fn parse(cursor: &mut Cursor) -> Result<Piece> {
-    let (nodes, elements) = (cursor.count(Scalar::I32)?, cursor.count(Scalar::I32)?);
-    let (mut ahead, mut found, mut lines) = (cursor.clone(), 0, vec![0]);
+    let nodes = cursor.count(Scalar::I32)?;
+    let elements = cursor.count(Scalar::I32)?;
+    let mut ahead = cursor.clone();
+    let mut found = 0;
+    let mut lines = vec![0];
     while ahead.next_word().is_some() {
         found += 1;
         if !ahead.line_goes_on() {
@@ -84,7 +87,8 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
     cursor.section = "the coordinates".into();
     let points = (0..nodes).map(|_| cursor.point(Scalar::F64, dimension)).collect::<Result<_>>()?;
     cursor.section = "the elements".into();
-    let (mut cells, mut numbers) = (Cells::default(), Vec::new());
+    let mut cells = Cells::default();
+    let mut numbers = Vec::new();
     let mut vertices = vec![0; family.reference().vertex_count()];
     for _ in 0..elements {
         if numbered {
@@ -94,12 +98,19 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
         cells.add(&family.into(), &vertices);
     }
     cursor.expect_end()?;
-    let arrays = numbered.then(|| Array::new(NUMBERS, Site::Cell, 1, Values::U32(numbers)));
-    Piece::new(Geometry::Cells(points, cells), arrays.into_iter().collect())
+    let mut arrays = Vec::new();
+    let mut element_numbers = FileNumbers::counted_from(1);
+    if numbered {
+        element_numbers = FileNumbers::listed(numbers.iter().map(|&n| n.into()).collect());
+        arrays.push(Array::new(NUMBERS, Site::Cell, 1, Values::U32(numbers)));
+    }
+    let piece = Piece::new(Geometry::Cells(points, cells), arrays)?;
+    Ok(Piece { element_numbers, node_numbers: FileNumbers::counted_from(1), ..piece })
 }
 
 fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>> {
-    let (top, mut chosen) = (listed::dimension(mesh), None);
+    let top = listed::dimension(mesh);
+    let mut chosen = None;
     let plan = |description: &dyn ElementDescription| {
         let family = Family::of(description)
             .filter(|&family| LAYOUTS.iter().any(|layout| layout.1 == family))?;
@@ -112,8 +123,8 @@ fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>
     })?;
     let flat = family == Family::Triangle && mesh.points.iter().all(|point| point[2] == 0.0);
     let dimension = if flat { 2 } else { 3 };
-    let numbered = mesh.gaps && LAYOUTS.contains(&(dimension, family, true));
-    if mesh.gaps && !numbered {
+    let numbered = mesh.has_gaps && LAYOUTS.contains(&(dimension, family, true));
+    if mesh.has_gaps && !numbered {
         notes.push("the original numbers of triangles in space are left out".into());
     }
     let used = mesh.points.len();

@@ -11,6 +11,7 @@ use crate::io::error::{Error, Place, Result, ensure};
 use crate::io::number::{Number, Scalar};
 use crate::io::progress::Progress;
 
+/// How deeply elements may nest. Real files reach about ten, and each level takes stack.
 const MAX_DEPTH: usize = 64;
 
 #[derive(Default)]
@@ -42,7 +43,8 @@ pub(super) fn parse(text: &str, cut: bool) -> Result<Node<'_>> {
                 return Err(fail(format!("elements nest deeper than {MAX_DEPTH}")));
             }
             Event::Start(start) => {
-                let (tag, attributes) = (start.name().0.into(), attributes(&start).map_err(fail)?);
+                let tag = start.name().0.into();
+                let attributes = attributes(&start).map_err(fail)?;
                 let line = lines.advance_to(document, offset);
                 open.push(Node { document, line, tag, attributes, ..Node::default() });
             }
@@ -155,8 +157,8 @@ impl<'a> Node<'a> {
         let Some(value) = self.get(name).filter(|value| !value.trim().is_empty()) else {
             return Ok(None);
         };
-        let (mut cursor, mut numbers) =
-            (Cursor::new(value.as_bytes(), Progress::NONE), [T::default(); N]);
+        let mut cursor = Cursor::new(value.as_bytes(), Progress::NONE);
+        let mut numbers = [T::default(); N];
         let complete = cursor.fill(Scalar::F64, &mut numbers).is_ok() && cursor.peek().is_empty();
         self.run(|| {
             let wanted = if N == 1 { T::NOUN.into() } else { format!("{N} numbers") };

@@ -62,6 +62,21 @@ pub enum Location {
     Element,
 }
 
+/// How a file stores one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scalar {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+}
+
 /// What there is to know about a field without evaluating it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -82,6 +97,8 @@ pub struct FieldInfo {
     pub component_names: Vec<String>,
     /// The unit of the values, as it is to be shown.
     pub unit: Option<String>,
+    /// The number type that the values had in their file, which a writer keeps.
+    pub(crate) stored_as: Option<Scalar>,
 }
 
 impl FieldInfo {
@@ -96,6 +113,7 @@ impl FieldInfo {
             revision: None,
             component_names: Vec::new(),
             unit: None,
+            stored_as: None,
         }
     }
 

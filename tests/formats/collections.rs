@@ -21,7 +21,7 @@ pub fn vtu(points: &str, nodes: &str, offsets: &str, types: &str, data: &str) ->
 }
 
 /// A tetrahedron on the unit triangle, with one value at its base and another at its tip.
-fn cone(base: f64, tip: f64, name: &str, [below, above]: [i32; 2]) -> String {
+pub fn cone(base: f64, tip: f64, name: &str, [below, above]: [i32; 2]) -> String {
     let data = format!(
         r#"<DataArray type="Int32" Name="{name}">{below} {below} {below} {above}</DataArray>"#
     );

@@ -1,4 +1,4 @@
-//! Damaged files get an error that names file, place and cause, and never a panic.
+//! Damaged files get an error that names file, place and cause: no panic and no large allocation.
 
 use std::sync::LazyLock;
 
@@ -8,6 +8,10 @@ use proptest::sample::Index;
 use crate::collections::{collection, vtu};
 use crate::vtk::legacy;
 use crate::*;
+
+/// Any reader that believes a damaged count ends these tests, whichever of them it is in.
+#[global_allocator]
+static HEAP: cap::Cap<std::alloc::System> = cap::Cap::new(std::alloc::System, 256 << 20);
 
 const CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 1";
 const NODE: &str = "4 3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n";
@@ -33,6 +37,7 @@ static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
     samples.extend(
         [0, 20, 94].map(|bits| ("a.xyz".into(), plot3d::Layout::numbered(bits).files()[0].clone())),
     );
+    samples.push(("a.meshb".into(), leniency::meshb(2, false)));
     samples.push(("a.tas".into(), plain::tas(false, 4, true)));
     samples.extend(["pieces.pvtu", "tiles.pvti"].map(|name| load(&fixture(name))));
     samples.extend(
@@ -91,10 +96,12 @@ fn a_file_that_is_cut_off_never_passes_for_a_smaller_mesh() {
         // no such word, so it may end between two sections, or before any cell with a warning.
         let (warning, sections): (_, &[&str]) = match name.as_str() {
             "surface.vtk" => (Some("without any cell"), &["LINES", "POLYGONS", "TRIANGLE_STRIPS"]),
-            "cube.mesh" | "a.mesh" => (Some("may be cut off"), &[]),
+            "cube.mesh" | "a.mesh" | "a.meshb" => (Some("may be cut off"), &[]),
+            name if name.ends_with(".vtk") => (Some("without any cell"), &[]),
             _ => (None, &[]),
         };
-        let step = if warning.is_some() { 1 } else { bytes.len() / 60 + 1 };
+        let is_short = name == "surface.vtk" || name.contains(".mesh");
+        let step = if is_short { 1 } else { bytes.len() / 60 + 1 };
         for length in (0..bytes.len()).step_by(step) {
             let Some((count, said)) = survive(&folder, name, &bytes[..length]) else { continue };
             let rest = bytes[length..].trim_ascii_start();
@@ -103,6 +110,44 @@ fn a_file_that_is_cut_off_never_passes_for_a_smaller_mesh() {
             assert!(count == whole || between_sections || warned, "{name} cut to {length}");
         }
     }
+}
+
+/// Copies of a file, each with a huge count in another place: for a whole number of its text, or
+/// for a small integer of its binary data. A long file gets a choice of places, its first among them.
+///
+/// A new reader joins by giving these copies of its samples to `io::open`.
+pub fn with_huge_counts(bytes: &[u8]) -> Vec<Vec<u8>> {
+    // Far more than the heap can hold, and still a valid count.
+    const HUGE: u32 = 1_000_000_000;
+    let mut edits: Vec<(std::ops::Range<usize>, Vec<u8>)> = Vec::new();
+    let mut start = 0;
+    for word in bytes.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'.') {
+        if !word.is_empty() && word.iter().all(u8::is_ascii_digit) {
+            edits.push((start..start + word.len(), HUGE.to_string().into()));
+        }
+        start += word.len() + 1;
+    }
+    for (start, word) in bytes.windows(4).enumerate() {
+        match word {
+            [1..=255, 0, 0, 0] => edits.push((start..start + 4, HUGE.to_le_bytes().into())),
+            [0, 0, 0, 1..=255] => edits.push((start..start + 4, HUGE.to_be_bytes().into())),
+            _ => {}
+        }
+    }
+    let stride = edits.len() / 60 + 1;
+    let chosen = edits.into_iter().enumerate().filter(|(n, _)| *n < 30 || n % stride == 0);
+    chosen.map(|(_, (at, huge))| [&bytes[..at.start], &huge, &bytes[at.end..]].concat()).collect()
+}
+
+#[test]
+fn a_huge_count_anywhere_takes_no_large_allocation() {
+    let folder = Folder::new();
+    let mut refused = 0;
+    for (name, bytes) in &*SAMPLES {
+        let copies = with_huge_counts(bytes);
+        refused += copies.iter().filter(|copy| survive(&folder, name, copy).is_none()).count();
+    }
+    assert!(refused > 10 * SAMPLES.len(), "only {refused} of the places were counts");
 }
 
 proptest! {

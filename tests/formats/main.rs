@@ -3,12 +3,15 @@
 mod blocks;
 mod collections;
 mod convert;
+mod copies;
 mod damage;
 mod gmsh;
+mod leniency;
 mod plain;
 mod plot3d;
 mod solvers;
 mod step;
+mod time;
 mod variants;
 mod vtk;
 mod writers;

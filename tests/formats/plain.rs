@@ -169,7 +169,7 @@ fn content_outranks_the_extension_and_a_named_format_outranks_both() {
         io::open(fixture("cube.mesh"), &options).unwrap_err().to_string().contains("legacy VTK")
     );
     assert_refused(&folder.file("notes", "Dear reader"), &["notes", "not recognised", "plot3d"]);
-    assert!("cgns".parse::<Format>().unwrap_err().to_string().contains("gmsh, medit"));
+    assert!("clay".parse::<Format>().unwrap_err().to_string().contains("gmsh, medit"));
     for format in Format::extensions().iter().map(|extension| extension.parse::<Format>().unwrap())
     {
         assert_eq!(format.to_string().parse::<Format>().unwrap(), format);

@@ -169,7 +169,7 @@ fn blanked_cells_are_left_out_and_ghosts_are_marked() {
 fn polyhedra_are_repaired_or_counted_like_unsupported_cells() {
     let body = "POINTS 4 float\n0 0 0 1 0 0 0 1 0 0 0 1\nCELLS 4 42\n4 0 1 2 3\n\
         17 4 3 0 1 2 3 0 1 3 3 1 2 3 3 0 2 3\n13 3 3 0 1 2 3 0 1 3 3 1 2 3\n4 0 1 2 3\n\
-        CELL_TYPES 4\n78 42 42 78\nCELL_DATA 4\nSCALARS number int\n0 1 2 3";
+        CELL_TYPES 4\n81 42 42 81\nCELL_DATA 4\nSCALARS number int\n0 1 2 3";
     let (mesh, warnings) =
         try_read(&Folder::new().file("odd.vtk", legacy("UNSTRUCTURED_GRID", body))).unwrap();
     assert_size(&*mesh, 3, 1, 1.0 / 6.0);
@@ -178,7 +178,7 @@ fn polyhedra_are_repaired_or_counted_like_unsupported_cells() {
         warnings[0].starts_with("polyhedra that are not one closed surface")
             && warnings[0].ends_with(": 1")
     );
-    assert_eq!(warnings[1], "cells of unsupported VTK type 78, left out: 2");
+    assert_eq!(warnings[1], "cells of unsupported VTK type 81, left out: 2");
 }
 
 #[test]

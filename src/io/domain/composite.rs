@@ -20,14 +20,14 @@ use crate::mesh::{
 };
 
 pub(super) struct Composite {
-    components: Vec<Component>,
+    constituents: Vec<Constituent>,
     /// For each vertex that an earlier body has too, its index there.
     welds: FxHashMap<usize, usize>,
     /// A bit for each vertex that is among the welds, which spares most of them the look-up.
     is_welded: Vec<u64>,
 }
 
-struct Component {
+struct Constituent {
     mesh: SharedMesh<'static>,
     elements: Range<usize>,
     vertices: Range<usize>,
@@ -42,10 +42,10 @@ impl Composite {
         let mut is_welded = vec![0; vertex_count.div_ceil(64)];
         welds.iter().for_each(|(vertex, _)| is_welded[vertex / 64] |= 1 << (vertex % 64));
 
-        let mut components: Vec<Component> = Vec::new();
+        let mut constituents: Vec<Constituent> = Vec::new();
         for Body { geometry, pieces } in bodies {
-            let first_element = components.last().map_or(0, |last| last.elements.end);
-            let first_vertex = components.last().map_or(0, |last| last.vertices.end);
+            let first_element = constituents.last().map_or(0, |last| last.elements.end);
+            let first_vertex = constituents.last().map_or(0, |last| last.vertices.end);
             let elements = first_element..first_element + geometry.count(Site::Cell);
             let vertices = first_vertex..first_vertex + geometry.count(Site::Point);
             let before = |end| welds.partition_point(|&(vertex, _)| vertex < end);
@@ -61,38 +61,38 @@ impl Composite {
             if is_listed {
                 mesh = Arc::new(Joined::new(mesh, std::iter::once(0..elements.len())));
             }
-            components.push(Component { mesh, elements, vertices });
+            constituents.push(Constituent { mesh, elements, vertices });
         }
-        Ok(Self { components, welds: welds.into_iter().collect(), is_welded })
+        Ok(Self { constituents, welds: welds.into_iter().collect(), is_welded })
     }
 
     pub(super) fn vertex_count(&self) -> usize {
-        self.components.last().map_or(0, |last| last.vertices.end)
+        self.constituents.last().map_or(0, |last| last.vertices.end)
     }
 
     #[inline]
-    fn component(&self, element: usize) -> Option<&Component> {
-        self.components.get(self.components.partition_point(|c| c.elements.end <= element))
+    fn constituent(&self, element: usize) -> Option<&Constituent> {
+        self.constituents.get(self.constituents.partition_point(|c| c.elements.end <= element))
     }
 
     #[inline]
-    fn renumber_vertices(&self, component: &Component, vertices: &mut [usize]) {
+    fn renumber_vertices(&self, constituent: &Constituent, vertices: &mut [usize]) {
         for vertex in vertices {
-            *vertex += component.vertices.start;
+            *vertex += constituent.vertices.start;
             if self.is_welded[*vertex / 64] >> (*vertex % 64) & 1 == 1 {
                 *vertex = self.welds[vertex];
             }
         }
     }
 
-    fn renumber(&self, component: &Component, element: &mut Element) {
-        element.resume(element.index() + component.elements.start, element.position);
-        self.renumber_vertices(component, element.vertex_indices_mut());
+    fn renumber(&self, constituent: &Constituent, element: &mut Element) {
+        element.resume(element.index() + constituent.elements.start, element.position);
+        self.renumber_vertices(constituent, element.vertex_indices_mut());
     }
 }
 
-impl Component {
-    /// The element of this index as the component itself numbers it.
+impl Constituent {
+    /// The element of this index as the constituent itself numbers it.
     fn original(&self, index: usize) -> Element<'_> {
         let mut original = Element::new();
         self.mesh.element(index - self.elements.start, &mut original);
@@ -183,23 +183,24 @@ impl Mesh3d for Composite {
     }
 
     fn element_bound(&self) -> Option<usize> {
-        Some(self.components.last().map_or(0, |last| last.elements.end))
+        Some(self.constituents.last().map_or(0, |last| last.elements.end))
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
-        let Some(component) = self.component(index) else { return false };
-        let exists = component.mesh.element(index - component.elements.start, element);
-        self.renumber(component, element);
+        let Some(constituent) = self.constituent(index) else { return false };
+        let exists = constituent.mesh.element(index - constituent.elements.start, element);
+        self.renumber(constituent, element);
         exists
     }
 
     fn bulk(&self) -> Option<&dyn Bulk> {
-        let all_have = self.components.iter().all(|component| component.mesh.bulk().is_some());
+        let all_have =
+            self.constituents.iter().all(|constituent| constituent.mesh.bulk().is_some());
         all_have.then_some(self)
     }
 
     fn bounds(&self) -> Option<Bounds> {
-        let boxes: Option<Vec<_>> = self.components.iter().map(|c| c.mesh.bounds()).collect();
+        let boxes: Option<Vec<_>> = self.constituents.iter().map(|c| c.mesh.bounds()).collect();
         Some(Bounds::new(boxes?.iter().flat_map(|bounds| [bounds.min(), bounds.max()])))
     }
 
@@ -210,28 +211,28 @@ impl Mesh3d for Composite {
         which: Neighbour,
         neighbour: &mut Element<'m>,
     ) -> Across {
-        let Some(component) = self.component(element.index()) else { return Across::Nothing };
+        let Some(constituent) = self.constituent(element.index()) else { return Across::Nothing };
         if which == Neighbour::Next {
             // The neighbour so far may lie across a seam, and then this body has no other.
-            if !component.elements.contains(&neighbour.index()) {
+            if !constituent.elements.contains(&neighbour.index()) {
                 return Across::Nothing;
             }
-            *neighbour = component.original(neighbour.index());
+            *neighbour = constituent.original(neighbour.index());
         }
-        let original = component.original(element.index());
-        let across = component.mesh.neighbour(&original, face, which, neighbour);
+        let original = constituent.original(element.index());
+        let across = constituent.mesh.neighbour(&original, face, which, neighbour);
         if across == Across::Element {
-            self.renumber(component, neighbour);
+            self.renumber(constituent, neighbour);
         }
         across
     }
 
     fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        let Some(component) = self.component(element.index()) else { return Across::Nothing };
-        // Neither kind of component looks at more than an element's index and position for this.
+        let Some(constituent) = self.constituent(element.index()) else { return Across::Nothing };
+        // Neither kind of constituent looks at more than an element's index and position for this.
         let mut original = Element::new();
-        original.resume(element.index() - component.elements.start, element.position);
-        component.mesh.boundary(&original, face)
+        original.resume(element.index() - constituent.elements.start, element.position);
+        constituent.mesh.boundary(&original, face)
     }
 }
 
@@ -244,8 +245,8 @@ impl Bulk for Composite {
         let mut local = Vec::new();
         let mut done = 0;
         while let Some(&first) = indices.get(done) {
-            let number = self.components.partition_point(|c| c.vertices.end <= first);
-            let Component { mesh, vertices, .. } = &self.components[number];
+            let number = self.constituents.partition_point(|c| c.vertices.end <= first);
+            let Constituent { mesh, vertices, .. } = &self.constituents[number];
             let run = indices[done..].iter().take_while(|index| vertices.contains(index));
             local.clear();
             local.extend(run.map(|index| index - vertices.start));
@@ -261,13 +262,14 @@ impl Bulk for Composite {
         elements: &[usize],
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
-        let component = self.component(*elements.first()?)?;
-        if !elements.iter().all(|element| component.elements.contains(element)) {
+        let constituent = self.constituent(*elements.first()?)?;
+        if !elements.iter().all(|element| constituent.elements.contains(element)) {
             return None;
         }
-        let local: Vec<_> = elements.iter().map(|index| index - component.elements.start).collect();
-        let shape = component.mesh.bulk()?.vertex_indices(&local, indices)?;
-        self.renumber_vertices(component, indices);
+        let local: Vec<_> =
+            elements.iter().map(|index| index - constituent.elements.start).collect();
+        let shape = constituent.mesh.bulk()?.vertex_indices(&local, indices)?;
+        self.renumber_vertices(constituent, indices);
         Some(shape)
     }
 }

@@ -7,7 +7,7 @@ use super::assembly::Assembly;
 use super::merge::Group;
 use crate::grid::ArrayField;
 use crate::io::error::Result;
-use crate::io::number::{Values, with_numbers};
+use crate::io::number::{Scalar, Values, with_numbers};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::{Bookmark, Reading};
 use crate::mesh::{Element, Field, FieldInfo};
@@ -23,11 +23,11 @@ pub(super) fn new_stamp() -> u64 {
 #[derive(Clone)]
 pub(super) struct FileField {
     pub(super) info: FieldInfo,
-    data: Arc<Data>,
+    data: Arc<FieldValues>,
 }
 
 #[derive(Default)]
-struct Data {
+struct FieldValues {
     read: OnceLock<Box<dyn Field>>,
     pending: Mutex<Option<Pending>>,
 }
@@ -48,12 +48,15 @@ impl FileField {
         if group.can_wait(assembly) {
             let info = describe(&group.heading);
             let pending = Pending { group, assembly: assembly.clone(), bookmark: bookmark.clone() };
-            let data = Data { read: OnceLock::new(), pending: Mutex::new(Some(pending)) };
+            let data = FieldValues { read: OnceLock::new(), pending: Mutex::new(Some(pending)) };
             return Ok(Self { info, data: Arc::new(data) });
         }
         let array = group.merge(assembly, true, reading)?;
-        let info = describe(&array);
-        let data = Data { read: into_field(array, assembly)?.into(), ..Data::default() };
+        let mut info = describe(&array);
+        info.stored_as =
+            Some(if array.is_wide_integer { Scalar::I64 } else { array.values.scalar() });
+        let data =
+            FieldValues { read: into_field(array, assembly)?.into(), ..FieldValues::default() };
         Ok(Self { info, data: Arc::new(data) })
     }
 

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::placement::{Body, IndexMap, Placement};
-use super::{repeats, weld};
+use super::weld;
 use crate::io::error::Result;
 use crate::io::piece::{Cells, FileNumbers, Geometry, Site};
+use crate::io::repeats;
 use crate::mesh::Point;
 
 /// Where a body lies in the lists, before anything is merged.
-struct Section {
+struct BodyRanges {
     points: Range<usize>,
     cells: Range<usize>,
     pieces: Vec<usize>,
@@ -63,7 +64,7 @@ fn global_numbers(bodies: &[Body], node_numbers: &[&FileNumbers]) -> Option<Vec<
     Some(all)
 }
 
-fn concatenate(bodies: Vec<Body>) -> Result<(Vec<Point>, Cells, Vec<Section>)> {
+fn concatenate(bodies: Vec<Body>) -> Result<(Vec<Point>, Cells, Vec<BodyRanges>)> {
     let mut points = Vec::new();
     let mut cells = Cells::default();
     let mut sections = Vec::new();
@@ -72,7 +73,7 @@ fn concatenate(bodies: Vec<Body>) -> Result<(Vec<Point>, Cells, Vec<Section>)> {
             Geometry::Lattice(lattice) => lattice.unfold()?,
             Geometry::Cells(points, cells) => (points, cells),
         };
-        sections.push(Section {
+        sections.push(BodyRanges {
             points: points.len()..points.len() + own_points.len(),
             cells: cells.len()..cells.len() + own_cells.len(),
             pieces,
@@ -92,7 +93,7 @@ fn concatenate(bodies: Vec<Body>) -> Result<(Vec<Point>, Cells, Vec<Section>)> {
 }
 
 /// Whether every cell has points of its own, as in the output of a discontinuous method.
-fn is_loose(cells: &Cells, sections: &[Section]) -> bool {
+fn is_loose(cells: &Cells, sections: &[BodyRanges]) -> bool {
     let mut used = vec![false; sections.last().map_or(0, |last| last.points.end)];
     sections.iter().any(|section| section.cells.len() > 1)
         && cells.nodes.iter().all(|&node| !std::mem::replace(&mut used[node as usize], true))
@@ -120,7 +121,11 @@ fn merge_points(points: &mut Vec<Point>, cells: &mut Cells, partners: &[u32]) ->
 ///
 /// Cells of one body all stay, as its points do: they may be the layers of a laminate. Likewise
 /// two patches that face each other are the sides of a baffle.
-fn merge_cells(cells: &mut Cells, sections: &[Section], placements: &mut [Placement]) -> IndexMap {
+fn merge_cells(
+    cells: &mut Cells,
+    sections: &[BodyRanges],
+    placements: &mut [Placement],
+) -> IndexMap {
     let top = cells.dimension();
     if sections.len() == 1 {
         return IndexMap::shifted(0);

@@ -12,7 +12,6 @@ mod mesh;
 mod numbers;
 mod placement;
 mod precision;
-mod repeats;
 mod sets;
 mod stock;
 mod tile;

@@ -106,8 +106,18 @@ impl<'a> Sets<'a> {
                 region.layout.iter_mut().for_each(|layout| layout.first = piece.first_indices);
             }
         }
-        regions.extend(self.named_sets());
-        regions.extend(self.tagged_regions());
+        // A cell has one tag, so further members of a tag's region come as a set of its name.
+        let mut sets = self.named_sets();
+        let mut tagged = self.tagged_regions(sets.is_empty());
+        for region in &mut tagged {
+            if let Some(position) = sets.iter().position(|set| set.name == region.name) {
+                let set = sets.remove(position);
+                let cells = region.runs.iter().chain(&*set.runs).flat_map(Range::clone);
+                *region = Region::new(set.name.clone(), cells);
+            }
+        }
+        regions.extend(tagged);
+        regions.extend(sets);
         let mut names = UniqueNames::default();
         regions.iter_mut().for_each(|region| region.name = names.claim(&region.name));
         regions
@@ -133,13 +143,13 @@ impl<'a> Sets<'a> {
     }
 
     /// The cells of the highest dimension by their tags, unless one nameless tag is all there is.
-    fn tagged_regions(&self) -> Vec<Region> {
+    fn tagged_regions(&self, has_no_sets: bool) -> Vec<Region> {
         let mut members: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
         self.for_each_tagged(self.top, |tag, element| {
             members.entry(tag).or_default().push(element.index());
         });
         let names: FxHashMap<i32, String> = self.names(self.top).into_iter().collect();
-        if members.len() == 1 && names.is_empty() {
+        if members.len() == 1 && names.is_empty() && has_no_sets {
             return Vec::new();
         }
         let name = |tag| names.get(&tag).cloned().unwrap_or_else(|| format!("tag {tag}"));

@@ -9,7 +9,7 @@ pub(super) fn tile(bodies: &[Body], placements: &mut [Placement]) -> Option<Body
     let mut tiles = Vec::new();
     for body in bodies {
         let Geometry::Lattice(lattice) = &body.geometry else { return None };
-        tiles.push(Tile { lattice, start: lattice.start? });
+        tiles.push(GridTile { lattice, start: lattice.start? });
     }
     let mut whole = bounding_grid(&tiles)?;
     let mut point_maps = Vec::new();
@@ -35,12 +35,12 @@ pub(super) fn tile(bodies: &[Body], placements: &mut [Placement]) -> Option<Body
     Some(Body { geometry: Geometry::Lattice(whole), pieces })
 }
 
-struct Tile<'a> {
+struct GridTile<'a> {
     lattice: &'a Lattice,
     start: [i32; 3],
 }
 
-impl Tile<'_> {
+impl GridTile<'_> {
     /// How far the tile's first point is from that of the whole grid, along each index.
     fn shift(&self, origin: [i32; 3]) -> [usize; 3] {
         [0, 1, 2].map(|axis| self.start[axis].abs_diff(origin[axis]) as usize)
@@ -48,7 +48,7 @@ impl Tile<'_> {
 }
 
 /// The grid around all tiles, with no coordinates yet, unless the tiles are too few to fill it.
-fn bounding_grid(tiles: &[Tile]) -> Option<Lattice> {
+fn bounding_grid(tiles: &[GridTile]) -> Option<Lattice> {
     let mut start = [0; 3];
     for (axis, start) in start.iter_mut().enumerate() {
         *start = tiles.iter().map(|tile| tile.start[axis]).min()?;
@@ -74,7 +74,7 @@ fn place(size: [usize; 3], shift: [usize; 3], whole: [usize; 3]) -> Vec<u32> {
 }
 
 /// The simplest coordinates for the whole grid, unless two tiles disagree on a point.
-fn spacing(tiles: &[Tile], point_maps: &[Vec<u32>], size: [usize; 3]) -> Option<Spacing> {
+fn spacing(tiles: &[GridTile], point_maps: &[Vec<u32>], size: [usize; 3]) -> Option<Spacing> {
     let first = &tiles[0].lattice.spacing;
     let mut spacings = tiles.iter().map(|tile| &tile.lattice.spacing);
     if matches!(first, Spacing::Uniform(..)) && spacings.clone().all(|other| other == first) {

@@ -9,14 +9,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::elements::Elements;
+use super::header::{MeshFormat, string};
 use super::scheme::Scheme;
-use super::{Header, string};
 use crate::io::content::{Content, Step};
 use crate::io::cursor::{self, Cursor};
+use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{Scalar, Values};
 use crate::io::numbering::Numbering;
-use crate::io::piece::{Array, Piece, Site, check_growth};
+use crate::io::piece::{Piece, Site, Variable, check_growth};
 use crate::io::reading::Reading;
 
 #[derive(Default)]
@@ -31,13 +32,23 @@ struct View {
     site: Site,
     components: usize,
     /// By step number and the bits of the time. Partitions add to the same frame.
-    frames: BTreeMap<(i64, u64), Frame>,
+    frames: BTreeMap<(i64, u64), ViewFrame>,
 }
 
 #[derive(Default)]
-struct Frame {
+struct ViewFrame {
     tuples: Vec<u32>,
     values: Vec<f64>,
+}
+
+/// What the section with this keyword, in lower case, has values for, if it is a view.
+pub(super) fn site(keyword: &str) -> Option<Site> {
+    match keyword {
+        "nodedata" => Some(Site::Point),
+        "elementdata" => Some(Site::Cell),
+        "elementnodedata" => Some(Site::Node),
+        _ => None,
+    }
 }
 
 impl Views {
@@ -48,8 +59,8 @@ impl Views {
 
     pub(super) fn read(
         &mut self,
-        section: &str,
-        header: Header,
+        site: Site,
+        header: MeshFormat,
         nodes: &Numbering,
         elements: &Elements,
         cursor: &mut Cursor,
@@ -67,13 +78,10 @@ impl Views {
         let [step, components, count, ..] = cursor.numbers::<i64>(Scalar::I32, count)?[..] else {
             return Err(Error::malformed("step, components and count need three integer tags"));
         };
-        let (components, count) = (cursor::count(components)?, cursor::count(count)?);
+        let components = cursor::count(components)?;
+        let count = cursor::count(count)?;
         ensure!(components > 0, "the data has no components");
-        let (site, numbering) = match section {
-            "nodedata" => (Site::Point, nodes),
-            "elementdata" => (Site::Cell, &elements.numbers),
-            _ => (Site::Node, &elements.numbers),
-        };
+        let numbering = if site == Site::Point { nodes } else { &elements.numbering };
         let number = *self.numbers.entry((name.into(), site, components)).or_insert_with(|| {
             self.views.push(View { name: name.into(), site, components, frames: BTreeMap::new() });
             self.views.len() - 1
@@ -81,7 +89,9 @@ impl Views {
         let frame = self.views[number].frames.entry((step, time.to_bits())).or_default();
         let nodal = Scheme::default();
         let scheme = strings.get(1).and_then(|name| self.schemes.get(name)).unwrap_or(&nodal);
-        let (mut known, mut strays, mut richer) = (FxHashMap::default(), 0, 0);
+        let mut known = FxHashMap::default();
+        let mut strays = 0;
+        let mut richer = 0;
 
         header.begin_data(cursor);
         for _ in 0..count {
@@ -89,7 +99,7 @@ impl Views {
             let listed = if site == Site::Node { cursor.count(Scalar::I32)? } else { 1 };
             let values: Vec<f64> =
                 cursor.numbers(Scalar::F64, listed.saturating_mul(components))?;
-            let Some(target) = target.filter(|_| listed > 0) else {
+            let (Some(target), 1..) = (target, listed) else {
                 strays += 1;
                 continue;
             };
@@ -98,8 +108,8 @@ impl Views {
                 frame.values.extend(values);
                 continue;
             }
-            let (shape, range) =
-                (elements.cells.shape(target as usize), elements.cells.range(target as usize));
+            let shape = elements.cells.shape(target as usize);
+            let range = elements.cells.range(target as usize);
             richer += usize::from(listed > range.len());
             frame.tuples.extend(range.clone().map(|node| node as u32));
             match known.entry((shape, listed)).or_insert_with(|| scheme.weights(shape, listed)) {
@@ -127,61 +137,77 @@ impl Views {
         Ok(())
     }
 
-    /// The mesh with its data: one piece, or a series if any view has several frames.
-    pub(super) fn attach(self, piece: Piece, file_size: usize) -> Result<Content> {
-        let sizes = self
-            .views
-            .iter()
-            .map(|view| piece.geometry.count(view.site).saturating_mul(view.components));
+    /// The mesh with its data: one step, or a series if any view has several frames.
+    pub(super) fn attach(
+        self,
+        mut piece: Piece,
+        file_size: usize,
+        reading: &mut Reading,
+    ) -> Result<Content> {
+        let histories: Vec<_> = self.views.into_iter().map(|v| v.into_history(&piece)).collect();
+        let sizes = histories.iter().map(|view| view.tuples.saturating_mul(view.components));
         check_growth(sizes.fold(0, usize::saturating_add), file_size)?;
-        let mut views = self.views;
-        let timelines: Vec<_> = views.iter_mut().map(View::timeline).collect();
-        let changing = timelines.iter().filter(|timeline| timeline.len() > 1);
-        let mut times: Vec<f64> = changing.flatten().map(|(time, _)| *time).collect();
+        let changing = || histories.iter().filter(|history| history.frames.len() > 1);
+        let is_timed = changing().all(|history| history.is_timed);
+        let mut times: Vec<f64> = changing().flat_map(|h| h.frames.iter().map(|f| f.0)).collect();
         times.sort_by(f64::total_cmp);
         times.dedup();
-        let with_data = move |mut piece: Piece, time: f64| {
-            let spread = |(view, timeline): (&View, &Vec<(f64, Frame)>)| {
-                let latest =
-                    timeline.partition_point(|(start, _)| *start <= time).saturating_sub(1);
-                view.spread(&timeline[latest].1, piece.geometry.count(view.site))
-            };
-            let arrays: Vec<Array> = views.iter().zip(&timelines).map(spread).collect();
-            piece.arrays.splice(..0, arrays);
-            piece
-        };
+        piece.time = histories.iter().map(|history| history.frames[0].0).reduce(f64::max);
+
+        let domain = Domain::new(vec![piece], reading)?;
+        let at = Arc::new(move |time| {
+            let variables = histories.iter().map(|history| history.variable(time)).collect();
+            Content::Domain(domain.clone(), vec![variables])
+        });
         if times.is_empty() {
-            return Ok(Content::Piece(with_data(piece, 0.0)));
+            return Ok(at(0.0));
         }
-        let build = Arc::new(move |time| with_data(piece.clone(), time));
         let step = |time| {
-            let build = build.clone();
-            Step::new(time, move |_| Ok(Content::Piece(build(time))))
+            let at = at.clone();
+            Step { is_timed, ..Step::new(time, move |_| Ok(at(time))) }
         };
         Ok(Content::Series(times.into_iter().map(step).collect()))
     }
 }
 
-impl View {
-    /// Takes the frames in order. Where their times do not tell them apart, step numbers stand in.
-    fn timeline(&mut self) -> Vec<(f64, Frame)> {
-        let mut times: Vec<f64> =
-            self.frames.keys().map(|&(_, time)| f64::from_bits(time)).collect();
-        times.sort_by(f64::total_cmp);
-        let distinct = times.is_sorted_by(|a, b| a < b);
-        let time = |(step, time)| if distinct { f64::from_bits(time) } else { step as f64 };
-        let frames = std::mem::take(&mut self.frames).into_iter();
-        let mut timeline: Vec<_> = frames.map(|(key, frame)| (time(key), frame)).collect();
-        timeline.sort_by(|a, b| a.0.total_cmp(&b.0));
-        timeline
-    }
+/// A view that has been read to its end.
+struct ViewHistory {
+    name: String,
+    site: Site,
+    components: usize,
+    /// How many tuples the whole mesh has on that site.
+    tuples: usize,
+    /// Each with its time, ascending. There is at least one.
+    frames: Vec<(f64, Arc<ViewFrame>)>,
+    /// Whether the times tell the frames apart. If not, step numbers stand in for them.
+    is_timed: bool,
+}
 
-    fn spread(&self, frame: &Frame, tuples: usize) -> Array {
-        let n = self.components;
-        let mut values = vec![f64::NAN; tuples * n];
-        for (&tuple, value) in frame.tuples.iter().zip(frame.values.chunks_exact(n)) {
-            values[tuple as usize * n..][..n].copy_from_slice(value);
-        }
-        Array::new(&self.name, self.site, n, Values::F64(values))
+impl View {
+    fn into_history(self, piece: &Piece) -> ViewHistory {
+        let Self { name, site, components, frames } = self;
+        let mut times: Vec<f64> = frames.keys().map(|&(_, time)| f64::from_bits(time)).collect();
+        times.sort_by(f64::total_cmp);
+        let is_timed = times.is_sorted_by(|a, b| a < b);
+        let time = |(step, time)| if is_timed { f64::from_bits(time) } else { step as f64 };
+        let mut frames: Vec<_> = frames.into_iter().map(|(k, f)| (time(k), Arc::new(f))).collect();
+        frames.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ViewHistory { name, site, components, tuples: piece.geometry.count(site), frames, is_timed }
+    }
+}
+
+impl ViewHistory {
+    /// The view at a time. A frame holds until the next.
+    fn variable(&self, time: f64) -> Variable {
+        let latest = self.frames.partition_point(|(start, _)| *start <= time).saturating_sub(1);
+        let frame = self.frames[latest].1.clone();
+        let Self { tuples, components, .. } = *self;
+        Variable::new(&self.name, self.site, components, move |_| {
+            let mut values = vec![f64::NAN; tuples * components];
+            for (&tuple, value) in frame.tuples.iter().zip(frame.values.chunks_exact(components)) {
+                values[tuple as usize * components..][..components].copy_from_slice(value);
+            }
+            Ok(Values::F64(values))
+        })
     }
 }

@@ -1,15 +1,18 @@
 //! Gmsh's element types, and the section that lists the elements.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::entities::{Entities, Entity};
-use super::{Header, Version};
+use super::header::{BlockHeading, MeshFormat, Version};
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{Scalar, Values};
 use crate::io::numbering::Numbering;
 use crate::io::piece::{Array, Cells, Shape, Site};
 use crate::io::reading::Reading;
+use crate::io::repeats::repeats;
 use crate::shape::{Curved, Family, NodeOrder};
 
 const POINT: i32 = 15;
@@ -27,26 +30,37 @@ const TYPES: [(Family, &[i32], &[i32]); 7] = [
 ];
 
 fn shape(element_type: i32) -> Option<Shape> {
-    let order =
-        |types: &[i32]| (1..).zip(types).find(|(_, t)| **t == element_type).map(|(order, _)| order);
-    let of_family = |&(family, complete, serendipity): &(Family, _, _)| match order(complete) {
-        Some(1) => Some(family.into()),
-        Some(order) => Curved::lagrange(family, order, NodeOrder::Gmsh).ok().map(Shape::Curved),
-        None => Curved::serendipity(family, order(serendipity)?, NodeOrder::Gmsh)
-            .ok()
-            .map(Shape::Curved),
-    };
-    if element_type == POINT { Some(Shape::Vertex) } else { TYPES.iter().find_map(of_family) }
+    if element_type == POINT {
+        return Some(Shape::Vertex);
+    }
+    let order = |types: &[i32]| Some(types.iter().position(|&t| t == element_type)? as u32 + 1);
+    TYPES.iter().find_map(|&(family, complete, serendipity)| {
+        let curved = match order(complete) {
+            Some(1) => return Some(family.into()),
+            Some(order) => Curved::lagrange(family, order, NodeOrder::Gmsh),
+            None => Curved::serendipity(family, order(serendipity)?, NodeOrder::Gmsh),
+        };
+        curved.ok().map(Shape::Curved)
+    })
 }
 
 #[derive(Default)]
 pub(super) struct Elements {
-    pub(super) seen: bool,
     pub(super) cells: Cells,
-    pub(super) numbers: Numbering,
+    /// The file's number for each cell, and the way back.
+    pub(super) numbers: Vec<i64>,
+    pub(super) numbering: Numbering,
+    /// For each cell its first physical group, or zero.
     pub(super) physical: Vec<i32>,
+    /// Cells, each with another group that it is in.
+    pub(super) further_groups: Vec<(usize, i32)>,
     pub(super) entity: Vec<i32>,
     pub(super) ghost: Vec<bool>,
+    /// The partitions that own any cell.
+    partitions: BTreeSet<i32>,
+    /// How many lists of elements were read. That of version 2 counts twice, since it repeats an
+    /// element for each further group.
+    lists: usize,
     /// For each type met, the number of its shape and its nodes.
     kinds: FxHashMap<i32, Option<(u32, usize)>>,
     scratch: Vec<u32>,
@@ -55,20 +69,20 @@ pub(super) struct Elements {
 impl Elements {
     pub(super) fn read(
         &mut self,
-        header: Header,
+        header: MeshFormat,
         entities: &Entities,
         nodes: &Numbering,
         cursor: &mut Cursor,
         reading: &mut Reading,
     ) -> Result<()> {
-        self.seen = true;
+        self.lists += if header.version == Version::V2 { 2 } else { 1 };
         if header.version != Version::V2 {
             for _ in 0..header.blocks(cursor)? {
-                let (entity, element_type, count) = header.block(cursor)?;
+                let BlockHeading { entity, kind, count } = header.block(cursor)?;
                 let entity = entities.get(entity);
                 for _ in 0..count {
                     let number = cursor.number(header.tag)?;
-                    self.element((number, element_type, entity), header, nodes, cursor, reading)?;
+                    self.element((number, kind, &entity), header, nodes, cursor, reading)?;
                 }
             }
             return Ok(());
@@ -77,7 +91,8 @@ impl Elements {
         header.begin_data(cursor);
         while left > 0 {
             // Binary files give type and number of tags once for a run of elements.
-            let (mut run, mut layout) = (1, None);
+            let mut run = 1;
+            let mut layout = None;
             if header.encoding != Encoding::Text {
                 let element_type = cursor.number(Scalar::I32)?;
                 run = cursor.count(Scalar::I32)?;
@@ -94,9 +109,14 @@ impl Elements {
                     None => (cursor.parse()?, cursor.count(Scalar::I32)?),
                 };
                 let tags = cursor.numbers(Scalar::I32, count)?;
-                let [physical, tag] = [0, 1].map(|k| tags.get(k).copied().unwrap_or(0));
-                let entity = Entity { physical, tag, ..Entity::default() };
-                self.element((number, element_type, entity), header, nodes, cursor, reading)?;
+                // The tags are the group, the entity, a count of partitions, and the owning one.
+                let entity = Entity {
+                    groups: tags.first().copied().into_iter().collect(),
+                    tag: tags.get(1).copied().unwrap_or(0),
+                    partition: tags.get(3).copied(),
+                    ..Entity::default()
+                };
+                self.element((number, element_type, &entity), header, nodes, cursor, reading)?;
             }
             left -= run;
         }
@@ -106,8 +126,8 @@ impl Elements {
     /// Reads the nodes of an element with this number, type and entity.
     fn element(
         &mut self,
-        (number, element_type, entity): (i64, i32, Entity),
-        header: Header,
+        (number, element_type, entity): (i64, i32, &Entity),
+        header: MeshFormat,
         nodes: &Numbering,
         cursor: &mut Cursor,
         reading: &mut Reading,
@@ -135,19 +155,64 @@ impl Elements {
             };
             self.scratch.push(nodes.get(node).ok_or_else(missing)?);
         }
-        // Version 2 repeats an element for each further physical group that it is in.
-        let repeated =
-            self.cells.len().checked_sub(1).filter(|&last| self.cells.get(last) == self.scratch);
-        if !entity.seam {
-            self.numbers.insert(number, repeated.unwrap_or(self.cells.len()));
+        if entity.seam {
+            return Ok(());
         }
-        if !entity.seam && repeated.is_none() {
-            self.cells.push(kind, self.scratch.iter().copied());
-            self.physical.push(entity.physical);
-            self.entity.push(entity.tag);
-            self.ghost.push(entity.ghost);
-        }
+        let further = entity.groups.iter().skip(1).map(|&group| (self.cells.len(), group));
+        self.further_groups.extend(further);
+        self.partitions.extend(entity.partition);
+        self.cells.push(kind, self.scratch.iter().copied());
+        self.numbers.push(number);
+        self.physical.push(entity.groups.first().copied().unwrap_or(0));
+        self.entity.push(entity.tag);
+        self.ghost.push(entity.ghost);
         Ok(())
+    }
+
+    /// The partition that owns all cells so far, if there is one.
+    pub(super) fn only_partition(&self) -> Option<i32> {
+        if self.partitions.len() == 1 { self.partitions.first().copied() } else { None }
+    }
+
+    /// Makes one cell of an element that is listed again: for a further group, for an appended
+    /// view, or as a ghost in another partition. Only then can cells be found by their numbers.
+    pub(super) fn merge_repeats(&mut self) {
+        let is_same = |cell, first| self.cells.get(cell) == self.cells.get(first);
+        let repeats = if self.lists > 1 { repeats(&self.cells, is_same) } else { Vec::new() };
+        let mut repeats = repeats.into_iter().peekable();
+        let mut targets: Vec<usize> = Vec::with_capacity(self.cells.len());
+        let mut kept = Vec::new();
+        for cell in 0..self.cells.len() {
+            if let Some((_, first)) = repeats.next_if(|repeat| repeat.0 == cell) {
+                targets.push(targets[first]);
+                self.absorb(first, cell);
+            } else {
+                targets.push(kept.len());
+                kept.push(cell);
+            }
+            if self.numbering.get(self.numbers[cell]).is_none() {
+                self.numbering.insert(self.numbers[cell], targets[cell]);
+            }
+        }
+        if kept.len() < self.cells.len() {
+            self.further_groups.iter_mut().for_each(|(cell, _)| *cell = targets[*cell]);
+            self.cells = self.cells.select(&kept);
+            self.numbers = select(&self.numbers, &kept);
+            self.physical = select(&self.physical, &kept);
+            self.entity = select(&self.entity, &kept);
+            self.ghost = select(&self.ghost, &kept);
+        }
+    }
+
+    /// Gives the first listing of an element what a later one adds.
+    fn absorb(&mut self, first: usize, repeat: usize) {
+        if self.ghost[first] {
+            self.ghost[first] = self.ghost[repeat];
+            self.physical[first] = self.physical[repeat];
+            self.entity[first] = self.entity[repeat];
+        } else if self.physical[repeat] != self.physical[first] {
+            self.further_groups.push((first, self.physical[repeat]));
+        }
     }
 
     pub(super) fn arrays(&self) -> Vec<Array> {
@@ -156,4 +221,8 @@ impl Elements {
         used.map(|(name, tags)| Array::new(name, Site::Cell, 1, Values::I32(tags.clone())))
             .collect()
     }
+}
+
+fn select<T: Copy>(list: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| list[index]).collect()
 }

@@ -1,16 +1,22 @@
 //! The geometric entities of version 4, which say what physical group an element is in.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use super::{Header, Version};
+use super::header::{MeshFormat, Version};
 use crate::io::cursor::Cursor;
 use crate::io::error::Result;
 use crate::io::number::Scalar;
 
-#[derive(Clone, Copy, Default)]
+/// The most physical groups that are kept for an entity, since each is stored for each element.
+const MAX_GROUPS: usize = 16;
+
+#[derive(Clone, Default)]
 pub(super) struct Entity {
-    /// The first of its physical groups, or zero.
-    pub(super) physical: i32,
+    /// Its physical groups.
+    pub(super) groups: SmallVec<[i32; 2]>,
+    /// The partition that it lies in, if that is one alone.
+    pub(super) partition: Option<i32>,
     /// Its own tag or, for part of a partitioned entity, that of the whole.
     pub(super) tag: i32,
     /// Whether it is no part of the model, but only where two partitions meet.
@@ -27,13 +33,13 @@ pub(super) struct Entities {
 impl Entities {
     pub(super) fn get(&self, key @ (_, tag): (i32, i32)) -> Entity {
         let unlisted = Entity { tag, ghost: self.ghosts.contains(&tag), ..Entity::default() };
-        self.known.get(&key).copied().unwrap_or(unlisted)
+        self.known.get(&key).cloned().unwrap_or(unlisted)
     }
 
     pub(super) fn read(
         &mut self,
         partitioned: bool,
-        header: Header,
+        header: MeshFormat,
         cursor: &mut Cursor,
     ) -> Result<()> {
         header.begin_data(cursor);
@@ -51,17 +57,26 @@ impl Entities {
             for _ in 0..count {
                 let own = cursor.number(Scalar::I32)?;
                 let mut whole = [dimension, own];
+                let mut partition = None;
                 if partitioned {
                     whole = cursor.array(Scalar::I32)?;
-                    list(cursor, 1)?;
+                    if let [only] = list(cursor, 1)?[..] {
+                        partition = Some(only);
+                    }
                 }
                 cursor.numbers::<f64>(Scalar::F64, if dimension == 0 && modern { 3 } else { 6 })?;
-                let physical = list(cursor, 1)?.first().map_or(0, |tag| tag.saturating_abs());
+                let tags = list(cursor, 1)?.into_iter().take(MAX_GROUPS);
+                let groups = tags.map(i32::saturating_abs).collect();
                 if dimension > 0 {
                     list(cursor, 1)?;
                 }
-                let entity =
-                    Entity { physical, tag: whole[1], seam: whole[0] > dimension, ghost: false };
+                let entity = Entity {
+                    groups,
+                    partition,
+                    tag: whole[1],
+                    seam: whole[0] > dimension,
+                    ghost: false,
+                };
                 self.known.insert((dimension, own), entity);
             }
         }

@@ -22,9 +22,11 @@ impl Scheme {
     pub(super) fn read(cursor: &mut Cursor) -> Result<Self> {
         let mut scheme = Self::default();
         for _ in 0..cursor.parse_count()? {
-            let (topology, mut matrices) = (cursor.parse_count()?, Vec::new());
+            let topology = cursor.parse_count()?;
+            let mut matrices = Vec::new();
             for _ in 0..cursor.parse_count()? {
-                let (rows, columns) = (cursor.parse_count()?, cursor.parse_count()?);
+                let rows = cursor.parse_count()?;
+                let columns = cursor.parse_count()?;
                 matrices.push((
                     columns.max(1),
                     cursor.numbers(Scalar::F64, rows.saturating_mul(columns))?,

@@ -6,6 +6,13 @@ use super::shape::Shape;
 use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
 
+/// The sum of squared vertex counts that the distinct shapes of any mesh may have. It admits 32
+/// different polygons of the largest size, or one of each size up to 460.
+const FREE_SQUARES: usize = 1 << 25;
+
+/// What each node adds to that, so that a mesh may have every cell of up to 64 vertices distinct.
+const SQUARES_PER_NODE: usize = 64;
+
 #[derive(Clone, PartialEq)]
 pub(in crate::io) struct Cells {
     pub(in crate::io) shapes: Vec<Shape>,
@@ -141,7 +148,7 @@ impl Cells {
         cursor::count(self.nodes.len().max(points) as i64)?;
         // The description of a polygon or a polyhedron grows with the square of its vertices.
         let squares: usize = self.shapes.iter().map(|shape| shape.vertex_count().pow(2)).sum();
-        if squares > (1 << 23) + 64 * self.nodes.len() {
+        if squares > FREE_SQUARES + SQUARES_PER_NODE * self.nodes.len() {
             return Err(Error::unsupported("too many different cells have hundreds of vertices"));
         }
         let Some(&worst) = self.nodes.iter().max().filter(|&&v| v as usize >= points) else {

@@ -208,7 +208,10 @@ impl CellFaces {
 
 /// The polyhedron of faces that leave slits, where one has a node on an edge of another.
 #[cold]
-fn with_hanging_nodes(faces: &[&[u32]], points: &[Point]) -> Option<(Shape, SmallVec<[u32; 8]>)> {
+pub(in crate::io) fn with_hanging_nodes(
+    faces: &[&[u32]],
+    points: &[Point],
+) -> Option<(Shape, SmallVec<[u32; 8]>)> {
     let mut mended: Vec<Vec<u32>> = faces.iter().map(|face| face.to_vec()).collect();
     let point = |vertex: u32| points.get(vertex as usize).copied().unwrap_or_default().into();
     if !close_faces(&mut mended, point) {

@@ -11,6 +11,7 @@ mod vertex_set;
 
 pub(super) use array::{Array, Site, Variable};
 pub(super) use cells::Cells;
+pub(super) use faces::with_hanging_nodes;
 pub(super) use faces::{CellFaces, FaceList};
 pub(super) use geometry::{Geometry, points, points_from_axes};
 pub(super) use lattice::{Lattice, Spacing, flatten, unflatten};

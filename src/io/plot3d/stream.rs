@@ -16,19 +16,20 @@ use crate::io::text;
 const MAX_REPEATED: usize = 1 << 24;
 
 pub(super) struct Stream<'a> {
-    data: Data<'a>,
+    data: Payload<'a>,
     /// Where lines or records end. Empty if the file has no such structure.
     pub(super) breaks: Vec<usize>,
 }
 
-enum Data<'a> {
+enum Payload<'a> {
     Text(Vec<f64>),
     /// Without record markers, and with the byte orders that it may have.
     Binary(Cow<'a, [u8]>, Vec<ByteOrder>),
 }
 
 /// The numbers that open a file: for each block, some sizes.
-pub(super) struct Header {
+#[derive(Clone)]
+pub(super) struct BlockSizes {
     pub(super) order: ByteOrder,
     pub(super) blocks: Vec<Vec<usize>>,
     /// Where the data begins.
@@ -36,17 +37,24 @@ pub(super) struct Header {
 }
 
 impl<'a> Stream<'a> {
-    pub(super) fn new(bytes: &'a [u8], progress: Progress) -> Result<Self> {
+    /// `fits_bare` says whether the bytes make sense with no record markers.
+    pub(super) fn new(
+        bytes: &'a [u8],
+        progress: Progress,
+        fits_bare: impl Fn(&Self) -> bool,
+    ) -> Result<Self> {
         if !bytes.iter().take(16).any(|&byte| byte == 0) {
             return Self::from_text(bytes, progress);
         }
+        // The first record holds from one integer, the number of blocks, to five.
         let Some((framing, _)) =
-            Framing::detect(bytes).filter(|(_, first)| (4..=16).contains(first))
+            Framing::detect(bytes).filter(|(_, first)| (4..=20).contains(first))
         else {
             let orders = vec![ByteOrder::Big, ByteOrder::Little];
-            return Ok(Self { data: Data::Binary(bytes.into(), orders), breaks: Vec::new() });
+            return Ok(Self { data: Payload::Binary(bytes.into(), orders), breaks: Vec::new() });
         };
-        let (mut payload, mut breaks) = (Vec::with_capacity(bytes.len()), Vec::new());
+        let mut payload = Vec::with_capacity(bytes.len());
+        let mut breaks = Vec::new();
         let framed = framing.cursor(bytes).run(|cursor| {
             while !cursor.rest().is_empty() {
                 progress.report(cursor.position(), bytes.len())?;
@@ -56,12 +64,12 @@ impl<'a> Stream<'a> {
             Ok(())
         });
         let Err(error) = framed else {
-            return Ok(Self { data: Data::Binary(payload.into(), vec![framing.order]), breaks });
+            return Ok(Self { data: Payload::Binary(payload.into(), vec![framing.order]), breaks });
         };
         // Sizes such as 4 × n × 4 look like a first record, but not like two.
         let bare =
-            Self { data: Data::Binary(bytes.into(), vec![framing.order]), breaks: Vec::new() };
-        if breaks.len() == 1 && super::layout(&bare).is_some() { Ok(bare) } else { Err(error) }
+            Self { data: Payload::Binary(bytes.into(), vec![framing.order]), breaks: Vec::new() };
+        if breaks.len() == 1 && fits_bare(&bare) { Ok(bare) } else { Err(error) }
     }
 
     /// Fortran's list-directed output may part numbers with commas, and count repeats.
@@ -78,46 +86,45 @@ impl<'a> Stream<'a> {
             bytes.into()
         };
         Cursor::new(&spaced, progress).with_comments().run(|cursor| {
-            let (mut numbers, mut breaks) = (Vec::new(), Vec::new());
+            let mut numbers = Vec::new();
+            let mut breaks = Vec::new();
             while let word @ [_, ..] = cursor.peek() {
-                let repeat = memchr::memchr(b'*', word).and_then(|star| {
-                    let count = usize::parse(&word[..star])?;
-                    let fits = count <= (bytes.len() + MAX_REPEATED).saturating_sub(numbers.len());
-                    Some((count, text::parse_float(&word[star + 1..]).filter(|_| fits)?))
-                });
-                match repeat {
-                    Some((count, value)) => numbers
-                        .extend(cursor.next_word().into_iter().flat_map(|_| vec![value; count])),
-                    None => numbers.push(cursor.parse()?),
+                let room = (bytes.len() + MAX_REPEATED).saturating_sub(numbers.len());
+                match repeated(word) {
+                    Some((count, value)) if count <= room => {
+                        cursor.next_word();
+                        numbers.resize(numbers.len() + count, value);
+                    }
+                    _ => numbers.push(cursor.parse()?),
                 }
                 if !cursor.line_goes_on() {
                     breaks.push(numbers.len());
                 }
             }
             breaks.pop();
-            Ok(Self { data: Data::Text(numbers), breaks })
+            Ok(Self { data: Payload::Text(numbers), breaks })
         })
     }
 
     /// In numbers for text, and in bytes otherwise.
     pub(super) fn len(&self) -> usize {
         match &self.data {
-            Data::Text(numbers) => numbers.len(),
-            Data::Binary(bytes, _) => bytes.len(),
+            Payload::Text(numbers) => numbers.len(),
+            Payload::Binary(bytes, _) => bytes.len(),
         }
+    }
+
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self.data, Payload::Text(_))
     }
 
     /// How much of [`len`](Self::len) one number takes.
     pub(super) fn width(&self, scalar: Scalar) -> usize {
-        if let Data::Text(_) = self.data { 1 } else { scalar.size() }
+        if self.is_text() { 1 } else { scalar.size() }
     }
 
     pub(super) fn describe(&self) -> String {
-        format!(
-            "{} {}",
-            self.len(),
-            if let Data::Text(_) = self.data { "numbers" } else { "bytes of data" }
-        )
+        format!("{} {}", self.len(), if self.is_text() { "numbers" } else { "bytes of data" })
     }
 
     /// Reads `count` numbers at `position`, and moves that on.
@@ -128,15 +135,13 @@ impl<'a> Stream<'a> {
         scalar: Scalar,
         count: usize,
     ) -> Option<Vec<T>> {
-        let start = std::mem::replace(
-            position,
-            position.checked_add(count.checked_mul(self.width(scalar))?)?,
-        );
+        let start = *position;
+        *position = start.checked_add(count.checked_mul(self.width(scalar))?)?;
         match &self.data {
-            Data::Text(numbers) => {
+            Payload::Text(numbers) => {
                 Some(numbers.get(start..*position)?.iter().map(|&x| T::from_float(x)).collect())
             }
-            Data::Binary(bytes, _) => {
+            Payload::Binary(bytes, _) => {
                 let mut cursor = Cursor::new(bytes.get(start..*position)?, Progress::NONE);
                 cursor.encoding = Encoding::Binary(order);
                 cursor.numbers(scalar, count).ok()
@@ -145,13 +150,24 @@ impl<'a> Stream<'a> {
     }
 
     /// The ways to read the start as blocks with `sizes` numbers each, the likelier first.
-    pub(super) fn headers(&self, sizes: &'static [usize]) -> impl Iterator<Item = Header> {
+    pub(super) fn headers(&self, sizes: &'static [usize]) -> impl Iterator<Item = BlockSizes> {
+        self.unchecked_headers(sizes).filter(|header| self.is_break(header.end))
+    }
+
+    fn is_break(&self, position: usize) -> bool {
+        self.breaks.is_empty() || self.breaks.binary_search(&position).is_ok()
+    }
+
+    /// The same, but more may follow the sizes in their record.
+    pub(super) fn unchecked_headers(
+        &self,
+        sizes: &'static [usize],
+    ) -> impl Iterator<Item = BlockSizes> {
         let orders = match &self.data {
-            Data::Text(_) => &[ByteOrder::Little][..],
-            Data::Binary(_, orders) => orders,
+            Payload::Text(_) => &[ByteOrder::Little][..],
+            Payload::Binary(_, orders) => orders,
         };
-        let is_break = |at: usize| self.breaks.is_empty() || self.breaks.binary_search(&at).is_ok();
-        let counted = is_break(self.width(Scalar::I32));
+        let counted = self.is_break(self.width(Scalar::I32));
         let ways = [counted, !counted].into_iter().flat_map(move |counted| {
             orders
                 .iter()
@@ -163,14 +179,19 @@ impl<'a> Stream<'a> {
                 if counted { self.read(order, &mut end, Scalar::I32, 1)?[0] } else { 1 };
             let sizes: Vec<usize> =
                 self.read(order, &mut end, Scalar::I32, blocks.checked_mul(width)?)?;
-            let sound = blocks > 0
-                && is_break(end)
-                && sizes.iter().all(|size| (1..u32::MAX as usize).contains(size));
-            sound.then(|| Header {
+            let sound =
+                blocks > 0 && sizes.iter().all(|size| (1..u32::MAX as usize).contains(size));
+            sound.then(|| BlockSizes {
                 order,
                 blocks: sizes.chunks(width).map(<[_]>::to_vec).collect(),
                 end,
             })
         })
     }
+}
+
+/// The count and the value of a word such as `3*0.0`.
+fn repeated(word: &[u8]) -> Option<(usize, f64)> {
+    let star = memchr::memchr(b'*', word)?;
+    Some((usize::parse(&word[..star])?, text::parse_float(&word[star + 1..])?))
 }

@@ -5,7 +5,7 @@ use crate::io::piece::Shape;
 use crate::mesh::{Coord, ElementDescription};
 use crate::shape::{Curved, Family, NodeOrder};
 
-pub(super) struct Form {
+pub(super) struct CellForm {
     pub name: &'static str,
     /// `None` for a single vertex.
     pub family: Option<Family>,
@@ -16,33 +16,33 @@ pub(super) struct Form {
 }
 
 #[rustfmt::skip]
-pub(super) static FORMS: [Form; 8] = [
-    Form { name: "SINGLE", family: None, edges: &[], optional: [0, 0] },
-    Form { name: "LINE", family: Some(Family::Segment), edges: &[[0, 1]], optional: [0, 0] },
-    Form { name: "TRIANGLE", family: Some(Family::Triangle), edges: &[[0, 1], [1, 2], [2, 0]], optional: [0, 1] },
-    Form {
+pub(super) static FORMS: [CellForm; 8] = [
+    CellForm { name: "SINGLE", family: None, edges: &[], optional: [0, 0] },
+    CellForm { name: "LINE", family: Some(Family::Segment), edges: &[[0, 1]], optional: [0, 0] },
+    CellForm { name: "TRIANGLE", family: Some(Family::Triangle), edges: &[[0, 1], [1, 2], [2, 0]], optional: [0, 1] },
+    CellForm {
         name: "QUADRILATERAL", family: Some(Family::Quadrilateral), optional: [1, 4],
         edges: &[[0, 1], [1, 2], [2, 3], [3, 0]],
     },
-    Form {
+    CellForm {
         name: "TETRAHEDRON", family: Some(Family::Tetrahedron), optional: [0, 4],
         edges: &[[0, 3], [1, 3], [2, 3], [0, 1], [1, 2], [2, 0]],
     },
-    Form {
+    CellForm {
         name: "PYRAMID", family: Some(Family::Pyramid), optional: [1, 9],
         edges: &[[0, 4], [1, 4], [2, 4], [3, 4], [0, 1], [1, 2], [2, 3], [3, 0]],
     },
-    Form {
+    CellForm {
         name: "WEDGE", family: Some(Family::Prism), optional: [3, 16],
         edges: &[[0, 3], [1, 4], [2, 5], [0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3]],
     },
-    Form {
+    CellForm {
         name: "HEXAHEDRON", family: Some(Family::Hexahedron), optional: [7, 32],
         edges: &[[0, 4], [1, 5], [2, 6], [3, 7], [0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4]],
     },
 ];
 
-impl Form {
+impl CellForm {
     /// Its place in [`FORMS`].
     pub fn named(name: &str) -> Result<usize> {
         let unknown = || Error::unsupported(format_args!("the cell shape {name:?} is not known"));

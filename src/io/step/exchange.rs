@@ -5,11 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::io::cursor::line_at;
+use super::unwrapped::Unwrapped;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::progress::Progress;
 use crate::io::text::{parse_float, quote, to_str};
 
+/// How deeply lists may nest. Real files reach five, and each level takes stack.
 const MAX_NESTING: usize = 64;
 
 /// The abbreviations that the standards allow for the entities that are read.
@@ -22,7 +23,7 @@ const SHORT_NAMES: [(&str, &str); 5] = [
 ];
 
 #[derive(Debug)]
-pub(super) enum Value<'a> {
+pub(super) enum Parameter<'a> {
     /// A number, an enumerator between its dots, `$` or `*`.
     Word(&'a [u8]),
     /// Still with its escapes.
@@ -39,36 +40,38 @@ pub(super) enum Value<'a> {
 pub(super) struct Attribute(pub &'static str, pub usize, pub usize);
 
 pub(super) struct Exchange<'a> {
-    bytes: &'a [u8],
+    text: &'a Unwrapped,
     starts: FxHashMap<u64, usize>,
 }
 
 pub(super) struct Instance<'a> {
     pub number: u64,
-    value: Value<'a>,
+    value: Parameter<'a>,
 }
 
 pub(super) fn recognise(bytes: &[u8]) -> bool {
-    let mut scanner = Scanner { bytes: &bytes[..bytes.len().min(1 << 16)], at: 0 };
+    let mut scanner = Scanner { bytes, at: 0 };
     scanner.word().eq_ignore_ascii_case(b"ISO-10303-21")
 }
 
 impl<'a> Exchange<'a> {
     /// Checks the syntax of the whole file, and shows `visit` each instance.
     pub fn scan(
-        bytes: &'a [u8],
+        text: &'a Unwrapped,
         progress: Progress,
         mut visit: impl FnMut(&Instance),
     ) -> Result<Self> {
-        let (mut scanner, mut starts) = (Scanner { bytes, at: 0 }, FxHashMap::default());
+        let bytes = &text.bytes[..];
+        let mut scanner = Scanner { bytes, at: 0 };
+        let mut starts = FxHashMap::default();
         let mut scan = || {
             ensure!(recognise(bytes), "the file does not begin with ISO-10303-21");
             loop {
                 match scanner.value(0)? {
-                    Value::Word(word) if word.eq_ignore_ascii_case(b"END-ISO-10303-21") => {
+                    Parameter::Word(word) if word.eq_ignore_ascii_case(b"END-ISO-10303-21") => {
                         return Ok(());
                     }
-                    Value::Reference(number) => {
+                    Parameter::Reference(number) => {
                         scanner.expect(b'=')?;
                         scanner.peek();
                         ensure!(
@@ -85,28 +88,28 @@ impl<'a> Exchange<'a> {
                 scanner.expect(b';')?;
             }
         };
-        scan().map_err(|error: Error| error.at(line_at(bytes, scanner.at)))?;
-        Ok(Self { bytes, starts })
+        scan().map_err(|error: Error| error.at(text.place(scanner.at)))?;
+        Ok(Self { text, starts })
     }
 
     /// Runs `read` on an instance, which any error then names.
     pub fn with<T>(&self, number: u64, read: impl FnOnce(&Instance<'a>) -> Result<T>) -> Result<T> {
         let missing = || Error::malformed(format_args!("#{number} is not defined"));
         let at = *self.starts.get(&number).ok_or_else(missing)?;
-        let value = Scanner { bytes: self.bytes, at }.value(0)?;
+        let value = Scanner { bytes: &self.text.bytes, at }.value(0)?;
         read(&Instance { number, value })
-            .map_err(|error| error.at(line_at(self.bytes, at)).within(&format!("#{number}")))
+            .map_err(|error| error.at(self.text.place(at)).within(&format!("#{number}")))
     }
 }
 
 impl<'a> Instance<'a> {
-    fn records(&self) -> impl Iterator<Item = (&'a [u8], &[Value<'a>])> {
+    fn records(&self) -> impl Iterator<Item = (&'a [u8], &[Parameter<'a>])> {
         let records = match &self.value {
-            Value::List(records) => records,
+            Parameter::List(records) => records,
             single => std::slice::from_ref(single),
         };
         records.iter().filter_map(|record| {
-            let Value::Typed(name, attributes) = record else { return None };
+            let Parameter::Typed(name, attributes) = record else { return None };
             let short =
                 SHORT_NAMES.iter().find(|known| name.eq_ignore_ascii_case(known.0.as_bytes()));
             Some((short.map_or(*name, |known| known.1.as_bytes()), &attributes[..]))
@@ -123,9 +126,9 @@ impl<'a> Instance<'a> {
         Ok(())
     }
 
-    pub fn get(&self, Attribute(entity, own, overall): Attribute) -> Result<&Value<'a>> {
+    pub fn get(&self, Attribute(entity, own, overall): Attribute) -> Result<&Parameter<'a>> {
         let value = match &self.value {
-            Value::Typed(_, attributes) => attributes.get(overall),
+            Parameter::Typed(_, attributes) => attributes.get(overall),
             _ => self
                 .records()
                 .find(|(name, _)| name.eq_ignore_ascii_case(entity.as_bytes()))
@@ -135,7 +138,7 @@ impl<'a> Instance<'a> {
     }
 }
 
-impl Value<'_> {
+impl Parameter<'_> {
     fn misfit(&self, expected: &str) -> Error {
         let found = match self {
             Self::Word(word) | Self::Text(word) | Self::Typed(word, _) => quote(word),
@@ -227,33 +230,33 @@ impl<'a> Scanner<'a> {
         word
     }
 
-    fn value(&mut self, depth: usize) -> Result<Value<'a>> {
+    fn value(&mut self, depth: usize) -> Result<Parameter<'a>> {
         if self.accept(b'(') {
-            return self.items(depth).map(Value::List);
+            return self.items(depth).map(Parameter::List);
         }
         if self.accept(b'\'') {
-            return self.text().map(Value::Text);
+            return self.text().map(Parameter::Text);
         }
         let is_reference = self.accept(b'#');
         match self.word() {
             [] => Err(self.unexpected("a value, or END-ISO-10303-21")),
-            word if is_reference => to_str(word).parse().map(Value::Reference).map_err(|_| {
+            word if is_reference => to_str(word).parse().map(Parameter::Reference).map_err(|_| {
                 Error::malformed(format_args!("{} is no instance number", quote(word)))
             }),
-            word if self.accept(b'(') => Ok(Value::Typed(word, self.items(depth)?)),
-            word => Ok(Value::Word(word)),
+            word if self.accept(b'(') => Ok(Parameter::Typed(word, self.items(depth)?)),
+            word => Ok(Parameter::Word(word)),
         }
     }
 
     /// The rest of a list. The entities of one instance have no commas between them.
-    fn items(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {
+    fn items(&mut self, depth: usize) -> Result<Vec<Parameter<'a>>> {
         if depth == MAX_NESTING {
             return Err(Error::unsupported(format_args!("lists nest deeper than {MAX_NESTING}")));
         }
         let mut items = Vec::new();
         while !self.accept(b')') {
             match items.last() {
-                Some(Value::Typed(..)) => drop(self.accept(b',')),
+                Some(Parameter::Typed(..)) => drop(self.accept(b',')),
                 Some(_) => self.expect(b',')?,
                 None => {}
             }
@@ -263,7 +266,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn text(&mut self) -> Result<&'a [u8]> {
-        let (start, mut end) = (self.at, self.at);
+        let start = self.at;
+        let mut end = start;
         loop {
             let found = memchr::memchr(b'\'', &self.bytes[end..]);
             end += found.ok_or_else(|| Error::malformed("a string is never closed"))?;

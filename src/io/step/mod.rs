@@ -6,6 +6,7 @@
 mod cell;
 mod exchange;
 mod string;
+mod unwrapped;
 mod write;
 
 use std::collections::BTreeMap;
@@ -19,13 +20,14 @@ use super::error::{Error, Result, ensure};
 use super::piece::{Cells, Geometry, Piece, Shape};
 use super::reading::Reading;
 use crate::mesh::{Point, Region};
-use cell::{FORMS, Form};
-use exchange::{Attribute, Exchange, Instance, Value};
+use cell::{CellForm, FORMS};
+use exchange::{Attribute, Exchange, Instance, Parameter};
+use unwrapped::Unwrapped;
 
 pub(super) const CODEC: Codec = Codec {
     name: "step",
     extensions: &["stp", "step", "p21"],
-    recognise: |file| recognise(file.head()),
+    recognise: |file| exchange::recognise(file.head()),
     read: Some(Reader::Bytes(read)),
     write_mesh: Some(Writer { extensions: &["stp", "step", "p21"], prepare: write::write }),
     ..Codec::BLANK
@@ -49,13 +51,11 @@ const LEFT_OUT: [(&str, &str); 8] = [
     ("VOLUME_3D_ELEMENT_LOCATION_POINT_VARIABLE_VALUES", "results in elements"),
 ];
 
-fn recognise(bytes: &[u8]) -> bool {
-    exchange::recognise(bytes)
-}
-
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let (mut meshes, mut elements) = (Vec::new(), Vec::new());
-    let file = Exchange::scan(bytes, reading.progress, |instance| {
+    let text = Unwrapped::new(bytes);
+    let mut meshes = Vec::new();
+    let mut elements = Vec::new();
+    let file = Exchange::scan(&text, reading.progress, |instance| {
         if instance.is(MESH) || instance.is(MESH_AND_VERTICES) {
             meshes.push(instance.number);
         } else if instance.is(ELEMENT) {
@@ -69,14 +69,14 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             "the file has no array-based mesh and no volume elements; CAD shapes are not read",
         ));
     }
-    let mut model = Model::new(&file, reading);
+    let mut model = StepMeshes::new(&file, reading);
     for number in meshes {
         file.with(number, |mesh| model.mesh(mesh))?;
     }
     for number in elements {
         file.with(number, |element| model.element(element))?;
     }
-    let Model { points, cells, regions, .. } = model;
+    let StepMeshes { points, cells, regions, .. } = model;
     let regions = regions.into_iter().filter(|region| !region.0.is_empty());
     let mut regions: Vec<_> = regions.map(|(name, cells)| Region::new(name, cells)).collect();
     regions.sort_by_key(Region::start);
@@ -84,7 +84,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
 }
 
 /// The mesh so far.
-struct Model<'a, 'r> {
+struct StepMeshes<'a, 'r> {
     file: &'a Exchange<'a>,
     reading: &'a mut Reading<'r>,
     points: Vec<Point>,
@@ -110,16 +110,25 @@ struct Known {
     context: Option<u64>,
 }
 
-impl<'a, 'r> Model<'a, 'r> {
+impl<'a, 'r> StepMeshes<'a, 'r> {
     fn new(file: &'a Exchange<'a>, reading: &'a mut Reading<'r>) -> Self {
-        let (points, cells, regions, known, middles) = Default::default();
-        let quadratic = FORMS.each_ref().map(Form::quadratic);
-        Self { file, reading, points, cells, regions, quadratic, known, middles }
+        let quadratic = FORMS.each_ref().map(CellForm::quadratic);
+        Self {
+            file,
+            reading,
+            points: Vec::new(),
+            cells: Cells::default(),
+            regions: BTreeMap::new(),
+            quadratic,
+            known: Known::default(),
+            middles: FxHashMap::default(),
+        }
     }
 
     fn mesh(&mut self, mesh: &Instance) -> Result<()> {
         let counted = |count, list, what: &str| {
-            let (count, list) = (mesh.get(count)?.number()?, mesh.get(list)?.list()?);
+            let count = mesh.get(count)?.number()?;
+            let list = mesh.get(list)?.list()?;
             ensure!(
                 count == list.len() as f64,
                 "it announces {count} {what}, but lists {}",
@@ -135,7 +144,8 @@ impl<'a, 'r> Model<'a, 'r> {
         }
         let mut members = Vec::new();
         for cell in counted(Attribute("UNSTRUCTURED_MESH", 0, 3), Attribute(MESH, 0, 4), "cells")? {
-            let (number, next) = (cell.reference()?, self.cells.len());
+            let number = cell.reference()?;
+            let next = self.cells.len();
             members.push(*self.known.cells.entry(number).or_insert(next));
             if members.last() == Some(&next) {
                 self.file.with(number, |cell| {
@@ -176,12 +186,14 @@ impl<'a, 'r> Model<'a, 'r> {
         self.cell(self.known.descriptors[&descriptor], nodes)
     }
 
-    fn cell(&mut self, (number, order): (usize, usize), listed: &[Value]) -> Result<()> {
-        let (form, linear) = (&FORMS[number], FORMS[number].linear());
+    fn cell(&mut self, (number, order): (usize, usize), listed: &[Parameter]) -> Result<()> {
+        let form = &FORMS[number];
+        let linear = FORMS[number].linear();
         let vertices = linear.vertex_count();
         let least = vertices + (order - 1) * form.edges.len();
         let most = least + order.checked_sub(2).map_or(0, |n| form.optional[n]);
-        let (name, found) = (form.name.to_lowercase(), listed.len());
+        let name = form.name.to_lowercase();
+        let found = listed.len();
         let allowed = if most > least { format!("{least} to {most}") } else { least.to_string() };
         ensure!(
             (least..=most).contains(&found),
@@ -191,7 +203,7 @@ impl<'a, 'r> Model<'a, 'r> {
         let corners: Option<Vec<u32>> = given[..vertices].iter().copied().collect();
         let mut nodes = corners
             .ok_or_else(|| Error::malformed(format_args!("a vertex of the {name} is missing")))?;
-        let Some((shape, places)) = self.quadratic[number].as_ref().filter(|_| order == 2) else {
+        let (Some((shape, places)), 2) = (&self.quadratic[number], order) else {
             if found > vertices {
                 self.reading.tally("cubic cells, read by their vertices alone".into(), 1);
             }
@@ -217,7 +229,7 @@ impl<'a, 'r> Model<'a, 'r> {
     }
 
     /// The point of a vertex or a node, if it is one.
-    fn node(&mut self, node: &Value) -> Result<Option<u32>> {
+    fn node(&mut self, node: &Parameter) -> Result<Option<u32>> {
         if node.is_unset() {
             return Ok(None);
         }
@@ -261,16 +273,16 @@ fn coordinates(point: &Instance) -> Result<Point> {
     let listed = point.get(Attribute("CARTESIAN_POINT", 0, 1))?.list()?;
     let count = listed.len();
     ensure!((1..=3).contains(&count), "the point has {count} coordinates; is a comma decimal?");
-    let [x, y, z] = [0, 1, 2].map(|k| listed.get(k).map_or(Ok(0.0), Value::number));
+    let [x, y, z] = [0, 1, 2].map(|k| listed.get(k).map_or(Ok(0.0), Parameter::number));
     Ok([x?, y?, z?])
 }
 
-fn form_and_order(shape: &Value, order: &Value) -> Result<(usize, usize)> {
+fn form_and_order(shape: &Parameter, order: &Parameter) -> Result<(usize, usize)> {
     let order = match order.enumerator()?.trim_end_matches("_ORDER") {
         "LINEAR" => 1,
         "QUADRATIC" => 2,
         "CUBIC" => 3,
         other => return Err(Error::unsupported(format_args!("the order {other:?} is not known"))),
     };
-    Ok((Form::named(&shape.enumerator()?)?, order))
+    Ok((CellForm::named(&shape.enumerator()?)?, order))
 }

@@ -14,7 +14,8 @@ pub(super) fn encode(text: &str) -> String {
 /// What stands between the apostrophes, as text. An unknown escape stays as it is.
 pub(super) fn decode(raw: &str) -> String {
     let raw = raw.replace(['\r', '\n'], "");
-    let (mut rest, mut text) = (raw.as_str(), String::new());
+    let mut rest = raw.as_str();
+    let mut text = String::new();
     while let Some(first) = rest.chars().next() {
         rest = escape(rest, &mut text).unwrap_or_else(|| {
             text.push(first);

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::cell::{FORMS, Form, node_at};
+use super::cell::{CellForm, FORMS, node_at};
 use super::{CELL, MESH_AND_VERTICES, string};
 use crate::io::atomic::Output;
 use crate::io::error::{Error, Result};
-use crate::io::listed::{self, Capacity, Listed, Node};
+use crate::io::listed::{self, Capacity, Listed, NodeSource};
 use crate::mesh::{ElementDescription, Mesh3d};
 use crate::shape::Family;
 
@@ -19,17 +19,22 @@ ENDSEC;
 DATA;";
 
 /// A form, and whether it is quadratic.
-type Kind = (&'static Form, bool);
+type CellKind = (&'static CellForm, bool);
 
 pub(in crate::io) fn write<'m>(
     mesh: &'m dyn Mesh3d,
     notes: &mut Vec<String>,
 ) -> Result<Output<'m>> {
-    let listed = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, |_| {})?;
+    let listed = Listed::gather(
+        mesh,
+        Capacity { regions: true, ..Capacity::GEOMETRY },
+        notes,
+        plan,
+        |_| {},
+    )?;
     if listed.cells.is_empty() {
         return Err(Error::unsupported("the mesh has no element that STEP can hold"));
     }
-    listed::note_names(mesh, notes);
     let mut by_index: Vec<_> = (0..listed.cells.len()).collect();
     by_index.sort_by_key(|&cell| listed.cells[cell].index);
     let place = |index| by_index.partition_point(|&cell| listed.cells[cell].index < index);
@@ -45,20 +50,26 @@ pub(in crate::io) fn write<'m>(
     Ok(Box::new(move |out| print(&listed, &meshes, out)))
 }
 
-fn plan(description: &dyn ElementDescription) -> Option<(Kind, Vec<Node>)> {
+fn plan(description: &dyn ElementDescription) -> Option<(CellKind, Vec<NodeSource>)> {
     let family = Family::of(description);
-    (family.is_some() || description.reference().dimension() == 0).then_some(())?;
+    if family.is_none() && description.reference().dimension() > 0 {
+        return None;
+    }
     let form = FORMS.iter().find(|form| form.family == family)?;
-    let (curved, mut nodes) = (description.parametric_degree() > 1, listed::vertices(description));
-    let source =
-        |at: crate::mesh::Coord| node_at(description, &at).map_or(Node::At(at.to_vec()), Node::Own);
-    nodes.extend(form.midpoints().filter(|_| curved).map(source));
+    let curved = description.parametric_degree() > 1;
+    let mut nodes = listed::vertices(description);
+    if curved {
+        nodes.extend(form.midpoints().map(|at| match node_at(description, &at) {
+            Some(node) if !description.has_control_points() => NodeSource::Own(node),
+            _ => NodeSource::At(at.to_vec()),
+        }));
+    }
     Some(((form, curved), nodes))
 }
 
 /// Point n is instance 2n + 1 and its vertex 2n + 2. The cells follow, and then the meshes.
 fn print(
-    listed: &Listed<Kind>,
+    listed: &Listed<CellKind>,
     meshes: &[(String, Vec<usize>)],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -73,9 +84,10 @@ fn print(
     for (number, cell) in (first_cell..).zip(&listed.cells) {
         let (form, curved) = listed.kinds[cell.kind];
         let (order, unset) = if curved { ("QUADRATIC", form.optional[0]) } else { ("LINEAR", 0) };
-        let (name, dimension) = (form.name, form.linear().dimension());
-        let (nodes, unset) =
-            (references(listed.nodes(cell).iter().map(vertex)), ",$".repeat(unset));
+        let name = form.name;
+        let dimension = form.linear().dimension();
+        let nodes = references(listed.nodes(cell).iter().map(vertex));
+        let unset = ",$".repeat(unset);
         writeln!(
             out,
             "#{number}={CELL}('','',{dimension},CELL_SHAPE_{dimension}D(.{name}.),.{order}_ORDER.,({nodes}{unset}));"

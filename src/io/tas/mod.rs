@@ -9,7 +9,7 @@ use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
 use super::number::{ByteOrder, Scalar};
-use super::piece::{Cells, Geometry, Piece, key};
+use super::piece::{Cells, FileNumbers, Geometry, Piece, key};
 use super::reading::Reading;
 use super::records::Framing;
 use crate::shape::Family;
@@ -55,7 +55,8 @@ impl Records<'_, '_> {
         if count == 0 && !matches!(self.framing.length(&mut self.cursor.clone()), Ok(0)) {
             return Ok(());
         }
-        let (length, needed) = (self.framing.length(self.cursor)?, count.saturating_mul(size));
+        let length = self.framing.length(self.cursor)?;
+        let needed = count.saturating_mul(size);
         ensure!(
             length == needed,
             "the record has {length} bytes, but its {count} entries need {needed}"
@@ -96,12 +97,17 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         let [.., prisms, pyramids, rectangles]: [i64; 13] = cursor.array(integer)?;
         let [nodes, tetrahedra, edges, triangles, prisms, pyramids, rectangles] =
             [nodes, tetrahedra, edges, triangles, prisms, pyramids, rectangles].map(cursor::count);
-        let (nodes, edges, pyramids) = (nodes?, edges?, pyramids?);
+        let nodes = nodes?;
+        let edges = edges?;
+        let pyramids = pyramids?;
         framing.close(cursor, length)?;
 
         let mut records = Records { cursor, framing, integer };
-        let (of_nodes, of_edges) = (("node", nodes), ("edge", edges));
-        let (mut points, mut by_edges, mut ends) = (Vec::new(), Vec::new(), Vec::new());
+        let of_nodes = ("node", nodes);
+        let of_edges = ("edge", edges);
+        let mut points = Vec::new();
+        let mut by_edges = Vec::new();
+        let mut ends = Vec::new();
         records.each("DS_ND", nodes, 24, |cursor| {
             cursor.point(Scalar::F64, 3).map(|point| points.push(point))
         })?;
@@ -113,7 +119,8 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             ends.push(edge);
             Ok(())
         })?;
-        let (mut cells, mut faces) = (Cells::default(), Vec::new());
+        let mut cells = Cells::default();
+        let mut faces = Vec::new();
         for (number, list) in (1..).zip(by_edges) {
             let pair = |k: usize| [ends[list[k] as usize], ends[list[k + 3] as usize]];
             let [[a, b], [c, d]] = pair(0);
@@ -159,6 +166,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         }
         Ok(Content::Piece(Piece {
             tags,
+            node_numbers: FileNumbers::counted_from(1),
             ..Piece::new(Geometry::Cells(points, cells), Vec::new())?
         }))
     })

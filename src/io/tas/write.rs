@@ -34,10 +34,10 @@ pub(in crate::io) fn write<'m>(
         );
     };
     let mut lists = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, note_tags)?;
-    listed::note_names(mesh, notes);
 
-    let mut grid = Grid { points: std::mem::take(&mut lists.points), ..Grid::default() };
-    let (given, mut tags) = (grid.points.len(), tags.into_iter());
+    let mut grid = TasGrid { points: std::mem::take(&mut lists.points), ..TasGrid::default() };
+    let given = grid.points.len();
+    let mut tags = tags.into_iter();
     for cell in &lists.cells {
         grid.add(lists.kinds[cell.kind], lists.nodes(cell), &mut tags);
     }
@@ -64,7 +64,7 @@ fn parts(mut face: Vec<u32>) -> Vec<Vec<u32>> {
 type Face = (Vec<u32>, i32);
 
 #[derive(Default)]
-struct Grid {
+struct TasGrid {
     points: Vec<Point>,
     /// By their sorted nodes. A face that is met twice is inner, and has no entry any more.
     faces: FxHashMap<SmallVec<[u32; 4]>, Face>,
@@ -74,7 +74,7 @@ struct Grid {
     numbers: FxHashMap<[u32; 2], i32>,
 }
 
-impl Grid {
+impl TasGrid {
     /// Adds an element, and takes a tag for each of its faces.
     fn add(
         &mut self,
@@ -84,7 +84,8 @@ impl Grid {
     ) {
         let mut element = Element::new();
         element.set(0, shape, nodes.iter().map(|&v| (0, self.points[v as usize])));
-        let (inverted, mut outline) = (element.is_inverted(), Vec::new());
+        let inverted = element.is_inverted();
+        let mut outline = Vec::new();
         for (face, tag) in shape.reference().faces().zip(tags) {
             let face = face.iter().map(|&v| nodes[v]);
             for part in parts(if inverted { face.rev().collect() } else { face.collect() }) {

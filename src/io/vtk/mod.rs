@@ -5,6 +5,7 @@ pub(super) mod hdf;
 pub(super) mod legacy;
 mod markers;
 mod origins;
+pub(super) mod series;
 mod stored;
 mod types;
 mod write;

@@ -10,10 +10,17 @@ pub(super) const STRIP: u8 = 6;
 pub(super) const POLYGON: u8 = 7;
 pub(super) const PIXEL: u8 = 8;
 pub(super) const VOXEL: u8 = 11;
+pub(super) const CONVEX_POINT_SET: u8 = 41;
 pub(super) const POLYHEDRON: u8 = 42;
+
+/// The Bézier types, which follow the Lagrange types of [`FAMILIES`] in the same order.
+pub(super) const BEZIER: std::ops::RangeInclusive<u8> = 75..=81;
 
 /// The cell array that gives Lagrange cells an order for each direction.
 pub(super) const DEGREES: &str = "HigherOrderDegrees";
+
+/// The point array that makes Bézier cells rational.
+pub(super) const WEIGHTS: &str = "RationalWeights";
 
 /// For each family: its linear type, its quadratic serendipity type and its Lagrange type.
 pub(super) const FAMILIES: [(Family, [u8; 3]); 7] = [
@@ -41,6 +48,10 @@ pub(super) fn shape(
     let complete = |family, orders| Curved::anisotropic(family, orders, NodeOrder::Vtk).ok();
     let curved = match (cell_type, points) {
         (1, _) => return Some(Shape::Vertex),
+        _ if BEZIER.contains(&cell_type) => {
+            let (family, _) = FAMILIES[usize::from(cell_type - BEZIER.start())];
+            lagrange(family, points, orders, order)?.bezier(&[]).ok()?
+        }
         (POLYGON, _) => return Shape::polygon(points),
         (PIXEL, _) => return Some(Quadrilateral.into()),
         (VOXEL, _) => return Some(Hexahedron.into()),
@@ -112,10 +123,12 @@ fn lagrange(
             Pyramid => usize::MAX,
         }
     };
-    let given = orders.filter(|_| matches!(family, Quadrilateral | Prism | Hexahedron));
-    let given = given.filter(|orders| orders[0] > 0);
-    let even = (1..=Curved::MAX_DEGREE).map(|order| [order; 3]).filter(|_| given.is_none());
-    let orders = given.into_iter().chain(even).find(|&orders| count(orders) == points)?;
+    let has_directions = matches!(family, Quadrilateral | Prism | Hexahedron);
+    let fits = |&orders: &[u32; 3]| count(orders) == points;
+    let orders = match orders {
+        Some(given) if has_directions && given[0] > 0 => Some(given).filter(fits)?,
+        _ => (1..=Curved::MAX_DEGREE).map(|order| [order; 3]).find(fits)?,
+    };
     Curved::anisotropic(family, orders, order).ok()
 }
 
@@ -125,7 +138,10 @@ pub(super) fn complaint(cell_type: u8) -> String {
         0 => "empty cells".into(),
         POLYGON => "polygons with under 3 or over 1024 vertices".into(),
         POLYHEDRON => "polyhedra that are not one closed surface of at most 1024 vertices".into(),
-        68..=73 => format!("cells of VTK type {cell_type} whose points fit no order up to 10"),
+        CONVEX_POINT_SET => "convex point sets that span no volume".into(),
+        68..=73 | 75..=80 => {
+            format!("cells of VTK type {cell_type} whose points fit no order up to 10")
+        }
         _ => format!("cells of unsupported VTK type {cell_type}"),
     }
 }

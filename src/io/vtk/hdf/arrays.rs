@@ -83,7 +83,8 @@ pub(super) struct PartArray {
 
 impl PartArray {
     pub(super) fn shapes_the_mesh(&self) -> bool {
-        self.site != Site::Whole && [GHOST_TYPE, types::DEGREES].contains(&self.name.as_str())
+        self.site != Site::Whole
+            && [GHOST_TYPE, types::DEGREES, types::WEIGHTS].contains(&self.name.as_str())
     }
 
     pub(super) fn read(&self) -> Result<Array> {

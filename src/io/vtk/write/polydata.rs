@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::markup::{Version, begin_vtk_file, escape, write_data_array};
+use super::markup::{FileVersion, begin_vtk_file, escape, write_data_array};
 use crate::extract::Surface;
 use crate::io::atomic::Output;
 use crate::io::error::Result;
@@ -120,7 +120,7 @@ fn write_poly_data(
     cells: &[CellList],
     write_data: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    begin_vtk_file(out, "PolyData", Version::Usual)?;
+    begin_vtk_file(out, "PolyData", FileVersion::Usual)?;
     write!(out, "<PolyData>\n<Piece NumberOfPoints=\"{}\"", points.len())?;
     for list in cells {
         write!(out, " NumberOf{}=\"{}\"", list.tag, list.ends.len())?;

@@ -1,12 +1,13 @@
 //! `DataArray` elements, whose data is text, inline base64, or part of the appended section.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
-use super::binary::{self, Compressor, Storage};
+use super::binary::{self, Compressor, Decoded, Storage};
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Place, Result, ensure};
 use crate::io::number::{ByteOrder, Number, Scalar, Values, values_of};
 use crate::io::progress::Progress;
+use crate::io::reading::Reading;
 use crate::io::vtk::stored::{self, Stored};
 use crate::io::xml::Node;
 
@@ -15,14 +16,24 @@ use crate::io::xml::Node;
 pub(super) struct Appended<'a> {
     pub(super) bytes: &'a [u8],
     pub(super) start: usize,
-    pub(super) raw: bool,
 }
 
+/// How many times over the appended data may be decoded. A writer may store equal arrays once,
+/// but a short file could otherwise name one block a million times.
+const MAX_REUSE: usize = 16;
+
+/// Reads the arrays of one file.
 pub(super) struct Arrays<'a> {
     storage: Storage,
     appended: Appended<'a>,
+    /// Whether appended data is raw, and not base64.
+    is_raw: bool,
     /// Where appended arrays begin, ascending. In base64 one ends where the next begins.
     offsets: Vec<usize>,
+    /// How many bytes of the appended data have been decoded.
+    appended_used: Cell<usize>,
+    /// The arrays with more values than the mesh needs, and the number of those.
+    surplus: RefCell<Vec<(String, usize)>>,
     progress: Progress<'a>,
     done: Cell<usize>,
     total: usize,
@@ -32,14 +43,12 @@ pub(super) fn is_array(node: &Node) -> bool {
     node.is("DataArray") || node.is("Array")
 }
 
-pub(super) fn check_length(found: usize, wanted: Option<usize>) -> Result<()> {
-    let wanted = wanted.unwrap_or(found);
-    ensure!(found == wanted, "there are {found} values, but the mesh needs {wanted}");
-    Ok(())
-}
-
 impl<'a> Arrays<'a> {
-    pub(super) fn new(root: &Node, appended: Appended<'a>, progress: Progress<'a>) -> Result<Self> {
+    pub(super) fn new(
+        root: &Node,
+        mut appended: Appended<'a>,
+        progress: Progress<'a>,
+    ) -> Result<Self> {
         let unknown = |name| {
             let value = root.get(name).unwrap_or_default();
             Err(Error::unsupported(format_args!("{name} {value:?} is not supported")))
@@ -61,80 +70,138 @@ impl<'a> Arrays<'a> {
             "vtklzmadatacompressor" => Some(Compressor::Lzma),
             _ => return unknown("compressor"),
         };
-        let (mut offsets, mut total) = (Vec::new(), 0);
+        let mut offsets = Vec::new();
+        let mut total = 0;
         for array in root.descendants().into_iter().filter(|node| is_array(node)) {
             offsets.extend(array.numbers::<usize, 1>("offset")?.into_iter().flatten());
             total += 1;
         }
         offsets.sort_unstable();
         let storage = Storage { order, header, compressor };
-        Ok(Self { storage, appended, offsets, progress, done: Cell::new(0), total })
+        let is_raw = root.all("AppendedData").any(|node| node.keyword("encoding") == "raw");
+        if !is_raw && let Some(end) = memchr::memchr(b'<', appended.bytes) {
+            appended.bytes = &appended.bytes[..end];
+        }
+        Ok(Self {
+            storage,
+            appended,
+            is_raw,
+            offsets,
+            appended_used: Cell::new(0),
+            surplus: RefCell::default(),
+            progress,
+            done: Cell::new(0),
+            total,
+        })
     }
 
-    /// An array in its own number type; `None` for one of text.
+    /// Warns of the values that were left over.
+    pub(super) fn report(&self, reading: &mut Reading) {
+        for (name, count) in self.surplus.take() {
+            reading.tally(format!("values of {name:?} beyond those for the mesh, left out"), count);
+        }
+    }
+
+    /// At most `count` values, in the array's own number type; `None` for an array of text.
     pub(super) fn values(&self, node: &Node, count: usize) -> Result<Option<Values>> {
         node.run(|| {
-            Ok(Some(match (stored(node)?, is_text(node)) {
-                (Stored::Strings | Stored::Variants, _) => return Ok(None),
-                (Stored::Bits, true) => Values::U8(self.read(node, Scalar::U8, Some(count))?),
-                (Stored::Bits, false) => stored::unpack_bits(
-                    &self.read(node, Scalar::U8, Some(count.div_ceil(8)))?,
-                    count,
-                ),
-                (Stored::Numbers(scalar), true) => {
-                    Values::narrowed(self.read(node, scalar, Some(count))?, scalar)
+            Ok(Some(match stored(node)? {
+                Stored::Strings | Stored::Variants => return Ok(None),
+                Stored::Bits if is_text(node) => Values::U8(self.read(node, Scalar::U8, count)?),
+                Stored::Bits => {
+                    stored::unpack_bits(&self.read(node, Scalar::U8, count.div_ceil(8))?, count)
                 }
-                (Stored::Numbers(scalar), false) => {
-                    values_of!(scalar, self.read(node, scalar, Some(count))?)
+                Stored::Numbers(scalar) if is_text(node) => {
+                    Values::narrowed(self.read(node, scalar, count)?, scalar)
                 }
+                Stored::Numbers(scalar) => values_of!(scalar, self.read(node, scalar, count)?),
             }))
         })
     }
 
+    /// All values of an array that need not fit the mesh.
+    pub(super) fn whole(&self, node: &Node) -> Result<Option<Values>> {
+        self.values(node, usize::MAX)
+    }
+
     pub(super) fn coordinates(&self, node: &Node, count: usize) -> Result<Vec<f64>> {
         let values = self.values(node, count)?.map(Values::into_f64);
-        node.run(|| values.ok_or_else(|| Error::malformed("coordinates cannot be text")))
+        node.run(|| {
+            let values = values.ok_or_else(|| Error::malformed("coordinates cannot be text"))?;
+            check_length(values.len(), count).map(|()| values)
+        })
     }
 
     /// An array of indices, with `count` entries if that is known.
     pub(super) fn integers<T: Number>(&self, node: &Node, count: Option<usize>) -> Result<Vec<T>> {
+        let numbers = self.integers_up_to(node, count.unwrap_or(usize::MAX))?;
+        node.run(|| check_length(numbers.len(), count.unwrap_or(numbers.len())))?;
+        Ok(numbers)
+    }
+
+    pub(super) fn integers_up_to<T: Number>(&self, node: &Node, most: usize) -> Result<Vec<T>> {
         node.run(|| match stored(node)? {
-            Stored::Numbers(scalar) => self.read(node, scalar, count),
+            Stored::Numbers(scalar) => self.read(node, scalar, most),
             _ => Err(Error::malformed("expected an integer type")),
         })
     }
 
-    fn read<T: Number>(&self, node: &Node, scalar: Scalar, count: Option<usize>) -> Result<Vec<T>> {
+    /// The first `most` numbers. VTK too ignores any more, and some writers rely on that.
+    fn read<T: Number>(&self, node: &Node, scalar: Scalar, most: usize) -> Result<Vec<T>> {
         self.progress.report(self.done.replace(self.done.get() + 1), self.total)?;
-        match node.keyword("format").as_str() {
+        let Decoded { mut numbers, stored, .. } = match node.keyword("format").as_str() {
             "" | "ascii" => {
-                let numbers = node.with_text(parse_all)?;
-                check_length(numbers.len(), count).map(|()| numbers)
+                let numbers: Vec<T> = node.with_text(parse_all)?;
+                Decoded { stored: numbers.len(), numbers, bytes_used: 0 }
             }
-            "binary" => self.storage.decode(&binary::from_base64(&node.text())?, scalar, count),
-            "appended" => {
-                let Appended { bytes, start, raw } = self.appended;
-                let missing = || Error::malformed("an appended array needs an offset");
-                let [offset]: [usize; 1] = node.numbers("offset")?.ok_or_else(missing)?;
-                let length = bytes.len();
-                ensure!(
-                    offset <= length,
-                    "offset {offset} is beyond the {length} bytes of appended data"
-                );
-                let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
-                let end = next.map_or(length, |&next| next.min(length));
-                let numbers = match raw {
-                    true => self.storage.decode(&bytes[offset..], scalar, count),
-                    false => binary::from_base64(&bytes[offset..end])
-                        .and_then(|bytes| self.storage.decode(&bytes, scalar, count)),
-                };
-                numbers.map_err(|error| error.at(Place::Byte(start + offset)))
-            }
+            "binary" => self.storage.decode(&binary::from_base64(&node.text())?, scalar, most)?,
+            "appended" => self.read_appended(node, scalar, most)?,
             other => {
-                Err(Error::malformed(format_args!("{other:?} is not ascii, binary or appended")))
+                let cause = format!("{other:?} is not ascii, binary or appended");
+                return Err(Error::malformed(cause));
             }
+        };
+        if stored > most {
+            numbers.truncate(most);
+            let name = node.get("Name").unwrap_or("Points");
+            self.surplus.borrow_mut().push((name.into(), stored - most));
         }
+        Ok(numbers)
     }
+
+    fn read_appended<T: Number>(
+        &self,
+        node: &Node,
+        scalar: Scalar,
+        most: usize,
+    ) -> Result<Decoded<T>> {
+        let Appended { bytes, start } = self.appended;
+        let missing = || Error::malformed("an appended array needs an offset");
+        let [offset]: [usize; 1] = node.numbers("offset")?.ok_or_else(missing)?;
+        let length = bytes.len();
+        ensure!(offset <= length, "offset {offset} is beyond the {length} bytes of appended data");
+        if self.appended_used.get() > MAX_REUSE * length {
+            let cause =
+                format!("the arrays use the appended data more than {MAX_REUSE} times over");
+            return Err(Error::unsupported(cause));
+        }
+        let decoded = if self.is_raw {
+            self.storage.decode(&bytes[offset..], scalar, most)
+        } else {
+            let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
+            let end = next.map_or(length, |&next| next.min(length));
+            let bytes = binary::from_base64(&bytes[offset..end]);
+            bytes.and_then(|bytes| self.storage.decode(&bytes, scalar, most))
+        };
+        let decoded = decoded.map_err(|error| error.at(Place::Byte(start + offset)))?;
+        self.appended_used.set(self.appended_used.get() + decoded.bytes_used);
+        Ok(decoded)
+    }
+}
+
+pub(super) fn check_length(found: usize, needed: usize) -> Result<()> {
+    ensure!(found == needed, "there are {found} values, but the mesh needs {needed}");
+    Ok(())
 }
 
 fn parse_all<T: Number>(cursor: &mut Cursor) -> Result<Vec<T>> {
@@ -149,7 +216,7 @@ fn is_text(node: &Node) -> bool {
     matches!(node.keyword("format").as_str(), "" | "ascii")
 }
 
-fn stored(node: &Node) -> Result<Stored> {
+pub(super) fn stored(node: &Node) -> Result<Stored> {
     let name = node.get("type").unwrap_or_default();
     Stored::named(name).ok_or_else(|| Error::malformed(format_args!("{name:?} is no data type")))
 }

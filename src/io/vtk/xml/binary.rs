@@ -61,52 +61,67 @@ pub(super) struct Storage {
     pub(super) compressor: Option<Compressor>,
 }
 
+/// The first numbers of an array.
+pub(super) struct Decoded<T> {
+    pub(super) numbers: Vec<T>,
+    /// How many numbers the whole array has.
+    pub(super) stored: usize,
+    /// How many of the file's bytes it takes.
+    pub(super) bytes_used: usize,
+}
+
 impl Storage {
-    /// The numbers in `bytes`, of which the mesh needs `wanted`, if that is known.
+    /// The numbers in `bytes`. Blocks that lie wholly after the first `most` are not inflated.
     pub(super) fn decode<T: Number>(
         self,
         bytes: &[u8],
         scalar: Scalar,
-        wanted: Option<usize>,
-    ) -> Result<Vec<T>> {
+        most: usize,
+    ) -> Result<Decoded<T>> {
         let mut cursor = Cursor::new(bytes, Progress::NONE);
         cursor.encoding = Encoding::Binary(self.order);
-        if wanted == Some(0) {
-            return Ok(Vec::new());
+        if most == 0 {
+            return Ok(Decoded { numbers: Vec::new(), stored: 0, bytes_used: 0 });
         }
         let Some(compressor) = self.compressor else {
-            let found = cursor.number::<usize>(self.header)? / scalar.size();
-            super::array::check_length(found, wanted)?;
-            return cursor.numbers(scalar, found);
+            let stored = cursor.number::<usize>(self.header)? / scalar.size();
+            let numbers = cursor.numbers(scalar, stored.min(most))?;
+            return Ok(Decoded { numbers, stored, bytes_used: cursor.position() });
         };
         let count = cursor.count(self.header)?;
-        let (full, last): (usize, usize) =
-            (cursor.number(self.header)?, cursor.number(self.header)?);
-        let (mut blocks, mut total) = (Vec::new(), 0);
+        let full: usize = cursor.number(self.header)?;
+        let last: usize = cursor.number(self.header)?;
+        let mut blocks = Vec::new();
+        let mut total = 0;
+        let mut inflated = 0;
         for (index, packed) in cursor.numbers::<usize>(self.header, count)?.into_iter().enumerate()
         {
             let size = if index + 1 == count && last != 0 { last } else { full };
             let block = cursor.take(packed)?;
-            let possible = size <= full && size <= packed.saturating_mul(compressor.max_ratio());
             ensure!(
-                possible,
+                size <= full && size <= packed.saturating_mul(compressor.max_ratio()),
                 "compressed block {index} claims {size} bytes, which its {packed} cannot hold"
             );
-            blocks.push(block);
             total += size;
+            if inflated / scalar.size() < most {
+                blocks.push(block);
+                inflated = total;
+            }
         }
-        super::array::check_length(total / scalar.size(), wanted)?;
         ensure!(
             total % scalar.size() == 0,
             "the {total} bytes of data are no whole number of values"
         );
-        if count > 1 && full % scalar.size() != 0 {
-            let bytes: Vec<u8> = self.inflate(compressor, &blocks, full, total, Scalar::U8)?;
-            let mut numbers = vec![T::default(); total / scalar.size()];
+        let numbers = if count > 1 && !full.is_multiple_of(scalar.size()) {
+            // Numbers straddle the blocks, so the bytes must be put together first.
+            let bytes: Vec<u8> = self.inflate(compressor, &blocks, full, inflated, Scalar::U8)?;
+            let mut numbers = vec![T::default(); inflated / scalar.size()];
             scalar.decode(self.order, &bytes, &mut numbers);
-            return Ok(numbers);
-        }
-        self.inflate(compressor, &blocks, full, total, scalar)
+            numbers
+        } else {
+            self.inflate(compressor, &blocks, full, inflated, scalar)?
+        };
+        Ok(Decoded { numbers, stored: total / scalar.size(), bytes_used: cursor.position() })
     }
 
     fn inflate<T: Number>(
@@ -124,8 +139,11 @@ impl Storage {
             if buffer.len() != stretch.len() * scalar.size() {
                 *buffer = vec![0; stretch.len() * scalar.size()];
             }
-            let sound = compressor.inflate(block, buffer, zlib);
-            sound.then(|| scalar.decode(self.order, buffer, stretch)).is_some()
+            let is_sound = compressor.inflate(block, buffer, zlib);
+            if is_sound {
+                scalar.decode(self.order, buffer, stretch);
+            }
+            is_sound
         };
         let results = stretches.map_init(|| (Vec::new(), Decompress::new(true)), inflate);
         match results.position_first(|sound| !sound) {
@@ -153,7 +171,9 @@ pub(super) fn from_base64(text: &[u8]) -> Result<Vec<u8>> {
         }
     }
     let decode = |text: &[u8]| {
-        let (mut bytes, mut length, mut start) = (vec![0; text.len() / 4 * 3 + 3], 0, 0);
+        let mut bytes = vec![0; text.len() / 4 * 3 + 3];
+        let mut length = 0;
+        let mut start = 0;
         for end in memchr::memchr_iter(b'=', text).chain([text.len()]) {
             length += ENGINE.decode_slice(&text[start..end], &mut bytes[length..]).ok()?;
             start = end + 1;

@@ -4,14 +4,20 @@
 
 mod array;
 mod binary;
+mod collection;
 mod pieces;
+mod steps;
+
+use std::sync::Arc;
 
 use memchr::memmem;
 
+use super::stored::{self, Globals};
 use super::write;
 use crate::io::codec::{Codec, Reader, Writer};
-use crate::io::content::{Content, Member, Step};
+use crate::io::content::{Content, Step};
 use crate::io::error::{Error, Result, ensure};
+use crate::io::progress::Progress;
 use crate::io::reading::Reading;
 use crate::io::xml::{self, Node};
 use crate::io::{cursor, text};
@@ -21,73 +27,127 @@ pub(in crate::io) const CODEC: Codec = Codec {
     name: "vtu",
     extensions: &[
         "vtu", "vts", "vtr", "vti", "vtp", "pvtu", "pvts", "pvtr", "pvti", "pvtp", "vtm", "pvd",
+        "vtpd", "vtpc", "vthb",
     ],
     recognise: |file| recognise(file.head()),
-    read: Some(Reader::Bytes(read)),
-    write_mesh: Some(Writer { extensions: &["vtu"], prepare: write::xml }),
+    read: Some(Reader::Bytes(|bytes, reading| read(bytes, None, reading))),
+    peek_time: |file| peek_time(file.head()),
+    write_mesh: Some(Writer { extensions: &["vtu"], prepare: write::xml::prepare }),
     write_surface: Some(Writer { extensions: &["vtp"], prepare: write::polydata::surface }),
     write_traces: Some(Writer { extensions: &["vtp"], prepare: write::polydata::traces }),
     ..Codec::BLANK
 };
 
+/// How far into a file `<VTKFile` is sought: past a declaration and an opening comment.
+const SIGNATURE_WINDOW: usize = 4096;
+
 fn recognise(bytes: &[u8]) -> bool {
-    let start = bytes[..bytes.len().min(4096)].trim_ascii_start().to_ascii_lowercase();
+    let start = bytes[..bytes.len().min(SIGNATURE_WINDOW)].trim_ascii_start().to_ascii_lowercase();
     start.starts_with(b"<") && memmem::find(&start, b"<vtkfile").is_some()
 }
 
-fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+/// The time in the field data, which writers put first.
+fn peek_time(head: &[u8]) -> Option<f64> {
+    const END: &[u8] = b"</FieldData>";
+    let (mut markup, appended) = split(head).ok()?;
+    if appended.is_none() {
+        markup = &markup[..memmem::find(markup, END)? + END.len()];
+    }
+    let markup = text::to_str(markup);
+    let root = xml::parse(&markup, true).ok()?;
+    let body = body(&root).ok()?;
+    if body.get("TimeValues").is_some() {
+        return None;
+    }
+    let arrays = Arrays::new(&root, appended.unwrap_or_default(), Progress::NONE).ok()?;
+    let mut globals = body.all("FieldData").flat_map(|data| &data.children);
+    let time = globals.find(|node| stored::is_time(node.get("Name").unwrap_or_default()))?;
+    let values = arrays.whole(time).ok()??;
+    (values.len() > 0).then(|| values.get(0))
+}
+
+/// Reads a file, or the given `step` of one that has several.
+fn read(bytes: &[u8], step: Option<usize>, reading: &mut Reading) -> Result<Content> {
     let (markup, appended) = split(bytes)?;
     let markup = text::to_str(markup);
-    let root = xml::parse(&markup, appended.is_some())?;
-    root.run(|| {
+    let mut root = match xml::parse(&markup, appended.is_some()) {
+        Ok(root) => root,
+        Err(error) => return collection::unfinished(&markup, reading).ok_or(error),
+    };
+    let arrays = root.run(|| {
         ensure!(root.is("VTKFile"), "the outermost element is not <VTKFile>");
-        let kind = root.keyword("type");
-        let body = || root.child(root.get("type").unwrap_or_default().trim());
-        match kind.as_str() {
-            "collection" => collection(body()?, reading),
-            "vtkmultiblockdataset" => {
-                let mut members = Vec::new();
-                blocks(body()?, "", &mut |node, name| {
-                    if let Some(mut member) = member(node, reading) {
-                        let numbered = format!("block {}", members.len() + 1);
-                        member.block = Some(if name.is_empty() { numbered } else { name.into() });
-                        members.push(member);
-                    }
-                });
-                Ok(Content::Members(members))
-            }
-            "vtkmultipiecedataset"
-            | "vtkpartitioneddataset"
-            | "vtkpartitioneddatasetcollection"
-            | "punstructuredgrid"
-            | "ppolydata"
-            | "pimagedata"
-            | "prectilineargrid"
-            | "pstructuredgrid" => {
-                let nodes = body()?.descendants();
-                let members: Vec<_> =
-                    nodes.iter().filter_map(|node| member(node, reading)).collect();
-                Ok(Content::Members(members))
-            }
-            "unstructuredgrid" | "polydata" | "imagedata" | "rectilineargrid"
-            | "structuredgrid" => {
-                let mut appended = appended.unwrap_or_default();
-                appended.raw =
-                    root.all("AppendedData").any(|node| node.keyword("encoding") == "raw");
-                if !appended.raw {
-                    let end = memchr::memchr(b'<', appended.bytes).unwrap_or(appended.bytes.len());
-                    appended.bytes = &appended.bytes[..end];
-                }
-                let arrays = Arrays::new(&root, appended, reading.progress)?;
-                let pieces = pieces::read(&root, body()?, &arrays, reading)?;
-                Ok(Content::Pieces(pieces))
-            }
-            _ => Err(Error::unsupported(format_args!(
-                "type {:?} is not supported",
-                root.get("type").unwrap_or_default()
-            ))),
+        Arrays::new(&root, appended.unwrap_or_default(), reading.progress)
+    })?;
+    if let Some(step) = step {
+        steps::select(&mut root, step);
+    }
+    root.run(|| match root.keyword("type").as_str() {
+        "collection" => collection::steps(body(&root)?, reading),
+        "vtkmultiblockdataset"
+        | "vtkpartitioneddatasetcollection"
+        | "vtkoverlappingamr"
+        | "vtknonoverlappingamr"
+        | "vtkhierarchicalboxdataset" => {
+            let members = collection::blocks(body(&root)?, reading);
+            Ok(match globals(&root, &arrays, reading)?.time {
+                Some(time) => Content::Series(vec![Step::of_members(time, members)]),
+                None => Content::Members(members),
+            })
         }
+        "vtkmultipiecedataset"
+        | "vtkpartitioneddataset"
+        | "punstructuredgrid"
+        | "ppolydata"
+        | "pimagedata"
+        | "prectilineargrid"
+        | "pstructuredgrid" => Ok(Content::Members(collection::partitions(body(&root)?, reading))),
+        "unstructuredgrid" | "polydata" | "imagedata" | "rectilineargrid" | "structuredgrid" => {
+            let times = steps::times(body(&root)?)?;
+            if step.is_none() && !times.is_empty() {
+                return Ok(series(bytes, &times));
+            }
+            let globals = globals(&root, &arrays, reading)?;
+            let mut pieces = pieces::read(&root, body(&root)?, &arrays, reading)?;
+            globals.apply(&mut pieces);
+            arrays.report(reading);
+            Ok(Content::Pieces(pieces))
+        }
+        "table" | "ptable" | "selection" if reading.is_included() => {
+            reading.warn(format!("{} is no mesh, and is left out", reading.path().display()));
+            Ok(Content::Pieces(Vec::new()))
+        }
+        _ => Err(Error::unsupported(format_args!(
+            "type {:?} is not supported",
+            root.get("type").unwrap_or_default()
+        ))),
     })
+}
+
+/// The element that is named for the file's type.
+fn body<'n, 'a>(root: &'n Node<'a>) -> Result<&'n Node<'a>> {
+    root.child(root.get("type").unwrap_or_default().trim())
+}
+
+/// The steps within one file, each of which is parsed when it is asked for.
+fn series(bytes: &[u8], times: &[f64]) -> Content {
+    let bytes: Arc<[u8]> = bytes.into();
+    let step = |(number, &time): (usize, &f64)| {
+        let bytes = bytes.clone();
+        Step::new(time, move |reading| read(&bytes, Some(number), reading))
+    };
+    Content::Series(times.iter().enumerate().map(step).collect())
+}
+
+/// The field data, which a multi-block file has beside its body and any other within it.
+fn globals(root: &Node, arrays: &Arrays, reading: &mut Reading) -> Result<Globals> {
+    let mut globals = Globals::default();
+    let sections = root.all("FieldData").chain(body(root)?.all("FieldData"));
+    for node in sections.flat_map(|data| &data.children) {
+        let name = node.get("Name").unwrap_or_default();
+        let values = if Globals::wants(name) { arrays.whole(node)? } else { None };
+        globals.add(name, values, reading);
+    }
+    Ok(globals)
 }
 
 /// The XML up to the appended data, and that data.
@@ -103,8 +163,7 @@ fn split(bytes: &[u8]) -> Result<(&[u8], Option<Appended<'_>>)> {
             let end = position + memchr::memchr(b'>', rest).map_or(rest.len(), |end| end + 1);
             return match bytes[end..].trim_ascii_start() {
                 [b'_', data @ ..] => {
-                    let appended =
-                        Appended { bytes: data, start: bytes.len() - data.len(), raw: false };
+                    let appended = Appended { bytes: data, start: bytes.len() - data.len() };
                     Ok((&bytes[..end], Some(appended)))
                 }
                 [b'<', ..] => break,
@@ -116,39 +175,4 @@ fn split(bytes: &[u8]) -> Result<(&[u8], Option<Appended<'_>>)> {
         }
     }
     Ok((bytes, None))
-}
-
-/// Visits the elements below `node`, each with its name after those of the blocks around it.
-fn blocks(node: &Node, outer: &str, visit: &mut impl FnMut(&Node, &str)) {
-    for child in &node.children {
-        let own: String = child.get("name").unwrap_or_default().trim().chars().take(256).collect();
-        let name = format!("{outer}/{own}");
-        visit(child, name.trim_matches('/'));
-        blocks(child, name.trim_matches('/'), visit);
-    }
-}
-
-/// The file that an element names. An empty block names none.
-fn member(node: &Node, reading: &Reading) -> Option<Member> {
-    let name = node.get("file").or(node.get("Source")).filter(|name| !name.trim().is_empty())?;
-    Some(Member { place: Some(node.place()), ..Member::new(reading.beside(name)) })
-}
-
-/// Data sets with equal times are the parts of one step.
-fn collection(body: &Node, reading: &mut Reading) -> Result<Content> {
-    let mut members = Vec::new();
-    for node in body.all("DataSet") {
-        let [time]: [f64; 1] = node.numbers("timestep")?.unwrap_or_default();
-        node.run(|| {
-            ensure!(time.is_finite(), "the time is {time}");
-            Ok(())
-        })?;
-        members.extend(member(node, reading).map(|path| (time, path)));
-    }
-    ensure!(!members.is_empty(), "the collection names no file");
-    members.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let step = |parts: &[(f64, Member)]| {
-        Step::of_members(parts[0].0, parts.iter().map(|(_, member)| member.clone()).collect())
-    };
-    Ok(Content::Series(members.chunk_by(|a, b| a.0 == b.0).map(step).collect()))
 }

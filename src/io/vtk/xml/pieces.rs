@@ -2,13 +2,13 @@
 
 use glam::{DMat3, DVec3};
 
-use super::array::{Arrays, is_array};
+use super::array::{self, Arrays, is_array};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
 use crate::io::reading::Reading;
 use crate::io::text;
 use crate::io::vtk::cells::{Faces, Listing, Lists};
-use crate::io::vtk::types::{POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, STRIP};
+use crate::io::vtk::types::{self, POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, STRIP};
 use crate::io::vtk::{markers, stored};
 use crate::io::xml::Node;
 use crate::mesh::Point;
@@ -19,21 +19,16 @@ pub(super) fn read(
     arrays: &Arrays,
     reading: &mut Reading,
 ) -> Result<Vec<Piece>> {
-    for array in body.all("FieldData").flat_map(|data| &data.children) {
-        stored::skip_global(array.get("Name").unwrap_or_default(), reading);
-    }
+    let is_listed = body.is("UnstructuredGrid") || body.is("PolyData");
     let read = |node| {
-        let parts = Parts { root, body, node, arrays };
-        node.run(|| match body.is("UnstructuredGrid") || body.is("PolyData") {
-            true => parts.unstructured(reading),
-            false => parts.structured(reading),
-        })
+        let piece = PieceElement { root, body, node, arrays };
+        node.run(|| if is_listed { piece.unstructured(reading) } else { piece.structured(reading) })
     };
     body.all("Piece").map(read).collect()
 }
 
 /// A `Piece` element with its surroundings.
-struct Parts<'a> {
+struct PieceElement<'a> {
     root: &'a Node<'a>,
     body: &'a Node<'a>,
     node: &'a Node<'a>,
@@ -45,7 +40,7 @@ fn named<'a>(parent: &'a Node<'a>, name: &str) -> Result<&'a Node<'a>> {
     parent.run(|| found.ok_or_else(|| Error::malformed(format_args!("array {name:?} is missing"))))
 }
 
-impl Parts<'_> {
+impl PieceElement<'_> {
     fn unstructured(&self, reading: &mut Reading) -> Result<Piece> {
         let count = |name: &str| self.node.count(&format!("NumberOf{name}"));
         let required = |name| {
@@ -102,15 +97,18 @@ impl Parts<'_> {
 
     fn lists(&self, parent: &Node, ends: &str, items: &str, count: Option<usize>) -> Result<Lists> {
         let offsets = named(parent, ends)?;
-        let mut ends: Vec<u32> = self.arrays.integers(offsets, None)?;
+        let most = count.map_or(usize::MAX, |count| count + 1);
+        let mut ends: Vec<u32> = self.arrays.integers_up_to(offsets, most)?;
         // Some writers begin with the zero that VTK leaves out.
         if count.is_some_and(|count| ends.len() == count + 1) && ends[0] == 0 {
             ends.remove(0);
         }
-        let items = self.arrays.integers(named(parent, items)?, None)?;
-        offsets.run(|| {
-            super::array::check_length(ends.len(), count).and_then(|()| Lists::new(ends, items))
-        })
+        let count = count.unwrap_or(ends.len());
+        ends.truncate(count);
+        offsets.run(|| array::check_length(ends.len(), count))?;
+        let used = ends.iter().max().map_or(0, |&end| end as usize);
+        let items = self.arrays.integers_up_to(named(parent, items)?, used)?;
+        offsets.run(|| Lists::new(ends, items))
     }
 
     fn points(&self, count: usize) -> Result<Vec<Point>> {
@@ -155,17 +153,51 @@ impl Parts<'_> {
         for (tag, site, tuples) in
             [("PointData", Site::Point, points), ("CellData", Site::Cell, cells)]
         {
-            let nodes =
-                self.node.all(tag).flat_map(|data| &data.children).filter(|node| is_array(node));
-            for node in nodes.filter(|_| tuples > 0) {
-                let name = node.get("Name").filter(|name| !name.is_empty()).unwrap_or("unnamed");
-                let components = node.count("NumberOfComponents")?.unwrap_or(1).max(1);
-                match self.arrays.values(node, tuples.saturating_mul(components))? {
-                    Some(values) => arrays.push(Array::new(name, site, components, values)),
-                    None => stored::skip_text(name, tuples, reading),
+            if tuples == 0 {
+                continue;
+            }
+            for section in self.node.all(tag) {
+                for node in section.children.iter().filter(|node| is_array(node)) {
+                    arrays.extend(self.array(section, node, site, tuples, reading)?);
                 }
             }
         }
         Ok(arrays)
     }
+
+    /// One array of point or cell data, unless it is text or is too short.
+    fn array(
+        &self,
+        section: &Node,
+        node: &Node,
+        site: Site,
+        tuples: usize,
+        reading: &mut Reading,
+    ) -> Result<Option<Array>> {
+        let name = node.get("Name").filter(|name| !name.is_empty()).unwrap_or("unnamed");
+        // The section says which arrays describe the cells, whatever they are called.
+        let role =
+            [types::DEGREES, types::WEIGHTS].into_iter().find(|r| section.get(r) == Some(name));
+        let components = node.count("NumberOfComponents")?.unwrap_or(1).max(1);
+        let needed = tuples.saturating_mul(components);
+        let Some(values) = self.arrays.values(node, needed)? else {
+            stored::skip_text(name, tuples, reading);
+            return Ok(None);
+        };
+        if values.len() < needed {
+            stored::skip_short(name, values.len(), needed, reading);
+            return Ok(None);
+        }
+        let mut array = Array::new(role.unwrap_or(name), site, components, values);
+        array.is_wide_integer = array::stored(node)?.is_wide_integer();
+        let mut keys = node.all("InformationKey");
+        let unit = keys.find(|key| key.get("name") == Some(stored::UNIT_KEY)).map(Node::text);
+        array.unit = unit.map(|unit| unescape(&text::to_str(unit.trim_ascii())));
+        let component_name = |k| node.get(&format!("ComponentName{k}")).map(String::from);
+        Ok(Some(array.with_component_names((0..components).map_while(component_name).collect())))
+    }
+}
+
+fn unescape(text: &str) -> String {
+    quick_xml::escape::unescape(text).map_or_else(|_| text.into(), Into::into)
 }
