@@ -50,7 +50,8 @@ pub(super) fn concave_polygon([a, b, c, d]: [DVec3; 4]) -> Option<TrueShape> {
     /// A corner that turns back by less than this share of the area is straight but for rounding.
     const STRAIGHT: f64 = 1e-4;
     /// With its diagonals further apart than this share of its size, it is twisted and not folded.
-    const FLAT: f64 = 0.01;
+    /// Only rounding is forgiven.
+    const FLAT: f64 = 1e-4;
     static POLYGON: LazyLock<Polytope> =
         LazyLock::new(|| Polytope::polygon(4).expect("four vertices make a polygon"));
 

@@ -64,14 +64,14 @@ impl<'m> Indexed<'m> {
 
     /// [`locate`](Self::locate) among the elements of the highest dimension.
     pub(crate) fn locate_shown(&self, point: DVec3) -> Option<Found<'m>> {
-        let mut found =
-            self.locate_among(point, |_| true).or_else(|| self.locate_on_wall(point))?;
-        while let Some(rank) = self.mesh.precedence(&found.element)
-            && let Some(above) = self.locate_above(found.point, rank)
-        {
-            found = above;
-        }
-        Some(found)
+        let found = self.locate_among(point, |_| true).or_else(|| self.locate_on_wall(point))?;
+        self.locate_cover(&found.element, found.point).or(Some(found))
+    }
+
+    /// The element of the highest precedence that covers a point of `element`, if any does.
+    pub(crate) fn locate_cover(&self, element: &Element, point: DVec3) -> Option<Found<'m>> {
+        let cover = self.locate_above(point, self.mesh.precedence(element)?)?;
+        self.locate_cover(&cover.element, point).or(Some(cover))
     }
 
     /// An element that holds the point and has a higher precedence than `rank`.

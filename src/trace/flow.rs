@@ -19,6 +19,9 @@ pub(super) trait Flow<'m> {
     /// line before it, and the place is lost.
     fn go(&self, place: &mut Self::Place, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64>;
 
+    /// Moves a place into the overset block that covers it, and returns whether one does.
+    fn obey_precedence(&self, place: &mut Self::Place) -> bool;
+
     fn velocity(&self, place: &Self::Place, time: f64) -> DVec3;
 
     /// Whether the velocity is the same throughout each element, and all elements are straight.
@@ -42,6 +45,7 @@ pub(super) struct Steady<'m> {
     pub mesh: &'m Indexed<'m>,
     pub vectors: Sampler<'m>,
     colour: Option<Sampler<'m>>,
+    is_overset: bool,
 }
 
 impl<'m> Steady<'m> {
@@ -49,7 +53,11 @@ impl<'m> Steady<'m> {
         let vectors = mesh.vector(&tracer.vectors)?;
         let colour = tracer.colour.as_ref().map(|quantity| mesh.scalar(quantity)).transpose()?;
         mesh.prepare_to_walk();
-        Ok(Self { mesh, vectors, colour })
+        let is_overset = mesh.states_precedence();
+        if is_overset {
+            mesh.prepare_to_locate();
+        }
+        Ok(Self { mesh, vectors, colour, is_overset })
     }
 
     /// Finds seeds by walking to each from an element nearby, out of a sample. That spares a large
@@ -68,7 +76,7 @@ impl<'m> Steady<'m> {
         // A walk would not notice that it ends under an overset block.
         if mesh.dimension() == 3
             && mesh.slots() > MIN_SLOTS_PER_SEED * seeds.len()
-            && !mesh.states_precedence()
+            && !self.is_overset
         {
             mesh.each(mesh.sample(STARTS), |element| {
                 if shown(element) {
@@ -130,6 +138,20 @@ impl<'m> Flow<'m> for Steady<'m> {
     #[inline]
     fn go(&self, place: &mut Walker<'m>, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64> {
         place.walk(self.mesh, target, spare)
+    }
+
+    #[inline]
+    fn obey_precedence(&self, place: &mut Walker<'m>) -> bool {
+        if !self.is_overset {
+            return false;
+        }
+        let Some(above) = self.mesh.locate_cover(&place.element, place.point) else { return false };
+        // The block on top may lack the field.
+        let has_velocity = self.vectors.vector_at(&above.element, &above.coord).is_finite();
+        if has_velocity {
+            *place = Walker::new(above);
+        }
+        has_velocity
     }
 
     #[inline]
@@ -211,6 +233,14 @@ impl<'m> Flow<'m> for Between<'m> {
             }
         }
         if place.iter().any(Option::is_some) { Ok(()) } else { Err(furthest) }
+    }
+
+    fn obey_precedence(&self, place: &mut Self::Place) -> bool {
+        let mut has_moved = false;
+        for (step, walker) in self.steps.iter().zip(place) {
+            has_moved |= walker.as_mut().is_some_and(|walker| step.obey_precedence(walker));
+        }
+        has_moved
     }
 
     fn velocity(&self, place: &Self::Place, time: f64) -> DVec3 {

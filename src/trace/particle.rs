@@ -146,6 +146,9 @@ impl Particle {
         settings: &Settings,
         spare: &mut Spare<'m>,
     ) -> bool {
+        if flow.obey_precedence(&mut motion.place) {
+            motion.velocity = flow.velocity(&motion.place, self.time);
+        }
         if self.stop.is_none() {
             self.stop = self.reason_to_stop(motion.velocity.length(), F::STEADY, settings);
         }

@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3};
 use vinea::extract::{Extraction, Probe};
-use vinea::grid::{ArrayField, Unstructured};
+use vinea::grid::{ArrayField, MultiBlock, Unstructured};
 use vinea::index::{IndexCache, Indexed};
 use vinea::mesh::{Neighbour, Revision};
 use vinea::shape::{Hexahedron, Polytope};
@@ -120,9 +120,12 @@ fn traces_cross_a_fault_where_there_is_rock_beyond_it() {
         let both = beside(Cube::new(left, 2), thrown).moved(turned);
         let wind = turned([1.0, 0.0, 0.0]);
         let on_cells = ArrayField::on_elements("f", 3, wind.repeat(both.cells.len()));
-        for mesh in [both.with(|_| wind), both.mesh().with_array(on_cells).unwrap()] {
+        let on_vertices = both.with(|_| wind);
+        let on_cells = both.mesh().with_array(on_cells).unwrap();
+        let in_a_domain = MultiBlock::new().block("rock", &on_vertices).join().unwrap();
+        for mesh in [&on_vertices as &dyn Mesh3d, &on_cells, &in_a_domain] {
             for (z, reach) in [(0.6, 2.0), (0.21, 2.0), (0.19, 1.0)] {
-                let traced = trace(&mesh, turned([0.1, 0.45, z]), |_| {});
+                let traced = trace(mesh, turned([0.1, 0.45, z]), |_| {});
                 assert_eq!(traced.stop, Stop::Boundary);
                 let end = traced.end();
                 assert!(distance(end, turned([reach, 0.45, z])) < 1e-8, "{left:?} {z} {end:?}");

@@ -19,6 +19,10 @@ pub(super) const FOUND_GAP: f64 = 0.005;
 /// The widest gap between blocks that are said to abut. It suits two polygons that follow one curve.
 pub(super) const GIVEN_GAP: f64 = 0.1;
 
+/// A face is sampled at its centre, and this share of the way to each corner. The corners themselves
+/// would also touch the elements beside it.
+const NEAR_CORNER: f64 = 0.9;
+
 /// In the table: nothing is across this face, or its elements are among the links.
 const OPEN: u32 = u32::MAX;
 
@@ -75,7 +79,32 @@ impl Seams {
                 }
             }
         }
+        seams.link_faults(mesh, &open);
         seams
+    }
+
+    /// Lets traces cross the faults within a block, as they would if it stood alone.
+    fn link_faults<'m>(&mut self, mesh: &Indexed<'m>, open: &[ElementFace]) {
+        if !self.has_table() {
+            return;
+        }
+        let search = |[element, beyond]: &mut [Element<'m>; 2], &(index, face): &ElementFace| {
+            mesh.load(index, element);
+            let centre = element.face_centre(face);
+            let near_corners = element.face_corners(face).map(|p| centre.lerp(p, NEAR_CORNER));
+            let mut donors = Vec::new();
+            for point in near_corners.chain([centre]) {
+                if mesh.across_fault(element, face, point, beyond) {
+                    donors.push(((index, face), beyond.index()));
+                }
+            }
+            donors
+        };
+        let links: Vec<_> =
+            open.par_iter().map_init(Default::default, search).flatten_iter().collect();
+        for (face, donor) in links {
+            self.link(face, donor, false);
+        }
     }
 
     fn link(&mut self, face: ElementFace, donor: usize, closes: bool) {
@@ -206,6 +235,6 @@ fn beyond(
         // Within a twentieth of the donor from its surface, the point has come in through that face.
         Some((found.element.index(), (excess > -0.05).then_some(back)))
     };
-    let near_corners = corners.iter().map(|&v| blend(&centre, reference.vertex(v), 0.9));
+    let near_corners = corners.iter().map(|&v| blend(&centre, reference.vertex(v), NEAR_CORNER));
     [centre.clone()].into_iter().chain(near_corners).map(sample).collect()
 }

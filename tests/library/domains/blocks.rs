@@ -262,3 +262,18 @@ fn overset_blocks_are_measured_once_and_the_later_one_answers() {
     let right = cuboid([4, 7, 1], [0.6, 0.3, 0.0], [1.6, 1.3, 0.0]);
     assert_near(Indexed::new(&pair(&left, &right).detect().join().unwrap()).measure(), 1.72, 1e-12);
 }
+
+#[test]
+fn a_trace_follows_the_block_on_top() {
+    let wind = |speed: f64, origin: Point, spacing: Point| {
+        let field = vinea::grid::ArrayField::on_vertices("f", 3, [speed, 0.0, 0.0].repeat(41 * 4));
+        Structured::uniform([41, 2, 2], origin, spacing).unwrap().with_array(field).unwrap()
+    };
+    // The upper block is too narrow to cut a hole, and twice as fast.
+    let background = wind(1.0, [0.0; 3], [0.025, 1.0, 1.0]);
+    let upper = wind(2.0, [0.25, 0.4, 0.4], [0.0125, 0.2, 0.2]);
+    let domain = pair(&background, &upper).detect().join().unwrap();
+    let traced = trace(&domain, [0.0, 0.5, 0.5], |_| {});
+    assert_near(traced.end()[0], 1.0, 1e-9);
+    assert_near(traced.duration(), 0.75, 0.04);
+}
