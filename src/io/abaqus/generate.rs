@@ -7,6 +7,7 @@ use super::model::{Model, SetKind};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::reading::Reading;
 use crate::io::text::to_str;
+use crate::io::{cursor, lines};
 
 /// What a node or an element takes of the budget, beside the numbers of an element's nodes.
 const COST: usize = 8;
@@ -37,9 +38,9 @@ pub(super) fn run(
             let mut bound = |k: usize| model.node_numbers(&to_str(data.field(k)), reading);
             let starts = bound(0)?;
             let ends = bound(1)?;
-            let intervals = crate::io::cursor::count(data.integer(2)?)?;
+            let intervals = cursor::count(data.integer(2)?)?;
             let step = data.optional_integer(3)?.unwrap_or(1);
-            let bias = keyword.value("BIAS").map(|bias| crate::io::lines::number(bias.as_bytes()));
+            let bias = keyword.value("BIAS").map(|bias| lines::number(bias.as_bytes()));
             let bias = bias.unwrap_or(Ok(1.0))?;
             for ends in starts.into_iter().zip(ends) {
                 fill_row(model, set, &Row { ends: ends.into(), intervals, step, bias })?;
@@ -90,7 +91,7 @@ fn repeat_element(model: &mut Model, set: Option<&str>, data: &DataLine) -> Resu
     let mut shifts = vec![[0_i64; 2]];
     for first in [1, 4, 7] {
         let field = |k: usize| data.optional_integer(first + k).map(|value| value.unwrap_or(1));
-        let count = crate::io::cursor::count(field(0)?)?.max(1);
+        let count = cursor::count(field(0)?)?.max(1);
         let steps = [field(1)?, field(2)?];
         let cost = shifts.len().saturating_mul(count - 1).saturating_mul(COST + nodes.len());
         model.budget.spend(cost, "the generated elements")?;

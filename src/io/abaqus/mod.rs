@@ -22,6 +22,7 @@ use super::lines;
 use super::numbered::NumberRange;
 use super::reading::Reading;
 use super::text::{quote, to_str};
+use crate::shape::Family;
 use elements::ElementType;
 use keyword::{DataLine, Keyword};
 use model::{Model, SetKind};
@@ -33,6 +34,9 @@ pub(super) const CODEC: Codec = Codec {
     read: Some(Reader::Bytes(read)),
     ..Codec::BLANK
 };
+
+/// The most entries that a data line may have.
+const FULL_LINE: usize = 16;
 
 fn recognise(file: &Candidate) -> bool {
     let first = lines::trimmed(file.head()).find(|line| !line.starts_with(b"**"));
@@ -229,7 +233,15 @@ impl Deck {
                 for field in data.fields() {
                     numbers.push(if field.is_empty() { 0 } else { lines::number(field)? });
                 }
-                if numbers.len() > element_type.node_count {
+                // Gmsh writes shapes that Abaqus lacks under the name of their linear kin, and
+                // then only the comma after a full line tells that more nodes follow.
+                let needed = element_type.node_count + 1;
+                let goes_on =
+                    numbers.len() > needed && data.len() == FULL_LINE && line.ends_with(b",");
+                if numbers.len() >= needed && !goes_on {
+                    if numbers.len() > needed && element_type.family != Family::Segment {
+                        reading.tally("elements with more nodes than their type uses".into(), 1);
+                    }
                     let numbers = std::mem::take(numbers);
                     let element_type = *element_type;
                     let set = set.clone();

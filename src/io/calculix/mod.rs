@@ -7,6 +7,7 @@ mod records;
 mod results;
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::codec::{Candidate, Codec, Reader};
@@ -70,12 +71,12 @@ struct Outline {
 
 /// What the steps share.
 struct Results {
-    path: std::path::PathBuf,
+    path: PathBuf,
     bytes: Vec<u8>,
     nodes: Labels,
 }
 
-fn read(path: &std::path::Path, reading: &mut Reading) -> Result<Content> {
+fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let bytes = reading.bytes(path)?;
     let mut outline = Outline::default();
     reading.cursor(&bytes).run(|cursor| outline.read(cursor, reading))?;

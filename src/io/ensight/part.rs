@@ -14,6 +14,7 @@ use crate::io::piece::{
     CellFaces, Cells, FaceList, FileNumbers, Geometry, Lattice, Piece, Shape, Site, Spacing,
 };
 use crate::io::reading::Reading;
+use crate::io::text::to_str;
 use crate::mesh::Point;
 use crate::shape::Family;
 
@@ -68,7 +69,7 @@ impl Part {
         if name.is_empty() && !stream.is_binary() {
             // The name may be blank, or may follow a blank line.
             let start = stream.cursor.position();
-            name = crate::io::text::to_str(stream.cursor.expect_line("a name")?).trim().into();
+            name = to_str(stream.cursor.expect_line("a name")?).trim().into();
             let is_before_number = stream.cursor.peek().first().is_some_and(u8::is_ascii_digit);
             if is_before_number && begins_geometry(&name.to_ascii_lowercase()) {
                 stream.cursor.seek(start);

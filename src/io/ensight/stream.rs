@@ -9,7 +9,7 @@ use crate::io::error::{Error, Result};
 use crate::io::lines::{self, split_at_first};
 use crate::io::number::{ByteOrder, Scalar};
 use crate::io::records::Framing;
-use crate::io::text::to_str;
+use crate::io::text::{quote, to_str};
 
 const STRING: usize = 80;
 
@@ -142,7 +142,7 @@ pub(super) fn unexpected(keyword: &str, expected: &str) -> Error {
     match keyword {
         "" => Error::malformed(format_args!("the data ends early: expected {expected}")),
         _ => {
-            let found = crate::io::text::quote(keyword.as_bytes());
+            let found = quote(keyword.as_bytes());
             Error::malformed(format_args!("expected {expected}, found {found}"))
         }
     }

@@ -225,6 +225,14 @@ impl<'a> Parser<'a> {
                     items.push(Item::Unknown("it is computed by code, which is never run".into()));
                 }
                 Token::Quoted(text) => items.push(Item::Word(to_str(text).into())),
+                Token::Word([b'-', b'$', name @ ..]) => {
+                    items.push(match self.find(&to_str(name)) {
+                        Some(Entry::Value(value)) if let [Item::Number(x)] = *value => {
+                            Item::Number(-x)
+                        }
+                        _ => unknown_macro(name),
+                    });
+                }
                 Token::Word([b'$', name @ ..]) => match self.find(&to_str(name)) {
                     Some(Entry::Value(others)) => {
                         self.budget.spend(COPY_COST * others.len(), "the macros")?;
@@ -233,9 +241,7 @@ impl<'a> Parser<'a> {
                     Some(dictionary) if items.is_empty() && scanner.accept(b';') => {
                         return Ok(dictionary);
                     }
-                    _ => {
-                        items.push(Item::Unknown(format!("${} is not known", to_str(name)).into()))
-                    }
+                    _ => items.push(unknown_macro(name)),
                 },
                 Token::Word(word) => {
                     if let Some(list) = typed_list(word, scanner)? {
@@ -329,6 +335,10 @@ impl<'a> Parser<'a> {
         }
         reading.beside(name)
     }
+}
+
+fn unknown_macro(name: &[u8]) -> Item {
+    Item::Unknown(format!("${} is not known", to_str(name)).into())
 }
 
 /// Reads the list that follows a word such as `List<vector>`, if that names a type of numbers.

@@ -3,27 +3,24 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use regex_lite::Regex;
-
 use super::case::Case;
+use super::conditions::{Conditions, constant_value};
 use super::dictionary::{Dictionary, Item, Parser};
 use super::document::Document;
 use super::patches::Patch;
 use super::piece::Addressing;
-use super::scanner::Token;
+use super::unit::unit;
 use crate::io::error::{Error, Result, ensure};
+use crate::io::lines;
 use crate::io::number::Values;
 use crate::io::piece::{Site, Variable};
 use crate::io::reading::Reading;
-use crate::io::text::parse_float;
 
 /// The kinds of value as classes name them, each with its number of components.
 const KINDS: [(&str, usize); 5] =
     [("Scalar", 1), ("Vector", 3), ("SphericalTensor", 1), ("SymmTensor", 6), ("Tensor", 9)];
 /// How the names end of files that editors and people leave beside a field.
 const BACKUPS: [&str; 7] = ["~", ".orig", ".org", ".bak", ".old", ".save", ".template"];
-/// The most regular expressions among the conditions of one field. Each is tried on each patch.
-const MAX_PATTERNS: usize = 256;
 
 struct FieldFiles {
     case: Arc<Case>,
@@ -91,40 +88,6 @@ fn site_and_components(class: &str) -> Option<(Site, usize)> {
         None => (Site::Point, class.strip_prefix("point")?),
     };
     KINDS.iter().find(|(known, _)| *known == kind).map(|&(_, components)| (site, components))
-}
-
-/// The unit of a field whose first entry is `dimensions`, given as powers of the base units.
-fn unit(head: &Document) -> Option<String> {
-    let powers = head.parse(|scanner| {
-        let mut powers = Vec::new();
-        if scanner.next()? == Token::Word(b"dimensions") && scanner.accept(b'[') {
-            while let Token::Word(word) = scanner.next()? {
-                powers.push(parse_float(word).filter(|power| power.fract() == 0.0));
-            }
-        }
-        Ok(powers)
-    });
-    let powers: Vec<f64> = powers.ok()?.into_iter().collect::<Option<_>>()?;
-    if powers.starts_with(&[1.0, -1.0, -2.0]) && powers[3..].iter().all(|&power| power == 0.0) {
-        return Some("Pa".into());
-    }
-    let factors = |sign: f64| -> Vec<String> {
-        let bases = ["kg", "m", "s", "K", "mol", "A", "cd"].into_iter().zip(&powers);
-        let factor = |(base, &power): (&str, &f64)| match (sign * power) as i32 {
-            ..=0 => None,
-            1 => Some(base.into()),
-            2 => Some(format!("{base}²")),
-            3 => Some(format!("{base}³")),
-            power => Some(format!("{base}^{power}")),
-        };
-        bases.filter_map(factor).collect()
-    };
-    let above = Some(factors(1.0).join(" ")).filter(|text| !text.is_empty());
-    match &factors(-1.0)[..] {
-        [] => above,
-        [below] => Some(format!("{}/{below}", above.as_deref().unwrap_or("1"))),
-        below => Some(format!("{}/({})", above.as_deref().unwrap_or("1"), below.join(" "))),
-    }
 }
 
 impl FieldFiles {
@@ -258,48 +221,10 @@ impl FieldFiles {
             _ => None,
         });
         let Some(reason) = reason else {
-            return crate::io::lines::number::<f64>(word.as_bytes()).map(drop);
+            return lines::number::<f64>(word.as_bytes()).map(drop);
         };
         reading.warn(format!("a value of {} is NaN: {reason}", self.path.display()));
         values.fill(f64::NAN);
         Ok(())
-    }
-}
-
-/// The value of a `uniformFixedValue` condition that does not change with time.
-fn constant_value(condition: &Dictionary) -> Option<&[Item]> {
-    let is_constant = condition.words("uniformValue").all(|word| word == "constant");
-    condition.value("uniformValue").filter(|_| is_constant)
-}
-
-/// The boundary conditions of a field.
-struct Conditions<'a> {
-    entries: &'a Dictionary,
-    /// The last comes first, since it wins.
-    patterns: Vec<(Regex, &'a Dictionary)>,
-}
-
-impl<'a> Conditions<'a> {
-    fn new(entries: &'a Dictionary) -> Result<Self> {
-        let count = entries.patterns.len();
-        if count > MAX_PATTERNS {
-            let cause = format!("{count} patterns are beyond the limit of {MAX_PATTERNS}");
-            return Err(Error::unsupported(cause).within("boundaryField"));
-        }
-        let compile = |pattern: &Arc<str>| {
-            // Names of patches are short, and so is any pattern that is meant for them.
-            let mut builder = regex_lite::RegexBuilder::new(&format!("^(?:{pattern})$"));
-            Some((builder.size_limit(1 << 16).build().ok()?, entries.dictionary(pattern)?))
-        };
-        Ok(Self { entries, patterns: entries.patterns.iter().rev().filter_map(compile).collect() })
-    }
-
-    /// A patch's own name comes before its groups, and those before patterns.
-    fn of(&self, patch: &Patch) -> Option<&'a Dictionary> {
-        let mut names = std::iter::once(&patch.name).chain(&patch.groups);
-        names.find_map(|name| self.entries.dictionary(name)).or_else(|| {
-            let matching = self.patterns.iter().find(|(pattern, _)| pattern.is_match(&patch.name));
-            matching.map(|&(_, condition)| condition)
-        })
     }
 }

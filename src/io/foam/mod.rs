@@ -5,6 +5,7 @@
 //! first used.
 
 mod case;
+mod conditions;
 mod dictionary;
 mod document;
 mod field;
@@ -13,6 +14,7 @@ mod patches;
 mod piece;
 mod poly_mesh;
 mod scanner;
+mod unit;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -54,6 +56,8 @@ struct OpenCase {
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let case = Arc::new(Case::find(path, reading)?);
+    // A solver that is still running adds its times there.
+    reading.watch(&case.roots[0]);
     let open = Arc::new(OpenCase { case: case.clone(), latest: Latest::default() });
     if case.times.is_empty() {
         return open.content(None, reading);

@@ -107,8 +107,9 @@ fn is_free(line: &[u8]) -> bool {
 }
 
 fn is_continuation(line: &[u8]) -> bool {
-    let is_statement = || lines::after(line.trim_ascii(), "INCLUDE").is_some();
-    matches!(first_field(line), [] | [b'+' | b'*', ..]) && !is_statement()
+    let begins_with = |word: &&str| lines::after(line.trim_ascii(), word).is_some();
+    matches!(first_field(line), [] | [b'+' | b'*', ..])
+        && !["INCLUDE", "BEGIN", "ENDDATA"].iter().any(begins_with)
 }
 
 fn name(line: &[u8]) -> String {

@@ -1,7 +1,7 @@
 //! The bulk data of Nastran's input files: grid points, elements, properties and sets.
 //!
-//! The sections before the bulk data need no parser. Their commands have other names than the
-//! cards that make a mesh, and are passed over like loads and materials.
+//! A file may begin with its bulk data, or with sections that say what to compute. Those are
+//! passed over, as are the cards of loads and materials.
 
 mod cards;
 mod frames;
@@ -41,7 +41,7 @@ const ELEMENTS: [(&[&str], Family, usize); 10] = [
     (&["CTETRA"], Tetrahedron, 10),
     (&["CQUAD4", "CQUADR", "CSHEAR", "CQUADX4", "CPLSTN4", "CPLSTS4"], Quadrilateral, 4),
     (&["CQUAD8", "CQUADX8", "CPLSTN8", "CPLSTS8"], Quadrilateral, 8),
-    (&["CQUAD", "CQUADX"], Quadrilateral, 9),
+    (&["CQUAD", "CQUAD9", "CQUADX"], Quadrilateral, 9),
     (&["CTRIA3", "CTRIAR", "CTRAX3", "CPLSTN3", "CPLSTS3"], Triangle, 3),
     (&["CTRIA6", "CTRIAX", "CTRIAX6", "CTRAX6", "CPLSTN6", "CPLSTS6"], Triangle, 6),
     (&["CBAR", "CBEAM", "CBEND", "CROD", "CTUBE", "CONROD"], Segment, 2),
@@ -73,6 +73,16 @@ struct Set {
     members: Vec<NumberRange>,
 }
 
+/// How far a deck has been read.
+#[derive(PartialEq)]
+enum Stage {
+    /// The executive section, or bulk data with no heading.
+    Start,
+    CaseControl,
+    BulkData,
+    End,
+}
+
 struct Deck {
     mesh: NumberedMesh,
     frames: Frames,
@@ -80,8 +90,7 @@ struct Deck {
     properties: BTreeMap<i64, Vec<usize>>,
     sets: Vec<Set>,
     budget: Budget,
-    has_begun: bool,
-    has_ended: bool,
+    stage: Stage,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
@@ -91,11 +100,10 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         properties: BTreeMap::new(),
         sets: Vec::new(),
         budget: Budget::new(bytes.len()),
-        has_begun: false,
-        has_ended: false,
+        stage: Stage::Start,
     };
     deck.read_file(bytes, &reading.beside(""), reading)?;
-    if deck.has_begun && !deck.has_ended {
+    if deck.stage == Stage::BulkData {
         reading.warn("the file lacks its ENDDATA, and may be cut off");
     }
     deck.into_content(reading)
@@ -107,6 +115,8 @@ impl Deck {
         let mut replicator = Replicator::default();
         cards::for_each_entry(reading.cursor(bytes), |entry| {
             match entry {
+                Entry::Card(_) if self.stage == Stage::CaseControl => {}
+                Entry::Card(card) if card.name == "CEND" => self.stage = Stage::CaseControl,
                 Entry::Card(card) => {
                     for _ in 0..replicator.take(card, &mut self.budget)? {
                         self.add_card(replicator.next_card()?, reading)?;
@@ -119,14 +129,14 @@ impl Deck {
                         self.read_file(&bytes, folder, reading)
                     })?;
                 }
-                Entry::BeginBulk => self.has_begun = true,
+                Entry::BeginBulk => self.stage = Stage::BulkData,
                 Entry::BeginPart => {
                     reading.warn("part superelements and auxiliary models are left out");
-                    self.has_ended = true;
+                    self.stage = Stage::End;
                 }
-                Entry::End => self.has_ended = true,
+                Entry::End => self.stage = Stage::End,
             }
-            Ok(!self.has_ended)
+            Ok(self.stage != Stage::End)
         })
     }
 
@@ -184,9 +194,13 @@ impl Deck {
         if nodes.len() == 9 && nodes[8] == 0 {
             nodes.pop();
         }
-        if nodes[corners..].contains(&0) {
+        // Gmsh adds the centres of faces, which no card has room for, in an order of its own.
+        let has_more = matches!(card.name.as_str(), "CHEXA" | "CPENTA" | "CPYRAM" | "CTETRA")
+            && !card.field(first + most).is_empty();
+        if has_more || nodes[corners..].contains(&0) {
             if nodes[corners..].iter().any(|&node| node != 0) {
-                reading.tally("elements that lack some edge nodes, read as linear".into(), 1);
+                let what = "elements with too few or too many further nodes, read as linear";
+                reading.tally(what.into(), 1);
             }
             nodes.truncate(corners);
         }

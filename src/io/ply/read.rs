@@ -8,7 +8,7 @@ use crate::io::content::Content;
 use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Error, Result};
 use crate::io::lines::{self, next_number, words};
-use crate::io::number::{ByteOrder, Scalar, Values};
+use crate::io::number::{ByteOrder, Number, Scalar, Values};
 use crate::io::piece::{Array, Cells, Geometry, Piece, Shape, Site, check_growth};
 use crate::io::reading::Reading;
 use crate::io::text::{quote, to_str};
@@ -166,7 +166,7 @@ fn scalar(name: &str) -> Result<Scalar> {
 
 /// A vertex index. What is none becomes the largest, which is out of every range.
 fn index(number: f64) -> u32 {
-    crate::io::number::Number::from_float(number)
+    u32::from_float(number)
 }
 
 impl Property {

@@ -24,8 +24,9 @@ pub(super) type Selection = Vec<RangeInclusive<usize>>;
 pub(super) struct ZoneHeader {
     pub(super) title: Option<String>,
     pub(super) zone_type: ZoneType,
-    /// Whether the values come variable by variable, and not point by point.
-    pub(super) is_block: bool,
+    /// Whether the values come variable by variable, and not point by point. `None` if only the
+    /// data can tell.
+    pub(super) is_block: Option<bool>,
     /// `I`, `J` and `K`.
     pub(super) size: [Option<usize>; 3],
     pub(super) nodes: Option<usize>,
@@ -47,6 +48,7 @@ impl ZoneHeader {
     pub(super) fn read(scanner: &mut Scanner) -> Result<Self> {
         let mut header = Self::default();
         let mut is_finite_element = false;
+        let mut is_modern = false;
         while !scanner.is_at_number() && !scanner.is_at_record()? {
             let key = scanner.name()?.to_ascii_uppercase();
             if key == "AUXDATA" {
@@ -63,6 +65,7 @@ impl ZoneHeader {
             }
             let value = scanner.name()?;
             is_finite_element |= key == "F" && value.to_ascii_uppercase().starts_with("FE");
+            is_modern |= key == "ZONETYPE";
             header.set(&key, value).map_err(|error| error.within(&key))?;
         }
         if is_finite_element && header.zone_type == ZoneType::Ordered {
@@ -74,7 +77,12 @@ impl ZoneHeader {
             header.elements = header.elements.or(header.size[1]);
         }
         let has_faces = matches!(header.zone_type, ZoneType::Polygons | ZoneType::Polyhedra);
-        header.is_block |= has_faces || !header.on_cells.is_empty();
+        if has_faces || !header.on_cells.is_empty() {
+            header.is_block = Some(true);
+        } else if !is_modern {
+            // Points were the default until the keyword ZONETYPE came. Today's manual says blocks.
+            header.is_block.get_or_insert(false);
+        }
         Ok(header)
     }
 
@@ -88,7 +96,9 @@ impl ZoneHeader {
             "N" | "NODES" => self.nodes = Some(count()?),
             "E" | "ELEMENTS" => self.elements = Some(count()?),
             "FACES" => self.faces = count()?,
-            "F" | "DATAPACKING" => self.is_block = value.to_ascii_uppercase().ends_with("BLOCK"),
+            "F" | "DATAPACKING" => {
+                self.is_block = Some(value.to_ascii_uppercase().ends_with("BLOCK"))
+            }
             "ET" | "ZONETYPE" => self.zone_type = zone_type(&value)?,
             "CONNECTIVITYSHAREZONE" => self.shared_connectivity = Some(Some(count()?)),
             "SOLUTIONTIME" => {

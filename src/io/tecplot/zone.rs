@@ -63,7 +63,8 @@ impl Zone {
         }
 
         let counts = Counts::of(&header)?;
-        let values = if header.is_block {
+        let is_block = header.is_block.unwrap_or_else(|| scanner.numbers_on_line() != listed.len());
+        let values = if is_block {
             let counts =
                 counts.ok_or_else(|| Error::malformed("the zone does not give its size"))?;
             let read = |&(_, site): &(usize, Site)| scanner.numbers(counts.at(site), budget);

@@ -88,6 +88,14 @@ fn quadratic_nodes_lie_where_abaqus_has_them() {
 }
 
 #[test]
+fn nodes_beyond_those_of_the_type_are_dropped() {
+    let element = "*ELEMENT, TYPE=C3D6\n1,1,2,4,5,6,8,1,1,1,1,1,1,1,1,1,\n2,2,2\n";
+    let (mesh, warnings) = read_text("a.inp", nodes(&CUBE) + element);
+    assert_size(&*mesh, 3, 1, 0.5);
+    assert_eq!(warnings, ["elements with more nodes than their type uses: 1"]);
+}
+
+#[test]
 fn each_side_of_a_brick_has_its_number() {
     let surfaces: String = (1..=6).map(|k| format!("*SURFACE, NAME=N{k}\n1, S{k}\n")).collect();
     let text = format!("{}*ELEMENT, TYPE=C3D8\n1,1,2,3,4,5,6,7,8\n{surfaces}", nodes(&CUBE));

@@ -105,7 +105,7 @@ boundaryField
     #includeEtc "caseDicts/setConstraintTypes"
     ".*" { type fixedValue; value uniform (9 9 9); }
     "(in|out)let" { type codedFixedValue; code #{ exit(1); #}; value $internalField; }
-    outlet { type uniformFixedValue; uniformValue constant (${../../speed} 0 0); }
+    outlet { type uniformFixedValue; uniformValue constant (${../../speed} 0 -$speed); }
     solid { $still; }
 }
 "#;
@@ -121,7 +121,7 @@ fn macros_includes_groups_and_patterns_are_expanded() {
     let mesh = read(write_all(&folder, &typed(TYPED)));
     assert_eq!(mesh.fields().len(), 4);
     assert_eq!(on_end(&*mesh, "U", 0.0), [0.0, 1.5, 0.0]);
-    assert_eq!(on_end(&*mesh, "U", 3.0), [1.5, 0.0, 0.0]);
+    assert_eq!(on_end(&*mesh, "U", 3.0), [1.5, 0.0, -1.5]);
     let all = elements(&*mesh);
     assert_eq!(at_node(&*field(&*mesh, "U"), &all[0], 0), [0.0, 1.5, 0.0]);
     assert_eq!(at_node(&*field(&*mesh, "U"), all.last().unwrap(), 0), [0.0; 3]);

@@ -4,7 +4,7 @@ use super::*;
 pub const DECK: &str = "SOL 101
 CEND
 TITLE = GRID, CHEXA AND MORE
-  SET 1 = 1,2,3
+CBAR, CQUAD4
 BEGIN BULK
 $ Small, large and free fields
 GRID    11              0.      0.      0.
@@ -67,6 +67,9 @@ fn quadratic_nodes_lie_where_nastran_has_them() {
     let (mesh, warnings) = read_text("a.bdf", grids(&points) + "CTETRA,1,1,1,2,3,4,5");
     assert_one_straight(&*mesh, 4);
     assert_warned(&warnings, "read as linear: 1");
+    let points = straight_nodes(Family::Tetrahedron, &["12"; 7]);
+    let (mesh, _) = read_text("a.bdf", grids(&points) + "CTETRA,1,1,1,2,3,4,5,6\n,7,8,9,10,11");
+    assert_one_straight(&*mesh, 4);
 }
 
 /// A cylinder about the line y = 0, z = 5, and a sphere whose axes are given in that cylinder.

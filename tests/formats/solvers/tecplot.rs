@@ -83,6 +83,14 @@ fn ordered_zones_may_have_values_on_cells_or_no_size() {
     assert_size(&*read_text("a.dat", "VARIABLES=X Y\n0 0\n3 4\n3 5\n").0, 1, 2, 6.0);
 }
 
+#[test]
+fn a_packing_that_is_not_stated_is_told_from_the_first_line() {
+    for data in ["0 0\n4 0\n0 3", "0 4 0\n0 0 3"] {
+        let text = format!("VARIABLES=X Y\nZONE N=3 E=1 ZONETYPE=FETRIANGLE\n{data}\n1 2 3");
+        assert_size(&*read_text("a.dat", text).0, 2, 1, 6.0);
+    }
+}
+
 /// A cube whose top is split in two, so that it is no hexahedron.
 pub const POLYHEDRON: &str = "VARIABLES=X Y Z
 ZONE ZONETYPE=FEPOLYHEDRON NODES=8 ELEMENTS=1 FACES=7 TotalNumFaceNodes=26
