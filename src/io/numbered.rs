@@ -134,7 +134,7 @@ pub(super) fn put_rising_edges_last(family: Family, nodes: &mut [i64]) {
 
 /// Several meshes side by side, which keep their own nodes and numbers.
 #[derive(Default)]
-pub(super) struct Assembly {
+pub(super) struct CombinedMesh {
     points: Vec<Point>,
     cells: Cells,
     node_numbers: Vec<i64>,
@@ -143,14 +143,14 @@ pub(super) struct Assembly {
     kinds: FxHashMap<(Family, usize), u32>,
 }
 
-/// Where a mesh begins in an [`Assembly`].
+/// Where a mesh begins in a [`CombinedMesh`].
 #[derive(Clone, Copy)]
 pub(super) struct Offsets {
     pub(super) point: usize,
     pub(super) cell: usize,
 }
 
-impl Assembly {
+impl CombinedMesh {
     pub(super) fn add(&mut self, mesh: &NumberedMesh) -> Result<Offsets> {
         let offsets = Offsets { point: self.points.len(), cell: self.cells.len() };
         let mut indices = Vec::new();

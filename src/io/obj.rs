@@ -62,7 +62,7 @@ impl Grouping {
 }
 
 #[derive(Default)]
-struct Model {
+struct ObjModel {
     points: Vec<Point>,
     /// Three for each point that has a colour after its coordinates.
     colours: Vec<f64>,
@@ -73,9 +73,9 @@ struct Model {
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let mut model = Model::default();
+    let mut model = ObjModel::default();
     reading.cursor(bytes).run(|cursor| model.read_statements(cursor, reading))?;
-    let Model { points, colours, mut cells, objects, groups, materials } = model;
+    let ObjModel { points, colours, mut cells, objects, groups, materials } = model;
     ensure!(!points.is_empty(), "the file has no vertices");
     let count = cells.len();
     if count == 0 {
@@ -96,7 +96,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     Ok(Content::Piece(piece))
 }
 
-impl Model {
+impl ObjModel {
     fn read_statements(&mut self, cursor: &mut Cursor, reading: &mut Reading) -> Result<()> {
         let mut joined = Vec::new();
         while let Some(line) = cursor.next_line()? {

@@ -28,7 +28,7 @@ fn recognise(file: &Candidate) -> bool {
 }
 
 #[derive(Default)]
-struct Zone {
+struct Su2Zone {
     dimension: usize,
     points: Vec<Point>,
     cells: Cells,
@@ -50,8 +50,8 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     Ok(Content::Pieces(pieces))
 }
 
-fn read_zones(cursor: &mut Cursor, reading: &mut Reading) -> Result<Vec<Zone>> {
-    let mut zones: Vec<Zone> = Vec::new();
+fn read_zones(cursor: &mut Cursor, reading: &mut Reading) -> Result<Vec<Su2Zone>> {
+    let mut zones: Vec<Su2Zone> = Vec::new();
     let mut announced = 1;
     // Sections that say nothing about the mesh, such as deformation boxes, have entries too.
     let mut in_other_section = false;
@@ -74,7 +74,7 @@ fn read_zones(cursor: &mut Cursor, reading: &mut Reading) -> Result<Vec<Zone>> {
             ("NDIME", _) => {
                 let dimension = count()?;
                 ensure!(matches!(dimension, 2 | 3), "the dimension is {dimension}, not 2 or 3");
-                zones.push(Zone { dimension, ..Zone::default() });
+                zones.push(Su2Zone { dimension, ..Su2Zone::default() });
             }
             ("NPOIN", Some(zone)) => zone.points = read_points(cursor, count()?, zone.dimension)?,
             ("NELEM", Some(zone)) => read_cells(cursor, count()?, &mut zone.cells)?,
@@ -162,7 +162,7 @@ fn read_cells(cursor: &mut Cursor, count: usize, cells: &mut Cells) -> Result<()
     Ok(())
 }
 
-impl Zone {
+impl Su2Zone {
     /// `tag` is the last one that a marker has been given.
     fn into_piece(self, tag: &mut i32, reading: &mut Reading) -> Result<Piece> {
         ensure!(!self.points.is_empty(), "NPOIN is missing or zero");

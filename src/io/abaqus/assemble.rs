@@ -3,13 +3,13 @@
 //! Instances that touch are not welded: to the solver they are separate bodies.
 
 use super::elements;
-use super::model::{Member, Model, Scope, Set, SetKind};
+use super::model::{AbaqusModel, NamedSet, Scope, SetKind, SetMember};
 use crate::io::budget::Budget;
 use crate::io::content::Content;
 use crate::io::domain::Domain;
 use crate::io::error::Result;
 use crate::io::lines;
-use crate::io::numbered::{self, Assembly, Offsets};
+use crate::io::numbered::{self, CombinedMesh, Offsets};
 use crate::io::piece::{Piece, Site, Variable};
 use crate::io::reading::Reading;
 use crate::mesh::Region;
@@ -24,11 +24,11 @@ struct Assembler {
     budget: Budget,
 }
 
-pub(super) fn content(model: Model, reading: &mut Reading) -> Result<Content> {
+pub(super) fn content(model: AbaqusModel, reading: &mut Reading) -> Result<Content> {
     let (mut scopes, budget) = model.finish()?;
     // Without an assembly, each part is shown where it was drawn.
     let shows_parts = scopes[1..].iter().all(|scope| scope.is_part);
-    let mut assembly = Assembly::default();
+    let mut assembly = CombinedMesh::default();
     let mut offsets = Vec::new();
     for scope in &mut scopes {
         if scope.is_part && !shows_parts {
@@ -81,12 +81,12 @@ impl Assembler {
     }
 
     /// The scope that a member's numbers belong to, and where that lies in the piece.
-    fn home(&self, scope: usize, member: &Member) -> (usize, Offsets) {
+    fn home(&self, scope: usize, member: &SetMember) -> (usize, Offsets) {
         let home = member.instance.unwrap_or(scope);
         (home, self.offsets[home].expect("instances are always shown"))
     }
 
-    fn node_set(&mut self, scope: usize, set: &Set, name: &str) -> Result<Option<Variable>> {
+    fn node_set(&mut self, scope: usize, set: &NamedSet, name: &str) -> Result<Option<Variable>> {
         let mut points = Vec::new();
         for member in &set.members {
             let (home, offsets) = self.home(scope, member);
@@ -101,7 +101,7 @@ impl Assembler {
         &mut self,
         scope: usize,
         kind: SetKind,
-        set: &Set,
+        set: &NamedSet,
         name: &str,
         reading: &mut Reading,
     ) -> Result<()> {

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::keyword::{DataLine, Keyword};
-use super::model::{Model, SetKind};
+use super::model::{AbaqusModel, SetKind};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::reading::Reading;
 use crate::io::text::to_str;
@@ -16,7 +16,7 @@ const COST: usize = 8;
 pub(super) fn run(
     keyword: &Keyword,
     data: &DataLine,
-    model: &mut Model,
+    model: &mut AbaqusModel,
     reading: &mut Reading,
 ) -> Result<()> {
     let is_curved = keyword.value("LINE").is_some_and(|line| !line.eq_ignore_ascii_case("L"));
@@ -61,7 +61,7 @@ struct Row {
     bias: f64,
 }
 
-fn fill_row(model: &mut Model, set: Option<&str>, row: &Row) -> Result<()> {
+fn fill_row(model: &mut AbaqusModel, set: Option<&str>, row: &Row) -> Result<()> {
     model.budget.spend(row.intervals.saturating_mul(COST), "the generated nodes")?;
     let start = DVec3::from(model.mesh().point(row.ends[0])?);
     let end = DVec3::from(model.mesh().point(row.ends[1])?);
@@ -81,7 +81,7 @@ fn fill_row(model: &mut Model, set: Option<&str>, row: &Row) -> Result<()> {
 }
 
 /// Repeats an element into a row, the row into a layer, and the layer into a block.
-fn repeat_element(model: &mut Model, set: Option<&str>, data: &DataLine) -> Result<()> {
+fn repeat_element(model: &mut AbaqusModel, set: Option<&str>, data: &DataLine) -> Result<()> {
     let master = data.integer(0)?;
     let missing = || Error::malformed(format_args!("element {master} is not defined"));
     let position = model.mesh().elements.position(master).ok_or_else(missing)?;

@@ -17,7 +17,7 @@ use super::budget::{Budget, include_path};
 use super::codec::{Candidate, Codec, Reader};
 use super::content::Content;
 use super::error::{Error, Result, ensure};
-use super::frame::{Coordinates, Frame};
+use super::frame::{Coordinates, LocalFrame};
 use super::lines;
 use super::numbered::NumberRange;
 use super::reading::Reading;
@@ -25,7 +25,7 @@ use super::text::{quote, to_str};
 use crate::shape::Family;
 use elements::ElementType;
 use keyword::{DataLine, Keyword};
-use model::{Model, SetKind};
+use model::{AbaqusModel, SetKind};
 
 pub(super) const CODEC: Codec = Codec {
     name: "abaqus",
@@ -47,7 +47,7 @@ fn recognise(file: &Candidate) -> bool {
 }
 
 /// What the data lines mean.
-enum Section {
+enum DataKind {
     /// No keyword has come yet.
     Start,
     /// They say nothing about the mesh.
@@ -81,22 +81,22 @@ enum Section {
     Generated(Keyword),
 }
 
-struct Deck {
-    model: Model,
-    section: Section,
+struct AbaqusDeck {
+    model: AbaqusModel,
+    section: DataKind,
     /// The system in which nodes are given.
-    frame: Option<Frame>,
+    frame: Option<LocalFrame>,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let model = Model::new(Budget::new(bytes.len()));
-    let mut deck = Deck { model, section: Section::Start, frame: None };
+    let model = AbaqusModel::new(Budget::new(bytes.len()));
+    let mut deck = AbaqusDeck { model, section: DataKind::Start, frame: None };
     deck.read_file(bytes, &reading.beside(""), reading)?;
     deck.end_section()?;
     assemble::content(deck.model, reading)
 }
 
-impl Deck {
+impl AbaqusDeck {
     /// `folder` holds the file that was opened.
     fn read_file(&mut self, bytes: &[u8], folder: &Path, reading: &mut Reading) -> Result<()> {
         reading.cursor(bytes).run(|cursor| {
@@ -110,7 +110,7 @@ impl Deck {
                             self.end_section()?;
                             cursor.section = format!("*{}", keyword.name);
                             self.section = self.begin_section(keyword, reading)?;
-                            if matches!(self.section, Section::Other) {
+                            if matches!(self.section, DataKind::Other) {
                                 continue;
                             }
                         }
@@ -129,7 +129,7 @@ impl Deck {
         })
     }
 
-    fn begin_section(&mut self, keyword: Keyword, reading: &mut Reading) -> Result<Section> {
+    fn begin_section(&mut self, keyword: Keyword, reading: &mut Reading) -> Result<DataKind> {
         let value = |name: &str| keyword.value(name).map(str::to_owned);
         Ok(match keyword.name.as_str() {
             "NODE" => {
@@ -138,15 +138,17 @@ impl Deck {
                     Some("S") => Coordinates::Spherical,
                     _ => Coordinates::Rectangular,
                 };
-                Section::Nodes { set: value("NSET"), coordinates }
+                DataKind::Nodes { set: value("NSET"), coordinates }
             }
             "ELEMENT" => {
                 let name = keyword.required("TYPE")?.to_ascii_uppercase();
                 match ElementType::named(&name) {
-                    Some(element_type) => {
-                        Section::Elements { set: value("ELSET"), element_type, numbers: Vec::new() }
-                    }
-                    None => Section::UnknownElements { name },
+                    Some(element_type) => DataKind::Elements {
+                        set: value("ELSET"),
+                        element_type,
+                        numbers: Vec::new(),
+                    },
+                    None => DataKind::UnknownElements { name },
                 }
             }
             "NSET" | "ELSET" => {
@@ -157,7 +159,7 @@ impl Deck {
                     self.model.add_nodes_of(&name, elements, reading)?;
                 }
                 let instance = value("INSTANCE");
-                Section::Set { kind, name, generate: keyword.has("GENERATE"), instance }
+                DataKind::Set { kind, name, generate: keyword.has("GENERATE"), instance }
             }
             "SURFACE" => {
                 let name = keyword.required("NAME")?.to_owned();
@@ -167,37 +169,37 @@ impl Deck {
                     || keyword.has("CROP")
                 {
                     reading.tally("analytical or combined surfaces, left out".into(), 1);
-                    return Ok(Section::Other);
+                    return Ok(DataKind::Other);
                 }
-                Section::Surface { name, of_nodes: kind.as_deref() == Some("NODE") }
+                DataKind::Surface { name, of_nodes: kind.as_deref() == Some("NODE") }
             }
-            "SYSTEM" => Section::System(Vec::new()),
+            "SYSTEM" => DataKind::System(Vec::new()),
             "PART" | "ENDPART" | "ENDINSTANCE" => {
                 self.frame = None;
                 match keyword.name.as_str() {
                     "PART" => self.model.begin_part(keyword.required("NAME")?)?,
                     _ => self.model.end_scope(),
                 }
-                Section::Other
+                DataKind::Other
             }
             "INSTANCE" => {
                 self.model.begin_instance(keyword.required("NAME")?, keyword.required("PART")?)?;
-                Section::Placement
+                DataKind::Placement
             }
-            "NGEN" | "NFILL" | "ELGEN" => Section::Generated(keyword),
+            "NGEN" | "NFILL" | "ELGEN" => DataKind::Generated(keyword),
             "NCOPY" | "NMAP" | "ELCOPY" | "IMPORT" | "SYMMETRICMODELGENERATION" => {
                 return Err(Error::unsupported("this way to make a mesh is not supported"));
             }
-            _ => Section::Other,
+            _ => DataKind::Other,
         })
     }
 
     fn end_section(&mut self) -> Result<()> {
-        match std::mem::replace(&mut self.section, Section::Other) {
-            Section::Elements { numbers, element_type, set } if !numbers.is_empty() => {
+        match std::mem::replace(&mut self.section, DataKind::Other) {
+            DataKind::Elements { numbers, element_type, set } if !numbers.is_empty() => {
                 self.add_element(&numbers, element_type, set.as_deref())
             }
-            Section::System(numbers) => {
+            DataKind::System(numbers) => {
                 self.frame = system(&numbers)?;
                 Ok(())
             }
@@ -208,13 +210,13 @@ impl Deck {
     fn add_line(&mut self, line: &[u8], reading: &mut Reading) -> Result<()> {
         let data = DataLine::new(line);
         match &mut self.section {
-            Section::Start => {
+            DataKind::Start => {
                 let hint = "; the .inp files of AVS and other programs are not read";
                 let cause = format!("expected a keyword of Abaqus, found {}{hint}", quote(line));
                 return Err(Error::malformed(cause));
             }
-            Section::Other => {}
-            Section::Nodes { set, coordinates } => {
+            DataKind::Other => {}
+            DataKind::Nodes { set, coordinates } => {
                 let number = data.integer(0)?;
                 ensure!(data.len() > 1, "node {number} has no coordinates");
                 // The three numbers after the position, if any, are the normal of a shell.
@@ -229,7 +231,7 @@ impl Deck {
                 self.model.mesh().add_node(number, position.into())?;
                 self.model.enrol(SetKind::Nodes, set.as_deref(), number);
             }
-            Section::Elements { set, element_type, numbers } => {
+            DataKind::Elements { set, element_type, numbers } => {
                 for field in data.fields() {
                     numbers.push(if field.is_empty() { 0 } else { lines::number(field)? });
                 }
@@ -248,45 +250,45 @@ impl Deck {
                     self.add_element(&numbers, element_type, set.as_deref())?;
                 }
             }
-            Section::UnknownElements { name } => {
+            DataKind::UnknownElements { name } => {
                 let goes_on = line.ends_with(b",") && data.len() > 2;
                 if !goes_on {
                     reading.tally(format!("elements of type {name}, left out"), 1);
                 }
             }
-            Section::Set { kind, name, generate: true, instance } => {
+            DataKind::Set { kind, name, generate: true, instance } => {
                 let step = data.optional_integer(2)?.unwrap_or(1).unsigned_abs().max(1);
                 let range = NumberRange { first: data.integer(0)?, last: data.integer(1)?, step };
                 let member = self.model.member(instance.as_deref(), range)?;
                 self.model.extend_set(*kind, name, [member]);
             }
-            Section::Set { kind, name, instance, .. } => {
+            DataKind::Set { kind, name, instance, .. } => {
                 for field in data.fields().filter(|field| !field.is_empty()) {
                     let word = to_str(field);
                     let members = self.model.lookup(*kind, instance.as_deref(), &word, reading)?;
                     self.model.extend_set(*kind, name, members);
                 }
             }
-            Section::Surface { name, of_nodes: true } => {
+            DataKind::Surface { name, of_nodes: true } => {
                 let word = to_str(data.field(0));
                 let members = self.model.lookup(SetKind::Nodes, None, &word, reading)?;
                 self.model.extend_set(SetKind::Nodes, name, members);
             }
-            Section::Surface { name, of_nodes: false } => {
+            DataKind::Surface { name, of_nodes: false } => {
                 let word = to_str(data.field(0));
                 let side = to_str(data.field(1)).to_ascii_uppercase();
                 self.model.extend_surface(name, &word, &side, reading)?;
             }
-            Section::System(numbers) => {
+            DataKind::System(numbers) => {
                 for field in 0..data.len() {
                     numbers.push(data.real(field)?);
                 }
             }
-            Section::Placement if data.len() <= 3 => {
+            DataKind::Placement if data.len() <= 3 => {
                 let shift = data.vector(0)?;
                 self.model.move_instance(DQuat::IDENTITY, shift);
             }
-            Section::Placement => {
+            DataKind::Placement => {
                 let pivot = data.vector(0)?;
                 let angle = data.real(6)?.to_radians();
                 let axis = (data.vector(3)? - pivot).try_normalize();
@@ -294,7 +296,9 @@ impl Deck {
                 let rotation = DQuat::from_axis_angle(axis.unwrap_or(DVec3::Z), angle);
                 self.model.move_instance(rotation, pivot - rotation * pivot);
             }
-            Section::Generated(keyword) => generate::run(keyword, &data, &mut self.model, reading)?,
+            DataKind::Generated(keyword) => {
+                generate::run(keyword, &data, &mut self.model, reading)?
+            }
         }
         Ok(())
     }
@@ -315,7 +319,7 @@ impl Deck {
 }
 
 /// The frame of `*SYSTEM`: its origin, perhaps a point on its x axis, perhaps one in its xy plane.
-fn system(numbers: &[f64]) -> Result<Option<Frame>> {
+fn system(numbers: &[f64]) -> Result<Option<LocalFrame>> {
     let mut points = numbers
         .chunks(3)
         .map(|given| DVec3::from(std::array::from_fn(|k| given.get(k).copied().unwrap_or(0.0))));
@@ -329,5 +333,5 @@ fn system(numbers: &[f64]) -> Result<Option<Frame>> {
             DVec3::Z.cross(x)
         }
     };
-    Frame::new(Coordinates::Rectangular, origin, x, y).map(Some)
+    LocalFrame::new(Coordinates::Rectangular, origin, x, y).map(Some)
 }

@@ -26,7 +26,7 @@ pub(super) enum SetKind {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(super) struct SetMember {
     /// The instance that the numbers belong to, if not to the set's own scope.
     pub(super) instance: Option<usize>,
     pub(super) numbers: NumberRange,
@@ -35,14 +35,14 @@ pub(super) struct Member {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Set {
+pub(super) struct NamedSet {
     /// The name as it was first spelt.
     pub(super) name: String,
     /// Whether a preprocessor made it for its own use.
     pub(super) is_internal: bool,
     /// How many sets its scope had before it.
     pub(super) rank: usize,
-    pub(super) members: Vec<Member>,
+    pub(super) members: Vec<SetMember>,
 }
 
 #[derive(Clone, Default)]
@@ -53,10 +53,10 @@ pub(super) struct Scope {
     pub(super) placement: DAffine3,
     pub(super) mesh: NumberedMesh,
     /// By their names in capitals.
-    pub(super) sets: BTreeMap<(SetKind, String), Set>,
+    pub(super) sets: BTreeMap<(SetKind, String), NamedSet>,
 }
 
-pub(super) struct Model {
+pub(super) struct AbaqusModel {
     scopes: Vec<Scope>,
     current: usize,
     /// The positions of scopes, by their names in capitals.
@@ -65,7 +65,7 @@ pub(super) struct Model {
     pub(super) budget: Budget,
 }
 
-impl Model {
+impl AbaqusModel {
     pub(super) fn new(budget: Budget) -> Self {
         let scopes = vec![Scope::default()];
         Self { scopes, current: 0, parts: <_>::default(), instances: <_>::default(), budget }
@@ -84,7 +84,7 @@ impl Model {
     pub(super) fn begin_instance(&mut self, name: &str, part: &str) -> Result<()> {
         let missing = || Error::malformed(format_args!("the part {part:?} is not defined"));
         let part = &self.scopes[*self.parts.get(&part.to_ascii_uppercase()).ok_or_else(missing)?];
-        let size = |set: &Set| SET_COST + set.name.len() + MEMBER_COST * set.members.len();
+        let size = |set: &NamedSet| SET_COST + set.name.len() + MEMBER_COST * set.members.len();
         let sets: usize = part.sets.values().map(size).sum();
         self.budget.spend(part.mesh.size() + sets, "the instances")?;
         self.instances.insert(name.to_ascii_uppercase(), self.scopes.len());
@@ -115,10 +115,10 @@ impl Model {
         *placement = DAffine3::from_rotation_translation(rotation, shift) * *placement;
     }
 
-    fn set(&mut self, kind: SetKind, name: &str) -> &mut Set {
+    fn set(&mut self, kind: SetKind, name: &str) -> &mut NamedSet {
         let sets = &mut self.scopes[self.current].sets;
         let rank = sets.len();
-        let new = || Set { name: name.into(), rank, ..Set::default() };
+        let new = || NamedSet { name: name.into(), rank, ..NamedSet::default() };
         sets.entry((kind, name.to_ascii_uppercase())).or_insert_with(new)
     }
 
@@ -130,7 +130,7 @@ impl Model {
         &mut self,
         kind: SetKind,
         name: &str,
-        members: impl IntoIterator<Item = Member>,
+        members: impl IntoIterator<Item = SetMember>,
     ) {
         let known = &mut self.set(kind, name).members;
         for member in members {
@@ -146,13 +146,14 @@ impl Model {
     /// Puts a node or an element of the current scope into a set, if one is named.
     pub(super) fn enrol(&mut self, kind: SetKind, set: Option<&str>, number: i64) {
         if let Some(name) = set {
-            let member = Member { instance: None, numbers: NumberRange::single(number), side: 0 };
+            let member =
+                SetMember { instance: None, numbers: NumberRange::single(number), side: 0 };
             self.extend_set(kind, name, [member]);
         }
     }
 
-    pub(super) fn member(&self, instance: Option<&str>, numbers: NumberRange) -> Result<Member> {
-        Ok(Member { instance: self.instance(instance)?, numbers, side: 0 })
+    pub(super) fn member(&self, instance: Option<&str>, numbers: NumberRange) -> Result<SetMember> {
+        Ok(SetMember { instance: self.instance(instance)?, numbers, side: 0 })
     }
 
     fn instance(&self, name: Option<&str>) -> Result<Option<usize>> {
@@ -168,7 +169,7 @@ impl Model {
         instance: Option<&str>,
         word: &str,
         reading: &mut Reading,
-    ) -> Result<Vec<Member>> {
+    ) -> Result<Vec<SetMember>> {
         let mut instance = self.instance(instance)?;
         let mut name = word.replace('"', "").to_ascii_uppercase();
         if let Some((prefix, rest)) = name.split_once('.')
@@ -178,7 +179,7 @@ impl Model {
             name = rest.into();
         }
         if let Ok(number) = name.parse() {
-            return Ok(vec![Member { instance, numbers: NumberRange::single(number), side: 0 }]);
+            return Ok(vec![SetMember { instance, numbers: NumberRange::single(number), side: 0 }]);
         }
         let Some(set) = self.scopes[instance.unwrap_or(self.current)].sets.get(&(kind, name))
         else {
@@ -186,7 +187,8 @@ impl Model {
             return Ok(Vec::new());
         };
         self.budget.spend(MEMBER_COST * set.members.len(), "the sets")?;
-        let placed = |member: &Member| Member { instance: member.instance.or(instance), ..*member };
+        let placed =
+            |member: &SetMember| SetMember { instance: member.instance.or(instance), ..*member };
         Ok(set.members.iter().map(placed).collect())
     }
 
@@ -203,7 +205,7 @@ impl Model {
             _ => 0,
         };
         let members = self.lookup(SetKind::Elements, None, elements, reading)?;
-        let sides = members.into_iter().map(|member| Member { side, ..member });
+        let sides = members.into_iter().map(|member| SetMember { side, ..member });
         self.extend_set(SetKind::Surface, name, sides);
         Ok(())
     }
@@ -223,7 +225,7 @@ impl Model {
             self.budget.spend(nodes.len(), "the sets")?;
             nodes.sort_unstable();
             nodes.dedup();
-            let node = |number| Member { numbers: NumberRange::single(number), ..member };
+            let node = |number| SetMember { numbers: NumberRange::single(number), ..member };
             self.extend_set(SetKind::Nodes, name, nodes.into_iter().map(node));
         }
         Ok(())
@@ -243,7 +245,7 @@ impl Model {
     }
 }
 
-impl Member {
+impl SetMember {
     /// Whether both together are one unbroken range.
     fn is_continued_by(&self, next: &Self) -> bool {
         self.instance == next.instance

@@ -17,13 +17,13 @@ use super::domain::Domain;
 use super::error::{Error, Result, ensure};
 use super::lines::{self, next_number, words};
 use super::number::{Scalar, Values};
-use super::numbered::{Assembly, Labels, NumberedMesh, put_rising_edges_last};
+use super::numbered::{CombinedMesh, Labels, NumberedMesh, put_rising_edges_last};
 use super::piece::{Array, Site, Variable, check_growth};
 use super::reading::Reading;
 use super::text::{quote, to_str};
 use crate::mesh::Region;
 use crate::shape::Family;
-use records::Form;
+use records::BlockForm;
 use results::ResultBlock;
 
 pub(super) const CODEC: Codec = Codec {
@@ -70,7 +70,7 @@ struct Outline {
 }
 
 /// What the steps share.
-struct Results {
+struct FrdFile {
     path: PathBuf,
     bytes: Vec<u8>,
     nodes: Labels,
@@ -80,7 +80,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let bytes = reading.bytes(path)?;
     let mut outline = Outline::default();
     reading.cursor(&bytes).run(|cursor| outline.read(cursor, reading))?;
-    let mut assembly = Assembly::default();
+    let mut assembly = CombinedMesh::default();
     assembly.add(&outline.mesh)?;
     let mut piece = assembly.into_piece()?;
     if outline.materials.len() > 1 {
@@ -94,7 +94,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         return Ok(Content::Piece(piece));
     }
     let domain = Domain::new(vec![piece], reading)?;
-    let results = Arc::new(Results { path: path.into(), bytes, nodes: outline.mesh.nodes });
+    let results = Arc::new(FrdFile { path: path.into(), bytes, nodes: outline.mesh.nodes });
     let groups: Vec<_> = outline.blocks.chunk_by(ResultBlock::is_simultaneous).collect();
     // Frequencies and buckling factors stand where the time does, and may repeat or fall.
     let has_times = groups.is_sorted_by(|a, b| a[0].value < b[0].value);
@@ -125,7 +125,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     Ok(Content::Series(steps))
 }
 
-fn variable(block: &ResultBlock, results: &Arc<Results>) -> Variable {
+fn variable(block: &ResultBlock, results: &Arc<FrdFile>) -> Variable {
     let results = results.clone();
     let own = block.clone();
     let variable =
@@ -173,7 +173,7 @@ impl Outline {
 
     fn read_nodes(&mut self, header: &[u8], cursor: &mut Cursor) -> Result<()> {
         let (count, form) = count_and_form(header)?;
-        if let Form::Binary(real) = form {
+        if let BlockForm::Binary(real) = form {
             return records::in_binary(cursor, |cursor| {
                 for _ in 0..count {
                     let number = cursor.number(Scalar::I32)?;
@@ -191,7 +191,7 @@ impl Outline {
 
     fn read_elements(&mut self, header: &[u8], cursor: &mut Cursor) -> Result<()> {
         let (count, form) = count_and_form(header)?;
-        let Form::Text { width } = form else {
+        let BlockForm::Text { width } = form else {
             return records::in_binary(cursor, |cursor| {
                 for _ in 0..count {
                     let [number, code, _group, material] = cursor.array(Scalar::I32)?;
@@ -227,10 +227,10 @@ impl Outline {
 }
 
 /// What the first line of the nodes or the elements says. Old files of text give neither.
-fn count_and_form(header: &[u8]) -> Result<(usize, Form)> {
+fn count_and_form(header: &[u8]) -> Result<(usize, BlockForm)> {
     let mut numbers = words(header).map(lines::number::<i64>);
     let count = cursor::count(numbers.next().unwrap_or(Ok(0))?)?;
-    Ok((count, Form::numbered(numbers.next().unwrap_or(Ok(0))?)?))
+    Ok((count, BlockForm::numbered(numbers.next().unwrap_or(Ok(0))?)?))
 }
 
 fn element_type(code: i64) -> Result<(Family, usize)> {

@@ -12,14 +12,14 @@ use crate::io::text::quote;
 
 /// How a block holds its numbers.
 #[derive(Clone, Copy)]
-pub(super) enum Form {
+pub(super) enum BlockForm {
     /// With the columns that a node's number takes.
     Text { width: usize },
     /// With the type of the reals.
     Binary(Scalar),
 }
 
-impl Form {
+impl BlockForm {
     pub(super) fn numbered(flag: i64) -> Result<Self> {
         match flag {
             0 => Ok(Self::Text { width: 5 }),

@@ -1,6 +1,6 @@
 //! The blocks that hold one field at one step.
 
-use super::records::{self, Form};
+use super::records::{self, BlockForm};
 use crate::io::cursor::{self, Cursor};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines::{self, next_number, words};
@@ -22,7 +22,7 @@ pub(super) struct ResultBlock {
     is_vector: bool,
     step: i64,
     node_count: usize,
-    form: Form,
+    form: BlockForm,
     /// Where the records begin in the file.
     start: usize,
 }
@@ -47,11 +47,11 @@ impl ResultBlock {
         }
         block.start = cursor.position();
         match block.form {
-            Form::Binary(real) => records::in_binary(cursor, |cursor| {
+            BlockForm::Binary(real) => records::in_binary(cursor, |cursor| {
                 let record = 4 + real.size() * block.components.len();
                 cursor.take(record.saturating_mul(block.node_count)).map(drop)
             })?,
-            Form::Text { .. } => {
+            BlockForm::Text { .. } => {
                 while cursor.expect_line("the -3 that ends a block")?.trim_ascii() != b"-3" {}
             }
         }
@@ -70,7 +70,7 @@ impl ResultBlock {
             is_vector: false,
             step,
             node_count: cursor::count(node_count)?,
-            form: Form::numbered(flag)?,
+            form: BlockForm::numbered(flag)?,
             start: 0,
         })
     }
@@ -143,7 +143,7 @@ impl ResultBlock {
         };
         let mut values = vec![0.0; width];
         match self.form {
-            Form::Binary(real) => records::in_binary(cursor, |cursor| {
+            BlockForm::Binary(real) => records::in_binary(cursor, |cursor| {
                 for _ in 0..self.node_count {
                     let node = cursor.number(Scalar::I32)?;
                     cursor.fill(real, &mut values)?;
@@ -151,7 +151,7 @@ impl ResultBlock {
                 }
                 Ok(())
             })?,
-            Form::Text { .. } => {
+            BlockForm::Text { .. } => {
                 while let Some(node) = records::next_record(cursor, width, &mut values)? {
                     store(node, &values);
                 }

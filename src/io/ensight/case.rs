@@ -19,12 +19,12 @@ const SECTIONS: [&str; 8] =
 const KINDS: [(&str, usize); 4] =
     [("scalar", 1), ("vector", 3), ("tensor symm", 6), ("tensor asym", 9)];
 
-pub(super) struct Case {
+pub(super) struct EnsightCase {
     pub(super) geometry: FileSeries,
     /// The step that has the elements, if the others have only coordinates.
     pub(super) connectivity_step: Option<usize>,
     pub(super) variables: Vec<Arc<Declared>>,
-    pub(super) constants: Vec<Constant>,
+    pub(super) constants: Vec<CaseConstant>,
 }
 
 /// A variable on nodes or elements.
@@ -36,13 +36,13 @@ pub(super) struct Declared {
 }
 
 /// A variable with one value for each step.
-pub(super) struct Constant {
+pub(super) struct CaseConstant {
     name: String,
     time_set: Option<Arc<TimeSet>>,
     values: Vec<f64>,
 }
 
-impl Constant {
+impl CaseConstant {
     pub(super) fn at(&self, time: f64) -> Array {
         let step = self.time_set.as_ref().map_or(0, |set| set.step_at(time));
         let value = self.values.get(step).copied().unwrap_or(f64::NAN);
@@ -50,7 +50,7 @@ impl Constant {
     }
 }
 
-struct Entry {
+struct CaseEntry {
     section: &'static str,
     /// In lower case, with single blanks.
     key: String,
@@ -60,15 +60,15 @@ struct Entry {
 }
 
 #[derive(Default)]
-struct Sets {
+struct CaseSets {
     times: BTreeMap<i64, Arc<TimeSet>>,
     files: BTreeMap<i64, Arc<[Bundle]>>,
 }
 
-impl Case {
+impl EnsightCase {
     pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Self> {
         let entries = reading.cursor(bytes).run(read_entries)?;
-        let locate = |entry: &Entry, error: Error| {
+        let locate = |entry: &CaseEntry, error: Error| {
             error
                 .at(lines::ending_at(bytes, entry.position))
                 .within(&entry.section.to_ascii_uppercase())
@@ -89,7 +89,7 @@ impl Case {
             _ => return Err(Error::malformed("expected FORMAT, and then \"type: ensight gold\"")),
         }
 
-        let mut sets = Sets::default();
+        let mut sets = CaseSets::default();
         for section in ["time", "file"] {
             let all: Vec<_> = of(section).collect();
             for set in all.chunk_by(|_, next| !next.key.ends_with(" set")) {
@@ -114,7 +114,7 @@ impl Case {
         Ok(case)
     }
 
-    fn of_model(entry: &Entry, sets: &Sets, reading: &Reading) -> Result<Self> {
+    fn of_model(entry: &CaseEntry, sets: &CaseSets, reading: &Reading) -> Result<Self> {
         let is_option = |word: &String| {
             let options = ["change_coords_only", "changing_geometry_per_part"];
             options.iter().any(|option| word.eq_ignore_ascii_case(option))
@@ -130,7 +130,12 @@ impl Case {
         Ok(Self { geometry, connectivity_step, variables: Vec::new(), constants: Vec::new() })
     }
 
-    fn add_variable(&mut self, entry: &Entry, sets: &Sets, reading: &mut Reading) -> Result<()> {
+    fn add_variable(
+        &mut self,
+        entry: &CaseEntry,
+        sets: &CaseSets,
+        reading: &mut Reading,
+    ) -> Result<()> {
         if let Some(rest) = entry.key.strip_prefix("constant per case") {
             let (numbers, words) = split_numbers(&entry.words, 2)?;
             let values = if rest.is_empty() {
@@ -139,7 +144,7 @@ impl Case {
                 numbers_in_file(&words[1], reading)?
             };
             let time_set = sets.time_set(numbers.first(), values.len() > 1)?;
-            self.constants.push(Constant { name: words[0].clone(), time_set, values });
+            self.constants.push(CaseConstant { name: words[0].clone(), time_set, values });
             return Ok(());
         }
         let key = entry.key.strip_prefix("complex ").unwrap_or(&entry.key);
@@ -183,10 +188,11 @@ impl Case {
     }
 }
 
-impl Sets {
+impl CaseSets {
     /// Adds the time set or the file set that these entries describe.
-    fn add(&mut self, entries: &[&Entry], reading: &mut Reading) -> Result<()> {
-        let first = |entry: &Entry| number::<i64>(entry.words.first().map_or("", String::as_str));
+    fn add(&mut self, entries: &[&CaseEntry], reading: &mut Reading) -> Result<()> {
+        let first =
+            |entry: &CaseEntry| number::<i64>(entry.words.first().map_or("", String::as_str));
         let set_number = if entries[0].key.ends_with(" set") { first(entries[0])? } else { 1 };
         if entries[0].section == "file" {
             let mut bundles = Vec::new();
@@ -271,8 +277,8 @@ impl Sets {
     }
 }
 
-fn read_entries(cursor: &mut Cursor) -> Result<Vec<Entry>> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn read_entries(cursor: &mut Cursor) -> Result<Vec<CaseEntry>> {
+    let mut entries: Vec<CaseEntry> = Vec::new();
     let mut section = "";
     while let Some(line) = cursor.next_line()? {
         let position = cursor.position();
@@ -283,7 +289,7 @@ fn read_entries(cursor: &mut Cursor) -> Result<Vec<Entry>> {
         } else if line.contains(&b':') {
             let (key, value) = split_at_first(line, b':');
             let key = lines::words(key).map(to_str).collect::<Vec<_>>().join(" ").to_lowercase();
-            entries.push(Entry { section, key, words: split_words(value), position });
+            entries.push(CaseEntry { section, key, words: split_words(value), position });
         } else if !line.is_empty() {
             let stray = || Error::malformed(format_args!("expected FORMAT, found {}", quote(line)));
             entries.last_mut().ok_or_else(stray)?.words.extend(split_words(line));

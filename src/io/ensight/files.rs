@@ -14,7 +14,7 @@ use crate::io::error::{Error, Result};
 use crate::io::latest::Latest;
 use crate::io::reading::Reading;
 
-use super::stream::{self, Stream};
+use super::stream::{self, EnsightStream};
 
 #[derive(Default)]
 pub(super) struct TimeSet {
@@ -40,7 +40,7 @@ pub(super) struct Bundle {
 }
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Location {
+pub(super) struct StepLocation {
     pub(super) path: PathBuf,
     /// Which of the steps in the file is meant, if it is part of a file set.
     step: Option<usize>,
@@ -54,32 +54,32 @@ pub(super) struct FileSeries {
     /// Empty unless there is a file set.
     pub(super) bundles: Arc<[Bundle]>,
     /// A file with many steps is read once for them all.
-    pub(super) open_bundle: Latest<PathBuf, Loaded>,
+    pub(super) open_bundle: Latest<PathBuf, LoadedFile>,
 }
 
-pub(super) struct Loaded {
+pub(super) struct LoadedFile {
     bytes: Vec<u8>,
     /// Where the mark of each step is.
     marks: Vec<usize>,
 }
 
 impl FileSeries {
-    pub(super) fn at(&self, time: f64) -> Location {
+    pub(super) fn at(&self, time: f64) -> StepLocation {
         self.of_step(self.time_set.as_ref().map_or(0, |set| set.step_at(time)))
     }
 
-    pub(super) fn of_step(&self, mut step: usize) -> Location {
+    pub(super) fn of_step(&self, mut step: usize) -> StepLocation {
         let Some((last, others)) = self.bundles.split_last() else {
             let number = self.time_set.as_ref().and_then(|set| set.numbers.get(step).copied());
-            return Location { path: self.path(number), step: None };
+            return StepLocation { path: self.path(number), step: None };
         };
         for bundle in others {
             if step < bundle.steps {
-                return Location { path: self.path(bundle.number), step: Some(step) };
+                return StepLocation { path: self.path(bundle.number), step: Some(step) };
             }
             step -= bundle.steps;
         }
-        Location { path: self.path(last.number), step: Some(step) }
+        StepLocation { path: self.path(last.number), step: Some(step) }
     }
 
     fn path(&self, number: Option<i64>) -> PathBuf {
@@ -98,17 +98,17 @@ impl FileSeries {
     /// variables.
     pub(super) fn parse<T>(
         &self,
-        location: &Location,
+        location: &StepLocation,
         encoding: Option<Encoding>,
         reading: &mut Reading,
-        read: impl FnOnce(&mut Stream, &mut Reading) -> Result<T>,
+        read: impl FnOnce(&mut EnsightStream, &mut Reading) -> Result<T>,
     ) -> Result<T> {
-        let Location { path, step } = location;
+        let StepLocation { path, step } = location;
         let mut load = || {
             let bytes = stream::without_record_marks(reading.bytes(path)?)?;
             let marks = memmem::find_iter(&bytes, "BEGIN TIME STEP");
             let marks = if step.is_some() { marks.collect() } else { Vec::new() };
-            Ok(Loaded { bytes, marks })
+            Ok(LoadedFile { bytes, marks })
         };
         let file = match step {
             Some(_) => self.open_bundle.get_or_make(path.clone(), load),
@@ -119,13 +119,13 @@ impl FileSeries {
             let mut cursor = reading.cursor(&file.bytes[..end]);
             cursor.encoding = encoding.unwrap_or_else(|| stream::encoding(&file.bytes));
             cursor.seek(start);
-            cursor.run(|cursor| read(&mut Stream::new(cursor)?, reading))
+            cursor.run(|cursor| read(&mut EnsightStream::new(cursor)?, reading))
         });
         outcome.map_err(|error| error.in_file(path))
     }
 }
 
-impl Loaded {
+impl LoadedFile {
     fn range(&self, step: Option<usize>) -> Result<Range<usize>> {
         let length = self.bytes.len();
         match step {

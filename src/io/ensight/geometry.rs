@@ -1,15 +1,15 @@
 //! A geometry file: its header, and its parts as the blocks of one domain.
 
-use super::files::{FileSeries, Location};
-use super::part::{Identifiers, Part, Section};
-use super::stream::{Stream, unexpected};
+use super::files::{FileSeries, StepLocation};
+use super::part::{ElementSection, EnsightPart, Identifiers};
+use super::stream::{EnsightStream, unexpected};
 use crate::io::cursor::Encoding;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{Piece, Site};
 use crate::io::reading::Reading;
 
 pub(super) struct GeometryFile {
-    parts: Vec<Part>,
+    parts: Vec<EnsightPart>,
     encoding: Encoding,
     size: usize,
 }
@@ -26,13 +26,13 @@ pub(super) struct PartCounts {
     pub(super) number: i64,
     pub(super) points: usize,
     pub(super) cells: usize,
-    pub(super) sections: Vec<Section>,
+    pub(super) sections: Vec<ElementSection>,
 }
 
 impl GeometryFile {
     pub(super) fn read(
         files: &FileSeries,
-        location: &Location,
+        location: &StepLocation,
         reading: &mut Reading,
     ) -> Result<Self> {
         files.parse(location, None, reading, |stream, _| {
@@ -51,7 +51,7 @@ impl GeometryFile {
                 if keyword != "part" {
                     return Err(unexpected(&keyword, "a part or a type of element"));
                 }
-                let (part, next) = Part::read(stream, identifiers)?;
+                let (part, next) = EnsightPart::read(stream, identifiers)?;
                 parts.push(part);
                 keyword = next;
             }
@@ -85,7 +85,7 @@ impl GeometryFile {
     }
 }
 
-fn read_header(stream: &mut Stream) -> Result<Identifiers> {
+fn read_header(stream: &mut EnsightStream) -> Result<Identifiers> {
     // Two descriptions come first, which text may leave blank.
     let mut keyword = stream.keyword()?;
     for _ in 0..2 {

@@ -19,8 +19,8 @@ use super::error::Result;
 use super::latest::Latest;
 use super::lines;
 use super::reading::Reading;
-use case::Case;
-use files::Location;
+use case::EnsightCase;
+use files::StepLocation;
 use geometry::{GeometryFile, PartIndex};
 
 pub(super) const CODEC: Codec = Codec {
@@ -38,22 +38,23 @@ fn recognise(file: &Candidate) -> bool {
 }
 
 /// The mesh of one geometry file, and what is needed to read variables for it.
-struct Model {
+struct EnsightMesh {
     domain: Domain,
     index: Arc<PartIndex>,
 }
 
-struct OpenCase {
-    case: Case,
-    latest: Latest<Location, Model>,
+struct EnsightReader {
+    case: EnsightCase,
+    latest: Latest<StepLocation, EnsightMesh>,
     /// The file that holds the elements, where other steps hold only coordinates.
     connectivity: Latest<(), GeometryFile>,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let case = Case::read(bytes, reading)?;
+    let case = EnsightCase::read(bytes, reading)?;
     let times = case.times();
-    let open = Arc::new(OpenCase { case, latest: <_>::default(), connectivity: <_>::default() });
+    let open =
+        Arc::new(EnsightReader { case, latest: <_>::default(), connectivity: <_>::default() });
     if times.is_empty() {
         return open.content(0.0, reading);
     }
@@ -64,7 +65,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     Ok(Content::Series(times.into_iter().map(step).collect()))
 }
 
-impl OpenCase {
+impl EnsightReader {
     fn content(&self, time: f64, reading: &mut Reading) -> Result<Content> {
         let location = self.case.geometry.at(time);
         let model = self.latest.get_or_make(location.clone(), || self.build(&location, reading))?;
@@ -82,7 +83,7 @@ impl OpenCase {
         Ok(Content::Domain(model.domain.clone(), variables))
     }
 
-    fn build(&self, location: &Location, reading: &mut Reading) -> Result<Model> {
+    fn build(&self, location: &StepLocation, reading: &mut Reading) -> Result<EnsightMesh> {
         let files = &self.case.geometry;
         let mut geometry = GeometryFile::read(files, location, reading)?;
         if let Some(step) = self.case.connectivity_step {
@@ -91,6 +92,6 @@ impl OpenCase {
         }
         let (pieces, index) =
             geometry.into_pieces(reading).map_err(|error| error.in_file(&location.path))?;
-        Ok(Model { domain: Domain::new(pieces, reading)?, index: Arc::new(index) })
+        Ok(EnsightMesh { domain: Domain::new(pieces, reading)?, index: Arc::new(index) })
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{DMat3, DVec3};
 
-use super::stream::{Stream, unexpected};
+use super::stream::{EnsightStream, unexpected};
 use crate::grid::Role;
 use crate::io::cursor;
 use crate::io::error::Result;
@@ -38,16 +38,16 @@ pub(super) struct Identifiers {
 
 /// The cells of one type, for which a variable has one run of values.
 #[derive(Clone)]
-pub(super) struct Section {
+pub(super) struct ElementSection {
     pub(super) keyword: String,
     pub(super) cells: Range<usize>,
 }
 
-pub(super) struct Part {
+pub(super) struct EnsightPart {
     pub(super) number: i64,
     name: String,
     geometry: Geometry,
-    pub(super) sections: Vec<Section>,
+    pub(super) sections: Vec<ElementSection>,
     node_numbers: Vec<i64>,
     element_numbers: Vec<i64>,
     /// Empty if no cell is a ghost.
@@ -56,9 +56,12 @@ pub(super) struct Part {
     blanking: Vec<i64>,
 }
 
-impl Part {
+impl EnsightPart {
     /// Reads what follows the keyword `part`. Also returns the keyword after it.
-    pub(super) fn read(stream: &mut Stream, identifiers: Identifiers) -> Result<(Self, String)> {
+    pub(super) fn read(
+        stream: &mut EnsightStream,
+        identifiers: Identifiers,
+    ) -> Result<(Self, String)> {
         let number = stream.integer()?;
         stream.cursor.section = format!("part {number}");
         if !stream.is_binary() {
@@ -97,7 +100,11 @@ impl Part {
         Ok((part, next))
     }
 
-    fn read_unstructured(&mut self, stream: &mut Stream, listed: Identifiers) -> Result<String> {
+    fn read_unstructured(
+        &mut self,
+        stream: &mut EnsightStream,
+        listed: Identifiers,
+    ) -> Result<String> {
         let point_count = stream.count()?;
         if listed.of_nodes {
             self.node_numbers = stream.integers(point_count)?;
@@ -130,14 +137,14 @@ impl Part {
                 self.roles.resize(first, Role::Kept);
                 self.roles.resize(cells.len(), Role::Ghost);
             }
-            self.sections.push(Section { keyword, cells: first..cells.len() });
+            self.sections.push(ElementSection { keyword, cells: first..cells.len() });
         };
         self.geometry = Geometry::Cells(points, cells);
         Ok(next)
     }
 
     /// `keyword` is `block` with its options.
-    fn read_block(&mut self, stream: &mut Stream, keyword: &str) -> Result<String> {
+    fn read_block(&mut self, stream: &mut EnsightStream, keyword: &str) -> Result<String> {
         let has = |option: &str| keyword.split_whitespace().any(|word| word == option);
         let mut size = [0; 3];
         for n in &mut size {
@@ -168,7 +175,7 @@ impl Part {
         };
         self.geometry = Geometry::Lattice(Lattice::new(size, spacing));
         let cell_count = self.geometry.count(Site::Cell);
-        self.sections.push(Section { keyword: "block".into(), cells: 0..cell_count });
+        self.sections.push(ElementSection { keyword: "block".into(), cells: 0..cell_count });
         if has("iblanked") {
             self.blanking = stream.integers(point_count)?;
         }
@@ -199,7 +206,11 @@ impl Part {
     }
 
     /// `sections` are the part's own.
-    pub(super) fn into_piece(self, sections: &[Section], reading: &mut Reading) -> Result<Piece> {
+    pub(super) fn into_piece(
+        self,
+        sections: &[ElementSection],
+        reading: &mut Reading,
+    ) -> Result<Piece> {
         let mut piece = Piece::new(self.geometry, Vec::new())?;
         let cell_count = piece.geometry.count(Site::Cell);
         piece.roles = self.roles;
@@ -235,13 +246,13 @@ fn fixed_shape(type_name: &str) -> Option<Shape> {
 }
 
 /// Reads all x, then all y, then all z.
-fn read_points(stream: &mut Stream, count: usize) -> Result<Vec<Point>> {
+fn read_points(stream: &mut EnsightStream, count: usize) -> Result<Vec<Point>> {
     let planes = stream.reals(3 * count)?;
     (0..count).map(|i| lines::finite([0, 1, 2].map(|k| planes[k * count + i]))).collect()
 }
 
 fn read_cells(
-    stream: &mut Stream,
+    stream: &mut EnsightStream,
     shape: &Shape,
     count: usize,
     point_count: usize,
@@ -260,14 +271,14 @@ fn read_cells(
     Ok(())
 }
 
-fn read_faces(stream: &mut Stream, count: usize, point_count: usize) -> Result<FaceList> {
+fn read_faces(stream: &mut EnsightStream, count: usize, point_count: usize) -> Result<FaceList> {
     let mut faces = FaceList::with_sizes(&stream.cursor.numbers(Scalar::I32, count)?)?;
     faces.vertices = stream.indices("node", faces.vertex_count(), point_count)?;
     Ok(faces)
 }
 
 fn read_polygons(
-    stream: &mut Stream,
+    stream: &mut EnsightStream,
     count: usize,
     points: usize,
     cells: &mut Cells,
@@ -278,7 +289,7 @@ fn read_polygons(
 }
 
 fn read_polyhedra(
-    stream: &mut Stream,
+    stream: &mut EnsightStream,
     count: usize,
     points: &[Point],
     cells: &mut Cells,

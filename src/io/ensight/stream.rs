@@ -51,11 +51,11 @@ fn trim(string: &[u8]) -> &[u8] {
     split_at_first(split_at_first(string, 0).0, b'\n').0.trim_ascii()
 }
 
-pub(super) struct Stream<'c, 'a> {
+pub(super) struct EnsightStream<'c, 'a> {
     pub(super) cursor: &'c mut Cursor<'a>,
 }
 
-impl<'c, 'a> Stream<'c, 'a> {
+impl<'c, 'a> EnsightStream<'c, 'a> {
     /// Begins at the first description, after any marks of the encoding and of the step.
     pub(super) fn new(cursor: &'c mut Cursor<'a>) -> Result<Self> {
         let mut stream = Self { cursor };

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::case::Declared;
 use super::geometry::{PartCounts, PartIndex};
-use super::stream::{Stream, unexpected};
+use super::stream::{EnsightStream, unexpected};
 use crate::io::cursor::Encoding;
 use crate::io::error::{Error, Result};
 use crate::io::number::{Scalar, Values};
@@ -30,7 +30,7 @@ pub(super) fn of_parts(
                 return Ok(values);
             }
             let location = own.files.at(time);
-            let read_all = |stream: &mut Stream, _: &mut Reading| read(stream, &own, &index);
+            let read_all = |stream: &mut EnsightStream, _: &mut Reading| read(stream, &own, &index);
             let all = own.files.parse(&location, Some(index.encoding), reading, read_all)?;
             *unclaimed = all.into_iter().map(Some).collect();
             Ok(unclaimed[part].take().expect("the file was read for every part"))
@@ -40,7 +40,7 @@ pub(super) fn of_parts(
 }
 
 /// The values on each part, with NaN where the file gives none.
-fn read(stream: &mut Stream, declared: &Declared, index: &PartIndex) -> Result<Vec<Values>> {
+fn read(stream: &mut EnsightStream, declared: &Declared, index: &PartIndex) -> Result<Vec<Values>> {
     let width = declared.components;
     let length = |part: &PartCounts| {
         width * if declared.site == Site::Cell { part.cells } else { part.points }
@@ -76,7 +76,7 @@ fn read(stream: &mut Stream, declared: &Declared, index: &PartIndex) -> Result<V
 
 /// Reads the sections of one part, and returns the keyword after them.
 fn read_part(
-    stream: &mut Stream,
+    stream: &mut EnsightStream,
     declared: &Declared,
     part: &PartCounts,
     values: &mut [f64],
@@ -108,7 +108,12 @@ fn read_part(
 }
 
 /// Reads one component after another. `option` may say that only some tuples are defined.
-fn read_section(stream: &mut Stream, option: &str, width: usize, values: &mut [f64]) -> Result<()> {
+fn read_section(
+    stream: &mut EnsightStream,
+    option: &str,
+    width: usize,
+    values: &mut [f64],
+) -> Result<()> {
     let mut count = values.len() / width;
     let mut undefined = None;
     let mut listed = None;

@@ -7,11 +7,11 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::document::{self, Document, Packed};
+use super::document::{self, FoamDocument};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::reading::Reading;
 
-pub(super) struct Case {
+pub(super) struct FoamCase {
     /// The folder that `$FOAM_CASE` stands for.
     pub(super) folder: PathBuf,
     /// The folders that hold `constant` and the times.
@@ -70,7 +70,7 @@ impl MeshRegion {
     }
 }
 
-impl Case {
+impl FoamCase {
     pub(super) fn is_case(folder: &Path) -> bool {
         let signs = ["constant", "system/controlDict", "processor0"];
         signs.iter().any(|sign| folder.join(sign).exists())
@@ -178,9 +178,12 @@ impl Case {
         document::exists(&self.roots[0].join(name))
     }
 
-    /// The file of this name in each root, not yet unpacked.
-    pub(super) fn load(&self, name: &Path, reading: &mut Reading) -> Result<Vec<Packed>> {
-        self.roots.iter().map(|root| Packed::read(&root.join(name), reading)).collect()
+    /// The file of this name in each root. The mesh is taken to depend on them.
+    pub(super) fn paths(&self, name: &Path, reading: &mut Reading) -> Vec<PathBuf> {
+        let in_root = |root: &PathBuf| document::plain_or_compressed(root.join(name));
+        let paths: Vec<PathBuf> = self.roots.iter().map(in_root).collect();
+        paths.iter().for_each(|path| reading.watch(path));
+        paths
     }
 
     /// The document of this name for each of the `count` processors.
@@ -189,8 +192,8 @@ impl Case {
         name: &Path,
         count: usize,
         reading: &mut Reading,
-    ) -> Result<Vec<Document>> {
-        let documents = document::unpack_all(self.load(name, reading)?)?;
+    ) -> Result<Vec<FoamDocument>> {
+        let documents = document::load_all(self.paths(name, reading))?;
         let found = documents.len();
         ensure!(found == count, "{} is there for {found} of {count} processors", name.display());
         Ok(documents)

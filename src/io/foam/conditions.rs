@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use regex_lite::Regex;
 
-use super::dictionary::{Dictionary, Item};
+use super::dictionary::{Dictionary, ValueItem};
 use super::patches::Patch;
 use crate::io::error::{Error, Result};
 
@@ -12,9 +12,11 @@ use crate::io::error::{Error, Result};
 const MAX_PATTERNS: usize = 256;
 
 /// The value of a `uniformFixedValue` condition that does not change with time.
-pub(super) fn constant_value(condition: &Dictionary) -> Option<&[Item]> {
-    let is_constant = condition.words("uniformValue").all(|word| word == "constant");
-    condition.value("uniformValue").filter(|_| is_constant)
+pub(super) fn constant_value(condition: &Dictionary) -> Option<&[ValueItem]> {
+    if condition.words("uniformValue").any(|word| word != "constant") {
+        return None;
+    }
+    condition.value("uniformValue")
 }
 
 /// The boundary conditions of a field.

@@ -1,16 +1,16 @@
 //! Dictionaries, with their includes and macros expanded.
 //!
 //! The files of time zero are typed by hand and use both freely. Whatever would need code to run,
-//! or OpenFOAM's own files, becomes an [`Item::Unknown`], which matters only if its value is wanted.
+//! or OpenFOAM's own files, becomes an [`ValueItem::Unknown`], which matters only if its value is wanted.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::document::Document;
-use super::lists::List;
-use super::scanner::{Scanner, Token};
+use super::document::FoamDocument;
+use super::lists::NumberList;
+use super::scanner::{FoamScanner, FoamToken};
 use crate::io::budget::Budget;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::Scalar;
@@ -24,23 +24,23 @@ const COPY_COST: usize = 4;
 
 /// One token of a value. Brackets and the counts before them are dropped.
 #[derive(Clone)]
-pub(super) enum Item {
+pub(super) enum ValueItem {
     Word(Arc<str>),
     Number(f64),
-    List(Arc<List<f64>>),
+    Numbers(Arc<NumberList<f64>>),
     /// Why the value cannot be known.
     Unknown(Arc<str>),
 }
 
 #[derive(Clone)]
-enum Entry {
-    Value(Arc<[Item]>),
+enum FoamEntry {
+    Value(Arc<[ValueItem]>),
     Dictionary(Arc<Dictionary>),
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Dictionary {
-    entries: FxHashMap<Arc<str>, Entry>,
+    entries: FxHashMap<Arc<str>, FoamEntry>,
     /// The keys that stood in quotes, and are regular expressions, in their order.
     pub(super) patterns: Vec<Arc<str>>,
     /// How many levels of dictionaries it holds.
@@ -48,23 +48,23 @@ pub(super) struct Dictionary {
 }
 
 impl Dictionary {
-    pub(super) fn value(&self, key: &str) -> Option<&[Item]> {
+    pub(super) fn value(&self, key: &str) -> Option<&[ValueItem]> {
         match self.entries.get(key)? {
-            Entry::Value(items) => Some(items),
-            Entry::Dictionary(_) => None,
+            FoamEntry::Value(items) => Some(items),
+            FoamEntry::Dictionary(_) => None,
         }
     }
 
     pub(super) fn dictionary(&self, key: &str) -> Option<&Self> {
         match self.entries.get(key)? {
-            Entry::Dictionary(dictionary) => Some(dictionary),
-            Entry::Value(_) => None,
+            FoamEntry::Dictionary(dictionary) => Some(dictionary),
+            FoamEntry::Value(_) => None,
         }
     }
 
     pub(super) fn words(&self, key: &str) -> impl Iterator<Item = &str> {
         self.value(key).unwrap_or_default().iter().filter_map(|item| match item {
-            Item::Word(word) => Some(&**word),
+            ValueItem::Word(word) => Some(&**word),
             _ => None,
         })
     }
@@ -72,7 +72,7 @@ impl Dictionary {
     /// The value of an entry that is one whole number, and not negative.
     pub(super) fn count(&self, key: &str) -> Result<usize> {
         match self.value(key) {
-            Some(&[Item::Number(n)]) if n >= 0.0 && n.fract() == 0.0 => Ok(n as usize),
+            Some(&[ValueItem::Number(n)]) if n >= 0.0 && n.fract() == 0.0 => Ok(n as usize),
             _ => Err(Error::malformed(format_args!("{key} is missing, or is no count"))),
         }
     }
@@ -81,8 +81,8 @@ impl Dictionary {
         COPY_COST * (self.entries.len() + self.patterns.len())
     }
 
-    fn insert(&mut self, key: Arc<str>, entry: Entry) {
-        if let Entry::Dictionary(inner) = &entry {
+    fn insert(&mut self, key: Arc<str>, entry: FoamEntry) {
+        if let FoamEntry::Dictionary(inner) = &entry {
             self.height = self.height.max(inner.height + 1);
         }
         self.entries.insert(key, entry);
@@ -104,7 +104,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// A parser for one document of the case in the folder `case`.
-    pub(super) fn new(document: &Document, case: &'a Path) -> Self {
+    pub(super) fn new(document: &FoamDocument, case: &'a Path) -> Self {
         let budget = Budget::new(document.len());
         Self { scopes: vec![Dictionary::default()], case, budget }
     }
@@ -112,29 +112,29 @@ impl<'a> Parser<'a> {
     /// Reads a document that is one dictionary.
     pub(super) fn dictionary(
         mut self,
-        document: &Document,
+        document: &FoamDocument,
         reading: &mut Reading,
     ) -> Result<Dictionary> {
         self.add_entries(document, reading)?;
         Ok(self.scopes.remove(0))
     }
 
-    fn add_entries(&mut self, document: &Document, reading: &mut Reading) -> Result<()> {
+    fn add_entries(&mut self, document: &FoamDocument, reading: &mut Reading) -> Result<()> {
         reading.in_file(&document.path, |reading| {
-            document.parse(|scanner| self.entries(scanner, Token::End, reading))
+            document.parse(|scanner| self.entries(scanner, FoamToken::End, reading))
         })
     }
 
     /// Reads a document that is a list of named dictionaries, as the patches and the zones are.
     pub(super) fn named_list(
         mut self,
-        document: &Document,
+        document: &FoamDocument,
         reading: &mut Reading,
     ) -> Result<Vec<(String, Dictionary)>> {
         document.parse_all(|scanner| {
             let mut list = Vec::new();
             let count = scanner.optional_count()?;
-            if count == Some(0) && scanner.peek()? == Token::End {
+            if count == Some(0) && scanner.peek()? == FoamToken::End {
                 return Ok(list);
             }
             scanner.expect(b'(')?;
@@ -158,7 +158,7 @@ impl<'a> Parser<'a> {
     /// Adds the entries up to the closing brace to `start`.
     fn nested(
         &mut self,
-        scanner: &mut Scanner,
+        scanner: &mut FoamScanner,
         start: Dictionary,
         reading: &mut Reading,
     ) -> Result<Dictionary> {
@@ -167,28 +167,33 @@ impl<'a> Parser<'a> {
             return Err(too_deep());
         }
         self.scopes.push(start);
-        self.entries(scanner, Token::Mark(b'}'), reading)?;
+        self.entries(scanner, FoamToken::Mark(b'}'), reading)?;
         self.scopes.pop().filter(|dictionary| dictionary.height < MAX_DEPTH).ok_or_else(too_deep)
     }
 
-    fn entries(&mut self, scanner: &mut Scanner, end: Token, reading: &mut Reading) -> Result<()> {
+    fn entries(
+        &mut self,
+        scanner: &mut FoamScanner,
+        end: FoamToken,
+        reading: &mut Reading,
+    ) -> Result<()> {
         loop {
             let token = scanner.next()?;
             let key: Arc<str> = match token {
                 _ if token == end => return Ok(()),
-                Token::Mark(b';') => continue,
-                Token::Word(word @ [b'#', ..]) => {
+                FoamToken::Mark(b';') => continue,
+                FoamToken::Word(word @ [b'#', ..]) => {
                     self.directive(&to_str(word), scanner, reading)?;
                     continue;
                 }
-                Token::Word([b'$', name @ ..]) if scanner.peek()? != Token::Mark(b'{') => {
-                    if let Some(Entry::Dictionary(other)) = self.find(&to_str(name)) {
+                FoamToken::Word([b'$', name @ ..]) if scanner.peek()? != FoamToken::Mark(b'{') => {
+                    if let Some(FoamEntry::Dictionary(other)) = self.find(&to_str(name)) {
                         self.budget.spend(other.cost(), "the macros")?;
                         self.innermost().merge(&other);
                     }
                     continue;
                 }
-                Token::Word(key) | Token::Quoted(key) => to_str(key).into(),
+                FoamToken::Word(key) | FoamToken::Quoted(key) => to_str(key).into(),
                 _ => {
                     return Err(Error::malformed(format_args!("expected an entry, found {token}")));
                 }
@@ -197,11 +202,11 @@ impl<'a> Parser<'a> {
                 // A second dictionary of one name adds to the first.
                 let start = self.innermost().dictionary(&key).cloned().unwrap_or_default();
                 self.budget.spend(start.cost(), "repeated dictionaries")?;
-                Entry::Dictionary(Arc::new(self.nested(scanner, start, reading)?))
+                FoamEntry::Dictionary(Arc::new(self.nested(scanner, start, reading)?))
             } else {
                 self.value(scanner).map_err(|error| error.within(&key))?
             };
-            if matches!(token, Token::Quoted(_)) {
+            if matches!(token, FoamToken::Quoted(_)) {
                 self.innermost().patterns.push(key.clone());
             }
             self.innermost().insert(key, entry);
@@ -209,32 +214,34 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads up to the semicolon that ends a value.
-    fn value(&mut self, scanner: &mut Scanner) -> Result<Entry> {
+    fn value(&mut self, scanner: &mut FoamScanner) -> Result<FoamEntry> {
         let mut items = Vec::new();
         let mut depth = 0_usize;
         loop {
             match scanner.next()? {
-                Token::Mark(b';') if depth == 0 => return Ok(Entry::Value(items.into())),
-                Token::Mark(b'(' | b'[' | b'{') => depth += 1,
-                Token::Mark(b';') => {}
-                Token::Mark(_) if depth > 0 => depth -= 1,
-                found @ (Token::Mark(_) | Token::End) => {
+                FoamToken::Mark(b';') if depth == 0 => return Ok(FoamEntry::Value(items.into())),
+                FoamToken::Mark(b'(' | b'[' | b'{') => depth += 1,
+                FoamToken::Mark(b';') => {}
+                FoamToken::Mark(_) if depth > 0 => depth -= 1,
+                found @ (FoamToken::Mark(_) | FoamToken::End) => {
                     return Err(Error::malformed(format_args!("expected \";\", found {found}")));
                 }
-                Token::Code | Token::Word([b'#', ..]) => {
-                    items.push(Item::Unknown("it is computed by code, which is never run".into()));
+                FoamToken::Code | FoamToken::Word([b'#', ..]) => {
+                    items.push(ValueItem::Unknown(
+                        "it is computed by code, which is never run".into(),
+                    ));
                 }
-                Token::Quoted(text) => items.push(Item::Word(to_str(text).into())),
-                Token::Word([b'-', b'$', name @ ..]) => {
+                FoamToken::Quoted(text) => items.push(ValueItem::Word(to_str(text).into())),
+                FoamToken::Word([b'-', b'$', name @ ..]) => {
                     items.push(match self.find(&to_str(name)) {
-                        Some(Entry::Value(value)) if let [Item::Number(x)] = *value => {
-                            Item::Number(-x)
+                        Some(FoamEntry::Value(value)) if let [ValueItem::Number(x)] = *value => {
+                            ValueItem::Number(-x)
                         }
                         _ => unknown_macro(name),
                     });
                 }
-                Token::Word([b'$', name @ ..]) => match self.find(&to_str(name)) {
-                    Some(Entry::Value(others)) => {
+                FoamToken::Word([b'$', name @ ..]) => match self.find(&to_str(name)) {
+                    Some(FoamEntry::Value(others)) => {
                         self.budget.spend(COPY_COST * others.len(), "the macros")?;
                         items.extend(others.iter().cloned());
                     }
@@ -243,15 +250,15 @@ impl<'a> Parser<'a> {
                     }
                     _ => items.push(unknown_macro(name)),
                 },
-                Token::Word(word) => {
+                FoamToken::Word(word) => {
                     if let Some(list) = typed_list(word, scanner)? {
-                        items.push(Item::List(Arc::new(list)));
+                        items.push(ValueItem::Numbers(Arc::new(list)));
                     } else if let Some(number) = parse_float(word) {
-                        if scanner.peek()? != Token::Mark(b'(') {
-                            items.push(Item::Number(number));
+                        if scanner.peek()? != FoamToken::Mark(b'(') {
+                            items.push(ValueItem::Number(number));
                         }
                     } else if !word.starts_with(b"List<") {
-                        items.push(Item::Word(to_str(word).into()));
+                        items.push(ValueItem::Word(to_str(word).into()));
                     }
                 }
             }
@@ -259,7 +266,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The entry that a macro names, such as `speed`, `{speed}`, `:inlet.value` or `../speed`.
-    fn find(&self, name: &str) -> Option<Entry> {
+    fn find(&self, name: &str) -> Option<FoamEntry> {
         let name = name.trim_matches(['{', '}']);
         let from_top = name.starts_with([':', '!', '/']);
         // One dot is the scope itself, and each further pair or dot one scope up.
@@ -290,7 +297,7 @@ impl<'a> Parser<'a> {
     fn directive(
         &mut self,
         name: &str,
-        scanner: &mut Scanner,
+        scanner: &mut FoamScanner,
         reading: &mut Reading,
     ) -> Result<()> {
         if matches!(name, "#if" | "#ifeq" | "#ifEq") {
@@ -298,10 +305,12 @@ impl<'a> Parser<'a> {
         }
         let argument = skip_group(scanner)?;
         // The arguments of a function follow its name.
-        if scanner.peek()? == Token::Mark(b'(') {
+        if scanner.peek()? == FoamToken::Mark(b'(') {
             skip_group(scanner)?;
         }
-        let (Token::Word(argument) | Token::Quoted(argument)) = argument else { return Ok(()) };
+        let (FoamToken::Word(argument) | FoamToken::Quoted(argument)) = argument else {
+            return Ok(());
+        };
         let argument = to_str(argument);
         match name {
             "#remove" => drop(self.innermost().entries.remove(&*argument)),
@@ -309,7 +318,7 @@ impl<'a> Parser<'a> {
                 let path = self.locate(&argument, reading);
                 if path.is_file() {
                     let bytes = self.budget.include(&path, reading)?;
-                    self.add_entries(&Document::new(path, bytes)?, reading)?;
+                    self.add_entries(&FoamDocument::new(path, bytes)?, reading)?;
                 } else if name == "#include" {
                     reading.warn(format!("the included file {argument:?} is missing"));
                 }
@@ -337,12 +346,12 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn unknown_macro(name: &[u8]) -> Item {
-    Item::Unknown(format!("${} is not known", to_str(name)).into())
+fn unknown_macro(name: &[u8]) -> ValueItem {
+    ValueItem::Unknown(format!("${} is not known", to_str(name)).into())
 }
 
 /// Reads the list that follows a word such as `List<vector>`, if that names a type of numbers.
-fn typed_list(word: &[u8], scanner: &mut Scanner) -> Result<Option<List<f64>>> {
+fn typed_list(word: &[u8], scanner: &mut FoamScanner) -> Result<Option<NumberList<f64>>> {
     let Some(entry) = word.strip_prefix(b"List<").and_then(|rest| rest.strip_suffix(b">")) else {
         return Ok(None);
     };
@@ -360,14 +369,14 @@ fn typed_list(word: &[u8], scanner: &mut Scanner) -> Result<Option<List<f64>>> {
 }
 
 /// Takes one token and returns it. If it opens a bracket, takes all up to its partner too.
-fn skip_group<'a>(scanner: &mut Scanner<'a>) -> Result<Token<'a>> {
+fn skip_group<'a>(scanner: &mut FoamScanner<'a>) -> Result<FoamToken<'a>> {
     let first = scanner.next()?;
-    let mut depth = usize::from(matches!(first, Token::Mark(b'(' | b'{')));
+    let mut depth = usize::from(matches!(first, FoamToken::Mark(b'(' | b'{')));
     while depth > 0 {
         match scanner.next()? {
-            Token::Mark(b'(' | b'{') => depth += 1,
-            Token::Mark(b')' | b'}') => depth -= 1,
-            Token::End => return Err(Error::malformed("a bracket is never closed")),
+            FoamToken::Mark(b'(' | b'{') => depth += 1,
+            FoamToken::Mark(b')' | b'}') => depth -= 1,
+            FoamToken::End => return Err(Error::malformed("a bracket is never closed")),
             _ => {}
         }
     }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use flate2::read::MultiGzDecoder;
 use rayon::prelude::*;
 
-use super::scanner::{Header, Scanner, Token};
+use super::scanner::{FoamHeader, FoamScanner, FoamToken};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::reading::Reading;
+use crate::io::reading::{Reading, open_file};
 use crate::io::text;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
@@ -32,32 +32,27 @@ fn with_gz(path: &Path) -> PathBuf {
     name.into()
 }
 
-/// A file as it lies on the disk. Reading needs one thread, and unpacking can use them all.
-pub(super) struct Packed {
-    path: PathBuf,
-    bytes: Vec<u8>,
+/// The path under which a file is there, which may be that of its compressed form.
+pub(super) fn plain_or_compressed(path: PathBuf) -> PathBuf {
+    let compressed = with_gz(&path);
+    if !path.exists() && compressed.exists() { compressed } else { path }
 }
 
-impl Packed {
-    pub(super) fn read(path: &Path, reading: &mut Reading) -> Result<Self> {
-        let compressed = with_gz(path);
-        let path = if !path.exists() && compressed.exists() { compressed } else { path.into() };
-        Ok(Self { bytes: reading.bytes(&path)?, path })
-    }
-
-    fn unpack(self) -> Result<Vec<Document>> {
-        let Self { path, mut bytes } = self;
-        if bytes.starts_with(&GZIP_MAGIC) {
-            bytes = text::narrow(inflate(&bytes).map_err(|error| error.in_file(&path))?);
-        }
-        let whole = Document::new(path, bytes)?;
-        if whole.header.class == Header::COLLATED { whole.blocks() } else { Ok(vec![whole]) }
-    }
+/// Reads and unpacks files on all threads. A collated file yields one document for each block.
+pub(super) fn load_all(paths: Vec<PathBuf>) -> Result<Vec<FoamDocument>> {
+    let loaded: Vec<_> = paths.into_par_iter().map(load).collect();
+    Ok(loaded.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-pub(super) fn unpack_all(files: Vec<Packed>) -> Result<Vec<Document>> {
-    let unpacked: Vec<_> = files.into_par_iter().map(Packed::unpack).collect();
-    Ok(unpacked.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+fn load(path: PathBuf) -> Result<Vec<FoamDocument>> {
+    let read = || -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        open_file(&path)?.read_to_end(&mut bytes)?;
+        if bytes.starts_with(&GZIP_MAGIC) { inflate(&bytes) } else { Ok(bytes) }
+    };
+    let bytes = read().map_err(|error| error.in_file(&path))?;
+    let whole = FoamDocument::new(path, text::narrow(bytes))?;
+    if whole.header.class == FoamHeader::COLLATED { whole.blocks() } else { Ok(vec![whole]) }
 }
 
 fn inflate(compressed: &[u8]) -> Result<Vec<u8>> {
@@ -73,18 +68,18 @@ fn inflate(compressed: &[u8]) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(super) struct Document {
+pub(super) struct FoamDocument {
     pub(super) path: PathBuf,
-    pub(super) header: Header,
+    pub(super) header: FoamHeader,
     bytes: Arc<Vec<u8>>,
     /// Where in `bytes` the part after the header lies.
     body: Range<usize>,
 }
 
-impl Document {
+impl FoamDocument {
     pub(super) fn new(path: PathBuf, bytes: Vec<u8>) -> Result<Self> {
         let body = 0..bytes.len();
-        Self { path, header: Header::default(), bytes: Arc::new(bytes), body }.past_header()
+        Self { path, header: FoamHeader::default(), bytes: Arc::new(bytes), body }.past_header()
     }
 
     /// The beginning of a file, or of its first block. `None` if that has no header.
@@ -97,7 +92,7 @@ impl Document {
             let _ = MultiGzDecoder::new(&compressed[..]).take(HEAD).read_to_end(&mut head);
         }
         let Ok(mut document) = Self::new(path.into(), text::narrow(head)) else { return Ok(None) };
-        if document.header.class == Header::COLLATED {
+        if document.header.class == FoamHeader::COLLATED {
             let start = document.parse(|scanner| Ok(scanner.begin_block()?.map(|b| b.start)))?;
             document = document.block(start.unwrap_or(0)..document.bytes.len(), None)?;
         }
@@ -135,18 +130,22 @@ impl Document {
     }
 
     /// Runs a reader on the body, and adds the file and the place to its error.
-    pub(super) fn parse<T>(&self, read: impl FnOnce(&mut Scanner) -> Result<T>) -> Result<T> {
-        let mut scanner = Scanner::new(&self.bytes[..self.body.end], self.body.start, &self.header);
+    pub(super) fn parse<T>(&self, read: impl FnOnce(&mut FoamScanner) -> Result<T>) -> Result<T> {
+        let mut scanner =
+            FoamScanner::new(&self.bytes[..self.body.end], self.body.start, &self.header);
         read(&mut scanner).map_err(|error| error.at(scanner.place()).in_file(&self.path))
     }
 
     /// The same for a reader that must leave nothing over.
-    pub(super) fn parse_all<T>(&self, read: impl FnOnce(&mut Scanner) -> Result<T>) -> Result<T> {
+    pub(super) fn parse_all<T>(
+        &self,
+        read: impl FnOnce(&mut FoamScanner) -> Result<T>,
+    ) -> Result<T> {
         self.parse(|scanner| {
             let content = read(scanner)?;
             scanner.accept(b';');
             let next = scanner.next()?;
-            ensure!(next == Token::End, "{next} follows the last entry");
+            ensure!(next == FoamToken::End, "{next} follows the last entry");
             Ok(content)
         })
     }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::case::Case;
+use super::case::FoamCase;
 use super::conditions::{Conditions, constant_value};
-use super::dictionary::{Dictionary, Item, Parser};
-use super::document::Document;
+use super::dictionary::{Dictionary, Parser, ValueItem};
+use super::document::FoamDocument;
 use super::patches::Patch;
 use super::piece::Addressing;
 use super::unit::unit;
@@ -23,7 +23,7 @@ const KINDS: [(&str, usize); 5] =
 const BACKUPS: [&str; 7] = ["~", ".orig", ".org", ".bak", ".old", ".save", ".template"];
 
 struct FieldFiles {
-    case: Arc<Case>,
+    case: Arc<FoamCase>,
     addressing: Arc<Addressing>,
     /// Within each root of the case.
     path: PathBuf,
@@ -33,7 +33,7 @@ struct FieldFiles {
 
 /// The fields in `folder`, which is that of one time and region.
 pub(super) fn variables(
-    case: &Arc<Case>,
+    case: &Arc<FoamCase>,
     folder: &Path,
     addressing: &Arc<Addressing>,
     reading: &mut Reading,
@@ -54,7 +54,7 @@ pub(super) fn variables(
         if is_double || is_backup || !path.is_file() {
             continue;
         }
-        let Some(head) = Document::peek(&path, reading)? else {
+        let Some(head) = FoamDocument::peek(&path, reading)? else {
             reading.warn(format!("the file {name:?} is left out: it has no FoamFile header"));
             continue;
         };
@@ -174,7 +174,7 @@ impl FieldFiles {
     }
 
     /// Fills `values` from an entry such as `uniform (1 0 0)` or `nonuniform List<scalar> 2(4 5)`.
-    fn fill(&self, values: &mut [f64], items: &[Item], reading: &mut Reading) -> Result<()> {
+    fn fill(&self, values: &mut [f64], items: &[ValueItem], reading: &mut Reading) -> Result<()> {
         let width = self.components;
         // A processor's share of a patch may be empty, and is then written as a bare count.
         if values.is_empty() {
@@ -185,14 +185,14 @@ impl FieldFiles {
         let mut loose = Vec::new();
         for item in items {
             match item {
-                Item::Number(number) => loose.push(*number),
-                Item::List(typed) => list = Some(typed),
-                Item::Word(word) => match &**word {
+                ValueItem::Number(number) => loose.push(*number),
+                ValueItem::Numbers(typed) => list = Some(typed),
+                ValueItem::Word(word) => match &**word {
                     "nonuniform" => is_uniform = false,
                     "uniform" | "constant" => {}
                     _ => return self.fill_unknown(values, items, word, reading),
                 },
-                Item::Unknown(_) => return self.fill_unknown(values, items, "", reading),
+                ValueItem::Unknown(_) => return self.fill_unknown(values, items, "", reading),
             }
         }
         let numbers = list.map_or(&loose, |list| &list.numbers);
@@ -212,12 +212,12 @@ impl FieldFiles {
     fn fill_unknown(
         &self,
         values: &mut [f64],
-        items: &[Item],
+        items: &[ValueItem],
         word: &str,
         reading: &mut Reading,
     ) -> Result<()> {
         let reason = items.iter().find_map(|item| match item {
-            Item::Unknown(reason) => Some(reason),
+            ValueItem::Unknown(reason) => Some(reason),
             _ => None,
         });
         let Some(reason) = reason else {

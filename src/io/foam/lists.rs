@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::scanner::{Scanner, Token};
+use super::scanner::{FoamScanner, FoamToken};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
 use crate::io::number::{Number, Scalar};
@@ -19,35 +19,68 @@ const CHUNK: usize = 1 << 18;
 const MAX_REPEATED: usize = 1 << 12;
 
 /// A list of tuples. If it was written as `400{0}`, `numbers` holds just one.
-pub(super) struct List<T> {
+pub(super) struct NumberList<T> {
     pub(super) count: usize,
     pub(super) numbers: Vec<T>,
 }
 
-impl Scanner<'_> {
+/// A number that is parsed in the same pass that finds its end.
+pub(super) trait ListNumber: Number {
+    /// The number that a text begins with, in its usual spelling, and its length.
+    fn parse_start(text: &[u8]) -> Option<(Self, usize)>;
+}
+
+impl ListNumber for u32 {
+    #[inline]
+    fn parse_start(text: &[u8]) -> Option<(Self, usize)> {
+        let mut number = 0;
+        let mut length = 0;
+        // Nine digits cannot overflow.
+        while length < 9
+            && let Some(digit @ b'0'..=b'9') = text.get(length)
+        {
+            number = 10 * number + Self::from(digit - b'0');
+            length += 1;
+        }
+        (length > 0).then_some((number, length))
+    }
+}
+
+impl ListNumber for f64 {
+    #[inline]
+    fn parse_start(text: &[u8]) -> Option<(Self, usize)> {
+        fast_float2::parse_partial(text).ok()
+    }
+}
+
+impl FoamScanner<'_> {
     /// A list whose entries have `width` numbers, which in binary are of one of the `types`.
-    pub(super) fn list<T: Number>(&mut self, types: &[Scalar], width: usize) -> Result<List<T>> {
+    pub(super) fn list<T: ListNumber>(
+        &mut self,
+        types: &[Scalar],
+        width: usize,
+    ) -> Result<NumberList<T>> {
         let count = self.optional_count()?;
         if let Some(count) = count {
             if self.accept(b'{') {
                 let mut numbers = Vec::new();
                 self.push_tuple(width, &mut numbers)?;
-                return self.expect(b'}').map(|()| List { count, numbers });
+                return self.expect(b'}').map(|()| NumberList { count, numbers });
             }
             // An empty list in binary has no brackets.
-            if count == 0 && self.peek()? != Token::Mark(b'(') {
-                return Ok(List { count, numbers: Vec::new() });
+            if count == 0 && self.peek()? != FoamToken::Mark(b'(') {
+                return Ok(NumberList { count, numbers: Vec::new() });
             }
         }
         self.expect(b'(')?;
         if let Some(count) = count {
             if self.header.is_binary {
-                return Ok(List { count, numbers: self.raw_numbers(types, count * width)? });
+                return Ok(NumberList { count, numbers: self.raw_numbers(types, count * width)? });
             }
             if let Some((numbers, length)) = parse_run(self.rest(), width > 1)
                 && numbers.len() == count * width
             {
-                return self.take(length).map(|_| List { count, numbers });
+                return self.take(length).map(|_| NumberList { count, numbers });
             }
         }
         let mut numbers = Vec::new();
@@ -55,10 +88,10 @@ impl Scanner<'_> {
             self.push_tuple(width, &mut numbers)?;
         }
         check_count(count, numbers.len() / width)?;
-        Ok(List { count: numbers.len() / width, numbers })
+        Ok(NumberList { count: numbers.len() / width, numbers })
     }
 
-    fn push_tuple<T: Number>(&mut self, width: usize, numbers: &mut Vec<T>) -> Result<()> {
+    fn push_tuple<T: ListNumber>(&mut self, width: usize, numbers: &mut Vec<T>) -> Result<()> {
         // A spherical tensor is one number in brackets.
         let bracketed = self.accept(b'(');
         ensure!(bracketed || width == 1, "expected \"(\", found {}", self.next()?);
@@ -69,7 +102,7 @@ impl Scanner<'_> {
     }
 
     /// Reads raw numbers and the bracket after them, whose position tells their type.
-    fn raw_numbers<T: Number>(&mut self, types: &[Scalar], count: usize) -> Result<Vec<T>> {
+    fn raw_numbers<T: ListNumber>(&mut self, types: &[Scalar], count: usize) -> Result<Vec<T>> {
         let fits = |scalar: &&Scalar| self.rest().get(count * scalar.size()) == Some(&b')');
         let scalar = *types.iter().find(fits).unwrap_or(&types[0]);
         let bytes = self.take(count * scalar.size())?;
@@ -83,8 +116,8 @@ impl Scanner<'_> {
     }
 
     /// The numbers of a list that belongs to a mesh.
-    fn full_list<T: Number>(&mut self, types: &[Scalar], width: usize) -> Result<Vec<T>> {
-        let List { count, numbers } = self.list(types, width)?;
+    fn full_list<T: ListNumber>(&mut self, types: &[Scalar], width: usize) -> Result<Vec<T>> {
+        let NumberList { count, numbers } = self.list(types, width)?;
         if numbers.len() == count * width {
             return Ok(numbers);
         }
@@ -124,7 +157,7 @@ impl Scanner<'_> {
         let mut faces = FaceList::default();
         while !self.accept(b')') {
             ensure!(!self.rest().is_empty(), "the data ends early: expected a face");
-            let List { count, numbers } = self.list::<u32>(self.header.labels(), 1)?;
+            let NumberList { count, numbers } = self.list::<u32>(self.header.labels(), 1)?;
             ensure!(numbers.len() == count, "a face cannot have one point {count} times");
             faces.vertices.extend(numbers);
             faces.offsets.push(faces.vertices.len() as u32);
@@ -144,7 +177,7 @@ fn check_count(announced: Option<usize>, found: usize) -> Result<()> {
 }
 
 /// The numbers up to the bracket that seems to close a list, and the length up to and with it.
-fn parse_run<T: Number>(text: &[u8], is_nested: bool) -> Option<(Vec<T>, usize)> {
+fn parse_run<T: ListNumber>(text: &[u8], is_nested: bool) -> Option<(Vec<T>, usize)> {
     let body = if is_nested {
         // A list is followed by a semicolon, a comment or nothing.
         let end = memchr::memchr2(b';', b'/', text).unwrap_or(text.len());
@@ -174,10 +207,21 @@ fn is_separator(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r' | b'(' | b')')
 }
 
-fn parse_chunk<T: Number>(text: &[u8]) -> Option<Vec<T>> {
+fn parse_chunk<T: ListNumber>(mut text: &[u8]) -> Option<Vec<T>> {
+    // Few numbers take less than four bytes with their blank.
     let mut numbers = Vec::with_capacity(text.len() / 4);
-    for word in text.split(|&byte| is_separator(byte)).filter(|word| !word.is_empty()) {
-        numbers.push(T::parse(word)?);
+    while let [first, rest @ ..] = text {
+        if is_separator(*first) {
+            text = rest;
+            continue;
+        }
+        let (number, length) = T::parse_start(text)?;
+        numbers.push(number);
+        text = match &text[length..] {
+            [next, rest @ ..] if is_separator(*next) => rest,
+            [] => break,
+            _ => return None,
+        };
     }
     Some(numbers)
 }

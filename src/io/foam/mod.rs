@@ -25,7 +25,7 @@ use super::domain::Domain;
 use super::error::Result;
 use super::latest::Latest;
 use super::reading::Reading;
-use case::{Case, MeshFolders};
+use case::{FoamCase, MeshFolders};
 use piece::Addressing;
 
 pub(super) const CODEC: Codec = Codec {
@@ -38,7 +38,7 @@ pub(super) const CODEC: Codec = Codec {
 
 fn recognise(file: &Candidate) -> bool {
     if file.is_folder {
-        return Case::is_case(file.path);
+        return FoamCase::is_case(file.path);
     }
     file.path.ends_with("system/controlDict")
 }
@@ -49,16 +49,16 @@ struct Meshes {
     regions: Vec<Arc<Addressing>>,
 }
 
-struct OpenCase {
-    case: Arc<Case>,
+struct FoamReader {
+    case: Arc<FoamCase>,
     latest: Latest<Vec<MeshFolders>, Meshes>,
 }
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
-    let case = Arc::new(Case::find(path, reading)?);
+    let case = Arc::new(FoamCase::find(path, reading)?);
     // A solver that is still running adds its times there.
     reading.watch(&case.roots[0]);
-    let open = Arc::new(OpenCase { case: case.clone(), latest: Latest::default() });
+    let open = Arc::new(FoamReader { case: case.clone(), latest: Latest::default() });
     if case.times.is_empty() {
         return open.content(None, reading);
     }
@@ -69,7 +69,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     Ok(Content::Series(case.times.iter().enumerate().map(step).collect()))
 }
 
-impl OpenCase {
+impl FoamReader {
     /// The case at the time of this index, or else its constant mesh.
     fn content(&self, time: Option<usize>, reading: &mut Reading) -> Result<Content> {
         let case = &self.case;

@@ -8,8 +8,8 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::case::{Case, MeshFolders};
-use super::dictionary::{Item, Parser};
+use super::case::{FoamCase, MeshFolders};
+use super::dictionary::{Parser, ValueItem};
 use super::patches::PatchKind;
 use super::poly_mesh::{PolyMesh, Subdomain};
 use crate::io::error::{Error, Result, ensure};
@@ -29,7 +29,7 @@ pub(super) struct Addressing {
 
 /// Reads the mesh of one region. `last_tag` is the last that a patch has been given.
 pub(super) fn read(
-    case: &Case,
+    case: &FoamCase,
     folders: &MeshFolders,
     region: Option<&str>,
     last_tag: &mut i32,
@@ -92,7 +92,7 @@ pub(super) fn read(
 
 /// The cells of each zone that has any.
 fn read_zones(
-    case: &Case,
+    case: &FoamCase,
     folder: &Path,
     subdomains: &[Subdomain],
     reading: &mut Reading,
@@ -127,17 +127,17 @@ fn read_zones(
     Ok(zones)
 }
 
-fn labels(item: &Item) -> &[f64] {
+fn labels(item: &ValueItem) -> &[f64] {
     match item {
-        Item::List(list) => &list.numbers,
-        Item::Number(label) => std::slice::from_ref(label),
+        ValueItem::Numbers(list) => &list.numbers,
+        ValueItem::Number(label) => std::slice::from_ref(label),
         _ => &[],
     }
 }
 
 /// Gives cells and points the numbers that they had before the case was decomposed, if it tells.
 fn read_numbers(
-    case: &Case,
+    case: &FoamCase,
     folder: &Path,
     subdomains: &[Subdomain],
     piece: &mut Piece,

@@ -5,17 +5,17 @@
 //! baffle stay apart.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::case::{Case, MeshFolders};
+use super::case::{FoamCase, MeshFolders};
 use super::dictionary::Parser;
-use super::document::{self, Document, Packed};
+use super::document::{self, FoamDocument};
 use super::patches::{Patch, PatchKind};
-use super::scanner::Scanner;
+use super::scanner::FoamScanner;
 use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
@@ -47,20 +47,20 @@ pub(super) struct Subdomain {
 }
 
 impl PolyMesh {
-    pub(super) fn read(case: &Case, folders: &MeshFolders, reading: &mut Reading) -> Result<Self> {
-        let points = case.load(&folders.points.join("points"), reading)?;
-        let mut load = |name: &str| case.load(&folders.faces.join(name), reading);
-        let faces = load("faces")?;
-        let owners = load("owner")?;
-        let neighbours = load("neighbour")?;
-        reading.progress.report(1, 4)?;
+    pub(super) fn read(
+        case: &FoamCase,
+        folders: &MeshFolders,
+        reading: &mut Reading,
+    ) -> Result<Self> {
+        let points = case.paths(&folders.points.join("points"), reading);
+        let [faces, owners, neighbours, boundaries] = ["faces", "owner", "neighbour", "boundary"]
+            .map(|name| case.paths(&folders.faces.join(name), reading));
         let ((points, faces), (owners, neighbours)) = rayon::join(
             || rayon::join(|| parse(points, read_points), || parse(faces, |s| s.faces())),
             || rayon::join(|| parse(owners, |s| s.labels()), || parse(neighbours, |s| s.labels())),
         );
         let lists = points?.into_iter().zip(faces?).zip(owners?.into_iter().zip(neighbours?));
-        let boundaries =
-            document::unpack_all(case.load(&folders.faces.join("boundary"), reading)?)?;
+        let boundaries = document::load_all(boundaries)?;
         ensure!(
             lists.len() == boundaries.len(),
             "the files are for different numbers of processors"
@@ -84,7 +84,7 @@ impl PolyMesh {
         let fault = |file: &str, cause: String| Error::malformed(cause).in_file(&folder.join(file));
         let face_count = self.faces.len();
         let point_count = self.points.len();
-        if self.faces.vertices.iter().max().is_some_and(|&point| point as usize >= point_count) {
+        if face_count > 0 && highest(&self.faces.vertices) as usize >= point_count {
             let is_beyond = |&point: &u32| point as usize >= point_count;
             let face = (0..face_count).position(|face| self.faces.get(face).iter().any(is_beyond));
             let cause =
@@ -219,6 +219,11 @@ impl PolyMesh {
     }
 }
 
+/// The highest of some numbers, or zero. Unlike `max`, a fold over values uses vector instructions.
+fn highest(numbers: &[u32]) -> u32 {
+    numbers.iter().fold(0, |highest, &number| highest.max(number))
+}
+
 /// Sets of points that are one. Each point names an earlier one of its set, or itself.
 struct Twins(Vec<u32>);
 
@@ -240,16 +245,16 @@ impl Twins {
 
 /// The content of a file for each processor.
 fn parse<T: Send>(
-    files: Vec<Packed>,
-    read: impl Fn(&mut Scanner) -> Result<T> + Sync,
+    paths: Vec<PathBuf>,
+    read: impl Fn(&mut FoamScanner) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let documents = document::unpack_all(files)?.into_par_iter();
+    let documents = document::load_all(paths)?.into_par_iter();
     // Collecting twice reports the first fault in the files' order, whichever thread was faster.
     let lists: Vec<_> = documents.map(|document| document.parse_all(&read)).collect();
     lists.into_iter().collect()
 }
 
-fn read_points(scanner: &mut Scanner) -> Result<Vec<Point>> {
+fn read_points(scanner: &mut FoamScanner) -> Result<Vec<Point>> {
     let points = scanner.vectors()?.as_chunks().0.to_vec();
     for (index, &point) in points.iter().enumerate() {
         lines::finite(point).map_err(|error| error.within(&format!("point {index}")))?;
@@ -258,9 +263,9 @@ fn read_points(scanner: &mut Scanner) -> Result<Vec<Point>> {
 }
 
 fn read_patches(
-    boundary: &Document,
+    boundary: &FoamDocument,
     face_count: usize,
-    case: &Case,
+    case: &FoamCase,
     reading: &mut Reading,
 ) -> Result<Vec<Patch>> {
     let mut patches: Vec<Patch> = Vec::new();

@@ -17,7 +17,7 @@ use crate::io::text::{quote, to_str};
 const MAX_WORD: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Token<'a> {
+pub(super) enum FoamToken<'a> {
     /// A name, a number, a `$macro` or a `#directive`.
     Word(&'a [u8]),
     /// What stood between double quotes.
@@ -29,7 +29,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
-impl fmt::Display for Token<'_> {
+impl fmt::Display for FoamToken<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Word(text) | Self::Quoted(text) => f.write_str(&quote(text)),
@@ -41,7 +41,7 @@ impl fmt::Display for Token<'_> {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Header {
+pub(super) struct FoamHeader {
     /// What the file holds, such as `volScalarField`.
     pub(super) class: String,
     pub(super) is_binary: bool,
@@ -52,7 +52,7 @@ pub(super) struct Header {
     blocks_are_binary: bool,
 }
 
-impl Header {
+impl FoamHeader {
     pub(super) const COLLATED: &str = "decomposedBlockData";
 
     pub(super) fn of_blocks(&self) -> Self {
@@ -83,16 +83,16 @@ impl Header {
 }
 
 #[derive(Clone)]
-pub(super) struct Scanner<'a> {
+pub(super) struct FoamScanner<'a> {
     bytes: &'a [u8],
     position: usize,
     /// Where the latest token began, which is where an error points.
     mark: usize,
-    pub(super) header: &'a Header,
+    pub(super) header: &'a FoamHeader,
 }
 
-impl<'a> Scanner<'a> {
-    pub(super) fn new(bytes: &'a [u8], position: usize, header: &'a Header) -> Self {
+impl<'a> FoamScanner<'a> {
+    pub(super) fn new(bytes: &'a [u8], position: usize, header: &'a FoamHeader) -> Self {
         Self { bytes, position, mark: position, header }
     }
 
@@ -142,34 +142,34 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub(super) fn next(&mut self) -> Result<Token<'a>> {
+    pub(super) fn next(&mut self) -> Result<FoamToken<'a>> {
         self.skip_blanks();
         let rest = self.rest();
         if !rest.is_empty() {
             self.mark = self.position;
         }
         Ok(match rest {
-            [] => Token::End,
+            [] => FoamToken::End,
             [mark @ (b'(' | b')' | b'{' | b'}' | b'[' | b']' | b';'), ..] => {
                 self.position += 1;
-                Token::Mark(*mark)
+                FoamToken::Mark(*mark)
             }
             [b'#', b'{', ..] => {
                 ensure!(self.skip_past(b"#}"), "the code after #{{ does not end");
-                Token::Code
+                FoamToken::Code
             }
             [b'"', text @ ..] => {
                 let is_end = |&at: &usize| at == 0 || text[at - 1] != b'\\';
                 let end = memchr::memchr_iter(b'"', text).find(is_end);
                 let end = end.ok_or_else(|| Error::malformed("a quotation does not end"))?;
                 self.position += end + 2;
-                Token::Quoted(&text[..end])
+                FoamToken::Quoted(&text[..end])
             }
-            _ => Token::Word(self.take(word_length(&rest[..rest.len().min(MAX_WORD)]))?),
+            _ => FoamToken::Word(self.take(word_length(&rest[..rest.len().min(MAX_WORD)]))?),
         })
     }
 
-    pub(super) fn peek(&self) -> Result<Token<'a>> {
+    pub(super) fn peek(&self) -> Result<FoamToken<'a>> {
         self.clone().next()
     }
 
@@ -186,46 +186,52 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn expect(&mut self, mark: u8) -> Result<()> {
         let found = self.next()?;
-        ensure!(found == Token::Mark(mark), "expected {}, found {found}", Token::Mark(mark));
+        ensure!(
+            found == FoamToken::Mark(mark),
+            "expected {}, found {found}",
+            FoamToken::Mark(mark)
+        );
         Ok(())
     }
 
     pub(super) fn word(&mut self, what: &str) -> Result<&'a [u8]> {
         match self.next()? {
-            Token::Word(word) | Token::Quoted(word) => Ok(word),
+            FoamToken::Word(word) | FoamToken::Quoted(word) => Ok(word),
             other => Err(Error::malformed(format_args!("expected {what}, found {other}"))),
         }
     }
 
     /// The count before a list, which text may leave out.
     pub(super) fn optional_count(&mut self) -> Result<Option<usize>> {
-        if self.peek()? == Token::Mark(b'(') {
+        if self.peek()? == FoamToken::Mark(b'(') {
             return Ok(None);
         }
         cursor::count(lines::number(self.word("a list")?)?).map(Some)
     }
 
     /// Reads the `FoamFile` entry, if one comes next.
-    pub(super) fn header(&mut self) -> Result<Option<Header>> {
-        if self.peek()? != Token::Word(b"FoamFile") {
+    pub(super) fn header(&mut self) -> Result<Option<FoamHeader>> {
+        if self.peek()? != FoamToken::Word(b"FoamFile") {
             return Ok(None);
         }
         self.next()?;
         self.expect(b'{')?;
-        let mut header = Header::default();
+        let mut header = FoamHeader::default();
         // Newer versions nest a dictionary of other facts in the header.
         let mut depth = 1;
         while depth > 0 {
             let key = match self.next()? {
-                Token::Word(key) if depth == 1 => key,
-                Token::End => return Err(Error::malformed("the header does not end")),
+                FoamToken::Word(key) if depth == 1 => key,
+                FoamToken::End => return Err(Error::malformed("the header does not end")),
                 other => {
-                    depth += i32::from(other == Token::Mark(b'{'));
-                    depth -= i32::from(other == Token::Mark(b'}'));
+                    depth += i32::from(other == FoamToken::Mark(b'{'));
+                    depth -= i32::from(other == FoamToken::Mark(b'}'));
                     continue;
                 }
             };
-            let (Token::Word(value) | Token::Quoted(value)) = self.peek()? else { continue };
+            let (FoamToken::Word(value) | FoamToken::Quoted(value)) = self.peek()? else {
+                continue;
+            };
             self.next()?;
             match key {
                 b"class" => header.class = to_str(value).into_owned(),
@@ -243,10 +249,10 @@ impl<'a> Scanner<'a> {
     pub(super) fn begin_block(&mut self) -> Result<Option<Range<usize>>> {
         self.accept(b';');
         let is_label = |word: &[u8]| word[0].is_ascii_alphabetic();
-        while matches!(self.peek()?, Token::Word(word) if is_label(word)) {
+        while matches!(self.peek()?, FoamToken::Word(word) if is_label(word)) {
             self.next()?;
         }
-        if self.peek()? == Token::End {
+        if self.peek()? == FoamToken::End {
             return Ok(None);
         }
         let length: usize = lines::number(self.word("the length of a block")?)?;

@@ -1,15 +1,15 @@
 //! The unit of a field, from its dimensions.
 
-use super::document::Document;
-use super::scanner::Token;
+use super::document::FoamDocument;
+use super::scanner::FoamToken;
 use crate::io::text::parse_float;
 
 /// The unit of a field whose first entry is `dimensions`, given as powers of the base units.
-pub(super) fn unit(head: &Document) -> Option<String> {
+pub(super) fn unit(head: &FoamDocument) -> Option<String> {
     let powers = head.parse(|scanner| {
         let mut powers = Vec::new();
-        if scanner.next()? == Token::Word(b"dimensions") && scanner.accept(b'[') {
-            while let Token::Word(word) = scanner.next()? {
+        if scanner.next()? == FoamToken::Word(b"dimensions") && scanner.accept(b'[') {
+            while let FoamToken::Word(word) = scanner.next()? {
                 powers.push(parse_float(word).filter(|power| power.fract() == 0.0));
             }
         }

@@ -17,7 +17,7 @@ const NARROW: usize = 8;
 /// The columns that the fields of one line take together.
 const DATA: usize = 64;
 
-pub(super) enum Entry<'a> {
+pub(super) enum DeckEntry<'a> {
     Card(&'a Card),
     Include(String),
     BeginBulk,
@@ -40,7 +40,7 @@ pub(super) struct Card {
 /// Hands each entry to `visit`, for as long as that returns true.
 pub(super) fn for_each_entry(
     cursor: Cursor,
-    mut visit: impl FnMut(Entry) -> Result<bool>,
+    mut visit: impl FnMut(DeckEntry) -> Result<bool>,
 ) -> Result<()> {
     let bytes = cursor.rest();
     cursor.run(|cursor| {
@@ -52,7 +52,7 @@ pub(super) fn for_each_entry(
                 continue;
             }
             if !card.name.is_empty() {
-                visit(Entry::Card(&card)).map_err(|error| {
+                visit(DeckEntry::Card(&card)).map_err(|error| {
                     error.at(lines::ending_at(bytes, card.position)).within(&card.name)
                 })?;
             }
@@ -119,19 +119,23 @@ fn name(line: &[u8]) -> String {
 }
 
 /// What a line says, if it is no card.
-fn statement(line: &[u8], cursor: &mut Cursor) -> Result<Option<Entry<'static>>> {
+fn statement(line: &[u8], cursor: &mut Cursor) -> Result<Option<DeckEntry<'static>>> {
     if lines::after(line, "ENDDATA").is_some() {
-        return Ok(Some(Entry::End));
+        return Ok(Some(DeckEntry::End));
     }
     if let Some(rest) = lines::after(line, "BEGIN") {
         let rest = rest.trim_ascii().to_ascii_uppercase();
         let is_main = !rest.contains(&b'=') || rest.ends_with(b"=0") || rest.ends_with(b"= 0");
         let is_bulk = rest.starts_with(b"BULK") || rest.ends_with(b"0");
-        return Ok(Some(if is_main && is_bulk { Entry::BeginBulk } else { Entry::BeginPart }));
+        return Ok(Some(if is_main && is_bulk {
+            DeckEntry::BeginBulk
+        } else {
+            DeckEntry::BeginPart
+        }));
     }
     let Some(rest) = lines::after(line, "INCLUDE") else { return Ok(None) };
     let [quote @ (b'\'' | b'"'), start @ ..] = rest.trim_ascii() else {
-        return Ok(Some(Entry::Include(to_str(rest.trim_ascii()).into_owned())));
+        return Ok(Some(DeckEntry::Include(to_str(rest.trim_ascii()).into_owned())));
     };
     // A name in quotes may go on over several lines.
     let mut name = Vec::new();
@@ -141,7 +145,7 @@ fn statement(line: &[u8], cursor: &mut Cursor) -> Result<Option<Entry<'static>>>
         part = cursor.expect_line("the quote that ends a file's name")?.trim_ascii();
     }
     name.extend(split_at_first(part, *quote).0);
-    Ok(Some(Entry::Include(to_str(name.trim_ascii()).into_owned())))
+    Ok(Some(DeckEntry::Include(to_str(name.trim_ascii()).into_owned())))
 }
 
 impl Card {

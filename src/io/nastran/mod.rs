@@ -16,12 +16,12 @@ use super::content::Content;
 use super::domain::Domain;
 use super::error::{Error, Result, ensure};
 use super::lines;
-use super::numbered::{self, Assembly, NumberRange, NumberedMesh};
+use super::numbered::{self, CombinedMesh, NumberRange, NumberedMesh};
 use super::piece::Site;
 use super::reading::Reading;
 use crate::mesh::Region;
 use crate::shape::Family::{self, *};
-use cards::{Card, Entry};
+use cards::{Card, DeckEntry};
 use frames::Frames;
 use replication::Replicator;
 
@@ -66,7 +66,7 @@ fn recognise(file: &Candidate) -> bool {
     })
 }
 
-struct Set {
+struct SetCard {
     number: i64,
     /// `None` where the card does not say whether it lists points or elements.
     site: Option<Site>,
@@ -83,18 +83,18 @@ enum Stage {
     End,
 }
 
-struct Deck {
+struct NastranDeck {
     mesh: NumberedMesh,
     frames: Frames,
     /// The positions of the elements, by the number of their property.
     properties: BTreeMap<i64, Vec<usize>>,
-    sets: Vec<Set>,
+    sets: Vec<SetCard>,
     budget: Budget,
     stage: Stage,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let mut deck = Deck {
+    let mut deck = NastranDeck {
         mesh: NumberedMesh::default(),
         frames: Frames::default(),
         properties: BTreeMap::new(),
@@ -109,32 +109,32 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     deck.into_content(reading)
 }
 
-impl Deck {
+impl NastranDeck {
     /// `folder` holds the file that was opened.
     fn read_file(&mut self, bytes: &[u8], folder: &Path, reading: &mut Reading) -> Result<()> {
         let mut replicator = Replicator::default();
         cards::for_each_entry(reading.cursor(bytes), |entry| {
             match entry {
-                Entry::Card(_) if self.stage == Stage::CaseControl => {}
-                Entry::Card(card) if card.name == "CEND" => self.stage = Stage::CaseControl,
-                Entry::Card(card) => {
+                DeckEntry::Card(_) if self.stage == Stage::CaseControl => {}
+                DeckEntry::Card(card) if card.name == "CEND" => self.stage = Stage::CaseControl,
+                DeckEntry::Card(card) => {
                     for _ in 0..replicator.take(card, &mut self.budget)? {
                         self.add_card(replicator.next_card()?, reading)?;
                     }
                 }
-                Entry::Include(name) => {
+                DeckEntry::Include(name) => {
                     let path = include_path(&name, folder, reading);
                     reading.in_file(&path, |reading| {
                         let bytes = self.budget.include(&path, reading)?;
                         self.read_file(&bytes, folder, reading)
                     })?;
                 }
-                Entry::BeginBulk => self.stage = Stage::BulkData,
-                Entry::BeginPart => {
+                DeckEntry::BeginBulk => self.stage = Stage::BulkData,
+                DeckEntry::BeginPart => {
                     reading.warn("part superelements and auxiliary models are left out");
                     self.stage = Stage::End;
                 }
-                Entry::End => self.stage = Stage::End,
+                DeckEntry::End => self.stage = Stage::End,
             }
             Ok(self.stage != Stage::End)
         })
@@ -226,7 +226,7 @@ impl Deck {
                 _ => members.push(NumberRange::single(lines::number(field)?)),
             }
         }
-        self.sets.push(Set { number: card.integer(0)?, site, members });
+        self.sets.push(SetCard { number: card.integer(0)?, site, members });
         Ok(())
     }
 
@@ -235,7 +235,7 @@ impl Deck {
             return Err(Error::malformed("the file has no GRID cards"));
         }
         self.frames.move_to_basic(&mut self.mesh)?;
-        let mut assembly = Assembly::default();
+        let mut assembly = CombinedMesh::default();
         assembly.add(&self.mesh)?;
         let mut piece = assembly.into_piece()?;
         for (number, elements) in self.properties {
@@ -243,7 +243,7 @@ impl Deck {
             numbered::add_element_set(&mut piece, &format!("property {number}"), tag, elements);
         }
         let mut variables = Vec::new();
-        for Set { number, site, members } in self.sets {
+        for SetCard { number, site, members } in self.sets {
             let are_points = || members.iter().all(|m| self.mesh.nodes.position(m.first).is_some());
             let of_points = site.map_or_else(are_points, |site| site == Site::Point);
             let labels = if of_points { &self.mesh.nodes } else { &self.mesh.elements };

@@ -43,7 +43,7 @@ fn binary_length(bytes: &[u8]) -> Option<u64> {
 }
 
 #[derive(Default)]
-struct Facets {
+struct StlFacets {
     points: Vec<Point>,
     indices: FxHashMap<[u64; 3], u32>,
     cells: Cells,
@@ -51,7 +51,7 @@ struct Facets {
 }
 
 pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let mut facets = Facets::default();
+    let mut facets = StlFacets::default();
     let has_binary_length = binary_length(bytes) == Some(bytes.len() as u64);
     // Any count below 2²⁴ has a zero byte, and text has none.
     let has_zero = bytes.iter().take(TITLE + 4).any(|&byte| byte == 0);
@@ -69,7 +69,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     Ok(Content::Piece(piece))
 }
 
-impl Facets {
+impl StlFacets {
     fn read_corner(&mut self, cursor: &mut Cursor) -> Result<u32> {
         let point = cursor.point(Scalar::F32, 3)?;
         // Adding zero turns −0 into 0. Swapping moves the bits that single precision leaves

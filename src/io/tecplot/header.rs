@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::scanner::{Scanner, Token};
+use super::scanner::{TecplotScanner, TecplotToken};
 use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
@@ -18,7 +18,7 @@ pub(super) enum ZoneType {
 }
 
 /// Variables by their numbers, counted from one.
-pub(super) type Selection = Vec<RangeInclusive<usize>>;
+pub(super) type VariableRanges = Vec<RangeInclusive<usize>>;
 
 #[derive(Default)]
 pub(super) struct ZoneHeader {
@@ -32,10 +32,10 @@ pub(super) struct ZoneHeader {
     pub(super) nodes: Option<usize>,
     pub(super) elements: Option<usize>,
     pub(super) faces: usize,
-    pub(super) on_cells: Selection,
-    pub(super) passive: Selection,
+    pub(super) on_cells: VariableRanges,
+    pub(super) passive: VariableRanges,
     /// Variables that are those of another zone: the one of this number, or else the one before.
-    pub(super) shared: Vec<(Selection, Option<usize>)>,
+    pub(super) shared: Vec<(VariableRanges, Option<usize>)>,
     /// The same for the elements.
     pub(super) shared_connectivity: Option<Option<usize>>,
     pub(super) time: Option<f64>,
@@ -45,7 +45,7 @@ pub(super) struct ZoneHeader {
 }
 
 impl ZoneHeader {
-    pub(super) fn read(scanner: &mut Scanner) -> Result<Self> {
+    pub(super) fn read(scanner: &mut TecplotScanner) -> Result<Self> {
         let mut header = Self::default();
         let mut is_finite_element = false;
         let mut is_modern = false;
@@ -121,7 +121,7 @@ impl ZoneHeader {
     }
 
     /// Reads a value in brackets, such as `([1-3,5]=2, [4])`, after the first of them.
-    fn set_list(&mut self, key: &str, scanner: &mut Scanner) -> Result<()> {
+    fn set_list(&mut self, key: &str, scanner: &mut TecplotScanner) -> Result<()> {
         let mut position = 0;
         while !scanner.accept(b')')? {
             if !scanner.accept(b'[')? {
@@ -180,9 +180,9 @@ fn zone_type(name: &str) -> Result<ZoneType> {
 }
 
 /// Reads numbers and ranges up to the square bracket that closes them.
-fn read_selection(scanner: &mut Scanner) -> Result<Selection> {
+fn read_selection(scanner: &mut TecplotScanner) -> Result<VariableRanges> {
     let mut text = String::new();
-    while scanner.peek()? != Token::Mark(b']') {
+    while scanner.peek()? != TecplotToken::Mark(b']') {
         let word = scanner.name()?;
         // A range may have blanks around its dash.
         if !word.starts_with('-') && !text.ends_with('-') {

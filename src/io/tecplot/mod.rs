@@ -15,8 +15,8 @@ use super::error::{Error, Result, ensure};
 use super::lines;
 use super::reading::Reading;
 use header::ZoneHeader;
-use scanner::{RECORDS, Scanner, Token};
-use zone::Zone;
+use scanner::{RECORDS, TecplotScanner, TecplotToken};
+use zone::TecplotZone;
 
 pub(super) const CODEC: Codec = Codec {
     name: "tecplot",
@@ -48,16 +48,16 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let mut zones = Vec::new();
     let mut budget = Budget::new(bytes.len());
     reading.cursor(bytes).run(|cursor| {
-        read_records(&mut Scanner::new(cursor), &mut names, &mut zones, &mut budget, reading)
+        read_records(&mut TecplotScanner::new(cursor), &mut names, &mut zones, &mut budget, reading)
     })?;
     ensure!(!zones.is_empty(), "the file has no zones");
     steps::content(names, zones, &mut budget, reading)
 }
 
 fn read_records(
-    scanner: &mut Scanner,
+    scanner: &mut TecplotScanner,
     names: &mut Vec<String>,
-    zones: &mut Vec<Zone>,
+    zones: &mut Vec<TecplotZone>,
     budget: &mut Budget,
     reading: &mut Reading,
 ) -> Result<()> {
@@ -65,7 +65,7 @@ fn read_records(
         // The first zone needs no record.
         let is_bare = zones.is_empty() && scanner.is_at_number();
         let record = match scanner.peek()? {
-            Token::End => return Ok(()),
+            TecplotToken::End => return Ok(()),
             _ if is_bare => "ZONE".into(),
             _ if scanner.is_at_record()? => scanner.name()?.to_ascii_uppercase(),
             other => {
@@ -87,7 +87,7 @@ fn read_records(
                 if names.is_empty() {
                     *names = (1..=scanner.numbers_on_line()).map(|k| format!("V{k}")).collect();
                 }
-                zones.push(Zone::read(header, names.len(), zones, scanner, budget)?);
+                zones.push(TecplotZone::read(header, names.len(), zones, scanner, budget)?);
             }
             "TITLE" | "FILETYPE" => {
                 scanner.accept(b'=')?;
@@ -110,7 +110,7 @@ fn read_records(
     }
 }
 
-fn read_names(scanner: &mut Scanner) -> Result<Vec<String>> {
+fn read_names(scanner: &mut TecplotScanner) -> Result<Vec<String>> {
     scanner.accept(b'=')?;
     let mut names = Vec::new();
     while !scanner.is_at_number() && !scanner.is_at_record()? {

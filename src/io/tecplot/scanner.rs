@@ -26,7 +26,7 @@ pub(super) const RECORDS: [&str; 9] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Token<'a> {
+pub(super) enum TecplotToken<'a> {
     Word(&'a [u8]),
     Quoted(&'a [u8]),
     /// An equals sign or a bracket.
@@ -34,7 +34,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
-impl fmt::Display for Token<'_> {
+impl fmt::Display for TecplotToken<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Word(text) | Self::Quoted(text) => f.write_str(&quote(text)),
@@ -44,7 +44,7 @@ impl fmt::Display for Token<'_> {
     }
 }
 
-pub(super) struct Scanner<'c, 'a> {
+pub(super) struct TecplotScanner<'c, 'a> {
     cursor: &'c mut Cursor<'a>,
     /// A number with how often it is still to be repeated.
     repeated: (&'a [u8], usize),
@@ -62,7 +62,7 @@ fn line_length(text: &[u8]) -> usize {
     memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())
 }
 
-impl<'c, 'a> Scanner<'c, 'a> {
+impl<'c, 'a> TecplotScanner<'c, 'a> {
     pub(super) fn new(cursor: &'c mut Cursor<'a>) -> Self {
         Self { cursor, repeated: (&[], 0) }
     }
@@ -89,42 +89,42 @@ impl<'c, 'a> Scanner<'c, 'a> {
 
     /// The next token and its length.
     #[inline]
-    fn find(&mut self) -> Result<(Token<'a>, usize)> {
+    fn find(&mut self) -> Result<(TecplotToken<'a>, usize)> {
         let rest = self.skip_blanks();
         Ok(match rest {
-            [] => (Token::End, 0),
-            [mark, ..] if is_mark(*mark) => (Token::Mark(*mark), 1),
+            [] => (TecplotToken::End, 0),
+            [mark, ..] if is_mark(*mark) => (TecplotToken::Mark(*mark), 1),
             [quote @ (b'"' | b'\''), text @ ..] => {
                 let is_end = |&at: &usize| at == 0 || text[at - 1] != b'\\';
                 let Some(end) = memchr::memchr_iter(*quote, text).find(is_end) else {
                     self.cursor.take(1)?;
                     return Err(Error::malformed("a quotation does not end"));
                 };
-                (Token::Quoted(&text[..end]), end + 2)
+                (TecplotToken::Quoted(&text[..end]), end + 2)
             }
             _ => {
                 let ends = |&byte: &u8| is_blank(byte) || is_mark(byte) || byte == b'"';
                 let length = rest.iter().position(ends).unwrap_or(rest.len());
-                (Token::Word(&rest[..length]), length)
+                (TecplotToken::Word(&rest[..length]), length)
             }
         })
     }
 
-    pub(super) fn peek(&mut self) -> Result<Token<'a>> {
+    pub(super) fn peek(&mut self) -> Result<TecplotToken<'a>> {
         Ok(self.find()?.0)
     }
 
     #[inline]
-    pub(super) fn next(&mut self) -> Result<Token<'a>> {
+    pub(super) fn next(&mut self) -> Result<TecplotToken<'a>> {
         let (token, length) = self.find()?;
-        if token != Token::End {
+        if token != TecplotToken::End {
             self.cursor.take(length)?;
         }
         Ok(token)
     }
 
     pub(super) fn accept(&mut self, mark: u8) -> Result<bool> {
-        let found = self.peek()? == Token::Mark(mark);
+        let found = self.peek()? == TecplotToken::Mark(mark);
         if found {
             self.next()?;
         }
@@ -134,7 +134,7 @@ impl<'c, 'a> Scanner<'c, 'a> {
     /// A word, or a text in quotes.
     pub(super) fn name(&mut self) -> Result<String> {
         match self.next()? {
-            Token::Word(text) | Token::Quoted(text) => {
+            TecplotToken::Word(text) | TecplotToken::Quoted(text) => {
                 Ok(to_str(text).trim().replace("\\\"", "\""))
             }
             other => Err(Error::malformed(format_args!("expected a name, found {other}"))),
@@ -169,13 +169,14 @@ impl<'c, 'a> Scanner<'c, 'a> {
         let is_number = |word: &[u8]| {
             matches!(word[0], b'0'..=b'9' | b'-' | b'+' | b'.') || parse_float(word).is_some()
         };
-        self.repeated.1 > 0 || matches!(self.peek(), Ok(Token::Word(word)) if is_number(word))
+        self.repeated.1 > 0
+            || matches!(self.peek(), Ok(TecplotToken::Word(word)) if is_number(word))
     }
 
     /// Whether the file ends here, or a record begins.
     pub(super) fn is_at_record(&mut self) -> Result<bool> {
-        let (Token::Word(word), length) = self.find()? else {
-            return Ok(self.peek()? == Token::End);
+        let (TecplotToken::Word(word), length) = self.find()? else {
+            return Ok(self.peek()? == TecplotToken::End);
         };
         // As a parameter of a text, ZONE has an equals sign after it.
         let is_parameter = word.eq_ignore_ascii_case(b"ZONE")
@@ -197,8 +198,10 @@ impl<'c, 'a> Scanner<'c, 'a> {
             return lines::number(self.repeated.0);
         }
         match self.next()? {
-            Token::Word(word) => T::parse(word).map_or_else(|| self.unusual(word, budget), Ok),
-            Token::End => {
+            TecplotToken::Word(word) => {
+                T::parse(word).map_or_else(|| self.unusual(word, budget), Ok)
+            }
+            TecplotToken::End => {
                 Err(Error::malformed(format!("the data ends early: expected {}", T::NOUN)))
             }
             other => Err(Error::malformed(format_args!("expected {}, found {other}", T::NOUN))),

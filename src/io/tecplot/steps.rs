@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::zone::{Column, Connectivity, Zone};
+use super::zone::{Connectivity, TecplotZone, ZoneColumn};
 use crate::io::budget::Budget;
 use crate::io::content::{Content, Step};
 use crate::io::domain::Domain;
@@ -14,9 +14,9 @@ use crate::io::number::Values;
 use crate::io::piece::{FileNumbers, Geometry, Lattice, Piece, Site, Spacing, Variable};
 use crate::io::reading::Reading;
 
-struct DataSet {
+struct TecplotData {
     names: Vec<String>,
-    zones: Vec<Zone>,
+    zones: Vec<TecplotZone>,
     /// The variable that is each coordinate, if there is one.
     axes: [Option<usize>; 3],
     /// For each zone, the first one with the same grid.
@@ -26,12 +26,12 @@ struct DataSet {
 
 pub(super) fn content(
     names: Vec<String>,
-    zones: Vec<Zone>,
+    zones: Vec<TecplotZone>,
     budget: &mut Budget,
     reading: &mut Reading,
 ) -> Result<Content> {
     let axes = axes(&names, &zones, reading)?;
-    let mut data = DataSet { names, zones, axes, grids: Vec::new(), latest: Latest::default() };
+    let mut data = TecplotData { names, zones, axes, grids: Vec::new(), latest: Latest::default() };
     let strands = data.find_strands_and_grids();
     let data = Arc::new(data);
     let builder = |shown: Vec<usize>| {
@@ -73,7 +73,11 @@ pub(super) fn content(
 }
 
 /// The variables that are coordinates: by their names, or else the first ones.
-fn axes(names: &[String], zones: &[Zone], reading: &mut Reading) -> Result<[Option<usize>; 3]> {
+fn axes(
+    names: &[String],
+    zones: &[TecplotZone],
+    reading: &mut Reading,
+) -> Result<[Option<usize>; 3]> {
     let is_axis = |name: &str, axis: &str| {
         let name = name.to_lowercase();
         // A unit or a reference length may follow, as in "X [m]" and "x/c".
@@ -82,7 +86,7 @@ fn axes(names: &[String], zones: &[Zone], reading: &mut Reading) -> Result<[Opti
         bare.trim_matches([' ', '-', '_']) == axis
     };
     let named = ["x", "y", "z"].map(|axis| names.iter().position(|name| is_axis(name, axis)));
-    let dimension = zones.iter().map(Zone::dimension).max().unwrap_or(0).max(1);
+    let dimension = zones.iter().map(TecplotZone::dimension).max().unwrap_or(0).max(1);
     if named.iter().flatten().count() >= dimension {
         return Ok(named);
     }
@@ -92,10 +96,10 @@ fn axes(names: &[String], zones: &[Zone], reading: &mut Reading) -> Result<[Opti
     Ok([0, 1, 2].map(|axis| (axis < dimension).then_some(axis)))
 }
 
-impl DataSet {
+impl TecplotData {
     /// Tecplot itself marks the zones that hold for all times with strand zero.
     fn is_transient(&self, zone: usize) -> bool {
-        let Zone { time, strand, .. } = self.zones[zone];
+        let TecplotZone { time, strand, .. } = self.zones[zone];
         time.is_some() && strand != Some(0)
     }
 
@@ -133,14 +137,14 @@ impl DataSet {
     }
 
     /// The columns of a zone's coordinates, as far as it has them on its points.
-    fn coordinates<'a>(&self, zone: &'a Zone) -> [Option<&'a [f64]>; 3] {
+    fn coordinates<'a>(&self, zone: &'a TecplotZone) -> [Option<&'a [f64]>; 3] {
         self.axes.map(|axis| match &zone.columns[axis?] {
-            Some(Column { site: Site::Point, numbers }) => Some(&numbers[..]),
+            Some(ZoneColumn { site: Site::Point, numbers }) => Some(&numbers[..]),
             _ => None,
         })
     }
 
-    fn have_one_grid(&self, a: &Zone, b: &Zone) -> bool {
+    fn have_one_grid(&self, a: &TecplotZone, b: &TecplotZone) -> bool {
         let same_cells = match (&a.connectivity, &b.connectivity) {
             (Connectivity::Ordered(a), Connectivity::Ordered(b)) => a == b,
             (Connectivity::Cells(a), Connectivity::Cells(b)) => {
@@ -191,10 +195,10 @@ impl DataSet {
         Ok(piece)
     }
 
-    fn variables(&self, zone: &Zone) -> Vec<Variable> {
+    fn variables(&self, zone: &TecplotZone) -> Vec<Variable> {
         let mut variables = Vec::new();
         for (k, column) in zone.columns.iter().enumerate() {
-            if let Some(Column { site, numbers }) = column.clone()
+            if let Some(ZoneColumn { site, numbers }) = column.clone()
                 && !self.axes.contains(&Some(k))
             {
                 let copy = move |_: &mut Reading| Ok(Values::F64(numbers.to_vec()));

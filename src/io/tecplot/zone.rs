@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::header::{Selection, ZoneHeader, ZoneType};
-use super::scanner::Scanner;
+use super::header::{VariableRanges, ZoneHeader, ZoneType};
+use super::scanner::TecplotScanner;
 use crate::io::budget::Budget;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::piece::{CellFaces, Cells, FaceList, Lattice, Shape, Site};
@@ -11,7 +11,7 @@ use crate::shape::Family;
 
 /// The values of one variable.
 #[derive(Clone)]
-pub(super) struct Column {
+pub(super) struct ZoneColumn {
     pub(super) site: Site,
     pub(super) numbers: Arc<Vec<f64>>,
 }
@@ -23,22 +23,22 @@ pub(super) enum Connectivity {
     Cells(Arc<Cells>),
 }
 
-pub(super) struct Zone {
+pub(super) struct TecplotZone {
     pub(super) title: Option<String>,
     pub(super) time: Option<f64>,
     pub(super) strand: Option<i64>,
     pub(super) point_count: usize,
     /// `None` for a passive variable, which has no values here.
-    pub(super) columns: Vec<Option<Column>>,
+    pub(super) columns: Vec<Option<ZoneColumn>>,
     pub(super) connectivity: Connectivity,
 }
 
-impl Zone {
+impl TecplotZone {
     pub(super) fn read(
         header: ZoneHeader,
         variable_count: usize,
         earlier: &[Self],
-        scanner: &mut Scanner,
+        scanner: &mut TecplotScanner,
         budget: &mut Budget,
     ) -> Result<Self> {
         let ranges = header.shared.iter().map(|(selection, _)| selection.len()).sum::<usize>()
@@ -50,7 +50,8 @@ impl Zone {
             let missing = || Error::malformed(format!("zone {number} is not among those before"));
             earlier.get(number.wrapping_sub(1)).ok_or_else(missing)
         };
-        let has = |selection: &Selection, k: usize| selection.iter().any(|r| r.contains(&(k + 1)));
+        let has =
+            |selection: &VariableRanges, k: usize| selection.iter().any(|r| r.contains(&(k + 1)));
         let mut columns = vec![None; variable_count];
         let mut listed = Vec::new();
         for (k, column) in columns.iter_mut().enumerate() {
@@ -77,10 +78,10 @@ impl Zone {
             None => Counts::ordered([values.first().map_or(0, Vec::len), 1, 1])?,
         };
         for ((k, site), numbers) in listed.into_iter().zip(values) {
-            columns[k] = Some(Column { site, numbers: Arc::new(numbers) });
+            columns[k] = Some(ZoneColumn { site, numbers: Arc::new(numbers) });
         }
         for (k, column) in columns.iter().enumerate() {
-            let Some(Column { site, numbers }) = column else { continue };
+            let Some(ZoneColumn { site, numbers }) = column else { continue };
             let fits = numbers.len() == counts.at(*site);
             ensure!(fits, "variable {} is shared with a zone of another size", k + 1);
             budget.spend(numbers.len(), "the shared variables")?;
@@ -147,7 +148,7 @@ impl Counts {
 fn read_rows(
     width: usize,
     count: Option<usize>,
-    scanner: &mut Scanner,
+    scanner: &mut TecplotScanner,
     budget: &mut Budget,
 ) -> Result<Vec<Vec<f64>>> {
     let mut columns = vec![Vec::new(); width];
@@ -165,7 +166,7 @@ fn read_rows(
 fn read_nodes(
     count: usize,
     limit: usize,
-    scanner: &mut Scanner,
+    scanner: &mut TecplotScanner,
     budget: &mut Budget,
 ) -> Result<Vec<u32>> {
     let index = |_| {
@@ -179,7 +180,7 @@ fn read_nodes(
 fn read_cells(
     header: &ZoneHeader,
     counts: Counts,
-    scanner: &mut Scanner,
+    scanner: &mut TecplotScanner,
     budget: &mut Budget,
 ) -> Result<Cells> {
     if let ZoneType::Elements(family) = header.zone_type {
