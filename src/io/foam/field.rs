@@ -92,10 +92,12 @@ fn site_and_components(class: &str) -> Option<(Site, usize)> {
 
 impl FieldFiles {
     fn read(&self, reading: &mut Reading) -> Result<Values> {
-        let Addressing { point_count, solid_count, subdomains, owners } = &*self.addressing;
+        let Addressing { point_count, solid_count, subdomains, owners, zone_sides } =
+            &*self.addressing;
         let width = self.components;
-        let tuples =
-            if self.site == Site::Cell { solid_count + owners.len() } else { *point_count };
+        let first_of_zones = solid_count + owners.len();
+        let cell_count = first_of_zones + zone_sides.len();
+        let tuples = if self.site == Site::Cell { cell_count } else { *point_count };
         let mut values = vec![0.0; tuples * width];
         let mut next_face = 0;
         let documents = self.case.documents(&self.path, subdomains.len(), reading)?;
@@ -129,6 +131,14 @@ impl FieldFiles {
                     for (&index, tuple) in indices.iter().zip(own.chunks(width)) {
                         values[index as usize * width..][..width].copy_from_slice(tuple);
                     }
+                }
+            }
+        }
+        if self.site == Site::Cell {
+            for (cell, sides) in (first_of_zones..).zip(zone_sides) {
+                for k in 0..width {
+                    let [a, b] = sides.map(|solid| values[solid as usize * width + k]);
+                    values[cell * width + k] = a.midpoint(b);
                 }
             }
         }

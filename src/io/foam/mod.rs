@@ -15,6 +15,7 @@ mod piece;
 mod poly_mesh;
 mod scanner;
 mod unit;
+mod zones;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

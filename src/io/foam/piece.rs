@@ -1,19 +1,19 @@
 //! From the faces of a mesh to its cells, zones and tagged patches.
 //!
 //! A field has values of its own on the patches. Their faces therefore follow the solids as cells
-//! of a lower dimension, and the arrays run on over them.
+//! of a lower dimension, and the arrays run on over them. The faces of zones come last.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
 use super::case::{FoamCase, MeshFolders};
-use super::dictionary::{Parser, ValueItem};
 use super::patches::PatchKind;
 use super::poly_mesh::{PolyMesh, Subdomain};
-use crate::io::error::{Error, Result, ensure};
-use crate::io::piece::{CellFaces, FileNumbers, Geometry, Piece, Site, check_growth};
+use super::zones::{self, Zones};
+use crate::io::error::{Result, ensure};
+use crate::io::piece::{CellFaces, Cells, FileNumbers, Geometry, Piece, Site, key};
 use crate::io::reading::Reading;
 use crate::mesh::Region;
 
@@ -25,6 +25,8 @@ pub(super) struct Addressing {
     pub(super) subdomains: Vec<Subdomain>,
     /// The solid behind each of those faces.
     pub(super) owners: Vec<u32>,
+    /// The solids on both sides of each face of a zone.
+    pub(super) zone_sides: Vec<[u32; 2]>,
 }
 
 /// Reads the mesh of one region. `last_tag` is the last that a patch has been given.
@@ -35,11 +37,12 @@ pub(super) fn read(
     last_tag: &mut i32,
     reading: &mut Reading,
 ) -> Result<(Piece, Addressing)> {
-    let PolyMesh { points, faces, owner, neighbour, cell_count, mut subdomains } =
-        PolyMesh::read(case, folders, reading)?;
+    let mut mesh = PolyMesh::read(case, folders, reading)?;
+    let mut subdomains = std::mem::take(&mut mesh.subdomains);
+    let PolyMesh { faces, owner, neighbour, .. } = &mesh;
+    let cell_count = mesh.cell_count;
     ensure!(cell_count > 0, "the mesh in {} has no cells", folders.faces.display());
-    let mut cells = CellFaces::new(cell_count, [&owner, &neighbour])?.solids(&faces, &points);
-    drop(neighbour);
+    let mut cells = CellFaces::new(cell_count, [owner, neighbour])?.solids(faces, &mesh.points);
     reading.progress.report(3, 4)?;
 
     let qualified = |name: &str| region.map_or_else(|| name.into(), |r| format!("{r}/{name}"));
@@ -65,8 +68,25 @@ pub(super) fn read(
         }
     }
 
-    let point_count = points.len();
-    let mut piece = Piece::new(Geometry::Cells(points, cells), Vec::new())?;
+    let mut read_zones = |kind: &str, share: fn(&Subdomain) -> Range<usize>| {
+        zones::read(
+            case,
+            &folders.faces,
+            kind,
+            &Vec::from_iter(subdomains.iter().map(share)),
+            reading,
+        )
+    };
+    let cell_zones = read_zones("cell", |subdomain| subdomain.cells.clone())?;
+    let mut face_zones = read_zones("face", |subdomain| subdomain.faces.clone())?;
+    for name in read_zones("point", |subdomain| 0..subdomain.point_count)?.keys() {
+        reading.warn(format!("the point zone {name:?} is left out"));
+    }
+    let zone_sides = add_zone_faces(&mut face_zones, &mesh, &mut cells);
+    tags.resize(cells.len(), 0);
+
+    let point_count = mesh.points.len();
+    let mut piece = Piece::new(Geometry::Cells(mesh.points, cells), Vec::new())?;
     piece.remove_open_cells(0..tags.len(), reading);
     piece.tags = tags;
     for patch in &bare_patches {
@@ -80,59 +100,36 @@ pub(super) fn read(
     for (tag, name) in names {
         piece.name_tag(2, tag, qualified(name));
     }
-    for (name, members) in read_zones(case, &folders.faces, &subdomains, reading)? {
+    for (name, members) in cell_zones.into_iter().chain(face_zones) {
         piece.regions.push(Region::new(qualified(&name), members));
     }
     read_numbers(case, &folders.faces, &subdomains, &mut piece, reading)?;
     if let Some(name) = region {
         piece = piece.into_block(name);
     }
-    Ok((piece, Addressing { point_count, solid_count: cell_count, subdomains, owners }))
+    Ok((piece, Addressing { point_count, solid_count: cell_count, subdomains, owners, zone_sides }))
 }
 
-/// The cells of each zone that has any.
-fn read_zones(
-    case: &FoamCase,
-    folder: &Path,
-    subdomains: &[Subdomain],
-    reading: &mut Reading,
-) -> Result<BTreeMap<String, Vec<usize>>> {
-    let mut zones: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-    for file in ["cellZones", "faceZones", "pointZones"] {
-        if !case.has(&folder.join(file)) {
-            continue;
+/// Adds the faces of zones as cells, and puts the indices of those in their place. Returns the
+/// solids on both sides of each new cell.
+fn add_zone_faces(zones: &mut Zones, mesh: &PolyMesh, cells: &mut Cells) -> Vec<[u32; 2]> {
+    let first = cells.len();
+    let mut sides: Vec<[u32; 2]> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for member in zones.values_mut().flatten() {
+        let vertices = mesh.faces.get(*member);
+        let owner = mesh.owner[*member];
+        let position = *positions.entry(key(vertices.iter().copied())).or_insert(sides.len());
+        if position == sides.len() {
+            cells.add_polygon(vertices);
+            sides.push([owner, mesh.neighbour_of(*member).unwrap_or(owner)]);
+        } else if sides[position][0] != owner {
+            // A face between two processors is listed by both, each with its own cell.
+            sides[position][1] = owner;
         }
-        let documents = case.documents(&folder.join(file), subdomains.len(), reading)?;
-        for (document, Subdomain { cells, .. }) in documents.iter().zip(subdomains) {
-            for (name, zone) in Parser::new(document, &case.folder).named_list(document, reading)? {
-                if file != "cellZones" {
-                    reading.warn(format!("{name:?} of the {file} is left out"));
-                    continue;
-                }
-                let members = zones.entry(name.clone()).or_default();
-                for &label in zone.value("cellLabels").unwrap_or_default().iter().flat_map(labels) {
-                    if !(0.0..cells.len() as f64).contains(&label) {
-                        let cause = format!("cell {label} is not among the {}", cells.len());
-                        let error = Error::malformed(cause).within(&format!("zone {name:?}"));
-                        return Err(error.in_file(&document.path));
-                    }
-                    members.push(cells.start + label as usize);
-                }
-                // A macro could name one long list many times.
-                check_growth(members.len(), document.len() + cells.end)?;
-            }
-        }
+        *member = first + position;
     }
-    zones.retain(|_, members| !members.is_empty());
-    Ok(zones)
-}
-
-fn labels(item: &ValueItem) -> &[f64] {
-    match item {
-        ValueItem::Numbers(list) => &list.numbers,
-        ValueItem::Number(label) => std::slice::from_ref(label),
-        _ => &[],
-    }
+    sides
 }
 
 /// Gives cells and points the numbers that they had before the case was decomposed, if it tells.

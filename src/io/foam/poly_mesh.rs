@@ -41,6 +41,8 @@ pub(super) struct PolyMesh {
 /// One processor's share of a mesh, in the indices of the whole.
 pub(super) struct Subdomain {
     pub(super) cells: Range<usize>,
+    pub(super) faces: Range<usize>,
+    pub(super) point_count: usize,
     /// Where each of its points is. `None` if the subdomain is the whole.
     pub(super) points: Option<Vec<u32>>,
     pub(super) patches: Vec<Patch>,
@@ -73,10 +75,21 @@ impl PolyMesh {
             let folder = boundary.path.parent().unwrap_or(Path::new(""));
             mesh.cell_count = mesh.check(folder)?;
             let patches = read_patches(&boundary, mesh.faces.len(), case, reading)?;
-            mesh.subdomains = vec![Subdomain { cells: 0..mesh.cell_count, points: None, patches }];
+            mesh.subdomains = vec![Subdomain {
+                cells: 0..mesh.cell_count,
+                faces: 0..mesh.faces.len(),
+                point_count: mesh.points.len(),
+                points: None,
+                patches,
+            }];
             meshes.push(mesh);
         }
         if meshes.len() == 1 { Ok(meshes.remove(0)) } else { Self::join(meshes, reading) }
+    }
+
+    /// The cell that a face's normal points into.
+    pub(super) fn neighbour_of(&self, face: usize) -> Option<u32> {
+        self.neighbour.get(face).copied().filter(|&cell| cell != NO_CELL)
     }
 
     /// Checks the lists in `folder` against each other, and returns the number of cells.
@@ -132,12 +145,13 @@ impl PolyMesh {
             whole.neighbour.resize(first_face, NO_CELL);
             whole.neighbour.extend(mesh.neighbour.iter().map(shifted));
             whole.cell_count += mesh.cell_count;
-            let mut patches = mesh.subdomains.remove(0).patches;
-            for Patch { faces, .. } in &mut patches {
+            let mut subdomain = mesh.subdomains.remove(0);
+            subdomain.cells = first_cell..whole.cell_count;
+            subdomain.faces = first_face..whole.faces.len();
+            for Patch { faces, .. } in &mut subdomain.patches {
                 *faces = faces.start + first_face..faces.end + first_face;
             }
-            let cells = first_cell..whole.cell_count;
-            whole.subdomains.push(Subdomain { cells, points: None, patches });
+            whole.subdomains.push(subdomain);
         }
         let indices = whole.weld(reading);
         for (subdomain, range) in whole.subdomains.iter_mut().zip(point_ranges) {

@@ -9,9 +9,9 @@ fn solids(mesh: &dyn Mesh3d) -> Vec<Element<'_>> {
     elements(mesh).into_iter().filter(|element| element.reference().dimension() == 3).collect()
 }
 
-/// A field's value on the face of a patch that lies at this x.
+/// A field's value on the face of a patch or a zone that lies at this x.
 #[track_caller]
-fn on_end(mesh: &dyn Mesh3d, name: &str, x: f64) -> Vec<f64> {
+fn on_face_at(mesh: &dyn Mesh3d, name: &str, x: f64) -> Vec<f64> {
     let all = elements(mesh);
     let face = all.iter().find(|element| element.points().iter().all(|point| point[0] == x));
     at_node(&*field(mesh, name), face.expect("a face"), 0)
@@ -26,12 +26,12 @@ fn a_case_reads_alike_in_every_form_and_decomposition() {
         assert_eq!(source.times(), [0.0, 2.0, 10.0]);
         let mesh = source.mesh(0).unwrap();
         assert_size(&*mesh, 3, CELL_COUNT, 3.0);
-        assert_size(&*mesh, 2, 15, 14.0);
+        assert_size(&*mesh, 2, 16, 15.0);
         assert_eq!(open_faces(&*mesh), 15);
         assert_side(&*mesh, "inlet", 1, 0, 0.0);
         assert_side(&*mesh, "outlet", 1, 0, 3.0);
         assert_eq!(mesh.boundary_names().len(), 3);
-        assert_regions(&*mesh, &[("star", 6)]);
+        assert_regions(&*mesh, &[("star", 6), ("gate", 1)]);
         assert_field(&*mesh, "heat", heat);
         assert_field(&*mesh, "R", |_| [11.0, 22.0, 33.0, 12.0, 23.0, 13.0]);
 
@@ -45,7 +45,7 @@ fn a_case_reads_alike_in_every_form_and_decomposition() {
             let expected = [Some(Family::Hexahedron), None].get(number as usize).copied();
             assert_eq!(Family::of(solid.description()), expected.unwrap_or(Some(Family::Pyramid)));
         }
-        assert_eq!([0.0, 3.0].map(|x| on_end(&*later, "p", x)[0]), [10.0, -1.0]);
+        assert_eq!([0.0, 1.0, 3.0].map(|x| on_face_at(&*later, "p", x)[0]), [10.0, 10.5, -1.0]);
 
         assert_size(&*source.mesh(2).unwrap(), 3, CELL_COUNT, 6.0);
         assert_eq!(source.take_warnings(), ["the surfaceScalarField \"phi\" is left out"]);
@@ -120,11 +120,11 @@ fn macros_includes_groups_and_patterns_are_expanded() {
     let folder = Folder::new();
     let mesh = read(write_all(&folder, &typed(TYPED)));
     assert_eq!(mesh.fields().len(), 4);
-    assert_eq!(on_end(&*mesh, "U", 0.0), [0.0, 1.5, 0.0]);
-    assert_eq!(on_end(&*mesh, "U", 3.0), [1.5, 0.0, -1.5]);
+    assert_eq!(on_face_at(&*mesh, "U", 0.0), [0.0, 1.5, 0.0]);
+    assert_eq!(on_face_at(&*mesh, "U", 3.0), [1.5, 0.0, -1.5]);
     let all = elements(&*mesh);
     assert_eq!(at_node(&*field(&*mesh, "U"), &all[0], 0), [0.0, 1.5, 0.0]);
-    assert_eq!(at_node(&*field(&*mesh, "U"), all.last().unwrap(), 0), [0.0; 3]);
+    assert_eq!(at_node(&*field(&*mesh, "U"), &all[all.len() - 2], 0), [0.0; 3]);
 }
 
 /// What is said once all fields of the first step have been read, errors included.
@@ -178,10 +178,11 @@ fn regions_form_one_mesh_without_the_one_that_they_were_split_from() {
     let folder = Folder::new();
     let (mesh, warnings) = try_read(&write_all(&folder, &files)).unwrap();
     assert_size(&*mesh, 3, 2 * CELL_COUNT, 6.0);
-    assert_regions(&*mesh, &[("fluid", 23), ("solid", 23), ("fluid/star", 6), ("solid/star", 6)]);
+    let zones = [("fluid/star", 6), ("fluid/gate", 1), ("solid/star", 6), ("solid/gate", 1)];
+    assert_regions(&*mesh, &[&[("fluid", 24), ("solid", 24)], &zones[..]].concat());
     assert_side(&*mesh, "solid/inlet", 1, 0, 0.0);
     let temperatures = on_elements(&*mesh, "T");
-    assert!(temperatures[0].is_nan() && temperatures[23] == 7.0);
+    assert!(temperatures[0].is_nan() && temperatures[24] == 7.0);
     assert_warned(&warnings, "split from");
 }
 

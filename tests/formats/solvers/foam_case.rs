@@ -187,6 +187,17 @@ impl Writer {
             listed.iter().filter_map(|(_, face)| local(face.neighbour?)).collect();
         let zone = self.labels(&(2..CELL_COUNT).filter_map(local).collect::<Vec<_>>());
         let zone = [b"1(star { cellLabels List<label> ", &zone[..], b";})"].concat();
+        let is_in_gate =
+            |&k: &usize| listed[k].1.points.iter().all(|&index| point(index)[0] == 1.0);
+        let gate = self.labels(&(0..listed.len()).filter(is_in_gate).collect::<Vec<_>>());
+        let flips: &[u8] = if self.is_binary() { b"1(\x01)" } else { b"1(true)" };
+        let gate = [
+            b"1(gate { faceLabels List<label> ",
+            &gate[..],
+            b"; flipMap List<bool> ",
+            flips,
+            b";})",
+        ];
         let positions: Vec<Point> = points.iter().map(|&index| point(index)).collect();
         let stretched: Vec<Point> = positions.iter().map(|&[x, y, z]| [x, y, 2.0 * z]).collect();
         let field = |kind: &str, list: Vec<u8>, conditions: &str| {
@@ -214,6 +225,7 @@ impl Writer {
             ("constant/polyMesh/neighbour", "labelList", self.labels(&neighbours)),
             ("constant/polyMesh/boundary", "polyBoundaryMesh", format!("(\n{boundary})").into()),
             ("constant/polyMesh/cellZones", "regIOobject", zone),
+            ("constant/polyMesh/faceZones", "regIOobject", gate.concat()),
             ("constant/polyMesh/cellProcAddressing", "labelList", self.labels(&cells)),
             ("0/p", "volScalarField", pressure(0.0)),
             ("0/heat", "pointScalarField", field("scalar", on_points, "")),
