@@ -141,6 +141,7 @@ impl ViewerState {
     }
 
     fn start_on(&mut self, scene: Scene) {
+        log::debug!("opened a scene");
         if scene.input != self.scene().input {
             self.client.reply = Arc::default();
             self.tools.probe = None;

@@ -1,4 +1,6 @@
-//! Scene files.
+//! Scene files, and the geometry that scenes give.
+
+mod pipeline;
 
 use vinea::scene::{Content, Layer, Scene, Selection, Warp};
 use vinea::trace::Seeds;

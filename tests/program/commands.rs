@@ -346,3 +346,64 @@ fn the_gpu_agrees_and_never_falls_back_silently() {
             .contains("cannot be computed on the GPU: the mesh is not solid")
     );
 }
+
+#[test]
+fn render_reports_its_frames_and_legends() {
+    let folder = folder();
+    let answer =
+        ask(folder.path(), "render cube.vtu --level 0.2 --sweep 0.3,2 --size 40x30 -o a.png");
+    let frames = items(&answer["frames"]);
+    assert_eq!([&frames[0]["file"], &frames[1]["file"]], ["a_0000.png", "a_0001.png"]);
+    assert!(frames.len() == 2 && frames[1]["step"] == 0 && frames[1]["draw_ms"].is_f64());
+    assert_eq!(answer["legends"], json!([{ "title": "z", "range": [0.0, 1.0] }]));
+}
+
+#[test]
+fn trails_have_the_same_colours_on_either_processor() {
+    let folder = folder();
+    let [cpu, gpu] = ["cpu", "gpu"].map(|processor| {
+        let trails = "--trails swirl --seed-ball 0.6,0.5,0.5,0.05 --seed-count 50";
+        let arguments =
+            format!("render cube.vtu {trails} --compute {processor} --size 40x30 -o a.png");
+        ask(folder.path(), &arguments)["legends"].clone()
+    });
+    assert_eq!(cpu, gpu);
+    assert_numbers([cpu[0]["range"][1].clone()], &[0.5025f64.sqrt()], 1e-12);
+}
+
+#[test]
+fn an_odd_step_gets_a_note_and_spoils_no_other() {
+    let folder = folder();
+    let path = |name: &str| folder.path().join(name);
+    let bare = vinea::grid::Structured::uniform([2; 3], [0.0; 3], [1.0; 3]).unwrap();
+    vinea::io::write(path("bare.vtu"), &bare, None).unwrap();
+    let whole = std::fs::read(path("cube.vtu")).unwrap();
+    std::fs::write(path("unfinished.vtu"), &whole[..whole.len() / 2]).unwrap();
+    let mut collection = String::from(r#"<VTKFile type="Collection"><Collection>"#);
+    for (time, name) in ["missing", "bare", "cube", "unfinished", "cube"].iter().enumerate() {
+        collection += &format!(r#"<DataSet timestep="{time}" file="{name}.vtu"/>"#);
+    }
+    std::fs::write(path("run.pvd"), collection + "</Collection></VTKFile>").unwrap();
+
+    let arguments = "render run.pvd --all-steps --bare --size 60x40 -o a.png --field";
+    let (_, said) = run(vinea(folder.path(), &format!("{arguments} z")), 0);
+    for (step, is_whole) in [false, false, true, false, true].into_iter().enumerate() {
+        assert_eq!(said.contains(&format!("step {step} is not drawn")), !is_whole, "{said}");
+        assert_eq!(colourful(&read_png(path(&format!("a_000{step}.png"))).1) > 0.05, is_whole);
+    }
+    // A field that no step has is a mistake, and is not passed over.
+    let (_, said) = run(vinea(folder.path(), &format!("{arguments} zz")), 1);
+    assert!(said.contains(r#"there is no field "zz""#), "{said}");
+}
+
+#[test]
+fn a_pathline_through_steps_that_are_only_counted_says_so() {
+    let folder = folder();
+    write_cube(&folder.path().join("later.vtu"), 2.0);
+    for (lines, is_said) in [("path", true), ("stream", false)] {
+        let arguments =
+            format!("trace cube.vtu later.vtu --field swirl --seed 0.6,0.5,0.1 --lines {lines}");
+        let (_, said) = run(vinea(folder.path(), &arguments), 0);
+        assert_eq!(said.contains("the steps are only counted"), is_said, "{said}");
+    }
+}

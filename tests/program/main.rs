@@ -4,6 +4,7 @@
 mod commands;
 mod desktop;
 mod examples;
+mod ways_out;
 mod window;
 
 use std::path::{Path, PathBuf};

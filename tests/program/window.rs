@@ -210,3 +210,14 @@ fn every_layer_can_be_added_and_a_series_plays() {
     desktop.display.xdotool("key ctrl+q");
     assert_eq!(desktop.output(), "");
 }
+
+#[test]
+fn a_normal_can_be_typed_through_zero() {
+    let folder = folder();
+    let desktop = Desktop::new(vinea(folder.path(), "cube.vtu --clip-plane 1,0,0,0.5"));
+    desktop.click(desktop.find("Normal x"));
+    for key in ["0", "Tab", "1", "Tab", "0", "Return"] {
+        desktop.act(&format!("key {key}"));
+    }
+    assert_eq!(plane(&saved(&desktop, folder.path())).0, [0.0, 1.0, 0.0]);
+}
