@@ -7,6 +7,7 @@ mod copies;
 mod damage;
 mod gmsh;
 mod leniency;
+mod hdf;
 mod plain;
 mod plot3d;
 mod solvers;

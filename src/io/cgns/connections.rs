@@ -1,7 +1,7 @@
 //! One-to-one connections between structured zones: the matched connections of ISO 10303-52.
 //!
-//! Zones are later welded where their points coincide. A connection makes sure that they do,
-//! even if the two sides were rounded differently, and joins a zone to itself, as in an O-grid.
+//! Zones are joined to one another, and to themselves as in an O-grid, where their points coincide.
+//! A connection makes sure that they do, even if its two sides were rounded differently.
 
 use glam::DVec3;
 
@@ -19,14 +19,12 @@ use crate::mesh::Point;
 /// limit of [`Connection::Matched`](crate::grid::Connection).
 const MAX_GAP: f64 = 0.01;
 
-/// Moves matched vertices of different zones onto one another. Returns, for each zone, the pairs
-/// of its own vertices that are one.
+/// Moves matched vertices onto one another.
 pub(super) fn connect(
     zones: &[&CgnsZone],
     points: &mut [Vec<Point>],
     reading: &mut Reading,
-) -> Result<Vec<Vec<[usize; 2]>>> {
-    let mut twins = vec![Vec::new(); zones.len()];
+) -> Result<()> {
     for (own, zone) in zones.iter().enumerate().filter(|(_, zone)| zone.is_structured) {
         let Some(connections) = zone.node.first("ZoneGridConnectivity_t")? else { continue };
         for connection in connections.all("GridConnectivity1to1_t")? {
@@ -51,15 +49,16 @@ pub(super) fn connect(
                 continue;
             };
             for [a, b] in pairs {
-                match own.cmp(&donor) {
-                    std::cmp::Ordering::Less => points[donor][b] = points[own][a],
-                    std::cmp::Ordering::Greater => points[own][a] = points[donor][b],
-                    std::cmp::Ordering::Equal => twins[own].push([a, b]),
+                // The earlier of the two stays, so that the donor's own record of the connection agrees.
+                if (own, a) < (donor, b) {
+                    points[donor][b] = points[own][a];
+                } else {
+                    points[own][a] = points[donor][b];
                 }
             }
         }
     }
-    Ok(twins)
+    Ok(())
 }
 
 /// Each vertex of a connection with that of the donor, unless one lies outside its zone.
@@ -111,23 +110,4 @@ fn shortest_edge(zone: &CgnsZone, points: &[Point], vertex: usize) -> f64 {
         stride *= count;
     }
     shortest
-}
-
-/// For each of so many vertices, the lowest that it is one with.
-pub(super) fn representatives(count: usize, twins: &[[usize; 2]]) -> Vec<u32> {
-    let mut lower: Vec<u32> = (0..count as u32).collect();
-    for pair in twins {
-        let [a, b] = pair.map(|mut vertex| {
-            while lower[vertex] as usize != vertex {
-                lower[vertex] = lower[lower[vertex] as usize];
-                vertex = lower[vertex] as usize;
-            }
-            vertex
-        });
-        lower[a.max(b)] = a.min(b) as u32;
-    }
-    for vertex in 0..count {
-        lower[vertex] = lower[lower[vertex] as usize];
-    }
-    lower
 }

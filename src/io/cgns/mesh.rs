@@ -14,7 +14,7 @@ use crate::io::domain::Domain;
 use crate::io::error::Result;
 use crate::io::piece::{FileNumbers, Geometry, Lattice, Piece, Site, Spacing};
 use crate::io::reading::Reading;
-use crate::mesh::{Layout, Point, Region, Topology};
+use crate::mesh::{Point, Region};
 
 pub(super) struct CgnsMesh {
     pub(super) domain: Domain,
@@ -43,17 +43,17 @@ pub(super) fn read(
         reading.watch(grid.file());
         points.push(zone.points(grid)?);
     }
-    let twins = connections::connect(&zones, &mut points, reading)?;
+    connections::connect(&zones, &mut points, reading)?;
 
     let mut types = ElementTypes::new(version);
     let mut tags: FxHashMap<String, i32> = FxHashMap::default();
     let mut pieces = Vec::new();
     let mut all_cells = Vec::new();
-    for ((zone, points), twins) in zones.iter().zip(points).zip(twins) {
+    for (zone, points) in zones.iter().zip(points) {
         reading.progress.report(zones.len() + pieces.len(), 2 * zones.len())?;
         let ZonePiece { mut piece, marks, cells } = zone.node.blaming(|| {
             if zone.is_structured {
-                structured(zone, points, &twins, reading)
+                structured(zone, points, reading)
             } else {
                 unstructured(zone, points, &mut types, reading)
             }
@@ -82,29 +82,10 @@ pub(super) fn read(
     Ok(CgnsMesh { domain: Domain::new(pieces, reading)?, cells: all_cells })
 }
 
-fn structured(
-    zone: &CgnsZone,
-    points: Vec<Point>,
-    twins: &[[usize; 2]],
-    reading: &mut Reading,
-) -> Result<ZonePiece> {
-    let mut marks = boundaries::of_structured(zone, reading)?;
+fn structured(zone: &CgnsZone, points: Vec<Point>, reading: &mut Reading) -> Result<ZonePiece> {
+    let marks = boundaries::of_structured(zone, reading)?;
     let lattice = Lattice::new(zone.size(), Spacing::Curvilinear(points));
-    let mut piece = if twins.is_empty() {
-        Piece::new(Geometry::Lattice(lattice), Vec::new())?
-    } else {
-        // A lattice cannot meet itself, so its cells are listed, and keep their indices as a region.
-        let (points, mut cells) = lattice.unfold()?;
-        let representatives = connections::representatives(points.len(), twins);
-        cells.nodes.iter_mut().for_each(|node| *node = representatives[*node as usize]);
-        for vertex in marks.patches.iter_mut().flat_map(|(_, faces)| faces).flatten() {
-            *vertex = representatives[*vertex as usize];
-        }
-        let mut piece = Piece::new(Geometry::Cells(points, cells), Vec::new())?;
-        let layout = Layout::new(zone.size(), Topology::Rectangular);
-        piece.regions.push(Region::structured(&zone.name, 0, layout));
-        piece
-    };
+    let mut piece = Piece::new(Geometry::Lattice(lattice), Vec::new())?;
     piece.element_numbers = FileNumbers::counted_from(1);
     Ok(ZonePiece { piece, marks, cells: zone.cells() })
 }

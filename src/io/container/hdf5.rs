@@ -4,7 +4,7 @@
 //! alone, so that numbers are converted as in every other container.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hdf5_reader::error::Error as CrateError;
 use hdf5_reader::group::Group;
@@ -12,11 +12,13 @@ use hdf5_reader::{
     Attribute, Dataset, Datatype, ExternalLinkResolver, H5Type, Hdf5File, OpenOptions, SliceInfo,
     SliceInfoElem, StorageBuffer, StringSize,
 };
+use rustc_hash::FxHashMap;
 
 use super::array::{ArrayStore, StoredArray, Stretch, padded_text};
 use super::file::DataFile;
 use crate::io::error::{Error, Place, Result};
 use crate::io::number::{ByteOrder, Number, Scalar};
+use crate::io::reading::real_path;
 
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
@@ -49,7 +51,8 @@ impl Hdf5Group {
     pub(in crate::io) fn root(file: Arc<DataFile>) -> Result<Self> {
         let path: Arc<Path> = file.path().into();
         let folder = path.parent().unwrap_or(Path::new("")).into();
-        let options = options(&file).with_external_link_resolver(Arc::new(LinkedFiles { folder }));
+        let links = Arc::new(LinkedFiles { folder, opened: Mutex::default() });
+        let options = options(&file).with_external_link_resolver(links);
         let opened = Hdf5File::from_storage_with_options(file.clone(), options);
         let opened = opened.map_err(|error| translate(error).in_file(&path))?;
         // The crate would notice only once it met the gap, and takes a broken link for none.
@@ -160,13 +163,22 @@ fn options(file: &DataFile) -> OpenOptions {
 /// Opens the targets of external links. Those files may not link onwards, which rules out loops.
 struct LinkedFiles {
     folder: PathBuf,
+    /// Each file is opened once, so that all links to one of its groups are seen to be the same.
+    opened: Mutex<FxHashMap<PathBuf, Hdf5File>>,
 }
 
 impl ExternalLinkResolver for LinkedFiles {
     fn resolve_external_link(&self, name: &str) -> hdf5_reader::error::Result<Option<Hdf5File>> {
-        let file = DataFile::open_unwatched(&DataFile::referred_to(&self.folder, name))
+        let path = real_path(&DataFile::referred_to(&self.folder, name));
+        let mut opened = self.opened.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = opened.get(&path) {
+            return Ok(Some(known.clone()));
+        }
+        let file = DataFile::open_unwatched(&path)
             .map_err(|error| CrateError::Other(format!("a link cannot be followed: {error}")))?;
-        Hdf5File::from_storage_with_options(file.clone(), options(&file)).map(Some)
+        let linked = Hdf5File::from_storage_with_options(file.clone(), options(&file))?;
+        opened.insert(path, linked.clone());
+        Ok(Some(linked))
     }
 }
 

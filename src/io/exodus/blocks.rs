@@ -22,10 +22,19 @@ pub(super) struct ElementBlock {
     pub(super) name: String,
     /// Its elements, which are counted through all blocks.
     pub(super) cells: Range<usize>,
-    /// Whether it is of single nodes. In any other block, a vertex stands in for an element that
-    /// cannot be read, so that the numbers of the others hold.
-    pub(super) is_of_nodes: bool,
+    pub(super) kind: ExodusBlockKind,
     pub(super) sides: SideNumbering,
+}
+
+/// A vertex stands in for each element that cannot be read, so that the numbers of the others hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ExodusBlockKind {
+    /// A type with a fixed number of nodes.
+    Fixed,
+    /// Polygons or polyhedra, of which some may not be valid.
+    Arbitrary,
+    /// A type that is not known.
+    Unknown,
 }
 
 /// What the side numbers of a block's elements mean.
@@ -61,7 +70,7 @@ pub(super) fn read(
     for (number, (_, name)) in (1..).zip(directory(file, "eb", "block")?) {
         let first = cells.len();
         let mut sides = SideNumbering::Plain;
-        let mut is_of_nodes = false;
+        let mut kind = ExodusBlockKind::Arbitrary;
         if let Some(faces) = file.find(&format!("facconn{number}"))? {
             sides = read_polyhedra(file, number, &faces, points, &mut cells)?;
         } else if let Some(nodes) = file.find(&format!("connect{number}"))? {
@@ -72,14 +81,10 @@ pub(super) fn read(
                 (0..polygons.len()).for_each(|polygon| cells.add_polygon(polygons.get(polygon)));
             } else {
                 sides = side_numbering(&name, dimension);
-                is_of_nodes = nodes.len() == nodes.rows();
-                read_fixed(&nodes, &name, points.len(), &mut cells, reading)?;
+                kind = read_fixed(&nodes, &name, points.len(), &mut cells, reading)?;
             }
         }
-        if file.find(&format!("attrib{number}"))?.is_some() {
-            reading.warn("attributes of elements are left out");
-        }
-        blocks.push(ElementBlock { number, name, cells: first..cells.len(), is_of_nodes, sides });
+        blocks.push(ElementBlock { number, name, cells: first..cells.len(), kind, sides });
     }
     Ok((cells, blocks))
 }
@@ -91,25 +96,25 @@ fn read_fixed(
     point_count: usize,
     cells: &mut Cells,
     reading: &mut Reading,
-) -> Result<()> {
+) -> Result<ExodusBlockKind> {
     if nodes.len() == 0 {
-        return Ok(());
+        return Ok(ExodusBlockKind::Fixed);
     }
     let width = nodes.len() / nodes.rows();
-    let kind = match element_type(name, width) {
-        Some(kind) if kind.leaves_nodes_out() => {
-            let used = kind.order.len();
-            reading.warn(format!("only {used} of the {width} nodes of {name} elements are used"));
-            kind
-        }
-        Some(kind) => kind,
-        None => {
-            reading.warn(format!("the element type {name:?} with {width} nodes is not known"));
-            SidsType::leading(Shape::Vertex, width)
-        }
+    let Some(kind) = element_type(name, width) else {
+        // Reading the block shows that its size is true.
+        let count = nodes.all::<u8>()?.len() / width;
+        reading.tally(format!("elements of the type {name:?} with {width} nodes, left out"), count);
+        cells.append(&Cells::uniform(Shape::Vertex, vec![0; count])?, 0);
+        return Ok(ExodusBlockKind::Unknown);
     };
+    if kind.leaves_nodes_out() {
+        let used = kind.order.len();
+        reading.warn(format!("only {used} of the {width} nodes of {name} elements are used"));
+    }
     let indices = node_indices(nodes, point_count)?;
-    nodes.blaming(|| kind.append(cells, indices))
+    nodes.blaming(|| kind.append(cells, indices))?;
+    Ok(ExodusBlockKind::Fixed)
 }
 
 fn node_indices(nodes: &StoredArray, point_count: usize) -> Result<Vec<u32>> {

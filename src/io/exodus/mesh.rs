@@ -1,11 +1,12 @@
 //! The mesh of one Exodus file: its nodes, blocks and side sets, with the file's own numbers.
 
-use super::blocks::{self, ElementBlock};
+use super::blocks::{self, ElementBlock, ExodusBlockKind};
 use super::side_sets;
+use crate::grid::Role;
 use crate::io::container::Hyperslab;
 use crate::io::container::netcdf::NetcdfFile;
 use crate::io::error::Result;
-use crate::io::piece::{self, FileNumbers, Geometry, Piece};
+use crate::io::piece::{self, Cells, FileNumbers, Geometry, Piece, Shape};
 use crate::io::reading::Reading;
 use crate::mesh::{Point, Region};
 
@@ -29,16 +30,25 @@ pub(super) fn read(
 ) -> Result<Option<(Piece, Vec<ElementBlock>)>> {
     let Some((points, dimension)) = coordinates(file)? else { return Ok(None) };
     let point_count = points.len();
-    let (cells, blocks) = blocks::read(file, &points, dimension, reading)?;
+    let (mut cells, blocks) = blocks::read(file, &points, dimension, reading)?;
+    if cells.len() == 0 && !is_partition {
+        reading.tally("points without any cell, shown as vertices".into(), point_count);
+        cells = Cells::uniform(Shape::Vertex, (0..point_count as u32).collect())?;
+    }
     let cell_count = cells.len();
     let side_sets = side_sets::read(file, &blocks, &cells, reading)?;
 
     let mut piece = Piece::new(Geometry::Cells(points, cells), Vec::new())?;
     for block in blocks.iter().filter(|block| !block.cells.is_empty()) {
-        piece.regions.push(Region::block(&block.name, block.cells.clone(), None));
-        if !block.is_of_nodes {
+        if block.kind == ExodusBlockKind::Unknown {
+            piece.roles.resize(cell_count, Role::Kept);
+            piece.roles[block.cells.clone()].fill(Role::Removed);
+            continue;
+        }
+        if block.kind == ExodusBlockKind::Arbitrary {
             piece.remove_open_cells(block.cells.clone(), reading);
         }
+        piece.regions.push(Region::block(&block.name, block.cells.clone(), None));
     }
     side_sets.into_iter().for_each(|set| set.mark(&mut piece));
 

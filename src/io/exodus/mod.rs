@@ -67,7 +67,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         reading.warn(format!("only the first {count} steps are in all pieces, and are read"));
     }
     if count == 0 {
-        return Ok(Content::Domain(domain, results.iter().map(|_| Vec::new()).collect()));
+        return Ok(Content::Domain(domain, results.iter().map(Results::attributes).collect()));
     }
     let results: Arc<[Arc<Results>]> = results.into();
     let step = |index: usize| {

@@ -1,10 +1,11 @@
 //! The results in one Exodus file: variables on nodes, on elements and of the whole, over time.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::blocks::ElementBlock;
-use crate::io::container::Hyperslab;
 use crate::io::container::netcdf::NetcdfFile;
+use crate::io::container::{Hyperslab, SlabAxis};
 use crate::io::error::{Result, ensure};
 use crate::io::number::{Number, Scalar, Values};
 use crate::io::piece::{Site, Variable};
@@ -21,6 +22,8 @@ pub(super) struct Results {
     scalar: Option<Scalar>,
     /// The names of the variables of each site.
     names: Vec<(Site, Vec<String>)>,
+    /// The attributes of elements, by name: each block that has one, and its column there.
+    attributes: BTreeMap<String, Vec<[usize; 2]>>,
 }
 
 impl Results {
@@ -48,9 +51,32 @@ impl Results {
                 names.push((site, (1..).zip(list.strings()?).map(named).collect()));
             }
         }
-        Ok(Self { file, blocks, times, scalar, names })
+        let attributes = attribute_columns(&file, &blocks)?;
+        Ok(Self { file, blocks, times, scalar, names, attributes })
     }
 
+    /// The fields that hold at all times, such as the thickness of shells.
+    pub(super) fn attributes(self: &Arc<Self>) -> Vec<Variable> {
+        let variable = |name: &String| {
+            let results = self.clone();
+            let key = name.clone();
+            Variable::new(name, Site::Cell, 1, move |_: &mut Reading| results.attribute(&key))
+        };
+        self.attributes.keys().map(variable).collect()
+    }
+
+    fn attribute(&self, name: &str) -> Result<Values> {
+        let mut numbers = vec![f64::NAN; self.blocks.last().map_or(0, |block| block.cells.end)];
+        for &[block, column] in &self.attributes[name] {
+            let ElementBlock { number, cells, .. } = &self.blocks[block];
+            let slab = Hyperslab(vec![SlabAxis::run(0, cells.len()), SlabAxis::run(column, 1)]);
+            let own = self.file.variable(&format!("attrib{number}"))?.read(&slab)?;
+            numbers[cells.clone()].copy_from_slice(&own);
+        }
+        Ok(Values::compact(numbers))
+    }
+
+    /// The results of a step, and then the attributes.
     pub(super) fn variables(self: &Arc<Self>, step: usize) -> Vec<Variable> {
         let mut variables = Vec::new();
         for &(site, ref names) in &self.names {
@@ -64,6 +90,7 @@ impl Results {
                 }));
             }
         }
+        variables.extend(self.attributes());
         variables
     }
 
@@ -116,4 +143,30 @@ impl Results {
         }
         Ok(numbers)
     }
+}
+
+fn attribute_columns(
+    file: &NetcdfFile,
+    blocks: &[ElementBlock],
+) -> Result<BTreeMap<String, Vec<[usize; 2]>>> {
+    let mut columns: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (block, ElementBlock { number, .. }) in blocks.iter().enumerate() {
+        let Some(values) = file.find(&format!("attrib{number}"))? else { continue };
+        let &[rows, count] = values.shape() else { continue };
+        if rows == 0 {
+            continue;
+        }
+        // Reading a row shows that there are so many.
+        values.read::<f32>(&Hyperslab::at(&[0]))?;
+        let names = file.find(&format!("attrib_name{number}"))?.map(|names| names.strings());
+        let names = names.transpose()?.unwrap_or_default();
+        for column in 0..count {
+            let name = match names.get(column) {
+                Some(name) if !name.is_empty() => name.clone(),
+                _ => format!("attribute {}", column + 1),
+            };
+            columns.entry(name).or_default().push([block, column]);
+        }
+    }
+    Ok(columns)
 }

@@ -68,10 +68,17 @@ pub(super) fn snapshots<'a>(
     parser.tree.blaming(element, || {
         let node = element.node;
         let children = parser.tree.children(element)?;
-        let times = match children.iter().find(|child| child.node.is("Time")) {
-            Some(&time) => parser.tree.blaming(time, || times(parser, time, reading))?,
-            None => Vec::new(),
-        };
+        let is_temporal = node.keyword("CollectionType") == "temporal";
+        let time = children.iter().find(|child| child.node.is("Time"));
+        let times =
+            match time.map(|&time| parser.tree.blaming(time, || times(parser, time, reading))) {
+                // Solvers print the list before they know its length, and often get it wrong.
+                Some(Err(error)) if is_temporal => {
+                    reading.warn(format!("the list of times is left out: {}", error.cause()));
+                    Vec::new()
+                }
+                times => times.transpose()?.unwrap_or_default(),
+            };
         if node.keyword("GridType") == "subset" {
             reading.tally("grids that are subsets of others, left out".into(), 1);
             return Ok(Vec::new());
@@ -90,7 +97,7 @@ pub(super) fn snapshots<'a>(
         if children.iter().any(|child| child.node.is("Attribute")) {
             reading.warn("attributes of collections are left out");
         }
-        if node.keyword("CollectionType") == "temporal" {
+        if is_temporal {
             let mut series: Vec<Snapshot> = members.into_iter().flatten().collect();
             for (index, snapshot) in series.iter_mut().enumerate() {
                 snapshot.time = snapshot.time.or(times.get(index).copied()).or(Some(index as f64));

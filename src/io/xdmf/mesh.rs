@@ -129,9 +129,10 @@ fn lattice(items: &MeshItems, arrays: Vec<Vec<f64>>) -> Result<Lattice> {
                         .map(|axis| numbers.iter().rev().nth(axis).copied().unwrap_or(default)),
                 )
             };
+            let needed = size.iter().rposition(|&count| count > 1).map_or(0, |axis| axis + 1);
             ensure!(
-                origin.len().min(steps.len()) >= rank,
-                "the origin and the spacing need {rank} numbers"
+                origin.len().min(steps.len()) >= needed,
+                "the origin and the spacing need {needed} numbers"
             );
             Spacing::Uniform(reversed(origin, 0.0), DMat3::from_diagonal(reversed(steps, 1.0)))
         }

@@ -58,17 +58,30 @@ struct StepParts<'a> {
 impl StepParts<'_> {
     /// The rows of each partition, from the array of their counts and the table of first rows.
     fn rows(&self, counts: &str, table: &str, column: usize) -> Result<Vec<Rows>> {
+        let row = self.block.step_row(table, self.step)?.unwrap_or_default();
+        self.rows_from(counts, row.get(column).copied().unwrap_or(0))
+    }
+
+    fn rows_from(&self, counts: &str, first: usize) -> Result<Vec<Rows>> {
         let Some(counts) = self.block.group.find(counts)?.filter(|counts| counts.len() > 0) else {
             return Ok(vec![Rows::default(); self.parts.count]);
         };
-        let row = self.block.step_row(table, self.step)?.unwrap_or_default();
-        let mut end = row.get(column).copied().unwrap_or(0);
+        let mut end = first;
         let next = |count: usize| {
             let start = end;
             end = end.saturating_add(count);
             Rows { start, count }
         };
         Ok(counts.read(&self.parts.slab())?.into_iter().map(next).collect())
+    }
+
+    /// The same for the arrays of polyhedra. VTK fills their tables with an entry for each
+    /// partition, not each step, so the counts of the earlier partitions are added up instead.
+    fn polyhedral_rows(&self, counts: &str) -> Result<Vec<Rows>> {
+        let stored = self.block.group.find(counts)?.filter(|counts| counts.len() > 0);
+        let earlier = stored.map(|counts| counts.read(&Hyperslab::rows(0, self.parts.start)));
+        let earlier: Vec<usize> = earlier.transpose()?.unwrap_or_default();
+        self.rows_from(counts, earlier.into_iter().fold(0, usize::saturating_add))
     }
 
     fn cells(&self, group: &str, column: usize) -> Result<Vec<ListRows>> {
@@ -108,9 +121,9 @@ pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<Partition>
         block.group.array("NumberOfCells")?;
         cells.push(parts.cells("", 0)?);
     }
-    let faces = parts.rows("NumberOfFaces", "FaceOffsetsOffsets", 0)?;
-    let face_vertices = parts.rows("NumberOfFaceConnectivityIds", "FaceConnectivityOffsets", 0)?;
-    let cell_faces = parts.rows("NumberOfPolyhedronToFaceIds", "PolyhedronToFaceIdOffsets", 0)?;
+    let faces = parts.polyhedral_rows("NumberOfFaces")?;
+    let face_vertices = parts.polyhedral_rows("NumberOfFaceConnectivityIds")?;
+    let cell_faces = parts.polyhedral_rows("NumberOfPolyhedronToFaceIds")?;
 
     let mut partitions = Vec::new();
     let mut cells_before = 0;

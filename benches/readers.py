@@ -1,0 +1,206 @@
+"""Prints a Markdown table of how long Vinea and VTK take to read a million cells.
+
+Each file has a mesh and one field, and is read by a new process once it is in the
+system's cache. Vinea reads a field when it is first used, so its time includes a search
+of all cells for a level that lies outside the field's range. VTK's is the reader's
+alone. Needs the packages netCDF4, numpy and vtk.
+
+    python -B benches/readers.py target/release/vinea
+"""
+
+import argparse
+import importlib
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+# None of these packages has complete type information.
+np: Any = importlib.import_module("numpy")
+netcdf: Any = importlib.import_module("netCDF4")
+vtk: Any = importlib.import_module("vtk")
+numpy_support: Any = importlib.import_module("vtk.util.numpy_support")
+
+RUNS = 5
+FIELD = "p"
+
+# Takes the lines that set up `reader`. Importing VTK is not timed.
+VTK_PROGRAM = """
+import sys, time, vtk
+vtk.vtkSMPTools.SetBackend("STDThread")
+start = time.perf_counter()
+path = sys.argv[1]
+{setup}
+reader.Update()
+seconds = time.perf_counter() - start
+print(1e3 * seconds, reader.GetOutputDataObject(0).GetNumberOfCells())
+"""
+
+EXODUS_READER = """
+reader = vtk.vtkExodusIIReader()
+reader.SetFileName(path)
+reader.GenerateObjectIdCellArrayOff()
+reader.UpdateInformation()
+reader.SetAllArrayStatus(reader.NODAL, 1)
+"""
+
+VTKHDF_READER = """
+reader = vtk.vtkHDFReader()
+reader.SetFileName(path)
+"""
+
+
+@dataclass
+class Box:
+    """A slightly bent cube of hexahedra, with a value at each point."""
+
+    points: Any
+    cells: Any
+    values: Any
+
+
+@dataclass
+class Case:
+    name: str
+    file: str
+    write: Callable[[Box, Path], None]
+    vtk_setup: str
+
+
+def make_box(size: int) -> Box:
+    side = np.linspace(0, 1, size + 1)
+    z, y, x = (axis.ravel() for axis in np.meshgrid(side, side, side, indexing="ij"))
+    points = np.stack([x + 0.05 * np.sin(3 * y), y + 0.05 * np.sin(3 * z), z], axis=1)
+    numbers = np.arange(len(points)).reshape((size + 1,) * 3)
+    square = np.array([0, 1, size + 2, size + 1])
+    corners = np.concatenate([square, square + (size + 1) ** 2])
+    cells = numbers[:-1, :-1, :-1].reshape(-1, 1) + corners
+    return Box(points, cells, np.sin(5 * x) * np.cos(4 * y) + z)
+
+
+def write_exodus(kind: str, box: Box, path: Path) -> None:
+    with netcdf.Dataset(path, "w", format=kind) as file:
+        version = np.float32(8.03)
+        file.setncatts({"api_version": version, "version": version, "title": "box"})
+        file.setncatts(
+            {"floating_point_word_size": np.int32(8), "file_size": np.int32(1)}
+        )
+        dimensions = {
+            "time_step": None,
+            "len_string": 33,
+            "len_name": 33,
+            "num_dim": 3,
+            "num_nodes": len(box.points),
+            "num_elem": len(box.cells),
+            "num_el_blk": 1,
+            "num_el_in_blk1": len(box.cells),
+            "num_nod_per_el1": 8,
+            "num_nod_var": 1,
+        }
+        for name, length in dimensions.items():
+            file.createDimension(name, length)
+
+        def put(name: str, number: str, axes: str, values: Any) -> Any:
+            variable = file.createVariable(name, number, axes.split())
+            variable[:] = values
+            return variable
+
+        for axis, values in zip("xyz", box.points.T):
+            put(f"coord{axis}", "f8", "num_nodes", values)
+        put("eb_status", "i4", "num_el_blk", [1])
+        put("eb_prop1", "i4", "num_el_blk", [1]).setncattr("name", "ID")
+        nodes = put("connect1", "i4", "num_el_in_blk1 num_nod_per_el1", box.cells + 1)
+        nodes.elem_type = "HEX8"
+        put("time_whole", "f8", "time_step", [0.0])
+        letters = np.array([FIELD], "S33").view("S1")
+        put("name_nod_var", "S1", "num_nod_var len_name", [letters])
+        put("vals_nod_var1", "f8", "time_step num_nodes", [box.values])
+
+
+def write_vtkhdf(compression: int, box: Box, path: Path) -> None:
+    points = vtk.vtkPoints()
+    points.SetData(numpy_support.numpy_to_vtk(box.points))
+    cells = vtk.vtkCellArray()
+    cells.SetData(8, numpy_support.numpy_to_vtkIdTypeArray(box.cells.ravel()))
+    values = numpy_support.numpy_to_vtk(box.values)
+    values.SetName(FIELD)
+    grid = vtk.vtkUnstructuredGrid()
+    grid.SetPoints(points)
+    grid.SetCells(vtk.VTK_HEXAHEDRON, cells)
+    grid.GetPointData().AddArray(values)
+    writer = vtk.vtkHDFWriter()
+    writer.SetFileName(str(path))
+    writer.SetCompressionLevel(compression)
+    writer.SetInputData(grid)
+    writer.Write()
+
+
+CASES = [
+    Case(
+        "Exodus, 64-bit netCDF",
+        "box.exo",
+        partial(write_exodus, "NETCDF3_64BIT_OFFSET"),
+        EXODUS_READER,
+    ),
+    Case(
+        "Exodus, netCDF-4", "box-4.exo", partial(write_exodus, "NETCDF4"), EXODUS_READER
+    ),
+    Case("VTKHDF", "box.vtkhdf", partial(write_vtkhdf, 0), VTKHDF_READER),
+    Case("VTKHDF, compressed", "box-4.vtkhdf", partial(write_vtkhdf, 4), VTKHDF_READER),
+]
+
+
+def output(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def time_vtk(case: Case, path: Path, cells: int) -> float:
+    program = VTK_PROGRAM.format(setup=case.vtk_setup)
+    milliseconds, found = output(sys.executable, "-c", program, path).split()
+    if int(found) != cells:
+        sys.exit(f"VTK finds {found} cells in {path}, not {cells}")
+    return float(milliseconds)
+
+
+def time_vinea(vinea: Path, path: Path) -> float:
+    level = ["--only", "level", "--field", FIELD, "--level", "1e9"]
+    report = json.loads(output(vinea, "extract", path, *level, "--json"))
+    return float(report["read_ms"] + report["results"][0]["ms"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("vinea", type=Path, help="a release build of the program")
+    parser.add_argument("--size", type=int, default=100, help="cells along an edge")
+    parser.add_argument(
+        "--keep", type=Path, help="a folder in which to leave the files"
+    )
+    args = parser.parse_args()
+
+    box = make_box(args.size)
+    cells = len(box.cells)
+    print(f"{cells:,} hexahedra, VTK {vtk.vtkVersion.GetVTKVersion()}\n")
+    print("| Format | VTK | Vinea | Times faster |\n|---|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as scratch:
+        for case in CASES:
+            path = Path(args.keep or scratch) / case.file
+            case.write(box, path)
+            found = json.loads(output(args.vinea, "info", path, "--json"))["elements"]
+            if found != cells:
+                sys.exit(f"Vinea finds {found} cells in {path}, not {cells}")
+            theirs = median(time_vtk(case, path, cells) for _ in range(RUNS))
+            ours = median(time_vinea(args.vinea, path) for _ in range(RUNS))
+            figures = f"{theirs:.0f} ms | {ours:.0f} ms | {theirs / ours:.2f}"
+            print(f"| {case.name} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
