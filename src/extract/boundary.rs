@@ -1,45 +1,45 @@
 //! The outside of a mesh, and of the whole elements that a clip touches or keeps.
 
-use smallvec::SmallVec;
+use std::borrow::Cow;
 
-use super::builder::{Builder, Piece};
-use super::cell::{Cell, Corner};
+use super::builder::SurfaceBuilder;
+use super::deviation::{Drawn, NodeSet};
 use super::level::Level;
 use super::pack::{Pack, repeats};
 use super::plan::Plan;
-use super::refine::Wanted;
-use super::run::{Job, Method, WHOLE, in_pool};
+use super::run::{Method, Target, WHOLE, in_pool};
 use super::shading::Shading;
-use super::{Extraction, Surface, polygon};
-use crate::mesh::{Element, Mesh3d, Reference, sides};
+use super::subdivision::{Emit, Subdivision};
+use super::{Extraction, Surface};
+use crate::mesh::{Element, Mesh3d, Reference};
 
 impl<'a> Extraction<'a> {
     /// The boundary, trimmed by the clips; with [`cut`](Self::cut) it closes the kept volume.
     ///
     /// A mesh of dimension two or less is its own boundary.
     pub fn boundary(&self) -> Surface {
-        // A field's level is trimmed off face by face, exactly where the kernel crosses the face.
-        let first = self.clips.iter().position(|clip| clip.sampler().is_some());
         let faces = self.outer_faces();
-        in_pool(|| {
-            let surface = self.faces(&faces, first.map(|clip| &self.clips[clip]));
-            self.trimmed(surface, first, self.mesh.dimension() == 3)
-        })
+        in_pool(|| self.trimmed_faces(&faces, self.mesh.dimension() == 3))
     }
 
     /// The elements of lower dimension than the mesh, trimmed by the clips.
     pub fn lower_elements(&self) -> Surface {
-        let dimension = self.mesh.dimension();
-        let slots = self
-            .mesh
-            .select(|element| element.reference().dimension() < dimension && !element.is_ghost());
-        let faces: Vec<_> = slots.into_iter().map(|slot| (slot, WHOLE)).collect();
-        self.trimmed(self.faces(&faces, None), None, false)
+        let faces: Vec<_> = self.mesh.lower_slots().iter().map(|&slot| (slot, WHOLE)).collect();
+        self.trimmed_faces(&faces, false)
+    }
+
+    /// `closing` says that the faces look out of a volume.
+    fn trimmed_faces(&self, faces: &[(usize, usize)], closing: bool) -> Surface {
+        // A field's level is trimmed off face by face, exactly where the kernel crosses the face.
+        let first = self.clips.iter().position(|clip| clip.sampler().is_some());
+        let surface = self.faces(faces, first.map(|clip| &self.clips[clip]));
+        self.trimmed(self.without_overlap(surface, closing), first, closing)
     }
 
     /// The outside of all elements that reach into what each clip keeps, none of them cut.
     pub fn whole_elements(&self) -> Surface {
-        let (mesh, shown) = (self.mesh, self.mesh.shown());
+        let mesh = self.mesh;
+        let shown = mesh.shown();
         let mut g = Vec::new();
         let mut kept = |element: &Element| {
             self.clips.iter().all(|clip| {
@@ -53,7 +53,10 @@ impl<'a> Extraction<'a> {
         if mesh.dimension() == 3 {
             // A kept element next to a dropped one has a face that is not inside, so it is cut.
             mesh.each(self.clips.iter().flat_map(|clip| clip.candidates(mesh)), |element| {
-                for face in 0..if kept(element) { element.reference().face_count() } else { 0 } {
+                if !kept(element) {
+                    return;
+                }
+                for face in 0..element.reference().face_count() {
                     mesh.each_neighbour(element, face, |other| {
                         if shown(other) && !kept(other) {
                             faces.push((element.slot, face));
@@ -69,7 +72,7 @@ impl<'a> Extraction<'a> {
         surface
     }
 
-    fn outer_faces(&self) -> std::borrow::Cow<'a, [(usize, usize)]> {
+    fn outer_faces(&self) -> Cow<'a, [(usize, usize)]> {
         match self.mesh.dimension() {
             3 => self.mesh.boundary_faces().into(),
             _ => {
@@ -80,139 +83,77 @@ impl<'a> Extraction<'a> {
 
     fn faces(&self, faces: &[(usize, usize)], level: Option<&Level>) -> Surface {
         let curved = self.mesh.summary().degree > 1;
-        let job = Job {
+        let target = Target {
             level,
             shading: if curved { Shading::Creased } else { Shading::Flat },
             apart: curved,
         };
-        self.run(job, faces, &Faces(self.mesh.mesh()))
+        self.run(target, faces, &BoundaryFaces(self.mesh.mesh()))
     }
 }
 
-struct Faces<'a>(&'a dyn Mesh3d);
+struct BoundaryFaces<'a>(&'a dyn Mesh3d);
 
-impl Method for Faces<'_> {
+impl<'m> Method<'m> for BoundaryFaces<'_> {
     type Item = (usize, usize);
-    type Workspace = ();
+    type Buffers = ();
 
-    fn suits(&self, plan: &Plan) -> bool {
-        plan.level.is_none() && !plan.samplers.iter().any(|sampler| sampler.is_tag)
+    fn has_fast_path(&self, plan: &Plan) -> bool {
+        plan.level.is_none() && !plan.columns.iter().any(|column| column.sampler.is_tag)
     }
 
-    fn plainly<const N: usize>(
+    fn fast_path<const N: usize>(
         &self,
         plan: &Plan,
         faces: &[(usize, usize)],
         pack: Pack,
         _: &mut (),
-        builder: &mut Builder,
+        builder: &mut SurfaceBuilder,
     ) -> usize {
-        let (mut rows, is_mirrored) =
-            (pack.solids::<N>().zip(faces).enumerate(), pack.mirror_test::<N>());
-        let refused = rows.position(|(row, ((indices, points), &(_, face)))| {
-            if repeats(indices) {
-                return true;
+        let is_mirrored = pack.mirror_test::<N>();
+        let width = plan.width();
+        for (row, ((indices, points), &(_, face))) in pack.solids::<N>().zip(faces).enumerate() {
+            let vertices = pack.reference.face(face);
+            let set = NodeSet::face(vertices, vertices.len());
+            if repeats(indices)
+                || (plan.may_deviate()
+                    && plan.set_deviates(set, pack.known::<N>(row, plan), Drawn::Whole))
+            {
+                return row;
             }
-            let (vertices, mut ring) = (pack.reference.face(face), [0; N]);
-            let first = if vertices.len() > 3 {
-                Reference::hub(vertices, |vertex| indices[vertex] as u64)
+            let hub = if vertices.len() > 3 {
+                Reference::hub(vertices, |vertex| indices[vertex])
             } else {
                 0
             };
             builder.begin_item();
+            let mut ring = [0; N];
             for (number, &vertex) in
-                ring.iter_mut().zip(vertices[first..].iter().chain(&vertices[..first]))
+                ring.iter_mut().zip(vertices[hub..].iter().chain(&vertices[..hub]))
             {
-                *number = builder.point(indices[vertex] as u64, |values| {
-                    values.extend(
-                        pack.values[(row * N + vertex) * plan.width..][..plan.width]
-                            .iter()
-                            .copied(),
-                    );
+                *number = builder.point(indices[vertex] as u64, |rows| {
+                    rows.extend(pack.rows[(row * N + vertex) * width..][..width].iter().copied());
                     points[vertex].into()
                 });
             }
             builder.face(&ring[..vertices.len()], pack.elements[row], is_mirrored(points));
-            false
-        });
-        refused.unwrap_or(faces.len())
+        }
+        faces.len()
     }
 
-    fn generally(&self, &(_, face): &(usize, usize), cell: &mut Cell, builder: &mut Builder) {
-        cell.make_nodes();
+    fn general_path(
+        &self,
+        &(_, face): &(usize, usize),
+        element: &mut Subdivision<'m, '_>,
+        builder: &mut SurfaceBuilder,
+    ) {
+        let emit: Emit =
+            &mut |element, corners, primitive| builder.add(element, corners, primitive);
+        element.make_nodes();
         if face == WHOLE {
-            return cell.whole(builder);
+            return element.draw_whole(emit);
         }
-        cell.set_tag(|element| self.0.boundary_tag(element, face));
-        cell.face(face, cell.element.is_inverted(), builder);
-    }
-}
-
-impl Cell<'_, '_> {
-    /// Adds what is inside of a polyhedron's face.
-    pub fn face(&mut self, face: usize, flipped: bool, builder: &mut Builder) {
-        let reference = self.element.reference();
-        let vertices = reference.face(face);
-        // A face in the level with its element outside is the cap, and no boundary.
-        let g = &self.g[..reference.vertex_count()];
-        if vertices.iter().all(|&v| g[v] == 0.0) && g.iter().sum::<f64>() > 0.0 {
-            return;
-        }
-        self.polygon(vertices, flipped, builder);
-    }
-
-    /// Adds what is inside of an element of dimension two or less.
-    pub fn whole(&mut self, builder: &mut Builder) {
-        let reference = self.element.reference();
-        let piece = Piece {
-            dimension: reference.dimension(),
-            element: self.element.index(),
-            flipped: false,
-            notched: false,
-        };
-        match piece.dimension {
-            0 => self.add_inside(&[0], piece, builder),
-            1 => self.bisect([0, 1], Wanted::Inside, &mut |cell, leaf| {
-                cell.add_inside(&leaf, piece, builder)
-            }),
-            _ => self.polygon(reference.outline(), false, builder),
-        }
-    }
-
-    fn polygon(&mut self, vertices: &[usize], flipped: bool, builder: &mut Builder) {
-        let piece = Piece { dimension: 2, element: self.element.index(), flipped, notched: true };
-        let mut ring: SmallVec<[usize; 8]> = vertices.into();
-        ring.rotate_left(Reference::hub(vertices, |vertex| self.nodes[vertex].key));
-        if !self.plan.simplicial {
-            return self.add_inside(&ring, piece, builder);
-        }
-        let mut triangles: SmallVec<[[usize; 3]; 4]> = SmallVec::new();
-        polygon::triangulate(
-            ring.len(),
-            |i| self.nodes[ring[i]].point,
-            |corners| triangles.push(corners.map(|i| ring[i])),
-        );
-        for triangle in triangles {
-            self.bisect(triangle, Wanted::Inside, &mut |cell, leaf| {
-                cell.add_inside(&leaf, piece, builder)
-            });
-        }
-    }
-
-    /// Adds a polygon, segment or point with each run of outside nodes cut off, as the kernel does.
-    #[inline]
-    pub fn add_inside(&mut self, nodes: &[usize], piece: Piece, builder: &mut Builder) {
-        let mut corners = std::mem::take(&mut self.corners);
-        corners.clear();
-        for [a, b] in sides(nodes) {
-            match (self.g[a] <= 0.0, self.g[b] <= 0.0) {
-                (true, true) => corners.push(Corner::at(a)),
-                (true, false) => corners.extend([Corner::at(a), self.crossing(a, b)]),
-                (false, true) => corners.push(self.crossing(b, a)),
-                (false, false) => {}
-            }
-        }
-        builder.add(self, &corners, piece);
-        self.corners = corners;
+        element.set_tag(|element| self.0.boundary_tag(element, face));
+        element.draw_face(face, emit);
     }
 }

@@ -6,35 +6,23 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::cell::{Cell, Corner};
 use super::polygon;
+use super::subdivision::{Corner, Primitive, Subdivision};
 use super::surface::Surface;
-use super::weld::{Part, spread};
+use super::weld::{SurfacePart, spread};
 use crate::index::key::Key;
 
-/// What a list of corners is.
-#[derive(Clone, Copy)]
-pub(super) struct Piece {
-    /// 2 for a polygon, 1 for a segment, 0 for a point.
-    pub dimension: usize,
-    /// The index of the element that it comes from.
-    pub element: usize,
-    /// Whether its corners run the wrong way round.
-    pub flipped: bool,
-    /// Whether it may be a flat polygon that is not convex.
-    pub notched: bool,
-}
+/// A direct-mapped cache from keys to the numbers of their points.
+pub(super) struct RecentPoints(Box<[(Key, u32)]>);
 
-/// By some bits of a key, the last key and point that had them.
-pub(super) struct Recent(Box<[(Key, u32)]>);
-
-impl Recent {
+impl RecentPoints {
     fn new(points: usize) -> Self {
+        // The largest table takes 64 kB, which stays in the second cache beside a pack.
         Self(vec![(Key::MAX, 0); (2 * points).clamp(512, 4096)].into())
     }
 
-    /// The number of the point with this key, if that is known and at least `oldest`. Else `next`,
-    /// which the key then has.
+    /// The number of the point with this key, if the cache has it and it is at least `oldest`.
+    /// Otherwise the key is given the number `next`, which is returned.
     #[inline(always)]
     pub fn number(&mut self, key: Key, oldest: u32, next: u32) -> u32 {
         let entry = &mut self.0[(((spread(key) >> 32) * self.0.len() as u64) >> 32) as usize];
@@ -44,32 +32,34 @@ impl Recent {
     }
 }
 
+/// A corner of the polygon that is being added.
 #[derive(Clone, Copy)]
-struct Bend {
+struct RingCorner {
     point: u32,
     key: Key,
     /// The faces that it lies on.
     faces: u64,
 }
 
-pub(super) struct Builder {
+pub(super) struct SurfaceBuilder {
     pub surface: Surface,
     /// One for each point, wherever points are merged or their normals blended.
     pub keys: Vec<Key>,
-    pub recent: Recent,
-    /// If each item has its own points, which are never merged afterwards: all of this one's.
+    pub recent: RecentPoints,
+    /// The numbers of all points of the current item, if each item has points of its own. Those are
+    /// never merged afterwards, so none may be forgotten.
     of_item: Option<FxHashMap<Key, u32>>,
     /// The current polygon.
-    ring: Vec<Bend>,
+    ring: Vec<RingCorner>,
 }
 
-impl Builder {
+impl SurfaceBuilder {
     /// If not `shared`, each item gets its own points. There is room for so many points and triangles.
     pub fn new(width: usize, shared: bool, [points, triangles]: [usize; 2]) -> Self {
         Self {
             surface: Surface::with_capacity(width, points, triangles),
             keys: Vec::with_capacity(if shared { points } else { 0 }),
-            recent: Recent::new(points),
+            recent: RecentPoints::new(points),
             of_item: (!shared).then(FxHashMap::default),
             ring: Vec::new(),
         }
@@ -81,12 +71,8 @@ impl Builder {
         if self.of_item.is_some() { next } else { 0 }
     }
 
-    pub fn len(&self) -> usize {
-        self.surface.triangles.len() + self.surface.segments.len()
-    }
-
-    pub fn finish(self) -> Part {
-        Part { surface: self.surface, keys: self.keys, sums: Vec::new() }
+    pub fn finish(self) -> SurfacePart {
+        SurfacePart { surface: self.surface, keys: self.keys, sums: Vec::new() }
     }
 
     /// Marks the start of an element or face.
@@ -121,7 +107,8 @@ impl Builder {
         if let &[a, b, c] = ring {
             return self.surface.push_triangle([a, b, c], [1; 3], element, flipped);
         }
-        let (points, n) = (std::mem::take(&mut self.surface.points), ring.len());
+        let points = std::mem::take(&mut self.surface.points);
+        let n = ring.len();
         let side = |i: usize, j: usize| u8::from(j == i + 1 || j + n == i + 1);
         polygon::triangulate(
             n,
@@ -134,21 +121,23 @@ impl Builder {
         self.surface.points = points;
     }
 
+    /// Adds a polygon, segment or point of an element.
     #[inline]
-    pub fn add(&mut self, cell: &mut Cell, corners: &[Corner], piece: Piece) {
+    pub fn add(&mut self, element: &mut Subdivision, corners: &[Corner], primitive: Primitive) {
         self.ring.clear();
         let mut common = u64::MAX;
         for &corner in corners {
-            let (key, faces) = (cell.key(corner), cell.faces(corner));
+            let key = element.key(corner);
+            let faces = element.faces(corner);
             common &= faces;
             // Corners coincide where the level passes through a vertex, or an edge has collapsed.
-            let twin = self.ring.last().is_some_and(|last| last.key == key);
-            match self.ring.last_mut().filter(|_| twin) {
-                Some(last) => last.faces |= faces,
-                None => {
-                    let point = self.point(key, |values| cell.evaluate(corner, values));
-                    self.ring.push(Bend { point, key, faces });
-                }
+            if let Some(last) = self.ring.last_mut()
+                && last.key == key
+            {
+                last.faces |= faces;
+            } else {
+                let point = self.point(key, |rows| element.evaluate(corner, rows));
+                self.ring.push(RingCorner { point, key, faces });
             }
         }
         if let [first, .., last] = &mut self.ring[..]
@@ -157,18 +146,19 @@ impl Builder {
             first.faces |= last.faces;
             self.ring.pop();
         }
-        match (piece.dimension, &self.ring[..]) {
-            (0, [dot]) => self.surface.push_dot(dot.point, piece.element),
-            (1, [a, b]) => self.surface.push_segment([a.point, b.point], piece.element),
-            (2, [_, _, _, ..]) => self.triangulate(piece, common),
+        match (primitive.dimension, &self.ring[..]) {
+            (0, [dot]) => self.surface.push_dot(dot.point, primitive.element),
+            (1, [a, b]) => self.surface.push_segment([a.point, b.point], primitive.element),
+            (2, [_, _, _, ..]) => self.triangulate(primitive, common),
             _ => {}
         }
     }
 
     /// `common` are the faces that the whole polygon lies on.
     #[inline]
-    fn triangulate(&mut self, piece: Piece, common: u64) {
-        let (ring, n) = (&self.ring[..], self.ring.len());
+    fn triangulate(&mut self, primitive: Primitive, common: u64) {
+        let ring = &self.ring[..];
+        let n = ring.len();
         let points = std::mem::take(&mut self.surface.points);
         let emit = |[a, b, c]: [usize; 3]| {
             let on_edge = |i: usize, j: usize| {
@@ -176,17 +166,17 @@ impl Builder {
                     (j == i + 1 || j + n == i + 1) && ring[i].faces & ring[j].faces & !common != 0,
                 )
             };
-            let (p, q, r) = (ring[a], ring[b], ring[c]);
+            let [p, q, r] = [ring[a], ring[b], ring[c]];
             if p.key != q.key && q.key != r.key && r.key != p.key {
                 self.surface.push_triangle(
                     [p.point, q.point, r.point],
                     [on_edge(a, b), on_edge(b, c), on_edge(c, a)],
-                    piece.element,
-                    piece.flipped,
+                    primitive.element,
+                    primitive.flipped,
                 );
             }
         };
-        if piece.notched && n > 3 {
+        if primitive.may_be_notched && n > 3 {
             polygon::triangulate(n, |i| points[ring[i].point as usize].into(), emit);
         } else {
             (2..n).map(|i| [0, i - 1, i]).for_each(emit);

@@ -1,73 +1,47 @@
 //! Cuts and isosurfaces: the contour kernel, run over the elements that a level may cross.
+//!
+//! A vertex is inside when `g` ≤ 0, so a face that lies in a level is drawn by the element on its
+//! outer side. A slice also draws it from the inner side if there is no element across it.
 
-use smallvec::SmallVec;
+use std::sync::{Mutex, PoisonError};
 
-use super::builder::{Builder, Piece};
-use super::cell::{Cell, Corner};
-use super::level::{Function, Level};
-use super::march::Marched;
+use rayon::prelude::*;
+
+use super::builder::SurfaceBuilder;
+use super::deviation::Drawn;
+use super::hanging;
+use super::level::Level;
+use super::marching_cubes::MarchingCubes;
 use super::pack::Pack;
-use super::plan::Plan;
-use super::refine::Wanted;
-use super::run::{Job, Method, in_pool};
+use super::plan::{Demand, Plan};
+use super::run::{Attempt, Method, Target, in_pool};
 use super::shading::Shading;
+use super::subdivision::Subdivision;
+use super::weld::SurfacePart;
 use super::{Clip, Extraction, Surface};
-use crate::index::{FieldError, Quantity};
-use crate::mesh::{Element, ElementDescription, Loops, Point, Reference};
-use crate::shape::{Segment, Tetrahedron, Triangle};
+use crate::index::{FieldError, Indexed, Quantity};
+use crate::mesh::{Element, Neighbour};
 
-/// One connected piece of a cut within one element.
-///
-/// A flat cut through a convex element is one polygon. A curved cut comes in many small ones.
-pub struct CutPolygon<'a> {
-    element: &'a Element<'a>,
-    points: &'a [Point],
-    coords: &'a [f64],
-}
-
-crate::debug::debug_by!(CutPolygon<'a> { element, points });
-
-impl<'a> CutPolygon<'a> {
-    /// The element that is cut.
-    pub fn element(&self) -> &'a Element<'a> {
-        self.element
-    }
-
-    /// The corners in world coordinates, anticlockwise as seen from the side that is removed.
-    pub fn points(&self) -> &'a [Point] {
-        self.points
-    }
-
-    /// The local coordinates of a corner.
-    pub fn coord(&self, corner: usize) -> &'a [f64] {
-        let len = self.element.reference().coord_len();
-        &self.coords[corner * len..][..len]
-    }
-}
-
-impl<'a> Extraction<'a> {
+impl Extraction<'_> {
     /// The caps of all clips, each trimmed by the others.
     pub fn cut(&self) -> Surface {
         let mut all = self.nothing();
-        (0..self.clips.len()).for_each(|clip| all.append(self.cap(clip)));
+        for clip in 0..self.clips.len() {
+            all.append(self.cap(clip));
+        }
         all
     }
 
     /// The cap of one clip, by its place in the order given.
     pub(crate) fn cap(&self, clip: usize) -> Surface {
-        self.contour(&self.clips[clip])
+        self.contour(&self.clips[clip], false)
     }
 
     /// The cut by `clip` alone: it removes nothing, but is itself trimmed by the clips.
+    ///
+    /// Each face that lies in it is drawn once, also on the boundary.
     pub fn slice(&self, clip: &Clip) -> Result<Surface, FieldError> {
-        let level = Level::of_clip(self.mesh, clip)?;
-        let cut = self.contour(&level);
-        if !cut.is_empty() || !matches!(level.function, Function::Along(_)) {
-            return Ok(cut);
-        }
-        // A plane on the far side of the boundary has all inside it, and shows from the other side.
-        let turned = self.contour(&Level { sign: -level.sign, ..level });
-        Ok(if turned.is_empty() { cut } else { turned })
+        Ok(self.contour(&Level::of_clip(self.mesh, clip)?, true))
     }
 
     /// The isosurfaces of a quantity at each of some values, trimmed by the clips.
@@ -76,150 +50,149 @@ impl<'a> Extraction<'a> {
         quantity: impl Into<Quantity>,
         values: &[f64],
     ) -> Result<Surface, FieldError> {
-        let (quantity, mut all) = (quantity.into(), self.nothing());
+        let quantity = quantity.into();
         self.mesh.scalar(&quantity)?;
+        let mut all = self.nothing();
         for &value in values {
-            all.append(self.contour(&Level::of_field(self.mesh, &quantity, value)?));
+            let level = Level::of_field(self.mesh, &quantity, value)?;
+            all.append(self.contour(&level, false));
         }
         Ok(all)
     }
 
-    /// Calls `visit` with each polygon of the cut by `clip`, untrimmed, for drawing it otherwise.
-    pub fn cut_polygons(
-        &self,
-        clip: &Clip,
-        mut visit: impl FnMut(&CutPolygon),
-    ) -> Result<(), FieldError> {
-        let level = Level::of_clip(self.mesh, clip)?;
-        let mut plan =
-            Plan { local: true, ..Plan::new(self.mesh, Some(&level), Vec::new(), self.accuracy) };
-        if let Some(refinement) = &mut plan.refinement {
-            refinement.max_splits = usize::MAX;
+    /// Whether the cut by `clip` is more than marching cubes can draw, apart from a ball's own
+    /// roundness. With `None`, whether any element's shape or colours are.
+    ///
+    /// That is free to ask of linear fields on tetrahedra. Else it looks at the elements that are cut.
+    #[allow(dead_code)]
+    pub(crate) fn needs_refinement(&self, clip: Option<&Clip>) -> Result<bool, FieldError> {
+        let level = clip.map(|clip| Level::of_clip(self.mesh, clip)).transpose()?;
+        let demand = Demand { allows_trial: false, ..self.demand(level.as_ref()) };
+        let plan = Plan::new(self.mesh, demand);
+        if plan.curved || !plan.follows_map {
+            return Ok(plan.curved);
         }
-        let (mut cell, mut points, mut coords) = (Cell::new(&plan), Vec::new(), Vec::new());
-        for slot in level.candidates(self.mesh) {
-            if !cell.load(self.mesh, slot) {
-                continue;
+        let slots = match &level {
+            Some(level) => level.candidates(self.mesh),
+            None => (0..self.mesh.slots()).collect(),
+        };
+        let drawn = if level.is_some() { Drawn::Contour } else { Drawn::Whole };
+        let deviates = |element: &mut _, slot| {
+            Subdivision::load(element, self.mesh, slot) && {
+                element.make_nodes();
+                element.deviates(drawn)
             }
-            cell.make_nodes();
-            cell.contour(|cell, corners, piece| {
-                points.clear();
-                coords.clear();
-                for k in 0..corners.len() {
-                    let corner = corners[if piece.flipped { corners.len() - 1 - k } else { k }];
-                    let node =
-                        if corner.from == corner.to { corner.from } else { cell.insert(corner, 2) };
-                    let point = cell.nodes[node].point.into();
-                    if !points.contains(&point) {
-                        points.push(point);
-                        coords.extend_from_slice(cell.coord_of(node));
-                    }
-                }
-                if points.len() > piece.dimension {
-                    visit(&CutPolygon { element: &cell.element, points: &points, coords: &coords });
-                }
-            });
-        }
-        Ok(())
+        };
+        let verdicts = slots.into_par_iter().map_init(|| Subdivision::new(&plan), deviates);
+        Ok(verdicts.any(|deviates| deviates))
     }
 
-    fn contour(&self, level: &Level) -> Surface {
-        let job = Job { level: Some(level), shading: Shading::Of(level), apart: false };
+    fn contour(&self, level: &Level, is_slice: bool) -> Surface {
         in_pool(|| {
-            let surface = self.run(job, &level.candidates(self.mesh), &Contour);
+            let surface = self.without_overlap(self.untrimmed_contour(level, is_slice), false);
             self.trimmed(surface, self.clip_number(level), false)
         })
     }
 
+    pub(super) fn untrimmed_contour(&self, level: &Level, is_slice: bool) -> Surface {
+        let mut slots = level.candidates(self.mesh);
+        slots.extend(level.lower_candidates(self.mesh));
+        let method = Contour { mesh: self.mesh, flush_faces: is_slice.then(Mutex::default) };
+        self.run(
+            Target { level: Some(level), shading: Shading::Of(level), apart: false },
+            &slots,
+            &method,
+        )
+    }
+
     /// An empty surface that carries the right fields.
     fn nothing(&self) -> Surface {
-        let job = Job { level: None, shading: Shading::Flat, apart: false };
-        self.trimmed(self.run(job, &[], &Contour), None, false)
+        let target = Target { level: None, shading: Shading::Flat, apart: false };
+        let method = Contour { mesh: self.mesh, flush_faces: None };
+        self.trimmed(self.run(target, &[], &method), None, false)
     }
 }
 
-struct Contour;
+struct Contour<'m> {
+    mesh: &'m Indexed<'m>,
+    /// For a slice, the faces met so far that lie in the level with their element inside.
+    flush_faces: Option<Mutex<Vec<(usize, usize)>>>,
+}
 
-impl Method for Contour {
+impl<'m> Method<'m> for Contour<'m> {
     type Item = usize;
-    type Workspace = Box<Marched>;
+    type Buffers = Box<MarchingCubes>;
 
-    fn plainly<const N: usize>(
+    fn has_fast_path(&self, _: &Plan) -> bool {
+        true
+    }
+
+    fn fast_path<const N: usize>(
         &self,
         plan: &Plan,
         _: &[usize],
         pack: Pack,
-        marched: &mut Box<Marched>,
-        builder: &mut Builder,
+        kernel: &mut Box<MarchingCubes>,
+        builder: &mut SurfaceBuilder,
     ) -> usize {
-        marched.march::<N>(plan, pack, builder)
+        kernel.march::<N>(plan, pack, builder)
     }
 
-    fn generally(&self, _: &usize, cell: &mut Cell, builder: &mut Builder) {
-        cell.make_nodes();
-        cell.contour(|cell, corners, piece| builder.add(cell, corners, piece));
-    }
-}
-
-impl Cell<'_, '_> {
-    /// Calls `emit` with each piece of the level's contour in the element.
-    #[inline]
-    fn contour(&mut self, mut emit: impl FnMut(&mut Self, &[Corner], Piece)) {
-        let reference = self.element.reference();
-        if reference.dimension() == 0 {
-            return;
-        }
-        let piece = Piece {
-            dimension: reference.dimension() - 1,
-            element: self.element.index(),
-            flipped: self.element.is_inverted(),
-            // Only a polyhedron with a coordinate for each vertex need not be convex in the world.
-            notched: reference.coord_len() > 4 && self.plan.level.is_some_and(Level::is_analytic),
-        };
-        let mut emit = |cell: &mut Self, corners: &[Corner]| emit(cell, corners, piece);
-        if !self.plan.simplicial {
-            let mut scratch = Loops::default();
-            let loops = reference.contour(&self.g, &mut scratch);
-            return self.emit_loops(loops, |vertex| vertex, &mut emit);
-        }
-        let mut simplices: SmallVec<[[usize; 4]; 8]> = SmallVec::new();
-        reference.split(|vertex| self.nodes[vertex].key, |simplex| simplices.push(simplex));
-        for [a, b, c, d] in simplices {
-            match reference.dimension() {
-                1 => self.contour_simplex([a, b], Segment.reference(), &mut emit),
-                2 => self.contour_simplex([a, b, c], Triangle.reference(), &mut emit),
-                _ => self.contour_simplex([a, b, c, d], Tetrahedron.reference(), &mut emit),
+    fn general_path(
+        &self,
+        &slot: &usize,
+        element: &mut Subdivision<'m, '_>,
+        builder: &mut SurfaceBuilder,
+    ) {
+        element
+            .contour(&mut |element, corners, primitive| builder.add(element, corners, primitive));
+        if let Some(flush_faces) = &self.flush_faces
+            && element.element.reference().dimension() == self.mesh.dimension()
+        {
+            for face in element.flush_faces() {
+                flush_faces.lock().unwrap_or_else(PoisonError::into_inner).push((slot, face));
             }
         }
     }
 
-    fn contour_simplex<const N: usize>(
-        &mut self,
-        simplex: [usize; N],
-        reference: &Reference,
-        emit: &mut impl FnMut(&mut Self, &[Corner]),
-    ) {
-        self.bisect(simplex, Wanted::Crossed, &mut |cell, leaf| {
-            let mut scratch = Loops::default();
-            let loops = reference.contour(&leaf.map(|node| cell.g[node]), &mut scratch);
-            cell.emit_loops(loops, |vertex| leaf[vertex], emit);
-        });
-    }
-
-    #[inline]
-    fn emit_loops(
-        &mut self,
-        loops: &Loops,
-        node: impl Fn(usize) -> usize,
-        emit: &mut impl FnMut(&mut Self, &[Corner]),
-    ) {
-        let mut corners = std::mem::take(&mut self.corners);
-        for edges in loops.iter() {
-            corners.clear();
-            corners
-                .extend(edges.iter().map(|&[a, b]| self.crossing(node(a.into()), node(b.into()))));
-            emit(self, &corners);
+    fn remainder(&self, attempt: &Attempt<'m, '_>, slots: &[usize]) -> Vec<SurfacePart> {
+        let mut parts = hanging::steps(self.mesh, attempt, slots);
+        if let Some(flush_faces) = &self.flush_faces {
+            let mut faces =
+                std::mem::take(&mut *flush_faces.lock().unwrap_or_else(PoisonError::into_inner));
+            faces.sort_unstable();
+            faces.dedup();
+            let mut element = Element::new();
+            faces.retain(|&(slot, face)| {
+                self.mesh.load(slot, &mut element) && is_wall(self.mesh, &element, face)
+            });
+            parts.extend(attempt.parts(&faces, &FlushFaces));
         }
-        self.corners = corners;
+        parts
+    }
+}
+
+/// Whether no element lies across a face.
+pub(super) fn is_wall<'m>(mesh: &Indexed<'m>, element: &Element<'m>, face: usize) -> bool {
+    !mesh.neighbour(element, face, Neighbour::First, &mut Element::new())
+}
+
+/// Draws the boundary faces that lie in a slice, from their inner side.
+struct FlushFaces;
+
+impl<'m> Method<'m> for FlushFaces {
+    type Item = (usize, usize);
+    type Buffers = ();
+
+    fn general_path(
+        &self,
+        &(_, face): &(usize, usize),
+        element: &mut Subdivision<'m, '_>,
+        builder: &mut SurfaceBuilder,
+    ) {
+        element.make_nodes();
+        element.draw_face(face, &mut |element, corners, primitive| {
+            builder.add(element, corners, primitive)
+        });
     }
 }

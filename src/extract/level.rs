@@ -4,15 +4,20 @@
 //! the index of the function's ranges is built once and serves every step.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
 use crate::index::{FieldError, Indexed, LevelFunction, Quantity, Sampler, Span, with_sag};
-use crate::mesh::{Bounds, Element, Location, Point};
+use crate::mesh::{Element, Location, Point};
 
 /// The share of a number that may be rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
+/// The shells that one parallel job tests: enough to outweigh the cost of the job.
+const LOWER_SHARE: usize = 4096;
+
+/// A function on the mesh.
 pub(crate) enum Function<'a> {
     /// The product with a plane's normal.
     Along(DVec3),
@@ -51,7 +56,13 @@ impl<'a> Level<'a> {
     }
 
     fn of_plane(mesh: &Indexed, normal: DVec3, distance: f64) -> Self {
-        let noise = ROUNDING * normal.abs().dot(reach(mesh));
+        let terms = normal.abs() * reach(mesh);
+        // A file rounds each coordinate by a share of itself. Near the plane, the one along the normal is
+        // known from the others, so a thin layer at the origin is not lost beside a far boundary.
+        let across = terms.element_sum() - terms[normal.abs().max_position()];
+        let near_plane = terms.element_sum().min(distance.abs() + 2.0 * across);
+        let precision = mesh.mesh().precision().filter(|share| (0.0..1.0).contains(share));
+        let noise = ROUNDING * terms.element_sum() + precision.unwrap_or(0.0) * near_plane;
         Self { function: Function::Along(normal), value: distance, sign: 1.0, noise, note: None }
     }
 
@@ -82,6 +93,16 @@ impl<'a> Level<'a> {
             Function::Field(sampler) => Some(sampler),
             _ => None,
         }
+    }
+
+    /// Whether the two are the very same, and not just equal.
+    pub fn is(&self, other: &Level) -> bool {
+        std::ptr::addr_eq(self, other)
+    }
+
+    /// Whether the level is a ball or a caller's function, which bends whatever the mesh is.
+    pub fn is_round(&self) -> bool {
+        matches!(self.function, Function::Around(_) | Function::Implicit(_))
     }
 
     /// Whether the renderer can trim by this level for each pixel.
@@ -166,13 +187,33 @@ impl<'a> Level<'a> {
         mesh.crossing(function, wanted, |element, scratch| self.span(element, curved, scratch))
     }
 
+    /// The slots of the shells and beams beside a solid that the level may cross.
+    pub fn lower_candidates(&self, mesh: &Indexed) -> Vec<usize> {
+        let wanted = Span { min: self.value, max: self.value }.grown(self.noise);
+        let curved = mesh.summary().degree > 1;
+        let of_share = |slots: &[usize]| {
+            let mut crossed = Vec::new();
+            let mut scratch = Vec::new();
+            mesh.each(slots.iter().copied(), |element| {
+                if self.span(element, curved, &mut scratch).meets(wanted) {
+                    crossed.push(element.slot);
+                }
+            });
+            crossed
+        };
+        mesh.lower_slots().par_chunks(LOWER_SHARE).flat_map_iter(of_share).collect()
+    }
+
     /// The difference in the function that a tolerance is a share of.
     pub fn scale(&self, mesh: &Indexed) -> f64 {
         match &self.function {
+            // A cut that leaves its plane is seen against the trimmed boundary, so it gets little.
             Function::Along(normal) => 0.05 * normal.length() * mesh.bounds().diagonal(),
+            // This makes the tolerance a share of the radius.
             Function::Around(_) => 2.0 * self.value,
             Function::Field(sampler) => 0.5 * mesh.span(sampler).width(),
             Function::Implicit(g) => {
+                // A thousand elements tell the range well enough. About half of it is on each side.
                 let mut span = Span::EMPTY;
                 mesh.each(mesh.sample(1000), |element| {
                     let points = element.points().iter().copied().chain([element.centre()]);
@@ -219,7 +260,6 @@ impl<'a> Level<'a> {
 
 /// How far the mesh goes from the origin along each axis.
 fn reach(mesh: &Indexed) -> DVec3 {
-    Some(mesh.bounds())
-        .filter(|bounds| !bounds.is_empty())
-        .map_or(DVec3::ZERO, |Bounds { min, max }| min.abs().max(max.abs()))
+    let bounds = mesh.bounds();
+    if bounds.is_empty() { DVec3::ZERO } else { bounds.min.abs().max(bounds.max.abs()) }
 }

@@ -1,36 +1,49 @@
 //! From a mesh to plain geometry: boundary, cuts, isosurfaces, shrunken elements and probes.
 //!
 //! Planes, balls, callers' functions and fields are all levels of some function, and one kernel
-//! contours them on any shape. Where the function, the geometry or a field is not linear, the
-//! element is first bisected in local coordinates.
+//! contours them on any shape. An element in which the function, the geometry or a colour deviates
+//! visibly from linear is first bisected in local coordinates.
 
+mod accuracy;
+mod affine_fit;
+mod bisection;
 mod boundary;
 mod builder;
-mod cell;
 mod clip;
+mod columns;
 mod contour;
+mod crossing;
+mod cut_polygons;
+mod deviation;
+mod element_contour;
+mod element_faces;
 mod glyph;
+mod hanging;
 mod level;
-mod march;
+mod marching_cubes;
 mod outline;
+mod overset;
 mod pack;
+mod patch;
 mod plan;
 mod polygon;
 mod probe;
-mod refine;
 mod run;
+mod sampling;
 mod shading;
 mod shrink;
+mod splitting;
+mod subdivision;
 mod surface;
 mod trim;
 mod weld;
 
 use std::sync::atomic::AtomicBool;
 
+pub use accuracy::Accuracy;
 pub use clip::Clip;
-pub use contour::CutPolygon;
+pub use cut_polygons::CutPolygon;
 pub use glyph::Arrow;
-pub use plan::Accuracy;
 pub use probe::Probe;
 pub use shrink::Selection;
 pub use surface::{DataArray, Note, Surface, SurfaceError};
@@ -38,6 +51,12 @@ pub use surface::{DataArray, Note, Surface, SurfaceError};
 use crate::index::{FieldError, Indexed, Quantity, Sampler};
 use crate::mesh::Location;
 pub(crate) use level::Level;
+
+/// Another name for [`Clip`], which tells it from a scene's.
+pub type ClipRegion<'a> = Clip<'a>;
+
+/// Another name for [`Selection`], which tells it from a scene's.
+pub type ElementSelection<'a> = Selection<'a>;
 
 /// The display methods on one mesh, with the clips and the fields that they all share.
 ///
@@ -64,6 +83,7 @@ pub struct Extraction<'a> {
     deferred: bool,
     /// Whether the result must meet cuts that are made apart from it.
     meets_cuts: bool,
+    takes_fast_path: bool,
     cancelled: Option<&'a AtomicBool>,
 }
 
@@ -80,6 +100,7 @@ impl<'a> Extraction<'a> {
             accuracy: Accuracy::default(),
             deferred: false,
             meets_cuts: false,
+            takes_fast_path: true,
             cancelled: None,
         }
     }
@@ -125,6 +146,12 @@ impl<'a> Extraction<'a> {
     /// Says whether the result must meet cuts that other extractions make.
     pub(crate) fn meeting_cuts(self, meets_cuts: bool) -> Self {
         Self { meets_cuts, ..self }
+    }
+
+    /// Sends every element down the general path, for tests that hold the fast one to it.
+    #[cfg(test)]
+    pub(crate) fn without_fast_path(self) -> Self {
+        Self { takes_fast_path: false, ..self }
     }
 
     /// Leaves to the renderer what it can do for each pixel. Once `cancelled` is set, results are

@@ -1,14 +1,17 @@
-//! The usual case, in plain arrays: small straight solids of one shape that need no refinement.
+//! The input of the fast path: small straight solids of one shape, in plain arrays.
 //!
 //! A mesh that offers [`Bulk`](crate::mesh::Bulk) fills a pack with a few calls. From any other,
 //! each element is a pack by itself, so one kernel serves both.
 
 use glam::DVec3;
 
-use super::cell::Cell;
+use super::columns::Column;
+use super::deviation::{Drawn, NodeValues};
 use super::plan::Plan;
+use super::subdivision::Subdivision;
 use crate::index::{Batch, Indexed};
 use crate::mesh::{Point, Reference, volume};
+use crate::simd::widest;
 
 /// The most elements in a pack: enough to overlap their cache misses, and few enough to stay in
 /// the first cache.
@@ -23,17 +26,25 @@ pub(super) struct Pack<'p> {
     pub points: &'p [Point],
     /// Empty without a level.
     pub g: &'p [f64],
+    /// Empty without [`Plan::level_vectors`].
+    pub vectors: &'p [f64],
     /// The carried numbers; may be empty if they are only the level's own.
-    pub values: &'p [f64],
+    pub rows: &'p [f64],
 }
 
 impl<'p> Pack<'p> {
-    /// The element that a cell has loaded, whose index is also in `element`.
+    /// The element that is loaded, whose index is also in `index`.
     #[inline]
-    pub fn of_one(cell: &'p Cell, element: &'p [usize; 1]) -> Self {
-        let (reference, indices, points) =
-            (cell.element.reference(), cell.element.vertex_indices(), cell.element.points());
-        Self { reference, elements: element, indices, points, g: &cell.g, values: &cell.values }
+    pub fn of_one(loaded: &'p Subdivision, index: &'p [usize; 1]) -> Self {
+        Self {
+            reference: loaded.element.reference(),
+            elements: index,
+            indices: loaded.element.vertex_indices(),
+            points: loaded.element.points(),
+            g: &loaded.g,
+            vectors: &loaded.vectors,
+            rows: &loaded.rows,
+        }
     }
 
     /// Without the first `count` elements.
@@ -48,9 +59,45 @@ impl<'p> Pack<'p> {
             indices: rest(self.indices, count, of),
             points: rest(self.points, count, of),
             g: rest(self.g, count, of),
-            values: rest(self.values, count, of),
+            vectors: rest(self.vectors, count, of),
+            rows: rest(self.rows, count, of),
             ..self
         }
+    }
+
+    /// What is known at the vertices of one element, which has `N`.
+    #[inline(always)]
+    pub fn known<const N: usize>(self, row: usize, plan: &Plan) -> NodeValues<'p> {
+        let of_row = |all: &'p [f64], width: usize| {
+            all.get(row * N * width..(row + 1) * N * width).unwrap_or_default()
+        };
+        NodeValues {
+            points: &self.points[row * N..][..N],
+            g: of_row(self.g, 1),
+            vectors: of_row(self.vectors, plan.level_vectors.map_or(0, |(_, width)| width)),
+            rows: of_row(self.rows, plan.width()),
+        }
+    }
+
+    /// How many of the first `count` elements come before any that deviates.
+    #[inline]
+    pub fn count_linear<const N: usize>(self, plan: &Plan, count: usize, drawn: Drawn) -> usize {
+        if !plan.may_deviate() {
+            return count;
+        }
+        widest(
+            #[inline(always)]
+            || {
+                for (row, points) in self.points.as_chunks::<N>().0[..count].iter().enumerate() {
+                    if !plan.is_negligible(points)
+                        && plan.deviates(self.reference, self.known::<N>(row, plan), drawn)
+                    {
+                        return row;
+                    }
+                }
+                count
+            },
+        )
     }
 
     /// [`Reference::is_mirrored`], with what it looks up taken out of the loop.
@@ -92,15 +139,16 @@ pub(super) fn squared_diameter<const N: usize>(points: &[Point; N]) -> f64 {
 
 /// The buffers that one pack after another is read into.
 #[derive(Default)]
-pub(super) struct Packer {
+pub(super) struct PackReader {
     slots: Vec<usize>,
     batch: Batch,
     g: Vec<f64>,
-    values: Vec<f64>,
+    vectors: Vec<f64>,
+    rows: Vec<f64>,
 }
 
-impl Packer {
-    /// `None` unless the elements are alike and plain, and mesh and fields can all be read in bulk.
+impl PackReader {
+    /// `None` unless the elements are alike and can be packed, and mesh and fields can all be read in bulk.
     #[inline]
     pub fn read<'p>(
         &'p mut self,
@@ -112,24 +160,33 @@ impl Packer {
         self.slots.extend(slots);
         let shape = mesh.read_points(&self.slots[..], &mut self.batch)?;
         let Batch { indices, points, values: scratch, .. } = &mut self.batch;
-        let reference = plan.is_plain(shape).then(|| shape.reference())?;
+        if !plan.can_pack(shape) {
+            return None;
+        }
         if let Some(level) = plan.level {
-            level.at_indices(indices, points, &mut self.g).then_some(())?;
+            if !level.at_indices(indices, points, &mut self.g) {
+                return None;
+            }
             self.g.iter_mut().for_each(|value| *value = level.g(*value));
         }
-        if !plan.carries_its_level {
-            plan.carry(indices.len(), &mut self.values, scratch, |sampler, values| {
-                sampler.at_indices(indices, values)
-            })
-            .then_some(())?;
+        if let Some((field, width)) = plan.level_vectors {
+            self.vectors.resize(indices.len() * width, 0.0);
+            field.at_indices(indices, &mut self.vectors);
+        }
+        let read = |column: &Column, values: &mut Vec<f64>| column.at_indices(indices, values);
+        if !plan.carries_its_level
+            && !plan.columns.read(indices.len(), &mut self.rows, scratch, read)
+        {
+            return None;
         }
         Some(Pack {
-            reference,
+            reference: shape.reference(),
             elements: &self.slots,
             indices,
             points,
             g: &self.g,
-            values: &self.values,
+            vectors: &self.vectors,
+            rows: &self.rows,
         })
     }
 }

@@ -1,132 +1,237 @@
-//! How one extraction treats every element.
+//! How one extraction treats its elements: which are refined, and by what rule.
 //!
-//! The choice between the plain and the refining path is made for the whole mesh. Neighbours that
-//! took different paths would disagree on the face between them.
+//! Neighbours must agree on the face between them, so whatever can be decided for the whole mesh is
+//! decided here, once.
 
-use serde::{Deserialize, Serialize};
-
+use super::accuracy::{Accuracy, Distances};
+use super::columns::Columns;
 use super::level::{Function, Level};
 use crate::index::{Indexed, Sampler};
-use crate::mesh::{Element, ElementDescription};
+use crate::mesh::{Element, ElementDescription, Field};
 
-/// How finely curved elements, fields of higher degree and balls are followed.
-///
-/// A linear mesh with linear fields is not refined at all, except by a ball.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Accuracy {
-    /// How far a chord may stray, as a share of the radius of curvature or of a field's range.
-    pub tolerance: f64,
-    /// The most triangles that refinement may give one surface. Beyond it the tolerance grows.
-    pub budget: usize,
-    /// Whether straight elements are drawn from the values at their vertices alone, as most other
-    /// tools draw them. Curved elements and the borders of clips are followed all the same.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub piecewise_linear: bool,
+/// What a plan is made for.
+#[derive(Clone, Copy)]
+pub(super) struct Demand<'a> {
+    pub level: Option<&'a Level<'a>>,
+    pub carried: &'a [Sampler<'a>],
+    pub clips: &'a [Level<'a>],
+    pub accuracy: Accuracy,
+    /// Whether the result must meet the level of a field that is extracted apart from it. Two levels
+    /// meet without a gap only if both are linear on the same simplices.
+    pub meets_levels: bool,
+    /// Whether the plan may be [on trial](Scope::Trial).
+    pub allows_trial: bool,
 }
 
-impl Default for Accuracy {
-    fn default() -> Self {
-        Self { tolerance: 2e-3, budget: 1_000_000, piecewise_linear: false }
-    }
+/// Which elements are split into simplices, and those bisected as far as the rule asks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// None, since nothing bends.
+    Nothing,
+    /// Those that deviate from what marching cubes would draw.
+    Deviating,
+    /// All.
+    All,
+    /// All, as flat simplices, for the sake of a ball or a caller's function. That is several times
+    /// quicker than following each element's map, but the plan fails if any element deviates.
+    Trial,
 }
-
-impl Accuracy {
-    /// A tolerance and a budget.
-    pub fn new(tolerance: f64, budget: usize) -> Self {
-        Self { tolerance, budget, piecewise_linear: false }
-    }
-
-    /// Turns [`piecewise_linear`](field@Self::piecewise_linear) on.
-    pub fn piecewise_linear(self) -> Self {
-        Self { piecewise_linear: true, ..self }
-    }
-}
-
-/// Bisections that a budget allows for each of its triangles, since many yield none.
-const SPLITS_PER_TRIANGLE: usize = 8;
-
-/// At this tolerance the budget no longer counts: hardly anything is refined.
-const COARSEST: f64 = 0.25;
 
 pub(super) struct Plan<'a> {
     pub level: Option<&'a Level<'a>>,
-    pub samplers: Vec<&'a Sampler<'a>>,
-    /// The numbers that each node carries.
-    pub width: usize,
+    pub columns: Columns<'a>,
     /// Whether all that is carried is the level's own quantity, which on the level is known.
     pub carries_its_level: bool,
-    pub by_position: bool,
-    pub curved: bool,
-    /// Whether elements are split into simplices, as they always are for refinement.
-    pub simplicial: bool,
+    /// If the level is that of a linear vector's magnitude, that field and its number of components.
+    pub level_vectors: Option<(&'a dyn Field, usize)>,
+    pub scope: Scope,
+    /// `None` if no edge is ever split.
+    pub rule: Option<SplitRule>,
+    pub distances: Distances,
+    /// Whether new nodes are placed by the element's map, with the fields' true values there.
+    pub follows_map: bool,
     /// Whether nodes know their local coordinates.
-    pub local: bool,
-    pub refinement: Option<Refinement>,
+    pub keeps_coords: bool,
+    /// The highest degree of anything that is followed.
+    pub degree: u32,
+    /// Whether the mesh has curved elements.
+    pub curved: bool,
+    pub meets_levels: bool,
+    /// Whether vertices are known by their positions and not by their indices.
+    pub by_position: bool,
+    /// Whether the mesh has hexahedra, prisms or pyramids, whose quadrilaterals are bilinear.
+    pub has_multilinear: bool,
+    /// Whether the fast path may take tetrahedra.
+    packs_tetrahedra: bool,
 }
 
-/// When an edge is split.
-pub(super) struct Refinement {
-    /// The square of the sagitta allowed, over the square of the chord.
-    pub bend: f64,
-    /// A sagitta that is too small to see.
-    pub invisible: f64,
+/// What decides, beside the [`Distances`] and the colours, whether an edge is split.
+pub(super) struct SplitRule {
     /// The error allowed in `g`.
-    pub level: f64,
-    /// The error allowed in each carried number.
-    pub values: Vec<f64>,
-    /// Edges between nodes of an earlier generation than this are always split, which shows up
-    /// what vanishes on the element's edges.
-    pub forced: u8,
+    pub allowed_in_g: f64,
+    /// Edges between nodes of an earlier generation than this are always split, which shows up what
+    /// vanishes on the element's edges.
+    pub forced_generations: u8,
     /// Edges from nodes of this generation are never split.
-    pub last: u8,
+    pub last_generation: u8,
     /// Whether something may be more than quadratic along an edge, and so hide from its midpoint.
-    pub subtle: bool,
+    pub beyond_quadratic: bool,
     /// Whether the only thing that bends is a ball, whose error follows from the length alone.
     pub only_ball: bool,
     pub max_splits: usize,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(
-        mesh: &Indexed,
-        level: Option<&'a Level<'a>>,
-        samplers: Vec<&'a Sampler<'a>>,
-        accuracy: Accuracy,
-    ) -> Self {
+    pub fn new(mesh: &Indexed, demand: Demand<'a>) -> Self {
+        let Demand { level, carried, clips, accuracy, meets_levels, allows_trial } = demand;
         let summary = mesh.summary();
-        let fields = samplers.iter().copied().chain(level.and_then(Level::sampler));
-        let degree = fields.map(|sampler| sampler.degree).fold(summary.degree, u32::max);
-        let refinement = Refinement::new(mesh, level, &samplers, degree, accuracy);
-        Self {
-            level,
-            width: samplers.iter().map(|sampler| sampler.components).sum(),
-            carries_its_level: matches!((&samplers[..], level.and_then(Level::sampler)), ([only], Some(own)) if only.is(own)),
-            samplers,
-            by_position: summary.by_position,
-            curved: summary.degree > 1,
-            simplicial: refinement.is_some(),
-            local: refinement.as_ref().is_some_and(|r| !r.only_ball || summary.has_diagonals),
-            refinement,
+        let curved = summary.degree > 1;
+        let follows_fields = curved || !accuracy.piecewise_linear;
+        let own = level.and_then(Level::sampler);
+        // A cap must be refined just as the boundary that it meets, where its field varies.
+        let is_cap = level.is_some_and(|level| clips.iter().any(|clip| clip.is(level)));
+        let is_constant = |sampler: &Sampler| !is_cap && own.is_some_and(|own| own.is(sampler));
+
+        let mut columns = Columns::default();
+        for sampler in carried {
+            let bends = is_nonlinear(sampler) || (sampler.degree == 1 && summary.has_diagonals);
+            if follows_fields && bends && !is_constant(sampler) {
+                columns.push_colour(mesh, sampler, accuracy.tolerance);
+            } else {
+                columns.push(sampler);
+            }
         }
+        clips.iter().for_each(|clip| columns.push_clip(clip));
+
+        let clipping = clips.iter().filter(|_| meets_levels).filter_map(Level::sampler);
+        let followed: Vec<_> = carried.iter().chain(own).chain(clipping).collect();
+        let nonlinear = follows_fields && followed.iter().any(|sampler| is_nonlinear(sampler));
+        let may_deviate = curved || nonlinear || (follows_fields && summary.has_diagonals);
+        let degrees = followed.iter().map(|sampler| sampler.degree);
+        let degree = if may_deviate { degrees.fold(summary.degree, u32::max) } else { 1 };
+        let round = level.is_some_and(Level::is_round);
+        let implicit = level.is_some_and(|level| matches!(level.function, Function::Implicit(_)));
+
+        let scope = if curved || meets_levels {
+            Scope::All
+        } else if round {
+            let on_trial = allows_trial && may_deviate && degree == 1 && summary.has_diagonals;
+            if on_trial { Scope::Trial } else { Scope::All }
+        } else if may_deviate {
+            Scope::Deviating
+        } else {
+            Scope::Nothing
+        };
+        let follows_map = may_deviate && scope != Scope::Trial;
+        let is_vector_level = scope == Scope::Deviating && degree == 1;
+        let mut plan = Self {
+            level,
+            carries_its_level: matches!(carried, [only] if is_constant(only))
+                && columns.clips.is_empty(),
+            level_vectors: own.filter(|_| is_vector_level).and_then(Sampler::magnitude_of),
+            columns,
+            scope,
+            rule: None,
+            distances: Distances::new(accuracy.tolerance, 0.0, curved),
+            follows_map,
+            keeps_coords: follows_map,
+            degree,
+            curved,
+            meets_levels,
+            by_position: summary.by_position,
+            has_multilinear: summary.has_multilinear,
+            packs_tetrahedra: degree == 1 && !implicit && !(meets_levels && nonlinear),
+        };
+        if may_deviate || round {
+            plan.set_rule(mesh, accuracy, summary.has_diagonals);
+        }
+        plan
     }
 
-    /// For trimming flat triangles that carry `width` numbers, by a function of position.
+    /// For trimming flat triangles that carry `width` numbers.
     pub fn flat(mesh: &Indexed, level: &'a Level<'a>, width: usize, accuracy: Accuracy) -> Self {
-        let refinement = Refinement::new(mesh, Some(level), &[], 1, accuracy);
-        let (by_position, curved, simplicial, local) = (false, false, true, false);
-        Self {
+        let mut plan = Self {
             level: Some(level),
-            samplers: Vec::new(),
+            columns: Columns::anonymous(width),
             carries_its_level: false,
-            width,
-            by_position,
-            curved,
-            simplicial,
-            local,
-            refinement,
+            level_vectors: None,
+            scope: Scope::All,
+            rule: None,
+            distances: Distances::new(accuracy.tolerance, 0.0, false),
+            follows_map: false,
+            keeps_coords: false,
+            degree: 1,
+            curved: false,
+            meets_levels: false,
+            by_position: false,
+            has_multilinear: false,
+            packs_tetrahedra: false,
+        };
+        if level.is_round() {
+            plan.set_rule(mesh, accuracy, false);
         }
+        plan.without_budget()
+    }
+
+    /// Only a plan that may refine asks for the mesh's size, which can take a pass over it.
+    fn set_rule(&mut self, mesh: &Indexed, accuracy: Accuracy, has_diagonals: bool) {
+        let function = self.level.map(|level| &level.function);
+        let ball = matches!(function, Some(Function::Around(_)));
+        let implicit = matches!(function, Some(Function::Implicit(_)));
+        // On straight elements, planes and fields are judged by distance alone.
+        let judged = self.level.filter(|level| self.curved || level.is_round());
+        let forces = self.scope == Scope::All && !accuracy.is_coarsest();
+        let forced_generations = match self.degree {
+            6.. if forces => 2,
+            3.. if forces => 1,
+            _ => 0,
+        };
+        // Three generations halve a tetrahedron's edges. A ball may be 10¹² times smaller than its
+        // element, whereas a field varies on the element's own scale.
+        let last_generation = if ball {
+            120
+        } else if accuracy.is_coarsest() {
+            3
+        } else {
+            36
+        };
+        let is_quadratic = self.curved && self.degree == 2 && !ball && !has_diagonals;
+        self.distances = Distances::new(accuracy.tolerance, mesh.bounds().diagonal(), self.curved);
+        self.rule = Some(SplitRule {
+            allowed_in_g: judged
+                .map_or(f64::INFINITY, |level| accuracy.tolerance * level.scale(mesh)),
+            forced_generations,
+            last_generation,
+            beyond_quadratic: implicit || (self.follows_map && !is_quadratic),
+            only_ball: ball && !self.follows_map,
+            max_splits: accuracy.max_splits(),
+        });
+    }
+
+    /// For work that cannot be started again with a larger tolerance.
+    pub fn without_budget(mut self) -> Self {
+        if let Some(rule) = &mut self.rule {
+            rule.max_splits = usize::MAX;
+        }
+        self
+    }
+
+    /// The length of each node's row of carried numbers.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.columns.width
+    }
+
+    /// Whether an element can differ from what its vertices say, by more than a ball's bulge.
+    #[inline]
+    pub fn may_deviate(&self) -> bool {
+        self.follows_map || self.scope == Scope::Trial
+    }
+
+    /// The level, if it is a ball.
+    #[inline]
+    pub fn ball(&self) -> Option<&'a Level<'a>> {
+        self.level.filter(|level| matches!(level.function, Function::Around(_)))
     }
 
     /// Evaluates `g` at an element's vertices. False if it is not finite at all of them.
@@ -138,23 +243,27 @@ impl<'a> Plan<'a> {
             return true;
         };
         level.at_vertices(element, g);
-        g.iter_mut().fold(true, |finite, g| {
-            *g = level.g(*g);
-            finite & g.is_finite()
-        })
+        let mut finite = true;
+        for value in g {
+            *value = level.g(*value);
+            finite &= value.is_finite();
+        }
+        finite
     }
 
-    /// Whether elements of a shape can be worked on as a [`Pack`](super::pack::Pack).
+    /// Whether elements of a shape can take the fast path, as a [`Pack`](super::pack::Pack).
     #[inline]
-    pub fn is_plain(&self, shape: &dyn ElementDescription) -> bool {
+    pub fn can_pack(&self, shape: &dyn ElementDescription) -> bool {
         let reference = shape.reference();
-        // A tetrahedron is a simplex already, and a ball refines it only if it is large.
-        let whole = match shape.node_count() {
-            4 => self.refinement.as_ref().is_none_or(|refinement| refinement.only_ball),
-            5 | 6 | 8 => !self.simplicial,
+        let stays_whole = match shape.node_count() {
+            // A tetrahedron is a simplex already, and a ball refines it only if it is large.
+            4 => self.packs_tetrahedra,
+            5 | 6 | 8 => {
+                self.degree == 1 && matches!(self.scope, Scope::Nothing | Scope::Deviating)
+            }
             _ => false,
         };
-        whole
+        stays_whole
             && !self.by_position
             && reference.dimension() == 3
             && reference.coord_len() <= 4
@@ -162,82 +271,18 @@ impl<'a> Plan<'a> {
             && reference.vertex_count() + reference.face_count() == reference.edges().len() + 2
     }
 
-    /// Fills `values` with the carried numbers at `count` vertices. `read` fills a buffer with one
-    /// sampler's, and says whether it could.
-    #[inline]
-    pub fn carry(
-        &self,
-        count: usize,
-        values: &mut Vec<f64>,
-        scratch: &mut Vec<f64>,
-        mut read: impl FnMut(&Sampler, &mut Vec<f64>) -> bool,
-    ) -> bool {
-        if let [only] = self.samplers[..] {
-            return read(only, values);
-        }
-        values.resize(count * self.width, 0.0);
-        let mut column = 0;
-        self.samplers.iter().all(|sampler| {
-            let known = read(sampler, scratch);
-            for (row, value) in
-                values.chunks_exact_mut(self.width).zip(scratch.chunks_exact(sampler.components))
-            {
-                row[column..][..value.len()].copy_from_slice(value);
-            }
-            column += sampler.components;
-            known
-        })
-    }
-
     /// Whether elements may share the points that they have in common.
     pub fn is_continuous(&self) -> bool {
-        let level = self.level.and_then(Level::sampler);
-        self.samplers.iter().copied().chain(level).all(|sampler| sampler.continuous)
+        let own = self.level.and_then(Level::sampler);
+        self.columns
+            .iter()
+            .map(|column| column.sampler)
+            .chain(own)
+            .all(|sampler| sampler.continuous)
     }
 }
 
-impl Refinement {
-    /// `None` if the geometry and the fields, whose highest degree is given, and the level are linear.
-    fn new(
-        mesh: &Indexed,
-        level: Option<&Level>,
-        samplers: &[&Sampler],
-        degree: u32,
-        Accuracy { tolerance, budget, .. }: Accuracy,
-    ) -> Option<Self> {
-        let function = level.map(|level| &level.function);
-        let ball = matches!(function, Some(Function::Around(_)));
-        let implicit = matches!(function, Some(Function::Implicit(_)));
-        if degree <= 1 && !ball && !implicit {
-            return None;
-        }
-        let allowed = |sampler: &&Sampler| {
-            let span =
-                if sampler.degree > 1 { mesh.span(sampler) } else { crate::index::Span::EMPTY };
-            let rounding = span.ends().map_or(f64::INFINITY, |[a, b]| 1e-9 * a.abs().max(b.abs()));
-            std::iter::repeat_n(2.0 * tolerance * span.width() + rounding, sampler.components)
-        };
-        let coarsest = tolerance >= COARSEST;
-        Some(Self {
-            bend: tolerance / 8.0,
-            invisible: 0.01 * tolerance * mesh.bounds().diagonal(),
-            level: level.map_or(f64::INFINITY, |level| tolerance * level.scale(mesh)),
-            values: samplers.iter().flat_map(allowed).collect(),
-            forced: if coarsest { 0 } else { u8::from(degree >= 3) + u8::from(degree >= 6) },
-            last: match (ball, coarsest) {
-                (true, _) => 120,
-                (false, false) => 36,
-                (false, true) => 3,
-            },
-            subtle: implicit
-                || degree > 2
-                || (degree == 2 && (ball || mesh.summary().has_diagonals)),
-            only_ball: ball && degree <= 1,
-            max_splits: if coarsest {
-                usize::MAX
-            } else {
-                budget.saturating_mul(SPLITS_PER_TRIANGLE)
-            },
-        })
-    }
+/// Whether a quantity bends even on a straight tetrahedron.
+fn is_nonlinear(sampler: &Sampler) -> bool {
+    sampler.degree > 1 || sampler.magnitude_of().is_some()
 }

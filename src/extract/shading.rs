@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Surface;
 use super::level::Level;
-use super::weld::Part;
+use super::weld::SurfacePart;
 use crate::index::key::Key;
 
 /// The cosine of the angle up to which two curved faces count as one smooth surface.
@@ -23,13 +23,13 @@ pub(super) enum Shading<'a> {
 
 impl Shading<'_> {
     /// Whether the normals come from sums over triangles.
-    pub fn sums(self) -> bool {
+    pub fn needs_sums(self) -> bool {
         matches!(self, Self::Creased) || matches!(self, Self::Of(level) if !level.is_analytic())
     }
 
     /// Does what can be done for one part, while that is still in the cache.
-    pub fn prepare(self, mut part: Part) -> Part {
-        if self.sums() {
+    pub fn prepare(self, mut part: SurfacePart) -> SurfacePart {
+        if self.needs_sums() {
             part.sums = vec![DVec3::ZERO; part.keys.len()];
             for triangle in &part.surface.triangles {
                 let normal = part.surface.doubled_area(triangle);
@@ -40,7 +40,11 @@ impl Shading<'_> {
     }
 
     /// Unless the points are `merged`, several may have one key.
-    pub fn apply(self, Part { mut surface, keys, mut sums }: Part, merged: bool) -> Surface {
+    pub fn apply(
+        self,
+        SurfacePart { mut surface, keys, mut sums }: SurfacePart,
+        merged: bool,
+    ) -> Surface {
         let crease = match self {
             Self::Flat => return surface,
             Self::Of(level) if level.is_analytic() => {

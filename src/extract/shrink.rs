@@ -2,16 +2,17 @@
 
 use glam::DVec3;
 
-use super::builder::Builder;
-use super::cell::Cell;
+use super::builder::SurfaceBuilder;
+use super::deviation::Drawn;
 use super::level::Level;
 use super::pack::{Pack, repeats};
 use super::plan::Plan;
-use super::run::{Job, Method};
+use super::run::{Method, Target};
 use super::shading::Shading;
+use super::subdivision::Subdivision;
 use super::{Extraction, Surface};
 use crate::index::{Indexed, LevelFunction, Span};
-use crate::mesh::{Element, Point, centre_of};
+use crate::mesh::{Element, FaceTriangle, Point, Reference, centre_of};
 use crate::simd::widest;
 
 /// Which elements to show.
@@ -66,8 +67,8 @@ impl Extraction<'_> {
         };
         let clips =
             self.clips.iter().filter(|clip| !(self.deferred && clip.is_analytic())).collect();
-        let method = Shrink { of: self, shrink, slab, clips };
-        let mut surface = self.run(Job { level: None, shading, apart: true }, &slots, &method);
+        let method = Shrink { extraction: self, shrink, slab, clips };
+        let mut surface = self.run(Target { level: None, shading, apart: true }, &slots, &method);
         surface.narrow(self.width());
         surface
     }
@@ -107,7 +108,7 @@ impl Slab {
 }
 
 struct Shrink<'s> {
-    of: &'s Extraction<'s>,
+    extraction: &'s Extraction<'s>,
     shrink: f64,
     slab: Option<Slab>,
     /// Those that are not left to the renderer.
@@ -115,59 +116,76 @@ struct Shrink<'s> {
 }
 
 impl Shrink<'_> {
-    /// Adds an element with these points, whose faces have the triangles of `skin`.
+    /// Adds a small solid with these vertices.
     #[inline(always)]
     fn add<const N: usize>(
         &self,
-        points: &[Point; N],
+        mut points: [Point; N],
         centre: DVec3,
-        skin: &[[u8; 4]],
+        triangles: &[FaceTriangle],
         element: usize,
         surface: &mut Surface,
     ) {
-        // Euler's formula gives the number of triangles.
-        let (each, first) = (2 * N - 4, surface.points.len());
-        let (mut points, mut triangles, mut edges) = (*points, [[0; 3]; 12], [0; 12]);
-        if self.of.deferred {
+        let first = surface.points.len();
+        if self.extraction.deferred {
             surface.centres.resize(first + N, centre.into());
         } else {
-            points
-                .iter_mut()
-                .for_each(|point| *point = DVec3::from(*point).lerp(centre, self.shrink).into());
+            self.shrink_towards(centre, &mut points);
         }
-        for (place, &[a, b, c, sides]) in skin[..each].iter().enumerate() {
+        let mut corners = [[0; 3]; MOST_TRIANGLES];
+        let mut edges = [0; MOST_TRIANGLES];
+        // Euler's formula gives the number of triangles.
+        let count = 2 * N - 4;
+        for (place, &[a, b, c, sides]) in triangles[..count].iter().enumerate() {
             let point = |vertex: u8| first as u32 + u32::from(vertex);
-            (triangles[place], edges[place]) = ([point(a), point(b), point(c)], sides);
+            corners[place] = [point(a), point(b), point(c)];
+            edges[place] = sides;
         }
         surface.points.extend_from_slice(&points);
-        surface.triangles.extend_from_slice(&triangles[..each]);
-        surface.edges.extend_from_slice(&edges[..each]);
-        surface.elements.extend_from_slice(&[element; 12][..each]);
+        surface.triangles.extend_from_slice(&corners[..count]);
+        surface.edges.extend_from_slice(&edges[..count]);
+        surface.elements.extend_from_slice(&[element; MOST_TRIANGLES][..count]);
+    }
+
+    #[inline(always)]
+    fn shrink_towards(&self, centre: DVec3, points: &mut [Point]) {
+        for point in points {
+            *point = DVec3::from(*point).lerp(centre, self.shrink).into();
+        }
     }
 }
 
-impl Method for Shrink<'_> {
-    type Item = usize;
-    type Workspace = ();
+/// A hexahedron has the most triangles of any shape on the fast path.
+const MOST_TRIANGLES: usize = 12;
 
-    fn room(&self, items: usize) -> [usize; 2] {
-        if self.of.mesh.summary().has_diagonals { [8 * items, 12 * items] } else { [4 * items; 2] }
+impl<'m> Method<'m> for Shrink<'_> {
+    type Item = usize;
+    type Buffers = ();
+
+    fn expected_size(&self, items: usize) -> [usize; 2] {
+        if self.extraction.mesh.summary().has_diagonals {
+            [8 * items, 12 * items]
+        } else {
+            [4 * items; 2]
+        }
     }
 
-    fn suits(&self, _: &Plan) -> bool {
+    fn has_fast_path(&self, _: &Plan) -> bool {
         self.clips.iter().all(|clip| clip.sampler().is_none())
     }
 
-    fn plainly<const N: usize>(
+    fn fast_path<const N: usize>(
         &self,
         plan: &Plan,
         items: &[usize],
         pack: Pack,
         _: &mut (),
-        builder: &mut Builder,
+        builder: &mut SurfaceBuilder,
     ) -> usize {
-        let (skin, is_mirrored, surface) =
-            (pack.reference.skin(), pack.mirror_test::<N>(), &mut builder.surface);
+        let tables = pack.reference.face_triangles();
+        let is_mirrored = pack.mirror_test::<N>();
+        let surface = &mut builder.surface;
+        let width = plan.width();
         widest(
             #[inline(always)]
             || {
@@ -176,27 +194,34 @@ impl Method for Shrink<'_> {
                     let keeps = |clip: &&Level| {
                         clip.in_space(centre).is_some_and(|value| clip.g(value) <= 0.0)
                     };
-                    if !(self.slab.is_none_or(|slab| slab.holds(points, centre))
-                        && self.clips.iter().all(keeps))
-                    {
+                    let is_selected = self.slab.is_none_or(|slab| slab.holds(points, centre));
+                    if !is_selected || !self.clips.iter().all(keeps) {
                         continue;
                     }
                     if repeats(indices)
-                        || (N > 4 && pack.reference.faces().any(|face| is_notched(face, points)))
+                        || (plan.may_deviate()
+                            && plan.deviates(
+                                pack.reference,
+                                pack.known::<N>(row, plan),
+                                Drawn::Whole,
+                            ))
                     {
                         return row;
                     }
-                    self.add(
-                        points,
-                        centre,
-                        &skin[usize::from(is_mirrored(points))],
-                        pack.elements[row],
-                        surface,
-                    );
-                    if plan.width > 0 {
-                        surface.values.extend_from_slice(
-                            &pack.values[row * N * plan.width..][..N * plan.width],
-                        );
+                    let table = &tables[usize::from(is_mirrored(points))];
+                    if N == 4 {
+                        self.add(*points, centre, &table[0], pack.elements[row], surface);
+                    } else if let Some(triangles) =
+                        around_hubs(pack.reference, table, indices, points)
+                    {
+                        self.add(*points, centre, &triangles, pack.elements[row], surface);
+                    } else {
+                        return row;
+                    }
+                    if width > 0 {
+                        surface
+                            .values
+                            .extend_from_slice(&pack.rows[row * N * width..][..N * width]);
                     }
                 }
                 items.len()
@@ -204,46 +229,76 @@ impl Method for Shrink<'_> {
         )
     }
 
-    fn generally(&self, _: &usize, cell: &mut Cell, builder: &mut Builder) {
-        let (element, reference) = (&cell.element, cell.element.reference());
-        let (vertices, centre) =
-            (&element.points()[..reference.vertex_count()], element.centre().into());
+    fn general_path(
+        &self,
+        _: &usize,
+        loaded: &mut Subdivision<'m, '_>,
+        builder: &mut SurfaceBuilder,
+    ) {
+        let element = &loaded.element;
+        let reference = element.reference();
+        let vertices = &element.points()[..reference.vertex_count()];
+        let centre = element.centre().into();
         let keeps =
             |clip: &&Level| clip.g(clip.within(element, reference.centre(), || centre)) <= 0.0;
-        if !(self.of.mesh.shown()(element)
-            && self.slab.is_none_or(|slab| slab.holds(vertices, centre))
-            && self.clips.iter().all(keeps))
-        {
+        let is_selected = self.extraction.mesh.shown()(element)
+            && self.slab.is_none_or(|slab| slab.holds(vertices, centre));
+        if !is_selected || !self.clips.iter().all(keeps) {
             return;
         }
-        let (first, flipped) = (builder.surface.points.len(), element.is_inverted());
-        cell.make_nodes();
+        let first = builder.surface.points.len();
+        loaded.make_nodes();
         if reference.dimension() < 3 {
-            cell.whole(builder);
+            loaded.draw_whole(&mut |loaded, corners, primitive| {
+                builder.add(loaded, corners, primitive)
+            });
         } else {
             for face in 0..reference.face_count() {
-                if cell.plan.curved {
+                // Curved faces get normals, which must not be shared across an edge.
+                if loaded.plan.curved {
                     builder.begin_item();
                 }
-                cell.face(face, flipped, builder);
+                loaded.draw_face(face, &mut |loaded, corners, primitive| {
+                    builder.add(loaded, corners, primitive)
+                });
             }
         }
         let Surface { points, centres, .. } = &mut builder.surface;
-        if self.of.deferred {
+        if self.extraction.deferred {
             centres.resize(points.len(), centre.into());
         } else {
-            points[first..]
-                .iter_mut()
-                .for_each(|p| *p = DVec3::from(*p).lerp(centre, self.shrink).into());
+            self.shrink_towards(centre, &mut points[first..]);
         }
     }
 }
 
-/// Whether the fan from a face's first vertex folds over.
-#[inline]
-fn is_notched(face: &[usize], points: &[Point]) -> bool {
-    let spoke = |vertex: usize| DVec3::from(points[vertex]) - DVec3::from(points[face[0]]);
-    face[1..]
-        .array_windows()
-        .any(|&[a, b, c]| spoke(a).cross(spoke(b)).dot(spoke(b).cross(spoke(c))) < 0.0)
+/// The triangles of a small solid's faces, each quadrilateral with the diagonal from its hub as on the
+/// general path. `None` if that folds one over, or a face has more vertices.
+#[inline(always)]
+fn around_hubs<const N: usize>(
+    reference: &Reference,
+    by_diagonal: &[Vec<FaceTriangle>; 2],
+    indices: &[usize; N],
+    points: &[Point; N],
+) -> Option<[FaceTriangle; MOST_TRIANGLES]> {
+    let mut triangles = [[0; 4]; MOST_TRIANGLES];
+    let mut place = 0;
+    for face in reference.faces() {
+        if let &[a, b, c, d] = face {
+            let [a, b, c, d] = [a % N, b % N, c % N, d % N];
+            let diagonal = usize::from(indices[b].min(indices[d]) < indices[a].min(indices[c]));
+            let [hub, left, far, right] =
+                [[a, b, c, d], [b, c, d, a]][diagonal].map(|vertex| DVec3::from(points[vertex]));
+            if (left - hub).cross(far - hub).dot((far - hub).cross(right - hub)) < 0.0 {
+                return None;
+            }
+            triangles[place..][..2].copy_from_slice(&by_diagonal[diagonal][place..][..2]);
+        } else if face.len() == 3 {
+            triangles[place] = by_diagonal[0][place];
+        } else {
+            return None;
+        }
+        place += face.len() - 2;
+    }
+    Some(triangles)
 }

@@ -1,17 +1,17 @@
 //! Trimming a finished surface by the clips, for results that leave the program.
 //!
-//! Each triangle goes through the same bisection as an element's face, so a boundary trimmed by a
-//! ball ends exactly where the ball's cap begins.
+//! Each triangle goes through the same bisection as an element's face, at the same tolerance, so a
+//! boundary trimmed by a ball ends exactly where the ball's cap begins.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
-use super::builder::{Builder, Piece};
-use super::cell::{Cell, Node};
+use super::bisection::Wanted;
+use super::builder::SurfaceBuilder;
 use super::level::Level;
 use super::plan::Plan;
-use super::refine::Wanted;
-use super::weld::{Part, in_parts, weld};
-use super::{Extraction, Surface};
+use super::subdivision::{Carrier, Node, Primitive, Subdivision};
+use super::weld::{SurfacePart, in_parts, weld};
+use super::{Accuracy, Extraction, Note, Surface};
 
 impl Extraction<'_> {
     /// How many numbers the caller has each point carry.
@@ -29,10 +29,8 @@ impl Extraction<'_> {
         let mut columns = self.width()..;
         for (number, clip) in self.clips.iter().enumerate() {
             let column = clip.sampler().and_then(|_| columns.next());
-            if except != Some(number)
-                && !(self.deferred && clip.is_analytic())
-                && !surface.is_empty()
-            {
+            let is_left_to_renderer = self.deferred && clip.is_analytic();
+            if except != Some(number) && !is_left_to_renderer && !surface.is_empty() {
                 surface = self.trim(surface, clip, column, closing);
             }
         }
@@ -55,148 +53,198 @@ impl Extraction<'_> {
     /// A field's level is read from `column` of the carried numbers.
     fn trim(
         &self,
-        surface: Surface,
+        mut surface: Surface,
         level: &Level,
         column: Option<usize>,
         closing: bool,
     ) -> Surface {
-        let smooth = !surface.normals.is_empty();
-        let mut plan =
-            Plan::flat(self.mesh, level, surface.width + 3 * usize::from(smooth), self.accuracy);
-        if let Some(refinement) = &mut plan.refinement {
-            refinement.max_splits = usize::MAX;
-        }
         let function = |point: usize| match column {
             Some(column) => surface.values(point)[column],
             None => level.in_space(surface.points[point].into()).unwrap_or(f64::NAN),
         };
         let g: Vec<f64> = (0..surface.points.len()).map(|point| level.g(function(point))).collect();
-        let piece =
-            |dimension, element| Piece { dimension, element, flipped: false, notched: false };
-        // Most triangles are far from a ball or a plane, and pass as they are or not at all.
-        let is_kept_whole = |[a, b, c]: [u32; 3]| {
-            let reach = || {
-                surface.point(a).distance_squared(surface.point(b))
-                    + surface.point(a).distance_squared(surface.point(c))
-            };
-            let dip = if plan.refinement.is_some() { reach() } else { 0.0 };
-            let g = [g[a as usize], g[b as usize], g[c as usize]];
-            let (kept, gone) = (g.iter().all(|g| g + dip < 0.0), g.iter().all(|g| g - dip > 0.0));
-            (level.is_analytic() && (kept || gone)).then_some(kept)
-        };
-        let (mut whole, mut cut) = (Vec::with_capacity(surface.triangles.len()), Vec::new());
-        for (number, &triangle) in surface.triangles.iter().enumerate() {
-            match is_kept_whole(triangle) {
-                Some(true) => whole.push(number),
-                Some(false) => {}
-                None => cut.push(number),
+        let (whole, cut) = sort_triangles(&surface, level, &g);
+
+        // Normals are interpolated as three more carried numbers.
+        let is_smooth = !surface.normals.is_empty();
+        let width = surface.width + if is_smooth { 3 } else { 0 };
+        let mut plan = Plan::flat(self.mesh, level, width, self.accuracy);
+        if may_bisect(&plan, &surface, &cut)
+            && let Some(tolerance) = self.coarsened_tolerance(level)
+        {
+            plan = Plan::flat(self.mesh, level, width, Accuracy { tolerance, ..self.accuracy });
+            if !surface.notes.contains(&Note::Coarsened(tolerance)) {
+                surface.notes.push(Note::Coarsened(tolerance));
             }
         }
-        let trim_each = |numbers: &[usize]| {
-            let (mut cell, mut builder) =
-                (Cell::new(&plan), Builder::new(plan.width, true, [numbers.len(); 2]));
-            for &number in numbers {
-                let triangle = surface.triangles[number];
-                // In the plane itself and facing against it, the cap stands in for this triangle.
-                let faces_back = || {
-                    let outward = level.outward(surface.point(triangle[0]));
-                    outward
-                        .is_some_and(|outward| outward.dot(surface.doubled_area(&triangle)) < 0.0)
-                };
-                if !(closing
-                    && triangle.iter().all(|&point| g[point as usize] == 0.0)
-                    && faces_back())
-                {
-                    cell.trim(
-                        &surface,
-                        &g,
-                        triangle,
-                        surface.edges[number],
-                        piece(2, number),
-                        &mut builder,
-                    );
-                }
-            }
-            builder.finish()
-        };
+
+        let trimming = Trimming { plan: &plan, level, surface: &surface, g: &g, closing };
         let (whole, mut parts) = rayon::join(
-            || copied(&surface, &whole, plan.width),
-            || in_parts(&cut, false, trim_each),
+            || copied(&surface, &whole, width),
+            || in_parts(&cut, false, |numbers| trimming.triangles(numbers)),
         );
         parts.insert(0, whole);
-        let (mut cell, mut builder) = (Cell::new(&plan), Builder::new(plan.width, true, [0; 2]));
-        for (number, &segment) in surface.segments.iter().enumerate() {
-            cell.trim(&surface, &g, segment, 0, piece(1, number), &mut builder);
-        }
-        for (number, &dot) in surface.dots.iter().enumerate() {
-            cell.trim(&surface, &g, [dot], 0, piece(0, number), &mut builder);
-        }
-        parts.push(builder.finish());
+        parts.push(trimming.segments_and_dots());
 
-        let mut kept = weld(parts, plan.width, true).surface;
+        let mut kept = weld(parts, width, true).surface;
         kept.inherit_cells(&surface);
-        if smooth {
+        if is_smooth {
             let normal = |row: &[f64]| {
-                let normal = glam::DVec3::from_slice(&row[surface.width..]);
-                normal.as_vec3().normalize_or(Vec3::Z).into()
+                DVec3::from_slice(&row[surface.width..]).as_vec3().normalize_or(Vec3::Z).into()
             };
-            kept.normals = kept.values.chunks_exact(plan.width).map(normal).collect();
+            kept.normals = kept.values.chunks_exact(width).map(normal).collect();
             kept.narrow(surface.width);
         }
         Surface { columns: surface.columns, notes: surface.notes, ..kept }
     }
+
+    /// The tolerance of a clip's cap, if the budget does not allow the one asked for. Only making the
+    /// cap can tell.
+    fn coarsened_tolerance(&self, clip: &Level) -> Option<f64> {
+        self.untrimmed_contour(clip, false).notes.iter().find_map(|note| match *note {
+            Note::Coarsened(tolerance) => Some(tolerance),
+            Note::Averaged(_) => None,
+        })
+    }
+}
+
+/// The numbers of the triangles that are kept as they are, and of those that may be cut. Most are far
+/// from a ball or a plane, and are told by their corners.
+fn sort_triangles(surface: &Surface, level: &Level, g: &[f64]) -> (Vec<usize>, Vec<usize>) {
+    if !level.is_analytic() {
+        return (Vec::new(), (0..surface.triangles.len()).collect());
+    }
+    let mut whole = Vec::with_capacity(surface.triangles.len());
+    let mut cut = Vec::new();
+    for (number, &[a, b, c]) in surface.triangles.iter().enumerate() {
+        let square_to = |other: u32| surface.point(a).distance_squared(surface.point(other));
+        // Between the corners, the squared distance from a ball's centre dips by less than this.
+        let dip = if level.is_round() { square_to(b) + square_to(c) } else { 0.0 };
+        let g = [g[a as usize], g[b as usize], g[c as usize]];
+        if g.iter().all(|g| g + dip < 0.0) {
+            whole.push(number);
+        } else if !g.iter().all(|g| g - dip > 0.0) {
+            cut.push(number);
+        }
+    }
+    (whole, cut)
+}
+
+/// Whether the tolerance can matter to some triangles or to the segments. To short ones it does not.
+fn may_bisect(plan: &Plan, surface: &Surface, triangles: &[usize]) -> bool {
+    let Some(rule) = &plan.rule else { return false };
+    let is_long = |[a, b]: [u32; 2]| {
+        0.25 * surface.point(a).distance_squared(surface.point(b)) > rule.allowed_in_g
+    };
+    let sides = triangles.iter().flat_map(|&number| crate::mesh::sides(&surface.triangles[number]));
+    !rule.only_ball || sides.chain(surface.segments.iter().copied()).any(is_long)
 }
 
 /// Some triangles of a surface as they are, with their points' numbers as keys, their own numbers
 /// as elements, and their normals after the carried numbers.
-fn copied(from: &Surface, triangles: &[usize], width: usize) -> Part {
+fn copied(from: &Surface, triangles: &[usize], width: usize) -> SurfacePart {
     let mut surface = Surface::with_capacity(width, from.points.len(), triangles.len());
     surface.triangles.extend(triangles.iter().map(|&number| from.triangles[number]));
     surface.edges.extend(triangles.iter().map(|&number| from.edges[number]));
     surface.elements.extend_from_slice(triangles);
-    let (mut numbers, mut keys) =
-        (vec![0; from.points.len()], Vec::with_capacity(from.points.len()));
-    surface.triangles.as_flattened().iter().for_each(|&point| numbers[point as usize] = 1);
-    for (old, number) in numbers.iter_mut().enumerate().filter(|(_, is_used)| **is_used == 1) {
-        *number = keys.len() as u32;
+    let mut is_used = vec![false; from.points.len()];
+    for &point in surface.triangles.as_flattened() {
+        is_used[point as usize] = true;
+    }
+    let mut numbers = vec![0; from.points.len()];
+    let mut keys = Vec::with_capacity(from.points.len());
+    for old in (0..from.points.len()).filter(|&point| is_used[point]) {
+        numbers[old] = keys.len() as u32;
         keys.push(old as u64);
         surface.points.push(from.points[old]);
         from.append_row(old, &mut surface.values);
     }
     surface.renumber(|old| numbers[old as usize]);
-    Part { surface, keys, sums: Vec::new() }
+    SurfacePart { surface, keys, sums: Vec::new() }
 }
 
-impl Cell<'_, '_> {
-    /// Adds what is inside of one triangle, segment or dot of a surface.
+/// The cutting of one surface by one level. Each cell of the result has, in place of an element, the
+/// number of the cell that it is part of.
+struct Trimming<'a> {
+    plan: &'a Plan<'a>,
+    level: &'a Level<'a>,
+    surface: &'a Surface,
+    /// The level's `g` at each point.
+    g: &'a [f64],
+    closing: bool,
+}
+
+impl Trimming<'_> {
+    fn triangles(&self, numbers: &[usize]) -> SurfacePart {
+        let mut flat = Subdivision::new(self.plan);
+        let mut builder = SurfaceBuilder::new(self.plan.width(), true, [numbers.len(); 2]);
+        for &number in numbers {
+            let triangle = self.surface.triangles[number];
+            if !(self.closing && self.is_replaced_by_cap(triangle)) {
+                self.add(triangle, self.surface.edges[number], number, &mut flat, &mut builder);
+            }
+        }
+        builder.finish()
+    }
+
+    fn segments_and_dots(&self) -> SurfacePart {
+        let mut flat = Subdivision::new(self.plan);
+        let mut builder = SurfaceBuilder::new(self.plan.width(), true, [0; 2]);
+        for (number, &segment) in self.surface.segments.iter().enumerate() {
+            self.add(segment, 0, number, &mut flat, &mut builder);
+        }
+        for (number, &dot) in self.surface.dots.iter().enumerate() {
+            self.add([dot], 0, number, &mut flat, &mut builder);
+        }
+        builder.finish()
+    }
+
+    /// Whether a triangle lies in the level and faces against it, so that its volume is cut away.
+    fn is_replaced_by_cap(&self, triangle: [u32; 3]) -> bool {
+        let faces_back = |outward: DVec3| outward.dot(self.surface.doubled_area(&triangle)) < 0.0;
+        triangle.iter().all(|&point| self.g[point as usize] == 0.0)
+            && self.level.outward(self.surface.point(triangle[0])).is_some_and(faces_back)
+    }
+
+    /// Adds what is inside of one triangle, segment or dot. `edges` has a bit for each side that shows
+    /// the mesh.
     #[inline]
-    fn trim<const N: usize>(
-        &mut self,
-        surface: &Surface,
-        g: &[f64],
+    fn add<const N: usize>(
+        &self,
         points: [u32; N],
         edges: u8,
-        piece: Piece,
-        builder: &mut Builder,
+        number: usize,
+        flat: &mut Subdivision,
+        builder: &mut SurfaceBuilder,
     ) {
-        if points.iter().any(|&point| !g[point as usize].is_finite()) {
+        if points.iter().any(|&point| !self.g[point as usize].is_finite()) {
             return;
         }
-        self.nodes.clear();
-        self.g.clear();
-        self.values.clear();
-        self.forget_probes();
-        for (corner, number) in points.into_iter().enumerate() {
+        flat.forget_nodes();
+        flat.g.clear();
+        flat.rows.clear();
+        for (corner, point) in points.into_iter().enumerate() {
             // Each side that shows the mesh stands in for a face, which both its ends lie on.
             let faces = u64::from(edges) & (1 << corner | 1 << ((corner + N - 1) % N));
-            let point = surface.point(number);
-            self.nodes.push(Node { key: number.into(), point, chord: point, faces, generation: 0 });
-            self.g.push(g[number as usize]);
-            surface.append_row(number as usize, &mut self.values);
+            let position = self.surface.point(point);
+            flat.nodes.push(Node {
+                key: point.into(),
+                point: position,
+                chord: position,
+                faces,
+                carrier: Carrier::Interior,
+                generation: 0,
+            });
+            flat.g.push(self.g[point as usize]);
+            self.surface.append_row(point as usize, &mut flat.rows);
         }
+        let primitive =
+            Primitive { dimension: N - 1, element: number, flipped: false, may_be_notched: false };
         let simplex: [usize; N] = std::array::from_fn(|corner| corner);
-        self.bisect(simplex, Wanted::InsideOfFlat, &mut |cell, leaf| {
-            cell.add_inside(&leaf, piece, builder)
+        flat.bisect(simplex, Wanted::InsideOfFlat, &mut |flat, leaf| {
+            flat.draw_inside(&leaf, primitive, &mut |flat, corners, primitive| {
+                builder.add(flat, corners, primitive)
+            });
         });
     }
 }

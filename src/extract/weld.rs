@@ -11,7 +11,7 @@ use super::Surface;
 use crate::index::key::Key;
 
 /// A piece of a surface.
-pub(super) struct Part {
+pub(super) struct SurfacePart {
     pub surface: Surface,
     /// The key of each point, until points are merged.
     pub keys: Vec<Key>,
@@ -26,20 +26,20 @@ pub(super) fn spread(key: Key) -> u64 {
 }
 
 /// Without `merge`, points with the same key stay apart.
-pub(super) fn weld(parts: Vec<Part>, width: usize, merge: bool) -> Part {
+pub(super) fn weld(parts: Vec<SurfacePart>, width: usize, merge: bool) -> SurfacePart {
     let total: usize = parts.iter().map(|part| part.surface.points.len()).sum();
     assert!(total < u32::MAX as usize, "a surface has under 4 billion points");
     if merge { merged(parts, width, total) } else { chained(parts, width) }
 }
 
-fn chained(parts: Vec<Part>, width: usize) -> Part {
-    let chain = |mut all: Part, part: Part| {
+fn chained(parts: Vec<SurfacePart>, width: usize) -> SurfacePart {
+    let chain = |mut all: SurfacePart, part: SurfacePart| {
         all.surface.append(part.surface);
         all.keys.extend(part.keys);
         all.sums.extend(part.sums);
         all
     };
-    let empty = || Part {
+    let empty = || SurfacePart {
         surface: Surface::with_capacity(width, 0, 0),
         keys: Vec::new(),
         sums: Vec::new(),
@@ -48,7 +48,7 @@ fn chained(parts: Vec<Part>, width: usize) -> Part {
 }
 
 /// Each array of the parts is given back as soon as it has been read, which lowers the peak.
-fn merged(mut parts: Vec<Part>, width: usize, total: usize) -> Part {
+fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePart {
     let mut keys = Vec::with_capacity(total);
     parts.iter_mut().for_each(|part| keys.append(&mut std::mem::take(&mut part.keys)));
     let (numbers, count) = number(&keys);
@@ -60,7 +60,7 @@ fn merged(mut parts: Vec<Part>, width: usize, total: usize) -> Part {
     let points = || {
         let (mut points, mut values) =
             (Vec::with_capacity(count), Vec::with_capacity(count * width));
-        for (Part { surface, .. }, numbers) in parts.iter().zip(&numbers) {
+        for (SurfacePart { surface, .. }, numbers) in parts.iter().zip(&numbers) {
             for (old, &new) in numbers.iter().enumerate() {
                 if new as usize == points.len() {
                     points.push(surface.points[old]);
@@ -80,14 +80,14 @@ fn merged(mut parts: Vec<Part>, width: usize, total: usize) -> Part {
     };
     let ((points, values), sums) = rayon::join(points, sums);
 
-    parts.par_iter_mut().zip(&numbers).for_each(|(Part { surface, sums, .. }, numbers)| {
+    parts.par_iter_mut().zip(&numbers).for_each(|(SurfacePart { surface, sums, .. }, numbers)| {
         (surface.points, surface.values, *sums) = Default::default();
         surface.renumber(|old| numbers[old as usize]);
     });
     let triangles = parts.iter().map(|part| part.surface.triangles.len()).sum();
     let mut surface = Surface { points, values, ..Surface::with_capacity(width, 0, triangles) };
     parts.into_iter().for_each(|part| surface.append_cells(&part.surface));
-    Part { surface, keys: Vec::new(), sums }
+    SurfacePart { surface, keys: Vec::new(), sums }
 }
 
 /// Numbers keys in order of their first coming, and counts them.
@@ -141,8 +141,8 @@ fn twins(keys: &[Key], share: usize, shares: usize) -> Vec<[u32; 2]> {
 pub(super) fn in_parts<T: Sync>(
     items: &[T],
     sums: bool,
-    work: impl Fn(&[T]) -> Part + Sync,
-) -> Vec<Part> {
+    work: impl Fn(&[T]) -> SurfacePart + Sync,
+) -> Vec<SurfacePart> {
     if !sums && rayon::current_num_threads() == 1 {
         return vec![work(items)];
     }

@@ -27,7 +27,7 @@ pub use element::Element;
 pub(crate) use element::{Coord, centre_of};
 pub use field::{Field, FieldInfo, Location};
 pub(crate) use field::{Scalar, Value};
-pub(crate) use reference::{Fans, Loops, sides, volume};
+pub(crate) use reference::{FaceTriangle, Loops, MarchingCase, face_segments, sides, volume};
 pub use reference::{Reference, ReferenceError};
 pub(crate) use region::CORNERS;
 pub use region::{Layout, Region, Topology};

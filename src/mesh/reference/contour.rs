@@ -1,4 +1,4 @@
-//! The contour kernel: which edges a surface crosses, and in what order, given which vertices
+//! Marching cubes for any shape: which edges a surface crosses, and in what order, given which vertices
 //! are inside.
 //!
 //! On each face the contour cuts off every run of outside vertices. That rule looks at one face
@@ -108,6 +108,17 @@ impl Reference {
         let flat = |&i: &usize| faces(apex + i).iter().any(|face| faces(apex).contains(face));
         (2..ring.len() - 1).filter(flat).count()
     }
+}
+
+/// The segments of a polyhedron's contour on one face, in the direction of its loops. Each end is a
+/// crossed edge, as `[inside vertex, outside vertex]`.
+pub(crate) fn face_segments(
+    face: &[usize],
+    inside: impl Fn(usize) -> bool + Copy,
+) -> impl Iterator<Item = [[usize; 2]; 2]> {
+    let next = |side: usize| face[(side + 1) % face.len()];
+    segments(face, inside)
+        .map(move |[leave, enter]| [[next(enter), face[enter]], [face[leave], next(leave)]])
 }
 
 /// For each run of outside vertices of a polygon, the sides on which it is entered from the

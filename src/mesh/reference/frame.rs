@@ -6,7 +6,7 @@
 use super::Reference;
 
 #[derive(Debug)]
-pub(super) struct Frame {
+pub(super) struct LocalFrame {
     axes: Vec<Vec<f64>>,
     /// The outward unit normal of each face, one after another.
     normals: Vec<f64>,
@@ -23,7 +23,7 @@ impl Reference {
     /// How far `coord` lies beyond the plane of each face; negative on the inner side.
     #[inline]
     pub(crate) fn excesses(&self, coord: &[f64]) -> impl Iterator<Item = f64> {
-        let Frame { normals, distances, .. } = self.frame();
+        let LocalFrame { normals, distances, .. } = self.frame();
         let planes = normals.chunks_exact(self.coord_len.max(1)).zip(distances);
         planes.map(move |(normal, distance)| dot(normal, coord) - distance)
     }
@@ -36,15 +36,17 @@ impl Reference {
     }
 
     #[inline]
-    fn frame(&self) -> &Frame {
+    fn frame(&self) -> &LocalFrame {
         self.frame.get_or_init(|| {
             let unit = |k| (0..self.coord_len).map(|i| f64::from(i == k)).collect();
-            let mut axes = match self.coord_len == self.dimension {
-                true => (0..self.dimension).map(unit).collect(),
-                false => self.span(&(0..self.vertex_count).collect::<Vec<_>>()),
+            let mut axes = if self.coord_len == self.dimension {
+                (0..self.dimension).map(unit).collect()
+            } else {
+                self.span(&(0..self.vertex_count).collect::<Vec<_>>())
             };
             axes.truncate(self.dimension);
-            let (mut normals, mut distances) = (Vec::new(), Vec::new());
+            let mut normals = Vec::new();
+            let mut distances = Vec::new();
             for face in self.faces() {
                 let corner = self.vertex(face[0]);
                 let outward = orthonormal(difference(corner, &self.centre), &self.span(face));
@@ -52,7 +54,7 @@ impl Reference {
                 distances.push(dot(&normal, corner));
                 normals.extend(normal);
             }
-            Frame { axes, normals, distances }
+            LocalFrame { axes, normals, distances }
         })
     }
 

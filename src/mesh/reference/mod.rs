@@ -4,20 +4,19 @@
 //! so a new shape cannot get them wrong.
 
 mod contour;
-mod fans;
 mod frame;
 mod simplices;
+mod tables;
 
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
 use super::Containment;
-pub(crate) use contour::Loops;
-pub(crate) use fans::Fans;
-use fans::Triangle;
-use frame::Frame;
+pub(crate) use contour::{Loops, face_segments};
+use frame::LocalFrame;
 pub(crate) use simplices::volume;
+pub(crate) use tables::{FaceTriangle, MarchingCase};
 
 /// A convex polyhedron, polygon, segment or point in local coordinates of any length.
 ///
@@ -40,10 +39,10 @@ pub struct Reference {
     vertex_faces: Vec<u64>,
     outline: Vec<usize>,
     simplices: Vec<[usize; 4]>,
-    frame: OnceLock<Frame>,
+    frame: OnceLock<LocalFrame>,
     cases: OnceLock<Vec<Loops>>,
-    fans: OnceLock<Vec<[Fans; 2]>>,
-    skin: OnceLock<[Vec<Triangle>; 2]>,
+    marching_cases: OnceLock<Vec<[MarchingCase; 2]>>,
+    face_triangles: OnceLock<[[Vec<FaceTriangle>; 2]; 2]>,
     lattices: OnceLock<Box<[OnceLock<Vec<f64>>]>>,
 }
 
@@ -141,8 +140,8 @@ impl Reference {
             simplices: Vec::new(),
             frame: OnceLock::new(),
             cases: OnceLock::new(),
-            fans: OnceLock::new(),
-            skin: OnceLock::new(),
+            marching_cases: OnceLock::new(),
+            face_triangles: OnceLock::new(),
             lattices: OnceLock::new(),
         })
     }
@@ -208,6 +207,19 @@ impl Reference {
         self.vertex_count
     }
 
+    /// Whether the shape is a point, a segment, a triangle or a tetrahedron.
+    #[inline]
+    pub(crate) fn is_simplex(&self) -> bool {
+        self.vertex_count == self.dimension + 1
+    }
+
+    /// Whether the shape is a general polygon or polyhedron, whose coordinates are the weights of its
+    /// vertices. Only such a one need not be convex in the world.
+    #[inline]
+    pub(crate) fn is_polytope(&self) -> bool {
+        self.coord_len == self.vertex_count && !self.is_simplex()
+    }
+
     /// The local coordinates of a vertex.
     #[inline]
     pub fn vertex(&self, vertex: usize) -> &[f64] {
@@ -255,6 +267,7 @@ impl Reference {
         &self.edges
     }
 
+    /// For each vertex, the faces that meet there as bits.
     #[inline]
     pub(crate) fn vertex_faces(&self) -> &[u64] {
         &self.vertex_faces

@@ -1,0 +1,113 @@
+//! A cut as polygons with local coordinates, for callers who draw or integrate it themselves.
+
+use super::contour::is_wall;
+use super::level::{Function, Level};
+use super::plan::{Demand, Plan};
+use super::subdivision::{Corner, Primitive, Subdivision};
+use super::{Clip, Extraction};
+use crate::index::FieldError;
+use crate::mesh::{Element, Point};
+
+/// One connected piece of a cut within one element.
+///
+/// A flat cut through a convex element is one polygon. A curved cut comes in many small ones.
+pub struct CutPolygon<'a> {
+    element: &'a Element<'a>,
+    points: &'a [Point],
+    coords: &'a [f64],
+}
+
+crate::debug::debug_by!(CutPolygon<'a> { element, points });
+
+impl<'a> CutPolygon<'a> {
+    /// The element that is cut.
+    pub fn element(&self) -> &'a Element<'a> {
+        self.element
+    }
+
+    /// The corners in world coordinates, anticlockwise as seen from the side that is removed.
+    pub fn points(&self) -> &'a [Point] {
+        self.points
+    }
+
+    /// The local coordinates of a corner.
+    pub fn coord(&self, corner: usize) -> &'a [f64] {
+        let len = self.element.reference().coord_len();
+        &self.coords[corner * len..][..len]
+    }
+}
+
+impl Extraction<'_> {
+    /// Calls `visit` with each polygon of the cut by `clip`, untrimmed, for drawing it otherwise.
+    pub fn cut_polygons(
+        &self,
+        clip: &Clip,
+        mut visit: impl FnMut(&CutPolygon),
+    ) -> Result<(), FieldError> {
+        self.polygons(clip, false, &mut visit)
+    }
+
+    /// Like [`cut_polygons`](Self::cut_polygons), with the boundary faces that a slice has too.
+    #[allow(dead_code)]
+    pub(crate) fn slice_polygons(
+        &self,
+        clip: &Clip,
+        mut visit: impl FnMut(&CutPolygon),
+    ) -> Result<(), FieldError> {
+        self.polygons(clip, true, &mut visit)
+    }
+
+    fn polygons(
+        &self,
+        clip: &Clip,
+        is_slice: bool,
+        visit: &mut dyn FnMut(&CutPolygon),
+    ) -> Result<(), FieldError> {
+        let level = Level::of_clip(self.mesh, clip)?;
+        // With no colours to follow, a plane is exact on straight elements as they are.
+        let is_plane = matches!(level.function, Function::Along(_));
+        let demand = Demand {
+            level: Some(&level),
+            carried: &[],
+            clips: &[],
+            accuracy: if is_plane { self.accuracy.piecewise_linear() } else { self.accuracy },
+            meets_levels: false,
+            allows_trial: false,
+        };
+        let mut plan = Plan::new(self.mesh, demand).without_budget();
+        plan.keeps_coords = true;
+        let mut points = Vec::new();
+        let mut coords = Vec::new();
+        let mut emit = |element: &mut Subdivision, corners: &[Corner], primitive: Primitive| {
+            points.clear();
+            coords.clear();
+            for k in 0..corners.len() {
+                let place = if primitive.flipped { corners.len() - 1 - k } else { k };
+                let node = element.node_at(corners[place]);
+                let point = element.nodes[node].point.into();
+                if !points.contains(&point) {
+                    points.push(point);
+                    coords.extend_from_slice(element.coord_of(node));
+                }
+            }
+            if points.len() > primitive.dimension {
+                visit(&CutPolygon { element: &element.element, points: &points, coords: &coords });
+            }
+        };
+        let mut element = Subdivision::new(&plan);
+        for slot in level.candidates(self.mesh) {
+            if !element.load(self.mesh, slot) {
+                continue;
+            }
+            element.contour(&mut emit);
+            if is_slice {
+                for face in element.flush_faces() {
+                    if is_wall(self.mesh, &element.element, face) {
+                        element.draw_face(face, &mut emit);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
