@@ -5,6 +5,7 @@
 //! word between the two. Simplices that the level cannot reach are dropped early, so the work
 //! grows with the surface and not with the volume.
 
+use glam::DVec3;
 use smallvec::SmallVec;
 
 use super::affine_fit::AffineFit;
@@ -93,11 +94,13 @@ impl Subdivision<'_, '_> {
         let [first, second] = [&self.nodes[a], &self.nodes[b]];
         let generation = first.generation.max(second.generation);
         let may_split = generation < rule.last_generation && first.key != second.key;
+        let hides_ball = !self.plan.curved
+            && self.plan.level.is_some_and(|level| level.hides_between(first.chord, second.chord));
         if rule.only_ball
             && let Some(ball) = self.plan.level
         {
             let dip = 0.25 * first.chord.distance_squared(second.chord);
-            let split = may_split && dip > rule.allowed_in_g;
+            let split = may_split && (dip > rule.allowed_in_g || hides_ball);
             return EdgeVerdict { bulge: -ball.sign * dip, wobble: dip, split, midpoint: None };
         }
         // Neighbours agree on the order of the keys, and so on where the quarter point is.
@@ -109,8 +112,9 @@ impl Subdivision<'_, '_> {
         let midpoint = self.sample(halfway);
         let bulge = self.g[midpoint] - 0.5 * (self.g[a] + self.g[b]);
         let mut wobble = bulge.abs();
-        let mut split =
-            generation < rule.forced_generations || self.strays(halfway, midpoint, rule);
+        let mut split = hides_ball
+            || generation < rule.forced_generations
+            || self.strays(halfway, midpoint, rule);
         if rule.beyond_quadratic {
             let quarter = Corner { from, to, t: 0.25 };
             let node = self.sample(quarter);
@@ -187,7 +191,7 @@ impl Subdivision<'_, '_> {
             Carrier::Interior if reference.is_polytope() => (0..reference.vertex_count()).collect(),
             Carrier::Interior => reference.simplices()[0][..=dimension].into(),
         };
-        let mut points: SmallVec<[glam::DVec3; 8]> = SmallVec::new();
+        let mut points: SmallVec<[DVec3; 8]> = SmallVec::new();
         let mut values: SmallVec<[f64; 8]> = SmallVec::new();
         for &to in &towards {
             let coord = self.coord_between(Corner { from: node, to, t: DIFFERENCE_STEP }, carrier);

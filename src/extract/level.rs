@@ -14,6 +14,9 @@ use crate::mesh::{Element, Location, Point};
 /// The share of a number that may be rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
+/// How deep an edge may pass through a ball unnoticed, as a share of the radius: the default tolerance.
+const DEEPEST_HIDDEN: f64 = 2e-3;
+
 /// The shells that one parallel job tests: enough to outweigh the cost of the job.
 const LOWER_SHARE: usize = 4096;
 
@@ -103,6 +106,31 @@ impl<'a> Level<'a> {
     /// Whether the level is a ball or a caller's function, which bends whatever the mesh is.
     pub fn is_round(&self) -> bool {
         matches!(self.function, Function::Around(_) | Function::Implicit(_))
+    }
+
+    /// For a ball, the squared length up to which no edge [hides](Self::hides_between) it.
+    #[inline]
+    pub fn longest_open_square(&self) -> f64 {
+        8.0 * DEEPEST_HIDDEN * self.value
+    }
+
+    /// Whether the level is a ball that an edge passes through, with both ends outside.
+    ///
+    /// Such an edge is split however coarse the tolerance is. All crossings lie on the ball, so that keeps
+    /// it round among needles, which would exhaust any budget before their edges were short.
+    #[inline]
+    pub fn hides_between(&self, from: DVec3, to: DVec3) -> bool {
+        let Function::Around(centre) = self.function else { return false };
+        let square = from.distance_squared(to);
+        if square <= self.longest_open_square() {
+            return false;
+        }
+        // Both elements at the edge must round alike.
+        let [start, end] = if from.to_array() < to.to_array() { [from, to] } else { [to, from] };
+        let nearest = start.lerp(end, ((centre - start).dot(end - start) / square).clamp(0.0, 1.0));
+        let [least, at_start, at_end] =
+            [nearest, start, end].map(|point| centre.distance_squared(point));
+        at_start.min(at_end) >= self.value && least < (1.0 - 2.0 * DEEPEST_HIDDEN) * self.value
     }
 
     /// Whether the renderer can trim by this level for each pixel.

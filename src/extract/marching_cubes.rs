@@ -146,7 +146,10 @@ impl MarchingCubes {
 #[inline(always)]
 fn classify<const N: usize>(plan: &Plan, pack: Pack, cases: &mut [u16; PACK]) -> usize {
     // The squared distance from a ball's centre dips by a quarter of an edge's square.
-    let longest_square = plan.ball().and(plan.rule.as_ref()).map(|rule| 4.0 * rule.allowed_in_g);
+    let longest_square = plan
+        .ball()
+        .zip(plan.rule.as_ref())
+        .map(|(ball, rule)| ball.longest_open_square().min(4.0 * rule.allowed_in_g));
     let is_mirrored = pack.mirror_test::<N>();
     let rows = pack.solids::<N>().zip(pack.g.as_chunks::<N>().0);
     for (row, (case, ((indices, points), g))) in cases.iter_mut().zip(rows).enumerate() {

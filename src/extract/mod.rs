@@ -20,6 +20,7 @@ mod element_faces;
 mod glyph;
 mod hanging;
 mod level;
+mod lines;
 mod marching_cubes;
 mod outline;
 mod overset;
@@ -35,6 +36,8 @@ mod shrink;
 mod splitting;
 mod subdivision;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod trim;
 mod weld;
 

@@ -8,9 +8,14 @@ use super::level::Level;
 use super::weld::SurfacePart;
 use crate::index::key::Key;
 
-/// The cosine of the angle up to which two curved faces count as one smooth surface.
+/// The cosine of the angle up to which two curved faces count as one smooth surface: 32°, as
+/// in most viewers.
 const CREASE: f32 = 0.85;
 
+/// Fewer normals would not repay a parallel job.
+const POINTS_PER_JOB: usize = 4096;
+
+/// Which normals a surface gets.
 #[derive(Clone, Copy)]
 pub(super) enum Shading<'a> {
     /// No normals: each triangle is lit by its own.
@@ -27,7 +32,7 @@ impl Shading<'_> {
         matches!(self, Self::Creased) || matches!(self, Self::Of(level) if !level.is_analytic())
     }
 
-    /// Does what can be done for one part, while that is still in the cache.
+    /// Sums the normals of one part's triangles at its points, while the part is still in the cache.
     pub fn prepare(self, mut part: SurfacePart) -> SurfacePart {
         if self.needs_sums() {
             part.sums = vec![DVec3::ZERO; part.keys.len()];
@@ -39,7 +44,7 @@ impl Shading<'_> {
         part
     }
 
-    /// Unless the points are `merged`, several may have one key.
+    /// Gives a welded surface its normals. Unless the points are `merged`, several may have one key.
     pub fn apply(
         self,
         SurfacePart { mut surface, keys, mut sums }: SurfacePart,
@@ -51,7 +56,7 @@ impl Shading<'_> {
                 let normal =
                     |&point: &[f64; 3]| unit(level.outward(point.into()).unwrap_or_default());
                 surface.normals =
-                    surface.points.par_iter().with_min_len(4096).map(normal).collect();
+                    surface.points.par_iter().with_min_len(POINTS_PER_JOB).map(normal).collect();
                 return surface;
             }
             Self::Of(_) => -1.0,
@@ -60,7 +65,7 @@ impl Shading<'_> {
         if !merged {
             sums = blend(&sums, &keys, crease);
         }
-        surface.normals = sums.par_iter().with_min_len(4096).copied().map(unit).collect();
+        surface.normals = sums.par_iter().with_min_len(POINTS_PER_JOB).copied().map(unit).collect();
         surface
     }
 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::plan::{Plan, Scope};
 use crate::index::Indexed;
 use crate::index::key::{self, Key};
-use crate::mesh::{Coord, Element, Point};
+use crate::mesh::{Element, Point};
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -99,7 +99,7 @@ pub(super) struct Subdivision<'m, 'p> {
     /// Whether any element so far has shown that a plan on trial will not do.
     pub failed_trial: bool,
     /// Whether the element names a vertex twice, and nodes follow its map.
-    is_collapsed: bool,
+    pub is_collapsed: bool,
     pub verdicts: FxHashMap<[usize; 2], EdgeVerdict>,
     /// The first of the nodes that sample each of the element's edges.
     pub edge_samples: FxHashMap<[usize; 2], usize>,
@@ -176,6 +176,13 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         }));
         let is_collapsed = |&[a, b]: &[usize; 2]| self.nodes[a].key == self.nodes[b].key;
         self.is_collapsed = self.plan.follows_map && reference.edges().iter().any(is_collapsed);
+        if self.is_collapsed {
+            // The point that an edge has collapsed to lies on the faces of both its ends.
+            for vertex in 0..reference.vertex_count() {
+                let twins = self.twins(vertex).map(|twin| reference.vertex_faces()[twin]);
+                self.nodes[vertex].faces = twins.fold(0, |all, faces| all | faces);
+            }
+        }
         if self.plan.keeps_coords {
             let vertices = 0..reference.vertex_count();
             self.coords.extend(vertices.flat_map(|vertex| reference.vertex(vertex)));
@@ -224,41 +231,8 @@ impl<'m, 'p> Subdivision<'m, 'p> {
     /// The name of a corner's point, on which all elements that have it agree.
     #[inline]
     pub fn key(&self, Corner { from, to, t }: Corner) -> Key {
-        if t == 0.0 {
-            return self.nodes[from].key;
-        }
-        if self.is_collapsed {
-            let carrier = self.carrier_between(from, to);
-            return key::between(self.key_within(from, carrier), self.key_within(to, carrier));
-        }
-        key::between(self.nodes[from].key, self.nodes[to].key)
-    }
-
-    /// The key of a node as the end of a line in `carrier`. Lines from the two ends of a collapsed edge
-    /// to a third node are different curves, so there the ends need different keys.
-    #[cold]
-    fn key_within(&self, node: usize, carrier: Carrier) -> Key {
-        let key = self.nodes[node].key;
-        match carrier {
-            Carrier::Vertex(_) | Carrier::Edge(_) => key,
-            Carrier::Interior => {
-                key::join(key::join(key, node as Key), self.element.index() as Key)
-            }
-            Carrier::Face(face) => {
-                // Its neighbours in the face tell a vertex from its twin, from either side.
-                let ring = self.element.reference().face(face.into());
-                let Some(place) = ring.iter().position(|&vertex| vertex == node) else {
-                    return key;
-                };
-                let [before, after] = [ring.len() - 1, 1]
-                    .map(|step| self.nodes[ring[(place + step) % ring.len()]].key);
-                if before == key || after == key {
-                    key::join(key, key::between(before, after))
-                } else {
-                    key
-                }
-            }
-        }
+        let key = self.nodes[from].key;
+        if t == 0.0 { key } else { key::between(key, self.nodes[to].key) }
     }
 
     /// The faces that a corner's point lies on, as bits.
@@ -266,71 +240,6 @@ impl<'m, 'p> Subdivision<'m, 'p> {
     pub fn faces(&self, Corner { from, to, t }: Corner) -> u64 {
         let faces = self.nodes[from].faces;
         if t == 0.0 { faces } else { faces & self.nodes[to].faces }
-    }
-
-    /// The smallest part of the element that holds the line between two nodes.
-    pub fn carrier_between(&self, from: usize, to: usize) -> Carrier {
-        let reference = self.element.reference();
-        let carriers = [self.nodes[from].carrier, self.nodes[to].carrier];
-        match carriers {
-            [first, second] if first == second => return first,
-            [Carrier::Interior, _] | [_, Carrier::Interior] => return Carrier::Interior,
-            [Carrier::Edge(edge), Carrier::Vertex(end)]
-            | [Carrier::Vertex(end), Carrier::Edge(edge)]
-                if edge.contains(&end) =>
-            {
-                return Carrier::Edge(edge);
-            }
-            [Carrier::Vertex(a), Carrier::Vertex(b)] => {
-                let joins =
-                    |edge: &[usize; 2]| edge.contains(&a.into()) && edge.contains(&b.into());
-                if reference.edges().iter().any(joins) {
-                    return Carrier::Edge([a.min(b), a.max(b)]);
-                }
-            }
-            _ => {}
-        }
-        let common = self.nodes[from].faces & self.nodes[to].faces;
-        let holds_both = |&face: &usize| {
-            common >> (face % 64) & 1 == 1 && carriers.iter().all(|&own| self.face_holds(face, own))
-        };
-        let face = (0..reference.face_count()).find(holds_both);
-        face.map_or(Carrier::Interior, |face| Carrier::Face(face as u16))
-    }
-
-    pub fn face_holds(&self, face: usize, carrier: Carrier) -> bool {
-        let holds = |vertex: u16| self.element.reference().face(face).contains(&vertex.into());
-        match carrier {
-            Carrier::Vertex(vertex) => holds(vertex),
-            Carrier::Edge([a, b]) => holds(a) && holds(b),
-            Carrier::Face(own) => usize::from(own) == face,
-            Carrier::Interior => false,
-        }
-    }
-
-    /// Whether a polyhedron's face is taken to be bilinear, and not a fan about its centre, because
-    /// a hexahedron or its like may lie across it.
-    pub fn is_borrowed_bilinear(&self, face: usize) -> bool {
-        let reference = self.element.reference();
-        self.plan.has_multilinear && reference.is_polytope() && reference.face(face).len() == 4
-    }
-
-    /// The local coordinates at `t` of the way between two nodes, whose line lies in `carrier`.
-    pub fn coord_between(&self, Corner { from, to, t }: Corner, carrier: Carrier) -> Coord {
-        let ends = self.coord_of(from).iter().zip(self.coord_of(to));
-        let mut coord: Coord = ends.map(|(&a, &b)| lerp(a, b, t)).collect();
-        if let Carrier::Face(face) = carrier
-            && self.is_borrowed_bilinear(face.into())
-            && let &[a, b, c, d] = self.element.reference().face(face.into())
-        {
-            let u = coord[b] + coord[c];
-            let v = coord[c] + coord[d];
-            coord[a] = (1.0 - u) * (1.0 - v);
-            coord[b] = u * (1.0 - v);
-            coord[c] = u * v;
-            coord[d] = (1.0 - u) * v;
-        }
-        coord
     }
 
     /// Adds a node on the straight line between two others, with all its numbers interpolated.

@@ -10,6 +10,18 @@ use rayon::prelude::*;
 use super::Surface;
 use crate::index::key::Key;
 
+/// The keys that one hash table takes. It then fills about half a megabyte, and stays in the cache.
+const KEYS_PER_TABLE: usize = 30_000;
+
+/// Each table costs a pass over all keys, so more than these would not pay.
+const MOST_TABLES: usize = 16;
+
+/// Items are shared out in about this many parts, which keeps a desktop's threads evenly busy.
+const PARTS: usize = 16;
+
+/// A smaller part would not repay its job, and a larger one would leave the cache.
+const PART_SIZES: [usize; 2] = [16, 16_384];
+
 /// A piece of a surface.
 pub(super) struct SurfacePart {
     pub surface: Surface,
@@ -19,19 +31,20 @@ pub(super) struct SurfacePart {
     pub sums: Vec<DVec3>,
 }
 
-/// Spreads a key over the high bits.
+/// Fibonacci hashing, which spreads a key over the high bits.
 #[inline]
 pub(super) fn spread(key: Key) -> u64 {
     key.wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-/// Without `merge`, points with the same key stay apart.
+/// Joins some parts. Without `merge`, points with the same key stay apart.
 pub(super) fn weld(parts: Vec<SurfacePart>, width: usize, merge: bool) -> SurfacePart {
     let total: usize = parts.iter().map(|part| part.surface.points.len()).sum();
     assert!(total < u32::MAX as usize, "a surface has under 4 billion points");
     if merge { merged(parts, width, total) } else { chained(parts, width) }
 }
 
+/// Puts the parts one after another.
 fn chained(parts: Vec<SurfacePart>, width: usize) -> SurfacePart {
     let chain = |mut all: SurfacePart, part: SurfacePart| {
         all.surface.append(part.surface);
@@ -47,7 +60,8 @@ fn chained(parts: Vec<SurfacePart>, width: usize) -> SurfacePart {
     parts.into_iter().reduce(chain).unwrap_or_else(empty)
 }
 
-/// Each array of the parts is given back as soon as it has been read, which lowers the peak.
+/// Makes one point of all that have a key. Each array of the parts is freed as soon as it has been
+/// read, which lowers the peak of memory.
 fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePart {
     let mut keys = Vec::with_capacity(total);
     parts.iter_mut().for_each(|part| keys.append(&mut std::mem::take(&mut part.keys)));
@@ -58,8 +72,8 @@ fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePar
         parts.iter().filter_map(|part| rest.split_off(..part.surface.points.len())).collect();
 
     let points = || {
-        let (mut points, mut values) =
-            (Vec::with_capacity(count), Vec::with_capacity(count * width));
+        let mut points = Vec::with_capacity(count);
+        let mut values = Vec::with_capacity(count * width);
         for (SurfacePart { surface, .. }, numbers) in parts.iter().zip(&numbers) {
             for (old, &new) in numbers.iter().enumerate() {
                 if new as usize == points.len() {
@@ -81,7 +95,9 @@ fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePar
     let ((points, values), sums) = rayon::join(points, sums);
 
     parts.par_iter_mut().zip(&numbers).for_each(|(SurfacePart { surface, sums, .. }, numbers)| {
-        (surface.points, surface.values, *sums) = Default::default();
+        surface.points = Vec::new();
+        surface.values = Vec::new();
+        *sums = Vec::new();
         surface.renumber(|old| numbers[old as usize]);
     });
     let triangles = parts.iter().map(|part| part.surface.triangles.len()).sum();
@@ -90,13 +106,16 @@ fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePar
     SurfacePart { surface, keys: Vec::new(), sums }
 }
 
-/// Numbers keys in order of their first coming, and counts them.
+/// Numbers the distinct keys in order of first use, and counts them.
 fn number(keys: &[Key]) -> (Vec<u32>, usize) {
-    let shares = (keys.len() / 30_000).clamp(1, 16).next_power_of_two();
-    let twins: Vec<_> =
-        (0..shares).into_par_iter().map(|share| twins(keys, share, shares)).collect();
+    let tables = (keys.len() / KEYS_PER_TABLE).clamp(1, MOST_TABLES).next_power_of_two();
+    let duplicates: Vec<_> =
+        (0..tables).into_par_iter().map(|table| duplicates(keys, table, tables)).collect();
+    // Each entry first holds the place of its key's first use, and then that use's number.
     let mut numbers = Vec::from_iter(0..keys.len() as u32);
-    twins.iter().flatten().for_each(|&[later, first]| numbers[later as usize] = first);
+    for &[later, first] in duplicates.iter().flatten() {
+        numbers[later as usize] = first;
+    }
     let mut count = 0;
     for place in 0..numbers.len() {
         let first = std::mem::replace(&mut numbers[place], count) as usize;
@@ -106,38 +125,45 @@ fn number(keys: &[Key]) -> (Vec<u32>, usize) {
     (numbers, count as usize)
 }
 
-/// The places of the keys that have come before, each with the first place of its key. It looks at
-/// one share of all keys only, whose table then stays in the cache.
-fn twins(keys: &[Key], share: usize, shares: usize) -> Vec<[u32; 2]> {
-    let (mut own, mut count) = (vec![0; keys.len() + 1], 0);
+/// The places of the keys that have come before, each with the first place of its key. It looks only
+/// at the keys that hash to one of several tables, and probes that linearly.
+///
+/// Each loop writes an entry in any case and counts it only if it is wanted, which takes no branch.
+fn duplicates(keys: &[Key], table: usize, tables: usize) -> Vec<[u32; 2]> {
+    let mut own = vec![0; keys.len() + 1];
+    let mut count = 0;
     for (place, &key) in keys.iter().enumerate() {
         own[count] = place as u32;
-        count += usize::from((spread(key) >> 24) as usize & (shares - 1) == share);
+        count += usize::from((spread(key) >> 24) as usize & (tables - 1) == table);
     }
+    // A table that is at most a quarter full has few collisions.
     let bits = (4 * count).next_power_of_two().ilog2().max(1);
-    let (mut seats, mut twins, mut found) = (vec![u32::MAX; 1 << bits], vec![[0; 2]; count], 0);
+    let mut buckets = vec![u32::MAX; 1 << bits];
+    let mut duplicates = vec![[0; 2]; count];
+    let mut found = 0;
     for &place in &own[..count] {
         let key = keys[place as usize];
-        let mut seat = (spread(key) >> (64 - bits)) as usize;
-        // A free seat answers with the key's own place, so that no jump tells free from taken.
+        let mut bucket = (spread(key) >> (64 - bits)) as usize;
+        // An empty bucket gives the key's own place, so the one comparison serves both cases.
         let first = loop {
-            let first = seats[seat].min(place);
+            let first = buckets[bucket].min(place);
             if keys[first as usize] == key {
                 break first;
             }
-            seat = (seat + 1) % (1 << bits);
+            bucket = (bucket + 1) % (1 << bits);
         };
-        (seats[seat], twins[found]) = (first, [place, first]);
+        buckets[bucket] = first;
+        duplicates[found] = [place, first];
         found += usize::from(first != place);
     }
-    twins.truncate(found);
-    twins
+    duplicates.truncate(found);
+    duplicates
 }
 
 /// Runs `work` on shares of `items` in parallel.
 ///
-/// Where the shares get `sums`, they do not depend on the number of threads, so that the order of
-/// adding does not. Otherwise they leave no trace, and a single thread takes all as one.
+/// If normals are summed in each share, the shares must not depend on the number of threads, or the
+/// rounding would. Otherwise they do not show in the result, and a single thread takes all as one.
 pub(super) fn in_parts<T: Sync>(
     items: &[T],
     sums: bool,
@@ -146,5 +172,6 @@ pub(super) fn in_parts<T: Sync>(
     if !sums && rayon::current_num_threads() == 1 {
         return vec![work(items)];
     }
-    items.par_chunks(items.len().div_ceil(16).clamp(16, 16_384)).map(&work).collect()
+    let [smallest, largest] = PART_SIZES;
+    items.par_chunks(items.len().div_ceil(PARTS).clamp(smallest, largest)).map(&work).collect()
 }

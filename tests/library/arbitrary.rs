@@ -205,11 +205,11 @@ fn traces_end_on_the_boundary_of_curved_and_polyhedral_meshes() {
 }
 
 #[test]
-fn linear_meshes_are_not_refined() {
+fn straight_meshes_are_not_refined_if_drawn_piecewise_linear() {
     let cube = Cube::new(Kind::Hexahedra, 3).warped().with(|p| [p[0] * p[1]]);
     let mesh = Indexed::new(&cube);
     let fine = clipped(&mesh, [Clip::plane([0.0, 0.0, 1.0], 0.5)])
-        .with_accuracy(Accuracy::new(1e-9, usize::MAX));
+        .with_accuracy(Accuracy::new(1e-9, usize::MAX).piecewise_linear());
     assert_eq!(fine.coloured_by("f").unwrap().cut().triangles().len(), 18);
 }
 
@@ -288,7 +288,7 @@ fn jumps_stay_unless_they_are_averaged() {
 }
 
 /// Eight hexahedra, of which one is replaced by `n`³ small cubes of some kind, with points of their own.
-fn refined(kind: Kind, n: u32) -> Cube {
+pub fn refined(kind: Kind, n: u32) -> Cube {
     let (mut cube, fine) =
         (Cube::new(Kind::Hexahedra, 2), Cube::new(kind, n).moved(|p| p.map(|x| 0.5 * x)));
     let first = cube.points.len() as u32;

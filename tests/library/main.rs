@@ -9,12 +9,14 @@ mod contact;
 mod domains;
 #[cfg(feature = "render")]
 mod embedding;
+mod exactness;
 mod levels;
 mod meshes;
 mod own_types;
 #[cfg(feature = "render")]
 mod pictures;
 mod scenes;
+mod seams;
 mod shapes;
 mod surface_data;
 mod surfaces;
