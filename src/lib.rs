@@ -25,12 +25,14 @@ pub mod embed;
 #[cfg(feature = "render")]
 mod error;
 pub mod extract;
+pub mod formula;
 #[cfg(feature = "render")]
 mod gpu;
 pub mod grid;
 pub mod index;
 pub mod io;
 mod layer;
+pub mod measure;
 pub mod mesh;
 mod notation;
 pub mod pipeline;

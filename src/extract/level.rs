@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
 use crate::index::{FieldError, Indexed, LevelFunction, Quantity, Sampler, Span, with_sag};
-use crate::mesh::{Element, Location, Point};
+use crate::mesh::{Element, Point};
 
 /// The share of a number that may be rounding.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
@@ -75,8 +75,7 @@ impl<'a> Level<'a> {
         value: f64,
     ) -> Result<Self, FieldError> {
         let mut sampler = mesh.scalar(quantity)?;
-        let note =
-            (sampler.location == Location::Element).then(|| Note::Averaged(sampler.name.clone()));
+        let note = sampler.has_artificial_jumps.then(|| Note::Averaged(sampler.name.clone()));
         if note.is_some() {
             sampler = mesh.scalar(&quantity.clone().averaged())?;
         }

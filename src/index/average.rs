@@ -3,12 +3,17 @@
 //! A field that varies within its elements has a value at each node from each of them, and takes
 //! their mean. Cell data has none there, so a plane is fitted to the cells around the node.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Indexed;
+use super::batch::Batch;
 use super::key::{self, Key};
 use super::reconstruction::{CellData, Reconstructor};
+use super::traversal::{BLOCK, parts};
+use crate::formula::{Elements, Formula};
 use crate::mesh::{Element, Field, FieldInfo};
 
 /// With more vertex indices for each slot than this, most are not in use, and a map is smaller
@@ -37,7 +42,10 @@ impl NodeRows {
         let highest = |top: &mut usize, element: &Element| {
             *top = element.vertex_indices().iter().fold(*top, |top, &index| top.max(index));
         };
-        let top = mesh.scan(|| 0, highest).into_iter().max().unwrap_or(0);
+        let top = match mesh.bulk {
+            Some(bulk) => bulk.vertex_bound().saturating_sub(1),
+            None => mesh.scan(|| 0, highest).into_iter().max().unwrap_or(0),
+        };
         let is_dense = !by_position && top / MAX_INDICES_PER_SLOT <= mesh.slots();
         Self { by_position, direct: if is_dense { top + 1 } else { 0 }, others: Default::default() }
     }
@@ -47,70 +55,160 @@ impl NodeRows {
     }
 
     fn get(&self, element: &Element, node: usize) -> Option<usize> {
-        let key = key::of_node(element, node, self.by_position);
+        self.of_key(key::of_node(element, node, self.by_position))
+    }
+
+    #[inline]
+    fn of_key(&self, key: Key) -> Option<usize> {
         if key < self.direct as Key { Some(key as usize) } else { self.others.get(&key).copied() }
     }
 
     fn get_or_insert(&mut self, element: &Element, node: usize) -> usize {
-        self.get(element, node).unwrap_or_else(|| {
+        self.insert(key::of_node(element, node, self.by_position))
+    }
+
+    #[inline]
+    fn insert(&mut self, key: Key) -> usize {
+        self.of_key(key).unwrap_or_else(|| {
             let row = self.len();
-            self.others.insert(key::of_node(element, node, self.by_position), row);
+            self.others.insert(key, row);
             row
         })
+    }
+}
+
+/// The values that some elements have at their nodes.
+#[derive(Default)]
+struct NodalValues {
+    keys: Vec<Key>,
+    /// For each key, the dimension of its element.
+    dimensions: Vec<u8>,
+    /// For each key, a tuple.
+    values: Vec<f64>,
+    batch: Batch,
+}
+
+/// The sums that make the mean at each node.
+struct NodalSums {
+    components: usize,
+    sums: Vec<f64>,
+    contributors: Vec<Contributors>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Contributors {
+    dimension: u8,
+    count: u32,
+}
+
+impl NodalSums {
+    fn grow(&mut self, rows: usize) {
+        self.sums.resize(rows * self.components, 0.0);
+        self.contributors.resize(rows, Contributors::default());
+    }
+
+    fn add(&mut self, nodal: &NodalValues, rows: &mut NodeRows) {
+        let components = self.components;
+        let values = nodal.values.chunks_exact(components);
+        for ((&key, &dimension), value) in nodal.keys.iter().zip(&nodal.dimensions).zip(values) {
+            let row = rows.insert(key);
+            if row >= self.contributors.len() {
+                self.grow(rows.len());
+            }
+            let known = &mut self.contributors[row];
+            if dimension < known.dimension || !value.iter().all(|v| v.is_finite()) {
+                continue;
+            }
+            let sums = &mut self.sums[row * components..][..components];
+            if dimension > known.dimension {
+                *known = Contributors { dimension, count: 0 };
+                sums.fill(0.0);
+            }
+            known.count += 1;
+            for (sum, value) in sums.iter_mut().zip(value) {
+                *sum += value;
+            }
+        }
+    }
+
+    fn into_means(mut self) -> Vec<f64> {
+        for (sums, known) in self.sums.chunks_exact_mut(self.components).zip(self.contributors) {
+            sums.iter_mut().for_each(|sum| *sum /= f64::from(known.count));
+        }
+        self.sums
     }
 }
 
 impl Indexed<'_> {
     /// Values that are not finite are left out. Where elements of several dimensions have a value
     /// at a node, only those of the highest count.
-    pub(super) fn average(&self, field: &dyn Field) -> Averages {
-        let info = field.info();
+    pub(super) fn average(&self, formula: &Formula) -> Averages {
+        let info = formula.info();
         let mut rows = NodeRows::new(self);
-        let table = if info.degree == Some(0) {
-            self.reconstruct(field, info.components, &mut rows)
+        let table = if info.degree == Some(0) && !formula.differentiates_nodal_data() {
+            self.reconstruct(formula, info.components, &mut rows)
         } else {
-            self.nodal_means(field, info.components, &mut rows)
+            self.nodal_means(formula, &mut rows)
         };
         Averages { info: FieldInfo::on_vertices(info.name, info.components), rows, table }
     }
 
-    fn nodal_means(&self, field: &dyn Field, components: usize, rows: &mut NodeRows) -> Vec<f64> {
-        #[derive(Clone, Copy, Default)]
-        struct Contributors {
-            dimension: usize,
-            count: u32,
+    /// Elements are evaluated in parallel but added in order, so that threads change no digit.
+    fn nodal_means(&self, formula: &Formula, rows: &mut NodeRows) -> Vec<f64> {
+        let components = formula.components();
+        let mut sums = NodalSums { components, sums: Vec::new(), contributors: Vec::new() };
+        sums.grow(rows.len());
+
+        // While one round of blocks is added, the next is evaluated.
+        let blocks = 2 * rayon::current_num_threads();
+        let round = || Vec::from_iter((0..blocks).map(|_| NodalValues::default()));
+        let mut ready = round();
+        let mut next = round();
+        for start in (0..self.slots() + blocks * BLOCK).step_by(blocks * BLOCK) {
+            let evaluate = |(block, nodal): (usize, &mut NodalValues)| {
+                let first = start + block * BLOCK;
+                self.evaluate_at_nodes(formula, first..self.slots().min(first + BLOCK), nodal);
+            };
+            rayon::join(
+                || ready.iter().for_each(|nodal| sums.add(nodal, rows)),
+                || next.par_iter_mut().enumerate().with_max_len(1).for_each(evaluate),
+            );
+            std::mem::swap(&mut ready, &mut next);
         }
-        let mut table = vec![f64::NAN; rows.len() * components];
-        let mut contributors = vec![Contributors::default(); rows.len()];
-        let mut value = vec![0.0; components];
-        self.each(0..self.slots(), |element| {
-            let dimension = element.reference().dimension();
-            for node in 0..element.points().len() {
-                if node < element.reference().vertex_count() {
-                    field.at_vertex(element, node, &mut value);
-                } else {
-                    field.at(element, element.description().node_coord(node), &mut value);
-                }
-                let row = rows.get_or_insert(element, node);
-                table.resize(rows.len() * components, f64::NAN);
-                contributors.resize(rows.len(), Contributors::default());
-                let known = &mut contributors[row];
-                if dimension < known.dimension || !value.iter().all(|v| v.is_finite()) {
-                    continue;
-                }
-                let means = &mut table[row * components..][..components];
-                if known.count == 0 || dimension > known.dimension {
-                    *known = Contributors { dimension, count: 1 };
-                    means.copy_from_slice(&value);
-                } else {
-                    known.count += 1;
-                    for (mean, value) in means.iter_mut().zip(&value) {
-                        *mean += (value - *mean) / f64::from(known.count);
-                    }
-                }
+        sums.into_means()
+    }
+
+    fn evaluate_at_nodes(&self, formula: &Formula, block: Range<usize>, nodal: &mut NodalValues) {
+        let NodalValues { keys, dimensions, values, batch } = nodal;
+        keys.clear();
+        dimensions.clear();
+        values.clear();
+        let mut append = |elements: Elements| {
+            let start = values.len();
+            values.resize(start + elements.points.len() * formula.components(), 0.0);
+            if !formula.at_nodes(&elements, elements.nodes(), &mut values[start..]) {
+                values.truncate(start);
+                return false;
             }
-        });
-        table
+            let dimension = elements.shape.reference().dimension() as u8;
+            dimensions.resize(dimensions.len() + elements.points.len(), dimension);
+            true
+        };
+        let by_position = self.summary().by_position;
+        for slots in parts(block) {
+            if !by_position
+                && let Some(shape) = self.read_points(slots.clone(), batch)
+                && append(Elements::in_bulk(shape, &batch.points, &batch.indices))
+            {
+                keys.extend(batch.indices.iter().map(|&index| index as Key));
+                continue;
+            }
+            self.each(slots, |element| {
+                append(Elements::one(element));
+                let nodes = 0..element.points().len();
+                keys.extend(nodes.map(|node| key::of_node(element, node, by_position)));
+            });
+        }
     }
 
     fn reconstruct(&self, field: &dyn Field, components: usize, rows: &mut NodeRows) -> Vec<f64> {
@@ -162,9 +260,29 @@ impl Field for Averages {
     }
 
     fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        match self.rows.get(element, vertex) {
-            Some(row) => value.copy_from_slice(&self.table[row * value.len()..][..value.len()]),
-            None => value.fill(f64::NAN),
+        self.read(self.rows.get(element, vertex), value);
+    }
+
+    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
+        if self.rows.by_position {
+            return false;
+        }
+        for (&index, value) in indices.iter().zip(values.chunks_exact_mut(self.info.components)) {
+            self.read(self.rows.of_key(index as Key), value);
+        }
+        true
+    }
+}
+
+impl Averages {
+    #[inline]
+    fn read(&self, row: Option<usize>, value: &mut [f64]) {
+        match (row, &mut *value) {
+            (Some(row), [scalar]) => *scalar = self.table[row],
+            (Some(row), _) => {
+                value.copy_from_slice(&self.table[row * value.len()..][..value.len()])
+            }
+            (None, _) => value.fill(f64::NAN),
         }
     }
 }

@@ -18,6 +18,7 @@ use super::span::Span;
 use super::span_space::LazySpanSpace;
 use super::summary::MeshSummary;
 use super::traversal::{Bookmarks, SlotFace};
+use crate::formula::Program;
 use crate::mesh::{Bounds, FieldInfo, Revision};
 
 /// The indices of a mesh, owned, so that they can be kept between borrows of it.
@@ -91,7 +92,9 @@ pub(super) enum GeometricFunction {
 #[derive(Default)]
 pub(super) struct FieldIndices {
     pub stamp: Stamp,
-    pub averages: Lazy<Averages>,
+    pub averages: Lazy<Arc<Averages>>,
+    /// Those of the formulas that read this field first, by their program and all their fields' stamps.
+    pub formulas: Lru<(Arc<Program>, Vec<u64>), FieldIndices>,
     pub ranges: Lru<Reduction, Span>,
     pub histograms: Lru<Reduction, Histogram>,
     pub span_spaces: Lru<Reduction, LazySpanSpace>,

@@ -19,6 +19,7 @@ mod histogram;
 pub(crate) mod key;
 mod lattice;
 mod lazy;
+mod least_squares;
 mod level_function;
 mod locate;
 mod neighbours;
@@ -29,6 +30,7 @@ mod probe;
 mod quantity;
 mod range;
 mod reconstruction;
+mod resolve;
 mod sampler;
 mod span;
 mod span_space;
@@ -37,6 +39,8 @@ mod tags;
 mod timeline;
 mod traversal;
 
+use std::sync::Arc;
+
 pub(crate) use batch::Batch;
 pub use cache::IndexCache;
 pub(crate) use hanging::SLACK as HANGING_SLACK;
@@ -44,16 +48,18 @@ pub(crate) use histogram::{Histogram, quantile};
 pub(crate) use level_function::{LevelFunction, with_sag};
 pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
-pub(crate) use sampler::Sampler;
+pub(crate) use sampler::{Sampler, magnitude};
 pub(crate) use span::Span;
 pub(crate) use summary::MeshSummary;
 pub use timeline::{Step, Timeline};
+pub(crate) use traversal::parts;
 // Former names, until their last users have moved.
 #[allow(unused_imports)]
 pub(crate) use {
     IndexCache as Cache, LevelFunction as Gauge, Sampler as Channel, with_sag as sagging,
 };
 
+use crate::formula::Definitions;
 use crate::mesh::{Bulk, ElementDescription, Field, FieldInfo, Mesh3d};
 
 /// A borrowed mesh with the indices that speed up work on it.
@@ -69,6 +75,9 @@ pub struct Indexed<'m> {
     stored: Option<(&'m dyn ElementDescription, &'m [u32])>,
     fields: Vec<Box<dyn Field + 'm>>,
     infos: Vec<FieldInfo>,
+    definitions: Arc<Definitions>,
+    /// The value of `t` in formulas.
+    time: f64,
     cache: IndexCache,
     /// Whether the mesh will have changed before it is looked at again.
     is_transient: bool,
@@ -114,6 +123,8 @@ impl<'m> Indexed<'m> {
             cache: cache(&infos),
             fields,
             infos,
+            definitions: Arc::default(),
+            time: mesh.time().unwrap_or(0.0),
             is_transient: false,
         }
     }

@@ -3,16 +3,17 @@
 use serde::{Deserialize, Serialize};
 
 use super::Indexed;
+use crate::formula::FormulaError;
 use crate::mesh::{FieldInfo, Location};
 
-/// A field of the mesh by name, or one component of it.
+/// A field of the mesh by name or a [formula](crate::formula), or one component of either.
 ///
 /// Where one number is needed, a field with several components stands for its magnitude.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Quantity {
-    /// The field's name.
+    /// The field's name, or else a formula.
     pub field: String,
     /// The component, counted from zero.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -34,7 +35,7 @@ impl Quantity {
     /// the boundary, and NaN elsewhere.
     pub const BOUNDARY_TAG: &str = "boundary tag";
 
-    /// The field of this name.
+    /// The field of this name, or else this formula.
     pub fn new(field: impl Into<String>) -> Self {
         Self { field: field.into(), component: None, location: None, averaged: false }
     }
@@ -57,6 +58,14 @@ impl Quantity {
         (0..fields.len())
             .filter(|&i| is_meant(&fields[i]))
             .min_by_key(|&i| fields[i].location != Location::Vertex)
+    }
+
+    pub(super) fn check_component(&self, components: usize) -> Result<(), FieldError> {
+        let component = self.component.unwrap_or(0);
+        if component >= components {
+            return Err(FieldError::Component { name: self.field.clone(), component, components });
+        }
+        Ok(())
     }
 
     /// What to call it as one number, if its field has this many components.
@@ -118,6 +127,8 @@ pub enum FieldError {
     #[error("no boundary face has the tag {tag}; {}", list(known))]
     #[non_exhaustive]
     NoTag { tag: i32, known: Vec<i32> },
+    #[error(transparent)]
+    Formula(FormulaError),
 }
 
 fn parts(components: usize) -> String {

@@ -7,7 +7,8 @@ use smallvec::{SmallVec, smallvec};
 use super::cache::FieldIndices;
 use super::quantity::Reduction;
 use super::{FieldError, Indexed, Quantity};
-use crate::mesh::{Element, Field, FieldInfo, Location, Value};
+use crate::formula::Source;
+use crate::mesh::{Element, Field, Location, Value};
 
 /// Evaluates a field, one component of it, or its magnitude.
 pub(crate) struct Sampler<'a> {
@@ -18,6 +19,9 @@ pub(crate) struct Sampler<'a> {
     pub degree: u32,
     pub continuous: bool,
     pub location: Location,
+    /// Whether it jumps because it is or uses cell data or a derivative. Its levels would then be
+    /// in shreds, so they are those of its average.
+    pub has_artificial_jumps: bool,
     /// Whether the values are the boundary's tags, which only a face can tell.
     pub is_tag: bool,
     field: Box<dyn Field + 'a>,
@@ -30,42 +34,37 @@ pub(crate) struct Sampler<'a> {
 impl<'m> Indexed<'m> {
     /// The quantity with all its components.
     pub(crate) fn sampler(&self, quantity: &Quantity) -> Result<Sampler<'_>, FieldError> {
-        let geometry = &self.cache.geometry;
-        let (mut field, cache): (Box<dyn Field>, _) = match self.field_number(quantity) {
-            Ok(number) => (Box::new(&*self.fields[number]), &self.cache.fields[number].1),
-            Err(unknown) => match quantity.field.as_str() {
-                Quantity::ELEMENT_SIZE => (Box::new(OfElement(size)), &geometry.element_size),
-                Quantity::BOUNDARY_TAG => {
-                    (Box::new(OfElement(|_| f64::NAN)), &geometry.boundary_tag)
-                }
-                _ => return Err(unknown),
-            },
+        let compiled = self.compile(quantity)?;
+        let stored = compiled.info.components;
+        quantity.check_component(stored)?;
+        let program = compiled.program.clone();
+        let cache = self.indices_of(&program);
+        let is_tag = Arc::ptr_eq(&cache, &self.cache.geometry.boundary_tag);
+        let formula = self.bind(compiled);
+        let has_artificial_jumps = formula.has_artificial_jumps();
+        let mut field = match self.copied_source(&program) {
+            Some(source) => self.source(source),
+            None => Box::new(formula),
         };
-        let is_tag = Arc::ptr_eq(cache, &geometry.boundary_tag);
-        let (info, name) = (field.info(), quantity.field.clone());
-        let stored = info.components;
-        if let component = quantity.component.unwrap_or(0)
-            && component >= stored
-        {
-            return Err(FieldError::Component { name, component, components: stored });
-        }
+        let info = field.info();
         let summary = self.summary();
         let jumps = !info.continuous || summary.unshared;
         let averaged = quantity.averaged && jumps && !is_tag;
         if averaged {
-            field = Box::new(cache.averages.get_or(|| self.average(&*field)));
+            field = self.source(&Source::Average(program));
         }
         Ok(Sampler {
-            name,
+            name: quantity.field.clone(),
             components: if quantity.component.is_some() { 1 } else { stored },
             degree: info.degree.filter(|_| !averaged).unwrap_or(summary.degree),
             continuous: averaged || !jumps,
             location: if averaged { Location::Vertex } else { info.location },
+            has_artificial_jumps: has_artificial_jumps && !averaged,
             is_tag,
             field,
             stored,
             reduction: Reduction { component: quantity.component.filter(|_| stored > 1), averaged },
-            cache: cache.clone(),
+            cache,
         })
     }
 
@@ -174,34 +173,9 @@ impl Sampler<'_> {
 
 /// A tuple as one number. A single component keeps its sign.
 #[inline]
-pub(super) fn magnitude(value: &[f64]) -> f64 {
+pub(crate) fn magnitude(value: &[f64]) -> f64 {
     match value {
         [single] => *single,
         _ => value.iter().map(|v| v * v).sum::<f64>().sqrt(),
-    }
-}
-
-/// A field that is a function of the element.
-struct OfElement(fn(&Element) -> f64);
-
-fn size(element: &Element) -> f64 {
-    element.measure().powf(1.0 / element.reference().dimension().max(1) as f64)
-}
-
-impl Field for OfElement {
-    fn info(&self) -> FieldInfo {
-        FieldInfo::on_elements("", 1)
-    }
-
-    fn at_vertex(&self, element: &Element, _: usize, value: &mut [f64]) {
-        self.at_vertices(element, 1, value);
-    }
-
-    fn at(&self, element: &Element, _: &[f64], value: &mut [f64]) {
-        self.at_vertices(element, 1, value);
-    }
-
-    fn at_vertices(&self, element: &Element, _: usize, values: &mut [f64]) {
-        values.fill(self.0(element));
     }
 }

@@ -19,6 +19,7 @@ crate::debug::debug_by!(Timeline<'a> {});
 #[derive(Clone)]
 pub struct Step<'a> {
     mesh: SharedMesh<'a>,
+    time: f64,
     cache: IndexCache,
 }
 
@@ -27,7 +28,7 @@ crate::debug::debug_by!(Step<'a> {});
 impl Step<'_> {
     /// The step's mesh, with whatever indices were built for it before.
     pub fn indexed(&self) -> Indexed<'_> {
-        Indexed::unchanged(&*self.mesh, &self.cache)
+        Indexed::unchanged(&*self.mesh, &self.cache).at_time(self.time)
     }
 }
 
@@ -75,7 +76,7 @@ impl<'a> Timeline<'a> {
                 let mesh = self.series.load(number)?;
                 let before = lock().first().map(|(_, step)| step.cache.clone()).unwrap_or_default();
                 let cache = Indexed::updated(&*mesh, &before).cache;
-                Step { mesh, cache }
+                Step { mesh, time: self.times()[number], cache }
             }
         };
         let mut recent = lock();

@@ -26,7 +26,7 @@ pub(super) type SlotFace = (usize, usize);
 pub(super) const PART: usize = 256;
 
 /// A block in runs of at most [`PART`] slots.
-pub(super) fn parts(block: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+pub(crate) fn parts(block: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     block.clone().step_by(PART).map(move |start| start..block.end.min(start + PART))
 }
 

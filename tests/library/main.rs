@@ -10,7 +10,9 @@ mod domains;
 #[cfg(feature = "render")]
 mod embedding;
 mod exactness;
+mod formulas;
 mod levels;
+mod measurements;
 mod meshes;
 mod own_types;
 #[cfg(feature = "render")]

@@ -1,8 +1,10 @@
 //! Meshes of the unit cube in every stock shape, for the other tests to work on.
 
+use std::collections::HashMap;
+
 use vinea::grid::{ArrayField, Unstructured};
 use vinea::mesh::for_each_element;
-use vinea::shape::Polytope;
+use vinea::shape::{Curved, Family, NodeOrder, Polytope};
 use vinea::{ElementDescription, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -118,6 +120,41 @@ impl Cube {
         let kinds = Vec::from_iter(0..shapes.len() as u32);
         let values: Vec<f64> = self.points.iter().copied().flat_map(f).collect();
         Unstructured::mixed(self.points.clone(), shapes, kinds, offsets, self.cells.concat())
+            .and_then(|mesh| mesh.with_array(ArrayField::on_vertices("f", N, values)))
+            .unwrap()
+    }
+
+    /// The same elements with a degree, moved by `map`, and with a vertex field `f`.
+    pub fn curved<const N: usize>(
+        &self,
+        degree: u32,
+        map: impl Fn(Point) -> Point,
+        f: impl FnMut(Point) -> [f64; N],
+    ) -> Unstructured<'static> {
+        let lagrange = |&family| Curved::lagrange(family, degree, NodeOrder::Gmsh).unwrap();
+        let shapes: Vec<Curved> = Family::ALL[3..].iter().map(lagrange).collect();
+        let mut numbers = HashMap::new();
+        let mut points = Vec::new();
+        let mut kinds = Vec::new();
+        let mut nodes = Vec::new();
+        let mut offsets = vec![0];
+        for_each_element(&self.mesh(), |element| {
+            let family = Family::of(element.description());
+            let kind = shapes.iter().position(|shape| Some(shape.family()) == family).unwrap();
+            for node in 0..shapes[kind].node_count() {
+                let point = element.coord_to_world(shapes[kind].node_coord(node));
+                let key = point.map(|x| (x * 1e9 + 0.123).floor() as i64);
+                nodes.push(*numbers.entry(key).or_insert_with(|| {
+                    points.push(map(point));
+                    points.len() as u32 - 1
+                }));
+            }
+            kinds.push(kind as u32);
+            offsets.push(nodes.len() as u32);
+        });
+        let values: Vec<f64> = points.iter().copied().flat_map(f).collect();
+        let shapes = shapes.into_iter().map(|shape| Box::new(shape) as _).collect();
+        Unstructured::mixed(points, shapes, kinds, offsets, nodes)
             .and_then(|mesh| mesh.with_array(ArrayField::on_vertices("f", N, values)))
             .unwrap()
     }

@@ -48,7 +48,7 @@ pub struct Surface {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Note {
-    /// This field lives on elements, and was averaged to the vertices to find its level.
+    /// This quantity is cell data or a derivative, and was averaged to the vertices to find its level.
     Averaged(String),
     /// The triangle budget allowed only this tolerance.
     Coarsened(f64),
@@ -59,7 +59,7 @@ impl fmt::Display for Note {
         match self {
             Self::Averaged(name) => write!(
                 f,
-                "{name:?} lives on elements, so its level is that of its average at the vertices"
+                "{name:?} jumps between elements, so its level is that of its average at the vertices"
             ),
             Self::Coarsened(tolerance) => {
                 write!(f, "the triangle budget allowed a tolerance of only {tolerance}")

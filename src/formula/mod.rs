@@ -1,0 +1,48 @@
+//! Formulas, which may stand wherever a field is named: `mises(S)`, `0.5 * rho * mag(u)^2`.
+//!
+//! A formula is a [`Field`](crate::Field) like any other. It is evaluated at the point asked for,
+//! from its arguments' values there, and nothing is stored. To use one, name it in a
+//! [`Quantity`](crate::index::Quantity). This module's public part serves editors: a [`Scope`]
+//! checks and completes a formula, and lists what is worth deriving from a mesh's fields.
+//!
+//! ```
+//! use vinea::{extract::Probe, grid::Structured, index::Indexed};
+//!
+//! let grid = Structured::uniform([3, 3, 3], [0.0; 3], [1.0; 3])?;
+//! let mesh = Indexed::new(&grid).defining("r2", "x^2 + y^2");
+//! let slope = Probe::new(&mesh, "grad(r2)")?.at([0.5, 1.5, 1.0]);
+//! assert_eq!(slope, Some(vec![1.0, 3.0, 0.0]));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod apart;
+mod calculus;
+mod chart;
+mod degree;
+mod eigen;
+mod error;
+mod field;
+mod functions;
+mod operand;
+mod parser;
+mod program;
+mod quality;
+mod scope;
+mod suggest;
+mod tabulation;
+mod term;
+mod token;
+
+pub(crate) use chart::is_barycentric;
+pub(crate) use degree::MeshDegree;
+pub(crate) use eigen::eigenpairs;
+pub use error::{FormulaError, Mistake};
+pub(crate) use field::Formula;
+pub(crate) use operand::{component_names, find_component};
+pub(crate) use program::{Compiled, Metric, Program, Source};
+pub(crate) use quality::scaled_jacobian;
+pub use scope::{Definitions, Scope};
+pub use suggest::{Completion, Suggestion};
+pub(crate) use tabulation::{Elements, Tabulation, each_coord};
+pub(crate) use term::FIRST_ORDERS;
+pub(crate) use token::quoted;

@@ -1,0 +1,156 @@
+//! From the text of a quantity to a field: one of the mesh's own, or a formula over them.
+
+use std::sync::Arc;
+
+use super::cache::FieldIndices;
+use super::least_squares::FittedGradient;
+use super::{FieldError, Indexed, Quantity};
+use crate::formula::{
+    Compiled, Definitions, Formula, FormulaError, MeshDegree, Metric, Mistake, Program, Scope,
+    Source,
+};
+use crate::mesh::{Field, FieldInfo};
+
+/// A mesh of at most this many elements is coarse: sampling each of them densely costs little.
+const COARSE: usize = 4096;
+
+impl<'m> Indexed<'m> {
+    /// Gives a name to a formula, which then stands wherever a field's name may.
+    pub fn defining(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
+        Arc::make_mut(&mut self.definitions).insert(name.into(), formula.into());
+        self
+    }
+
+    /// Replaces all definitions.
+    pub fn with_definitions(self, definitions: impl Into<Arc<Definitions>>) -> Self {
+        Self { definitions: definitions.into(), ..self }
+    }
+
+    /// Sets the value of `t` in formulas. Without this it is the mesh's own
+    /// [time](crate::Mesh3d::time), or else zero.
+    pub fn at_time(self, time: f64) -> Self {
+        Self { time, ..self }
+    }
+
+    /// Takes the definitions and the time of the mesh that this one is a view of.
+    pub(crate) fn inheriting(self, parent: &Indexed) -> Self {
+        self.with_definitions(parent.definitions.clone()).at_time(parent.time)
+    }
+
+    /// The names that formulas on this mesh can use.
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::new(&self.infos, &self.definitions)
+    }
+
+    /// The components, their names and the unit of a quantity's field or formula. This evaluates
+    /// nothing, so it does not tell a formula's location or degree.
+    pub fn describe(&self, quantity: impl Into<Quantity>) -> Result<FieldInfo, FieldError> {
+        let quantity = quantity.into();
+        match quantity.find(&self.infos) {
+            Some(number) => Ok(self.infos[number].clone()),
+            None => Ok(self.compile(&quantity)?.info),
+        }
+    }
+
+    /// What to call a quantity as one number: `T`, `|u|`, `S XY`.
+    pub(crate) fn title(&self, quantity: &Quantity) -> String {
+        match self.describe(quantity) {
+            Ok(info) if info.components > 1 && !info.component_names.is_empty() => {
+                match quantity.component.and_then(|k| info.component_names.get(k)) {
+                    Some(name) => format!("{} {name}", quantity.field),
+                    None => quantity.title(info.components),
+                }
+            }
+            described => quantity.title(described.map_or(1, |info| info.components)),
+        }
+    }
+
+    /// A quantity's field or formula, as a program with all its components.
+    pub(super) fn compile(&self, quantity: &Quantity) -> Result<Compiled, FieldError> {
+        let copy = |source, info| Ok(Compiled::copy_of(source, info));
+        let built_in = FieldInfo::on_elements(&quantity.field, 1);
+        match (self.field_number(quantity), quantity.field.as_str()) {
+            (Ok(number), _) => copy(Source::Field(number), self.infos[number].clone()),
+            (_, Quantity::ELEMENT_SIZE) => copy(Source::Metric(Metric::Size), built_in),
+            (_, Quantity::BOUNDARY_TAG) => copy(Source::Metric(Metric::BoundaryTag), built_in),
+            (Err(unknown), _) if quantity.location.is_some() => Err(unknown),
+            (Err(unknown), text) => self.scope().compile(text, self.time).map_err(|error| {
+                if is_meant_as_name(text, &error) { unknown } else { FieldError::Formula(error) }
+            }),
+        }
+    }
+
+    /// A quantity as a formula, which can be evaluated on many elements at once.
+    pub(crate) fn formula(&self, quantity: &Quantity) -> Result<Formula<'_>, FieldError> {
+        let mut compiled = self.compile(quantity)?;
+        quantity.check_component(compiled.info.components)?;
+        if quantity.averaged {
+            compiled = Compiled::copy_of(Source::Average(compiled.program), compiled.info);
+        }
+        if let Some(component) = quantity.component {
+            compiled = compiled.component(component);
+        }
+        Ok(self.bind(compiled))
+    }
+
+    pub(super) fn bind(&self, compiled: Compiled) -> Formula<'_> {
+        let summary = self.summary();
+        let mesh = MeshDegree {
+            degree: summary.degree,
+            is_affine: summary.degree <= 1 && !summary.has_diagonals,
+            is_coarse: self.element_count() <= COARSE,
+        };
+        let sources = compiled.program.sources.iter().map(|source| self.source(source)).collect();
+        Formula::new(compiled, sources, self.bulk, mesh)
+    }
+
+    pub(super) fn source(&self, source: &Source) -> Box<dyn Field + '_> {
+        match source {
+            Source::Field(number) => Box::new(&*self.fields[*number]),
+            Source::Metric(metric) => Box::new(*metric),
+            Source::Gradient(inner) => Box::new(FittedGradient::new(self, self.source(inner))),
+            Source::Average(program) => {
+                let formula = self.bind(Compiled::unnamed(program.clone()));
+                if formula.info().continuous && !self.summary().unshared {
+                    return Box::new(formula);
+                }
+                let indices = self.indices_of(program);
+                Box::new(indices.averages.get_or(|| Arc::new(self.average(&formula))).clone())
+            }
+        }
+    }
+
+    /// The source that a program only copies, if it does no more.
+    pub(super) fn copied_source<'p>(&self, program: &'p Program) -> Option<&'p Source> {
+        program.as_source(|source| match source {
+            Source::Field(number) => Some(self.infos[*number].components),
+            Source::Metric(_) => Some(1),
+            Source::Average(inner) => Some(inner.components()),
+            Source::Gradient(_) => None,
+        })
+    }
+
+    /// The ranges and other indices of what a program computes.
+    pub(super) fn indices_of(&self, program: &Arc<Program>) -> Arc<FieldIndices> {
+        let geometry = &self.cache.geometry;
+        let of_field = |number: usize| &self.cache.fields[number].1;
+        match self.copied_source(program) {
+            Some(Source::Field(number)) => return of_field(*number).clone(),
+            Some(Source::Metric(Metric::Size)) => return geometry.element_size.clone(),
+            Some(Source::Metric(Metric::BoundaryTag)) => return geometry.boundary_tag.clone(),
+            _ => {}
+        }
+        // Filed with the first field that they depend on, they go when its values do.
+        let fields = program.fields();
+        let owner = fields.first().map_or(&geometry.element_size, |&number| of_field(number));
+        let stamps = fields.iter().map(|&number| of_field(number).stamp.0).collect();
+        owner.formulas.get_or((program.clone(), stamps), FieldIndices::default)
+    }
+}
+
+/// Whether some text that is no formula was rather a field's name, mistyped.
+fn is_meant_as_name(text: &str, error: &FormulaError) -> bool {
+    let is_plain = |c: char| c.is_alphanumeric() || "_ .:".contains(c);
+    let is_unknown = matches!(error.mistake, Mistake::UnknownName { .. } | Mistake::Expected(_));
+    is_unknown && error.formula == text && text.chars().all(is_plain)
+}

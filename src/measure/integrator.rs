@@ -1,0 +1,299 @@
+//! Quadrature of a formula over patches of elements.
+
+use glam::DVec3;
+
+use super::extremes::Candidate;
+use super::patch::Patch;
+use super::quadrature::{GaussPoint, rule};
+use super::tally::Tally;
+use crate::formula::{Elements, FIRST_ORDERS, Formula, Tabulation, each_coord, is_barycentric};
+use crate::index::magnitude;
+use crate::mesh::{Coord, Element, ElementDescription, Point};
+use crate::shape::Family;
+
+/// What a measurement may spend on more than the least sensible degree, in Gauss points times nodes.
+const BUDGET: f64 = 2e6;
+
+/// The degrees that are added for what is no polynomial, as far as the budget allows.
+const EXTRA_DEGREES: u32 = 10;
+
+/// A patch below this size in local units comes from refinement along a curved border. Its rule
+/// need be no better than that border, and the error goes with a power of its size.
+const SMALL: f64 = 0.1;
+const SMALL_ERROR: f64 = 1e-3;
+
+/// Adds patches to a tally.
+pub(super) struct Integrator<'a> {
+    formula: &'a Formula<'a>,
+    pub tally: Tally,
+    /// About how many patches the whole measurement has.
+    patches: usize,
+    tabulation: Tabulation,
+    /// The points on the whole element that came last, which serve all of its shape.
+    whole: Option<(&'a dyn ElementDescription, Points)>,
+    values: Vec<f64>,
+    /// The tangents along each direction of the elements' chart.
+    tangents: [Vec<f64>; 3],
+}
+
+/// Where a patch is sampled: at Gauss points, and then at its vertices for the extremes.
+struct Points {
+    patch: Patch,
+    gauss: &'static [GaussPoint],
+    places: Vec<DVec3>,
+    coords: Vec<f64>,
+    edges: Edges,
+}
+
+/// The patch's edges, in the form from which they are quickest to get in the world.
+enum Edges {
+    /// Weights of the vertices, on an element whose map is linear.
+    Barycentric(Vec<Coord>),
+    /// Directions in the element's chart, at each Gauss point.
+    Charted(Vec<[DVec3; 3]>),
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(formula: &'a Formula<'a>, has_flux: bool, patches: usize) -> Self {
+        Self {
+            formula,
+            tally: Tally::new(formula, has_flux),
+            patches,
+            tabulation: Tabulation::default(),
+            whole: None,
+            values: Vec::new(),
+            tangents: Default::default(),
+        }
+    }
+
+    /// Adds all of one element.
+    pub fn add_element(&mut self, element: &Element<'a>) {
+        if self.add_whole(element.description(), &Elements::one(element), &[element.slot]) {
+            return;
+        }
+        if self.formula.is_constant_on_elements() && self.tally.flux.is_none() {
+            // Cell data on polyhedra, as finite volumes have it, need no cones.
+            let centre = Patch::simplex([element.reference().centre().into()], element.measure());
+            return self.add_patch(element, centre);
+        }
+        for simplex in Patch::filling(element) {
+            self.add_patch(element, simplex);
+        }
+    }
+
+    /// Adds all of some elements of a shape. False if they must come one by one, or in parts.
+    pub fn add_whole(
+        &mut self,
+        shape: &'a dyn ElementDescription,
+        elements: &Elements,
+        slots: &[usize],
+    ) -> bool {
+        let points = match self.whole.take() {
+            Some((last, points)) if std::ptr::eq(last, shape) => points,
+            _ => match Patch::whole(shape) {
+                Some(patch) => self.points(elements, patch, true),
+                None => return false,
+            },
+        };
+        let is_added = self.add(elements, slots, &points).is_some();
+        self.whole = Some((shape, points));
+        is_added
+    }
+
+    /// Adds a simplex in an element.
+    pub fn add_patch(&mut self, element: &Element, simplex: Patch) {
+        let elements = Elements::one(element);
+        let points = self.points(&elements, simplex, false);
+        self.add(&elements, &[element.slot], &points).expect("one element is always known");
+    }
+
+    fn points(&mut self, elements: &Elements, patch: Patch, is_whole: bool) -> Points {
+        let reference = elements.shape.reference();
+        let gauss = match patch.family {
+            Some(family) => rule(family, self.degree(elements.shape, &patch, is_whole)),
+            None => &[GaussPoint { place: DVec3::ZERO, weight: 1.0 }],
+        };
+        let mut places: Vec<DVec3> = gauss.iter().map(|point| point.place).collect();
+        if !self.formula.is_constant_on_elements() {
+            places.extend(patch.vertices());
+        } else if gauss.len() > 1 {
+            // Of equal values the last counts, so an extreme of cell data is at the cell's centre.
+            places.push(patch.vertices().sum::<DVec3>() / patch.vertices().count() as f64);
+        }
+        let coords: Vec<f64> = places.iter().flat_map(|&place| patch.coord(place)).collect();
+        let edges: Vec<Coord> = (0..patch.dimension()).map(|edge| patch.edge(edge)).collect();
+        if is_barycentric(elements.shape) {
+            return Points { patch, gauss, places, coords, edges: Edges::Barycentric(edges) };
+        }
+        self.tabulation.prepare(elements, &coords[..gauss.len() * reference.coord_len()]);
+        let chart = self.tabulation.chart(elements).expect("only polytopes have several charts");
+        let in_chart = |coord: &[f64]| {
+            let along = |edge: &Coord| chart.components(reference, coord, edge);
+            [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, along))
+        };
+        let at_gauss = each_coord(&coords, reference.coord_len()).take(gauss.len());
+        let edges = Edges::Charted(at_gauss.map(in_chart).collect());
+        Points { patch, gauss, places, coords, edges }
+    }
+
+    /// The degree of the rule for a patch. A polynomial's integral over whole elements is exact.
+    fn degree(&self, shape: &dyn ElementDescription, patch: &Patch, is_whole: bool) -> u32 {
+        let integrand = self.formula.polynomial_degree();
+        let dimension = patch.dimension() as u32;
+        let geometry = shape.parametric_degree().max(1);
+        let is_simplex = matches!(
+            Family::of(shape),
+            Some(Family::Segment | Family::Triangle | Family::Tetrahedron)
+        );
+        let (jacobian, stretch) = if is_simplex || is_barycentric(shape) {
+            (dimension * (geometry - 1), 1)
+        } else if is_whole {
+            (dimension * geometry - 1, 1)
+        } else {
+            // Across a hexahedron, the degrees along its axes add up.
+            let axes = shape.reference().dimension() as u32;
+            (dimension * (axes * geometry - 1), axes)
+        };
+        let exact = stretch * integrand.nominal + jacobian;
+        let is_root = dimension < 3 && jacobian > 0;
+        let wanted =
+            if integrand.is_polynomial && !is_root { exact } else { exact + EXTRA_DEGREES };
+
+        let usual = if integrand.is_polynomial {
+            integrand.nominal
+        } else {
+            self.formula.data_degree() + 2
+        };
+        let least = usual + if is_whole { jacobian } else { jacobian.min(2 * geometry - 1) };
+        let points = BUDGET / (self.patches.max(1) * shape.node_count()) as f64;
+        let per_axis = points.powf(1.0 / f64::from(dimension));
+        let affordable = match patch.size() {
+            size if size < SMALL => (SMALL_ERROR.ln() / size.ln()) as u32,
+            _ => (2 * per_axis as u32).saturating_sub(1),
+        };
+        wanted.min(affordable.max(least))
+    }
+
+    /// `None` if the elements must be fetched one by one.
+    fn add(&mut self, elements: &Elements, slots: &[usize], points: &Points) -> Option<()> {
+        let components = self.formula.components();
+        let per_element = points.places.len() * components;
+        self.values.resize(slots.len() * per_element, 0.0);
+        if !self.formula.evaluate(elements, &points.coords, &mut self.values) {
+            return None;
+        }
+        let reference = elements.shape.reference();
+        if let Edges::Charted(_) = points.edges {
+            let at_gauss = &points.coords[..points.gauss.len() * reference.coord_len()];
+            self.tabulation.prepare(elements, at_gauss);
+            for (tangents, order) in self.tangents.iter_mut().zip(FIRST_ORDERS) {
+                self.tabulation.positions(elements, order, tangents)?;
+            }
+        }
+
+        let dimension = points.patch.dimension();
+        let nodes = elements.points.chunks_exact(elements.nodes());
+        for (number, (values, nodes)) in
+            self.values.chunks_exact(per_element).zip(nodes).enumerate()
+        {
+            let gauss = points.gauss.iter().zip(values.chunks_exact(components));
+            match &points.edges {
+                Edges::Barycentric(edges) => {
+                    let edges =
+                        [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, |e| blend(nodes, e)));
+                    let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
+                    for (point, value) in gauss {
+                        extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
+                    }
+                }
+                Edges::Charted(edges) => {
+                    for (k, ((point, value), edges)) in gauss.zip(edges).enumerate() {
+                        let at = 3 * (number * points.gauss.len() + k);
+                        let [u, v, w] =
+                            self.tangents.each_ref().map(|t| DVec3::from_slice(&t[at..]));
+                        let edges = edges.map(|edge| edge.x * u + edge.y * v + edge.z * w);
+                        let extent = Extent::new(edges, dimension, || u.cross(v));
+                        extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
+                    }
+                }
+            }
+            if points.patch.sign > 0.0 {
+                note_extremes(&mut self.tally, values, components, slots[number], points);
+            }
+        }
+        Some(())
+    }
+}
+
+/// The size of a patch in the world at one point, for a unit cube of its own coordinates.
+struct Extent {
+    density: f64,
+    /// The normal, as long as the density. A line's lies within its element, to its right.
+    normal: DVec3,
+}
+
+impl Extent {
+    #[inline]
+    fn new([u, v, w]: [DVec3; 3], dimension: usize, element_normal: impl Fn() -> DVec3) -> Self {
+        match dimension {
+            0 => Self { density: 1.0, normal: DVec3::ZERO },
+            1 => {
+                Self { density: u.length(), normal: u.cross(element_normal().normalize_or_zero()) }
+            }
+            2 => Self { density: u.cross(v).length(), normal: u.cross(v) },
+            _ => Self { density: u.dot(v.cross(w)).abs(), normal: DVec3::ZERO },
+        }
+    }
+
+    #[inline]
+    fn add_to(&self, tally: &mut Tally, weight: f64, sign: f64, value: &[f64]) {
+        let measure = sign * weight * self.density;
+        if !value.iter().all(|component| component.is_finite()) {
+            return tally.undefined.add(measure);
+        }
+        tally.defined.add(measure);
+        for (integral, component) in tally.integral.iter_mut().zip(value) {
+            integral.add(measure * component);
+        }
+        if let Some(flux) = &mut tally.flux {
+            flux.add(
+                weight * value.iter().zip(self.normal.to_array()).map(|(v, n)| v * n).sum::<f64>(),
+            );
+        }
+    }
+}
+
+#[inline]
+fn note_extremes(
+    tally: &mut Tally,
+    values: &[f64],
+    components: usize,
+    slot: usize,
+    points: &Points,
+) {
+    let scalars = || values.chunks_exact(components).map(magnitude);
+    for (leaders, sign) in [(&mut tally.lowest, -1.0), (&mut tally.highest, 1.0)] {
+        let bar = leaders.bar;
+        if !scalars().fold(false, |any, value| any | (sign * value > bar)) {
+            continue;
+        }
+        let scores = scalars().map(|value| sign * value).zip(&points.places);
+        let best = scores.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((score, &place)) = best {
+            leaders.add(Candidate { score, slot, patch: points.patch.clone(), place });
+        }
+    }
+}
+
+/// The vector in the world for some weights of the vertices, which sum to zero.
+#[inline]
+fn blend(vertices: &[Point], weights: &[f64]) -> DVec3 {
+    let first = DVec3::from(vertices[0]);
+    let terms = vertices.iter().zip(weights).skip(1);
+    terms.map(|(&vertex, &weight)| weight * (DVec3::from(vertex) - first)).sum()
+}
+
+fn polygon_normal(vertices: &[Point]) -> DVec3 {
+    let spoke = |vertex: Point| DVec3::from(vertex) - DVec3::from(vertices[0]);
+    vertices.windows(2).map(|side| spoke(side[0]).cross(spoke(side[1]))).sum()
+}

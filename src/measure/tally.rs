@@ -1,0 +1,92 @@
+//! The running sums of a measurement, and the result that they come to.
+
+use super::extremes::{Leaders, SEARCHED_PATCHES};
+use super::sum::CompensatedSum;
+use crate::extract::Note;
+use crate::formula::Formula;
+use crate::index::Indexed;
+use crate::mesh::Point;
+
+/// What a quantity comes to over some part of a mesh.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// The part's volume, area or length, or the number of its points.
+    pub measure: f64,
+    /// How much of the measure has no finite value. All that follows leaves that out.
+    pub undefined: f64,
+    /// The integral of each component.
+    pub integral: Vec<f64>,
+    /// The mean of each component; NaN if there is no value.
+    pub mean: Vec<f64>,
+    /// The lowest value, or of several components the lowest magnitude.
+    pub min: Option<f64>,
+    /// The highest, likewise.
+    pub max: Option<f64>,
+    /// A point that has the lowest value.
+    pub min_at: Option<Point>,
+    /// A point that has the highest value.
+    pub max_at: Option<Point>,
+    /// The integral of a vector's normal component over a surface, or over a line in a surface.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flux: Option<f64>,
+    /// What a user should be told.
+    #[serde(skip)]
+    pub notes: Vec<Note>,
+}
+
+pub(super) struct Tally {
+    pub defined: CompensatedSum,
+    pub undefined: CompensatedSum,
+    pub integral: Vec<CompensatedSum>,
+    pub flux: Option<CompensatedSum>,
+    pub lowest: Leaders,
+    pub highest: Leaders,
+}
+
+impl Tally {
+    pub fn new(formula: &Formula, has_flux: bool) -> Self {
+        let degree = formula.polynomial_degree();
+        let linear = if formula.components() == 1 { 1 } else { 0 };
+        let peaks_at_vertices = degree.is_polynomial && degree.nominal <= linear;
+        let leaders = if peaks_at_vertices { 1 } else { SEARCHED_PATCHES };
+        Self {
+            defined: CompensatedSum::default(),
+            undefined: CompensatedSum::default(),
+            integral: vec![CompensatedSum::default(); formula.components()],
+            flux: has_flux.then(CompensatedSum::default),
+            lowest: Leaders::new(leaders),
+            highest: Leaders::new(leaders),
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.defined.merge(other.defined);
+        self.undefined.merge(other.undefined);
+        let sums = self.integral.iter_mut().chain(&mut self.flux);
+        for (sum, other) in sums.zip(other.integral.into_iter().chain(other.flux)) {
+            sum.merge(other);
+        }
+        self.lowest.merge(other.lowest);
+        self.highest.merge(other.highest);
+    }
+
+    pub fn finish(self, mesh: &Indexed, formula: &Formula, notes: Vec<Note>) -> Totals {
+        let defined = self.defined.value();
+        let integral: Vec<f64> = self.integral.iter().map(|sum| sum.value()).collect();
+        let (min, min_at) = self.lowest.finish(mesh, formula, -1.0).unzip();
+        let (max, max_at) = self.highest.finish(mesh, formula, 1.0).unzip();
+        Totals {
+            measure: defined + self.undefined.value(),
+            undefined: self.undefined.value(),
+            mean: integral.iter().map(|integral| integral / defined).collect(),
+            integral,
+            min,
+            max,
+            min_at,
+            max_at,
+            flux: self.flux.map(CompensatedSum::value),
+            notes,
+        }
+    }
+}
