@@ -97,6 +97,7 @@ impl ExtractArgs {
             let read_ms = milliseconds(start);
             // The first step's time has every index that is built for it.
             let mut start = Instant::now();
+            let mesh = &self.scene.define.apply(mesh, &scene.definitions)?;
             pipeline.check_views(mesh, &scene)?;
             self.complete(&mut scene, mesh)?;
             let options = self.options(mesh)?;

@@ -7,9 +7,16 @@ use serde::Serialize;
 
 use super::input::InputArgs;
 use super::{Result, print};
+use crate::formula::{Suggestion, scaled_jacobian};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::{Element, Location, Point};
 use crate::notation::{count, number};
+
+/// Where the list of derived fields is broken, to fit a usual terminal.
+const LINE_WIDTH: usize = 98;
+
+/// A corner with a smaller scaled Jacobian than this, of either sign, is flat but for rounding.
+const FLAT: f64 = 1e-9;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -26,12 +33,16 @@ struct Info {
     elements: usize,
     /// The count of each shape, of all dimensions.
     shapes: BTreeMap<String, usize>,
+    /// How many solids have a corner that is turned inside out.
+    inverted: usize,
     measure: f64,
     /// The lowest and the highest corner.
     bounds: Option<[Point; 2]>,
     steps: usize,
     times: Vec<f64>,
     fields: Vec<FieldSummary>,
+    /// Formulas that are worth asking for.
+    derived: Vec<Suggestion>,
     boundary_tags: Vec<Tag>,
     regions: Vec<Region>,
 }
@@ -48,6 +59,10 @@ struct FieldSummary {
     name: String,
     location: Location,
     components: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    component_names: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unit: Option<String>,
     min: Option<f64>,
     max: Option<f64>,
 }
@@ -83,6 +98,8 @@ impl Info {
                 name: info.name.clone(),
                 location: info.location,
                 components: info.components,
+                component_names: info.component_names.clone(),
+                unit: info.unit.clone(),
                 min,
                 max,
             });
@@ -98,11 +115,13 @@ impl Info {
             dimension: mesh.dimension(),
             elements: mesh.element_count(),
             shapes,
+            inverted: count_inverted(mesh),
             measure: mesh.measure(),
             bounds: (!bounds.is_empty()).then(|| [bounds.min(), bounds.max()]),
             steps: times.len(),
             times: times.into(),
             fields,
+            derived: mesh.scope().derived(),
             boundary_tags: mesh.tags().into_iter().map(named).collect(),
             regions: mesh.mesh().regions().into_iter().map(region).collect(),
         })
@@ -124,6 +143,13 @@ impl Info {
             ["size", "length", "area", "volume"][self.dimension],
             number(self.measure)
         )?;
+        if self.inverted > 0 {
+            writeln!(
+                text,
+                "inverted  {}; --field scaled_jacobian shows them",
+                count(self.inverted)
+            )?;
+        }
         if let Some([low, high]) = self.bounds {
             writeln!(
                 text,
@@ -157,6 +183,7 @@ impl Info {
                 .min
                 .zip(field.max)
                 .map_or_else(|| "no finite values".into(), |(min, max)| span(min, max));
+            let unit = field.unit.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
             let size = if field.components > 1 {
                 format!(" in magnitude, {} components", field.components)
             } else {
@@ -164,11 +191,31 @@ impl Info {
             };
             writeln!(
                 text,
-                "{:9} {:width$}  on {place}, {range}{size}",
+                "{:9} {:width$}  on {place}, {range}{unit}{size}",
                 if row == 0 { "fields" } else { "" },
                 field.name
             )?;
         }
+        let mut derived =
+            self.derived.iter().map(|suggestion| suggestion.formula.as_str()).peekable();
+        let mut label = "derived";
+        while let Some(first) = derived.next() {
+            let mut line = format!("{label:9} {first}");
+            while let Some(next) = derived.next_if(|next| line.len() + next.len() < LINE_WIDTH) {
+                write!(line, ", {next}")?;
+            }
+            writeln!(text, "{line}")?;
+            label = "";
+        }
         Ok(text)
     }
+}
+
+fn count_inverted(mesh: &Indexed) -> usize {
+    let count = |count: &mut usize, element: &Element| {
+        if element.reference().dimension() == 3 && !element.is_ghost() {
+            *count += usize::from(scaled_jacobian(element) < -FLAT);
+        }
+    };
+    mesh.scan(|| 0, count).into_iter().sum()
 }

@@ -5,18 +5,22 @@
 
 mod choice;
 mod convert;
+mod define;
 mod extract;
 mod flow;
 mod info;
 mod input;
+mod measure;
 #[cfg(feature = "render")]
 mod picture;
 mod probe;
 #[cfg(feature = "render")]
 mod render;
 mod scene;
+mod steps;
 mod submesh;
 mod sweep;
+mod table;
 mod thin;
 mod trace;
 mod values;
@@ -38,7 +42,8 @@ const EXAMPLES: &str = "Examples:
   vinea render flow.vtu --field T --level 400 -o level.png
   vinea render flow.vtu --streamlines V --tubes -o flow.png
   vinea extract flow.vtu --only cut --clip-ball 0,0,0,2 -o cut.vtp
-  vinea probe flow.vtu --field T --at 1,0,-2";
+  vinea probe flow.vtu --field T --at 1,0,-2
+  vinea measure beam.vtu --field 'mises(S)'";
 
 /// Looks at 3D simulation data: clips, isosurfaces, shrunken elements, traces and traceries.
 #[derive(Parser)]
@@ -56,12 +61,14 @@ enum Command {
     /// Draws a picture, or a sequence of them, without a window
     #[cfg(feature = "render")]
     Render(Box<render::RenderArgs>),
-    /// Measures or writes one kind of geometry
+    /// Counts or writes one kind of geometry
     Extract(Box<extract::ExtractArgs>),
     /// Lists a mesh's elements, bounds and fields
     Info(info::Args),
     /// Evaluates a field at points or along a line
-    Probe(probe::Args),
+    Probe(probe::ProbeArgs),
+    /// Integrates a field, and finds its mean, its extremes and its flux
+    Measure(Box<measure::MeasureArgs>),
     /// Follows particles through a vector field
     Trace(Box<trace::TraceArgs>),
     /// Thins a mesh to its tracery, which keeps every edge
@@ -87,6 +94,7 @@ pub fn main() -> ExitCode {
         Some(Command::Extract(args)) => args.run(),
         Some(Command::Info(args)) => args.run(),
         Some(Command::Probe(args)) => args.run(),
+        Some(Command::Measure(args)) => args.run(),
         Some(Command::Trace(args)) => args.run(),
         Some(Command::Thin(args)) => args.run(),
         Some(Command::Convert(args)) => args.run(),

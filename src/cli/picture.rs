@@ -107,6 +107,7 @@ fn range(text: &str) -> std::result::Result<Range, String> {
 impl PictureArgs {
     /// Completes the scene that [`SceneArgs::start`] gave, for a picture `aspect` times as wide as high.
     pub fn complete(&self, mut scene: Scene, mesh: &Indexed, aspect: f64) -> Result<Scene> {
+        let mesh = &self.scene.define.apply(mesh, &scene.definitions)?;
         let mut asked = self.scene.layers(mesh)?;
         asked.extend(self.flow_layers()?);
         if asked.is_empty() {

@@ -5,23 +5,27 @@ use std::path::PathBuf;
 use glam::DVec3;
 use serde_json::json;
 
+use super::define::{DefineArgs, with_component};
 use super::input::InputArgs;
-use super::{Result, check_output, print, values};
+use super::steps::{AtStep, at_steps};
+use super::table::{Answer, TableArgs, list};
+use super::{Result, values};
 use crate::extract::Probe;
 use crate::index::Quantity;
 use crate::io;
 use crate::mesh::Point;
-use crate::notation::significant;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("where").required(true))]
-pub(super) struct Args {
-    /// The field
-    #[arg(long, value_name = "NAME")]
+pub(super) struct ProbeArgs {
+    /// The field or formula
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     field: String,
-    /// One component of it, counted from 0 [default: all]
-    #[arg(long, value_name = "N")]
-    component: Option<usize>,
+    /// One component of it, by name or counted from 0 [default: all]
+    #[arg(long, value_name = "N|NAME")]
+    component: Option<String>,
+    #[command(flatten)]
+    define: DefineArgs,
     /// A point; may be repeated
     #[arg(long, value_name = "x,y,z", group = "where", allow_hyphen_values = true, value_parser = values::numbers::<3>)]
     at: Vec<Point>,
@@ -34,76 +38,97 @@ pub(super) struct Args {
     /// The points of a table
     #[arg(long, value_name = "FILE.csv", group = "where")]
     points: Option<PathBuf>,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-    /// Print CSV
-    #[arg(long, conflicts_with = "json")]
-    csv: bool,
-    /// Write CSV to a file
-    #[arg(short, long, value_name = "OUT.csv", conflicts_with = "csv")]
-    output: Option<PathBuf>,
+    /// Evaluate it at every step of a series
+    #[arg(long, conflicts_with = "step")]
+    all_steps: bool,
+    #[command(flatten)]
+    table: TableArgs,
     #[command(flatten)]
     input: InputArgs,
 }
 
-impl Args {
+/// The values at all points, at one step or more.
+struct Samples<'a> {
+    args: &'a ProbeArgs,
+    points: Vec<Point>,
+    components: usize,
+    /// A value is `None` outside the mesh.
+    steps: Vec<AtStep<Vec<Option<Vec<f64>>>>>,
+}
+
+impl ProbeArgs {
     pub fn run(self) -> Result {
-        self.output.as_deref().map(|path| check_output(path, &["csv", "txt"])).transpose()?;
+        self.table.check()?;
         let points = match (&self.points, self.line) {
             (Some(path), _) => io::read_points(path)?,
             (_, Some([from, to])) => Probe::line(from, to, self.samples),
             _ => self.at.clone(),
         };
-        let (components, values) = self.input.with_mesh(|mesh, _| {
-            let probe = Probe::new(
-                mesh,
-                Quantity { component: self.component, ..Quantity::new(&self.field) },
-            )?;
-            Ok((probe.components(), probe.at_each(&points)))
+        let step = if self.all_steps { None } else { self.input.step.or(Some(0)) };
+        let mut components = 0;
+        let steps = at_steps(&self.input.input(), step, |mesh| {
+            let mesh = &self.define.apply(mesh, &Default::default())?;
+            let quantity =
+                with_component(mesh, Quantity::new(&self.field), self.component.as_deref())?;
+            let probe = Probe::new(mesh, quantity)?;
+            components = components.max(probe.components());
+            Ok(probe.at_each(&points))
         })?;
-        let samples = || points.iter().zip(&values);
+        self.table.deliver(&Samples { args: &self, points, components, steps })
+    }
+}
 
-        let table = |out: &mut dyn std::io::Write| {
-            let name = |k: usize| {
-                if components > 1 { format!("{}:{k}", self.field) } else { self.field.clone() }
-            };
-            let places =
-                ["x", "y", "z"].into_iter().chain(self.line.map(|_| "distance")).map(String::from);
-            let row = |(point, value): (&Point, &Option<Vec<f64>>)| {
-                let distance =
-                    self.line.map(|[from, _]| DVec3::from(from).distance((*point).into()));
-                let value = (0..components).map(|k| value.as_ref().map(|value| value[k]));
-                point.iter().copied().chain(distance).map(Some).chain(value).collect()
-            };
-            io::write_table(
-                out,
-                &places.chain((0..components).map(name)).collect::<Vec<_>>(),
-                samples().map(row),
-            )
+impl Samples<'_> {
+    /// The time, the point and the value of each sample.
+    fn each(&self) -> impl Iterator<Item = (f64, Point, Option<&[f64]>)> {
+        self.steps.iter().flat_map(|step| {
+            let samples = self.points.iter().zip(&step.found);
+            samples.map(|(&point, value)| (step.time, point, value.as_deref()))
+        })
+    }
+}
+
+impl Answer for Samples<'_> {
+    fn header(&self) -> Vec<String> {
+        let ProbeArgs { field, all_steps, line, .. } = self.args;
+        let time = all_steps.then_some("time");
+        let places = time.into_iter().chain(["x", "y", "z"]).chain(line.map(|_| "distance"));
+        let name = |k| if self.components > 1 { format!("{field}:{k}") } else { field.clone() };
+        places.map(String::from).chain((0..self.components).map(name)).collect()
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Vec<Option<f64>>> {
+        self.each().map(|(time, point, value)| {
+            let time = self.args.all_steps.then_some(time);
+            let distance = self.args.line.map(|[from, _]| DVec3::from(from).distance(point.into()));
+            let value = (0..self.components).map(|k| value?.get(k).copied());
+            time.into_iter().chain(point).chain(distance).map(Some).chain(value).collect()
+        })
+    }
+
+    fn json(&self) -> serde_json::Value {
+        let samples = |values: &[Option<Vec<f64>>]| {
+            let sample = |(at, value)| json!({ "at": at, "value": value });
+            self.points.iter().zip(values).map(sample).collect::<Vec<_>>()
         };
-        if let Some(path) = &self.output {
-            io::write_atomically(path, table)?;
+        if !self.args.all_steps {
+            return json!({ "samples": samples(&self.steps[0].found) });
         }
-        if self.json {
-            print(
-                json!({ "samples": Vec::from_iter(samples().map(|(at, value)| json!({ "at": at, "value": value }))) }),
-            )
-        } else if self.csv {
-            let mut text = Vec::new();
-            table(&mut text)?;
-            print(String::from_utf8(text)?)
-        } else {
-            let list = |numbers: &[f64]| {
-                numbers.iter().map(|&x| significant(x, 9)).collect::<Vec<_>>().join(", ")
+        let steps = self.steps.iter().map(|AtStep { step, time, found }| {
+            json!({ "step": step, "time": time, "samples": samples(found) })
+        });
+        json!({ "steps": steps.collect::<Vec<_>>() })
+    }
+
+    fn text(&self) -> impl Iterator<Item = String> {
+        self.each().map(|(time, point, value)| {
+            let when = if self.args.all_steps {
+                format!("time {} at ", list(&[time]))
+            } else {
+                String::new()
             };
-            samples().filter(|_| self.output.is_none()).try_for_each(|(point, value)| {
-                print(format_args!(
-                    "{}: {}",
-                    list(point),
-                    value.as_deref().map_or_else(|| "outside the mesh".into(), list)
-                ))
-            })
-        }
+            let value = value.map_or_else(|| "outside the mesh".into(), list);
+            format!("{when}{}: {value}", list(&point))
+        })
     }
 }

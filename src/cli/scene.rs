@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, FromArgMatches};
 
 use super::choice::choice;
+use super::define::{DefineArgs, with_component};
 use super::input::InputArgs;
 use super::{Result, usage, values};
 use crate::index::{Indexed, Quantity};
@@ -26,6 +27,8 @@ pub(super) struct SceneArgs {
     #[command(flatten)]
     geometry: GeometryArgs,
     #[command(flatten)]
+    pub define: DefineArgs,
+    #[command(flatten)]
     clips: OrderedClips,
     #[command(flatten)]
     submesh: super::submesh::SubmeshArgs,
@@ -34,12 +37,12 @@ pub(super) struct SceneArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scene")]
 struct GeometryArgs {
-    /// The field for colour and levels; also "element size" or "boundary tag" [default: the first]
-    #[arg(long, value_name = "NAME")]
+    /// The field or formula for colour and levels; also "element size" or "boundary tag" [default: the first]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     field: Option<String>,
-    /// One component of it, counted from 0 [default: the magnitude]
-    #[arg(long, value_name = "N")]
-    component: Option<usize>,
+    /// One component of it, by name or counted from 0 [default: the magnitude]
+    #[arg(long, value_name = "N|NAME")]
+    component: Option<String>,
     /// Average the field's jumps away at the vertices
     #[arg(long)]
     average: bool,
@@ -176,6 +179,7 @@ impl SceneArgs {
             input.stride = input.stride.or(saved.stride);
         }
         scene.input = input;
+        scene.definitions.extend(self.define.definitions());
         scene.step = self.input.step.unwrap_or(scene.step);
         scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
         if self.clips.invert {
@@ -202,21 +206,21 @@ impl SceneArgs {
     pub fn quantity(&self, mesh: &Indexed) -> Result<Option<Quantity>> {
         let GeometryArgs { field, component, average, .. } = &self.geometry;
         let quantity = field.as_deref().map(Quantity::new).or_else(|| first_scalar(mesh.fields()));
-        let quantity = quantity.map(|quantity| Quantity {
-            component: *component,
-            averaged: *average,
-            ..quantity
-        });
-        if let Some(quantity) = &quantity {
-            mesh.scalar(quantity)?;
-        }
-        Ok(quantity)
+        let Some(quantity) = quantity else { return Ok(None) };
+        let quantity = Quantity { averaged: *average, ..quantity };
+        let quantity = with_component(mesh, quantity, component.as_deref())?;
+        mesh.describe(&quantity)?;
+        Ok(Some(quantity))
     }
 
     /// The layers that the options ask for, in the colour of their field.
     pub fn layers(&self, mesh: &Indexed) -> Result<Vec<Layer>> {
+        self.layers_of(self.quantity(mesh)?)
+    }
+
+    /// The layers that the options ask for, with the levels and the colour of some quantity.
+    pub fn layers_of(&self, quantity: Option<Quantity>) -> Result<Vec<Layer>> {
         let args = &self.geometry;
-        let quantity = self.quantity(mesh)?;
         let of = || quantity.clone().ok_or("there is no field to take a level of");
         let mut contents: Vec<Content> = Vec::new();
         if args.surface || args.whole_elements {

@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::choice::choice;
+use super::define::DefineArgs;
 use super::flow::FlowArgs;
 use super::input::InputArgs;
 use super::{Result, check_output, milliseconds, note, print, usage};
@@ -18,9 +19,11 @@ use crate::trace::{Direction, Trace, Tracer};
 
 #[derive(clap::Args)]
 pub(super) struct TraceArgs {
-    /// The vector field
-    #[arg(long, value_name = "NAME")]
+    /// The vector field or formula
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     field: String,
+    #[command(flatten)]
+    define: DefineArgs,
     /// Write the traces, with time and speed along them
     #[arg(short, long, value_name = "OUT.vtp")]
     output: Option<PathBuf>,
@@ -52,6 +55,7 @@ impl TraceArgs {
         let mut offload = Offload::for_figures(self.compute)?;
         let (seeds, traces, ms) = self.input.with_mesh(|mesh, timeline| {
             let start = Instant::now();
+            let mesh = &self.define.apply(mesh, &Default::default())?;
             let seeds = pattern.points(mesh, &*self.field)?;
             let traces = self.trace(mesh, timeline, &seeds, &mut offload)?;
             Ok((seeds, traces, milliseconds(start)))

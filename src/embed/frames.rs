@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::log::MeasurementLog;
 use super::options::MonitorOptions;
 use crate::Error;
 use crate::index::{IndexCache, Indexed};
@@ -18,6 +19,7 @@ pub(super) struct FrameWriter {
     offscreen: Offscreen,
     pipeline: Pipeline,
     cache: IndexCache,
+    log: MeasurementLog,
     written: usize,
 }
 
@@ -26,7 +28,9 @@ impl FrameWriter {
         options.scene.check().map_err(RenderError::from)?;
         crate::io::create_folder(&folder)?;
         let offscreen = Offscreen::new(&Default::default())?;
+        let log_file = options.log_file.clone().unwrap_or_else(|| folder.join("measurements.csv"));
         Ok(Self {
+            log: MeasurementLog::new(&options.logged, &options.scene, Some(log_file)),
             folder,
             writes_extracts: options.extracts,
             scene: options.scene.clone(),
@@ -38,8 +42,9 @@ impl FrameWriter {
     }
 
     pub fn write(&mut self, mesh: &dyn Mesh3d, time: f64) -> Result<(), Error> {
-        let mesh = Indexed::updated(mesh, &self.cache).transient();
+        let mesh = Indexed::updated(mesh, &self.cache).at_time(time).transient();
         self.cache = mesh.cache().clone();
+        self.log.record(&mesh, time)?;
         if self.scene.layers.is_empty() {
             self.scene.layers = Scene::suggested(&mesh).layers;
         }

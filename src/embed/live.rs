@@ -9,11 +9,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::curve::CurveRecorder;
+use super::log::MeasurementLog;
 use super::options::MonitorOptions;
 use super::schedule::FrameSchedule;
 use super::verdict::Verdict;
 use crate::Error;
-use crate::index::{IndexCache, Indexed};
+use crate::index::{IndexCache, Indexed, magnitude};
 use crate::mesh::Mesh3d;
 use crate::pipeline::Snapshot;
 use crate::render::RenderError;
@@ -44,6 +45,7 @@ pub(super) struct LiveWindow {
     /// Whether the solver is taking a single step, and pauses at its next call.
     pauses_next: bool,
     curves: Vec<CurveRecorder>,
+    log: MeasurementLog,
     parameters: Vec<Parameter>,
 }
 
@@ -89,6 +91,7 @@ impl LiveWindow {
             verdict: Verdict::Continue,
             pauses_next: false,
             curves: Vec::new(),
+            log: MeasurementLog::new(&options.logged, &options.scene, options.log_file.clone()),
             parameters: Vec::new(),
         }
     }
@@ -150,8 +153,10 @@ impl LiveWindow {
                     } else {
                         Indexed::updated(mesh, &self.cache)
                     };
+                    let indexed = indexed.at_time(time);
                     let indexed = if stays { indexed } else { indexed.transient() };
                     self.cache = indexed.cache().clone();
+                    self.measure(&indexed, time)?;
                     self.answer(&indexed, time, &exports);
                     self.pump(Duration::ZERO)
                 })?;
@@ -192,6 +197,22 @@ impl LiveWindow {
             request: mail.request.take(),
             exports: std::mem::take(&mut mail.exports),
         }
+    }
+
+    /// Logs the measurements, and plots the flux of each, or else its mean and its maximum.
+    fn measure(&mut self, mesh: &Indexed, time: f64) -> Result<(), Error> {
+        for (name, totals) in self.log.record(mesh, time)? {
+            let figures = match totals.flux {
+                Some(flux) => vec![("flux", flux)],
+                None => {
+                    vec![("mean", magnitude(&totals.mean)), ("max", totals.max.unwrap_or(f64::NAN))]
+                }
+            };
+            for (figure, value) in figures {
+                self.plot(&format!("{name} {figure}"), [time, value]);
+            }
+        }
+        Ok(())
     }
 
     fn answer(&mut self, mesh: &Indexed, time: f64, exports: &[ExportRequest]) {

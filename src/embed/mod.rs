@@ -8,6 +8,7 @@ mod curve;
 mod frames;
 #[cfg(feature = "viewer")]
 mod live;
+mod log;
 mod options;
 mod schedule;
 mod verdict;
@@ -18,6 +19,7 @@ use std::ops::RangeInclusive;
 use crate::Error;
 use crate::mesh::{BoxError, Mesh3d};
 use frames::FrameWriter;
+pub use log::Logged;
 pub use options::MonitorOptions;
 use schedule::FrameSchedule;
 pub use verdict::Verdict;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::log::Logged;
 use crate::scene::Scene;
 
 /// The share of a solver's time that frames take by default: within the noise of its own timings.
@@ -19,6 +20,8 @@ pub struct MonitorOptions {
     pub(super) budget: f64,
     pub(super) every: Option<u64>,
     pub(super) paused: bool,
+    pub(super) logged: Vec<Logged>,
+    pub(super) log_file: Option<PathBuf>,
 }
 
 impl Default for MonitorOptions {
@@ -32,6 +35,8 @@ impl Default for MonitorOptions {
             budget: USUAL_BUDGET,
             every: None,
             paused: false,
+            logged: Vec::new(),
+            log_file: None,
         }
     }
 }
@@ -60,6 +65,18 @@ impl MonitorOptions {
     /// Writes each frame's geometry too, as `frame_0000.vtp` and so on.
     pub fn with_extracts(self) -> Self {
         Self { extracts: true, ..self }
+    }
+
+    /// Takes a measurement at each frame. The window plots it, and without one it is written to
+    /// `measurements.csv` beside the frames.
+    pub fn logging(mut self, measurement: Logged) -> Self {
+        self.logged.push(measurement);
+        self
+    }
+
+    /// Writes the measurements to this CSV file, with a window or without.
+    pub fn log_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { log_file: Some(path.into()), ..self }
     }
 
     /// The share of the solver's wall time that frames may take. They are skipped to keep to it.

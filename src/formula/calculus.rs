@@ -11,7 +11,7 @@ use super::error::Mistake;
 use super::operand::{Operand, transpose};
 use super::program::{Metric, Program, Source, place_in};
 use super::term::{Binary, FIRST_ORDERS, Graph, LOG, Leaf, Operation, Order, Term, dot, sum};
-use crate::mesh::{FieldInfo, Location};
+use crate::mesh::FieldInfo;
 
 /// The deepest nesting of derivatives. Each level multiplies the work for a point.
 const MAX_ORDER: usize = 3;
@@ -99,7 +99,7 @@ impl<'f> Calculus<'f> {
         // A function of cell data alone needs no local directions, and its gradient is cell data.
         let is_cell_data = needed.iter().all(|term| match term.operation() {
             Operation::Read { leaf: Leaf::Source { source, .. }, .. } => {
-                self.is_cell_data(&self.sources.borrow()[source])
+                self.sources.borrow()[source].is_cell_data(self.fields)
             }
             Operation::Read { .. } => false,
             _ => true,
@@ -173,7 +173,7 @@ impl<'f> Calculus<'f> {
             Leaf::Source { source: number, order } => {
                 let source = self.sources.borrow()[number].clone();
                 let order = within_limit(order, gradients_in(&source))?;
-                if !self.is_cell_data(&source) {
+                if !source.is_cell_data(self.fields) {
                     return Ok(self.graph.read(Leaf::Source { source: number, order }, component));
                 }
                 let fitted = self.read(&Source::Gradient(source.into()), 3 * (component + 1));
@@ -185,14 +185,6 @@ impl<'f> Calculus<'f> {
                     Direction::World(_) => gradient[k],
                 })
             }
-        }
-    }
-
-    fn is_cell_data(&self, source: &Source) -> bool {
-        match source {
-            Source::Field(number) => self.fields[*number].location == Location::Element,
-            Source::Metric(_) | Source::Gradient(_) => true,
-            Source::Average(_) => false,
         }
     }
 

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
-use super::term::Order;
+use super::term::{FIRST_ORDERS, Order};
 use crate::mesh::{Coord, ElementDescription, Point, Reference, centre_of, sides};
 use crate::shape::Family;
 
@@ -65,6 +65,13 @@ impl Chart {
         };
         if (0..3).any(vanishes) {
             return;
+        }
+        if let (Self::Affine, 1, Some(direction)) =
+            (self, degree, FIRST_ORDERS.iter().position(|first| *first == order))
+        {
+            // A straight stock shape is linear along each axis, beyond its faces too.
+            visit(coord, -1.0);
+            return visit(&self.moved(reference, coord, DVec3::AXES[direction]), 1.0);
         }
         // Inwards, since a shape need not be defined beyond its faces.
         let inwards: Coord = reference.centre().iter().zip(coord).map(|(mid, c)| mid - c).collect();

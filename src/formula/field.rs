@@ -71,7 +71,7 @@ impl<'a> Formula<'a> {
         let data_degree = degrees.into_iter().fold(mesh.degree, u32::max);
         info.degree = Some(degree.resolving(data_degree, mesh));
         info.continuous = sources.iter().all(|source| source.info.continuous)
-            && !program.leaves.contains(&Leaf::InverseJacobian);
+            && !program.differentiates_nodal_data();
         let on_elements = |source: &BoundSource| source.info.location == Location::Element;
         let is_cell_data = !sources.is_empty() && sources.iter().all(on_elements);
         info.location = match info.degree {
@@ -104,17 +104,8 @@ impl<'a> Formula<'a> {
         matches!(components, 2 | 3) && tensor_layout(*components, component_names).is_none()
     }
 
-    /// Whether it takes derivatives of more than cell data. Such a derivative holds up to the
-    /// element's nodes, even where it is constant.
-    pub fn differentiates_nodal_data(&self) -> bool {
-        self.program.leaves.contains(&Leaf::InverseJacobian)
-    }
-
-    /// Whether it jumps between elements because it takes derivatives or reads cell data. The
-    /// jumps of a discontinuous Galerkin field, in contrast, are what the solver found.
-    pub fn has_artificial_jumps(&self) -> bool {
-        self.differentiates_nodal_data()
-            || self.sources.iter().any(|source| source.info.location == Location::Element)
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     /// Writes a tuple for each of the same points of each element. The points are given by their

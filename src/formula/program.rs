@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::eigen::eigenvalues;
 use super::term::{Binary, Graph, Leaf, Operation, Term};
-use crate::mesh::FieldInfo;
+use crate::mesh::{FieldInfo, Location};
 
 /// The most points that are worked on together. The registers of a usual formula then fit the
 /// first cache.
@@ -28,6 +28,14 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    pub(super) fn is_cell_data(&self, fields: &[FieldInfo]) -> bool {
+        match self {
+            Self::Field(number) => fields[*number].location == Location::Element,
+            Self::Metric(_) | Self::Gradient(_) => true,
+            Self::Average(_) => false,
+        }
+    }
+
     fn fields(&self) -> Vec<usize> {
         match self {
             Self::Field(number) => vec![*number],
@@ -40,6 +48,7 @@ impl Source {
 
 /// A program with the name, the components and the unit of its result. Location and degree are
 /// settled when it is bound to a mesh.
+#[derive(Clone)]
 pub(crate) struct Compiled {
     pub program: Arc<Program>,
     pub info: FieldInfo,
@@ -62,6 +71,10 @@ impl Compiled {
             outputs: (0..info.components).collect(),
         };
         Self { program: Arc::new(program), info }
+    }
+
+    pub fn averaged(self) -> Self {
+        Self::copy_of(Source::Average(self.program), self.info)
     }
 
     /// One component alone.
@@ -124,6 +137,19 @@ impl Program {
     /// The places of all the mesh's fields that the result depends on.
     pub fn fields(&self) -> Vec<usize> {
         self.sources.iter().flat_map(Source::fields).collect()
+    }
+
+    /// Whether it takes derivatives of more than cell data. Such a derivative holds up to the
+    /// element's nodes, even where it is constant.
+    pub fn differentiates_nodal_data(&self) -> bool {
+        self.leaves.contains(&Leaf::InverseJacobian)
+    }
+
+    /// Whether it jumps between elements because it takes derivatives or reads cell data. The
+    /// jumps of a discontinuous Galerkin field, in contrast, are what the solver found.
+    pub fn has_artificial_jumps(&self, fields: &[FieldInfo]) -> bool {
+        self.differentiates_nodal_data()
+            || self.sources.iter().any(|source| source.is_cell_data(fields))
     }
 
     /// The source of which this program is a plain copy, if it is one.

@@ -61,9 +61,11 @@ impl<'a> Scope<'a> {
             open: Vec::new(),
         };
         let operand = compiler.formula(text)?;
-        let info = FieldInfo::on_vertices(text, operand.terms.len());
+        let program = calculus.program(&operand);
+        let mut info = FieldInfo::on_vertices(text, operand.terms.len());
+        info.continuous = !program.has_artificial_jumps(self.fields);
         Ok(Compiled {
-            program: Arc::new(calculus.program(&operand)),
+            program: Arc::new(program),
             info: FieldInfo { component_names: operand.names, unit: operand.unit, ..info },
         })
     }

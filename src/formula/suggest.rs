@@ -97,7 +97,7 @@ impl Scope<'_> {
                     suggestions.push(Suggestion::new(format!("{}]", quoted(name)), "component"));
                 }
             }
-        } else {
+        } else if !text[..start].trim_end().ends_with(ends_operand) {
             for name in self.names().iter().filter(|name| matches(name)) {
                 let about = self.definitions.get(name).map_or("field", String::as_str);
                 suggestions.push(Suggestion::new(quoted(name), about));
@@ -113,6 +113,11 @@ impl Scope<'_> {
         }
         Completion { replaces: start..cursor, suggestions }
     }
+}
+
+/// Whether an operator must follow a character, and no name.
+fn ends_operand(c: char) -> bool {
+    is_name_char(c) || matches!(c, ')' | ']' | '"' | '.')
 }
 
 /// Where the unfinished name at the end of some text starts, with its opening quote.

@@ -46,7 +46,7 @@ pub(super) fn is_name_char(c: char) -> bool {
 }
 
 /// A name as it must be written within a formula.
-pub(crate) fn quoted(name: &str) -> Cow<'_, str> {
+pub(super) fn quoted(name: &str) -> Cow<'_, str> {
     let starts_well = name.starts_with(|c: char| !c.is_ascii_digit());
     if starts_well && name.chars().all(is_name_char) {
         name.into()

@@ -145,7 +145,7 @@ impl Indexed<'_> {
     pub(super) fn average(&self, formula: &Formula) -> Averages {
         let info = formula.info();
         let mut rows = NodeRows::new(self);
-        let table = if info.degree == Some(0) && !formula.differentiates_nodal_data() {
+        let table = if info.degree == Some(0) && !formula.program().differentiates_nodal_data() {
             self.reconstruct(formula, info.components, &mut rows)
         } else {
             self.nodal_means(formula, &mut rows)

@@ -5,6 +5,7 @@
 //! mesh that can do everything.
 
 mod adjacency;
+mod at_rest;
 mod average;
 mod batch;
 mod bits;
@@ -41,6 +42,7 @@ mod traversal;
 
 use std::sync::Arc;
 
+pub(crate) use at_rest::AtRest;
 pub(crate) use batch::Batch;
 pub use cache::IndexCache;
 pub(crate) use hanging::SLACK as HANGING_SLACK;
@@ -78,6 +80,8 @@ pub struct Indexed<'m> {
     definitions: Arc<Definitions>,
     /// The value of `t` in formulas.
     time: f64,
+    /// The mesh on which formulas are evaluated, if this one is an exaggerated view of it.
+    at_rest: Option<&'m Indexed<'m>>,
     cache: IndexCache,
     /// Whether the mesh will have changed before it is looked at again.
     is_transient: bool,
@@ -125,6 +129,7 @@ impl<'m> Indexed<'m> {
             infos,
             definitions: Arc::default(),
             time: mesh.time().unwrap_or(0.0),
+            at_rest: None,
             is_transient: false,
         }
     }

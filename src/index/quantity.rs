@@ -121,6 +121,9 @@ pub enum FieldError {
     #[error("field {name:?} has no component {component}; it has {components}, counted from 0")]
     #[non_exhaustive]
     Component { name: String, component: usize, components: usize },
+    #[error("field {name:?} has no component {component:?}; it has {}", known.join(", "))]
+    #[non_exhaustive]
+    ComponentName { name: String, component: String, known: Vec<String> },
     #[error("field {name:?} is no vector: it has {}, not 2 or 3", parts(*components))]
     #[non_exhaustive]
     NoVector { name: String, components: usize },

@@ -60,7 +60,13 @@ impl<'m> Indexed<'m> {
         let of_block = |batch: &mut Batch, block| {
             let mut span = Span::EMPTY;
             for slots in parts(block) {
-                if self.read_values(sampler, slots.clone(), batch).is_some() {
+                let is_read = if sampler.has_range_at_vertices && sampler.components == 1 {
+                    self.read_shown(slots.clone(), batch).is_some()
+                        && sampler.at_indices(&batch.indices, &mut batch.values)
+                } else {
+                    self.read_values(sampler, slots.clone(), batch).is_some()
+                };
+                if is_read {
                     span = span.union(Span::of_finite(batch.values.iter().copied()));
                     continue;
                 }
@@ -102,7 +108,7 @@ fn span_on(
     let mut span = Span::of_finite(values.chunks_exact(sampler.components).map(magnitude));
 
     let degree = sampler.degree_on(element) as usize;
-    if degree > 1 {
+    if degree > 1 && !sampler.has_range_at_vertices {
         let value_at = |coord| sampler.scalar_at(element, coord);
         let further_nodes = reference.vertex_count()..element.points().len();
         let coords = further_nodes.map(|node| element.description().node_coord(node));

@@ -1,13 +1,14 @@
 //! From the text of a quantity to a field: one of the mesh's own, or a formula over them.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use super::cache::FieldIndices;
 use super::least_squares::FittedGradient;
-use super::{FieldError, Indexed, Quantity};
+use super::{AtRest, FieldError, Indexed, Quantity};
 use crate::formula::{
     Compiled, Definitions, Formula, FormulaError, MeshDegree, Metric, Mistake, Program, Scope,
-    Source,
+    Source, component_names, find_component,
 };
 use crate::mesh::{Field, FieldInfo};
 
@@ -35,6 +36,32 @@ impl<'m> Indexed<'m> {
     /// Takes the definitions and the time of the mesh that this one is a view of.
     pub(crate) fn inheriting(self, parent: &Indexed) -> Self {
         self.with_definitions(parent.definitions.clone()).at_time(parent.time)
+    }
+
+    /// Says that this is a view of `parent` with its points moved. Formulas are still evaluated on
+    /// `parent`, or a strain would change with the factor by which it is shown.
+    pub(crate) fn moved_from(self, parent: &'m Indexed<'m>) -> Self {
+        Self { at_rest: Some(parent), ..self.inheriting(parent) }
+    }
+
+    /// The same mesh with the same indices, and some more definitions.
+    pub(crate) fn also_defining(&self, definitions: &Definitions) -> Self {
+        let mut all = Definitions::clone(&self.definitions);
+        all.extend(definitions.clone());
+        let again = Self::unchanged(self.mesh, &self.cache).inheriting(self).with_definitions(all);
+        Self { at_rest: self.at_rest, is_transient: self.is_transient, ..again }
+    }
+
+    pub(crate) fn definitions(&self) -> &Arc<Definitions> {
+        &self.definitions
+    }
+
+    /// Numbers that are the same only if every field and every formula has the same values.
+    pub(crate) fn stamps(&self) -> Vec<u64> {
+        let mut stamps = self.cache.stamps();
+        stamps.push(self.time.to_bits());
+        stamps.push(BuildHasherDefault::<DefaultHasher>::new().hash_one(&self.definitions));
+        stamps
     }
 
     /// The names that formulas on this mesh can use.
@@ -65,6 +92,21 @@ impl<'m> Indexed<'m> {
         }
     }
 
+    /// The number of the component of a field or formula that has some name or number.
+    pub fn component(&self, of: impl Into<Quantity>, component: &str) -> Result<usize, FieldError> {
+        let FieldInfo { name, components, component_names: names, .. } = self.describe(of)?;
+        if let Some(number) = find_component(components, &names, component) {
+            return Ok(number);
+        }
+        Err(match component.parse() {
+            Ok(component) => FieldError::Component { name, component, components },
+            Err(_) => {
+                let known = component_names(components, &names);
+                FieldError::ComponentName { name, component: component.to_owned(), known }
+            }
+        })
+    }
+
     /// A quantity's field or formula, as a program with all its components.
     pub(super) fn compile(&self, quantity: &Quantity) -> Result<Compiled, FieldError> {
         let copy = |source, info| Ok(Compiled::copy_of(source, info));
@@ -85,7 +127,7 @@ impl<'m> Indexed<'m> {
         let mut compiled = self.compile(quantity)?;
         quantity.check_component(compiled.info.components)?;
         if quantity.averaged {
-            compiled = Compiled::copy_of(Source::Average(compiled.program), compiled.info);
+            compiled = compiled.averaged();
         }
         if let Some(component) = quantity.component {
             compiled = compiled.component(component);
@@ -93,7 +135,18 @@ impl<'m> Indexed<'m> {
         Ok(self.bind(compiled))
     }
 
-    pub(super) fn bind(&self, compiled: Compiled) -> Formula<'_> {
+    /// A program as a field: the source that it copies, or else a formula.
+    pub(super) fn field_of(&self, compiled: Compiled) -> Box<dyn Field + '_> {
+        let program = compiled.program.clone();
+        match (self.copied_source(&program), self.at_rest) {
+            (Some(source @ (Source::Field(_) | Source::Metric(Metric::Size))), _)
+            | (Some(source), None) => self.source(source),
+            (_, Some(mesh)) => Box::new(AtRest { mesh, field: mesh.field_of(compiled) }),
+            (None, None) => Box::new(self.bind(compiled)),
+        }
+    }
+
+    fn bind(&self, compiled: Compiled) -> Formula<'_> {
         let summary = self.summary();
         let mesh = MeshDegree {
             degree: summary.degree,
@@ -104,7 +157,7 @@ impl<'m> Indexed<'m> {
         Formula::new(compiled, sources, self.bulk, mesh)
     }
 
-    pub(super) fn source(&self, source: &Source) -> Box<dyn Field + '_> {
+    fn source(&self, source: &Source) -> Box<dyn Field + '_> {
         match source {
             Source::Field(number) => Box::new(&*self.fields[*number]),
             Source::Metric(metric) => Box::new(*metric),
@@ -120,8 +173,17 @@ impl<'m> Indexed<'m> {
         }
     }
 
+    /// Whether a program reads only data of degree one on a fine mesh. Its values at the vertices
+    /// then tell its range about as well as the data's own tell that of the solution.
+    pub(super) fn is_finely_sampled(&self, program: &Program) -> bool {
+        let is_linear = |number: usize| self.infos[number].degree.is_none_or(|degree| degree <= 1);
+        self.element_count() > COARSE
+            && self.summary().degree <= 1
+            && program.fields().into_iter().all(is_linear)
+    }
+
     /// The source that a program only copies, if it does no more.
-    pub(super) fn copied_source<'p>(&self, program: &'p Program) -> Option<&'p Source> {
+    fn copied_source<'p>(&self, program: &'p Program) -> Option<&'p Source> {
         program.as_source(|source| match source {
             Source::Field(number) => Some(self.infos[*number].components),
             Source::Metric(_) => Some(1),

@@ -7,7 +7,6 @@ use smallvec::{SmallVec, smallvec};
 use super::cache::FieldIndices;
 use super::quantity::Reduction;
 use super::{FieldError, Indexed, Quantity};
-use crate::formula::Source;
 use crate::mesh::{Element, Field, Location, Value};
 
 /// Evaluates a field, one component of it, or its magnitude.
@@ -24,6 +23,8 @@ pub(crate) struct Sampler<'a> {
     pub has_artificial_jumps: bool,
     /// Whether the values are the boundary's tags, which only a face can tell.
     pub is_tag: bool,
+    /// Whether the range at the vertices will do, whatever the degree.
+    pub(super) has_range_at_vertices: bool,
     field: Box<dyn Field + 'a>,
     /// How many numbers the field itself gives.
     stored: usize,
@@ -37,21 +38,17 @@ impl<'m> Indexed<'m> {
         let compiled = self.compile(quantity)?;
         let stored = compiled.info.components;
         quantity.check_component(stored)?;
-        let program = compiled.program.clone();
-        let cache = self.indices_of(&program);
+        let cache = self.indices_of(&compiled.program);
         let is_tag = Arc::ptr_eq(&cache, &self.cache.geometry.boundary_tag);
-        let formula = self.bind(compiled);
-        let has_artificial_jumps = formula.has_artificial_jumps();
-        let mut field = match self.copied_source(&program) {
-            Some(source) => self.source(source),
-            None => Box::new(formula),
-        };
+        let has_artificial_jumps = compiled.program.has_artificial_jumps(&self.infos);
+        let has_range_at_vertices = self.is_finely_sampled(&compiled.program);
+        let mut field = self.field_of(compiled.clone());
         let info = field.info();
         let summary = self.summary();
         let jumps = !info.continuous || summary.unshared;
         let averaged = quantity.averaged && jumps && !is_tag;
         if averaged {
-            field = self.source(&Source::Average(program));
+            field = self.field_of(compiled.averaged());
         }
         Ok(Sampler {
             name: quantity.field.clone(),
@@ -60,6 +57,7 @@ impl<'m> Indexed<'m> {
             continuous: averaged || !jumps,
             location: if averaged { Location::Vertex } else { info.location },
             has_artificial_jumps: has_artificial_jumps && !averaged,
+            has_range_at_vertices,
             is_tag,
             field,
             stored,

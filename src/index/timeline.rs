@@ -1,8 +1,9 @@
 //! The steps of a series, loaded on demand and kept for a while with their indices.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{IndexCache, Indexed};
+use crate::formula::Definitions;
 use crate::mesh::{BoxError, Series, SharedMesh};
 
 /// A [`Series`] with a bounded cache of its most recently used steps.
@@ -10,7 +11,8 @@ pub struct Timeline<'a> {
     series: &'a dyn Series,
     capacity: usize,
     /// The most recent first.
-    recent: Mutex<Vec<(usize, Step<'a>)>>,
+    recent: Arc<Mutex<Vec<(usize, Step<'a>)>>>,
+    definitions: Arc<Definitions>,
 }
 
 crate::debug::debug_by!(Timeline<'a> {});
@@ -20,6 +22,7 @@ crate::debug::debug_by!(Timeline<'a> {});
 pub struct Step<'a> {
     mesh: SharedMesh<'a>,
     time: f64,
+    definitions: Arc<Definitions>,
     cache: IndexCache,
 }
 
@@ -28,7 +31,9 @@ crate::debug::debug_by!(Step<'a> {});
 impl Step<'_> {
     /// The step's mesh, with whatever indices were built for it before.
     pub fn indexed(&self) -> Indexed<'_> {
-        Indexed::unchanged(&*self.mesh, &self.cache).at_time(self.time)
+        Indexed::unchanged(&*self.mesh, &self.cache)
+            .at_time(self.time)
+            .with_definitions(self.definitions.clone())
     }
 }
 
@@ -40,7 +45,12 @@ impl<'a> Timeline<'a> {
 
     /// Keeps at most `steps` steps, besides those that are in use.
     pub fn with_capacity(series: &'a dyn Series, steps: usize) -> Self {
-        Self { series, capacity: steps, recent: Mutex::default() }
+        Self { series, capacity: steps, recent: Arc::default(), definitions: Arc::default() }
+    }
+
+    /// The same series with the same cache, on whose steps some formulas have names.
+    pub fn with_definitions(&self, definitions: impl Into<Arc<Definitions>>) -> Self {
+        Self { recent: self.recent.clone(), definitions: definitions.into(), ..*self }
     }
 
     /// The time of each step.
@@ -76,13 +86,13 @@ impl<'a> Timeline<'a> {
                 let mesh = self.series.load(number)?;
                 let before = lock().first().map(|(_, step)| step.cache.clone()).unwrap_or_default();
                 let cache = Indexed::updated(&*mesh, &before).cache;
-                Step { mesh, time: self.times()[number], cache }
+                Step { mesh, time: self.times()[number], definitions: Arc::default(), cache }
             }
         };
         let mut recent = lock();
         recent.retain(|(n, _)| *n != number);
         recent.insert(0, (number, step.clone()));
         recent.truncate(self.capacity);
-        Ok(step)
+        Ok(Step { definitions: self.definitions.clone(), ..step })
     }
 }

@@ -3,6 +3,7 @@
 use super::colour::Colour;
 use super::part::{PartPlan, Surroundings};
 use crate::cut::Cut;
+use crate::extract::Clip;
 use crate::index::{Indexed, Quantity};
 use crate::setting::Checked;
 
@@ -38,6 +39,11 @@ pub(crate) trait LayerKind {
     /// The levels of that quantity, which sweeps and sliders move. `None` for a kind that has none.
     fn levels_mut(&mut self) -> Option<Vec<&mut f64>> {
         None
+    }
+
+    /// The levels that bound the volume which the layer shows, as clips that keep that volume.
+    fn volume_bounds(&self) -> Vec<Clip<'static>> {
+        Vec::new()
     }
 
     /// The cut that the layer shows. Arrows can lie on it, and sweeps move it.

@@ -1,6 +1,7 @@
 //! Quadrature of a formula over patches of elements.
 
 use glam::DVec3;
+use smallvec::{SmallVec, smallvec};
 
 use super::extremes::Candidate;
 use super::patch::Patch;
@@ -47,10 +48,18 @@ struct Points {
 
 /// The patch's edges, in the form from which they are quickest to get in the world.
 enum Edges {
-    /// Weights of the vertices, on an element whose map is linear.
-    Barycentric(Vec<Coord>),
+    /// Weights of the vertices, on an element whose map is affine.
+    Affine(Vec<Weights>),
     /// Directions in the element's chart, at each Gauss point.
     Charted(Vec<[DVec3; 3]>),
+}
+
+type Weights = SmallVec<[f64; 8]>;
+
+impl Points {
+    fn is_affine(&self) -> bool {
+        matches!(self.edges, Edges::Affine(_))
+    }
 }
 
 impl<'a> Integrator<'a> {
@@ -88,8 +97,13 @@ impl<'a> Integrator<'a> {
         elements: &Elements,
         slots: &[usize],
     ) -> bool {
+        let is_affine = is_affine(elements);
         let points = match self.whole.take() {
-            Some((last, points)) if std::ptr::eq(last, shape) => points,
+            Some((last, points))
+                if std::ptr::eq(last, shape) && points.is_affine() == is_affine =>
+            {
+                points
+            }
             _ => match Patch::whole(shape) {
                 Some(patch) => self.points(elements, patch, true),
                 None => return false,
@@ -109,8 +123,9 @@ impl<'a> Integrator<'a> {
 
     fn points(&mut self, elements: &Elements, patch: Patch, is_whole: bool) -> Points {
         let reference = elements.shape.reference();
+        let is_affine = is_affine(elements);
         let gauss = match patch.family {
-            Some(family) => rule(family, self.degree(elements.shape, &patch, is_whole)),
+            Some(family) => rule(family, self.degree(elements.shape, &patch, is_whole, is_affine)),
             None => &[GaussPoint { place: DVec3::ZERO, weight: 1.0 }],
         };
         let mut places: Vec<DVec3> = gauss.iter().map(|point| point.place).collect();
@@ -121,10 +136,19 @@ impl<'a> Integrator<'a> {
             places.push(patch.vertices().sum::<DVec3>() / patch.vertices().count() as f64);
         }
         let coords: Vec<f64> = places.iter().flat_map(|&place| patch.coord(place)).collect();
-        let edges: Vec<Coord> = (0..patch.dimension()).map(|edge| patch.edge(edge)).collect();
-        if is_barycentric(elements.shape) {
-            return Points { patch, gauss, places, coords, edges: Edges::Barycentric(edges) };
+        if is_affine {
+            let weights_at = |corner: &Coord| {
+                let mut weights: Weights = smallvec![0.0; elements.nodes()];
+                elements.shape.shape_functions(corner, &mut weights);
+                weights
+            };
+            let start = weights_at(&patch.corners[0]);
+            let edge =
+                |end| weights_at(end).iter().zip(&start).map(|(end, start)| end - start).collect();
+            let edges = Edges::Affine(patch.corners[1..].iter().map(edge).collect());
+            return Points { patch, gauss, places, coords, edges };
         }
+        let edges: Vec<Coord> = (0..patch.dimension()).map(|edge| patch.edge(edge)).collect();
         self.tabulation.prepare(elements, &coords[..gauss.len() * reference.coord_len()]);
         let chart = self.tabulation.chart(elements).expect("only polytopes have several charts");
         let in_chart = |coord: &[f64]| {
@@ -137,7 +161,13 @@ impl<'a> Integrator<'a> {
     }
 
     /// The degree of the rule for a patch. A polynomial's integral over whole elements is exact.
-    fn degree(&self, shape: &dyn ElementDescription, patch: &Patch, is_whole: bool) -> u32 {
+    fn degree(
+        &self,
+        shape: &dyn ElementDescription,
+        patch: &Patch,
+        is_whole: bool,
+        is_affine: bool,
+    ) -> u32 {
         let integrand = self.formula.polynomial_degree();
         let dimension = patch.dimension() as u32;
         let geometry = shape.parametric_degree().max(1);
@@ -154,6 +184,7 @@ impl<'a> Integrator<'a> {
             let axes = shape.reference().dimension() as u32;
             (dimension * (axes * geometry - 1), axes)
         };
+        let jacobian = if is_affine { 0 } else { jacobian };
         let exact = stretch * integrand.nominal + jacobian;
         let is_root = dimension < 3 && jacobian > 0;
         let wanted =
@@ -198,7 +229,7 @@ impl<'a> Integrator<'a> {
         {
             let gauss = points.gauss.iter().zip(values.chunks_exact(components));
             match &points.edges {
-                Edges::Barycentric(edges) => {
+                Edges::Affine(edges) => {
                     let edges =
                         [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, |e| blend(nodes, e)));
                     let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
@@ -283,6 +314,30 @@ fn note_extremes(
             leaders.add(Candidate { score, slot, patch: points.patch.clone(), place });
         }
     }
+}
+
+/// Whether all of some elements have an affine map, and so a constant Jacobian. A straight stock
+/// shape has one if its quadrilaterals are parallelograms, as they are in a regular grid.
+fn is_affine(elements: &Elements) -> bool {
+    let shape = elements.shape;
+    if is_barycentric(shape) {
+        return true;
+    }
+    let reference = shape.reference();
+    let quadrilaterals = || {
+        let polygons = reference.faces().chain([reference.outline()]);
+        polygons.filter_map(|polygon| <[usize; 4]>::try_from(polygon).ok())
+    };
+    let is_parallelogram = |corners: [DVec3; 4]| {
+        let [a, b, c, d] = corners;
+        let rounding = 4.0 * f64::EPSILON * a.abs().max(c.abs()).max_element();
+        (b - a).abs_diff_eq(c - d, rounding)
+    };
+    shape.parametric_degree() <= 1
+        && Family::of(shape).is_some()
+        && elements.points.chunks_exact(elements.nodes()).all(|nodes| {
+            quadrilaterals().all(|corners| is_parallelogram(corners.map(|v| nodes[v].into())))
+        })
 }
 
 /// The vector in the world for some weights of the vertices, which sum to zero.

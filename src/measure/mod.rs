@@ -270,7 +270,7 @@ impl<'a> Measurement<'a> {
         &self,
         element: &Element,
         simplex: Patch,
-        visible: fn(&Indexed<'a>, &Element, &[DVec3]) -> Option<Vec<[DVec4; 4]>>,
+        visible: impl Fn(&Indexed<'a>, &Element, &[DVec3]) -> Option<Vec<[DVec4; 4]>>,
     ) -> SmallVec<[Patch; 1]> {
         if !self.mesh.has_overlap() {
             return smallvec![simplex];

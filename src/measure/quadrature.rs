@@ -13,6 +13,9 @@ use crate::shape::Family;
 /// The most points along one axis.
 const MAX_POINTS: usize = 16;
 
+/// A map from the unit cube onto a shape.
+type Collapse = fn(f64, f64, f64) -> [f64; 3];
+
 /// A point in units of the edges from a shape's first vertex, and its share of the unit cube.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct GaussPoint {
@@ -26,7 +29,7 @@ pub(super) fn rule(family: Family, degree: u32) -> &'static [GaussPoint] {
         [const { [const { OnceLock::new() }; _] }; _];
     let count = (degree as usize / 2 + 1).min(MAX_POINTS);
     RULES[family as usize][count - 1].get_or_init(|| {
-        let (powers, collapse): (&[i32], fn(f64, f64, f64) -> [f64; 3]) = match family {
+        let (powers, collapse): (&[i32], Collapse) = match family {
             Family::Segment => (&[0], |u, _, _| [u, 0.0, 0.0]),
             Family::Triangle => (&[0, 1], |u, v, _| [u * (1.0 - v), v, 0.0]),
             Family::Quadrilateral => (&[0, 0], |u, v, _| [u, v, 0.0]),

@@ -35,6 +35,28 @@ pub struct Totals {
     pub notes: Vec<Note>,
 }
 
+impl Totals {
+    /// All figures as a row of a table, each with the heading of its column.
+    pub(crate) fn columns(&self) -> Vec<(String, Option<f64>)> {
+        let mut columns = vec![("measure".to_owned(), Some(self.measure))];
+        for (name, values) in [("integral", &self.integral), ("mean", &self.mean)] {
+            for (component, &value) in values.iter().enumerate() {
+                let suffix = if values.len() > 1 { format!(":{component}") } else { String::new() };
+                columns.push((format!("{name}{suffix}"), value.is_finite().then_some(value)));
+            }
+        }
+        for (name, value, place) in [("min", self.min, self.min_at), ("max", self.max, self.max_at)]
+        {
+            columns.push((name.to_owned(), value));
+            for (k, axis) in ["x", "y", "z"].into_iter().enumerate() {
+                columns.push((format!("{name}_{axis}"), place.map(|point| point[k])));
+            }
+        }
+        columns.extend(self.flux.map(|flux| ("flux".to_owned(), Some(flux))));
+        columns
+    }
+}
+
 pub(super) struct Tally {
     pub defined: CompensatedSum,
     pub undefined: CompensatedSum,

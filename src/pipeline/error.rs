@@ -42,6 +42,9 @@ pub enum PipelineError {
         /// That block's first and last vertex along i, j and k.
         ranges: [[i64; 2]; 3],
     },
+    /// A cut or a level is to be measured, and the scene has none.
+    #[error("there is no {0} to measure")]
+    NothingToMeasure(&'static str),
     /// The compute shaders were insisted on and cannot do the work, or the device has failed.
     #[error("{0}")]
     Device(String),

@@ -7,7 +7,6 @@ use glam::DVec3;
 
 use super::drawing::{CLIPPED_AWAY, DrawnLayer, Part};
 use super::error::PipelineError;
-use super::legend;
 use crate::extract::{Arrow, Extraction, Surface};
 use crate::index::{Indexed, Quantity};
 use crate::layer::{Carried, Category, Geometry, Remarks};
@@ -143,7 +142,7 @@ impl PartFinisher<'_> {
             Geometry::DeviceTrails(_) => unreachable!("trails for an export are traced on the CPU"),
         };
         if carries_colour && surface.width > 0 {
-            let title = part.scale.as_ref().map(|quantity| legend::title(self.mesh, quantity));
+            let title = part.scale.as_ref().map(|quantity| self.mesh.title(quantity));
             name_colour(Arc::make_mut(&mut surface), title);
         }
         Ok(surface)

@@ -38,10 +38,12 @@ pub(super) struct ColouredGeometry<'a> {
     pub has_invalid_values: bool,
 }
 
-/// What to call a quantity as one number, on its bar and in an export.
-pub(super) fn title(mesh: &Indexed, quantity: &Quantity) -> String {
-    let components = mesh.field_number(quantity).map_or(1, |field| mesh.fields()[field].components);
-    quantity.title(components)
+/// What to call a quantity on its bar: with its unit, if it has one.
+fn title(mesh: &Indexed, quantity: &Quantity) -> String {
+    match mesh.describe(quantity).ok().and_then(|info| info.unit) {
+        Some(unit) => format!("{} [{unit}]", mesh.title(quantity)),
+        None => mesh.title(quantity),
+    }
 }
 
 /// If a surface is coloured by boundary tags, replaces those by their ranks, so that tags far

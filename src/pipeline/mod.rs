@@ -8,6 +8,7 @@ mod drawing;
 mod error;
 mod export;
 mod legend;
+mod measure;
 mod parts;
 mod submesh;
 mod views;
@@ -20,6 +21,7 @@ pub(crate) use drawing::{Drawing, DrawnLayer, Part};
 pub use error::PipelineError;
 pub use export::{Export, ExportOptions};
 pub(crate) use legend::Legend;
+pub use measure::Over;
 pub(crate) use parts::has_parts;
 
 use crate::index::Indexed;

@@ -36,7 +36,7 @@ impl ChosenPart {
         }
         let mut chosen = Self {
             setting: setting.clone(),
-            stamps: mesh.cache().stamps(),
+            stamps: mesh.stamps(),
             elements,
             windows,
             cache: IndexCache::default(),
@@ -46,12 +46,12 @@ impl ChosenPart {
     }
 
     pub fn is_for(&self, mesh: &Indexed, setting: &Submesh) -> bool {
-        self.setting == *setting && self.stamps == mesh.cache().stamps()
+        self.setting == *setting && self.stamps == mesh.stamps()
     }
 
     /// Runs `work` on the part, with the indices that earlier work has built for it.
     pub fn show<R>(&self, mesh: &Indexed, work: impl FnOnce(&Indexed) -> R) -> R {
-        self.view(mesh, |view| work(&Indexed::unchanged(view, &self.cache)))
+        self.view(mesh, |view| work(&Indexed::unchanged(view, &self.cache).inheriting(mesh)))
     }
 
     fn view<R>(&self, mesh: &Indexed, work: impl FnOnce(&dyn Mesh3d) -> R) -> R {

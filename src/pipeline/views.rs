@@ -1,6 +1,6 @@
-//! The mesh as a scene shows it: first the chosen part, and then that part warped.
+//! The mesh as a scene shows it: with the scene's definitions, the chosen part of it, warped.
 //!
-//! Both are views that copy nothing. Their indices are kept for as long as the mesh and the
+//! The part and the warp are views that copy nothing. Their indices are kept for as long as the mesh and the
 //! setting stay the same.
 
 use super::error::PipelineError;
@@ -25,11 +25,13 @@ struct WarpedIndices {
 impl MeshViews {
     /// Says why a view that the scene asks for does not suit the mesh.
     pub fn check(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
-        self.choose(mesh, scene)?;
-        if let Some(warp) = &scene.warp {
-            mesh.sampler(&warp.by)?;
-        }
-        Ok(())
+        with_definitions(mesh, scene, |mesh| {
+            self.choose(mesh, scene)?;
+            if let Some(warp) = &scene.warp {
+                mesh.sampler(&warp.by)?;
+            }
+            Ok(())
+        })
     }
 
     /// Runs `work` on the mesh, seen through those of the scene's views that suit it.
@@ -39,14 +41,16 @@ impl MeshViews {
         scene: &Scene,
         work: impl FnOnce(&Indexed) -> R,
     ) -> R {
-        // A choice that fails leaves the whole mesh, so that the window still has a picture.
-        let _ = self.choose(mesh, scene);
-        match &self.chosen {
-            Some(chosen) => {
-                chosen.show(mesh, |part| as_warped(&mut self.warped, part, scene, work))
+        with_definitions(mesh, scene, |mesh| {
+            // A choice that fails leaves the whole mesh, so that the window still has a picture.
+            let _ = self.choose(mesh, scene);
+            match &self.chosen {
+                Some(chosen) => {
+                    chosen.show(mesh, |part| as_warped(&mut self.warped, part, scene, work))
+                }
+                None => as_warped(&mut self.warped, mesh, scene, work),
             }
-            None => as_warped(&mut self.warped, mesh, scene, work),
-        }
+        })
     }
 
     fn choose(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
@@ -58,6 +62,14 @@ impl MeshViews {
     }
 }
 
+fn with_definitions<R>(mesh: &Indexed, scene: &Scene, work: impl FnOnce(&Indexed) -> R) -> R {
+    if scene.definitions.is_empty() {
+        work(mesh)
+    } else {
+        work(&mesh.also_defining(&scene.definitions))
+    }
+}
+
 fn as_warped<R>(
     indices: &mut Option<WarpedIndices>,
     mesh: &Indexed,
@@ -66,12 +78,12 @@ fn as_warped<R>(
 ) -> R {
     let Some(warp) = &scene.warp else { return work(mesh) };
     let Ok(warped) = Warped::new(mesh, warp) else { return work(mesh) };
-    let stamps = mesh.cache().stamps();
+    let stamps = mesh.stamps();
     indices.take_if(|known| known.stamps != stamps || known.warp != *warp);
     let known = indices.get_or_insert_with(|| WarpedIndices {
         warp: warp.clone(),
         stamps,
         cache: mesh.cache().moved(),
     });
-    work(&Indexed::unchanged(&warped, &known.cache))
+    work(&Indexed::unchanged(&warped, &known.cache).moved_from(mesh))
 }

@@ -3,8 +3,8 @@
 use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
-use crate::index::{FieldError, Indexed, Sampler};
-use crate::mesh::{Across, Element, Field, FieldInfo, Mesh3d, Neighbour};
+use crate::index::{AtRest, FieldError, Indexed, Sampler};
+use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour};
 use crate::scene::Warp;
 
 pub(super) struct Warped<'a> {
@@ -115,41 +115,5 @@ impl Mesh3d for Warped<'_> {
 
     fn precedence(&self, element: &Element) -> Option<u32> {
         self.mesh.mesh().precedence(element)
-    }
-}
-
-/// A field evaluated on the element as it was, since it may be a function of position.
-struct AtRest<'a> {
-    mesh: &'a Indexed<'a>,
-    field: Box<dyn Field + 'a>,
-}
-
-impl AtRest<'_> {
-    fn with(&self, moved: &Element, evaluate: impl FnOnce(&Element)) {
-        let mut original = Element::new();
-        let found = moved.slot < self.mesh.slots() && self.mesh.load(moved.slot, &mut original);
-        if found { evaluate(&original) } else { evaluate(moved) }
-    }
-}
-
-impl Field for AtRest<'_> {
-    fn info(&self) -> FieldInfo {
-        self.field.info()
-    }
-
-    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        self.with(element, |element| self.field.at_vertex(element, vertex, value));
-    }
-
-    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        self.with(element, |element| self.field.at(element, coord, value));
-    }
-
-    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        self.with(element, |element| self.field.at_vertices(element, components, values));
-    }
-
-    fn degree(&self, element: &Element) -> Option<u32> {
-        self.field.degree(element)
     }
 }

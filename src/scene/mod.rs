@@ -23,6 +23,7 @@ pub use submesh::{Submesh, Threshold};
 pub(crate) use suggest::{first_scalar, first_vector, has_lower_elements};
 
 use crate::extract::Accuracy;
+use crate::formula::Definitions;
 use crate::index::Quantity;
 use crate::setting::{is_default, one};
 
@@ -60,6 +61,9 @@ pub struct Scene {
     /// Where the mesh comes from, if from files.
     #[serde(skip_serializing_if = "is_default")]
     pub input: Input,
+    /// Formulas by name, which can then be used wherever a field is named.
+    #[serde(rename = "define", skip_serializing_if = "Definitions::is_empty")]
+    pub definitions: Definitions,
     /// Where the scene is seen from. `None` chooses a view, and fits the whole mesh in.
     pub camera: Option<Camera>,
     /// The part of the mesh that is shown.
@@ -90,6 +94,7 @@ impl Default for Scene {
             axes: true,
             compute: Compute::Auto,
             input: Input::default(),
+            definitions: Definitions::new(),
             camera: None,
             submesh: Submesh::default(),
             warp: None,
@@ -127,6 +132,7 @@ impl Scene {
             step: self.step,
             compute: self.compute,
             input: self.input.clone(),
+            definitions: self.definitions.clone(),
             submesh: self.submesh.clone(),
             warp: self.warp.clone(),
             accuracy: self.accuracy,

@@ -91,6 +91,6 @@ pub(super) fn line(overview: &MeshOverview) -> [Point; 2] {
 /// mesh's fields for its colour, or else the mesh's first field.
 pub(super) fn quantity(scene: &Scene, overview: &MeshOverview) -> Option<Quantity> {
     let mut colours = scene.layers.iter().rev().filter_map(|layer| layer.colour.quantity());
-    let in_use = colours.find(|quantity| quantity.find(&overview.fields).is_some());
+    let in_use = colours.find(|quantity| overview.describe(quantity).is_some());
     in_use.cloned().or_else(|| first_scalar(&overview.fields))
 }

@@ -4,8 +4,11 @@ use egui::{Align2, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
 
 use super::controls::{checkbox, choice, landmark, menu};
 use super::defaults::UNSET_LEVEL;
+use super::formula_box::{FormulaBox, Objection};
+use super::overview::MeshOverview;
 use super::protocol::Reply;
 use super::style::ACCENT;
+use crate::formula::{Suggestion, component_names};
 use crate::index::{Histogram, Quantity};
 use crate::mesh::{FieldInfo, Location};
 use crate::notation;
@@ -13,44 +16,112 @@ use crate::notation;
 /// The height of a histogram with the numbers under it, in points.
 const HISTOGRAM_HEIGHT: f32 = 62.0;
 
-/// Entries of a drop-down list for fields. Returns the one that was clicked.
-pub(super) fn field_entries<'a>(
-    ui: &mut Ui,
-    fields: impl Iterator<Item = &'a FieldInfo>,
-    current: Option<&Quantity>,
-) -> Option<Quantity> {
-    let mut chosen = None;
-    for info in fields {
-        let is_current = current.is_some_and(|current| {
-            current.field == info.name
-                && current.location.is_none_or(|location| location == info.location)
-        });
-        let kind = match (info.components, info.location) {
-            (1, Location::Element) => "on elements",
-            (1, _) => "",
-            (2 | 3, Location::Element) => "vector on elements",
-            (2 | 3, _) => "vector",
-            _ => "tensor",
-        };
-        let entry = ui.add(egui::Button::selectable(is_current, &*info.name).shortcut_text(kind));
-        landmark(ui, format_args!("field {}", info.name), entry.rect);
-        if entry.clicked() {
-            chosen = Some(Quantity::from(info));
-        }
+/// A drop-down list of the mesh's fields and of what can be derived from them, with a box for a
+/// formula under it.
+pub(super) struct FieldMenu<'a> {
+    label: &'a str,
+    current: Option<&'a Quantity>,
+    overview: &'a MeshOverview,
+    objection: Objection,
+}
+
+impl<'a> FieldMenu<'a> {
+    pub fn new(label: &'a str, current: Option<&'a Quantity>, overview: &'a MeshOverview) -> Self {
+        Self { label, current, overview, objection: |_| None }
     }
-    chosen
+
+    /// Returns the quantity that was chosen. `others` adds entries that are no fields, and the list
+    /// says `otherwise` while one of those is in use.
+    pub fn show(
+        self,
+        ui: &mut Ui,
+        otherwise: &str,
+        others: impl FnOnce(&mut Ui),
+    ) -> Option<Quantity> {
+        let scope = self.overview.scope();
+        let current = self.current.map_or("", |current| &current.field);
+        let id = ui.scope_id().with((self.label, "formula"));
+        let formula_box = FormulaBox { id, scope, current, objection: self.objection };
+        let is_field = self.current.is_some_and(|q| q.find(&self.overview.fields).is_some());
+        let is_formula = !is_field && scope.check(current).is_ok();
+
+        let mut chosen = None;
+        menu(ui, self.label, if self.current.is_some() { current } else { otherwise }, |ui| {
+            chosen = self.field_entries(ui);
+            ui.separator();
+            let entry = ui.selectable_label(false, "Formula…");
+            landmark(ui, format_args!("field Formula"), entry.rect);
+            if entry.clicked() {
+                formula_box.open(ui, if is_formula { current.to_owned() } else { String::new() });
+            }
+            others(ui);
+            chosen = chosen.take().or(self.derived_entries(ui));
+        });
+        let entered = formula_box.show(ui, is_formula);
+        chosen.or(entered.map(Quantity::new))
+    }
+
+    fn field_entries(&self, ui: &mut Ui) -> Option<Quantity> {
+        let mut chosen = None;
+        for info in self.overview.fields.iter().filter(|info| (self.objection)(info).is_none()) {
+            let is_current = self.current.is_some_and(|current| {
+                current.field == info.name
+                    && current.location.is_none_or(|location| location == info.location)
+            });
+            let kind = match (info.components, info.location) {
+                (1, Location::Element) => "on elements",
+                (1, _) => "",
+                (2 | 3, Location::Element) => "vector on elements",
+                (2 | 3, _) => "vector",
+                _ => "tensor",
+            };
+            if entry(ui, &info.name, kind, is_current) {
+                chosen = Some(Quantity::from(info));
+            }
+        }
+        chosen
+    }
+
+    fn derived_entries(&self, ui: &mut Ui) -> Option<Quantity> {
+        let scope = self.overview.scope();
+        let mut derived = scope.derived();
+        derived.retain(|one| {
+            scope.check(&one.formula).is_ok_and(|info| (self.objection)(&info).is_none())
+        });
+        if !derived.is_empty() {
+            ui.separator();
+        }
+        let mut chosen = None;
+        for Suggestion { formula, about } in derived {
+            let is_current = self.current.is_some_and(|current| current.field == formula);
+            if entry(ui, &formula, &about, is_current) {
+                chosen = Some(Quantity::new(formula));
+            }
+        }
+        chosen
+    }
+}
+
+/// An entry of a list of fields. Returns whether it was clicked.
+fn entry(ui: &mut Ui, name: &str, about: &str, is_current: bool) -> bool {
+    let entry = ui.add(egui::Button::selectable(is_current, name).shortcut_text(about));
+    landmark(ui, format_args!("field {name}"), entry.rect);
+    entry.clicked()
 }
 
 /// The rows for a quantity's component, and for averaging it, where its field has need of them.
-pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, fields: &[FieldInfo]) {
-    let Some(info) = quantity.find(fields).map(|number| &fields[number]) else { return };
-    if let components @ (2 | 3) = info.components {
+pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, overview: &MeshOverview) {
+    let Some(info) = overview.describe(quantity) else { return };
+    if let components @ (2 | 3) = info.components
+        && info.component_names.is_empty()
+    {
         let choices = [(None, "Length"), (Some(0), "x"), (Some(1), "y"), (Some(2), "z")];
         choice(ui, "Component", &mut quantity.component, &choices[..=components]);
-    } else if info.components > 3 {
+    } else if info.components > 1 {
+        let names = component_names(info.components, &info.component_names);
         let name = |component: Option<usize>| match component {
             None => "Magnitude".into(),
-            Some(k) => info.component_names.get(k).cloned().unwrap_or_else(|| k.to_string()),
+            Some(k) => names.get(k).cloned().unwrap_or_else(|| k.to_string()),
         };
         menu(ui, "Component", &name(quantity.component), |ui| {
             for component in [None].into_iter().chain((0..info.components).map(Some)) {
@@ -68,23 +139,21 @@ pub(super) fn scalar_chooser(
     ui: &mut Ui,
     label: &str,
     quantity: &mut Quantity,
-    fields: &[FieldInfo],
+    overview: &MeshOverview,
 ) {
-    menu(ui, label, &quantity.field.clone(), |ui| {
-        if let Some(chosen) = field_entries(ui, fields.iter(), Some(quantity)) {
-            *quantity = chosen;
-        }
-    });
-    ui.push_id(label, |ui| quantity_details(ui, quantity, fields));
+    if let Some(chosen) = FieldMenu::new(label, Some(quantity), overview).show(ui, "", |_| {}) {
+        *quantity = chosen;
+    }
+    ui.push_id(label, |ui| quantity_details(ui, quantity, overview));
 }
 
-pub(super) fn vector_chooser(ui: &mut Ui, quantity: &mut Quantity, fields: &[FieldInfo]) {
-    menu(ui, "Field", &quantity.field.clone(), |ui| {
-        let vectors = fields.iter().filter(|info| matches!(info.components, 2 | 3));
-        if let Some(chosen) = field_entries(ui, vectors, Some(quantity)) {
-            *quantity = chosen;
-        }
-    });
+pub(super) fn vector_chooser(ui: &mut Ui, quantity: &mut Quantity, overview: &MeshOverview) {
+    let objection =
+        |info: &FieldInfo| (!matches!(info.components, 2 | 3)).then_some("expected a vector");
+    let menu = FieldMenu { objection, ..FieldMenu::new("Field", Some(quantity), overview) };
+    if let Some(chosen) = menu.show(ui, "", |_| {}) {
+        *quantity = chosen;
+    }
 }
 
 /// Chooses a field or none. Returns the choice if one was made: `Some(None)` for none.
@@ -92,18 +161,13 @@ pub(super) fn optional_chooser(
     ui: &mut Ui,
     label: &str,
     current: Option<&Quantity>,
-    fields: &[FieldInfo],
+    overview: &MeshOverview,
 ) -> Option<Option<Quantity>> {
-    let mut chosen = None;
-    menu(ui, label, current.map_or("nothing", |current| &current.field), |ui| {
-        if ui.selectable_label(current.is_none(), "nothing").clicked() {
-            chosen = Some(None);
-        }
-        if let Some(quantity) = field_entries(ui, fields.iter(), current) {
-            chosen = Some(Some(quantity));
-        }
+    let mut wants_none = false;
+    let chosen = FieldMenu::new(label, current, overview).show(ui, "nothing", |ui| {
+        wants_none = ui.selectable_label(current.is_none(), "nothing").clicked();
     });
-    chosen
+    if wants_none { Some(None) } else { chosen.map(Some) }
 }
 
 /// Chooses a quantity, and its levels on its histogram. Returns the width of its range.
@@ -114,7 +178,7 @@ pub(super) fn quantity_and_levels(
     reply: &Reply,
 ) -> f64 {
     let before = of.clone();
-    scalar_chooser(ui, "Field", of, &reply.overview.fields);
+    scalar_chooser(ui, "Field", of, &reply.overview);
     if of.field != before.field || of.component != before.component {
         for level in &mut levels {
             **level = UNSET_LEVEL;

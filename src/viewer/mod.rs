@@ -31,6 +31,7 @@ mod controls;
 mod cut_controls;
 mod dialog;
 mod field_controls;
+mod formula_box;
 mod handles;
 mod kinds;
 mod panels;

@@ -1,6 +1,9 @@
 //! What the panels need to know about the mesh.
 
-use crate::index::{Indexed, Timeline};
+use std::sync::Arc;
+
+use crate::formula::{Definitions, Scope};
+use crate::index::{Indexed, Quantity, Timeline};
 use crate::layer::Form;
 use crate::mesh::{Bounds, FieldInfo, Region};
 use crate::pipeline::Snapshot;
@@ -8,6 +11,7 @@ use crate::scene::{Layer, Scene, has_lower_elements};
 
 pub(crate) struct MeshOverview {
     pub fields: Vec<FieldInfo>,
+    pub definitions: Arc<Definitions>,
     pub bounds: Bounds,
     pub dimension: usize,
     pub elements: usize,
@@ -30,6 +34,7 @@ impl Default for MeshOverview {
     fn default() -> Self {
         Self {
             fields: Vec::new(),
+            definitions: Arc::default(),
             bounds: Bounds::EMPTY,
             dimension: 0,
             elements: 0,
@@ -53,6 +58,7 @@ impl MeshOverview {
         let series = whole.timeline.filter(|timeline| timeline.times().len() > 1);
         Self {
             fields: shown.fields().into(),
+            definitions: shown.definitions().clone(),
             bounds: shown.bounds(),
             dimension: shown.dimension(),
             elements: shown.element_count(),
@@ -63,8 +69,22 @@ impl MeshOverview {
                 .and_then(|series| series.step_name(scene.step.min(series.times().len() - 1))),
             tags: if scene.layers.iter().any(has_seeds) { shown.named_tags() } else { Vec::new() },
             regions: whole.mesh.mesh().regions(),
-            threshold_range: threshold
-                .and_then(|threshold| whole.mesh.range(&threshold.by).ok()?),
+            threshold_range: threshold.and_then(|threshold| {
+                whole.mesh.also_defining(&scene.definitions).range(&threshold.by).ok()?
+            }),
+        }
+    }
+
+    /// The names that formulas can use.
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::new(&self.fields, &self.definitions)
+    }
+
+    /// What is known of a quantity's field or formula, if it has a sound one.
+    pub fn describe(&self, quantity: &Quantity) -> Option<FieldInfo> {
+        match quantity.find(&self.fields) {
+            Some(number) => Some(self.fields[number].clone()),
+            None => self.scope().check(&quantity.field).ok(),
         }
     }
 

@@ -106,7 +106,7 @@ impl Server {
             cache: Indexed::new(&*mesh).cache().clone(),
             pipeline: Pipeline::new(),
         });
-        let mesh = &Indexed::unchanged(&*mesh, &coarse.cache);
+        let mesh = &Indexed::unchanged(&*mesh, &coarse.cache).inheriting(snapshot.mesh);
         let drawing = coarse.pipeline.draw(Snapshot { mesh, timeline: None, ..snapshot }, scene);
         // The colours and the frame must not jump when the drag begins and ends.
         Some(Drawing {

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use vinea::embed::{Monitor, Options};
+use vinea::embed::{Logged, Monitor, Options};
 use vinea::grid::ArrayField;
 use vinea::index::Indexed;
 use vinea::mesh::Revision;
+use vinea::pipeline::Over;
 use vinea::scene::{Content, Layer, Lines, Scene};
 use vinea::trace::Seeds;
 use vinea::{Element, Error, Field, Mesh3d};
@@ -132,4 +133,25 @@ fn stock_grids_carry_the_stamps_that_they_are_given() {
     assert_eq!([grid.revision(), cube.mesh().revision()], [None; 2]);
     assert_eq!(grid.with_revision(stamps).revision(), Some(stamps));
     assert_eq!(cube.mesh().with_revision(stamps).revision(), Some(stamps));
+}
+
+#[test]
+fn measurements_are_logged_at_each_frame() {
+    let folder = tempfile::tempdir().unwrap();
+    let outflow = Logged::new("out", "vec(f * t, 0, 0)").over(Over::Boundary);
+    let options = options(folder.path(), Content::surface()).logging(Logged::new("heat", "f"));
+    let mut monitor = Monitor::new(options.logging(outflow)).unwrap();
+    for time in [2.0, 4.0] {
+        monitor.set_time(time);
+        let _ = monitor.show(&Cube::new(Kind::Hexahedra, 2).with(|[x, _, _]| [time * x])).unwrap();
+    }
+    let table = std::fs::read_to_string(folder.path().join("measurements.csv")).unwrap();
+    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(rows.len(), 3);
+    for (heading, expected) in
+        [("time", 4.0), ("heat mean", 2.0), ("heat max_x", 1.0), ("out flux", 16.0)]
+    {
+        let column = rows[0].iter().position(|own| *own == heading).unwrap();
+        assert_near(rows[2][column].parse().unwrap(), expected, 1e-14);
+    }
 }

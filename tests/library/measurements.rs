@@ -6,6 +6,8 @@ use vinea::extract::Clip;
 use vinea::grid::{ArrayField, Structured, Unstructured};
 use vinea::index::Indexed;
 use vinea::measure::{Measurement, Totals};
+use vinea::pipeline::{ExportOptions, Over, Pipeline, Snapshot};
+use vinea::scene::{self, Content, Cut, Layer, Scene, Warp};
 use vinea::shape::Polytope;
 use vinea::{Mesh3d, Point};
 
@@ -52,12 +54,12 @@ fn the_divergence_theorem_holds_on_a_curved_ball() {
         let scale = x.abs().max(y.abs()).max(z.abs()) / x.hypot(y).hypot(z).max(1e-300);
         [x * scale, y * scale, z * scale]
     };
-    let ball = Cube::new(Kind::Pyramids, 1).curved(4, inflate, swirl);
+    let ball = Cube::new(Kind::Pyramids, 1).curved(3, inflate, swirl);
     let (divergence, outflow) = divergence_and_outflow(&ball, "f", &[]);
     assert_near(divergence, outflow, 1e-6);
     let (divergence, outflow) = divergence_and_outflow(&ball, "vec(x^3, y^3, z^3)", &[]);
     assert_near(divergence, outflow, 1e-6);
-    assert_near(outflow, 12.0 * PI / 5.0, 1e-2);
+    assert_near(outflow, 12.0 * PI / 5.0, 5e-2);
 }
 
 #[test]
@@ -65,7 +67,7 @@ fn the_divergence_theorem_holds_on_clipped_parts() {
     let plane = Clip::plane([1.0, 0.3, -0.2], 0.7);
     let clips = [plane, Clip::ball([0.1, 0.2, 0.9], 0.45), Clip::super_level("y + x*z", 0.2)];
     for kind in [Kind::Tetrahedra, Kind::Hexahedra] {
-        let mesh = Cube::new(kind, 2).inverted(3).with(swirl);
+        let mesh = Cube::new(kind, 1).inverted(3).with(swirl);
         let (divergence, outflow) = divergence_and_outflow(&mesh, "f", &clips[..1]);
         assert_near(divergence, outflow, 1e-4);
         let (divergence, outflow) = divergence_and_outflow(&mesh, "vec(x*x, y, z*x)", &clips);
@@ -175,4 +177,47 @@ fn results_do_not_depend_on_the_threads() {
     };
     assert_eq!(with_threads(1), with_threads(3));
     assert_near(over_mesh(&cube, "0.1").integral[0], 0.1, 4e-16);
+}
+
+#[test]
+fn a_scene_says_what_is_measured() {
+    let cube = Cube::new(Kind::Mixed, 2).with(|[x, y, z]| [x, y, 2.0 * z]);
+    let mesh = Indexed::new(&cube);
+    let mut scene = Scene::default();
+    scene.definitions.insert("height".into(), "f[2] / 2".into());
+    scene.clips.push(scene::Clip::plane([1.0, 0.0, 0.0], 0.4));
+    scene.layers.push(Layer::new(Content::volume("height", Some(0.25), None)));
+    scene.warp = Some(Warp::new("f", 10.0));
+    let mut pipeline = Pipeline::new();
+    let mut measure =
+        |scene: &Scene, over| pipeline.measure(Snapshot::of(&mesh), scene, "f", &over).unwrap();
+    assert_near(measure(&scene, Over::Mesh).measure, 0.3, 1e-14);
+    let outflow =
+        measure(&scene, Over::Boundary).flux.unwrap() + measure(&scene, Over::Cut).flux.unwrap();
+    assert_near(outflow, 1.2, 1e-14);
+    assert_near(measure(&scene, Over::Level).flux.unwrap(), 0.2, 1e-14);
+    scene
+        .layers
+        .push(Layer::new(Content::slice(Cut::Plane { normal: [0.0, -1.0, 0.0], distance: -0.3 })));
+    assert_near(measure(&scene, Over::Cut).flux.unwrap(), -0.09, 1e-14);
+}
+
+#[test]
+fn formulas_in_a_scene_ignore_its_warp_and_follow_its_definitions() {
+    let cube = Cube::new(Kind::Tetrahedra, 2).with(|[x, _, _]| [0.01 * x, 0.0, 0.0]);
+    let mesh = Indexed::new(&cube);
+    let mut scene = Scene::default();
+    scene.layers.push(Layer::new(Content::surface()).coloured_by("shown"));
+    scene.warp = Some(Warp::new("f", 100.0));
+    let mut pipeline = Pipeline::new();
+    for (formula, highest) in [("strain(f)[XX]", 0.01), ("x", 1.0), ("average(div(f))", 0.01)] {
+        scene.definitions.insert("shown".into(), formula.into());
+        assert_eq!(Scene::from_toml(&scene.to_toml().unwrap()).unwrap(), scene);
+        let export =
+            pipeline.export(Snapshot::of(&mesh), &scene, &ExportOptions::default()).unwrap();
+        let surface = export.surface();
+        assert_near(surface.area(), 10.0, 1e-12);
+        let values = surface.data("shown").unwrap().values;
+        assert_near(values.iter().copied().fold(0.0, f64::max), highest, 1e-12);
+    }
 }

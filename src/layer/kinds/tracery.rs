@@ -97,7 +97,7 @@ impl TraceryLayer {
             stamps,
             cache: Indexed::new(&view).cache().clone(),
         });
-        let thinned = Indexed::unchanged(&view, &known.cache);
+        let thinned = Indexed::unchanged(&view, &known.cache).inheriting(job.mesh());
         build(&mut job.on(&thinned))
     }
 

@@ -58,7 +58,9 @@ impl Lines {
         seeds: &[Point],
     ) -> Result<Vec<Trace>, TraceError> {
         let series = snapshot.timeline.filter(|timeline| timeline.times().len() > step.max(1));
-        match (self, series) {
+        let series =
+            series.map(|series| series.with_definitions(snapshot.mesh.definitions().clone()));
+        match (self, &series) {
             (Self::Path, Some(timeline)) => {
                 tracer.pathlines(timeline, seeds, timeline.times()[step])
             }

@@ -43,14 +43,8 @@ impl VolumeLayer {
         if job.compute == Compute::Gpu {
             job.remarks.note("the GPU makes no volumes, so this is made on the CPU");
         }
-        let mut extraction = job.extraction()?.meeting_cuts(has_clips);
-        if let Some(min) = self.min {
-            extraction = extraction.clipped(extract::Clip::super_level(&self.of, min))?;
-        }
-        if let Some(max) = self.max {
-            extraction = extraction.clipped(extract::Clip::sub_level(&self.of, max))?;
-        }
-        Ok(extraction)
+        let extraction = job.extraction()?.meeting_cuts(has_clips);
+        self.volume_bounds().into_iter().try_fold(extraction, Extraction::clipped)
     }
 }
 
@@ -102,6 +96,12 @@ impl LayerKind for VolumeLayer {
 
     fn quantity(&self) -> Option<&Quantity> {
         Some(&self.of)
+    }
+
+    fn volume_bounds(&self) -> Vec<extract::Clip<'static>> {
+        let above = self.min.map(|min| extract::Clip::super_level(&self.of, min));
+        let below = self.max.map(|max| extract::Clip::sub_level(&self.of, max));
+        above.into_iter().chain(below).collect()
     }
 
     fn levels_mut(&mut self) -> Option<Vec<&mut f64>> {

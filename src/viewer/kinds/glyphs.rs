@@ -13,7 +13,7 @@ impl LayerPanel for GlyphsLayer {
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {
-        field_controls::vector_chooser(ui, &mut self.of, &input.overview().fields);
+        field_controls::vector_chooser(ui, &mut self.of, input.overview());
         let was_on_cuts = self.on_cuts;
         let places = [(false, "Throughout"), (true, "On cuts")];
         controls::choice(ui, "Where", &mut self.on_cuts, &places);

@@ -103,6 +103,12 @@ impl PresetInput<'_> {
     }
 
     pub fn vectors(&self) -> Result<Quantity, &'static str> {
-        first_vector(&self.overview.fields).ok_or("The mesh has no vector field")
+        let scope = self.overview.scope();
+        let is_vector =
+            |name: &String| scope.check(name).is_ok_and(|info| matches!(info.components, 2 | 3));
+        let named = || scope.further_names().into_iter().map(|name| name.formula).find(is_vector);
+        first_vector(&self.overview.fields)
+            .or_else(|| named().map(Quantity::new))
+            .ok_or("The mesh has no vector field")
     }
 }

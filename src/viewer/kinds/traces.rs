@@ -29,7 +29,7 @@ impl LayerPanel for TracesLayer {
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {
         let overview = input.overview();
-        field_controls::vector_chooser(ui, &mut self.of, &overview.fields);
+        field_controls::vector_chooser(ui, &mut self.of, overview);
         seed_controls::rows(ui, &mut self.seeds, overview);
         // A series has several times and a running solver none. With one, the flow is steady.
         if overview.times.len() != 1 {

@@ -17,7 +17,7 @@ impl LayerPanel for TrailsLayer {
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {
-        field_controls::vector_chooser(ui, &mut self.of, &input.overview().fields);
+        field_controls::vector_chooser(ui, &mut self.of, input.overview());
         seed_controls::rows(ui, &mut self.seeds, input.overview());
     }
 

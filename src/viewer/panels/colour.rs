@@ -6,6 +6,7 @@ use crate::layer::Form;
 use crate::pipeline::{Drawing, Legend};
 use crate::render::{ColourBar, sample_map};
 use crate::scene::{Colour, Layer, Map, Range, Scale, Scene};
+use crate::viewer::field_controls::FieldMenu;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, field_controls, kinds};
 
@@ -39,27 +40,31 @@ fn name(colour: &Colour) -> &str {
 
 pub(super) fn chooser(ui: &mut Ui, layer: &mut Layer, overview: &MeshOverview) {
     let mut kind = layer.content.kind();
-    let fields = if kind.form() == Form::Hairlines { &[] } else { &overview.fields[..] };
     let mut others = vec![Colour::Plain, Colour::Solid { rgb: ORANGE }];
     others.extend(kinds::edit(&mut layer.content, |panel| panel.other_colours()));
 
     let colour = &mut layer.colour;
     let current = name(colour).to_owned();
-    controls::menu(ui, "Colour", &current, |ui| {
-        if let Some(chosen) = field_controls::field_entries(ui, fields.iter(), colour.quantity()) {
-            *colour = Colour::Field(chosen);
-        }
-        if !fields.is_empty() {
-            ui.separator();
-        }
+    let mut chosen = None;
+    let other_entries = |ui: &mut Ui| {
         for other in others {
             let entry = ui.selectable_label(name(&other) == current, name(&other));
             controls::landmark(ui, format_args!("field {}", name(&other)), entry.rect);
             if entry.clicked() {
-                *colour = other;
+                chosen = Some(other);
             }
         }
-    });
+    };
+    if kind.form() == Form::Hairlines {
+        controls::menu(ui, "Colour", &current, other_entries);
+    } else if let Some(quantity) =
+        FieldMenu::new("Colour", colour.quantity(), overview).show(ui, &current, other_entries)
+    {
+        chosen = Some(Colour::Field(quantity));
+    }
+    if let Some(chosen) = chosen {
+        *colour = chosen;
+    }
     if let Colour::Solid { rgb } = colour {
         controls::row(ui, "", |ui| ui.color_edit_button_srgb(rgb));
     }
@@ -67,7 +72,7 @@ pub(super) fn chooser(ui: &mut Ui, layer: &mut Layer, overview: &MeshOverview) {
         // The quantity of the layer's levels has these rows already, above its histogram.
         let is_shown_above = kind.levels_mut().is_some() && kind.quantity() == Some(quantity);
         if !is_shown_above {
-            ui.push_id("colour", |ui| field_controls::quantity_details(ui, quantity, fields));
+            ui.push_id("colour", |ui| field_controls::quantity_details(ui, quantity, overview));
         }
     }
 }

@@ -42,7 +42,7 @@ pub(super) fn probe(ui: &mut Ui, state: &mut ViewerState) {
 }
 
 fn probe_settings(ui: &mut Ui, probe: &mut LineProbe, reply: &Reply) {
-    field_controls::scalar_chooser(ui, "Plot", &mut probe.of, &reply.overview.fields);
+    field_controls::scalar_chooser(ui, "Plot", &mut probe.of, &reply.overview);
     for (label, end) in ["From", "To"].into_iter().zip(&mut probe.ends) {
         controls::vector(ui, label, end, reply.overview.bounds.diagonal());
     }

@@ -43,8 +43,8 @@ fn accuracy(ui: &mut Ui, accuracy: &mut Accuracy) {
 
 fn warp(ui: &mut Ui, scene: &mut Scene, reply: &Reply) {
     let current = scene.warp.as_ref().map(|warp| &warp.by);
-    let fields = &reply.overview.fields;
-    if let Some(chosen) = field_controls::optional_chooser(ui, "Warp by", current, fields) {
+    if let Some(chosen) = field_controls::optional_chooser(ui, "Warp by", current, &reply.overview)
+    {
         // The factor stays zero until the field's range is known.
         scene.warp = chosen.map(|by| Warp::new(by, 0.0));
     }

@@ -24,13 +24,12 @@ pub(super) fn show(ui: &mut Ui, submesh: &mut Submesh, overview: &MeshOverview) 
 }
 
 fn threshold(ui: &mut Ui, threshold: &mut Option<Threshold>, overview: &MeshOverview) {
-    let fields = &overview.fields;
     let current = threshold.as_ref().map(|threshold| &threshold.by);
-    if let Some(chosen) = field_controls::optional_chooser(ui, "Threshold", current, fields) {
+    if let Some(chosen) = field_controls::optional_chooser(ui, "Threshold", current, overview) {
         *threshold = chosen.map(|by| Threshold::new(by, None, None));
     }
     let Some(Threshold { by, min, max }) = threshold else { return };
-    ui.push_id("threshold", |ui| field_controls::quantity_details(ui, by, fields));
+    ui.push_id("threshold", |ui| field_controls::quantity_details(ui, by, overview));
     let Some([low, high]) = overview.threshold_range else { return };
     // A bound at the end of its slider is open, so that it stays so in other steps.
     for (label, bound, end) in [("From", min, low), ("To", max, high)] {

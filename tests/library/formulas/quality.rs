@@ -76,7 +76,8 @@ fn quality_and_gradients_agree_with_vtk() {
         let mesh = mesh.with_array(ArrayField::on_vertices("f", 1, squares)).unwrap();
         let check = |formula, expected: &[f64]| {
             let what = format!("{formula} on a {family:?}");
-            assert_all_near(&probe(&mesh, formula, points[1]), expected, 1e-11, &what);
+            // A probe finds its local coordinates to about nine digits.
+            assert_all_near(&probe(&mesh, formula, points[1]), expected, 1e-9, &what);
         };
         check("scaled_jacobian", &[scaled_jacobian]);
         check("grad(f)", &gradient);

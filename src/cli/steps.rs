@@ -1,0 +1,50 @@
+//! Asking one step of a series, or all of them.
+
+use super::{Result, input, note, usage};
+use crate::index::Indexed;
+use crate::scene::Input;
+
+/// What was found at one step.
+pub(super) struct AtStep<T> {
+    pub step: usize,
+    pub time: f64,
+    pub found: T,
+}
+
+/// Runs `work` on one `step`, or without one on all steps.
+///
+/// Of all steps, one that cannot be read or lacks the field is left out with a note. It is an
+/// error only if that leaves none.
+pub(super) fn at_steps<T>(
+    input: &Input,
+    step: Option<usize>,
+    mut work: impl FnMut(&Indexed) -> Result<T>,
+) -> Result<Vec<AtStep<T>>> {
+    if input.files.is_empty() {
+        return Err(usage("name a FILE to read"));
+    }
+    input::with_timeline(input, |timeline| {
+        let times = timeline.times();
+        let mut answers = Vec::new();
+        let mut faults = Vec::new();
+        for step in step.map_or(0..times.len(), |step| step..step.saturating_add(1)) {
+            match timeline.step(step).and_then(|loaded| work(&loaded.indexed())) {
+                Ok(found) => answers.push(AtStep { step, time: times[step], found }),
+                Err(fault) => faults.push((step, fault)),
+            }
+        }
+        if answers.is_empty() {
+            return Err(faults
+                .into_iter()
+                .next()
+                .map_or_else(|| "there is no such step".into(), |(_, fault)| fault));
+        }
+        for (step, fault) in faults {
+            note(format_args!("step {step} is left out: {fault}"));
+        }
+        if answers.len() > 1 && !timeline.has_stated_times() {
+            note("the files state no times, so the times only count the steps");
+        }
+        Ok(answers)
+    })
+}

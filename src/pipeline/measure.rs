@@ -1,0 +1,104 @@
+//! Measurements of what a scene keeps of a mesh.
+
+use super::{Pipeline, PipelineError, Snapshot};
+use crate::extract::Clip;
+use crate::index::{Indexed, Quantity};
+use crate::measure::{Measurement, Totals};
+use crate::scene::{Layer, Scene};
+
+/// The part of a scene that is measured.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Over {
+    /// The elements, as far as the clips and the levels of volume layers keep them.
+    #[default]
+    Mesh,
+    /// What those leave of the boundary.
+    Boundary,
+    /// The part of that which has any of these tags.
+    Tags(Vec<i32>),
+    /// The slices, or in a scene without any, the caps that close the boundary.
+    Cut,
+    /// The isosurfaces, or in a scene without any, the levels of volume layers.
+    Level,
+}
+
+impl Pipeline {
+    /// Measures a quantity over a part of what a scene shows. A warp is for display, and is ignored.
+    ///
+    /// ```
+    /// use vinea::pipeline::{Over, Pipeline, Snapshot};
+    /// use vinea::scene::{Content, Layer, Scene};
+    /// use vinea::{grid::Structured, index::Indexed};
+    ///
+    /// let grid = Structured::uniform([3, 3, 3], [0.0; 3], [0.5; 3])?;
+    /// let mesh = Indexed::new(&grid);
+    /// let mut scene = Scene::default();
+    /// scene.layers.push(Layer::new(Content::volume("x + y", None, Some(1.0))));
+    ///
+    /// let totals = Pipeline::new().measure(Snapshot::of(&mesh), &scene, "z", &Over::Mesh)?;
+    /// assert!((totals.integral[0] - 0.25).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn measure(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        quantity: impl Into<Quantity>,
+        over: &Over,
+    ) -> Result<Totals, PipelineError> {
+        scene.validate()?;
+        let scene = &Scene { warp: None, ..scene.clone() };
+        self.views.check(snapshot.mesh, scene)?;
+        self.views
+            .as_shown(snapshot.mesh, scene, |mesh| measure(mesh, scene, quantity.into(), over))
+    }
+}
+
+fn measure(
+    mesh: &Indexed,
+    scene: &Scene,
+    quantity: Quantity,
+    over: &Over,
+) -> Result<Totals, PipelineError> {
+    let layers = || scene.layers.iter().filter(|layer| layer.visible);
+    let bounds = |layer: &Layer| layer.content.kind().volume_bounds();
+    let mut clips: Vec<Clip> = scene.active_clips().into_iter().map(Clip::from).collect();
+    let isosurfaces: Vec<Clip> =
+        layers().filter(|layer| bounds(layer).is_empty()).flat_map(levels).collect();
+    let measures_bounds = *over == Over::Level && isosurfaces.is_empty();
+    if !measures_bounds {
+        clips.extend(layers().flat_map(bounds));
+    }
+    let has_caps = !clips.is_empty();
+    let measurement =
+        clips.into_iter().try_fold(Measurement::new(mesh, quantity)?, Measurement::clipped)?;
+
+    let cuts: Vec<Clip> = match over {
+        Over::Mesh => return Ok(measurement.over_mesh()),
+        Over::Boundary => return Ok(measurement.over_boundary()),
+        Over::Tags(tags) => return Ok(measurement.over_tags(tags)?),
+        Over::Cut => layers().filter_map(slice).collect(),
+        Over::Level if measures_bounds => layers().flat_map(levels).collect(),
+        Over::Level => isosurfaces,
+    };
+    match over {
+        _ if !cuts.is_empty() => Ok(measurement.over_cuts(&cuts)?),
+        Over::Cut if has_caps => Ok(measurement.over_caps()),
+        Over::Cut => Err(PipelineError::NothingToMeasure("slice or clip")),
+        _ => Err(PipelineError::NothingToMeasure("level")),
+    }
+}
+
+fn slice(layer: &Layer) -> Option<Clip<'static>> {
+    let cut = *layer.content.kind().slice_mut()?;
+    Some(crate::scene::Clip::from(cut).into())
+}
+
+/// A layer's levels, each looking towards higher values.
+fn levels(layer: &Layer) -> Vec<Clip<'static>> {
+    let mut kind = layer.content.kind();
+    let Some(quantity) = kind.quantity().cloned() else { return Vec::new() };
+    let values = kind.levels_mut().unwrap_or_default();
+    values.into_iter().map(|value| Clip::sub_level(&quantity, *value)).collect()
+}
