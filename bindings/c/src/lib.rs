@@ -1,0 +1,1 @@
+//! Vinea for solvers in C, C++ and Fortran.
