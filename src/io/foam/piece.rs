@@ -39,10 +39,12 @@ pub(super) fn read(
 ) -> Result<(Piece, Addressing)> {
     let mut mesh = PolyMesh::read(case, folders, reading)?;
     let mut subdomains = std::mem::take(&mut mesh.subdomains);
-    let PolyMesh { faces, owner, neighbour, .. } = &mesh;
+    let faces = &mesh.faces;
+    let owner = &mesh.owner;
     let cell_count = mesh.cell_count;
     ensure!(cell_count > 0, "the mesh in {} has no cells", folders.faces.display());
-    let mut cells = CellFaces::new(cell_count, [owner, neighbour])?.solids(faces, &mesh.points);
+    let mut cells =
+        CellFaces::new(cell_count, [owner, &mesh.neighbour])?.solids(faces, &mesh.points);
     reading.progress.report(3, 4)?;
 
     let qualified = |name: &str| region.map_or_else(|| name.into(), |r| format!("{r}/{name}"));
@@ -86,7 +88,8 @@ pub(super) fn read(
     tags.resize(cells.len(), 0);
 
     let point_count = mesh.points.len();
-    let mut piece = Piece::new(Geometry::Cells(mesh.points, cells), Vec::new())?;
+    let mut piece =
+        Piece::new(Geometry::Cells(std::mem::take(&mut mesh.points), cells), Vec::new())?;
     piece.remove_open_cells(0..tags.len(), reading);
     piece.tags = tags;
     for patch in &bare_patches {
