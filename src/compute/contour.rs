@@ -25,8 +25,14 @@ use crate::mesh::Location;
 /// What to contour.
 #[derive(Clone, Copy)]
 pub(crate) enum LevelSet<'a> {
-    Clip(Clip),
-    Field { of: &'a Quantity, levels: &'a [f64] },
+    /// The surface that closes the mesh at a clip.
+    Cap(Clip),
+    /// A cut alone.
+    Slice(Cut),
+    Field {
+        of: &'a Quantity,
+        levels: &'a [f64],
+    },
 }
 
 /// The kinds of function that `contour.wgsl` knows.
@@ -240,7 +246,8 @@ impl ComputeDevice {
         };
         let mut field = None;
         let jobs = match level_set {
-            LevelSet::Clip(clip) => vec![common.with_clip(clip, uploaded.model)],
+            LevelSet::Cap(clip) => vec![common.with_clip(clip, uploaded.model)],
+            LevelSet::Slice(cut) => vec![common.with_clip(cut.into(), uploaded.model)],
             LevelSet::Field { of, levels } => {
                 let averaged = of.averaged || mesh.sampler(of)?.location == Location::Element;
                 let of = Quantity { averaged, ..of.clone() };

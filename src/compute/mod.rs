@@ -14,8 +14,8 @@ use std::sync::Arc;
 pub(crate) use contour::{DeviceSurface, LevelSet, TrianglePage};
 pub(crate) use particles::DeviceTrails;
 
-use crate::cut::{Clip, Cut};
-use crate::extract::Accuracy;
+use crate::cut::Cut;
+use crate::extract::{Accuracy, Clip, Extraction};
 use crate::gpu::{Gpu, RenderError};
 use crate::index::{FieldError, Indexed, Quantity};
 use kernel::ComputeKernel;
@@ -87,21 +87,50 @@ impl ComputeDevice {
         &mut self,
         mesh: &Indexed,
         level_set: Option<LevelSet>,
-        _colour: Option<&Quantity>,
+        colour: Option<&Quantity>,
         accuracy: Accuracy,
     ) -> Result<Option<&'static str>, ComputeError> {
         let uploaded = self.mesh(mesh)?;
         if uploaded.edges.min < SHORTEST_EDGE * uploaded.model.radius {
             return Ok(Some("single precision is too coarse for the smallest elements"));
         }
-        if let Some(LevelSet::Clip(Clip { cut: Cut::Ball { radius, .. }, .. })) = level_set {
+        let (cut, is_slice) = match level_set {
+            None => return Ok(None),
+            Some(LevelSet::Cap(clip)) => (clip, false),
+            Some(LevelSet::Slice(cut)) => (cut.into(), true),
+            Some(LevelSet::Field { of, levels }) => {
+                let extraction = extraction(mesh, colour, accuracy)?;
+                for &level in levels {
+                    let clip = Clip::sub_level(of, level);
+                    if let Some(reason) = extraction.shortfall_of_marching_cubes(&clip, false)? {
+                        return Ok(Some(reason));
+                    }
+                }
+                return Ok(None);
+            }
+        };
+        if let Cut::Ball { radius, .. } = cut.cut {
             // A chord of length l strays from a circle by l² / 8r.
             let sagitta = uploaded.edges.max.powi(2) / (8.0 * radius);
             if sagitta > accuracy.tolerance * radius {
                 return Ok(Some("the ball needs refinement to be round"));
             }
         }
-        Ok(None)
+        Ok(extraction(mesh, colour, accuracy)?
+            .shortfall_of_marching_cubes(&cut.into(), is_slice)?)
+    }
+}
+
+/// The extraction that the CPU would make in the device's place.
+fn extraction<'a>(
+    mesh: &'a Indexed<'a>,
+    colour: Option<&Quantity>,
+    accuracy: Accuracy,
+) -> Result<Extraction<'a>, FieldError> {
+    let bare = Extraction::new(mesh).with_accuracy(accuracy);
+    match colour {
+        Some(colour) => bare.coloured_by(colour),
+        None => Ok(bare),
     }
 }
 

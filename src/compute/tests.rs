@@ -9,7 +9,7 @@ use crate::cut::Clip;
 use crate::extract::{Accuracy, Extraction, Surface};
 use crate::gpu::{Backend, DeviceOptions, Gpu};
 use crate::grid::{ArrayField, Unstructured};
-use crate::index::{Indexed, key};
+use crate::index::{Indexed, Quantity, key};
 use crate::mesh::{ElementDescription, sides};
 use crate::shape::Hexahedron;
 use crate::trace::{Direction, Settings, Stop, Tracer};
@@ -96,7 +96,8 @@ fn is_closed(surface: &Surface) -> bool {
 #[test]
 fn cuts_and_levels_match_the_cpu_and_are_closed() {
     everywhere(|device, mesh| {
-        let (noise, cpu) = ("noise".into(), Extraction::new(mesh));
+        let noise = "noise".into();
+        let cpu = Extraction::new(mesh).with_accuracy(Accuracy::default().piecewise_linear());
         let mut read = |level_set: LevelSet| {
             device.contour(mesh, level_set, Some(&noise)).unwrap().read_back().unwrap()
         };
@@ -116,17 +117,95 @@ fn cuts_and_levels_match_the_cpu_and_are_closed() {
                 && levels.values.iter().all(|value| ((value - 0.4505).abs() - 0.15).abs() < 1e-5)
         );
         let plane = Clip::plane([1.0, 0.3, 0.2], 1.5e6 + 0.7);
-        assert_near(&read(LevelSet::Clip(plane)), cpu.slice(&plane.into()).unwrap(), 1e-5);
+        assert_near(&read(LevelSet::Cap(plane)), cpu.slice(&plane.into()).unwrap(), 1e-5);
         let ball = Clip::ball([1e6 + 2.0; 3], 2.6);
-        assert_near(&read(LevelSet::Clip(ball)), cpu.slice(&ball.into()).unwrap(), 2e-3);
+        assert_near(&read(LevelSet::Cap(ball)), cpu.slice(&ball.into()).unwrap(), 2e-3);
         assert!(read(LevelSet::Field { of: &noise, levels: &[7.0] }).is_empty());
         let mut shortfall = |tolerance| {
-            let accuracy = Accuracy::new(tolerance, 1_000_000);
-            device.shortfall(mesh, Some(LevelSet::Clip(ball)), None, accuracy).unwrap()
+            let accuracy = Accuracy::new(tolerance, 1_000_000).piecewise_linear();
+            device.shortfall(mesh, Some(LevelSet::Cap(ball)), None, accuracy).unwrap()
         };
         assert_eq!(shortfall(0.01), None);
         assert!(shortfall(1e-4).is_some());
     });
+}
+
+/// Each element has as much of the surface, and that has as much of the colour.
+#[track_caller]
+fn assert_same_in_each_element(gpu: &Surface, cpu: &Surface) {
+    let mut differences = HashMap::<usize, [f64; 2]>::new();
+    for (surface, sign) in [(gpu, 1.0), (cpu, -1.0)] {
+        for (triangle, element) in surface.triangles().iter().zip(surface.elements()) {
+            let [a, b, c] = triangle.map(|point| DVec3::from(surface.points()[point as usize]));
+            let area = sign * (b - a).cross(c - a).length() / 2.0;
+            let colours = triangle.map(|point| surface.values(point as usize)[0]);
+            let difference = differences.entry(*element).or_default();
+            difference[0] += area;
+            difference[1] += area * colours.iter().sum::<f64>() / 3.0;
+        }
+    }
+    assert!(differences.len() > 10);
+    for (element, difference) in differences {
+        assert!(difference.iter().all(|x| x.abs() < 1e-5), "element {element}: {difference:?}");
+    }
+}
+
+#[test]
+fn the_device_agrees_with_both_paths_of_the_cpu_or_says_that_it_falls_short() {
+    let mut device = ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap());
+    let colour = Quantity::new("flow").component(0);
+    let noise = "noise".into();
+    let mut compared = 0;
+    let mut declined = 0;
+    for corners in [4, 5, 6, 8] {
+        let cube = cube(corners);
+        let mesh = Indexed::new(&cube);
+        for seed in 0..6 {
+            let random = |k: u64| (key::scramble(key::join(seed, k)) % 10_000) as f64 / 10_000.0;
+            let normal = DVec3::new(random(1) - 0.5, random(2) - 0.5, random(3) + 0.1);
+            let through = DVec3::splat(1e6 + 0.3 + 0.4 * random(4));
+            let plane = Clip::plane(normal.into(), normal.dot(through));
+            let levels = [0.200_05 + 0.6 * random(5)];
+            for accuracy in [Accuracy::default(), Accuracy::default().piecewise_linear()] {
+                let cpu = || Extraction::new(&mesh).with_accuracy(accuracy).coloured_by(&colour);
+                let paths = [cpu().unwrap(), cpu().unwrap().without_fast_path()];
+                for level_set in [
+                    LevelSet::Cap(plane),
+                    LevelSet::Slice(plane.cut),
+                    LevelSet::Field { of: &noise, levels: &levels },
+                ] {
+                    let shortfall =
+                        device.shortfall(&mesh, Some(level_set), Some(&colour), accuracy);
+                    if shortfall.unwrap().is_some() {
+                        assert!(corners > 4 && !accuracy.piecewise_linear);
+                        declined += 1;
+                        continue;
+                    }
+                    let gpu = device.contour(&mesh, level_set, Some(&colour)).unwrap();
+                    for path in &paths {
+                        let cpu = match level_set {
+                            LevelSet::Field { of, levels } => path.level(of, levels),
+                            LevelSet::Cap(_) | LevelSet::Slice(_) => path.slice(&plane.into()),
+                        };
+                        assert_same_in_each_element(&gpu.read_back().unwrap(), &cpu.unwrap());
+                    }
+                    compared += 1;
+                }
+            }
+        }
+    }
+    assert!(compared >= 90 && declined >= 18, "{compared} compared, {declined} declined");
+}
+
+#[test]
+fn a_surface_that_cannot_be_read_back_is_an_error() {
+    let mut device = ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap());
+    let cube = cube(4);
+    let plane = LevelSet::Cap(Clip::plane([1.0, 0.0, 0.0], 1e6 + 0.4));
+    let surface = device.contour(&Indexed::new(&cube), plane, None).unwrap();
+    assert!(surface.triangles() > 0);
+    surface.pages().for_each(|page| page.vertices.destroy());
+    assert!(surface.read_back().is_err());
 }
 
 #[test]

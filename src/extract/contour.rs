@@ -5,15 +5,12 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::builder::SurfaceBuilder;
-use super::deviation::Drawn;
 use super::hanging;
 use super::level::Level;
 use super::marching_cubes::MarchingCubes;
 use super::pack::Pack;
-use super::plan::{Demand, Plan};
+use super::plan::Plan;
 use super::run::{Attempt, Method, Target, in_pool};
 use super::shading::Shading;
 use super::subdivision::Subdivision;
@@ -58,33 +55,6 @@ impl Extraction<'_> {
             all.append(self.contour(&level, false));
         }
         Ok(all)
-    }
-
-    /// Whether the cut by `clip` is more than marching cubes can draw, apart from a ball's own
-    /// roundness. With `None`, whether any element's shape or colours are.
-    ///
-    /// That is free to ask of linear fields on tetrahedra. Else it looks at the elements that are cut.
-    #[allow(dead_code)]
-    pub(crate) fn needs_refinement(&self, clip: Option<&Clip>) -> Result<bool, FieldError> {
-        let level = clip.map(|clip| Level::of_clip(self.mesh, clip)).transpose()?;
-        let demand = Demand { allows_trial: false, ..self.demand(level.as_ref()) };
-        let plan = Plan::new(self.mesh, demand);
-        if plan.curved || !plan.follows_map {
-            return Ok(plan.curved);
-        }
-        let slots = match &level {
-            Some(level) => level.candidates(self.mesh),
-            None => (0..self.mesh.slots()).collect(),
-        };
-        let drawn = if level.is_some() { Drawn::Contour } else { Drawn::Whole };
-        let deviates = |element: &mut _, slot| {
-            Subdivision::load(element, self.mesh, slot) && {
-                element.make_nodes();
-                element.deviates(drawn)
-            }
-        };
-        let verdicts = slots.into_par_iter().map_init(|| Subdivision::new(&plan), deviates);
-        Ok(verdicts.any(|deviates| deviates))
     }
 
     fn contour(&self, level: &Level, is_slice: bool) -> Surface {

@@ -47,17 +47,8 @@ impl Extraction<'_> {
         self.polygons(clip, false, &mut visit)
     }
 
-    /// Like [`cut_polygons`](Self::cut_polygons), with the boundary faces that a slice has too.
-    #[allow(dead_code)]
-    pub(crate) fn slice_polygons(
-        &self,
-        clip: &Clip,
-        mut visit: impl FnMut(&CutPolygon),
-    ) -> Result<(), FieldError> {
-        self.polygons(clip, true, &mut visit)
-    }
-
-    fn polygons(
+    /// With `is_slice`, the boundary faces that lie in the cut are visited too.
+    pub(crate) fn polygons(
         &self,
         clip: &Clip,
         is_slice: bool,

@@ -20,17 +20,22 @@ use crate::mesh::{Bounds, Element, sides};
 /// a mesh of those alone is searched only up to this size, at which nobody notices.
 const MOST_SIMPLICES: usize = 100_000;
 
+/// Whether a mesh has hanging faces, as far as it is searched for them.
+pub(super) fn has_hanging_faces(mesh: &Indexed) -> bool {
+    let may_hang = mesh.summary().has_diagonals || mesh.slots() <= MOST_SIMPLICES;
+    may_hang && !mesh.hanging_faces().is_empty()
+}
+
 /// The steps of an attempt's level, which may cross the elements in `slots`.
 pub(super) fn steps<'m>(
     mesh: &'m Indexed<'m>,
     attempt: &Attempt<'m, '_>,
     slots: &[usize],
 ) -> Vec<SurfacePart> {
-    let may_hang = mesh.summary().has_diagonals || mesh.slots() <= MOST_SIMPLICES;
     // The level of a field with jumps is open at every face.
     let has_jumps =
         attempt.plan.level.and_then(|level| level.sampler()).is_some_and(|own| !own.continuous);
-    if slots.is_empty() || !may_hang || has_jumps || mesh.hanging_faces().is_empty() {
+    if slots.is_empty() || has_jumps || !has_hanging_faces(mesh) {
         return Vec::new();
     }
     let mut faces = mesh.hanging_faces().to_vec();

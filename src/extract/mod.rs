@@ -32,6 +32,7 @@ mod probe;
 mod run;
 mod sampling;
 mod shading;
+mod shortfall;
 mod shrink;
 mod splitting;
 mod subdivision;

@@ -45,7 +45,6 @@ impl Extraction<'_> {
 
     /// Like [`trim_all`](Self::trim_all), for a surface that faces out of a volume. Where it lies
     /// in a clip's plane and the cap stands in for it, it is dropped.
-    #[allow(dead_code)]
     pub(crate) fn trim_closed(&self, surface: Surface) -> Surface {
         self.clips.iter().fold(surface, |surface, clip| self.trim(surface, clip, None, true))
     }

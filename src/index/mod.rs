@@ -52,14 +52,8 @@ pub use locate::Found;
 pub use quantity::{FieldError, Quantity};
 pub(crate) use sampler::{Sampler, magnitude};
 pub(crate) use span::Span;
-pub(crate) use summary::MeshSummary;
 pub use timeline::{Step, Timeline};
 pub(crate) use traversal::parts;
-// Former names, until their last users have moved.
-#[allow(unused_imports)]
-pub(crate) use {
-    IndexCache as Cache, LevelFunction as Gauge, Sampler as Channel, with_sag as sagging,
-};
 
 use crate::formula::Definitions;
 use crate::mesh::{Bulk, ElementDescription, Field, FieldInfo, Mesh3d};
@@ -188,21 +182,5 @@ impl<'m> Indexed<'m> {
             }
         };
         self.scan(|| 0.0, add).iter().sum()
-    }
-}
-
-/// Former names, until their last users have moved.
-#[allow(dead_code)]
-impl Indexed<'_> {
-    pub(crate) fn in_passing(self) -> Self {
-        self.transient()
-    }
-
-    pub(crate) fn survey(&self) -> &MeshSummary {
-        self.summary()
-    }
-
-    pub(crate) fn channel(&self, quantity: &Quantity) -> Result<Sampler<'_>, FieldError> {
-        self.sampler(quantity)
     }
 }

@@ -177,7 +177,6 @@ impl<'m> Indexed<'m> {
     }
 
     /// The slot and face of each face that has several elements across it, in order.
-    #[allow(dead_code)]
     pub(crate) fn hanging_faces(&self) -> &[SlotFace] {
         self.cache.geometry.hanging_faces.get_or(|| match self.adjacency() {
             Some(adjacency) => adjacency.coarse_faces(),

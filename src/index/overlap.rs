@@ -63,7 +63,6 @@ impl<'m> Indexed<'m> {
 
     /// Like [`uncovered`](Self::uncovered), for a simplex in a boundary face. What lies within any
     /// other block is taken away too, since it is no wall of the domain.
-    #[allow(dead_code)]
     pub(crate) fn unburied(&self, element: &Element, corners: &[DVec3]) -> Option<Vec<SubSimplex>> {
         self.visible_parts(element, corners, true)
     }

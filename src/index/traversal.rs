@@ -150,7 +150,6 @@ impl<'m> Indexed<'m> {
     }
 
     /// The slots of the shells, beams and points beside the elements of the highest dimension.
-    #[allow(dead_code)]
     pub(crate) fn lower_slots(&self) -> &[usize] {
         if !self.summary().has_lower() {
             return &[];

@@ -139,7 +139,7 @@ impl<'a, 't> PartJob<'a, 't> {
 
     /// The cap that closes the mesh at a clip.
     pub fn cap(&mut self, clip: Clip) -> Result<Geometry, LayerError> {
-        if let Some(cap) = self.on_device(DeviceWork::Cut(clip))? {
+        if let Some(cap) = self.on_device(DeviceWork::Cap(clip))? {
             return Ok(cap);
         }
         Ok(self.extraction()?.clipped(clip.into())?.cut().into())

@@ -7,7 +7,7 @@ use super::error::LayerError;
 use super::geometry::Geometry;
 #[cfg(feature = "render")]
 use crate::compute::{ComputeDevice, ComputeError, LevelSet};
-use crate::cut::Clip;
+use crate::cut::{Clip, Cut};
 use crate::extract::Accuracy;
 use crate::index::{Indexed, Quantity};
 use crate::mesh::{BoxError, Point};
@@ -30,7 +30,8 @@ pub enum Compute {
 /// Work that either processor can do.
 #[derive(Clone, Copy)]
 pub(crate) enum DeviceWork<'a> {
-    Cut(Clip),
+    Cap(Clip),
+    Slice(Cut),
     Levels {
         of: &'a Quantity,
         levels: &'a [f64],
@@ -145,7 +146,8 @@ fn run_on(
     accuracy: Accuracy,
 ) -> Result<Offer, ComputeError> {
     let level_set = match work {
-        DeviceWork::Cut(clip) => Some(LevelSet::Clip(clip)),
+        DeviceWork::Cap(clip) => Some(LevelSet::Cap(clip)),
+        DeviceWork::Slice(cut) => Some(LevelSet::Slice(cut)),
         DeviceWork::Levels { of, levels } => Some(LevelSet::Field { of, levels }),
         DeviceWork::Trails { .. } | DeviceWork::TraceEnds { .. } => None,
     };
@@ -155,14 +157,14 @@ fn run_on(
     {
         return Err(ComputeError::Unsuited(reason));
     }
+    let mut contour = |level_set| {
+        let surface = device.contour(mesh, level_set, colour);
+        surface.map(|surface| Geometry::DeviceSurface(Box::new(surface)))
+    };
     let result = match work {
-        DeviceWork::Cut(clip) => {
-            Geometry::DeviceSurface(Box::new(device.contour(mesh, LevelSet::Clip(clip), colour)?))
-        }
-        DeviceWork::Levels { of, levels } => {
-            let surface = device.contour(mesh, LevelSet::Field { of, levels }, colour)?;
-            Geometry::DeviceSurface(Box::new(surface))
-        }
+        DeviceWork::Cap(clip) => contour(LevelSet::Cap(clip))?,
+        DeviceWork::Slice(cut) => contour(LevelSet::Slice(cut))?,
+        DeviceWork::Levels { of, levels } => contour(LevelSet::Field { of, levels })?,
         DeviceWork::Trails { of, seeds, count, duration } => {
             let trails = device.trails(mesh, of, colour, seeds, count, duration)?;
             Geometry::DeviceTrails(Box::new(trails))
@@ -185,7 +187,7 @@ fn auto_leaves_the_work_to_the_cpu_on_a_software_adapter_and_says_why() {
     use crate::gpu::{Backend, DeviceOptions, Gpu};
     let grid = crate::grid::Structured::uniform([4; 3], [0.0; 3], [1.0; 3]).unwrap();
     let mesh = Indexed::new(&grid);
-    let work = DeviceWork::Cut(Clip::plane([1.0, 0.0, 0.0], 1.5));
+    let work = DeviceWork::Cap(Clip::plane([1.0, 0.0, 0.0], 1.5));
     for backend in [Backend::Vulkan, Backend::OpenGl] {
         let options = DeviceOptions { backend: Some(backend), buffer_limit: None };
         let gpu = Gpu::headless(&options).unwrap();

@@ -142,7 +142,8 @@ impl<'a> Measurement<'a> {
         for (number, clip) in self.clips.iter().enumerate() {
             let mut others: Vec<_> = self.trimmers.iter().collect();
             let own = others.remove(number);
-            self.add_cut(&mut tally, clip, own, &others).expect("the clip was resolved before");
+            self.add_cut(&mut tally, clip, false, own, &others)
+                .expect("the clip was resolved before");
         }
         self.finish(tally, Vec::new())
     }
@@ -158,7 +159,7 @@ impl<'a> Measurement<'a> {
         for cut in cuts {
             let own = Trimmer::new(self.mesh, Level::of_clip(self.mesh, cut)?);
             notes.extend(own.level().note.clone());
-            self.add_cut(&mut tally, cut, &own, &trimmers)?;
+            self.add_cut(&mut tally, cut, true, &own, &trimmers)?;
         }
         Ok(self.finish(tally, notes))
     }
@@ -210,6 +211,7 @@ impl<'a> Measurement<'a> {
         &self,
         tally: &mut Tally,
         cut: &Clip,
+        is_slice: bool,
         own: &Trimmer,
         others: &[&Trimmer],
     ) -> Result<(), FieldError> {
@@ -223,13 +225,18 @@ impl<'a> Measurement<'a> {
             });
             waiting.clear();
         };
-        Extraction::new(self.mesh).with_accuracy(accuracy).cut_polygons(cut, |polygon| {
-            let corners = (0..polygon.points().len()).map(|corner| polygon.coord(corner).into());
-            waiting.push((polygon.element().slot, corners.collect()));
-            if waiting.len() == WAITING {
-                flush(&mut waiting);
-            }
-        })?;
+        Extraction::new(self.mesh).with_accuracy(accuracy).polygons(
+            cut,
+            is_slice,
+            &mut |polygon| {
+                let corners =
+                    (0..polygon.points().len()).map(|corner| polygon.coord(corner).into());
+                waiting.push((polygon.element().slot, corners.collect()));
+                if waiting.len() == WAITING {
+                    flush(&mut waiting);
+                }
+            },
+        )?;
         flush(&mut waiting);
         Ok(())
     }

@@ -13,6 +13,5 @@ pub use curved::{Curved, DegreeError, NodeOrder};
 pub use family::Family;
 pub use flat::{Quadrilateral, Segment, Triangle, Vertex};
 pub use polytope::Polytope;
-#[allow(unused_imports)]
 pub(crate) use polytope::{close_faces, convex_hull, prism_faces, walk_faces};
 pub use solid::{Hexahedron, Prism, Pyramid, Tetrahedron};

@@ -29,7 +29,7 @@ impl LayerKind for SliceLayer {
 
     fn parts(&self, _: &Surroundings) -> Vec<PartPlan<'_>> {
         vec![PartPlan::new(Category::Slice, |job| {
-            if let Some(slice) = job.on_device(DeviceWork::Cut(self.cut.into()))? {
+            if let Some(slice) = job.on_device(DeviceWork::Slice(self.cut))? {
                 return Ok(slice);
             }
             Ok(job.extraction()?.slice(&self.cut.into())?.into())

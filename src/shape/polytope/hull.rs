@@ -17,7 +17,6 @@ const FLATNESS: [f64; 3] = [1e-6, 1e-4, 1e-10];
 /// points span no volume, or are too many for a shape.
 ///
 /// Points inside the hull, or within one of its faces or edges, are in no list.
-#[allow(dead_code)]
 pub(crate) fn convex_hull(points: &[DVec3]) -> Option<Vec<Vec<usize>>> {
     let is_finite = points.iter().all(|point| point.is_finite());
     if !is_finite || !(4..=Reference::MAX_VERTICES).contains(&points.len()) {
