@@ -27,6 +27,7 @@ mod values;
 #[cfg(feature = "viewer")]
 mod view;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
@@ -81,13 +82,35 @@ enum Command {
 
 /// Runs the `vinea` program.
 pub fn main() -> ExitCode {
-    env_logger::Builder::from_env(env_logger::Env::new().filter_or("VINEA_LOG", "vinea=warn"))
-        .init();
     let cli = Cli::parse();
     #[cfg(all(target_os = "linux", feature = "render"))]
     if matches!(cli.command, None | Some(Command::Render(_))) {
         quieten_mesa();
     }
+    obey(cli).into()
+}
+
+/// Runs the program within another, such as an interpreter, and gives its exit status. The first
+/// argument is the program's name.
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    match Cli::try_parse_from(arguments) {
+        Ok(cli) => obey(cli),
+        Err(message) => {
+            // If even that fails, there is nobody left to tell.
+            let _ = message.print();
+            if message.use_stderr() { 2 } else { 0 }
+        }
+    }
+}
+
+/// Sends to standard error what the variable `VINEA_LOG` asks for, unless there is a log already.
+pub fn start_log() {
+    let filter = env_logger::Env::new().filter_or("VINEA_LOG", "vinea=warn");
+    let _ = env_logger::Builder::from_env(filter).try_init();
+}
+
+fn obey(cli: Cli) -> u8 {
+    start_log();
     let outcome = match cli.command {
         #[cfg(feature = "render")]
         Some(Command::Render(args)) => args.run(),
@@ -108,13 +131,13 @@ pub fn main() -> ExitCode {
         #[cfg(not(feature = "viewer"))]
         None => Err(usage("this build has no viewer; name a command, or see --help")),
     };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else { return 0 };
     let (message, status) = match error.downcast::<clap::Error>() {
         Ok(usage) => (usage.to_string(), 2),
         Err(error) => (format!("error: {error}"), 1),
     };
     tell(message);
-    ExitCode::from(status)
+    status
 }
 
 /// Outside a login session, as in a container, Mesa's device selection looks for Wayland and

@@ -5,7 +5,6 @@ use super::flow::FlowArgs;
 use super::scene::SceneArgs;
 use super::{Result, note, usage, values};
 use crate::index::{Indexed, Quantity};
-use crate::layer::Backdrop;
 use crate::layer::kinds::glyphs::GlyphsLayer;
 use crate::layer::kinds::traces::TracesLayer;
 use crate::layer::kinds::trails::TrailsLayer;
@@ -113,7 +112,7 @@ impl PictureArgs {
         if asked.is_empty() {
             scene = scene.or_suggested(mesh);
         } else if scene.layers.is_empty() {
-            scene.layers = backdrop(&asked, mesh.dimension());
+            scene.layers = Scene::backdrop(&asked, mesh);
         }
         scene.layers.extend(asked);
 
@@ -175,17 +174,6 @@ impl PictureArgs {
         }
         Ok(layers)
     }
-}
-
-/// The layers that show the mesh's shape around those asked for.
-fn backdrop(asked: &[Layer], dimension: usize) -> Vec<Layer> {
-    let wishes = asked.iter().map(|layer| layer.content.kind().backdrop());
-    let mut backdrop = wishes.min().unwrap_or(Backdrop::Nothing);
-    // Nothing floats within a flat mesh, and its surface would lie on top of the layers.
-    if dimension < 3 {
-        backdrop = backdrop.min(Backdrop::Outline);
-    }
-    Layer::backdrop(backdrop)
 }
 
 impl LookArgs {

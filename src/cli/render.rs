@@ -12,10 +12,9 @@ use super::sweep::{SweepArgs, numbered};
 use super::{Result, check_output, input, milliseconds, note, print};
 use crate::index::Timeline;
 use crate::layer::Offload;
-use crate::mesh::Bounds;
-use crate::pipeline::{Drawing, Legend, Pipeline, Snapshot};
-use crate::render::{ColourBar, FRAMES_PER_PHASE, Offscreen, Picture, RenderError};
-use crate::scene::{Range, Scale, Scene};
+use crate::pipeline::{Drawing, Pipeline, Snapshot};
+use crate::render::{ColourBar, FRAMES_PER_PHASE, Framing, Offscreen, Picture, RenderError};
+use crate::scene::Scene;
 
 #[derive(clap::Args)]
 pub(super) struct RenderArgs {
@@ -175,8 +174,7 @@ impl Sequence<'_, '_> {
     /// Gives all scenes one camera and one range for each colour bar, wide enough for them all. It
     /// fails, before any picture is written, where drawing them would.
     fn steady(&mut self, scenes: &mut [Scene], aspect: f64) -> Result {
-        let mut bounds = Bounds::EMPTY;
-        let mut legends: Vec<Legend> = Vec::new();
+        let mut framing = Framing::new();
         let mut faults = Vec::new();
         for scene in scenes.iter() {
             let (drawing, fault) = self.attempt(scene);
@@ -185,27 +183,9 @@ impl Sequence<'_, '_> {
             if !faults.is_empty() && (is_hopeless || !self.skips_bad_steps) {
                 return Err(faults.remove(0));
             }
-            bounds = bounds.union(drawing.bounds);
-            for legend in drawing.legends {
-                match legends.iter_mut().find(|known| known.quantity() == legend.quantity()) {
-                    Some(known) => known.span = known.span.union(legend.span),
-                    None => legends.push(legend),
-                }
-            }
+            framing.include(drawing);
         }
-        let first = &scenes[0];
-        let camera = first.camera_for(bounds, aspect);
-        let fixed = |legend: &Legend| Scale {
-            range: Range::Fixed(ColourBar::new(legend, first).ends()),
-            ..legend.scale(first).clone()
-        };
-        let scales: Vec<Scale> = legends.iter().map(fixed).collect();
-        for scene in scenes {
-            scene.camera = Some(camera);
-            for scale in &scales {
-                scene.set_scale(scale.clone());
-            }
-        }
+        framing.apply(scenes, aspect);
         Ok(())
     }
 }

@@ -19,7 +19,7 @@ impl Indexed<'_> {
     }
 
     /// The boundary tags in use, each with its name, or else its number as text.
-    pub(crate) fn named_tags(&self) -> Vec<(i32, String)> {
+    pub fn named_tags(&self) -> Vec<(i32, String)> {
         let names = self.mesh.boundary_names();
         let named = |tag: i32| match names.iter().find(|(number, _)| *number == tag) {
             Some((_, name)) => (tag, name.clone()),

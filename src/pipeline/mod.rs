@@ -26,7 +26,7 @@ pub(crate) use parts::has_parts;
 
 use crate::index::Indexed;
 use crate::layer::{Carried, Offload};
-use crate::scene::Scene;
+use crate::scene::{Camera, Scene};
 use parts::PartBuilder;
 use views::MeshViews;
 
@@ -85,6 +85,12 @@ impl Pipeline {
             let layers = self.builder.build(snapshot, scene, &options.carried(), options.only);
             Export::finish(mesh, scene, layers, options)
         })
+    }
+
+    /// The camera of a picture that is `aspect` times as wide as high: the scene's, made to fit if
+    /// it has no height, or one that suits what is shown.
+    pub fn camera(&mut self, mesh: &Indexed, scene: &Scene, aspect: f64) -> Camera {
+        scene.camera_for(self.as_shown(mesh, scene, |shown| shown.bounds()), aspect)
     }
 
     /// The geometry and legends for a picture. A layer that cannot be made has an error in place of

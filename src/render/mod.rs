@@ -6,6 +6,8 @@
 mod colour_bar;
 mod egui_painter;
 mod frame;
+mod framing;
+mod movie;
 mod offscreen;
 pub(crate) mod overlay;
 mod part_style;
@@ -23,6 +25,8 @@ pub type Options = DeviceOptions;
 pub(crate) use colour_bar::{ColourBar, sample_map};
 pub(crate) use egui_painter::EguiPainter;
 pub(crate) use frame::{FRAMES_PER_PHASE, FrameState};
+pub(crate) use framing::Framing;
+pub use movie::Movie;
 pub use offscreen::Offscreen;
 pub use picture::Picture;
 pub(crate) use renderer::Renderer;

@@ -3,9 +3,12 @@
 use glam::DVec2;
 
 use super::pipelines::COLOUR;
-use super::{DeviceOptions, EguiPainter, FrameState, Gpu, Picture, RenderError, Renderer, overlay};
-use crate::index::Indexed;
+use super::{
+    DeviceOptions, EguiPainter, FrameState, Framing, Gpu, Picture, RenderError, Renderer, overlay,
+};
+use crate::index::{Indexed, Timeline};
 use crate::layer::Offload;
+use crate::mesh::BoxError;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::scene::{Projection, Scene};
 
@@ -65,9 +68,44 @@ impl Offscreen {
         scene: &Scene,
         size: [u32; 2],
     ) -> Result<Picture, RenderError> {
+        self.draw_snapshot(Snapshot::of(mesh), scene, size)
+    }
+
+    /// Like [`draw`](Self::draw), for a mesh with a place in time.
+    pub fn draw_snapshot(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        size: [u32; 2],
+    ) -> Result<Picture, RenderError> {
         scene.check()?;
-        let drawing = self.pipeline.draw(Snapshot::of(mesh), scene);
+        let drawing = self.pipeline.draw(snapshot, scene);
         self.picture(scene, &drawing, size, 0.0)
+    }
+
+    /// The scene with one camera and one range for each colour bar that serve every step of a
+    /// series, for pictures `aspect` times as wide as high.
+    pub fn framed(
+        &mut self,
+        timeline: &Timeline,
+        scene: &Scene,
+        aspect: f64,
+    ) -> Result<Scene, BoxError> {
+        scene.validate()?;
+        let mut framing = Framing::new();
+        for number in 0..timeline.times().len() {
+            let step = timeline.step(number)?;
+            let mesh = step.indexed();
+            let at_step = Scene { step: number, ..scene.clone() };
+            let drawing = self.pipeline.draw(Snapshot::of(&mesh).in_series(timeline), &at_step);
+            if let Some(error) = drawing.first_error() {
+                return Err(format!("step {number}: {error}").into());
+            }
+            framing.include(drawing);
+        }
+        let mut framed = scene.clone();
+        framing.apply(std::slice::from_mut(&mut framed), aspect);
+        Ok(framed)
     }
 
     /// Text and lines keep their share of the picture, whatever its size in pixels.

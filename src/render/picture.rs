@@ -1,5 +1,6 @@
 //! Finished pictures.
 
+use std::io::Write;
 use std::path::Path;
 
 use crate::io;
@@ -27,13 +28,16 @@ impl Picture {
 
     /// Writes a PNG file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), io::Error> {
-        io::write_atomically(path, |out| {
-            let mut encoder = png::Encoder::new(out, self.size[0], self.size[1]);
-            encoder.set_color(png::ColorType::Rgb);
-            encoder.set_deflate_compression(png::DeflateCompression::Level(2));
-            let mut writer = encoder.write_header()?;
-            writer.write_image_data(self.pixels.as_flattened())?;
-            Ok(writer.finish()?)
-        })
+        io::write_atomically(path, |out| self.write_png(out))
+    }
+
+    /// Writes the bytes of a PNG file.
+    pub fn write_png(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        let mut encoder = png::Encoder::new(out, self.size[0], self.size[1]);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(self.pixels.as_flattened())?;
+        Ok(writer.finish()?)
     }
 }

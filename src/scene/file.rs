@@ -89,8 +89,8 @@ impl Scene {
         Ok(scene)
     }
 
-    /// Checks the scene's rules, for a caller outside the crate.
-    pub(crate) fn validate(&self) -> Result<(), SceneError> {
+    /// Checks the rules that the types of the settings do not enforce, as loading a file does.
+    pub fn validate(&self) -> Result<(), SceneError> {
         self.check().map_err(|rule| SceneError::new(SceneFault::Setting(rule)))
     }
 

@@ -111,7 +111,7 @@ impl Scene {
     pub const MAX_CLIPS: usize = 16;
 
     /// The size of a picture where none is given.
-    pub(crate) const USUAL_SIZE: [u32; 2] = [1280, 800];
+    pub const USUAL_SIZE: [u32; 2] = [1280, 800];
 
     /// The clips that are switched on.
     pub(crate) fn active_clips(&self) -> Vec<Clip> {

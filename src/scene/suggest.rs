@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::{Camera, Colour, Content, Cut, Layer, Scene, Style};
 use crate::index::{Indexed, Quantity};
+use crate::layer::Backdrop;
 use crate::mesh::{Bounds, FieldInfo, Location};
 
 /// The things that files number, in names such as `nodeid` where nothing marks the suffix.
@@ -70,6 +71,17 @@ impl Scene {
             layers.push(layer(Content::lower_elements()));
         }
         Self { layers, ..Self::default() }
+    }
+
+    /// The layers that show the mesh's shape around some others: a faint shell, an outline, or none.
+    pub fn backdrop(layers: &[Layer], mesh: &Indexed) -> Vec<Layer> {
+        let wishes = layers.iter().map(|layer| layer.content.kind().backdrop());
+        let mut backdrop = wishes.min().unwrap_or(Backdrop::Nothing);
+        // Nothing floats within a flat mesh, and its surface would lie on top of the layers.
+        if mesh.dimension() < 3 {
+            backdrop = backdrop.min(Backdrop::Outline);
+        }
+        Layer::backdrop(backdrop)
     }
 
     /// The scene with suitable layers, if it has none: the demo's, if it has no files either.

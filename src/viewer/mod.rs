@@ -42,6 +42,7 @@ mod viewport;
 pub(crate) mod window;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) use opening::Opening;
 pub use viewport::Viewport;
@@ -53,6 +54,9 @@ use crate::render::RenderError;
 use crate::scene::Scene;
 use mailbox::Mailbox;
 use window::ViewerWindow;
+
+/// How often a window asks whether to close: soon enough for a key press to feel obeyed.
+const INTERRUPT_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Opens the viewer on a scene's files, and returns when it is closed. A scene with no layers gets
 /// suitable ones.
@@ -66,11 +70,24 @@ pub fn open(scene: Scene) -> Result<(), Error> {
     open_with(Opening::new(scene))
 }
 
+/// Like [`open`], but also closes the window once `is_interrupted`, which is asked on this thread
+/// about ten times a second.
+pub fn open_until(scene: Scene, mut is_interrupted: impl FnMut() -> bool) -> Result<(), Error> {
+    scene.check().map_err(RenderError::from)?;
+    let mut window = start(Opening::new(scene))?;
+    while window.pump(Some(INTERRUPT_INTERVAL))? && !is_interrupted() {}
+    Ok(())
+}
+
 pub(crate) fn open_with(opening: Opening) -> Result<(), Error> {
+    start(opening)?.run()
+}
+
+fn start(opening: Opening) -> Result<ViewerWindow, Error> {
     let mailbox = Arc::new(Mailbox::default());
-    let mut window = ViewerWindow::open(mailbox.clone(), None)?;
+    let window = ViewerWindow::open(mailbox.clone(), None)?;
     mailbox.open(opening);
     // The thread is not waited for, since closing the window must not take as long as a large file.
     std::thread::spawn(move || loader::serve(&mailbox));
-    window.run()
+    Ok(window)
 }

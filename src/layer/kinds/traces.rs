@@ -41,7 +41,7 @@ pub enum Lines {
 
 impl Lines {
     /// What a user must know before relying on these lines.
-    pub(crate) fn caveat(self, snapshot: Snapshot) -> Option<&'static str> {
+    pub fn caveat(self, snapshot: Snapshot) -> Option<&'static str> {
         let timeline = snapshot.timeline?;
         if self == Self::Stream || timeline.times().len() < 2 || timeline.has_stated_times() {
             return None;
@@ -50,7 +50,7 @@ impl Lines {
     }
 
     /// Traces these lines for a step. In a flow that does not change, all three are the same.
-    pub(crate) fn trace(
+    pub fn trace(
         self,
         tracer: &Tracer,
         snapshot: Snapshot,
