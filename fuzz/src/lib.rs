@@ -16,15 +16,20 @@ pub fn read(names: &[&str], data: &[u8]) {
     let mut options = Options::default();
     for name in names {
         let path = FOLDER.path().join(name);
-        match parts.next() {
-            Some(part) => std::fs::write(&path, part).unwrap(),
-            None => drop(std::fs::remove_file(&path)),
+        if let Some(part) = parts.next() {
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(&path, part).unwrap();
+        } else if path.exists() {
+            std::fs::remove_file(&path).unwrap();
         }
-        options.solution = (name.ends_with(".q") && path.exists()).then_some(path);
+        if name.ends_with(".q") && path.exists() {
+            options.solution = Some(path);
+        }
     }
     let Ok(source) = io::open(FOLDER.path().join(names[0]), &options) else { return };
     for mesh in (0..source.times().len().min(3)).filter_map(|step| source.mesh(step).ok()) {
-        let (fields, mut element) = (mesh.fields(), Element::new());
+        let fields = mesh.fields();
+        let mut element = Element::new();
         let bound = mesh.element_bound().unwrap_or(0);
         for index in (0..bound).rev().step_by(bound / 16 + 1) {
             if !mesh.element(index, &mut element) {

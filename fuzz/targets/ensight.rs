@@ -1,0 +1,6 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| vinea_fuzz::read(
+    &["input.case", "input.geo", "input.var"],
+    data
+));
