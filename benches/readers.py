@@ -55,11 +55,29 @@ reader = vtk.vtkHDFReader()
 reader.SetFileName(path)
 """
 
+# The internal mesh alone, with no interpolation to the points, is the least it can do.
+OPENFOAM_READER = """
+reader = vtk.vtkOpenFOAMReader()
+reader.SetFileName(path)
+reader.CreateCellToPointOff()
+reader.UpdateInformation()
+reader.DisableAllPatchArrays()
+reader.SetPatchArrayStatus("internalMesh", 1)
+"""
+
+# For each axis, the corners of a hexahedron's lower and upper face, seen from outside.
+SIDES = [
+    ([0, 4, 7, 3], [1, 2, 6, 5]),
+    ([0, 1, 5, 4], [3, 7, 6, 2]),
+    ([0, 3, 2, 1], [4, 5, 6, 7]),
+]
+
 
 @dataclass
 class Box:
     """A slightly bent cube of hexahedra, with a value at each point."""
 
+    size: int
     points: Any
     cells: Any
     values: Any
@@ -81,7 +99,7 @@ def make_box(size: int) -> Box:
     square = np.array([0, 1, size + 2, size + 1])
     corners = np.concatenate([square, square + (size + 1) ** 2])
     cells = numbers[:-1, :-1, :-1].reshape(-1, 1) + corners
-    return Box(points, cells, np.sin(5 * x) * np.cos(4 * y) + z)
+    return Box(size, points, cells, np.sin(5 * x) * np.cos(4 * y) + z)
 
 
 def write_exodus(kind: str, box: Box, path: Path) -> None:
@@ -141,7 +159,74 @@ def write_vtkhdf(compression: int, box: Box, path: Path) -> None:
     writer.Write()
 
 
+def faces_of(box: Box) -> tuple[Any, Any, Any]:
+    """The faces in OpenFOAM's order, their owners, and the inner ones' neighbours."""
+    numbers = np.arange(len(box.cells))
+    strides = box.size ** np.arange(3)
+    indices = numbers[:, None] // strides % box.size
+    owner, axis = np.nonzero(indices < box.size - 1)
+    upper_corners = np.array([upper for _, upper in SIDES])
+    faces = [box.cells[owner[:, None], upper_corners[axis]]]
+    owners = [owner]
+    for index, sides in zip(indices.T, SIDES):
+        for end, corners in zip([0, box.size - 1], sides):
+            owners.append(numbers[index == end])
+            faces.append(box.cells[owners[-1]][:, corners])
+    return np.concatenate(faces), np.concatenate(owners), owner + strides[axis]
+
+
+def write_openfoam(encoding: str, box: Box, path: Path) -> None:
+    def listed(values: Any, row: str) -> bytes:
+        if encoding == "binary":
+            body = values.astype("<f8" if "g" in row else "<i4").tobytes()
+        else:
+            rows = f"{row}\n" * len(values) % tuple(values.ravel().tolist())
+            body = f"\n{rows}".encode()
+        return b"%d\n(%b)\n" % (len(values), body)
+
+    def put(name: str, kind: str, body: bytes) -> None:
+        file = path.parent / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        entries = f"version 2.0; format {encoding}; class {kind}; object {file.name};"
+        file.write_bytes(f"FoamFile {{ {entries} }}\n".encode() + body)
+
+    faces, owner, neighbour = faces_of(box)
+    mesh = "constant/polyMesh"
+    put(f"{mesh}/points", "vectorField", listed(box.points, "(%.10g %.10g %.10g)"))
+    if encoding == "binary":
+        offsets = listed(4 * np.arange(len(faces) + 1), "%d")
+        put(f"{mesh}/faces", "faceCompactList", offsets + listed(faces.ravel(), "%d"))
+    else:
+        put(f"{mesh}/faces", "faceList", listed(faces, "4(%d %d %d %d)"))
+    put(f"{mesh}/owner", "labelList", listed(owner, "%d"))
+    put(f"{mesh}/neighbour", "labelList", listed(neighbour, "%d"))
+    wall = f"nFaces {len(owner) - len(neighbour)}; startFace {len(neighbour)};"
+    patches = f"1 ( walls {{ type wall; {wall} }} )"
+    put(f"{mesh}/boundary", "polyBoundaryMesh", patches.encode())
+    values = listed(box.values[box.cells].mean(axis=1), "%g")
+    field = (
+        b"dimensions [0 2 -2 0 0 0 0];\n"
+        b"internalField nonuniform List<scalar> %b;\n"
+        b"boundaryField { walls { type zeroGradient; } }\n"
+    )
+    put(f"1/{FIELD}", "volScalarField", field % values)
+    put("system/controlDict", "dictionary", b"")
+    path.touch()
+
+
 CASES = [
+    Case(
+        "OpenFOAM, ASCII",
+        "ascii/box.foam",
+        partial(write_openfoam, "ascii"),
+        OPENFOAM_READER,
+    ),
+    Case(
+        "OpenFOAM, binary",
+        "binary/box.foam",
+        partial(write_openfoam, "binary"),
+        OPENFOAM_READER,
+    ),
     Case(
         "Exodus, 64-bit netCDF",
         "box.exo",
