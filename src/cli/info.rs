@@ -65,6 +65,9 @@ struct FieldSummary {
     unit: Option<String>,
     min: Option<f64>,
     max: Option<f64>,
+    /// The range with the boundary conditions, where those reach beyond the cells' values.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    with_patches: Option<[f64; 2]>,
 }
 
 #[derive(Serialize)]
@@ -92,7 +95,13 @@ impl Info {
         }
         let mut fields = Vec::new();
         for info in mesh.fields() {
-            let ends = mesh.stored_span(&mesh.scalar(&Quantity::from(info))?).ends();
+            let sampler = mesh.scalar(&Quantity::from(info))?;
+            let everywhere = mesh.stored_span(&sampler).ends();
+            let ends = if info.has_patch_values {
+                mesh.stored_span_shown(&sampler).ends()
+            } else {
+                everywhere
+            };
             let (min, max) = ends.map(|[min, max]| (min, max)).unzip();
             fields.push(FieldSummary {
                 name: info.name.clone(),
@@ -102,6 +111,7 @@ impl Info {
                 unit: info.unit.clone(),
                 min,
                 max,
+                with_patches: if ends == everywhere { None } else { everywhere },
             });
         }
         let (bounds, names) = (mesh.bounds(), mesh.mesh().boundary_names());
@@ -189,9 +199,13 @@ impl Info {
             } else {
                 String::new()
             };
+            let patches = match field.with_patches {
+                Some([min, max]) => format!("; {} with the patches", span(min, max)),
+                None => String::new(),
+            };
             writeln!(
                 text,
-                "{:9} {:width$}  on {place}, {range}{unit}{size}",
+                "{:9} {:width$}  on {place}, {range}{unit}{size}{patches}",
                 if row == 0 { "fields" } else { "" },
                 field.name
             )?;

@@ -45,6 +45,11 @@ impl<'m> Indexed<'m> {
         self.span_over(sampler, |_| true, Coverage::Nodes)
     }
 
+    /// [`stored_span`](Self::stored_span) on the shown elements alone.
+    pub(crate) fn stored_span_shown(&self, sampler: &Sampler) -> Span {
+        self.span_over(sampler, self.shown(), Coverage::Nodes)
+    }
+
     fn span_over(
         &self,
         sampler: &Sampler,

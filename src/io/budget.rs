@@ -26,7 +26,10 @@ pub(super) struct Budget {
 impl Budget {
     /// The allowance of a file of this many bytes.
     pub(super) fn new(bytes: usize) -> Self {
-        Self { left: bytes.saturating_mul(GROWTH).saturating_add(BASE), included: <_>::default() }
+        Self {
+            left: bytes.saturating_mul(GROWTH).saturating_add(BASE),
+            included: FxHashSet::default(),
+        }
     }
 
     /// Draws on the allowance for `items` numbers or bytes, which come of `cause`.

@@ -25,12 +25,12 @@ pub(super) struct Codec {
     /// In lower case and without the dot. Several formats may share one.
     pub(super) extensions: &'static [&'static str],
     /// Whether a file's content looks like this format.
-    pub(super) recognise: fn(&Candidate) -> bool,
+    pub(super) recognise: fn(&FileHead) -> bool,
     /// What `recognise` goes by. Formats with stronger evidence are asked first.
     pub(super) evidence: Evidence,
     /// Whether a file with one of the extensions is of this format, whatever else it resembles.
     /// Files of bare numbers need this: once damaged, they could pass for another format.
-    pub(super) trusts_extension: fn(&Candidate) -> bool,
+    pub(super) trusts_extension: fn(&FileHead) -> bool,
     /// A sentence for the user of a file that no format recognises.
     pub(super) hint: Option<&'static str>,
     pub(super) read: Option<Reader>,
@@ -38,7 +38,7 @@ pub(super) struct Codec {
     pub(super) options: &'static [OptionName],
     /// The time that a file states, if that is found without reading the mesh. It spares a full
     /// read of each file of a series.
-    pub(super) peek_time: fn(&Candidate) -> Option<f64>,
+    pub(super) peek_time: fn(&FileHead) -> Option<f64>,
     pub(super) write_mesh: Option<Writer<PrepareMesh>>,
     pub(super) write_surface: Option<Writer<PrepareSurface>>,
     pub(super) write_traces: Option<Writer<PrepareTraces>>,
@@ -101,7 +101,7 @@ pub(super) type PrepareSurface = for<'a> fn(&'a Surface, &mut Vec<String>) -> Re
 pub(super) type PrepareTraces = for<'a> fn(&'a [Trace], &mut Vec<String>) -> Result<Output<'a>>;
 
 /// A file or a folder whose format is to be found.
-pub(super) struct Candidate<'a> {
+pub(super) struct FileHead<'a> {
     pub(super) path: &'a Path,
     pub(super) is_folder: bool,
     head: Vec<u8>,
@@ -110,7 +110,7 @@ pub(super) struct Candidate<'a> {
     whole: OnceCell<Result<Vec<u8>>>,
 }
 
-impl<'a> Candidate<'a> {
+impl<'a> FileHead<'a> {
     pub(super) fn open(path: &'a Path) -> Result<Self> {
         let is_folder = std::fs::metadata(path)?.is_dir();
         let mut head = Vec::new();

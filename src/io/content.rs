@@ -17,12 +17,11 @@ pub(super) enum Content {
     /// partitions of that block.
     Pieces(Vec<Piece>),
     /// A mesh that other steps may share, and for each of its pieces the fields of this step.
-    #[allow(dead_code, reason = "the readers with shared meshes are to come")]
     Domain(Domain, Vec<Vec<Variable>>),
     /// Other files, of any format, that make one mesh.
     Members(Vec<Member>),
     /// Time steps, in any order.
-    Series(Vec<Step>),
+    Series(Vec<TimeStep>),
 }
 
 /// A file that a collection names.
@@ -50,7 +49,7 @@ type Build = dyn Fn(&mut Reading) -> Result<Content> + Send + Sync;
 
 /// A time step that is built when it is asked for.
 #[derive(Clone)]
-pub(super) struct Step {
+pub(super) struct TimeStep {
     pub(super) time: f64,
     /// Whether the file states the time. If not, it is merely the step's number.
     pub(super) is_timed: bool,
@@ -59,7 +58,7 @@ pub(super) struct Step {
     pub(super) files: Vec<PathBuf>,
 }
 
-impl Step {
+impl TimeStep {
     pub(super) fn new(
         time: f64,
         build: impl Fn(&mut Reading) -> Result<Content> + Send + Sync + 'static,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::codec::{Candidate, Codec, Writer};
+use super::codec::{Codec, FileHead, Writer};
 use super::error::{Error, Result};
 
 /// Makes the public enum and the list of codecs from one line for each format.
@@ -103,7 +103,7 @@ impl Format {
 
     /// The content decides. The extension settles a tie, and picks the reader that explains a
     /// damaged file.
-    pub(super) fn detect(file: &Candidate) -> Result<Self> {
+    pub(super) fn detect(file: &FileHead) -> Result<Self> {
         let extension = extension(file.path);
         let mut named = Self::readable().filter(|f| f.codec().extensions.contains(&&*extension));
         if let Some(trusted) = named.clone().find(|f| (f.codec().trusts_extension)(file)) {
@@ -141,7 +141,7 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn unrecognised(file: &Candidate) -> Error {
+fn unrecognised(file: &FileHead) -> Error {
     if file.is_folder {
         return Error::unsupported("this is a folder with no case in it, not a file");
     }

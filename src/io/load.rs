@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::codec::{Candidate, Codec, OptionName, Reader};
-use super::content::{Content, Member, Step};
+use super::codec::{Codec, FileHead, OptionName, Reader};
+use super::content::{Content, Member, TimeStep};
 use super::domain::Domain;
 use super::error::{Error, Result, ensure};
 use super::format::Format;
@@ -19,7 +19,7 @@ use crate::mesh::SharedMesh;
 pub(super) fn read_file(format: Option<Format>, reading: &mut Reading) -> Result<Content> {
     let path = reading.path().to_owned();
     reading.watch(&path);
-    let file = Candidate::open(&path)?;
+    let file = FileHead::open(&path)?;
     reading.progress.report(0, 1)?;
     let format = format.map_or_else(|| Format::detect(&file), Ok)?;
     note_unused_options(format.codec(), reading);
@@ -127,7 +127,7 @@ impl MemberReader {
         }
     }
 
-    fn step(&mut self, step: &Step, reading: &mut Reading) -> Result<Loaded> {
+    fn step(&mut self, step: &TimeStep, reading: &mut Reading) -> Result<Loaded> {
         let content = (step.build)(reading)?;
         let mut loaded = self.resolve(content, reading)?;
         if step.is_timed {

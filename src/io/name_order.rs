@@ -17,20 +17,20 @@ pub(super) fn sort_by_name(paths: &mut [PathBuf]) {
 
 /// A part of a name. Numbers sort before text, as digits do before letters.
 #[derive(PartialEq)]
-enum Token {
+enum NamePart {
     Number(f64),
     Text(u8),
 }
 
-impl Eq for Token {}
+impl Eq for NamePart {}
 
-impl PartialOrd for Token {
+impl PartialOrd for NamePart {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl Ord for Token {
+impl Ord for NamePart {
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Number(a), Self::Number(b)) => a.total_cmp(b),
@@ -41,7 +41,7 @@ impl Ord for Token {
     }
 }
 
-fn tokens(name: &[u8]) -> Vec<Token> {
+fn tokens(name: &[u8]) -> Vec<NamePart> {
     let mut tokens = Vec::new();
     let mut position = 0;
     while let Some(&byte) = name.get(position) {
@@ -53,8 +53,8 @@ fn tokens(name: &[u8]) -> Vec<Token> {
         let length =
             if byte.is_ascii_digit() || is_sign { number_length(name, position) } else { 0 };
         match fast_float2::parse(&rest[..length]) {
-            Ok(number) => tokens.push(Token::Number(number)),
-            Err(_) => tokens.push(Token::Text(byte)),
+            Ok(number) => tokens.push(NamePart::Number(number)),
+            Err(_) => tokens.push(NamePart::Text(byte)),
         }
         position += length.max(1);
     }

@@ -8,7 +8,7 @@ use super::error::{Error, Result, ensure};
 use super::lines;
 use super::number::Values;
 use super::numbering::Numbering;
-use super::piece::{Cells, FileNumbers, Geometry, Piece, Shape, Site, Variable};
+use super::piece::{Cells, FileNumbers, Piece, PieceGeometry, Shape, Site, Variable};
 use crate::mesh::{Point, Region};
 use crate::shape::Family;
 
@@ -178,7 +178,7 @@ impl CombinedMesh {
 
     pub(super) fn into_piece(self) -> Result<Piece> {
         ensure!(self.cells.len() > 0, "the file has no elements of a supported type");
-        let mut piece = Piece::new(Geometry::Cells(self.points, self.cells), Vec::new())?;
+        let mut piece = Piece::new(PieceGeometry::Cells(self.points, self.cells), Vec::new())?;
         piece.node_numbers = FileNumbers::listed(self.node_numbers);
         piece.element_numbers = FileNumbers::listed(self.element_numbers);
         Ok(piece)
@@ -193,7 +193,7 @@ pub(super) fn add_element_set(
     tag: i32,
     members: Vec<usize>,
 ) -> bool {
-    let Geometry::Cells(_, cells) = &piece.geometry else { return false };
+    let PieceGeometry::Cells(_, cells) = &piece.geometry else { return false };
     let Some(dimension) = members.iter().map(|&cell| cells.shape(cell).dimension()).max() else {
         return false;
     };

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
 use super::lines::{self, next_number, split_at_first, words};
 use super::number::Values;
-use super::piece::{Array, Cells, FileNumbers, Geometry, Piece, Shape, Site};
+use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Shape, Site};
 use super::reading::Reading;
 use super::text::{parse_float, quote, to_str};
 use crate::mesh::{Point, Region};
@@ -22,7 +22,7 @@ pub(super) const CODEC: Codec = Codec {
     ..Codec::BLANK
 };
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let mut statements = lines::trimmed(file.head()).filter(|line| !line.starts_with(b"#"));
     let is_preamble = |line: &[u8]| {
         matches!(words(line).next(), Some(b"mtllib" | b"usemtl" | b"o" | b"g" | b"s"))
@@ -88,7 +88,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     } else if !colours.is_empty() {
         reading.warn("the colours are left out, since only some vertices have one");
     }
-    let mut piece = Piece::new(Geometry::Cells(points, cells), arrays)?;
+    let mut piece = Piece::new(PieceGeometry::Cells(points, cells), arrays)?;
     piece.node_numbers = FileNumbers::counted_from(1);
     for grouping in [objects, groups, materials] {
         piece.regions.extend(grouping.into_regions(count));

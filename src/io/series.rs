@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashSet;
 
-use super::codec::Candidate;
-use super::content::{Content, Step};
+use super::codec::FileHead;
+use super::content::{Content, TimeStep};
 use super::error::{Error, Result, ensure};
 use super::format::Format;
 use super::journal::Journal;
@@ -18,11 +18,11 @@ use super::reading::{Reading, real_path};
 /// A step, and the file whose reader made it.
 pub(super) struct FileStep {
     pub(super) file: PathBuf,
-    pub(super) step: Step,
+    pub(super) step: TimeStep,
 }
 
 /// The steps that the current file of `reading` holds, in the order of their times.
-pub(super) fn in_file(steps: Vec<Step>, reading: &mut Reading) -> Result<Vec<FileStep>> {
+pub(super) fn in_file(steps: Vec<TimeStep>, reading: &mut Reading) -> Result<Vec<FileStep>> {
     ensure!(!steps.is_empty(), "the file has no time step");
     for step in &steps {
         ensure!(step.time.is_finite(), "the time of a step is {}", step.time);
@@ -151,7 +151,7 @@ fn inspect(
 }
 
 fn peek_time(path: &Path, format: Option<Format>) -> Option<f64> {
-    let file = Candidate::open(path).ok()?;
+    let file = FileHead::open(path).ok()?;
     let format = format.or_else(|| Format::detect(&file).ok())?;
     (format.codec().peek_time)(&file).filter(|time| time.is_finite())
 }
@@ -160,8 +160,8 @@ fn peek_time(path: &Path, format: Option<Format>) -> Option<f64> {
 fn unopened(path: &Path, time: Option<f64>, format: Option<Format>) -> FileStep {
     let read = move |reading: &mut Reading| load::read_file(format, reading);
     let step = match time {
-        Some(time) => Step::new(time, read),
-        None => Step::counted(0, read),
+        Some(time) => TimeStep::new(time, read),
+        None => TimeStep::counted(0, read),
     };
     FileStep { file: path.into(), step }
 }

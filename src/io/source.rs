@@ -17,11 +17,11 @@ pub struct Source {
     options: Options,
     times: Vec<f64>,
     has_stated_times: bool,
-    steps: Steps,
+    steps: SourceContent,
     journal: Journal,
 }
 
-enum Steps {
+enum SourceContent {
     Single(SharedMesh<'static>),
     OnDemand(Vec<FileStep>),
 }
@@ -31,8 +31,12 @@ impl Source {
         let journal = Journal::default();
         let steps = options.reading(&journal).in_file(path, |reading| {
             match load::read_file(options.format, reading)? {
-                Content::Series(steps) => series::in_file(steps, reading).map(Steps::OnDemand),
-                content => Loaded::new(content, reading)?.into_mesh(reading).map(Steps::Single),
+                Content::Series(steps) => {
+                    series::in_file(steps, reading).map(SourceContent::OnDemand)
+                }
+                content => {
+                    Loaded::new(content, reading)?.into_mesh(reading).map(SourceContent::Single)
+                }
             }
         })?;
         Ok(Self::new(path, options, steps, journal))
@@ -45,19 +49,19 @@ impl Source {
             [first, ..] => {
                 let journal = Journal::default();
                 let steps = series::of_files(paths, options, &journal)?;
-                Ok(Self::new(first, options, Steps::OnDemand(steps), journal))
+                Ok(Self::new(first, options, SourceContent::OnDemand(steps), journal))
             }
         }
     }
 
-    fn new(path: &Path, options: &Options, steps: Steps, journal: Journal) -> Self {
+    fn new(path: &Path, options: &Options, steps: SourceContent, journal: Journal) -> Self {
         let times = match &steps {
-            Steps::Single(mesh) => vec![mesh.time().unwrap_or(0.0)],
-            Steps::OnDemand(steps) => steps.iter().map(|entry| entry.step.time).collect(),
+            SourceContent::Single(mesh) => vec![mesh.time().unwrap_or(0.0)],
+            SourceContent::OnDemand(steps) => steps.iter().map(|entry| entry.step.time).collect(),
         };
         let has_stated_times = match &steps {
-            Steps::Single(mesh) => mesh.time().is_some(),
-            Steps::OnDemand(steps) => steps.iter().all(|entry| entry.step.is_timed),
+            SourceContent::Single(mesh) => mesh.time().is_some(),
+            SourceContent::OnDemand(steps) => steps.iter().all(|entry| entry.step.is_timed),
         };
         let options = options.clone();
         Self { path: path.into(), options, times, has_stated_times, steps, journal }
@@ -71,8 +75,8 @@ impl Source {
             return Err(Error::unsupported(cause).in_file(&self.path));
         }
         let entry = match &self.steps {
-            Steps::Single(mesh) => return Ok(mesh.clone()),
-            Steps::OnDemand(steps) => &steps[step],
+            SourceContent::Single(mesh) => return Ok(mesh.clone()),
+            SourceContent::OnDemand(steps) => &steps[step],
         };
         self.options.reading(&self.journal).in_file(&entry.file, |reading| {
             let content = Content::Series(vec![entry.step.clone()]);
@@ -89,7 +93,7 @@ impl Source {
     /// The file that a step comes from: its own if it has one, or else the one that was opened.
     pub fn file_of(&self, step: usize) -> &Path {
         match &self.steps {
-            Steps::OnDemand(steps) if let Some(entry) = steps.get(step) => {
+            SourceContent::OnDemand(steps) if let Some(entry) = steps.get(step) => {
                 entry.step.files.last().unwrap_or(&entry.file)
             }
             _ => &self.path,

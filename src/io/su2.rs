@@ -3,12 +3,12 @@
 //! Each section is announced by `KEYWORD= value`, and has one entry on each line. An entry may end
 //! with its own number, so the lines count and not just the words.
 
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::content::Content;
 use super::cursor::{self, Cursor};
 use super::error::{Error, Result, ensure};
 use super::lines::{self, next_number, split_at_first, words};
-use super::piece::{Cells, Geometry, Piece};
+use super::piece::{Cells, Piece, PieceGeometry};
 use super::reading::Reading;
 use super::text::{quote, to_str};
 use crate::mesh::Point;
@@ -22,7 +22,7 @@ pub(super) const CODEC: Codec = Codec {
     ..Codec::BLANK
 };
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let first = lines::trimmed(file.head()).find(|line| !line.starts_with(b"%"));
     first.is_some_and(|line| matches!(&*keyword(line), "NDIME" | "NZONE" | "IZONE"))
 }
@@ -171,7 +171,7 @@ impl Su2Zone {
             reading.warn("markers are missing, so the file may be cut off");
         }
         let point_count = self.points.len();
-        let mut piece = Piece::new(Geometry::Cells(self.points, self.cells), Vec::new())?;
+        let mut piece = Piece::new(PieceGeometry::Cells(self.points, self.cells), Vec::new())?;
         for (name, faces) in self.markers.iter().filter(|(_, faces)| faces.len() > 0) {
             faces.check(point_count).map_err(|error| error.within(&format!("marker {name:?}")))?;
             *tag += 1;

@@ -55,7 +55,7 @@ struct Line<'a> {
 }
 
 /// Which columns hold the coordinates, and how many there are in all.
-struct Columns {
+struct CoordinateColumns {
     coordinates: Vec<usize>,
     width: usize,
     /// What gave that width, for messages.
@@ -93,7 +93,7 @@ fn parse(text: &str) -> Result<Vec<Point>, Error> {
     let first = rows.first().ok_or_else(|| Error::malformed("no row has two or three numbers"))?;
     // A comment that does not fit the rows may be prose, as in `# x and y of the probes`.
     let width = filled(&cells(first.text, separator));
-    let is_prose = |(at, named): &(usize, Columns)| {
+    let is_prose = |(at, named): &(usize, CoordinateColumns)| {
         is_comment(lines[*at].text) && named.width > width && named.coordinates.is_sorted()
     };
     let named = named.filter(|named| !is_prose(named));
@@ -109,18 +109,24 @@ fn separator(lines: &[Line]) -> Option<u8> {
     plain.chain(numbered).find_map(fitting)
 }
 
-fn columns(named: Option<Columns>, first: &Line, separator: u8) -> Result<Columns, Error> {
+fn columns(
+    named: Option<CoordinateColumns>,
+    first: &Line,
+    separator: u8,
+) -> Result<CoordinateColumns, Error> {
     let width = filled(&cells(first.text, separator));
     match named {
         // R puts a quoted name before each row, and none in the header.
         Some(named) if width == named.width + 1 && has_row_name(first.text, separator) => {
             let coordinates = named.coordinates.iter().map(|column| column + 1).collect();
-            Ok(Columns { coordinates, width, origin: "the first" })
+            Ok(CoordinateColumns { coordinates, width, origin: "the first" })
         }
         Some(named) => Ok(named),
-        None if width <= 3 => {
-            Ok(Columns { coordinates: (0..width.max(2)).collect(), width, origin: "the first" })
-        }
+        None if width <= 3 => Ok(CoordinateColumns {
+            coordinates: (0..width.max(2)).collect(),
+            width,
+            origin: "the first",
+        }),
         None => {
             let cause =
                 format!("there are {width} columns; name three of them x, y and z in a header");
@@ -135,10 +141,10 @@ fn has_row_name(line: &str, separator: u8) -> bool {
         && cells(line, separator).iter().any(|cell| !line.contains(&format!("\"{cell}\"")))
 }
 
-fn point(row: &Line, columns: &Columns, separator: u8) -> Result<Point, Error> {
+fn point(row: &Line, columns: &CoordinateColumns, separator: u8) -> Result<Point, Error> {
     let fault = |cause: String| Error::malformed(cause).at(Place::Line(row.number));
     let cells = cells(row.text, separator);
-    let Columns { coordinates, width, origin } = columns;
+    let CoordinateColumns { coordinates, width, origin } = columns;
     if cells.len() < *width || filled(&cells) > *width {
         let found = filled(&cells);
         return Err(fault(format!("the row has {found} columns, but {origin} has {width}")));
@@ -201,7 +207,7 @@ fn number(cell: &str) -> Option<f64> {
 
 /// The columns that a line names, if x and y are among them. A comment may have a separator of its
 /// own, since NumPy writes it as the user typed it.
-fn header(line: &str, separator: u8) -> Option<Columns> {
+fn header(line: &str, separator: u8) -> Option<CoordinateColumns> {
     let Some(comment) = line.trim_start().strip_prefix('#') else {
         return named_columns(cells(line, separator));
     };
@@ -216,23 +222,23 @@ fn header(line: &str, separator: u8) -> Option<Columns> {
     [separator].into_iter().chain(SEPARATORS).find_map(own)
 }
 
-fn named_columns(mut names: Vec<String>) -> Option<Columns> {
+fn named_columns(mut names: Vec<String>) -> Option<CoordinateColumns> {
     // Where blanks part the cells, a unit has become one of its own.
     names.retain(|name| !name.starts_with(['[', '(']));
     let column = |axis: usize| {
         let fits = names.iter().enumerate().filter_map(|(at, name)| Some((fit(name, axis)?, at)));
-        let fits: Vec<(Fit, usize)> = fits.collect();
+        let fits: Vec<(NameMatch, usize)> = fits.collect();
         let &(best, column) = fits.iter().min()?;
-        (best < Fit::FirstWord || fits.len() == 1).then_some(column)
+        (best < NameMatch::FirstWord || fits.len() == 1).then_some(column)
     };
     let coordinates: Vec<usize> = (0..3).map_while(column).collect();
-    let columns = Columns { coordinates, width: filled(&names), origin: "the header" };
+    let columns = CoordinateColumns { coordinates, width: filled(&names), origin: "the header" };
     (columns.coordinates.len() >= 2).then_some(columns)
 }
 
 /// How well a column's name fits an axis, from the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
+enum NameMatch {
     Exact,
     /// As `X [m]`, `x-coordinate`, or ParaView's `Points:0`.
     Decorated,
@@ -240,19 +246,19 @@ enum Fit {
     FirstWord,
 }
 
-fn fit(name: &str, axis: usize) -> Option<Fit> {
+fn fit(name: &str, axis: usize) -> Option<NameMatch> {
     let name = name.to_lowercase();
     if name.strip_prefix("points").is_some_and(|rest| rest.get(1..) == Some(&axis.to_string())) {
-        return Some(Fit::Decorated);
+        return Some(NameMatch::Decorated);
     }
     let rest = name.strip_prefix(["x", "y", "z"][axis])?;
     let word = rest.trim_start_matches([' ', '-', '_']);
     if rest.is_empty() {
-        Some(Fit::Exact)
+        Some(NameMatch::Exact)
     } else if ["[", "(", "/", "coord", "pos"].iter().any(|start| word.starts_with(start)) {
-        Some(Fit::Decorated)
+        Some(NameMatch::Decorated)
     } else if rest.starts_with(' ') {
-        Some(Fit::FirstWord)
+        Some(NameMatch::FirstWord)
     } else {
         None
     }

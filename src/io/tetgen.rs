@@ -12,7 +12,7 @@ use super::error::{Error, Result, ensure};
 use super::node_order::match_nodes;
 use super::number::{Scalar, Values};
 use super::numbering::Numbering;
-use super::piece::{Array, Cells, FileNumbers, Geometry, Piece, Shape, Site};
+use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Shape, Site};
 use super::reading::Reading;
 use crate::mesh::{ElementDescription, Point};
 use crate::shape::{Curved, Family, NodeOrder};
@@ -65,7 +65,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         tags,
         node_numbers: FileNumbers::listed(node_numbers),
         element_numbers: FileNumbers::listed(element_numbers),
-        ..Piece::new(Geometry::Cells(points, cells), arrays)?
+        ..Piece::new(PieceGeometry::Cells(points, cells), arrays)?
     }))
 }
 

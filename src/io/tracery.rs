@@ -12,7 +12,7 @@ use super::cursor::Cursor;
 use super::error::{Error, Result};
 use super::listed::{self, Capacity, Listed};
 use super::number::{Scalar, Values};
-use super::piece::{Array, Cells, FileNumbers, Geometry, Piece, Site};
+use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Site};
 use super::progress::Progress;
 use super::reading::Reading;
 use crate::mesh::{ElementDescription, Mesh3d};
@@ -104,7 +104,7 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
         element_numbers = FileNumbers::listed(numbers.iter().map(|&n| n.into()).collect());
         arrays.push(Array::new(NUMBERS, Site::Cell, 1, Values::U32(numbers)));
     }
-    let piece = Piece::new(Geometry::Cells(points, cells), arrays)?;
+    let piece = Piece::new(PieceGeometry::Cells(points, cells), arrays)?;
     Ok(Piece { element_numbers, node_numbers: FileNumbers::counted_from(1), ..piece })
 }
 
@@ -113,7 +113,7 @@ fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>
     let mut chosen = None;
     let plan = |description: &dyn ElementDescription| {
         let family = Family::of(description)
-            .filter(|&family| LAYOUTS.iter().any(|layout| layout.1 == family))?;
+            .filter(|&family| LAYOUTS.iter().any(|&(_, known, _)| known == family))?;
         let kept = family.reference().dimension() == top && *chosen.get_or_insert(family) == family;
         kept.then(|| ((), listed::vertices(description)))
     };

@@ -15,7 +15,7 @@ use crate::io::progress::Progress;
 const MAX_DEPTH: usize = 64;
 
 #[derive(Default)]
-pub(super) struct Node<'a> {
+pub(super) struct XmlElement<'a> {
     pub(super) document: &'a [u8],
     /// The line in which the element starts, counted from one.
     line: usize,
@@ -27,13 +27,13 @@ pub(super) struct Node<'a> {
 }
 
 /// The root element. If the text is `cut` before appended data, open elements close at its end.
-pub(super) fn parse(text: &str, cut: bool) -> Result<Node<'_>> {
+pub(super) fn parse(text: &str, cut: bool) -> Result<XmlElement<'_>> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
     reader.config_mut().allow_dangling_amp = true;
     let document = text.as_bytes();
-    let mut open: Vec<Node> = Vec::new();
+    let mut open: Vec<XmlElement> = Vec::new();
     let mut lines = LineCounter::default();
     loop {
         let offset = reader.buffer_position() as usize;
@@ -46,16 +46,18 @@ pub(super) fn parse(text: &str, cut: bool) -> Result<Node<'_>> {
                 let tag = start.name().0.into();
                 let attributes = attributes(&start).map_err(fail)?;
                 let line = lines.advance_to(document, offset);
-                open.push(Node { document, line, tag, attributes, ..Node::default() });
+                open.push(XmlElement { document, line, tag, attributes, ..XmlElement::default() });
             }
             Event::Text(text) if !text.trim_ascii_start().is_empty() => {
-                let range = offset..reader.buffer_position() as usize;
-                open.last_mut().into_iter().for_each(|node| node.texts.push(range.clone()));
+                if let Some(element) = open.last_mut() {
+                    element.texts.push(offset..reader.buffer_position() as usize);
+                }
             }
             Event::CData(_) => {
-                let range =
-                    offset + "<![CDATA[".len()..reader.buffer_position() as usize - "]]>".len();
-                open.last_mut().into_iter().for_each(|node| node.texts.push(range.clone()));
+                if let Some(element) = open.last_mut() {
+                    let end = reader.buffer_position() as usize - "]]>".len();
+                    element.texts.push(offset + "<![CDATA[".len()..end);
+                }
             }
             event @ (Event::End(_) | Event::Eof) => {
                 let node = open.pop().ok_or_else(|| fail("there is no XML element".into()))?;
@@ -108,7 +110,7 @@ fn attributes(start: &BytesStart) -> std::result::Result<Vec<(String, String)>, 
     Ok(pairs)
 }
 
-impl<'a> Node<'a> {
+impl<'a> XmlElement<'a> {
     pub(super) fn is(&self, tag: &str) -> bool {
         self.tag.eq_ignore_ascii_case(tag)
     }

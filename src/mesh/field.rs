@@ -99,6 +99,9 @@ pub struct FieldInfo {
     pub unit: Option<String>,
     /// The number type that the values had in their file, which a writer keeps.
     pub(crate) stored_as: Option<Scalar>,
+    /// Whether its values on elements of a lower dimension are boundary conditions, which a solver
+    /// keeps apart from those on its cells.
+    pub(crate) has_patch_values: bool,
 }
 
 impl FieldInfo {
@@ -114,6 +117,7 @@ impl FieldInfo {
             component_names: Vec::new(),
             unit: None,
             stored_as: None,
+            has_patch_values: false,
         }
     }
 

@@ -114,8 +114,6 @@ fn a_file_that_is_cut_off_never_passes_for_a_smaller_mesh() {
 
 /// Copies of a file, each with a huge count in another place: for a whole number of its text, or
 /// for a small integer of its binary data. A long file gets a choice of places, its first among them.
-///
-/// A new reader joins by giving these copies of its samples to `io::open`.
 pub fn with_huge_counts(bytes: &[u8]) -> Vec<Vec<u8>> {
     // Far more than the heap can hold, and still a valid count.
     const HUGE: u32 = 1_000_000_000;

@@ -3,7 +3,7 @@
 //! Instances that touch are not welded: to the solver they are separate bodies.
 
 use super::elements;
-use super::model::{AbaqusModel, NamedSet, Scope, SetKind, SetMember};
+use super::model::{AbaqusModel, NamedSet, PartScope, SetKind, SetMember};
 use crate::io::budget::Budget;
 use crate::io::content::Content;
 use crate::io::domain::Domain;
@@ -15,7 +15,7 @@ use crate::io::reading::Reading;
 use crate::mesh::Region;
 
 struct Assembler {
-    scopes: Vec<Scope>,
+    scopes: Vec<PartScope>,
     /// Where each scope lies in the piece, if it is shown.
     offsets: Vec<Option<Offsets>>,
     piece: Piece,

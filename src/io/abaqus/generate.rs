@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::keyword::{DataLine, Keyword};
+use super::keyword::{DataLine, KeywordLine};
 use super::model::{AbaqusModel, SetKind};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::reading::Reading;
@@ -14,7 +14,7 @@ const COST: usize = 8;
 
 /// Carries out one data line of `*NGEN`, `*NFILL` or `*ELGEN`.
 pub(super) fn run(
-    keyword: &Keyword,
+    keyword: &KeywordLine,
     data: &DataLine,
     model: &mut AbaqusModel,
     reading: &mut Reading,

@@ -8,13 +8,13 @@ use crate::io::error::{Error, Result};
 use crate::io::lines::{self, split_at_first};
 use crate::io::text::to_str;
 
-pub(super) struct Keyword {
+pub(super) struct KeywordLine {
     /// In capitals and without blanks, as are the names of the parameters.
     pub(super) name: String,
     parameters: Vec<(String, String)>,
 }
 
-impl Keyword {
+impl KeywordLine {
     /// Reads the keyword whose first line, after the star, is `line`.
     pub(super) fn read(line: &[u8], cursor: &mut Cursor) -> Result<Self> {
         let mut text = line.to_vec();

@@ -14,17 +14,17 @@ use std::path::Path;
 use glam::{DQuat, DVec3};
 
 use super::budget::{Budget, include_path};
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::content::Content;
+use super::coordinate_system::{CoordinateSystem, Coordinates};
 use super::error::{Error, Result, ensure};
-use super::frame::{Coordinates, LocalFrame};
 use super::lines;
 use super::numbered::NumberRange;
 use super::reading::Reading;
 use super::text::{quote, to_str};
 use crate::shape::Family;
 use elements::ElementType;
-use keyword::{DataLine, Keyword};
+use keyword::{DataLine, KeywordLine};
 use model::{AbaqusModel, SetKind};
 
 pub(super) const CODEC: Codec = Codec {
@@ -38,11 +38,11 @@ pub(super) const CODEC: Codec = Codec {
 /// The most entries that a data line may have.
 const FULL_LINE: usize = 16;
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let first = lines::trimmed(file.head()).find(|line| !line.starts_with(b"**"));
     first.and_then(|line| line.strip_prefix(b"*")).is_some_and(|line| {
         let known = ["HEADING", "PREPRINT", "PART", "NODE", "INCLUDE"];
-        known.contains(&Keyword::parse(line).name.as_str())
+        known.contains(&KeywordLine::parse(line).name.as_str())
     })
 }
 
@@ -78,14 +78,14 @@ enum DataKind {
     System(Vec<f64>),
     /// The place of an instance: first a shift, and then a rotation.
     Placement,
-    Generated(Keyword),
+    Generated(KeywordLine),
 }
 
 struct AbaqusDeck {
     model: AbaqusModel,
     section: DataKind,
     /// The system in which nodes are given.
-    frame: Option<LocalFrame>,
+    frame: Option<CoordinateSystem>,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
@@ -104,7 +104,7 @@ impl AbaqusDeck {
                 match line.trim_ascii() {
                     [b'*', b'*', ..] => {}
                     [b'*', rest @ ..] => {
-                        let keyword = Keyword::read(rest, cursor)?;
+                        let keyword = KeywordLine::read(rest, cursor)?;
                         let input = keyword.value("INPUT").map(str::to_owned);
                         if keyword.name != "INCLUDE" {
                             self.end_section()?;
@@ -129,7 +129,7 @@ impl AbaqusDeck {
         })
     }
 
-    fn begin_section(&mut self, keyword: Keyword, reading: &mut Reading) -> Result<DataKind> {
+    fn begin_section(&mut self, keyword: KeywordLine, reading: &mut Reading) -> Result<DataKind> {
         let value = |name: &str| keyword.value(name).map(str::to_owned);
         Ok(match keyword.name.as_str() {
             "NODE" => {
@@ -319,7 +319,7 @@ impl AbaqusDeck {
 }
 
 /// The frame of `*SYSTEM`: its origin, perhaps a point on its x axis, perhaps one in its xy plane.
-fn system(numbers: &[f64]) -> Result<Option<LocalFrame>> {
+fn system(numbers: &[f64]) -> Result<Option<CoordinateSystem>> {
     let mut points = numbers
         .chunks(3)
         .map(|given| DVec3::from(std::array::from_fn(|k| given.get(k).copied().unwrap_or(0.0))));
@@ -333,5 +333,5 @@ fn system(numbers: &[f64]) -> Result<Option<LocalFrame>> {
             DVec3::Z.cross(x)
         }
     };
-    LocalFrame::new(Coordinates::Rectangular, origin, x, y).map(Some)
+    CoordinateSystem::new(Coordinates::Rectangular, origin, x, y).map(Some)
 }

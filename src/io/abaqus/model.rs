@@ -46,7 +46,7 @@ pub(super) struct NamedSet {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Scope {
+pub(super) struct PartScope {
     /// Empty for the model outside all parts and instances.
     pub(super) name: String,
     pub(super) is_part: bool,
@@ -57,7 +57,7 @@ pub(super) struct Scope {
 }
 
 pub(super) struct AbaqusModel {
-    scopes: Vec<Scope>,
+    scopes: Vec<PartScope>,
     current: usize,
     /// The positions of scopes, by their names in capitals.
     parts: FxHashMap<String, usize>,
@@ -67,8 +67,14 @@ pub(super) struct AbaqusModel {
 
 impl AbaqusModel {
     pub(super) fn new(budget: Budget) -> Self {
-        let scopes = vec![Scope::default()];
-        Self { scopes, current: 0, parts: <_>::default(), instances: <_>::default(), budget }
+        let scopes = vec![PartScope::default()];
+        Self {
+            scopes,
+            current: 0,
+            parts: FxHashMap::default(),
+            instances: FxHashMap::default(),
+            budget,
+        }
     }
 
     /// The mesh of the scope that is being read.
@@ -78,7 +84,7 @@ impl AbaqusModel {
 
     pub(super) fn begin_part(&mut self, name: &str) -> Result<()> {
         self.parts.insert(name.to_ascii_uppercase(), self.scopes.len());
-        self.begin(Scope { name: name.into(), is_part: true, ..Scope::default() })
+        self.begin(PartScope { name: name.into(), is_part: true, ..PartScope::default() })
     }
 
     pub(super) fn begin_instance(&mut self, name: &str, part: &str) -> Result<()> {
@@ -88,10 +94,10 @@ impl AbaqusModel {
         let sets: usize = part.sets.values().map(size).sum();
         self.budget.spend(part.mesh.size() + sets, "the instances")?;
         self.instances.insert(name.to_ascii_uppercase(), self.scopes.len());
-        self.begin(Scope { name: name.into(), is_part: false, ..part.clone() })
+        self.begin(PartScope { name: name.into(), is_part: false, ..part.clone() })
     }
 
-    fn begin(&mut self, scope: Scope) -> Result<()> {
+    fn begin(&mut self, scope: PartScope) -> Result<()> {
         ensure!(self.current == 0, "{:?} has not ended", self.scopes[self.current].name);
         self.current = self.scopes.len();
         self.scopes.push(scope);
@@ -103,7 +109,7 @@ impl AbaqusModel {
     }
 
     /// All scopes, with the model's own first, and what is left of the budget.
-    pub(super) fn finish(self) -> Result<(Vec<Scope>, Budget)> {
+    pub(super) fn finish(self) -> Result<(Vec<PartScope>, Budget)> {
         let open = &self.scopes[self.current].name;
         ensure!(self.current == 0, "the data ends early: {open:?} has not ended");
         Ok((self.scopes, self.budget))

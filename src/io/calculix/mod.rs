@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::codec::{Candidate, Codec, Reader};
-use super::content::{Content, Step};
+use super::codec::{Codec, FileHead, Reader};
+use super::content::{Content, TimeStep};
 use super::cursor::{self, Cursor};
 use super::domain::Domain;
 use super::error::{Error, Result, ensure};
@@ -52,7 +52,7 @@ const TYPES: [(i64, Family, usize); 14] = [
     (16, Family::Pyramid, 13),
 ];
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let mut lines = lines::trimmed(file.head());
     let mut next_begins = |keys: &[&str]| {
         lines.next().is_some_and(|line| keys.iter().any(|key| lines::after(line, key).is_some()))
@@ -120,7 +120,11 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
             }
             Ok(Content::Domain(domain.clone(), vec![variables]))
         };
-        steps.push(if has_times { Step::new(value, build) } else { Step::counted(index, build) });
+        steps.push(if has_times {
+            TimeStep::new(value, build)
+        } else {
+            TimeStep::counted(index, build)
+        });
     }
     Ok(Content::Series(steps))
 }

@@ -12,7 +12,7 @@ use super::zone::CgnsZone;
 use crate::grid::Role;
 use crate::io::domain::Domain;
 use crate::io::error::Result;
-use crate::io::piece::{FileNumbers, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::piece::{FileNumbers, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::reading::Reading;
 use crate::mesh::{Point, Region};
 
@@ -85,7 +85,7 @@ pub(super) fn read(
 fn structured(zone: &CgnsZone, points: Vec<Point>, reading: &mut Reading) -> Result<ZonePiece> {
     let marks = boundaries::of_structured(zone, reading)?;
     let lattice = Lattice::new(zone.size(), Spacing::Curvilinear(points));
-    let mut piece = Piece::new(Geometry::Lattice(lattice), Vec::new())?;
+    let mut piece = Piece::new(PieceGeometry::Lattice(lattice), Vec::new())?;
     piece.element_numbers = FileNumbers::counted_from(1);
     Ok(ZonePiece { piece, marks, cells: zone.cells() })
 }
@@ -102,7 +102,7 @@ fn unstructured(
         reading
             .warn(format!("the zone {:?} has no cells of dimension {}", zone.name, zone.dimension));
     }
-    let mut piece = Piece::new(Geometry::Cells(points, elements.cells), Vec::new())?;
+    let mut piece = Piece::new(PieceGeometry::Cells(points, elements.cells), Vec::new())?;
     piece.element_numbers = FileNumbers::listed(elements.cell_numbers);
     let count = piece.geometry.count(Site::Cell);
     piece.remove_open_cells(0..count, reading);

@@ -18,10 +18,10 @@ mod zone;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::container::hdf5::{self, Hdf5Group};
 use super::container::{DataFile, adf};
-use super::content::{Content, Step};
+use super::content::{Content, TimeStep};
 use super::error::{Error, Result, ensure};
 use super::latest::Latest;
 use super::reading::Reading;
@@ -47,7 +47,7 @@ const LEFT_OUT: [(&str, &str); 3] = [
     ("RigidGridMotion_t", "rigid motions of zones"),
 ];
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let has_version = |root: Hdf5Group| matches!(root.group(VERSION_NODE), Ok(Some(_)));
     adf::has_signature(file.head())
         || hdf5::has_signature(file.head()) && Hdf5Group::peek(file.path).is_some_and(has_version)
@@ -87,7 +87,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     }
     let step = |(index, &time): (usize, &f64)| {
         let case = case.clone();
-        Step::new(time, move |reading: &mut Reading| case.step(index, reading))
+        TimeStep::new(time, move |reading: &mut Reading| case.step(index, reading))
     };
     Ok(Content::Series(clock.times.iter().enumerate().map(step).collect()))
 }

@@ -11,7 +11,7 @@ use hdf5_reader::StorageBuffer;
 
 use super::array::{StoredArray, padded_text};
 use super::file::DataFile;
-use super::plain::{Placement, PlainStore};
+use super::plain::{ByteLayout, PlainStore};
 use crate::io::error::{Error, Result};
 use crate::io::number::{ByteOrder, Scalar};
 use crate::io::text::quote;
@@ -193,7 +193,7 @@ impl AdfNode {
             let shape = dimensions.map(|bytes| Ok(self.adf.number(bytes)? as usize));
             let shape = shape.collect::<Result<_>>()?;
             let AdfFile { file, order, .. } = &self.adf;
-            let placement = Placement::Ranges(self.chunks()?);
+            let placement = ByteLayout::Ranges(self.chunks()?);
             let store = PlainStore { file: file.clone(), placement };
             Ok(Some(StoredArray::new(file.path(), name.into(), shape, scalar, *order, store)))
         })

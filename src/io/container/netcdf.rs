@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::array::{StoredArray, padded_text};
 use super::file::DataFile;
 use super::hdf5::Hdf5Group;
-use super::plain::{Placement, PlainStore};
+use super::plain::{ByteLayout, PlainStore};
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{ByteOrder, Scalar};
@@ -179,10 +179,10 @@ impl ClassicHeader {
             let Declaration { name, mut shape, attributes, scalar, start } = declaration;
             let placement = if has_records {
                 shape[0] = records;
-                Placement::Records { start, length, stride }
+                ByteLayout::Records { start, length, stride }
             } else {
                 file.require(start, length).map_err(|error| error.within(&name))?;
-                Placement::contiguous(start, length)
+                ByteLayout::contiguous(start, length)
             };
             let store = PlainStore { file: file.clone(), placement };
             let order = ByteOrder::Big;

@@ -11,14 +11,14 @@ use crate::io::error::{Error, Result};
 use crate::io::number::{ByteOrder, Scalar};
 
 /// Where in a file the bytes of an array are.
-pub(super) enum Placement {
+pub(super) enum ByteLayout {
     /// In these ranges, one after another.
     Ranges(Vec<Range<u64>>),
     /// In records of `length` bytes, which begin `stride` bytes apart.
     Records { start: u64, length: u64, stride: u64 },
 }
 
-impl Placement {
+impl ByteLayout {
     pub(super) fn contiguous(start: u64, length: u64) -> Self {
         Self::Ranges(Vec::from_iter(Some(start..start.saturating_add(length))))
     }
@@ -47,7 +47,7 @@ impl Placement {
 
 pub(super) struct PlainStore {
     pub(super) file: Arc<DataFile>,
-    pub(super) placement: Placement,
+    pub(super) placement: ByteLayout,
 }
 
 impl ArrayStore for PlainStore {
@@ -91,6 +91,7 @@ pub(in crate::io) fn raw_array(
 ) -> Result<StoredArray> {
     let length = shape.iter().copied().fold(scalar.size(), usize::saturating_mul) as u64;
     file.require(offset, length)?;
-    let store = PlainStore { file: file.clone(), placement: Placement::contiguous(offset, length) };
+    let store =
+        PlainStore { file: file.clone(), placement: ByteLayout::contiguous(offset, length) };
     Ok(StoredArray::new(file.path(), String::new(), shape, Some(scalar), order, store))
 }

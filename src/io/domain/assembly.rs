@@ -8,12 +8,12 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::composite::Composite;
-use super::placement::{Body, Placement};
+use super::placement::{MeshBody, Placement};
 use super::{listed, stock, tile};
 use crate::grid::Role;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
-use crate::io::piece::{Cells, Geometry, Piece, Site, Spacing, check_growth};
+use crate::io::piece::{Cells, Piece, PieceGeometry, Site, Spacing, check_growth};
 use crate::mesh::{SharedMesh, for_each_element};
 
 /// The most points of grids that their files only announce, with no data for any of them. A few
@@ -50,7 +50,7 @@ impl Assembly {
 
         let top = bodies.iter().map(|body| body.geometry.dimension()).max().unwrap_or(0);
         let is_alone = bodies.len() == 1;
-        let stays_implicit = |body: &Body| {
+        let stays_implicit = |body: &MeshBody| {
             let first = body.pieces[0];
             let has_ghosts = |&piece: &usize| placements[piece].roles.contains(&Role::Ghost);
             // Ghosts are dropped where another block has their cells, which needs those listed.
@@ -112,9 +112,9 @@ fn check_bare(points: usize) -> Result<()> {
 }
 
 /// The number of points that a geometry has without listing them.
-fn implicit_points(geometry: &Geometry) -> usize {
+fn implicit_points(geometry: &PieceGeometry) -> usize {
     match geometry {
-        Geometry::Lattice(lattice) if !matches!(lattice.spacing, Spacing::Curvilinear(_)) => {
+        PieceGeometry::Lattice(lattice) if !matches!(lattice.spacing, Spacing::Curvilinear(_)) => {
             geometry.count(Site::Point)
         }
         _ => 0,
@@ -126,7 +126,7 @@ pub(super) fn held_numbers(pieces: &[Piece]) -> usize {
     let held = |piece: &Piece| {
         let values: usize = piece.arrays.iter().map(|array| array.values.len()).sum();
         let listed = match &piece.geometry {
-            Geometry::Cells(points, cells) => points.len() + cells.nodes.len(),
+            PieceGeometry::Cells(points, cells) => points.len() + cells.nodes.len(),
             lattice => lattice.count(Site::Point) - implicit_points(lattice),
         };
         values + listed
@@ -135,18 +135,18 @@ pub(super) fn held_numbers(pieces: &[Piece]) -> usize {
 }
 
 /// A body for each piece that is not empty, and a placement for each piece.
-fn take_bodies(pieces: &mut [Piece]) -> (Vec<Body>, Vec<Placement>) {
+fn take_bodies(pieces: &mut [Piece]) -> (Vec<MeshBody>, Vec<Placement>) {
     let mut bodies = Vec::new();
     let mut placements = Vec::new();
     for (block, partitions) in pieces.chunk_by_mut(|a, b| a.block == b.block).enumerate() {
         for piece in partitions {
-            let nothing = Geometry::Cells(Vec::new(), Cells::default());
+            let nothing = PieceGeometry::Cells(Vec::new(), Cells::default());
             let geometry = std::mem::replace(&mut piece.geometry, nothing);
             let mut placement = Placement::new(&geometry, block);
             placement.roles = std::mem::take(&mut piece.roles);
             placement.borrowed = std::mem::take(&mut piece.borrowed);
             if !placement.is_empty() {
-                bodies.push(Body { geometry, pieces: vec![placements.len()] });
+                bodies.push(MeshBody { geometry, pieces: vec![placements.len()] });
             }
             placements.push(placement);
         }
@@ -155,14 +155,14 @@ fn take_bodies(pieces: &mut [Piece]) -> (Vec<Body>, Vec<Placement>) {
 }
 
 /// The bodies without those that equal an earlier one, and each such piece with its original.
-fn set_copies_aside(bodies: Vec<Body>) -> (Vec<Body>, Vec<(usize, usize)>) {
-    let mut distinct: Vec<Body> = Vec::new();
+fn set_copies_aside(bodies: Vec<MeshBody>) -> (Vec<MeshBody>, Vec<(usize, usize)>) {
+    let mut distinct: Vec<MeshBody> = Vec::new();
     let mut copies = Vec::new();
     let mut alike: FxHashMap<_, Vec<usize>> = FxHashMap::default();
     for body in bodies {
         let first_point = match &body.geometry {
-            Geometry::Lattice(lattice) => lattice.point(0),
-            Geometry::Cells(points, _) => points[0],
+            PieceGeometry::Lattice(lattice) => lattice.point(0),
+            PieceGeometry::Cells(points, _) => points[0],
         };
         let counts = [Site::Point, Site::Cell].map(|site| body.geometry.count(site));
         let earlier = alike.entry((counts, first_point.map(f64::to_bits))).or_default();
@@ -178,7 +178,7 @@ fn set_copies_aside(bodies: Vec<Body>) -> (Vec<Body>, Vec<(usize, usize)>) {
 }
 
 /// Makes one grid of the partitions of each block, where they tile a box.
-fn tile_blocks(bodies: Vec<Body>, placements: &mut [Placement]) -> Vec<Body> {
+fn tile_blocks(bodies: Vec<MeshBody>, placements: &mut [Placement]) -> Vec<MeshBody> {
     let mut tiled = Vec::new();
     let mut bodies = bodies.into_iter().peekable();
     while let Some(first) = bodies.next() {
@@ -192,7 +192,7 @@ fn tile_blocks(bodies: Vec<Body>, placements: &mut [Placement]) -> Vec<Body> {
         {
             partitions = vec![whole];
         }
-        if let [Body { geometry: Geometry::Lattice(lattice), pieces }] = &partitions[..] {
+        if let [MeshBody { geometry: PieceGeometry::Lattice(lattice), pieces }] = &partitions[..] {
             pieces.iter().for_each(|&piece| placements[piece].grid_size = Some(lattice.size));
         }
         tiled.extend(partitions);

@@ -9,12 +9,12 @@ use std::sync::Arc;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::placement::{Body, IndexMap, Placement};
+use super::placement::{IndexMap, MeshBody, Placement};
 use super::{stock, weld};
 use crate::grid::Joined;
 use crate::io::cursor;
 use crate::io::error::Result;
-use crate::io::piece::{Geometry, Lattice, Site, flatten};
+use crate::io::piece::{Lattice, PieceGeometry, Site, flatten};
 use crate::mesh::{
     Across, Bounds, Bulk, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, SharedMesh,
 };
@@ -34,7 +34,7 @@ struct Constituent {
 }
 
 impl Composite {
-    pub(super) fn new(bodies: Vec<Body>, placements: &mut [Placement]) -> Result<Self> {
+    pub(super) fn new(bodies: Vec<MeshBody>, placements: &mut [Placement]) -> Result<Self> {
         let total = |site| bodies.iter().map(|body| body.geometry.count(site)).sum::<usize>();
         let vertex_count = cursor::count(total(Site::Point) as i64)?;
         cursor::count(total(Site::Cell) as i64)?;
@@ -43,7 +43,7 @@ impl Composite {
         welds.iter().for_each(|(vertex, _)| is_welded[vertex / 64] |= 1 << (vertex % 64));
 
         let mut constituents: Vec<Constituent> = Vec::new();
-        for Body { geometry, pieces } in bodies {
+        for MeshBody { geometry, pieces } in bodies {
             let first_element = constituents.last().map_or(0, |last| last.elements.end);
             let first_vertex = constituents.last().map_or(0, |last| last.vertices.end);
             let elements = first_element..first_element + geometry.count(Site::Cell);
@@ -55,7 +55,7 @@ impl Composite {
             let cells = IndexMap::shifted(first_element);
             pieces.iter().for_each(|&piece| placements[piece].follow(&points, &cells));
 
-            let is_listed = matches!(geometry, Geometry::Cells(..));
+            let is_listed = matches!(geometry, PieceGeometry::Cells(..));
             let mut mesh = stock::mesh(geometry)?;
             // A mesh answers for all faces or for none, so listed cells must know their neighbours.
             if is_listed {
@@ -101,15 +101,15 @@ impl Constituent {
 }
 
 /// Each vertex that an earlier body has too, in ascending order, with its index there.
-fn welds(bodies: &[Body]) -> Vec<(usize, usize)> {
+fn welds(bodies: &[MeshBody]) -> Vec<(usize, usize)> {
     let mut candidates = Candidates::default();
     let mut ranges = Vec::new();
     let mut first_vertex = 0;
     for body in bodies {
         let start = candidates.points.len();
         match &body.geometry {
-            Geometry::Lattice(lattice) => candidates.add_skin(lattice, first_vertex),
-            Geometry::Cells(points, cells) => {
+            PieceGeometry::Lattice(lattice) => candidates.add_skin(lattice, first_vertex),
+            PieceGeometry::Cells(points, cells) => {
                 candidates.points.extend(points);
                 candidates.spacings.extend(weld::spacings(points, cells));
                 candidates.vertices.extend(first_vertex..first_vertex + points.len());

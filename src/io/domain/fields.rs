@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::assembly::Assembly;
-use super::merge::Group;
+use super::merge::FieldParts;
 use crate::grid::ArrayField;
 use crate::io::error::Result;
 use crate::io::number::{Scalar, Values, with_numbers};
@@ -33,14 +33,14 @@ struct FieldValues {
 }
 
 struct Pending {
-    group: Group,
+    group: FieldParts,
     assembly: Arc<Assembly>,
     bookmark: Bookmark,
 }
 
 impl FileField {
     pub(super) fn new(
-        group: Group,
+        group: FieldParts,
         assembly: &Arc<Assembly>,
         bookmark: &Bookmark,
         reading: &mut Reading,
@@ -126,6 +126,7 @@ fn describe<V>(array: &Array<V>) -> FieldInfo {
     };
     info.component_names.clone_from(&array.component_names);
     info.unit.clone_from(&array.unit);
+    info.has_patch_values = array.has_patch_values;
     info.with_revision(new_stamp())
 }
 

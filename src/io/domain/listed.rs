@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::placement::{Body, IndexMap, Placement};
+use super::placement::{IndexMap, MeshBody, Placement};
 use super::weld;
 use crate::io::error::Result;
-use crate::io::piece::{Cells, FileNumbers, Geometry, Site};
+use crate::io::piece::{Cells, FileNumbers, PieceGeometry, Site};
 use crate::io::repeats;
 use crate::mesh::Point;
 
@@ -18,10 +18,10 @@ struct BodyRanges {
 
 /// `node_numbers` has an entry for each piece.
 pub(super) fn join(
-    bodies: Vec<Body>,
+    bodies: Vec<MeshBody>,
     placements: &mut [Placement],
     node_numbers: &[&FileNumbers],
-) -> Result<Body> {
+) -> Result<MeshBody> {
     let global_numbers = global_numbers(&bodies, node_numbers);
     let (mut points, mut cells, sections) = concatenate(bodies)?;
 
@@ -46,11 +46,11 @@ pub(super) fn join(
         section.pieces.iter().for_each(|&piece| placements[piece].follow(&point_map, &cell_map));
         pieces.extend(section.pieces);
     }
-    Ok(Body { geometry: Geometry::Cells(points, cells), pieces })
+    Ok(MeshBody { geometry: PieceGeometry::Cells(points, cells), pieces })
 }
 
 /// The number of each point of each body, if all bodies number their nodes alike.
-fn global_numbers(bodies: &[Body], node_numbers: &[&FileNumbers]) -> Option<Vec<i64>> {
+fn global_numbers(bodies: &[MeshBody], node_numbers: &[&FileNumbers]) -> Option<Vec<i64>> {
     let mut all = Vec::new();
     for body in bodies {
         let [piece] = body.pieces[..] else { return None };
@@ -64,14 +64,14 @@ fn global_numbers(bodies: &[Body], node_numbers: &[&FileNumbers]) -> Option<Vec<
     Some(all)
 }
 
-fn concatenate(bodies: Vec<Body>) -> Result<(Vec<Point>, Cells, Vec<BodyRanges>)> {
+fn concatenate(bodies: Vec<MeshBody>) -> Result<(Vec<Point>, Cells, Vec<BodyRanges>)> {
     let mut points = Vec::new();
     let mut cells = Cells::default();
     let mut sections = Vec::new();
-    for Body { geometry, pieces } in bodies {
+    for MeshBody { geometry, pieces } in bodies {
         let (own_points, own_cells) = match geometry {
-            Geometry::Lattice(lattice) => lattice.unfold()?,
-            Geometry::Cells(points, cells) => (points, cells),
+            PieceGeometry::Lattice(lattice) => lattice.unfold()?,
+            PieceGeometry::Cells(points, cells) => (points, cells),
         };
         sections.push(BodyRanges {
             points: points.len()..points.len() + own_points.len(),
@@ -161,7 +161,7 @@ fn merge_cells(
     let mut kept = Vec::new();
     let mut repeats = repeats.into_iter().peekable();
     for cell in 0..cells.len() {
-        if let Some((_, first)) = repeats.next_if(|repeat| repeat.0 == cell) {
+        if let Some((_, first)) = repeats.next_if(|&(repeat, _)| repeat == cell) {
             targets.push(targets[first]);
         } else {
             targets.push(kept.len() as u32);

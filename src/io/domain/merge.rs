@@ -18,8 +18,12 @@ use crate::mesh::Element;
 /// Single precision rounds less than this.
 const JUMP: f64 = 1e-6;
 
+/// A field with more components than a tensor of fourth order is read at once. Its users allocate
+/// by that number, which only the values can show to be true.
+const MAX_UNREAD_COMPONENTS: usize = 81;
+
 /// The variables of several pieces that are one field.
-pub(super) struct Group {
+pub(super) struct FieldParts {
     /// On nodes, if any part is.
     pub(super) heading: Array<()>,
     /// Each with the number of its piece, in order.
@@ -27,8 +31,8 @@ pub(super) struct Group {
 }
 
 /// Sorts each piece's variables into fields, by name, site and number of components.
-pub(super) fn group(variables: Vec<Vec<Variable>>, assembly: &Assembly) -> Vec<Group> {
-    let mut groups: Vec<Group> = Vec::new();
+pub(super) fn group(variables: Vec<Vec<Variable>>, assembly: &Assembly) -> Vec<FieldParts> {
+    let mut groups: Vec<FieldParts> = Vec::new();
     let mut positions = FxHashMap::default();
     for (piece, (variables, placement)) in
         variables.into_iter().zip(&assembly.placements).enumerate()
@@ -46,7 +50,7 @@ pub(super) fn group(variables: Vec<Vec<Variable>>, assembly: &Assembly) -> Vec<G
             *occurrence += 1;
             let position = *positions.entry((identity, *occurrence)).or_insert(groups.len());
             if position == groups.len() {
-                groups.push(Group { heading: heading.clone(), parts: Vec::new() });
+                groups.push(FieldParts { heading: heading.clone(), parts: Vec::new() });
             }
             if heading.site == Site::Node {
                 groups[position].heading.site = Site::Node;
@@ -57,9 +61,12 @@ pub(super) fn group(variables: Vec<Vec<Variable>>, assembly: &Assembly) -> Vec<G
     groups
 }
 
-impl Group {
+impl FieldParts {
     /// Whether reading can wait. It cannot if only the values tell whether the field jumps.
     pub(super) fn can_wait(&self, assembly: &Assembly) -> bool {
+        if self.heading.components > MAX_UNREAD_COMPONENTS {
+            return false;
+        }
         let blocks = || self.parts.iter().map(|&(piece, _)| assembly.placements[piece].block);
         let may_jump = self.heading.site == Site::Point
             && (blocks().min() != blocks().max() || !self.lacking(assembly).is_empty());
@@ -79,7 +86,7 @@ impl Group {
     /// The pieces with cells on which the field is not given.
     fn lacking<'a>(&self, assembly: &'a Assembly) -> Vec<&'a Placement> {
         let placements = &assembly.placements;
-        let has = |piece: usize| self.parts.binary_search_by_key(&piece, |part| part.0).is_ok();
+        let has = |piece: usize| self.parts.binary_search_by_key(&piece, |&(own, _)| own).is_ok();
         let others = (0..placements.len()).filter(|&piece| !has(piece));
         let mut lacking: Vec<_> = others.map(|piece| &placements[piece]).collect();
         lacking.retain(|placement| !placement.is_empty());
@@ -260,7 +267,7 @@ impl Merger<'_> {
 
     fn on_points<T: Number + Into<f64>>(&self) -> Scatter<T> {
         let mut scatter = Scatter::new(self.assembly.point_count, self.heading.components);
-        for (placement, array) in self.parts.iter().filter(|part| part.1.site == Site::Point) {
+        for (placement, array) in self.parts.iter().filter(|(_, array)| array.site == Site::Point) {
             for point in 0..placement.count(Site::Point) {
                 let claim = if placement.is_borrowed(point) { Claim::Ghost } else { Claim::Owner };
                 let target = placement.points.get(point);

@@ -27,7 +27,7 @@ use crate::grid::{Joined, Role, Subset};
 use crate::mesh::{Location, Revision, SharedMesh};
 use assembly::Assembly;
 use fields::{FileField, new_stamp};
-use merge::Group;
+use merge::FieldParts;
 use mesh::{Shared, StepMesh};
 use numbers::JoinedNumbers;
 use sets::Sets;
@@ -117,7 +117,7 @@ impl Domain {
 }
 
 fn make_fields(
-    groups: Vec<Group>,
+    groups: Vec<FieldParts>,
     assembly: &Arc<Assembly>,
     bookmark: &Bookmark,
     reading: &mut Reading,

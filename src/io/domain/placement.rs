@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::grid::Role;
-use crate::io::piece::{Geometry, Site};
+use crate::io::piece::{PieceGeometry, Site};
 
 /// From the indices of a part to those of a whole.
 #[derive(Clone, Debug)]
@@ -85,7 +85,7 @@ pub(super) struct Placement {
 
 impl Placement {
     /// A piece that lies where it is, so far.
-    pub(super) fn new(geometry: &Geometry, block: usize) -> Self {
+    pub(super) fn new(geometry: &PieceGeometry, block: usize) -> Self {
         Self {
             points: IndexMap::shifted(0),
             cells: IndexMap::shifted(0),
@@ -149,8 +149,8 @@ impl Placement {
 }
 
 /// Some pieces as one geometry, on the way to the whole.
-pub(super) struct Body {
-    pub(super) geometry: Geometry,
+pub(super) struct MeshBody {
+    pub(super) geometry: PieceGeometry,
     /// The numbers of its pieces.
     pub(super) pieces: Vec<usize>,
 }

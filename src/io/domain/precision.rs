@@ -6,7 +6,7 @@
 use std::fmt::LowerExp;
 
 use crate::io::number::fits_f32;
-use crate::io::piece::{Geometry, Spacing};
+use crate::io::piece::{PieceGeometry, Spacing};
 
 /// How many coordinates are looked at. Nine in ten rounded numbers use all their digits.
 const SAMPLES: usize = 1000;
@@ -25,10 +25,10 @@ const MOST_DIGITS: usize = 13;
 const EXACT_ZEROS: u32 = 41;
 
 /// The largest rounding error of a coordinate as a share of the largest one, unless there is none.
-pub(super) fn precision(geometry: &Geometry) -> Option<f64> {
+pub(super) fn precision(geometry: &PieceGeometry) -> Option<f64> {
     let numbers = match geometry {
-        Geometry::Cells(points, _) => sample(points.as_flattened()),
-        Geometry::Lattice(lattice) => match &lattice.spacing {
+        PieceGeometry::Cells(points, _) => sample(points.as_flattened()),
+        PieceGeometry::Lattice(lattice) => match &lattice.spacing {
             Spacing::Curvilinear(points) => sample(points.as_flattened()),
             Spacing::Rectilinear(axes) => sample(&axes.concat()),
             Spacing::Uniform(origin, steps) => {
@@ -64,7 +64,7 @@ fn digits(number: impl LowerExp) -> usize {
 #[test]
 fn the_digits_in_use_show_the_precision() {
     use crate::io::piece::Cells;
-    let of = |x: f64| precision(&Geometry::Cells(vec![[x, 0.0, 1.0]], Cells::default()));
+    let of = |x: f64| precision(&PieceGeometry::Cells(vec![[x, 0.0, 1.0]], Cells::default()));
     assert_eq!([0.1, 0.015625, 1.0 / 3.0].map(of), [None; 3]);
     assert_eq!([1000.33, f64::from(0.333333f32)].map(of), [Some(5e-6); 2]);
     assert_eq!(of(0.333333333), Some(5e-9));

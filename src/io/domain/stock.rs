@@ -5,19 +5,19 @@ use std::sync::Arc;
 use crate::grid::Unstructured;
 use crate::io::error::Result;
 use crate::io::number::fits_f32;
-use crate::io::piece::{Cells, Geometry, Shape};
+use crate::io::piece::{Cells, PieceGeometry, Shape};
 use crate::mesh::SharedMesh;
 
 /// A mesh with no fields. Listed points are kept in single precision where that is exact.
-pub(super) fn mesh(geometry: Geometry) -> Result<SharedMesh<'static>> {
+pub(super) fn mesh(geometry: PieceGeometry) -> Result<SharedMesh<'static>> {
     match geometry {
-        Geometry::Lattice(lattice) => Ok(Arc::new(lattice.into_grid()?)),
-        Geometry::Cells(points, cells) if fits_f32(points.as_flattened()) => {
+        PieceGeometry::Lattice(lattice) => Ok(Arc::new(lattice.into_grid()?)),
+        PieceGeometry::Cells(points, cells) if fits_f32(points.as_flattened()) => {
             let narrow = points.iter().map(|point| point.map(|x| x as f32)).collect();
             drop(points);
             unstructured(narrow, cells)
         }
-        Geometry::Cells(points, cells) => unstructured(points, cells),
+        PieceGeometry::Cells(points, cells) => unstructured(points, cells),
     }
 }
 

@@ -1,14 +1,14 @@
 //! Structured pieces that fill a box, as one structured grid.
 
-use super::placement::{Body, IndexMap, Placement};
-use crate::io::piece::{Geometry, Lattice, Spacing, flatten, unflatten};
+use super::placement::{IndexMap, MeshBody, Placement};
+use crate::io::piece::{Lattice, PieceGeometry, Spacing, flatten, unflatten};
 use crate::mesh::Point;
 
 /// One grid from several, if their extents fill a box and they agree where they meet.
-pub(super) fn tile(bodies: &[Body], placements: &mut [Placement]) -> Option<Body> {
+pub(super) fn tile(bodies: &[MeshBody], placements: &mut [Placement]) -> Option<MeshBody> {
     let mut tiles = Vec::new();
     for body in bodies {
-        let Geometry::Lattice(lattice) = &body.geometry else { return None };
+        let PieceGeometry::Lattice(lattice) = &body.geometry else { return None };
         tiles.push(GridTile { lattice, start: lattice.start? });
     }
     let mut whole = bounding_grid(&tiles)?;
@@ -32,7 +32,7 @@ pub(super) fn tile(bodies: &[Body], placements: &mut [Placement]) -> Option<Body
         body.pieces.iter().for_each(|&piece| placements[piece].follow(&points, &cells));
     }
     let pieces = bodies.iter().flat_map(|body| body.pieces.iter().copied()).collect();
-    Some(Body { geometry: Geometry::Lattice(whole), pieces })
+    Some(MeshBody { geometry: PieceGeometry::Lattice(whole), pieces })
 }
 
 struct GridTile<'a> {

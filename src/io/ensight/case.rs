@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::files::{Bundle, FileSeries, TimeSet};
 use crate::io::cursor::{self, Cursor};
 use crate::io::error::{Error, Result, ensure};
+use crate::io::latest::Latest;
 use crate::io::lines::{self, split_at_first};
 use crate::io::number::{Number, Values};
 use crate::io::piece::{Array, Site};
@@ -272,7 +273,7 @@ impl CaseSets {
             name: name.into(),
             time_set: self.time_set(numbers.first(), name.contains('*'))?,
             bundles,
-            open_bundle: <_>::default(),
+            open_bundle: Latest::default(),
         })
     }
 }

@@ -12,8 +12,8 @@ mod variable;
 
 use std::sync::Arc;
 
-use super::codec::{Candidate, Codec, Reader};
-use super::content::{Content, Step};
+use super::codec::{Codec, FileHead, Reader};
+use super::content::{Content, TimeStep};
 use super::domain::Domain;
 use super::error::Result;
 use super::latest::Latest;
@@ -31,7 +31,7 @@ pub(super) const CODEC: Codec = Codec {
     ..Codec::BLANK
 };
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let mut lines = lines::trimmed(file.head()).filter(|line| !line.starts_with(b"#"));
     lines.next().is_some_and(|line| line.eq_ignore_ascii_case(b"FORMAT"))
         && lines.next().is_some_and(|line| lines::after(line, "type").is_some())
@@ -53,14 +53,17 @@ struct EnsightReader {
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let case = EnsightCase::read(bytes, reading)?;
     let times = case.times();
-    let open =
-        Arc::new(EnsightReader { case, latest: <_>::default(), connectivity: <_>::default() });
+    let open = Arc::new(EnsightReader {
+        case,
+        latest: Latest::default(),
+        connectivity: Latest::default(),
+    });
     if times.is_empty() {
         return open.content(0.0, reading);
     }
     let step = |time: f64| {
         let open = open.clone();
-        Step::new(time, move |reading: &mut Reading| open.content(time, reading))
+        TimeStep::new(time, move |reading: &mut Reading| open.content(time, reading))
     };
     Ok(Content::Series(times.into_iter().map(step).collect()))
 }

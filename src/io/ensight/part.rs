@@ -11,7 +11,7 @@ use crate::io::error::Result;
 use crate::io::lines;
 use crate::io::number::Scalar;
 use crate::io::piece::{
-    CellFaces, Cells, FaceList, FileNumbers, Geometry, Lattice, Piece, Shape, Site, Spacing,
+    CellFaces, Cells, FaceList, FileNumbers, Lattice, Piece, PieceGeometry, Shape, Site, Spacing,
 };
 use crate::io::reading::Reading;
 use crate::io::text::to_str;
@@ -46,7 +46,7 @@ pub(super) struct ElementSection {
 pub(super) struct EnsightPart {
     pub(super) number: i64,
     name: String,
-    geometry: Geometry,
+    geometry: PieceGeometry,
     pub(super) sections: Vec<ElementSection>,
     node_numbers: Vec<i64>,
     element_numbers: Vec<i64>,
@@ -82,7 +82,7 @@ impl EnsightPart {
         let mut part = Self {
             number,
             name: if name.is_empty() { format!("part {number}") } else { name },
-            geometry: Geometry::Cells(Vec::new(), Cells::default()),
+            geometry: PieceGeometry::Cells(Vec::new(), Cells::default()),
             sections: Vec::new(),
             node_numbers: Vec::new(),
             element_numbers: Vec::new(),
@@ -139,7 +139,7 @@ impl EnsightPart {
             }
             self.sections.push(ElementSection { keyword, cells: first..cells.len() });
         };
-        self.geometry = Geometry::Cells(points, cells);
+        self.geometry = PieceGeometry::Cells(points, cells);
         Ok(next)
     }
 
@@ -173,7 +173,7 @@ impl EnsightPart {
         } else {
             Spacing::Curvilinear(read_points(stream, point_count)?)
         };
-        self.geometry = Geometry::Lattice(Lattice::new(size, spacing));
+        self.geometry = PieceGeometry::Lattice(Lattice::new(size, spacing));
         let cell_count = self.geometry.count(Site::Cell);
         self.sections.push(ElementSection { keyword: "block".into(), cells: 0..cell_count });
         if has("iblanked") {
@@ -194,7 +194,7 @@ impl EnsightPart {
 
     /// Takes over the elements of the same part at another step, if it has none itself.
     pub(super) fn borrow_elements(&mut self, other: &Self) {
-        if let (Geometry::Cells(_, cells), Geometry::Cells(_, others)) =
+        if let (PieceGeometry::Cells(_, cells), PieceGeometry::Cells(_, others)) =
             (&mut self.geometry, &other.geometry)
             && cells.len() == 0
         {

@@ -11,6 +11,7 @@ use crate::io::number::{ByteOrder, Scalar};
 use crate::io::records::Framing;
 use crate::io::text::{quote, to_str};
 
+/// The bytes of a string in a binary file.
 const STRING: usize = 80;
 
 /// Turns Fortran binary into C binary. Other files pass unchanged.

@@ -6,7 +6,7 @@ use crate::grid::Role;
 use crate::io::container::Hyperslab;
 use crate::io::container::netcdf::NetcdfFile;
 use crate::io::error::Result;
-use crate::io::piece::{self, Cells, FileNumbers, Geometry, Piece, Shape};
+use crate::io::piece::{self, Cells, FileNumbers, Piece, PieceGeometry, Shape};
 use crate::io::reading::Reading;
 use crate::mesh::{Point, Region};
 
@@ -38,7 +38,7 @@ pub(super) fn read(
     let cell_count = cells.len();
     let side_sets = side_sets::read(file, &blocks, &cells, reading)?;
 
-    let mut piece = Piece::new(Geometry::Cells(points, cells), Vec::new())?;
+    let mut piece = Piece::new(PieceGeometry::Cells(points, cells), Vec::new())?;
     for block in blocks.iter().filter(|block| !block.cells.is_empty()) {
         if block.kind == ExodusBlockKind::Unknown {
             piece.roles.resize(cell_count, Role::Kept);

@@ -11,11 +11,11 @@ mod variables;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::container::DataFile;
 use super::container::hdf5::{self, Hdf5Group};
 use super::container::netcdf::{self, NetcdfFile};
-use super::content::{Content, Step};
+use super::content::{Content, TimeStep};
 use super::domain::Domain;
 use super::error::{Result, ensure};
 use super::reading::Reading;
@@ -32,7 +32,7 @@ pub(super) const CODEC: Codec = Codec {
 /// The dimension that every Exodus file declares.
 const SIGNATURE_DIMENSION: &str = "num_dim";
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let head = file.head();
     if netcdf::has_classic_signature(head) {
         return memchr::memmem::find(head, SIGNATURE_DIMENSION.as_bytes()).is_some();
@@ -73,7 +73,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let step = |index: usize| {
         let domain = domain.clone();
         let results = results.clone();
-        Step::new(results[0].times[index], move |_: &mut Reading| {
+        TimeStep::new(results[0].times[index], move |_: &mut Reading| {
             let variables = results.iter().map(|results| results.variables(index));
             Ok(Content::Domain(domain.clone(), variables.collect()))
         })

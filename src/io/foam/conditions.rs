@@ -5,7 +5,7 @@ use std::sync::Arc;
 use regex_lite::Regex;
 
 use super::dictionary::{Dictionary, ValueItem};
-use super::patches::Patch;
+use super::patches::PolyPatch;
 use crate::io::error::{Error, Result};
 
 /// The most regular expressions among the conditions of one field. Each is tried on each patch.
@@ -42,7 +42,7 @@ impl<'a> Conditions<'a> {
     }
 
     /// A patch's own name comes before its groups, and those before patterns.
-    pub(super) fn of(&self, patch: &Patch) -> Option<&'a Dictionary> {
+    pub(super) fn of(&self, patch: &PolyPatch) -> Option<&'a Dictionary> {
         let mut names = std::iter::once(&patch.name).chain(&patch.groups);
         names.find_map(|name| self.entries.dictionary(name)).or_else(|| {
             let matching = self.patterns.iter().find(|(pattern, _)| pattern.is_match(&patch.name));

@@ -1,7 +1,8 @@
 //! Dictionaries, with their includes and macros expanded.
 //!
 //! The files of time zero are typed by hand and use both freely. Whatever would need code to run,
-//! or OpenFOAM's own files, becomes an [`ValueItem::Unknown`], which matters only if its value is wanted.
+//! or OpenFOAM's own files, becomes a [`ValueItem::Unknown`], which matters only if its value is
+//! wanted.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -95,14 +96,14 @@ impl Dictionary {
     }
 }
 
-pub(super) struct Parser<'a> {
+pub(super) struct DictionaryParser<'a> {
     /// The dictionaries that are open, from the outermost.
     scopes: Vec<Dictionary>,
     case: &'a Path,
     budget: Budget,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> DictionaryParser<'a> {
     /// A parser for one document of the case in the folder `case`.
     pub(super) fn new(document: &FoamDocument, case: &'a Path) -> Self {
         let budget = Budget::new(document.len());
@@ -313,7 +314,9 @@ impl<'a> Parser<'a> {
         };
         let argument = to_str(argument);
         match name {
-            "#remove" => drop(self.innermost().entries.remove(&*argument)),
+            "#remove" => {
+                self.innermost().entries.remove(&*argument);
+            }
             "#include" | "#includeIfPresent" | "#sinclude" => {
                 let path = self.locate(&argument, reading);
                 if path.is_file() {

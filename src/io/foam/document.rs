@@ -17,6 +17,7 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// How many times its size a compressed file may hold. Lists of one repeated number reach the
 /// 1032 times that deflate allows, so this is for files beyond `ALWAYS_INFLATED` only.
 const MAX_INFLATION: usize = 256;
+/// The size up to which any file is unpacked: a constant field on tens of millions of cells.
 const ALWAYS_INFLATED: usize = 1 << 27;
 /// How much of a file is read to learn its class and its dimensions.
 const HEAD: u64 = 1 << 13;

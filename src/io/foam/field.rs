@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::case::FoamCase;
 use super::conditions::{Conditions, constant_value};
-use super::dictionary::{Dictionary, Parser, ValueItem};
+use super::dictionary::{Dictionary, DictionaryParser, ValueItem};
 use super::document::FoamDocument;
-use super::patches::Patch;
+use super::patches::PolyPatch;
 use super::piece::Addressing;
 use super::unit::unit;
 use crate::io::error::{Error, Result, ensure};
@@ -72,11 +72,11 @@ pub(super) fn variables(
             site,
             components,
         };
-        let variable = Variable::new(name, site, components, move |reading| files.read(reading));
-        variables.push(match unit(&head) {
-            Some(unit) => variable.with_unit(unit),
-            None => variable,
-        });
+        let mut variable =
+            Variable::new(name, site, components, move |reading| files.read(reading));
+        variable.heading.unit = unit(&head);
+        variable.heading.has_patch_values = site == Site::Cell;
+        variables.push(variable);
     }
     Ok(variables)
 }
@@ -102,7 +102,8 @@ impl FieldFiles {
         let mut next_face = 0;
         let documents = self.case.documents(&self.path, subdomains.len(), reading)?;
         for (document, subdomain) in documents.into_iter().zip(subdomains) {
-            let field = Parser::new(&document, &self.case.folder).dictionary(&document, reading)?;
+            let field = DictionaryParser::new(&document, &self.case.folder)
+                .dictionary(&document, reading)?;
             let path = document.path.clone();
             drop(document);
             let inside = field.value("internalField").or_else(|| field.value("value"));
@@ -156,7 +157,7 @@ impl FieldFiles {
         &self,
         values: &mut [f64],
         next_face: &mut usize,
-        patches: &[Patch],
+        patches: &[PolyPatch],
         field: &Dictionary,
         reading: &mut Reading,
     ) -> Result<()> {

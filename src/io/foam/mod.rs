@@ -20,8 +20,8 @@ mod zones;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::codec::{Candidate, Codec, Reader};
-use super::content::{Content, Step};
+use super::codec::{Codec, FileHead, Reader};
+use super::content::{Content, TimeStep};
 use super::domain::Domain;
 use super::error::Result;
 use super::latest::Latest;
@@ -37,7 +37,7 @@ pub(super) const CODEC: Codec = Codec {
     ..Codec::BLANK
 };
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     if file.is_folder {
         return FoamCase::is_case(file.path);
     }
@@ -65,7 +65,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     }
     let step = |(index, time): (usize, &case::Time)| {
         let open = open.clone();
-        Step::new(time.value, move |reading: &mut Reading| open.content(Some(index), reading))
+        TimeStep::new(time.value, move |reading: &mut Reading| open.content(Some(index), reading))
     };
     Ok(Content::Series(case.times.iter().enumerate().map(step).collect()))
 }

@@ -6,7 +6,7 @@ use super::dictionary::Dictionary;
 use crate::io::error::{Result, ensure};
 
 #[derive(Clone)]
-pub(super) struct Patch {
+pub(super) struct PolyPatch {
     pub(super) name: String,
     /// The groups that it belongs to, by which a field may also name it. Its type is one.
     pub(super) groups: Vec<String>,
@@ -28,7 +28,7 @@ pub(super) enum PatchKind {
     ProcessorCyclic(String),
 }
 
-impl Patch {
+impl PolyPatch {
     pub(super) fn new(name: String, entries: &Dictionary, face_count: usize) -> Result<Self> {
         let start = entries.count("startFace")?;
         let end = start.saturating_add(entries.count("nFaces")?);

@@ -13,7 +13,7 @@ use super::patches::PatchKind;
 use super::poly_mesh::{PolyMesh, Subdomain};
 use super::zones::{self, Zones};
 use crate::io::error::{Result, ensure};
-use crate::io::piece::{CellFaces, Cells, FileNumbers, Geometry, Piece, Site, key};
+use crate::io::piece::{CellFaces, Cells, FileNumbers, Piece, PieceGeometry, Site, key};
 use crate::io::reading::Reading;
 use crate::mesh::Region;
 
@@ -89,7 +89,7 @@ pub(super) fn read(
 
     let point_count = mesh.points.len();
     let mut piece =
-        Piece::new(Geometry::Cells(std::mem::take(&mut mesh.points), cells), Vec::new())?;
+        Piece::new(PieceGeometry::Cells(std::mem::take(&mut mesh.points), cells), Vec::new())?;
     piece.remove_open_cells(0..tags.len(), reading);
     piece.tags = tags;
     for patch in &bare_patches {

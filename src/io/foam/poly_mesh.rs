@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::case::{FoamCase, MeshFolders};
-use super::dictionary::Parser;
+use super::dictionary::DictionaryParser;
 use super::document::{self, FoamDocument};
-use super::patches::{Patch, PatchKind};
+use super::patches::{PatchKind, PolyPatch};
 use super::scanner::FoamScanner;
 use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
@@ -45,7 +45,7 @@ pub(super) struct Subdomain {
     pub(super) point_count: usize,
     /// Where each of its points is. `None` if the subdomain is the whole.
     pub(super) points: Option<Vec<u32>>,
-    pub(super) patches: Vec<Patch>,
+    pub(super) patches: Vec<PolyPatch>,
 }
 
 impl PolyMesh {
@@ -148,7 +148,7 @@ impl PolyMesh {
             let mut subdomain = mesh.subdomains.remove(0);
             subdomain.cells = first_cell..whole.cell_count;
             subdomain.faces = first_face..whole.faces.len();
-            for Patch { faces, .. } in &mut subdomain.patches {
+            for PolyPatch { faces, .. } in &mut subdomain.patches {
                 *faces = faces.start + first_face..faces.end + first_face;
             }
             whole.subdomains.push(subdomain);
@@ -281,13 +281,15 @@ fn read_patches(
     face_count: usize,
     case: &FoamCase,
     reading: &mut Reading,
-) -> Result<Vec<Patch>> {
-    let mut patches: Vec<Patch> = Vec::new();
+) -> Result<Vec<PolyPatch>> {
+    let mut patches: Vec<PolyPatch> = Vec::new();
     let mut covered = 0;
-    for (name, entries) in Parser::new(boundary, &case.folder).named_list(boundary, reading)? {
+    for (name, entries) in
+        DictionaryParser::new(boundary, &case.folder).named_list(boundary, reading)?
+    {
         let section = format!("patch {name:?}");
         let locate = |error: Error| error.within(&section).in_file(&boundary.path);
-        let patch = Patch::new(name, &entries, face_count).map_err(locate)?;
+        let patch = PolyPatch::new(name, &entries, face_count).map_err(locate)?;
         covered += patch.faces.len();
         if covered > face_count {
             return Err(locate(Error::malformed("the patches overlap")));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::case::FoamCase;
-use super::dictionary::{Parser, ValueItem};
+use super::dictionary::{DictionaryParser, ValueItem};
 use crate::io::error::{Error, Result};
 use crate::io::piece::check_growth;
 use crate::io::reading::Reading;
@@ -29,7 +29,9 @@ pub(super) fn read(
     }
     let mut total = 0;
     for (document, share) in case.documents(&file, shares.len(), reading)?.iter().zip(shares) {
-        for (name, zone) in Parser::new(document, &case.folder).named_list(document, reading)? {
+        for (name, zone) in
+            DictionaryParser::new(document, &case.folder).named_list(document, reading)?
+        {
             let members = zones.entry(name.clone()).or_default();
             for item in zone.value(&format!("{kind}Labels")).unwrap_or_default() {
                 // A macro could name one long list many times.

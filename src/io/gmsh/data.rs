@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::elements::Elements;
+use super::elements::GmshElements;
 use super::header::{MeshFormat, string};
 use super::scheme::Scheme;
-use crate::io::content::{Content, Step};
+use crate::io::content::{Content, TimeStep};
 use crate::io::cursor::{self, Cursor};
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
@@ -62,7 +62,7 @@ impl Views {
         site: Site,
         header: MeshFormat,
         nodes: &Numbering,
-        elements: &Elements,
+        elements: &GmshElements,
         cursor: &mut Cursor,
         reading: &mut Reading,
     ) -> Result<()> {
@@ -149,7 +149,8 @@ impl Views {
         check_growth(sizes.fold(0, usize::saturating_add), file_size)?;
         let changing = || histories.iter().filter(|history| history.frames.len() > 1);
         let is_timed = changing().all(|history| history.is_timed);
-        let mut times: Vec<f64> = changing().flat_map(|h| h.frames.iter().map(|f| f.0)).collect();
+        let mut times: Vec<f64> =
+            changing().flat_map(|history| &history.frames).map(|&(time, _)| time).collect();
         times.sort_by(f64::total_cmp);
         times.dedup();
         piece.time = histories.iter().map(|history| history.frames[0].0).reduce(f64::max);
@@ -164,7 +165,7 @@ impl Views {
         }
         let step = |time| {
             let at = at.clone();
-            Step { is_timed, ..Step::new(time, move |_| Ok(at(time))) }
+            TimeStep { is_timed, ..TimeStep::new(time, move |_| Ok(at(time))) }
         };
         Ok(Content::Series(times.into_iter().map(step).collect()))
     }

@@ -45,7 +45,7 @@ fn shape(element_type: i32) -> Option<Shape> {
 }
 
 #[derive(Default)]
-pub(super) struct Elements {
+pub(super) struct GmshElements {
     pub(super) cells: Cells,
     /// The file's number for each cell, and the way back.
     pub(super) numbers: Vec<i64>,
@@ -66,7 +66,7 @@ pub(super) struct Elements {
     scratch: Vec<u32>,
 }
 
-impl Elements {
+impl GmshElements {
     pub(super) fn read(
         &mut self,
         header: MeshFormat,
@@ -183,7 +183,7 @@ impl Elements {
         let mut targets: Vec<usize> = Vec::with_capacity(self.cells.len());
         let mut kept = Vec::new();
         for cell in 0..self.cells.len() {
-            if let Some((_, first)) = repeats.next_if(|repeat| repeat.0 == cell) {
+            if let Some((_, first)) = repeats.next_if(|&(repeat, _)| repeat == cell) {
                 targets.push(targets[first]);
                 self.absorb(first, cell);
             } else {

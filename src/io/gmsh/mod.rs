@@ -15,7 +15,7 @@ use super::codec::{Codec, Reader};
 use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
-use super::piece::{FileNumbers, Geometry, Piece};
+use super::piece::{FileNumbers, Piece, PieceGeometry};
 use super::progress::Progress;
 use super::reading::Reading;
 use super::{foreign, text};
@@ -42,7 +42,7 @@ struct GmshModel {
     entities: entities::Entities,
     names: Vec<(usize, i32, String)>,
     nodes: nodes::NodeTable,
-    elements: elements::Elements,
+    elements: elements::GmshElements,
     views: data::Views,
 }
 
@@ -172,13 +172,16 @@ impl GmshModel {
             roles: elements.ghost.iter().map(role).collect(),
             element_numbers: FileNumbers::listed(elements.numbers),
             node_numbers: FileNumbers::listed(nodes.numbers),
-            ..Piece::new(Geometry::Cells(nodes.points, elements.cells), arrays)?
+            ..Piece::new(PieceGeometry::Cells(nodes.points, elements.cells), arrays)?
         })
     }
 }
 
 /// The groups that elements of the highest dimension are in besides their first.
-fn further_groups(elements: &elements::Elements, names: &[(usize, i32, String)]) -> Vec<Region> {
+fn further_groups(
+    elements: &elements::GmshElements,
+    names: &[(usize, i32, String)],
+) -> Vec<Region> {
     let top = elements.cells.dimension();
     let mut groups: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
     for &(cell, tag) in &elements.further_groups {
@@ -187,8 +190,8 @@ fn further_groups(elements: &elements::Elements, names: &[(usize, i32, String)])
         }
     }
     let region = |(tag, cells): (i32, Vec<usize>)| {
-        let named = names.iter().find(|name| (name.0, name.1) == (top, tag));
-        Region::new(named.map_or_else(|| format!("tag {tag}"), |name| name.2.clone()), cells)
+        let named = names.iter().find(|&&(dimension, known, _)| dimension == top && known == tag);
+        Region::new(named.map_or_else(|| format!("tag {tag}"), |(.., name)| name.clone()), cells)
     };
     groups.into_iter().map(region).collect()
 }

@@ -12,11 +12,11 @@ use crate::mesh::ElementDescription;
 use crate::shape::Family;
 
 /// The width of the rows, and their entries.
-type Matrix = (usize, Vec<f64>);
+type SchemeTable = (usize, Vec<f64>);
 
 /// For each family: each basis function's share of some monomials, and their exponents.
 #[derive(Default)]
-pub(super) struct Scheme(FxHashMap<Family, [Matrix; 2]>);
+pub(super) struct Scheme(FxHashMap<Family, [SchemeTable; 2]>);
 
 impl Scheme {
     pub(super) fn read(cursor: &mut Cursor) -> Result<Self> {

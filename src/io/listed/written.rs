@@ -184,7 +184,9 @@ impl<'m, K> WrittenMesh<'m, K> {
         if sources.len() < element.points().len() {
             losses.add("curved elements that lose nodes", description.name());
         }
-        for (field, info) in self.fields.iter().filter(|f| f.1.location == Location::Vertex) {
+        for (field, info) in
+            self.fields.iter().filter(|(_, info)| info.location == Location::Vertex)
+        {
             if field.degree(element).or(info.degree) > Some(description.parametric_degree()) {
                 let what = "elements on which a field is reduced to its values at the nodes";
                 losses.add(what, &info.name);

@@ -14,13 +14,13 @@ use super::cursor::Cursor;
 use super::error::{Result, ensure};
 use super::foreign;
 use super::number::Values;
-use super::piece::{Array, Cells, FileNumbers, Geometry, Piece, Site};
+use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Site};
 use super::progress::Progress;
 use super::reading::Reading;
 use crate::mesh::Point;
 use crate::shape::Family;
 use cells::CellSection;
-use sections::{Keyword, KeywordReader};
+use sections::{KeywordReader, MeditKeyword};
 use solution::Solution;
 
 pub(super) const CODEC: Codec = Codec {
@@ -91,25 +91,25 @@ impl MeditFile {
         let mut sections = KeywordReader::open(cursor)?;
         while let Some(section) = sections.next(cursor, reading)? {
             match section {
-                Keyword::Vertices => {
+                MeditKeyword::Vertices => {
                     for _ in 0..cursor.count(sections.integer)? {
                         self.points.push(cursor.point(sections.real, sections.dimension)?);
                         self.point_references.push(cursor.number(sections.integer)?);
                     }
                 }
-                Keyword::Cells(family, order) => {
+                MeditKeyword::Cells(family, order) => {
                     let known = self.points.len();
                     let points = if known == 0 { u32::MAX as usize } else { known };
                     self.cells.push(CellSection::read(family, order, points, &sections, cursor)?);
                 }
-                Keyword::Ordering(family, order) => {
+                MeditKeyword::Ordering(family, order) => {
                     let ordering = cells::read_ordering(family, order, &sections, cursor)?;
                     self.orderings.insert(family, ordering);
                 }
-                Keyword::Solution(family) => {
+                MeditKeyword::Solution(family) => {
                     self.solutions.push(Solution::read(family, &sections, cursor)?);
                 }
-                Keyword::Time => self.time = Some(cursor.number(sections.real)?),
+                MeditKeyword::Time => self.time = Some(cursor.number(sections.real)?),
             }
         }
         Ok(())
@@ -149,7 +149,7 @@ impl MeditFile {
             tags: references,
             element_numbers: FileNumbers::listed(numbers),
             node_numbers: FileNumbers::counted_from(1),
-            ..Piece::new(Geometry::Cells(self.points, cells), arrays)?
+            ..Piece::new(PieceGeometry::Cells(self.points, cells), arrays)?
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::io::text::{self, quote};
 use crate::shape::Family::{self, *};
 
 #[derive(Clone, Copy)]
-pub(super) enum Keyword {
+pub(super) enum MeditKeyword {
     Vertices,
     /// Cells of a family and an order.
     Cells(Family, u32),
@@ -27,40 +27,40 @@ const DIMENSION: i32 = 3;
 const END: i32 = 54;
 
 /// Each keyword with its code. Two cells also have an old spelling.
-const KEYWORDS: [(&str, i32, Keyword); 33] = [
-    ("Vertices", 4, Keyword::Vertices),
-    ("Edges", 5, Keyword::Cells(Segment, 1)),
-    ("Triangles", 6, Keyword::Cells(Triangle, 1)),
-    ("Quadrilaterals", 7, Keyword::Cells(Quadrilateral, 1)),
-    ("Tetrahedra", 8, Keyword::Cells(Tetrahedron, 1)),
-    ("Prisms", 9, Keyword::Cells(Prism, 1)),
-    ("Pentahedra", 9, Keyword::Cells(Prism, 1)),
-    ("Hexahedra", 10, Keyword::Cells(Hexahedron, 1)),
-    ("Hexaedra", 10, Keyword::Cells(Hexahedron, 1)),
-    ("Pyramids", 49, Keyword::Cells(Pyramid, 1)),
-    ("EdgesP2", 25, Keyword::Cells(Segment, 2)),
-    ("TrianglesP2", 24, Keyword::Cells(Triangle, 2)),
-    ("QuadrilateralsQ2", 27, Keyword::Cells(Quadrilateral, 2)),
-    ("TetrahedraP2", 30, Keyword::Cells(Tetrahedron, 2)),
-    ("HexahedraQ2", 33, Keyword::Cells(Hexahedron, 2)),
-    ("PrismsP2", 86, Keyword::Cells(Prism, 2)),
-    ("PyramidsP2", 87, Keyword::Cells(Pyramid, 2)),
-    ("EdgesP2Ordering", 127, Keyword::Ordering(Segment, 2)),
-    ("TrianglesP2Ordering", 129, Keyword::Ordering(Triangle, 2)),
-    ("QuadrilateralsQ2Ordering", 131, Keyword::Ordering(Quadrilateral, 2)),
-    ("TetrahedraP2Ordering", 133, Keyword::Ordering(Tetrahedron, 2)),
-    ("PyramidsP2Ordering", 135, Keyword::Ordering(Pyramid, 2)),
-    ("PrismsP2Ordering", 137, Keyword::Ordering(Prism, 2)),
-    ("HexahedraQ2Ordering", 139, Keyword::Ordering(Hexahedron, 2)),
-    ("SolAtVertices", 62, Keyword::Solution(None)),
-    ("SolAtEdges", 63, Keyword::Solution(Some(Segment))),
-    ("SolAtTriangles", 64, Keyword::Solution(Some(Triangle))),
-    ("SolAtQuadrilaterals", 65, Keyword::Solution(Some(Quadrilateral))),
-    ("SolAtTetrahedra", 66, Keyword::Solution(Some(Tetrahedron))),
-    ("SolAtPrisms", 67, Keyword::Solution(Some(Prism))),
-    ("SolAtHexahedra", 68, Keyword::Solution(Some(Hexahedron))),
-    ("SolAtPyramids", 26, Keyword::Solution(Some(Pyramid))),
-    ("Time", 78, Keyword::Time),
+const KEYWORDS: [(&str, i32, MeditKeyword); 33] = [
+    ("Vertices", 4, MeditKeyword::Vertices),
+    ("Edges", 5, MeditKeyword::Cells(Segment, 1)),
+    ("Triangles", 6, MeditKeyword::Cells(Triangle, 1)),
+    ("Quadrilaterals", 7, MeditKeyword::Cells(Quadrilateral, 1)),
+    ("Tetrahedra", 8, MeditKeyword::Cells(Tetrahedron, 1)),
+    ("Prisms", 9, MeditKeyword::Cells(Prism, 1)),
+    ("Pentahedra", 9, MeditKeyword::Cells(Prism, 1)),
+    ("Hexahedra", 10, MeditKeyword::Cells(Hexahedron, 1)),
+    ("Hexaedra", 10, MeditKeyword::Cells(Hexahedron, 1)),
+    ("Pyramids", 49, MeditKeyword::Cells(Pyramid, 1)),
+    ("EdgesP2", 25, MeditKeyword::Cells(Segment, 2)),
+    ("TrianglesP2", 24, MeditKeyword::Cells(Triangle, 2)),
+    ("QuadrilateralsQ2", 27, MeditKeyword::Cells(Quadrilateral, 2)),
+    ("TetrahedraP2", 30, MeditKeyword::Cells(Tetrahedron, 2)),
+    ("HexahedraQ2", 33, MeditKeyword::Cells(Hexahedron, 2)),
+    ("PrismsP2", 86, MeditKeyword::Cells(Prism, 2)),
+    ("PyramidsP2", 87, MeditKeyword::Cells(Pyramid, 2)),
+    ("EdgesP2Ordering", 127, MeditKeyword::Ordering(Segment, 2)),
+    ("TrianglesP2Ordering", 129, MeditKeyword::Ordering(Triangle, 2)),
+    ("QuadrilateralsQ2Ordering", 131, MeditKeyword::Ordering(Quadrilateral, 2)),
+    ("TetrahedraP2Ordering", 133, MeditKeyword::Ordering(Tetrahedron, 2)),
+    ("PyramidsP2Ordering", 135, MeditKeyword::Ordering(Pyramid, 2)),
+    ("PrismsP2Ordering", 137, MeditKeyword::Ordering(Prism, 2)),
+    ("HexahedraQ2Ordering", 139, MeditKeyword::Ordering(Hexahedron, 2)),
+    ("SolAtVertices", 62, MeditKeyword::Solution(None)),
+    ("SolAtEdges", 63, MeditKeyword::Solution(Some(Segment))),
+    ("SolAtTriangles", 64, MeditKeyword::Solution(Some(Triangle))),
+    ("SolAtQuadrilaterals", 65, MeditKeyword::Solution(Some(Quadrilateral))),
+    ("SolAtTetrahedra", 66, MeditKeyword::Solution(Some(Tetrahedron))),
+    ("SolAtPrisms", 67, MeditKeyword::Solution(Some(Prism))),
+    ("SolAtHexahedra", 68, MeditKeyword::Solution(Some(Hexahedron))),
+    ("SolAtPyramids", 26, MeditKeyword::Solution(Some(Pyramid))),
+    ("Time", 78, MeditKeyword::Time),
 ];
 
 pub(super) fn recognise(bytes: &[u8]) -> bool {
@@ -111,7 +111,7 @@ impl KeywordReader {
         &mut self,
         cursor: &mut Cursor,
         reading: &mut Reading,
-    ) -> Result<Option<Keyword>> {
+    ) -> Result<Option<MeditKeyword>> {
         loop {
             let is_text = cursor.encoding == Encoding::Text;
             if if is_text { cursor.peek().is_empty() } else { cursor.rest().is_empty() } {
@@ -123,7 +123,8 @@ impl KeywordReader {
                 return Ok(None);
             }
             let next: usize = if is_text { 0 } else { cursor.number(self.offset)? };
-            if let Some((name, _, section)) = KEYWORDS.iter().find(|known| known.1 == code) {
+            if let Some((name, _, section)) = KEYWORDS.iter().find(|&&(_, known, _)| known == code)
+            {
                 cursor.section = name.to_string();
                 return Ok(Some(*section));
             }
@@ -150,7 +151,7 @@ fn keyword(cursor: &mut Cursor) -> Result<i32> {
     cursor.section = text::label(word);
     let known = KEYWORDS.iter().map(|&(name, code, _)| (name, code));
     let mut all = known.chain([("Dimension", DIMENSION), ("End", END)]);
-    Ok(all.find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes())).map_or(0, |known| known.1))
+    Ok(all.find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes())).map_or(0, |(_, code)| code))
 }
 
 fn skip_text(cursor: &mut Cursor, reading: &mut Reading) {

@@ -4,8 +4,8 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::cards::Card;
+use crate::io::coordinate_system::{CoordinateSystem, Coordinates};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::frame::{Coordinates, LocalFrame};
 use crate::io::lines;
 use crate::io::numbered::NumberedMesh;
 
@@ -23,7 +23,7 @@ enum Anchors {
 #[derive(Default)]
 pub(super) struct Frames {
     definitions: FxHashMap<i64, (Coordinates, Anchors)>,
-    resolved: FxHashMap<i64, LocalFrame>,
+    resolved: FxHashMap<i64, CoordinateSystem>,
     /// The system of each grid point that names one.
     of_grids: FxHashMap<i64, i64>,
     /// The system of the other grid points.
@@ -100,7 +100,7 @@ impl Frames {
         let origin = anchor(0)?;
         let z = anchor(1)? - origin;
         let y = z.cross(anchor(2)? - origin);
-        let frame = LocalFrame::new(coordinates, origin, y.cross(z), y)?;
+        let frame = CoordinateSystem::new(coordinates, origin, y.cross(z), y)?;
         self.resolved.insert(system, frame);
         Ok(frame.to_world(point))
     }

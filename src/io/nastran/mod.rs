@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::budget::{Budget, include_path};
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::content::Content;
 use super::domain::Domain;
 use super::error::{Error, Result, ensure};
@@ -54,7 +54,7 @@ const OTHER_ELEMENTS: [&str; 23] = [
     "RROD", "RSPLINE",
 ];
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let lines = lines::trimmed(file.head()).filter(|line| !line.starts_with(b"$"));
     let mut text = lines.take_while(|line| !line.contains(&0));
     text.any(|line| {
@@ -75,7 +75,7 @@ struct SetCard {
 
 /// How far a deck has been read.
 #[derive(PartialEq)]
-enum Stage {
+enum DeckSection {
     /// The executive section, or bulk data with no heading.
     Start,
     CaseControl,
@@ -90,7 +90,7 @@ struct NastranDeck {
     properties: BTreeMap<i64, Vec<usize>>,
     sets: Vec<SetCard>,
     budget: Budget,
-    stage: Stage,
+    stage: DeckSection,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
@@ -100,10 +100,10 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         properties: BTreeMap::new(),
         sets: Vec::new(),
         budget: Budget::new(bytes.len()),
-        stage: Stage::Start,
+        stage: DeckSection::Start,
     };
     deck.read_file(bytes, &reading.beside(""), reading)?;
-    if deck.stage == Stage::BulkData {
+    if deck.stage == DeckSection::BulkData {
         reading.warn("the file lacks its ENDDATA, and may be cut off");
     }
     deck.into_content(reading)
@@ -115,8 +115,10 @@ impl NastranDeck {
         let mut replicator = Replicator::default();
         cards::for_each_entry(reading.cursor(bytes), |entry| {
             match entry {
-                DeckEntry::Card(_) if self.stage == Stage::CaseControl => {}
-                DeckEntry::Card(card) if card.name == "CEND" => self.stage = Stage::CaseControl,
+                DeckEntry::Card(_) if self.stage == DeckSection::CaseControl => {}
+                DeckEntry::Card(card) if card.name == "CEND" => {
+                    self.stage = DeckSection::CaseControl
+                }
                 DeckEntry::Card(card) => {
                     for _ in 0..replicator.take(card, &mut self.budget)? {
                         self.add_card(replicator.next_card()?, reading)?;
@@ -129,14 +131,14 @@ impl NastranDeck {
                         self.read_file(&bytes, folder, reading)
                     })?;
                 }
-                DeckEntry::BeginBulk => self.stage = Stage::BulkData,
+                DeckEntry::BeginBulk => self.stage = DeckSection::BulkData,
                 DeckEntry::BeginPart => {
                     reading.warn("part superelements and auxiliary models are left out");
-                    self.stage = Stage::End;
+                    self.stage = DeckSection::End;
                 }
-                DeckEntry::End => self.stage = Stage::End,
+                DeckEntry::End => self.stage = DeckSection::End,
             }
-            Ok(self.stage != Stage::End)
+            Ok(self.stage != DeckSection::End)
         })
     }
 
@@ -147,7 +149,8 @@ impl NastranDeck {
             self.frames.place_grid(number, card.optional_integer(1)?);
             return self.mesh.add_node(number, card.vector(2)?.into());
         }
-        if let Some(&(_, family, most)) = ELEMENTS.iter().find(|entry| entry.0.contains(&name)) {
+        if let Some(&(_, family, most)) = ELEMENTS.iter().find(|(cards, ..)| cards.contains(&name))
+        {
             return self.add_element(card, family, most, reading);
         }
         match name {

@@ -28,17 +28,23 @@ pub(in crate::io) struct Array<V = Values> {
     pub(in crate::io) unit: Option<String>,
     /// Whether the file stores 64-bit integers, which [`Values`] holds as `f64`.
     pub(in crate::io) is_wide_integer: bool,
+    /// Whether the values on cells of a lower dimension are boundary conditions.
+    pub(in crate::io) has_patch_values: bool,
     pub(in crate::io) values: V,
 }
 
 impl<V> Array<V> {
     fn of(name: String, site: Site, components: usize, values: V) -> Self {
-        let component_names = Vec::new();
-        Self { name, site, components, component_names, unit: None, is_wide_integer: false, values }
-    }
-
-    pub(in crate::io) fn with_unit(self, unit: impl Into<String>) -> Self {
-        Self { unit: Some(unit.into()), ..self }
+        Self {
+            name,
+            site,
+            components,
+            component_names: Vec::new(),
+            unit: None,
+            is_wide_integer: false,
+            has_patch_values: false,
+            values,
+        }
     }
 
     /// Names the components. A list of another length than the tuple's is not used.
@@ -58,6 +64,7 @@ impl<V> Array<V> {
             component_names: self.component_names.clone(),
             unit: self.unit.clone(),
             is_wide_integer: self.is_wide_integer,
+            has_patch_values: self.has_patch_values,
             values,
         }
     }
@@ -104,7 +111,6 @@ enum Supply {
     OnDemand(Arc<Load>),
 }
 
-#[allow(dead_code, reason = "the readers with fields on demand are to come")]
 impl Variable {
     /// A variable that `load` reads when it is first evaluated.
     pub(in crate::io) fn new(
@@ -115,10 +121,6 @@ impl Variable {
     ) -> Self {
         let heading = Array::of(name.into(), site, components, ());
         Self { heading, supply: Supply::OnDemand(Arc::new(load)) }
-    }
-
-    pub(in crate::io) fn with_unit(self, unit: impl Into<String>) -> Self {
-        Self { heading: self.heading.with_unit(unit), ..self }
     }
 
     pub(in crate::io) fn with_component_names(self, names: Vec<String>) -> Self {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::shape::Shape;
 use crate::io::cursor;
-use crate::io::error::{Error, Result, ensure};
+use crate::io::error::{Error, Result};
 
 /// The sum of squared vertex counts that the distinct shapes of any mesh may have. It admits 32
 /// different polygons of the largest size, or one of each size up to 460.
@@ -44,28 +44,6 @@ impl Cells {
         let mut cells = Self { kinds: vec![0; count], offsets, nodes, ..Self::default() };
         cells.kind(&shape);
         Ok(cells)
-    }
-
-    /// Cells from finished lists: cell `i` is a `shapes[kinds[i]]`, with the nodes from
-    /// `offsets[i]` up to `offsets[i + 1]`.
-    #[allow(dead_code, reason = "the readers that fill lists in parallel are to come")]
-    pub(in crate::io) fn from_parts(
-        shapes: Vec<Shape>,
-        kinds: Vec<u32>,
-        offsets: Vec<u32>,
-        nodes: Vec<u32>,
-    ) -> Result<Self> {
-        let widths: Vec<_> = shapes.iter().map(Shape::node_count).collect();
-        let fits = |(&kind, ends): (&u32, &[u32])| {
-            ends[0] <= ends[1] && widths.get(kind as usize) == Some(&((ends[1] - ends[0]) as usize))
-        };
-        let is_whole = offsets.len() == kinds.len() + 1
-            && offsets[0] == 0
-            && offsets[kinds.len()] as usize == nodes.len()
-            && kinds.iter().zip(offsets.windows(2)).all(fits);
-        ensure!(is_whole, "the cells do not have the numbers of nodes that their shapes need");
-        let numbers = shapes.iter().cloned().zip(0..).collect();
-        Ok(Self { shapes, numbers, kinds, offsets, nodes })
     }
 
     /// Adds the cells of another list, whose points come after `points` others.

@@ -7,10 +7,9 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{Cells, Piece, Shape};
-use crate::grid::Role;
+use super::cells::Cells;
+use super::shape::Shape;
 use crate::io::error::{Result, ensure};
-use crate::io::reading::Reading;
 use crate::mesh::Point;
 use crate::shape::{Family, close_faces};
 
@@ -164,7 +163,7 @@ impl CellFaces {
     }
 
     /// The solids that the faces enclose. Where they enclose none, a vertex keeps the cell's
-    /// place, for [`Piece::remove_open_cells`] to find.
+    /// place, for `Piece::remove_open_cells` to find.
     pub(in crate::io) fn solids(&self, faces: &FaceList, points: &[Point]) -> Cells {
         let count = self.0.len();
         let chunk = |first: usize| {
@@ -220,25 +219,4 @@ pub(in crate::io) fn with_hanging_nodes(
     let (shape, vertices) =
         Shape::polyhedron(&mended.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     Some((shape, vertices.into()))
-}
-
-impl Piece {
-    /// Leaves out and reports those of `range` that are mere vertices, which stand in for cells
-    /// without a shape so that arrays keep their order.
-    pub(in crate::io) fn remove_open_cells(
-        &mut self,
-        range: std::ops::Range<usize>,
-        reading: &mut Reading,
-    ) {
-        let super::Geometry::Cells(_, cells) = &self.geometry else { return };
-        if !cells.shapes.contains(&Shape::Vertex) {
-            return;
-        }
-        for cell in range.filter(|&cell| *cells.shape(cell) == Shape::Vertex) {
-            self.roles.resize(cells.len(), Role::Kept);
-            self.roles[cell] = Role::Removed;
-            let what = "cells that are not closed or have over 1024 vertices, left out";
-            reading.tally(what.into(), 1);
-        }
-    }
 }

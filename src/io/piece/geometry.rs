@@ -8,12 +8,12 @@ use super::lattice::Lattice;
 use crate::mesh::Point;
 
 #[derive(Clone, PartialEq)]
-pub(in crate::io) enum Geometry {
+pub(in crate::io) enum PieceGeometry {
     Lattice(Lattice),
     Cells(Vec<Point>, Cells),
 }
 
-impl Geometry {
+impl PieceGeometry {
     /// How many tuples an array on this site has.
     pub(in crate::io) fn count(&self, site: Site) -> usize {
         match (self, site) {

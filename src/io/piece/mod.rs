@@ -9,11 +9,12 @@ mod numbers;
 mod shape;
 mod vertex_set;
 
+use std::ops::Range;
+
 pub(super) use array::{Array, Site, Variable};
 pub(super) use cells::Cells;
-pub(super) use faces::with_hanging_nodes;
-pub(super) use faces::{CellFaces, FaceList};
-pub(super) use geometry::{Geometry, points, points_from_axes};
+pub(super) use faces::{CellFaces, FaceList, with_hanging_nodes};
+pub(super) use geometry::{PieceGeometry, points, points_from_axes};
 pub(super) use lattice::{Lattice, Spacing, flatten, unflatten};
 pub(super) use numbers::FileNumbers;
 pub(super) use shape::Shape;
@@ -21,6 +22,7 @@ pub(super) use vertex_set::{VertexSet, key};
 
 use super::error::{Error, Result};
 use super::number::Values;
+use super::reading::Reading;
 use crate::grid::Role;
 use crate::mesh::Region;
 
@@ -34,7 +36,7 @@ const FREE_GROWTH: usize = 1 << 22;
 /// A mesh, a partition or a block, with its data. Make it with [`Piece::new`], then set the rest.
 #[derive(Clone)]
 pub(super) struct Piece {
-    pub(super) geometry: Geometry,
+    pub(super) geometry: PieceGeometry,
     pub(super) arrays: Vec<Array>,
     /// The time at which the arrays hold.
     pub(super) time: Option<f64>,
@@ -61,10 +63,10 @@ pub(super) struct Piece {
 
 impl Piece {
     /// Checks that every index is in range and every array complete, so that nothing later must.
-    pub(super) fn new(geometry: Geometry, arrays: Vec<Array>) -> Result<Self> {
+    pub(super) fn new(geometry: PieceGeometry, arrays: Vec<Array>) -> Result<Self> {
         match &geometry {
-            Geometry::Lattice(lattice) => lattice.check()?,
-            Geometry::Cells(points, cells) => cells.check(points.len())?,
+            PieceGeometry::Lattice(lattice) => lattice.check()?,
+            PieceGeometry::Cells(points, cells) => cells.check(points.len())?,
         }
         for array in &arrays {
             array.check_length(array.values.len(), geometry.count(array.site))?;
@@ -113,6 +115,21 @@ impl Piece {
         Some(self.arrays.remove(position).values)
     }
 
+    /// Leaves out and reports those of `range` that are mere vertices, which stand in for cells
+    /// without a shape so that arrays keep their order.
+    pub(super) fn remove_open_cells(&mut self, range: Range<usize>, reading: &mut Reading) {
+        let PieceGeometry::Cells(_, cells) = &self.geometry else { return };
+        if !cells.shapes.contains(&Shape::Vertex) {
+            return;
+        }
+        for cell in range.filter(|&cell| *cells.shape(cell) == Shape::Vertex) {
+            self.roles.resize(cells.len(), Role::Kept);
+            self.roles[cell] = Role::Removed;
+            let what = "cells that are not closed or have over 1024 vertices, left out";
+            reading.tally(what.into(), 1);
+        }
+    }
+
     /// Blanks the cells that touch a hidden point.
     pub(super) fn blank_around(&mut self, hidden: impl Fn(usize) -> bool) {
         if !(0..self.geometry.count(Site::Point)).any(&hidden) {
@@ -121,8 +138,10 @@ impl Piece {
         self.roles.resize(self.geometry.count(Site::Cell), Role::Kept);
         for (cell, role) in self.roles.iter_mut().enumerate() {
             let touches = match &self.geometry {
-                Geometry::Lattice(lattice) => lattice.corners(cell).any(&hidden),
-                Geometry::Cells(_, cells) => cells.get(cell).iter().any(|&v| hidden(v as usize)),
+                PieceGeometry::Lattice(lattice) => lattice.corners(cell).any(&hidden),
+                PieceGeometry::Cells(_, cells) => {
+                    cells.get(cell).iter().any(|&v| hidden(v as usize))
+                }
             };
             if touches {
                 *role = Role::Removed;

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::vertex_set::key;
 use crate::io::error::{Error, Result};
 use crate::mesh::{ElementDescription, Reference};
 use crate::shape::{Curved, Family, NodeOrder, Polytope, Vertex, walk_faces};
@@ -51,32 +52,35 @@ impl Shape {
     /// only as many descriptions as they have forms.
     pub(in crate::io) fn polyhedron(faces: &[&[u32]]) -> Option<(Self, Vec<u32>)> {
         let sides: usize = faces.iter().map(|face| face.len()).sum();
-        (sides <= 6 * Reference::MAX_VERTICES).then_some(())?;
-        let distinct = |face: &&[u32]| {
-            let mut face = SmallVec::<[u32; 8]>::from_slice(face);
-            face.dedup();
-            face.truncate(face.len() - usize::from(face.len() > 1 && face.first() == face.last()));
-            face
-        };
-        let faces: SmallVec<[_; 16]> =
-            faces.iter().map(distinct).filter(|face| face.len() > 2).collect();
-        let simple =
-            |face: &SmallVec<_>| super::vertex_set::key(face.iter().copied()).len() == face.len();
-        faces.iter().all(simple).then_some(())?;
-        let (mut vertices, mut local) = (Vec::new(), Vec::new());
-        let closed = walk_faces(&faces, |face, reversed, entry| {
-            let (face, n) = (&faces[face], faces[face].len());
-            let number = |k: usize| {
-                let vertex = face[if reversed { entry + n - k } else { entry + k } % n];
-                vertices.iter().position(|&known| known == vertex).unwrap_or_else(|| {
+        // By Euler's formula a polyhedron has fewer than three edges for each vertex.
+        if sides > 6 * Reference::MAX_VERTICES {
+            return None;
+        }
+        let faces = faces.iter().map(|face| without_collapsed_edges(face));
+        let faces: SmallVec<[_; 16]> = faces.filter(|face| face.len() > 2).collect();
+        if faces.iter().any(|face| key(face.iter().copied()).len() < face.len()) {
+            return None;
+        }
+        let mut vertices = Vec::new();
+        let mut local_faces = Vec::new();
+        let is_closed = walk_faces(&faces, |face, is_reversed, entry| {
+            let face = &faces[face];
+            let n = face.len();
+            let local_number = |k: usize| {
+                let corner = if is_reversed { entry + n - k } else { entry + k };
+                let vertex = face[corner % n];
+                let known = vertices.iter().position(|&known| known == vertex);
+                if known.is_none() {
                     vertices.push(vertex);
-                    vertices.len() - 1
-                }) as u16
+                }
+                known.unwrap_or(vertices.len() - 1) as u16
             };
-            local.push((0..n).map(number).collect());
+            local_faces.push((0..n).map(local_number).collect());
         });
-        let solid = closed && local.len() > 3 && vertices.len() <= Reference::MAX_VERTICES;
-        solid.then(|| (Self::Polyhedron(vertices.len(), local), vertices))
+        if !is_closed || local_faces.len() < 4 || vertices.len() > Reference::MAX_VERTICES {
+            return None;
+        }
+        Some((Self::Polyhedron(vertices.len(), local_faces), vertices))
     }
 
     pub(in crate::io) fn describe(&self) -> Result<Box<dyn ElementDescription>> {
@@ -129,4 +133,14 @@ impl Shape {
             _ => self.vertex_count(),
         }
     }
+}
+
+/// A face without the vertices that repeat the one before them.
+fn without_collapsed_edges(face: &[u32]) -> SmallVec<[u32; 8]> {
+    let mut face = SmallVec::from_slice(face);
+    face.dedup();
+    if face.len() > 1 && face.first() == face.last() {
+        face.pop();
+    }
+    face
 }

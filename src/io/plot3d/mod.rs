@@ -7,7 +7,7 @@ mod stream;
 use super::codec::{Codec, Evidence, OptionName, Reader};
 use super::content::Content;
 use super::error::{Error, Result};
-use super::piece::{Geometry, Lattice, Piece, Spacing};
+use super::piece::{Lattice, Piece, PieceGeometry, Spacing};
 use super::progress::Progress;
 use super::reading::Reading;
 use stream::Stream;
@@ -56,7 +56,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     for ((size, block), solution) in layout.header.blocks.iter().zip(blocks).zip(solutions) {
         let size = [size[0], size[1], size.get(2).copied().unwrap_or(1)];
         let lattice = Lattice::new(size, Spacing::Curvilinear(block.points));
-        let mut piece = Piece::new(Geometry::Lattice(lattice), solution.arrays)?;
+        let mut piece = Piece::new(PieceGeometry::Lattice(lattice), solution.arrays)?;
         piece.time = solution.time;
         piece.blank_around(|point| block.blanking.get(point) == Some(&0));
         if has_blocks {

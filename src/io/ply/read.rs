@@ -3,13 +3,13 @@
 //! The header describes tables, which PLY calls elements. All are read alike, column by column,
 //! and then the vertices, faces, strips and edges are picked out by name.
 
-use crate::io::codec::Candidate;
+use crate::io::codec::FileHead;
 use crate::io::content::Content;
 use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Error, Result};
 use crate::io::lines::{self, next_number, words};
 use crate::io::number::{ByteOrder, Number, Scalar, Values};
-use crate::io::piece::{Array, Cells, Geometry, Piece, Shape, Site, check_growth};
+use crate::io::piece::{Array, Cells, Piece, PieceGeometry, Shape, Site, check_growth};
 use crate::io::reading::Reading;
 use crate::io::text::{quote, to_str};
 use crate::mesh::Point;
@@ -27,7 +27,7 @@ const GROUPS: [(&str, &[&str]); 5] = [
 /// The most properties of a table. Gaussian splats, the widest in use, have about sixty.
 const MAX_PROPERTIES: usize = 4096;
 
-pub(super) fn recognise(file: &Candidate) -> bool {
+pub(super) fn recognise(file: &FileHead) -> bool {
     lines::trimmed(file.head()).next().is_some_and(|line| line.eq_ignore_ascii_case(b"ply"))
 }
 
@@ -93,7 +93,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             array.values = Values::compact(numbers);
         }
     }
-    Piece::new(Geometry::Cells(points, cells), arrays).map(Content::Piece)
+    Piece::new(PieceGeometry::Cells(points, cells), arrays).map(Content::Piece)
 }
 
 fn read_header(cursor: &mut Cursor) -> Result<Vec<Table>> {

@@ -23,7 +23,7 @@ const SHORT_NAMES: [(&str, &str); 5] = [
 ];
 
 #[derive(Debug)]
-pub(super) enum Parameter<'a> {
+pub(super) enum ExchangeValue<'a> {
     /// A number, an enumerator between its dots, `$` or `*`.
     Word(&'a [u8]),
     /// Still with its escapes.
@@ -37,7 +37,17 @@ pub(super) enum Parameter<'a> {
 /// Where an attribute is: the entity that declares it and its place there, then its place among
 /// the inherited ones too. An instance of several entities at once lists them one by one.
 #[derive(Clone, Copy)]
-pub(super) struct Attribute(pub &'static str, pub usize, pub usize);
+pub(super) struct Attribute {
+    entity: &'static str,
+    own_position: usize,
+    overall_position: usize,
+}
+
+impl Attribute {
+    pub fn new(entity: &'static str, own_position: usize, overall_position: usize) -> Self {
+        Self { entity, own_position, overall_position }
+    }
+}
 
 pub(super) struct Exchange<'a> {
     text: &'a Unwrapped,
@@ -46,7 +56,7 @@ pub(super) struct Exchange<'a> {
 
 pub(super) struct Instance<'a> {
     pub number: u64,
-    value: Parameter<'a>,
+    value: ExchangeValue<'a>,
 }
 
 pub(super) fn recognise(bytes: &[u8]) -> bool {
@@ -68,10 +78,10 @@ impl<'a> Exchange<'a> {
             ensure!(recognise(bytes), "the file does not begin with ISO-10303-21");
             loop {
                 match scanner.value(0)? {
-                    Parameter::Word(word) if word.eq_ignore_ascii_case(b"END-ISO-10303-21") => {
+                    ExchangeValue::Word(word) if word.eq_ignore_ascii_case(b"END-ISO-10303-21") => {
                         return Ok(());
                     }
-                    Parameter::Reference(number) => {
+                    ExchangeValue::Reference(number) => {
                         scanner.expect(b'=')?;
                         scanner.peek();
                         ensure!(
@@ -103,16 +113,16 @@ impl<'a> Exchange<'a> {
 }
 
 impl<'a> Instance<'a> {
-    fn records(&self) -> impl Iterator<Item = (&'a [u8], &[Parameter<'a>])> {
+    fn records(&self) -> impl Iterator<Item = (&'a [u8], &[ExchangeValue<'a>])> {
         let records = match &self.value {
-            Parameter::List(records) => records,
+            ExchangeValue::List(records) => records,
             single => std::slice::from_ref(single),
         };
         records.iter().filter_map(|record| {
-            let Parameter::Typed(name, attributes) = record else { return None };
+            let ExchangeValue::Typed(name, attributes) = record else { return None };
             let short =
-                SHORT_NAMES.iter().find(|known| name.eq_ignore_ascii_case(known.0.as_bytes()));
-            Some((short.map_or(*name, |known| known.1.as_bytes()), &attributes[..]))
+                SHORT_NAMES.iter().find(|(short, _)| name.eq_ignore_ascii_case(short.as_bytes()));
+            Some((short.map_or(*name, |(_, long)| long.as_bytes()), &attributes[..]))
         })
     }
 
@@ -121,24 +131,25 @@ impl<'a> Instance<'a> {
     }
 
     pub fn require(&self, entity: &str) -> Result<()> {
-        let found = || quote(self.records().next().map_or(b"", |record| record.0));
+        let found = || quote(self.records().next().map_or(b"", |(name, _)| name));
         ensure!(self.is(entity), "expected a {entity}, found {}", found());
         Ok(())
     }
 
-    pub fn get(&self, Attribute(entity, own, overall): Attribute) -> Result<&Parameter<'a>> {
+    pub fn get(&self, attribute: Attribute) -> Result<&ExchangeValue<'a>> {
+        let Attribute { entity, own_position, overall_position } = attribute;
         let value = match &self.value {
-            Parameter::Typed(_, attributes) => attributes.get(overall),
+            ExchangeValue::Typed(_, attributes) => attributes.get(overall_position),
             _ => self
                 .records()
                 .find(|(name, _)| name.eq_ignore_ascii_case(entity.as_bytes()))
-                .and_then(|(_, attributes)| attributes.get(own)),
+                .and_then(|(_, attributes)| attributes.get(own_position)),
         };
         value.ok_or_else(|| Error::malformed(format_args!("an attribute of {entity} is missing")))
     }
 }
 
-impl Parameter<'_> {
+impl ExchangeValue<'_> {
     fn misfit(&self, expected: &str) -> Error {
         let found = match self {
             Self::Word(word) | Self::Text(word) | Self::Typed(word, _) => quote(word),
@@ -230,33 +241,37 @@ impl<'a> Scanner<'a> {
         word
     }
 
-    fn value(&mut self, depth: usize) -> Result<Parameter<'a>> {
+    fn value(&mut self, depth: usize) -> Result<ExchangeValue<'a>> {
         if self.accept(b'(') {
-            return self.items(depth).map(Parameter::List);
+            return self.items(depth).map(ExchangeValue::List);
         }
         if self.accept(b'\'') {
-            return self.text().map(Parameter::Text);
+            return self.text().map(ExchangeValue::Text);
         }
         let is_reference = self.accept(b'#');
         match self.word() {
             [] => Err(self.unexpected("a value, or END-ISO-10303-21")),
-            word if is_reference => to_str(word).parse().map(Parameter::Reference).map_err(|_| {
-                Error::malformed(format_args!("{} is no instance number", quote(word)))
-            }),
-            word if self.accept(b'(') => Ok(Parameter::Typed(word, self.items(depth)?)),
-            word => Ok(Parameter::Word(word)),
+            word if is_reference => {
+                to_str(word).parse().map(ExchangeValue::Reference).map_err(|_| {
+                    Error::malformed(format_args!("{} is no instance number", quote(word)))
+                })
+            }
+            word if self.accept(b'(') => Ok(ExchangeValue::Typed(word, self.items(depth)?)),
+            word => Ok(ExchangeValue::Word(word)),
         }
     }
 
     /// The rest of a list. The entities of one instance have no commas between them.
-    fn items(&mut self, depth: usize) -> Result<Vec<Parameter<'a>>> {
+    fn items(&mut self, depth: usize) -> Result<Vec<ExchangeValue<'a>>> {
         if depth == MAX_NESTING {
             return Err(Error::unsupported(format_args!("lists nest deeper than {MAX_NESTING}")));
         }
         let mut items = Vec::new();
         while !self.accept(b')') {
             match items.last() {
-                Some(Parameter::Typed(..)) => drop(self.accept(b',')),
+                Some(ExchangeValue::Typed(..)) => {
+                    self.accept(b',');
+                }
                 Some(_) => self.expect(b',')?,
                 None => {}
             }

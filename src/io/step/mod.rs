@@ -17,11 +17,11 @@ use rustc_hash::FxHashMap;
 use super::codec::{Codec, Reader, Writer};
 use super::content::Content;
 use super::error::{Error, Result, ensure};
-use super::piece::{Cells, Geometry, Piece, Shape};
+use super::piece::{Cells, Piece, PieceGeometry, Shape};
 use super::reading::Reading;
 use crate::mesh::{Point, Region};
 use cell::{CellForm, FORMS};
-use exchange::{Attribute, Exchange, Instance, Parameter};
+use exchange::{Attribute, Exchange, ExchangeValue, Instance};
 use unwrapped::Unwrapped;
 
 pub(super) const CODEC: Codec = Codec {
@@ -60,7 +60,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             meshes.push(instance.number);
         } else if instance.is(ELEMENT) {
             elements.push(instance.number);
-        } else if let Some((_, what)) = LEFT_OUT.iter().find(|known| instance.is(known.0)) {
+        } else if let Some((_, what)) = LEFT_OUT.iter().find(|(entity, _)| instance.is(entity)) {
             reading.tally(format!("{what}, left out"), 1);
         }
     })?;
@@ -77,10 +77,20 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         file.with(number, |element| model.element(element))?;
     }
     let StepMeshes { points, cells, regions, .. } = model;
-    let regions = regions.into_iter().filter(|region| !region.0.is_empty());
+    let regions = regions.into_iter().filter(|(name, _)| !name.is_empty());
     let mut regions: Vec<_> = regions.map(|(name, cells)| Region::new(name, cells)).collect();
     regions.sort_by_key(Region::start);
-    Ok(Content::Piece(Piece { regions, ..Piece::new(Geometry::Cells(points, cells), Vec::new())? }))
+    Ok(Content::Piece(Piece {
+        regions,
+        ..Piece::new(PieceGeometry::Cells(points, cells), Vec::new())?
+    }))
+}
+
+#[derive(Clone, Copy)]
+struct CellDescriptor {
+    /// The position in [`FORMS`].
+    form: usize,
+    order: usize,
 }
 
 /// The mesh so far.
@@ -91,20 +101,19 @@ struct StepMeshes<'a, 'r> {
     cells: Cells,
     regions: BTreeMap<String, Vec<usize>>,
     quadratic: [Option<(Shape, Vec<usize>)>; 8],
-    known: Known,
+    known: ParsedInstances,
     /// The points that stand in for missing nodes, by the ends of their edge.
     middles: FxHashMap<[u32; 2], u32>,
 }
 
 /// What has been made of the instances that many others may name, so that each is parsed once.
 #[derive(Default)]
-struct Known {
+struct ParsedInstances {
     positions: FxHashMap<u64, Point>,
     /// `None` for a dummy node.
     nodes: FxHashMap<u64, Option<u32>>,
     cells: FxHashMap<u64, usize>,
-    /// The form and the order.
-    descriptors: FxHashMap<u64, (usize, usize)>,
+    descriptors: FxHashMap<u64, CellDescriptor>,
     materials: FxHashMap<u64, String>,
     /// The coordinate system of the nodes.
     context: Option<u64>,
@@ -120,7 +129,7 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
             cells: Cells::default(),
             regions: BTreeMap::new(),
             quadratic,
-            known: Known::default(),
+            known: ParsedInstances::default(),
             middles: FxHashMap::default(),
         }
     }
@@ -137,13 +146,15 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
             Ok(list)
         };
         if mesh.is(MESH_AND_VERTICES) {
-            let [count, list] = [0, 1].map(|n| Attribute(MESH_AND_VERTICES, n, 5 + n));
+            let [count, list] = [0, 1].map(|n| Attribute::new(MESH_AND_VERTICES, n, 5 + n));
             for vertex in counted(count, list, "vertices")? {
                 self.node(vertex)?;
             }
         }
         let mut members = Vec::new();
-        for cell in counted(Attribute("UNSTRUCTURED_MESH", 0, 3), Attribute(MESH, 0, 4), "cells")? {
+        for cell in
+            counted(Attribute::new("UNSTRUCTURED_MESH", 0, 3), Attribute::new(MESH, 0, 4), "cells")?
+        {
             let number = cell.reference()?;
             let next = self.cells.len();
             members.push(*self.known.cells.entry(number).or_insert(next));
@@ -151,29 +162,29 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
                 self.file.with(number, |cell| {
                     cell.require(CELL)?;
                     let [shape, order, nodes] =
-                        [0, 1, 2].map(|n| cell.get(Attribute(CELL, n, 3 + n)));
+                        [0, 1, 2].map(|n| cell.get(Attribute::new(CELL, n, 3 + n)));
                     self.cell(form_and_order(shape?, order?)?, nodes?.list()?)
                 })?;
             }
         }
-        let name = mesh.get(Attribute("REPRESENTATION_ITEM", 0, 0))?.text();
+        let name = mesh.get(Attribute::new("REPRESENTATION_ITEM", 0, 0))?.text();
         self.regions.entry(name).or_default().extend(members);
         Ok(())
     }
 
     fn element(&mut self, element: &Instance) -> Result<()> {
-        let descriptor = element.get(Attribute(ELEMENT, 1, 5))?.reference()?;
+        let descriptor = element.get(Attribute::new(ELEMENT, 1, 5))?.reference()?;
         if !self.known.descriptors.contains_key(&descriptor) {
             let kind = self.file.with(descriptor, |descriptor| {
                 descriptor.require(DESCRIPTOR)?;
-                let order = descriptor.get(Attribute("ELEMENT_DESCRIPTOR", 0, 0))?;
-                form_and_order(descriptor.get(Attribute(DESCRIPTOR, 1, 3))?, order)
+                let order = descriptor.get(Attribute::new("ELEMENT_DESCRIPTOR", 0, 0))?;
+                form_and_order(descriptor.get(Attribute::new(DESCRIPTOR, 1, 3))?, order)
             })?;
             self.known.descriptors.insert(descriptor, kind);
         }
-        if let Ok(material) = element.get(Attribute(ELEMENT, 2, 6))?.reference() {
+        if let Ok(material) = element.get(Attribute::new(ELEMENT, 2, 6))?.reference() {
             if !self.known.materials.contains_key(&material) {
-                let id = Attribute("ELEMENT_MATERIAL", 0, 0);
+                let id = Attribute::new("ELEMENT_MATERIAL", 0, 0);
                 let name = self.file.with(material, |material| Ok(material.get(id)?.text()))?;
                 self.known.materials.insert(material, name.chars().take(256).collect());
             }
@@ -182,13 +193,14 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
                 .or_default()
                 .push(self.cells.len());
         }
-        let nodes = element.get(Attribute("ELEMENT_REPRESENTATION", 0, 3))?.list()?;
+        let nodes = element.get(Attribute::new("ELEMENT_REPRESENTATION", 0, 3))?.list()?;
         self.cell(self.known.descriptors[&descriptor], nodes)
     }
 
-    fn cell(&mut self, (number, order): (usize, usize), listed: &[Parameter]) -> Result<()> {
+    fn cell(&mut self, descriptor: CellDescriptor, listed: &[ExchangeValue]) -> Result<()> {
+        let CellDescriptor { form: number, order } = descriptor;
         let form = &FORMS[number];
-        let linear = FORMS[number].linear();
+        let linear = form.linear();
         let vertices = linear.vertex_count();
         let least = vertices + (order - 1) * form.edges.len();
         let most = least + order.checked_sub(2).map_or(0, |n| form.optional[n]);
@@ -229,7 +241,7 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
     }
 
     /// The point of a vertex or a node, if it is one.
-    fn node(&mut self, node: &Parameter) -> Result<Option<u32>> {
+    fn node(&mut self, node: &ExchangeValue) -> Result<Option<u32>> {
         if node.is_unset() {
             return Ok(None);
         }
@@ -250,14 +262,14 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
             return Ok(None);
         }
         let point = if node.is("VERTEX_POINT") {
-            node.get(Attribute("VERTEX_POINT", 0, 1))?
+            node.get(Attribute::new("VERTEX_POINT", 0, 1))?
         } else {
             ensure!(!node.is("VERTEX"), "the vertex has no point, so the mesh has no geometry");
-            let context = node.get(Attribute("REPRESENTATION", 2, 2))?.reference()?;
+            let context = node.get(Attribute::new("REPRESENTATION", 2, 2))?.reference()?;
             if *self.known.context.get_or_insert(context) != context {
                 return Err(Error::unsupported("the nodes are in several coordinate systems"));
             }
-            let items = node.get(Attribute("REPRESENTATION", 1, 1))?.list()?;
+            let items = node.get(Attribute::new("REPRESENTATION", 1, 1))?.list()?;
             items.first().ok_or_else(|| Error::malformed("the node has no point"))?
         };
         let number = point.reference()?;
@@ -270,19 +282,19 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
 
 fn coordinates(point: &Instance) -> Result<Point> {
     point.require("CARTESIAN_POINT")?;
-    let listed = point.get(Attribute("CARTESIAN_POINT", 0, 1))?.list()?;
+    let listed = point.get(Attribute::new("CARTESIAN_POINT", 0, 1))?.list()?;
     let count = listed.len();
     ensure!((1..=3).contains(&count), "the point has {count} coordinates; is a comma decimal?");
-    let [x, y, z] = [0, 1, 2].map(|k| listed.get(k).map_or(Ok(0.0), Parameter::number));
+    let [x, y, z] = [0, 1, 2].map(|k| listed.get(k).map_or(Ok(0.0), ExchangeValue::number));
     Ok([x?, y?, z?])
 }
 
-fn form_and_order(shape: &Parameter, order: &Parameter) -> Result<(usize, usize)> {
+fn form_and_order(shape: &ExchangeValue, order: &ExchangeValue) -> Result<CellDescriptor> {
     let order = match order.enumerator()?.trim_end_matches("_ORDER") {
         "LINEAR" => 1,
         "QUADRATIC" => 2,
         "CUBIC" => 3,
         other => return Err(Error::unsupported(format_args!("the order {other:?} is not known"))),
     };
-    Ok((CellForm::named(&shape.enumerator()?)?, order))
+    Ok(CellDescriptor { form: CellForm::named(&shape.enumerator()?)?, order })
 }

@@ -18,27 +18,26 @@ FILE_SCHEMA(('AP209_MULTIDISCIPLINARY_ANALYSIS_AND_DESIGN_MIM_LF'));
 ENDSEC;
 DATA;";
 
-/// A form, and whether it is quadratic.
-type CellKind = (&'static CellForm, bool);
+#[derive(Clone, Copy)]
+struct CellEntity {
+    form: &'static CellForm,
+    is_quadratic: bool,
+}
 
 pub(in crate::io) fn write<'m>(
     mesh: &'m dyn Mesh3d,
     notes: &mut Vec<String>,
 ) -> Result<Output<'m>> {
-    let listed = Listed::gather(
-        mesh,
-        Capacity { regions: true, ..Capacity::GEOMETRY },
-        notes,
-        plan,
-        |_| {},
-    )?;
+    let capacity = Capacity { regions: true, ..Capacity::GEOMETRY };
+    let listed = Listed::gather(mesh, capacity, notes, plan, |_| {})?;
     if listed.cells.is_empty() {
         return Err(Error::unsupported("the mesh has no element that STEP can hold"));
     }
     let mut by_index: Vec<_> = (0..listed.cells.len()).collect();
     by_index.sort_by_key(|&cell| listed.cells[cell].index);
     let place = |index| by_index.partition_point(|&cell| listed.cells[cell].index < index);
-    let (mut meshes, mut named) = (Vec::new(), vec![false; by_index.len()]);
+    let mut meshes = Vec::new();
+    let mut named = vec![false; by_index.len()];
     for region in mesh.regions() {
         let runs = region.runs.iter().map(|run| &by_index[place(run.start)..place(run.end)]);
         let cells: Vec<_> = runs.flatten().copied().collect();
@@ -46,11 +45,11 @@ pub(in crate::io) fn write<'m>(
         meshes.push((region.name, cells));
     }
     meshes.push((String::new(), (0..named.len()).filter(|&cell| !named[cell]).collect()));
-    meshes.retain(|mesh| !mesh.1.is_empty());
+    meshes.retain(|(_, cells)| !cells.is_empty());
     Ok(Box::new(move |out| print(&listed, &meshes, out)))
 }
 
-fn plan(description: &dyn ElementDescription) -> Option<(CellKind, Vec<NodeSource>)> {
+fn plan(description: &dyn ElementDescription) -> Option<(CellEntity, Vec<NodeSource>)> {
     let family = Family::of(description);
     if family.is_none() && description.reference().dimension() > 0 {
         return None;
@@ -64,12 +63,12 @@ fn plan(description: &dyn ElementDescription) -> Option<(CellKind, Vec<NodeSourc
             _ => NodeSource::At(at.to_vec()),
         }));
     }
-    Some(((form, curved), nodes))
+    Some((CellEntity { form, is_quadratic: curved }, nodes))
 }
 
 /// Point n is instance 2n + 1 and its vertex 2n + 2. The cells follow, and then the meshes.
 fn print(
-    listed: &Listed<CellKind>,
+    listed: &Listed<CellEntity>,
     meshes: &[(String, Vec<usize>)],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -82,8 +81,9 @@ fn print(
         writeln!(out, "#{}=VERTEX_POINT('',#{number});", number + 1_usize)?;
     }
     for (number, cell) in (first_cell..).zip(&listed.cells) {
-        let (form, curved) = listed.kinds[cell.kind];
-        let (order, unset) = if curved { ("QUADRATIC", form.optional[0]) } else { ("LINEAR", 0) };
+        let CellEntity { form, is_quadratic } = listed.kinds[cell.kind];
+        let order = if is_quadratic { "QUADRATIC" } else { "LINEAR" };
+        let unset = if is_quadratic { form.optional[0] } else { 0 };
         let name = form.name;
         let dimension = form.linear().dimension();
         let nodes = references(listed.nodes(cell).iter().map(vertex));

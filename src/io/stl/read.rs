@@ -5,13 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::io::codec::Candidate;
+use crate::io::codec::FileHead;
 use crate::io::content::Content;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
 use crate::io::number::{ByteOrder, Scalar};
-use crate::io::piece::{Cells, Geometry, Piece, Shape};
+use crate::io::piece::{Cells, Piece, PieceGeometry, Shape};
 use crate::io::reading::Reading;
 use crate::io::text::{quote, to_str};
 use crate::mesh::{Point, Region};
@@ -22,7 +22,7 @@ const TITLE: usize = 80;
 /// The bytes of one triangle: a normal, three corners, and two bytes that programs use freely.
 const RECORD: usize = 50;
 
-pub(super) fn recognise(file: &Candidate) -> bool {
+pub(super) fn recognise(file: &FileHead) -> bool {
     let length = std::fs::metadata(file.path).map(|metadata| metadata.len());
     is_text(file.head()) || length.is_ok_and(|length| binary_length(file.head()) == Some(length))
 }
@@ -62,7 +62,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             facets.read_text(cursor, reading)
         }
     })?;
-    let mut piece = Piece::new(Geometry::Cells(facets.points, facets.cells), Vec::new())?;
+    let mut piece = Piece::new(PieceGeometry::Cells(facets.points, facets.cells), Vec::new())?;
     if facets.solids.len() > 1 {
         piece.regions = facets.solids;
     }

@@ -9,9 +9,10 @@ use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
 use super::number::{ByteOrder, Scalar};
-use super::piece::{Cells, FileNumbers, Geometry, Piece, key};
+use super::piece::{Cells, FileNumbers, Piece, PieceGeometry, key};
 use super::reading::Reading;
 use super::records::Framing;
+use crate::mesh::Point;
 use crate::shape::Family;
 
 pub(super) const CODEC: Codec = Codec {
@@ -66,20 +67,84 @@ impl Records<'_, '_> {
         self.framing.close(self.cursor, length)
     }
 
-    /// Reads a record of entries that each name `N` of `limit` nodes or edges, and perhaps a tag.
+    /// Reads a record of `count` entries that each name `N` nodes or edges.
     fn lists<const N: usize>(
         &mut self,
-        (name, count, tagged): (&str, usize, bool),
-        (noun, limit): (&str, usize),
-        mut take: impl FnMut([u32; N], i32) -> Result<()>,
-    ) -> Result<()> {
+        name: &str,
+        count: usize,
+        named: Named,
+    ) -> Result<Vec<[u32; N]>> {
         let integer = self.integer;
-        self.each(name, count, (N + usize::from(tagged)) * integer.size(), |cursor| {
-            let mut list = [0; N];
-            list.iter_mut()
-                .try_for_each(|index| cursor.index(integer, noun, limit).map(|i| *index = i))?;
-            take(list, if tagged { cursor.number(integer)? } else { 0 })
-        })
+        let mut lists = Vec::new();
+        self.each(name, count, N * integer.size(), |cursor| {
+            lists.push(named.read(cursor, integer)?);
+            Ok(())
+        })?;
+        Ok(lists)
+    }
+
+    /// Reads a record of `count` boundary faces, each with `N` nodes and then its tag.
+    fn faces<const N: usize>(
+        &mut self,
+        name: &str,
+        count: usize,
+        nodes: Named,
+    ) -> Result<Vec<([u32; N], i32)>> {
+        let integer = self.integer;
+        let mut faces = Vec::new();
+        self.each(name, count, (N + 1) * integer.size(), |cursor| {
+            faces.push((nodes.read(cursor, integer)?, cursor.number(integer)?));
+            Ok(())
+        })?;
+        Ok(faces)
+    }
+}
+
+/// The nodes or the edges, as the things that a record's numbers name.
+#[derive(Clone, Copy)]
+struct Named {
+    noun: &'static str,
+    count: usize,
+}
+
+impl Named {
+    fn read<const N: usize>(self, cursor: &mut Cursor, integer: Scalar) -> Result<[u32; N]> {
+        let mut indices = [0; N];
+        for index in &mut indices {
+            *index = cursor.index(integer, self.noun, self.count)?;
+        }
+        Ok(indices)
+    }
+}
+
+/// How many of each thing the header announces.
+struct TasHeader {
+    nodes: usize,
+    edges: usize,
+    triangles: usize,
+    rectangles: usize,
+    tetrahedra: usize,
+    prisms: usize,
+    pyramids: usize,
+}
+
+impl TasHeader {
+    fn read(cursor: &mut Cursor, framing: Framing, integer: Scalar) -> Result<Self> {
+        let length = framing.length(cursor)?;
+        let [nodes, tetrahedra, edges, _, triangles, _]: [i64; 6] = cursor.array(integer)?;
+        cursor.take(Scalar::F64.size())?;
+        let [.., prisms, pyramids, rectangles]: [i64; 13] = cursor.array(integer)?;
+        let header = Self {
+            nodes: cursor::count(nodes)?,
+            edges: cursor::count(edges)?,
+            triangles: cursor::count(triangles)?,
+            rectangles: cursor::count(rectangles)?,
+            tetrahedra: cursor::count(tetrahedra)?,
+            prisms: cursor::count(prisms)?,
+            pyramids: cursor::count(pyramids)?,
+        };
+        framing.close(cursor, length)?;
+        Ok(header)
     }
 }
 
@@ -91,83 +156,72 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
             Encoding::Binary(framed.map_or(ByteOrder::Little, |(framing, _)| framing.order));
         let cause = "a TAS grid begins with a Fortran record of 19 integers and one real";
         let (framing, integer) = framed.ok_or_else(|| Error::malformed(cause))?;
-        let length = framing.length(cursor)?;
-        let [nodes, tetrahedra, edges, _, triangles, _]: [i64; 6] = cursor.array(integer)?;
-        cursor.take(8)?;
-        let [.., prisms, pyramids, rectangles]: [i64; 13] = cursor.array(integer)?;
-        let [nodes, tetrahedra, edges, triangles, prisms, pyramids, rectangles] =
-            [nodes, tetrahedra, edges, triangles, prisms, pyramids, rectangles].map(cursor::count);
-        let nodes = nodes?;
-        let edges = edges?;
-        let pyramids = pyramids?;
-        framing.close(cursor, length)?;
-
-        let mut records = Records { cursor, framing, integer };
-        let of_nodes = ("node", nodes);
-        let of_edges = ("edge", edges);
-        let mut points = Vec::new();
-        let mut by_edges = Vec::new();
-        let mut ends = Vec::new();
-        records.each("DS_ND", nodes, 24, |cursor| {
-            cursor.point(Scalar::F64, 3).map(|point| points.push(point))
-        })?;
-        records.lists(("IDS_EL", tetrahedra?, false), of_edges, |list: [u32; 6], _| {
-            by_edges.push(list);
-            Ok(())
-        })?;
-        records.lists(("IDS_ED", edges, false), of_nodes, |edge: [u32; 2], _| {
-            ends.push(edge);
-            Ok(())
-        })?;
-        let mut cells = Cells::default();
-        let mut faces = Vec::new();
-        for (number, list) in (1..).zip(by_edges) {
-            let pair = |k: usize| [ends[list[k] as usize], ends[list[k + 3] as usize]];
-            let [[a, b], [c, d]] = pair(0);
-            let nodes = key([a, b, c, d]);
-            if nodes.len() < 4 || (1..3).any(|k| key(pair(k).concat()) != nodes) {
-                let cause = format!(
-                    "the opposite edges of tetrahedron {number} do not join the same four nodes"
-                );
-                return Err(Error::malformed(cause).within("IDS_EL"));
-            }
-            let [u, v, w] = [b, c, d]
-                .map(|n| DVec3::from(points[n as usize]) - DVec3::from(points[a as usize]));
-            cells.add(
-                &Family::Tetrahedron.into(),
-                &if u.cross(v).dot(w) < 0.0 { [a, b, d, c] } else { [a, b, c, d] },
-            );
-        }
-        records.lists(("IDS_BD", triangles?, true), of_nodes, |nodes: [u32; 3], tag| {
-            faces.push((Family::Triangle, nodes.to_vec(), tag));
-            Ok(())
-        })?;
-        records.lists(("JPRISM", prisms?, false), of_edges, |[.., a, b, c]: [u32; 9], _| {
-            let nodes = [0, 1].map(|end| [a, b, c].map(|edge| ends[edge as usize][end]));
-            cells.add(&Family::Prism.into(), nodes.as_flattened());
-            Ok(())
-        })?;
-        records.lists(("IPYR", pyramids, false), of_nodes, |nodes: [u32; 5], _| {
-            cells.add(&Family::Pyramid.into(), &nodes);
-            Ok(())
-        })?;
-        records.lists(("JPYR", pyramids, false), of_edges, |_: [u32; 8], _| Ok(()))?;
-        records.lists(("IDS_RECT", rectangles?, true), of_nodes, |nodes: [u32; 4], tag| {
-            faces.push((Family::Quadrilateral, nodes.to_vec(), tag));
-            Ok(())
-        })?;
+        let header = TasHeader::read(cursor, framing, integer)?;
+        let piece = read_grid(&header, &mut Records { cursor, framing, integer })?;
         if !cursor.rest().is_empty() {
             reading.tally("bytes after the last record, left out".into(), cursor.rest().len());
         }
-        let mut tags = vec![0; cells.len()];
-        for (family, nodes, tag) in faces {
-            cells.add(&family.into(), &nodes);
-            tags.push(tag);
-        }
-        Ok(Content::Piece(Piece {
-            tags,
-            node_numbers: FileNumbers::counted_from(1),
-            ..Piece::new(Geometry::Cells(points, cells), Vec::new())?
-        }))
+        Ok(Content::Piece(piece))
     })
+}
+
+fn read_grid(header: &TasHeader, records: &mut Records) -> Result<Piece> {
+    let nodes = Named { noun: "node", count: header.nodes };
+    let edges = Named { noun: "edge", count: header.edges };
+    let mut points = Vec::new();
+    records.each("DS_ND", header.nodes, 3 * Scalar::F64.size(), |cursor| {
+        points.push(cursor.point(Scalar::F64, 3)?);
+        Ok(())
+    })?;
+    let tetrahedra = records.lists::<6>("IDS_EL", header.tetrahedra, edges)?;
+    let ends = records.lists::<2>("IDS_ED", header.edges, nodes)?;
+    let mut cells = Cells::default();
+    for (number, own_edges) in (1..).zip(tetrahedra) {
+        let Some(vertices) = tetrahedron(own_edges.map(|edge| ends[edge as usize]), &points) else {
+            let cause = format!(
+                "the opposite edges of tetrahedron {number} do not join the same four nodes"
+            );
+            return Err(Error::malformed(cause).within("IDS_EL"));
+        };
+        cells.add(&Family::Tetrahedron.into(), &vertices);
+    }
+    let triangles = records.faces::<3>("IDS_BD", header.triangles, nodes)?;
+    // A prism's last three edges run from its bottom to its top.
+    for [.., a, b, c] in records.lists::<9>("JPRISM", header.prisms, edges)? {
+        let vertices = [0, 1].map(|end| [a, b, c].map(|edge| ends[edge as usize][end]));
+        cells.add(&Family::Prism.into(), vertices.as_flattened());
+    }
+    for vertices in records.lists::<5>("IPYR", header.pyramids, nodes)? {
+        cells.add(&Family::Pyramid.into(), &vertices);
+    }
+    records.lists::<8>("JPYR", header.pyramids, edges)?;
+    let rectangles = records.faces::<4>("IDS_RECT", header.rectangles, nodes)?;
+
+    let mut tags = vec![0; cells.len()];
+    for (vertices, tag) in triangles {
+        cells.add(&Family::Triangle.into(), &vertices);
+        tags.push(tag);
+    }
+    for (vertices, tag) in rectangles {
+        cells.add(&Family::Quadrilateral.into(), &vertices);
+        tags.push(tag);
+    }
+    let mut piece = Piece::new(PieceGeometry::Cells(points, cells), Vec::new())?;
+    piece.tags = tags;
+    piece.node_numbers = FileNumbers::counted_from(1);
+    Ok(piece)
+}
+
+/// The vertices, positively oriented, of the tetrahedron in which edge k lies opposite edge k + 3.
+fn tetrahedron(edges: [[u32; 2]; 6], points: &[Point]) -> Option<[u32; 4]> {
+    let [a, b] = edges[0];
+    let [c, d] = edges[3];
+    let vertices = key([a, b, c, d]);
+    let joins_them = |k: usize| key([edges[k], edges[k + 3]].concat()) == vertices;
+    if vertices.len() < 4 || !joins_them(1) || !joins_them(2) {
+        return None;
+    }
+    let position = |vertex: u32| DVec3::from(points[vertex as usize]);
+    let [u, v, w] = [b, c, d].map(|vertex| position(vertex) - position(a));
+    Some(if u.cross(v).dot(w) < 0.0 { [a, b, d, c] } else { [a, b, c, d] })
 }

@@ -52,7 +52,9 @@ pub(in crate::io) fn write<'m>(
 /// A face as a triangle or a quadrilateral, or as a fan that its neighbour makes alike.
 fn parts(mut face: Vec<u32>) -> Vec<Vec<u32>> {
     face.dedup();
-    face.truncate(face.len() - usize::from(face.first() == face.last()));
+    if face.first() == face.last() {
+        face.pop();
+    }
     if face.len() == 4 {
         return vec![face];
     }
@@ -145,7 +147,9 @@ impl TasGrid {
             if (0..3).any(|k| self.numbers.contains_key(&[prism[k + 3], prism[k]])) {
                 prism.reverse();
             }
-            (0..3).for_each(|k| _ = self.directed([prism[k], prism[k + 3]]));
+            for k in 0..3 {
+                self.directed([prism[k], prism[k + 3]]);
+            }
         }
         let [mut tetrahedra, mut prisms, mut pyramids, mut pyramid_edges] =
             [const { Vec::new() }; 4];

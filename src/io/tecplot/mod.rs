@@ -9,7 +9,7 @@ mod steps;
 mod zone;
 
 use super::budget::Budget;
-use super::codec::{Candidate, Codec, Reader};
+use super::codec::{Codec, FileHead, Reader};
 use super::content::Content;
 use super::error::{Error, Result, ensure};
 use super::lines;
@@ -30,7 +30,7 @@ fn is_binary(bytes: &[u8]) -> bool {
     bytes.starts_with(b"#!TDV") || bytes.starts_with(b"#!SZPLT")
 }
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let begins_data =
         |line: &[u8]| ["VARIABLES", "ZONE"].iter().any(|word| lines::after(line, word).is_some());
     let lines = || lines::trimmed(file.head()).filter(|line| !line.starts_with(b"#"));

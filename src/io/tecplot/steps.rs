@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::zone::{Connectivity, TecplotZone, ZoneColumn};
 use crate::io::budget::Budget;
-use crate::io::content::{Content, Step};
+use crate::io::content::{Content, TimeStep};
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::latest::Latest;
 use crate::io::lines;
 use crate::io::number::Values;
-use crate::io::piece::{FileNumbers, Geometry, Lattice, Piece, Site, Spacing, Variable};
+use crate::io::piece::{FileNumbers, Lattice, Piece, PieceGeometry, Site, Spacing, Variable};
 use crate::io::reading::Reading;
 
 struct TecplotData {
@@ -47,7 +47,7 @@ pub(super) fn content(
     if times.len() <= 1 && all.len() > 1 && data.grids.iter().all(|&grid| grid == 0) {
         reading.warn("the zones all have one grid, and are taken for steps");
         return Ok(Content::Series(
-            all.map(|zone| Step::counted(zone, builder(vec![zone]))).collect(),
+            all.map(|zone| TimeStep::counted(zone, builder(vec![zone]))).collect(),
         ));
     }
     if times.is_empty() {
@@ -67,7 +67,7 @@ pub(super) fn content(
         }
         budget.spend(shown.len(), "the steps")?;
         shown.sort_unstable();
-        steps.push(Step::new(now, builder(shown)));
+        steps.push(TimeStep::new(now, builder(shown)));
     }
     Ok(Content::Series(steps))
 }
@@ -184,9 +184,9 @@ impl TecplotData {
         let points = (0..zone.point_count).map(point).collect::<Result<_>>()?;
         let geometry = match &zone.connectivity {
             Connectivity::Ordered(size) => {
-                Geometry::Lattice(Lattice::new(*size, Spacing::Curvilinear(points)))
+                PieceGeometry::Lattice(Lattice::new(*size, Spacing::Curvilinear(points)))
             }
-            Connectivity::Cells(cells) => Geometry::Cells(points, (**cells).clone()),
+            Connectivity::Cells(cells) => PieceGeometry::Cells(points, (**cells).clone()),
         };
         let mut piece = Piece::new(geometry, Vec::new())?;
         piece.remove_open_cells(0..piece.geometry.count(Site::Cell), reading);

@@ -11,7 +11,7 @@ use super::types::{
 };
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::Values;
-use crate::io::piece::{Array, Cells, Geometry, Piece, Shape, Site, with_hanging_nodes};
+use crate::io::piece::{Array, Cells, Piece, PieceGeometry, Shape, Site, with_hanging_nodes};
 use crate::io::reading::Reading;
 use crate::mesh::Point;
 use crate::shape::{Family, NodeOrder, convex_hull};
@@ -114,7 +114,7 @@ impl Listing {
             reading.tally("points without any cell, shown as vertices".into(), points.len());
             arrays.retain(|array| array.site != Site::Cell);
             let cells = Cells::uniform(Shape::Vertex, (0..points.len() as u32).collect())?;
-            let piece = markers::piece(Geometry::Cells(points, cells), arrays)?;
+            let piece = markers::piece(PieceGeometry::Cells(points, cells), arrays)?;
             return Ok((piece, CellOrigins::default()));
         }
         let degrees = take(&mut arrays, types::DEGREES, Site::Cell, 3);
@@ -128,15 +128,17 @@ impl Listing {
             let Lists { mut items, ends } = self.nodes;
             drop(ends);
             items.truncate(count * shape.node_count());
-            let piece =
-                markers::piece(Geometry::Cells(points, Cells::uniform(shape, items)?), arrays)?;
+            let piece = markers::piece(
+                PieceGeometry::Cells(points, Cells::uniform(shape, items)?),
+                arrays,
+            )?;
             return Ok((piece, CellOrigins::default()));
         }
         let (cells, origins) = self.convert(&points, degrees, weights, reading)?;
         for array in arrays.iter_mut().filter(|array| array.site == Site::Cell) {
             array.values = array.values.gather(array.components, &origins);
         }
-        let piece = markers::piece(Geometry::Cells(points, cells), arrays)?;
+        let piece = markers::piece(PieceGeometry::Cells(points, cells), arrays)?;
         Ok((piece, CellOrigins::new(origins)))
     }
 

@@ -2,7 +2,7 @@
 
 use crate::grid::Role;
 use crate::io::error::Result;
-use crate::io::piece::{Array, Geometry, Piece, Site};
+use crate::io::piece::{Array, Piece, PieceGeometry, Site};
 
 pub(super) const GHOST_TYPE: &str = "vtkGhostType";
 
@@ -13,7 +13,7 @@ const REFINED_CELL: u8 = 8;
 const HIDDEN_CELL: u8 = 32;
 
 /// A piece in which VTK's marker arrays have become ghosts and blanked cells.
-pub(super) fn piece(geometry: Geometry, arrays: Vec<Array>) -> Result<Piece> {
+pub(super) fn piece(geometry: PieceGeometry, arrays: Vec<Array>) -> Result<Piece> {
     let mut piece = Piece::new(geometry, arrays)?;
     let points = take_flags(&mut piece, Site::Point);
     let cells = take_flags(&mut piece, Site::Cell);

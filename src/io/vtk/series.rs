@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use crate::io::codec::{Codec, Reader};
-use crate::io::content::{Content, Member, Step};
+use crate::io::content::{Content, Member, TimeStep};
 use crate::io::error::{Error, Place, Result};
 use crate::io::reading::Reading;
 
@@ -19,7 +19,7 @@ pub(in crate::io) const CODEC: Codec = Codec {
 };
 
 #[derive(serde::Deserialize)]
-struct FileSeries {
+struct SeriesIndex {
     files: Vec<TimedFile>,
 }
 
@@ -30,7 +30,7 @@ struct TimedFile {
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
-    let FileSeries { mut files } = serde_json::from_slice(bytes).map_err(|error| {
+    let SeriesIndex { mut files } = serde_json::from_slice(bytes).map_err(|error| {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
         Error::malformed(cause).at(Place::Line(error.line()))
@@ -45,7 +45,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         reading.tally(message.into(), listed - files.len());
     }
     let step = |file: &TimedFile| {
-        Step::of_members(file.time, vec![Member::new(reading.beside(&file.name))])
+        TimeStep::of_members(file.time, vec![Member::new(reading.beside(&file.name))])
     };
     Ok(Content::Series(files.iter().map(step).collect()))
 }

@@ -14,7 +14,7 @@ use super::{entities, xpath};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::reading::{Reading, real_path};
 use crate::io::text;
-use crate::io::xml::{self, Node};
+use crate::io::xml::{self, XmlElement};
 
 /// How deeply elements may nest, counting includes and references.
 const MAX_DEPTH: usize = 48;
@@ -36,12 +36,12 @@ pub(super) struct XdmfTexts<'a> {
     positions: FxHashMap<PathBuf, usize>,
 }
 
-fn is_include(node: &Node) -> bool {
+fn is_include(node: &XmlElement) -> bool {
     node.tag.rsplit(':').next().is_some_and(|name| name.eq_ignore_ascii_case("include"))
 }
 
 /// The file that an include in `from` names, unless it is that file itself.
-fn included_path(include: &Node, from: &Path) -> Result<Option<PathBuf>> {
+fn included_path(include: &XmlElement, from: &Path) -> Result<Option<PathBuf>> {
     let name = include.get("href").unwrap_or("").trim().replace('\\', "/");
     let name = name.strip_prefix("file://").unwrap_or(&name);
     if name.contains("://") || name.starts_with("//") {
@@ -76,7 +76,7 @@ impl<'a> XdmfTexts<'a> {
     }
 
     /// The root element of each text. One that is included as plain text has none.
-    pub(super) fn parse(&self) -> Result<Vec<Option<Node<'_>>>> {
+    pub(super) fn parse(&self) -> Result<Vec<Option<XmlElement<'_>>>> {
         let parse = |(position, text): (usize, &'_ XdmfText)| {
             if position > 0 && !text.is_xml() {
                 return Ok(None);
@@ -104,32 +104,32 @@ impl XdmfText<'_> {
     }
 }
 
-type Selection<'a> = Rc<[&'a Node<'a>]>;
+type XmlSelection<'a> = Rc<[&'a XmlElement<'a>]>;
 
 pub(super) struct XdmfTree<'a> {
     texts: &'a XdmfTexts<'a>,
-    roots: &'a [Option<Node<'a>>],
+    roots: &'a [Option<XmlElement<'a>>],
     /// What each pointer selects in each file. Every step of a series tends to use the same.
-    selections: RefCell<FxHashMap<(usize, String), Selection<'a>>>,
+    selections: RefCell<FxHashMap<(usize, String), XmlSelection<'a>>>,
     visits_left: Cell<usize>,
 }
 
 /// An element, with the file that it is in and how deeply it was reached.
 #[derive(Clone, Copy)]
 pub(super) struct XdmfElement<'a> {
-    pub(super) node: &'a Node<'a>,
+    pub(super) node: &'a XmlElement<'a>,
     file: usize,
     depth: usize,
 }
 
 impl<'a> XdmfTree<'a> {
-    pub(super) fn new(texts: &'a XdmfTexts<'a>, roots: &'a [Option<Node<'a>>]) -> Self {
+    pub(super) fn new(texts: &'a XdmfTexts<'a>, roots: &'a [Option<XmlElement<'a>>]) -> Self {
         let size: usize = texts.texts.iter().map(|text| text.text.len()).sum();
         let visits_left = Cell::new(VISITS_PER_BYTE * size + (1 << 14));
         Self { texts, roots, selections: RefCell::default(), visits_left }
     }
 
-    fn root_of(&self, file: usize) -> Result<&'a Node<'a>> {
+    fn root_of(&self, file: usize) -> Result<&'a XmlElement<'a>> {
         let not_xml = || Error::malformed("this is no XML").in_file(&self.texts.texts[file].path);
         self.roots[file].as_ref().ok_or_else(not_xml)
     }
@@ -166,18 +166,23 @@ impl<'a> XdmfTree<'a> {
         Ok(())
     }
 
-    fn reach(&self, from: XdmfElement, file: usize, node: &'a Node<'a>) -> Result<XdmfElement<'a>> {
+    fn reach(
+        &self,
+        from: XdmfElement,
+        file: usize,
+        node: &'a XmlElement<'a>,
+    ) -> Result<XdmfElement<'a>> {
         self.visit(1)?;
         ensure!(from.depth < MAX_DEPTH, "includes or references lead in a circle");
         Ok(XdmfElement { node, file, depth: from.depth + 1 })
     }
 
-    fn select(&self, file: usize, pointer: &str) -> Result<Selection<'a>> {
+    fn select(&self, file: usize, pointer: &str) -> Result<XmlSelection<'a>> {
         let key = (file, pointer.to_owned());
         if let Some(known) = self.selections.borrow().get(&key) {
             return Ok(known.clone());
         }
-        let selected: Selection = xpath::select(self.root_of(file)?, pointer)?.into();
+        let selected: XmlSelection = xpath::select(self.root_of(file)?, pointer)?.into();
         ensure!(!selected.is_empty(), "the path {pointer:?} leads to no element");
         self.visit(selected.len())?;
         self.selections.borrow_mut().insert(key, selected.clone());

@@ -54,7 +54,7 @@ pub(super) enum AttributeCentre {
     },
 }
 
-pub(super) struct Snapshot {
+pub(super) struct TimedGrids {
     pub(super) time: Option<f64>,
     pub(super) grids: Vec<Arc<UniformGrid>>,
 }
@@ -64,7 +64,7 @@ pub(super) fn snapshots<'a>(
     parser: &ItemParser<'a>,
     element: XdmfElement<'a>,
     reading: &mut Reading,
-) -> Result<Vec<Snapshot>> {
+) -> Result<Vec<TimedGrids>> {
     parser.tree.blaming(element, || {
         let node = element.node;
         let children = parser.tree.children(element)?;
@@ -92,13 +92,13 @@ pub(super) fn snapshots<'a>(
         let is_collection = matches!(node.keyword("GridType").as_str(), "collection" | "tree");
         if node.is("Grid") && members.is_empty() && !is_collection {
             let grid = uniform(parser, element, &children, reading)?;
-            return Ok(vec![Snapshot { time: times.first().copied(), grids: vec![grid.into()] }]);
+            return Ok(vec![TimedGrids { time: times.first().copied(), grids: vec![grid.into()] }]);
         }
         if children.iter().any(|child| child.node.is("Attribute")) {
             reading.warn("attributes of collections are left out");
         }
         if is_temporal {
-            let mut series: Vec<Snapshot> = members.into_iter().flatten().collect();
+            let mut series: Vec<TimedGrids> = members.into_iter().flatten().collect();
             for (index, snapshot) in series.iter_mut().enumerate() {
                 snapshot.time = snapshot.time.or(times.get(index).copied()).or(Some(index as f64));
             }
@@ -113,13 +113,13 @@ pub(super) fn snapshots<'a>(
 }
 
 /// Puts together the snapshots of equal times. One without a time is part of all.
-fn side_by_side(parser: &ItemParser, members: Vec<Vec<Snapshot>>) -> Result<Vec<Snapshot>> {
+fn side_by_side(parser: &ItemParser, members: Vec<Vec<TimedGrids>>) -> Result<Vec<TimedGrids>> {
     let mut constant = Vec::new();
     // A member that has a time twice, as after a restart, keeps both.
     let mut timed: BTreeMap<(u64, usize), Vec<Arc<UniformGrid>>> = BTreeMap::new();
     for member in members {
         let mut repeats: BTreeMap<u64, usize> = BTreeMap::new();
-        for Snapshot { time, grids } in member {
+        for TimedGrids { time, grids } in member {
             let Some(time) = time.map(f64::to_bits) else {
                 constant.extend(grids);
                 continue;
@@ -131,11 +131,11 @@ fn side_by_side(parser: &ItemParser, members: Vec<Vec<Snapshot>>) -> Result<Vec<
     }
     if timed.is_empty() {
         return Ok(Vec::from_iter(
-            (!constant.is_empty()).then_some(Snapshot { time: None, grids: constant }),
+            (!constant.is_empty()).then_some(TimedGrids { time: None, grids: constant }),
         ));
     }
     parser.tree.visit(constant.len() * timed.len())?;
-    let snapshot = |((time, _), grids): ((u64, usize), Vec<_>)| Snapshot {
+    let snapshot = |((time, _), grids): ((u64, usize), Vec<_>)| TimedGrids {
         time: Some(f64::from_bits(time)),
         grids: constant.iter().cloned().chain(grids).collect(),
     };

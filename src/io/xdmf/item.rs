@@ -14,7 +14,7 @@ use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{ByteOrder, Scalar, Values};
 use crate::io::progress::Progress;
 use crate::io::text;
-use crate::io::xml::Node;
+use crate::io::xml::XmlElement;
 
 /// Two items are equal if they are sure to have the same numbers.
 #[derive(Clone, PartialEq)]
@@ -43,12 +43,12 @@ pub(super) enum ItemOrigin {
 }
 
 /// An attribute that XDMF 2 and 3 name differently, in lower case. Either takes plain `Type`.
-pub(super) fn type_of(node: &Node, attribute: &str) -> String {
+pub(super) fn type_of(node: &XmlElement, attribute: &str) -> String {
     node.keyword(if node.get(attribute).is_some() { attribute } else { "Type" })
 }
 
 /// The sizes in an attribute, which are none if it is missing.
-pub(super) fn sizes(node: &Node, attribute: &str) -> Result<Vec<usize>> {
+pub(super) fn sizes(node: &XmlElement, attribute: &str) -> Result<Vec<usize>> {
     parse_sizes(node.get(attribute).unwrap_or(""))
 }
 
@@ -229,7 +229,7 @@ fn hyperslab(numbers: &[usize]) -> Result<Hyperslab> {
     Ok(Hyperslab((0..rank).map(axis).collect()))
 }
 
-fn number_type(node: &Node) -> Result<Scalar> {
+fn number_type(node: &XmlElement) -> Result<Scalar> {
     let name =
         node.keyword(if node.get("NumberType").is_some() { "NumberType" } else { "DataType" });
     let precision = node.count("Precision")?.unwrap_or(4);

@@ -8,7 +8,7 @@ use super::grids::MeshItems;
 use super::heavy::HeavyFiles;
 use crate::io::error::{Error, Result, ensure};
 
-use crate::io::piece::{self, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::piece::{self, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::reading::Reading;
 use crate::io::vtk::{CellOrigins, Listing, Lists};
 use crate::mesh::{Point, Region};
@@ -17,9 +17,9 @@ const POLYHEDRON: u32 = 16;
 
 /// A type of cell: its names, its code in a mixed topology, VTK's code, and its number of nodes,
 /// which is zero where each cell states its own.
-type CellKind = (&'static [&'static str], u32, u8, usize);
+type TopologyType = (&'static [&'static str], u32, u8, usize);
 
-const CELL_KINDS: [CellKind; 21] = [
+const TOPOLOGY_TYPES: [TopologyType; 21] = [
     (&["polyvertex"], 1, 2, 0),
     (&["polyline"], 2, 4, 0),
     (&["polygon"], 3, 7, 0),
@@ -61,7 +61,7 @@ pub(super) fn read(
         geometry.push(files.open(item, reading)?.numbers()?);
     }
     let (mut piece, counts) = if items.topology_type.ends_with("mesh") {
-        let piece = Piece::new(Geometry::Lattice(lattice(items, geometry)?), Vec::new())?;
+        let piece = Piece::new(PieceGeometry::Lattice(lattice(items, geometry)?), Vec::new())?;
         let [points, cells] = [Site::Point, Site::Cell].map(|site| piece.geometry.count(site));
         (piece, GridCounts { points, cells, origins: CellOrigins::default() })
     } else {
@@ -150,7 +150,7 @@ fn listing(items: &MeshItems, mut nodes: Vec<u32>, point_count: usize) -> Result
     if name == "mixed" {
         return mixed(&nodes, items.base_offset, None);
     }
-    let kind = CELL_KINDS.iter().find(|kind| kind.0.contains(&name));
+    let kind = TOPOLOGY_TYPES.iter().find(|(names, ..)| names.contains(&name));
     let &(_, code, cell_type, fixed) =
         kind.ok_or_else(|| Error::unsupported(format_args!("the topology {name:?} is not read")))?;
     if code == POLYHEDRON {
@@ -195,7 +195,7 @@ fn mixed(mut stream: &[u32], base_offset: u32, common: Option<u32>) -> Result<Li
         };
         let code = common.map_or_else(|| take(1).map(|code| code[0]), Ok)?;
         let &(_, _, cell_type, fixed) =
-            CELL_KINDS.iter().find(|kind| kind.1 == code).ok_or_else(|| {
+            TOPOLOGY_TYPES.iter().find(|&&(_, known, ..)| known == code).ok_or_else(|| {
                 Error::unsupported(format_args!(
                     "cell {cell} of the mixed topology has the unknown type {code}"
                 ))

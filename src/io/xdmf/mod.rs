@@ -14,15 +14,15 @@ mod xpath;
 
 use std::sync::Arc;
 
-use super::codec::{Candidate, Codec, Reader};
-use super::content::{Content, Step};
+use super::codec::{Codec, FileHead, Reader};
+use super::content::{Content, TimeStep};
 use super::domain::Domain;
 use super::error::{Result, ensure};
 use super::latest::Latest;
 use super::piece::Variable;
 use super::reading::Reading;
 use document::{XdmfTexts, XdmfTree};
-use grids::{MeshItems, Snapshot, UniformGrid};
+use grids::{MeshItems, TimedGrids, UniformGrid};
 use heavy::HeavyFiles;
 use item::ItemParser;
 use mesh::GridCounts;
@@ -35,7 +35,7 @@ pub(super) const CODEC: Codec = Codec {
     ..Codec::BLANK
 };
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let head = file.head().trim_ascii_start();
     head.starts_with(b"<") && head.windows(5).any(|word| word.eq_ignore_ascii_case(b"<Xdmf"))
 }
@@ -50,12 +50,12 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     ensure!(!snapshots.is_empty(), "there is no grid");
 
     let latest = Arc::new(Latest::default());
-    if let [Snapshot { time: None, grids }] = &snapshots[..] {
+    if let [TimedGrids { time: None, grids }] = &snapshots[..] {
         return content(grids, &latest, reading);
     }
-    let step = |Snapshot { time, grids }| {
+    let step = |TimedGrids { time, grids }| {
         let latest = latest.clone();
-        Step::new(time.unwrap_or(0.0), move |reading: &mut Reading| {
+        TimeStep::new(time.unwrap_or(0.0), move |reading: &mut Reading| {
             content(&grids, &latest, reading)
         })
     };

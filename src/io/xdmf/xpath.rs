@@ -6,10 +6,13 @@
 use rustc_hash::FxHashSet;
 
 use crate::io::error::{Error, Result};
-use crate::io::xml::Node;
+use crate::io::xml::XmlElement;
 
 /// The elements that a pointer or a path selects in the document with this root.
-pub(super) fn select<'a>(root: &'a Node<'a>, pointer: &str) -> Result<Vec<&'a Node<'a>>> {
+pub(super) fn select<'a>(
+    root: &'a XmlElement<'a>,
+    pointer: &str,
+) -> Result<Vec<&'a XmlElement<'a>>> {
     let call = |name: &str| pointer.trim().strip_prefix(name)?.strip_prefix('(')?.strip_suffix(')');
     let selected = match call("element") {
         Some(positions) => by_positions(root, positions),
@@ -20,7 +23,7 @@ pub(super) fn select<'a>(root: &'a Node<'a>, pointer: &str) -> Result<Vec<&'a No
 }
 
 /// Follows a list such as `/1/2/5`, which counts the children of each element from one.
-fn by_positions<'a>(root: &'a Node<'a>, positions: &str) -> Option<Vec<&'a Node<'a>>> {
+fn by_positions<'a>(root: &'a XmlElement<'a>, positions: &str) -> Option<Vec<&'a XmlElement<'a>>> {
     let mut candidates = std::slice::from_ref(root);
     let mut found = None;
     for position in positions.strip_prefix('/')?.split('/') {
@@ -30,7 +33,7 @@ fn by_positions<'a>(root: &'a Node<'a>, positions: &str) -> Option<Vec<&'a Node<
     Some(found.into_iter().collect())
 }
 
-fn by_path<'a>(root: &'a Node<'a>, path: &str) -> Option<Vec<&'a Node<'a>>> {
+fn by_path<'a>(root: &'a XmlElement<'a>, path: &str) -> Option<Vec<&'a XmlElement<'a>>> {
     // Each list holds the children of one element, since positions count among those.
     let mut families = vec![std::slice::from_ref(root)];
     let mut selected = Vec::new();
@@ -48,7 +51,7 @@ fn by_path<'a>(root: &'a Node<'a>, path: &str) -> Option<Vec<&'a Node<'a>>> {
     Some(selected)
 }
 
-fn with_descendants<'a>(mut pending: Vec<&'a [Node<'a>]>) -> Vec<&'a [Node<'a>]> {
+fn with_descendants<'a>(mut pending: Vec<&'a [XmlElement<'a>]>) -> Vec<&'a [XmlElement<'a>]> {
     let mut families = Vec::new();
     let mut met = FxHashSet::default();
     pending.reverse();
@@ -62,7 +65,7 @@ fn with_descendants<'a>(mut pending: Vec<&'a [Node<'a>]>) -> Vec<&'a [Node<'a>]>
 }
 
 /// The members of a family that have a step's name and pass the tests in its brackets.
-fn apply_step<'a>(family: &'a [Node<'a>], step: &str) -> Option<Vec<&'a Node<'a>>> {
+fn apply_step<'a>(family: &'a [XmlElement<'a>], step: &str) -> Option<Vec<&'a XmlElement<'a>>> {
     let (name, tests) = step.split_once('[').unwrap_or((step, "]"));
     let name = name.trim();
     let mut nodes: Vec<_> = family.iter().filter(|node| name == "*" || node.is(name)).collect();
@@ -81,7 +84,7 @@ fn apply_step<'a>(family: &'a [Node<'a>], step: &str) -> Option<Vec<&'a Node<'a>
     Some(nodes)
 }
 
-fn passes(node: &Node, test: &str) -> Option<bool> {
+fn passes(node: &XmlElement, test: &str) -> Option<bool> {
     let mut any = false;
     for alternative in split_outside_brackets(test, " or ") {
         let mut all = true;
@@ -93,7 +96,7 @@ fn passes(node: &Node, test: &str) -> Option<bool> {
     Some(any)
 }
 
-fn meets(node: &Node, condition: &str) -> Option<bool> {
+fn meets(node: &XmlElement, condition: &str) -> Option<bool> {
     if let Some(name) = condition.strip_prefix("self::") {
         return Some(node.is(name));
     }

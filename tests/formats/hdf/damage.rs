@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
+use crate::damage::with_huge_counts;
 
 /// A file to damage, with the one to open and the others that it needs.
 struct Sample {
@@ -68,6 +69,15 @@ fn a_file_that_is_cut_off_is_never_read_in_silence() {
             let is_warned = warnings.iter().any(|warning| warning.contains("cut off"));
             assert!(found == whole || is_warned, "{name} cut to {length}");
         }
+    }
+}
+
+#[test]
+fn a_huge_count_anywhere_takes_no_large_allocation() {
+    for sample in &*SAMPLES {
+        let copies = with_huge_counts(&sample.bytes);
+        let refused = copies.iter().filter(|copy| sample.survive(copy).is_none()).count();
+        assert!(refused > 0, "no place in {} was a count", sample.name);
     }
 }
 

@@ -7,6 +7,7 @@ use proptest::sample::Index;
 use vinea::mesh::Series;
 
 use super::*;
+use crate::damage::with_huge_counts;
 
 fn text_samples() -> Vec<Files> {
     vec![
@@ -122,6 +123,26 @@ fn a_file_that_is_cut_off_does_not_pass_for_a_smaller_mesh() {
             }
             folder.file(name, bytes);
         }
+    }
+}
+
+#[test]
+fn a_huge_count_anywhere_takes_no_large_allocation() {
+    for files in &*SAMPLES {
+        let folder = Folder::new();
+        let path = write_all(&folder, files);
+        let mut refused = 0;
+        // The further files of a case are of the same kinds.
+        for (name, bytes) in files.iter().take(14) {
+            for copy in with_huge_counts(bytes) {
+                folder.file(name, copy);
+                refused += usize::from(read_all(&path).is_err());
+            }
+            folder.file(name, bytes);
+        }
+        // Text STL is the one format with neither counts nor indices.
+        let has_counts = files[0].1 != surfaces::text_stl().as_bytes();
+        assert!(refused > 0 || !has_counts, "no place in {} was a count", files[0].0);
     }
 }
 

@@ -16,12 +16,12 @@ const POLYGONAL_GROUPS: [(&str, u8); 4] =
 
 /// Consecutive rows of an array.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Rows {
+struct RowRange {
     start: usize,
     count: usize,
 }
 
-impl Rows {
+impl RowRange {
     fn slab(self) -> Hyperslab {
         Hyperslab::rows(self.start, self.count)
     }
@@ -30,15 +30,15 @@ impl Rows {
 /// Where some lists lie in an array of offsets and in one of items.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct ListRows {
-    lists: Rows,
-    items: Rows,
+    lists: RowRange,
+    items: RowRange,
 }
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Partition {
     /// How many partitions of this and earlier steps come before it.
     index: usize,
-    points: Rows,
+    points: RowRange,
     /// The one list of cells of an unstructured grid, or the four of polygonal data.
     cells: Vec<ListRows>,
     /// The vertices of the faces of polyhedra, and the faces of each cell.
@@ -52,32 +52,32 @@ pub(super) struct Partition {
 struct StepParts<'a> {
     block: &'a HdfBlock,
     step: usize,
-    parts: Rows,
+    parts: RowRange,
 }
 
 impl StepParts<'_> {
     /// The rows of each partition, from the array of their counts and the table of first rows.
-    fn rows(&self, counts: &str, table: &str, column: usize) -> Result<Vec<Rows>> {
+    fn rows(&self, counts: &str, table: &str, column: usize) -> Result<Vec<RowRange>> {
         let row = self.block.step_row(table, self.step)?.unwrap_or_default();
         self.rows_from(counts, row.get(column).copied().unwrap_or(0))
     }
 
-    fn rows_from(&self, counts: &str, first: usize) -> Result<Vec<Rows>> {
+    fn rows_from(&self, counts: &str, first: usize) -> Result<Vec<RowRange>> {
         let Some(counts) = self.block.group.find(counts)?.filter(|counts| counts.len() > 0) else {
-            return Ok(vec![Rows::default(); self.parts.count]);
+            return Ok(vec![RowRange::default(); self.parts.count]);
         };
         let mut end = first;
         let next = |count: usize| {
             let start = end;
             end = end.saturating_add(count);
-            Rows { start, count }
+            RowRange { start, count }
         };
         Ok(counts.read(&self.parts.slab())?.into_iter().map(next).collect())
     }
 
     /// The same for the arrays of polyhedra. VTK fills their tables with an entry for each
     /// partition, not each step, so the counts of the earlier partitions are added up instead.
-    fn polyhedral_rows(&self, counts: &str) -> Result<Vec<Rows>> {
+    fn polyhedral_rows(&self, counts: &str) -> Result<Vec<RowRange>> {
         let stored = self.block.group.find(counts)?.filter(|counts| counts.len() > 0);
         let earlier = stored.map(|counts| counts.read(&Hyperslab::rows(0, self.parts.start)));
         let earlier: Vec<usize> = earlier.transpose()?.unwrap_or_default();
@@ -93,17 +93,17 @@ impl StepParts<'_> {
 }
 
 /// Which entries of the arrays of counts belong to a step.
-fn parts_of_step(block: &HdfBlock, step: usize) -> Result<Rows> {
+fn parts_of_step(block: &HdfBlock, step: usize) -> Result<RowRange> {
     let total = block.group.array("NumberOfPoints")?.rows();
     let start = block.step_entry("PartOffsets", step)?.unwrap_or(0);
     if let Some(count) = block.step_entry("NumberOfParts", step)? {
-        return Ok(Rows { start, count });
+        return Ok(RowRange { start, count });
     }
     // They then reach up to those of the next step that has others.
     let starts =
         block.group.find("Steps/PartOffsets")?.map(|starts| starts.all::<usize>()).transpose()?;
     let end = starts.unwrap_or_default().into_iter().filter(|&other| other > start).min();
-    Ok(Rows { start, count: end.unwrap_or(total).saturating_sub(start) })
+    Ok(RowRange { start, count: end.unwrap_or(total).saturating_sub(start) })
 }
 
 pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<Partition>> {
@@ -150,16 +150,16 @@ pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<Partition>
 
 impl Partition {
     /// A sum over its lists of cells.
-    fn total(&self, of: fn(Rows) -> usize) -> usize {
+    fn total(&self, of: fn(RowRange) -> usize) -> usize {
         self.cells.iter().map(|rows| of(rows.lists)).fold(0, usize::saturating_add)
     }
 
     /// Its part of an array, unless it has nothing that the array is on.
     pub(super) fn part_of(&self, array: &BlockArray) -> Result<Option<PartArray>> {
         let (own, before) = match array.site {
-            Site::Whole => (Rows { start: 0, count: 1 }, 0),
+            Site::Whole => (RowRange { start: 0, count: 1 }, 0),
             Site::Cell => {
-                let own = Rows {
+                let own = RowRange {
                     start: self.total(|rows| rows.start),
                     count: self.total(|rows| rows.count),
                 };

@@ -14,10 +14,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::CellOrigins;
-use crate::io::codec::{Candidate, Codec, Reader};
+use crate::io::codec::{Codec, FileHead, Reader};
 use crate::io::container::DataFile;
 use crate::io::container::hdf5::{self, Hdf5Group};
-use crate::io::content::{Content, Step};
+use crate::io::content::{Content, TimeStep};
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::latest::Latest;
@@ -44,7 +44,7 @@ const MAJOR_VERSION: u32 = 2;
 /// How deeply the groups of an assembly may nest.
 const MAX_DEPTH: usize = 16;
 
-fn recognise(file: &Candidate) -> bool {
+fn recognise(file: &FileHead) -> bool {
     let has_root = |file: Hdf5Group| matches!(file.group(ROOT), Ok(Some(_)));
     hdf5::has_signature(file.head()) && Hdf5Group::peek(file.path).is_some_and(has_root)
 }
@@ -61,7 +61,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     }
     let step = |(index, time): (usize, f64)| {
         let file = file.clone();
-        Step::new(time, move |reading: &mut Reading| file.step(index, reading))
+        TimeStep::new(time, move |reading: &mut Reading| file.step(index, reading))
     };
     Ok(Content::Series(times.into_iter().enumerate().map(step).collect()))
 }
@@ -77,7 +77,7 @@ fn blocks(root: &Hdf5Group, reading: &mut Reading) -> Result<Vec<HdfBlock>> {
     if !matches!(kind.as_str(), "MultiBlockDataSet" | "PartitionedDataSetCollection") {
         return Ok(vec![HdfBlock::new(root.clone(), None)?]);
     }
-    let mut assembly = Assembly { met: FxHashSet::default(), blocks: Vec::new() };
+    let mut assembly = BlockTree { met: FxHashSet::default(), blocks: Vec::new() };
     if let Some(tree) = root.group("Assembly")? {
         assembly.add_members(&tree, &[], reading)?;
     }
@@ -88,13 +88,13 @@ fn blocks(root: &Hdf5Group, reading: &mut Reading) -> Result<Vec<HdfBlock>> {
 }
 
 /// The blocks of a composite file, named by their place in its tree of groups and links.
-struct Assembly {
+struct BlockTree {
     /// Links may lead to one group many times, and in a circle.
     met: FxHashSet<(usize, u64)>,
     blocks: Vec<HdfBlock>,
 }
 
-impl Assembly {
+impl BlockTree {
     fn add_members(
         &mut self,
         parent: &Hdf5Group,

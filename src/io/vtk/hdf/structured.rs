@@ -7,7 +7,7 @@ use super::arrays::{BlockArray, PartArray};
 use super::block::{BlockKind, HdfBlock};
 use crate::io::container::{Hyperslab, StoredArray};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::piece::{self, Array, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::vtk::markers;
 use crate::io::vtk::stored::extent_length;
 
@@ -83,7 +83,7 @@ impl GridLayout {
             }
         };
         let lattice = Lattice { start: Some(self.start), ..Lattice::new(self.size, spacing) };
-        markers::piece(Geometry::Lattice(lattice), markers)
+        markers::piece(PieceGeometry::Lattice(lattice), markers)
     }
 }
 

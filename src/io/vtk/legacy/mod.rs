@@ -16,7 +16,7 @@ use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::journal::Journal;
 use crate::io::number::{ByteOrder, Scalar};
-use crate::io::piece::{self, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::piece::{self, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::progress::Progress;
 use crate::io::reading::{FormatOptions, Reading};
 use crate::io::text::{self, quote};
@@ -230,7 +230,7 @@ impl LegacyFile {
         };
         let size = self.size.ok_or_else(|| missing("DIMENSIONS"))?;
         let lattice = Lattice { size, spacing, start: Some(self.start) };
-        let mut piece = markers::piece(Geometry::Lattice(lattice), arrays)?;
+        let mut piece = markers::piece(PieceGeometry::Lattice(lattice), arrays)?;
         if !self.blanking.is_empty() {
             piece.blank_around(|point| self.blanking.get(point) == Some(&0));
         }

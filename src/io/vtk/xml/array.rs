@@ -9,7 +9,7 @@ use crate::io::number::{ByteOrder, Number, Scalar, Values, values_of};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
 use crate::io::vtk::stored::{self, Stored};
-use crate::io::xml::Node;
+use crate::io::xml::XmlElement;
 
 /// The data after the XML, and its place in the file.
 #[derive(Default)]
@@ -39,13 +39,13 @@ pub(super) struct Arrays<'a> {
     total: usize,
 }
 
-pub(super) fn is_array(node: &Node) -> bool {
+pub(super) fn is_array(node: &XmlElement) -> bool {
     node.is("DataArray") || node.is("Array")
 }
 
 impl<'a> Arrays<'a> {
     pub(super) fn new(
-        root: &Node,
+        root: &XmlElement,
         mut appended: Appended<'a>,
         progress: Progress<'a>,
     ) -> Result<Self> {
@@ -103,7 +103,7 @@ impl<'a> Arrays<'a> {
     }
 
     /// At most `count` values, in the array's own number type; `None` for an array of text.
-    pub(super) fn values(&self, node: &Node, count: usize) -> Result<Option<Values>> {
+    pub(super) fn values(&self, node: &XmlElement, count: usize) -> Result<Option<Values>> {
         node.run(|| {
             Ok(Some(match stored(node)? {
                 Stored::Strings | Stored::Variants => return Ok(None),
@@ -120,11 +120,11 @@ impl<'a> Arrays<'a> {
     }
 
     /// All values of an array that need not fit the mesh.
-    pub(super) fn whole(&self, node: &Node) -> Result<Option<Values>> {
+    pub(super) fn whole(&self, node: &XmlElement) -> Result<Option<Values>> {
         self.values(node, usize::MAX)
     }
 
-    pub(super) fn coordinates(&self, node: &Node, count: usize) -> Result<Vec<f64>> {
+    pub(super) fn coordinates(&self, node: &XmlElement, count: usize) -> Result<Vec<f64>> {
         let values = self.values(node, count)?.map(Values::into_f64);
         node.run(|| {
             let values = values.ok_or_else(|| Error::malformed("coordinates cannot be text"))?;
@@ -133,13 +133,21 @@ impl<'a> Arrays<'a> {
     }
 
     /// An array of indices, with `count` entries if that is known.
-    pub(super) fn integers<T: Number>(&self, node: &Node, count: Option<usize>) -> Result<Vec<T>> {
+    pub(super) fn integers<T: Number>(
+        &self,
+        node: &XmlElement,
+        count: Option<usize>,
+    ) -> Result<Vec<T>> {
         let numbers = self.integers_up_to(node, count.unwrap_or(usize::MAX))?;
         node.run(|| check_length(numbers.len(), count.unwrap_or(numbers.len())))?;
         Ok(numbers)
     }
 
-    pub(super) fn integers_up_to<T: Number>(&self, node: &Node, most: usize) -> Result<Vec<T>> {
+    pub(super) fn integers_up_to<T: Number>(
+        &self,
+        node: &XmlElement,
+        most: usize,
+    ) -> Result<Vec<T>> {
         node.run(|| match stored(node)? {
             Stored::Numbers(scalar) => self.read(node, scalar, most),
             _ => Err(Error::malformed("expected an integer type")),
@@ -147,7 +155,7 @@ impl<'a> Arrays<'a> {
     }
 
     /// The first `most` numbers. VTK too ignores any more, and some writers rely on that.
-    fn read<T: Number>(&self, node: &Node, scalar: Scalar, most: usize) -> Result<Vec<T>> {
+    fn read<T: Number>(&self, node: &XmlElement, scalar: Scalar, most: usize) -> Result<Vec<T>> {
         self.progress.report(self.done.replace(self.done.get() + 1), self.total)?;
         let Decoded { mut numbers, stored, .. } = match node.keyword("format").as_str() {
             "" | "ascii" => {
@@ -171,7 +179,7 @@ impl<'a> Arrays<'a> {
 
     fn read_appended<T: Number>(
         &self,
-        node: &Node,
+        node: &XmlElement,
         scalar: Scalar,
         most: usize,
     ) -> Result<Decoded<T>> {
@@ -212,11 +220,11 @@ fn parse_all<T: Number>(cursor: &mut Cursor) -> Result<Vec<T>> {
     Ok(numbers)
 }
 
-fn is_text(node: &Node) -> bool {
+fn is_text(node: &XmlElement) -> bool {
     matches!(node.keyword("format").as_str(), "" | "ascii")
 }
 
-pub(super) fn stored(node: &Node) -> Result<Stored> {
+pub(super) fn stored(node: &XmlElement) -> Result<Stored> {
     let name = node.get("type").unwrap_or_default();
     Stored::named(name).ok_or_else(|| Error::malformed(format_args!("{name:?} is no data type")))
 }

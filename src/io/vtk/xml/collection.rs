@@ -1,35 +1,35 @@
 //! The files that name other files: partitions, blocks and time steps.
 
-use crate::io::content::{Content, Member, Step};
+use crate::io::content::{Content, Member, TimeStep};
 use crate::io::error::{Result, ensure};
 use crate::io::reading::Reading;
-use crate::io::xml::{self, Node};
+use crate::io::xml::{self, XmlElement};
 
 /// The most characters of a block's name. Each level's name is repeated in all below it.
 const MAX_NAME: usize = 256;
 
 /// The file that an element names. An empty block names none.
-fn member(node: &Node, reading: &Reading) -> Option<Member> {
+fn member(node: &XmlElement, reading: &Reading) -> Option<Member> {
     let name = node.get("file").or(node.get("Source")).filter(|name| !name.trim().is_empty())?;
     Some(Member { place: Some(node.place()), ..Member::new(reading.beside(name)) })
 }
 
-fn name(node: &Node) -> String {
+fn name(node: &XmlElement) -> String {
     node.get("name").unwrap_or_default().trim().chars().take(MAX_NAME).collect()
 }
 
-pub(super) fn partitions(body: &Node, reading: &Reading) -> Vec<Member> {
+pub(super) fn partitions(body: &XmlElement, reading: &Reading) -> Vec<Member> {
     body.descendants().iter().filter_map(|node| member(node, reading)).collect()
 }
 
 /// The data sets of a tree of blocks, each with its name after those of the blocks around it.
-pub(super) fn blocks(body: &Node, reading: &Reading) -> Vec<Member> {
+pub(super) fn blocks(body: &XmlElement, reading: &Reading) -> Vec<Member> {
     let mut members = Vec::new();
     add_blocks(body, "", &mut members, reading);
     members
 }
 
-fn add_blocks(parent: &Node, outer: &str, members: &mut Vec<Member>, reading: &Reading) {
+fn add_blocks(parent: &XmlElement, outer: &str, members: &mut Vec<Member>, reading: &Reading) {
     for child in &parent.children {
         let path = format!("{outer}/{}", name(child));
         let path = path.trim_matches('/');
@@ -58,11 +58,11 @@ struct Entry {
 }
 
 /// Data sets with equal times are the parts of one step.
-pub(super) fn steps(body: &Node, reading: &Reading) -> Result<Content> {
+pub(super) fn steps(body: &XmlElement, reading: &Reading) -> Result<Content> {
     Ok(Content::Series(read_steps(body, reading)?))
 }
 
-fn read_steps(body: &Node, reading: &Reading) -> Result<Vec<Step>> {
+fn read_steps(body: &XmlElement, reading: &Reading) -> Result<Vec<TimeStep>> {
     let mut entries = Vec::new();
     for node in body.all("DataSet") {
         let [time]: [f64; 1] = node.numbers("timestep")?.unwrap_or_default();
@@ -89,7 +89,7 @@ fn read_steps(body: &Node, reading: &Reading) -> Result<Vec<Step>> {
         if let [only] = &mut members[..] {
             only.block = None;
         }
-        Step { is_timed, ..Step::of_members(parts[0].time, members) }
+        TimeStep { is_timed, ..TimeStep::of_members(parts[0].time, members) }
     };
     Ok(entries.chunk_by(|a, b| a.time == b.time).map(step).collect())
 }

@@ -15,11 +15,11 @@ use memchr::memmem;
 use super::stored::{self, Globals};
 use super::write;
 use crate::io::codec::{Codec, Reader, Writer};
-use crate::io::content::{Content, Step};
+use crate::io::content::{Content, TimeStep};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
-use crate::io::xml::{self, Node};
+use crate::io::xml::{self, XmlElement};
 use crate::io::{cursor, text};
 use array::{Appended, Arrays};
 
@@ -90,7 +90,7 @@ fn read(bytes: &[u8], step: Option<usize>, reading: &mut Reading) -> Result<Cont
         | "vtkhierarchicalboxdataset" => {
             let members = collection::blocks(body(&root)?, reading);
             Ok(match globals(&root, &arrays, reading)?.time {
-                Some(time) => Content::Series(vec![Step::of_members(time, members)]),
+                Some(time) => Content::Series(vec![TimeStep::of_members(time, members)]),
                 None => Content::Members(members),
             })
         }
@@ -124,7 +124,7 @@ fn read(bytes: &[u8], step: Option<usize>, reading: &mut Reading) -> Result<Cont
 }
 
 /// The element that is named for the file's type.
-fn body<'n, 'a>(root: &'n Node<'a>) -> Result<&'n Node<'a>> {
+fn body<'n, 'a>(root: &'n XmlElement<'a>) -> Result<&'n XmlElement<'a>> {
     root.child(root.get("type").unwrap_or_default().trim())
 }
 
@@ -133,13 +133,13 @@ fn series(bytes: &[u8], times: &[f64]) -> Content {
     let bytes: Arc<[u8]> = bytes.into();
     let step = |(number, &time): (usize, &f64)| {
         let bytes = bytes.clone();
-        Step::new(time, move |reading| read(&bytes, Some(number), reading))
+        TimeStep::new(time, move |reading| read(&bytes, Some(number), reading))
     };
     Content::Series(times.iter().enumerate().map(step).collect())
 }
 
 /// The field data, which a multi-block file has beside its body and any other within it.
-fn globals(root: &Node, arrays: &Arrays, reading: &mut Reading) -> Result<Globals> {
+fn globals(root: &XmlElement, arrays: &Arrays, reading: &mut Reading) -> Result<Globals> {
     let mut globals = Globals::default();
     let sections = root.all("FieldData").chain(body(root)?.all("FieldData"));
     for node in sections.flat_map(|data| &data.children) {

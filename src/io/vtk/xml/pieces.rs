@@ -4,18 +4,18 @@ use glam::{DMat3, DVec3};
 
 use super::array::{self, Arrays, is_array};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::piece::{self, Array, Geometry, Lattice, Piece, Site, Spacing};
+use crate::io::piece::{self, Array, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::reading::Reading;
 use crate::io::text;
 use crate::io::vtk::cells::{Faces, Listing, Lists};
 use crate::io::vtk::types::{self, POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, STRIP};
 use crate::io::vtk::{markers, stored};
-use crate::io::xml::Node;
+use crate::io::xml::XmlElement;
 use crate::mesh::Point;
 
 pub(super) fn read(
-    root: &Node,
-    body: &Node,
+    root: &XmlElement,
+    body: &XmlElement,
     arrays: &Arrays,
     reading: &mut Reading,
 ) -> Result<Vec<Piece>> {
@@ -29,13 +29,13 @@ pub(super) fn read(
 
 /// A `Piece` element with its surroundings.
 struct PieceElement<'a> {
-    root: &'a Node<'a>,
-    body: &'a Node<'a>,
-    node: &'a Node<'a>,
+    root: &'a XmlElement<'a>,
+    body: &'a XmlElement<'a>,
+    node: &'a XmlElement<'a>,
     arrays: &'a Arrays<'a>,
 }
 
-fn named<'a>(parent: &'a Node<'a>, name: &str) -> Result<&'a Node<'a>> {
+fn named<'a>(parent: &'a XmlElement<'a>, name: &str) -> Result<&'a XmlElement<'a>> {
     let found = parent.children.iter().find(|array| array.keyword("Name") == name);
     parent.run(|| found.ok_or_else(|| Error::malformed(format_args!("array {name:?} is missing"))))
 }
@@ -76,7 +76,7 @@ impl PieceElement<'_> {
         listing.into_piece(points, arrays, reading)
     }
 
-    fn faces(&self, cells: &Node, count: usize) -> Result<Faces> {
+    fn faces(&self, cells: &XmlElement, count: usize) -> Result<Faces> {
         if named(cells, "polyhedron_to_faces").is_ok() {
             let faces = self.lists(cells, "face_offsets", "face_connectivity", None)?;
             let of_cells =
@@ -95,7 +95,13 @@ impl PieceElement<'_> {
         offsets.run(|| Lists::new(ends, streams)).map(Faces::Streams)
     }
 
-    fn lists(&self, parent: &Node, ends: &str, items: &str, count: Option<usize>) -> Result<Lists> {
+    fn lists(
+        &self,
+        parent: &XmlElement,
+        ends: &str,
+        items: &str,
+        count: Option<usize>,
+    ) -> Result<Lists> {
         let offsets = named(parent, ends)?;
         let most = count.map_or(usize::MAX, |count| count + 1);
         let mut ends: Vec<u32> = self.arrays.integers_up_to(offsets, most)?;
@@ -142,8 +148,11 @@ impl PieceElement<'_> {
             let [x, y, z] = [0, 1, 2].map(|k| self.arrays.coordinates(axes[k], size[k]));
             Spacing::Rectilinear([x?, y?, z?])
         };
-        let geometry =
-            Geometry::Lattice(Lattice { size, spacing, start: Some([0, 2, 4].map(|k| extent[k])) });
+        let geometry = PieceGeometry::Lattice(Lattice {
+            size,
+            spacing,
+            start: Some([0, 2, 4].map(|k| extent[k])),
+        });
         let arrays = self.data(count, geometry.count(Site::Cell), reading)?;
         markers::piece(geometry, arrays)
     }
@@ -168,8 +177,8 @@ impl PieceElement<'_> {
     /// One array of point or cell data, unless it is text or is too short.
     fn array(
         &self,
-        section: &Node,
-        node: &Node,
+        section: &XmlElement,
+        node: &XmlElement,
         site: Site,
         tuples: usize,
         reading: &mut Reading,
@@ -191,7 +200,7 @@ impl PieceElement<'_> {
         let mut array = Array::new(role.unwrap_or(name), site, components, values);
         array.is_wide_integer = array::stored(node)?.is_wide_integer();
         let mut keys = node.all("InformationKey");
-        let unit = keys.find(|key| key.get("name") == Some(stored::UNIT_KEY)).map(Node::text);
+        let unit = keys.find(|key| key.get("name") == Some(stored::UNIT_KEY)).map(XmlElement::text);
         array.unit = unit.map(|unit| unescape(&text::to_str(unit.trim_ascii())));
         let component_name = |k| node.get(&format!("ComponentName{k}")).map(String::from);
         Ok(Some(array.with_component_names((0..components).map_while(component_name).collect())))

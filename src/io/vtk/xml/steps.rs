@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use crate::io::error::{Error, Result};
 use crate::io::text;
-use crate::io::xml::Node;
+use crate::io::xml::XmlElement;
 
 /// The time of each step; none for a plain data set.
-pub(super) fn times(body: &Node) -> Result<Vec<f64>> {
+pub(super) fn times(body: &XmlElement) -> Result<Vec<f64>> {
     let time = |word: &str| {
         let fault = || Error::malformed(format_args!("{word:?} among the TimeValues is no number"));
         text::parse_float(word.as_bytes()).ok_or_else(fault)
@@ -17,8 +17,8 @@ pub(super) fn times(body: &Node) -> Result<Vec<f64>> {
 
 /// Of the arrays with one name in one element, keeps only that which holds at `step`: the one
 /// that was written last by then.
-pub(super) fn select(node: &mut Node, step: usize) {
-    let identity = |array: &Node, position: usize| {
+pub(super) fn select(node: &mut XmlElement, step: usize) {
+    let identity = |array: &XmlElement, position: usize| {
         // Coordinates need no name, and are then told apart by their order among their step's.
         (array.get("Name").map(String::from), array.get("Name").map_or(position, |_| 0))
     };

@@ -32,13 +32,13 @@ impl Coordinates {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct LocalFrame {
+pub(super) struct CoordinateSystem {
     coordinates: Coordinates,
     origin: DVec3,
     world_from_local: DMat3,
 }
 
-impl LocalFrame {
+impl CoordinateSystem {
     /// The frame whose first axis runs along `x`, and whose second lies on the side of `y`.
     pub(super) fn new(coordinates: Coordinates, origin: DVec3, x: DVec3, y: DVec3) -> Result<Self> {
         let (Some(x), Some(z)) = (x.try_normalize(), x.cross(y).try_normalize()) else {
