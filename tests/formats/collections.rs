@@ -46,6 +46,21 @@ fn joined(first: String, second: String) -> (SharedMesh<'static>, Vec<String>) {
 }
 
 #[test]
+fn the_fields_of_a_body_in_a_large_bare_grid_are_not_filled_out() {
+    let grid = r#"<VTKFile type="ImageData"><ImageData Origin="0 0 0" Spacing="1 1 1">
+        <Piece Extent="0 169 0 169 0 169"/></ImageData></VTKFile>"#;
+    let (mesh, warnings) = joined(grid.into(), cone(0.0, 1.0, "f", [3, 7]));
+    assert_eq!(warnings, ["pieces without \"f\", where it is NaN: 1"]);
+    let field = field(&*mesh, "f");
+    let mut element = Element::new();
+    assert!(mesh.element(169 * 169 * 169, &mut element));
+    assert_eq!([0, 3].map(|node| at_node(&*field, &element, node)[0]), [3.0, 7.0]);
+    // The grid's first cell has all four of the body's vertices.
+    assert!(mesh.element(0, &mut element));
+    assert!(at_node(&*field, &element, 0)[0].is_nan());
+}
+
+#[test]
 fn pieces_join_without_inner_walls_or_doubled_ghosts() {
     for (whole, part) in [("pieces.pvtu", "pieces_0.vtu"), ("tiles.pvti", "tiles_0.vti")] {
         let source = io::open(fixture(whole), &Options::default()).unwrap();

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::assembly::Assembly;
 use super::merge::FieldParts;
+use super::sparse::{SparseField, SparsePart};
 use crate::grid::ArrayField;
 use crate::io::error::Result;
 use crate::io::number::{Scalar, Values, with_numbers};
@@ -57,6 +58,23 @@ impl FileField {
             Some(if array.is_wide_integer { Scalar::I64 } else { array.values.scalar() });
         let data =
             FieldValues { read: into_field(array, assembly)?.into(), ..FieldValues::default() };
+        Ok(Self { info, data: Arc::new(data) })
+    }
+
+    /// The field as its pieces hold it, without filling it out over the mesh.
+    pub(super) fn sparse(
+        group: FieldParts,
+        assembly: &Assembly,
+        reading: &mut Reading,
+    ) -> Result<Self> {
+        let info = describe(&group.heading).discontinuous();
+        let arrays = group.load(assembly, reading)?;
+        let lacking = assembly.placements.len() - arrays.len();
+        reading.tally(format!("pieces without {:?}, where it is NaN", info.name), lacking);
+        let parts = arrays.into_iter().map(|(placement, array)| SparsePart::new(placement, array));
+        let field: Box<dyn Field> =
+            Box::new(SparseField { info: info.clone(), parts: parts.collect() });
+        let data = FieldValues { read: field.into(), ..FieldValues::default() };
         Ok(Self { info, data: Arc::new(data) })
     }
 

@@ -83,6 +83,30 @@ impl FieldParts {
         tuples.saturating_mul(self.heading.components)
     }
 
+    /// Whether the field can be kept by its pieces alone, and covers under half of the cells.
+    pub(super) fn is_sparse(&self, assembly: &Assembly) -> bool {
+        let placements = || self.parts.iter().map(|&(piece, _)| &assembly.placements[piece]);
+        let covered: usize = placements().map(|placement| placement.count(Site::Cell)).sum();
+        matches!(self.heading.site, Site::Point | Site::Cell)
+            && 2 * covered < assembly.cell_count
+            && placements().all(|placement| placement.cells.shift().is_some())
+    }
+
+    /// The array of each piece, with where that piece went.
+    pub(super) fn load<'a>(
+        self,
+        assembly: &'a Assembly,
+        reading: &mut Reading,
+    ) -> Result<Vec<(&'a Placement, Array)>> {
+        let mut parts = Vec::new();
+        for (piece, variable) in self.parts {
+            let placement = &assembly.placements[piece];
+            let tuples = placement.count(variable.heading.site);
+            parts.push((placement, variable.load(tuples, reading)?));
+        }
+        Ok(parts)
+    }
+
     /// The pieces with cells on which the field is not given.
     fn lacking<'a>(&self, assembly: &'a Assembly) -> Vec<&'a Placement> {
         let placements = &assembly.placements;
@@ -109,19 +133,15 @@ impl FieldParts {
         reading: &mut Reading,
     ) -> Result<Array> {
         let mut lacking = self.lacking(assembly);
-        let mut parts = Vec::new();
-        for (piece, variable) in self.parts {
-            let placement = &assembly.placements[piece];
-            let tuples = placement.count(variable.heading.site);
-            parts.push((placement, variable.load(tuples, reading)?));
-        }
+        let heading = self.heading.clone();
+        let mut parts = self.load(assembly, reading)?;
         let is_whole = |placement: &Placement| {
             placement.points.shift() == Some(0)
                 && placement.cells.shift() == Some(0)
                 && placement.count(Site::Point) == assembly.point_count
                 && placement.count(Site::Cell) == assembly.cell_count
         };
-        if self.heading.site == Site::Whole || matches!(&parts[..], [(only, _)] if is_whole(only)) {
+        if heading.site == Site::Whole || matches!(&parts[..], [(only, _)] if is_whole(only)) {
             return Ok(parts.swap_remove(0).1);
         }
 
@@ -129,13 +149,13 @@ impl FieldParts {
         let dimensions = || parts.iter().map(|(placement, _)| placement.dimension);
         let peers = lacking.iter().filter(|other| dimensions().any(|d| d == other.dimension));
         if let count @ 1.. = peers.count() {
-            let name = &self.heading.name;
+            let name = &heading.name;
             reading.tally(format!("pieces without {name:?}, where it is NaN"), count);
         }
         // A patch without the field shows the values of the solid that it lies on.
         lacking.retain(|other| dimensions().any(|dimension| dimension <= other.dimension));
 
-        let merger = Merger { assembly, heading: self.heading, parts, lacking, may_jump };
+        let merger = Merger { assembly, heading, parts, lacking, may_jump };
         let scalar = merger.parts[0].1.values.scalar();
         let is_alike = merger.parts.iter().all(|(_, array)| array.values.scalar() == scalar);
         match scalar {

@@ -13,6 +13,7 @@ mod numbers;
 mod placement;
 mod precision;
 mod sets;
+mod sparse;
 mod stock;
 mod tile;
 mod weld;
@@ -45,9 +46,7 @@ impl Domain {
         let assembly = Arc::new(Assembly::new(&mut pieces)?);
         let arrays = pieces.iter_mut().map(|piece| piece.arrays.drain(..).map(Variable::from));
         let groups = merge::group(arrays.map(Vec::from_iter).collect(), &assembly);
-        let lengths = groups.iter().map(|group| group.length(&assembly));
-        check_growth(lengths.fold(0, usize::saturating_add), held)?;
-        let fields = make_fields(groups, &assembly, &reading.bookmark(), reading)?;
+        let fields = own_fields(groups, held, &assembly, reading)?;
 
         let sets = Sets::new(&pieces, &assembly);
         let mut elements = assembly.bare.clone();
@@ -99,7 +98,10 @@ impl Domain {
         if groups.is_empty() {
             assembly.check_without_data()?;
         }
-        let mut fields = make_fields(groups, assembly, bookmark, reading)?;
+        let mut fields = Vec::new();
+        for group in groups {
+            fields.push(FileField::new(group, assembly, bookmark, reading)?);
+        }
         fields.extend(self.0.fields.iter().cloned());
 
         // Fields are chosen by name and location, so a second one of both gets a number.
@@ -116,11 +118,29 @@ impl Domain {
     }
 }
 
-fn make_fields(
+/// The fields that came with the pieces, whose files hold about `held` numbers.
+fn own_fields(
     groups: Vec<FieldParts>,
+    held: usize,
     assembly: &Arc<Assembly>,
-    bookmark: &Bookmark,
     reading: &mut Reading,
 ) -> Result<Vec<FileField>> {
-    groups.into_iter().map(|group| FileField::new(group, assembly, bookmark, reading)).collect()
+    let check_filling = |groups: &mut dyn Iterator<Item = &FieldParts>| {
+        let lengths = groups.map(|group| group.length(assembly));
+        check_growth(lengths.fold(0, usize::saturating_add), held)
+    };
+    // A field that is filled out is faster to evaluate, and may be continuous.
+    let fills_all = check_filling(&mut groups.iter()).is_ok();
+    let stays_sparse = |group: &FieldParts| !fills_all && group.is_sparse(assembly);
+    check_filling(&mut groups.iter().filter(|group| !stays_sparse(group)))?;
+    let bookmark = reading.bookmark();
+    let mut fields = Vec::new();
+    for group in groups {
+        fields.push(if stays_sparse(&group) {
+            FileField::sparse(group, assembly, reading)?
+        } else {
+            FileField::new(group, assembly, &bookmark, reading)?
+        });
+    }
+    Ok(fields)
 }
