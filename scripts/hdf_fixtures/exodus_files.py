@@ -133,6 +133,8 @@ def sides() -> None:
         points.extend(np.add(corners, (2 * position, 0, 0)))
     out.points(points)
     out.blocks(blocks)
+    # Faces that are listed beside the nodes do not make a polyhedron.
+    out.put("facconn1", "i4", [[1, 2, 3, 4]])
     counts = list(enumerate([4, 5, 5, 6], 1))
     out.side_sets([[(e, s) for e, count in counts if s <= count] for s in range(1, 7)])
     out.file.close()

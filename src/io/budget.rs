@@ -4,11 +4,12 @@
 //! they multiply when nested. All of them draw on one allowance, which only the bytes of distinct
 //! files add to.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::error::{Error, Result};
+use super::error::{Error, ErrorKind, Result};
 use super::reading::Reading;
 
 /// How many items one byte may stand for. Filled-out fields have the same limit.
@@ -58,7 +59,11 @@ impl Budget {
 
 /// The file that an include in an input deck names. Solvers differ in whether a relative name
 /// starts from `folder`, which holds the file that was opened, or from the including file's.
-pub(super) fn include_path(name: &str, folder: &Path, reading: &Reading) -> PathBuf {
+pub(super) fn include_path(name: &str, folder: &Path, reading: &Reading) -> Result<PathBuf> {
     let from_top = folder.join(name.replace('\\', "/"));
-    if from_top.exists() { from_top } else { reading.beside(name) }
+    let found = [from_top, reading.beside(name)].into_iter().find(|path| path.exists());
+    found.ok_or_else(|| {
+        let cause = format!("the included file {name:?} is missing");
+        Error::new(ErrorKind::Io(io::ErrorKind::NotFound), cause)
+    })
 }

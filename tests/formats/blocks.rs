@@ -39,7 +39,7 @@ fn plot3d(folder: &Folder, blocks: &[([usize; 3], Point, Point)], hole: [Point; 
 }
 
 /// What the program prints as JSON, or its status and message.
-fn run(folder: &Folder, arguments: &str) -> Result<Value, (i32, String)> {
+pub fn run(folder: &Folder, arguments: &str) -> Result<Value, (i32, String)> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vinea"));
     let output = command
         .current_dir(folder.path(""))

@@ -47,6 +47,10 @@ impl ElementType {
         if TWO_NODES.contains(&name) {
             return Self::with(1, 2);
         }
+        // The pipes of CalculiX's networks.
+        if name == "D" {
+            return Self::with(1, 3);
+        }
         if name.starts_with("STRI65") {
             return Self::with(2, 6);
         }
@@ -88,6 +92,9 @@ impl ElementType {
         ensure!(found >= node_count, "element {number} has {found} nodes, not {node_count}");
         let mut ordered = nodes[..node_count].to_vec();
         match (family, node_count) {
+            // The entry and the exit of a network lack their outer node.
+            (Segment, 3) if ordered[0] == 0 => ordered = ordered[1..].to_vec(),
+            (Segment, 3) if ordered[2] == 0 => ordered.truncate(2),
             (Segment, 3) => ordered.swap(1, 2),
             (Hexahedron, 27) => {
                 ordered[20..].copy_from_slice(&[26, 24, 23, 25, 21, 22, 20].map(|k| nodes[k]));

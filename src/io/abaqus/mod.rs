@@ -17,7 +17,7 @@ use super::budget::{Budget, include_path};
 use super::codec::{Codec, FileHead, Reader};
 use super::content::Content;
 use super::coordinate_system::{CoordinateSystem, Coordinates};
-use super::error::{Error, Result, ensure};
+use super::error::{Error, Place, Result, ensure};
 use super::lines;
 use super::numbered::NumberRange;
 use super::reading::Reading;
@@ -89,6 +89,12 @@ struct AbaqusDeck {
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
+    if !lines::trimmed(bytes).any(|line| line.starts_with(b"*")) {
+        let found = quote(lines::trimmed(bytes).next().unwrap_or_default());
+        let hint = "the .inp files of AVS and other programs are not read";
+        let cause = format!("expected a keyword of Abaqus, found {found}; {hint}");
+        return Err(Error::malformed(cause).at(Place::Line(1)));
+    }
     let model = AbaqusModel::new(Budget::new(bytes.len()));
     let mut deck = AbaqusDeck { model, section: DataKind::Start, frame: None };
     deck.read_file(bytes, &reading.beside(""), reading)?;
@@ -115,7 +121,7 @@ impl AbaqusDeck {
                             }
                         }
                         if let Some(name) = input {
-                            let path = include_path(&name, folder, reading);
+                            let path = include_path(&name, folder, reading)?;
                             reading.in_file(&path, |reading| {
                                 let bytes = self.model.budget.include(&path, reading)?;
                                 self.read_file(&bytes, folder, reading)
@@ -210,15 +216,10 @@ impl AbaqusDeck {
     fn add_line(&mut self, line: &[u8], reading: &mut Reading) -> Result<()> {
         let data = DataLine::new(line);
         match &mut self.section {
-            DataKind::Start => {
-                let hint = "; the .inp files of AVS and other programs are not read";
-                let cause = format!("expected a keyword of Abaqus, found {}{hint}", quote(line));
-                return Err(Error::malformed(cause));
-            }
+            DataKind::Start => reading.tally("lines before the first keyword, left out".into(), 1),
             DataKind::Other => {}
             DataKind::Nodes { set, coordinates } => {
                 let number = data.integer(0)?;
-                ensure!(data.len() > 1, "node {number} has no coordinates");
                 // The three numbers after the position, if any, are the normal of a shell.
                 ensure!(data.len() <= 7, "node {number} has too many numbers; use decimal points");
                 let mut position = data.vector(1)?;

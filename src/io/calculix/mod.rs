@@ -195,7 +195,7 @@ impl Outline {
 
     fn read_elements(&mut self, header: &[u8], cursor: &mut Cursor) -> Result<()> {
         let (count, form) = count_and_form(header)?;
-        let BlockForm::Text { width } = form else {
+        let BlockForm::Text { mut width } = form else {
             return records::in_binary(cursor, |cursor| {
                 for _ in 0..count {
                     let [number, code, _group, material] = cursor.array(Scalar::I32)?;
@@ -206,6 +206,10 @@ impl Outline {
                 Ok(())
             });
         };
+        // Converters leave out the flag for wide columns, even where their numbers need those.
+        if self.mesh.nodes.numbers.iter().any(|&number| number >= 10_i64.pow(width as u32)) {
+            width = records::WIDE_COLUMNS;
+        }
         while let Some(line) = records::next_line(cursor, "-1")? {
             let mut words = words(line);
             let number = next_number(&mut words)?;

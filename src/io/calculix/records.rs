@@ -10,6 +10,9 @@ use crate::io::lines::{self, words};
 use crate::io::number::{ByteOrder, Scalar};
 use crate::io::text::quote;
 
+/// The columns of a node's number in the long format.
+pub(super) const WIDE_COLUMNS: usize = 10;
+
 /// How a block holds its numbers.
 #[derive(Clone, Copy)]
 pub(super) enum BlockForm {
@@ -23,7 +26,7 @@ impl BlockForm {
     pub(super) fn numbered(flag: i64) -> Result<Self> {
         match flag {
             0 => Ok(Self::Text { width: 5 }),
-            1 => Ok(Self::Text { width: 10 }),
+            1 => Ok(Self::Text { width: WIDE_COLUMNS }),
             2 => Ok(Self::Binary(Scalar::F32)),
             3 => Ok(Self::Binary(Scalar::F64)),
             _ => Err(Error::malformed(format_args!("the format flag is {flag}, not 0 to 3"))),

@@ -75,6 +75,16 @@ impl EnsightReader {
         let mut variables = Vec::new();
         variables.resize_with(model.index.parts.len(), Vec::new);
         for declared in &self.case.variables {
+            let path = declared.files.at(time).path;
+            if !path.exists() {
+                reading.watch(&path);
+                reading.warn(format!(
+                    "{:?} is left out: {} is missing",
+                    declared.name,
+                    path.display()
+                ));
+                continue;
+            }
             let of_parts = variable::of_parts(declared, time, &model.index);
             for (list, variable) in variables.iter_mut().zip(of_parts) {
                 list.push(variable);

@@ -5,7 +5,6 @@ use std::ops::Range;
 use crate::io::container::StoredArray;
 use crate::io::container::netcdf::NetcdfFile;
 use crate::io::error::{Result, ensure};
-
 use crate::io::piece::{CellFaces, Cells, FaceList, Shape};
 use crate::io::reading::Reading;
 use crate::io::sids::{SidsType, indices_from};
@@ -71,9 +70,13 @@ pub(super) fn read(
         let first = cells.len();
         let mut sides = SideNumbering::Plain;
         let mut kind = ExodusBlockKind::Arbitrary;
-        if let Some(faces) = file.find(&format!("facconn{number}"))? {
+        let nodes = file.find(&format!("connect{number}"))?;
+        // Elements of a fixed type may list their faces too, but polyhedra have nothing else.
+        if nodes.is_none()
+            && let Some(faces) = file.find(&format!("facconn{number}"))?
+        {
             sides = read_polyhedra(file, number, &faces, points, &mut cells)?;
-        } else if let Some(nodes) = file.find(&format!("connect{number}"))? {
+        } else if let Some(nodes) = nodes {
             let name = file.text_attribute(&format!("connect{number}"), "elem_type")?;
             let name = name.unwrap_or_default().to_ascii_uppercase();
             if name == "NSIDED" {

@@ -13,7 +13,7 @@ use super::document::FoamDocument;
 use super::lists::NumberList;
 use super::scanner::{FoamScanner, FoamToken};
 use crate::io::budget::Budget;
-use crate::io::error::{Error, Result, ensure};
+use crate::io::error::{Error, Result};
 use crate::io::number::Scalar;
 use crate::io::reading::Reading;
 use crate::io::text::{parse_float, to_str};
@@ -146,8 +146,11 @@ impl<'a> DictionaryParser<'a> {
                 scanner.accept(b';');
             }
             let found = list.len();
-            let count = count.unwrap_or(found);
-            ensure!(count == found, "the list has {found} entries, but announces {count}");
+            // These lists are edited by hand, and their brackets show where they end.
+            if let Some(count) = count.filter(|&count| count != found) {
+                let path = document.path.display();
+                reading.warn(format!("{path} has {found} entries, but announces {count}"));
+            }
             Ok(list)
         })
     }

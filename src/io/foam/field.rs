@@ -172,8 +172,12 @@ impl FieldFiles {
             let condition = conditions.of(patch).unwrap_or(&none);
             let type_name = condition.words("type").next().unwrap_or_default();
             if let Some(items) = condition.value("value").or_else(|| constant_value(condition)) {
-                let section = || format!("patch {:?}", patch.name);
-                self.fill(values, items, reading).map_err(|error| error.within(&section()))?;
+                // A patch that has been meshed anew must not take the cells' values with it.
+                if let Err(error) = self.fill(values, items, reading) {
+                    let path = self.path.display();
+                    reading.warn(format!("{path} is NaN on the patch {:?}: {error}", patch.name));
+                    values.fill(f64::NAN);
+                }
             } else if type_name != "noSlip" {
                 // Conditions that write no value, as `zeroGradient`, take it from the cells.
                 for (tuple, &cell) in values.chunks_mut(width).zip(&self.addressing.owners[faces]) {

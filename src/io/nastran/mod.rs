@@ -125,7 +125,7 @@ impl NastranDeck {
                     }
                 }
                 DeckEntry::Include(name) => {
-                    let path = include_path(&name, folder, reading);
+                    let path = include_path(&name, folder, reading)?;
                     reading.in_file(&path, |reading| {
                         let bytes = self.budget.include(&path, reading)?;
                         self.read_file(&bytes, folder, reading)
@@ -133,6 +133,10 @@ impl NastranDeck {
                 }
                 DeckEntry::BeginBulk => self.stage = DeckSection::BulkData,
                 DeckEntry::BeginPart => {
+                    if self.mesh.elements.numbers.is_empty() {
+                        let cause = "the model lies in part superelements, which are not read";
+                        return Err(Error::unsupported(cause));
+                    }
                     reading.warn("part superelements and auxiliary models are left out");
                     self.stage = DeckSection::End;
                 }

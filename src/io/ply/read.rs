@@ -50,8 +50,11 @@ struct Property {
 pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let mut tables = reading.cursor(bytes).run(|cursor| {
         let mut tables = read_header(cursor)?;
+        let rows: usize = tables.iter().map(|table| table.rows).sum();
+        let rows_are_lines =
+            cursor.encoding == Encoding::Text && lines::trimmed(cursor.rest()).count() >= rows;
         for table in &mut tables {
-            table.read_rows(cursor)?;
+            table.read_rows(cursor, rows_are_lines, reading)?;
         }
         if cursor.encoding == Encoding::Text {
             cursor.expect_end()?;
@@ -177,7 +180,12 @@ impl Property {
 }
 
 impl Table {
-    fn read_rows(&mut self, cursor: &mut Cursor) -> Result<()> {
+    fn read_rows(
+        &mut self,
+        cursor: &mut Cursor,
+        rows_are_lines: bool,
+        reading: &mut Reading,
+    ) -> Result<()> {
         cursor.section = format!("element {}", self.name);
         if self.properties.is_empty() {
             return Ok(());
@@ -192,6 +200,11 @@ impl Table {
                 if property.length.is_some() {
                     property.ends.push(property.numbers.len());
                 }
+            }
+            // What the header does not name must not shift the next row.
+            if rows_are_lines && cursor.line_goes_on() {
+                cursor.line();
+                reading.tally("rows with more numbers than properties, cut short".into(), 1);
             }
         }
         Ok(())

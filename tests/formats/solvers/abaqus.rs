@@ -159,7 +159,10 @@ fn includes_may_hold_keywords_or_bare_data_but_cannot_loop_or_multiply() {
     assert_size(&*read(folder.file("a.inp", text)), 3, 1, 1.0);
 
     assert_refused(&folder.file("a.inp", "*INCLUDE, INPUT=a.inp"), &["includes itself"]);
-    assert_refused(&folder.file("a.inp", "*INCLUDE, INPUT=gone.inp"), &["gone.inp"]);
+    assert_refused(
+        &folder.file("a.inp", "*INCLUDE, INPUT=gone.inp"),
+        &["a.inp, line 1", "gone.inp"],
+    );
     for level in 0..10 {
         let include = format!("*INCLUDE, INPUT={}.inp\n", level + 1);
         folder.file(&format!("{level}.inp"), include.repeat(10));
@@ -180,6 +183,15 @@ fn short_decks_cannot_stand_for_huge_ones() {
     let (mesh, _) =
         read_text("a.inp", format!("{GENERATED}*ELSET, ELSET=ODD, GEN\n1, 9000000000, 2"));
     assert_regions(&*mesh, &[("ALL", 6), ("ODD", 4)]);
+}
+
+#[test]
+fn the_liberties_of_calculix_are_read() {
+    let network = ">** A stray mark\n*NODE\n1\n2,1\n3,2\n4,3\n5,4\n\
+                   *ELEMENT, TYPE=D\n1, 0,1,2\n2, 2,3,4\n3, 4,5,0\n";
+    let (mesh, warnings) = read_text("a.inp", network);
+    assert_size(&*mesh, 1, 3, 4.0);
+    assert_warned(&warnings, "before the first keyword");
 }
 
 #[test]

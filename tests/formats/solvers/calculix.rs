@@ -175,3 +175,10 @@ fn a_damaged_result_is_named_when_it_is_read() {
     let message = source.check_fields().unwrap_err().to_string();
     assert!(message.contains("a.frd, line 24, in the result \"DISP\""), "{message}");
 }
+
+#[test]
+fn long_numbers_need_no_format_flag() {
+    let text = "1C\n2C\n-1 100001 0.0 0.0 0.0\n-1 100002 3.0 4.0 0.0\n-3\n\
+                3C\n-1 1 11\n-2    100001    100002\n-3\n9999\n";
+    assert_size(&*read_text("a.frd", text).0, 1, 1, 5.0);
+}

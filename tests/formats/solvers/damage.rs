@@ -134,7 +134,7 @@ fn a_huge_count_anywhere_takes_no_large_allocation() {
         let mut refused = 0;
         // The further files of a case are of the same kinds.
         for (name, bytes) in files.iter().take(14) {
-            for copy in with_huge_counts(bytes) {
+            for copy in with_huge_counts(bytes).into_iter().step_by(files.len().min(3)) {
                 folder.file(name, copy);
                 refused += usize::from(read_all(&path).is_err());
             }

@@ -237,6 +237,19 @@ fn file_sets_hold_several_steps_and_coordinates_may_change_alone() {
 }
 
 #[test]
+fn a_missing_variable_spoils_no_other() {
+    let folder = Folder::new();
+    let files = house(Form::Text);
+    let path = write_all(&folder, &files);
+    let count = read(&path).fields().len();
+    let (name, _) = &files[2];
+    std::fs::remove_file(folder.path(name)).unwrap();
+    let (mesh, warnings) = try_read(&path).unwrap();
+    assert_eq!(mesh.fields().len(), count - 1);
+    assert_warned(&warnings, &format!("{name} is missing"));
+}
+
+#[test]
 fn faults_are_named() {
     let refuse = |file: usize, from: &str, to: &str, parts: &[&str]| {
         let mut files = house(Form::Text);

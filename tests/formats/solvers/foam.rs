@@ -233,6 +233,32 @@ fn faults_are_named() {
 }
 
 #[test]
+fn a_wrong_count_of_patches_or_of_their_values_spoils_nothing_else() {
+    let folder = Folder::new();
+    let miscounted = edited("boundary", "(\n", "99 (\n");
+    assert_warned(&try_read(&write_all(&folder, &miscounted)).unwrap().1, "announces 99");
+
+    let misfit = "nonuniform List<vector> 2((1 1 1) (2 2 2))";
+    let files = typed(&TYPED.replace("value $internalField", &format!("value {misfit}")));
+    assert_warned(&complaints(&files), "NaN on the patch \"inlet\": 2 values are given for 1");
+    let mesh = read(write_all(&folder, &files));
+    assert!(on_face_at(&*mesh, "U", 0.0)[0].is_nan());
+    assert_eq!(on_face_at(&*mesh, "U", 3.0), [1.5, 0.0, -1.5]);
+}
+
+#[test]
+fn info_tells_the_range_on_the_cells_from_that_with_the_patches() {
+    let folder = Folder::new();
+    write_all(&folder, &typed(TYPED));
+    let info = crate::blocks::run(&folder, "info .").unwrap();
+    let mut fields = info["fields"].as_array().unwrap().iter();
+    let velocity = fields.find(|field| field["name"] == "U").unwrap();
+    assert_eq!([&velocity["min"], &velocity["max"]], [1.5, 1.5]);
+    assert_eq!(velocity["with_patches"][0], 0.0);
+    assert_near(velocity["with_patches"][1].as_f64().unwrap(), 1.5 * 2.0_f64.sqrt());
+}
+
+#[test]
 fn comments_may_stand_within_a_list() {
     let files =
         edited("points", "(2.5 0.5 0.5)", "// the centre (of the last cube)\n(2.5 /**/ 0.5 0.5)");

@@ -162,3 +162,13 @@ fn obj_has_groups_and_counts_backwards_too() {
     assert_regions(&*mesh, &[("flag", 1), ("floor", 1)]);
     assert_text_refused("a.obj", OBJ.replace("-1", "-6"), &["line 14", "vertex -6"]);
 }
+
+#[test]
+fn a_long_row_of_ply_does_not_shift_the_next() {
+    let text = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\n\
+                element face 1\nproperty list uchar int vertex_indices\nend_header\n\
+                0 0 9\n2 0 9\n0 3\n3 0 1 2\n";
+    let (mesh, warnings) = read_text("a.ply", text);
+    assert_size(&*mesh, 2, 1, 3.0);
+    assert_warned(&warnings, "more numbers than properties, cut short: 2");
+}
