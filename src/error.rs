@@ -22,4 +22,28 @@ pub enum Error {
     /// The solver returned this error.
     #[error(transparent)]
     Solver(BoxError),
+    /// The solver's mesh could not be made, or has reported this error.
+    #[error(transparent)]
+    Mesh(BoxError),
+    /// A frame or the window ended in a panic with this message, in Vinea's code or in the mesh's.
+    #[error("drawing ended in a panic: {0}")]
+    Panic(String),
+    /// An environment variable has a value that cannot be used.
+    #[error("{variable}: {cause}")]
+    #[non_exhaustive]
+    Environment {
+        /// The variable's name.
+        variable: &'static str,
+        /// What is wrong with its value.
+        cause: String,
+    },
+}
+
+impl Error {
+    /// A failure to write, with the name of the file or folder.
+    pub(crate) fn writing(path: &std::path::Path, cause: &std::io::Error) -> Self {
+        Self::Write(
+            std::io::Error::new(cause.kind(), format!("{}: {cause}", path.display())).into(),
+        )
+    }
 }

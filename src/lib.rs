@@ -42,12 +42,14 @@ pub mod scene;
 mod setting;
 pub mod shape;
 mod simd;
+mod threads;
 pub mod trace;
 pub mod tracery;
 #[cfg(feature = "viewer")]
 pub mod viewer;
 
 pub use mesh::{BoxError, Element, ElementDescription, Field, Mesh3d, Point};
+pub use threads::Threads;
 #[cfg(feature = "render")]
 pub use {embed::run, error::Error};
 

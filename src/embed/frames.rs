@@ -1,70 +1,261 @@
-//! A solver's frames as files, with no window.
+//! A solver's frames as files or in memory, with no window.
 
-use std::path::PathBuf;
+use std::hash::{Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use super::log::MeasurementLog;
 use super::options::MonitorOptions;
+use super::plots::PlotFile;
+use super::trouble::{Trouble, contain};
+use super::worker::{FrameWorker, Loan};
 use crate::Error;
-use crate::index::{IndexCache, Indexed};
+use crate::extract::Surface;
 use crate::layer::Offload;
 use crate::mesh::Mesh3d;
-use crate::pipeline::{Pipeline, Snapshot};
-use crate::render::{FRAMES_PER_PHASE, Offscreen, RenderError};
+use crate::pipeline::{Drawing, Pipeline, Snapshot};
+use crate::render::{FRAMES_PER_PHASE, Offscreen, Picture, RenderError};
 use crate::scene::Scene;
 
 pub(super) struct FrameWriter {
-    folder: PathBuf,
+    /// `None` keeps the newest frame in `picture`.
+    folder: Option<PathBuf>,
+    picture: Option<Picture>,
     writes_extracts: bool,
     scene: Scene,
+    /// `None` after a failure, until the next frame opens the device again.
+    painter: Option<Painter>,
+    log: MeasurementLog,
+    plots: Option<PlotFile>,
+    written: usize,
+    last: Option<LastFrame>,
+}
+
+/// The device, and the pipeline that may keep geometry on it.
+struct Painter {
     offscreen: Offscreen,
     pipeline: Pipeline,
-    cache: IndexCache,
-    log: MeasurementLog,
-    written: usize,
+}
+
+/// What a frame needs of the mesh.
+struct Extracted {
+    drawing: Drawing,
+    surface: Option<Surface>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct LastFrame {
+    time: f64,
+    /// A hash of its pixels and its extract.
+    content: u64,
 }
 
 impl FrameWriter {
-    pub fn new(folder: PathBuf, options: &MonitorOptions) -> Result<Self, Error> {
+    pub fn new(options: &MonitorOptions) -> Result<Self, Error> {
         options.scene.check().map_err(RenderError::from)?;
-        crate::io::create_folder(&folder)?;
-        let offscreen = Offscreen::new(&Default::default())?;
-        let log_file = options.log_file.clone().unwrap_or_else(|| folder.join("measurements.csv"));
+        let folder = options.folder.clone();
+        folder.iter().try_for_each(|folder| crate::io::create_folder(folder))?;
+        let beside_frames = |name| folder.as_ref().map(|folder| folder.join(name));
+        let log_file = options.log_file.clone().or_else(|| beside_frames("measurements.csv"));
         Ok(Self {
-            log: MeasurementLog::new(&options.logged, &options.scene, Some(log_file)),
+            painter: Some(contain(Painter::new)?),
+            log: MeasurementLog::new(&options.logged, &options.scene, log_file),
+            plots: beside_frames("plots.csv").map(PlotFile::new),
+            writes_extracts: options.extracts && folder.is_some(),
             folder,
-            writes_extracts: options.extracts,
+            picture: None,
             scene: options.scene.clone(),
-            pipeline: Pipeline::with_offload(Offload::to(offscreen.gpu())),
-            offscreen,
-            cache: IndexCache::default(),
             written: 0,
+            last: None,
         })
     }
 
-    pub fn write(&mut self, mesh: &dyn Mesh3d, time: f64) -> Result<(), Error> {
-        let mesh = Indexed::updated(mesh, &self.cache).at_time(time).transient();
-        self.cache = mesh.cache().clone();
-        self.log.record(&mesh, time)?;
-        if self.scene.layers.is_empty() {
-            self.scene.layers = Scene::suggested(&mesh).layers;
+    pub fn written(&self) -> usize {
+        self.written
+    }
+
+    pub fn take_picture(&mut self) -> Option<Picture> {
+        self.picture.take()
+    }
+
+    pub fn plot(&mut self, name: &str, point: [f64; 2]) {
+        if let Some(plots) = &mut self.plots {
+            plots.add(name, point);
         }
-        let snapshot = Snapshot::of(&mesh).at_solver_time(time);
-        let drawing = self.pipeline.draw(snapshot, &self.scene);
+    }
+
+    /// Writes the plots at their own pace, whenever frames come.
+    #[inline]
+    pub fn keep_pace(&mut self, now: Instant, trouble: &mut Trouble) -> Result<(), Error> {
+        trouble.tolerate(self.plots.as_mut().map_or(Ok(()), |plots| plots.flush_if_due(now)))
+    }
+
+    pub fn write(
+        &mut self,
+        worker: &mut FrameWorker,
+        mesh: &dyn Mesh3d,
+        time: f64,
+        may_be_cut_short: bool,
+    ) -> Result<(), Error> {
+        let cancelled = AtomicBool::new(false);
+        let loan = Loan { may_be_cut_short, ..Loan::once(mesh, time, &cancelled) };
+        match self.make_frame(worker, loan, false) {
+            // A mistyped field is better told at the start than after a night with no frames.
+            Err(error @ Error::Render(RenderError::Scene(_))) if self.written == 0 => Err(error),
+            result => worker.trouble.tolerate(result),
+        }
+    }
+
+    pub fn finish(
+        &mut self,
+        worker: &mut FrameWorker,
+        mesh: &dyn Mesh3d,
+        time: f64,
+    ) -> Result<(), Error> {
+        let flushed = self.plots.as_mut().map_or(Ok(()), PlotFile::flush);
+        self.log.allow_the_same_time();
+        let may_repeat = self.last.is_some_and(|last| last.time == time);
+        self.make_frame(worker, Loan::once(mesh, time, &AtomicBool::new(false)), may_repeat)?;
+        flushed
+    }
+
+    /// If the frame `may_repeat` the last one, it is kept only if it differs.
+    fn make_frame(
+        &mut self,
+        worker: &mut FrameWorker,
+        loan: Loan,
+        may_repeat: bool,
+    ) -> Result<(), Error> {
+        let mut painter = self.painter.take().map_or_else(|| contain(Painter::new), Ok)?;
+        let mut logged = Ok(());
+        let extracted = worker.look(loan, |snapshot| {
+            logged = self.log.record(snapshot.mesh, loan.time).map(drop);
+            self.extract(&mut painter.pipeline, snapshot)
+        });
+        let result = extracted.and_then(|extracted| {
+            worker.run(|| self.paint(&mut painter.offscreen, &extracted, loan.time, may_repeat))
+        });
+        if !matches!(result, Err(Error::Panic(_) | Error::Render(RenderError::Device(_)))) {
+            self.painter = Some(painter);
+        }
+        result.and(logged)
+    }
+
+    fn extract(&mut self, pipeline: &mut Pipeline, snapshot: Snapshot) -> Result<Extracted, Error> {
+        if self.scene.layers.is_empty() {
+            self.scene.layers = Scene::suggested(snapshot.mesh).layers;
+        }
+        let drawing = pipeline.draw(snapshot, &self.scene);
+        let mut surface = None;
+        if self.writes_extracts {
+            let export = pipeline.export(snapshot, &self.scene, &Default::default());
+            let export = export.map_err(|error| RenderError::Scene(error.to_string()))?;
+            // A picture shows that it lacks a layer, but numbers taken from a file would not.
+            if !snapshot.is_cancelled() {
+                surface = Some(export.surface().into_owned());
+            }
+        }
+        Ok(Extracted { drawing, surface })
+    }
+
+    fn paint(
+        &mut self,
+        offscreen: &mut Offscreen,
+        Extracted { drawing, surface }: &Extracted,
+        time: f64,
+        may_repeat: bool,
+    ) -> Result<(), Error> {
         let size = self.scene.size.unwrap_or(Scene::USUAL_SIZE);
         // The camera is fitted once, so that a mesh that moves is seen to move.
         if !drawing.bounds.is_empty() {
             let aspect = f64::from(size[0]) / f64::from(size[1]);
             self.scene.camera = Some(self.scene.camera_for(drawing.bounds, aspect));
         }
-        let path = self.folder.join(format!("frame_{:04}.png", self.written));
-        let phase = self.written as f64 / f64::from(FRAMES_PER_PHASE);
-        self.offscreen.picture(&self.scene, &drawing, size, phase)?.save(&path)?;
-        if self.writes_extracts {
-            let export = self.pipeline.export(snapshot, &self.scene, &Default::default());
-            let export = export.map_err(|error| RenderError::Scene(error.to_string()))?;
-            crate::io::write_surface(path.with_extension("vtp"), &export.surface())?;
+        let phase = (self.written - usize::from(may_repeat)) as f64 / f64::from(FRAMES_PER_PHASE);
+        let picture = offscreen.picture(&self.scene, drawing, size, phase)?;
+        let frame = Some(LastFrame { time, content: hash(&picture, surface.as_ref()) });
+        if may_repeat && frame == self.last {
+            return Ok(());
+        }
+        match &self.folder {
+            Some(folder) => save(folder, self.written, &picture, surface.as_ref())?,
+            None => self.picture = Some(picture),
         }
         self.written += 1;
+        self.last = frame;
         Ok(())
     }
+}
+
+impl Painter {
+    fn new() -> Result<Self, Error> {
+        let offscreen = Offscreen::new(&Default::default())?;
+        Ok(Self { pipeline: Pipeline::with_offload(Offload::to(offscreen.gpu())), offscreen })
+    }
+}
+
+fn hash(picture: &Picture, surface: Option<&Surface>) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    picture.pixels().as_flattened().hash(&mut hasher);
+    if let Some(surface) = surface {
+        bytemuck::cast_slice::<_, u8>(surface.points()).hash(&mut hasher);
+        for array in surface.point_data().chain(surface.cell_data()) {
+            bytemuck::cast_slice::<_, u8>(&array.values).hash(&mut hasher);
+        }
+    }
+    hasher.finish()
+}
+
+fn save(
+    folder: &Path,
+    number: usize,
+    picture: &Picture,
+    surface: Option<&Surface>,
+) -> Result<(), Error> {
+    let path = folder.join(format!("frame_{number:04}.png"));
+    picture.save(&path)?;
+    if number == 0 {
+        remove_older_frames(folder, &path).map_err(|cause| Error::writing(folder, &cause))?;
+    }
+    if let Some(surface) = surface {
+        crate::io::write_surface(path.with_extension("vtp"), surface)?;
+    }
+    Ok(())
+}
+
+/// Removes what an earlier run has left, which would else play on after this one's last frame.
+fn remove_older_frames(folder: &Path, first: &Path) -> std::io::Result<()> {
+    let is_frame = |name: &str| {
+        let stem = name.strip_suffix(".png").or_else(|| name.strip_suffix(".vtp"));
+        let digits = stem.and_then(|stem| stem.strip_prefix("frame_")).unwrap_or_default();
+        digits.parse::<usize>().is_ok_and(|number| format!("{number:04}") == digits)
+    };
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        let is_file = entry.file_type()?.is_file();
+        if is_file && entry.file_name().to_str().is_some_and(is_frame) && entry.path() != first {
+            std::fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_lost_device_costs_one_frame_at_most_and_is_opened_again() {
+    let warnings = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let told = warnings.clone();
+    let scene = Scene { size: Some([32, 24]), ..Scene::default() };
+    let options = MonitorOptions::default().scene(scene).in_memory();
+    let options = options.on_warning(move |warning| told.lock().unwrap().push(warning.to_owned()));
+    let grid = crate::grid::Structured::uniform([2; 3], [0.0; 3], [1.0; 3]).unwrap();
+    let mut frames = FrameWriter::new(&options).unwrap();
+    let mut worker = FrameWorker::new(&options);
+
+    frames.painter.as_ref().unwrap().offscreen.gpu().device.destroy();
+    for time in [0.0, 1.0] {
+        frames.write(&mut worker, &grid, time, false).unwrap();
+    }
+    assert_eq!(frames.last.map(|last| last.time), Some(1.0));
+    assert_eq!(frames.written() + warnings.lock().unwrap().len(), 2);
 }

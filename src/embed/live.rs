@@ -4,47 +4,44 @@
 //! at the next call regardless, since a control that lags is worse than a solver that waits.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::curve::CurveRecorder;
 use super::log::MeasurementLog;
 use super::options::MonitorOptions;
 use super::schedule::FrameSchedule;
+use super::trouble::Trouble;
 use super::verdict::Verdict;
+use super::window::{Link, PumpedWindow, WAIT};
+use super::worker::{FrameWorker, Loan};
 use crate::Error;
-use crate::index::{IndexCache, Indexed, magnitude};
+use crate::index::{Indexed, magnitude};
 use crate::mesh::Mesh3d;
 use crate::pipeline::Snapshot;
-use crate::render::RenderError;
 use crate::scene::{Input, Scene};
-use crate::viewer::mailbox::{Event, Mailbox};
+use crate::viewer::mailbox::Event;
 use crate::viewer::protocol::{ExportRequest, Request};
 use crate::viewer::server::Server;
 use crate::viewer::solver::{Parameter, SolverState};
-use crate::viewer::window::ViewerWindow;
 
 /// How often a window on the solver's own thread gets to handle its events: once a screen refresh.
 const PUMP_INTERVAL: Duration = Duration::from_millis(15);
 
-/// A paused solver is woken by the window. It also looks by itself after so long, in case of a miss.
-const PAUSED_TIMEOUT: Duration = Duration::from_millis(100);
-
 pub(super) struct LiveWindow {
-    mailbox: Arc<Mailbox>,
+    link: Link,
     /// The window, if it has no thread of its own and must be pumped from here.
-    window: Option<ViewerWindow>,
+    window: Option<PumpedWindow>,
     next_pump: Instant,
     server: Server,
-    cache: IndexCache,
     /// The scene to start with, until the first frame.
     first_scene: Option<Scene>,
     request: Request,
     verdict: Verdict,
+    is_closed: bool,
+    /// Whether the schedule wants a frame of this step.
+    is_due: bool,
     /// Whether the solver is taking a single step, and pauses at its next call.
     pauses_next: bool,
-    curves: Vec<CurveRecorder>,
     log: MeasurementLog,
     parameters: Vec<Parameter>,
 }
@@ -57,146 +54,148 @@ struct Wishes {
     stays: bool,
 }
 
-/// A window, unless frames are to be written instead.
-pub(super) fn open(
-    options: &MonitorOptions,
-) -> Result<Option<(Arc<Mailbox>, ViewerWindow)>, Error> {
-    options.scene.check().map_err(RenderError::from)?;
-    if !options.window {
-        return Ok(None);
-    }
-    let mailbox = Arc::new(Mailbox::default());
-    mailbox.lock().solver.paused = options.paused;
-    match ViewerWindow::open(mailbox.clone(), Some(options.title.clone())) {
-        Ok(window) => Ok(Some((mailbox, window))),
-        Err(Error::NoDisplay(_)) if options.frames.is_some() => Ok(None),
-        Err(error) => Err(error),
-    }
-}
-
 impl LiveWindow {
-    pub fn new(
-        mailbox: Arc<Mailbox>,
-        window: Option<ViewerWindow>,
-        options: &MonitorOptions,
-    ) -> Self {
+    pub fn new(link: Link, window: Option<PumpedWindow>, options: &MonitorOptions) -> Self {
         Self {
-            server: Server::new(&mailbox),
-            mailbox,
+            server: Server::new(&link.mailbox),
+            link,
             window,
             next_pump: Instant::now(),
-            cache: IndexCache::default(),
             first_scene: Some(options.scene.clone()),
             request: Request::default(),
             verdict: Verdict::Continue,
+            is_closed: false,
+            is_due: false,
             pauses_next: false,
-            curves: Vec::new(),
             log: MeasurementLog::new(&options.logged, &options.scene, options.log_file.clone()),
             parameters: Vec::new(),
         }
     }
 
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Tells the window of a step, and says whether that needs the mesh.
     #[inline]
-    pub fn show(
+    pub fn count_step(
         &mut self,
-        mesh: &dyn Mesh3d,
-        schedule: &mut FrameSchedule,
+        schedule: &FrameSchedule,
         now: Instant,
-        time: f64,
-    ) -> Result<Verdict, Error> {
-        if self.verdict == Verdict::Closed {
-            return Ok(self.verdict);
+        trouble: &mut Trouble,
+    ) -> Result<bool, Error> {
+        if self.is_closed {
+            // An interrupt may still come.
+            if self.link.mailbox.has_news.load(Relaxed) {
+                self.exchange();
+            }
+            return Ok(false);
         }
-        if self.window.is_some() && now >= self.next_pump {
-            self.pump(Duration::ZERO)?;
+        self.link.progress.set_steps(schedule.calls());
+        if now >= self.next_pump {
+            self.pump(Duration::ZERO, trouble)?;
         }
-        let is_due = schedule.is_due(now);
-        if is_due || self.pauses_next || self.mailbox.has_news.load(Relaxed) {
-            self.serve_window(mesh, schedule, is_due, time)?;
-        }
-        Ok(self.verdict)
+        self.is_due = schedule.is_due(now);
+        Ok(self.is_due || self.pauses_next || self.link.mailbox.has_news.load(Relaxed))
     }
 
     pub fn finish(
         &mut self,
+        worker: &mut FrameWorker,
         mesh: &dyn Mesh3d,
-        schedule: &mut FrameSchedule,
         time: f64,
+        schedule: &mut FrameSchedule,
     ) -> Result<(), Error> {
-        self.mailbox.report(|mail| mail.solver.finished = true);
-        self.serve_window(mesh, schedule, true, time)
+        self.link.mailbox.report(|mail| mail.solver.finished = true);
+        self.log.allow_the_same_time();
+        self.serve(worker, mesh, time, schedule)
     }
 
     /// Makes a frame if one is due or asked for, and stays for as long as the solver is paused.
-    fn serve_window(
+    pub fn serve(
         &mut self,
+        worker: &mut FrameWorker,
         mesh: &dyn Mesh3d,
-        schedule: &mut FrameSchedule,
-        mut is_due: bool,
         time: f64,
+        schedule: &mut FrameSchedule,
     ) -> Result<(), Error> {
-        // The mesh cannot change within one call, so later frames keep all indices of the first.
-        let mut has_made_a_frame = false;
+        self.window.iter().try_for_each(PumpedWindow::check_thread)?;
+        let mailbox = self.link.mailbox.clone();
+        let mut loan = Loan::once(mesh, time, &mailbox.cancelled);
         loop {
-            let Wishes { request, exports, stays } = self.exchange(schedule.calls());
-            if self.verdict == Verdict::Closed {
+            let Wishes { request, exports, stays } = self.exchange();
+            if self.is_closed {
                 return Ok(());
             }
-            is_due |= request.is_some() || !exports.is_empty() || (stays && !has_made_a_frame);
+            let is_asked_for =
+                request.is_some() || !exports.is_empty() || (stays && !loan.is_repeated);
             if let Some(request) = request {
                 self.request = request;
             }
-            if is_due {
-                schedule.charge(|| {
-                    let indexed = if has_made_a_frame {
-                        Indexed::unchanged(mesh, &self.cache)
-                    } else {
-                        Indexed::updated(mesh, &self.cache)
-                    };
-                    let indexed = indexed.at_time(time);
-                    let indexed = if stays { indexed } else { indexed.transient() };
-                    self.cache = indexed.cache().clone();
-                    self.measure(&indexed, time)?;
-                    self.answer(&indexed, time, &exports);
-                    self.pump(Duration::ZERO)
-                })?;
-                has_made_a_frame = true;
-                is_due = false;
+            if std::mem::take(&mut self.is_due) || is_asked_for {
+                let may_be_cut_short = schedule.keeps_a_budget() && !is_asked_for;
+                let made =
+                    self.make_frame(worker, Loan { stays, may_be_cut_short, ..loan }, &exports);
+                let pumped = self.pump(Duration::ZERO, &mut worker.trouble);
+                schedule.end_frame();
+                worker.trouble.tolerate(made).and(pumped)?;
+                loan.is_repeated = true;
             }
             if !stays {
                 return Ok(());
             }
             if self.window.is_some() {
-                self.pump(PAUSED_TIMEOUT)?;
+                self.pump(WAIT, &mut worker.trouble)?;
             } else {
-                self.mailbox.wait(PAUSED_TIMEOUT);
+                mailbox.wait(WAIT);
             }
+            schedule.begin_frame();
         }
     }
 
     /// Hands over what the solver has published, and takes what the window wants.
-    fn exchange(&mut self, steps: u64) -> Wishes {
-        let mut mail = self.mailbox.lock();
-        self.mailbox.has_news.store(false, Relaxed);
-        let is_closed = mail.closed;
+    fn exchange(&mut self) -> Wishes {
+        let mut mail = self.link.mailbox.lock();
+        self.link.mailbox.has_news.store(false, Relaxed);
+        self.is_closed = mail.closed;
         let solver = &mut mail.solver;
         exchange_parameters(&mut self.parameters, solver);
-        solver.steps = steps;
-        solver.curves = self.curves.iter().map(|recorder| recorder.curve.clone()).collect();
         self.pauses_next = std::mem::take(&mut solver.stepping);
         self.verdict = if solver.stopped && !solver.finished {
             Verdict::Stop
-        } else if is_closed {
+        } else if self.is_closed {
             Verdict::Closed
         } else {
             Verdict::Continue
         };
         let is_paused = solver.paused && !solver.stopped && !self.pauses_next;
         Wishes {
-            stays: !is_closed && (solver.finished || is_paused),
+            stays: solver.finished || is_paused,
             request: mail.request.take(),
             exports: std::mem::take(&mut mail.exports),
         }
+    }
+
+    fn make_frame(
+        &mut self,
+        worker: &mut FrameWorker,
+        loan: Loan,
+        exports: &[ExportRequest],
+    ) -> Result<(), Error> {
+        let made = worker.look(loan, |snapshot| {
+            let measured = self.measure(snapshot.mesh, loan.time);
+            self.link.progress.publish(&mut self.link.mailbox.lock().solver);
+            self.answer(snapshot, exports);
+            measured
+        });
+        if let Err(error) = &made {
+            self.link.mailbox.lock().activity = None;
+            self.link.mailbox.fail(error);
+        }
+        if matches!(made, Err(Error::Panic(_))) {
+            self.server = Server::new(&self.link.mailbox);
+        }
+        made
     }
 
     /// Logs the measurements, and plots the flux of each, or else its mean and its maximum.
@@ -215,39 +214,37 @@ impl LiveWindow {
         Ok(())
     }
 
-    fn answer(&mut self, mesh: &Indexed, time: f64, exports: &[ExportRequest]) {
+    fn answer(&mut self, snapshot: Snapshot, exports: &[ExportRequest]) {
+        let mailbox = &self.link.mailbox;
+        if let Some(scene) = &mut self.first_scene
+            && scene.layers.is_empty()
+        {
+            scene.layers = Scene::suggested(snapshot.mesh).layers;
+        }
         if let Some(mut scene) = self.first_scene.take() {
-            if scene.layers.is_empty() {
-                scene.layers = Scene::suggested(mesh).layers;
-            }
             scene.input = Input::default();
             self.request.scene = scene.geometry();
-            self.mailbox.send(Event::Opened(Box::new(scene)));
+            mailbox.send(Event::Opened(Box::new(scene)));
         }
-        let snapshot =
-            Snapshot::of(mesh).at_solver_time(time).cancelled_by(&self.mailbox.cancelled);
-        self.server.answer(&self.mailbox, snapshot, &self.request);
+        self.server.answer(mailbox, snapshot, &self.request);
         for export in exports {
-            self.server.export(&self.mailbox, snapshot, export);
+            self.server.export(mailbox, snapshot, export);
         }
     }
 
-    fn pump(&mut self, timeout: Duration) -> Result<(), Error> {
-        let Some(window) = &mut self.window else { return Ok(()) };
-        // A redraw that one turn of the loop asks for is done by the next.
-        let is_open = window.pump(Some(timeout))? && window.pump(Some(Duration::ZERO))?;
+    fn pump(&mut self, timeout: Duration, trouble: &mut Trouble) -> Result<(), Error> {
+        let Some(window) = &self.window else { return Ok(()) };
+        window.check_thread()?;
+        let is_open = window.pump(timeout);
         self.next_pump = Instant::now() + PUMP_INTERVAL;
-        if !is_open {
+        if !matches!(is_open, Ok(true)) {
             self.window = None;
         }
-        Ok(())
+        trouble.tolerate(is_open.map(drop))
     }
 
-    pub fn plot(&mut self, name: &str, point: [f64; 2]) {
-        match self.curves.iter_mut().find(|recorder| recorder.curve.name == name) {
-            Some(recorder) => recorder.add(point),
-            None => self.curves.push_mut(CurveRecorder::new(name)).add(point),
-        }
+    pub fn plot(&self, name: &str, point: [f64; 2]) {
+        self.link.progress.plot(name, point);
     }
 
     pub fn parameter(&mut self, name: &str, value: &mut f64, range: RangeInclusive<f64>) -> bool {
@@ -287,6 +284,6 @@ fn exchange_parameters(own: &mut [Parameter], solver: &mut SolverState) {
 /// The solver has returned or panicked, so the window goes.
 impl Drop for LiveWindow {
     fn drop(&mut self) {
-        self.mailbox.report(|mail| mail.closed = true);
+        self.link.mailbox.report(|mail| mail.closed = true);
     }
 }

@@ -58,6 +58,7 @@ pub(super) struct MeasurementLog {
     /// The file and its headings, from the first row on.
     table: Option<(File, Vec<String>)>,
     last_time: Option<f64>,
+    last_row: Vec<(String, Option<f64>)>,
 }
 
 impl MeasurementLog {
@@ -69,7 +70,19 @@ impl MeasurementLog {
             logged.scene.definitions.extend(own);
             (logged, Pipeline::new())
         };
-        Self { entries: logged.iter().map(entry).collect(), path, table: None, last_time: None }
+        Self {
+            entries: logged.iter().map(entry).collect(),
+            path,
+            table: None,
+            last_time: None,
+            last_row: Vec::new(),
+        }
+    }
+
+    /// Lets the next frame be measured whatever its time, since the last state may have the time of
+    /// the one before. A row that only repeats the last is not written.
+    pub fn allow_the_same_time(&mut self) {
+        self.last_time = None;
     }
 
     /// Takes and writes all measurements, and returns each with its name. A second frame at the
@@ -93,12 +106,12 @@ impl MeasurementLog {
                     .map(|(heading, value)| (format!("{name} {heading}"), value)),
             );
         }
-        if let Some(path) = self.path.clone() {
-            let named = |cause: io::Error| {
-                io::Error::new(cause.kind(), format!("{}: {cause}", path.display()))
-            };
-            self.append(&path, &row).map_err(|cause| crate::io::Error::from(named(cause)))?;
+        if let Some(path) = self.path.clone()
+            && row != self.last_row
+        {
+            self.append(&path, &row).map_err(|cause| Error::writing(&path, &cause))?;
         }
+        self.last_row = row;
         Ok(measured)
     }
 

@@ -1,42 +1,79 @@
 //! How a solver is watched.
 
+use std::ffi::OsString;
+use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
 
 use super::log::Logged;
 use crate::scene::Scene;
+use crate::{Error, Threads};
 
 /// The share of a solver's time that frames take by default: within the noise of its own timings.
 const USUAL_BUDGET: f64 = 0.05;
 
+/// A solver that stands still for longer than this seems to have hung.
+const USUAL_TIME_LIMIT: Duration = Duration::from_secs(3);
+
+pub(super) type InterruptHook = Arc<dyn Fn() -> bool + Send + Sync>;
+pub(super) type WarningHook = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Output {
+    /// A window, or else frames if there is no display and a folder is given.
+    Window,
+    /// Frames in the folder, or in memory if there is none.
+    Frames,
+    Off,
+}
+
 /// How a solver is watched. The default is a window, with a budget of 5 %.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct MonitorOptions {
     pub(super) title: String,
     pub(super) scene: Scene,
-    pub(super) window: bool,
-    pub(super) frames: Option<PathBuf>,
+    pub(super) output: Output,
+    pub(super) folder: Option<PathBuf>,
     pub(super) extracts: bool,
     pub(super) budget: f64,
     pub(super) every: Option<u64>,
     pub(super) paused: bool,
     pub(super) logged: Vec<Logged>,
     pub(super) log_file: Option<PathBuf>,
+    pub(super) threads: Threads,
+    pub(super) time_limit: Duration,
+    pub(super) is_strict: bool,
+    pub(super) interrupt: Option<InterruptHook>,
+    pub(super) on_warning: WarningHook,
 }
+
+crate::debug::debug_by!(MonitorOptions { title, scene, output, folder, budget, every, threads });
+
+// Options have always been fit to cross `catch_unwind`, and a panic leaves none of them half-changed.
+impl std::panic::UnwindSafe for MonitorOptions {}
+impl std::panic::RefUnwindSafe for MonitorOptions {}
 
 impl Default for MonitorOptions {
     fn default() -> Self {
         Self {
             title: "Solver".into(),
             scene: Scene::default(),
-            window: true,
-            frames: None,
+            output: Output::Window,
+            folder: None,
             extracts: false,
             budget: USUAL_BUDGET,
             every: None,
             paused: false,
             logged: Vec::new(),
             log_file: None,
+            threads: Threads::default(),
+            time_limit: USUAL_TIME_LIMIT,
+            is_strict: false,
+            interrupt: None,
+            // Unlike `eprintln!`, this does not panic if the log is on the disk that is full.
+            on_warning: Arc::new(|warning| drop(writeln!(std::io::stderr(), "vinea: {warning}"))),
         }
     }
 }
@@ -53,13 +90,25 @@ impl MonitorOptions {
     }
 
     /// Opens no window, and writes `frame_0000.png` and so on to a folder, in the scene's size.
+    /// The first of them removes the frames of an earlier run.
     pub fn frames(self, folder: impl Into<PathBuf>) -> Self {
-        Self { window: false, ..self.frames_without_display(folder) }
+        Self { output: Output::Frames, ..self.frames_without_display(folder) }
     }
 
     /// Writes frames to a folder only if there is no display for a window.
     pub fn frames_without_display(self, folder: impl Into<PathBuf>) -> Self {
-        Self { frames: Some(folder.into()), ..self }
+        Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Opens no window and writes no frames, but keeps the newest for
+    /// [`Monitor::take_picture`](super::Monitor::take_picture).
+    pub fn in_memory(self) -> Self {
+        Self { output: Output::Frames, folder: None, ..self }
+    }
+
+    /// Makes a monitor that does nothing, and needs no graphics driver.
+    pub fn off(self) -> Self {
+        Self { output: Output::Off, ..self }
     }
 
     /// Writes each frame's geometry too, as `frame_0000.vtp` and so on.
@@ -92,5 +141,93 @@ impl MonitorOptions {
     /// Starts paused, at the first call.
     pub fn paused(self) -> Self {
         Self { paused: true, ..self }
+    }
+
+    /// The time after which the geometry of a frame is cut short: 3 s by default.
+    ///
+    /// The limit grows to ten times what the last whole frame took, and doubles after one that was
+    /// cut short. Frames that [`every`](Self::every), `finish` or the user ask for have none.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: limit.max(Duration::from_millis(1)), ..self }
+    }
+
+    /// The threads that frames are made on. By default a monitor has one for each core.
+    pub fn threads(self, threads: Threads) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Asks `hook` ten times a second while Vinea waits: in a pause, in `finish`, and in
+    /// [`run`](super::run()). True closes the window and stops the solver, as for Ctrl+C in an
+    /// interpreter. The hook is called on the thread that opened the window.
+    pub fn interrupted_by(self, hook: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { interrupt: Some(Arc::new(hook)), ..self }
+    }
+
+    /// Gives each kind of warning once to `hook`, and not to the standard error stream. It is never
+    /// called on a worker.
+    pub fn on_warning(self, hook: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { on_warning: Arc::new(hook), ..self }
+    }
+
+    /// Makes a frame that fails an error of `show`, and not a warning. The monitor stays usable.
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
+    }
+
+    /// Lets the environment override these options, so that a batch job needs no rebuild.
+    ///
+    /// | Variable | Sets |
+    /// |---|---|
+    /// | `VINEA_SCENE` | [`scene`](Self::scene), from this file |
+    /// | `VINEA_FRAMES` | [`frames`](Self::frames) |
+    /// | `VINEA_EVERY` | [`every`](Self::every) |
+    /// | `VINEA_THREADS` | The number of [`threads`](Self::threads), unless they are serial |
+    /// | `VINEA_OFF` | [`off`](Self::off), if it is 1 |
+    pub fn with_environment(self) -> Result<Self, Error> {
+        self.with_variables(|name| std::env::var_os(name).filter(|value| !value.is_empty()))
+    }
+
+    fn with_variables(mut self, get: impl Fn(&str) -> Option<OsString>) -> Result<Self, Error> {
+        let unfit = |variable, cause| Error::Environment { variable, cause };
+        let text = |variable| Some(get(variable)?.to_string_lossy().trim().to_lowercase());
+        let count = |variable| match text(variable).map(|text| (text.parse::<usize>(), text)) {
+            None => Ok(None),
+            Some((Ok(count @ 1..), _)) => Ok(Some(count)),
+            Some((_, text)) => Err(unfit(variable, format!("{text:?} is no whole number above 0"))),
+        };
+        match text("VINEA_OFF").as_deref() {
+            None | Some("0" | "false" | "no") => {}
+            Some("1" | "true" | "yes") => return Ok(self.off()),
+            Some(other) => return Err(unfit("VINEA_OFF", format!("{other:?} is neither 0 nor 1"))),
+        }
+        if let Some(path) = get("VINEA_SCENE") {
+            self.scene =
+                Scene::load(path).map_err(|error| unfit("VINEA_SCENE", error.to_string()))?;
+        }
+        if let Some(folder) = get("VINEA_FRAMES") {
+            self = self.frames(folder);
+        }
+        if let Some(calls) = count("VINEA_EVERY")? {
+            self = self.every(calls as u64);
+        }
+        if let Some(threads) = count("VINEA_THREADS")? {
+            self.threads = self.threads.resized(threads);
+        }
+        Ok(self)
+    }
+}
+
+#[test]
+fn the_environment_wins_and_a_bad_value_is_named() {
+    let with = |variables: &[(&str, &str)]| {
+        let get = |name: &str| variables.iter().find(|own| own.0 == name).map(|own| own.1.into());
+        MonitorOptions::default().every(3).with_variables(get)
+    };
+    let options = with(&[("VINEA_FRAMES", "Out"), ("VINEA_EVERY", " 20 ")]).unwrap();
+    assert_eq!(options.output, Output::Frames);
+    assert_eq!((options.folder, options.every), (Some("Out".into()), Some(20)));
+    assert_eq!(with(&[("VINEA_OFF", "1"), ("VINEA_SCENE", "absent")]).unwrap().output, Output::Off);
+    for variable in ["VINEA_OFF", "VINEA_SCENE", "VINEA_EVERY", "VINEA_THREADS"] {
+        assert!(with(&[(variable, "-2")]).unwrap_err().to_string().starts_with(variable));
     }
 }

@@ -19,8 +19,8 @@ pub(super) struct FrameSchedule {
     every: Option<u64>,
     calls: u64,
     due: Instant,
-    /// The call at which the last frame was made.
-    framed: Option<u64>,
+    /// When the frame that is under way began.
+    frame_start: Instant,
 }
 
 impl FrameSchedule {
@@ -30,7 +30,7 @@ impl FrameSchedule {
             every,
             calls: 0,
             due: Instant::now(),
-            framed: None,
+            frame_start: Instant::now(),
         }
     }
 
@@ -50,22 +50,22 @@ impl FrameSchedule {
         self.every.map_or(now >= self.due, |every| (self.calls - 1).is_multiple_of(every))
     }
 
-    /// Whether the last call made a frame.
-    pub fn is_fresh(&self) -> bool {
-        self.framed == Some(self.calls)
+    /// Whether frames come as the budget allows, and not at fixed calls.
+    pub fn keeps_a_budget(&self) -> bool {
+        self.every.is_none()
     }
 
-    /// Makes a frame, and puts off the next by what it cost.
-    pub fn charge<R>(&mut self, frame: impl FnOnce() -> R) -> R {
-        let start = Instant::now();
-        let result = frame();
-        self.settle(start, start.elapsed());
-        result
+    pub fn begin_frame(&mut self) {
+        self.frame_start = Instant::now();
+    }
+
+    /// Puts off the next frame by what this one has cost.
+    pub fn end_frame(&mut self) {
+        self.settle(self.frame_start, self.frame_start.elapsed());
     }
 
     fn settle(&mut self, start: Instant, cost: Duration) {
         self.due = start + cost.div_f64(FOR_FRAMES * self.budget).max(SHORTEST);
-        self.framed = Some(self.calls);
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{GridError, check_length};
+use smallvec::SmallVec;
+
+use super::{ArrayView, GridError, Number, check_length};
 use crate::mesh::{Element, Field, FieldInfo, Location};
 
 /// A field over an owned or borrowed array of numbers, with each tuple's components together.
@@ -12,29 +14,80 @@ use crate::mesh::{Element, Field, FieldInfo, Location};
 /// # Panics
 /// When it is evaluated beyond the end of its array, or on the vertices of a mesh that does not
 /// number them. A stock mesh's `with_array` checks the length beforehand.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct ArrayField<'a, T: Clone = f64> {
     info: FieldInfo,
-    values: Cow<'a, [T]>,
+    values: Values<'a, T>,
 }
 
-impl<'a, T: Copy + Into<f64> + Send + Sync> ArrayField<'a, T> {
+crate::debug::debug_by!(ArrayField<'a, T> where [T: Clone] { info });
+
+#[derive(Clone)]
+enum Values<'a, T: Clone> {
+    /// A slice, with the loops that were compiled for its kind of [`Number`].
+    Slice {
+        all: Cow<'a, [T]>,
+        gather: fn(&[T], usize, &[usize], &mut [f64]),
+        interpolate: fn(&[T], &Element, &[f64], &mut [f64]),
+    },
+    View(ArrayView<'a>),
+}
+
+impl<'a, T: Clone> Values<'a, T> {
+    fn of_slice<Kind>(all: Cow<'a, [T]>) -> Self
+    where
+        T: Number<Kind>,
+    {
+        Self::Slice { all, gather: gather::<T, Kind>, interpolate: interpolate::<T, Kind> }
+    }
+}
+
+impl<'a> ArrayField<'a> {
+    /// A row of another language's array for each vertex index.
+    pub fn view_on_vertices(name: impl Into<String>, values: ArrayView<'a>) -> Self {
+        Self::of_view(FieldInfo::on_vertices(name, values.columns()), values)
+    }
+
+    /// A row of another language's array for each element index.
+    pub fn view_on_elements(name: impl Into<String>, values: ArrayView<'a>) -> Self {
+        Self::of_view(FieldInfo::on_elements(name, values.columns()), values)
+    }
+
+    fn of_view(info: FieldInfo, view: ArrayView<'a>) -> Self {
+        let slice = view.as_slice::<f64>().map(|all| Values::of_slice(all.into()));
+        Self { info, values: slice.unwrap_or(Values::View(view)) }
+    }
+}
+
+impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
     /// A tuple for each vertex index.
-    pub fn on_vertices(
+    pub fn on_vertices<Kind>(
         name: impl Into<String>,
         components: usize,
         values: impl Into<Cow<'a, [T]>>,
-    ) -> Self {
-        Self { info: FieldInfo::on_vertices(name, components), values: values.into() }
+    ) -> Self
+    where
+        T: Number<Kind>,
+    {
+        Self {
+            info: FieldInfo::on_vertices(name, components),
+            values: Values::of_slice(values.into()),
+        }
     }
 
     /// A tuple for each element index.
-    pub fn on_elements(
+    pub fn on_elements<Kind>(
         name: impl Into<String>,
         components: usize,
         values: impl Into<Cow<'a, [T]>>,
-    ) -> Self {
-        Self { info: FieldInfo::on_elements(name, components), values: values.into() }
+    ) -> Self
+    where
+        T: Number<Kind>,
+    {
+        Self {
+            info: FieldInfo::on_elements(name, components),
+            values: Values::of_slice(values.into()),
+        }
     }
 
     /// Sets a stamp that changes when the values do.
@@ -60,7 +113,17 @@ impl<'a, T: Copy + Into<f64> + Send + Sync> ArrayField<'a, T> {
         }
         let tuples = if *location == Location::Element { elements } else { vertices };
         let needed = tuples.saturating_mul(*components);
-        check_length(&format!("field {name:?}"), self.values.len(), needed)
+        if self.len() == needed {
+            return Ok(());
+        }
+        check_length(&format!("field {name:?}"), self.len(), needed)
+    }
+
+    fn len(&self) -> usize {
+        match &self.values {
+            Values::Slice { all, .. } => all.len(),
+            Values::View(view) => view.rows().saturating_mul(view.columns()),
+        }
     }
 
     #[inline]
@@ -76,13 +139,63 @@ impl<'a, T: Copy + Into<f64> + Send + Sync> ArrayField<'a, T> {
     }
 
     #[inline]
-    fn read(&self, tuple: usize, value: &mut [f64]) {
-        let stored = &self.values[tuple * value.len()..][..value.len()];
-        value.iter_mut().zip(stored).for_each(|(out, &v)| *out = v.into());
+    fn read(&self, tuples: &[usize], values: &mut [f64]) {
+        let components = self.info.components;
+        match &self.values {
+            Values::Slice { all, gather, .. } => gather(all, components, tuples, values),
+            Values::View(view) => {
+                let tuples = &tuples[..tuples.len().min(values.len() / components)];
+                assert!(tuples.iter().all(|&tuple| tuple < view.rows()), "an array is too short");
+                view.gather(tuples, components, values);
+            }
+        }
     }
 }
 
-impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
+/// Writes some tuples, as many as `values` holds.
+fn gather<T: Number<Kind>, Kind>(
+    all: &[T],
+    components: usize,
+    tuples: &[usize],
+    values: &mut [f64],
+) {
+    let read = |tuple: usize, value: &mut [f64]| {
+        let stored = &all[tuple * value.len()..][..value.len()];
+        value.iter_mut().zip(stored).for_each(|(out, &number)| *out = number.to_f64());
+    };
+    match components {
+        1 => values.iter_mut().zip(tuples).for_each(|(out, &tuple)| *out = all[tuple].to_f64()),
+        3 => {
+            let vectors = values.as_chunks_mut::<3>().0.iter_mut().zip(tuples);
+            vectors.for_each(|(out, &tuple)| read(tuple, out));
+        }
+        n => values.chunks_exact_mut(n).zip(tuples).for_each(|(out, &tuple)| read(tuple, out)),
+    }
+}
+
+fn interpolate<T: Number<Kind>, Kind>(
+    all: &[T],
+    element: &Element,
+    coord: &[f64],
+    value: &mut [f64],
+) {
+    let indices = element.vertex_indices();
+    let components = value.len();
+    if components != 3 {
+        return element
+            .interpolate(coord, value, |node, k| all[indices[node] * components + k].to_f64());
+    }
+    // This is a traced particle's velocity, which is asked for more than all else.
+    let vectors = all.as_chunks::<3>().0;
+    let mut sum = glam::DVec3::ZERO;
+    element.weigh(coord, |node, weight| {
+        let [x, y, z] = vectors[indices[node]];
+        sum += weight * glam::DVec3::new(x.to_f64(), y.to_f64(), z.to_f64());
+    });
+    sum.write_to_slice(value);
+}
+
+impl<T: Copy + Send + Sync> Field for ArrayField<'_, T> {
     fn info(&self) -> FieldInfo {
         self.info.clone()
     }
@@ -90,53 +203,46 @@ impl<T: Copy + Into<f64> + Send + Sync> Field for ArrayField<'_, T> {
     #[inline]
     fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
         match self.info.location {
-            Location::Vertex => self.read(self.indices(element)[vertex], value),
-            Location::Element => self.read(element.index(), value),
+            Location::Vertex => self.read(&[self.indices(element)[vertex]], value),
+            Location::Element => self.read(&[element.index()], value),
         }
     }
 
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        match self.info.location {
-            // A traced particle's velocity, which is asked for more than all else.
-            Location::Vertex if let [_, _, _] = value => {
-                let vectors = self.values.as_chunks::<3>().0;
-                let indices = element.vertex_indices();
-                let vector = |node: usize| {
-                    let [x, y, z] = vectors[indices[node]];
-                    glam::DVec3::new(x.into(), y.into(), z.into())
-                };
-                let mut sum = glam::DVec3::ZERO;
-                element.weigh(coord, |node, weight| sum += weight * vector(node));
-                sum.write_to_slice(value);
+        match (self.info.location, &self.values) {
+            (Location::Element, _) => self.read(&[element.index()], value),
+            (Location::Vertex, Values::Slice { all, interpolate, .. }) => {
+                interpolate(all, element, coord, value);
             }
-            Location::Vertex => element.interpolate(coord, value, |node, k| {
-                self.values[element.vertex_indices()[node] * self.info.components + k].into()
-            }),
-            Location::Element => self.read(element.index(), value),
+            (Location::Vertex, Values::View(_)) => {
+                let indices = self.indices(element);
+                let components = self.info.components;
+                let mut nodal = SmallVec::<[f64; 24]>::from_elem(0.0, indices.len() * components);
+                self.read(indices, &mut nodal);
+                element.interpolate(coord, value, |node, k| nodal[node * components + k]);
+            }
         }
     }
 
     fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
         if !self.at_indices(self.indices(element), values) {
-            values.chunks_exact_mut(components).for_each(|value| self.read(element.index(), value));
+            for value in values.chunks_exact_mut(components) {
+                self.read(&[element.index()], value);
+            }
         }
     }
 
     #[inline]
     fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
-        let stored = &*self.values;
-        match (self.info.location, self.info.components) {
-            (Location::Element, _) => return false,
-            (_, 1) => values.iter_mut().zip(indices).for_each(|(out, &v)| *out = stored[v].into()),
-            (_, 3) => {
-                let vectors = values.as_chunks_mut::<3>().0.iter_mut().zip(indices);
-                vectors.for_each(|(out, &v)| self.read(v, out));
-            }
-            (_, n) => {
-                values.chunks_exact_mut(n).zip(indices).for_each(|(out, &v)| self.read(v, out))
-            }
+        let is_on_vertices = self.info.location == Location::Vertex;
+        if is_on_vertices {
+            self.read(indices, values);
         }
-        true
+        is_on_vertices
+    }
+
+    fn tuple_count(&self) -> Option<usize> {
+        Some(self.len().checked_div(self.info.components).unwrap_or(0))
     }
 }
 

@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 
 use super::array::Fields;
-use super::{ArrayField, GridError, check_finite, check_length, linear_shape};
-use crate::mesh::{Element, Field, Layout, Mesh3d, Point, Region, Topology};
+use super::{ArrayField, GridError, check_length, linear_shape};
+use crate::mesh::{Element, Field, Layout, Mesh3d, Point, Region, Revision, Topology};
 
 /// A structured mesh of any [`Topology`], with each distinct vertex stored once.
 ///
@@ -26,6 +26,7 @@ pub struct Collapsed<'a> {
     layout: Layout,
     points: Cow<'a, [Point]>,
     fields: Fields<'a>,
+    revision: Option<Revision>,
 }
 
 crate::debug::debug_by!(Collapsed<'a> {});
@@ -44,14 +45,13 @@ impl<'a> Collapsed<'a> {
             return Err(GridError::UnusedIndex(size));
         }
         check_length("the list of points", points.len(), layout.vertex_count())?;
-        check_finite(&points)?;
-        Ok(Self { layout, points, fields: Fields::default() })
+        Ok(Self { layout, points, fields: Fields::default(), revision: None })
     }
 
     /// Adds an array with a tuple for each distinct vertex or each element.
     pub fn with_array<T>(self, field: ArrayField<'a, T>) -> Result<Self, GridError>
     where
-        T: Copy + Into<f64> + Send + Sync,
+        T: Copy + Send + Sync,
     {
         field.check(self.points.len(), self.layout.cell_count())?;
         Ok(self.with_field(field))
@@ -62,10 +62,19 @@ impl<'a> Collapsed<'a> {
         self.fields.push(field);
         self
     }
+
+    /// Sets stamps that change when the mesh does, so that its indices outlive an update.
+    pub fn with_revision(self, revision: Revision) -> Self {
+        Self { revision: Some(revision), ..self }
+    }
 }
 
 impl Mesh3d for Collapsed<'_> {
     super::traverse_by_index!();
+
+    fn revision(&self) -> Option<Revision> {
+        self.revision
+    }
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         self.fields.lend()

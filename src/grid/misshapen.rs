@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use glam::DVec3;
 use smallvec::SmallVec;
 
-use crate::mesh::ElementDescription;
+use crate::mesh::{Element, ElementDescription, Point};
 use crate::shape::{Family, Hexahedron, Polytope, Tetrahedron};
 
 /// What a cell really is.
@@ -24,6 +24,22 @@ pub(super) fn is_at_risk(shape: &dyn ElementDescription) -> bool {
         matches!(family, Family::Hexahedron | Family::Quadrilateral)
             && shape.name() == family.linear().name()
     })
+}
+
+/// Makes an element the shape that it means.
+pub(super) fn mend(element: &mut Element) {
+    let meant = match (element.vertex_indices().try_into(), element.points().try_into()) {
+        (Ok(nodes), _) => tetrahedron(nodes),
+        (_, Ok(corners)) if element.reference().dimension() == 2 => concave_polygon(corners),
+        _ => None,
+    };
+    if let Some(TrueShape { shape, vertices }) = meant
+        && is_at_risk(element.description())
+    {
+        let nodes =
+            vertices.map(|place| (element.vertex_indices()[place], element.points()[place]));
+        element.set(element.index(), shape, nodes);
+    }
 }
 
 /// The tetrahedron that a hexahedron with these vertices stands for, if it is written as LS-DYNA
@@ -46,7 +62,7 @@ pub(super) fn tetrahedron(nodes: [usize; 8]) -> Option<TrueShape> {
 
 /// The polygon that a quadrilateral with these corners stands for, if it is flat and concave.
 #[inline]
-pub(super) fn concave_polygon([a, b, c, d]: [DVec3; 4]) -> Option<TrueShape> {
+pub(super) fn concave_polygon(corners: &[Point; 4]) -> Option<TrueShape> {
     /// A corner that turns back by less than this share of the area is straight but for rounding.
     const STRAIGHT: f64 = 1e-4;
     /// With its diagonals further apart than this share of its size, it is twisted and not folded.
@@ -55,6 +71,7 @@ pub(super) fn concave_polygon([a, b, c, d]: [DVec3; 4]) -> Option<TrueShape> {
     static POLYGON: LazyLock<Polytope> =
         LazyLock::new(|| Polytope::polygon(4).expect("four vertices make a polygon"));
 
+    let [a, b, c, d] = corners.map(DVec3::from);
     let normal = (c - a).cross(d - b);
     let is_reflex = |&[before, corner, after]: &[DVec3; 3]| {
         (corner - before).cross(after - corner).dot(normal) < -STRAIGHT * normal.length_squared()

@@ -1,13 +1,21 @@
 //! Stock meshes and fields over plain arrays, owned or borrowed, and views of other meshes.
+//!
+//! A solver makes its mesh anew at every step, so making one takes constant time. A constructor
+//! checks sizes and the first few cells, which finds a wrong array at once. The rest is checked on
+//! first use: a mesh that fails then has no elements, and says why in [`Mesh3d::error`].
 
 mod array;
 mod blocks;
 mod branch_cuts;
+mod cells;
 mod collapsed;
 mod derived;
 mod function;
+mod ghosts;
 mod integer;
 mod misshapen;
+mod number;
+mod points;
 mod product;
 mod rind;
 mod rows;
@@ -16,13 +24,16 @@ mod structured;
 mod submesh;
 mod subset;
 mod unstructured;
+mod view;
 
 pub use array::ArrayField;
 pub(crate) use blocks::Joined;
 pub use blocks::{Connection, MultiBlock, Transform};
+pub use cells::Cells;
 pub use collapsed::Collapsed;
 pub use function::{Basis, MeshFunction, Staggered};
 pub use integer::Integer;
+pub use number::{Number, Primitive};
 pub use product::Product;
 pub use rind::Rind;
 pub use structured::Structured;
@@ -31,18 +42,23 @@ pub use submesh::{IndexRange, Submesh};
 pub(crate) use subset::IndexSet;
 pub use subset::{Role, Subset};
 pub use unstructured::Unstructured;
+pub use view::ArrayView;
 
+pub use crate::mesh::NumberType;
 use crate::mesh::{ElementDescription, Layout, Mesh3d, for_each_element};
 use crate::shape::{Family, Vertex};
+
+/// The cells that a constructor checks at once. So many take a fraction of a microsecond.
+const GLANCE: usize = 8;
 
 /// Why some arrays do not make a mesh.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum GridError {
-    #[error("element {element} names vertex {vertex}, but there are only {points} points")]
+    #[error("element {element} names vertex {vertex}, but there are only {points} points{}", counted_from(*base))]
     #[non_exhaustive]
-    VertexOutOfRange { element: usize, vertex: String, points: usize },
+    VertexOutOfRange { element: usize, vertex: String, points: usize, base: usize },
     #[error("element {element} has {found} nodes, but a {shape} has {needed}")]
     #[non_exhaustive]
     NodeCount { element: usize, shape: String, found: usize, needed: usize },
@@ -105,6 +121,39 @@ pub enum GridError {
     #[error("a grid of size {size:?} has no faces across index {axis}")]
     #[non_exhaustive]
     NoFaces { axis: usize, size: [usize; 3] },
+    #[error(
+        "an array needs 2 to 4 axes with a stride each, within the address space, and not the shape {shape:?} with the strides {strides:?}"
+    )]
+    #[non_exhaustive]
+    ArrayShape { shape: Vec<usize>, strides: Vec<isize> },
+    #[error(
+        "an array reaches over the bytes {span:?} from byte {first}, but there are only {bytes}"
+    )]
+    #[non_exhaustive]
+    BeyondBytes { first: usize, span: std::ops::Range<isize>, bytes: usize },
+    #[error("there are {found} columns in {what}, but there must be {needed}")]
+    #[non_exhaustive]
+    Columns { what: &'static str, found: usize, needed: &'static str },
+    #[error("{what} must be integers, and not floating-point numbers")]
+    #[non_exhaustive]
+    NotIntegers { what: &'static str },
+    #[error("the offsets must start with 0 or 1, and not with {found}")]
+    #[non_exhaustive]
+    FirstOffset { found: i64 },
+    #[error(
+        "element {element} has VTK type {code} with {nodes} nodes, which is no shape that can be read in place"
+    )]
+    #[non_exhaustive]
+    VtkType { element: usize, code: i64, nodes: usize },
+    #[error(
+        "the node order {order:?} must name each of a cell's {nodes} nodes once, counted from 0"
+    )]
+    #[non_exhaustive]
+    NodeOrder { order: Vec<usize>, nodes: usize },
+}
+
+fn counted_from(base: usize) -> String {
+    if base == 0 { String::new() } else { format!(", counted from {base}") }
 }
 
 fn check_length(what: &str, found: usize, needed: usize) -> Result<(), GridError> {
@@ -112,13 +161,6 @@ fn check_length(what: &str, found: usize, needed: usize) -> Result<(), GridError
         Ok(())
     } else {
         Err(GridError::Length { what: what.into(), found, needed })
-    }
-}
-
-fn check_finite<P: Copy + Into<f64>>(points: &[[P; 3]]) -> Result<(), GridError> {
-    match points.iter().position(|point| point.iter().any(|&x| !x.into().is_finite())) {
-        Some(point) => Err(GridError::NotFinite { point }),
-        None => Ok(()),
     }
 }
 
@@ -184,6 +226,10 @@ macro_rules! forward_provenance {
 
         fn precision(&self) -> Option<f64> {
             self.$mesh.precision()
+        }
+
+        fn error(&self) -> Option<$crate::mesh::BoxError> {
+            self.$mesh.error()
         }
     };
 }

@@ -59,7 +59,7 @@ impl<'a> Product<'a> {
     /// Adds an array with a tuple for each vertex or each element of the product.
     pub fn with_array<T>(mut self, field: ArrayField<'a, T>) -> Result<Self, GridError>
     where
-        T: Copy + Into<f64> + Send + Sync + 'a,
+        T: Copy + Send + Sync + 'a,
     {
         field.check(self.vertices.iter().product(), self.elements.iter().product())?;
         self.fields.push(field);

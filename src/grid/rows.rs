@@ -42,7 +42,7 @@ fn whole(number: f64) -> usize {
 
 impl Structured<'_> {
     pub(super) fn is_read_in_bulk(&self) -> bool {
-        self.shape().is_some() && self.vertex_bound() <= MAX_VERTICES
+        self.size.iter().all(|&points| points > 1) && self.vertex_bound() <= MAX_VERTICES
     }
 }
 
@@ -69,7 +69,7 @@ impl Bulk for Structured<'_> {
                 let [i, j, k] = place(index);
                 *out = [x[whole(i)], y[whole(j)], z[whole(k)]];
             }),
-            GridPoints::Curvilinear(all) => vertices.for_each(|(out, &index)| *out = all[index]),
+            GridPoints::Curvilinear(all) => all.gather(indices, points),
         }
     }
 
@@ -78,6 +78,9 @@ impl Bulk for Structured<'_> {
         elements: &[usize],
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
+        if self.ghosts.are_among(elements) {
+            return None;
+        }
         let place = unravel(self.cells);
         let [ni, nj, _] = self.size;
         let start = indices.len();
@@ -96,11 +99,11 @@ impl Bulk for Structured<'_> {
                 }
             },
         );
-        self.shape()
+        Some(&Hexahedron)
     }
 
     fn shape(&self) -> Option<&dyn ElementDescription> {
-        self.size.iter().all(|&points| points > 1).then_some(&Hexahedron)
+        (self.is_read_in_bulk() && !self.ghosts.is_given()).then_some(&Hexahedron)
     }
 }
 

@@ -7,11 +7,13 @@ use glam::{DMat3, DVec3};
 
 use super::array::Fields;
 use super::branch_cuts::{self, BranchCuts};
+use super::ghosts::Ghosts;
+use super::points::{Points, SINGLE_PRECISION};
 use super::strided::Strided;
-use super::{ArrayField, GridError, check_finite, check_length};
+use super::{ArrayField, ArrayView, GridError, Primitive, check_length};
 use crate::mesh::{
-    Across, Bounds, Bulk, CORNERS, Element, Field, Layout, Mesh3d, Neighbour, Point, Region,
-    Revision, Topology,
+    Across, Bounds, Bulk, CORNERS, Element, Field, Layout, Mesh3d, Neighbour, NumberType, Point,
+    Region, Revision, Topology,
 };
 use crate::shape::{Hexahedron, Quadrilateral, Segment, Vertex};
 
@@ -38,6 +40,8 @@ pub struct Structured<'a> {
     /// The axes along which there is more than one point.
     axes: Vec<usize>,
     pub(super) geometry: GridPoints<'a>,
+    precision: Option<f64>,
+    pub(super) ghosts: Ghosts<'a>,
     branch_cuts: OnceLock<BranchCuts>,
     fields: Fields<'a>,
     revision: Option<Revision>,
@@ -48,7 +52,7 @@ crate::debug::debug_by!(Structured<'a> { size });
 pub(super) enum GridPoints<'a> {
     Uniform { origin: DVec3, steps: DMat3 },
     Rectilinear([Cow<'a, [f64]>; 3]),
-    Curvilinear(Cow<'a, [Point]>),
+    Curvilinear(Points<'a>),
 }
 
 /// For each dimension and each face of its shape: which of the grid's axes leads across it, and
@@ -71,36 +75,86 @@ impl<'a> Structured<'a> {
         let origin = DVec3::from(origin);
         let steps = DMat3::from_cols_array_2d(&steps);
         let last = origin + steps * DVec3::from(size.map(|n| n as f64));
-        check_finite(&[origin.to_array(), last.to_array()])?;
+        if let Some(point) = [origin, last].iter().position(|corner| !corner.is_finite()) {
+            return Err(GridError::NotFinite { point });
+        }
         Self::new(size, GridPoints::Uniform { origin, steps })
     }
 
     /// The product of the coordinates along each axis.
     pub fn rectilinear(axes: [impl Into<Cow<'a, [f64]>>; 3]) -> Result<Self, GridError> {
         let axes = axes.map(Into::into);
-        if let Some(point) = axes.iter().find_map(|axis| axis.iter().position(|x| !x.is_finite())) {
-            return Err(GridError::NotFinite { point });
-        }
         Self::new(axes.each_ref().map(|axis| axis.len()), GridPoints::Rectilinear(axes))
     }
 
+    /// [`rectilinear`](Self::rectilinear) in another language's arrays, of one column each.
+    pub fn rectilinear_from_views(axes: [ArrayView<'a>; 3]) -> Result<Self, GridError> {
+        axes.iter().try_for_each(|axis| axis.check_is_list("an axis"))?;
+        let is_single = axes.iter().any(|axis| axis.holds(NumberType::F32));
+        // An axis is so much smaller than its grid that a copy of it does not count.
+        let coordinates = |axis: ArrayView<'a>| match axis.as_slice::<f64>() {
+            Some(all) => Cow::Borrowed(all),
+            None => (0..axis.rows()).map(|row| axis.get::<f64>(row)).collect(),
+        };
+        let grid = Self::rectilinear(axes.map(coordinates))?;
+        Ok(Self { precision: is_single.then_some(SINGLE_PRECISION), ..grid })
+    }
+
     /// `size` points along each index, each with its own position.
-    pub fn curvilinear(
+    pub fn curvilinear<P: Primitive>(
         size: [usize; 3],
-        points: impl Into<Cow<'a, [Point]>>,
+        points: impl Into<Cow<'a, [[P; 3]]>>,
     ) -> Result<Self, GridError> {
-        let points = points.into();
-        check_finite(&points)?;
-        let found = points.len();
-        let grid = Self::new(size, GridPoints::Curvilinear(points))?;
-        check_length("the list of points", found, size.iter().product())?;
-        Ok(grid)
+        let points = match points.into() {
+            Cow::Borrowed(all) => Points::from_view(ArrayView::from_slice(all.as_flattened(), 3)?)?,
+            // For `f64` the vector is reused, and the loop comes to nothing.
+            Cow::Owned(all) => {
+                Points::Slice(all.into_iter().map(|point| point.map(P::value)).collect())
+            }
+        };
+        let grid = Self::of_points(size, points)?;
+        Ok(Self { precision: (P::TYPE == NumberType::F32).then_some(SINGLE_PRECISION), ..grid })
+    }
+
+    /// [`curvilinear`](Self::curvilinear) in another language's array, of one to three columns.
+    pub fn curvilinear_from_view(
+        size: [usize; 3],
+        points: ArrayView<'a>,
+    ) -> Result<Self, GridError> {
+        Self::of_points(size, Points::from_view(points)?)
+    }
+
+    fn of_points(size: [usize; 3], points: Points<'a>) -> Result<Self, GridError> {
+        super::check_size(size)?;
+        check_length("the list of points", points.len(), size.iter().product())?;
+        let precision = points.precision();
+        Ok(Self { precision, ..Self::new(size, GridPoints::Curvilinear(points))? })
+    }
+
+    /// Marks as ghosts the cells whose row in `mask` is not zero.
+    pub fn with_ghosts(self, mask: ArrayView<'a>) -> Result<Self, GridError> {
+        Ok(Self { ghosts: Ghosts::new(mask, self.cells.iter().product())?, ..self })
+    }
+
+    /// Checks that every point is finite.
+    pub fn checked(self) -> Result<Self, GridError> {
+        match &self.geometry {
+            GridPoints::Uniform { .. } => {}
+            GridPoints::Rectilinear(axes) => {
+                let first = |axis: &Cow<[f64]>| axis.iter().position(|x| !x.is_finite());
+                if let Some(point) = axes.iter().find_map(first) {
+                    return Err(GridError::NotFinite { point });
+                }
+            }
+            GridPoints::Curvilinear(points) => points.check_finite()?,
+        }
+        Ok(self)
     }
 
     /// Adds an array with a tuple for each point or each element.
     pub fn with_array<T>(self, field: ArrayField<'a, T>) -> Result<Self, GridError>
     where
-        T: Copy + Into<f64> + Send + Sync,
+        T: Copy + Send + Sync,
     {
         field.check(self.size.iter().product(), self.cells.iter().product())?;
         Ok(self.with_field(field))
@@ -126,6 +180,8 @@ impl<'a> Structured<'a> {
             cells,
             axes,
             geometry,
+            precision: None,
+            ghosts: Ghosts::default(),
             branch_cuts: OnceLock::new(),
             fields: Fields::default(),
             revision: None,
@@ -145,31 +201,34 @@ impl<'a> Structured<'a> {
                 let x = [origin + along(0, 0), origin + along(0, 1)];
                 let y = [along(1, 0), along(1, 1)];
                 let z = [along(2, 0), along(2, 1)];
-                self.load_with(ends, element, |[a, b, c], _| (x[a] + y[b] + z[c]).into());
+                self.load_with(ends, element, |[a, b, c]| (x[a] + y[b] + z[c]).into());
             }
             GridPoints::Rectilinear([x, y, z]) => {
-                self.load_with(ends, element, |[a, b, c], _| {
+                self.load_with(ends, element, |[a, b, c]| {
                     [x[ends[0][a]], y[ends[1][b]], z[ends[2][c]]]
                 });
             }
             GridPoints::Curvilinear(points) => {
-                self.load_with(ends, element, |_, index| points[index])
+                self.load_with(ends, element, |_| [0.0; 3]);
+                let (indices, positions) = element.nodes_mut();
+                points.gather(indices, positions);
             }
         }
+        self.ghosts.mark(element);
     }
 
-    /// `point` is given which end of each axis a corner is at, and the corner's index.
+    /// `point` is given which end of each axis a corner is at.
     #[inline]
     fn load_with<'m>(
         &'m self,
         ends: [[usize; 2]; 3],
         element: &mut Element<'m>,
-        point: impl Fn([usize; 3], usize) -> Point,
+        point: impl Fn([usize; 3]) -> Point,
     ) {
         let linear = |[i, j, k]: [usize; 3], size: [usize; 3]| i + size[0] * (j + size[1] * k);
         let node = |corner @ [a, b, c]: [usize; 3]| {
             let index = linear([ends[0][a], ends[1][b], ends[2][c]], self.size);
-            (index, point(corner, index))
+            (index, point(corner))
         };
         let cell = [ends[0][0], ends[1][0], ends[2][0]];
         let index = linear(cell, self.cells);
@@ -268,6 +327,10 @@ impl Mesh3d for Structured<'_> {
         exists
     }
 
+    fn precision(&self) -> Option<f64> {
+        self.precision
+    }
+
     fn bulk(&self) -> Option<&dyn Bulk> {
         self.is_read_in_bulk().then_some(self)
     }
@@ -276,7 +339,7 @@ impl Mesh3d for Structured<'_> {
         let far = self.size.map(|points| points.saturating_sub(1));
         let bounds =
             match &self.geometry {
-                _ if self.size.contains(&0) => return None,
+                _ if self.size.contains(&0) || self.ghosts.is_given() => return None,
                 GridPoints::Uniform { origin, steps } => {
                     let along = |axis: usize, corner: [usize; 3]| {
                         steps.col(axis) * (corner[axis] * far[axis]) as f64
@@ -286,13 +349,10 @@ impl Mesh3d for Structured<'_> {
                     }))
                 }
                 GridPoints::Rectilinear(axes) => {
-                    let point =
-                        |i: usize| DVec3::from([0, 1, 2].map(|axis| axes[axis][i.min(far[axis])]));
-                    Bounds::around((0..far[0] + far[1] + far[2] + 1).map(point))
+                    let point = |i: usize| [0, 1, 2].map(|axis| axes[axis][i.min(far[axis])]);
+                    Bounds::of_finite(&Vec::from_iter((0..=far[0] + far[1] + far[2]).map(point)))?
                 }
-                GridPoints::Curvilinear(points) => {
-                    Bounds::around(points.iter().map(|&point| point.into()))
-                }
+                GridPoints::Curvilinear(points) => points.bounds()?,
             };
         Some(bounds)
     }
@@ -327,6 +387,9 @@ impl Mesh3d for Structured<'_> {
     }
 
     fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>> {
+        if self.ghosts.is_given() {
+            return None;
+        }
         let count = |stride: usize| {
             self.cells.iter().map(|cells| cells.div_ceil(stride)).product::<usize>()
         };

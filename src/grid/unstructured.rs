@@ -1,14 +1,19 @@
 //! Meshes given by a list of points and the vertex indices of each element.
 
 use std::borrow::Cow;
-
-use glam::DVec3;
+use std::sync::OnceLock;
 
 use super::array::Fields;
-use super::misshapen::{self, TrueShape};
-use super::{ArrayField, GridError, Integer, check_finite, check_length};
-use crate::mesh::{Bounds, Bulk, Element, ElementDescription, Field, Mesh3d, Point, Revision};
-use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
+use super::cells::{BlockSurvey, BoxedShape, CellBlock, Indices, Shapes, Sizes};
+use super::ghosts::Ghosts;
+use super::points::Points;
+use super::{ArrayField, ArrayView, Cells, GLANCE, GridError, Integer, check_length, misshapen};
+use crate::mesh::{
+    Bounds, BoxError, Bulk, Element, ElementDescription, Field, Mesh3d, Point, Revision,
+};
+
+/// So many cells are read at a time in a pass over all, which fit the first-level cache.
+const CHUNK: usize = 256;
 
 /// An unstructured mesh that owns or borrows its arrays, in the number types that they have.
 ///
@@ -26,26 +31,49 @@ use crate::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
 /// # Ok::<(), vinea::grid::GridError>(())
 /// ```
 pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
-    points: Cow<'a, [[P; 3]]>,
-    connectivity: Cow<'a, [I]>,
-    storage: CellStorage<'a, I>,
+    points: Points<'a, P>,
+    blocks: Vec<CellBlock<'a, I>>,
     elements: usize,
+    ghosts: Ghosts<'a>,
+    survey: OnceLock<Result<MeshSurvey, GridError>>,
     /// Whether every point is a vertex of a straight element, so that their box is the mesh's.
-    spans_its_points: bool,
-    /// Whether some cell means another shape than it is stored as.
-    has_misshapen: bool,
+    spans_its_points: OnceLock<bool>,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
 
 crate::debug::debug_by!(Unstructured<'a, P, I> where [P: Clone, I: Clone] { elements });
 
-type BoxedShape<'a> = Box<dyn ElementDescription + 'a>;
+/// What the check of all cells has found out.
+struct MeshSurvey {
+    blocks: Vec<BlockSurvey>,
+    /// Whether some cell means another shape than it is stored as.
+    has_misshapen: bool,
+}
 
-enum CellStorage<'a, I: Clone> {
-    Uniform { shape: BoxedShape<'a>, nodes: usize },
-    Solids { offsets: Cow<'a, [I]> },
-    Listed { offsets: Cow<'a, [I]>, kinds: Cow<'a, [u32]>, shapes: Vec<BoxedShape<'a>> },
+impl<'a> Unstructured<'a> {
+    /// A mesh in another language's arrays. The points have one to three columns, and the elements
+    /// are numbered through the blocks in turn.
+    ///
+    /// ```
+    /// use vinea::grid::{ArrayView, Cells, Unstructured};
+    ///
+    /// let x = ArrayView::from_slice(&[0f32, 1., 1., 0.], 1)?;
+    /// let y = ArrayView::from_slice(&[0f32, 0., 1., 1.], 1)?;
+    /// let triangles = Cells::fixed(ArrayView::from_slice(&[1i64, 2, 3, 1, 3, 4], 3)?)
+    ///     .with_shape(vinea::shape::Triangle)
+    ///     .counting_from(1);
+    /// let mesh = Unstructured::from_views(ArrayView::from_columns([x, y])?, [triangles])?;
+    /// assert_eq!(vinea::index::Indexed::new(&mesh).measure(), 1.0);
+    /// # Ok::<(), vinea::grid::GridError>(())
+    /// ```
+    pub fn from_views(
+        points: ArrayView<'a>,
+        blocks: impl IntoIterator<Item = Cells<'a>>,
+    ) -> Result<Self, GridError> {
+        let blocks = blocks.into_iter().map(Cells::into_block).collect::<Result<_, _>>()?;
+        Self::new(Points::from_view(points)?, blocks)
+    }
 }
 
 impl<'a, P, I> Unstructured<'a, P, I>
@@ -72,7 +100,10 @@ where
     ) -> Result<Self, GridError> {
         let offsets = offsets.into();
         let elements = offsets.len().saturating_sub(1);
-        Self::checked(points.into(), connectivity.into(), CellStorage::Solids { offsets }, elements)
+        let sizes = Sizes::Offsets { offsets: Indices::Slice(offsets), origin: 0 };
+        let nodes = Indices::Slice(connectivity.into());
+        let block = CellBlock::new(elements, nodes, sizes, Shapes::Solids);
+        Self::new(Points::Slice(points.into()), vec![block])
     }
 
     /// Elements of any shapes: element `i` is a `shapes[kinds[i]]`, with the nodes from
@@ -88,8 +119,10 @@ where
         let offsets = offsets.into();
         let elements = kinds.len();
         check_length("the list of offsets", offsets.len(), elements + 1)?;
-        let storage = CellStorage::Listed { offsets, kinds, shapes };
-        Self::checked(points.into(), connectivity.into(), storage, elements)
+        let sizes = Sizes::Offsets { offsets: Indices::Slice(offsets), origin: 0 };
+        let nodes = Indices::Slice(connectivity.into());
+        let block = CellBlock::new(elements, nodes, sizes, Shapes::Listed { kinds, shapes });
+        Self::new(Points::Slice(points.into()), vec![block])
     }
 
     /// [`uniform`](Self::uniform) for a shape that is chosen at run time.
@@ -101,13 +134,15 @@ where
         let nodes = shape.node_count();
         let elements = connectivity.len().div_ceil(nodes);
         check_length("the connectivity", connectivity.len(), elements * nodes)?;
-        Self::checked(points, connectivity, CellStorage::Uniform { shape, nodes }, elements)
+        let connectivity = Indices::Slice(connectivity);
+        let block = CellBlock::new(elements, connectivity, Sizes::Fixed(nodes), Shapes::One(shape));
+        Self::new(Points::Slice(points), vec![block])
     }
 
     /// Adds an array with a tuple for each point or each element.
     pub fn with_array<T>(self, field: ArrayField<'a, T>) -> Result<Self, GridError>
     where
-        T: Copy + Into<f64> + Send + Sync,
+        T: Copy + Send + Sync,
     {
         field.check(self.points.len(), self.elements)?;
         Ok(self.with_field(field))
@@ -124,108 +159,128 @@ where
         Self { revision: Some(revision), ..self }
     }
 
-    fn checked(
-        points: Cow<'a, [[P; 3]]>,
-        connectivity: Cow<'a, [I]>,
-        storage: CellStorage<'a, I>,
-        elements: usize,
-    ) -> Result<Self, GridError> {
-        check_finite(&points)?;
-        let mut mesh = Self {
+    /// Marks as ghosts the elements whose row in `mask` is not zero.
+    pub fn with_ghosts(self, mask: ArrayView<'a>) -> Result<Self, GridError> {
+        Ok(Self { ghosts: Ghosts::new(mask, self.elements)?, ..self })
+    }
+
+    /// Checks all cells now and not on first use, and also that every point is finite.
+    pub fn checked(self) -> Result<Self, GridError> {
+        self.points.check_finite()?;
+        self.survey().map_err(GridError::clone)?;
+        Ok(self)
+    }
+
+    fn new(points: Points<'a, P>, mut blocks: Vec<CellBlock<'a, I>>) -> Result<Self, GridError> {
+        let mut elements = 0usize;
+        for block in &mut blocks {
+            block.first = elements;
+            elements = elements.checked_add(block.cells).ok_or(GridError::TooLarge([
+                block.cells,
+                1,
+                1,
+            ]))?;
+            block.glance(GLANCE, points.len())?;
+        }
+        blocks.retain(|block| block.cells > 0);
+        Ok(Self {
             points,
-            connectivity,
-            storage,
+            blocks,
             elements,
-            spans_its_points: false,
-            has_misshapen: false,
+            ghosts: Ghosts::default(),
+            survey: OnceLock::new(),
+            spans_its_points: OnceLock::new(),
             fields: Fields::default(),
             revision: None,
-        };
-        let points = mesh.points.len();
-        let mut used = vec![false; points];
-        for element in 0..elements {
-            let (shape, nodes) = mesh.cell(element)?;
-            if let CellStorage::Listed { .. } = mesh.storage
-                && let (found, needed) = (nodes.len(), shape.node_count())
-                && found != needed
-            {
-                return Err(GridError::NodeCount {
-                    element,
-                    shape: shape.name().into(),
-                    found,
-                    needed,
-                });
-            }
-            for vertex in nodes {
-                let Some(used) = used.get_mut(vertex.position()) else {
-                    let vertex = vertex.to_string();
-                    return Err(GridError::VertexOutOfRange { element, vertex, points });
-                };
-                *used = true;
-            }
-        }
-        let is_straight = !mesh.any_shape(|shape| shape.parametric_degree() > 1);
-        mesh.spans_its_points = is_straight && !used.contains(&false);
-        mesh.has_misshapen = mesh.any_shape(misshapen::is_at_risk)
-            && (0..elements).any(|element| mesh.true_shape(element).is_some());
-        Ok(mesh)
+        })
     }
 
-    /// Whether a test holds for any shape that a cell may have.
-    fn any_shape(&self, test: impl Fn(&dyn ElementDescription) -> bool) -> bool {
-        match &self.storage {
-            CellStorage::Uniform { shape, .. } => test(&**shape),
-            CellStorage::Solids { .. } => {
-                test(&Tetrahedron) || test(&Pyramid) || test(&Prism) || test(&Hexahedron)
-            }
-            CellStorage::Listed { shapes, .. } => shapes.iter().any(|shape| test(&**shape)),
-        }
-    }
-
-    /// What a cell means, if that is another shape than it is stored as.
     #[inline]
-    fn true_shape(&self, element: usize) -> Option<TrueShape> {
-        let (shape, nodes) = self.cell(element).ok()?;
-        let meant = match *nodes {
-            [a, b, c, d] if shape.reference().dimension() == 2 => {
-                let point = |vertex: I| DVec3::from(self.points[vertex.position()].map(Into::into));
-                misshapen::concave_polygon([point(a), point(b), point(c), point(d)])?
-            }
-            [_, _, _, _, _, _, _, _] if shape.reference().dimension() == 3 => {
-                misshapen::tetrahedron(std::array::from_fn(|place| nodes[place].position()))?
-            }
-            _ => return None,
+    fn survey(&self) -> Result<&MeshSurvey, &GridError> {
+        let check = || {
+            let blocks = self.blocks.iter().map(|block| block.survey(self.points.len()));
+            let mut survey =
+                MeshSurvey { blocks: blocks.collect::<Result<_, _>>()?, has_misshapen: false };
+            survey.has_misshapen = self.finds_misshapen(&survey);
+            Ok(survey)
         };
-        misshapen::is_at_risk(shape).then_some(meant)
+        self.survey.get_or_init(check).as_ref()
     }
 
-    #[inline(always)]
-    fn cell(&self, element: usize) -> Result<(&dyn ElementDescription, &[I]), GridError> {
-        let between = |offsets: &[I]| {
-            let range = offsets[element].position()..offsets[element + 1].position();
-            self.connectivity.get(range).ok_or(GridError::Offsets { element })
-        };
-        match &self.storage {
-            CellStorage::Uniform { shape, nodes } => {
-                Ok((&**shape, &self.connectivity[element * nodes..][..*nodes]))
+    fn finds_misshapen(&self, survey: &MeshSurvey) -> bool {
+        let mut points = Vec::new();
+        survey.blocks.iter().any(|block| block.may_be_misshapen)
+            && self
+                .any_run(survey, |shape, indices| self.has_misshapen(shape, indices, &mut points))
+    }
+
+    /// Whether any of some cells of one shape means another. `points` is a scratch buffer.
+    fn has_misshapen(
+        &self,
+        shape: &dyn ElementDescription,
+        indices: &[usize],
+        points: &mut Vec<Point>,
+    ) -> bool {
+        if !misshapen::is_at_risk(shape) {
+            return false;
+        }
+        if shape.node_count() == 8 {
+            return indices
+                .as_chunks()
+                .0
+                .iter()
+                .any(|&cell| misshapen::tetrahedron(cell).is_some());
+        }
+        points.resize(indices.len(), [0.0; 3]);
+        self.points.gather(indices, points);
+        points.as_chunks().0.iter().any(|corners| misshapen::concave_polygon(corners).is_some())
+    }
+
+    /// Whether `test` holds for the shape and the vertex indices of any run of cells.
+    fn any_run(
+        &self,
+        survey: &MeshSurvey,
+        mut test: impl FnMut(&dyn ElementDescription, &[usize]) -> bool,
+    ) -> bool {
+        let mut indices = Vec::new();
+        let mut cells = Vec::new();
+        self.blocks.iter().zip(&survey.blocks).any(|(block, survey)| {
+            let mut test_alike = |cells: &[usize]| {
+                indices.clear();
+                block.append(survey, cells, &mut indices).map(|shape| test(shape, &indices))
+            };
+            (0..block.cells).step_by(CHUNK).any(|start| {
+                cells.clear();
+                cells.extend(start..block.cells.min(start + CHUNK));
+                test_alike(&cells)
+                    .unwrap_or_else(|| cells.chunks(1).any(|cell| test_alike(cell) == Some(true)))
+            })
+        })
+    }
+
+    fn uses_all_points(&self, survey: &MeshSurvey) -> bool {
+        let mut is_used = vec![false; self.points.len()];
+        self.any_run(survey, |_, indices| {
+            indices.iter().for_each(|&index| is_used[index] = true);
+            false
+        });
+        !is_used.contains(&false)
+    }
+
+    /// The number of the block that holds an element.
+    #[inline]
+    fn block_of(&self, element: usize) -> usize {
+        self.blocks[1..].partition_point(|block| block.first <= element)
+    }
+
+    /// The only block and its survey, if every cell is shown as it is stored.
+    fn plain_block(&self) -> Option<(&CellBlock<'a, I>, &BlockSurvey)> {
+        let survey = self.survey().ok()?;
+        match (&self.blocks[..], &survey.blocks[..]) {
+            ([block], [own]) if !survey.has_misshapen && !self.ghosts.is_given() => {
+                Some((block, own))
             }
-            CellStorage::Solids { offsets } => match between(offsets)? {
-                nodes @ [_, _, _, _] => Ok((&Tetrahedron, nodes)),
-                nodes @ [_, _, _, _, _] => Ok((&Pyramid, nodes)),
-                nodes @ [_, _, _, _, _, _] => Ok((&Prism, nodes)),
-                nodes @ [_, _, _, _, _, _, _, _] => Ok((&Hexahedron, nodes)),
-                nodes => Err(GridError::UnknownSolid { element, found: nodes.len() }),
-            },
-            CellStorage::Listed { offsets, kinds, shapes } => {
-                match shapes.get(kinds[element] as usize) {
-                    Some(shape) => Ok((&**shape, between(offsets)?)),
-                    None => Err(GridError::UnknownKind {
-                        element,
-                        kind: kinds[element],
-                        shapes: shapes.len(),
-                    }),
-                }
-            }
+            _ => None,
         }
     }
 }
@@ -246,12 +301,15 @@ where
     }
 
     fn element_bound(&self) -> Option<usize> {
-        Some(self.elements)
+        Some(if self.survey().is_ok() { self.elements } else { 0 })
     }
 
     fn precision(&self) -> Option<f64> {
-        // Integers of this size are taken for `f32` too, which only makes their walls more lenient.
-        (size_of::<P>() == size_of::<f32>()).then_some(f64::from(f32::EPSILON) / 2.0)
+        self.points.precision()
+    }
+
+    fn error(&self) -> Option<BoxError> {
+        Some(self.survey().err()?.clone().into())
     }
 
     fn bulk(&self) -> Option<&dyn Bulk> {
@@ -259,24 +317,29 @@ where
     }
 
     fn bounds(&self) -> Option<Bounds> {
-        self.spans_its_points
-            .then(|| Bounds::new(self.points.iter().map(|point| point.map(Into::into))))
+        let survey = self.survey().ok()?;
+        if self.ghosts.is_given() || survey.blocks.iter().any(|block| block.is_curved) {
+            return None;
+        }
+        let spans_its_points = *self.spans_its_points.get_or_init(|| self.uses_all_points(survey));
+        if spans_its_points { self.points.bounds() } else { None }
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+        let Ok(survey) = self.survey() else { return false };
         if index >= self.elements {
             return false;
         }
-        let (shape, nodes) = self.cell(index).expect("checked on construction");
-        let points = &*self.points;
-        let node = |&v: &I| (v.position(), points[v.position()].map(Into::into));
-        if self.has_misshapen
-            && let Some(TrueShape { shape, vertices }) = self.true_shape(index)
-        {
-            element.set(index, shape, vertices.map(|place| node(&nodes[place])));
-        } else {
-            element.set(index, shape, nodes.iter().map(node));
+        let number = self.block_of(index);
+        let block = &self.blocks[number];
+        let cell = block.cell(&survey.blocks[number], index - block.first);
+        let (indices, points) = element.reset(index, cell.shape.description, cell.nodes.len());
+        block.read(&cell, indices);
+        self.points.gather(indices, points);
+        if survey.has_misshapen {
+            misshapen::mend(element);
         }
+        self.ghosts.mark(element);
         true
     }
 }
@@ -291,8 +354,7 @@ where
     }
 
     fn points(&self, indices: &[usize], points: &mut [Point]) {
-        let all = &*self.points;
-        points.iter_mut().zip(indices).for_each(|(out, &index)| *out = all[index].map(Into::into));
+        self.points.gather(indices, points);
     }
 
     fn vertex_indices(
@@ -300,28 +362,32 @@ where
         elements: &[usize],
         indices: &mut Vec<usize>,
     ) -> Option<&dyn ElementDescription> {
-        if self.has_misshapen && elements.iter().any(|&cell| self.true_shape(cell).is_some()) {
-            return None;
-        }
-        let (shape, _) = self.cell(*elements.first()?).ok()?;
-        for &element in elements {
-            let (own_shape, nodes) = self.cell(element).ok()?;
-            if !std::ptr::eq(own_shape, shape) {
+        let survey = self.survey().ok()?;
+        let number = self.block_of(*elements.first()?);
+        let block = &self.blocks[number];
+        let start = indices.len();
+        let shape = if self.blocks.len() == 1 {
+            block.append(&survey.blocks[0], elements, indices)?
+        } else {
+            let cells: Vec<_> =
+                elements.iter().map(|index| index.wrapping_sub(block.first)).collect();
+            if cells.iter().any(|&cell| cell >= block.cells) {
                 return None;
             }
-            indices.extend(nodes.iter().map(|&vertex| vertex.position()));
-        }
-        Some(shape)
+            block.append(&survey.blocks[number], &cells, indices)?
+        };
+        let is_misshapen =
+            survey.has_misshapen && self.has_misshapen(shape, &indices[start..], &mut Vec::new());
+        (!is_misshapen && !self.ghosts.are_among(elements)).then_some(shape)
     }
 
     fn connectivity(&self) -> Option<&[u32]> {
-        self.shape().and(I::as_u32(&self.connectivity))
+        let (block, survey) = self.plain_block()?;
+        block.in_place(survey)
     }
 
     fn shape(&self) -> Option<&dyn ElementDescription> {
-        match &self.storage {
-            CellStorage::Uniform { shape, .. } if !self.has_misshapen => Some(&**shape),
-            _ => None,
-        }
+        let (block, survey) = self.plain_block()?;
+        block.common_shape(survey)
     }
 }

@@ -10,15 +10,6 @@ pub(super) enum ByteOrder {
 }
 
 impl Scalar {
-    pub(super) fn size(self) -> usize {
-        match self {
-            Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
-            Self::I32 | Self::U32 | Self::F32 => 4,
-            Self::I64 | Self::U64 | Self::F64 => 8,
-        }
-    }
-
     /// Fills `numbers` from `bytes`, which hold as many of this type.
     #[inline]
     pub(super) fn decode<T: Number>(self, order: ByteOrder, bytes: &[u8], numbers: &mut [T]) {

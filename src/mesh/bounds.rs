@@ -14,6 +14,9 @@ pub struct Bounds {
 impl Bounds {
     pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
+    /// A coordinate beyond this has diverged: the cube of it, as in a volume, is near overflow.
+    pub(crate) const REACH: f64 = 1e100;
+
     /// The smallest box that holds some points, such as two opposite corners.
     pub fn new(points: impl IntoIterator<Item = Point>) -> Self {
         Self::around(points.into_iter().map(DVec3::from))
@@ -22,6 +25,14 @@ impl Bounds {
     #[inline]
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, |bounds, p| bounds.union(Self { min: p, max: p }))
+    }
+
+    /// The box around some points, unless one of them is NaN or beyond [`REACH`](Self::REACH).
+    #[inline]
+    pub(crate) fn of_finite(points: &[Point]) -> Option<Self> {
+        let is_near = |all: bool, x: &f64| all & (x.abs() <= Self::REACH);
+        let is_finite = points.as_flattened().iter().fold(true, is_near);
+        is_finite.then(|| Self::new(points.iter().copied()))
     }
 
     #[inline]

@@ -142,6 +142,12 @@ impl<'m> Element<'m> {
         &mut self.points
     }
 
+    /// The nodes' indices, and their positions to be filled in.
+    #[inline]
+    pub(crate) fn nodes_mut(&mut self) -> (&[usize], &mut [Point]) {
+        (&self.vertex_indices, &mut self.points)
+    }
+
     /// The global index of each node; empty if the mesh has none.
     #[inline]
     pub fn vertex_indices(&self) -> &[usize] {

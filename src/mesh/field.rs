@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Element;
+use super::{Element, NumberType};
 
 /// The components of a field at one point; on the stack up to a full tensor.
 pub(crate) type Value = SmallVec<[f64; 9]>;
@@ -49,6 +49,12 @@ pub trait Field: Send + Sync {
     fn degree(&self, _element: &Element) -> Option<u32> {
         None
     }
+
+    /// How many tuples the field has, if it looks them up in an array by vertex or element index.
+    /// Vinea then reports an array that is too short before it reads from it.
+    fn tuple_count(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// Where a field's values are given.
@@ -60,21 +66,6 @@ pub enum Location {
     Vertex,
     /// One value for each element.
     Element,
-}
-
-/// How a file stores one number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Scalar {
-    I8,
-    U8,
-    I16,
-    U16,
-    I32,
-    U32,
-    I64,
-    U64,
-    F32,
-    F64,
 }
 
 /// What there is to know about a field without evaluating it.
@@ -98,7 +89,7 @@ pub struct FieldInfo {
     /// The unit of the values, as it is to be shown.
     pub unit: Option<String>,
     /// The number type that the values had in their file, which a writer keeps.
-    pub(crate) stored_as: Option<Scalar>,
+    pub(crate) stored_as: Option<NumberType>,
     /// Whether its values on elements of a lower dimension are boundary conditions, which a solver
     /// keeps apart from those on its cells.
     pub(crate) has_patch_values: bool,

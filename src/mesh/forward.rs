@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Across, Bounds, Bulk, Containment, Element, ElementDescription, Field, FieldInfo, Mesh3d,
-    Neighbour, Point, Reference, Region, Revision,
+    Across, Bounds, BoxError, Bulk, Containment, Element, ElementDescription, Field, FieldInfo,
+    Mesh3d, Neighbour, Point, Reference, Region, Revision,
 };
 
 /// Implements a trait for `&T`, `Box<T>` and `Arc<T>`. The lint finds a method that the trait has
@@ -48,6 +48,7 @@ forward!(Mesh3d {
     fn precision(&self) -> Option<f64>;
     fn precedence(&self, element: &Element) -> Option<u32>;
     fn revision(&self) -> Option<Revision>;
+    fn error(&self) -> Option<BoxError>;
 });
 
 forward!(Field {
@@ -57,6 +58,7 @@ forward!(Field {
     fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]);
     fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool;
     fn degree(&self, element: &Element) -> Option<u32>;
+    fn tuple_count(&self) -> Option<usize>;
 });
 
 forward!(ElementDescription {

@@ -15,6 +15,7 @@ mod forward;
 pub(crate) mod inversion;
 pub(crate) mod measure;
 pub(crate) mod nearest;
+mod number;
 mod reference;
 mod region;
 mod series;
@@ -25,8 +26,10 @@ pub use check::{Fault, Report, check};
 pub use description::{Containment, ElementDescription};
 pub use element::Element;
 pub(crate) use element::{Coord, centre_of};
+pub(crate) use field::Value;
 pub use field::{Field, FieldInfo, Location};
-pub(crate) use field::{Scalar, Value};
+pub use number::NumberType;
+pub(crate) use number::NumberType as Scalar;
 pub(crate) use reference::{FaceTriangle, Loops, MarchingCase, face_segments, sides, volume};
 pub use reference::{Reference, ReferenceError};
 pub(crate) use region::CORNERS;
@@ -184,6 +187,14 @@ pub trait Mesh3d: Sync {
 
     /// Stamps that change when the mesh does. Without them nothing is kept between updates.
     fn revision(&self) -> Option<Revision> {
+        None
+    }
+
+    /// What has gone wrong, for a mesh that can fail: a bad index, or a callback that gave up.
+    ///
+    /// Such a mesh ends its traversal and gives NaN for its fields, and says why here. Ask after
+    /// any work on it, and drop the result if there is an error. A monitor does so by itself.
+    fn error(&self) -> Option<BoxError> {
         None
     }
 }

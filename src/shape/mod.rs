@@ -8,6 +8,7 @@ mod family;
 mod flat;
 mod polytope;
 mod solid;
+pub(crate) mod vtk;
 
 pub use curved::{Curved, DegreeError, NodeOrder};
 pub use family::Family;

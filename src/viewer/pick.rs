@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use crate::layer::Category;
 use crate::pipeline::{Drawing, Part};
 use crate::scene::{Layer, Projection, Scene};
+use crate::threads::off_the_global_pool;
 
 /// A click goes through a layer that is less opaque than this, if anything is behind it.
 const FAINT: f64 = 0.5;
@@ -60,7 +61,7 @@ fn nearest_hit(
         (is_ahead && is_kept).then_some(Hit { element, seen, point, distance, is_faint })
     };
     let hits = surface.triangles().par_iter().zip(surface.elements()).filter_map(hit);
-    hits.min_by(|a, b| a.distance.total_cmp(&b.distance))
+    off_the_global_pool(|| hits.min_by(|a, b| a.distance.total_cmp(&b.distance)))
 }
 
 /// The Möller–Trumbore test. Gives the distance along the ray, and the weights of the second and

@@ -1,5 +1,7 @@
 //! A solver's frames and extracts, with no window.
 
+mod safety;
+
 use std::path::Path;
 
 use vinea::embed::{Logged, Monitor, Options};

@@ -10,6 +10,7 @@ mod domains;
 #[cfg(feature = "render")]
 mod embedding;
 mod exactness;
+mod foreign_arrays;
 mod formulas;
 mod levels;
 mod measurements;

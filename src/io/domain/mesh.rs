@@ -8,7 +8,7 @@ use super::numbers::JoinedNumbers;
 use super::sets::BoundaryTags;
 use crate::io::piece::key;
 use crate::mesh::{
-    Across, Bounds, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision, SharedMesh,
+    Across, Bounds, BoxError, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision, SharedMesh,
 };
 
 /// All that the steps of a mesh have in common.
@@ -136,6 +136,10 @@ impl<M: Mesh3d> Mesh3d for StepMesh<M> {
             time: self.time,
             is_coarsened: true,
         }))
+    }
+
+    fn error(&self) -> Option<BoxError> {
+        self.elements.error()
     }
 
     fn revision(&self) -> Option<Revision> {

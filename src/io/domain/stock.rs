@@ -26,11 +26,12 @@ where
     P: Copy + Into<f64> + Send + Sync + 'static,
 {
     let Cells { shapes, kinds, offsets, nodes, .. } = cells;
-    Ok(Arc::new(match &shapes[..] {
+    let mesh = match &shapes[..] {
         [shape] => Unstructured::of_shape(points.into(), shape.describe()?, nodes.into())?,
         _ => {
             let shapes = shapes.iter().map(Shape::describe).collect::<Result<_>>()?;
             Unstructured::mixed(points, shapes, kinds, offsets, nodes)?
         }
-    }))
+    };
+    Ok(Arc::new(mesh.checked()?))
 }

@@ -106,8 +106,10 @@ impl Lattice {
                 let first = Self { size: [1; 3], ..self }.point(0);
                 Structured::oblique(self.size, first, steps.to_cols_array_2d())?
             }
-            Spacing::Rectilinear(axes) => Structured::rectilinear(axes)?,
-            Spacing::Curvilinear(points) => Structured::curvilinear(self.size, points)?,
+            Spacing::Rectilinear(axes) => Structured::rectilinear(axes)?.checked()?,
+            Spacing::Curvilinear(points) => {
+                Structured::curvilinear(self.size, points)?.checked()?
+            }
         })
     }
 }

@@ -1,0 +1,114 @@
+//! A frame's work on the solver's mesh: on Vinea's threads, within a time limit, and with no panic
+//! getting out.
+
+use std::sync::atomic::AtomicBool;
+
+use super::options::MonitorOptions;
+use super::time_limit::TimeLimit;
+use super::trouble::{Trouble, contain};
+use crate::index::{IndexCache, Indexed};
+use crate::mesh::Mesh3d;
+use crate::pipeline::Snapshot;
+use crate::{Error, Threads};
+
+pub(super) struct FrameWorker {
+    pub trouble: Trouble,
+    /// Whether the mesh that is lent now must be read on the solver's thread, whatever the pool.
+    pub is_serial: bool,
+    pool: Threads,
+    cache: IndexCache,
+    limit: TimeLimit,
+}
+
+/// One look at the solver's mesh.
+#[derive(Clone, Copy)]
+pub(super) struct Loan<'a> {
+    pub mesh: &'a dyn Mesh3d,
+    pub time: f64,
+    /// Whether the mesh has been looked at within the same call, and so cannot have changed.
+    pub is_repeated: bool,
+    /// Whether the solver waits for further requests, so that indices of value ranges pay.
+    pub stays: bool,
+    pub may_be_cut_short: bool,
+    pub cancelled: &'a AtomicBool,
+}
+
+impl<'a> Loan<'a> {
+    /// The only look within a call, which takes as long as it needs.
+    pub fn once(mesh: &'a dyn Mesh3d, time: f64, cancelled: &'a AtomicBool) -> Self {
+        Self { mesh, time, is_repeated: false, stays: false, may_be_cut_short: false, cancelled }
+    }
+}
+
+impl FrameWorker {
+    pub fn new(options: &MonitorOptions) -> Self {
+        Self {
+            trouble: Trouble::new(options),
+            is_serial: false,
+            pool: options.threads.clone(),
+            cache: IndexCache::default(),
+            limit: TimeLimit::new(options.time_limit),
+        }
+    }
+
+    fn threads(&self) -> Threads {
+        if self.is_serial { Threads::serial() } else { self.pool.clone() }
+    }
+
+    /// Does some work that needs no mesh.
+    pub fn run<R: Send>(&self, work: impl FnOnce() -> Result<R, Error> + Send) -> Result<R, Error> {
+        contain(|| self.threads().run(work))
+    }
+
+    /// Does some work on the mesh. The mesh's own error comes before any other, as their likely cause.
+    pub fn look<R: Send>(
+        &mut self,
+        loan: Loan,
+        work: impl FnOnce(Snapshot) -> Result<R, Error> + Send,
+    ) -> Result<R, Error> {
+        let threads = self.threads();
+        let Self { trouble, cache, limit, .. } = self;
+        let mut warnings = Vec::new();
+        let checked_work = || {
+            let result = contain(|| with_snapshot(loan, cache, &mut warnings, work));
+            loan.mesh.error().map_or(result, |error| Err(Error::Mesh(error)))
+        };
+        let on_threads = || contain(|| threads.run(checked_work));
+        let (result, expired) = if loan.may_be_cut_short {
+            limit.watch(loan.cancelled, on_threads)
+        } else {
+            (on_threads(), None)
+        };
+        if matches!(result, Err(Error::Mesh(_) | Error::Panic(_))) {
+            *cache = IndexCache::default();
+        }
+        if let Some(limit) = expired {
+            let seconds = limit.as_secs_f64();
+            warnings
+                .push(format!("a frame was cut short after {seconds:.1} s; the next gets longer"));
+        }
+        warnings.iter().for_each(|warning| trouble.warn(warning));
+        result
+    }
+}
+
+fn with_snapshot<R>(
+    loan: Loan,
+    cache: &mut IndexCache,
+    warnings: &mut Vec<String>,
+    work: impl FnOnce(Snapshot) -> Result<R, Error>,
+) -> Result<R, Error> {
+    let mesh = if loan.is_repeated {
+        Indexed::unchanged(loan.mesh, cache)
+    } else {
+        Indexed::updated(loan.mesh, cache)
+    };
+    let mesh = mesh.at_time(loan.time);
+    let mesh = if loan.stays { mesh } else { mesh.transient() };
+    *cache = mesh.cache().clone();
+    if let Some(error) = loan.mesh.error() {
+        return Err(Error::Mesh(error));
+    }
+    let _ = warnings;
+    work(Snapshot::of(&mesh).at_solver_time(loan.time).cancelled_by(loan.cancelled))
+}
