@@ -93,13 +93,15 @@ impl PartBuilder {
     }
 
     /// Makes room before anything is built. A hidden layer's parts stay, so that showing it again
-    /// is instant, and so do a picture's parts through an export.
+    /// is instant, and so do a picture's parts through an export and the other way round.
     fn forget_stale(&mut self, update: Update) {
         let mut wanted = Vec::new();
         for layer in &update.scene.layers {
             let kind = layer.content.kind();
-            let plans = update.plans(layer, &*kind);
-            wanted.extend(plans.iter().filter_map(|plan| update.key(layer, plan).ok()));
+            for update in [update, Update { carried: &Carried::ColourToExport, ..update }] {
+                let plans = update.plans(layer, &*kind);
+                wanted.extend(plans.iter().filter_map(|plan| update.key(layer, plan).ok()));
+            }
         }
         let is_export = *update.carried != Carried::ColourToDraw;
         self.built.retain(|(key, _)| {
