@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use super::choice::choice;
+use super::tag::find_tag;
 use super::{Result, values};
+use crate::index::Indexed;
 use crate::mesh::Point;
 use crate::scene::Lines;
 use crate::trace::{Direction, Integrator, Seeds, Settings};
@@ -26,9 +28,9 @@ pub(super) struct FlowArgs {
     /// Start on a square grid, given by its centre, normal and side
     #[arg(long, value_name = "cx,cy,cz,nx,ny,nz,side", group = "pattern", allow_hyphen_values = true, value_parser = values::numbers::<7>)]
     seed_grid: Option<[f64; 7]>,
-    /// Start on the boundary faces with this tag, which `info` lists
+    /// Start on the boundary faces with this tag or name, which `info` lists
     #[arg(long, value_name = "TAG", group = "pattern", allow_hyphen_values = true)]
-    seed_boundary: Option<i32>,
+    seed_boundary: Option<String>,
     /// How many seeds a pattern has [default: 100, or 4000 for trails]
     #[arg(long, value_name = "N", value_parser = values::count)]
     seed_count: Option<usize>,
@@ -66,7 +68,7 @@ pub(super) struct FlowArgs {
 
 impl FlowArgs {
     /// The seeds that the options ask for. A pattern has as many as `usual`, unless the user says.
-    pub fn seeds(&self, usual: Seeds) -> Result<Seeds> {
+    pub fn seeds(&self, usual: Seeds, mesh: &Indexed) -> Result<Seeds> {
         let count = self.seed_count.unwrap_or(usual.count());
         Ok(if let Some(path) = &self.seeds {
             Seeds::Points { points: crate::io::read_points(path)? }
@@ -76,8 +78,8 @@ impl FlowArgs {
             Seeds::Ball { centre: [x, y, z], radius, count }
         } else if let Some([x, y, z, a, b, c, size]) = self.seed_grid {
             Seeds::Grid { centre: [x, y, z], normal: [a, b, c], size, count }
-        } else if let Some(tag) = self.seed_boundary {
-            Seeds::Boundary { tag, count }
+        } else if let Some(name) = &self.seed_boundary {
+            Seeds::Boundary { tag: find_tag(mesh, name)?, count }
         } else if self.seed.is_empty() {
             Seeds::Auto { count }
         } else {

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::scene::SceneArgs;
 use super::steps::{AtStep, at_steps};
 use super::table::{Answer, TableArgs, list};
+use super::tag::find_tag;
 use super::{Result, milliseconds, note, usage};
 use crate::index::{Indexed, Quantity};
 use crate::measure::Totals;
@@ -131,17 +132,6 @@ impl MeasureArgs {
             Some(OverArg::Level) => Over::Level,
         })
     }
-}
-
-/// The boundary tag with some name, or else with that number.
-fn find_tag(mesh: &Indexed, name: &str) -> Result<i32> {
-    let known = mesh.named_tags();
-    let named = known.iter().find(|(_, known)| known == name).map(|&(tag, _)| tag);
-    named.or_else(|| name.trim().parse().ok()).ok_or_else(|| {
-        let names: Vec<_> = known.iter().map(|(_, name)| format!("{name:?}")).collect();
-        let names = if names.is_empty() { "none".into() } else { names.join(", ") };
-        format!("no boundary face has the tag {name:?}; the mesh has {names}").into()
-    })
 }
 
 impl Measured {

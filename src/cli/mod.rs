@@ -21,6 +21,7 @@ mod steps;
 mod submesh;
 mod sweep;
 mod table;
+mod tag;
 mod thin;
 mod trace;
 mod values;

@@ -108,7 +108,7 @@ impl PictureArgs {
     pub fn complete(&self, mut scene: Scene, mesh: &Indexed, aspect: f64) -> Result<Scene> {
         let mesh = &self.scene.define.apply(mesh, &scene.definitions)?;
         let mut asked = self.scene.layers(mesh)?;
-        asked.extend(self.flow_layers()?);
+        asked.extend(self.flow_layers(mesh)?);
         if asked.is_empty() {
             scene = scene.or_suggested(mesh);
         } else if scene.layers.is_empty() {
@@ -143,7 +143,7 @@ impl PictureArgs {
         })
     }
 
-    fn flow_layers(&self) -> Result<Vec<Layer>> {
+    fn flow_layers(&self, mesh: &Indexed) -> Result<Vec<Layer>> {
         let look = &self.look;
         let mut layers = Vec::new();
         if let Some(of) = look.streamlines.as_deref() {
@@ -153,14 +153,14 @@ impl PictureArgs {
             let traces = TracesLayer {
                 lines,
                 of: of.into(),
-                seeds: self.flow.seeds(Default::default())?,
+                seeds: self.flow.seeds(Default::default(), mesh)?,
                 settings: self.flow.settings(direction),
             };
             let colour = if look.colour_by_time { Colour::Time } else { Colour::Field(of.into()) };
             layers.push(Layer { colour, ..Layer::new(traces.into()) });
         }
         if let Some(of) = look.trails.as_deref() {
-            let seeds = self.flow.seeds(TrailsLayer::usual_seeds())?;
+            let seeds = self.flow.seeds(TrailsLayer::usual_seeds(), mesh)?;
             layers.push(Layer::new(Content::trails(of, seeds)).coloured_by(of));
         }
         let glyphs = |of: &str, on_cuts| {

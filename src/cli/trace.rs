@@ -44,7 +44,6 @@ impl TraceArgs {
         if let Some(path) = &self.output {
             check_output(path, &["vtp"])?;
         }
-        let pattern = self.flow.seeds(Default::default())?;
         if self.compute == Compute::Gpu
             && (self.output.is_some() || self.flow.lines != Lines::Stream)
         {
@@ -54,6 +53,7 @@ impl TraceArgs {
         }
         let mut offload = Offload::for_figures(self.compute)?;
         let (seeds, traces, ms) = self.input.with_mesh(|mesh, timeline| {
+            let pattern = self.flow.seeds(Default::default(), mesh)?;
             let start = Instant::now();
             let mesh = &self.define.apply(mesh, &Default::default())?;
             let seeds = pattern.points(mesh, &*self.field)?;

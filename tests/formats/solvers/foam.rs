@@ -259,6 +259,15 @@ fn info_tells_the_range_on_the_cells_from_that_with_the_patches() {
 }
 
 #[test]
+fn a_patch_seeds_traces_by_its_name() {
+    let folder = Folder::new();
+    write_all(&folder, &typed(TYPED));
+    let command = "trace . --field U --seed-boundary outlet --seed-count 1";
+    let printed = crate::blocks::run(&folder, command).unwrap();
+    assert!((printed["traces"][0]["seed"][0].as_f64().unwrap() - 3.0).abs() < 1e-3, "{printed}");
+}
+
+#[test]
 fn comments_may_stand_within_a_list() {
     let files =
         edited("points", "(2.5 0.5 0.5)", "// the centre (of the last cube)\n(2.5 /**/ 0.5 0.5)");
