@@ -21,6 +21,8 @@ pub(crate) struct Sampler<'a> {
     /// Whether it jumps because it is or uses cell data or a derivative. Its levels would then be
     /// in shreds, so they are those of its average.
     pub has_artificial_jumps: bool,
+    /// Whether it is or uses a field that has boundary conditions as its values on patches.
+    pub has_patch_values: bool,
     /// Whether the values are the boundary's tags, which only a face can tell.
     pub is_tag: bool,
     /// Whether the range at the vertices will do, whatever the degree.
@@ -41,6 +43,8 @@ impl<'m> Indexed<'m> {
         let cache = self.indices_of(&compiled.program);
         let is_tag = Arc::ptr_eq(&cache, &self.cache.geometry.boundary_tag);
         let has_artificial_jumps = compiled.program.has_artificial_jumps(&self.infos);
+        let has_patch_values =
+            compiled.program.fields().iter().any(|&field| self.infos[field].has_patch_values);
         let has_range_at_vertices = self.is_finely_sampled(&compiled.program);
         let mut field = self.field_of(compiled.clone());
         let info = field.info();
@@ -57,6 +61,7 @@ impl<'m> Indexed<'m> {
             continuous: averaged || !jumps,
             location: if averaged { Location::Vertex } else { info.location },
             has_artificial_jumps: has_artificial_jumps && !averaged,
+            has_patch_values,
             has_range_at_vertices,
             is_tag,
             field,

@@ -74,6 +74,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use atomic::{create_folder, write_atomically};
 pub use error::{Error, ErrorKind, Place};
 pub use format::Format;
+pub(crate) use numbered::NODE_SET_PREFIX;
 pub use options::{Options, ReadOptions};
 pub use source::Source;
 pub use table::read_points;

@@ -12,6 +12,9 @@ use super::piece::{Cells, FileNumbers, Piece, PieceGeometry, Shape, Site, Variab
 use crate::mesh::{Point, Region};
 use crate::shape::Family;
 
+/// How the name begins of a field that marks a set of nodes.
+pub(crate) const NODE_SET_PREFIX: &str = "node set ";
+
 /// Evenly spaced numbers. Not all of them need be in use.
 #[derive(Clone, Copy)]
 pub(super) struct NumberRange {
@@ -224,7 +227,7 @@ pub(super) fn node_set(
     }
     // The budget counts in numbers of eight bytes, and this field has one byte for each point.
     budget.spend(point_count / 8, "the node sets")?;
-    Ok(Some(Variable::new(format!("node set {name}"), Site::Point, 1, move |_| {
+    Ok(Some(Variable::new(format!("{NODE_SET_PREFIX}{name}"), Site::Point, 1, move |_| {
         let mut values = vec![0; point_count];
         for &point in &members {
             values[point] = 1;

@@ -26,6 +26,11 @@ pub(crate) trait LayerKind {
         "no elements to show".into()
     }
 
+    /// Whether it only completes other layers, beside which it may be empty without a hint.
+    fn is_supplement(&self) -> bool {
+        false
+    }
+
     /// Checks the rules that the types of the settings do not enforce.
     fn check(&self) -> Checked {
         Ok(())
@@ -68,7 +73,7 @@ pub(crate) trait LayerKind {
 
     /// How many points of the picture its triangles move towards the eye, which settles what is
     /// seen of layers in the same place. A surface has zero, and lines have one.
-    fn lift(&self) -> f32 {
+    fn lift(&self, _mesh: &Indexed, _colour: &Colour) -> f32 {
         0.0
     }
 }

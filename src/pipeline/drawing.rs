@@ -75,6 +75,7 @@ impl Drawing {
         for (layer, drawn) in scene.layers.iter().zip(&mut layers) {
             if layer.visible
                 && drawn.error.is_none()
+                && scene.expects_to_see(layer)
                 && let Some(hint) = drawn.why_unseen(mesh, layer, &clips)
             {
                 drawn.remarks.note(hint);

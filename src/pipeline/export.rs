@@ -84,7 +84,9 @@ impl Export {
                 finished.push(surface);
             }
             // A layer with no parts at all was hidden, or has none of the categories asked for.
-            if !finished.is_empty() && finished.iter().all(|surface| surface.is_empty()) {
+            let is_unseen =
+                !finished.is_empty() && finished.iter().all(|surface| surface.is_empty());
+            if is_unseen && scene.expects_to_see(layer) {
                 export.hints.push(if drawn.is_empty() {
                     layer.content.kind().why_empty(mesh)
                 } else {

@@ -139,7 +139,7 @@ impl PartBuilder {
                 scale: built.scale,
                 has_invalid_values: built.has_invalid_values,
                 form: kind.form(),
-                lift: kind.lift(),
+                lift: kind.lift(update.snapshot.mesh, &layer.colour),
             });
         }
         Ok(())

@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::{Camera, Colour, Content, Cut, Layer, Scene, Style};
 use crate::index::{Indexed, Quantity};
+use crate::io::NODE_SET_PREFIX;
 use crate::layer::Backdrop;
 use crate::mesh::{Bounds, FieldInfo, Location};
 
@@ -46,7 +47,9 @@ pub(crate) fn first_scalar(fields: &[FieldInfo]) -> Option<Quantity> {
     let rank = |info: &&FieldInfo| {
         (is_bookkeeping(info), info.location != Location::Vertex, info.components > 3)
     };
-    fields.iter().min_by_key(rank).map(Quantity::from)
+    // A deck's mesh says more by its edges than by one of its sets.
+    let results = fields.iter().filter(|info| !info.name.starts_with(NODE_SET_PREFIX));
+    results.min_by_key(rank).map(Quantity::from)
 }
 
 /// The vector field that is most likely a flow.
@@ -82,6 +85,12 @@ impl Scene {
             backdrop = backdrop.min(Backdrop::Outline);
         }
         Layer::backdrop(backdrop)
+    }
+
+    /// Whether a user who sees nothing of one of the layers should be told why.
+    pub(crate) fn expects_to_see(&self, layer: &Layer) -> bool {
+        !layer.content.kind().is_supplement()
+            || self.layers.iter().filter(|layer| layer.visible).count() == 1
     }
 
     /// The scene with suitable layers, if it has none: the demo's, if it has no files either.

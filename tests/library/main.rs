@@ -17,6 +17,8 @@ mod measurements;
 mod meshes;
 mod own_types;
 #[cfg(feature = "render")]
+mod patches;
+#[cfg(feature = "render")]
 mod pictures;
 mod scenes;
 mod seams;

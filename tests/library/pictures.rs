@@ -14,9 +14,9 @@ use crate::assert_near;
 use crate::meshes::{Cube, KINDS, Kind};
 
 const WHITE: [u8; 3] = [255; 3];
-const LOWEST: [u8; 3] = [68, 1, 84];
+pub const LOWEST: [u8; 3] = [68, 1, 84];
 const MIDDLE: [u8; 3] = [33, 145, 140];
-const HIGHEST: [u8; 3] = [253, 231, 37];
+pub const HIGHEST: [u8; 3] = [253, 231, 37];
 const INVALID: [u8; 3] = [255, 0, 200];
 
 fn on_both(test: impl Fn(&mut Offscreen)) {
@@ -29,7 +29,7 @@ fn on_both(test: impl Fn(&mut Offscreen)) {
 }
 
 /// The unit cube from above, with no overlay: it covers pixels 50 to 150 of 200 each way.
-fn from_above(layers: impl IntoIterator<Item = Layer>) -> Scene {
+pub fn from_above(layers: impl IntoIterator<Item = Layer>) -> Scene {
     let (mut scene, mut camera) = (Scene::default(), Camera::default());
     (camera.target, camera.height, camera.azimuth, camera.elevation, camera.orthographic) =
         ([0.5; 3], 2.0, -90.0, 90.0, true);
@@ -48,12 +48,12 @@ fn surface() -> Layer {
     layer(Content::surface(), |_| {})
 }
 
-fn draw(offscreen: &mut Offscreen, mesh: &dyn Mesh3d, scene: &Scene) -> Picture {
+pub fn draw(offscreen: &mut Offscreen, mesh: &dyn Mesh3d, scene: &Scene) -> Picture {
     offscreen.draw(&Indexed::new(mesh), scene, [200, 200]).unwrap()
 }
 
 /// The colour at x and y of the world.
-fn at(picture: &Picture, x: f64, y: f64) -> [u8; 3] {
+pub fn at(picture: &Picture, x: f64, y: f64) -> [u8; 3] {
     picture.pixels()[(150.0 - 100.0 * y) as usize * 200 + (50.0 + 100.0 * x) as usize]
 }
 
@@ -62,7 +62,7 @@ fn difference(a: [u8; 3], b: [u8; 3]) -> u8 {
 }
 
 #[track_caller]
-fn assert_colour(found: [u8; 3], expected: [u8; 3]) {
+pub fn assert_colour(found: [u8; 3], expected: [u8; 3]) {
     assert!(difference(found, expected) <= 9, "found {found:?}, expected {expected:?}");
 }
 

@@ -76,10 +76,10 @@ impl EnsightReader {
         variables.resize_with(model.index.parts.len(), Vec::new);
         for declared in &self.case.variables {
             let path = declared.files.at(time).path;
-            if !path.exists() {
+            if !path.metadata().is_ok_and(|file| file.len() > 0) {
                 reading.watch(&path);
                 reading.warn(format!(
-                    "{:?} is left out: {} is missing",
+                    "{:?} is left out: {} is missing or empty",
                     declared.name,
                     path.display()
                 ));

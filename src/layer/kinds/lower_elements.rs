@@ -2,8 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::index::Indexed;
-use crate::layer::{Backdrop, Category, Content, Form, LayerKind, PartPlan, Surroundings};
+use crate::index::{Indexed, Quantity};
+use crate::layer::{Backdrop, Category, Colour, Content, Form, LayerKind, PartPlan, Surroundings};
+
+/// How many elements are asked whether a field has values on them. It is asked for each frame.
+const SAMPLED_ELEMENTS: usize = 256;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -39,8 +42,29 @@ impl LayerKind for LowerElementsLayer {
         "the mesh has no elements of lower dimension".into()
     }
 
-    /// Many files repeat the boundary as elements of its own, which must not hide the real one.
-    fn lift(&self) -> f32 {
-        -1.0
+    fn is_supplement(&self) -> bool {
+        true
     }
+
+    /// Many files repeat the boundary as elements of its own, which must not hide the real one.
+    /// Patches that have the better values do, but stay under a slice.
+    fn lift(&self, mesh: &Indexed, colour: &Colour) -> f32 {
+        match colour {
+            Colour::Field(quantity) if belongs_to_patches(mesh, quantity) => 0.2,
+            _ => -1.0,
+        }
+    }
+}
+
+/// Whether a quantity has boundary conditions on the patches, or has no values anywhere else.
+fn belongs_to_patches(mesh: &Indexed, quantity: &Quantity) -> bool {
+    let Ok(sampler) = mesh.scalar(quantity) else { return false };
+    let is_shown = mesh.shown();
+    let mut is_on_solids = false;
+    mesh.each(mesh.sample(SAMPLED_ELEMENTS), |element| {
+        let centre = element.reference().centre();
+        is_on_solids =
+            is_on_solids || (is_shown(element) && !sampler.scalar_at(element, centre).is_nan());
+    });
+    sampler.has_patch_values || !(is_on_solids || sampler.is_tag)
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::cut::Cut;
 use crate::index::Indexed;
 use crate::layer::{
-    Backdrop, Category, Content, DeviceWork, Form, LayerKind, PartPlan, Surroundings, hint,
+    Backdrop, Category, Colour, Content, DeviceWork, Form, LayerKind, PartPlan, Surroundings, hint,
 };
 use crate::setting::Checked;
 
@@ -61,7 +61,7 @@ impl LayerKind for SliceLayer {
     }
 
     /// A slice that lies on a surface was put there to be seen.
-    fn lift(&self) -> f32 {
+    fn lift(&self, _: &Indexed, _: &Colour) -> f32 {
         0.3
     }
 }

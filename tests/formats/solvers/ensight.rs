@@ -237,12 +237,15 @@ fn file_sets_hold_several_steps_and_coordinates_may_change_alone() {
 }
 
 #[test]
-fn a_missing_variable_spoils_no_other() {
+fn an_empty_or_missing_variable_spoils_no_other() {
     let folder = Folder::new();
     let files = house(Form::Text);
     let path = write_all(&folder, &files);
     let count = read(&path).fields().len();
     let (name, _) = &files[2];
+    folder.file(name, "");
+    assert_warned(&try_read(&path).unwrap().1, "missing or empty");
+
     std::fs::remove_file(folder.path(name)).unwrap();
     let (mesh, warnings) = try_read(&path).unwrap();
     assert_eq!(mesh.fields().len(), count - 1);
