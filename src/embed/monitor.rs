@@ -213,6 +213,11 @@ impl Monitor {
         }
     }
 
+    /// Whether a window was opened, so that [`finish`](Self::finish) would wait for the user.
+    pub fn has_window(&self) -> bool {
+        !matches!(self.sink, Sink::Off | Sink::Frames(_))
+    }
+
     /// How many frames have gone to files or to memory.
     pub fn frames_written(&self) -> usize {
         if let Sink::Frames(frames) = &self.sink { frames.written() } else { 0 }

@@ -25,6 +25,7 @@ mod submesh;
 mod subset;
 mod unstructured;
 mod view;
+mod with_fields;
 
 pub use array::ArrayField;
 pub(crate) use blocks::Joined;
@@ -43,6 +44,7 @@ pub(crate) use subset::IndexSet;
 pub use subset::{Role, Subset};
 pub use unstructured::Unstructured;
 pub use view::ArrayView;
+pub use with_fields::WithFields;
 
 pub use crate::mesh::NumberType;
 use crate::mesh::{ElementDescription, Layout, Mesh3d, for_each_element};

@@ -19,6 +19,7 @@ mod number;
 mod reference;
 mod region;
 mod series;
+mod tables;
 
 pub use bounds::Bounds;
 pub use bulk::Bulk;
@@ -35,6 +36,7 @@ pub use reference::{Reference, ReferenceError};
 pub(crate) use region::CORNERS;
 pub use region::{Layout, Region, Topology};
 pub use series::{BoxError, Series, SharedMesh};
+pub use tables::{node_positions, stored_values};
 
 /// A position or a direction in world coordinates.
 pub type Point = [f64; 3];
