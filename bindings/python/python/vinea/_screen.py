@@ -1,0 +1,34 @@
+"""Where pictures can appear: in a notebook, or in a window."""
+
+import os
+import sys
+from typing import Any
+
+
+def in_notebook() -> bool:
+    """Whether this runs in a Jupyter kernel. Asking must not import IPython, which is slow."""
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+class InlinePicture:
+    """One output of a notebook, which each new picture replaces."""
+
+    def __init__(self) -> None:
+        self._handle: Any = None
+
+    def show(self, png: bytes) -> None:
+        """Shows the bytes of a PNG file."""
+        from IPython.display import Image, display
+
+        image = Image(png, format="png")
+        if self._handle is None:
+            self._handle = display(image, display_id=True)
+        else:
+            self._handle.update(image)
+
+
+def quieten_mesa() -> None:
+    """Outside a login session, Mesa's choice of a device prints errors that are none."""
+    if sys.platform == "linux" and not {"XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT"} & {*os.environ}:
+        os.environ.setdefault("NODEVICE_SELECT", "1")

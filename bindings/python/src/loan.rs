@@ -1,0 +1,131 @@
+//! A mesh as Python lends it for one piece of work, with the indices that earlier work has left.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use vinea::Mesh3d;
+use vinea::formula::Definitions;
+use vinea::grid::{ArrayField, GridError};
+use vinea::index::{IndexCache, Indexed, Timeline};
+use vinea::mesh::{Revision, Series};
+use vinea::pipeline::Snapshot;
+
+use crate::array::Array;
+use crate::error::warn;
+use crate::geometry::{Geometry, Step, fingerprint};
+use crate::work::{Outcome, in_parallel};
+
+/// What one of Python's meshes keeps from one piece of work to the next.
+#[pyclass(frozen, module = "vinea._native")]
+pub struct Indices {
+    identity: u64,
+    /// It is locked only while the interpreter is held, so a fork never finds it locked.
+    cache: Mutex<IndexCache>,
+}
+
+#[pymethods]
+impl Indices {
+    #[new]
+    fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self { identity: NEXT.fetch_add(1, Relaxed), cache: Mutex::default() }
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct NamedArray {
+    name: String,
+    values: Array,
+    on_cells: bool,
+}
+
+pub struct Loan {
+    pub geometry: Py<Geometry>,
+    pub ghosts: Option<Array>,
+    pub fields: Vec<NamedArray>,
+    pub definitions: Definitions,
+    pub indices: Py<Indices>,
+}
+
+/// The revisions of a mesh and of each of its fields.
+pub struct Revisions {
+    mesh: Revision,
+    fields: Vec<u64>,
+}
+
+impl Loan {
+    pub fn step(&self) -> Option<&Step> {
+        self.geometry.get().step()
+    }
+
+    /// Reads every array once, which costs far less than the indices that it lets Vinea keep.
+    pub fn revisions(&self) -> Revisions {
+        Revisions {
+            mesh: self.geometry.get().revision(self.indices.get().identity, self.ghosts.as_ref()),
+            fields: self.fields.iter().map(|field| fingerprint(&field.values)).collect(),
+        }
+    }
+
+    pub fn mesh(&self, revisions: Option<&Revisions>) -> Result<Box<dyn Mesh3d + '_>, GridError> {
+        let mut fields = Vec::new();
+        for (place, NamedArray { name, values, on_cells }) in self.fields.iter().enumerate() {
+            let field = if *on_cells {
+                ArrayField::view_on_elements(name, values.view()?)
+            } else {
+                ArrayField::view_on_vertices(name, values.view()?)
+            };
+            fields.push(match revisions {
+                Some(revisions) => field.with_revision(revisions.fields[place]),
+                None => field,
+            });
+        }
+        let revision = revisions.map(|revisions| revisions.mesh);
+        self.geometry.get().mesh(self.ghosts.as_ref(), fields, revision)
+    }
+
+    /// Does work on the indexed mesh. A fault in the mesh comes before any that the work meets.
+    pub fn work<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Indexed) -> Outcome<T> + Send,
+    ) -> PyResult<T> {
+        let kept = || self.indices.get().cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let before = kept().clone();
+        let (result, cache) = in_parallel(py, || {
+            let mesh = self.mesh(Some(&self.revisions()))?;
+            if let Some(error) = mesh.error() {
+                return Err(error);
+            }
+            let indexed = match self.step() {
+                Some(step) => {
+                    Indexed::unchanged(&*mesh, &before).at_time(step.source.times()[step.number])
+                }
+                None => Indexed::updated(&*mesh, &before),
+            };
+            let indexed = indexed.with_definitions(self.definitions.clone());
+            let result = work(&indexed);
+            if let Some(step) = self.step() {
+                step.source.check_fields()?;
+            }
+            Ok((result?, indexed.cache().clone()))
+        })?;
+        *kept() = cache;
+        if let Some(step) = self.step() {
+            warn(py, step.source.take_warnings())?;
+        }
+        Ok(result)
+    }
+
+    /// Like [`work`](Self::work), on the mesh with its place in a series.
+    pub fn work_in_time<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Indexed, Snapshot) -> Outcome<T> + Send,
+    ) -> PyResult<T> {
+        self.work(py, |mesh| match self.step() {
+            Some(step) => work(mesh, Snapshot::of(mesh).in_series(&Timeline::new(&*step.source))),
+            None => work(mesh, Snapshot::of(mesh)),
+        })
+    }
+}
