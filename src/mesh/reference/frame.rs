@@ -3,6 +3,8 @@
 //! Local coordinates may be redundant, as barycentric ones are, so both come from Gram–Schmidt
 //! and not from cross products.
 
+use glam::DVec3;
+
 use super::Reference;
 
 #[derive(Debug)]
@@ -26,6 +28,15 @@ impl Reference {
         let LocalFrame { normals, distances, .. } = self.frame();
         let planes = normals.chunks_exact(self.coord_len.max(1)).zip(distances);
         planes.map(move |(normal, distance)| dot(normal, coord) - distance)
+    }
+
+    /// The outward unit normal of each face, by its components along the [axes](Self::axes).
+    pub(super) fn normals_along_axes(&self) -> impl Iterator<Item = DVec3> {
+        let LocalFrame { axes, normals, .. } = self.frame();
+        normals.chunks_exact(self.coord_len.max(1)).map(|normal| {
+            let along = |k: usize| axes.get(k).map_or(0.0, |axis| dot(axis, normal));
+            DVec3::new(along(0), along(1), along(2))
+        })
     }
 
     /// The face that `coord` lies furthest beyond, and how far. NaN is beyond any face.

@@ -7,6 +7,7 @@ mod contour;
 mod frame;
 mod simplices;
 mod tables;
+mod wachspress;
 
 use std::sync::OnceLock;
 
