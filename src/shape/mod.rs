@@ -16,3 +16,4 @@ pub use flat::{Quadrilateral, Segment, Triangle, Vertex};
 pub use polytope::Polytope;
 pub(crate) use polytope::{close_faces, convex_hull, prism_faces, walk_faces};
 pub use solid::{Hexahedron, Prism, Pyramid, Tetrahedron};
+pub use vtk::from_vtk;

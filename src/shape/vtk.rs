@@ -53,6 +53,22 @@ impl VtkCell {
     }
 }
 
+/// The shape of a VTK cell type with so many nodes, in VTK's order. `None` if there is no such
+/// shape, and for pixels and voxels, whose nodes would have to be reordered.
+///
+/// ```
+/// let quadratic = vinea::shape::from_vtk(24, 10).unwrap();
+/// assert_eq!(quadratic.parametric_degree(), 2);
+/// assert!(vinea::shape::from_vtk(24, 4).is_none());
+/// ```
+pub fn from_vtk(cell_type: u8, nodes: usize) -> Option<Box<dyn ElementDescription>> {
+    if matches!(cell_type, PIXEL | VOXEL) {
+        return None;
+    }
+    let description = shape(cell_type, nodes, None, NodeOrder::Vtk)?.describe()?;
+    (description.node_count() == nodes).then_some(description)
+}
+
 const THIRD: f64 = 1.0 / 3.0;
 
 /// The shape of a cell of this type with so many points, if there is one.
