@@ -28,7 +28,14 @@ pub fn write(
         let cause = format!("this format cannot be written, only {}", list.join(", "));
         return Err(Error::unsupported(cause).in_file(path));
     };
-    write_prepared(path, |notes| prepare(mesh, notes))
+    write_prepared(path, |notes| {
+        let output = prepare(mesh, notes)?;
+        Ok(Box::new(move |file| {
+            output(file)?;
+            // A mesh that has failed gave only some of its elements or values.
+            mesh.error().map_or(Ok(()), |cause| Err(std::io::Error::other(cause)))
+        }))
+    })
 }
 
 /// Writes a surface in the format that the extension names, whole or not at all, and says what
