@@ -1,0 +1,79 @@
+//! The way into and out of every call, which no panic and no change of the floating-point mode gets
+//! past.
+
+use std::cell::RefCell;
+use std::ffi::{CString, c_char, c_int};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use crate::float_mode::FloatMode;
+use crate::pointer::Text;
+use crate::status::{BUG, Failure, OK, Result};
+
+/// The variable that asks for Vinea's log on the standard error stream.
+const LOG_VARIABLE: &str = "VINEA_LOG";
+
+thread_local! {
+    static MESSAGE: RefCell<CString> = RefCell::default();
+}
+
+/// Runs the body of the exported function `name`, and gives its status.
+pub fn call(name: &str, body: impl FnOnce() -> Result) -> c_int {
+    let solver_mode = FloatMode::hold();
+    prepare_process();
+    let status = match catching(body) {
+        Ok(()) => OK,
+        Err(Failure { status, message }) => {
+            set_message(&format!("{name}: {message}"));
+            status
+        }
+    };
+    solver_mode.restore();
+    status
+}
+
+/// Turns a panic into a failure.
+///
+/// The compiler takes arithmetic to have no side effects. Keeping the body out of line stops it from
+/// moving any across a change of the floating-point mode.
+#[inline(never)]
+pub fn catching<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+        let formatted = payload.downcast_ref::<String>().map(String::as_str);
+        let cause = formatted.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        Err(Failure::new(BUG, format!("a fault within Vinea: {cause}")))
+    })
+}
+
+/// Starts the log if it is asked for, and else keeps panics from printing.
+fn prepare_process() {
+    static PREPARED: Once = Once::new();
+    PREPARED.call_once(|| {
+        if std::env::var_os(LOG_VARIABLE).is_some() {
+            // If the process has a logger already, that one serves.
+            let _ = env_logger::Builder::from_env(LOG_VARIABLE).try_init();
+        } else {
+            panic::set_hook(Box::new(|_| {}));
+        }
+    });
+}
+
+fn set_message(message: &str) {
+    // In a handler of `atexit` the thread's variables are gone, and only the status is left.
+    let _ = MESSAGE.try_with(|last| last.replace(c_string(message)));
+}
+
+pub fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn vinea_message() -> *const c_char {
+    MESSAGE.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn vinea_fail(status: c_int, message: Text) -> c_int {
+    set_message(&String::from_utf8_lossy(message.bytes("message").unwrap_or_default()));
+    status
+}

@@ -1,0 +1,12 @@
+//! The library as its users get it: installed in a prefix, and linked to programs in C, C++ and
+//! Fortran. It is the build that Cargo has just made for these tests.
+
+#![cfg(target_os = "linux")]
+
+#[allow(dead_code, reason = "the viewer's own tests use the rest")]
+#[path = "../../../../tests/program/desktop.rs"]
+mod desktop;
+mod examples;
+mod header;
+mod prefix;
+mod programs;
