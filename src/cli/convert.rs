@@ -7,7 +7,7 @@ use crate::io::{self, Format};
 #[derive(clap::Args)]
 #[command(override_usage = "vinea convert [OPTIONS] <IN>... <OUT>")]
 #[command(mut_arg("files", |files| files.help("The file or files to read, then the one to write")))]
-pub(super) struct Args {
+pub(super) struct ConvertArgs {
     /// The format to write, if not that of the extension: vtu, vtk, step, tas, fdiff, fdiff-binary or
     /// tracery
     #[arg(long, value_name = "NAME")]
@@ -19,15 +19,13 @@ pub(super) struct Args {
     input: InputArgs,
 }
 
-impl Args {
+impl ConvertArgs {
     pub fn run(mut self) -> Result {
         let is_named = self.output.is_some();
-        let output = self
-            .output
-            .take()
-            .or_else(|| self.input.files.pop())
-            .filter(|_| !self.input.files.is_empty());
-        let output = output.ok_or_else(|| usage("name the file to read, then the one to write"))?;
+        let output = match self.output.take().or_else(|| self.input.files.pop()) {
+            Some(output) if !self.input.files.is_empty() => output,
+            _ => return Err(usage("name the file to read, then the one to write")),
+        };
         // A pattern such as `*.vtu` with no output after it would overwrite the last of a series.
         if !is_named && self.input.files.len() > 1 && output.exists() {
             let name = output.display();

@@ -19,7 +19,7 @@ const LINE_WIDTH: usize = 98;
 const FLAT: f64 = 1e-9;
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct InfoArgs {
     #[command(flatten)]
     input: InputArgs,
     /// Print JSON
@@ -44,11 +44,11 @@ struct Info {
     /// Formulas that are worth asking for.
     derived: Vec<Suggestion>,
     boundary_tags: Vec<Tag>,
-    regions: Vec<Region>,
+    regions: Vec<RegionSummary>,
 }
 
 #[derive(Serialize)]
-struct Region {
+struct RegionSummary {
     name: String,
     /// The number of vertices along i, j and k of a structured block.
     size: Option<[usize; 3]>,
@@ -76,7 +76,7 @@ struct Tag {
     name: Option<String>,
 }
 
-impl Args {
+impl InfoArgs {
     pub fn run(self) -> Result {
         let info = self.input.with_mesh(|mesh, timeline| Info::new(mesh, timeline.times()))?;
         if self.json { print(serde_json::to_string(&info)?) } else { print(info.text()?) }
@@ -114,13 +114,14 @@ impl Info {
                 with_patches: if ends == everywhere { None } else { everywhere },
             });
         }
-        let (bounds, names) = (mesh.bounds(), mesh.mesh().boundary_names());
+        let bounds = mesh.bounds();
+        let names = mesh.mesh().boundary_names();
         let named = |tag| Tag {
             tag,
             name: names.iter().find(|name| name.0 == tag).map(|name| name.1.clone()),
         };
         let region =
-            |r: crate::mesh::Region| Region { size: r.layout.map(|l| l.size), name: r.name };
+            |r: crate::mesh::Region| RegionSummary { size: r.layout.map(|l| l.size), name: r.name };
         Ok(Self {
             dimension: mesh.dimension(),
             elements: mesh.element_count(),
@@ -181,7 +182,7 @@ impl Info {
             writeln!(text, "tags      {}", list(&mut self.boundary_tags.iter().map(tag)))?;
         }
         if !self.regions.is_empty() {
-            let region = |Region { name, size }: &Region| {
+            let region = |RegionSummary { name, size }: &RegionSummary| {
                 size.map_or_else(|| name.clone(), |[i, j, k]| format!("{name} ({i} × {j} × {k})"))
             };
             writeln!(text, "regions   {}", list(&mut self.regions.iter().map(region)))?;

@@ -55,7 +55,7 @@ struct Measured {
 }
 
 /// The measurements of at least one step.
-struct History {
+struct Measurements {
     steps: Vec<AtStep<Measured>>,
     is_series: bool,
 }
@@ -91,7 +91,7 @@ impl MeasureArgs {
         if steps.iter().all(|step| step.found.totals.measure == 0.0) {
             note("the part to be measured is empty");
         }
-        self.table.deliver(&History { steps, is_series: self.all_steps })
+        self.table.deliver(&Measurements { steps, is_series: self.all_steps })
     }
 
     fn measure(
@@ -156,7 +156,7 @@ impl Measured {
     }
 }
 
-impl History {
+impl Measurements {
     /// The step with the most figures, whose headings serve all. An empty step has no flux.
     fn fullest(&self) -> &Measured {
         let measured = self.steps.iter().map(|step| &step.found);
@@ -187,7 +187,7 @@ impl History {
     }
 }
 
-impl Answer for History {
+impl Answer for Measurements {
     fn header(&self) -> Vec<String> {
         let headings = self.fullest().totals.columns().into_iter().map(|(heading, _)| heading);
         ["time".to_owned()].into_iter().chain(headings).collect()

@@ -66,7 +66,7 @@ enum Command {
     /// Counts or writes one kind of geometry
     Extract(Box<extract::ExtractArgs>),
     /// Lists a mesh's elements, bounds and fields
-    Info(info::Args),
+    Info(info::InfoArgs),
     /// Evaluates a field at points or along a line
     Probe(probe::ProbeArgs),
     /// Integrates a field, and finds its mean, its extremes and its flux
@@ -76,7 +76,7 @@ enum Command {
     /// Thins a mesh to its tracery, which keeps every edge
     Thin(thin::ThinArgs),
     /// Writes a mesh in another format
-    Convert(convert::Args),
+    Convert(convert::ConvertArgs),
     /// Prints the completions for a shell
     Completions { shell: clap_complete::Shell },
 }

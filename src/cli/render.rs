@@ -122,8 +122,13 @@ impl RenderArgs {
             let has_elements = |&step: &usize| {
                 timeline.step(step).is_ok_and(|step| step.indexed().element_count() > 0)
             };
-            let usable = steps.clone().filter(has_elements).find_map(|step| complete(step).ok());
-            let scene = usable.map_or_else(|| complete(0), Ok)?;
+            let mut attempts = steps.clone().filter(has_elements).map(complete);
+            let scene = match attempts.next() {
+                Some(first) => {
+                    first.or_else(|fault| attempts.find(Result::is_ok).ok_or(fault)?)?
+                }
+                None => complete(0)?,
+            };
             return Ok(steps.map(|step| Scene { step, ..scene.clone() }).collect());
         }
         let scene = complete(start.step)?;

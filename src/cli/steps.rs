@@ -27,17 +27,23 @@ pub(super) fn at_steps<T>(
         let times = timeline.times();
         let mut answers = Vec::new();
         let mut faults = Vec::new();
+        let mut first_readable = None;
         for step in step.map_or(0..times.len(), |step| step..step.saturating_add(1)) {
-            match timeline.step(step).and_then(|loaded| work(&loaded.indexed())) {
+            let found = timeline.step(step).and_then(|loaded| {
+                first_readable.get_or_insert(faults.len());
+                work(&loaded.indexed())
+            });
+            match found {
                 Ok(found) => answers.push(AtStep { step, time: times[step], found }),
                 Err(fault) => faults.push((step, fault)),
             }
         }
         if answers.is_empty() {
-            return Err(faults
-                .into_iter()
-                .next()
-                .map_or_else(|| "there is no such step".into(), |(_, fault)| fault));
+            // A mistyped field says more than a file that happens to be missing.
+            return Err(match faults.into_iter().nth(first_readable.unwrap_or(0)) {
+                Some((_, fault)) => fault,
+                None => "there is no such step".into(),
+            });
         }
         for (step, fault) in faults {
             note(format_args!("step {step} is left out: {fault}"));

@@ -18,7 +18,7 @@ use super::mesh::{DeviceBlock, SHAPES};
 use super::{ComputeDevice, ComputeError};
 use crate::cut::{Clip, Cut};
 use crate::extract::Surface;
-use crate::gpu::{Gpu, ModelSpace, RenderError, ValueScaling, Vertex, unpack_normal};
+use crate::gpu::{Gpu, GpuVertex, ModelSpace, RenderError, ValueScaling, unpack_normal};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::Location;
 
@@ -136,7 +136,7 @@ impl Contourer {
     /// A page that is not in use, with room for at least so many vertices.
     fn page(&mut self, vertices: usize) -> Arc<TrianglePage> {
         let gpu = &self.kernel.gpu;
-        let bytes = (vertices * size_of::<Vertex>()) as u64;
+        let bytes = (vertices * size_of::<GpuVertex>()) as u64;
         let is_free = |page: &Arc<TrianglePage>| Arc::strong_count(page) == 1;
         self.pool.retain(|page| !is_free(page) || page.vertices.size() >= bytes);
         if let Some(page) = self.pool.iter().find(|page| is_free(page)) {
@@ -144,7 +144,7 @@ impl Contourer {
         }
         let shared = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         // A quarter to spare lets a drag go on for a while without a new page.
-        let largest = gpu.buffer_limit - gpu.buffer_limit % size_of::<Vertex>() as u64;
+        let largest = gpu.buffer_limit - gpu.buffer_limit % size_of::<GpuVertex>() as u64;
         let size = (bytes + bytes / 4).min(largest);
         let page = Arc::new(TrianglePage {
             vertices: gpu.empty_buffer(size, shared | BufferUsages::VERTEX),
@@ -164,7 +164,7 @@ impl Contourer {
     ) -> Result<(), RenderError> {
         let page = self.page(room);
         let gpu = self.kernel.gpu.clone();
-        let capacity = page.vertices.size() as usize / size_of::<Vertex>();
+        let capacity = page.vertices.size() as usize / size_of::<GpuVertex>();
         gpu.queue.write_buffer(&page.draw, 0, bytemuck::bytes_of(&[0u32, 1, 0, 0]));
         let job = ContourJob {
             first_cell: cells.start as u32,
@@ -191,7 +191,7 @@ impl Contourer {
             return Ok(());
         }
         drop(page);
-        let most = gpu.buffer_limit as usize / size_of::<Vertex>();
+        let most = gpu.buffer_limit as usize / size_of::<GpuVertex>();
         if vertex_count <= most {
             return self.emit(dispatch, cells, vertex_count, pages);
         }
@@ -299,11 +299,11 @@ impl DeviceSurface {
         let mut surface = Surface { width: columns.len(), columns, ..Surface::default() };
         let mut numbers = FxHashMap::default();
         for filled in &self.pages {
-            let mut triangles: Vec<[Vertex; 3]> =
+            let mut triangles: Vec<[GpuVertex; 3]> =
                 self.gpu.download(&filled.page.vertices, filled.vertex_count / 3)?;
             // The shader puts a triangle's edge bits and its cell in the first vertex's `vector`.
-            let edge_bits = |triangle: &[Vertex; 3]| triangle[0].vector[0] as u8;
-            let cell = |triangle: &[Vertex; 3]| triangle[0].vector[1] as usize;
+            let edge_bits = |triangle: &[GpuVertex; 3]| triangle[0].vector[0] as u8;
+            let cell = |triangle: &[GpuVertex; 3]| triangle[0].vector[1] as usize;
             triangles.sort_by_key(cell);
             for triangle in &triangles {
                 let [a, b, c] = triangle.map(|vertex| {
@@ -320,7 +320,7 @@ impl DeviceSurface {
         Ok(surface)
     }
 
-    fn add_point(&self, surface: &mut Surface, vertex: Vertex) -> u32 {
+    fn add_point(&self, surface: &mut Surface, vertex: GpuVertex) -> u32 {
         surface.points.push(self.model.world_point(vertex.position));
         surface.normals.push(unpack_normal(vertex.extra));
         if self.column.is_some() {

@@ -11,7 +11,7 @@ use super::field::{DeviceField, FieldUse};
 use super::kernel::{ComputeKernel, MOST_INVOCATIONS};
 use super::mesh::{DeviceMesh, NONE, SHAPES};
 use super::{ComputeDevice, ComputeError};
-use crate::gpu::{RenderError, ValueScaling, Vertex};
+use crate::gpu::{GpuVertex, RenderError, ValueScaling};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::Point;
 use crate::trace::{Direction, Sample, Settings, Stop, Trace};
@@ -339,11 +339,11 @@ impl ComputeDevice {
             ),
             seeds: self.gpu.buffer(seeds, BufferUsages::STORAGE),
             trails: self.gpu.empty_buffer(
-                (seeds.len() * TRAIL * size_of::<Vertex>()) as u64,
+                (seeds.len() * TRAIL * size_of::<GpuVertex>()) as u64,
                 BufferUsages::STORAGE,
             ),
         };
-        let share = (self.gpu.buffer_limit as usize / (TRAIL * size_of::<Vertex>()))
+        let share = (self.gpu.buffer_limit as usize / (TRAIL * size_of::<GpuVertex>()))
             .clamp(1, MOST_INVOCATIONS);
         let trails = DeviceTrails {
             groups: all.chunks(share).map(group).collect(),

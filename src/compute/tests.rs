@@ -248,9 +248,10 @@ fn trace_ends_match_the_cpu() {
 
 #[test]
 fn a_drag_uploads_nothing_and_reuses_its_buffers() {
-    let (cube, mut device) =
-        (cube(4), ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap()));
-    let (mesh, noise) = (Indexed::new(&cube), "noise".into());
+    let cube = cube(4);
+    let mut device = ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap());
+    let mesh = Indexed::new(&cube);
+    let noise = "noise".into();
     let mut drag = |level: f64| {
         let emitted = device
             .contour(&mesh, LevelSet::Field { of: &noise, levels: &[level] }, Some(&"flow".into()))

@@ -7,7 +7,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::polygon;
-use super::subdivision::{Corner, Primitive, Subdivision};
+use super::subdivision::{Corner, CornerKind, Subdivision};
 use super::surface::Surface;
 use super::weld::{SurfacePart, spread};
 use crate::index::key::Key;
@@ -123,7 +123,7 @@ impl SurfaceBuilder {
 
     /// Adds a polygon, segment or point of an element.
     #[inline]
-    pub fn add(&mut self, element: &mut Subdivision, corners: &[Corner], primitive: Primitive) {
+    pub fn add(&mut self, element: &mut Subdivision, corners: &[Corner], primitive: CornerKind) {
         self.ring.clear();
         let mut common = u64::MAX;
         for &corner in corners {
@@ -156,7 +156,7 @@ impl SurfaceBuilder {
 
     /// `common` are the faces that the whole polygon lies on.
     #[inline]
-    fn triangulate(&mut self, primitive: Primitive, common: u64) {
+    fn triangulate(&mut self, primitive: CornerKind, common: u64) {
         let ring = &self.ring[..];
         let n = ring.len();
         let points = std::mem::take(&mut self.surface.points);

@@ -48,7 +48,7 @@ impl Column<'_> {
 
 /// A number whose interpolation across a triangle must stay close to the truth.
 #[derive(Clone, Copy)]
-pub(super) struct Colour {
+pub(super) struct FollowedColour {
     /// Its place in a point's row.
     pub start: usize,
     /// Above one, the colour is the length of so many numbers.
@@ -56,7 +56,7 @@ pub(super) struct Colour {
     pub allowed_error: f64,
 }
 
-impl Colour {
+impl FollowedColour {
     /// The colour of a point with this row.
     #[inline]
     pub fn of(&self, row: &[f64]) -> f64 {
@@ -79,7 +79,7 @@ pub(super) struct Columns<'a> {
     list: Vec<Column<'a>>,
     /// The length of a row.
     pub width: usize,
-    pub colours: Vec<Colour>,
+    pub colours: Vec<FollowedColour>,
     /// The clips by fields that the surface will be trimmed by, each with its place in a row.
     pub clips: Vec<(&'a Level<'a>, usize)>,
 }
@@ -119,11 +119,15 @@ impl<'a> Columns<'a> {
         // At the default tolerance that is one of 256 colours. The second term covers rounding.
         let allowed_error = 2.0 * tolerance * range + 1e-9 * largest;
         if let Some((field, width)) = vector {
-            self.colours.push(Colour { start, width, allowed_error });
+            self.colours.push(FollowedColour { start, width, allowed_error });
             self.push_column(sampler, width, Some(field));
         } else {
             let components = start..start + sampler.components;
-            self.colours.extend(components.map(|start| Colour { start, width: 1, allowed_error }));
+            self.colours.extend(components.map(|start| FollowedColour {
+                start,
+                width: 1,
+                allowed_error,
+            }));
             self.push(sampler);
         }
     }

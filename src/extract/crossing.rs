@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 
-use super::plan::Scope;
+use super::plan::Splitting;
 use super::subdivision::{Carrier, Corner, Subdivision, lerp};
 
 /// A smooth function needs about five steps towards its root. One with a jump, as a formula's `if`
@@ -39,7 +39,7 @@ impl Subdivision<'_, '_> {
     #[inline]
     fn edge_of_crossing(&mut self, inside: usize, outside: usize) -> [usize; 2] {
         if self.is_refined
-            && self.plan.scope == Scope::Deviating
+            && self.plan.splitting == Splitting::Deviating
             && let Carrier::Edge(ends) = self.carrier_between(inside, outside)
         {
             let [a, b] = ends.map(usize::from);

@@ -3,7 +3,7 @@
 use super::contour::is_wall;
 use super::level::{Function, Level};
 use super::plan::{Demand, Plan};
-use super::subdivision::{Corner, Primitive, Subdivision};
+use super::subdivision::{Corner, CornerKind, Subdivision};
 use super::{Clip, Extraction};
 use crate::index::FieldError;
 use crate::mesh::{Element, Point};
@@ -69,7 +69,7 @@ impl Extraction<'_> {
         plan.keeps_coords = true;
         let mut points = Vec::new();
         let mut coords = Vec::new();
-        let mut emit = |element: &mut Subdivision, corners: &[Corner], primitive: Primitive| {
+        let mut emit = |element: &mut Subdivision, corners: &[Corner], primitive: CornerKind| {
             points.clear();
             coords.clear();
             for k in 0..corners.len() {

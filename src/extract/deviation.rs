@@ -206,7 +206,9 @@ impl Plan<'_> {
         if level.is_none() && drawn == Drawn::Contour {
             return false;
         }
-        let level = level.filter(|_| self.level.is_some_and(|level| level.sampler().is_some()));
+        // A plane or a ball is as exact as the geometry, so only a field's level is judged itself.
+        let is_field = self.level.is_some_and(|level| level.sampler().is_some());
+        let level = if is_field { level } else { None };
         let is_ring = set.dimension < 3;
         if is_ring && level.is_some() && sides(set.nodes).any(|edge| self.dips(edge, known)) {
             return true;

@@ -2,9 +2,9 @@
 
 use super::bisection::Wanted;
 use super::deviation::Drawn;
-use super::patch::Patch;
-use super::plan::Scope;
-use super::subdivision::{Corner, Emit, Primitive, Subdivision};
+use super::plan::Splitting;
+use super::solid_contour::SolidContour;
+use super::subdivision::{Corner, CornerKind, Emit, Subdivision};
 use crate::mesh::{Bounds, ElementDescription, Loops, Reference};
 use crate::shape::{Segment, Tetrahedron, Triangle};
 
@@ -17,14 +17,14 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         self.make_nodes();
         let reference = self.element.reference();
         let Some(dimension) = reference.dimension().checked_sub(1) else { return };
-        if self.plan.scope == Scope::Trial && self.deviates(Drawn::Whole) {
+        if self.plan.splitting == Splitting::Trial && self.deviates(Drawn::Whole) {
             self.failed_trial = true;
             return;
         }
-        if self.plan.scope == Scope::Deviating && self.deviates(Drawn::Contour) {
+        if self.plan.splitting == Splitting::Deviating && self.deviates(Drawn::Contour) {
             self.start_refining();
         }
-        let primitive = Primitive {
+        let primitive = CornerKind {
             dimension,
             element: self.element.index(),
             flipped: self.element.is_inverted(),
@@ -44,7 +44,9 @@ impl<'m, 'p> Subdivision<'m, 'p> {
             // Of several loops in one plane, one may be a hole in another.
             let may_have_holes = loops.iter().count() > 1 && self.is_level_flat();
             if may_have_holes || (0..reference.face_count()).any(|face| self.crosses_notch(face)) {
-                return Patch::of_faces(self).triangles().for_each(|corners| emit(self, &corners));
+                return SolidContour::of_faces(self)
+                    .triangles()
+                    .for_each(|corners| emit(self, &corners));
             }
         } else if reference.dimension() == 2 && self.ring_crosses_notch(reference.outline()) {
             for triangle in self.triangles_between(reference.outline()) {
@@ -58,20 +60,20 @@ impl<'m, 'p> Subdivision<'m, 'p> {
     fn contour_simplices(&mut self, emit: EmitCorners<'_, 'm, 'p>) {
         let dimension = self.element.reference().dimension();
         let simplices = self.simplices();
-        let straightens = dimension == 3 && self.plan.scope == Scope::Deviating;
+        let straightens = dimension == 3 && self.plan.splitting == Splitting::Deviating;
         let flattens = simplices.overlap && self.is_nearly_flat();
         if !straightens && !flattens {
             return self.contour_each(&simplices.list, emit);
         }
-        let mut patch = Patch::default();
-        self.contour_each(&simplices.list, &mut |element, corners| patch.add(element, corners));
+        let mut contour = SolidContour::default();
+        self.contour_each(&simplices.list, &mut |element, corners| contour.add(element, corners));
         if straightens {
-            patch.straighten(self);
+            contour.straighten(self);
         }
         if flattens {
-            patch.flatten(self);
+            contour.flatten(self);
         }
-        patch.triangles().for_each(|corners| emit(self, &corners));
+        contour.triangles().for_each(|corners| emit(self, &corners));
     }
 
     /// Whether the contour in this element can be drawn from its rim alone.

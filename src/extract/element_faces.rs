@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::bisection::Wanted;
 use super::deviation::Drawn;
-use super::plan::Scope;
-use super::subdivision::{Corner, Emit, Primitive, Subdivision};
+use super::plan::Splitting;
+use super::subdivision::{Corner, CornerKind, Emit, Subdivision};
 use crate::mesh::{Reference, sides};
 
 impl<'m, 'p> Subdivision<'m, 'p> {
@@ -21,7 +21,7 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         if reference.dimension() < 3 {
             return self.draw_side(face, emit);
         }
-        if self.plan.scope == Scope::Deviating {
+        if self.plan.splitting == Splitting::Deviating {
             self.is_refined = false;
             if self.face_deviates(face, Drawn::Whole) {
                 self.start_refining();
@@ -42,9 +42,10 @@ impl<'m, 'p> Subdivision<'m, 'p> {
     pub fn flush_faces(&self) -> SmallVec<[usize; 2]> {
         let reference = self.element.reference();
         let g = &self.g[..reference.vertex_count()];
-        let Some(level) = self.plan.level.filter(|_| g.iter().any(|&g| g < 0.0)) else {
+        let Some(level) = self.plan.level else { return SmallVec::new() };
+        if !g.iter().any(|&g| g < 0.0) {
             return SmallVec::new();
-        };
+        }
         // Between its vertices, a curved face or a curved level may leave the other.
         let has_centre_in_level = |face: usize| {
             let coord = reference.mean(reference.face(face));
@@ -65,8 +66,9 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         let reference = self.element.reference();
         let outward = self.plan.level.and_then(|level| level.outward(self.element.centre().into()));
         // A polyhedron with a step may lie mostly on the other side.
-        if let Some(outward) =
-            outward.filter(|_| reference.is_polytope() && reference.dimension() == 3)
+        if let Some(outward) = outward
+            && reference.is_polytope()
+            && reference.dimension() == 3
         {
             return (self.element.face_normal(face).dot(outward) > 0.0)
                 != self.element.is_inverted();
@@ -76,7 +78,7 @@ impl<'m, 'p> Subdivision<'m, 'p> {
 
     /// Emits what is inside of an element of dimension two or less.
     pub fn draw_whole(&mut self, emit: Emit<'_, 'm, 'p>) {
-        if self.plan.scope == Scope::Deviating && self.deviates(Drawn::Whole) {
+        if self.plan.splitting == Splitting::Deviating && self.deviates(Drawn::Whole) {
             self.start_refining();
         }
         match self.element.reference().dimension() {
@@ -121,13 +123,13 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         });
     }
 
-    fn primitive(&self, dimension: usize, flipped: bool) -> Primitive {
-        Primitive { dimension, element: self.element.index(), flipped, may_be_notched: true }
+    fn primitive(&self, dimension: usize, flipped: bool) -> CornerKind {
+        CornerKind { dimension, element: self.element.index(), flipped, may_be_notched: true }
     }
 
     /// Emits a polygon, segment or point with each run of outside nodes cut off, as the kernel does.
     #[inline]
-    pub fn draw_inside(&mut self, nodes: &[usize], primitive: Primitive, emit: Emit<'_, 'm, 'p>) {
+    pub fn draw_inside(&mut self, nodes: &[usize], primitive: CornerKind, emit: Emit<'_, 'm, 'p>) {
         let mut corners = std::mem::take(&mut self.corners);
         corners.clear();
         for [a, b] in sides(nodes) {

@@ -46,12 +46,12 @@ pub(super) fn steps<'m>(
             is_crossed[slot] || across(slot, face).iter().any(|&fine| is_crossed[fine as usize])
         });
     }
-    attempt.parts(&faces, &Steps(mesh))
+    attempt.parts(&faces, &HangingSteps(mesh))
 }
 
-struct Steps<'m>(&'m Indexed<'m>);
+struct HangingSteps<'m>(&'m Indexed<'m>);
 
-impl<'m> Method<'m> for Steps<'m> {
+impl<'m> Method<'m> for HangingSteps<'m> {
     type Item = (usize, usize);
     type Buffers = ();
 
@@ -81,7 +81,7 @@ impl<'m> Method<'m> for Steps<'m> {
     }
 }
 
-impl<'m> Steps<'m> {
+impl<'m> HangingSteps<'m> {
     fn faces_towards(&self, element: &Element<'m>, other: &Element) -> Vec<usize> {
         let mut faces = Vec::new();
         for face in 0..element.reference().face_count() {

@@ -19,13 +19,13 @@ pub(super) struct Demand<'a> {
     /// Whether the result must meet the level of a field that is extracted apart from it. Two levels
     /// meet without a gap only if both are linear on the same simplices.
     pub meets_levels: bool,
-    /// Whether the plan may be [on trial](Scope::Trial).
+    /// Whether the plan may be [on trial](Splitting::Trial).
     pub allows_trial: bool,
 }
 
 /// Which elements are split into simplices, and those bisected as far as the rule asks.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Scope {
+pub(super) enum Splitting {
     /// None, since nothing bends.
     Nothing,
     /// Those that deviate from what marching cubes would draw.
@@ -44,7 +44,7 @@ pub(super) struct Plan<'a> {
     pub carries_its_level: bool,
     /// If the level is that of a linear vector's magnitude, that field and its number of components.
     pub level_vectors: Option<(&'a dyn Field, usize)>,
-    pub scope: Scope,
+    pub splitting: Splitting,
     /// `None` if no edge is ever split.
     pub rule: Option<SplitRule>,
     pub distances: Distances,
@@ -103,7 +103,8 @@ impl<'a> Plan<'a> {
         }
         clips.iter().for_each(|clip| columns.push_clip(clip));
 
-        let clipping = clips.iter().filter(|_| meets_levels).filter_map(Level::sampler);
+        let levels_to_meet = if meets_levels { clips } else { &[] };
+        let clipping = levels_to_meet.iter().filter_map(Level::sampler);
         let followed: Vec<_> = carried.iter().chain(own).chain(clipping).collect();
         let nonlinear = follows_fields && followed.iter().any(|sampler| is_nonlinear(sampler));
         let may_deviate = curved || nonlinear || (follows_fields && summary.has_diagonals);
@@ -112,25 +113,25 @@ impl<'a> Plan<'a> {
         let round = level.is_some_and(Level::is_round);
         let implicit = level.is_some_and(|level| matches!(level.function, Function::Implicit(_)));
 
-        let scope = if curved || meets_levels {
-            Scope::All
+        let splitting = if curved || meets_levels {
+            Splitting::All
         } else if round {
             let on_trial = allows_trial && may_deviate && degree == 1 && summary.has_diagonals;
-            if on_trial { Scope::Trial } else { Scope::All }
+            if on_trial { Splitting::Trial } else { Splitting::All }
         } else if may_deviate {
-            Scope::Deviating
+            Splitting::Deviating
         } else {
-            Scope::Nothing
+            Splitting::Nothing
         };
-        let follows_map = may_deviate && scope != Scope::Trial;
-        let is_vector_level = scope == Scope::Deviating && degree == 1;
+        let follows_map = may_deviate && splitting != Splitting::Trial;
+        let is_vector_level = splitting == Splitting::Deviating && degree == 1;
         let mut plan = Self {
             level,
             carries_its_level: matches!(carried, [only] if is_constant(only))
                 && columns.clips.is_empty(),
-            level_vectors: own.filter(|_| is_vector_level).and_then(Sampler::magnitude_of),
+            level_vectors: if is_vector_level { own.and_then(Sampler::magnitude_of) } else { None },
             columns,
-            scope,
+            splitting,
             rule: None,
             distances: Distances::new(accuracy.tolerance, 0.0, curved),
             follows_map,
@@ -155,7 +156,7 @@ impl<'a> Plan<'a> {
             columns: Columns::anonymous(width),
             carries_its_level: false,
             level_vectors: None,
-            scope: Scope::All,
+            splitting: Splitting::All,
             rule: None,
             distances: Distances::new(accuracy.tolerance, 0.0, false),
             follows_map: false,
@@ -180,7 +181,7 @@ impl<'a> Plan<'a> {
         let implicit = matches!(function, Some(Function::Implicit(_)));
         // On straight elements, planes and fields are judged by distance alone.
         let judged = self.level.filter(|level| self.curved || level.is_round());
-        let forces = self.scope == Scope::All && !accuracy.is_coarsest();
+        let forces = self.splitting == Splitting::All && !accuracy.is_coarsest();
         let forced_generations = match self.degree {
             6.. if forces => 2,
             3.. if forces => 1,
@@ -225,7 +226,7 @@ impl<'a> Plan<'a> {
     /// Whether an element can differ from what its vertices say, by more than a ball's bulge.
     #[inline]
     pub fn may_deviate(&self) -> bool {
-        self.follows_map || self.scope == Scope::Trial
+        self.follows_map || self.splitting == Splitting::Trial
     }
 
     /// The level, if it is a ball.
@@ -259,7 +260,8 @@ impl<'a> Plan<'a> {
             // A tetrahedron is a simplex already, and a ball refines it only if it is large.
             4 => self.packs_tetrahedra,
             5 | 6 | 8 => {
-                self.degree == 1 && matches!(self.scope, Scope::Nothing | Scope::Deviating)
+                self.degree == 1
+                    && matches!(self.splitting, Splitting::Nothing | Splitting::Deviating)
             }
             _ => false,
         };

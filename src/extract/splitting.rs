@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::deviation::Drawn;
-use super::plan::Scope;
+use super::plan::Splitting;
 use super::polygon;
 use super::subdivision::{Carrier, Subdivision};
 use crate::mesh::{Reference, sides};
@@ -38,7 +38,7 @@ impl Subdivision<'_, '_> {
 
     /// Whether centres are made nodes, so that bisection finds what vanishes on all edges.
     fn seeks_bumps(&self) -> bool {
-        self.plan.scope == Scope::Deviating && self.samples_densely()
+        self.plan.splitting == Splitting::Deviating && self.samples_densely()
     }
 
     /// The cone from the centre, which is how a polyhedron's values are defined. If the centre does
@@ -47,8 +47,8 @@ impl Subdivision<'_, '_> {
         let reference = self.element.reference();
         let mut surface: SmallVec<[[usize; 3]; 32]> = SmallVec::new();
         for face in 0..reference.face_count() {
-            let stays_whole =
-                self.plan.scope == Scope::Deviating && !self.face_deviates(face, Drawn::Contour);
+            let stays_whole = self.plan.splitting == Splitting::Deviating
+                && !self.face_deviates(face, Drawn::Contour);
             if stays_whole {
                 surface.extend(self.triangles_between(reference.face(face)));
             } else {

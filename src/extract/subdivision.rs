@@ -4,7 +4,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::plan::{Plan, Scope};
+use super::plan::{Plan, Splitting};
 use crate::index::Indexed;
 use crate::index::key::{self, Key};
 use crate::mesh::{Element, Point};
@@ -52,7 +52,7 @@ impl Corner {
 
 /// What a list of corners is.
 #[derive(Clone, Copy)]
-pub(super) struct Primitive {
+pub(super) struct CornerKind {
     /// 2 for a polygon, 1 for a segment, 0 for a point.
     pub dimension: usize,
     /// The index of the element that it comes from.
@@ -65,7 +65,7 @@ pub(super) struct Primitive {
 
 /// What takes each polygon, segment or point that an element gives.
 pub(super) type Emit<'e, 'm, 'p> =
-    &'e mut dyn FnMut(&mut Subdivision<'m, 'p>, &[Corner], Primitive);
+    &'e mut dyn FnMut(&mut Subdivision<'m, 'p>, &[Corner], CornerKind);
 
 /// What the samples along an edge between two nodes show.
 #[derive(Clone, Copy)]
@@ -193,7 +193,7 @@ impl<'m, 'p> Subdivision<'m, 'p> {
     pub fn forget_nodes(&mut self) {
         self.nodes.clear();
         self.coords.clear();
-        self.is_refined = matches!(self.plan.scope, Scope::All | Scope::Trial);
+        self.is_refined = matches!(self.plan.splitting, Splitting::All | Splitting::Trial);
         self.has_flat_level = false;
         self.edge_samples.clear();
         self.face_centres.clear();

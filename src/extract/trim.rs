@@ -9,7 +9,7 @@ use super::bisection::Wanted;
 use super::builder::SurfaceBuilder;
 use super::level::Level;
 use super::plan::Plan;
-use super::subdivision::{Carrier, Node, Primitive, Subdivision};
+use super::subdivision::{Carrier, CornerKind, Node, Subdivision};
 use super::weld::{SurfacePart, in_parts, weld};
 use super::{Accuracy, Extraction, Note, Surface};
 
@@ -77,7 +77,7 @@ impl Extraction<'_> {
             }
         }
 
-        let trimming = Trimming { plan: &plan, level, surface: &surface, g: &g, closing };
+        let trimming = LevelTrimmer { plan: &plan, level, surface: &surface, g: &g, closing };
         let (whole, mut parts) = rayon::join(
             || copied(&surface, &whole, width),
             || in_parts(&cut, false, |numbers| trimming.triangles(numbers)),
@@ -164,7 +164,7 @@ fn copied(from: &Surface, triangles: &[usize], width: usize) -> SurfacePart {
 
 /// The cutting of one surface by one level. Each cell of the result has, in place of an element, the
 /// number of the cell that it is part of.
-struct Trimming<'a> {
+struct LevelTrimmer<'a> {
     plan: &'a Plan<'a>,
     level: &'a Level<'a>,
     surface: &'a Surface,
@@ -173,7 +173,7 @@ struct Trimming<'a> {
     closing: bool,
 }
 
-impl Trimming<'_> {
+impl LevelTrimmer<'_> {
     fn triangles(&self, numbers: &[usize]) -> SurfacePart {
         let mut flat = Subdivision::new(self.plan);
         let mut builder = SurfaceBuilder::new(self.plan.width(), true, [numbers.len(); 2]);
@@ -238,7 +238,7 @@ impl Trimming<'_> {
             self.surface.append_row(point as usize, &mut flat.rows);
         }
         let primitive =
-            Primitive { dimension: N - 1, element: number, flipped: false, may_be_notched: false };
+            CornerKind { dimension: N - 1, element: number, flipped: false, may_be_notched: false };
         let simplex: [usize; N] = std::array::from_fn(|corner| corner);
         flat.bisect(simplex, Wanted::InsideOfFlat, &mut |flat, leaf| {
             flat.draw_inside(&leaf, primitive, &mut |flat, corners, primitive| {

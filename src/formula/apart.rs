@@ -4,7 +4,7 @@ use super::operand::tensor_layout;
 use crate::mesh::FieldInfo;
 
 /// Fields such as `disp_x`, `disp_y` and `disp_z`, which go together under the name `disp`.
-pub(super) struct Group {
+pub(super) struct ComponentGroup {
     pub name: String,
     /// The place of each component among the fields.
     pub members: Vec<usize>,
@@ -19,8 +19,8 @@ const TENSOR: [&str; 9] = ["XX", "YY", "ZZ", "XY", "YZ", "XZ", "YX", "ZY", "ZX"]
 const SEPARATORS: [char; 5] = ['_', ' ', '-', '.', ':'];
 
 /// The groups among some fields, but for those whose name a field has.
-pub(super) fn groups(fields: &[FieldInfo]) -> Vec<Group> {
-    let mut groups: Vec<Group> = Vec::new();
+pub(super) fn groups(fields: &[FieldInfo]) -> Vec<ComponentGroup> {
+    let mut groups: Vec<ComponentGroup> = Vec::new();
     for first in fields {
         let Some(group) = tensor(fields, first).or_else(|| vector(fields, first)) else { continue };
         let is_taken = fields.iter().any(|info| info.name == group.name)
@@ -33,16 +33,16 @@ pub(super) fn groups(fields: &[FieldInfo]) -> Vec<Group> {
 }
 
 /// The tensor of which `first` is the component XX.
-fn tensor(fields: &[FieldInfo], first: &FieldInfo) -> Option<Group> {
+fn tensor(fields: &[FieldInfo], first: &FieldInfo) -> Option<ComponentGroup> {
     let name = stem(first, "XX")?;
     let found = |axes: &str| Some((member(fields, first, name, axes)?, axes.to_owned()));
     let (members, component_names): (Vec<_>, Vec<_>) = TENSOR.into_iter().filter_map(found).unzip();
     tensor_layout(members.len(), &component_names)?;
-    Some(Group { name: name.to_owned(), members, component_names })
+    Some(ComponentGroup { name: name.to_owned(), members, component_names })
 }
 
 /// The vector of which `first` is the component X.
-fn vector(fields: &[FieldInfo], first: &FieldInfo) -> Option<Group> {
+fn vector(fields: &[FieldInfo], first: &FieldInfo) -> Option<ComponentGroup> {
     let name = stem(first, "X")?;
     let members: Vec<_> =
         VECTOR.iter().map_while(|axis| member(fields, first, name, axis)).collect();
@@ -55,7 +55,7 @@ fn vector(fields: &[FieldInfo], first: &FieldInfo) -> Option<Group> {
     if members.len() < 2 || is_row {
         return None;
     }
-    Some(Group { name: name.to_owned(), members, component_names: Vec::new() })
+    Some(ComponentGroup { name: name.to_owned(), members, component_names: Vec::new() })
 }
 
 /// The place of the field that is the component `axes` of `name`, and lives where `first` does.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::error::Mistake;
 use super::operand::{Operand, transpose};
-use super::program::{Metric, Program, Source, place_in};
+use super::program::{FormulaInput, Metric, Program, place_in};
 use super::term::{Binary, FIRST_ORDERS, Graph, LOG, Leaf, Operation, Order, Term, dot, sum};
 use crate::mesh::FieldInfo;
 
@@ -23,7 +23,7 @@ const MAX_OPERATIONS: usize = 50_000;
 const MAX_AVERAGES: usize = 8;
 
 #[derive(Clone, Copy)]
-enum Direction {
+enum DerivativeAxis {
     /// One of the element's own.
     Local(usize),
     /// An axis, along which only cell data can be differentiated directly.
@@ -35,7 +35,7 @@ pub(super) struct Calculus<'f> {
     pub graph: Graph,
     fields: &'f [FieldInfo],
     time: f64,
-    sources: RefCell<Vec<Source>>,
+    sources: RefCell<Vec<FormulaInput>>,
 }
 
 impl<'f> Calculus<'f> {
@@ -54,9 +54,9 @@ impl<'f> Calculus<'f> {
         Ok(())
     }
 
-    fn read(&self, source: &Source, components: usize) -> Operand<'_> {
+    fn read(&self, source: &FormulaInput, components: usize) -> Operand<'_> {
         let source = place_in(&mut self.sources.borrow_mut(), source);
-        let leaf = Leaf::Source { source, order: [0; 3] };
+        let leaf = Leaf::FormulaInput { source, order: [0; 3] };
         Operand::new((0..components).map(|component| self.graph.read(leaf, component)))
     }
 
@@ -67,12 +67,12 @@ impl<'f> Calculus<'f> {
         Operand {
             names: if is_named { info.component_names.clone() } else { Vec::new() },
             unit: info.unit.clone(),
-            ..self.read(&Source::Field(number), info.components)
+            ..self.read(&FormulaInput::Field(number), info.components)
         }
     }
 
     pub fn metric(&self, metric: Metric) -> Operand<'_> {
-        self.read(&Source::Metric(metric), 1)
+        self.read(&FormulaInput::Metric(metric), 1)
     }
 
     pub fn time(&self) -> Term<'_> {
@@ -84,10 +84,10 @@ impl<'f> Calculus<'f> {
     }
 
     pub fn average(&self, operand: &Operand) -> Result<Operand<'_>, Mistake> {
-        let source = Source::Average(Arc::new(self.program(operand)));
+        let source = FormulaInput::Average(Arc::new(self.program(operand)));
         let average = self.read(&source, operand.terms.len());
         let sources = self.sources.borrow();
-        if sources.iter().filter(|s| matches!(s, Source::Average(_))).count() > MAX_AVERAGES {
+        if sources.iter().filter(|s| matches!(s, FormulaInput::Average(_))).count() > MAX_AVERAGES {
             return Err(Mistake::Limit { most: MAX_AVERAGES, what: "averages" });
         }
         Ok(Operand { names: operand.names.clone(), ..average })
@@ -98,7 +98,7 @@ impl<'f> Calculus<'f> {
         let needed = self.graph.needed_for(terms);
         // A function of cell data alone needs no local directions, and its gradient is cell data.
         let is_cell_data = needed.iter().all(|term| match term.operation() {
-            Operation::Read { leaf: Leaf::Source { source, .. }, .. } => {
+            Operation::Read { leaf: Leaf::FormulaInput { source, .. }, .. } => {
                 self.sources.borrow()[source].is_cell_data(self.fields)
             }
             Operation::Read { .. } => false,
@@ -106,7 +106,7 @@ impl<'f> Calculus<'f> {
         });
         let mut along = Vec::new();
         for k in 0..3 {
-            let direction = if is_cell_data { Direction::World(k) } else { Direction::Local(k) };
+            let direction = if is_cell_data { DerivativeAxis::World(k) } else { DerivativeAxis::Local(k) };
             let mut slopes = vec![self.graph.constant(0.0); self.graph.len()];
             for &term in &needed {
                 slopes[term.number] = self.slope(term, direction, &slopes)?;
@@ -130,7 +130,7 @@ impl<'f> Calculus<'f> {
     fn slope<'g>(
         &'g self,
         term: Term<'g>,
-        direction: Direction,
+        direction: DerivativeAxis,
         slopes: &[Term<'g>],
     ) -> Result<Term<'g>, Mistake> {
         let value = |operand| self.graph.term(operand);
@@ -156,9 +156,9 @@ impl<'f> Calculus<'f> {
         &self,
         leaf: Leaf,
         component: usize,
-        direction: Direction,
+        direction: DerivativeAxis,
     ) -> Result<Term<'_>, Mistake> {
-        let (Direction::Local(k) | Direction::World(k)) = direction;
+        let (DerivativeAxis::Local(k) | DerivativeAxis::World(k)) = direction;
         let within_limit = |order: Order, fits: usize| {
             if usize::from(order.iter().sum::<u8>()) + fits >= MAX_ORDER {
                 return Err(Mistake::Limit { most: MAX_ORDER, what: "nested derivatives" });
@@ -170,19 +170,21 @@ impl<'f> Calculus<'f> {
                 Ok(self.graph.read(Leaf::Position(within_limit(order, 0)?), component))
             }
             Leaf::InverseJacobian => Ok(self.inverse_slope(component / 3, component % 3, k)),
-            Leaf::Source { source: number, order } => {
+            Leaf::FormulaInput { source: number, order } => {
                 let source = self.sources.borrow()[number].clone();
                 let order = within_limit(order, gradients_in(&source))?;
                 if !source.is_cell_data(self.fields) {
-                    return Ok(self.graph.read(Leaf::Source { source: number, order }, component));
+                    return Ok(self
+                        .graph
+                        .read(Leaf::FormulaInput { source: number, order }, component));
                 }
-                let fitted = self.read(&Source::Gradient(source.into()), 3 * (component + 1));
+                let fitted = self.read(&FormulaInput::Gradient(source.into()), 3 * (component + 1));
                 let gradient = &fitted.terms[3 * component..];
                 Ok(match direction {
-                    Direction::Local(_) => {
+                    DerivativeAxis::Local(_) => {
                         dot(gradient, &self.vector(Leaf::Position(FIRST_ORDERS[k]), 0))
                     }
-                    Direction::World(_) => gradient[k],
+                    DerivativeAxis::World(_) => gradient[k],
                 })
             }
         }
@@ -215,9 +217,9 @@ fn raised(mut order: Order, direction: usize) -> Order {
     order
 }
 
-fn gradients_in(source: &Source) -> usize {
+fn gradients_in(source: &FormulaInput) -> usize {
     match source {
-        Source::Gradient(inner) => 1 + gradients_in(inner),
+        FormulaInput::Gradient(inner) => 1 + gradients_in(inner),
         _ => 0,
     }
 }

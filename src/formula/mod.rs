@@ -39,7 +39,7 @@ pub(crate) use eigen::eigenpairs;
 pub use error::{FormulaError, Mistake};
 pub(crate) use field::Formula;
 pub(crate) use operand::{component_names, find_component};
-pub(crate) use program::{Compiled, Metric, Program, Source};
+pub(crate) use program::{Compiled, FormulaInput, Metric, Program};
 pub(crate) use quality::scaled_jacobian;
 pub use scope::{Definitions, Scope};
 pub use suggest::{Completion, Suggestion};

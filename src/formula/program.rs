@@ -16,18 +16,18 @@ const LANES: usize = 64;
 
 /// A field that a formula reads.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum FormulaInput {
     /// One of the mesh's fields, by its place among them.
     Field(usize),
     /// A measure of each element's form.
     Metric(Metric),
     /// The gradient of cell data, with three components for each of its own.
-    Gradient(Box<Source>),
+    Gradient(Box<FormulaInput>),
     /// A formula averaged to the nodes.
     Average(Arc<Program>),
 }
 
-impl Source {
+impl FormulaInput {
     pub(super) fn is_cell_data(&self, fields: &[FieldInfo]) -> bool {
         match self {
             Self::Field(number) => fields[*number].location == Location::Element,
@@ -60,8 +60,8 @@ impl Compiled {
     }
 
     /// All components of a source, as they are.
-    pub fn copy_of(source: Source, info: FieldInfo) -> Self {
-        let leaf = Leaf::Source { source: 0, order: [0; 3] };
+    pub fn copy_of(source: FormulaInput, info: FieldInfo) -> Self {
+        let leaf = Leaf::FormulaInput { source: 0, order: [0; 3] };
         let program = Program {
             sources: vec![source],
             leaves: vec![leaf],
@@ -74,7 +74,7 @@ impl Compiled {
     }
 
     pub fn averaged(self) -> Self {
-        Self::copy_of(Source::Average(self.program), self.info)
+        Self::copy_of(FormulaInput::Average(self.program), self.info)
     }
 
     /// One component alone.
@@ -98,7 +98,7 @@ pub(crate) enum Metric {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Program {
-    pub sources: Vec<Source>,
+    pub sources: Vec<FormulaInput>,
     pub(super) leaves: Vec<Leaf>,
     pub(super) operations: Vec<Operation>,
     /// The operation that gives each component.
@@ -107,7 +107,7 @@ pub(crate) struct Program {
 
 impl Program {
     /// The operations that lead to `outputs`, with those of the `sources` that they read.
-    pub(super) fn new(graph: &Graph, outputs: &[Term], sources: &[Source]) -> Self {
+    pub(super) fn new(graph: &Graph, outputs: &[Term], sources: &[FormulaInput]) -> Self {
         let mut program = Self {
             sources: Vec::new(),
             leaves: Vec::new(),
@@ -118,7 +118,7 @@ impl Program {
         for term in graph.needed_for(outputs) {
             let mut operation = term.operation().renumbered(|operand| numbers[operand]);
             if let Operation::Read { leaf, .. } = &mut operation {
-                if let Leaf::Source { source, .. } = leaf {
+                if let Leaf::FormulaInput { source, .. } = leaf {
                     *source = place_in(&mut program.sources, &sources[*source]);
                 }
                 place_in(&mut program.leaves, leaf);
@@ -136,7 +136,7 @@ impl Program {
 
     /// The places of all the mesh's fields that the result depends on.
     pub fn fields(&self) -> Vec<usize> {
-        self.sources.iter().flat_map(Source::fields).collect()
+        self.sources.iter().flat_map(FormulaInput::fields).collect()
     }
 
     /// Whether it takes derivatives of more than cell data. Such a derivative holds up to the
@@ -153,9 +153,12 @@ impl Program {
     }
 
     /// The source of which this program is a plain copy, if it is one.
-    pub fn as_source(&self, components: impl Fn(&Source) -> Option<usize>) -> Option<&Source> {
+    pub fn as_source(
+        &self,
+        components: impl Fn(&FormulaInput) -> Option<usize>,
+    ) -> Option<&FormulaInput> {
         let [source] = &self.sources[..] else { return None };
-        let leaf = Leaf::Source { source: 0, order: [0; 3] };
+        let leaf = Leaf::FormulaInput { source: 0, order: [0; 3] };
         let copies = (0..components(source)?).map(|component| Operation::Read { leaf, component });
         let is_copy = self.outputs.iter().map(|&output| self.operations[output]).eq(copies);
         is_copy.then_some(source)

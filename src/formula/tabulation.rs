@@ -60,7 +60,7 @@ impl<'a> Elements<'a> {
 
 /// The nodes' weights for one order of derivative.
 #[derive(Default)]
-struct Rows {
+struct DerivativeWeights {
     order: Order,
     /// For each point, its part of `entries`.
     rows: Vec<Range<usize>>,
@@ -78,7 +78,7 @@ pub(crate) struct Tabulation {
     /// Made when a derivative is first asked for.
     chart: Option<Chart>,
     /// The first `known` hold. The others are kept for their memory.
-    orders: Vec<Rows>,
+    orders: Vec<DerivativeWeights>,
     known: usize,
     dense: Vec<f64>,
     weights: Vec<f64>,
@@ -195,7 +195,7 @@ impl Tabulation {
     }
 
     #[inline]
-    fn rows(&mut self, elements: &Elements, order: Order) -> Option<&Rows> {
+    fn rows(&mut self, elements: &Elements, order: Order) -> Option<&DerivativeWeights> {
         let known = self.orders[..self.known].iter().position(|rows| rows.order == order);
         let place = match known {
             Some(place) => place,
@@ -213,7 +213,7 @@ impl Tabulation {
             self.chart(elements)?;
         }
         if self.known == self.orders.len() {
-            self.orders.push(Rows::default());
+            self.orders.push(DerivativeWeights::default());
         }
         let Self { coords, chart, orders, known, dense, weights, .. } = self;
         let table = &mut orders[*known];
@@ -250,7 +250,7 @@ impl Tabulation {
     }
 }
 
-impl Rows {
+impl DerivativeWeights {
     /// Interpolates `N` of the `width` components, from the one numbered `first`. Each element has
     /// `stride` numbers in `nodal`.
     #[inline]

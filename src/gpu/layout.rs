@@ -68,7 +68,7 @@ impl ValueScaling {
 /// One layout for all geometry; each shader says what `vector` and `extra` are to it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Vertex {
+pub(crate) struct GpuVertex {
     pub position: [f32; 3],
     /// From 0 to 1 over the range of a [`ValueScaling`].
     pub value: f32,
@@ -76,7 +76,7 @@ pub(crate) struct Vertex {
     pub extra: u32,
 }
 
-const _: () = assert!(size_of::<Vertex>() == 32);
+const _: () = assert!(size_of::<GpuVertex>() == 32);
 
 /// A unit normal in the ten bits for each axis that the shaders read from a vertex's `extra`.
 pub(crate) fn pack_normal(normal: [f32; 3]) -> u32 {

@@ -9,7 +9,7 @@ use wgpu::util::DeviceExt;
 use wgpu::{Buffer, BufferUsages};
 
 use crate::setting::InvalidSetting;
-pub(crate) use layout::{INVALID, ModelSpace, ValueScaling, Vertex, pack_normal, unpack_normal};
+pub(crate) use layout::{GpuVertex, INVALID, ModelSpace, ValueScaling, pack_normal, unpack_normal};
 
 /// The most bytes in one buffer, whatever the device allows. Some drivers state limits that they
 /// cannot keep, and larger geometry is split anyway.

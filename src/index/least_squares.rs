@@ -39,7 +39,7 @@ impl<'a, 'm> FittedGradient<'a, 'm> {
         value.iter().all(|component| component.is_finite()).then_some(value)
     }
 
-    fn fit(&self, given: &Element) -> Option<Fit> {
+    fn fit(&self, given: &Element) -> Option<NormalEquations> {
         // Neighbours are only to be had for an element that borrows the mesh.
         let mut element = Element::new();
         if given.slot == NO_SLOT {
@@ -51,7 +51,7 @@ impl<'a, 'm> FittedGradient<'a, 'm> {
         if dimension < self.mesh.dimension() {
             return None;
         }
-        let mut fit = Fit::new(&element, self.value_on(&element)?);
+        let mut fit = NormalEquations::new(&element, self.value_on(&element)?);
         let mut seen: SmallVec<[usize; 32]> = SmallVec::from_elem(element.index(), 1);
         let mut ring = vec![element];
         for _ in 0..MAX_RINGS {
@@ -77,7 +77,7 @@ impl<'a, 'm> FittedGradient<'a, 'm> {
 }
 
 /// The normal equations. Each neighbour counts by its direction alone, so near ones weigh more.
-struct Fit {
+struct NormalEquations {
     centre: DVec3,
     value: Value,
     /// Directions in which the element has no extent: across a surface or a line.
@@ -88,7 +88,7 @@ struct Fit {
     slopes: SmallVec<[DVec3; 3]>,
 }
 
-impl Fit {
+impl NormalEquations {
     fn new(element: &Element, value: Value) -> Self {
         let spoke = |vertex: usize| element.point(vertex) - element.point(0);
         let reference = element.reference();

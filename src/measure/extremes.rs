@@ -26,7 +26,7 @@ const MAX_MOVES: usize = 8;
 
 /// A sampled value.
 #[derive(Clone)]
-pub(super) struct Candidate {
+pub(super) struct Extreme {
     /// The value, or its negative where the lowest is sought.
     pub score: f64,
     pub slot: usize,
@@ -38,7 +38,7 @@ pub(super) struct Candidate {
 /// The patches with the best samples so far.
 pub(super) struct Leaders {
     capacity: usize,
-    candidates: Vec<Candidate>,
+    candidates: Vec<Extreme>,
     /// A sample must have a higher score than this to be of interest.
     pub bar: f64,
 }
@@ -48,7 +48,7 @@ impl Leaders {
         Self { capacity, candidates: Vec::new(), bar: f64::NEG_INFINITY }
     }
 
-    pub fn add(&mut self, candidate: Candidate) {
+    pub fn add(&mut self, candidate: Extreme) {
         if candidate.score > self.bar {
             self.candidates.push(candidate);
             if self.candidates.len() >= 2 * self.capacity {
@@ -90,7 +90,7 @@ impl Leaders {
     }
 }
 
-impl Candidate {
+impl Extreme {
     /// A pattern search. Its directions include those of all edges, so it can follow any of them.
     fn climb(&mut self, element: &Element, formula: &Formula, sign: f64, step: f64) {
         let direction = |k: i32| DVec3::from([1, 3, 9].map(|unit| f64::from(k / unit % 3 - 1)));

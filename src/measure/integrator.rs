@@ -3,7 +3,7 @@
 use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
-use super::extremes::Candidate;
+use super::extremes::Extreme;
 use super::patch::Patch;
 use super::quadrature::{GaussPoint, rule};
 use super::tally::Tally;
@@ -24,7 +24,7 @@ const SMALL: f64 = 0.1;
 const SMALL_ERROR: f64 = 1e-3;
 
 /// Adds patches to a tally.
-pub(super) struct Integrator<'a> {
+pub(super) struct PatchIntegrator<'a> {
     formula: &'a Formula<'a>,
     pub tally: Tally,
     /// About how many patches the whole measurement has.
@@ -43,11 +43,11 @@ struct Points {
     gauss: &'static [GaussPoint],
     places: Vec<DVec3>,
     coords: Vec<f64>,
-    edges: Edges,
+    edges: PatchEdges,
 }
 
 /// The patch's edges, in the form from which they are quickest to get in the world.
-enum Edges {
+enum PatchEdges {
     /// Weights of the vertices, on an element whose map is affine.
     Affine(Vec<Weights>),
     /// Directions in the element's chart, at each Gauss point.
@@ -58,11 +58,11 @@ type Weights = SmallVec<[f64; 8]>;
 
 impl Points {
     fn is_affine(&self) -> bool {
-        matches!(self.edges, Edges::Affine(_))
+        matches!(self.edges, PatchEdges::Affine(_))
     }
 }
 
-impl<'a> Integrator<'a> {
+impl<'a> PatchIntegrator<'a> {
     pub fn new(formula: &'a Formula<'a>, has_flux: bool, patches: usize) -> Self {
         Self {
             formula,
@@ -145,7 +145,7 @@ impl<'a> Integrator<'a> {
             let start = weights_at(&patch.corners[0]);
             let edge =
                 |end| weights_at(end).iter().zip(&start).map(|(end, start)| end - start).collect();
-            let edges = Edges::Affine(patch.corners[1..].iter().map(edge).collect());
+            let edges = PatchEdges::Affine(patch.corners[1..].iter().map(edge).collect());
             return Points { patch, gauss, places, coords, edges };
         }
         let edges: Vec<Coord> = (0..patch.dimension()).map(|edge| patch.edge(edge)).collect();
@@ -156,7 +156,7 @@ impl<'a> Integrator<'a> {
             [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, along))
         };
         let at_gauss = each_coord(&coords, reference.coord_len()).take(gauss.len());
-        let edges = Edges::Charted(at_gauss.map(in_chart).collect());
+        let edges = PatchEdges::Charted(at_gauss.map(in_chart).collect());
         Points { patch, gauss, places, coords, edges }
     }
 
@@ -214,7 +214,7 @@ impl<'a> Integrator<'a> {
             return None;
         }
         let reference = elements.shape.reference();
-        if let Edges::Charted(_) = points.edges {
+        if let PatchEdges::Charted(_) = points.edges {
             let at_gauss = &points.coords[..points.gauss.len() * reference.coord_len()];
             self.tabulation.prepare(elements, at_gauss);
             for (tangents, order) in self.tangents.iter_mut().zip(FIRST_ORDERS) {
@@ -229,7 +229,7 @@ impl<'a> Integrator<'a> {
         {
             let gauss = points.gauss.iter().zip(values.chunks_exact(components));
             match &points.edges {
-                Edges::Affine(edges) => {
+                PatchEdges::Affine(edges) => {
                     let edges =
                         [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, |e| blend(nodes, e)));
                     let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
@@ -237,7 +237,7 @@ impl<'a> Integrator<'a> {
                         extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
                     }
                 }
-                Edges::Charted(edges) => {
+                PatchEdges::Charted(edges) => {
                     for (k, ((point, value), edges)) in gauss.zip(edges).enumerate() {
                         let at = 3 * (number * points.gauss.len() + k);
                         let [u, v, w] =
@@ -311,7 +311,7 @@ fn note_extremes(
         let scores = scalars().map(|value| sign * value).zip(&points.places);
         let best = scores.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((score, &place)) = best {
-            leaders.add(Candidate { score, slot, patch: points.patch.clone(), place });
+            leaders.add(Extreme { score, slot, patch: points.patch.clone(), place });
         }
     }
 }

@@ -21,7 +21,7 @@ use crate::extract::{Accuracy, Clip, Extraction, Level, Note};
 use crate::formula::{Elements, Formula};
 use crate::index::{Batch, FieldError, Indexed, Quantity, parts};
 use crate::mesh::{Coord, Element};
-use integrator::Integrator;
+use integrator::PatchIntegrator;
 use patch::Patch;
 use tally::Tally;
 pub use tally::Totals;
@@ -88,7 +88,7 @@ impl<'a> Measurement<'a> {
         let has_overlap = mesh.has_overlap();
         let is_uncovered = |element: &Element| !has_overlap || mesh.uncovered_share(element) == 1.0;
         let add_block = |batch: &mut Batch, block| {
-            let mut integrator = Integrator::new(&self.formula, has_flux, patches);
+            let mut integrator = PatchIntegrator::new(&self.formula, has_flux, patches);
             let mut whole = Vec::new();
             for slots in parts(block) {
                 whole.clear();
@@ -166,7 +166,7 @@ impl<'a> Measurement<'a> {
 
     fn add_whole<'s>(
         &'s self,
-        integrator: &mut Integrator<'s>,
+        integrator: &mut PatchIntegrator<'s>,
         slots: &[usize],
         batch: &mut Batch,
     ) {
@@ -254,7 +254,7 @@ impl<'a> Measurement<'a> {
         // The threads would each build this index.
         self.mesh.has_overlap();
         let add_job = |job: &[(usize, T)]| {
-            let mut integrator = Integrator::new(&self.formula, has_flux, patches);
+            let mut integrator = PatchIntegrator::new(&self.formula, has_flux, patches);
             let mut element = Element::new();
             for (slot, piece) in job {
                 if self.mesh.load(*slot, &mut element)
@@ -327,7 +327,7 @@ fn crossing<'t, 'a>(
 }
 
 fn add_trimmed(
-    integrator: &mut Integrator,
+    integrator: &mut PatchIntegrator,
     trimmers: &[&Trimmer],
     element: &Element,
     simplex: Patch,

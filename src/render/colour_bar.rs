@@ -41,7 +41,8 @@ impl ColourBar {
             low = legend.least_positive.clamp(1e-8 * high, 0.1 * high);
         }
         if scale.map == Map::Categorical {
-            (low, high) = (low.round() - 0.5, high.round() + 0.5);
+            low = low.round() - 0.5;
+            high = high.round() + 0.5;
         }
         Self {
             low,
@@ -98,7 +99,7 @@ impl ColourBar {
 
     /// The values to label, ascending, each with its text.
     pub(super) fn ticks(&self, categories: &[String], room: usize) -> Vec<(f64, String)> {
-        let (low, high) = (self.low, self.high);
+        let Self { low, high, .. } = *self;
         if self.map == Map::Categorical || !categories.is_empty() {
             let step = ((high - low) / MAX_CATEGORIES.min(3.0 * room as f64)).ceil().max(1.0);
             let values = (0..=MAX_CATEGORIES as u32)

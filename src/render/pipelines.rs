@@ -8,7 +8,7 @@ use wgpu::{
     BindingType, BlendComponent, BlendFactor, BlendState, ColorWrites, ShaderStages, TextureFormat,
 };
 
-use crate::gpu::{Gpu, Vertex};
+use crate::gpu::{Gpu, GpuVertex};
 
 pub(super) const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
@@ -149,7 +149,7 @@ impl Pipelines {
         let attributes =
             wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Uint32];
         let buffers = [Some(wgpu::VertexBufferLayout {
-            array_stride: size_of::<Vertex>() as u64,
+            array_stride: size_of::<GpuVertex>() as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: &attributes,
         })];

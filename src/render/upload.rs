@@ -9,7 +9,7 @@ use wgpu::BufferUsages;
 use super::Gpu;
 use super::pipelines::Pipelines;
 use crate::extract::{Arrow, Surface};
-use crate::gpu::{ModelSpace, ValueScaling, Vertex, pack_normal};
+use crate::gpu::{GpuVertex, ModelSpace, ValueScaling, pack_normal};
 use crate::index::{Span, key, quantile};
 use crate::layer::Geometry;
 use crate::trace::Trace;
@@ -49,10 +49,10 @@ pub(super) struct Uploader<'a> {
 impl Uploader<'_> {
     pub fn upload(&self, geometry: &Geometry) -> Upload {
         let scaling = ValueScaling::of(Span::of_finite(geometry.values()));
-        let vertex = |point, value| Vertex {
+        let vertex = |point, value| GpuVertex {
             position: self.model.point(point),
             value: scaling.store(value),
-            ..Vertex::zeroed()
+            ..GpuVertex::zeroed()
         };
         match geometry {
             Geometry::Surface(surface) => Upload { scaling, ..self.surface(surface, vertex) },
@@ -85,14 +85,14 @@ impl Uploader<'_> {
     fn surface(
         &self,
         surface: &Surface,
-        vertex: impl Fn([f64; 3], f64) -> Vertex + Sync,
+        vertex: impl Fn([f64; 3], f64) -> GpuVertex + Sync,
     ) -> Upload {
-        let complete = |(i, &point): (usize, &[f64; 3])| Vertex {
+        let complete = |(i, &point): (usize, &[f64; 3])| GpuVertex {
             vector: surface.centres.get(i).map_or([0.0; 3], |&centre| self.model.point(centre)),
             extra: surface.normals.get(i).map_or(0, |&normal| pack_normal(normal)),
             ..vertex(point, surface.values(i).first().copied().unwrap_or(0.0))
         };
-        let vertices: Vec<Vertex> = surface
+        let vertices: Vec<GpuVertex> = surface
             .points
             .par_iter()
             .with_min_len(POINTS_PER_TASK)
@@ -110,7 +110,7 @@ impl Uploader<'_> {
         }
     }
 
-    fn traces(&self, traces: &[Trace], vertex: impl Fn([f64; 3], f64) -> Vertex) -> Upload {
+    fn traces(&self, traces: &[Trace], vertex: impl Fn([f64; 3], f64) -> GpuVertex) -> Upload {
         let durations = traces.iter().map(Trace::duration).filter(|duration| duration.is_normal());
         let median_duration = quantile(durations, 0.5).unwrap_or(1.0);
         let period = median_duration / Geometry::PARTICLES_PER_TRACE as f64;
@@ -126,7 +126,7 @@ impl Uploader<'_> {
                 }
                 let behind = point(i) - point(i.saturating_sub(1));
                 let ahead = point(i + 1) - point(i);
-                vertices.push(Vertex {
+                vertices.push(GpuVertex {
                     vector: (behind.normalize_or_zero() + ahead.normalize_or_zero())
                         .as_vec3()
                         .into(),
@@ -138,12 +138,12 @@ impl Uploader<'_> {
         Upload { segments: self.chunks(&vertices, &segments, &[]), ..Upload::default() }
     }
 
-    fn arrows(&self, arrows: &[Arrow], vertex: impl Fn([f64; 3], f64) -> Vertex) -> Upload {
-        let complete = |arrow: &Arrow| Vertex {
+    fn arrows(&self, arrows: &[Arrow], vertex: impl Fn([f64; 3], f64) -> GpuVertex) -> Upload {
+        let complete = |arrow: &Arrow| GpuVertex {
             vector: (DVec3::from(arrow.vector) / self.model.radius).as_vec3().into(),
             ..vertex(arrow.point, arrow.value)
         };
-        let vertices: Vec<Vertex> = arrows.iter().map(complete).collect();
+        let vertices: Vec<GpuVertex> = arrows.iter().map(complete).collect();
         let indices: Vec<[u32; 1]> = (0..vertices.len() as u32).map(|i| [i]).collect();
         Upload { arrows: self.chunks(&vertices, &indices, &[]), ..Upload::default() }
     }
@@ -151,7 +151,7 @@ impl Uploader<'_> {
     /// Puts cells in one set of buffers if they fit, and else in several with their own vertices.
     fn chunks<const N: usize>(
         &self,
-        vertices: &[Vertex],
+        vertices: &[GpuVertex],
         cells: &[[u32; N]],
         edges: &[u8],
     ) -> Vec<GeometryBuffers> {
@@ -159,7 +159,7 @@ impl Uploader<'_> {
         if !cells.is_empty() && size_of_val(vertices).max(size_of_val(cells)) <= limit {
             return vec![self.chunk(vertices, cells.as_flattened(), edges)];
         }
-        let share = limit / (N * size_of::<Vertex>());
+        let share = limit / (N * size_of::<GpuVertex>());
         let mut edges = edges.chunks(share);
         let split = |cells: &[[u32; N]]| {
             let mut own = Vec::new();
@@ -176,7 +176,7 @@ impl Uploader<'_> {
         cells.chunks(share).map(split).collect()
     }
 
-    fn chunk(&self, vertices: &[Vertex], indices: &[u32], edges: &[u8]) -> GeometryBuffers {
+    fn chunk(&self, vertices: &[GpuVertex], indices: &[u32], edges: &[u8]) -> GeometryBuffers {
         self.bind(
             self.gpu.buffer(vertices, BufferUsages::STORAGE | BufferUsages::VERTEX),
             indices,

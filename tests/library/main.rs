@@ -20,6 +20,7 @@ mod own_types;
 mod patches;
 #[cfg(feature = "render")]
 mod pictures;
+mod pipeline;
 mod scenes;
 mod seams;
 mod shapes;

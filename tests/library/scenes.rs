@@ -1,7 +1,5 @@
 //! Scene files, and the geometry that scenes give.
 
-mod pipeline;
-
 use vinea::scene::{Content, Layer, Scene, Selection, Warp};
 use vinea::trace::Seeds;
 

@@ -34,13 +34,13 @@ pub use numbering::NodeOrder;
 /// ```
 #[derive(Clone)]
 pub struct Curved {
-    nodes: Arc<NodeSet>,
+    nodes: Arc<NodeLayout>,
     /// The weight of each control point, if this is a Bézier element.
     bezier: Option<Arc<[f64]>>,
 }
 
 /// What all elements with one list of nodes have in common.
-struct NodeSet {
+struct NodeLayout {
     name: String,
     family: Family,
     degree: u32,
@@ -133,7 +133,7 @@ impl Curved {
     }
 
     fn new(family: Family, degrees: [u32; 3], span: [u32; 3], nodes: Vec<DVec3>) -> Self {
-        let nodes = NodeSet {
+        let nodes = NodeLayout {
             name: format!("{}-node {}", nodes.len(), family.linear().name()),
             family,
             degree: degrees.into_iter().max().unwrap_or(1),

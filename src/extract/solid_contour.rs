@@ -13,25 +13,25 @@ use super::polygon;
 use super::subdivision::{Carrier, Corner, Subdivision};
 use crate::mesh::{face_segments, sides};
 
-/// A point of a patch. One in a vertex still counts as lying on the edge that it was found on, as if
-/// the level were moved a little, so that a patch has no special cases.
-struct PatchPoint {
+/// A point of a contour. One in a vertex still counts as lying on the edge that it was found on, as if
+/// the level were moved a little, so that there are no special cases.
+struct ContourPoint {
     crossing: Corner,
     node: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Patch {
-    points: Vec<PatchPoint>,
+pub(super) struct SolidContour {
+    points: Vec<ContourPoint>,
     /// The number of the point between two nodes.
     numbers: FxHashMap<[usize; 2], usize>,
     triangles: Vec<[usize; 3]>,
 }
 
-impl Patch {
+impl SolidContour {
     fn number(&mut self, element: &mut Subdivision, crossing: Corner) -> usize {
         *self.numbers.entry([crossing.from, crossing.to]).or_insert_with(|| {
-            self.points.push(PatchPoint { crossing, node: element.node_at(crossing) });
+            self.points.push(ContourPoint { crossing, node: element.node_at(crossing) });
             self.points.len() - 1
         })
     }
@@ -48,7 +48,7 @@ impl Patch {
         }
     }
 
-    /// Makes the patch end in the segments of marching cubes on each face that does not deviate.
+    /// Makes the contour end in the segments of marching cubes on each face that does not deviate.
     pub fn straighten(&mut self, element: &mut Subdivision) {
         let mut carriers = Vec::new();
         for face in 0..element.element.reference().face_count() {
@@ -87,11 +87,11 @@ impl Patch {
 
     /// The flat contour of a polyhedron that need not be convex, from its faces alone.
     pub fn of_faces(element: &mut Subdivision) -> Self {
-        let mut patch = Self::default();
+        let mut contour = Self::default();
         let faces = 0..element.element.reference().face_count();
-        let rim = faces.flat_map(|face| patch.segments_on(element, face)).collect();
-        patch.fill(element, rim);
-        patch
+        let rim = faces.flat_map(|face| contour.segments_on(element, face)).collect();
+        contour.fill(element, rim);
+        contour
     }
 
     /// Keeps only the rim, and covers what it encloses once.
@@ -111,7 +111,7 @@ impl Patch {
         polygon::fill(polygon::loops(rim), &position, &mut self.triangles);
     }
 
-    /// The straight segments of the contour on a face, as the patch runs along them.
+    /// The straight segments on a face, in the direction in which the contour runs along them.
     fn segments_on(&mut self, element: &mut Subdivision, face: usize) -> Vec<[usize; 2]> {
         let ring = element.element.reference().face(face);
         let edges: SmallVec<[_; 2]> =
@@ -140,7 +140,7 @@ impl Patch {
     /// The triangles, with corners that need no further work.
     pub fn triangles(&self) -> impl Iterator<Item = [Corner; 3]> {
         let corner = |point: usize| {
-            let PatchPoint { crossing, node } = self.points[point];
+            let ContourPoint { crossing, node } = self.points[point];
             if crossing.t == 0.0 { crossing } else { Corner::at(node) }
         };
         self.triangles.iter().map(move |triangle| triangle.map(corner))
