@@ -34,16 +34,6 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     return Varying(clip, view, outwards + axis * corner.w, vertex.value);
 }
 
-fn shade(in: Varying) -> vec4f {
-    return vec4f(lit(albedo(in.value), normalize(in.normal), in.view), 1.0);
-}
-
-@fragment
-fn opaque(in: Varying) -> @location(0) vec4f {
-    return shade(in);
-}
-
-@fragment
-fn clear(in: Varying) -> Translucent {
-    return translucent(shade(in), item.colour.a, in.view);
+fn shade(in: Varying, front: bool) -> Shaded {
+    return Shaded(lit(albedo(in.value), normalize(in.normal)), 1.0, 1.0);
 }

@@ -27,18 +27,8 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     return Varying(clip, view, offset, mix(start.value, end.value, along));
 }
 
-fn shade(in: Varying) -> vec4f {
-    let reach = length(in.offset);
-    let normal = normalize(vec3f(in.offset, sqrt(max(1.0 - reach * reach, 1e-4))));
-    return vec4f(lit(albedo(in.value), normal, in.view), saturate((1.0 - reach) / fwidth(reach)));
-}
-
-@fragment
-fn opaque(in: Varying) -> @location(0) vec4f {
-    return shade(in);
-}
-
-@fragment
-fn clear(in: Varying) -> Translucent {
-    return translucent(shade(in), item.colour.a, in.view);
+fn shade(in: Varying, front: bool) -> Shaded {
+    let square = dot(in.offset, in.offset);
+    let normal = normalize(vec3f(in.offset, sqrt(max(1.0 - square, 1e-4))));
+    return Shaded(lit(albedo(in.value), normal), f32(square <= 1.0), 1.0);
 }

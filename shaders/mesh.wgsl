@@ -2,12 +2,14 @@
 
 // Each in the space in which the mesh fits the unit ball.
 @group(0) @binding(1) var<storage> points: array<vec4f>;
-// For each cell its shape, plus INVERTED if it is so, and then its vertices.
+// For each cell a header and then its vertices. The header has the shape, INVERTED if the cell is
+// so, and from bit FIRST_WALL on a bit for each face that has no cell across it.
 @group(0) @binding(2) var<storage> cells: array<u32>;
-// From 0 to 1, for each vertex or for each cell.
+// From -1 to 1, for each vertex or for each cell.
 @group(0) @binding(3) var<storage> colours: array<f32>;
 
 const INVERTED = 4u;
+const FIRST_WALL = 3u;
 
 // What the renderer draws, with `vector` and `extra` as its shaders expect them.
 struct Vertex {

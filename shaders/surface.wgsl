@@ -3,20 +3,22 @@
 struct Varying {
     @builtin(position) clip: vec4f,
     @location(0) view: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) value: f32,
+    @location(1) normal_and_value: vec4f,
     // For each side that shows the mesh, zero on it and one at the opposite corner. Else one.
-    @location(3) sides: vec3f,
-    // The position and the value again, without reaching beyond the triangle.
-    @location(4) @interpolate(perspective, centroid) within: vec4f,
+    @location(2) sides: vec3f,
 }
 
 fn place(vertex: Vertex) -> Varying {
-    let view = view_point(mix(vertex.position, vertex.vector, item.shrink));
+    var position = vertex.position;
+    var is_dropped = false;
+    if has(BY_CENTRE) {
+        position = mix(position, vertex.vector, item.shrink);
+        is_dropped = !is_kept(view_point(vertex.vector));
+    }
+    let view = view_point(position);
     let normal = vec3f((vec3u(vertex.extra) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - 511.0;
-    let dropped = has(BY_CENTRE) && !is_kept(view_point(vertex.vector));
-    let clip = select(project(view, 0.0), NOWHERE, dropped);
-    return Varying(clip, view, view_vector(normal), vertex.value, vec3f(1.0), vec4f(view, vertex.value));
+    let clip = select(project(view, 0.0), NOWHERE, is_dropped);
+    return Varying(clip, view, vec4f(view_vector(normal), vertex.value), vec3f(1.0));
 }
 
 @vertex
@@ -42,53 +44,56 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
 @vertex
 fn emitted(vertex: Vertex, @builtin(vertex_index) index: u32) -> Varying {
     var out = place(vertex);
-    out.sides = sides(select(0u, u32(vertex.vector.x), has(EDGES)), index);
+    out.sides = sides(u32(vertex.vector.x), index);
     return out;
 }
 
-// How much of a pixel a line covers that passes `pixels` away and is `points` wide.
-fn stroke(pixels: f32, points: f32) -> f32 {
-    return saturate(0.5 * points * frame.pixels_per_point + 0.5 - pixels);
+// How much of a sample a line covers that passes `samples` away and is `points` wide.
+fn stroke(samples: f32, points: f32) -> f32 {
+    return saturate(0.5 * points * frame.samples_per_point + 0.5 - samples);
 }
 
 fn facing_normal(in: Varying, front: bool) -> vec3f {
-    let own = cross(dpdy(in.view), dpdx(in.view)) / unit_at(in.view) / unit_at(in.view);
-    let flat_normal = own * sign(dot(own, to_eye(in.view)));
-    return normalize(select(select(-in.normal, in.normal, front), flat_normal, has(FLAT)));
-}
-
-fn shade(in: Varying, normal: vec3f) -> vec4f {
-    let base = albedo(in.within.w);
-    var colour = lit(base, normal, in.view);
-    // Lines are dark, except on what is too dark for that.
-    let dark = dot(base, vec3f(0.3, 0.6, 0.1)) < 0.2;
-    let ink = select(0.25 * colour, mix(colour, vec3f(1.0), 0.3), dark);
-
-    let band = place_on_scale(in.value) * (item.isolines + 1.0);
-    let nearest = clamp(round(band), 1.0, item.isolines);
-    let to_isoline = abs(band - nearest) / max(length(vec2f(dpdx(band), dpdy(band))), 1e-12);
-    let has_isolines = item.isolines > 0.0 && !is_invalid(in.value) && fwidth(band) > 1e-6;
-    colour = mix(colour, ink, select(0.0, stroke(to_isoline, 1.3), has_isolines));
-
-    let slopes = sqrt(dpdx(in.sides) * dpdx(in.sides) + dpdy(in.sides) * dpdy(in.sides));
-    let to_sides = abs(in.sides) / max(slopes, vec3f(1e-9));
-    let edge = stroke(min(to_sides.x, min(to_sides.y, to_sides.z)), select(0.9, 1.2, has(EDGES_ONLY)));
-    let share = kept_share(in.within.xyz);
-    if has(EDGES_ONLY) {
-        return vec4f(select(item.ink.rgb, base, has(MAPPED)), edge * share);
+    if has(FLAT) {
+        // Measured in points, the derivatives cannot underflow however close the camera is.
+        let scale = 1.0 / unit_at(in.view);
+        let own = cross(dpdy(in.view) * scale, dpdx(in.view) * scale);
+        return normalize(select(-own, own, dot(own, towards_eye(in.view)) > 0.0));
     }
-    return vec4f(mix(colour, ink, edge * item.ink.a), share);
+    return normalize(in.normal_and_value.xyz) * select(-1.0, 1.0, front);
 }
 
-@fragment
-fn opaque(in: Varying, @builtin(front_facing) front: bool) -> @location(0) vec4f {
-    return shade(in, facing_normal(in, front));
+fn isoline_coverage(value: f32) -> f32 {
+    let band = place_on_scale(value) * (item.isolines + 1.0);
+    let slope = length(vec2f(dpdx(band), dpdy(band)));
+    let away = abs(band - clamp(round(band), 1.0, item.isolines)) / max(slope, 1e-12);
+    return select(0.0, stroke(away, 1.3), !is_invalid(value) && slope > 5e-7);
 }
 
-// A film seen at a slant is thicker, which makes the shape of a clear surface visible.
-@fragment
-fn clear(in: Varying, @builtin(front_facing) front: bool) -> Translucent {
+fn edge_coverage(sides: vec3f, points: f32) -> f32 {
+    let slopes = sqrt(dpdx(sides) * dpdx(sides) + dpdy(sides) * dpdy(sides));
+    let away = abs(sides) / max(slopes, vec3f(1e-9));
+    return stroke(min(away.x, min(away.y, away.z)), points);
+}
+
+fn shade(in: Varying, front: bool) -> Shaded {
+    let value = in.normal_and_value.w;
+    let base = albedo(value);
+    let coverage = select(trimmed(in.view), 1.0, has(BY_CENTRE));
+    if has(EDGES_ONLY) {
+        let colour = select(item.ink.rgb, base, has(MAPPED));
+        return Shaded(colour, coverage * edge_coverage(in.sides, 1.2), 1.0);
+    }
     let normal = facing_normal(in, front);
-    let slant = inverseSqrt(max(abs(dot(normal, to_eye(in.view))), 0.1));
-    return translucent(shade(in, normal), 1.0 - pow(1.0 - item.colour.a, slant), in.view);
+    var colour = lit(base, normal);
+    // Lines are darker than their ground, except on black, so they do not flip within a part.
+    let ink = 0.2 * colour + 0.05 + saturate(0.25 - dot(base, vec3f(1.0)));
+    if has(ISOLINES) {
+        colour = mix(colour, ink, isoline_coverage(value));
+    }
+    if has(EDGES) {
+        colour = mix(colour, ink, item.ink.a * edge_coverage(in.sides, 0.9));
+    }
+    // A film seen at a slant is thicker, which makes the shape of a clear surface visible.
+    return Shaded(colour, coverage, inverseSqrt(max(abs(normal.z), 0.1)));
 }

@@ -6,6 +6,8 @@
 mod choice;
 mod convert;
 mod define;
+#[cfg(feature = "render")]
+mod doctor;
 mod extract;
 mod flow;
 mod info;
@@ -60,7 +62,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Draws a picture, or a sequence of them, without a window
+    /// Draws a picture, a sequence of them or a movie, without a window
     #[cfg(feature = "render")]
     Render(Box<render::RenderArgs>),
     /// Counts or writes one kind of geometry
@@ -77,6 +79,9 @@ enum Command {
     Thin(thin::ThinArgs),
     /// Writes a mesh in another format
     Convert(convert::ConvertArgs),
+    /// Says what this machine offers for drawing, and what to install
+    #[cfg(feature = "render")]
+    Doctor,
     /// Prints the completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -85,7 +90,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     #[cfg(all(target_os = "linux", feature = "render"))]
-    if matches!(cli.command, None | Some(Command::Render(_))) {
+    if matches!(cli.command, None | Some(Command::Render(_) | Command::Doctor)) {
         quieten_mesa();
     }
     obey(cli).into()
@@ -122,6 +127,8 @@ fn obey(cli: Cli) -> u8 {
         Some(Command::Trace(args)) => args.run(),
         Some(Command::Thin(args)) => args.run(),
         Some(Command::Convert(args)) => args.run(),
+        #[cfg(feature = "render")]
+        Some(Command::Doctor) => doctor::run(),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "vinea", &mut script);

@@ -93,6 +93,12 @@ struct LookArgs {
     /// Leave out colour bars, captions and axes
     #[arg(long)]
     bare: bool,
+    /// Leave out the shadows in hollows and the silhouettes
+    #[arg(long)]
+    no_depth_cues: bool,
+    /// Give saved pictures no background
+    #[arg(long)]
+    transparent: bool,
 }
 
 fn range(text: &str) -> std::result::Result<Range, String> {
@@ -221,6 +227,8 @@ impl LookArgs {
         }
         scene.legends &= !self.bare;
         scene.axes &= !self.bare;
+        scene.depth_cues &= !self.no_depth_cues;
+        scene.transparent |= self.transparent;
         if self.view.is_none() && self.up.is_none() && self.zoom.is_none() && !self.orthographic {
             return;
         }

@@ -3,22 +3,26 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::Duration;
 
 use serde::Serialize;
 
+use super::choice::choice;
 use super::picture::PictureArgs;
-use super::sweep::{SweepArgs, numbered};
-use super::{Result, check_output, input, milliseconds, note, print};
+use super::sweep::{Sweep, SweepArgs, numbered};
+use super::{Result, check_output, input, note, print, values};
 use crate::index::Timeline;
 use crate::layer::Offload;
-use crate::pipeline::{Drawing, Pipeline, Snapshot};
-use crate::render::{ColourBar, FRAMES_PER_PHASE, Framing, Offscreen, Picture, RenderError};
+use crate::pipeline::{Drawing, Pipeline};
+use crate::render::{
+    Attempted, ColourBar, MeshSource, Motion, Movie, Offscreen, Picture, Quality, RenderError,
+    Sequence,
+};
 use crate::scene::Scene;
 
 #[derive(clap::Args)]
 pub(super) struct RenderArgs {
-    /// The picture; several are numbered, as in OUT_0000.png
+    /// The picture; several are numbered, as in OUT_0000.png, or make a .gif, .apng or .mp4
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
     /// Its size in pixels [default: the scene's, or 1280x800]
@@ -32,6 +36,15 @@ pub(super) struct RenderArgs {
     /// Draw N pictures in which particles move; they loop
     #[arg(long, value_name = "N", conflicts_with_all = ["sweep", "all_steps"], value_parser = clap::value_parser!(u16).range(1..))]
     frames: Option<u16>,
+    /// Draw N pictures in which the camera turns once round
+    #[arg(long, value_name = "N", conflicts_with_all = ["sweep", "all_steps", "frames"], value_parser = clap::value_parser!(u16).range(1..))]
+    orbit: Option<u16>,
+    /// A movie's frames a second [default: 24, or 10 with --all-steps]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    fps: Option<f64>,
+    /// A quick draft, the window's picture at rest, or one for print
+    #[arg(long, default_value = "normal", value_parser = choice::<Quality>())]
+    quality: Quality,
     /// Also save the scene, to open it in the viewer or edit it
     #[arg(long, value_name = "FILE.toml")]
     save_scene: Option<PathBuf>,
@@ -74,34 +87,47 @@ fn size(text: &str) -> std::result::Result<[u32; 2], String> {
     })
 }
 
+fn rate(text: &str) -> std::result::Result<f64, String> {
+    let rate = values::number(text)?;
+    if (0.02..=1000.0).contains(&rate) {
+        Ok(rate)
+    } else {
+        Err("it lies between 0.02 and 1000".into())
+    }
+}
+
 impl RenderArgs {
     pub fn run(self) -> Result {
-        check_output(&self.output, &["png"])?;
+        check_output(&self.output, &[&["png"], Movie::EXTENSIONS].concat())?;
         let start = self.picture.scene.start()?;
         let mut writer = PictureWriter {
             args: &self,
             size: self.size.or(start.size).unwrap_or(Scene::USUAL_SIZE),
+            movie: None,
             device: BackgroundDevice::start(),
             notes_given: HashSet::new(),
             report: RenderReport::default(),
         };
         let aspect = f64::from(writer.size[0]) / f64::from(writer.size[1]);
-        let (scenes, last) = input::with_timeline(&start.input, |timeline| {
-            let mut scenes = self.scenes(&start, timeline, aspect)?;
+        let (scenes, motion, last) = input::with_timeline(&start.input, |timeline| {
+            let scene = self.scene(&start, timeline, aspect)?;
+            let motion = self.motion(&scene, timeline)?;
+            writer.movie = self.movie(motion)?;
             let pipeline = Pipeline::with_offload(Offload::to(writer.device.get()?.gpu()));
-            let mut sequence = Sequence { pipeline, timeline, skips_bad_steps: self.all_steps };
-            if scenes.len() > 1 {
-                sequence.steady(&mut scenes, aspect)?;
-            }
-            let mut drawing = sequence.draw(&scenes[0])?;
+            let mut sequence = Sequence { pipeline, meshes: MeshSource::Series(timeline), motion };
+            let scenes = sequence.plan(&scene, aspect)?;
+            let mut drawing = draw(&mut sequence, &scenes[0])?;
             for [scene, next] in scenes.array_windows() {
-                writer.write(scene, &drawing, scenes.len())?;
-                drawing = sequence.draw(next)?;
+                writer.write(scene, &drawing, motion, scenes.len())?;
+                drawing = draw(&mut sequence, next)?;
             }
-            Ok((scenes, drawing))
+            Ok((scenes, motion, drawing))
         })?;
         // The last picture, usually the only one, is drawn when the mesh has given back its memory.
-        writer.write(&scenes[scenes.len() - 1], &last, scenes.len())?;
+        writer.write(&scenes[scenes.len() - 1], &last, motion, scenes.len())?;
+        if let Some(movie) = &writer.movie {
+            movie.save()?;
+        }
         if let Some(path) = &self.save_scene {
             scenes[0].save(path)?;
         }
@@ -111,94 +137,65 @@ impl RenderArgs {
         Ok(())
     }
 
-    /// The scene of each picture. There is at least one.
-    fn scenes(&self, start: &Scene, timeline: &Timeline, aspect: f64) -> Result<Vec<Scene>> {
+    /// The movie that the output's name asks for, if it does.
+    fn movie(&self, motion: Motion) -> Result<Option<Movie>> {
+        if !Movie::is_named_by(&self.output) {
+            return Ok(None);
+        }
+        let interval = Duration::from_secs_f64(self.fps.unwrap_or(motion.usual_rate()).recip());
+        Ok(Some(Movie::new(&self.output, interval)?))
+    }
+
+    /// The scene with its layers. For all steps, they are chosen for the first that has a mesh with
+    /// the fields asked for.
+    fn scene(&self, start: &Scene, timeline: &Timeline, aspect: f64) -> Result<Scene> {
         let complete = |step: usize| {
             self.picture.complete(start.clone(), &timeline.step(step)?.indexed(), aspect)
         };
-        if self.all_steps {
-            // The layers are chosen for the first step that has a mesh with the fields asked for.
-            let steps = 0..timeline.times().len();
-            let has_elements = |&step: &usize| {
-                timeline.step(step).is_ok_and(|step| step.indexed().element_count() > 0)
-            };
-            let mut attempts = steps.clone().filter(has_elements).map(complete);
-            let scene = match attempts.next() {
-                Some(first) => {
-                    first.or_else(|fault| attempts.find(Result::is_ok).ok_or(fault)?)?
-                }
-                None => complete(0)?,
-            };
-            return Ok(steps.map(|step| Scene { step, ..scene.clone() }).collect());
+        if !self.all_steps {
+            return complete(start.step);
         }
-        let scene = complete(start.step)?;
-        match self.frames {
-            Some(frames) => Ok(vec![scene; frames.into()]),
-            None => self.sweep.scenes(&scene),
-        }
-    }
-}
-
-/// Makes the drawings of a run of scenes.
-struct Sequence<'a, 't> {
-    pipeline: Pipeline,
-    timeline: &'a Timeline<'t>,
-    /// Whether a step that cannot be read, or lacks a field, leaves the others to be drawn.
-    skips_bad_steps: bool,
-}
-
-impl Sequence<'_, '_> {
-    /// The drawing of a scene. A bad step that is skipped has as much as could be made of it.
-    fn draw(&mut self, scene: &Scene) -> Result<Drawing> {
-        let (mut drawing, fault) = self.attempt(scene);
-        match fault {
-            Some(fault) if self.skips_bad_steps => {
-                note(format_args!("step {} is not drawn in full: {fault}", scene.step));
-                drawing.forget_errors();
-            }
-            Some(fault) => return Err(fault),
-            None => {}
-        }
-        Ok(drawing)
-    }
-
-    /// As much of a scene's drawing as can be made, and what went wrong with the rest.
-    fn attempt(&mut self, scene: &Scene) -> (Drawing, Option<crate::BoxError>) {
-        let step = match self.timeline.step(scene.step) {
-            Ok(step) => step,
-            Err(error) => {
-                return (Drawing::of_missing_step(self.timeline, scene.step), Some(error));
-            }
+        let has_elements = |&step: &usize| {
+            timeline.step(step).is_ok_and(|step| step.indexed().element_count() > 0)
         };
-        let mesh = step.indexed();
-        let drawing = self.pipeline.draw(Snapshot::of(&mesh).in_series(self.timeline), scene);
-        let fault = drawing.first_error().map(Into::into);
-        (drawing, fault)
+        let mut attempts = (0..timeline.times().len()).filter(has_elements).map(complete);
+        match attempts.next() {
+            Some(first) => first.or_else(|fault| attempts.find(Result::is_ok).ok_or(fault)?),
+            None => complete(0),
+        }
     }
 
-    /// Gives all scenes one camera and one range for each colour bar, wide enough for them all. It
-    /// fails, before any picture is written, where drawing them would.
-    fn steady(&mut self, scenes: &mut [Scene], aspect: f64) -> Result {
-        let mut framing = Framing::new();
-        let mut faults = Vec::new();
-        for scene in scenes.iter() {
-            let (drawing, fault) = self.attempt(scene);
-            faults.extend(fault);
-            let is_hopeless = faults.len() == scenes.len();
-            if !faults.is_empty() && (is_hopeless || !self.skips_bad_steps) {
-                return Err(faults.remove(0));
-            }
-            framing.include(drawing);
+    fn motion(&self, scene: &Scene, timeline: &Timeline) -> Result<Motion> {
+        if let Some(Sweep { step, count }) = self.sweep.for_scene(scene)? {
+            return Ok(Motion::Sweep { first: 0.0, step, count });
         }
-        framing.apply(scenes, aspect);
-        Ok(())
+        if self.all_steps {
+            return Ok(Motion::Steps(timeline.times().len()));
+        }
+        if let Some(count) = self.orbit {
+            return Ok(Motion::Orbit(count.into()));
+        }
+        if self.frames.is_none() && Movie::is_named_by(&self.output) {
+            note("the movie has one frame; --all-steps, --orbit, --sweep or --frames make it move");
+        }
+        Ok(Motion::Particles(self.frames.unwrap_or(1).into()))
     }
+}
+
+fn draw(sequence: &mut Sequence, scene: &Scene) -> Result<Drawing> {
+    let Attempted { drawing, fault } = sequence.draw(scene)?;
+    if let Some(fault) = fault {
+        note(format_args!("step {} is not drawn in full: {fault}", scene.step));
+    }
+    Ok(drawing)
 }
 
 /// Draws and saves the pictures in turn, and keeps the report on them.
 struct PictureWriter<'a> {
     args: &'a RenderArgs,
     size: [u32; 2],
+    /// What takes the pictures, unless each is a file.
+    movie: Option<Movie>,
     device: BackgroundDevice,
     /// A note that holds for every frame is given once.
     notes_given: HashSet<String>,
@@ -207,20 +204,24 @@ struct PictureWriter<'a> {
 
 impl PictureWriter<'_> {
     /// Writes the next of `count` pictures.
-    fn write(&mut self, scene: &Scene, drawing: &Drawing, count: usize) -> Result {
+    fn write(&mut self, scene: &Scene, drawing: &Drawing, motion: Motion, count: usize) -> Result {
         for text in drawing.layers.iter().flat_map(|drawn| &drawn.remarks.notes) {
             if self.notes_given.insert(text.clone()) {
                 note(text);
             }
         }
         let number = self.report.frames.len();
-        let phase = number as f64 / f64::from(self.args.frames.unwrap_or(FRAMES_PER_PHASE));
         let offscreen = self.device.get()?;
-        let start = Instant::now();
-        let picture = offscreen.picture(scene, drawing, self.size, phase)?;
-        let draw_ms = milliseconds(start);
-        let path = numbered(&self.args.output, number, count);
-        picture.save(&path)?;
+        offscreen.set_quality(self.args.quality);
+        let picture = offscreen.picture(scene, drawing, self.size, motion.phase(number))?;
+        let draw_ms = 1e3 * offscreen.drawing_time.as_secs_f64();
+        let mut path = self.args.output.clone();
+        if let Some(movie) = &mut self.movie {
+            movie.add(&picture);
+        } else {
+            path = numbered(&path, number, count);
+            picture.save(&path)?;
+        }
 
         let file = path.to_string_lossy().into();
         self.report.frames.push(FrameReport { step: scene.step, file, draw_ms });

@@ -55,6 +55,9 @@ struct GeometryArgs {
     /// Show the volume where the field is at least V
     #[arg(long, value_name = "V", allow_hyphen_values = true, value_parser = values::number)]
     super_level: Option<f64>,
+    /// Show the field as a cloud, which is denser where the field is higher
+    #[arg(long)]
+    volume_rendering: bool,
     /// Show the cut by a plane alone; may be repeated
     #[arg(long, value_name = "nx,ny,nz,d", allow_hyphen_values = true, value_parser = values::plane)]
     slice: Vec<Cut>,
@@ -232,6 +235,10 @@ impl SceneArgs {
         }
         if args.sub_level.or(args.super_level).is_some() {
             contents.push(Content::volume(of()?, args.super_level, args.sub_level));
+        }
+        if args.volume_rendering {
+            let of = quantity.clone().ok_or("there is no field to render as a volume")?;
+            contents.push(Content::volume_rendering(of, []));
         }
         if let Some([x, y, z, distance, thickness]) = args.slab {
             let slab = Selection::Slab { normal: [x, y, z], distance, thickness };

@@ -16,9 +16,9 @@ pub(super) struct SweepArgs {
 }
 
 #[derive(Clone, Copy)]
-struct Sweep {
-    step: f64,
-    count: usize,
+pub(super) struct Sweep {
+    pub step: f64,
+    pub count: usize,
 }
 
 fn parse(text: &str) -> std::result::Result<Sweep, String> {
@@ -32,42 +32,19 @@ fn parse(text: &str) -> std::result::Result<Sweep, String> {
 impl SweepArgs {
     /// The scene at each step; just the one without a sweep.
     pub fn scenes(&self, scene: &Scene) -> Result<Vec<Scene>> {
-        let Some(Sweep { step, count }) = self.sweep else { return Ok(vec![scene.clone()]) };
-        let mut scenes = vec![scene.clone(); count];
-        for (number, scene) in scenes.iter_mut().enumerate() {
-            let offset = step * number as f64;
-            if !(move_levels(scene, offset) || move_last_cut(scene, offset)) {
-                return Err(usage("--sweep needs a level, a clip or a slice to move"));
-            }
+        let Some(Sweep { step, count }) = self.for_scene(scene)? else {
+            return Ok(vec![scene.clone()]);
+        };
+        Ok((0..count).filter_map(|number| scene.swept(step * number as f64)).collect())
+    }
+
+    /// The sweep that was asked for, if one was. The scene must have something to move.
+    pub fn for_scene(&self, scene: &Scene) -> Result<Option<Sweep>> {
+        if self.sweep.is_some() && scene.swept(0.0).is_none() {
+            return Err(usage("--sweep needs a level, a clip or a slice to move"));
         }
-        Ok(scenes)
+        Ok(self.sweep)
     }
-}
-
-/// Moves all levels, and says whether there are any.
-fn move_levels(scene: &mut Scene, offset: f64) -> bool {
-    let mut has_levels = false;
-    for layer in scene.layers.iter_mut().filter(|layer| layer.visible) {
-        layer.content.edit(|kind| {
-            for level in kind.levels_mut().into_iter().flatten() {
-                *level += offset;
-                has_levels = true;
-            }
-        });
-    }
-    has_levels
-}
-
-/// Moves the last clip, or else the last slice, and says whether there is one.
-fn move_last_cut(scene: &mut Scene, offset: f64) -> bool {
-    if let Some(clip) = scene.clips.iter_mut().rfind(|clip| clip.enabled) {
-        clip.cut.grow(offset);
-        return true;
-    }
-    let mut visible = scene.layers.iter_mut().rev().filter(|layer| layer.visible);
-    visible.any(|layer| {
-        layer.content.edit(|kind| kind.slice_mut().map(|cut| cut.grow(offset)).is_some())
-    })
 }
 
 /// `out.png` as `out_0007.png`, if it is one of several.

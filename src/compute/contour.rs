@@ -18,7 +18,9 @@ use super::mesh::{DeviceBlock, SHAPES};
 use super::{ComputeDevice, ComputeError};
 use crate::cut::{Clip, Cut};
 use crate::extract::Surface;
-use crate::gpu::{Gpu, GpuVertex, ModelSpace, RenderError, ValueScaling, unpack_normal};
+use crate::gpu::{
+    Gpu, GpuVertex, ModelSpace, RenderError, ValueScaling, in_two_parts, unpack_normal,
+};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::Location;
 
@@ -59,7 +61,7 @@ struct ContourJob {
     stride: u32,
     capacity: u32,
     colours_on_cells: u32,
-    padding: u32,
+    is_slice: u32,
 }
 
 /// A buffer of triangles, each with its own three vertices, and the arguments to draw them.
@@ -86,7 +88,7 @@ pub(crate) struct DeviceSurface {
     model: ModelSpace,
     /// The name of the quantity that colours the surface, if one does.
     column: Option<String>,
-    gpu: Gpu,
+    pub gpu: Gpu,
     pickable: OnceLock<Option<Surface>>,
 }
 
@@ -100,6 +102,10 @@ pub(super) struct Contourer {
 /// The marching-cubes cases of all shapes, in the layout that the shader describes.
 fn case_table() -> Vec<u32> {
     let mut table = vec![0; 256 * SHAPES.len()];
+    for shape in SHAPES {
+        let mask = |face: &[usize]| face.iter().map(|vertex| 1 << vertex).sum::<u32>();
+        table.extend(shape.reference().faces().map(mask).chain([0; 2]).take(6));
+    }
     for (shape, reference) in SHAPES.iter().map(|shape| shape.reference()).enumerate() {
         for case in 0..1usize << reference.vertex_count() {
             let g: Vec<f64> = (0..reference.vertex_count())
@@ -224,9 +230,9 @@ impl ContourJob {
     }
 
     fn with_level(self, level: f64, scaling: ValueScaling) -> Self {
-        // Values run from 0 to 1, so any level outside that serves as well as a huge one.
-        let level = scaling.store(level).clamp(-1.0, 2.0);
-        Self { kind: FIELD, shape: [0.0, 0.0, 0.0, level], sign: 1.0, ..self }
+        // Values lie between −1 and 1, so any level outside that serves as well as a huge one.
+        let [large, small] = in_two_parts((level / scaling.width).clamp(-2.0, 2.0));
+        Self { kind: FIELD, shape: [0.0, 0.0, large, small], sign: 1.0, ..self }
     }
 }
 
@@ -247,7 +253,9 @@ impl ComputeDevice {
         let mut field = None;
         let jobs = match level_set {
             LevelSet::Cap(clip) => vec![common.with_clip(clip, uploaded.model)],
-            LevelSet::Slice(cut) => vec![common.with_clip(cut.into(), uploaded.model)],
+            LevelSet::Slice(cut) => {
+                vec![ContourJob { is_slice: 1, ..common.with_clip(cut.into(), uploaded.model) }]
+            }
             LevelSet::Field { of, levels } => {
                 let averaged = of.averaged || mesh.sampler(of)?.location == Location::Element;
                 let of = Quantity { averaged, ..of.clone() };

@@ -8,7 +8,7 @@ use wgpu::{Buffer, BufferUsages};
 
 use super::ComputeError;
 use super::mesh::{DeviceBlock, DeviceMesh};
-use crate::gpu::{Gpu, INVALID, ValueScaling};
+use crate::gpu::{Gpu, INVALID, RenderError, ValueScaling, in_two_parts, pack_normal};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::{Element, Location};
 
@@ -20,7 +20,7 @@ const KEPT_FIELDS: usize = 6;
 pub(super) enum FieldUse {
     /// One number.
     Colour,
-    /// The gradient, and one number.
+    /// One number in two parts, and the direction of the gradient.
     Level,
     /// A vector, as a share of the longest.
     Velocity,
@@ -101,44 +101,72 @@ fn upload(
         return Err(ComputeError::Unsuited("the field jumps between elements"));
     }
     let span = mesh.span(&sampler);
-    let scaling = if purpose == FieldUse::Velocity {
-        ValueScaling { start: 0.0, width: span.max.max(f64::MIN_POSITIVE) }
-    } else {
-        ValueScaling::of(span)
+    let scaling = match purpose {
+        FieldUse::Colour => ValueScaling::of(span),
+        FieldUse::Velocity => ValueScaling { start: 0.0, width: span.max.max(f64::MIN_POSITIVE) },
+        FieldUse::Level => {
+            // Division by a power of two rounds nothing, so a value that equals the level still does.
+            let largest = span.ends().map_or(1.0, |[low, high]| high.max(-low));
+            ValueScaling { start: 0.0, width: largest.log2().ceil().clamp(-1000.0, 1023.0).exp2() }
+        }
     };
     let block = |block: &DeviceBlock| {
-        let mut rows =
-            vec![[0f32; 4]; if on_cells { block.range.len() } else { block.vertex_count }];
+        let count = if on_cells { block.range.len() } else { block.vertex_count };
+        let mut rows = vec![FieldRow::default(); count];
         let mut cells = block.words.chunks_exact(uploaded.stride).enumerate();
         let mut values = Vec::new();
         mesh.each(uploaded.slots[block.range.clone()].iter().copied(), |element| {
             let Some((cell, words)) = cells.next() else { return };
             values.resize(element.vertices().len() * sampler.components, 0.0);
             sampler.at_vertices(element, &mut values);
-            let slope = if purpose == FieldUse::Level {
+            let rise = if purpose == FieldUse::Level {
                 direction_of_rise(element, &values)
             } else {
                 DVec3::ZERO
             };
             for (&vertex, value) in words[1..].iter().zip(values.chunks_exact(sampler.components)) {
                 let row = &mut rows[if on_cells { cell } else { vertex as usize }];
-                let components =
-                    if purpose == FieldUse::Velocity { &mut row[..] } else { &mut row[3..] };
-                components.iter_mut().zip(value).for_each(|(out, &v)| *out = scaling.store(v));
-                row.iter_mut().zip(slope.to_array()).for_each(|(sum, part)| *sum += part as f32);
+                row.value[..value.len()].copy_from_slice(value);
+                row.rise += rise.as_vec3();
             }
         });
-        let has_invalid = rows.as_flattened().contains(&INVALID);
-        let buffer = match purpose {
-            FieldUse::Colour => {
-                gpu.buffer(&Vec::from_iter(rows.iter().map(|row| row[3])), BufferUsages::STORAGE)
-            }
-            _ => gpu.buffer(&rows, BufferUsages::STORAGE),
-        };
-        (buffer, has_invalid)
+        let has_invalid = rows.iter().flat_map(|row| row.value).any(|value| !value.is_finite());
+        let mut words = Vec::new();
+        for row in &rows {
+            row.store(purpose, scaling, &mut words);
+        }
+        let buffer = gpu.buffer(&words, BufferUsages::STORAGE);
+        // A failure shows only on the thread that has met it.
+        gpu.check().map(|()| (buffer, has_invalid))
     };
-    let (buffers, invalid): (_, Vec<bool>) = uploaded.blocks.par_iter().map(block).unzip();
+    let blocks: Result<Vec<_>, RenderError> = uploaded.blocks.par_iter().map(block).collect();
+    let (buffers, invalid): (_, Vec<bool>) = blocks?.into_iter().unzip();
     Ok(DeviceField { buffers, on_cells, scaling, has_invalid: invalid.contains(&true) })
+}
+
+/// What is known of a field at one vertex or cell.
+#[derive(Clone, Default)]
+struct FieldRow {
+    value: [f64; 3],
+    /// The sum of the directions in which the field rises in the elements around.
+    rise: glam::Vec3,
+}
+
+impl FieldRow {
+    /// Appends the words that the shaders read for a purpose.
+    fn store(&self, purpose: FieldUse, scaling: ValueScaling, words: &mut Vec<u32>) {
+        let [x, y, z] = self.value.map(|value| scaling.store(value).to_bits());
+        match purpose {
+            FieldUse::Colour => words.push(x),
+            FieldUse::Velocity => words.extend([x, y, z, 0]),
+            FieldUse::Level => {
+                let share = self.value[0] / scaling.width;
+                let parts = if share.is_finite() { in_two_parts(share) } else { [INVALID; 2] };
+                words.extend(parts.map(f32::to_bits));
+                words.push(pack_normal(self.rise.normalize_or_zero().into()));
+            }
+        }
+    }
 }
 
 /// The direction of the mean gradient of values at an element's vertices.

@@ -28,7 +28,7 @@ impl ComputeKernel {
 
     /// Runs `count` invocations, with `job` as binding 0 and buffers by their numbers.
     pub fn run(&self, job: &impl Pod, buffers: &[(u32, &Buffer)], count: usize) {
-        let Gpu { device, queue, .. } = &self.gpu;
+        let device = &self.gpu.device;
         let pipeline = self.pipeline.get_or_init(|| {
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(self.entry),
@@ -52,12 +52,12 @@ impl ComputeKernel {
             entries: &entries,
         });
 
-        let mut encoder = device.create_command_encoder(&Default::default());
+        let mut encoder = self.gpu.encoder();
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &group, &[]);
         pass.dispatch_workgroups((count as u32).div_ceil(WORKGROUP), 1, 1);
         drop(pass);
-        queue.submit([encoder.finish()]);
+        self.gpu.submit([encoder.finish()]);
     }
 }

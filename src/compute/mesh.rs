@@ -19,11 +19,16 @@ pub(super) const SHAPES: [&dyn ElementDescription; 4] =
 /// The bit in a cell's first word, beside its shape, that says that it is inside out.
 const INVERTED: u32 = 4;
 
+/// From this bit of that word on, a bit for each face says that no element lies across it.
+const FIRST_WALL: usize = 3;
+
 /// Stands for no neighbour.
 pub(super) const NONE: u32 = u32::MAX;
 
 /// With more elements the device's memory, whose size it does not tell, is likely to run out.
 const MOST_CELLS: usize = 40_000_000;
+
+const TOO_LARGE: &str = "the mesh does not fit the device";
 
 pub(super) struct DeviceMesh {
     pub model: ModelSpace,
@@ -68,20 +73,26 @@ impl DeviceMesh {
             return Err("curved elements need refinement");
         }
         if mesh.element_count() > MOST_CELLS {
-            return Err("the mesh does not fit the device");
+            return Err(TOO_LARGE);
         }
         let model = ModelSpace::of(mesh.bounds());
         let slots = mesh.select(mesh.shown());
+        let mut walls = vec![0u8; mesh.slots()];
+        for &(slot, face) in mesh.boundary_faces().iter().filter(|(_, face)| *face < 6) {
+            walls[slot] |= 1 << face;
+        }
         let corners = if summary.has_diagonals { 8 } else { 4 };
         // At worst no cell shares a vertex, and each takes sixteen bytes.
         let share = (gpu.buffer_limit as usize / (16 * corners)).clamp(1, MOST_INVOCATIONS);
         let block = |(number, slots): (usize, &[usize])| {
-            DeviceBlock::upload(gpu, mesh, model, 1 + corners, number * share, slots)
+            let block =
+                DeviceBlock::upload(gpu, mesh, model, 1 + corners, number * share, slots, &walls);
+            // A failure shows only on the thread that has met it.
+            gpu.check().map_err(|_| TOO_LARGE)?;
+            block.ok_or("the shaders know only tetrahedra, pyramids, prisms and hexahedra")
         };
-        let blocks: Option<Vec<DeviceBlock>> =
-            slots.par_chunks(share).enumerate().map(block).collect();
         let blocks =
-            blocks.ok_or("the shaders know only tetrahedra, pyramids, prisms and hexahedra")?;
+            slots.par_chunks(share).enumerate().map(block).collect::<Result<Vec<_>, _>>()?;
         let edges = blocks.iter().fold(Span::EMPTY, |all, block| all.union(block.edges));
         Ok(Self { model, stride: 1 + corners, slots, blocks, edges, neighbours: OnceLock::new() })
     }
@@ -123,6 +134,7 @@ impl DeviceBlock {
         stride: usize,
         first: usize,
         slots: &[usize],
+        walls: &[u8],
     ) -> Option<Self> {
         let mut points = Vec::new();
         let mut words = Vec::with_capacity(stride * slots.len());
@@ -137,7 +149,8 @@ impl DeviceBlock {
             let reference = element.reference();
             let shape =
                 SHAPES.iter().position(|shape| std::ptr::eq(shape.reference(), reference))?;
-            words.push(shape as u32 | if element.is_inverted() { INVERTED } else { 0 });
+            let inverted = if element.is_inverted() { INVERTED } else { 0 };
+            words.push(shape as u32 | inverted | u32::from(walls[slot]) << FIRST_WALL);
             for vertex in 0..reference.vertex_count() {
                 let key = key::of_node(&element, vertex, by_position);
                 let number = numbers.entry(key).or_insert_with(|| {

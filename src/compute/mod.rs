@@ -94,15 +94,15 @@ impl ComputeDevice {
         if uploaded.edges.min < SHORTEST_EDGE * uploaded.model.radius {
             return Ok(Some("single precision is too coarse for the smallest elements"));
         }
-        let (cut, is_slice) = match level_set {
+        let cut = match level_set {
             None => return Ok(None),
-            Some(LevelSet::Cap(clip)) => (clip, false),
-            Some(LevelSet::Slice(cut)) => (cut.into(), true),
+            Some(LevelSet::Cap(clip)) => clip,
+            Some(LevelSet::Slice(cut)) => cut.into(),
             Some(LevelSet::Field { of, levels }) => {
                 let extraction = extraction(mesh, colour, accuracy)?;
                 for &level in levels {
                     let clip = Clip::sub_level(of, level);
-                    if let Some(reason) = extraction.shortfall_of_marching_cubes(&clip, false)? {
+                    if let Some(reason) = extraction.shortfall_of_marching_cubes(&clip)? {
                         return Ok(Some(reason));
                     }
                 }
@@ -116,8 +116,7 @@ impl ComputeDevice {
                 return Ok(Some("the ball needs refinement to be round"));
             }
         }
-        Ok(extraction(mesh, colour, accuracy)?
-            .shortfall_of_marching_cubes(&cut.into(), is_slice)?)
+        Ok(extraction(mesh, colour, accuracy)?.shortfall_of_marching_cubes(&cut.into())?)
     }
 }
 

@@ -391,6 +391,10 @@ impl DeviceTrails {
         self.groups.iter().map(move |group| (&group.trails, segments(group.count)))
     }
 
+    pub fn gpu(&self) -> &crate::gpu::Gpu {
+        &self.tick.gpu
+    }
+
     pub fn is_empty(&self) -> bool {
         self.groups.is_empty()
     }

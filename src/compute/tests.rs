@@ -72,7 +72,8 @@ fn everywhere(test: impl Fn(&mut ComputeDevice, &Indexed)) {
         .flat_map(|backend| [(backend, None), (backend, Some(16_384))])
     {
         let mut device = ComputeDevice::new(
-            Gpu::headless(&DeviceOptions { backend: Some(backend), buffer_limit }).unwrap(),
+            Gpu::headless(&DeviceOptions { backend: Some(backend), buffer_limit, adapter: None })
+                .unwrap(),
         );
         for corners in [4, 5, 6, 8] {
             eprintln!("{backend:?}, {buffer_limit:?} bytes, {corners} vertices");
@@ -195,6 +196,45 @@ fn the_device_agrees_with_both_paths_of_the_cpu_or_says_that_it_falls_short() {
         }
     }
     assert!(compared >= 90 && declined >= 18, "{compared} compared, {declined} declined");
+}
+
+#[test]
+fn a_slice_in_a_layer_of_faces_has_each_once() {
+    let mut device = ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap());
+    let turn = glam::DQuat::from_scaled_axis(DVec3::new(0.3, -0.5, 0.2));
+    let edges = DVec3::AXES.map(|axis| (turn * axis / 3.0).to_array());
+    let turned = crate::grid::Structured::oblique([4; 3], [0.0; 3], edges).unwrap();
+    let mut assert_area = |mesh: &Indexed, normal: DVec3, distance: f64| {
+        for sign in [1.0, -1.0] {
+            let cut = Clip::plane((sign * normal).into(), sign * distance).cut;
+            let slice = device.contour(mesh, LevelSet::Slice(cut), None).unwrap();
+            let area = slice.read_back().unwrap().area();
+            assert!((area - 1.0).abs() < 1e-5, "{area} at {distance}, looking {sign}");
+        }
+    };
+    for layer in 0..4 {
+        assert_area(&Indexed::new(&turned), turn * DVec3::Z, f64::from(layer) / 3.0);
+    }
+    for corners in [4, 5, 6, 8] {
+        assert_area(&Indexed::new(&cube(corners)), DVec3::Z, 1e6 + 1.0);
+    }
+}
+
+#[test]
+fn neither_an_outlier_nor_an_offset_costs_a_level_its_digits() {
+    let mut device = ComputeDevice::new(Gpu::headless(&DeviceOptions::default()).unwrap());
+    for (offset, outlier) in [(0.0, -1e6), (0.0, -1e12), (1e7, 0.0)] {
+        let height = |i: u32| offset + 0.2 * f64::from(i / 36) + 0.02 * f64::from(i % 6);
+        let mut values = Vec::from_iter((0..216).map(height));
+        values[0] = outlier;
+        let grid = crate::grid::Structured::uniform([6; 3], [0.0; 3], [0.2; 3]).unwrap();
+        let grid = grid.with_array(ArrayField::on_vertices("f", 1, values)).unwrap();
+        let level = LevelSet::Field { of: &"f".into(), levels: &[offset + 0.63] };
+        let surface =
+            device.contour(&Indexed::new(&grid), level, None).unwrap().read_back().unwrap();
+        assert!((surface.area() - 1.01f64.sqrt()).abs() < 1e-5);
+        assert!(surface.points().iter().all(|[x, _, z]| (z + 0.1 * x - 0.63).abs() < 1e-6));
+    }
 }
 
 #[test]

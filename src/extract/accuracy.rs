@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::index::Indexed;
+
 /// How closely surfaces and their colours follow the elements' own maps and the fields' own
 /// interpolation.
 ///
@@ -78,13 +80,22 @@ pub(super) struct Distances {
     pub negligible_size: f64,
 }
 
+/// A mesh of fewer elements can afford to be refined further than promised, which makes areas exact
+/// too. On a larger one, a rough field would spend the whole budget on that.
+const COARSE_MESH: f64 = 16_384.0;
+
 impl Distances {
-    pub fn new(tolerance: f64, diagonal: f64, curved: bool) -> Self {
-        let promised = tolerance * diagonal;
+    /// For plans that refine nothing.
+    pub const UNUSED: Self =
+        Self { furthest: 0.0, invisible: 0.0, share_of_chord: 0.0, negligible_size: 0.0 };
+
+    pub fn new(tolerance: f64, mesh: &Indexed, curved: bool) -> Self {
+        let promised = tolerance * mesh.bounds().diagonal();
+        let fineness = (mesh.element_count() as f64 / COARSE_MESH).clamp(0.125, 1.0);
         Self {
             furthest: promised / 2.0,
             // A curved mesh was made to show small round features, which users zoom in on.
-            invisible: if curved { promised / 100.0 } else { promised / 16.0 },
+            invisible: if curved { promised / 100.0 } else { fineness * promised / 2.0 },
             // On a circle the sagitta is the chord's square over eight radii.
             share_of_chord: (tolerance / 8.0).sqrt(),
             // Whatever its values, marching cubes misses by less than a third of an element's size.

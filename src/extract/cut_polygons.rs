@@ -1,7 +1,7 @@
 //! A cut as polygons with local coordinates, for callers who draw or integrate it themselves.
 
 use super::contour::is_wall;
-use super::level::{Function, Level};
+use super::level::Level;
 use super::plan::{Demand, Plan};
 use super::subdivision::{Corner, CornerKind, Subdivision};
 use super::{Clip, Extraction};
@@ -55,13 +55,11 @@ impl Extraction<'_> {
         visit: &mut dyn FnMut(&CutPolygon),
     ) -> Result<(), FieldError> {
         let level = Level::of_clip(self.mesh, clip)?;
-        // With no colours to follow, a plane is exact on straight elements as they are.
-        let is_plane = matches!(level.function, Function::Along(_));
         let demand = Demand {
             level: Some(&level),
             carried: &[],
             clips: &[],
-            accuracy: if is_plane { self.accuracy.piecewise_linear() } else { self.accuracy },
+            accuracy: self.accuracy,
             meets_levels: false,
             allows_trial: false,
         };

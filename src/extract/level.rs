@@ -97,6 +97,11 @@ impl<'a> Level<'a> {
         }
     }
 
+    /// The normal and the distance, if the level is a plane.
+    pub fn plane(&self) -> Option<(DVec3, f64)> {
+        if let Function::Along(normal) = self.function { Some((normal, self.value)) } else { None }
+    }
+
     /// Whether the two are the very same, and not just equal.
     pub fn is(&self, other: &Level) -> bool {
         std::ptr::addr_eq(self, other)

@@ -40,6 +40,7 @@ mod surface;
 #[cfg(test)]
 mod tests;
 mod trim;
+mod voxels;
 mod weld;
 
 use std::sync::atomic::AtomicBool;
@@ -55,6 +56,7 @@ pub use surface::{DataArray, Note, Surface, SurfaceError};
 use crate::index::{FieldError, Indexed, Quantity, Sampler};
 use crate::mesh::Location;
 pub(crate) use level::Level;
+pub(crate) use voxels::Voxels;
 
 /// Another name for [`Clip`], which tells it from a scene's.
 pub type ClipRegion<'a> = Clip<'a>;

@@ -133,7 +133,7 @@ impl<'a> Plan<'a> {
             columns,
             splitting,
             rule: None,
-            distances: Distances::new(accuracy.tolerance, 0.0, curved),
+            distances: Distances::UNUSED,
             follows_map,
             keeps_coords: follows_map,
             degree,
@@ -158,7 +158,7 @@ impl<'a> Plan<'a> {
             level_vectors: None,
             splitting: Splitting::All,
             rule: None,
-            distances: Distances::new(accuracy.tolerance, 0.0, false),
+            distances: Distances::UNUSED,
             follows_map: false,
             keeps_coords: false,
             degree: 1,
@@ -197,7 +197,7 @@ impl<'a> Plan<'a> {
             36
         };
         let is_quadratic = self.curved && self.degree == 2 && !ball && !has_diagonals;
-        self.distances = Distances::new(accuracy.tolerance, mesh.bounds().diagonal(), self.curved);
+        self.distances = Distances::new(accuracy.tolerance, mesh, self.curved);
         self.rule = Some(SplitRule {
             allowed_in_g: judged
                 .map_or(f64::INFINITY, |level| accuracy.tolerance * level.scale(mesh)),

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::contour::is_wall;
 use super::deviation::Drawn;
 use super::hanging::has_hanging_faces;
 use super::level::Level;
@@ -17,12 +16,11 @@ impl Extraction<'_> {
     pub(crate) fn shortfall_of_marching_cubes(
         &self,
         clip: &Clip,
-        is_slice: bool,
     ) -> Result<Option<&'static str>, FieldError> {
         let level = Level::of_clip(self.mesh, clip)?;
         let demand = Demand { allows_trial: false, ..self.demand(Some(&level)) };
         let plan = Plan::new(self.mesh, demand);
-        let is_plane = level.is_analytic() && !level.is_round();
+        let is_plane = level.plane().is_some();
         let reason = if self.mesh.has_overlap() {
             Some("blocks overlap")
         } else if !level.lower_candidates(self.mesh).is_empty() {
@@ -31,8 +29,6 @@ impl Extraction<'_> {
             Some("the steps at hanging faces need filling")
         } else if self.needs_refinement(&plan, &level) {
             Some("some elements need refinement")
-        } else if is_slice && is_plane && self.lies_on_wall(&plan, &level) {
-            Some("the slice lies on the boundary")
         } else {
             None
         };
@@ -44,31 +40,14 @@ impl Extraction<'_> {
         if plan.curved || !plan.follows_map {
             return plan.curved;
         }
-        self.any_crossed(plan, level, |element| {
+        let deviates = |element: &mut Subdivision<'m, '_>, slot| {
+            if !element.load(self.mesh, slot) {
+                return false;
+            }
             element.make_nodes();
             element.deviates(Drawn::Contour)
-        })
-    }
-
-    fn lies_on_wall<'m>(&'m self, plan: &Plan<'m>, level: &Level) -> bool {
-        self.any_crossed(plan, level, |element| {
-            let mut faces = element.flush_faces().into_iter();
-            faces.any(|face| is_wall(self.mesh, &element.element, face))
-        })
-    }
-
-    /// Whether something holds for any of the elements that a level may cross.
-    fn any_crossed<'m>(
-        &'m self,
-        plan: &Plan<'m>,
-        level: &Level,
-        holds: impl Fn(&mut Subdivision<'m, '_>) -> bool + Sync,
-    ) -> bool {
+        };
         let slots = level.candidates(self.mesh).into_par_iter();
-        let verdicts = slots.map_init(
-            || Subdivision::new(plan),
-            |element, slot| element.load(self.mesh, slot) && holds(element),
-        );
-        verdicts.any(|verdict| verdict)
+        slots.map_init(|| Subdivision::new(plan), deviates).any(|deviates| deviates)
     }
 }

@@ -9,7 +9,8 @@ use super::deviation::Drawn;
 use super::plan::Splitting;
 use super::polygon;
 use super::subdivision::{Carrier, Subdivision};
-use crate::mesh::{Reference, sides};
+use crate::mesh::{ElementDescription, Reference, sides};
+use crate::shape::Tetrahedron;
 
 pub(super) type Triangles = SmallVec<[[usize; 3]; 8]>;
 
@@ -29,6 +30,9 @@ impl Subdivision<'_, '_> {
             simplices.list.extend(self.triangles(None).iter().map(|&[a, b, c]| [a, b, c, 0]));
         } else if reference.dimension() == 3 && (reference.is_polytope() || self.seeks_bumps()) {
             return self.cones();
+        } else if std::ptr::eq(reference, Tetrahedron.reference()) {
+            // In this order it is contoured just as on the fast path.
+            simplices.list.push([0, 1, 2, 3]);
         } else {
             reference
                 .split(|vertex| self.nodes[vertex].key, |simplex| simplices.list.push(simplex));

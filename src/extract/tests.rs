@@ -150,7 +150,7 @@ fn only_what_is_not_linear_needs_refinement() {
         let cube = cube(shape, 3, 0.0, 1);
         let mesh = Indexed::new(&cube);
         let extraction = Extraction::new(&mesh).with_accuracy(accuracy);
-        extraction.shortfall_of_marching_cubes(&clip, false).unwrap().is_some()
+        extraction.shortfall_of_marching_cubes(&clip).unwrap().is_some()
     };
     let [tetrahedra, hexahedra] = [0, 3];
     let usual = Accuracy::default();
@@ -160,18 +160,6 @@ fn only_what_is_not_linear_needs_refinement() {
     assert!(!needs(hexahedra, usual, Clip::sub_level(Quantity::new("v").component(0), 0.1)));
     assert!(!needs(hexahedra, usual, Clip::plane([1.0, 0.2, 0.3], 0.5)));
     assert!(!needs(hexahedra, usual.piecewise_linear(), Clip::sub_level("f", 0.5)));
-}
-
-#[test]
-fn marching_cubes_falls_short_of_a_slice_on_the_boundary() {
-    let cube = cube(0, 3, 0.0, 1);
-    let mesh = Indexed::new(&cube);
-    let shortfall = |distance, is_slice| {
-        let plane = Clip::plane([0.0, 0.0, 1.0], distance);
-        Extraction::new(&mesh).shortfall_of_marching_cubes(&plane, is_slice).unwrap()
-    };
-    assert_eq!(shortfall(1.0, true), Some("the slice lies on the boundary"));
-    assert_eq!([shortfall(1.0, false), shortfall(0.5, true)], [None; 2]);
 }
 
 #[test]

@@ -106,7 +106,8 @@ impl<'f> Calculus<'f> {
         });
         let mut along = Vec::new();
         for k in 0..3 {
-            let direction = if is_cell_data { DerivativeAxis::World(k) } else { DerivativeAxis::Local(k) };
+            let direction =
+                if is_cell_data { DerivativeAxis::World(k) } else { DerivativeAxis::Local(k) };
             let mut slopes = vec![self.graph.constant(0.0); self.graph.len()];
             for &term in &needed {
                 slopes[term.number] = self.slope(term, direction, &slopes)?;

@@ -35,7 +35,7 @@ impl ModelSpace {
 /// Stands for a value that is not finite, since shaders need not honour NaN.
 pub(crate) const INVALID: f32 = -1e30;
 
-/// How values are kept on the device: as shares of `width` above `start`.
+/// How values are kept on the device: as shares of `width` above `start`, between −1 and 1.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ValueScaling {
     pub start: f64,
@@ -45,7 +45,8 @@ pub(crate) struct ValueScaling {
 impl ValueScaling {
     pub fn of(span: Span) -> Self {
         Self {
-            start: span.ends().map_or(0.0, |[low, _]| low),
+            // Floats are densest near zero, so from there no far outlier costs the others their digits.
+            start: span.ends().map_or(0.0, |[low, high]| 0f64.clamp(low, high)),
             width: if span.width().is_normal() { span.width() } else { 0.0 },
         }
     }
@@ -65,12 +66,18 @@ impl ValueScaling {
     }
 }
 
+/// A number as the sum of two floats, which have fourteen digits together.
+pub(crate) fn in_two_parts(number: f64) -> [f32; 2] {
+    let large = number as f32;
+    [large, (number - f64::from(large)) as f32]
+}
+
 /// One layout for all geometry; each shader says what `vector` and `extra` are to it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct GpuVertex {
     pub position: [f32; 3],
-    /// From 0 to 1 over the range of a [`ValueScaling`].
+    /// As a [`ValueScaling`] stores it.
     pub value: f32,
     pub vector: [f32; 3],
     pub extra: u32,

@@ -207,7 +207,7 @@ impl BoxGroup {
 
 /// A box that surely holds every point that counts as within the element.
 #[inline]
-fn reach(element: &Element, rounding: f64) -> Bounds {
+pub(crate) fn reach(element: &Element, rounding: f64) -> Bounds {
     // The margins are shares of the box's longest side, for what bulges between nodes or samples.
     let (bounds, bulge) = if element.points().len() > element.reference().vertex_count() {
         (Bounds::new(element.points().iter().copied()), 0.25)

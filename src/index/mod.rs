@@ -49,6 +49,7 @@ pub(crate) use hanging::SLACK as HANGING_SLACK;
 pub(crate) use histogram::{Histogram, quantile};
 pub(crate) use level_function::{LevelFunction, with_sag};
 pub use locate::Found;
+pub(crate) use locate::reach;
 pub use quantity::{FieldError, Quantity};
 pub(crate) use sampler::{Sampler, magnitude};
 pub(crate) use span::Span;

@@ -7,8 +7,8 @@ use super::cache::FieldIndices;
 use super::least_squares::FittedGradient;
 use super::{AtRest, FieldError, Indexed, Quantity};
 use crate::formula::{
-    Compiled, Definitions, Formula, FormulaError, MeshDegree, Metric, Mistake, Program, Scope,
-    Source, component_names, find_component,
+    Compiled, Definitions, Formula, FormulaError, FormulaInput, MeshDegree, Metric, Mistake,
+    Program, Scope, component_names, find_component,
 };
 use crate::mesh::{Field, FieldInfo};
 
@@ -112,9 +112,11 @@ impl<'m> Indexed<'m> {
         let copy = |source, info| Ok(Compiled::copy_of(source, info));
         let built_in = FieldInfo::on_elements(&quantity.field, 1);
         match (self.field_number(quantity), quantity.field.as_str()) {
-            (Ok(number), _) => copy(Source::Field(number), self.infos[number].clone()),
-            (_, Quantity::ELEMENT_SIZE) => copy(Source::Metric(Metric::Size), built_in),
-            (_, Quantity::BOUNDARY_TAG) => copy(Source::Metric(Metric::BoundaryTag), built_in),
+            (Ok(number), _) => copy(FormulaInput::Field(number), self.infos[number].clone()),
+            (_, Quantity::ELEMENT_SIZE) => copy(FormulaInput::Metric(Metric::Size), built_in),
+            (_, Quantity::BOUNDARY_TAG) => {
+                copy(FormulaInput::Metric(Metric::BoundaryTag), built_in)
+            }
             (Err(unknown), _) if quantity.location.is_some() => Err(unknown),
             (Err(unknown), text) => self.scope().compile(text, self.time).map_err(|error| {
                 if is_meant_as_name(text, &error) { unknown } else { FieldError::Formula(error) }
@@ -139,7 +141,7 @@ impl<'m> Indexed<'m> {
     pub(super) fn field_of(&self, compiled: Compiled) -> Box<dyn Field + '_> {
         let program = compiled.program.clone();
         match (self.copied_source(&program), self.at_rest) {
-            (Some(source @ (Source::Field(_) | Source::Metric(Metric::Size))), _)
+            (Some(source @ (FormulaInput::Field(_) | FormulaInput::Metric(Metric::Size))), _)
             | (Some(source), None) => self.source(source),
             (_, Some(mesh)) => Box::new(AtRest { mesh, field: mesh.field_of(compiled) }),
             (None, None) => Box::new(self.bind(compiled)),
@@ -157,12 +159,14 @@ impl<'m> Indexed<'m> {
         Formula::new(compiled, sources, self.bulk, mesh)
     }
 
-    fn source(&self, source: &Source) -> Box<dyn Field + '_> {
+    fn source(&self, source: &FormulaInput) -> Box<dyn Field + '_> {
         match source {
-            Source::Field(number) => Box::new(&*self.fields[*number]),
-            Source::Metric(metric) => Box::new(*metric),
-            Source::Gradient(inner) => Box::new(FittedGradient::new(self, self.source(inner))),
-            Source::Average(program) => {
+            FormulaInput::Field(number) => Box::new(&*self.fields[*number]),
+            FormulaInput::Metric(metric) => Box::new(*metric),
+            FormulaInput::Gradient(inner) => {
+                Box::new(FittedGradient::new(self, self.source(inner)))
+            }
+            FormulaInput::Average(program) => {
                 let formula = self.bind(Compiled::unnamed(program.clone()));
                 if formula.info().continuous && !self.summary().unshared {
                     return Box::new(formula);
@@ -183,12 +187,12 @@ impl<'m> Indexed<'m> {
     }
 
     /// The source that a program only copies, if it does no more.
-    fn copied_source<'p>(&self, program: &'p Program) -> Option<&'p Source> {
+    fn copied_source<'p>(&self, program: &'p Program) -> Option<&'p FormulaInput> {
         program.as_source(|source| match source {
-            Source::Field(number) => Some(self.infos[*number].components),
-            Source::Metric(_) => Some(1),
-            Source::Average(inner) => Some(inner.components()),
-            Source::Gradient(_) => None,
+            FormulaInput::Field(number) => Some(self.infos[*number].components),
+            FormulaInput::Metric(_) => Some(1),
+            FormulaInput::Average(inner) => Some(inner.components()),
+            FormulaInput::Gradient(_) => None,
         })
     }
 
@@ -197,9 +201,11 @@ impl<'m> Indexed<'m> {
         let geometry = &self.cache.geometry;
         let of_field = |number: usize| &self.cache.fields[number].1;
         match self.copied_source(program) {
-            Some(Source::Field(number)) => return of_field(*number).clone(),
-            Some(Source::Metric(Metric::Size)) => return geometry.element_size.clone(),
-            Some(Source::Metric(Metric::BoundaryTag)) => return geometry.boundary_tag.clone(),
+            Some(FormulaInput::Field(number)) => return of_field(*number).clone(),
+            Some(FormulaInput::Metric(Metric::Size)) => return geometry.element_size.clone(),
+            Some(FormulaInput::Metric(Metric::BoundaryTag)) => {
+                return geometry.boundary_tag.clone();
+            }
             _ => {}
         }
         // Filed with the first field that they depend on, they go when its values do.

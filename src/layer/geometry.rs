@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::medium::Medium;
 #[cfg(feature = "render")]
 use crate::compute::{DeviceSurface, DeviceTrails};
 use crate::extract::{Arrow, Surface};
@@ -15,6 +16,7 @@ pub(crate) enum Geometry {
     Trails(Vec<Trace>),
     /// Each vector is as long as its arrow is drawn, and the point is the arrow's middle.
     Arrows(Vec<Arrow>),
+    Medium(Medium),
     #[cfg(feature = "render")]
     DeviceSurface(Box<DeviceSurface>),
     #[cfg(feature = "render")]
@@ -39,6 +41,7 @@ impl Geometry {
                 traces.iter().all(|trace| trace.samples.len() < 2)
             }
             Self::Arrows(arrows) => arrows.is_empty(),
+            Self::Medium(medium) => medium.voxels.span.ends().is_none(),
             #[cfg(feature = "render")]
             Self::DeviceSurface(surface) => surface.triangles() == 0,
             #[cfg(feature = "render")]
@@ -50,7 +53,7 @@ impl Geometry {
     pub fn pickable(&self) -> Option<&Surface> {
         match self {
             Self::Surface(surface) => Some(surface),
-            Self::Traces(_) | Self::Trails(_) | Self::Arrows(_) => None,
+            Self::Traces(_) | Self::Trails(_) | Self::Arrows(_) | Self::Medium(_) => None,
             #[cfg(feature = "render")]
             Self::DeviceSurface(surface) => surface.pickable(),
             #[cfg(feature = "render")]
@@ -58,10 +61,24 @@ impl Geometry {
         }
     }
 
+    /// The device that holds the geometry, if one has made it.
+    #[cfg(feature = "render")]
+    pub fn device(&self) -> Option<&crate::gpu::Gpu> {
+        match self {
+            Self::Surface(_)
+            | Self::Traces(_)
+            | Self::Trails(_)
+            | Self::Arrows(_)
+            | Self::Medium(_) => None,
+            Self::DeviceSurface(surface) => Some(&surface.gpu),
+            Self::DeviceTrails(trails) => Some(trails.gpu()),
+        }
+    }
+
     pub fn triangles(&self) -> usize {
         match self {
             Self::Surface(surface) => surface.triangles().len(),
-            Self::Traces(_) | Self::Trails(_) | Self::Arrows(_) => 0,
+            Self::Traces(_) | Self::Trails(_) | Self::Arrows(_) | Self::Medium(_) => 0,
             #[cfg(feature = "render")]
             Self::DeviceSurface(surface) => surface.triangles(),
             #[cfg(feature = "render")]
@@ -88,6 +105,8 @@ impl Geometry {
                 Box::new(drawn.flat_map(|trace| &trace.samples).map(|sample| sample.value))
             }
             Self::Arrows(arrows) => Box::new(arrows.iter().map(|arrow| arrow.value)),
+            // The ends of the range stand for all voxels.
+            Self::Medium(medium) => Box::new(medium.voxels.span.ends().into_iter().flatten()),
             #[cfg(feature = "render")]
             Self::DeviceSurface(_) | Self::DeviceTrails(_) => Box::new(std::iter::empty()),
         }

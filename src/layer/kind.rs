@@ -92,6 +92,8 @@ pub(crate) enum Form {
     /// Particles that are always in motion.
     Trails,
     Arrows,
+    /// A cloud, which has the colours of its own quantity or a single one.
+    Medium,
 }
 
 impl Form {

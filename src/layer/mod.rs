@@ -5,6 +5,8 @@
 //! decides which of them to build, and knows no kind.
 
 mod colour;
+#[cfg(feature = "render")]
+mod drag;
 mod error;
 mod geometry;
 mod hint;
@@ -12,6 +14,7 @@ mod job;
 mod kind;
 pub(crate) mod kinds;
 mod live_particles;
+mod medium;
 mod offload;
 mod part;
 mod snapshot;
@@ -27,6 +30,7 @@ pub(crate) use kind::{Backdrop, Form, LayerKind};
 pub use kinds::Content;
 pub use kinds::shrunken::Selection;
 pub use kinds::traces::Lines;
+pub(crate) use medium::Medium;
 pub use offload::Compute;
 pub(crate) use offload::{DeviceWork, Offload};
 pub(crate) use part::{Category, Dependency, PartPlan, Surroundings, Trimming};

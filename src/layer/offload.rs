@@ -1,8 +1,12 @@
 //! The choice between the CPU and the compute shaders. Work is offered to the device, and what the
 //! device declines is left to the CPU, with the reason.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "render")]
+use super::drag::Drag;
 use super::error::LayerError;
 use super::geometry::Geometry;
 #[cfg(feature = "render")]
@@ -18,7 +22,8 @@ use crate::trace::Settings;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Compute {
-    /// The GPU if it is hardware, the mesh suits it and no accuracy is lost.
+    /// The CPU, until a drag on unchanged data proves slow; then a hardware GPU, where that gives the
+    /// same result and is quicker.
     #[default]
     Auto,
     /// Always the CPU.
@@ -26,6 +31,10 @@ pub enum Compute {
     /// Always the GPU; what it cannot do is an error.
     Gpu,
 }
+
+/// So many drags are watched, which serves the cuts and levels of a few layers.
+#[cfg(feature = "render")]
+const WATCHED_DRAGS: usize = 8;
 
 /// Work that either processor can do.
 #[derive(Clone, Copy)]
@@ -56,6 +65,22 @@ pub(crate) enum DeviceWork<'a> {
 pub(crate) struct Offload {
     #[cfg(feature = "render")]
     device: Option<ComputeDevice>,
+    #[cfg(feature = "render")]
+    drags: Vec<WatchedDrag>,
+    /// The place among the drags of the work that was last offered, until its time is known.
+    #[cfg(feature = "render")]
+    running: Option<usize>,
+}
+
+/// One kind of work on one state of the data.
+#[cfg(feature = "render")]
+struct WatchedDrag {
+    is_level: bool,
+    /// Those of the geometry and of the fields in use.
+    stamps: Vec<u64>,
+    drag: Drag,
+    /// How long the work has taken in this update, if there was any.
+    took: Option<Duration>,
 }
 
 /// What came of offering work to the device.
@@ -84,6 +109,10 @@ impl Offload {
         Ok(Self {})
     }
 
+    pub fn part_took(&mut self, _: Duration) {}
+
+    pub fn end_update(&mut self) {}
+
     pub fn offer(
         &mut self,
         _: &Indexed,
@@ -99,7 +128,56 @@ impl Offload {
 #[cfg(feature = "render")]
 impl Offload {
     pub fn to(gpu: &crate::gpu::Gpu) -> Self {
-        Self { device: Some(ComputeDevice::new(gpu.clone())) }
+        Self { device: Some(ComputeDevice::new(gpu.clone())), ..Self::default() }
+    }
+
+    /// Says how long the part that was last built has taken, on whichever processor.
+    pub fn part_took(&mut self, time: Duration) {
+        if let Some(running) = self.running.take() {
+            *self.drags[running].took.get_or_insert_default() += time;
+        }
+    }
+
+    /// Counts the work of one update as one step of each drag that had some.
+    pub fn end_update(&mut self) {
+        self.running = None;
+        for watched in &mut self.drags {
+            if let Some(took) = watched.took.take() {
+                watched.drag = watched.drag.after(took);
+            }
+        }
+    }
+
+    /// Why [`Compute::Auto`] keeps some work on the CPU without asking the device, if it does.
+    fn reason_to_stay(
+        &mut self,
+        mesh: &Indexed,
+        work: DeviceWork,
+        colour: Option<&Quantity>,
+    ) -> Result<Option<&'static str>, LayerError> {
+        let level_of = match work {
+            DeviceWork::Cap(_) | DeviceWork::Slice(_) => None,
+            DeviceWork::Levels { of, .. } => Some(of),
+            DeviceWork::Trails { .. } | DeviceWork::TraceEnds { .. } => {
+                return Ok(Some("the GPU traces less exactly"));
+            }
+        };
+        let mut stamps = vec![mesh.cache().geometry_stamp()];
+        for quantity in level_of.into_iter().chain(colour) {
+            stamps.push(mesh.sampler(quantity)?.stamp());
+        }
+        let is_level = level_of.is_some();
+        let is_same =
+            |watched: &WatchedDrag| watched.is_level == is_level && watched.stamps == stamps;
+        let place = self.drags.iter().position(is_same).unwrap_or_else(|| {
+            if self.drags.len() == WATCHED_DRAGS {
+                self.drags.remove(0);
+            }
+            self.drags.push(WatchedDrag { is_level, stamps, drag: Drag::NEW, took: None });
+            self.drags.len() - 1
+        });
+        self.running = Some(place);
+        Ok(self.drags[place].drag.reason_to_stay())
     }
 
     /// For commands that print figures. Those have more digits than single precision, so a device
@@ -122,11 +200,22 @@ impl Offload {
         if compute == Compute::Cpu {
             return Offer::declined(compute, "as asked");
         }
+        let is_software = self.device.as_ref().map(|device| device.gpu.is_software);
+        if compute == Compute::Auto
+            && let Some(is_software) = is_software
+        {
+            if is_software {
+                return Offer::declined(compute, "the adapter is software");
+            }
+            if let Some(reason) = self.reason_to_stay(mesh, work, colour)? {
+                return Offer::declined(compute, reason);
+            }
+        }
         let Some(device) = &mut self.device else {
             return Offer::declined(compute, "there is no device");
         };
-        if compute == Compute::Auto && device.gpu.is_software() {
-            return Offer::declined(compute, "the adapter is software");
+        if let Err(loss) = device.gpu.check() {
+            return Offer::declined(compute, &loss.to_string());
         }
         match run_on(device, mesh, work, colour, compute, accuracy) {
             Ok(offer) => Ok(offer),
@@ -173,7 +262,8 @@ fn run_on(
             Geometry::Traces(device.trace_ends(mesh, of, seeds, settings)?)
         }
     };
-    let why = if compute == Compute::Gpu { "as asked" } else { "the adapter is hardware" };
+    device.gpu.check()?;
+    let why = if compute == Compute::Gpu { "as asked" } else { "the drag was slow on the CPU" };
     Ok(Offer {
         result: Some(result),
         processor: format!("GPU: {why}"),
@@ -181,32 +271,100 @@ fn run_on(
     })
 }
 
-#[cfg(feature = "render")]
-#[test]
-fn auto_leaves_the_work_to_the_cpu_on_a_software_adapter_and_says_why() {
-    use crate::gpu::{Backend, DeviceOptions, Gpu};
-    let grid = crate::grid::Structured::uniform([4; 3], [0.0; 3], [1.0; 3]).unwrap();
-    let mesh = Indexed::new(&grid);
-    let work = DeviceWork::Cap(Clip::plane([1.0, 0.0, 0.0], 1.5));
-    for backend in [Backend::Vulkan, Backend::OpenGl] {
-        let options = DeviceOptions { backend: Some(backend), buffer_limit: None };
-        let gpu = Gpu::headless(&options).unwrap();
-        let automatic = if gpu.is_software() {
-            "CPU: the adapter is software"
-        } else {
-            "GPU: the adapter is hardware"
+#[cfg(all(test, feature = "render"))]
+mod tests {
+    use super::*;
+    use crate::gpu::Gpu;
+    use crate::grid::{ArrayField, Structured};
+
+    const CAP: DeviceWork = DeviceWork::Cap(Clip {
+        inverted: false,
+        enabled: true,
+        cut: Cut::Plane { normal: [1.0, 0.0, 0.0], distance: 1.5 },
+    });
+
+    fn grid() -> Structured<'static> {
+        let product = (0..64).map(|i| f64::from((i % 4) * (i / 4 % 4) * (i / 16)));
+        let grid = Structured::uniform([4; 3], [0.0; 3], [1.0; 3]).unwrap();
+        grid.with_array(ArrayField::on_vertices("xyz", 1, Vec::from_iter(product))).unwrap()
+    }
+
+    fn adapter(is_software: bool) -> Gpu {
+        let mut gpu = Gpu::headless(&Default::default()).unwrap();
+        gpu.is_software = is_software;
+        gpu
+    }
+
+    /// Which processor `auto` chooses at each of some steps, which are said to take so long.
+    fn drag(offload: &mut Offload, mesh: &Indexed, work: DeviceWork, times: &[u64]) -> Vec<String> {
+        let step = |&milliseconds| {
+            let offer =
+                offload.offer(mesh, work, None, Compute::Auto, Accuracy::default()).unwrap();
+            assert_eq!(offer.result.is_some(), offer.processor.starts_with("GPU"));
+            offload.part_took(Duration::from_millis(milliseconds));
+            offload.end_update();
+            offer.processor
         };
-        let mut offload = Offload::to(&gpu);
-        for (compute, processor) in [
-            (Compute::Auto, automatic),
-            (Compute::Cpu, "CPU: as asked"),
-            (Compute::Gpu, "GPU: as asked"),
-        ] {
-            let offer = offload.offer(&mesh, work, None, compute, Accuracy::default()).unwrap();
+        times.iter().map(step).collect()
+    }
+
+    fn initials(processors: Vec<String>) -> String {
+        processors.iter().map(|processor| &processor[..1]).collect()
+    }
+
+    #[test]
+    fn a_software_adapter_gets_work_only_if_it_is_insisted_on() {
+        let grid = grid();
+        let mesh = Indexed::new(&grid);
+        let mut offload = Offload::to(&adapter(true));
+        assert_eq!(drag(&mut offload, &mesh, CAP, &[900; 5]), ["CPU: the adapter is software"; 5]);
+        for (compute, processor) in
+            [(Compute::Cpu, "CPU: as asked"), (Compute::Gpu, "GPU: as asked")]
+        {
+            let offer = offload.offer(&mesh, CAP, None, compute, Accuracy::default()).unwrap();
             assert_eq!(offer.processor, processor);
-            assert_eq!(offer.result.is_some(), processor.starts_with("GPU"));
+            assert_eq!(offer.result.is_some(), compute == Compute::Gpu);
         }
-        let name = gpu.device.adapter_info().name;
-        assert!(gpu.is_software() || !name.contains("llvmpipe"), "{name} is software");
+    }
+
+    #[test]
+    fn hardware_gets_a_drag_once_it_is_slow_and_for_as_long_as_it_is_quicker() {
+        let grid = grid();
+        let mesh = Indexed::new(&grid);
+        let gpu = adapter(false);
+        let chosen = |times: &[u64]| initials(drag(&mut Offload::to(&gpu), &mesh, CAP, times));
+        assert_eq!(chosen(&[900, 5, 90, 90, 5, 90, 5]), "CCCCCCC");
+        assert_eq!(chosen(&[90, 90, 90, 900, 5, 5, 5]), "CCCGGGG");
+        assert_eq!(chosen(&[90, 90, 90, 900, 99, 99, 99, 90, 90, 90, 90]), "CCCGGGGCCCC");
+    }
+
+    #[test]
+    fn changing_data_and_what_would_come_out_otherwise_stay_on_the_cpu() {
+        let grid = grid();
+        let mut offload = Offload::to(&adapter(false));
+        for _ in 0..12 {
+            assert_eq!(initials(drag(&mut offload, &Indexed::new(&grid), CAP, &[900])), "C");
+        }
+        let mesh = Indexed::new(&grid);
+        let curved = DeviceWork::Levels { of: &"xyz".into(), levels: &[0.1] };
+        let last = drag(&mut offload, &mesh, curved, &[90; 5]).pop().unwrap();
+        assert_eq!(last, "CPU: some elements need refinement");
+    }
+
+    #[test]
+    fn a_device_that_is_short_of_memory_or_lost_leaves_the_work_to_the_cpu() {
+        let grid = grid();
+        let mesh = Indexed::new(&grid);
+        let mut gpu = adapter(false);
+        gpu.largest_allocation = 512;
+        let mut offload = Offload::to(&gpu);
+        assert_eq!(initials(drag(&mut offload, &mesh, CAP, &[90; 5])), "CCCCC");
+        assert!(offload.offer(&mesh, CAP, None, Compute::Gpu, Accuracy::default()).is_err());
+
+        let gpu = adapter(false);
+        let mut offload = Offload::to(&gpu);
+        assert_eq!(initials(drag(&mut offload, &mesh, CAP, &[90, 90, 90, 5])), "CCCG");
+        gpu.lose();
+        assert!(drag(&mut offload, &mesh, CAP, &[90])[0].contains("lost"));
     }
 }

@@ -144,10 +144,12 @@ impl Layer {
 
     /// The quantity that the scale of the layer's colours is filed under, if it has a scale.
     pub(crate) fn scale_quantity(&self) -> Option<Quantity> {
+        let kind = self.content.kind();
         if let Colour::Field(quantity) = &self.colour {
-            return Some(quantity.clone());
+            let sampled = if kind.form() == Form::Medium { kind.quantity() } else { None };
+            return Some(sampled.unwrap_or(quantity).clone());
         }
-        let (own, quantity) = self.content.kind().own_colour()?;
+        let (own, quantity) = kind.own_colour()?;
         (self.colour == own).then_some(quantity)
     }
 

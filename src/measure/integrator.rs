@@ -23,10 +23,15 @@ const EXTRA_DEGREES: u32 = 10;
 const SMALL: f64 = 0.1;
 const SMALL_ERROR: f64 = 1e-3;
 
+/// An inversion that moves a point further than this, in local units, has failed.
+const FARTHEST_MOVE: f64 = 0.5;
+
 /// Adds patches to a tally.
 pub(super) struct PatchIntegrator<'a> {
     formula: &'a Formula<'a>,
     pub tally: Tally,
+    /// The plane that the patches lie in, if they are parts of a cut by one.
+    pub plane: Option<Plane>,
     /// About how many patches the whole measurement has.
     patches: usize,
     tabulation: Tabulation,
@@ -35,6 +40,13 @@ pub(super) struct PatchIntegrator<'a> {
     values: Vec<f64>,
     /// The tangents along each direction of the elements' chart.
     tangents: [Vec<f64>; 3],
+}
+
+/// The points x with `normal`·x = `distance`.
+#[derive(Clone, Copy)]
+pub(super) struct Plane {
+    pub normal: DVec3,
+    pub distance: f64,
 }
 
 /// Where a patch is sampled: at Gauss points, and then at its vertices for the extremes.
@@ -52,6 +64,8 @@ enum PatchEdges {
     Affine(Vec<Weights>),
     /// Directions in the element's chart, at each Gauss point.
     Charted(Vec<[DVec3; 3]>),
+    /// The edges themselves, of a patch that is flat in the world.
+    Flat([DVec3; 3]),
 }
 
 type Weights = SmallVec<[f64; 8]>;
@@ -60,6 +74,28 @@ impl Points {
     fn is_affine(&self) -> bool {
         matches!(self.edges, PatchEdges::Affine(_))
     }
+
+    /// Moves the points of a simplex into the plane that it is cut by. In a distorted element, what
+    /// is flat in local coordinates bulges out of that plane.
+    fn lay_into(&mut self, Plane { normal, distance }: Plane, element: &Element) {
+        let in_plane = |corner: &Coord| {
+            let point = DVec3::from(element.coord_to_world(corner));
+            point - normal * (normal.dot(point) - distance) / normal.length_squared()
+        };
+        let corners: SmallVec<[DVec3; 4]> = self.patch.corners.iter().map(in_plane).collect();
+        let edges =
+            [1, 2, 3].map(|end| corners.get(end).map_or(DVec3::ZERO, |&end| end - corners[0]));
+        let mut found = element.new_coord();
+        for (place, coord) in self.places.iter().zip(self.coords.chunks_exact_mut(found.len())) {
+            let point = corners[0] + place.x * edges[0] + place.y * edges[1];
+            // The chord across a twisted face strays a little out of the element, which does no harm.
+            element.world_to_coord(point.into(), &mut found);
+            if found.iter().zip(&*coord).all(|(found, near)| (found - near).abs() < FARTHEST_MOVE) {
+                coord.copy_from_slice(&found);
+            }
+        }
+        self.edges = PatchEdges::Flat(edges);
+    }
 }
 
 impl<'a> PatchIntegrator<'a> {
@@ -67,6 +103,7 @@ impl<'a> PatchIntegrator<'a> {
         Self {
             formula,
             tally: Tally::new(formula, has_flux),
+            plane: None,
             patches,
             tabulation: Tabulation::default(),
             whole: None,
@@ -117,7 +154,13 @@ impl<'a> PatchIntegrator<'a> {
     /// Adds a simplex in an element.
     pub fn add_patch(&mut self, element: &Element, simplex: Patch) {
         let elements = Elements::one(element);
-        let points = self.points(&elements, simplex, false);
+        let mut points = self.points(&elements, simplex, false);
+        if let Some(plane) = self.plane
+            && !points.is_affine()
+            && element.description().parametric_degree() <= 1
+        {
+            points.lay_into(plane, element);
+        }
         self.add(&elements, &[element.slot], &points).expect("one element is always known");
     }
 
@@ -232,6 +275,12 @@ impl<'a> PatchIntegrator<'a> {
                 PatchEdges::Affine(edges) => {
                     let edges =
                         [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, |e| blend(nodes, e)));
+                    let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
+                    for (point, value) in gauss {
+                        extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
+                    }
+                }
+                &PatchEdges::Flat(edges) => {
                     let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
                     for (point, value) in gauss {
                         extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);

@@ -21,7 +21,7 @@ use crate::extract::{Accuracy, Clip, Extraction, Level, Note};
 use crate::formula::{Elements, Formula};
 use crate::index::{Batch, FieldError, Indexed, Quantity, parts};
 use crate::mesh::{Coord, Element};
-use integrator::PatchIntegrator;
+use integrator::{PatchIntegrator, Plane};
 use patch::Patch;
 use tally::Tally;
 pub use tally::Totals;
@@ -191,7 +191,7 @@ impl<'a> Measurement<'a> {
         let faces = self.mesh.boundary_faces();
         let trimmers: Vec<_> = self.trimmers.iter().collect();
         let mut tally = self.surface_tally();
-        self.add_pieces(&mut tally, faces, 2 * faces.len(), &trimmers, |element, &face| {
+        self.add_pieces(&mut tally, faces, 2 * faces.len(), None, &trimmers, |element, &face| {
             if element.is_ghost() || !is_wanted(element, face) {
                 return Vec::new();
             }
@@ -217,9 +217,10 @@ impl<'a> Measurement<'a> {
     ) -> Result<(), FieldError> {
         let accuracy = Accuracy::new(tolerance(own.crossed.len()), usize::MAX);
         let patches = PIECES_PER_ELEMENT * own.crossed.len();
+        let plane = own.level().plane().map(|(normal, distance)| Plane { normal, distance });
         let mut waiting: Vec<(usize, Vec<Coord>)> = Vec::new();
         let mut flush = |waiting: &mut Vec<(usize, Vec<Coord>)>| {
-            self.add_pieces(tally, waiting, patches, others, |element, corners| {
+            self.add_pieces(tally, waiting, patches, plane, others, |element, corners| {
                 let patches = Patch::of_corners(element, corners).into_iter();
                 patches.flat_map(|patch| self.counted(element, patch, Indexed::uncovered)).collect()
             });
@@ -247,6 +248,7 @@ impl<'a> Measurement<'a> {
         tally: &mut Tally,
         pieces: &[(usize, T)],
         patches: usize,
+        plane: Option<Plane>,
         trimmers: &[&Trimmer],
         simplices: impl Fn(&Element, &T) -> Vec<Patch> + Sync,
     ) {
@@ -255,6 +257,7 @@ impl<'a> Measurement<'a> {
         self.mesh.has_overlap();
         let add_job = |job: &[(usize, T)]| {
             let mut integrator = PatchIntegrator::new(&self.formula, has_flux, patches);
+            integrator.plane = plane;
             let mut element = Element::new();
             for (slot, piece) in job {
                 if self.mesh.load(*slot, &mut element)

@@ -9,7 +9,7 @@ use super::drawing::{CLIPPED_AWAY, DrawnLayer, Part};
 use super::error::PipelineError;
 use crate::extract::{Arrow, Extraction, Surface};
 use crate::index::{Indexed, Quantity};
-use crate::layer::{Carried, Category, Geometry, Remarks};
+use crate::layer::{Carried, Category, Geometry, Medium, Remarks};
 use crate::mesh::Point;
 use crate::scene::{Clip, Layer, Scene};
 use crate::trace::Trace;
@@ -133,6 +133,7 @@ impl PartFinisher<'_> {
                 self.trimmed(Arc::new(trace_segments(traces)), part, &clips)?
             }
             Geometry::Arrows(arrows) => Arc::new(arrow_segments(arrows, layer.width, &clips)),
+            Geometry::Medium(medium) => Arc::new(voxel_dots(medium, &clips)),
             #[cfg(feature = "render")]
             Geometry::DeviceSurface(on_device) => {
                 carries_colour = self.options.fields.is_none();
@@ -216,6 +217,23 @@ fn arrow_segments(arrows: &[Arrow], width: f64, clips: &[Clip]) -> Surface {
         lines.add([middle - half, middle + half].map(|end| (end.into(), arrow.value)));
     }
     lines.into_surface()
+}
+
+/// A dot at the centre of each voxel that the clips keep and the opacity curve does not hide.
+fn voxel_dots(medium: &Medium, clips: &[Clip]) -> Surface {
+    let mut points = Vec::new();
+    let mut values = Vec::new();
+    for (number, &value) in medium.voxels.values.iter().enumerate() {
+        let centre = medium.voxels.centre(number).into();
+        if value.is_finite() && medium.opacity(value, 1.0) > 0.0 && is_kept(clips, centre) {
+            points.push(centre);
+            values.push(value);
+        }
+    }
+    let dots = Vec::from_iter(0..points.len() as u32);
+    Surface::new(points, Vec::new(), Vec::new(), dots)
+        .and_then(|surface| surface.with_point_data("value", 1, values))
+        .expect("each dot is a point, and each point has one value")
 }
 
 /// Lines with one value at each point.

@@ -71,7 +71,8 @@ impl Pipeline {
 
     /// The scene's visible layers as surfaces, clipped and shrunken as a picture shows them.
     ///
-    /// Traces and arrows become segments. The first layer that cannot be made fails the export.
+    /// Traces and arrows become segments, and a volume rendering its samples. The first layer that
+    /// cannot be made fails the export.
     pub fn export(
         &mut self,
         snapshot: Snapshot,

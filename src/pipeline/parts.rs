@@ -2,6 +2,7 @@
 //! on.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
@@ -89,6 +90,7 @@ impl PartBuilder {
             }
             layers.push(drawn);
         }
+        self.offload.end_update();
         layers
     }
 
@@ -152,6 +154,7 @@ impl PartBuilder {
         plan: &PartPlan,
     ) -> Result<BuiltPart, LayerError> {
         let mut remarks = Remarks::default();
+        let start = Instant::now();
         let mut geometry = (plan.build)(&mut PartJob {
             snapshot: update.snapshot,
             colour: &layer.colour,
@@ -162,6 +165,7 @@ impl PartBuilder {
             memory: self.memories.entry(layer.id.number()).or_default(),
             remarks: &mut remarks,
         })?;
+        self.offload.part_took(start.elapsed());
         let is_picture = *update.carried == Carried::ColourToDraw;
         let mut scale = if remarks.is_uncoloured { None } else { layer.scale_quantity() };
         if let Geometry::Surface(surface) = &mut geometry {

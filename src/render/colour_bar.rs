@@ -2,6 +2,7 @@
 //! and the legend's.
 
 use crate::gpu::ValueScaling;
+use crate::index::Span;
 use crate::notation;
 use crate::pipeline::Legend;
 use crate::scene::{Map, Range, Scene};
@@ -54,6 +55,12 @@ impl ColourBar {
         }
     }
 
+    /// A bar that is not shown, for a medium in one colour, whose opacity still goes by its values.
+    pub(super) fn over(span: Span) -> Self {
+        let [low, high] = span.ends().unwrap_or_default();
+        Self { low, high, logarithmic: false, map: Map::Greys, reversed: false, bands: 0 }
+    }
+
     /// The fixed range that gives this bar again.
     pub fn ends(&self) -> [f64; 2] {
         let margin = if self.map == Map::Categorical { 0.5 } else { 0.0 };
@@ -71,6 +78,14 @@ impl ColourBar {
             (_, true) => (value / self.low).ln() / (self.high / self.low).ln(),
             (_, false) => (value - self.low) / (self.high - self.low),
         }
+    }
+
+    /// The value at a place on the bar.
+    pub(super) fn value(&self, place: f64) -> f64 {
+        if self.logarithmic {
+            return self.low * (self.high / self.low).powf(place);
+        }
+        self.low + place * (self.high - self.low)
     }
 
     /// The factors by which the shader turns a scaled value into a place on the bar.

@@ -1,7 +1,7 @@
 //! Draws what egui has painted: the overlay of a PNG, or the whole of a window.
 
 use super::Gpu;
-use super::target::pass_over;
+use super::target::begin_pass;
 
 pub(crate) struct EguiPainter {
     pub renderer: egui_wgpu::Renderer,
@@ -32,11 +32,39 @@ impl EguiPainter {
         }
     }
 
+    /// Fills a window with a colour, and copies a picture to a place in it. On a software adapter
+    /// that is many times quicker than to paint either.
+    pub fn lay_ground(
+        gpu: &Gpu,
+        window: &wgpu::TextureView,
+        colour: egui::Color32,
+        picture: Option<(&wgpu::Texture, [u32; 2])>,
+    ) {
+        let [r, g, b, a] = colour.to_array().map(|channel| f64::from(channel) / 255.0);
+        let mut encoder = gpu.encoder();
+        begin_pass(&mut encoder, &[window], wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }), None);
+        let window = window.texture();
+        if let Some((picture, [x, y])) = picture
+            && x < window.width()
+            && y < window.height()
+        {
+            let size = wgpu::Extent3d {
+                width: picture.width().min(window.width() - x),
+                height: picture.height().min(window.height() - y),
+                depth_or_array_layers: 1,
+            };
+            let origin = wgpu::Origin3d { x, y, z: 0 };
+            let place = wgpu::TexelCopyTextureInfo { origin, ..window.as_image_copy() };
+            encoder.copy_texture_to_texture(picture.as_image_copy(), place, size);
+        }
+        gpu.submit([encoder.finish()]);
+    }
+
+    /// Draws over what the texture has.
     pub fn draw(
         &mut self,
         gpu: &Gpu,
         onto: &wgpu::TextureView,
-        load: wgpu::LoadOp<wgpu::Color>,
         shapes: &[egui::ClippedPrimitive],
         pixels_per_point: f32,
     ) {
@@ -44,10 +72,14 @@ impl EguiPainter {
             size_in_pixels: [onto.texture().width(), onto.texture().height()],
             pixels_per_point,
         };
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let mut encoder = gpu.encoder();
         let before =
             self.renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, shapes, &screen);
-        self.renderer.render(&mut pass_over(&mut encoder, onto, load), shapes, &screen);
-        gpu.queue.submit(before.into_iter().chain([encoder.finish()]));
+        self.renderer.render(
+            &mut begin_pass(&mut encoder, &[onto], wgpu::LoadOp::Load, None),
+            shapes,
+            &screen,
+        );
+        gpu.submit(before.into_iter().chain([encoder.finish()]));
     }
 }

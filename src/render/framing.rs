@@ -3,7 +3,7 @@
 use super::ColourBar;
 use crate::mesh::Bounds;
 use crate::pipeline::{Drawing, Legend};
-use crate::scene::{Range, Scale, Scene};
+use crate::scene::{Camera, Range, Scale, Scene};
 
 /// All that some drawings reach together, in space and in value.
 pub(crate) struct Framing {
@@ -40,6 +40,25 @@ impl Framing {
             for scale in &scales {
                 scene.set_scale(scale.clone());
             }
+        }
+    }
+
+    /// Like [`apply`](Self::apply), with a camera that turns once round. Unless it has a height, it
+    /// stands back far enough for every side.
+    pub fn orbit(&self, scenes: &mut [Scene], aspect: f64) {
+        let Some(first) = scenes.first() else { return };
+        let start = first.camera.unwrap_or_else(|| first.suggested_view(self.bounds));
+        let turn = 360.0 / scenes.len() as f64;
+        let turned =
+            |number: usize| Camera { azimuth: start.azimuth + turn * number as f64, ..start };
+        let mut steady = start;
+        if start.height == 0.0 {
+            let fitted = (0..scenes.len()).map(|number| turned(number).fitted(self.bounds, aspect));
+            steady = fitted.max_by(|a, b| a.height.total_cmp(&b.height)).unwrap_or(start);
+        }
+        self.apply(scenes, aspect);
+        for (number, scene) in scenes.iter_mut().enumerate() {
+            scene.camera = Some(Camera { azimuth: turned(number).azimuth, ..steady });
         }
     }
 }

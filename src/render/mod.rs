@@ -3,19 +3,26 @@
 //! Geometry is uploaded once. Trimming by planes and balls, shrinking, colour, isolines, edges and
 //! the motion of particles are all done in the shaders, so changing them writes a uniform.
 
+mod clusters;
 mod colour_bar;
+mod draws;
 mod egui_painter;
+pub(crate) mod ffmpeg;
 mod frame;
 mod framing;
+mod layouts;
 mod movie;
 mod offscreen;
 pub(crate) mod overlay;
 mod part_style;
 mod picture;
 mod pipelines;
+mod quality;
 mod renderer;
+mod sequence;
 mod target;
 mod upload;
+mod uploads;
 mod view;
 
 pub(crate) use crate::gpu::Gpu;
@@ -25,8 +32,13 @@ pub type Options = DeviceOptions;
 pub(crate) use colour_bar::{ColourBar, sample_map};
 pub(crate) use egui_painter::EguiPainter;
 pub(crate) use frame::{FRAMES_PER_PHASE, FrameState};
-pub(crate) use framing::Framing;
+use framing::Framing;
 pub use movie::Movie;
 pub use offscreen::Offscreen;
 pub use picture::Picture;
+pub(crate) use pipelines::COLOUR;
+pub use quality::Quality;
 pub(crate) use renderer::Renderer;
+pub(crate) use sequence::{Attempted, MeshSource, Motion, Sequence};
+pub(crate) use uploads::Uploads;
+pub(crate) use view::Tile;

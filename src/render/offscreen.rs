@@ -1,10 +1,12 @@
 //! Pictures without a window, drawn in tiles so that their size does not depend on the device.
 
+use std::time::{Duration, Instant};
+
 use glam::DVec2;
 
-use super::pipelines::COLOUR;
 use super::{
-    DeviceOptions, EguiPainter, FrameState, Framing, Gpu, Picture, RenderError, Renderer, overlay,
+    COLOUR, DeviceOptions, EguiPainter, FrameState, Gpu, MeshSource, Motion, Picture, Quality,
+    RenderError, Renderer, Sequence, Tile, Uploads, overlay,
 };
 use crate::index::{Indexed, Timeline};
 use crate::layer::Offload;
@@ -18,8 +20,8 @@ const USUAL_POINTS: f64 = 800.0;
 /// Text in a small picture gets at least so many pixels a point, to stay legible.
 const LEAST_SCALE: f64 = 0.75;
 
-/// The side of the largest texture that every device can draw into.
-const TILE: u32 = 2048;
+/// The most samples along a side of a tile: at first, and once the device's memory has run short.
+const TILE_SAMPLES: [u32; 2] = [4096, 1024];
 
 /// Draws scenes into pictures.
 ///
@@ -38,6 +40,11 @@ pub struct Offscreen {
     pipeline: Pipeline,
     context: egui::Context,
     painter: EguiPainter,
+    /// How to open another device, if this one is lost.
+    options: DeviceOptions,
+    quality: Quality,
+    /// How long the device took for the last picture, without the copying of its pixels.
+    pub(crate) drawing_time: Duration,
 }
 
 crate::debug::debug_by!(Offscreen {});
@@ -45,20 +52,38 @@ crate::debug::debug_by!(Offscreen {});
 impl Offscreen {
     /// Opens a device: a GPU if there is one, and else a software renderer.
     pub fn new(options: &DeviceOptions) -> Result<Self, RenderError> {
-        Ok(Self::on(Gpu::headless(options)?))
+        Ok(Self { options: options.clone(), ..Self::on(Uploads::new(Gpu::headless(options)?)) })
     }
 
-    pub(crate) fn on(gpu: Gpu) -> Self {
+    pub(crate) fn on(uploads: std::sync::Arc<Uploads>) -> Self {
         Self {
-            pipeline: Pipeline::with_offload(Offload::to(&gpu)),
+            pipeline: Pipeline::with_offload(Offload::to(&uploads.gpu)),
             context: egui::Context::default(),
-            painter: EguiPainter::new(&gpu, COLOUR),
-            renderer: Renderer::new(gpu),
+            painter: EguiPainter::new(&uploads.gpu, COLOUR),
+            renderer: Renderer::new(uploads, COLOUR),
+            options: DeviceOptions::default(),
+            quality: Quality::default(),
+            drawing_time: Duration::ZERO,
         }
     }
 
     pub(crate) fn gpu(&self) -> &Gpu {
-        &self.renderer.gpu
+        self.renderer.gpu()
+    }
+
+    /// Sets how much time the next pictures are worth.
+    pub fn set_quality(&mut self, quality: Quality) {
+        self.quality = quality;
+    }
+
+    /// Opens a new device if this one is lost, and says whether it was.
+    fn renew_if_lost(&mut self) -> Result<bool, RenderError> {
+        let is_lost = self.gpu().is_lost();
+        if is_lost {
+            log::warn!("the graphics device was lost, and is opened anew");
+            *self = Self { quality: self.quality, ..Self::new(&self.options)? };
+        }
+        Ok(is_lost)
     }
 
     /// Draws a scene. What the last call made is reused, as far as mesh and scene are the same.
@@ -79,6 +104,7 @@ impl Offscreen {
         size: [u32; 2],
     ) -> Result<Picture, RenderError> {
         scene.check()?;
+        self.renew_if_lost()?;
         let drawing = self.pipeline.draw(snapshot, scene);
         self.picture(scene, &drawing, size, 0.0)
     }
@@ -92,20 +118,13 @@ impl Offscreen {
         aspect: f64,
     ) -> Result<Scene, BoxError> {
         scene.validate()?;
-        let mut framing = Framing::new();
-        for number in 0..timeline.times().len() {
-            let step = timeline.step(number)?;
-            let mesh = step.indexed();
-            let at_step = Scene { step: number, ..scene.clone() };
-            let drawing = self.pipeline.draw(Snapshot::of(&mesh).in_series(timeline), &at_step);
-            if let Some(error) = drawing.first_error() {
-                return Err(format!("step {number}: {error}").into());
-            }
-            framing.include(drawing);
-        }
-        let mut framed = scene.clone();
-        framing.apply(std::slice::from_mut(&mut framed), aspect);
-        Ok(framed)
+        let mut sequence = Sequence {
+            pipeline: Pipeline::new(),
+            meshes: MeshSource::Series(timeline),
+            motion: Motion::Steps(timeline.times().len()),
+        };
+        let first = sequence.plan(scene, aspect)?.into_iter().next().ok_or("there is no step")?;
+        Ok(Scene { step: scene.step, ..first })
     }
 
     /// Text and lines keep their share of the picture, whatever its size in pixels.
@@ -133,23 +152,72 @@ impl Offscreen {
             scene.camera_for(drawing.bounds, pixels.x / pixels.y),
             pixels / pixels_per_point,
         );
-        let frame = FrameState { scene, drawing, projection, pixels_per_point, phase };
+        let frame = FrameState {
+            scene,
+            drawing,
+            projection,
+            pixels_per_point,
+            phase,
+            quality: self.quality,
+            is_transparent: scene.transparent,
+        };
+        let [usual, small] = TILE_SAMPLES;
+        self.in_tiles(&frame, size, usual).or_else(|error| {
+            log::debug!("{error}, so the picture is tried once more");
+            let was_lost = self.renew_if_lost()?;
+            self.in_tiles(&frame, size, if was_lost { usual } else { small })
+        })
+    }
 
-        let mut picture =
-            Picture { size, pixels: vec![[0; 3]; size[0] as usize * size[1] as usize] };
-        let tile = size.map(|side| side.div_ceil(side.div_ceil(TILE)));
-        for y in (0..size[1]).step_by(tile[1] as usize) {
-            for x in (0..size[0]).step_by(tile[0] as usize) {
-                let view = self.renderer.render(&frame, [x, y], tile);
-                self.annotate(&frame, [x, y], &view);
-                self.read(view.texture(), [x, y], &mut picture)?;
+    /// Draws a picture in tiles with at most so many `samples` along a side.
+    fn in_tiles(
+        &mut self,
+        frame: &FrameState,
+        size: [u32; 2],
+        samples: u32,
+    ) -> Result<Picture, RenderError> {
+        let gpu = self.gpu().clone();
+        let largest =
+            samples.min(gpu.device.limits().max_texture_dimension_2d) / frame.quality.side();
+        // Tiles overlap by as far as a shadow reaches. Multiples of four keep its pattern in step.
+        let reach = (frame.occlusion_radius() * frame.pixels_per_point) as u32 + 4;
+        let margin =
+            if frame.has_depth_cues() { reach.min(largest / 4).next_multiple_of(4) } else { 0 };
+        let margins = size.map(|side| if side <= largest { 0 } else { margin });
+        let kept = [0, 1].map(|axis| {
+            let count = size[axis].div_ceil((largest - 2 * margins[axis]) & !3);
+            if size[axis] <= largest {
+                size[axis]
+            } else {
+                size[axis].div_ceil(count).next_multiple_of(4)
+            }
+        });
+
+        let count = size[0] as usize * size[1] as usize;
+        let opacities = vec![0; if frame.is_transparent { count } else { 0 }];
+        let mut picture = Picture { size, pixels: vec![[0; 3]; count], opacities };
+        self.drawing_time = Duration::ZERO;
+        for y in (0..size[1]).step_by(kept[1] as usize) {
+            for x in (0..size[0]).step_by(kept[0] as usize) {
+                let start = Instant::now();
+                let tile = Tile {
+                    corner: [x as i32 - margins[0] as i32, y as i32 - margins[1] as i32],
+                    size: [0, 1].map(|axis| kept[axis] + 2 * margins[axis]),
+                };
+                let view = self.renderer.render(frame, tile)?;
+                gpu.guarded(|| {
+                    self.annotate(frame, tile.corner, &view);
+                    gpu.wait()?;
+                    self.drawing_time += start.elapsed();
+                    read(&gpu, view.texture(), margins, [x, y], &mut picture)
+                })?;
             }
         }
         Ok(picture)
     }
 
     /// Paints what one tile shows of the colour bars, captions and axes.
-    fn annotate(&mut self, frame: &FrameState, corner: [u32; 2], tile: &wgpu::TextureView) {
+    fn annotate(&mut self, frame: &FrameState, corner: [i32; 2], tile: &wgpu::TextureView) {
         let scale = frame.pixels_per_point as f32;
         let size = egui::vec2(frame.projection.size.x as f32, frame.projection.size.y as f32);
         let area = egui::Rect::from_min_size(
@@ -165,44 +233,84 @@ impl Offscreen {
         self.context.set_theme(overlay::egui_theme(frame.scene.theme));
         let output = self.context.run_ui(input, |ui| overlay::paint(ui.painter(), area, frame));
         let shapes = self.context.tessellate(output.shapes, scale);
-        let gpu = &self.renderer.gpu;
+        let gpu = self.renderer.gpu();
         self.painter.with_textures(gpu, output.textures_delta, |painter| {
-            painter.draw(gpu, tile, wgpu::LoadOp::Load, &shapes, scale)
+            painter.draw(gpu, tile, &shapes, scale)
         });
     }
+}
 
-    /// Copies a tile to its place in the picture.
-    fn read(
-        &self,
-        tile: &wgpu::Texture,
-        [x, y]: [u32; 2],
-        picture: &mut Picture,
-    ) -> Result<(), RenderError> {
-        let Gpu { device, queue, .. } = &self.renderer.gpu;
-        let stride = (4 * tile.width()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer = self.renderer.gpu.empty_buffer(
-            (stride * tile.height()).into(),
-            wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
-        );
-        let layout =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
-        let mut encoder = device.create_command_encoder(&Default::default());
-        encoder.copy_texture_to_buffer(
-            tile.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-            tile.size(),
-        );
-        queue.submit([encoder.finish()]);
-        let bytes = self.renderer.gpu.read(&buffer)?;
+/// Copies a tile, less its margins, to its place in the picture.
+fn read(
+    gpu: &Gpu,
+    tile: &wgpu::Texture,
+    margins: [u32; 2],
+    [left, top]: [u32; 2],
+    picture: &mut Picture,
+) -> Result<(), RenderError> {
+    let width = (tile.width() - 2 * margins[0]).min(picture.size[0] - left);
+    let height = (tile.height() - 2 * margins[1]).min(picture.size[1] - top);
+    let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
+    let buffer = gpu.empty_buffer((stride * height).into(), usage);
+    let origin = wgpu::Origin3d { x: margins[0], y: margins[1], z: 0 };
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+    let mut encoder = gpu.encoder();
+    encoder.copy_texture_to_buffer(
+        wgpu::TexelCopyTextureInfo { origin, ..tile.as_image_copy() },
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+        wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+    );
+    gpu.submit([encoder.finish()]);
+    let bytes = gpu.read(&buffer)?;
 
-        let rows = picture.pixels.chunks_exact_mut(picture.size[0] as usize).skip(y as usize);
-        for (row, texels) in rows.zip(bytes.chunks_exact(stride as usize)) {
-            let texels = texels.as_chunks().0.iter().take(tile.width() as usize);
-            row[x as usize..]
-                .iter_mut()
-                .zip(texels)
-                .for_each(|(pixel, &[r, g, b, _])| *pixel = [r, g, b]);
+    for (row, texels) in (top as usize..).zip(bytes.chunks_exact(stride as usize)) {
+        let start = row * picture.size[0] as usize + left as usize;
+        for (place, &[r, g, b, a]) in (start..).zip(&texels.as_chunks().0[..width as usize]) {
+            picture.pixels[place] = [r, g, b];
+            if let Some(opacity) = picture.opacities.get_mut(place) {
+                *opacity = a;
+                let straight = |channel| (255 * u32::from(channel) / u32::from(a.max(1))).min(255);
+                picture.pixels[place] = [r, g, b].map(|channel| straight(channel) as u8);
+            }
         }
-        Ok(())
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Structured;
+    use crate::scene::{Content, Layer, Selection};
+
+    fn draw(offscreen: &mut Offscreen, points: usize) -> Result<Picture, RenderError> {
+        let grid = Structured::uniform([points; 3], [0.0; 3], [1.0; 3]).unwrap();
+        let layers = vec![Layer::new(Content::shrunken(Selection::All))];
+        offscreen.draw(&Indexed::new(&grid), &Scene { layers, ..Scene::default() }, [1100, 600])
+    }
+
+    #[test]
+    fn a_lost_device_is_opened_anew() {
+        let mut offscreen = Offscreen::new(&Default::default()).unwrap();
+        let before = draw(&mut offscreen, 3).unwrap();
+        // The loss is not known until the next picture is under way.
+        offscreen.gpu().device.destroy();
+        assert!(draw(&mut offscreen, 3).unwrap() == before);
+        offscreen.gpu().lose();
+        assert!(draw(&mut offscreen, 3).unwrap() == before);
+    }
+
+    #[test]
+    fn short_memory_means_smaller_tiles_or_an_error_and_spoils_no_later_picture() {
+        let mut gpu = Gpu::headless(&Default::default()).unwrap();
+        let whole = draw(&mut Offscreen::on(Uploads::new(gpu.clone())), 4).unwrap();
+        gpu.largest_allocation = 4 << 20;
+        let mut offscreen = Offscreen::on(Uploads::new(gpu));
+        assert!(matches!(draw(&mut offscreen, 30), Err(RenderError::Device(_))));
+        let tiled = draw(&mut offscreen, 4).unwrap();
+        let pairs = whole.pixels.as_flattened().iter().zip(tiled.pixels.as_flattened());
+        let differing = pairs.filter(|(a, b)| a.abs_diff(**b) > 4).count();
+        assert!(differing < 1000, "{differing}");
     }
 }

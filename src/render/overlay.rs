@@ -4,6 +4,7 @@ use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos
 use glam::DVec3;
 
 use super::colour_bar::INVALID;
+use super::frame::background;
 use super::{ColourBar, FrameState};
 use crate::pipeline::Legend;
 use crate::scene::Theme;
@@ -26,13 +27,6 @@ pub(crate) const AXIS_COLOURS: [Color32; 3] = [
     Color32::from_rgb(60, 125, 225),
 ];
 
-pub(crate) fn background(theme: Theme) -> Color32 {
-    match theme {
-        Theme::Light => Color32::WHITE,
-        Theme::Dark => Color32::from_rgb(24, 26, 31),
-    }
-}
-
 pub(crate) fn ink(theme: Theme) -> Color32 {
     match theme {
         Theme::Light => Color32::from_rgb(35, 38, 45),
@@ -49,8 +43,9 @@ pub(crate) fn egui_theme(theme: Theme) -> egui::Theme {
 }
 
 pub(crate) fn paint(painter: &Painter, area: Rect, frame: &FrameState) {
-    let overlay =
-        Overlay { painter, ink: ink(frame.scene.theme), paper: background(frame.scene.theme) };
+    let paper =
+        if frame.is_transparent { Color32::TRANSPARENT } else { background(frame.scene.theme) };
+    let overlay = Overlay { painter, ink: ink(frame.scene.theme), paper };
     if frame.scene.axes {
         overlay.axes(area.left_bottom() + vec2(MARGIN + 36.0, -MARGIN - 36.0), frame);
     }

@@ -1,20 +1,18 @@
-//! How one part of a layer looks, as the uniform and the palette of its draw calls.
+//! How one part of a layer looks: the shaders, the pass and the uniform of its draw calls.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::colour_bar::INVALID;
-use super::pipelines::{Pipelines, Primitive};
+use super::pipelines::{Features, Pass, Primitive};
 use super::upload::{GeometryBuffers, Upload};
 use super::view::ClipUniform;
-use super::{ColourBar, FrameState, Gpu, overlay};
+use super::{ColourBar, FrameState, Quality, overlay};
 use crate::gpu::ModelSpace;
-use crate::layer::{Category, Form, Geometry};
+use crate::layer::{Category, Form, Geometry, Medium, Trimming};
 use crate::pipeline::Part;
-use crate::scene::{Colour, Layer, Scene, Style, Theme};
+use crate::scene::{Clip, Colour, Cut, Layer, Scene, Style, Theme};
 
-/// Colours along a scale. With that of invalid values after them, they fill the widest texture that
-/// every device has.
-const STEPS: u32 = 2047;
+/// Up to this opacity, blending two fragments in the wrong order changes a pixel by a hundredth.
+const FAINT: f64 = 0.1;
 
 /// The share of its layer's opacity that context has. Dozens of its faces lie behind each pixel.
 const CONTEXT_OPACITY: f64 = 0.04;
@@ -40,7 +38,7 @@ const DOT_RADIUS: f64 = 4.0;
 /// that there is to see.
 const FINE_ELEMENT: f64 = 12.0;
 
-// The bits of `flags`, which `common.wgsl` describes.
+// The bits of the flags, which `item.wgsl` describes.
 const MAPPED: u32 = 1;
 const FLAT: u32 = 2;
 const EDGES_ONLY: u32 = 4;
@@ -48,26 +46,30 @@ const BY_CENTRE: u32 = 8;
 const IN_WORLD: u32 = 16;
 const EDGES: u32 = 32;
 const FADING: u32 = 64;
+const LOGARITHMIC: u32 = 128;
+const ISOLINES: u32 = 256;
+const BALLS: u32 = 512;
 
-/// The uniform of one draw, whose fields `common.wgsl` describes.
+/// The uniform of one draw, whose fields `item.wgsl` describes.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct ItemUniform {
     colour: [f32; 4],
     ink: [f32; 4],
     mapping: [f32; 3],
-    flags: u32,
     shrink: f32,
     radius: f32,
     isolines: f32,
     phase: f32,
     lift: f32,
-    clip_count: u32,
-    padding: [u32; 2],
+    box_start: [f32; 3],
+    step: f32,
+    box_size: [f32; 3],
+    thickness: f32,
     clips: [ClipUniform; Scene::MAX_CLIPS],
 }
 
-const _: () = assert!(size_of::<ItemUniform>() == 80 + 32 * 16);
+const _: () = assert!(size_of::<ItemUniform>() == 96 + 32 * 16);
 
 pub(super) struct PartStyle<'a> {
     pub frame: &'a FrameState<'a>,
@@ -76,11 +78,85 @@ pub(super) struct PartStyle<'a> {
     pub part: &'a Part,
     pub upload: &'a Upload,
     pub bar: Option<&'a ColourBar>,
+    /// The clips that are left to the shaders.
+    pub clips: &'a [Clip],
+    /// Whether the near plane may cut the mesh open.
+    pub is_seen_from_within: bool,
+}
+
+/// The opacity with which a part is drawn.
+fn opacity(layer: &Layer, part: &Part) -> f64 {
+    layer.opacity * if part.category == Category::Context { CONTEXT_OPACITY } else { 1.0 }
+}
+
+/// Whether a part is drawn after the opaque ones are finished, and laid over them.
+pub(super) fn is_see_through(layer: &Layer, part: &Part) -> bool {
+    let opacity = opacity(layer, part);
+    part.form == Form::Medium || (FAINT < opacity && opacity < 1.0)
 }
 
 impl PartStyle<'_> {
-    pub fn opacity(&self) -> f64 {
-        self.layer.opacity * if self.is_context() { CONTEXT_OPACITY } else { 1.0 }
+    fn opacity(&self) -> f64 {
+        opacity(self.layer, self.part)
+    }
+
+    /// The pass that draws the part. `has_see_through` says whether the frame has a part that
+    /// [is so](is_see_through), which is laid over all that has left no depth.
+    pub fn pass(&self, has_see_through: bool) -> Pass {
+        let is_wire = self.layer.style == Style::Edges && self.has_edges() && self.bar.is_none();
+        let is_thin = is_wire || self.part.form == Form::Hairlines;
+        let is_trail = self.part.form == Form::Trails;
+        if self.opacity() <= FAINT {
+            Pass::Blended
+        } else if self.opacity() < 1.0 || (is_trail && has_see_through) {
+            Pass::Peel
+        } else if (is_thin || is_trail) && !has_see_through {
+            // Lines that leave no depth cast no shadow.
+            Pass::Blended
+        } else {
+            Pass::Opaque
+        }
+    }
+
+    pub fn features(&self, primitive: Option<Primitive>) -> Features {
+        let is_ball = |clip: &Clip| matches!(clip.cut, Cut::Ball { .. });
+        let is_logarithmic = self.bar.is_some_and(|bar| bar.logarithmic && !bar.is_constant());
+        let flags = flag(MAPPED, self.bar.is_some())
+            | flag(LOGARITHMIC, is_logarithmic)
+            | flag(BALLS, self.clips.iter().any(is_ball))
+            | primitive.map_or(0, |primitive| self.flags(primitive));
+        let is_triangles = primitive.is_some_and(Primitive::is_triangles);
+        Features {
+            flags,
+            clip_count: self.clips.len() as u32,
+            culls_back_faces: is_triangles && (self.hides_its_back() || self.is_draft_shell()),
+        }
+    }
+
+    /// Whether the part is the opaque skin of a solid, whose inside no clip lays open.
+    fn hides_its_back(&self) -> bool {
+        let is_skin = matches!(self.part.category, Category::Boundary | Category::Tracery);
+        let is_own_cap = |(layer, part): (&Layer, &Part)| {
+            std::ptr::eq(layer, self.layer) && matches!(part.trimming, Trimming::AsCap(_))
+        };
+        // A ball's cap is made of chords, and through the gaps one would see the background.
+        let is_capped = self.clips.iter().all(|clip| matches!(clip.cut, Cut::Plane { .. }))
+            && self.frame.drawing.parts(self.frame.scene).any(is_own_cap);
+        self.upload.encloses_volume
+            && !self.is_seen_from_within
+            && self.opacity() == 1.0
+            && self.layer.style != Style::Edges
+            && (self.is_shrunken() || (is_skin && (self.clips.is_empty() || is_capped)))
+    }
+
+    /// Whether the part is a faint, closed shell of which a draft draws the front alone, twice as
+    /// strongly.
+    fn is_draft_shell(&self) -> bool {
+        self.frame.quality == Quality::Draft
+            && self.upload.encloses_volume
+            && !self.is_seen_from_within
+            && self.opacity() <= FAINT
+            && self.clips.is_empty()
     }
 
     /// Each primitive that the part may have, with the buffers to draw it from.
@@ -102,28 +178,41 @@ impl PartStyle<'_> {
     pub fn uniform(&self, primitive: Primitive) -> ItemUniform {
         let Self { frame, layer, part, upload, .. } = *self;
         let [red, green, blue] = self.colour(primitive);
+        let opacity = self.opacity() * if self.is_draft_shell() { 2.0 } else { 1.0 };
         let [ink_red, ink_green, ink_blue] = self.ink();
         let point = frame.projection.unit_at(frame.projection.camera.target.into());
         let edge_strength = (upload.grain / point / FINE_ELEMENT).clamp(0.25, 0.75);
         let moves_by_itself = matches!(*part.geometry, Geometry::DeviceTrails(_));
         let mut uniform = ItemUniform {
-            colour: [red, green, blue, self.opacity() as f32],
+            colour: [red, green, blue, opacity as f32],
             ink: [ink_red, ink_green, ink_blue, edge_strength as f32],
             mapping: self.bar.map_or([0.0; 3], |bar| bar.mapping(upload.scaling)),
-            flags: self.flags(primitive),
-            shrink: if self.is_shrunken() { layer.shrink as f32 } else { 0.0 },
+            shrink: layer.shrink as f32,
             radius: (self.radius(primitive) * layer.width) as f32,
-            isolines: if self.bar.is_some() { layer.isolines as f32 } else { 0.0 },
+            isolines: layer.isolines as f32,
             phase: if moves_by_itself { 0.0 } else { frame.phase.fract() as f32 },
             lift: self.lift(primitive),
             ..ItemUniform::zeroed()
         };
-        let clips = part.pending_clips(layer, &frame.drawing.clips);
-        uniform.clip_count = clips.len() as u32;
-        for (entry, clip) in uniform.clips.iter_mut().zip(&clips) {
+        for (entry, clip) in uniform.clips.iter_mut().zip(self.clips) {
             *entry = ClipUniform::new(clip, &frame.projection, self.model);
         }
         uniform
+    }
+
+    /// `bar` is the one whose palette has the medium's opacities.
+    pub fn medium_uniform(&self, medium: &Medium, bar: &ColourBar) -> ItemUniform {
+        let voxels = &medium.voxels;
+        let step = voxels.spacing().max_element() * self.frame.quality.step_in_voxels();
+        ItemUniform {
+            mapping: bar.mapping(self.upload.scaling),
+            box_start: self.model.point(voxels.bounds.min()),
+            step: (step / self.model.radius) as f32,
+            box_size: (voxels.bounds.extent() / self.model.radius).as_vec3().into(),
+            thickness: (medium.unit_thickness() / self.model.radius) as f32,
+            // In one colour, a medium has the grey of arrows, which shows on either background.
+            ..self.uniform(Primitive::Arrows)
+        }
     }
 
     fn is_context(&self) -> bool {
@@ -156,14 +245,16 @@ impl PartStyle<'_> {
             (Geometry::Surface(surface), _) => surface.normals().is_empty(),
             _ => false,
         };
-        let flag = |flag: u32, holds: bool| if holds { flag } else { 0 };
-        flag(MAPPED, self.bar.is_some())
-            | flag(FLAT, is_flat)
+        if !primitive.is_triangles() {
+            return flag(FLAT, is_flat)
+                | flag(FADING, self.part.form == Form::Trails)
+                | flag(IN_WORLD, self.is_tube());
+        }
+        flag(FLAT, is_flat)
             | flag(EDGES, self.has_edges())
             | flag(EDGES_ONLY, self.has_edges() && self.layer.style == Style::Edges)
-            | flag(FADING, self.part.form == Form::Trails)
-            | flag(BY_CENTRE, self.is_shrunken() && primitive.is_triangles())
-            | flag(IN_WORLD, self.is_tube())
+            | flag(ISOLINES, self.bar.is_some() && self.layer.isolines > 0)
+            | flag(BY_CENTRE, self.is_shrunken())
     }
 
     fn ink(&self) -> [f32; 3] {
@@ -215,47 +306,6 @@ impl PartStyle<'_> {
     }
 }
 
-/// The uniform and the palette of one draw, which are reused from frame to frame.
-pub(super) struct DrawResources {
-    uniform: wgpu::Buffer,
-    palette: wgpu::Texture,
-    bar: Option<ColourBar>,
-    pub group: wgpu::BindGroup,
-}
-
-impl DrawResources {
-    pub fn new(gpu: &Gpu, pipelines: &Pipelines) -> Self {
-        let uniform = uniform_buffer::<ItemUniform>(gpu);
-        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
-        let palette =
-            super::target::texture(gpu, [STEPS + 1, 1], wgpu::TextureFormat::Rgba8Unorm, 1, usage);
-        let view = palette.create_view(&Default::default());
-        let group = pipelines.bind(
-            &pipelines.item_layout,
-            [uniform.as_entire_binding(), wgpu::BindingResource::TextureView(&view)],
-        );
-        Self { uniform, palette, bar: None, group }
-    }
-
-    pub fn write(&mut self, gpu: &Gpu, uniform: &ItemUniform, bar: Option<&ColourBar>) {
-        gpu.queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(uniform));
-        if let Some(bar) = bar.filter(|&bar| self.bar.as_ref() != Some(bar)) {
-            let colours =
-                (0..STEPS).map(|step| bar.colour((f64::from(step) + 0.5) / f64::from(STEPS)));
-            let texels: Vec<u8> =
-                colours.chain([INVALID]).flat_map(|[r, g, b]| [r, g, b, 255]).collect();
-            gpu.queue.write_texture(
-                self.palette.as_image_copy(),
-                &texels,
-                Default::default(),
-                self.palette.size(),
-            );
-            self.bar = Some(bar.clone());
-        }
-    }
-}
-
-pub(super) fn uniform_buffer<T>(gpu: &Gpu) -> wgpu::Buffer {
-    let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
-    gpu.empty_buffer(size_of::<T>() as u64, usage)
+fn flag(flag: u32, holds: bool) -> u32 {
+    if holds { flag } else { 0 }
 }

@@ -1,21 +1,27 @@
-//! The render pipelines, each compiled when it is first needed.
+//! The render pipelines, each specialised for what it draws and compiled when it is first needed.
 //!
 //! On a software adapter compiling one takes longer than drawing a frame, and most pictures need
-//! only one or two.
+//! only a few.
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use wgpu::{
-    BindingType, BlendComponent, BlendFactor, BlendState, ColorWrites, ShaderStages, TextureFormat,
-};
+use wgpu::{BlendComponent, BlendFactor, BlendState, TextureFormat};
 
+use super::layouts::Layouts;
 use crate::gpu::{Gpu, GpuVertex};
 
-pub(super) const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
+/// The format of pictures that no window has chosen one for.
+pub(crate) const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 /// The sums of translucent colours and of their weights.
 pub(super) const SUMS: [TextureFormat; 2] = [TextureFormat::Rgba16Float, TextureFormat::R16Float];
-/// The one count of samples above one that every device supports.
-pub(super) const SAMPLES: u32 = 4;
+
+macro_rules! shader {
+    ($($file:literal),+) => {
+        concat!($(include_str!(concat!("../../shaders/", $file, ".wgsl"))),+)
+    };
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Primitive {
@@ -30,18 +36,13 @@ pub(super) enum Primitive {
 
 impl Primitive {
     fn source(self) -> &'static str {
-        macro_rules! shader {
-            ($file:literal) => {
-                concat!(include_str!("../../shaders/common.wgsl"), include_str!($file))
-            };
-        }
         match self {
             Self::Triangles | Self::TrianglesWithEdges | Self::DeviceSurface => {
-                shader!("../../shaders/surface.wgsl")
+                shader!("frame", "item", "geometry", "surface")
             }
-            Self::Lines => shader!("../../shaders/line.wgsl"),
-            Self::Beads => shader!("../../shaders/bead.wgsl"),
-            Self::Arrows => shader!("../../shaders/arrow.wgsl"),
+            Self::Lines => shader!("frame", "item", "geometry", "line"),
+            Self::Beads => shader!("frame", "item", "geometry", "bead"),
+            Self::Arrows => shader!("frame", "item", "geometry", "arrow"),
         }
     }
 
@@ -60,99 +61,153 @@ impl Primitive {
     }
 }
 
+/// The ways to draw geometry, which `geometry.wgsl` describes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Pass {
+    Opaque,
+    Blended,
+    Peel,
+    Tail,
+}
+
+/// What the shaders of one part are specialised for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Features {
+    pub flags: u32,
+    pub clip_count: u32,
+    pub culls_back_faces: bool,
+}
+
+/// One pipeline. `side` is the number of samples along each side of a pixel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Program {
+    Geometry { primitive: Primitive, pass: Pass, features: Features },
+    Medium { side: u32, features: Features },
+    Occlusion { side: u32 },
+    Resolve { side: u32, has_depth_cues: bool, has_medium: bool, peels: usize },
+}
+
 pub(super) struct Pipelines {
     gpu: Gpu,
-    pub frame_layout: wgpu::BindGroupLayout,
-    pub item_layout: wgpu::BindGroupLayout,
-    pub geometry_layout: wgpu::BindGroupLayout,
-    pub sums_layout: wgpu::BindGroupLayout,
-    /// By primitive, and by whether they are for the translucent pass.
-    compiled: FxHashMap<(Primitive, bool), wgpu::RenderPipeline>,
-    composite: Option<wgpu::RenderPipeline>,
+    layouts: Arc<Layouts>,
+    /// The format of the picture, and of the opaque samples.
+    format: TextureFormat,
+    modules: FxHashMap<&'static str, wgpu::ShaderModule>,
+    compiled: FxHashMap<Program, wgpu::RenderPipeline>,
+}
+
+/// All in which one pipeline differs from another.
+struct PipelineState<'a> {
+    source: &'static str,
+    vertex_entry: &'static str,
+    fragment_entry: &'static str,
+    constants: Vec<(&'static str, f64)>,
+    groups: Vec<Option<&'a wgpu::BindGroupLayout>>,
+    targets: Vec<(TextureFormat, Option<BlendState>)>,
+    /// `None` without a depth test.
+    writes_depth: Option<bool>,
+    cull_mode: Option<wgpu::Face>,
 }
 
 impl Pipelines {
-    pub fn new(gpu: &Gpu) -> Self {
-        let device = &gpu.device;
-        let buffer =
-            |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        let uniform = (ShaderStages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform));
-        let storage =
-            (ShaderStages::VERTEX, buffer(wgpu::BufferBindingType::Storage { read_only: true }));
-        let sample_type = wgpu::TextureSampleType::Float { filterable: false };
-        let texture = BindingType::Texture {
-            sample_type,
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
-        let texture = (ShaderStages::FRAGMENT, texture);
-        let layout = |bindings: &[(ShaderStages, BindingType)]| {
-            let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry {
-                binding,
-                visibility,
-                ty,
-                count: None,
-            };
-            let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label: None,
-                entries: &entries,
-            })
-        };
+    pub fn new(gpu: &Gpu, layouts: Arc<Layouts>, format: TextureFormat) -> Self {
         Self {
             gpu: gpu.clone(),
-            frame_layout: layout(&[uniform]),
-            item_layout: layout(&[uniform, texture]),
-            geometry_layout: layout(&[storage; 3]),
-            sums_layout: layout(&[texture; 2]),
+            layouts,
+            format,
+            modules: FxHashMap::default(),
             compiled: FxHashMap::default(),
-            composite: None,
         }
     }
 
-    /// Binds resources in the order of their numbers.
-    pub fn bind<const N: usize>(
-        &self,
-        layout: &wgpu::BindGroupLayout,
-        resources: [wgpu::BindingResource; N],
-    ) -> wgpu::BindGroup {
-        let entries: Vec<_> = (0..)
-            .zip(resources)
-            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
-        self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout,
-            entries: &entries,
+    pub fn get(&mut self, program: Program) -> &wgpu::RenderPipeline {
+        self.compiled.entry(program).or_insert_with(|| {
+            let state = PipelineState::of(program, &self.layouts, self.format);
+            let module =
+                self.modules.entry(state.source).or_insert_with(|| self.gpu.module(state.source));
+            state.compile(&self.gpu.device, module, &format!("{program:?}"))
         })
-    }
-
-    pub fn get(&mut self, primitive: Primitive, translucent: bool) -> wgpu::RenderPipeline {
-        if !self.compiled.contains_key(&(primitive, translucent)) {
-            self.compiled.insert((primitive, translucent), self.compile(primitive, translucent));
-        }
-        self.compiled[&(primitive, translucent)].clone()
     }
 
     #[cfg(test)]
     pub fn count(&self) -> usize {
         self.compiled.len()
     }
+}
 
-    fn compile(&self, primitive: Primitive, translucent: bool) -> wgpu::RenderPipeline {
-        let module = self.gpu.module(primitive.source());
-        let entry = match primitive {
-            Primitive::Triangles => "indexed",
-            Primitive::DeviceSurface => "emitted",
-            _ => "pulled",
+impl Features {
+    fn constants(self) -> Vec<(&'static str, f64)> {
+        vec![("FLAGS", self.flags.into()), ("CLIP_COUNT", self.clip_count.into())]
+    }
+}
+
+impl<'a> PipelineState<'a> {
+    fn of(program: Program, layouts: &'a Layouts, format: TextureFormat) -> Self {
+        let over_picture = |source, fragment_entry, side: u32| Self {
+            source,
+            vertex_entry: "whole_picture",
+            fragment_entry,
+            constants: vec![("SIDE", side.into())],
+            groups: vec![Some(&layouts.frame)],
+            targets: vec![(COLOUR, None)],
+            writes_depth: None,
+            cull_mode: None,
         };
-        let attributes =
-            wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Uint32];
-        let buffers = [Some(wgpu::VertexBufferLayout {
-            array_stride: size_of::<GpuVertex>() as u64,
-            step_mode: wgpu::VertexStepMode::Vertex,
-            attributes: &attributes,
-        })];
+        match program {
+            Program::Geometry { primitive, pass, features } => {
+                Self::for_geometry(primitive, pass, features, layouts, format)
+            }
+            Program::Medium { side, features } => {
+                let mut state = over_picture(shader!("frame", "item", "medium"), "march", side);
+                state.constants.extend(features.constants());
+                state.groups.extend([&layouts.item, &layouts.voxels, &layouts.depths].map(Some));
+                state.targets = vec![(COLOUR, Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))];
+                state
+            }
+            Program::Occlusion { side } => {
+                let mut state = over_picture(shader!("frame", "occlusion"), "occlusion", side);
+                state.groups.push(Some(&layouts.depths));
+                state
+            }
+            Program::Resolve { side, has_depth_cues, has_medium, peels } => {
+                let mut state = over_picture(shader!("frame", "resolve"), "resolve", side);
+                state.constants.extend([
+                    ("HAS_DEPTH_CUES", has_depth_cues.into()),
+                    ("HAS_MEDIUM", has_medium.into()),
+                    ("PEELS", peels as f64),
+                ]);
+                state.groups.push(Some(&layouts.samples));
+                state.targets = vec![(format, None)];
+                state
+            }
+        }
+    }
+
+    fn for_geometry(
+        primitive: Primitive,
+        pass: Pass,
+        features: Features,
+        layouts: &'a Layouts,
+        format: TextureFormat,
+    ) -> Self {
+        let opaque = Self {
+            source: primitive.source(),
+            vertex_entry: match primitive {
+                Primitive::Triangles => "indexed",
+                Primitive::DeviceSurface => "emitted",
+                Primitive::TrianglesWithEdges
+                | Primitive::Lines
+                | Primitive::Beads
+                | Primitive::Arrows => "pulled",
+            },
+            fragment_entry: "opaque",
+            constants: features.constants(),
+            groups: vec![Some(&layouts.frame), Some(&layouts.item), Some(&layouts.geometry)],
+            targets: vec![(format, None)],
+            writes_depth: Some(true),
+            cull_mode: features.culls_back_faces.then_some(wgpu::Face::Back),
+        };
+        let groups = [&opaque.groups[..], &[Some(&layouts.depths)]].concat();
         // Both sums get the same blending, since not every adapter can tell them apart.
         let blend = |src_factor, dst_factor| BlendComponent {
             src_factor,
@@ -163,123 +218,103 @@ impl Pipelines {
             color: blend(BlendFactor::One, BlendFactor::One),
             alpha: blend(BlendFactor::Zero, BlendFactor::OneMinusSrcAlpha),
         };
-        let sums = SUMS.map(|format| {
-            Some(wgpu::ColorTargetState {
-                format,
-                blend: Some(summing),
-                write_mask: ColorWrites::ALL,
-            })
-        });
-        let colour = [Some(wgpu::ColorTargetState {
-            format: COLOUR,
-            blend: None,
-            write_mask: ColorWrites::COLOR,
-        })];
-        self.gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(&format!("{primitive:?}")),
-            layout: Some(&self.layout(&[
-                &self.frame_layout,
-                &self.item_layout,
-                &self.geometry_layout,
-            ])),
-            vertex: wgpu::VertexState {
-                module: &module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                buffers: if entry == "pulled" { &[] } else { &buffers },
+        match pass {
+            Pass::Opaque => opaque,
+            Pass::Blended => Self {
+                fragment_entry: "blended",
+                targets: vec![(format, Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))],
+                writes_depth: Some(false),
+                ..opaque
             },
-            primitive: Default::default(),
-            depth_stencil: Some(wgpu::DepthStencilState {
+            Pass::Peel => {
+                Self { fragment_entry: "peel", groups, targets: vec![(COLOUR, None)], ..opaque }
+            }
+            Pass::Tail => Self {
+                fragment_entry: "tail",
+                groups,
+                targets: SUMS.map(|format| (format, Some(summing))).into(),
+                writes_depth: None,
+                ..opaque
+            },
+        }
+    }
+
+    fn compile(
+        &self,
+        device: &wgpu::Device,
+        module: &wgpu::ShaderModule,
+        label: &str,
+    ) -> wgpu::RenderPipeline {
+        let attributes =
+            wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Uint32];
+        let buffers = [Some(wgpu::VertexBufferLayout {
+            array_stride: size_of::<GpuVertex>() as u64,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes: &attributes,
+        })];
+        let has_buffer = matches!(self.vertex_entry, "indexed" | "emitted");
+        let target = |&(format, blend): &(TextureFormat, _)| {
+            Some(wgpu::ColorTargetState { blend, ..format.into() })
+        };
+        let targets: Vec<_> = self.targets.iter().map(target).collect();
+        let options =
+            wgpu::PipelineCompilationOptions { constants: &self.constants, ..Default::default() };
+        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts: &self.groups,
+            immediate_size: 0,
+        });
+        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(label),
+            layout: Some(&layout),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(self.vertex_entry),
+                compilation_options: options.clone(),
+                buffers: if has_buffer { &buffers } else { &[] },
+            },
+            primitive: wgpu::PrimitiveState { cull_mode: self.cull_mode, ..Default::default() },
+            depth_stencil: self.writes_depth.map(|writes| wgpu::DepthStencilState {
                 format: DEPTH,
-                depth_write_enabled: Some(!translucent),
+                depth_write_enabled: Some(writes),
                 depth_compare: Some(wgpu::CompareFunction::Greater),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            // Coverage from alpha smooths trimmed borders as well as multisampling does real ones.
-            multisample: wgpu::MultisampleState {
-                count: SAMPLES,
-                mask: !0,
-                alpha_to_coverage_enabled: !translucent,
-            },
+            multisample: Default::default(),
             fragment: Some(wgpu::FragmentState {
-                module: &module,
-                entry_point: Some(if translucent { "clear" } else { "opaque" }),
-                compilation_options: Default::default(),
-                targets: if translucent { &sums } else { &colour },
+                module,
+                entry_point: Some(self.fragment_entry),
+                compilation_options: options,
+                targets: &targets,
             }),
             multiview_mask: None,
             cache: None,
         })
     }
-
-    pub fn composite(&mut self) -> wgpu::RenderPipeline {
-        let compile = || {
-            let module = self.gpu.module(include_str!("../../shaders/composite.wgsl"));
-            let target = wgpu::ColorTargetState {
-                format: COLOUR,
-                blend: Some(BlendState::ALPHA_BLENDING),
-                write_mask: ColorWrites::COLOR,
-            };
-            self.gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some("composite"),
-                layout: Some(&self.layout(&[&self.sums_layout])),
-                vertex: wgpu::VertexState {
-                    module: &module,
-                    entry_point: None,
-                    compilation_options: Default::default(),
-                    buffers: &[],
-                },
-                primitive: Default::default(),
-                depth_stencil: None,
-                multisample: Default::default(),
-                fragment: Some(wgpu::FragmentState {
-                    module: &module,
-                    entry_point: None,
-                    compilation_options: Default::default(),
-                    targets: &[Some(target)],
-                }),
-                multiview_mask: None,
-                cache: None,
-            })
-        };
-        let pipeline = self.composite.clone().unwrap_or_else(compile);
-        self.composite.insert(pipeline).clone()
-    }
-
-    fn layout(&self, groups: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
-        let groups: Vec<_> = groups.iter().copied().map(Some).collect();
-        self.gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts: &groups,
-            immediate_size: 0,
-        })
-    }
 }
 
 #[test]
-fn every_pipeline_compiles_on_both_backends() {
+fn every_program_compiles_on_both_backends() {
     use super::{Backend, DeviceOptions};
+    use Primitive::{Arrows, Beads, DeviceSurface, Lines, Triangles, TrianglesWithEdges};
+    let features = Features { flags: u32::MAX, clip_count: 2, culls_back_faces: true };
+    let mut programs = vec![
+        Program::Medium { side: 2, features },
+        Program::Occlusion { side: 2 },
+        Program::Resolve { side: 3, has_depth_cues: true, has_medium: true, peels: 3 },
+    ];
+    for primitive in [Triangles, TrianglesWithEdges, DeviceSurface, Lines, Beads, Arrows] {
+        let passes = [Pass::Opaque, Pass::Blended, Pass::Peel, Pass::Tail];
+        programs.extend(passes.map(|pass| Program::Geometry { primitive, pass, features }));
+    }
     for backend in [Backend::Vulkan, Backend::OpenGl] {
-        let gpu =
-            Gpu::headless(&DeviceOptions { backend: Some(backend), ..DeviceOptions::default() })
-                .unwrap();
-        let mut pipelines = Pipelines::new(&gpu);
-        for primitive in [
-            Primitive::Triangles,
-            Primitive::TrianglesWithEdges,
-            Primitive::DeviceSurface,
-            Primitive::Lines,
-            Primitive::Beads,
-            Primitive::Arrows,
-        ] {
-            pipelines.get(primitive, false);
-            pipelines.get(primitive, true);
+        let options = DeviceOptions { backend: Some(backend), ..DeviceOptions::default() };
+        let gpu = Gpu::headless(&options).unwrap();
+        let mut pipelines = Pipelines::new(&gpu, Arc::new(Layouts::new(&gpu)), COLOUR);
+        for &program in &programs {
+            pipelines.get(program);
+            assert_eq!(gpu.check().map_err(|error| error.to_string()), Ok(()), "{program:?}");
         }
-        pipelines.composite();
-        assert_eq!(
-            (gpu.check().map_err(|error| error.to_string()), pipelines.count()),
-            (Ok(()), 12)
-        );
     }
 }

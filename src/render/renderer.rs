@@ -1,203 +1,330 @@
-//! Draws a frame: the opaque parts, then the translucent ones in any order.
+//! The passes of a frame.
+//!
+//! Every pass has one sample a texel, and edges are smoothed by drawing several texels for each
+//! pixel. Unlike multisampling, that leaves depths which every adapter can read, and so serves
+//! ambient occlusion, depth peeling and volume rendering alike.
 
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
-use glam::DVec2;
+use wgpu::{BindingResource, Color, LoadOp, TextureView};
 
-use super::part_style::{DrawResources, PartStyle, uniform_buffer};
-use super::pipelines::{Pipelines, Primitive};
-use super::target::RenderTarget;
-use super::upload::{GeometryBuffers, Upload, Uploader};
-use super::view::FrameUniform;
-use super::{ColourBar, FrameState, Gpu, overlay};
+use super::draws::{DrawLister, Draws, uniform_buffer};
+use super::layouts::Layouts;
+use super::pipelines::{Pass, Pipelines, Program};
+use super::target::{RenderTargets, Role, begin_pass};
+use super::view::{FrameUniform, Frustum, Tile};
+use super::{FrameState, Gpu, RenderError, Uploads};
 use crate::gpu::ModelSpace;
-use crate::layer::Geometry;
+
+/// A tile with more samples gets fewer for each pixel. Translucent layers take up to 38 bytes a
+/// sample, and so large a window has pixels that are too small to see.
+const MOST_SAMPLES: u64 = 4096 * 4096;
+
+/// The depths of the far and the near plane.
+const FARTHEST: f32 = 0.0;
+const NEAREST: f32 = 1.0;
+
+const CLEAR: LoadOp<Color> = LoadOp::Clear(Color::TRANSPARENT);
 
 pub(crate) struct Renderer {
-    pub gpu: Gpu,
+    pub uploads: Arc<Uploads>,
     pipelines: Pipelines,
     frame_uniform: wgpu::Buffer,
     frame_group: wgpu::BindGroup,
-    uploads: Vec<KeptUpload>,
-    /// One for each draw of the frame that had the most so far.
-    resources: Vec<DrawResources>,
-    target: Option<RenderTarget>,
+    lister: DrawLister,
+    targets: RenderTargets,
 }
 
-/// An upload lives as long as its geometry does, and as the mesh's bounds stay the same.
-struct KeptUpload {
-    geometry: Weak<Geometry>,
-    model: ModelSpace,
-    upload: Arc<Upload>,
-}
-
-/// The draw calls for one primitive of one part.
-struct Draw {
-    primitive: Primitive,
-    translucent: bool,
-    pipeline: wgpu::RenderPipeline,
-    buffers: Vec<GeometryBuffers>,
+/// The passes of one frame while they are recorded.
+struct FramePasses<'a> {
+    encoder: wgpu::CommandEncoder,
+    layouts: &'a Layouts,
+    pipelines: &'a mut Pipelines,
+    targets: &'a mut RenderTargets,
+    frame_group: &'a wgpu::BindGroup,
+    draws: &'a Draws,
+    /// The samples along each side of a pixel.
+    side: u32,
+    background: LoadOp<Color>,
 }
 
 impl Renderer {
-    pub fn new(gpu: Gpu) -> Self {
-        let pipelines = Pipelines::new(&gpu);
-        let frame_uniform = uniform_buffer::<FrameUniform>(&gpu);
-        let frame_group =
-            pipelines.bind(&pipelines.frame_layout, [frame_uniform.as_entire_binding()]);
+    /// A renderer whose pictures have the given format.
+    pub fn new(uploads: Arc<Uploads>, format: wgpu::TextureFormat) -> Self {
+        let Uploads { gpu, layouts, .. } = &*uploads;
+        let frame_uniform = uniform_buffer::<FrameUniform>(gpu);
         Self {
-            gpu,
-            pipelines,
+            pipelines: Pipelines::new(gpu, layouts.clone(), format),
+            frame_group: layouts.bind(&layouts.frame, [frame_uniform.as_entire_binding()]),
             frame_uniform,
-            frame_group,
-            uploads: Vec::new(),
-            resources: Vec::new(),
-            target: None,
+            lister: DrawLister::new(uploads.clone()),
+            targets: RenderTargets::new(gpu, format),
+            uploads,
         }
     }
 
-    /// Draws the `size` pixels of the picture from `corner` on, and returns their texture.
-    pub fn render(
-        &mut self,
-        frame: &FrameState,
-        corner: [u32; 2],
-        size: [u32; 2],
-    ) -> wgpu::TextureView {
-        let model = ModelSpace::of(frame.drawing.bounds);
-        let points = |pixels: [u32; 2]| DVec2::from(pixels.map(f64::from)) / frame.pixels_per_point;
-        let uniform = FrameUniform::new(
-            &frame.projection,
-            model,
-            points(corner),
-            points(size),
-            frame.pixels_per_point,
-        );
-        self.gpu.queue.write_buffer(&self.frame_uniform, 0, bytemuck::bytes_of(&uniform));
-        self.uploads.retain(|kept| kept.geometry.strong_count() > 0 && kept.model == model);
-        let draws = self.prepare(frame, model);
+    pub fn gpu(&self) -> &Gpu {
+        &self.uploads.gpu
+    }
 
-        self.target.take_if(|target| target.size != size);
-        let target = self.target.get_or_insert_with(|| RenderTarget::new(&self.gpu, size));
-        let record = |pass: &mut wgpu::RenderPass, translucent: bool| {
-            pass.set_bind_group(0, &self.frame_group, &[]);
-            for (draw, resources) in draws.iter().zip(&self.resources) {
-                if draw.translucent == translucent {
-                    pass.set_bind_group(1, &resources.group, &[]);
-                    draw.record(pass);
-                }
-            }
+    /// Draws a tile of the picture, and returns its texture.
+    pub fn render(&mut self, frame: &FrameState, tile: Tile) -> Result<TextureView, RenderError> {
+        let gpu = self.gpu().clone();
+        let picture = gpu.guarded(|| self.submit(frame, tile)).and_then(|picture| {
+            gpu.check()?;
+            Ok(picture)
+        });
+        if picture.is_err() {
+            // What could not be made must not be kept, and the memory may be needed.
+            self.targets.resize([0; 2]);
+            self.lister = DrawLister::new(self.uploads.clone());
+        }
+        picture
+    }
+
+    fn submit(&mut self, frame: &FrameState, tile: Tile) -> Result<TextureView, RenderError> {
+        let Uploads { gpu, layouts, .. } = &*self.uploads;
+        let [width, height] = tile.size;
+        let fits = |&side: &u32| {
+            side * width.max(height) <= gpu.device.limits().max_texture_dimension_2d
+                && u64::from(side * width) * u64::from(side * height) <= MOST_SAMPLES
         };
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        let background = overlay::background(frame.scene.theme);
-        record(&mut target.opaque_pass(&mut encoder, background), false);
-        if draws.iter().any(|draw| draw.translucent) {
-            target.translucent_pass(&self.gpu, &mut self.pipelines, &mut encoder, |pass| {
-                record(pass, true)
-            });
-        }
-        self.gpu.queue.submit([encoder.finish()]);
-        target.result().clone()
-    }
-
-    /// Uploads what is new, and writes the uniform and the palette of each draw.
-    fn prepare(&mut self, frame: &FrameState, model: ModelSpace) -> Vec<Draw> {
-        let mut draws = Vec::new();
-        for (layer, part) in frame.drawing.parts(frame.scene) {
-            if let Geometry::DeviceTrails(trails) = &*part.geometry {
-                trails.advance_to(frame.phase);
-            }
-            let upload = self.upload(&part.geometry, model);
-            let legend = part.scale.as_ref().and_then(|quantity| frame.drawing.legend(quantity));
-            let bar = legend.map(|legend| ColourBar::new(legend, frame.scene));
-            let style = PartStyle { frame, model, layer, part, upload: &upload, bar: bar.as_ref() };
-            for (primitive, buffers) in style.primitives() {
-                if buffers.is_empty() {
-                    continue;
-                }
-                if self.resources.len() == draws.len() {
-                    self.resources.push(DrawResources::new(&self.gpu, &self.pipelines));
-                }
-                self.resources[draws.len()].write(&self.gpu, &style.uniform(primitive), style.bar);
-                let translucent = style.opacity() < 1.0;
-                let pipeline = self.pipelines.get(primitive, translucent);
-                draws.push(Draw { primitive, translucent, pipeline, buffers: buffers.to_vec() });
-            }
-        }
-        draws
-    }
-
-    fn upload(&mut self, geometry: &Arc<Geometry>, model: ModelSpace) -> Arc<Upload> {
-        let is_of_geometry = |kept: &&KeptUpload| kept.geometry.as_ptr() == Arc::as_ptr(geometry);
-        if let Some(kept) = self.uploads.iter().find(is_of_geometry) {
-            return kept.upload.clone();
-        }
-        let uploader = Uploader { gpu: &self.gpu, pipelines: &self.pipelines, model };
-        let upload = Arc::new(uploader.upload(geometry));
-        let geometry = Arc::downgrade(geometry);
-        self.uploads.push(KeptUpload { geometry, model, upload: upload.clone() });
-        upload
+        let side = (2..=frame.quality.side()).rfind(fits).unwrap_or(1);
+        let model = ModelSpace::of(frame.drawing.bounds);
+        let frustum = Frustum::new(frame, model, tile, side);
+        gpu.queue.write_buffer(&self.frame_uniform, 0, bytemuck::bytes_of(&frustum.uniform));
+        let draws = self.lister.list(frame, model, &frustum)?;
+        self.targets.resize(tile.size);
+        let [r, g, b, a] = frame.background();
+        let mut passes = FramePasses {
+            encoder: gpu.encoder(),
+            layouts,
+            pipelines: &mut self.pipelines,
+            targets: &mut self.targets,
+            frame_group: &self.frame_group,
+            draws: &draws,
+            side,
+            background: LoadOp::Clear(Color { r, g, b, a }),
+        };
+        passes.record(frame);
+        gpu.submit([passes.encoder.finish()]);
+        Ok(self.targets.get(Role::Picture, side))
     }
 }
 
-impl Draw {
-    fn record(&self, pass: &mut wgpu::RenderPass) {
-        pass.set_pipeline(&self.pipeline);
-        for buffers in &self.buffers {
-            pass.set_bind_group(2, &buffers.group, &[]);
-            match self.primitive {
-                Primitive::DeviceSurface => {
-                    pass.set_vertex_buffer(0, buffers.vertices.slice(..));
-                    pass.draw_indirect(&buffers.indices, 0);
-                }
-                Primitive::Triangles => {
-                    pass.set_vertex_buffer(0, buffers.vertices.slice(..));
-                    pass.set_index_buffer(buffers.indices.slice(..), wgpu::IndexFormat::Uint32);
-                    pass.draw_indexed(0..buffers.index_count, 0, 0..1);
-                }
-                // These shaders fetch their vertices themselves, by the vertex number alone.
-                Primitive::TrianglesWithEdges
-                | Primitive::Lines
-                | Primitive::Beads
-                | Primitive::Arrows => {
-                    pass.draw(0..buffers.index_count * self.primitive.vertices_per_index(), 0..1);
-                }
-            }
+impl FramePasses<'_> {
+    fn record(&mut self, frame: &FrameState) {
+        let has = |pass| self.draws.geometry.iter().any(|draw| draw.pass == pass);
+        let has_depth_cues = frame.has_depth_cues() && has(Pass::Opaque);
+        let has_medium = !self.draws.media.is_empty();
+        let peels = if has(Pass::Peel) { frame.quality.peels() } else { 0 };
+        if self.side == 1 && !has_depth_cues && !has_medium && peels == 0 {
+            return self.opaque(Role::Picture);
         }
+        self.opaque(Role::OpaqueColours);
+        if has_depth_cues {
+            self.occlusion();
+        }
+        if has_medium {
+            self.media();
+        }
+        if peels > 0 {
+            self.translucent(peels);
+        }
+        self.resolve(has_depth_cues, has_medium, peels);
+    }
+
+    fn opaque(&mut self, onto: Role) {
+        let mut pass = self.begin(&[onto], self.background, Some((Role::OpaqueDepths, FARTHEST)));
+        self.draw(&mut pass, Pass::Opaque, Pass::Opaque);
+        self.draw(&mut pass, Pass::Blended, Pass::Blended);
+    }
+
+    fn occlusion(&mut self) {
+        let depths = self.depths(Role::OpaqueDepths);
+        let mut pass = self.begin(&[Role::Occlusion], CLEAR, None);
+        pass.set_bind_group(1, &depths, &[]);
+        self.cover(&mut pass, Program::Occlusion { side: self.side });
+    }
+
+    fn media(&mut self) {
+        let depths = self.depths(Role::OpaqueDepths);
+        let mut pass = self.begin(&[Role::Medium], CLEAR, None);
+        pass.set_bind_group(3, &depths, &[]);
+        for medium in &self.draws.media {
+            pass.set_bind_group(1, &medium.item, &[]);
+            pass.set_bind_group(2, &medium.voxels, &[]);
+            self.cover(&mut pass, Program::Medium { side: self.side, features: medium.features });
+        }
+    }
+
+    /// Peels off the nearest layers one by one, and sums up the rest.
+    fn translucent(&mut self, peels: usize) {
+        // Nothing is peeled off before the first layer.
+        let mut before = Role::PeelDepths(1);
+        self.begin(&[], CLEAR, Some((before, NEAREST)));
+        for layer in 0..peels {
+            let own = Role::PeelDepths(layer % 2);
+            let depths = self.depths(before);
+            let mut pass = self.begin(&[Role::PeelColours(layer)], CLEAR, Some((own, FARTHEST)));
+            pass.set_bind_group(3, &depths, &[]);
+            self.draw(&mut pass, Pass::Peel, Pass::Peel);
+            before = own;
+        }
+        let depths = self.depths(before);
+        let mut pass =
+            self.begin(&[Role::Tail(0), Role::Tail(1)], LoadOp::Clear(Color::BLACK), None);
+        pass.set_bind_group(3, &depths, &[]);
+        self.draw(&mut pass, Pass::Peel, Pass::Tail);
+    }
+
+    fn resolve(&mut self, has_depth_cues: bool, has_medium: bool, peels: usize) {
+        // Something must be bound where the shader reads nothing.
+        let or_any = |is_read: bool, role| if is_read { role } else { Role::OpaqueColours };
+        let roles = [
+            Role::OpaqueColours,
+            Role::OpaqueDepths,
+            or_any(has_medium, Role::Medium),
+            or_any(peels > 0, Role::PeelColours(0)),
+            or_any(peels > 1, Role::PeelColours(1)),
+            or_any(peels > 2, Role::PeelColours(2)),
+            or_any(peels > 0, Role::Tail(0)),
+            or_any(peels > 0, Role::Tail(1)),
+            or_any(has_depth_cues, Role::Occlusion),
+        ];
+        let views = roles.map(|role| self.targets.get(role, self.side));
+        let sampler = BindingResource::Sampler(&self.layouts.linear_sampler);
+        let bindings = views.iter().map(BindingResource::TextureView).chain([sampler]);
+        let samples = self.layouts.bind(&self.layouts.samples, bindings);
+        let mut pass = self.begin(&[Role::Picture], self.background, None);
+        pass.set_bind_group(1, &samples, &[]);
+        self.cover(
+            &mut pass,
+            Program::Resolve { side: self.side, has_depth_cues, has_medium, peels },
+        );
+    }
+
+    fn begin(
+        &mut self,
+        colours: &[Role],
+        load: LoadOp<Color>,
+        depths: Option<(Role, f32)>,
+    ) -> wgpu::RenderPass<'static> {
+        let colours: Vec<_> =
+            colours.iter().map(|&role| self.targets.get(role, self.side)).collect();
+        let depths = depths.map(|(role, depth)| (self.targets.get(role, self.side), depth));
+        let depths = depths.as_ref().map(|(view, depth)| (view, *depth));
+        let mut pass = begin_pass(&mut self.encoder, &Vec::from_iter(&colours), load, depths);
+        pass.set_bind_group(0, self.frame_group, &[]);
+        pass
+    }
+
+    /// The group of the opaque depths and some others.
+    fn depths(&mut self, others: Role) -> wgpu::BindGroup {
+        let views = [Role::OpaqueDepths, others].map(|role| self.targets.get(role, self.side));
+        self.layouts.bind(&self.layouts.depths, views.iter().map(BindingResource::TextureView))
+    }
+
+    /// Records the draws that are `listed` for one pass, with the shaders of the pass `drawn`.
+    fn draw(&mut self, pass: &mut wgpu::RenderPass, listed: Pass, drawn: Pass) {
+        for draw in self.draws.geometry.iter().filter(|draw| draw.pass == listed) {
+            let program = Program::Geometry {
+                primitive: draw.primitive,
+                pass: drawn,
+                features: draw.features,
+            };
+            pass.set_pipeline(self.pipelines.get(program));
+            draw.record(pass);
+        }
+    }
+
+    /// Runs a program for each texel.
+    fn cover(&mut self, pass: &mut wgpu::RenderPass, program: Program) {
+        pass.set_pipeline(self.pipelines.get(program));
+        pass.draw(0..3, 0..1);
     }
 }
 
-#[test]
-fn moving_vertices_replace_buffers_and_rebuild_no_pipeline() {
-    use crate::pipeline::{Pipeline, Snapshot};
-    use crate::scene::{Content, Layer, Projection, Scene};
-    use crate::{grid::Structured, index::Indexed};
-    let mut renderer = Renderer::new(Gpu::headless(&Default::default()).unwrap());
-    let mut pipeline = Pipeline::new();
-    let scene = Scene { layers: vec![Layer::new(Content::surface())], ..Scene::default() };
-    let mut frames = Vec::new();
-    for step in 1..5 {
-        let grid = Structured::uniform([3; 3], [0.0; 3], [1.0, 1.0, f64::from(step)]).unwrap();
+#[cfg(test)]
+mod tests {
+    use glam::DVec2;
 
-        let drawing = pipeline.draw(Snapshot::of(&Indexed::new(&grid)), &scene);
-        let projection = Projection::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0));
-        let frame = FrameState {
-            scene: &scene,
-            drawing: &drawing,
-            projection,
+    use super::*;
+    use crate::grid::Structured;
+    use crate::index::Indexed;
+    use crate::pipeline::{Drawing, Pipeline, Snapshot};
+    use crate::render::{COLOUR, Quality};
+    use crate::scene::{Camera, Clip, Content, Layer, Projection, Scene};
+
+    const TILE: Tile = Tile { corner: [0; 2], size: [32; 2] };
+
+    fn renderer() -> Renderer {
+        Renderer::new(Uploads::new(Gpu::headless(&Default::default()).unwrap()), COLOUR)
+    }
+
+    fn frame<'a>(scene: &'a Scene, drawing: &'a Drawing) -> FrameState<'a> {
+        FrameState {
+            scene,
+            drawing,
+            projection: Projection::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0)),
             pixels_per_point: 1.0,
             phase: 0.0,
-        };
-        renderer.render(&frame, [0; 2], [32; 2]);
-        assert_eq!(
-            (renderer.pipelines.count(), renderer.uploads.len(), renderer.resources.len()),
-            (1, 1, 1)
-        );
-        let vertices = renderer.uploads[0].upload.triangles[0].vertices.clone();
-        let draws = renderer.prepare(&frame, ModelSpace::of(drawing.bounds));
-        frames.push((vertices, draws[0].pipeline.clone()));
+            quality: Quality::Draft,
+            is_transparent: false,
+        }
     }
-    for pair in frames.windows(2) {
-        assert_ne!(pair[0].0, pair[1].0);
-        assert_eq!(pair[0].1, pair[1].1);
+
+    #[test]
+    fn moving_vertices_replace_buffers_and_rebuild_no_pipeline() {
+        let mut renderer = renderer();
+        let mut pipeline = Pipeline::new();
+        let scene = Scene { layers: vec![Layer::new(Content::surface())], ..Scene::default() };
+        let mut buffers = Vec::new();
+        for step in 1..5 {
+            let grid = Structured::uniform([3; 3], [0.0; 3], [1.0, 1.0, f64::from(step)]).unwrap();
+            let drawing = pipeline.draw(Snapshot::of(&Indexed::new(&grid)), &scene);
+            let geometry = &drawing.layers[0].parts[0].geometry;
+            let model = ModelSpace::of(drawing.bounds);
+            std::thread::scope(|scope| drop(scope.spawn(|| renderer.uploads.prepare(&drawing))));
+            assert_eq!(renderer.uploads.count(), 1);
+            let prepared = renderer.uploads.of(geometry, model).unwrap();
+            renderer.render(&frame(&scene, &drawing), TILE).unwrap();
+            assert!(Arc::ptr_eq(&prepared, &renderer.uploads.of(geometry, model).unwrap()));
+            assert_eq!(renderer.pipelines.count(), 1);
+            buffers.push(prepared.triangles[0].vertices.clone());
+        }
+        assert!(buffers.windows(2).all(|pair| pair[0] != pair[1]));
+    }
+
+    #[test]
+    fn back_faces_and_clusters_that_cannot_be_seen_are_not_drawn() {
+        let mut renderer = renderer();
+        let grid = Structured::uniform([81; 3], [0.0; 3], [0.0125; 3]).unwrap();
+        let mesh = Indexed::new(&grid);
+        let mut pipeline = Pipeline::new();
+        let mut boundary = |change: &dyn Fn(&mut Scene)| {
+            let mut scene =
+                Scene { layers: vec![Layer::new(Content::surface())], ..Scene::default() };
+            change(&mut scene);
+            let drawing = pipeline.draw(Snapshot::of(&mesh), &scene);
+            let frame = frame(&scene, &drawing);
+            let model = ModelSpace::of(drawing.bounds);
+            let draws = renderer.lister.list(&frame, model, &Frustum::new(&frame, model, TILE, 1));
+            let draw = &draws.unwrap().geometry[0];
+            (draw.index_count() as f64 / (36.0 * 6400.0), draw.features.culls_back_faces)
+        };
+        assert_eq!(boundary(&|_| {}), (1.0, true));
+        assert_eq!(boundary(&|scene| scene.layers[0].opacity = 0.5), (1.0, false));
+        let clip = Clip::plane([0.0, 0.0, 1.0], 0.1);
+        let (share, culls) = boundary(&|scene| scene.clips.push(clip));
+        assert!(share < 0.7 && culls, "{share}");
+        let open = |scene: &mut Scene| {
+            scene.clips.push(clip);
+            scene.layers[0].content = Content::Surface { caps: false, whole_elements: false };
+        };
+        assert!(!boundary(&open).1);
+        let corner = Camera { target: [1.0, 0.0, 1.0], height: 0.1, ..Camera::default() };
+        let (share, culls) = boundary(&|scene| scene.camera = Some(corner));
+        assert!(share < 0.5 && !culls, "{share}");
     }
 }

@@ -1,156 +1,93 @@
-//! The textures that a frame is drawn into, and the passes over them.
+//! The textures that a frame is drawn into, each made when a frame first needs it.
 
-use wgpu::{LoadOp, Operations, StoreOp, TextureUsages, TextureView};
+use rustc_hash::FxHashMap;
+use wgpu::{LoadOp, Operations, StoreOp, TextureFormat, TextureUsages, TextureView};
 
 use super::Gpu;
-use super::pipelines::{COLOUR, DEPTH, Pipelines, SAMPLES, SUMS};
+use super::pipelines::{COLOUR, DEPTH, SUMS};
 
-pub(super) struct RenderTarget {
-    pub size: [u32; 2],
-    colour: Resolved,
-    depth: TextureView,
-    /// Made for the first frame with something translucent.
-    sums: Option<TranslucentSums>,
+/// What a texture holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    /// The finished pixels.
+    Picture,
+    OpaqueColours,
+    OpaqueDepths,
+    Occlusion,
+    Medium,
+    /// The translucent layer of this number.
+    PeelColours(usize),
+    /// Two of these take turns.
+    PeelDepths(usize),
+    /// One of the two sums behind the peeled layers.
+    Tail(usize),
 }
 
-/// The sums of weighted blended transparency, and the group by which the last pass reads them.
-struct TranslucentSums {
-    textures: [Resolved; 2],
-    group: wgpu::BindGroup,
+pub(super) struct RenderTargets {
+    gpu: Gpu,
+    format: TextureFormat,
+    /// The picture's size in pixels.
+    size: [u32; 2],
+    /// A draft's textures stay beside those of the refined picture, since the two alternate.
+    textures: FxHashMap<(Role, [u32; 2]), TextureView>,
 }
 
-/// A multisampled texture and the plain one that it is resolved into.
-struct Resolved {
-    samples: TextureView,
-    result: TextureView,
-}
+impl RenderTargets {
+    pub fn new(gpu: &Gpu, format: TextureFormat) -> Self {
+        Self { gpu: gpu.clone(), format, size: [0; 2], textures: FxHashMap::default() }
+    }
 
-pub(super) fn texture(
-    gpu: &Gpu,
-    [width, height]: [u32; 2],
-    format: wgpu::TextureFormat,
-    sample_count: u32,
-    usage: TextureUsages,
-) -> wgpu::Texture {
-    gpu.device.create_texture(&wgpu::TextureDescriptor {
-        label: None,
-        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        mip_level_count: 1,
-        sample_count,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage,
-        view_formats: &[],
-    })
-}
-
-impl Resolved {
-    fn new(gpu: &Gpu, size: [u32; 2], format: wgpu::TextureFormat) -> Self {
-        let view = |samples, usage| {
-            texture(gpu, size, format, samples, usage | TextureUsages::RENDER_ATTACHMENT)
-                .create_view(&Default::default())
-        };
-        Self {
-            samples: view(SAMPLES, TextureUsages::empty()),
-            result: view(1, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC),
+    /// Drops all textures, unless the picture has this size already.
+    pub fn resize(&mut self, size: [u32; 2]) {
+        if self.size != size {
+            self.size = size;
+            self.textures.clear();
         }
     }
 
-    fn cleared(&self, colour: wgpu::Color) -> Option<wgpu::RenderPassColorAttachment<'_>> {
-        let ops = Operations { load: LoadOp::Clear(colour), store: StoreOp::Store };
-        Some(wgpu::RenderPassColorAttachment {
-            view: &self.samples,
-            depth_slice: None,
-            resolve_target: Some(&self.result),
-            ops,
-        })
+    /// The texture for a role, with `side` samples along each side of a pixel.
+    pub fn get(&mut self, role: Role, side: u32) -> TextureView {
+        let samples = self.size.map(|pixels| side * pixels);
+        let (size, format) = match role {
+            Role::Picture => (self.size, self.format),
+            Role::OpaqueColours => (samples, self.format),
+            Role::OpaqueDepths | Role::PeelDepths(_) => (samples, DEPTH),
+            Role::Occlusion => (self.size.map(|pixels| pixels.div_ceil(2)), COLOUR),
+            Role::Medium => (self.size, COLOUR),
+            Role::PeelColours(_) => (samples, COLOUR),
+            Role::Tail(number) => (samples, SUMS[number]),
+        };
+        let mut usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+        if role == Role::Picture {
+            usage |= TextureUsages::COPY_SRC;
+        }
+        let texture = self.textures.entry((role, size));
+        texture.or_insert_with(|| self.gpu.texture(&size, format, usage)).clone()
     }
 }
 
-impl RenderTarget {
-    pub fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
-        let depth = texture(gpu, size, DEPTH, SAMPLES, TextureUsages::RENDER_ATTACHMENT)
-            .create_view(&Default::default());
-        Self { size, colour: Resolved::new(gpu, size, COLOUR), depth, sums: None }
-    }
-
-    /// The finished picture.
-    pub fn result(&self) -> &TextureView {
-        &self.colour.result
-    }
-
-    pub fn opaque_pass(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        background: egui::Color32,
-    ) -> wgpu::RenderPass<'static> {
-        let [r, g, b, a] = background.to_array().map(|channel| f64::from(channel) / 255.0);
-        pass(
-            encoder,
-            &[self.colour.cleared(wgpu::Color { r, g, b, a })],
-            Some((&self.depth, LoadOp::Clear(0.0))),
-        )
-    }
-
-    /// Sums up what `draw` draws, and lays it over the picture.
-    pub fn translucent_pass(
-        &mut self,
-        gpu: &Gpu,
-        pipelines: &mut Pipelines,
-        encoder: &mut wgpu::CommandEncoder,
-        draw: impl FnOnce(&mut wgpu::RenderPass),
-    ) {
-        let TranslucentSums { textures, group } = self.sums.get_or_insert_with(|| {
-            let sums = SUMS.map(|format| Resolved::new(gpu, self.size, format));
-            let views = sums.each_ref().map(|sum| wgpu::BindingResource::TextureView(&sum.result));
-            let group = pipelines.bind(&pipelines.sums_layout, views);
-            TranslucentSums { textures: sums, group }
-        });
-        let attachments = textures.each_ref().map(|sum| sum.cleared(wgpu::Color::BLACK));
-        draw(&mut pass(encoder, &attachments, Some((&self.depth, LoadOp::Load))));
-
-        let mut over = pass_over(encoder, &self.colour.result, LoadOp::Load);
-        over.set_pipeline(&pipelines.composite());
-        over.set_bind_group(0, &*group, &[]);
-        over.draw(0..3, 0..1);
-    }
-}
-
-/// A pass onto a plain texture.
-pub(super) fn pass_over(
+/// A pass onto some textures. Depths are first set to the given one.
+pub(super) fn begin_pass(
     encoder: &mut wgpu::CommandEncoder,
-    view: &TextureView,
+    colours: &[&TextureView],
     load: LoadOp<wgpu::Color>,
+    depths: Option<(&TextureView, f32)>,
 ) -> wgpu::RenderPass<'static> {
     let ops = Operations { load, store: StoreOp::Store };
-    pass(
-        encoder,
-        &[Some(wgpu::RenderPassColorAttachment {
-            view,
-            depth_slice: None,
-            resolve_target: None,
-            ops,
-        })],
-        None,
-    )
-}
-
-fn pass(
-    encoder: &mut wgpu::CommandEncoder,
-    color_attachments: &[Option<wgpu::RenderPassColorAttachment>],
-    depth: Option<(&TextureView, LoadOp<f32>)>,
-) -> wgpu::RenderPass<'static> {
+    let attach = |&view| {
+        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
+    };
+    let color_attachments: Vec<_> = colours.iter().map(attach).collect();
     let depth_stencil_attachment =
-        depth.map(|(view, load)| wgpu::RenderPassDepthStencilAttachment {
+        depths.map(|(view, depth)| wgpu::RenderPassDepthStencilAttachment {
             view,
-            depth_ops: Some(Operations { load, store: StoreOp::Store }),
+            depth_ops: Some(Operations { load: LoadOp::Clear(depth), store: StoreOp::Store }),
             stencil_ops: None,
         });
-    encoder
-        .begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments,
-            depth_stencil_attachment,
-            ..Default::default()
-        })
-        .forget_lifetime()
+    let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &color_attachments,
+        depth_stencil_attachment,
+        ..Default::default()
+    });
+    pass.forget_lifetime()
 }

@@ -2,23 +2,18 @@
 
 use bytemuck::Zeroable;
 use glam::DVec3;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
-use super::Gpu;
-use super::pipelines::Pipelines;
-use crate::extract::{Arrow, Surface};
-use crate::gpu::{GpuVertex, ModelSpace, ValueScaling, pack_normal};
+use super::clusters::{self, Cluster};
+use super::layouts::Layouts;
+use crate::extract::{Arrow, Surface, Voxels};
+use crate::gpu::{Gpu, GpuVertex, ModelSpace, ValueScaling, pack_normal};
 use crate::index::{Span, key, quantile};
 use crate::layer::Geometry;
 use crate::trace::Trace;
 
-/// A thread converts at least so many points, lest a small surface wake the whole pool.
-const POINTS_PER_TASK: usize = 4096;
-
 /// As much of one primitive as fits the device's buffers.
-#[derive(Clone)]
 pub(super) struct GeometryBuffers {
     pub vertices: wgpu::Buffer,
     /// Triangles that a compute shader has made have no indices, and keep the arguments of their
@@ -26,6 +21,8 @@ pub(super) struct GeometryBuffers {
     pub indices: wgpu::Buffer,
     pub group: wgpu::BindGroup,
     pub index_count: u32,
+    /// Empty unless the cells are triangles with indices.
+    pub clusters: Vec<Cluster>,
 }
 
 #[derive(Default)]
@@ -35,14 +32,17 @@ pub(super) struct Upload {
     pub segments: Vec<GeometryBuffers>,
     pub dots: Vec<GeometryBuffers>,
     pub arrows: Vec<GeometryBuffers>,
+    pub voxels: Option<wgpu::BindGroup>,
     pub scaling: ValueScaling,
+    /// Whether the triangles are closed, and look outwards.
+    pub encloses_volume: bool,
     /// The typical width of an element on a surface, in the world.
     pub grain: f64,
 }
 
 pub(super) struct Uploader<'a> {
     pub gpu: &'a Gpu,
-    pub pipelines: &'a Pipelines,
+    pub layouts: &'a Layouts,
     pub model: ModelSpace,
 }
 
@@ -60,6 +60,11 @@ impl Uploader<'_> {
                 Upload { scaling, ..self.traces(traces, vertex) }
             }
             Geometry::Arrows(arrows) => Upload { scaling, ..self.arrows(arrows, vertex) },
+            Geometry::Medium(medium) => Upload {
+                scaling,
+                voxels: Some(self.voxels(&medium.voxels, scaling)),
+                ..Upload::default()
+            },
             Geometry::DeviceSurface(emitted) => {
                 let page = |page: &crate::compute::TrianglePage| GeometryBuffers {
                     indices: page.draw.clone(),
@@ -82,27 +87,21 @@ impl Uploader<'_> {
         }
     }
 
-    fn surface(
-        &self,
-        surface: &Surface,
-        vertex: impl Fn([f64; 3], f64) -> GpuVertex + Sync,
-    ) -> Upload {
+    fn surface(&self, surface: &Surface, vertex: impl Fn([f64; 3], f64) -> GpuVertex) -> Upload {
         let complete = |(i, &point): (usize, &[f64; 3])| GpuVertex {
-            vector: surface.centres.get(i).map_or([0.0; 3], |&centre| self.model.point(centre)),
+            vector: self.model.point(*surface.centres.get(i).unwrap_or(&point)),
             extra: surface.normals.get(i).map_or(0, |&normal| pack_normal(normal)),
             ..vertex(point, surface.values(i).first().copied().unwrap_or(0.0))
         };
-        let vertices: Vec<GpuVertex> = surface
-            .points
-            .par_iter()
-            .with_min_len(POINTS_PER_TASK)
-            .enumerate()
-            .map(complete)
-            .collect();
+        let vertices: Vec<GpuVertex> = surface.points.iter().enumerate().map(complete).collect();
+        let order = clusters::spatial_order(&vertices, &surface.triangles);
+        let triangles: Vec<_> = order.iter().map(|&old| surface.triangles[old as usize]).collect();
+        let edges: Vec<_> = order.iter().map(|&old| surface.edges[old as usize]).collect();
         let element_count = surface.elements.chunk_by(|a, b| a == b).count();
         let dots: Vec<[u32; 2]> = surface.dots.iter().map(|&dot| [dot; 2]).collect();
         Upload {
-            triangles: self.chunks(&vertices, &surface.triangles, &surface.edges),
+            triangles: self.chunks(&vertices, &triangles, &edges),
+            encloses_volume: clusters::enclose_volume(&vertices, &surface.triangles),
             segments: self.chunks(&vertices, &surface.segments, &[]),
             dots: self.chunks(&vertices, &dots, &[]),
             grain: (surface.area() / element_count.max(1) as f64).sqrt(),
@@ -148,6 +147,30 @@ impl Uploader<'_> {
         Upload { arrows: self.chunks(&vertices, &indices, &[]), ..Upload::default() }
     }
 
+    /// Each voxel has its value times its share within the mesh, and that share, so that no value
+    /// leaks in from outside where they are interpolated.
+    fn voxels(&self, voxels: &Voxels, scaling: ValueScaling) -> wgpu::BindGroup {
+        let texel = |&value: &f64| {
+            let numbers = if value.is_finite() { [scaling.store(value), 1.0] } else { [0.0; 2] };
+            numbers.map(|number| half::f16::from_f32(number).to_bits())
+        };
+        let texels: Vec<[u16; 2]> = voxels.values.iter().map(texel).collect();
+        let size = voxels.size.map(|count| count as u32);
+        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+        let view = self.gpu.texture(&size, wgpu::TextureFormat::Rg16Float, usage);
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(4 * size[0]),
+            rows_per_image: Some(size[1]),
+        };
+        let texture = view.texture();
+        let bytes = bytemuck::cast_slice(&texels);
+        self.gpu.queue.write_texture(texture.as_image_copy(), bytes, layout, texture.size());
+        let sampler = wgpu::BindingResource::Sampler(&self.layouts.linear_sampler);
+        self.layouts
+            .bind(&self.layouts.voxels, [wgpu::BindingResource::TextureView(&view), sampler])
+    }
+
     /// Puts cells in one set of buffers if they fit, and else in several with their own vertices.
     fn chunks<const N: usize>(
         &self,
@@ -157,7 +180,7 @@ impl Uploader<'_> {
     ) -> Vec<GeometryBuffers> {
         let limit = self.gpu.buffer_limit as usize;
         if !cells.is_empty() && size_of_val(vertices).max(size_of_val(cells)) <= limit {
-            return vec![self.chunk(vertices, cells.as_flattened(), edges)];
+            return vec![self.chunk(vertices, cells, edges)];
         }
         let share = limit / (N * size_of::<GpuVertex>());
         let mut edges = edges.chunks(share);
@@ -171,37 +194,40 @@ impl Uploader<'_> {
                 })
             };
             let indices: Vec<u32> = cells.as_flattened().iter().map(renumber).collect();
-            self.chunk(&own, &indices, edges.next().unwrap_or_default())
+            self.chunk(&own, indices.as_chunks::<N>().0, edges.next().unwrap_or_default())
         };
         cells.chunks(share).map(split).collect()
     }
 
-    fn chunk(&self, vertices: &[GpuVertex], indices: &[u32], edges: &[u8]) -> GeometryBuffers {
-        self.bind(
-            self.gpu.buffer(vertices, BufferUsages::STORAGE | BufferUsages::VERTEX),
-            indices,
-            edges,
-        )
+    fn chunk<const N: usize>(
+        &self,
+        vertices: &[GpuVertex],
+        cells: &[[u32; N]],
+        edges: &[u8],
+    ) -> GeometryBuffers {
+        let indices = cells.as_flattened();
+        let buffer = self.gpu.buffer(vertices, BufferUsages::STORAGE | BufferUsages::VERTEX);
+        let clusters = if N == 3 { clusters::of(vertices, indices) } else { Vec::new() };
+        GeometryBuffers { clusters, ..self.bind(buffer, indices, edges) }
     }
 
     fn bind(&self, vertices: wgpu::Buffer, indices: &[u32], edges: &[u8]) -> GeometryBuffers {
-        let edges =
-            self.gpu.buffer(if edges.is_empty() { &[0; 4] } else { edges }, BufferUsages::STORAGE);
+        let edges = self.gpu.buffer(edges, BufferUsages::STORAGE);
         let buffers = [
             vertices,
             self.gpu.buffer(indices, BufferUsages::STORAGE | BufferUsages::INDEX),
             edges,
         ];
-        let group = self.pipelines.bind(
-            &self.pipelines.geometry_layout,
-            buffers.each_ref().map(wgpu::Buffer::as_entire_binding),
-        );
+        let group = self
+            .layouts
+            .bind(&self.layouts.geometry, buffers.each_ref().map(wgpu::Buffer::as_entire_binding));
         let [vertices, index_buffer, _] = buffers;
         GeometryBuffers {
             vertices,
             indices: index_buffer,
             group,
             index_count: indices.len() as u32,
+            clusters: Vec::new(),
         }
     }
 }

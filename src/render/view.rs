@@ -1,23 +1,51 @@
-//! The camera as the shaders see it.
+//! The camera as the shaders see it, and what it can see at all.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec2, DVec3, DVec4};
 
+use super::FrameState;
 use crate::gpu::ModelSpace;
 use crate::scene::{Clip, Cut, Projection};
 
 /// How far beyond the mesh's ball, in its radii, things are still drawn.
 const DEPTH_MARGIN: f64 = 3.0;
 
+/// Surfaces in one place get depths this far apart, in the mesh's radii, by rounding alone.
+const DEPTH_NOISE: f64 = 4e-5;
+
+/// Shading by depth needs a point's length to be many roundings of a depth.
+const LEAST_DEPTH_PER_POINT: f64 = 1e-6;
+
+/// How many points a surface overlaps a cap. That of a ball is made of chords, and so lies a little
+/// off the ball.
+const PLANE_OVERLAP: f32 = 0.1;
+const BALL_OVERLAP: f32 = 0.5;
+
+/// The part of a picture that is drawn at once, in pixels. It may reach beyond the picture.
+#[derive(Clone, Copy)]
+pub(crate) struct Tile {
+    pub corner: [i32; 2],
+    pub size: [u32; 2],
+}
+
+/// The fields are described in `frame.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct FrameUniform {
     clip_from_view: [f32; 16],
     view_from_model: [f32; 16],
+    lens: [f32; 4],
+    background: [f32; 4],
     unit: f32,
-    orthographic: u32,
-    pixels_per_point: f32,
+    perspective: f32,
+    samples_per_point: f32,
     centre_z: f32,
+    near: f32,
+    far: f32,
+    least_lift: f32,
+    occlusion_radius: f32,
+    depth_per_point: [f32; 2],
+    padding: [u32; 2],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,67 +54,104 @@ pub(super) struct ClipUniform {
     shape: [f32; 4],
     is_ball: u32,
     sign: f32,
-    padding: [u32; 2],
+    overlap: f32,
+    padding: u32,
 }
 
-const _: () = assert!(size_of::<FrameUniform>() == 144 && size_of::<ClipUniform>() == 32);
+const _: () = assert!(size_of::<FrameUniform>() == 208 && size_of::<ClipUniform>() == 32);
 
-impl FrameUniform {
-    /// For the part of the picture from `corner` on that is `size` large, both in points.
-    pub fn new(
-        projection: &Projection,
-        model: ModelSpace,
-        corner: DVec2,
-        size: DVec2,
-        pixels_per_point: f64,
-    ) -> Self {
+/// The space that one tile shows.
+pub(super) struct Frustum {
+    pub uniform: FrameUniform,
+    view_from_model: DMat4,
+    /// The four sides in view space, each with its unit normal inwards.
+    sides: [DVec4; 4],
+    /// Whether the near plane may cut the mesh, and so let the eye look into it.
+    pub reaches_into_mesh: bool,
+}
+
+impl Frustum {
+    /// `side` is the number of samples along each side of a pixel.
+    pub fn new(frame: &FrameState, model: ModelSpace, tile: Tile, side: u32) -> Self {
+        let projection = &frame.projection;
+        let corner = DVec2::from(tile.corner.map(f64::from)) / frame.pixels_per_point;
+        let size = DVec2::from(tile.size.map(f64::from)) / frame.pixels_per_point;
         let centre = projection.view(model.origin) / model.radius;
         let distance = projection.distance() / model.radius;
-        let orthographic = projection.camera.orthographic;
-        let unit = projection.camera.height
-            / projection.size.y
-            / model.radius
-            / if orthographic { 1.0 } else { distance };
-        let near = -centre.z - DEPTH_MARGIN;
-        let far = -centre.z + DEPTH_MARGIN;
-        // Depth runs from one at the near plane to zero at the far one, where floats are densest.
-        let (z, w) = if orthographic {
-            (DVec4::new(0.0, 0.0, 1.0, far) / (far - near), DVec4::W)
-        } else {
+        let is_perspective = !projection.camera.orthographic;
+        let mut unit = projection.camera.height / projection.size.y / model.radius;
+        let mut near = -centre.z - DEPTH_MARGIN;
+        let mut far = -centre.z + DEPTH_MARGIN;
+        let mut least_lift = DEPTH_NOISE;
+        if is_perspective {
+            unit /= distance;
             // From within the mesh, the near plane stays a little ahead of the eye.
-            let near = near.max(0.02 * distance);
-            let far = far.max(2.0 * near);
-            (DVec4::new(0.0, 0.0, 1.0, far) * (near / (far - near)), DVec4::NEG_Z)
-        };
-        let shift = (projection.size - 2.0 * corner - size) / size;
-        let x = DVec4::X * 2.0 / (unit * size.x) + w * shift.x;
-        let y = DVec4::Y * 2.0 / (unit * size.y) - w * shift.y;
-        Self {
-            clip_from_view: DMat4::from_cols(x, y, z, w).transpose().as_mat4().to_cols_array(),
-            view_from_model: DMat4::from_mat3_translation(projection.view_from_world, centre)
-                .as_mat4()
-                .to_cols_array(),
-            unit: unit as f32,
-            orthographic: orthographic.into(),
-            pixels_per_point: pixels_per_point as f32,
-            centre_z: centre.z as f32,
+            near = near.max(0.02 * distance);
+            far = far.max(2.0 * near);
+            // Nothing may be lifted past the eye.
+            least_lift = least_lift.min(0.05 * distance);
         }
+
+        // Depth runs from one at the near plane to zero at the far one, where floats are densest.
+        let depth_scale = if is_perspective { near } else { 1.0 } / (far - near);
+        let z = DVec4::new(0.0, 0.0, 1.0, far) * depth_scale;
+        let w = if is_perspective { DVec4::NEG_Z } else { DVec4::W };
+        let shift = (projection.size - 2.0 * corner - size) / size * DVec2::new(1.0, -1.0);
+        let half = unit * size / 2.0;
+        let x = DVec4::X / half.x + w * shift.x;
+        let y = DVec4::Y / half.y + w * shift.y;
+        let depth_per_point = DVec2::new(
+            if is_perspective { unit } else { 0.0 },
+            (unit * depth_scale).max(if is_perspective { 0.0 } else { LEAST_DEPTH_PER_POINT }),
+        );
+        let view_from_model = DMat4::from_mat3_translation(projection.view_from_world, centre);
+        let uniform = FrameUniform {
+            clip_from_view: DMat4::from_cols(x, y, z, w).transpose().as_mat4().to_cols_array(),
+            view_from_model: view_from_model.as_mat4().to_cols_array(),
+            lens: DVec4::from((half, -shift * half)).as_vec4().into(),
+            background: frame.background().map(|channel| channel as f32),
+            unit: unit as f32,
+            perspective: is_perspective.into(),
+            samples_per_point: (frame.pixels_per_point * f64::from(side)) as f32,
+            centre_z: centre.z as f32,
+            near: near as f32,
+            far: far as f32,
+            least_lift: least_lift as f32,
+            occlusion_radius: frame.occlusion_radius() as f32,
+            depth_per_point: depth_per_point.as_vec2().into(),
+            padding: [0; 2],
+        };
+        Self {
+            uniform,
+            view_from_model,
+            sides: [w + x, w - x, w + y, w - y].map(|side| side / side.truncate().length()),
+            reaches_into_mesh: near > -centre.z - 1.0,
+        }
+    }
+
+    /// How far ahead the centre of a ball in the model is, if any of the ball is in sight.
+    pub fn distance_if_seen(&self, centre: DVec3, radius: f64) -> Option<f64> {
+        let seen = self.view_from_model * centre.extend(1.0);
+        let is_beside = self.sides.iter().any(|side| side.dot(seen) < -radius);
+        (!is_beside).then_some(-seen.z)
     }
 }
 
 impl ClipUniform {
     pub fn new(clip: &Clip, projection: &Projection, model: ModelSpace) -> Self {
-        let (shape, is_ball) = match clip.cut {
+        let common = Self { sign: clip.sign() as f32, ..Self::zeroed() };
+        match clip.cut {
             Cut::Plane { normal, .. } => {
                 let normal = projection.view_from_world * DVec3::from(normal).normalize();
                 let origin_height = normal.dot(projection.view(model.origin));
                 let distance = (origin_height - clip.cut.beyond(model.origin)) / model.radius;
-                (normal.extend(distance), 0)
+                let shape = normal.extend(distance).as_vec4().into();
+                Self { shape, overlap: PLANE_OVERLAP, ..common }
             }
             Cut::Ball { centre, radius } => {
-                (projection.view(centre.into()).extend(radius) / model.radius, 1)
+                let shape = projection.view(centre.into()).extend(radius) / model.radius;
+                Self { shape: shape.as_vec4().into(), is_ball: 1, overlap: BALL_OVERLAP, ..common }
             }
-        };
-        Self { shape: shape.as_vec4().into(), is_ball, sign: clip.sign() as f32, padding: [0; 2] }
+        }
     }
 }

@@ -8,6 +8,7 @@ mod input;
 mod scale;
 mod submesh;
 mod suggest;
+mod sweep;
 
 use serde::{Deserialize, Serialize};
 
@@ -25,7 +26,7 @@ pub(crate) use suggest::{first_scalar, first_vector, has_lower_elements};
 use crate::extract::Accuracy;
 use crate::formula::Definitions;
 use crate::index::Quantity;
-use crate::setting::{is_default, one};
+use crate::setting::{is_default, is_true, one};
 
 /// A picture's whole description: layers, clips, colours and the camera.
 ///
@@ -55,6 +56,12 @@ pub struct Scene {
     pub legends: bool,
     /// Whether the axes are drawn.
     pub axes: bool,
+    /// Whether hollows are shaded and things in front of others are outlined.
+    #[serde(skip_serializing_if = "is_true")]
+    pub depth_cues: bool,
+    /// Whether saved pictures have no background.
+    #[serde(skip_serializing_if = "is_default")]
+    pub transparent: bool,
     /// Which processor makes cuts, isosurfaces and particles.
     #[serde(skip_serializing_if = "is_default")]
     pub compute: Compute,
@@ -92,6 +99,8 @@ impl Default for Scene {
             theme: Theme::default(),
             legends: true,
             axes: true,
+            depth_cues: true,
+            transparent: false,
             compute: Compute::Auto,
             input: Input::default(),
             definitions: Definitions::new(),

@@ -7,18 +7,21 @@ use std::time::Duration;
 use egui::{CentralPanel, Context, Frame, Ui};
 
 use super::canvas::{Canvas, PictureArea};
-use super::client::SLOW;
 use super::handles::{self, Handles};
 use super::inspection::Picked;
 use super::mailbox::Mailbox;
+use super::screen::Screen;
 use super::state::ViewerState;
 use super::{commands, file_actions, kinds, panels, style};
-use crate::render::{Gpu, RenderError, overlay};
+use crate::render::{Quality, RenderError, Uploads, overlay};
+
+/// A full picture that takes longer than two frames of a usual screen is drafted first.
+const SLOW_FRAME: Duration = Duration::from_millis(33);
 
 pub(super) struct App {
     state: ViewerState,
-    canvas: Canvas,
-    /// How long the last frame took that drew the picture in full.
+    pub canvas: Canvas,
+    /// How long the last frame took that drew the picture anew.
     frame_time: Duration,
     /// The title that the window has now.
     title: String,
@@ -27,18 +30,35 @@ pub(super) struct App {
 impl App {
     pub fn new(
         mailbox: Arc<Mailbox>,
-        gpu: Gpu,
+        screen: &Screen,
         context: &Context,
         solver_name: Option<String>,
     ) -> Self {
         style::install(context);
-        mailbox.gpu.get_or_init(|| gpu.clone());
+        let uploads = Uploads::new(screen.gpu.clone());
+        mailbox.lock().uploads = Some(uploads.clone());
         Self {
-            canvas: Canvas::new(gpu.clone()),
-            state: ViewerState::new(mailbox, gpu, solver_name),
+            canvas: Canvas::new(uploads.clone(), screen.copied_format()),
+            state: ViewerState::new(mailbox, uploads, solver_name),
             frame_time: Duration::ZERO,
             title: String::new(),
         }
+    }
+
+    /// Goes on with another device, and with the scene and its history as they are.
+    pub fn move_to(&mut self, screen: &Screen) {
+        let uploads = Uploads::new(screen.gpu.clone());
+        self.state.mailbox().lock().uploads = Some(uploads.clone());
+        self.canvas = Canvas::new(uploads.clone(), screen.copied_format());
+        self.state.uploads = uploads;
+        // The last drawing may have geometry that only the old device had.
+        self.state.client.forget_request();
+        self.state.mailbox().say("The graphics device has been restarted");
+    }
+
+    /// Whether the user has asked for another device since this was last called.
+    pub fn takes_wish_for_new_device(&mut self) -> bool {
+        std::mem::take(&mut self.state.wants_new_device)
     }
 
     pub fn frame(&mut self, ui: &mut Ui, textures: &mut egui_wgpu::Renderer) {
@@ -49,6 +69,8 @@ impl App {
         commands::obey_keys(ui, state);
         panels::around_picture(ui, state, self.frame_time);
         CentralPanel::default().frame(Frame::NONE).show(ui, |ui| {
+            self.canvas.expects_change =
+                state.playback.is_playing || state.mailbox().lock().activity.is_some();
             let drawing = &state.client.reply.drawing;
             let area = self.canvas.show(ui, textures, &mut state.document.scene, drawing);
             pick(ui, state, &area);
@@ -67,17 +89,26 @@ impl App {
 
     /// To be called once the frame is on the screen.
     pub fn presented(&mut self, took: Duration, failure: Option<RenderError>) {
-        if self.canvas.drew_in_full {
+        if self.canvas.drew.is_some() {
             self.frame_time = took;
-            self.canvas.is_slow = took > SLOW;
         }
-        if let Some(failure) = failure {
-            self.state.notices.error = Some(failure.to_string());
+        let gpu = &self.state.uploads.gpu;
+        if self.canvas.drew == Some(Quality::Normal) {
+            self.canvas.is_slow = gpu.is_software || took > SLOW_FRAME;
         }
         let client = &self.state.client;
+        // A lost device is replaced, and a drawing that is about to be needs no complaint either.
+        if let Some(failure) = self.canvas.failure.take().or(failure)
+            && !gpu.is_lost()
+            && client.is_current()
+        {
+            log::warn!("{failure}");
+            self.state.notices.error = Some(failure.to_string());
+        }
         log::debug!(
-            "frame in {took:.1?}, extracted in {:.1?}, {}",
+            "frame in {took:.1?}, extracted in {:.1?}, {}, {}",
             client.reply.drawing.duration,
+            if self.canvas.shows_draft() { "draft" } else { "refined" },
             if client.is_current() { "current" } else { "waiting" }
         );
     }

@@ -7,8 +7,8 @@ use super::mailbox::Mailbox;
 use super::protocol::{Reply, Request};
 use crate::scene::Scene;
 
-/// Frames or answers that take longer than this do not feel as if they follow the pointer.
-pub(super) const SLOW: Duration = Duration::from_millis(70);
+/// Answers that take longer than this do not feel as if they follow the pointer.
+const SLOW: Duration = Duration::from_millis(70);
 
 pub(super) struct Client {
     pub mailbox: Arc<Mailbox>,

@@ -16,6 +16,8 @@ use crate::scene::{Camera, Cut, Scene, Theme};
 pub(super) enum Action {
     ChooseFile(FilePurpose),
     Reload,
+    /// Gives up the device, so that the window opens another.
+    RestartGraphics,
     Quit,
     Undo,
     Redo,
@@ -61,6 +63,7 @@ pub(super) const BINDINGS: &[KeyBinding] = &[
     control(Key::R, Action::Reload, "Read the files again"),
     control(Key::S, Action::ChooseFile(FilePurpose::SaveScene), "Save the scene"),
     control(Key::P, Action::ChooseFile(FilePurpose::SavePicture), "Save a picture"),
+    control(Key::M, Action::ChooseFile(FilePurpose::SaveMovie), "Save a movie"),
     control(Key::E, Action::ChooseFile(FilePurpose::Export), "Export the visible geometry"),
     control_shift(Key::Z, Action::Redo, "Redo"),
     control(Key::Z, Action::Undo, "Undo"),
@@ -143,6 +146,7 @@ impl Action {
         let has_all_clips = state.scene().clips.len() >= Scene::MAX_CLIPS;
         match self {
             Self::ChooseFile(FilePurpose::Open)
+            | Self::RestartGraphics
             | Self::Quit
             | Self::ToggleTheme
             | Self::ToggleHelp => None,
@@ -170,6 +174,7 @@ impl Action {
         match self {
             Self::ChooseFile(purpose) => file_actions::start_dialog(state, purpose),
             Self::Reload => state.client.mailbox.open(Opening::new(scene.clone())),
+            Self::RestartGraphics => state.wants_new_device = true,
             Self::Quit => state.wants_to_quit = true,
             Self::Undo => state.document.history.undo(scene),
             Self::Redo => state.document.history.redo(scene),

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use egui::{Context, Key, Modal, ScrollArea, TextEdit, Ui};
 
-use crate::render::Picture;
+use crate::render::{Motion, Movie, Picture};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum FilePurpose {
     Open,
     SaveScene,
     SavePicture,
+    SaveMovie,
     Export,
 }
 
@@ -18,6 +19,11 @@ pub(super) struct FileDialog {
     pub purpose: FilePurpose,
     /// The size in pixels of a picture that is to be saved.
     pub size: [u32; 2],
+    /// What moves in a movie that is to be saved, and how fast.
+    pub motion: Motion,
+    pub frames_per_second: f64,
+    /// The motions to choose from, each with its name. There is at least one.
+    motions: Vec<(&'static str, Motion)>,
     folder: PathBuf,
     /// What the folder holds, with the folders first.
     entries: Vec<FolderEntry>,
@@ -51,6 +57,7 @@ impl FilePurpose {
             Self::Open => ("Open a mesh or a scene", "Open"),
             Self::SaveScene => ("Save the scene", "Save"),
             Self::SavePicture => ("Save a picture", "Save"),
+            Self::SaveMovie => ("Save a movie as .gif, .apng or .mp4", "Save"),
             Self::Export => ("Export the visible geometry as .vtp, .ply or .stl", "Export"),
         }
     }
@@ -61,6 +68,7 @@ impl FilePurpose {
             Self::Open => [crate::io::Format::extensions(), vec!["toml", "csv"]].concat(),
             Self::SaveScene => vec!["toml"],
             Self::SavePicture => vec!["png"],
+            Self::SaveMovie => Movie::EXTENSIONS.into(),
             Self::Export => vec!["vtp", "ply", "stl"],
         }
     }
@@ -73,7 +81,13 @@ impl FilePurpose {
 }
 
 impl FileDialog {
-    pub fn new(purpose: FilePurpose, folder: &Path, stem: &str, size: [u32; 2]) -> Self {
+    pub fn new(
+        purpose: FilePurpose,
+        folder: &Path,
+        stem: &str,
+        size: [u32; 2],
+        motions: Vec<(&'static str, Motion)>,
+    ) -> Self {
         let name = if purpose == FilePurpose::Open {
             String::new()
         } else {
@@ -82,6 +96,9 @@ impl FileDialog {
         let mut dialog = Self {
             purpose,
             size,
+            motion: motions[0].1,
+            frames_per_second: motions[0].1.usual_rate(),
+            motions,
             folder: folder.into(),
             entries: Vec::new(),
             name,
@@ -130,8 +147,11 @@ impl FileDialog {
             self.places(ui);
             is_confirmed |= self.list(ui);
             is_confirmed |= self.name_row(ui);
-            if self.purpose == FilePurpose::SavePicture {
+            if matches!(self.purpose, FilePurpose::SavePicture | FilePurpose::SaveMovie) {
                 self.size_row(ui);
+            }
+            if self.purpose == FilePurpose::SaveMovie {
+                self.motion_row(ui);
             }
             if let Some(problem) = &self.problem {
                 ui.colored_label(ui.visuals().error_fg_color, problem);
@@ -265,6 +285,21 @@ impl FileDialog {
                     });
                 }
             }
+        });
+    }
+
+    fn motion_row(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            for &(name, motion) in &self.motions {
+                let button = ui.radio_value(&mut self.motion, motion, name);
+                super::controls::landmark(ui, format_args!("{name}"), button.rect);
+                if button.changed() {
+                    self.frames_per_second = motion.usual_rate();
+                    self.wants_focus = true;
+                }
+            }
+            ui.add(egui::DragValue::new(&mut self.frames_per_second).range(0.1..=100.0).speed(0.2));
+            ui.label("frames a second");
         });
     }
 

@@ -5,6 +5,7 @@ use super::history::History;
 use super::kinds;
 use super::protocol::Reply;
 use crate::index::Quantity;
+use crate::layer::Form;
 use crate::scene::{Clip, Cut, Layer, Scene};
 
 #[derive(Default)]
@@ -48,12 +49,12 @@ impl Document {
         change
     }
 
-    /// The quantities whose histograms the panels need: those of levels, and the warp's.
+    /// The quantities whose histograms the panels need: those of levels and opacities, and the warp's.
     pub fn quantities_to_count(&self) -> Vec<Quantity> {
         let mut quantities = Vec::new();
         for layer in &self.scene.layers {
             let mut kind = layer.content.kind();
-            if kind.levels_mut().is_some() {
+            if kind.levels_mut().is_some() || kind.form() == Form::Medium {
                 quantities.extend(kind.quantity().cloned());
             }
         }

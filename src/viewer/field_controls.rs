@@ -1,17 +1,17 @@
 //! The rows for choosing a field, its component and its levels.
 
-use egui::{Align2, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
+use egui::{Response, Stroke, Ui, pos2};
 
 use super::controls::{checkbox, choice, landmark, menu};
 use super::defaults::UNSET_LEVEL;
 use super::formula_box::{FormulaBox, Objection};
+use super::histogram::{self, HistogramAxis};
 use super::overview::MeshOverview;
 use super::protocol::Reply;
 use super::style::ACCENT;
 use crate::formula::{Suggestion, component_names};
 use crate::index::{Histogram, Quantity};
 use crate::mesh::{FieldInfo, Location};
-use crate::notation;
 
 /// The height of a histogram with the numbers under it, in points.
 const HISTOGRAM_HEIGHT: f32 = 62.0;
@@ -189,40 +189,16 @@ pub(super) fn quantity_and_levels(
     histogram.range.width()
 }
 
-/// The place of a histogram's bars, and the values at their two ends.
-struct HistogramAxis {
-    bars: Rect,
-    low: f64,
-    high: f64,
-}
-
-impl HistogramAxis {
-    fn x(&self, value: f64) -> f32 {
-        let share = (value - self.low) / (self.high - self.low).max(f64::MIN_POSITIVE);
-        self.bars.left() + self.bars.width() * share.clamp(0.0, 1.0) as f32
-    }
-
-    fn value(&self, x: f32) -> f64 {
-        let share = (x - self.bars.left()) / self.bars.width();
-        self.low + (self.high - self.low) * f64::from(share.clamp(0.0, 1.0))
-    }
-}
-
 /// A slider for levels that sits on their quantity's histogram.
 fn levels_on_histogram(ui: &mut Ui, levels: &mut [&mut f64], histogram: &Histogram) {
-    let size = vec2(ui.available_width(), HISTOGRAM_HEIGHT);
-    let (frame, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
-    let Some([low, high]) = histogram.range.ends() else { return };
-    let bars = Rect::from_min_max(frame.min + vec2(7.0, 3.0), frame.max - vec2(7.0, 19.0));
-    let axis = HistogramAxis { bars, low, high };
+    let Some((axis, response)) = histogram::show(ui, histogram, HISTOGRAM_HEIGHT) else { return };
+    let bars = axis.bars;
     drag_level(ui, &response, &axis, levels);
-    paint_histogram(ui, frame, &axis, &histogram.counts);
     for level in levels {
         let knob = pos2(axis.x(**level), bars.bottom());
         ui.painter().vline(knob.x, bars.y_range(), Stroke::new(2.0, ACCENT));
         ui.painter().circle(knob, 6.0, ACCENT, Stroke::new(1.5, ui.visuals().panel_fill));
     }
-    landmark(ui, format_args!("histogram"), bars);
     response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
 }
 
@@ -239,26 +215,5 @@ fn drag_level(ui: &Ui, response: &Response, axis: &HistogramAxis, levels: &mut [
         // Of the values under the pointer, the roundest is taken.
         let [from, to] = [pointer.x - 0.5, pointer.x + 0.5].map(|x| axis.value(x));
         **level = egui::emath::smart_aim::best_in_range_f64(from, to);
-    }
-}
-
-fn paint_histogram(ui: &Ui, frame: Rect, axis: &HistogramAxis, counts: &[u32]) {
-    let painter = ui.painter();
-    let weak = ui.visuals().weak_text_color();
-    let bars = axis.bars;
-    painter.rect_filled(frame.with_max_y(bars.bottom() + 1.0), 3.0, ui.visuals().extreme_bg_color);
-    let tallest = counts.iter().copied().max().unwrap_or(0).max(1) as f32;
-    let width = bars.width() / counts.len() as f32;
-    for (bin, &count) in counts.iter().enumerate() {
-        let left = bars.left() + width * bin as f32;
-        // Heights go with the square root, so that rare values show beside a peak.
-        let top = bars.bottom() - bars.height() * (count as f32 / tallest).sqrt();
-        let bar = Rect::from_min_max(pos2(left, top), pos2(left + width, bars.bottom()));
-        painter.rect_filled(bar, 0.0, weak.gamma_multiply(0.5));
-    }
-    for (value, corner) in [(axis.low, Align2::LEFT_BOTTOM), (axis.high, Align2::RIGHT_BOTTOM)] {
-        let font = egui::TextStyle::Small.resolve(ui.style());
-        let text = notation::significant(value, 4);
-        painter.text(corner.pos_in_rect(&frame), corner, text, font, weak);
     }
 }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use egui::Ui;
 
 use super::dialog::{DialogOutcome, FileDialog, FilePurpose};
+use super::filming;
 use super::kinds::traces;
 use super::mailbox::{Event, Mailbox};
 use super::opening::Opening;
-use super::protocol::ExportRequest;
+use super::protocol::{ExportRequest, MovieRequest};
 use super::state::ViewerState;
 use crate::index::Indexed;
 use crate::mesh::{Bounds, BoxError};
@@ -29,8 +30,10 @@ pub(super) fn start_dialog(state: &mut ViewerState, purpose: FilePurpose) {
     let stem = file.and_then(|file| file.file_stem());
     let stem = stem.map_or("vinea".into(), |stem| stem.to_string_lossy());
     // A picture is offered at twice the size that it has on the screen, to be sharp in print.
-    let size = state.scene().size.unwrap_or(Scene::USUAL_SIZE).map(|side| 2 * side);
-    state.dialog = Some(FileDialog::new(purpose, folder, &stem, size));
+    let factor = if purpose == FilePurpose::SavePicture { 2 } else { 1 };
+    let size = state.scene().size.unwrap_or(Scene::USUAL_SIZE).map(|side| factor * side);
+    let motions = filming::motions(state.scene(), &state.client.reply);
+    state.dialog = Some(FileDialog::new(purpose, folder, &stem, size, motions));
 }
 
 pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
@@ -50,11 +53,17 @@ pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
             report_saving(state.mailbox(), &path, state.scene().save(&path).map_err(Into::into));
         }
         FilePurpose::SavePicture => save_picture(state, path, dialog.size),
-        FilePurpose::Export => {
-            let request = ExportRequest { path, scene: state.scene().clone() };
-            state.mailbox().post(|mail| mail.exports.push(request));
+        FilePurpose::SaveMovie => {
+            let FileDialog { motion, size, frames_per_second, .. } = dialog;
+            export(state, path, Some(MovieRequest { motion, size, frames_per_second }));
         }
+        FilePurpose::Export => export(state, path, None),
     }
+}
+
+fn export(state: &ViewerState, path: PathBuf, movie: Option<MovieRequest>) {
+    let request = ExportRequest { path, scene: state.scene().clone(), movie };
+    state.mailbox().post(|mail| mail.exports.push(request));
 }
 
 pub(super) fn open_dropped(ui: &Ui, state: &mut ViewerState) {
@@ -67,13 +76,14 @@ pub(super) fn open_dropped(ui: &Ui, state: &mut ViewerState) {
 
 /// Draws on another thread, since a large picture takes long.
 fn save_picture(state: &mut ViewerState, path: PathBuf, size: [u32; 2]) {
-    let gpu = state.gpu.clone();
+    let uploads = state.uploads.clone();
     let mailbox = state.client.mailbox.clone();
     let scene = state.scene().clone();
     let drawing = state.client.reply.drawing.clone();
     state.notices.message = format!("Drawing {}", path.display());
     state.picture_savers.spawn(move || {
-        let save = || Ok(Offscreen::on(gpu).picture(&scene, &drawing, size, 0.0)?.save(&path)?);
+        let save =
+            || Ok(Offscreen::on(uploads).picture(&scene, &drawing, size, 0.0)?.save(&path)?);
         report_saving(&mailbox, &path, save());
     });
 }

@@ -5,12 +5,13 @@
 
 use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::opening::Opening;
 use super::protocol::{ExportRequest, Reply, Request};
 use super::solver::SolverState;
+use crate::render::Uploads;
 use crate::scene::Scene;
 
 #[derive(Default)]
@@ -22,8 +23,6 @@ pub(crate) struct Mailbox {
     pub has_news: AtomicBool,
     /// Whether the work that is under way is to be given up.
     pub cancelled: AtomicBool,
-    /// The window's device, for compute shaders.
-    pub gpu: OnceLock<crate::gpu::Gpu>,
     /// The context by which the window is woken.
     context: OnceLock<egui::Context>,
 }
@@ -36,6 +35,8 @@ pub(crate) struct Mail {
     pub exports: Vec<ExportRequest>,
     pub events: Vec<Event>,
     pub activity: Option<Activity>,
+    /// The window's device, to which drawings are uploaded. It is replaced if it is lost.
+    pub uploads: Option<Arc<Uploads>>,
     pub closed: bool,
     pub solver: SolverState,
 }

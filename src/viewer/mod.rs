@@ -4,6 +4,7 @@
 //! mesh answers with a drawing: a thread that reads files, or a solver between two of its steps.
 
 // The side that has the mesh, and what it sends.
+mod filming;
 mod inspection;
 mod line_probe;
 mod loader;
@@ -30,12 +31,15 @@ mod canvas;
 mod controls;
 mod cut_controls;
 mod dialog;
+pub(crate) mod display;
 mod field_controls;
 mod formula_box;
 mod handles;
+mod histogram;
 mod kinds;
 mod panels;
 mod pick;
+mod screen;
 mod seed_controls;
 mod style;
 mod viewport;
@@ -67,7 +71,7 @@ const INTERRUPT_INTERVAL: Duration = Duration::from_millis(100);
 /// ```
 pub fn open(scene: Scene) -> Result<(), Error> {
     scene.check().map_err(RenderError::from)?;
-    open_with(Opening::new(scene))
+    start(Opening::new(scene))?.run()
 }
 
 /// Like [`open`], but also closes the window once `is_interrupted`, which is asked on this thread
@@ -79,15 +83,23 @@ pub fn open_until(scene: Scene, mut is_interrupted: impl FnMut() -> bool) -> Res
     Ok(())
 }
 
+/// Opens the last window that this process will have, as the program does.
 pub(crate) fn open_with(opening: Opening) -> Result<(), Error> {
-    start(opening)?.run()
+    let mailbox = Arc::new(Mailbox::default());
+    let window = ViewerWindow::prepare(mailbox.clone(), None)?;
+    serve(mailbox, opening);
+    window.run_last()
 }
 
 fn start(opening: Opening) -> Result<ViewerWindow, Error> {
     let mailbox = Arc::new(Mailbox::default());
     let window = ViewerWindow::open(mailbox.clone(), None)?;
+    serve(mailbox, opening);
+    Ok(window)
+}
+
+fn serve(mailbox: Arc<Mailbox>, opening: Opening) {
     mailbox.open(opening);
     // The thread is not waited for, since closing the window must not take as long as a large file.
     std::thread::spawn(move || loader::serve(&mailbox));
-    Ok(window)
 }

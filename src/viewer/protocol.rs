@@ -8,6 +8,7 @@ use super::line_probe::LineProbe;
 use super::overview::MeshOverview;
 use crate::index::{Histogram, Quantity};
 use crate::pipeline::Drawing;
+use crate::render::Motion;
 use crate::scene::Scene;
 
 /// All that the window wants to know.
@@ -49,4 +50,13 @@ pub(crate) struct ExportRequest {
     pub path: PathBuf,
     /// The whole scene, since an export also does what the renderer does, such as shrinking.
     pub scene: Scene,
+    /// How to make the file a movie. Without that, it gets the geometry.
+    pub movie: Option<MovieRequest>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct MovieRequest {
+    pub motion: Motion,
+    pub size: [u32; 2],
+    pub frames_per_second: f64,
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::filming;
 use super::inspection::Inspection;
 use super::mailbox::{Event, Mailbox};
 use super::overview::MeshOverview;
@@ -10,6 +11,7 @@ use crate::index::{IndexCache, Indexed, Quantity};
 use crate::layer::Offload;
 use crate::mesh::BoxError;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
+use crate::render::Uploads;
 use crate::scene::{Compute, Layer, Scene};
 
 /// The size of the stand-in that a mesh is asked for during a slow drag. Two cores cut so many
@@ -18,6 +20,8 @@ const COARSE_ELEMENTS: usize = 150_000;
 
 pub(crate) struct Server {
     pipeline: Pipeline,
+    /// The device that the pipeline offers work to.
+    uploads: Option<Arc<Uploads>>,
     coarse: Option<CoarseStandIn>,
     /// The last drawing of the full mesh.
     full: Arc<Drawing>,
@@ -33,11 +37,26 @@ struct CoarseStandIn {
 
 impl Server {
     pub fn new(mailbox: &Mailbox) -> Self {
-        let offload = mailbox.gpu.get().map_or_else(Offload::default, Offload::to);
-        Self { pipeline: Pipeline::with_offload(offload), coarse: None, full: Arc::default() }
+        let uploads = mailbox.lock().uploads.clone();
+        let offload = uploads.as_ref().map_or_else(Offload::default, |own| Offload::to(&own.gpu));
+        Self {
+            pipeline: Pipeline::with_offload(offload),
+            uploads,
+            coarse: None,
+            full: Arc::default(),
+        }
+    }
+
+    /// Starts afresh if the window has another device by now.
+    fn follow_device(&mut self, mailbox: &Mailbox) {
+        let current = mailbox.lock().uploads.as_ref().map(Arc::as_ptr);
+        if current != self.uploads.as_ref().map(Arc::as_ptr) {
+            *self = Self::new(mailbox);
+        }
     }
 
     pub fn answer(&mut self, mailbox: &Mailbox, snapshot: Snapshot, request: &Request) {
+        self.follow_device(mailbox);
         match mailbox.busy("Extracting", || self.reply(snapshot, request)) {
             Some(reply) => mailbox.send(Event::Answered(Box::new(reply))),
             None => mailbox.say("Cancelled; the picture is not up to date"),
@@ -45,7 +64,16 @@ impl Server {
     }
 
     pub fn export(&mut self, mailbox: &Mailbox, snapshot: Snapshot, request: &ExportRequest) {
-        let ExportRequest { path, scene } = request;
+        self.follow_device(mailbox);
+        let ExportRequest { path, scene, movie } = request;
+        if let (Some(movie), Some(uploads)) = (movie, self.uploads.clone()) {
+            let record = || filming::record(mailbox, uploads, snapshot, scene, path, movie);
+            return match mailbox.busy("Drawing the movie", record) {
+                Some(Ok(())) => mailbox.say(format_args!("Saved {}", path.display())),
+                Some(Err(error)) => mailbox.fail(error),
+                None => mailbox.say("Cancelled; no movie is saved"),
+            };
+        }
         let export = || self.pipeline.export(snapshot, scene, &Default::default());
         let Some(export) = mailbox.busy("Exporting", export) else {
             return mailbox.say("Cancelled; nothing is exported");
@@ -73,6 +101,9 @@ impl Server {
                 self.full.clone()
             }
         };
+        if let Some(uploads) = &self.uploads {
+            uploads.prepare(&drawing);
+        }
         self.pipeline.as_shown(snapshot.mesh, scene, |mesh| {
             let histogram = |quantity: &Quantity| {
                 Some((quantity.clone(), mesh.histogram(&mesh.scalar(quantity).ok()?)))

@@ -11,13 +11,14 @@ use super::line_probe::LineProbe;
 use super::mailbox::{Event, Mailbox};
 use super::overview::MeshOverview;
 use super::protocol::Request;
-use crate::render::Gpu;
+use crate::render::Uploads;
 use crate::scene::{Layer, Scene};
 
 pub(super) struct ViewerState {
     pub document: Document,
     pub client: Client,
-    pub gpu: Gpu,
+    /// The window's device, with the geometry that is on it.
+    pub uploads: Arc<Uploads>,
     /// The solver's name, if the mesh comes from one and not from files.
     pub solver_name: Option<String>,
     /// Whether a first scene has arrived.
@@ -27,6 +28,7 @@ pub(super) struct ViewerState {
     pub notices: Notices,
     pub dialog: Option<FileDialog>,
     pub picture_savers: PictureSavers,
+    pub wants_new_device: bool,
     pub wants_to_quit: bool,
 }
 
@@ -76,11 +78,11 @@ impl Drop for PictureSavers {
 }
 
 impl ViewerState {
-    pub fn new(mailbox: Arc<Mailbox>, gpu: Gpu, solver_name: Option<String>) -> Self {
+    pub fn new(mailbox: Arc<Mailbox>, uploads: Arc<Uploads>, solver_name: Option<String>) -> Self {
         Self {
             document: Document::default(),
             client: Client::new(mailbox),
-            gpu,
+            uploads,
             solver_name,
             is_open: false,
             tools: Tools { picked: None, probe: None, shows_handles: true },
@@ -88,6 +90,7 @@ impl ViewerState {
             notices: Notices::default(),
             dialog: None,
             picture_savers: PictureSavers::default(),
+            wants_new_device: false,
             wants_to_quit: false,
         }
     }

@@ -8,7 +8,7 @@ use crate::index::{IndexCache, Indexed};
 use crate::layer::Offload;
 use crate::mesh::Mesh3d;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
-use crate::render::Gpu;
+use crate::render::{Gpu, Uploads};
 use crate::scene::Scene;
 
 /// Vinea's picture, camera and clip handles as a widget, drawn on the host's own device.
@@ -39,11 +39,11 @@ crate::debug::debug_by!(Viewport { scene });
 impl Viewport {
     /// A viewport that draws with the host's device and queue.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let canvas = Canvas::new(Gpu::borrowed(device.clone(), queue.clone()));
+        let uploads = Uploads::new(Gpu::borrowed(device.clone(), queue.clone()));
         Self {
             scene: Scene::default(),
-            pipeline: Pipeline::with_offload(Offload::to(canvas.gpu())),
-            canvas,
+            pipeline: Pipeline::with_offload(Offload::to(&uploads.gpu)),
+            canvas: Canvas::new(uploads, None),
             cache: IndexCache::default(),
             drawing: Arc::default(),
             error: None,

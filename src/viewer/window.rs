@@ -1,7 +1,8 @@
 //! The operating system's window and its events.
 //!
 //! winit allows one event loop in a process, ever. So it is kept for the next window, and is
-//! pumped and never told to exit. That also lets a solver pump it between its own steps.
+//! pumped and never told to exit. That also lets a solver pump it between its own steps. Only the
+//! program, which has one window, lets the system run the loop, as macOS and Windows prefer.
 
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,14 +10,27 @@ use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, OwnedDisplayHandle};
 use winit::platform::pump_events::{EventLoopExtPumpEvents, PumpStatus};
-use winit::window::WindowId;
+use winit::window::{Window, WindowId};
 
 use super::app::App;
+use super::display;
 use super::mailbox::Mailbox;
+use super::screen::Screen;
 use crate::Error;
-use crate::render::{DeviceOptions, EguiPainter, Gpu, RenderError};
+use crate::render::{EguiPainter, RenderError};
+
+/// A new window's size in points, unless the screen is too small for that.
+const USUAL_SIZE: [f64; 2] = [1280.0, 800.0];
+const LEAST_SIZE: [f64; 2] = [640.0, 400.0];
+
+/// A window that has to shrink takes this share of the screen, which leaves room for its frame and
+/// for the desktop's bars.
+const SHARE_OF_SCREEN: f64 = 0.9;
+
+/// A device that is lost again so soon after it was opened would be lost for ever.
+const SHORTEST_LIFE: Duration = Duration::from_secs(2);
 
 thread_local! {
     /// The event loop while no window uses it.
@@ -34,6 +48,8 @@ struct Handler {
     solver_name: Option<String>,
     /// Whether the window is still to be made, which winit allows only within its loop.
     is_wanted: bool,
+    /// Whether the loop ends with the window.
+    is_last: bool,
     open: Option<OpenWindow>,
     failure: Option<Error>,
     /// When egui wants the next frame.
@@ -45,34 +61,40 @@ struct OpenWindow {
     app: App,
     painter: EguiPainter,
     input: egui_winit::State,
-    screen: Screen,
-}
-
-struct Screen {
-    surface: wgpu::Surface<'static>,
-    config: wgpu::SurfaceConfiguration,
-    gpu: Gpu,
-    instance: wgpu::Instance,
-    window: Arc<winit::window::Window>,
+    /// `None` only while a lost device is replaced.
+    screen: Option<Screen>,
+    /// When the last lost device was replaced.
+    renewed: Option<Instant>,
+    display: OwnedDisplayHandle,
+    window: Arc<Window>,
 }
 
 fn event_loop() -> Result<EventLoop<()>, Error> {
     if let Some(events) = IDLE_LOOP.take() {
         return Ok(events);
     }
+    let system = display::find().map_err(Error::NoDisplay)?;
+    log::debug!("the window is on {}", system.name());
     let mut builder = EventLoop::builder();
     #[cfg(all(unix, not(target_os = "macos")))]
     {
-        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        if !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set) {
-            return Err(Error::NoDisplay("neither DISPLAY nor WAYLAND_DISPLAY is set".into()));
-        }
-        winit::platform::x11::EventLoopBuilderExtX11::with_any_thread(&mut builder, true);
+        use winit::platform::wayland::EventLoopBuilderExtWayland;
+        use winit::platform::x11::EventLoopBuilderExtX11;
+        match system {
+            display::WindowSystem::Wayland => builder.with_wayland(),
+            display::WindowSystem::X11 => builder.with_x11(),
+        };
+        EventLoopBuilderExtX11::with_any_thread(&mut builder, true);
     }
     #[cfg(windows)]
     winit::platform::windows::EventLoopBuilderExtWindows::with_any_thread(&mut builder, true);
-    if cfg!(target_os = "macos") && std::thread::current().name() != Some("main") {
-        return Err(Error::Window("on macOS only the main thread can have one".into()));
+    #[cfg(target_os = "macos")]
+    {
+        if objc2::MainThreadMarker::new().is_none() {
+            return Err(Error::Window("on macOS only the main thread can have one".into()));
+        }
+        // The default menu's Quit would end the whole process, and a solver with it.
+        winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
     }
     builder.build().map_err(|error| match error {
         winit::error::EventLoopError::RecreationAttempt => Error::Window(
@@ -85,6 +107,15 @@ fn event_loop() -> Result<EventLoop<()>, Error> {
 
 impl ViewerWindow {
     pub fn open(mailbox: Arc<Mailbox>, solver_name: Option<String>) -> Result<Self, Error> {
+        let mut window = Self::prepare(mailbox, solver_name)?;
+        while window.handler.is_wanted {
+            window.pump(Some(Duration::from_millis(1)))?;
+        }
+        Ok(window)
+    }
+
+    /// Finds the display. The window appears once the loop turns.
+    pub fn prepare(mailbox: Arc<Mailbox>, solver_name: Option<String>) -> Result<Self, Error> {
         let events = event_loop()?;
         let context = egui::Context::default();
         let due = Arc::<Mutex<Option<Instant>>>::default();
@@ -102,16 +133,13 @@ impl ViewerWindow {
             mailbox,
             solver_name,
             is_wanted: true,
+            is_last: false,
             open: None,
             failure: None,
             due,
             context,
         };
-        let mut window = Self { events: Some(events), handler };
-        while window.handler.is_wanted {
-            window.pump(Some(Duration::from_millis(1)))?;
-        }
-        Ok(window)
+        Ok(Self { events: Some(events), handler })
     }
 
     /// Handles what has happened, waiting at most `timeout` for something to. False once closed.
@@ -128,11 +156,25 @@ impl ViewerWindow {
         while self.pump(None)? {}
         Ok(())
     }
+
+    /// Runs a window that has only been [prepared](Self::prepare). No other can follow it.
+    pub fn run_last(mut self) -> Result<(), Error> {
+        use winit::platform::run_on_demand::EventLoopExtRunOnDemand;
+        let mut events = self.events.take().expect("the loop is given back only on drop");
+        self.handler.is_last = true;
+        let ended = events.run_app_on_demand(&mut self.handler);
+        self.handler.close();
+        ended.map_err(|error| Error::Window(error.to_string()))?;
+        self.handler.failure.take().map_or(Ok(()), Err)
+    }
 }
 
 impl Drop for ViewerWindow {
     fn drop(&mut self) {
         self.handler.close();
+        if self.events.is_none() {
+            return;
+        }
         // The window leaves the screen only when the loop turns once more.
         let _ = self.pump(Some(Duration::ZERO));
         let _ = IDLE_LOOP.try_with(|idle| idle.replace(self.events.take()));
@@ -148,24 +190,32 @@ impl Handler {
     }
 
     fn create(&self, events: &ActiveEventLoop) -> Result<OpenWindow, Error> {
-        let attributes = winit::window::Window::default_attributes()
+        let mut size = winit::dpi::LogicalSize::from(USUAL_SIZE);
+        if let Some(monitor) =
+            events.primary_monitor().or_else(|| events.available_monitors().next())
+        {
+            let room = monitor.size().to_logical::<f64>(monitor.scale_factor());
+            size = fitted([room.width, room.height]).into();
+        }
+        let attributes = Window::default_attributes()
             .with_title(self.solver_name.as_deref().unwrap_or("Vinea"))
-            .with_inner_size(winit::dpi::LogicalSize::new(1280, 800))
-            .with_min_inner_size(winit::dpi::LogicalSize::new(640, 400));
+            .with_inner_size::<winit::dpi::LogicalSize<f64>>(size)
+            .with_min_inner_size(winit::dpi::LogicalSize::<f64>::from(LEAST_SIZE));
+        // This is the app id on Wayland and the class on X11, by which desktops group windows.
+        #[cfg(all(unix, not(target_os = "macos")))]
+        let attributes = winit::platform::wayland::WindowAttributesExtWayland::with_name(
+            attributes, "vinea", "vinea",
+        );
         let window = Arc::new(
             events.create_window(attributes).map_err(|error| Error::Window(error.to_string()))?,
         );
-        let screen = Screen::new(window.clone(), events)?;
+        let display = events.owned_display_handle();
+        let screen = Screen::new(&window, &display)?;
         let scale = window.scale_factor() as f32;
         let side = screen.gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(OpenWindow {
-            app: App::new(
-                self.mailbox.clone(),
-                screen.gpu.clone(),
-                &self.context,
-                self.solver_name.clone(),
-            ),
-            painter: EguiPainter::new(&screen.gpu, screen.config.format),
+            app: App::new(self.mailbox.clone(), &screen, &self.context, self.solver_name.clone()),
+            painter: EguiPainter::new(&screen.gpu, screen.format()),
             input: egui_winit::State::new(
                 self.context.clone(),
                 egui::ViewportId::ROOT,
@@ -174,23 +224,41 @@ impl Handler {
                 None,
                 Some(side),
             ),
-            screen,
+            screen: Some(screen),
+            renewed: None,
+            display,
+            window,
         })
     }
+}
+
+/// The size of a new window on a screen of some size, both in points.
+fn fitted(room: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|axis| {
+        if USUAL_SIZE[axis] <= room[axis] {
+            return USUAL_SIZE[axis];
+        }
+        (SHARE_OF_SCREEN * room[axis]).max(LEAST_SIZE[axis])
+    })
 }
 
 impl ApplicationHandler for Handler {
     fn resumed(&mut self, _: &ActiveEventLoop) {}
 
     fn window_event(&mut self, _: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
-        let Some(open) = self.open.as_mut().filter(|open| open.screen.window.id() == id) else {
+        let Some(open) = self.open.as_mut().filter(|open| open.window.id() == id) else {
             return;
         };
-        let response = open.input.on_window_event(&open.screen.window, &event);
+        let response = open.input.on_window_event(&open.window, &event);
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.close(),
-            WindowEvent::RedrawRequested => open.frame(&self.context),
-            _ if response.repaint => open.screen.window.request_redraw(),
+            WindowEvent::RedrawRequested => {
+                if let Err(error) = open.frame(&self.context) {
+                    self.failure = Some(error.into());
+                    self.close();
+                }
+            }
+            _ if response.repaint => open.window.request_redraw(),
             _ => {}
         }
     }
@@ -198,7 +266,7 @@ impl ApplicationHandler for Handler {
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         if std::mem::take(&mut self.is_wanted) {
             match self.create(events) {
-                Ok(open) => self.open.insert(open).screen.window.request_redraw(),
+                Ok(open) => self.open.insert(open).window.request_redraw(),
                 Err(error) => self.failure = Some(error),
             }
         }
@@ -209,98 +277,90 @@ impl ApplicationHandler for Handler {
         {
             self.close();
         }
+        if self.is_last && self.open.is_none() {
+            return events.exit();
+        }
         let mut due = self.due.lock().unwrap_or_else(PoisonError::into_inner);
         if due.take_if(|due| *due <= Instant::now()).is_some()
             && let Some(open) = &self.open
         {
-            open.screen.window.request_redraw();
+            open.window.request_redraw();
         }
         events.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 }
 
 impl OpenWindow {
-    fn frame(&mut self, context: &egui::Context) {
+    /// Draws a frame. It fails only if the device is lost and no other can be had.
+    fn frame(&mut self, context: &egui::Context) -> Result<(), RenderError> {
         let start = Instant::now();
-        let window = self.screen.window.clone();
-        let gpu = self.screen.gpu.clone();
-        let size = window.inner_size();
+        let size = self.window.inner_size();
+        let Some(screen) = &mut self.screen else { return Ok(()) };
         if size.width == 0 || size.height == 0 {
-            return;
+            return Ok(());
         }
-        let output = context.run_ui(self.input.take_egui_input(&window), |ui| {
+        let gpu = screen.gpu.clone();
+        let output = context.run_ui(self.input.take_egui_input(&self.window), |ui| {
             self.app.frame(ui, &mut self.painter.renderer)
         });
-        self.input.handle_platform_output(&window, output.platform_output);
+        self.input.handle_platform_output(&self.window, output.platform_output);
         if let Some(title) = self.app.new_title() {
-            window.set_title(title);
+            self.window.set_title(title);
         }
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
-        self.painter.with_textures(&gpu, output.textures_delta, |painter| {
-            let Some(frame) = self.screen.acquire([size.width, size.height]) else {
+        let present = |painter: &mut EguiPainter| {
+            let Some(frame) = screen.acquire([size.width, size.height]) else {
                 // A hidden or busy screen is tried again a few times a second.
                 return context.request_repaint_after(Duration::from_millis(250));
             };
             let view = frame.texture.create_view(&Default::default());
-            painter.draw(
-                &gpu,
-                &view,
-                wgpu::LoadOp::Clear(wgpu::Color::BLACK),
-                &shapes,
-                output.pixels_per_point,
-            );
-            window.pre_present_notify();
+            let ground = context.global_style().visuals.panel_fill;
+            EguiPainter::lay_ground(&gpu, &view, ground, self.app.canvas.picture());
+            painter.draw(&gpu, &view, &shapes, output.pixels_per_point);
+            self.window.pre_present_notify();
             gpu.queue.present(frame);
+        };
+        let mut changes = Some(output.textures_delta);
+        let presented = gpu.guarded(|| {
+            self.painter.with_textures(&gpu, changes.take().unwrap_or_default(), present);
+            gpu.check()
         });
-        self.app.presented(start.elapsed(), gpu.check().err());
+        // A lost device has not taken these, and the next gets all textures anew.
+        changes.unwrap_or_default().clear();
+        self.app.presented(start.elapsed(), presented.err());
+        if self.app.takes_wish_for_new_device() {
+            self.renewed = None;
+            gpu.lose();
+        }
+        if gpu.is_lost() {
+            if self.renewed.is_some_and(|renewed| renewed.elapsed() < SHORTEST_LIFE) {
+                return gpu.check();
+            }
+            self.renew_device(context)?;
+        }
+        Ok(())
+    }
+
+    fn renew_device(&mut self, context: &egui::Context) -> Result<(), RenderError> {
+        // A window can have only one surface at a time.
+        self.screen = None;
+        let screen = self.screen.insert(Screen::new(&self.window, &self.display)?);
+        self.app.move_to(screen);
+        self.painter = EguiPainter::new(&screen.gpu, screen.format());
+        let glyphs = context.fonts(|fonts| fonts.image());
+        let glyphs = egui::epaint::ImageDelta::full(glyphs, egui::TextureOptions::LINEAR);
+        let crate::render::Gpu { device, queue, .. } = &screen.gpu;
+        self.painter.renderer.update_texture(device, queue, egui::TextureId::default(), &glyphs);
+        self.renewed = Some(Instant::now());
+        self.window.request_redraw();
+        Ok(())
     }
 }
 
-impl Screen {
-    fn new(
-        window: Arc<winit::window::Window>,
-        events: &ActiveEventLoop,
-    ) -> Result<Self, RenderError> {
-        let options = DeviceOptions::default();
-        let attempt = |backends| {
-            let instance = Gpu::instance(backends, Some(Box::new(events.owned_display_handle())));
-            let surface = instance.create_surface(window.clone()).ok()?;
-            let adapter = Gpu::adapter(&instance, Some(&surface))?;
-            Some((surface.get_default_config(&adapter, 0, 0)?, adapter, surface, instance))
-        };
-        let (mut config, adapter, surface, instance) =
-            options.backends().into_iter().find_map(attempt).ok_or(RenderError::NoAdapter)?;
-        // The colours are in sRGB already, and must reach the screen as they are.
-        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        config.format = surface
-            .get_capabilities(&adapter)
-            .formats
-            .into_iter()
-            .find(|format| plain.contains(format))
-            .unwrap_or(config.format);
-        config.present_mode = wgpu::PresentMode::AutoVsync;
-        Ok(Self { surface, config, gpu: Gpu::open(&adapter, &options)?, instance, window })
-    }
-
-    /// The next texture to draw into; `None` if there is none for now.
-    fn acquire(&mut self, size: [u32; 2]) -> Option<wgpu::SurfaceTexture> {
-        use wgpu::CurrentSurfaceTexture::{Lost, Outdated, Suboptimal, Success};
-        let mut stale = [self.config.width, self.config.height] != size;
-        for _ in 0..2 {
-            if stale {
-                [self.config.width, self.config.height] = size;
-                self.surface.configure(&self.gpu.device, &self.config);
-            }
-            match self.surface.get_current_texture() {
-                Success(frame) | Suboptimal(frame) => return Some(frame),
-                Outdated => {}
-                Lost => self.surface = self.instance.create_surface(self.window.clone()).ok()?,
-                _ => return None,
-            }
-            stale = true;
-        }
-        // With no size, the next frame configures the surface anew.
-        self.config.width = 0;
-        None
-    }
+#[test]
+fn a_new_window_fits_a_small_or_a_scaled_screen() {
+    assert_eq!(fitted([1920.0, 1080.0]), USUAL_SIZE);
+    // That is the same screen at 150 %.
+    assert_eq!(fitted([1280.0, 720.0]), [1280.0, 648.0]);
+    assert_eq!(fitted([0.0, 0.0]), LEAST_SIZE);
 }

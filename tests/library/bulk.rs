@@ -1,7 +1,7 @@
 //! Reading in bulk, sifting, indices, scouts and threads change no result.
 
 use proptest::prelude::*;
-use vinea::extract::{Clip, Extraction, Selection, Surface};
+use vinea::extract::{Accuracy, Clip, Extraction, Selection, Surface};
 use vinea::grid::{ArrayField, Role, Structured, Subset, Unstructured};
 use vinea::index::Indexed;
 use vinea::mesh::{Bulk, check};
@@ -50,8 +50,14 @@ fn rough(seed: u64, points: &[Point]) -> ArrayField<'static> {
     ArrayField::on_vertices("f", 1, Vec::from_iter(points.iter().map(value)))
 }
 
-fn every_method(mesh: &Indexed, [x, y, z, size]: [f64; 4]) -> Vec<Surface> {
-    let carrying = || Extraction::new(mesh).carrying("f").unwrap();
+/// Noise bends in every element, and at the usual accuracy none would be left for the fast path.
+fn every_method(mesh: &Indexed, numbers: [f64; 4]) -> Vec<Surface> {
+    let accuracies = [Accuracy::default().piecewise_linear(), Accuracy::new(0.04, 1 << 20)];
+    accuracies.into_iter().flat_map(|accuracy| with_accuracy(mesh, accuracy, numbers)).collect()
+}
+
+fn with_accuracy(mesh: &Indexed, accuracy: Accuracy, [x, y, z, size]: [f64; 4]) -> Vec<Surface> {
+    let carrying = || Extraction::new(mesh).with_accuracy(accuracy).carrying("f").unwrap();
     let (normal, distance) = ([x - 0.5, y, z], size);
     let slab = |thickness| Selection::Slab { normal, distance, thickness };
     vec![
@@ -88,7 +94,7 @@ fn assert_as_if_bare(mesh: &dyn Mesh3d, numbers: [f64; 4]) {
     assert!(mesh.bulk().is_some());
     let (expected, indexed) =
         (every_method(&Indexed::new(&Bare(mesh)), numbers), Indexed::new(mesh));
-    assert!(expected.iter().filter(|surface| !surface.is_empty()).count() >= 4);
+    assert!(expected.iter().filter(|surface| !surface.is_empty()).count() >= 8);
     assert_alike(&every_method(&indexed, numbers), &expected);
     assert_alike(&every_method(&indexed, numbers), &expected);
 }

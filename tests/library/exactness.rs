@@ -322,9 +322,24 @@ fn a_ball_through_needles_is_round_within_the_budget() {
     let centre = [7.3, 0.5, 0.47];
     let ball = clipped(&mesh, [Clip::ball(centre, 0.2)]).with_accuracy(Accuracy::new(2e-3, 20_000));
     let cap = ball.cut();
-    eprintln!("{} {:?} {}", cap.triangles().len(), cap.notes(), cap.area() / (4.0 * PI * 0.04));
     assert_closed(&cap);
     assert!(cap.triangles().len() <= 20_000);
     assert_near(enclosed(&[&cap], 1e-9), -4.0 / 3.0 * PI * 0.008, 0.03);
     assert_near(cap.area(), 4.0 * PI * 0.04, 0.02);
+}
+
+#[test]
+fn a_rough_field_on_a_usual_grid_keeps_the_tolerance_within_the_budget() {
+    let place = |i: u32| [i % 28, i / 28 % 28, i / 784].map(f64::from);
+    let wavy =
+        |[x, y, z]: Point| (0.9 * x + 0.4 * z).sin() * (0.7 * y).cos() + (0.8 * z - 0.5 * y).sin();
+    let values =
+        ArrayField::on_vertices("f", 1, Vec::from_iter((0..28 * 784).map(place).map(wavy)));
+    let grid =
+        Structured::uniform([28; 3], [0.0; 3], [1.0; 3]).unwrap().with_array(values).unwrap();
+    let mesh = Indexed::new(&grid);
+    let level = Extraction::new(&mesh).level("f", &[0.1]).unwrap();
+    let plain = piecewise_linear(&mesh).level("f", &[0.1]).unwrap();
+    let growth = level.triangles().len() / plain.triangles().len();
+    assert!(level.notes().is_empty() && growth < 20, "{growth} times, {:?}", level.notes());
 }

@@ -35,6 +35,20 @@ fn divergence_and_outflow(mesh: &dyn Mesh3d, vector: &str, clips: &[Clip]) -> (f
 }
 
 #[test]
+fn a_plane_through_distorted_elements_is_measured_exactly() {
+    for kind in KINDS {
+        let cube = Cube::new(kind, 3).warped().with(|[x, y, z]| [y, x, 1.0 + x * 0.5 - z]);
+        let mesh = Indexed::new(&cube);
+        for (height, flux) in [(0.3, 0.95), (1.0, 0.25)] {
+            let plane = Clip::plane([0.0, 0.0, 2.0], 2.0 * height);
+            let totals = Measurement::new(&mesh, "f").unwrap().over_cuts(&[plane]).unwrap();
+            assert_near(totals.measure, 1.0, 1e-12);
+            assert_near(totals.flux.unwrap(), flux, 1e-9);
+        }
+    }
+}
+
+#[test]
 fn the_divergence_theorem_holds_on_every_shape() {
     let bend = |[x, y, z]: Point| [x + 0.1 * y * z, y + 0.1 * x * x, z - 0.1 * x * y];
     for kind in KINDS {

@@ -1,5 +1,8 @@
 //! Pictures, judged by their properties, on both software adapters.
 
+mod depth;
+mod volumes;
+
 use vinea::grid::{ArrayField, Structured};
 use vinea::index::{Indexed, Quantity};
 use vinea::render::{Backend, Offscreen, Options, Picture};

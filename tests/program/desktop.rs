@@ -158,8 +158,9 @@ impl Desktop {
         eventually("the viewer to come to rest", || {
             let before = self.count("frame in");
             std::thread::sleep(Duration::from_millis(700));
-            (self.count("frame in") == before && self.logged("frame in").ends_with("current"))
-                .then_some(())
+            (self.count("frame in") == before
+                && self.logged("frame in").ends_with("refined, current"))
+            .then_some(())
         });
     }
 

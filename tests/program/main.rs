@@ -3,7 +3,10 @@
 
 mod commands;
 mod desktop;
+mod devices;
 mod examples;
+mod measuring;
+mod movies;
 mod ways_out;
 mod window;
 

@@ -18,6 +18,7 @@ const LAYERS: &[&str] = &[
     r#"content = { kind = "slice", cut = { kind = "ball", centre = [0.0, 0.0, 0.0], radius = 0.9 } }"#,
     r#"clipped = false, content = { kind = "isosurface", of = { field = "z" }, levels = [0.3, 0.6] }"#,
     r#"content = { kind = "volume", of = { field = "z" }, min = 0.2, max = 0.45 }"#,
+    r#"width = 0.6, content = { kind = "volume-rendering", of = { field = "z" }, opacities = [[0.0, 1.0]], resolution = 24 }"#,
     r#"shrink = 0.7, content = { kind = "shrunken" }"#,
     r#"content = { kind = "traces", of = { field = "swirl" }, seeds = { kind = "auto", count = 5 } }"#,
     r#"content = { kind = "trails", of = { field = "swirl" }, seeds = { kind = "auto", count = 90 } }"#,

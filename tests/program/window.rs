@@ -23,7 +23,7 @@ pub fn plane(scene: &Scene) -> ([f64; 3], f64) {
 }
 
 /// The picture as it is on the screen, which it shares with the panels to its left and above.
-fn picture(desktop: &Desktop, scene: &Scene) -> Vec<u8> {
+pub fn picture(desktop: &Desktop, scene: &Scene) -> Vec<u8> {
     desktop.act("mousemove 5 795");
     desktop.settle();
     let [[x, y], size] =
@@ -34,7 +34,7 @@ fn picture(desktop: &Desktop, scene: &Scene) -> Vec<u8> {
     )
 }
 
-fn share_differing(a: &[u8], b: &[u8]) -> f64 {
+pub fn share_differing(a: &[u8], b: &[u8]) -> f64 {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).filter(|(a, b)| a.abs_diff(**b) > 24).count() as f64 / a.len() as f64
 }
@@ -188,6 +188,7 @@ fn every_layer_can_be_added_and_a_series_plays() {
         "Slice",
         "Sub-level volume",
         "Super-level volume",
+        "Volume rendering",
         "Shrunken elements",
         "Streamlines",
         "Trails",
@@ -220,4 +221,22 @@ fn a_normal_can_be_typed_through_zero() {
         desktop.act(&format!("key {key}"));
     }
     assert_eq!(plane(&saved(&desktop, folder.path())).0, [0.0, 1.0, 0.0]);
+}
+
+#[test]
+fn an_opacity_curve_is_dragged_on_the_histogram() {
+    let folder = folder();
+    let desktop = Desktop::new(vinea(folder.path(), "cube.vtu --volume-rendering"));
+    let scene = saved(&desktop, folder.path());
+    let before = picture(&desktop, &scene);
+    // The middle of the histogram lies well above the usual curve, so a press there makes a knob.
+    desktop.drag(1, desktop.find("histogram"), [-70, -60]);
+    let Content::VolumeRendering { opacities, .. } =
+        &saved(&desktop, folder.path()).layers[1].content
+    else {
+        panic!("no volume rendering")
+    };
+    let &[.., [value, opacity]] = &opacities[..] else { panic!("no curve") };
+    assert!(opacities.len() == 6 && (0.2..0.3).contains(&value) && opacity == 1.0, "{opacities:?}");
+    assert!(share_differing(&before, &picture(&desktop, &scene)) > 0.02);
 }

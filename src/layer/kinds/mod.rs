@@ -15,6 +15,7 @@ pub(crate) mod tracery;
 pub(crate) mod traces;
 pub(crate) mod trails;
 pub(crate) mod volume;
+pub(crate) mod volume_rendering;
 
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +38,11 @@ macro_rules! list_kinds {
         Isosurface(isosurface::IsosurfaceLayer) { levels: Vec<f64>, of: Quantity }
         /// The volume in which the quantity `of` is at least `min` and at most `max`.
         Volume(volume::VolumeLayer) { min: Option<f64>, max: Option<f64>, of: Quantity }
+        /// The quantity `of` as a cloud, with `opacities` at some of its values. It is sampled on
+        /// `resolution` voxels along the mesh's longest side.
+        VolumeRendering(volume_rendering::VolumeRenderingLayer) {
+            of: Quantity, opacities: Vec<[f64; 2]>, resolution: usize
+        }
         /// The chosen `elements`, drawn apart.
         Shrunken(shrunken::ShrunkenLayer) { elements: Selection }
         /// Streamlines, pathlines or streaklines of the vector field `of`.

@@ -12,6 +12,7 @@ mod tracery;
 pub(super) mod traces;
 mod trails;
 mod volume;
+mod volume_rendering;
 
 pub(super) use panel::{LayerPanel, PanelInput, Preset};
 

@@ -25,7 +25,8 @@ use super::state::ViewerState;
 
 /// Lays out the bars and the side panel. What they leave of `ui` is the picture's.
 pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: Duration) {
-    let bar = Frame::side_top_panel(ui.style()).inner_margin(Margin::symmetric(10, 5));
+    // The window is cleared to the panels' colour, which is much quicker than to paint them.
+    let bar = Frame::NONE.inner_margin(Margin::symmetric(10, 5));
     Panel::top("toolbar").frame(bar).show(ui, |ui| toolbar::show(ui, state));
 
     let status = Panel::bottom("status").frame(bar.inner_margin(Margin::symmetric(10, 2)));

@@ -25,6 +25,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, reply: &Reply) {
             ui.checkbox(&mut scene.legends, "Colour bars");
             ui.checkbox(&mut scene.axes, "Axes");
         });
+        controls::checkbox(ui, &mut scene.depth_cues, "Shadows and silhouettes");
+        controls::checkbox(ui, &mut scene.transparent, "No background in saved pictures");
     });
     controls::landmark(ui, format_args!("Warp"), header.header_response.rect);
 }

@@ -59,8 +59,9 @@ fn figures(state: &ViewerState, frame_time: Duration) -> Vec<String> {
     processors.dedup();
     let names_the_adapter = processors.iter().any(|processor| processor.contains("software"));
     figures.extend(processors);
-    if !state.gpu.is_software() {
-        figures.push(state.gpu.device.adapter_info().name);
+    let gpu = &state.uploads.gpu;
+    if !gpu.is_software {
+        figures.push(gpu.device.adapter_info().name);
     } else if !names_the_adapter {
         figures.push("software renderer".into());
     }

@@ -12,12 +12,14 @@ use crate::viewer::state::ViewerState;
 /// A narrower bar has no room for the buttons that menus and keys offer as well.
 const ROOMY_WIDTH: f32 = 1000.0;
 
-const FILE_MENU: [(&str, Action); 6] = [
+const FILE_MENU: [(&str, Action); 8] = [
     ("Open…", Action::ChooseFile(FilePurpose::Open)),
     ("Reload", Action::Reload),
     ("Save scene…", Action::ChooseFile(FilePurpose::SaveScene)),
     ("Save picture…", Action::ChooseFile(FilePurpose::SavePicture)),
+    ("Save movie…", Action::ChooseFile(FilePurpose::SaveMovie)),
     ("Export geometry…", Action::ChooseFile(FilePurpose::Export)),
+    ("Restart graphics", Action::RestartGraphics),
     ("Quit", Action::Quit),
 ];
 

@@ -1,0 +1,89 @@
+//! Movies from the window: what can move in a scene, and the recording on the mesh's side.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::mailbox::Mailbox;
+use super::protocol::{MovieRequest, Reply};
+use crate::index::Span;
+use crate::mesh::BoxError;
+use crate::pipeline::{Pipeline, Snapshot};
+use crate::render::{FRAMES_PER_PHASE, MeshSource, Motion, Movie, Offscreen, Sequence, Uploads};
+use crate::scene::{Cut, Layer, Scene};
+
+/// An orbit or a sweep takes three seconds.
+const FRAMES: usize = 3 * FRAMES_PER_PHASE as usize;
+
+/// The motions that a scene has, each with its name. The one that is most likely wanted is first.
+pub(super) fn motions(scene: &Scene, reply: &Reply) -> Vec<(&'static str, Motion)> {
+    let mut motions = Vec::new();
+    if let steps @ 2.. = reply.overview.times.len() {
+        motions.push(("Steps", Motion::Steps(steps)));
+    }
+    if scene.layers.iter().any(|layer| layer.visible && layer.is_animated()) {
+        motions.push(("Particles", Motion::Particles(FRAMES_PER_PHASE.into())));
+    }
+    motions.push(("Orbit", Motion::Orbit(FRAMES)));
+    if let Some([low, high]) = sweep_offsets(scene, reply).and_then(Span::ends) {
+        let step = (high - low) / FRAMES as f64;
+        motions.push(("Sweep", Motion::Sweep { first: low + step / 2.0, step, count: FRAMES }));
+    }
+    motions
+}
+
+/// The offsets that take what a sweep moves through the whole of the mesh.
+fn sweep_offsets(scene: &Scene, reply: &Reply) -> Option<Span> {
+    let of_level = |layer: &Layer| {
+        let mut kind = layer.content.kind();
+        let range = reply.histogram(kind.quantity()?)?.range;
+        let level = **kind.levels_mut()?.first()?;
+        Some(Span { min: range.min - level, max: range.max - level })
+    };
+    let visible = scene.layers.iter().filter(|layer| layer.visible);
+    if let Some(offsets) = visible.clone().find_map(of_level) {
+        return Some(offsets);
+    }
+    let slice = visible.rev().find_map(|layer| layer.content.kind().slice_mut().copied());
+    let corners = reply.overview.bounds.corners();
+    Some(match scene.active_clips().last().map(|clip| clip.cut).or(slice)? {
+        Cut::Plane { normal, distance } => {
+            Span::of_finite(corners.map(|corner| corner.dot(normal.into()) - distance))
+        }
+        Cut::Ball { centre, radius } => {
+            let farthest =
+                Span::of_finite(corners.map(|corner| corner.distance(centre.into()))).max;
+            Span { min: -radius, max: farthest - radius }
+        }
+    })
+}
+
+/// Draws and saves a movie. If the user cancels, nothing is written.
+pub(super) fn record(
+    mailbox: &Mailbox,
+    uploads: Arc<Uploads>,
+    snapshot: Snapshot,
+    scene: &Scene,
+    path: &Path,
+    &MovieRequest { motion, size, frames_per_second }: &MovieRequest,
+) -> Result<(), BoxError> {
+    let mut movie = Movie::new(path, Duration::from_secs_f64(frames_per_second.recip()))?;
+    let meshes = match (motion, snapshot.timeline) {
+        (Motion::Steps(_), Some(timeline)) => MeshSource::Series(timeline),
+        _ => MeshSource::Fixed(snapshot),
+    };
+    let mut sequence = Sequence { pipeline: Pipeline::new(), meshes, motion };
+    let scenes = sequence.plan(scene, f64::from(size[0]) / f64::from(size[1]))?;
+    let mut offscreen = Offscreen::on(uploads);
+    for (number, scene) in scenes.iter().enumerate() {
+        if snapshot.is_cancelled() {
+            return Ok(());
+        }
+        let drawing = sequence.draw(scene)?.drawing;
+        movie.add(&offscreen.picture(scene, &drawing, size, motion.phase(number))?);
+        if let Some(activity) = &mut mailbox.lock().activity {
+            activity.done = Some((number + 1) as f32 / scenes.len() as f32);
+        }
+    }
+    Ok(movie.save()?)
+}
