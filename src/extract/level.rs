@@ -97,9 +97,10 @@ impl<'a> Level<'a> {
         }
     }
 
-    /// The normal and the distance, if the level is a plane.
+    /// The normal towards the outside and the distance along it, if the level is a plane.
     pub fn plane(&self) -> Option<(DVec3, f64)> {
-        if let Function::Along(normal) = self.function { Some((normal, self.value)) } else { None }
+        let Function::Along(normal) = self.function else { return None };
+        Some((self.sign * normal, self.sign * self.value))
     }
 
     /// Whether the two are the very same, and not just equal.

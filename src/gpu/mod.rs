@@ -225,6 +225,12 @@ impl Gpu {
     pub fn check(&self) -> Result<(), RenderError> {
         let mut errors = self.state.errors.lock().unwrap_or_else(PoisonError::into_inner);
         let error = errors.remove(&std::thread::current().id());
+        drop(errors);
+        if error.is_some() {
+            // The cause may be a loss, which wgpu reports only once the work under way has ended.
+            let poll = || self.device.poll(wgpu::PollType::wait_indefinitely());
+            let _ = catch_unwind(AssertUnwindSafe(poll));
+        }
         match (self.state.loss.get(), error) {
             (Some(cause), _) => Err(RenderError::Device(format!("it was lost ({cause})"))),
             (None, Some(error)) => Err(RenderError::Device(error)),

@@ -42,7 +42,7 @@ pub(super) struct PatchIntegrator<'a> {
     tangents: [Vec<f64>; 3],
 }
 
-/// The points x with `normal`·x = `distance`.
+/// The points x with `normal`·x = `distance`. The patches in it look along the normal.
 #[derive(Clone, Copy)]
 pub(super) struct Plane {
     pub normal: DVec3,
@@ -93,6 +93,10 @@ impl Points {
             if found.iter().zip(&*coord).all(|(found, near)| (found - near).abs() < FARTHEST_MOVE) {
                 coord.copy_from_slice(&found);
             }
+        }
+        if corners.len() == 3 {
+            // A sliver along a twisted face may be folded back over its neighbour.
+            self.patch.sign = edges[0].cross(edges[1]).dot(normal).signum();
         }
         self.edges = PatchEdges::Flat(edges);
     }
