@@ -51,8 +51,13 @@ impl App {
         self.state.mailbox().lock().uploads = Some(uploads.clone());
         self.canvas = Canvas::new(uploads.clone(), screen.copied_format());
         self.state.uploads = uploads;
-        // The last drawing may have geometry that only the old device had.
-        self.state.client.forget_request();
+        let client = &mut self.state.client;
+        let mut parts = client.reply.drawing.layers.iter().flat_map(|layer| &layer.parts);
+        if parts.any(|part| part.geometry.device().is_some()) {
+            // That geometry has gone with the old device, and must be made again.
+            client.reply = Arc::default();
+            client.forget_request();
+        }
         self.state.mailbox().say("The graphics device has been restarted");
     }
 
@@ -97,10 +102,9 @@ impl App {
             self.canvas.is_slow = gpu.is_software || took > SLOW_FRAME;
         }
         let client = &self.state.client;
-        // A lost device is replaced, and a drawing that is about to be needs no complaint either.
+        // A lost device is replaced without complaint.
         if let Some(failure) = self.canvas.failure.take().or(failure)
             && !gpu.is_lost()
-            && client.is_current()
         {
             log::warn!("{failure}");
             self.state.notices.error = Some(failure.to_string());

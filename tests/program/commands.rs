@@ -157,9 +157,9 @@ fn bad_input_exits_1_and_bad_usage_2_and_neither_writes() {
         ("trace cube.vtu --field z -o out.vtp", 1, r#"field "z" is no vector"#),
         ("info cube.vtu --step 1", 1, "there is no step 1"),
         (
-            "trace cube.vtu --field swirl --seed-boundary 3 -o out.vtp",
+            "trace cube.vtu --field swirl --seed-boundary 9 -o out.vtp",
             1,
-            "no boundary face has the tag 3; the mesh has none",
+            "no boundary face has the tag 9; the mesh has 1",
         ),
         ("probe cube.vtu --field z --at 0,0,0 -o out.vtp", 2, "written as .csv or .txt"),
         ("extract cube.vtu --only boundary -o out.obj", 2, "written as .vtp or .ply or .stl"),
@@ -309,7 +309,7 @@ fn with_no_display_the_demo_is_a_picture_and_with_no_adapter_an_advice() {
         assert!(size == [1280, 800] && colourful(&pixels) > 0.2);
     }
     let mut blind = vinea(folder.path(), "render -o out.png");
-    blind.env("WGPU_BACKEND", "metal");
+    blind.env("WGPU_BACKEND", "vulkan").env("VK_ICD_FILENAMES", folder.path().join("none.json"));
     assert!(run(blind, 1).1.contains("apt install mesa-vulkan-drivers"));
 }
 
@@ -317,7 +317,7 @@ fn with_no_display_the_demo_is_a_picture_and_with_no_adapter_an_advice() {
 fn the_gpu_agrees_and_never_falls_back_silently() {
     let folder = folder();
     for arguments in [
-        "level --field swirl --level 0.3 --clip-plane 0,0,1,0.6",
+        "level --field swirl --level 0.3 --clip-plane 0,0,1,0.6 --piecewise-linear",
         "cut --clip-plane 1,0.3,0.2,0.7 --clip-plane 0,0,1,0.6",
     ] {
         let [cpu, gpu] = ["cpu", "gpu"].map(|on| ask(folder.path(), &format!("extract cube.vtu --only {arguments} --compute {on}"))["results"][0]["area"].clone());
@@ -339,6 +339,10 @@ fn the_gpu_agrees_and_never_falls_back_silently() {
     assert!(
         said("extract cube.vtu --only cut --clip-ball 0,0,0,0.5 -o cap.vtp", 0)
             .contains("less exact: the ball needs refinement")
+    );
+    assert!(
+        said("extract cube.vtu --only level --field swirl --level 0.3", 0)
+            .contains("less exact: some elements need refinement")
     );
     assert!(said("extract cube.vtu --only boundary", 0).contains("made on the CPU"));
     assert!(
@@ -386,7 +390,7 @@ fn an_odd_step_gets_a_note_and_spoils_no_other() {
     std::fs::write(path("run.pvd"), collection + "</Collection></VTKFile>").unwrap();
 
     let arguments = "render run.pvd --all-steps --bare --size 60x40 -o a.png --field";
-    let (_, said) = run(vinea(folder.path(), &format!("{arguments} z")), 0);
+    let (_, said) = run(vinea(folder.path(), &format!("{arguments} swirl")), 0);
     for (step, is_whole) in [false, false, true, false, true].into_iter().enumerate() {
         assert_eq!(said.contains(&format!("step {step} is not drawn")), !is_whole, "{said}");
         assert_eq!(colourful(&read_png(path(&format!("a_000{step}.png"))).1) > 0.05, is_whole);

@@ -139,7 +139,8 @@ fn extract_and_a_solver_write_what_the_library_exports() {
         assert!(is_same, "extract: {layer}");
 
         let scene = Scene::load(folder.join(format!("{number}.toml"))).unwrap();
-        let options = MonitorOptions::default().scene(scene).frames(folder).with_extracts();
+        let options =
+            MonitorOptions::default().scene(scene).frames(folder).every(1).with_extracts();
         Monitor::new(options).unwrap().show(&*source.mesh(0).unwrap()).unwrap();
         assert!(
             std::fs::read(folder.join("frame_0000.vtp")).unwrap() == expected,
@@ -156,7 +157,12 @@ fn the_window_writes_what_the_library_exports() {
         let opened = desktop.count("opened a scene");
         desktop.dialog("ctrl+o", &format!("{number}.toml"));
         eventually("the scene", || (desktop.count("opened a scene") > opened).then_some(()));
-        eventually("its picture", || desktop.logged("frame in").ends_with("current").then_some(()));
+        let frames = desktop.count("frame in");
+        desktop.act("mousemove_relative 1 0");
+        let is_drawn = || {
+            desktop.count("frame in") > frames && desktop.logged("frame in").ends_with("current")
+        };
+        eventually("its picture", || is_drawn().then_some(()));
         let name = format!("window{number}.vtp");
         desktop.dialog("ctrl+e", &name);
         let written = eventually(&name, || std::fs::read(folder.path().join(&name)).ok());
