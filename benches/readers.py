@@ -2,8 +2,9 @@
 
 Each file has a mesh and one field, and is read by a new process once it is in the
 system's cache. Vinea reads a field when it is first used, so its time includes a search
-of all cells for a level that lies outside the field's range. VTK's is the reader's
-alone. Needs the packages netCDF4, numpy and vtk.
+of all cells for a level that lies outside the field's range, or for OpenFOAM the
+extraction of the patches. VTK's is the reader's alone.
+Needs the packages netCDF4, numpy and vtk.
 
     python -B benches/readers.py target/release/vinea
 """
@@ -254,8 +255,11 @@ def time_vtk(case: Case, path: Path, cells: int) -> float:
 
 
 def time_vinea(vinea: Path, path: Path) -> float:
-    level = ["--only", "level", "--field", FIELD, "--level", "1e9"]
-    report = json.loads(output(vinea, "extract", path, *level, "--json"))
+    search = ["--only", "level", "--field", FIELD, "--level", "1e9"]
+    # A level would average OpenFOAM's cell data, but its patches need it all read too.
+    if path.suffix == ".foam":
+        search = ["--only", "lower", "--field", FIELD]
+    report = json.loads(output(vinea, "extract", path, *search, "--json"))
     return float(report["read_ms"] + report["results"][0]["ms"])
 
 

@@ -45,6 +45,7 @@ mod numbered;
 mod numbering;
 mod obj;
 mod options;
+mod parallel;
 mod piece;
 mod plot3d;
 mod ply;

@@ -121,34 +121,44 @@ impl StoredArray {
     }
 
     pub(in crate::io) fn read<T: Number>(&self, slab: &Hyperslab) -> Result<Vec<T>> {
+        Ok(self.tuples::<T, 1>(slab)?.into_flattened())
+    }
+
+    /// The selected numbers in groups of `N`, such as the coordinates of points.
+    pub(in crate::io) fn tuples<T: Number, const N: usize>(
+        &self,
+        slab: &Hyperslab,
+    ) -> Result<Vec<[T; N]>> {
         self.blaming(|| {
             let scalar = self.scalar.ok_or_else(|| Error::malformed("it holds no numbers"))?;
             let slab = slab.within(&self.shape)?;
             if slab.len() == 0 {
                 return Ok(Vec::new());
             }
+            ensure!(slab.len() % N == 0, "its {} values are no groups of {N}", slab.len());
             let plan = ReadPlan::new(self, scalar, slab)?;
-            let mut numbers = allocate(plan.slab.len())?;
+            let mut tuples = allocate(plan.slab.len() / N)?;
+            let numbers = tuples.as_flattened_mut();
             let fill = |(index, numbers): (usize, &mut [T])| {
                 plan.fetch(index).map(|bytes| scalar.decode(self.order, &bytes, numbers))
             };
             if numbers.len() <= plan.stretch_entries() {
-                fill((0, &mut numbers))?;
+                fill((0, numbers))?;
             } else {
                 numbers.par_chunks_mut(plan.stretch_entries()).enumerate().try_for_each(fill)?;
             }
-            Ok(numbers)
+            Ok(tuples)
         })
     }
 }
 
 /// Zeros, whose pages the system provides only once they are written.
-fn allocate<T: Number>(count: usize) -> Result<Vec<T>> {
+fn allocate<T: Number, const N: usize>(count: usize) -> Result<Vec<[T; N]>> {
     // `vec!` ends the process if it is refused, so the same request is tried first.
-    if Vec::<T>::new().try_reserve_exact(count).is_err() {
-        return Err(Error::unsupported(format_args!("{count} values do not fit in memory")));
+    if Vec::<[T; N]>::new().try_reserve_exact(count).is_err() {
+        return Err(Error::unsupported(format_args!("{} values do not fit in memory", count * N)));
     }
-    Ok(vec![T::default(); count])
+    Ok(vec![[T::default(); N]; count])
 }
 
 /// How a selection that is not empty falls into stretches.

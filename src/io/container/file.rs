@@ -74,7 +74,7 @@ impl DataFile {
         Err(self.blame(Error::malformed(cause), offset))
     }
 
-    pub(super) fn read(&self, offset: u64, length: usize) -> Result<StorageBuffer> {
+    pub(in crate::io) fn read(&self, offset: u64, length: usize) -> Result<StorageBuffer> {
         self.require(offset, length as u64)?;
         self.read_range(offset, length).map_err(|error| self.blame(Error::malformed(error), offset))
     }

@@ -45,7 +45,8 @@ pub(super) fn load_all(paths: Vec<PathBuf>) -> Result<Vec<FoamDocument>> {
     Ok(loaded.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-fn load(path: PathBuf) -> Result<Vec<FoamDocument>> {
+/// Reads and unpacks one file.
+pub(super) fn load(path: PathBuf) -> Result<Vec<FoamDocument>> {
     let read = || -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         open_file(&path)?.read_to_end(&mut bytes)?;

@@ -6,11 +6,13 @@
 
 use rayon::prelude::*;
 
-use super::scanner::{FoamScanner, FoamToken};
+use super::scanner::{FoamHeader, FoamScanner, FoamToken};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
 use crate::io::number::{Number, Scalar};
+use crate::io::parallel::concatenated;
 use crate::io::piece::FaceList;
+use crate::mesh::Point;
 
 /// The bytes that a thread parses at a time: a millisecond's work, and within its cache.
 const CHUNK: usize = 1 << 18;
@@ -129,21 +131,13 @@ impl FoamScanner<'_> {
         self.full_list(self.header.labels(), 1)
     }
 
-    pub(super) fn vectors(&mut self) -> Result<Vec<f64>> {
-        self.full_list(self.header.reals(), 3)
+    pub(super) fn points(&mut self) -> Result<Vec<Point>> {
+        Ok(self.full_list(self.header.reals(), 3)?.as_chunks().0.to_vec())
     }
 
     pub(super) fn faces(&mut self) -> Result<FaceList> {
-        if self.header.class == "faceCompactList" {
-            let mut offsets = self.labels()?;
-            let vertices = self.labels()?;
-            if offsets.is_empty() {
-                offsets.push(0);
-            }
-            let spans_all =
-                offsets[0] == 0 && offsets[offsets.len() - 1] as usize == vertices.len();
-            ensure!(spans_all && offsets.is_sorted(), "the faces' offsets do not fit their points");
-            return Ok(FaceList { offsets, vertices });
+        if self.header.class == FoamHeader::COMPACT_FACES {
+            return FaceList::with_offsets(self.labels()?, self.labels()?);
         }
         let count = self.optional_count()?;
         self.expect(b'(')?;
@@ -199,7 +193,7 @@ fn parse_run<T: ListNumber>(text: &[u8], is_nested: bool) -> Option<(Vec<T>, usi
         rest = &rest[end..];
     }
     let parts: Vec<Vec<T>> = chunks.into_par_iter().map(parse_chunk).collect::<Option<_>>()?;
-    Some((parts.concat(), body.len() + 1))
+    Some((concatenated(&parts), body.len() + 1))
 }
 
 #[inline]

@@ -7,6 +7,7 @@
 mod case;
 mod conditions;
 mod dictionary;
+mod direct;
 mod document;
 mod field;
 mod lists;

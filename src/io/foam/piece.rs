@@ -71,13 +71,8 @@ pub(super) fn read(
     }
 
     let mut read_zones = |kind: &str, share: fn(&Subdomain) -> Range<usize>| {
-        zones::read(
-            case,
-            &folders.faces,
-            kind,
-            &Vec::from_iter(subdomains.iter().map(share)),
-            reading,
-        )
+        let shares: Vec<_> = subdomains.iter().map(share).collect();
+        zones::read(case, &folders.faces, kind, &shares, reading)
     };
     let cell_zones = read_zones("cell", |subdomain| subdomain.cells.clone())?;
     let mut face_zones = read_zones("face", |subdomain| subdomain.faces.clone())?;

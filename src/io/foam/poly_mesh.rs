@@ -13,12 +13,14 @@ use rustc_hash::FxHashMap;
 
 use super::case::{FoamCase, MeshFolders};
 use super::dictionary::DictionaryParser;
+use super::direct::BinaryLists;
 use super::document::{self, FoamDocument};
 use super::patches::{PatchKind, PolyPatch};
 use super::scanner::FoamScanner;
 use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
+use crate::io::parallel::highest;
 use crate::io::piece::FaceList;
 use crate::io::reading::Reading;
 use crate::mesh::Point;
@@ -57,9 +59,12 @@ impl PolyMesh {
         let points = case.paths(&folders.points.join("points"), reading);
         let [faces, owners, neighbours, boundaries] = ["faces", "owner", "neighbour", "boundary"]
             .map(|name| case.paths(&folders.faces.join(name), reading));
+        let read_points = || parse(points, BinaryLists::points, |scanner| scanner.points());
+        let read_faces = || parse(faces, BinaryLists::faces, |scanner| scanner.faces());
+        let read_labels = |paths| parse(paths, BinaryLists::labels, |scanner| scanner.labels());
         let ((points, faces), (owners, neighbours)) = rayon::join(
-            || rayon::join(|| parse(points, read_points), || parse(faces, |s| s.faces())),
-            || rayon::join(|| parse(owners, |s| s.labels()), || parse(neighbours, |s| s.labels())),
+            || rayon::join(read_points, read_faces),
+            || rayon::join(|| read_labels(owners), || read_labels(neighbours)),
         );
         let lists = points?.into_iter().zip(faces?).zip(owners?.into_iter().zip(neighbours?));
         let boundaries = document::load_all(boundaries)?;
@@ -97,7 +102,12 @@ impl PolyMesh {
         let fault = |file: &str, cause: String| Error::malformed(cause).in_file(&folder.join(file));
         let face_count = self.faces.len();
         let point_count = self.points.len();
-        if face_count > 0 && highest(&self.faces.vertices) as usize >= point_count {
+        if let Some(point) =
+            self.points.par_iter().position_first(|point| lines::finite(*point).is_err())
+        {
+            return Err(fault("points", format!("point {point} is not finite")));
+        }
+        if highest(&self.faces.vertices).is_some_and(|point| point as usize >= point_count) {
             let is_beyond = |&point: &u32| point as usize >= point_count;
             let face = (0..face_count).position(|face| self.faces.get(face).iter().any(is_beyond));
             let cause =
@@ -112,7 +122,7 @@ impl PolyMesh {
         if self.neighbour.len() > face_count {
             return Err(fault("neighbour", counts(&self.neighbour)));
         }
-        let last_owner = self.owner.iter().copied().max();
+        let last_owner = highest(&self.owner);
         let last_neighbour = self.neighbour.iter().copied().filter(|&cell| cell != NO_CELL).max();
         let cell_count = last_owner.max(last_neighbour).map_or(0, |last| last as usize + 1);
         if cell_count > face_count {
@@ -233,11 +243,6 @@ impl PolyMesh {
     }
 }
 
-/// The highest of some numbers, or zero. Unlike `max`, a fold over values uses vector instructions.
-fn highest(numbers: &[u32]) -> u32 {
-    numbers.iter().fold(0, |highest, &number| highest.max(number))
-}
-
 /// Sets of points that are one. Each point names an earlier one of its set, or itself.
 struct Twins(Vec<u32>);
 
@@ -257,23 +262,24 @@ impl Twins {
     }
 }
 
-/// The content of a file for each processor.
+/// The content of a file for each processor, by the fast path `direct` or else by `read`.
 fn parse<T: Send>(
     paths: Vec<PathBuf>,
+    direct: fn(BinaryLists) -> Option<T>,
     read: impl Fn(&mut FoamScanner) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let documents = document::load_all(paths)?.into_par_iter();
+    let of_file = |path: PathBuf| {
+        if let Some(list) = BinaryLists::open(&path).and_then(direct) {
+            return vec![Ok(list)];
+        }
+        match document::load(path) {
+            Ok(blocks) => blocks.into_par_iter().map(|block| block.parse_all(&read)).collect(),
+            Err(error) => vec![Err(error)],
+        }
+    };
     // Collecting twice reports the first fault in the files' order, whichever thread was faster.
-    let lists: Vec<_> = documents.map(|document| document.parse_all(&read)).collect();
+    let lists: Vec<_> = paths.into_par_iter().flat_map_iter(of_file).collect();
     lists.into_iter().collect()
-}
-
-fn read_points(scanner: &mut FoamScanner) -> Result<Vec<Point>> {
-    let points = scanner.vectors()?.as_chunks().0.to_vec();
-    for (index, &point) in points.iter().enumerate() {
-        lines::finite(point).map_err(|error| error.within(&format!("point {index}")))?;
-    }
-    Ok(points)
 }
 
 fn read_patches(

@@ -54,6 +54,8 @@ pub(super) struct FoamHeader {
 
 impl FoamHeader {
     pub(super) const COLLATED: &str = "decomposedBlockData";
+    /// The class of faces that are a list of offsets and one of points.
+    pub(super) const COMPACT_FACES: &str = "faceCompactList";
 
     pub(super) fn of_blocks(&self) -> Self {
         Self { class: self.block_class.clone(), is_binary: self.blocks_are_binary, ..self.clone() }

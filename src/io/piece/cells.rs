@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::shape::Shape;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
+use crate::io::parallel::highest;
 
 /// The sum of squared vertex counts that the distinct shapes of any mesh may have. It admits 32
 /// different polygons of the largest size, or one of each size up to 460.
@@ -129,7 +130,7 @@ impl Cells {
         if squares > FREE_SQUARES + SQUARES_PER_NODE * self.nodes.len() {
             return Err(Error::unsupported("too many different cells have hundreds of vertices"));
         }
-        let Some(&worst) = self.nodes.iter().max().filter(|&&v| v as usize >= points) else {
+        let Some(worst) = highest(&self.nodes).filter(|&node| node as usize >= points) else {
             return Ok(());
         };
         let cell = (0..self.len()).position(|cell| self.get(cell).contains(&worst)).unwrap_or(0);

@@ -10,11 +10,15 @@ use smallvec::SmallVec;
 use super::cells::Cells;
 use super::shape::Shape;
 use crate::io::error::{Result, ensure};
+use crate::io::parallel::concatenated;
 use crate::mesh::Point;
 use crate::shape::{Family, close_faces};
 
 /// How many cells a thread takes at a time: enough to make joining the results cheap.
 const CHUNK: usize = 1 << 14;
+
+/// How many threads sort faces by cell. Each reads them all, so more would only wait for memory.
+const MAX_FILING_THREADS: usize = 4;
 
 /// The vertices of many faces, one face after another.
 #[derive(Clone)]
@@ -41,6 +45,16 @@ impl FaceList {
             faces.offsets.push(end as u32);
         }
         Ok(faces)
+    }
+
+    /// Faces from where each begins and the last one ends. Without any face that list may be empty.
+    pub(in crate::io) fn with_offsets(mut offsets: Vec<u32>, vertices: Vec<u32>) -> Result<Self> {
+        if offsets.is_empty() {
+            offsets.push(0);
+        }
+        let spans_all = offsets[0] == 0 && offsets[offsets.len() - 1] as usize == vertices.len();
+        ensure!(spans_all && offsets.is_sorted(), "the faces' offsets do not fit their points");
+        Ok(Self { offsets, vertices })
     }
 
     pub(in crate::io) fn len(&self) -> usize {
@@ -141,14 +155,29 @@ impl CellFaces {
         lists.vertices = vec![0; lists.vertex_count()];
         let mut next = sizes;
         next.copy_from_slice(&lists.offsets[..cell_count]);
-        for (inward, side) in (0..).zip(sides) {
-            for (face, &cell) in (0..).zip(side) {
-                if let Some(next) = next.get_mut(cell as usize) {
-                    lists.vertices[*next as usize] = 2 * face + inward;
-                    *next += 1;
+
+        // Each thread looks at all faces, and files those of its own share of the cells.
+        let share =
+            cell_count.div_ceil(rayon::current_num_threads().min(MAX_FILING_THREADS)).max(CHUNK);
+        let mut rest = &mut lists.vertices[..];
+        let mut shares = Vec::new();
+        for (first, next) in (0..).step_by(share).zip(next.chunks_mut(share)) {
+            let length = lists.offsets[first + next.len()] - lists.offsets[first];
+            let (entries, after) = rest.split_at_mut(length as usize);
+            shares.push((first, next, entries));
+            rest = after;
+        }
+        shares.into_par_iter().for_each(|(first, next, entries)| {
+            let start = next[0];
+            for (inward, side) in (0..).zip(sides) {
+                for (face, &cell) in (0..).zip(side) {
+                    if let Some(next) = next.get_mut((cell as usize).wrapping_sub(first)) {
+                        entries[(*next - start) as usize] = 2 * face + inward;
+                        *next += 1;
+                    }
                 }
             }
-        }
+        });
         Ok(Self(lists))
     }
 
@@ -193,13 +222,12 @@ impl CellFaces {
         let mut cells = Cells::default();
         cells.kinds.reserve(count);
         cells.offsets.reserve(count);
-        cells.nodes.reserve(chunks.iter().map(|chunk| chunk.nodes.len()).sum());
+        cells.nodes = concatenated(&Vec::from_iter(chunks.iter().map(|chunk| &chunk.nodes)));
         for chunk in chunks {
             let kinds: Vec<u32> = chunk.shapes.iter().map(|shape| cells.kind(shape)).collect();
-            let start = cells.nodes.len() as u32;
+            let start = cells.offsets[cells.len()];
             cells.kinds.extend(chunk.kinds.iter().map(|&kind| kinds[kind as usize]));
             cells.offsets.extend(chunk.offsets[1..].iter().map(|end| end.wrapping_add(start)));
-            cells.nodes.extend(chunk.nodes);
         }
         cells
     }

@@ -288,19 +288,46 @@ fn long_lists_are_read_in_order_by_many_threads() {
     }
     faces.push([0, 3, 2, 1]);
     owners.push(0);
+    let points: Vec<Point> =
+        (0..4 * (COUNT + 1)).map(|k| [(k / 4) as f64, CUBE[k % 4][0], CUBE[k % 4][1]]).collect();
+    let neighbours: Vec<usize> = (1..COUNT).collect();
     let folder = Folder::new();
+    let assert_row = || {
+        let mesh = read(folder.path(""));
+        assert_eq!(elements(&*mesh).len(), COUNT);
+        for element in elements(&*mesh) {
+            assert_near(element.centre()[0], element.index() as f64 + 0.5);
+        }
+    };
+
     let write = |name: &str, entries: Vec<String>| {
         folder.file(name, format!("{}\n(\n{}\n)\n", entries.len(), entries.join("\n")));
     };
-    let point = |k: usize| format!("({} {} {})", k / 4, CUBE[k % 4][0], CUBE[k % 4][1]);
-    write("points", (0..4 * (COUNT + 1)).map(point).collect());
+    write("points", points.iter().map(|[x, y, z]| format!("({x} {y} {z})")).collect());
     write("faces", faces.iter().map(|[a, b, c, d]| format!("4({a} {b} {c} {d})")).collect());
     write("owner", owners.iter().map(usize::to_string).collect());
-    write("neighbour", (1..COUNT).map(|cell| cell.to_string()).collect());
+    write("neighbour", neighbours.iter().map(usize::to_string).collect());
     write("boundary", Vec::new());
-    let mesh = read(folder.path(""));
-    assert_eq!(elements(&*mesh).len(), COUNT);
-    for element in elements(&*mesh) {
-        assert_near(element.centre()[0], element.index() as f64 + 0.5);
-    }
+    assert_row();
+
+    // Binary files of this size are read in place. These do not state the width of their labels.
+    let list = |count: usize, bytes: Vec<u8>| {
+        [format!("\n{count}\n(").as_bytes(), &bytes, b")\n"].concat()
+    };
+    let labels = |labels: &[usize]| {
+        list(labels.len(), labels.iter().flat_map(|&label| (label as i64).to_le_bytes()).collect())
+    };
+    let write = |name: &str, class: &str, body: &[u8]| {
+        let header = format!("FoamFile {{ format binary; class {class}; }}");
+        folder.file(name, [header.as_bytes(), body, b"// The end\n"].concat());
+    };
+    let coordinates = points.as_flattened().iter().flat_map(|x| x.to_le_bytes());
+    let offsets: Vec<usize> = (0..=faces.len()).map(|face| 4 * face).collect();
+    write("points", "vectorField", &list(points.len(), coordinates.collect()));
+    write("faces", "faceCompactList", &[labels(&offsets), labels(faces.as_flattened())].concat());
+    write("owner", "labelList", &labels(&owners));
+    write("neighbour", "labelList", &labels(&neighbours));
+    assert_row();
+    write("owner", "labelList", &labels(&owners)[..100_000]);
+    assert_refused(&folder.path(""), &["owner, byte", "cut off"]);
 }

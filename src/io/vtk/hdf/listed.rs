@@ -4,7 +4,7 @@ use super::arrays::{BlockArray, PartArray};
 use super::block::{BlockKind, HdfBlock};
 use crate::io::container::Hyperslab;
 use crate::io::error::{Result, ensure};
-use crate::io::piece::{self, Array, Piece, Site};
+use crate::io::piece::{Array, Piece, Site};
 use crate::io::reading::Reading;
 use crate::io::vtk::CellOrigins;
 use crate::io::vtk::cells::{Faces, Listing, Lists};
@@ -203,7 +203,7 @@ impl Partition {
                 "its shape is {:?}, not [n, 3]",
                 stored.shape()
             );
-            Ok(piece::points(&stored.read(&self.points.slab())?, 3))
+            stored.tuples(&self.points.slab())
         })?;
         let mut listing = Listing::default();
         if block.kind == BlockKind::Polygonal {
