@@ -9,9 +9,14 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use cap::Cap;
-use vinea::embed::{Monitor, Options};
-use vinea::grid::{ArrayField, Structured};
+use vinea::embed::{Monitor, Options, Verdict};
+use vinea::grid::{
+    ArrayField, ArrayView, Cells, Collapsed, MultiBlock, Product, Rind, Role, Structured, Subset,
+    Unstructured,
+};
+use vinea::mesh::Topology;
 use vinea::scene::{Content, Cut, Layer, Scene};
+use vinea::shape::Tetrahedron;
 use vinea::{Mesh3d, Point};
 
 #[global_allocator]
@@ -89,6 +94,66 @@ fn idle_call() -> Result {
     Ok(())
 }
 
+/// A step with no frame due, in which a stock mesh of a million points is made and lent.
+fn lending() -> Result {
+    const SIDE: usize = 100;
+    const STEPS: u32 = 200_000;
+    let points = vec![[0.0; 3]; SIDE.pow(3)];
+    let nodes = vec![0; 4 * points.len()];
+    let offsets: Vec<i32> = (0..=points.len() as i32).map(|cell| 4 * cell).collect();
+    let values = vec![0.0; points.len()];
+    let axis = vec![0.0; SIDE];
+    let heat = || ArrayField::on_vertices("heat", 1, &values);
+    let uniform = |size| Structured::uniform(size, [0.0; 3], [1.0; 3]);
+    let grid = || uniform([SIDE; 3])?.with_array(heat());
+
+    let folder = tempfile::tempdir()?;
+    let mut monitor = Monitor::new(slice_and_isosurface(folder.path()).every(u64::MAX))?;
+    monitor.show(&Samples::new(8, hot_spot).mesh()?)?;
+    let mut time = |name: &str, step: &dyn Fn(&mut Monitor) -> Result<Verdict>| -> Result {
+        let start = Instant::now();
+        for _ in 0..STEPS {
+            black_box(step(black_box(&mut monitor))?);
+        }
+        println!("{name}: {:.0} ns a step", 1e9 * start.elapsed().as_secs_f64() / f64::from(STEPS));
+        Ok(())
+    };
+    let lend = |monitor: &mut Monitor, mesh: &dyn Mesh3d| Ok(monitor.show(black_box(mesh))?);
+    time("by closure", &|monitor| Ok(monitor.show_with(grid)?))?;
+    time("uniform", &|monitor| lend(monitor, &grid()?))?;
+    time("rectilinear", &|monitor| {
+        lend(monitor, &Structured::rectilinear([&axis; 3])?.with_array(heat())?)
+    })?;
+    time("curvilinear", &|monitor| {
+        lend(monitor, &Structured::curvilinear([SIDE; 3], &points)?.with_array(heat())?)
+    })?;
+    time("collapsed", &|monitor| {
+        let mesh = Collapsed::new(Topology::Rectangular, [SIDE; 3], &points)?;
+        lend(monitor, &mesh.with_array(heat())?)
+    })?;
+    time("unstructured", &|monitor| {
+        lend(monitor, &Unstructured::uniform(&points, Tetrahedron, &nodes)?.with_array(heat())?)
+    })?;
+    time("solids", &|monitor| {
+        lend(monitor, &Unstructured::solids(&points, &offsets, &nodes)?.with_array(heat())?)
+    })?;
+    time("foreign arrays", &|monitor| {
+        let cells = Cells::fixed(ArrayView::from_slice(&nodes, 4)?).with_vtk_type(10);
+        let points = ArrayView::from_slice(points.as_flattened(), 3)?;
+        lend(monitor, &Unstructured::from_views(points, [cells])?.with_array(heat())?)
+    })?;
+    time("subset", &|monitor| lend(monitor, &Subset::new(&grid()?, |_| Role::Kept)))?;
+    time("rind", &|monitor| lend(monitor, &Rind::new([1; 6]).on(&grid()?)?))?;
+    time("product", &|monitor| {
+        let [line, sheet] = [uniform([1, 1, SIDE])?, uniform([SIDE, SIDE, 1])?];
+        lend(monitor, &Product::new(&line, &sheet)?.with_array(heat())?)
+    })?;
+    time("two blocks", &|monitor| {
+        let [left, right] = [grid()?, grid()?];
+        lend(monitor, &MultiBlock::new().block("a", &left).block("b", &right).detect().join()?)
+    })
+}
+
 /// The run ends as a frame begins, so that each frame counts with the pause that pays for it.
 fn share_of_wall_time() -> Result {
     const FRAMES: u32 = 5;
@@ -138,6 +203,7 @@ fn extra_memory() -> Result {
 
 fn main() -> Result {
     idle_call()?;
+    lending()?;
     share_of_wall_time()?;
     extra_memory()
 }

@@ -91,7 +91,7 @@ fn main() {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1))
         .configure_from_args();
-    let arrays = Tetrahedra::cube();
+    let arrays = Tetrahedra::cube(29);
     geometry(&mut criterion, &arrays.mesh());
     #[cfg(feature = "render")]
     pictures(&mut criterion, &arrays.mesh());

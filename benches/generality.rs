@@ -1,10 +1,13 @@
 //! The price of generality: `cargo bench --bench generality`.
 //!
-//! The three tasks of the GRAPE paper, through trait objects and by loops that know their arrays
-//! to hold positively oriented tetrahedra. Both sides run on one thread and keep nothing from one
-//! run to the next, so Vinea's time includes whatever it finds out about the mesh first.
+//! First the three tasks of the GRAPE paper, through trait objects and by loops that know their
+//! arrays to hold positively oriented tetrahedra and the size of their output. Then a running
+//! solver's first level and plane, against the stock mesh. No side keeps anything from one run to the
+//! next, so Vinea's time includes whatever it finds out about the mesh first.
 
 mod common;
+#[path = "common/ways.rs"]
+mod ways;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -13,10 +16,12 @@ use common::Tetrahedra;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 use vinea::extract::{Clip, Extraction, Selection, Surface};
+use vinea::grid::{ArrayField, ArrayView, NumberType, Structured};
 use vinea::index::{FieldError, Indexed};
-use vinea::{Mesh3d, Point};
+use vinea::{Mesh3d, Point, Threads};
+use ways::{BULK, BY_INDEX, Foreign, OWN_FIELD, Solver, THREE_METHODS};
 
-const RUNS: usize = 101;
+const RUNS: usize = 51;
 
 const NORMAL: DVec3 = DVec3::new(1.0, 0.3, 0.2);
 const DISTANCE: f64 = 0.7513;
@@ -38,7 +43,25 @@ struct Triangles {
     elements: Vec<usize>,
 }
 
+/// The size of an output, which the specialised loops know beforehand.
+#[derive(Clone, Copy, Default)]
+struct Room {
+    points: usize,
+    triangles: usize,
+}
+
 impl Triangles {
+    fn with_room(Room { points, triangles }: Room) -> Self {
+        Self {
+            points: Vec::with_capacity(points),
+            normals: Vec::with_capacity(points),
+            values: Vec::with_capacity(points),
+            corners: Vec::with_capacity(triangles),
+            edges: Vec::with_capacity(triangles),
+            elements: Vec::with_capacity(triangles),
+        }
+    }
+
     fn push(&mut self, corners: [u32; 3], edges: u8, element: usize) {
         self.corners.push(corners);
         self.edges.push(edges);
@@ -68,13 +91,15 @@ fn crossed_edges(inside: usize) -> Vec<[usize; 2]> {
 /// `root` finds where an edge is crossed, from `g` at its ends and the vector between them.
 fn contour<const COLOURED: bool>(
     mesh: &Tetrahedra,
+    room: Room,
     g: impl Fn(DVec3) -> f64,
     root: impl Fn(f64, f64, DVec3) -> f64,
     outward: impl Fn(DVec3) -> DVec3,
 ) -> Triangles {
     let cases: [_; 16] = std::array::from_fn(crossed_edges);
     let g: Vec<f64> = mesh.points.iter().map(|&point| g(point.into())).collect();
-    let (mut out, mut numbers) = (Triangles::default(), FxHashMap::default());
+    let mut out = Triangles::with_room(room);
+    let mut numbers = FxHashMap::with_capacity_and_hasher(room.points, Default::default());
     for (element, cell) in mesh.cells.iter().enumerate() {
         let case =
             cell.iter().rev().fold(0, |bits, &v| 2 * bits + usize::from(g[v as usize] <= 0.0));
@@ -108,23 +133,30 @@ fn contour<const COLOURED: bool>(
     out
 }
 
-fn ball(mesh: &Tetrahedra) -> Triangles {
+fn ball(mesh: &Tetrahedra, room: Room) -> Triangles {
     let g = |point| RADIUS * RADIUS - CENTRE.distance_squared(point);
     let on_sphere = |below: f64, above: f64, edge: DVec3| {
         let slope = above - below + edge.length_squared();
         -2.0 * below / (slope + (slope * slope + 4.0 * edge.length_squared() * below).sqrt())
     };
-    contour::<false>(mesh, g, on_sphere, |point| (CENTRE - point).normalize())
+    contour::<false>(mesh, room, g, on_sphere, |point| (CENTRE - point).normalize())
 }
 
-fn coloured_plane(mesh: &Tetrahedra) -> Triangles {
+fn coloured_plane(mesh: &Tetrahedra, room: Room) -> Triangles {
     let linear = |below: f64, above: f64, _| below / (below - above);
-    contour::<true>(mesh, |point| NORMAL.dot(point) - DISTANCE, linear, |_| NORMAL.normalize())
+    contour::<true>(
+        mesh,
+        room,
+        |point| NORMAL.dot(point) - DISTANCE,
+        linear,
+        |_| NORMAL.normalize(),
+    )
 }
 
-fn layer(mesh: &Tetrahedra) -> Triangles {
+fn layer(mesh: &Tetrahedra, room: Room) -> Triangles {
     let heights: Vec<f64> = mesh.points.iter().map(|&p| NORMAL.dot(p.into()) - DISTANCE).collect();
-    let (mut out, half) = (Triangles::default(), 0.5 * THICKNESS * NORMAL.length());
+    let mut out = Triangles::with_room(room);
+    let half = 0.5 * THICKNESS * NORMAL.length();
     for (element, cell) in mesh.cells.iter().enumerate() {
         if (cell.iter().map(|&v| heights[v as usize]).sum::<f64>() / 4.0).abs() > half {
             continue;
@@ -169,61 +201,127 @@ fn assert_same(general: &Surface, special: &Triangles) {
     }
 }
 
-fn milliseconds<T>(work: impl FnOnce() -> T) -> f64 {
-    let start = Instant::now();
-    black_box(work());
-    1e3 * start.elapsed().as_secs_f64()
+type Task = fn(Extraction) -> Result<Surface, FieldError>;
+
+fn perform(task: Task, mesh: &dyn Mesh3d) -> Surface {
+    task(Extraction::new(&Indexed::new(black_box(mesh)))).expect("the mesh has the field")
 }
 
-/// Prints a row of the table. The sides take turns, so that a change of load falls on all alike.
-fn compare(
-    (task, paper): (&str, f64),
-    arrays: &Tetrahedra,
-    special: fn(&Tetrahedra) -> Triangles,
-    general: impl Fn(Extraction) -> Result<Surface, FieldError>,
-) -> Result<(), FieldError> {
-    let mesh = arrays.mesh();
-    let mesh: &dyn Mesh3d = black_box(&mesh);
-    let kept = Indexed::new(mesh);
-    let surface = general(Extraction::new(&kept))?;
-    assert_same(&surface, &special(arrays));
-
-    let mut runs: [[f64; 3]; RUNS] = std::array::from_fn(|_| {
-        [
-            milliseconds(|| special(black_box(arrays))),
-            milliseconds(|| general(Extraction::new(&Indexed::new(mesh)))),
-            milliseconds(|| general(Extraction::new(&kept))),
-        ]
-    });
-    let [special, fresh, indexed] = [0, 1, 2].map(|side| {
+/// The median time of each side in ms. They take turns, so that a change of load falls on all alike.
+fn medians<const N: usize>(sides: [&dyn Fn(); N]) -> [f64; N] {
+    let milliseconds = |side: &dyn Fn()| {
+        let start = Instant::now();
+        side();
+        1e3 * start.elapsed().as_secs_f64()
+    };
+    let mut runs: [[f64; N]; RUNS] = std::array::from_fn(|_| sides.map(milliseconds));
+    std::array::from_fn(|side| {
         runs.sort_by(|a, b| a[side].total_cmp(&b[side]));
         runs[RUNS / 2][side]
-    });
-    println!(
-        "| {task} | {} | {special:.2} | {fresh:.2} | {:.2} | {paper} | {indexed:.2} |",
-        surface.triangles().len(),
-        fresh / special,
-    );
-    Ok(())
+    })
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+/// Prints the first time, and the others as multiples of it.
+fn print_row(name: &str, times: &[f64]) {
+    let ratios: Vec<_> = times[1..].iter().map(|time| format!("{:.2}", time / times[0])).collect();
+    println!("| {name} | {:.2} ms | {} |", times[0], ratios.join(" | "));
+}
+
+fn against_loop(
+    name: &str,
+    arrays: &Tetrahedra,
+    special: fn(&Tetrahedra, Room) -> Triangles,
+    task: Task,
+) {
+    let expected = special(arrays, Room::default());
+    let room = Room { points: expected.points.len(), triangles: expected.corners.len() };
+    let stock = arrays.mesh();
+    let meshes: [&dyn Mesh3d; 4] = [
+        &Solver::<THREE_METHODS>(arrays),
+        &Solver::<BY_INDEX>(arrays),
+        &Solver::<BULK>(arrays),
+        &stock,
+    ];
+    meshes.iter().for_each(|mesh| assert_same(&perform(task, mesh), &expected));
+    let [three, by_index, bulk, stock] =
+        meshes.map(|mesh| move || drop(black_box(perform(task, mesh))));
+    let special = || drop(black_box(special(black_box(arrays), room)));
+    print_row(name, &medians([&special, &three, &by_index, &bulk, &stock]));
+}
+
+fn against_stock(name: &str, arrays: &Tetrahedra, task: Task) {
+    let stock = arrays.mesh();
+    let foreign = Foreign::of(arrays);
+    let meshes: [&dyn Mesh3d; 6] = [
+        &stock,
+        &Solver::<THREE_METHODS>(arrays),
+        &Solver::<OWN_FIELD>(arrays),
+        &Solver::<BY_INDEX>(arrays),
+        &Solver::<BULK>(arrays),
+        &foreign.mesh(&arrays.pressure),
+    ];
+    let expected = perform(task, &stock);
+    meshes.iter().for_each(|mesh| assert_eq!(perform(task, mesh).points(), expected.points()));
+    let [a, b, c, d, e, f] = meshes.map(|mesh| move || drop(black_box(perform(task, mesh))));
+    let anew = || drop(black_box(perform(task, &arrays.mesh())));
+    let foreign_anew = || drop(black_box(perform(task, &foreign.mesh(&arrays.pressure))));
+    print_row(name, &medians([&a, &b, &c, &d, &e, &f, &anew, &foreign_anew]));
+}
+
+/// A level on a structured grid whose field is stored with the first index fastest, or the last.
+fn against_other_order() {
+    const SIDE: usize = 160;
+    let value = |i: usize| {
+        let [x, y, z] =
+            [i, i / SIDE, i / SIDE / SIDE].map(|k| 6.0 * (k % SIDE) as f64 / SIDE as f64);
+        // It is the same with x and z exchanged, so one array serves both orders.
+        x.sin() * z.sin() + y.cos()
+    };
+    let bytes: Vec<u8> = (0..SIDE.pow(3)).map(value).flat_map(f64::to_ne_bytes).collect();
+    let [near, middle, far] = [8, 8 * SIDE as isize, 8 * (SIDE * SIDE) as isize];
+    let grids = [[near, middle, far, 0], [far, middle, near, 0]].map(|strides| {
+        let view = ArrayView::new(&bytes, NumberType::F64, 0, &[SIDE, SIDE, SIDE, 1], &strides)?;
+        let field = ArrayField::view_on_vertices("pressure", view);
+        Structured::uniform([SIDE; 3], [0.0; 3], [1.0; 3])?.with_array(field)
+    });
+    let grids = grids.map(|grid| grid.expect("the array fits"));
+    let [fortran, c] = grids.each_ref().map(|grid| move || drop(black_box(perform(level, grid))));
+    print_row("Level", &medians([&fortran, &c]));
+}
+
+fn level(extraction: Extraction) -> Result<Surface, FieldError> {
+    extraction.level("pressure", &[0.1])
+}
+
+fn plane(extraction: Extraction) -> Result<Surface, FieldError> {
+    extraction.coloured_by("pressure")?.slice(&Clip::plane(NORMAL.into(), DISTANCE))
+}
+
+fn main() {
     // After this the allocator keeps freed memory, so that page faults do not blur the difference.
     drop(black_box(vec![1u8; 30 << 20]));
-    let (arrays, normal) = (Tetrahedra::cube(), NORMAL.into());
-    println!("{} tetrahedra, one thread, median of {RUNS} runs in ms\n", arrays.cells.len());
-    println!("| Task | Triangles | Specialised | Vinea | Ratio | GRAPE's | Vinea, indices kept |");
-    println!("|---|--:|--:|--:|--:|--:|--:|");
-    compare(("Ball clip", 1.77), &arrays, ball, |extraction| {
-        Ok(extraction.clipped(Clip::ball(CENTRE.into(), RADIUS))?.cut())
-    })?;
-    compare(("Layer of elements", 1.13), &arrays, layer, |extraction| {
-        let layer = Selection::Slab { normal, distance: DISTANCE, thickness: THICKNESS };
-        Ok(extraction.shrunken(GAP, layer))
-    })?;
-    compare(("Coloured plane", 1.53), &arrays, coloured_plane, |extraction| {
-        extraction.coloured_by("pressure")?.slice(&Clip::plane(normal, DISTANCE))
-    })?;
-    Ok(())
+    Threads::serial().run(|| {
+        let arrays = Tetrahedra::cube(29);
+        println!("{} tetrahedra, one thread, median of {RUNS} runs\n", arrays.cells.len());
+        println!("| Task | Specialised | Three methods | By index | `Bulk` | Stock mesh |");
+        against_loop("Ball clip", &arrays, ball, |extraction| {
+            Ok(extraction.clipped(Clip::ball(CENTRE.into(), RADIUS))?.cut())
+        });
+        against_loop("Layer of elements", &arrays, layer, |extraction| {
+            let normal = NORMAL.into();
+            let layer = Selection::Slab { normal, distance: DISTANCE, thickness: THICKNESS };
+            Ok(extraction.shrunken(GAP, layer))
+        });
+        against_loop("Coloured plane", &arrays, coloured_plane, plane);
+    });
+    Threads::new(2).run(|| {
+        let arrays = Tetrahedra::cube(44);
+        println!("\n{} tetrahedra, two threads\n", arrays.cells.len());
+        print!("| Task | Stock mesh | Three methods | With its own field | By index | `Bulk` ");
+        println!("| Foreign | Stock, made anew | Foreign, made anew |");
+        against_stock("Level", &arrays, level);
+        against_stock("Coloured plane", &arrays, plane);
+        println!("\nA grid of 160³ points, two threads\n\n| Task | Fortran's order | C's order |");
+        against_other_order();
+    });
 }

@@ -4,9 +4,6 @@ use vinea::Point;
 use vinea::grid::{ArrayField, Unstructured};
 use vinea::shape::Tetrahedron;
 
-/// Small cubes along a side. Each makes six tetrahedra, 146,334 in all.
-const N: u32 = 29;
-
 pub struct Tetrahedra {
     pub points: Vec<Point>,
     /// All positively oriented.
@@ -16,7 +13,8 @@ pub struct Tetrahedra {
 }
 
 impl Tetrahedra {
-    pub fn cube() -> Self {
+    /// So many small cubes along each `side`, of six tetrahedra each.
+    pub fn cube(side: u32) -> Self {
         let lattice = |n: u32| (0..n * n * n).map(move |i| [i % n, i / n % n, i / n / n]);
         // The inside is bent, so that no plane meets a whole layer of vertices.
         let bend = |[x, y, z]: Point| {
@@ -24,19 +22,19 @@ impl Tetrahedra {
             [x + bump, y - 0.7 * bump, z + 0.5 * bump]
         };
         let points: Vec<Point> =
-            lattice(N + 1).map(|at| bend(at.map(|i| f64::from(i) / f64::from(N)))).collect();
-        let [x, y, z] = [1, N + 1, (N + 1) * (N + 1)];
+            lattice(side + 1).map(|at| bend(at.map(|i| f64::from(i) / f64::from(side)))).collect();
+        let [x, y, z] = [1, side + 1, (side + 1) * (side + 1)];
         let ring = [x, x + y, y, y + z, z, z + x, x];
         let around_diagonal = |[i, j, k]: [u32; 3]| {
             let low = i * x + j * y + k * z;
-            (0..6).map(move |side| [0, ring[side], ring[side + 1], x + y + z].map(|v| low + v))
+            (0..6).map(move |k| [0, ring[k], ring[k + 1], x + y + z].map(|v| low + v))
         };
         let gyroid = |point: &Point| {
             let [x, y, z] = point.map(|x| 6.0 * x + 0.1);
             x.sin() * y.cos() + y.sin() * z.cos() + z.sin() * x.cos()
         };
         Self {
-            cells: lattice(N).flat_map(around_diagonal).collect(),
+            cells: lattice(side).flat_map(around_diagonal).collect(),
             pressure: points.iter().map(gyroid).collect(),
             velocity: points.iter().flat_map(|&[x, y, _]| [0.5 - y, x - 0.5, 0.02]).collect(),
             points,

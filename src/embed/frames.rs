@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::log::MeasurementLog;
 use super::options::MonitorOptions;
@@ -15,13 +15,19 @@ use crate::extract::Surface;
 use crate::layer::Offload;
 use crate::mesh::Mesh3d;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
-use crate::render::{FRAMES_PER_PHASE, Offscreen, Picture, RenderError};
+use crate::render::{FRAMES_PER_PHASE, Movie, Offscreen, Picture, RenderError};
 use crate::scene::Scene;
+
+/// A solver's frames are few and far apart, so a movie shows ten a second.
+const MOVIE_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) struct FrameWriter {
     /// `None` keeps the newest frame in `picture`.
     folder: Option<PathBuf>,
     picture: Option<Picture>,
+    movie: Option<Movie>,
+    /// How many frames the movie had when it was last saved.
+    saved: usize,
     writes_extracts: bool,
     scene: Scene,
     /// `None` after a failure, until the next frame opens the device again.
@@ -65,6 +71,12 @@ impl FrameWriter {
             writes_extracts: options.extracts && folder.is_some(),
             folder,
             picture: None,
+            movie: options
+                .movie
+                .as_ref()
+                .map(|path| Movie::new(path, MOVIE_INTERVAL))
+                .transpose()?,
+            saved: 0,
             scene: options.scene.clone(),
             written: 0,
             last: None,
@@ -116,8 +128,18 @@ impl FrameWriter {
         let flushed = self.plots.as_mut().map_or(Ok(()), PlotFile::flush);
         self.log.allow_the_same_time();
         let may_repeat = self.last.is_some_and(|last| last.time == time);
-        self.make_frame(worker, Loan::once(mesh, time, &AtomicBool::new(false)), may_repeat)?;
-        flushed
+        let made =
+            self.make_frame(worker, Loan::once(mesh, time, &AtomicBool::new(false)), may_repeat);
+        made.and(self.save_movie()).and(flushed)
+    }
+
+    fn save_movie(&mut self) -> Result<(), Error> {
+        if let Some(movie) = &mut self.movie
+            && std::mem::replace(&mut self.saved, self.written) != self.written
+        {
+            movie.save()?;
+        }
+        Ok(())
     }
 
     /// If the frame `may_repeat` the last one, it is kept only if it differs.
@@ -178,13 +200,25 @@ impl FrameWriter {
         if may_repeat && frame == self.last {
             return Ok(());
         }
-        match &self.folder {
-            Some(folder) => save(folder, self.written, &picture, surface.as_ref())?,
-            None => self.picture = Some(picture),
+        if let Some(folder) = &self.folder {
+            save(folder, self.written, &picture, surface.as_ref())?;
+        }
+        if let Some(movie) = &mut self.movie {
+            movie.add(&picture);
+        }
+        if self.folder.is_none() {
+            self.picture = Some(picture);
         }
         self.written += 1;
         self.last = frame;
         Ok(())
+    }
+}
+
+impl Drop for FrameWriter {
+    fn drop(&mut self) {
+        // Only a solver that calls `finish` can be told of a failure.
+        let _ = self.save_movie();
     }
 }
 

@@ -36,6 +36,7 @@ pub struct MonitorOptions {
     pub(super) scene: Scene,
     pub(super) output: Output,
     pub(super) folder: Option<PathBuf>,
+    pub(super) movie: Option<PathBuf>,
     pub(super) extracts: bool,
     pub(super) budget: f64,
     pub(super) every: Option<u64>,
@@ -62,6 +63,7 @@ impl Default for MonitorOptions {
             scene: Scene::default(),
             output: Output::Window,
             folder: None,
+            movie: None,
             extracts: false,
             budget: USUAL_BUDGET,
             every: None,
@@ -98,6 +100,12 @@ impl MonitorOptions {
     /// Writes frames to a folder only if there is no display for a window.
     pub fn frames_without_display(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Opens no window, and makes the frames a [`Movie`](crate::render::Movie), beside any folder of
+    /// them. The file is written by `finish`, or else as the monitor is dropped.
+    pub fn movie(self, path: impl Into<PathBuf>) -> Self {
+        Self { output: Output::Frames, movie: Some(path.into()), ..self }
     }
 
     /// Opens no window and writes no frames, but keeps the newest for
@@ -180,6 +188,7 @@ impl MonitorOptions {
     /// |---|---|
     /// | `VINEA_SCENE` | [`scene`](Self::scene), from this file |
     /// | `VINEA_FRAMES` | [`frames`](Self::frames) |
+    /// | `VINEA_MOVIE` | [`movie`](Self::movie) |
     /// | `VINEA_EVERY` | [`every`](Self::every) |
     /// | `VINEA_THREADS` | The number of [`threads`](Self::threads), unless they are serial |
     /// | `VINEA_OFF` | [`off`](Self::off), if it is 1 |
@@ -206,6 +215,9 @@ impl MonitorOptions {
         }
         if let Some(folder) = get("VINEA_FRAMES") {
             self = self.frames(folder);
+        }
+        if let Some(path) = get("VINEA_MOVIE") {
+            self = self.movie(path);
         }
         if let Some(calls) = count("VINEA_EVERY")? {
             self = self.every(calls as u64);

@@ -11,7 +11,7 @@ const MAX_WARNINGS: usize = 20;
 pub(super) struct Trouble {
     hook: WarningHook,
     is_strict: bool,
-    /// The warnings so far, without their digits.
+    /// The warnings so far, without their numbers.
     told: Vec<String>,
 }
 
@@ -22,7 +22,7 @@ impl Trouble {
 
     /// Gives a warning, unless one that differs only in its numbers has been given.
     pub fn warn(&mut self, warning: &str) {
-        let gist = warning.replace(|c: char| c.is_ascii_digit(), "");
+        let gist = warning.replace(|c: char| c.is_ascii_digit() || c == ',', "");
         if self.told.len() < MAX_WARNINGS && !self.told.contains(&gist) {
             self.told.push(gist);
             (self.hook)(warning);

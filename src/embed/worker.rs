@@ -8,8 +8,14 @@ use super::time_limit::TimeLimit;
 use super::trouble::{Trouble, contain};
 use crate::index::{IndexCache, Indexed};
 use crate::mesh::Mesh3d;
-use crate::pipeline::Snapshot;
+use crate::pipeline::{Snapshot, divergence_note};
 use crate::{Error, Threads};
+
+/// Once in so many frames, a stamped mesh that is slow to read is compared with its stamps in full.
+const THOROUGH_EVERY: u64 = 8;
+
+const WRONG_STAMP: &str =
+    "the mesh has changed although its revision has not, so it was indexed anew";
 
 pub(super) struct FrameWorker {
     pub trouble: Trouble,
@@ -18,6 +24,7 @@ pub(super) struct FrameWorker {
     pool: Threads,
     cache: IndexCache,
     limit: TimeLimit,
+    looks: u64,
 }
 
 /// One look at the solver's mesh.
@@ -48,6 +55,7 @@ impl FrameWorker {
             pool: options.threads.clone(),
             cache: IndexCache::default(),
             limit: TimeLimit::new(options.time_limit),
+            looks: 0,
         }
     }
 
@@ -66,11 +74,16 @@ impl FrameWorker {
         loan: Loan,
         work: impl FnOnce(Snapshot) -> Result<R, Error> + Send,
     ) -> Result<R, Error> {
+        self.looks += 1;
+        let is_thorough = self.looks.is_multiple_of(THOROUGH_EVERY);
         let threads = self.threads();
         let Self { trouble, cache, limit, .. } = self;
         let mut warnings = Vec::new();
         let checked_work = || {
-            let result = contain(|| with_snapshot(loan, cache, &mut warnings, work));
+            let result = contain(|| {
+                let mesh = index(loan, cache, is_thorough, &mut warnings)?;
+                work(Snapshot::of(&mesh).at_solver_time(loan.time).cancelled_by(loan.cancelled))
+            });
             loan.mesh.error().map_or(result, |error| Err(Error::Mesh(error)))
         };
         let on_threads = || contain(|| threads.run(checked_work));
@@ -92,23 +105,31 @@ impl FrameWorker {
     }
 }
 
-fn with_snapshot<R>(
-    loan: Loan,
+/// The mesh with those indices of the last frame that still hold, once it is seen to be sound.
+fn index<'m>(
+    loan: Loan<'m>,
     cache: &mut IndexCache,
+    is_thorough: bool,
     warnings: &mut Vec<String>,
-    work: impl FnOnce(Snapshot) -> Result<R, Error>,
-) -> Result<R, Error> {
-    let mesh = if loan.is_repeated {
-        Indexed::unchanged(loan.mesh, cache)
-    } else {
-        Indexed::updated(loan.mesh, cache)
-    };
-    let mesh = mesh.at_time(loan.time);
-    let mesh = if loan.stays { mesh } else { mesh.transient() };
-    *cache = mesh.cache().clone();
+) -> Result<Indexed<'m>, Error> {
     if let Some(error) = loan.mesh.error() {
         return Err(Error::Mesh(error));
     }
-    let _ = warnings;
-    work(Snapshot::of(&mesh).at_solver_time(loan.time).cancelled_by(loan.cancelled))
+    let mut mesh;
+    if loan.is_repeated {
+        mesh = Indexed::unchanged(loan.mesh, cache);
+    } else {
+        mesh = Indexed::updated(loan.mesh, cache);
+        if !mesh.stamps_hold(cache, is_thorough) {
+            warnings.push(WRONG_STAMP.into());
+            *cache = cache.unstamped();
+            mesh = Indexed::updated(loan.mesh, cache);
+            mesh.stamps_hold(cache, false);
+        }
+    }
+    *cache = mesh.cache().clone();
+    mesh.check_arrays().map_err(|error| Error::Mesh(error.into()))?;
+    warnings.extend(divergence_note(&mesh));
+    let mesh = mesh.at_time(loan.time);
+    Ok(if loan.stays { mesh } else { mesh.transient() })
 }

@@ -1,7 +1,7 @@
 //! The input of the fast path: small straight solids of one shape, in plain arrays.
 //!
-//! A mesh that offers [`Bulk`](crate::mesh::Bulk) fills a pack with a few calls. From any other,
-//! each element is a pack by itself, so one kernel serves both.
+//! Any mesh fills a pack with a few calls. Where a field can only be read element by element, each
+//! element is a pack by itself, so one kernel serves both.
 
 use glam::DVec3;
 
@@ -140,6 +140,8 @@ pub(super) fn squared_diameter<const N: usize>(points: &[Point; N]) -> f64 {
 /// The buffers that one pack after another is read into.
 #[derive(Default)]
 pub(super) struct PackReader {
+    /// Whether some field has turned out to need its elements.
+    has_given_up: bool,
     slots: Vec<usize>,
     batch: Batch,
     g: Vec<f64>,
@@ -156,15 +158,19 @@ impl PackReader {
         plan: &Plan,
         slots: impl Iterator<Item = usize>,
     ) -> Option<Pack<'p>> {
+        if self.has_given_up {
+            return None;
+        }
         self.slots.clear();
         self.slots.extend(slots);
         let shape = mesh.read_points(&self.slots[..], &mut self.batch)?;
-        let Batch { indices, points, values: scratch, .. } = &mut self.batch;
+        let Batch { indices, points, values: scratch, elements } = &mut self.batch;
         if !plan.can_pack(shape) {
             return None;
         }
         if let Some(level) = plan.level {
             if !level.at_indices(indices, points, &mut self.g) {
+                self.has_given_up = true;
                 return None;
             }
             self.g.iter_mut().for_each(|value| *value = level.g(*value));
@@ -177,11 +183,12 @@ impl PackReader {
         if !plan.carries_its_level
             && !plan.columns.read(indices.len(), &mut self.rows, scratch, read)
         {
+            self.has_given_up = true;
             return None;
         }
         Some(Pack {
             reference: shape.reference(),
-            elements: &self.slots,
+            elements: if mesh.has_bulk() { &self.slots } else { elements },
             indices,
             points,
             g: &self.g,

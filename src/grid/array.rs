@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::{ArrayView, GridError, Number, check_length};
+use super::{ArrayView, GridError, Number};
 use crate::mesh::{Element, Field, FieldInfo, Location};
 
 /// A field over an owned or borrowed array of numbers, with each tuple's components together.
@@ -107,16 +107,11 @@ impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
 
     /// Checks that there is a tuple for each vertex or element of a mesh with these counts.
     pub(super) fn check(&self, vertices: usize, elements: usize) -> Result<(), GridError> {
-        let FieldInfo { name, components, location, .. } = &self.info;
-        if *components == 0 {
-            return Err(GridError::NoComponents { name: name.clone() });
-        }
-        let tuples = if *location == Location::Element { elements } else { vertices };
-        let needed = tuples.saturating_mul(*components);
-        if self.len() == needed {
-            return Ok(());
-        }
-        check_length(&format!("field {name:?}"), self.len(), needed)
+        check_tuples(&self.info, self.len(), vertices, elements)
+    }
+
+    pub(super) fn size(&self) -> ArraySize {
+        ArraySize { info: self.info.clone(), numbers: self.len() }
     }
 
     fn len(&self) -> usize {
@@ -150,6 +145,36 @@ impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
             }
         }
     }
+}
+
+/// What is kept of an array, to check it once its mesh's size is known.
+pub(super) struct ArraySize {
+    info: FieldInfo,
+    numbers: usize,
+}
+
+impl ArraySize {
+    pub fn check(&self, vertices: usize, elements: usize) -> Result<(), GridError> {
+        check_tuples(&self.info, self.numbers, vertices, elements)
+    }
+}
+
+fn check_tuples(
+    info: &FieldInfo,
+    found: usize,
+    vertices: usize,
+    elements: usize,
+) -> Result<(), GridError> {
+    let FieldInfo { name, components, location, .. } = info;
+    if *components == 0 {
+        return Err(GridError::NoComponents { name: name.clone() });
+    }
+    let tuples = if *location == Location::Element { elements } else { vertices };
+    let needed = tuples.saturating_mul(*components);
+    if found != needed {
+        return Err(GridError::Length { what: format!("field {name:?}"), found, needed });
+    }
+    Ok(())
 }
 
 /// Writes some tuples, as many as `values` holds.

@@ -19,6 +19,7 @@ mod points;
 mod product;
 mod rind;
 mod rows;
+mod stamp;
 mod strided;
 mod structured;
 mod submesh;
@@ -26,6 +27,8 @@ mod subset;
 mod unstructured;
 mod view;
 mod with_fields;
+
+use std::sync::OnceLock;
 
 pub use array::ArrayField;
 pub(crate) use blocks::Joined;
@@ -169,6 +172,15 @@ fn check_length(what: &str, found: usize, needed: usize) -> Result<(), GridError
 fn check_size(size: [usize; 3]) -> Result<(), GridError> {
     let count = size.iter().try_fold(1, |n: usize, &k| n.checked_mul(k));
     count.map(drop).ok_or(GridError::TooLarge(size))
+}
+
+/// The value in a cell, built outside its lock: a thread that waits for parallel work takes on
+/// other work meanwhile, which may come here again.
+fn built_unlocked<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let built = build();
+        cell.get_or_init(|| built)
+    })
 }
 
 /// The straight stock shape of a dimension that has so many vertices.

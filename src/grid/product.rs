@@ -1,11 +1,17 @@
 //! The product of a line and another mesh: an extrusion that is never stored.
 
+use std::sync::OnceLock;
+
 use smallvec::SmallVec;
 
-use super::array::Fields;
+use super::array::{ArraySize, Fields};
 use super::derived::Derived;
-use super::{ArrayField, GridError, linear_shape, vertex_bound, whole_layout};
-use crate::mesh::{CORNERS, Element, Field, Layout, Mesh3d, Region, Topology, for_each_element};
+use super::{
+    ArrayField, GLANCE, GridError, built_unlocked, linear_shape, stamp, vertex_bound, whole_layout,
+};
+use crate::mesh::{
+    BoxError, CORNERS, Element, Field, Layout, Mesh3d, Region, Revision, Topology, for_each_element,
+};
 
 /// A mesh of segments times one of vertices, segments, triangles or quadrilaterals.
 ///
@@ -23,7 +29,9 @@ use crate::mesh::{CORNERS, Element, Field, Layout, Mesh3d, Region, Topology, for
 pub struct Product<'a> {
     operands: [&'a dyn Mesh3d; 2],
     elements: [usize; 2],
-    vertices: [usize; 2],
+    /// A number above each operand's vertex indices, once all is seen to fit.
+    vertices: OnceLock<Result<[usize; 2], GridError>>,
+    arrays: Vec<ArraySize>,
     fields: Fields<'a>,
 }
 
@@ -33,8 +41,41 @@ impl<'a> Product<'a> {
     /// Both need access by index, vertex indices and straight elements.
     pub fn new(line: &'a dyn Mesh3d, other: &'a dyn Mesh3d) -> Result<Self, GridError> {
         let operands = [line, other];
+        let [Some(n), Some(m)] = operands.map(Mesh3d::element_bound) else {
+            return Err(GridError::NoAccess);
+        };
+        super::check_size([n, m, 1])?;
+        let vertices = OnceLock::new();
+        let fields = Fields::default();
+        Self { operands, elements: [n, m], vertices, arrays: Vec::new(), fields }.glanced_at()
+    }
+
+    /// Adds an array with a tuple for each vertex or each element of the product.
+    pub fn with_array<T>(mut self, field: ArrayField<'a, T>) -> Result<Self, GridError>
+    where
+        T: Copy + Send + Sync + 'a,
+    {
+        self.arrays.push(field.size());
+        self.fields.push(field);
+        self.vertices = OnceLock::new();
+        self.glanced_at()
+    }
+
+    /// Checks at once a product whose operands are small.
+    fn glanced_at(self) -> Result<Self, GridError> {
+        if self.elements.iter().all(|&count| count <= GLANCE) {
+            self.vertices().map_err(GridError::clone)?;
+        }
+        Ok(self)
+    }
+
+    fn vertices(&self) -> Result<&[usize; 2], &GridError> {
+        built_unlocked(&self.vertices, || self.check()).as_ref()
+    }
+
+    fn check(&self) -> Result<[usize; 2], GridError> {
         let mut misfit = None;
-        for (mesh, dimensions) in operands.into_iter().zip([1..=1, 0..=2]) {
+        for (mesh, dimensions) in self.operands.into_iter().zip([1..=1, 0..=2]) {
             for_each_element(mesh, |element| {
                 let dimension = element.reference().dimension();
                 let shape = element.description();
@@ -48,22 +89,12 @@ impl<'a> Product<'a> {
         if let Some((element, shape)) = misfit {
             return Err(GridError::Operand { element, shape });
         }
-        let [Some(n), Some(m)] = operands.map(Mesh3d::element_bound) else {
-            return Err(GridError::NoAccess);
-        };
-        let vertices = operands.map(vertex_bound);
-        super::check_size([vertices[0].max(n), vertices[1].max(m), 1])?;
-        Ok(Self { operands, elements: [n, m], vertices, fields: Fields::default() })
-    }
-
-    /// Adds an array with a tuple for each vertex or each element of the product.
-    pub fn with_array<T>(mut self, field: ArrayField<'a, T>) -> Result<Self, GridError>
-    where
-        T: Copy + Send + Sync + 'a,
-    {
-        field.check(self.vertices.iter().product(), self.elements.iter().product())?;
-        self.fields.push(field);
-        Ok(self)
+        let vertices = self.operands.map(vertex_bound);
+        super::check_size([vertices[0], vertices[1], 1])?;
+        for array in &self.arrays {
+            array.check(vertices.iter().product(), self.elements.iter().product())?;
+        }
+        Ok(vertices)
     }
 
     fn factor<'m>(&'m self, operand: usize, index: usize, element: &mut Element<'m>) -> bool {
@@ -98,6 +129,7 @@ impl Mesh3d for Product<'_> {
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+        let Ok(vertices) = self.vertices() else { return false };
         let [mut segment, mut other] = [Element::new(), Element::new()];
         if index >= self.elements.iter().product()
             || !self.factor(0, index, &mut segment)
@@ -108,15 +140,28 @@ impl Mesh3d for Product<'_> {
         let count = 2 * other.points().len();
         let shape = linear_shape(other.reference().dimension() + 1, count);
         let node = |[a, b]: [usize; 2]| {
-            let vertex = segment.vertex_indices()[a] + self.vertices[0] * other.vertex_indices()[b];
+            let vertex = segment.vertex_indices()[a] + vertices[0] * other.vertex_indices()[b];
             (vertex, (segment.point(a) + other.point(b)).into())
         };
         let nodes = pairs(count).into_iter().map(node);
-        element.set(index, shape.expect("checked on construction"), nodes);
+        element.set(index, shape.expect("the operands are checked"), nodes);
         if segment.is_ghost() || other.is_ghost() {
             element.mark_ghost();
         }
         true
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        let [line, other] = [self.operands[0].revision()?, self.operands[1].revision()?];
+        let topology = stamp::of([line.topology, other.topology]);
+        Some(Revision::new(topology, stamp::of([line.geometry, other.geometry])))
+    }
+
+    fn error(&self) -> Option<BoxError> {
+        self.operands
+            .iter()
+            .find_map(Mesh3d::error)
+            .or_else(|| Some(self.vertices().err()?.clone().into()))
     }
 
     /// Two rectangular grids make one, whose first index is the line's.

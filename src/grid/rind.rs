@@ -53,6 +53,9 @@ impl Rind {
                 |k: usize| (planes[2 * k]..cells[k] - planes[2 * k + 1]).contains(&cell[k]);
             Role::kept_if(shown || (0..3).all(in_core))
         };
-        Ok(Subset::new(mesh, role).with_regions(vec![Region::structured(name, 0, layout)]))
+        let stamp = super::stamp::of((planes, shown));
+        Ok(Subset::new(mesh, role)
+            .with_stamp_of_roles(stamp)
+            .with_regions(vec![Region::structured(name, 0, layout)]))
     }
 }

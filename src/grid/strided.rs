@@ -3,8 +3,8 @@
 //! Each element has the index of its first cell and the grid's own vertex indices, so the grid's
 //! fields serve it unchanged.
 
-use super::Structured;
-use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour};
+use super::{Structured, stamp};
+use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Revision};
 
 pub(super) struct Strided<'a> {
     pub grid: &'a Structured<'a>,
@@ -56,6 +56,10 @@ impl Mesh3d for Strided<'_> {
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
         self.grid.across(element, face, self.stride).is_none().then(|| self.grid.side(face))
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        Some(stamp::of_view(self.grid.revision()?, self.stride as u64))
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {

@@ -2,12 +2,16 @@
 //!
 //! Elements keep their indices, so the fields of the whole mesh serve the view unchanged.
 
+use std::hash::Hasher;
 use std::ops::Deref;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHasher};
 
+use super::stamp;
+use crate::index::key;
 use crate::mesh::{
-    Across, Bulk, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region,
+    Across, Bulk, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region, Revision,
+    for_each_element,
 };
 
 /// What a [`Subset`] makes of an element.
@@ -36,6 +40,14 @@ impl IndexSet {
     #[inline]
     pub fn contains(&self, index: usize) -> bool {
         self.0.get(&(index / 64)).is_some_and(|word| word >> (index % 64) & 1 == 1)
+    }
+
+    /// A number that is the same only for sets of the same indices.
+    pub fn stamp(&self) -> u64 {
+        self.0
+            .iter()
+            .map(|(&place, &word)| key::join(place as u64, word))
+            .fold(0, u64::wrapping_add)
     }
 }
 
@@ -68,6 +80,8 @@ pub struct Subset<M, R> {
     role: R,
     /// The regions that stand in for the mesh's own.
     regions: Option<Vec<Region>>,
+    /// A stamp for the roles, if there is a quicker one than asking for them all.
+    roles: Option<u64>,
 }
 
 crate::debug::debug_by!(Subset < M, R > {});
@@ -79,18 +93,35 @@ impl<M: Deref<Target: Mesh3d>> Subset<M, ()> {
         cells: impl IntoIterator<Item = usize>,
     ) -> Subset<M, impl Fn(usize) -> Role> {
         let cells = IndexSet::from_iter(cells);
+        let stamp = cells.stamp();
         Subset::new(mesh, move |index| Role::kept_if(cells.contains(index)))
+            .with_stamp_of_roles(stamp)
     }
 }
 
 impl<M: Deref<Target: Mesh3d>, R: Fn(usize) -> Role> Subset<M, R> {
     /// The view in which each element has the role that `role` gives its index.
     pub fn new(mesh: M, role: R) -> Self {
-        Self { mesh, role, regions: None }
+        Self { mesh, role, regions: None, roles: None }
     }
 
     pub(crate) fn with_regions(self, regions: Vec<Region>) -> Self {
         Self { regions: Some(regions), ..self }
+    }
+
+    pub(crate) fn with_stamp_of_roles(self, stamp: u64) -> Self {
+        Self { roles: Some(stamp), ..self }
+    }
+
+    /// A hash of every element's role. A closure may give other answers at each of a solver's steps.
+    fn hash_roles(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        let mut add = |index| hasher.write_u8(1 + (self.role)(index) as u8);
+        match self.mesh.bulk().and_then(Bulk::shape).and(self.mesh.element_bound()) {
+            Some(bound) => (0..bound).for_each(add),
+            None => for_each_element(&*self.mesh, |element| add(element.index())),
+        }
+        hasher.finish()
     }
 
     /// Whether the element is in the view. Marks it if it is there as a ghost.
@@ -170,6 +201,10 @@ where
 
     fn bulk(&self) -> Option<&dyn Bulk> {
         self.mesh.bulk().and(Some(self))
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        Some(stamp::of_view(self.mesh.revision()?, self.roles.unwrap_or_else(|| self.hash_roles())))
     }
 
     fn regions(&self) -> Vec<Region> {

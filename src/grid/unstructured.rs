@@ -167,7 +167,8 @@ where
     /// Checks all cells now and not on first use, and also that every point is finite.
     pub fn checked(self) -> Result<Self, GridError> {
         self.points.check_finite()?;
-        self.survey().map_err(GridError::clone)?;
+        let survey = self.survey().map_err(GridError::clone)?;
+        self.spans_its_points.get_or_init(|| self.uses_all_points(survey));
         Ok(self)
     }
 
@@ -301,7 +302,7 @@ where
     }
 
     fn element_bound(&self) -> Option<usize> {
-        Some(if self.survey().is_ok() { self.elements } else { 0 })
+        Some(self.elements)
     }
 
     fn precision(&self) -> Option<f64> {
@@ -313,7 +314,7 @@ where
     }
 
     fn bulk(&self) -> Option<&dyn Bulk> {
-        Some(self)
+        self.survey().is_ok().then_some(self)
     }
 
     fn bounds(&self) -> Option<Bounds> {

@@ -1,6 +1,8 @@
 //! Further fields on a mesh that is finished, such as a file's.
 
-use crate::mesh::{Across, Bounds, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision};
+use crate::mesh::{
+    Across, Bounds, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision, Walk,
+};
 
 /// A view of a mesh with some more fields, which hide those of the same name.
 ///

@@ -8,11 +8,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Indexed;
-use super::batch::Batch;
 use super::key::{self, Key};
 use super::reconstruction::{CellData, Reconstructor};
 use super::traversal::{BLOCK, parts};
+use super::{Batch, Indexed};
 use crate::formula::{Elements, Formula};
 use crate::mesh::{Element, Field, FieldInfo};
 
@@ -39,12 +38,9 @@ struct NodeRows {
 impl NodeRows {
     fn new(mesh: &Indexed) -> Self {
         let by_position = mesh.summary().by_position;
-        let highest = |top: &mut usize, element: &Element| {
-            *top = element.vertex_indices().iter().fold(*top, |top, &index| top.max(index));
-        };
         let top = match mesh.bulk {
             Some(bulk) => bulk.vertex_bound().saturating_sub(1),
-            None => mesh.scan(|| 0, highest).into_iter().max().unwrap_or(0),
+            None => mesh.survey().and_then(|survey| survey.highest_vertex).unwrap_or(0),
         };
         let is_dense = !by_position && top / MAX_INDICES_PER_SLOT <= mesh.slots();
         Self { by_position, direct: if is_dense { top + 1 } else { 0 }, others: Default::default() }

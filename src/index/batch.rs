@@ -1,42 +1,13 @@
-//! Runs of elements by their vertex indices alone, where the mesh offers that.
+//! Runs of elements in plain arrays: from the mesh's `Bulk`, or else by a loop compiled for it.
 //!
 //! Fetching an element's points is most of what it costs to visit it, and passes that need only
 //! indices or values can do without.
 
-use std::ops::Range;
 use std::slice::ChunksExact;
 
 use super::{Indexed, Sampler};
-use crate::mesh::{ElementDescription, Point};
+use crate::mesh::{Batch, ElementDescription, Loop, Reading, Slots, Walk};
 use crate::simd::widest;
-
-/// Buffers that one run after another is read into.
-#[derive(Default)]
-pub(crate) struct Batch {
-    pub indices: Vec<usize>,
-    pub values: Vec<f64>,
-    pub points: Vec<Point>,
-    slots: Vec<usize>,
-}
-
-/// The slots to be read.
-#[derive(Clone)]
-pub(crate) enum Slots<'a> {
-    Run(Range<usize>),
-    Listed(&'a [usize]),
-}
-
-impl From<Range<usize>> for Slots<'_> {
-    fn from(run: Range<usize>) -> Self {
-        Self::Run(run)
-    }
-}
-
-impl<'a> From<&'a [usize]> for Slots<'a> {
-    fn from(list: &'a [usize]) -> Self {
-        Self::Listed(list)
-    }
-}
 
 impl<'m> Indexed<'m> {
     /// Reads the node indices of some slots, if they are alike, and gives their shape.
@@ -44,10 +15,11 @@ impl<'m> Indexed<'m> {
     pub(super) fn read_indices<'s>(
         &self,
         slots: impl Into<Slots<'s>>,
-        Batch { indices, slots: list, .. }: &mut Batch,
+        batch: &mut Batch,
     ) -> Option<&'m dyn ElementDescription> {
-        let bulk = self.bulk?;
         let slots = slots.into();
+        let Some(bulk) = self.bulk else { return self.read_by_walking(slots, false, batch) };
+        let Batch { indices, elements: list, .. } = batch;
         if let Some((shape, stored)) = self.stored {
             widest(
                 #[inline(always)]
@@ -76,6 +48,24 @@ impl<'m> Indexed<'m> {
         (indices.len() == list.len() * shape.node_count()).then_some(shape)
     }
 
+    fn read_by_walking(
+        &self,
+        slots: Slots,
+        reads_points: bool,
+        batch: &mut Batch,
+    ) -> Option<&'m dyn ElementDescription> {
+        let mut shape = None;
+        let bookmarks = self.bookmarks();
+        let reading = Reading { slots, bookmarks, reads_points, batch, shape: &mut shape };
+        self.mesh.walk(Walk(Loop::Read(reading)));
+        shape
+    }
+
+    /// Whether the mesh hands over elements by their indices and points apart, as a `Bulk`.
+    pub(crate) fn has_bulk(&self) -> bool {
+        self.bulk.is_some()
+    }
+
     /// [`read_indices`](Self::read_indices), if the elements are also of the dimension that is shown.
     #[inline]
     pub(super) fn read_shown<'s>(
@@ -94,9 +84,15 @@ impl<'m> Indexed<'m> {
         slots: impl Into<Slots<'s>>,
         batch: &mut Batch,
     ) -> Option<&'m dyn ElementDescription> {
-        let shape = self.read_shown(slots, batch).filter(|shape| shape.parametric_degree() <= 1)?;
+        let is_fit = |shape: &&dyn ElementDescription| {
+            shape.parametric_degree() <= 1 && shape.reference().dimension() == self.dimension()
+        };
+        let Some(bulk) = self.bulk else {
+            return self.read_by_walking(slots.into(), true, batch).filter(is_fit);
+        };
+        let shape = self.read_indices(slots, batch).filter(is_fit)?;
         batch.points.resize(batch.indices.len(), [0.0; 3]);
-        self.bulk?.points(&batch.indices, &mut batch.points);
+        bulk.points(&batch.indices, &mut batch.points);
         Some(shape)
     }
 
@@ -107,7 +103,10 @@ impl<'m> Indexed<'m> {
         slots: impl Into<Slots<'s>>,
         batch: &'b mut Batch,
     ) -> Option<ChunksExact<'b, f64>> {
-        let shape = sampler.is_linear_scalar().then(|| self.read_shown(slots, batch))??;
+        if !sampler.is_linear_scalar() || !sampler.is_known_by_index() {
+            return None;
+        }
+        let shape = self.read_shown(slots, batch)?;
         sampler
             .at_indices(&batch.indices, &mut batch.values)
             .then(|| batch.values.chunks_exact(shape.node_count()))

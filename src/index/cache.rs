@@ -8,18 +8,19 @@ use glam::DVec3;
 
 use super::adjacency::Adjacency;
 use super::average::Averages;
+use super::extent::Extent;
 use super::face_table::FaceTable;
 use super::histogram::Histogram;
-use super::lazy::{Lazy, Lru, Stamp};
+use super::lazy::{Latest, Lazy, Lru, Stamp};
 use super::locate::Locator;
 use super::overlap::Rims;
 use super::quantity::Reduction;
 use super::span::Span;
 use super::span_space::LazySpanSpace;
-use super::summary::MeshSummary;
-use super::traversal::{Bookmarks, SlotFace};
+use super::summary::{FirstPass, MeshSummary};
+use super::traversal::SlotFace;
 use crate::formula::Program;
-use crate::mesh::{Bounds, FieldInfo, Revision};
+use crate::mesh::{FieldInfo, Revision};
 
 /// The indices of a mesh, owned, so that they can be kept between borrows of it.
 ///
@@ -43,6 +44,8 @@ use crate::mesh::{Bounds, FieldInfo, Revision};
 #[derive(Clone, Default)]
 pub struct IndexCache {
     revision: Option<Revision>,
+    /// The matched faces, under the fingerprint of the elements. They need no stamp to be kept.
+    pub(super) matched_faces: Arc<Latest<u64, FaceTable>>,
     pub(super) topology: Arc<TopologyIndices>,
     pub(super) geometry: Arc<GeometryIndices>,
     pub(super) fields: Vec<(FieldInfo, Arc<FieldIndices>)>,
@@ -54,11 +57,12 @@ crate::debug::debug_by!(IndexCache { revision });
 #[derive(Default)]
 pub(super) struct TopologyIndices {
     pub stamp: Stamp,
-    pub bookmarks: Lazy<Bookmarks>,
+    /// The first fingerprint and the first sample of elements under this stamp, to check it by.
+    pub fingerprint: Lazy<u64>,
+    pub sample: Lazy<u64>,
     /// The boundary of a mesh that knows its neighbours.
     pub boundary: Lazy<Vec<SlotFace>>,
     pub lower_slots: Lazy<Vec<usize>>,
-    pub matched_faces: Lazy<Arc<FaceTable>>,
 }
 
 /// What holds for as long as no vertex moves either.
@@ -66,7 +70,11 @@ pub(super) struct TopologyIndices {
 pub(super) struct GeometryIndices {
     pub stamp: Stamp,
     pub summary: Lazy<MeshSummary>,
-    pub bounds: Lazy<Bounds>,
+    pub first_pass: Lazy<FirstPass>,
+    pub fingerprint: Lazy<u64>,
+    /// The first sample of positions under this stamp, to check it by.
+    pub sample: Lazy<u64>,
+    pub extent: Lazy<Extent>,
     /// `None` if the mesh knows its neighbours.
     pub adjacency: Lazy<Option<Adjacency>>,
     pub hanging_faces: Lazy<Vec<SlotFace>>,
@@ -108,6 +116,7 @@ impl IndexCache {
         let same_geometry = both.is_some_and(|(before, now)| before == now);
         Self {
             revision,
+            matched_faces: self.matched_faces.clone(),
             topology: if same_topology { self.topology.clone() } else { Arc::default() },
             geometry: if same_geometry { self.geometry.clone() } else { Arc::default() },
             fields: self.field_indices(fields, |info| same_geometry && info.revision.is_some()),
@@ -118,16 +127,28 @@ impl IndexCache {
     pub(super) fn unchanged(&self, fields: &[FieldInfo]) -> Self {
         Self {
             revision: self.revision,
+            matched_faces: self.matched_faces.clone(),
             topology: self.topology.clone(),
             geometry: self.geometry.clone(),
             fields: self.field_indices(fields, |_| true),
         }
     }
 
+    /// What is left of the cache if the mesh's stamps cannot be trusted.
+    pub(crate) fn unstamped(&self) -> Self {
+        Self { matched_faces: self.matched_faces.clone(), ..Self::default() }
+    }
+
     /// The cache for a view that has the same elements and fields, but its vertices elsewhere.
     pub(crate) fn moved(&self) -> Self {
         let fields = self.fields.iter().map(|(info, _)| (info.clone(), Arc::default())).collect();
-        Self { revision: None, topology: self.topology.clone(), geometry: Arc::default(), fields }
+        Self {
+            revision: None,
+            matched_faces: self.matched_faces.clone(),
+            topology: self.topology.clone(),
+            geometry: Arc::default(),
+            fields,
+        }
     }
 
     /// The indices for each of `fields`: the cached ones if `is_kept` allows, and else empty ones.

@@ -8,11 +8,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::batch::{Batch, Slots};
 use super::cache::GeometricFunction;
 use super::span_space::{LazySpanSpace, RUN, SpanRun};
-use super::{Indexed, LevelFunction, Span};
-use crate::mesh::Element;
+use super::{Batch, Indexed, LevelFunction, Span};
+use crate::mesh::{Element, Slots};
 
 impl<'m> Indexed<'m> {
     /// The slots of the shown elements on which a function may take a value within `wanted`.
@@ -29,7 +28,9 @@ impl<'m> Indexed<'m> {
         let is_repeated = space.as_ref().is_some_and(|space| space.note_search());
         if !is_repeated
             && let Some(function) = function
-            && let Some(slots) = self.cull_by_outcodes(function, wanted, &span)
+            && let Some(slots) = self
+                .cull_by_outcodes(function, wanted, &span)
+                .or_else(|| self.cull_by_walking(function, wanted, &span))
         {
             return slots;
         }
@@ -97,6 +98,9 @@ impl<'m> Indexed<'m> {
         if let LevelFunction::Field(sampler) = function
             && let Some((field, components)) = sampler.magnitude_of()
         {
+            if !sampler.is_known_by_index() {
+                return false;
+            }
             let Some(shape) = self.read_shown(slots, batch) else { return false };
             batch.values.resize(batch.indices.len() * components, 0.0);
             if !field.at_indices(&batch.indices, &mut batch.values) {

@@ -8,10 +8,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Indexed;
-use super::batch::Batch;
 use super::key::{self, Key};
 use super::traversal::parts;
+use super::{Batch, Indexed};
 use crate::mesh::{Reference, sides};
 
 /// The bits for each of the three vertices in an exact key.

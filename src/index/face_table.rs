@@ -9,12 +9,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Indexed;
-use super::batch::Batch;
 use super::copies::{self, Copies};
 use super::face_keys::{FaceLister, KeyedFace};
 use super::key::{self, Key};
 use super::traversal::{BLOCK, SlotFace};
+use super::{Batch, Indexed};
 use crate::mesh::Element;
 
 /// In the table: no element is across this face.
@@ -172,7 +171,7 @@ impl FaceTable {
                 holds &= if by_position {
                     mesh.load(other, &mut neighbour)
                         && has_all(corners, element.points(), neighbour.points())
-                } else if mesh.read_indices(&[other][..], batch).is_some() {
+                } else if mesh.has_bulk() && mesh.read_indices(&[other][..], batch).is_some() {
                     has_all(corners, element.vertex_indices(), &batch.indices)
                 } else {
                     mesh.load(other, &mut neighbour)

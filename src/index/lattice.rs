@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-use super::Indexed;
+use super::{Indexed, key};
 use crate::mesh::Element;
 
 /// The most lattice points for each that is wanted. It bounds the search in a mesh that fills very
@@ -12,6 +12,13 @@ const MAX_TRIES: f64 = 200.0;
 
 /// So many elements give the mesh's measure to about a percent.
 const SAMPLES: usize = 20_000;
+
+/// A lattice of more points than this is too slow to search if it is also mostly empty, as when one
+/// vertex has flown off.
+const LARGE: f64 = 250_000.0;
+
+/// A mesh whose box is so many times its own measure leaves a lattice mostly empty.
+const SPARSE: f64 = 10.0;
 
 impl Indexed<'_> {
     /// Points of which about `count` lie in the mesh, and the distance between them.
@@ -47,6 +54,9 @@ impl Indexed<'_> {
         let steps = |spacing: f64| (extent / spacing).round().max(DVec3::ONE);
         let box_measure = DVec3::select(bounds.flat_axes(), DVec3::ONE, extent).element_product();
         let most = count * (box_measure / measure).clamp(1.0, MAX_TRIES);
+        if most > LARGE && most > SPARSE * count {
+            return (self.scattered(count / sampled_measure), spacing);
+        }
         while steps(spacing).element_product() > 1.2 * most {
             spacing *= 1.05;
         }
@@ -57,4 +67,34 @@ impl Indexed<'_> {
         };
         ((0..nx * ny * nz).map(point).collect(), spacing)
     }
+
+    /// Points at random within a sample of the elements, with so many for each unit of measure.
+    fn scattered(&self, density: f64) -> Vec<DVec3> {
+        let shown = self.shown();
+        let mut points = Vec::new();
+        let mut owed = 0.5;
+        self.each(self.sample(SAMPLES), |element| {
+            owed += if shown(element) { density * element.measure() } else { 0.0 };
+            while owed >= 1.0 {
+                owed -= 1.0;
+                points.push(random_point(element, points.len() as u64));
+            }
+        });
+        points
+    }
+}
+
+/// A mean of the vertices with exponential weights, which in a simplex is evenly distributed.
+fn random_point(element: &Element, seed: u64) -> DVec3 {
+    let reference = element.reference();
+    let mut coord = element.new_coord();
+    let mut total = 0.0;
+    for vertex in 0..reference.vertex_count() {
+        let uniform = (f64::from(key::join(seed, vertex as u64) as u32) + 0.5) / 2f64.powi(32);
+        let weight = -uniform.ln();
+        coord.iter_mut().zip(reference.vertex(vertex)).for_each(|(sum, x)| *sum += weight * x);
+        total += weight;
+    }
+    coord.iter_mut().for_each(|sum| *sum /= total);
+    element.coord_to_world(&coord).into()
 }

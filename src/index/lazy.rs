@@ -27,6 +27,10 @@ impl<T> Default for Lazy<T> {
 }
 
 impl<T> Lazy<T> {
+    pub fn get(&self) -> Option<&T> {
+        self.0.get()
+    }
+
     #[inline]
     pub fn get_or(&self, build: impl FnOnce() -> T) -> &T {
         self.0.get().unwrap_or_else(|| {
@@ -57,6 +61,27 @@ impl<K: PartialEq, V> Lru<K, V> {
         entries.retain(|(k, _)| *k != key);
         entries.insert(0, (key, value.clone()));
         entries.truncate(Self::CAPACITY);
+        value
+    }
+}
+
+/// The value for the last key alone, since it is large. An older one goes before the next is built.
+pub(super) struct Latest<K, V>(Mutex<Option<(K, Arc<V>)>>);
+
+impl<K, V> Default for Latest<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: PartialEq, V> Latest<K, V> {
+    pub fn get_or(&self, key: K, build: impl FnOnce() -> V) -> Arc<V> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        lock().take_if(|(known, _)| *known != key);
+        let known =
+            lock().as_ref().filter(|(known, _)| *known == key).map(|(_, value)| value.clone());
+        let value = known.unwrap_or_else(|| Arc::new(build()));
+        *lock() = Some((key, value.clone()));
         value
     }
 }

@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::Indexed;
 use super::box_tree::BoxTree;
-use super::summary::sampled_bounds;
+use super::extent::sampled_bounds;
 use crate::mesh::{Bounds, Containment, Coord, Element, Point};
 
 /// The most elements that share a box. More would make the tree smaller and a search slower.

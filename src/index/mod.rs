@@ -13,6 +13,7 @@ mod box_tree;
 mod cache;
 mod copies;
 mod crossing;
+mod extent;
 mod face_keys;
 mod face_table;
 mod hanging;
@@ -39,11 +40,12 @@ mod summary;
 mod tags;
 mod timeline;
 mod traversal;
+mod trust;
+mod walk_culling;
 
 use std::sync::Arc;
 
 pub(crate) use at_rest::AtRest;
-pub(crate) use batch::Batch;
 pub use cache::IndexCache;
 pub(crate) use hanging::SLACK as HANGING_SLACK;
 pub(crate) use histogram::{Histogram, quantile};
@@ -57,6 +59,7 @@ pub use timeline::{Step, Timeline};
 pub(crate) use traversal::parts;
 
 use crate::formula::Definitions;
+pub(crate) use crate::mesh::Batch;
 use crate::mesh::{Bulk, ElementDescription, Field, FieldInfo, Mesh3d};
 
 /// A borrowed mesh with the indices that speed up work on it.

@@ -29,12 +29,12 @@ impl<'m> Indexed<'m> {
     }
 
     fn face_table(&self) -> Arc<FaceTable> {
-        let build = || Arc::new(FaceTable::new(self));
+        let build = || FaceTable::new(self);
         if self.summary().by_position {
             // Faces that are matched by position must not outlive the geometry.
-            return build();
+            return Arc::new(build());
         }
-        self.cache.topology.matched_faces.get_or(build).clone()
+        self.cache.matched_faces.get_or(self.fingerprint(), build)
     }
 
     /// The slots across a face of the element in a slot. `None` if the mesh knows its neighbours.

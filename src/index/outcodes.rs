@@ -9,10 +9,9 @@ use std::ops::BitAnd;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::batch::Batch;
 use super::bits::ones;
 use super::traversal::{PART, parts};
-use super::{Indexed, LevelFunction, Span};
+use super::{Batch, Indexed, LevelFunction, Span};
 use crate::mesh::{Bulk, Element, Point};
 use crate::simd::widest;
 

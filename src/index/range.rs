@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::batch::Batch;
 use super::sampler::magnitude;
 use super::traversal::parts;
-use super::{FieldError, Histogram, Indexed, Quantity, Sampler, Span};
+use super::{Batch, FieldError, Histogram, Indexed, Quantity, Sampler, Span};
 use crate::mesh::Element;
 
 /// The most elements that a histogram samples, which leaves a typical bin 4 % of noise.
@@ -60,7 +59,8 @@ impl<'m> Indexed<'m> {
             let mut span = Span::EMPTY;
             for slots in parts(block) {
                 let is_read = if sampler.has_range_at_vertices && sampler.components == 1 {
-                    self.read_shown(slots.clone(), batch).is_some()
+                    sampler.is_known_by_index()
+                        && self.read_shown(slots.clone(), batch).is_some()
                         && sampler.at_indices(&batch.indices, &mut batch.values)
                 } else {
                     self.read_values(sampler, slots.clone(), batch).is_some()

@@ -124,6 +124,11 @@ impl Sampler<'_> {
             .for_each(|(out, v)| *out = self.reduce(v));
     }
 
+    /// Whether [`at_indices`](Self::at_indices) can tell, so that indices are worth reading.
+    pub fn is_known_by_index(&self) -> bool {
+        self.field.at_indices(&[], &mut [])
+    }
+
     /// Fills `values` with the components at each global vertex index, if the field can tell.
     pub fn at_indices(&self, indices: &[usize], values: &mut Vec<f64>) -> bool {
         values.resize(indices.len() * self.stored, 0.0);

@@ -1,13 +1,11 @@
 //! The facts about a mesh that one pass over it gives.
 
-use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Indexed;
-use super::batch::Batch;
 use super::traversal::parts;
-use crate::mesh::{Bounds, Element, ElementDescription};
+use super::{Batch, Indexed};
+use crate::mesh::{Element, ElementDescription, Loop, Survey, Surveying, Walk};
 
 #[derive(Clone, Debug)]
 pub(crate) struct MeshSummary {
@@ -25,8 +23,6 @@ pub(crate) struct MeshSummary {
     pub by_position: bool,
     /// Whether each element has its own vertices, so that any field may jump between elements.
     pub unshared: bool,
-    /// The box around the mesh, which is known only if the pass had to fetch every element's points anyway.
-    bounds: Option<Bounds>,
 }
 
 impl MeshSummary {
@@ -38,7 +34,6 @@ impl MeshSummary {
         has_multilinear: false,
         by_position: false,
         unshared: false,
-        bounds: Some(Bounds::EMPTY),
     };
 
     pub fn dimension(&self) -> usize {
@@ -71,87 +66,91 @@ impl MeshSummary {
             has_multilinear: self.has_multilinear || other.has_multilinear,
             by_position: self.by_position || other.by_position,
             unshared: false,
-            bounds: self.bounds.zip(other.bounds).map(|(a, b)| a.union(b)),
         }
     }
 }
 
-/// The box around an element; for a curved one, around samples of it.
-#[inline]
-pub(super) fn sampled_bounds(element: &Element) -> Bounds {
-    match element.description().parametric_degree() as usize {
-        ..=1 => Bounds::around(element.vertices()),
-        degree => Bounds::around(
-            element
-                .reference()
-                .lattice(degree + 2)
-                .map(|coord| DVec3::from(element.coord_to_world(coord))),
-        ),
-    }
-}
-
-fn grow(bounds: &mut Bounds, element: &Element) {
-    if !element.is_ghost() {
-        *bounds = bounds.union(sampled_bounds(element));
-    }
+/// The first pass over a mesh that has no `Bulk`, and the shapes that it has met.
+pub(super) struct FirstPass {
+    survey: Survey,
+    shapes: MeshSummary,
 }
 
 impl Indexed<'_> {
+    /// `None` for a mesh that is read in bulk, and needs no such pass.
+    #[inline]
+    pub(super) fn survey(&self) -> Option<&Survey> {
+        Some(&self.first_pass()?.survey)
+    }
+
+    #[inline]
+    fn first_pass(&self) -> Option<&FirstPass> {
+        if self.bulk.is_some() {
+            return None;
+        }
+        Some(self.cache.geometry.first_pass.get_or(|| self.make_first_pass()))
+    }
+
+    #[cold]
+    fn make_first_pass(&self) -> FirstPass {
+        let pass_over = |indices| {
+            let mut survey = Survey::default();
+            let mut shapes = MeshSummary::EMPTY;
+            let on_shape = &mut |shape: &dyn ElementDescription, count| shapes.add(shape, count);
+            self.mesh.walk(Walk(Loop::Survey(Surveying {
+                indices,
+                survey: &mut survey,
+                on_shape,
+            })));
+            shapes.by_position = survey.lacks_vertex_indices;
+            FirstPass { survey, shapes }
+        };
+        if self.bound.is_none() {
+            return pass_over(None);
+        }
+        let mut all = FirstPass { survey: Survey::default(), shapes: MeshSummary::EMPTY };
+        for block in self.blocks().map(Some).map(pass_over).collect::<Vec<_>>() {
+            all.survey.append(block.survey);
+            all.shapes = all.shapes.merge(block.shapes);
+        }
+        all
+    }
+
     #[inline]
     pub(crate) fn summary(&self) -> &MeshSummary {
         self.cache.geometry.summary.get_or(|| {
-            let block = |batch: &mut Batch, block| {
-                let mut summary = MeshSummary::EMPTY;
-                for slots in parts(block) {
-                    if let Some(shape) = self.read_indices(slots.clone(), batch) {
-                        summary.add(shape, slots.len());
-                        summary.bounds = None;
-                        continue;
-                    }
-                    self.each(slots, |element| {
-                        summary.add(element.description(), usize::from(!element.is_ghost()));
-                        summary.by_position |= element.vertex_indices().is_empty();
-                        summary.bounds.iter_mut().for_each(|bounds| grow(bounds, element));
-                    });
-                }
-                summary
+            let mut summary = match self.first_pass() {
+                Some(pass) => pass.shapes.clone(),
+                None => self.shapes_in_bulk(),
             };
-            let mut summary = MeshSummary { bounds: None, ..MeshSummary::EMPTY };
-            match self.bulk.and_then(|bulk| bulk.shape()) {
-                Some(shape) => summary.add(shape, self.slots()),
-                None => {
-                    summary = self
-                        .blocks()
-                        .map_init(Batch::default, block)
-                        .reduce(|| MeshSummary::EMPTY, MeshSummary::merge)
-                }
-            }
             summary.unshared = !summary.by_position && !self.shares_vertices(summary.dimension());
             summary.by_position |= summary.unshared;
             summary
         })
     }
 
-    /// The box around all elements but ghosts, with the bulge of curved ones.
-    pub fn bounds(&self) -> Bounds {
-        *self.cache.geometry.bounds.get_or(|| {
-            let block = |batch: &mut Batch, block| {
-                let mut bounds = Bounds::EMPTY;
-                for slots in parts(block) {
-                    match self.read_points(slots.clone(), batch) {
-                        Some(_) => bounds = bounds.union(Bounds::new(batch.points.iter().copied())),
-                        None => self.each(slots, |element| grow(&mut bounds, element)),
-                    }
+    fn shapes_in_bulk(&self) -> MeshSummary {
+        if let Some(shape) = self.bulk.and_then(|bulk| bulk.shape()) {
+            let mut summary = MeshSummary::EMPTY;
+            summary.add(shape, self.slots());
+            return summary;
+        }
+        let of_block = |batch: &mut Batch, block| {
+            let mut summary = MeshSummary::EMPTY;
+            for slots in parts(block) {
+                if let Some(shape) = self.read_indices(slots.clone(), batch) {
+                    summary.add(shape, slots.len());
+                    continue;
                 }
-                bounds
-            };
-            let scan = || {
-                self.blocks()
-                    .map_init(Batch::default, block)
-                    .reduce(|| Bounds::EMPTY, Bounds::union)
-            };
-            self.mesh.bounds().or_else(|| self.summary().bounds).unwrap_or_else(scan)
-        })
+                self.each(slots, |element| {
+                    summary.add(element.description(), usize::from(!element.is_ghost()));
+                    summary.by_position |= element.vertex_indices().is_empty();
+                });
+            }
+            summary
+        };
+        let blocks = self.blocks().map_init(Batch::default, of_block);
+        blocks.reduce(|| MeshSummary::EMPTY, MeshSummary::merge)
     }
 
     /// Whether any two elements of this dimension share a vertex index.

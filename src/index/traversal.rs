@@ -8,10 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Indexed, key};
-use crate::mesh::{Element, for_each_element};
-
-/// Slots between bookmarks: 5 bytes an element, for 4 calls of `next_element` on average.
-const STRIDE: usize = 8;
+use crate::mesh::{Bookmarks, Element};
 
 /// Slots in one parallel job. It does not depend on the number of threads, so results do not.
 pub(super) const BLOCK: usize = 8192;
@@ -30,57 +27,30 @@ pub(crate) fn parts(block: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     block.clone().step_by(PART).map(move |start| start..block.end.min(start + PART))
 }
 
-pub(super) struct Bookmarks {
-    /// The index and position of the last element of each stride.
-    marks: Vec<(usize, [usize; 4])>,
-    count: usize,
-}
-
 impl<'m> Indexed<'m> {
-    fn bookmarks(&self) -> &Bookmarks {
-        self.cache.topology.bookmarks.get_or(|| {
-            let (mut marks, mut count) = (Vec::new(), 0);
-            for_each_element(self.mesh, |element| {
-                count += 1;
-                if count % STRIDE == 0 {
-                    marks.push((element.index(), element.position));
-                }
-            });
-            Bookmarks { marks, count }
-        })
+    /// `None` for a mesh with access by index.
+    #[inline]
+    pub(super) fn bookmarks(&self) -> Option<&Bookmarks> {
+        if self.bound.is_some() {
+            return None;
+        }
+        Some(&self.survey()?.bookmarks)
     }
 
     /// A number above every slot.
     pub(crate) fn slots(&self) -> usize {
-        self.bound.unwrap_or_else(|| self.bookmarks().count)
+        self.bound.or_else(|| Some(self.bookmarks()?.count)).unwrap_or(0)
     }
 
     /// Overwrites `element` with the one in `slot`. False for an empty slot.
     #[inline]
     pub(crate) fn load(&self, slot: usize, element: &mut Element<'m>) -> bool {
-        let found = match self.bound {
-            Some(_) => self.mesh.element(slot, element),
-            None => self.seek(slot, element),
+        let found = match self.bookmarks() {
+            Some(bookmarks) => bookmarks.seek(self.mesh, slot, element),
+            None => self.mesh.element(slot, element),
         };
         element.slot = slot;
         found
-    }
-
-    fn seek(&self, slot: usize, element: &mut Element<'m>) -> bool {
-        let start = slot - slot % STRIDE;
-        let steps = if element.is_set() && (start.saturating_sub(1)..slot).contains(&element.slot) {
-            slot - element.slot
-        } else {
-            if !self.mesh.first_element(element) {
-                return false;
-            }
-            if start > 0 {
-                let (index, position) = self.bookmarks().marks[start / STRIDE - 1];
-                element.resume(index, position);
-            }
-            slot - start.saturating_sub(1)
-        };
-        (0..steps).all(|_| self.mesh.next_element(element))
     }
 
     /// The element with this index.

@@ -173,7 +173,9 @@ impl<'a> Measurement<'a> {
         if slots.is_empty() {
             return;
         }
-        if let Some(shape) = self.mesh.read_points(slots, batch) {
+        if self.mesh.has_bulk()
+            && let Some(shape) = self.mesh.read_points(slots, batch)
+        {
             let elements = Elements::in_bulk(shape, &batch.points, &batch.indices);
             if integrator.add_whole(shape, &elements, slots) {
                 return;

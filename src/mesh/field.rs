@@ -40,7 +40,7 @@ pub trait Field: Send + Sync {
     }
 
     /// Writes the components at each of some global vertex indices, or returns false if the field
-    /// cannot do so without an element. It goes with a mesh's [`Bulk`](super::Bulk).
+    /// cannot do so without an element. It lets Vinea read many elements' values in one call.
     fn at_indices(&self, _indices: &[usize], _values: &mut [f64]) -> bool {
         false
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Across, Bounds, BoxError, Bulk, Containment, Element, ElementDescription, Field, FieldInfo,
-    Mesh3d, Neighbour, Point, Reference, Region, Revision,
+    Mesh3d, Neighbour, Point, Reference, Region, Revision, Walk,
 };
 
 /// Implements a trait for `&T`, `Box<T>` and `Arc<T>`. The lint finds a method that the trait has
@@ -49,6 +49,7 @@ forward!(Mesh3d {
     fn precedence(&self, element: &Element) -> Option<u32>;
     fn revision(&self) -> Option<Revision>;
     fn error(&self) -> Option<BoxError>;
+    fn walk<'m>(&'m self, walk: Walk<'_, 'm>);
 });
 
 forward!(Field {

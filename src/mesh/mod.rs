@@ -20,6 +20,7 @@ mod reference;
 mod region;
 mod series;
 mod tables;
+mod walk;
 
 pub use bounds::Bounds;
 pub use bulk::Bulk;
@@ -37,6 +38,11 @@ pub(crate) use region::CORNERS;
 pub use region::{Layout, Region, Topology};
 pub use series::{BoxError, Series, SharedMesh};
 pub use tables::{node_positions, stored_values};
+#[doc(hidden)]
+pub use walk::Walk;
+pub(crate) use walk::{
+    Batch, Bookmarks, Loop, Reading, Slots, Survey, Surveying, element_hash, shape_hash,
+};
 
 /// A position or a direction in world coordinates.
 pub type Point = [f64; 3];
@@ -187,7 +193,8 @@ pub trait Mesh3d: Sync {
         None
     }
 
-    /// Stamps that change when the mesh does. Without them nothing is kept between updates.
+    /// Stamps that change when the mesh does. Without them, only the matching of faces is kept
+    /// between updates, for as long as the elements turn out to be the same.
     fn revision(&self) -> Option<Revision> {
         None
     }
@@ -198,6 +205,12 @@ pub trait Mesh3d: Sync {
     /// any work on it, and drop the result if there is an error. A monitor does so by itself.
     fn error(&self) -> Option<BoxError> {
         None
+    }
+
+    /// Runs one of Vinea's loops, as compiled for this mesh. It is not to be implemented.
+    #[doc(hidden)]
+    fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
+        walk.run(self);
     }
 }
 

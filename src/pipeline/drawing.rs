@@ -24,6 +24,8 @@ pub(crate) struct Drawing {
     pub legends: Vec<Legend>,
     /// Says which step of a series this is, or at what time a running solver is.
     pub time_caption: Option<String>,
+    /// Says what is left out of a mesh that has diverged.
+    pub note: Option<String>,
     /// What went wrong outside the layers.
     pub error: Option<PipelineError>,
     /// How long the drawing took to make.
@@ -61,6 +63,7 @@ impl Default for Drawing {
             layers: Vec::new(),
             legends: Vec::new(),
             time_caption: None,
+            note: None,
             error: None,
             duration: Duration::ZERO,
         }

@@ -7,6 +7,7 @@
 mod drawing;
 mod error;
 mod export;
+mod finite;
 mod legend;
 mod measure;
 mod parts;
@@ -20,6 +21,7 @@ pub use crate::layer::Snapshot;
 pub(crate) use drawing::{Drawing, DrawnLayer, Part};
 pub use error::PipelineError;
 pub use export::{Export, ExportOptions};
+pub(crate) use finite::divergence_note;
 pub(crate) use legend::Legend;
 pub use measure::Over;
 pub(crate) use parts::has_parts;
@@ -104,7 +106,12 @@ impl Pipeline {
             let layers = self.builder.build(snapshot, scene, &Carried::ColourToDraw, None);
             Drawing::new(snapshot, scene, layers)
         });
-        Drawing { error, duration: start.elapsed(), ..drawing }
+        Drawing {
+            error,
+            note: divergence_note(snapshot.mesh),
+            duration: start.elapsed(),
+            ..drawing
+        }
     }
 
     /// Runs `work` on the mesh as the scene shows it: the chosen part, warped. A choice or a warp

@@ -56,6 +56,8 @@ impl ChosenPart {
 
     fn view<R>(&self, mesh: &Indexed, work: impl FnOnce(&dyn Mesh3d) -> R) -> R {
         let kept = Subset::new(mesh.mesh(), |index| Role::kept_if(self.elements.contains(index)));
+        // Each choice has indices of its own, so its roles never change.
+        let kept = kept.with_stamp_of_roles(0);
         if self.windows.is_empty() {
             work(&kept)
         } else {

@@ -1,9 +1,11 @@
-//! The mesh as a scene shows it: with the scene's definitions, the chosen part of it, warped.
+//! The mesh as a scene shows it: as far as it is finite, with the scene's definitions, the chosen
+//! part of it, warped.
 //!
 //! The part and the warp are views that copy nothing. Their indices are kept for as long as the mesh and the
 //! setting stay the same.
 
 use super::error::PipelineError;
+use super::finite::{FinitePart, as_finite};
 use super::submesh::ChosenPart;
 use super::warp::Warped;
 use crate::index::{IndexCache, Indexed};
@@ -11,6 +13,7 @@ use crate::scene::{Scene, Warp};
 
 #[derive(Default)]
 pub(super) struct MeshViews {
+    finite: Option<FinitePart>,
     chosen: Option<ChosenPart>,
     warped: Option<WarpedIndices>,
 }
@@ -25,8 +28,8 @@ struct WarpedIndices {
 impl MeshViews {
     /// Says why a view that the scene asks for does not suit the mesh.
     pub fn check(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
-        with_definitions(mesh, scene, |mesh| {
-            self.choose(mesh, scene)?;
+        with_definitions(&mut self.finite, mesh, scene, |mesh| {
+            choose(&mut self.chosen, mesh, scene)?;
             if let Some(warp) = &scene.warp {
                 mesh.sampler(&warp.by)?;
             }
@@ -41,9 +44,9 @@ impl MeshViews {
         scene: &Scene,
         work: impl FnOnce(&Indexed) -> R,
     ) -> R {
-        with_definitions(mesh, scene, |mesh| {
+        with_definitions(&mut self.finite, mesh, scene, |mesh| {
             // A choice that fails leaves the whole mesh, so that the window still has a picture.
-            let _ = self.choose(mesh, scene);
+            let _ = choose(&mut self.chosen, mesh, scene);
             match &self.chosen {
                 Some(chosen) => {
                     chosen.show(mesh, |part| as_warped(&mut self.warped, part, scene, work))
@@ -52,22 +55,34 @@ impl MeshViews {
             }
         })
     }
-
-    fn choose(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
-        self.chosen.take_if(|chosen| !chosen.is_for(mesh, &scene.submesh));
-        if self.chosen.is_none() && !scene.submesh.is_whole() {
-            self.chosen = Some(ChosenPart::new(mesh, &scene.submesh)?);
-        }
-        Ok(())
-    }
 }
 
-fn with_definitions<R>(mesh: &Indexed, scene: &Scene, work: impl FnOnce(&Indexed) -> R) -> R {
-    if scene.definitions.is_empty() {
-        work(mesh)
-    } else {
-        work(&mesh.also_defining(&scene.definitions))
+fn choose(
+    chosen: &mut Option<ChosenPart>,
+    mesh: &Indexed,
+    scene: &Scene,
+) -> Result<(), PipelineError> {
+    chosen.take_if(|chosen| !chosen.is_for(mesh, &scene.submesh));
+    if chosen.is_none() && !scene.submesh.is_whole() {
+        *chosen = Some(ChosenPart::new(mesh, &scene.submesh)?);
     }
+    Ok(())
+}
+
+/// Runs `work` on the finite part of the mesh, with the scene's definitions.
+fn with_definitions<R>(
+    finite: &mut Option<FinitePart>,
+    mesh: &Indexed,
+    scene: &Scene,
+    work: impl FnOnce(&Indexed) -> R,
+) -> R {
+    as_finite(finite, mesh, |mesh| {
+        if scene.definitions.is_empty() {
+            work(mesh)
+        } else {
+            work(&mesh.also_defining(&scene.definitions))
+        }
+    })
 }
 
 fn as_warped<R>(

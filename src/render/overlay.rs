@@ -55,7 +55,9 @@ pub(crate) fn paint(painter: &Painter, area: Rect, frame: &FrameState) {
     let visible = frame.scene.layers.iter().filter(|layer| layer.visible);
     let captions = visible.filter_map(|layer| frame.drawing.of(layer)?.remarks.caption.clone());
     let time = frame.drawing.time_caption.clone();
-    for (line, caption) in time.into_iter().chain(captions).enumerate() {
+    for (line, caption) in
+        time.into_iter().chain(frame.drawing.note.clone()).chain(captions).enumerate()
+    {
         overlay.text(
             area.left_top() + vec2(MARGIN, MARGIN + 22.0 * line as f32),
             Align2::LEFT_TOP,

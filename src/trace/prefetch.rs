@@ -46,7 +46,7 @@ impl Prefetcher {
             rays.push(line);
         });
         for _ in 0..MAX_MOVES {
-            if slots.len() < 2 {
+            if slots.len() < 2 || !mesh.has_bulk() {
                 return;
             }
             mesh.prefetch_neighbours(slots);

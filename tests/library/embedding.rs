@@ -1,5 +1,6 @@
 //! A solver's frames and extracts, with no window.
 
+mod changing;
 mod safety;
 
 use std::path::Path;

@@ -1,5 +1,7 @@
 //! The examples, and a solver's window.
 
+use std::time::Duration;
+
 use vinea::Error;
 use vinea::embed::{Monitor, Options, Verdict};
 use vinea::grid::Structured;
@@ -187,4 +189,70 @@ fn windows_in_turn_work_and_one_too_many_is_an_error() {
         vinea::run(Options::default(), |monitor| Ok(monitor.show(&grid)?)).unwrap(),
         Verdict::Continue
     );
+}
+
+/// The window draws, picks and shows the step while no worker of the global pool is free.
+#[test]
+fn the_window_answers_while_a_solver_keeps_the_global_pool_busy() {
+    const INNER: &str = "VINEA_TEST_IS_THE_SOLVER";
+    let test = "--exact examples::the_window_answers_while_a_solver_keeps_the_global_pool_busy";
+    if std::env::var_os(INNER).is_some() {
+        return solve_with_a_busy_pool();
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let mut solver = command(std::env::current_exe().unwrap(), folder.path(), test);
+    solver.arg("--nocapture").env(INNER, "1");
+    let mut desktop = Desktop::new(solver);
+    // The only frame was made at the first step.
+    eventually("the counter", || (desktop.logged("the solver is at step ") == "690").then_some(()));
+    desktop.click([760, 380]);
+    assert!(desktop.logged("picked ").starts_with("Some"));
+    std::fs::write(folder.path().join("go on"), "").unwrap();
+    assert!(desktop.output().contains("1 passed"));
+}
+
+fn solve_with_a_busy_pool() {
+    env_logger::Builder::from_env("VINEA_LOG").init();
+    let wait = || eventually("the user", || std::fs::metadata("go on").ok());
+    let occupied = std::sync::Arc::new(std::sync::Barrier::new(rayon::current_num_threads() + 1));
+    let arrived = occupied.clone();
+    rayon::spawn_broadcast(move |_| {
+        arrived.wait();
+        wait();
+    });
+    occupied.wait();
+    // It is large enough for every loop over it to be split.
+    let grid = Structured::uniform([48; 3], [0.0; 3], [1.0; 3]).unwrap();
+    let solve = |monitor: &mut Monitor| {
+        for _ in 0..690 {
+            monitor.show(&grid)?;
+        }
+        wait();
+        Ok(())
+    };
+    vinea::run(Options::default().time_budget(1e-6).time_limit(Duration::MAX), solve).unwrap();
+}
+
+#[test]
+fn an_interrupt_ends_a_pause_and_the_solver_has_a_large_stack() {
+    let test = "an_interrupt_ends_a_pause_and_the_solver_has_a_large_stack";
+    if !is_restarted(test, Some(Display::new)) {
+        return;
+    }
+    let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3]).unwrap();
+    let own = std::thread::current().id();
+    let options =
+        || Options::default().paused().interrupted_by(move || std::thread::current().id() == own);
+    let mut monitor = Monitor::new(options()).unwrap();
+    let elsewhere = std::thread::scope(|scope| scope.spawn(|| monitor.show(&grid)).join().unwrap());
+    assert!(matches!(elsewhere, Err(Error::Window(_))));
+    assert_eq!(monitor.show(&grid).unwrap(), Verdict::Stop);
+    monitor.finish(&grid).unwrap();
+    drop(monitor);
+
+    let verdict = vinea::run(options(), |monitor| {
+        std::hint::black_box(&mut [0u8; 32 << 20]);
+        Ok(monitor.show(&grid)?)
+    });
+    assert_eq!(verdict.unwrap(), Verdict::Stop);
 }

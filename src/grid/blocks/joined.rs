@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use glam::DVec3;
 
 use super::seams::{Donors, FOUND_GAP, Seams};
+use crate::grid::built_unlocked;
 use crate::index::Indexed;
 use crate::mesh::{Across, Bounds, Bulk, Containment, Element, Field, Mesh3d, Neighbour, Region};
 
@@ -104,15 +105,6 @@ impl<M: Mesh3d> Joined<M> {
             Neighbour::Next => indices.skip_while(|&donor| donor != held.index()).nth(1),
         }
     }
-}
-
-/// The value in a cell, built outside its lock: a thread that waits for parallel work takes on
-/// other work meanwhile, which may come here again.
-fn built_unlocked<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let built = build();
-        cell.get_or_init(|| built)
-    })
 }
 
 impl<M: Mesh3d> Mesh3d for Joined<M> {

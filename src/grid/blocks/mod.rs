@@ -3,22 +3,30 @@
 //! The blocks are stacked into one numbering, holes are cut, and what then lies across each open
 //! face is recorded. Display methods meet an interface as they do any inner face.
 
+mod deferred;
 mod joined;
 mod seams;
 mod stack;
 mod transform;
 
+use std::sync::Arc;
+
 use super::submesh::BlockRange;
-use super::{GridError, IndexRange, IndexSet, Role, Subset};
+use super::{GLANCE, GridError, IndexRange, IndexSet, Role, Subset, stamp};
 use crate::index::Indexed;
-use crate::mesh::{Element, Mesh3d};
+use crate::mesh::{Bounds, Element, Mesh3d, Revision};
+use deferred::Deferred;
 pub(crate) use joined::Joined;
 use seams::{FOUND_GAP, GIVEN_GAP, Seams};
 use stack::{ElementCorner, Stack};
 pub use transform::Transform;
 
+/// How far beyond its box a block may still hold a point, as a share of its diagonal: a shell has
+/// some thickness, and the box around a curved element is only sampled.
+const BULGE: f64 = 0.02;
+
 /// How two blocks meet. One connection serves both directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Connection {
     /// Two structured blocks, or two sides of one, have the vertices of a range in common.
@@ -90,14 +98,41 @@ impl<'a> MultiBlock<'a> {
     }
 
     /// The domain as one mesh. Its elements count on from one block to the next.
-    pub fn join(mut self) -> Result<impl Mesh3d + Send + 'a, GridError> {
+    ///
+    /// The blocks are joined on first use. The domain has a revision if they all have one.
+    pub fn join(self) -> Result<impl Mesh3d + Send + 'a, GridError> {
         let named = self.connections.iter().flat_map(|c| c.0).chain(self.holes.iter().map(|h| h.0));
         if let Some(block) = named.max().filter(|&block| block >= self.blocks.len()) {
             return Err(GridError::UnknownBlock { block, blocks: self.blocks.len() });
         }
-        let mut stack = Stack::new(std::mem::take(&mut self.blocks))?;
-        stack.weld(&self.matched(&stack)?);
-        let holes = self.holes(&stack)?;
+        let is_matched =
+            |(_, connection): &(_, _)| matches!(connection, Connection::Matched { .. });
+        if self.connections.iter().any(is_matched) || !self.holes.is_empty() {
+            let stack = Stack::new(&self.blocks)?;
+            self.check_holes(&stack)?;
+            self.matched(&stack, GLANCE)?;
+        } else if self.blocks.iter().any(|(_, mesh)| mesh.element_bound().is_none()) {
+            return Err(GridError::NoAccess);
+        }
+        let domain = Arc::new(self);
+        let same_domain = domain.clone();
+        Ok(Deferred::new(move || domain.joined(), move || same_domain.revision()))
+    }
+
+    /// Which blocks touch depends on where they are, so a move changes the topology too.
+    fn revision(&self) -> Option<Revision> {
+        let stamps = |(_, mesh): &(String, &dyn Mesh3d)| {
+            mesh.revision().map(|revision| [revision.topology, revision.geometry])
+        };
+        let blocks: Vec<_> = self.blocks.iter().map(stamps).collect::<Option<_>>()?;
+        let stamp = stamp::of((blocks, &self.connections, &self.holes, self.detect));
+        Some(Revision::new(stamp, stamp))
+    }
+
+    fn joined(&self) -> Result<impl Mesh3d + Send + use<'a>, GridError> {
+        let mut stack = Stack::new(&self.blocks)?.numbered();
+        stack.weld(&self.matched(&stack, usize::MAX)?);
+        let holes = self.holes(&stack);
         let role = move |index| Role::kept_if(!holes.contains(index));
         let gap = |a, b| {
             let blocks = [stack.block_of(a), stack.block_of(b)];
@@ -122,8 +157,9 @@ impl<'a> MultiBlock<'a> {
         self.connections.iter().any(|c| (c.0 == [a, b] || c.0 == [b, a]) && c.1 == connection)
     }
 
-    /// The vertices that matched connections make one, once they are seen to coincide.
-    fn matched(&self, stack: &Stack) -> Result<Vec<[ElementCorner; 2]>, GridError> {
+    /// The vertices that matched connections make one, once they are seen to coincide: at `most` so
+    /// many of each.
+    fn matched(&self, stack: &Stack, most: usize) -> Result<Vec<[ElementCorner; 2]>, GridError> {
         let mut pairs = Vec::new();
         let mut elements = [Element::new(), Element::new()];
         for &(blocks, connection) in &self.connections {
@@ -132,7 +168,7 @@ impl<'a> MultiBlock<'a> {
             };
             let regions = blocks.map(|block| &stack.blocks[block].region);
             BlockRange::new(regions[0], range)?;
-            for indices in transform.pairs(range, donor_start) {
+            for indices in transform.pairs(range, donor_start).take(most) {
                 let corner = |side: usize| BlockRange::corner(regions[side], indices[side]);
                 let pair = [corner(0)?, corner(1)?];
                 if !(0..2).all(|side| stack.element(pair[side].0, &mut elements[side])) {
@@ -148,26 +184,42 @@ impl<'a> MultiBlock<'a> {
         Ok(pairs)
     }
 
-    /// The elements in the caller's holes, and those that a block of higher precedence covers.
-    fn holes(&self, stack: &Stack) -> Result<IndexSet, GridError> {
-        let mut holes = IndexSet::default();
+    fn check_holes(&self, stack: &Stack) -> Result<(), GridError> {
         for (block, cells) in &self.holes {
             let region = &stack.blocks[*block].region;
-            for &cell in cells {
-                if cell >= region.runs[0].len() {
-                    return Err(GridError::UnknownCell { cell, block: region.name.clone() });
-                }
-                holes.extend([region.start() + cell]);
+            if let Some(&cell) = cells.iter().find(|&&cell| cell >= region.runs[0].len()) {
+                return Err(GridError::UnknownCell { cell, block: region.name.clone() });
             }
         }
-        if !self.detect && !self.connections.iter().any(|c| c.1 == Connection::Overset) {
-            return Ok(holes);
+        Ok(())
+    }
+
+    /// The elements in the caller's holes, and those that a block of higher precedence covers.
+    fn holes(&self, stack: &Stack) -> IndexSet {
+        let mut holes = IndexSet::default();
+        for (block, cells) in &self.holes {
+            holes.extend(cells.iter().map(|cell| stack.blocks[*block].region.start() + cell));
         }
+        if !self.detect && !self.connections.iter().any(|c| c.1 == Connection::Overset) {
+            return holes;
+        }
+        let boxes: Vec<Bounds> = self
+            .blocks
+            .iter()
+            .map(|(_, mesh)| {
+                let bounds = Indexed::new(*mesh).bounds();
+                bounds.grown(BULGE * bounds.diagonal())
+            })
+            .collect();
         let remaining = Subset::new(stack, |index| Role::kept_if(!holes.contains(index)));
         let mesh = Indexed::new(&remaining);
         mesh.prepare_to_locate();
         let covered = mesh.select(|element| {
             let own = stack.block_of(element.index());
+            let centre = element.centre().into();
+            if !boxes[own + 1..].iter().any(|later| later.contains(centre)) {
+                return false;
+            }
             let end = stack.blocks[own].region.runs[0].end;
             let prevails = |other: &Element| {
                 let index = other.index();
@@ -180,7 +232,7 @@ impl<'a> MultiBlock<'a> {
         });
         drop(mesh);
         holes.extend(covered);
-        Ok(holes)
+        holes
     }
 }
 

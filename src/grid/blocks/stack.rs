@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::grid::{GridError, vertex_bound, whole_layout};
-use crate::mesh::{Across, Element, Field, FieldInfo, Location, Mesh3d, Neighbour, Region};
+use crate::grid::{GridError, stamp, vertex_bound, whole_layout};
+use crate::mesh::{
+    Across, BoxError, Element, Field, FieldInfo, Location, Mesh3d, Neighbour, Region,
+};
 
 pub(super) struct Stack<'a> {
     pub blocks: Vec<StackedBlock<'a>>,
@@ -25,23 +27,36 @@ pub(super) struct StackedBlock<'a> {
 pub(super) type ElementCorner = (usize, usize);
 
 impl<'a> Stack<'a> {
-    pub fn new(meshes: Vec<(String, &'a dyn Mesh3d)>) -> Result<Self, GridError> {
+    /// Takes no pass over the blocks. Until it is [`numbered`](Self::numbered), their vertex indices
+    /// overlap.
+    pub fn new(meshes: &[(String, &'a dyn Mesh3d)]) -> Result<Self, GridError> {
         let mut blocks = Vec::new();
         let mut start = 0;
-        let mut first_vertex = 0;
-        let mut knows_neighbours = true;
-        let mut first = Element::new();
-        for (name, mesh) in meshes {
+        for &(ref name, mesh) in meshes {
             let end = start + mesh.element_bound().ok_or(GridError::NoAccess)?;
             let region = Region::block(name, start..end, whole_layout(mesh).map(|whole| whole.1));
-            knows_neighbours &= !mesh.first_element(&mut first)
-                || (first.reference().face_count() > 0
-                    && mesh.boundary(&first, 0) != Across::Unknown);
-            blocks.push(StackedBlock { mesh, region, first_vertex });
+            blocks.push(StackedBlock { mesh, region, first_vertex: 0 });
             start = end;
-            first_vertex += vertex_bound(mesh);
         }
-        Ok(Self { blocks, welds: FxHashMap::default(), jumping: Vec::new(), knows_neighbours })
+        Ok(Self {
+            blocks,
+            welds: FxHashMap::default(),
+            jumping: Vec::new(),
+            knows_neighbours: true,
+        })
+    }
+
+    pub fn numbered(mut self) -> Self {
+        let mut first_vertex = 0;
+        let mut first = Element::new();
+        for block in &mut self.blocks {
+            self.knows_neighbours &= !block.mesh.first_element(&mut first)
+                || (first.reference().face_count() > 0
+                    && block.mesh.boundary(&first, 0) != Across::Unknown);
+            block.first_vertex = first_vertex;
+            first_vertex += vertex_bound(block.mesh);
+        }
+        self
     }
 
     /// Gives both vertices of each pair one index.
@@ -119,10 +134,12 @@ impl Mesh3d for Stack<'_> {
                 let place = known.unwrap_or(merged.len());
                 if known.is_none() {
                     let parts = self.blocks.iter().map(|_| None).collect();
-                    let info = FieldInfo { revision: None, ..info.clone() };
+                    let info = info.clone();
                     merged.push(Patchwork { stack: self, info, parts });
                 }
                 let whole = &mut merged[place];
+                whole.info.revision =
+                    whole.info.revision.zip(info.revision).map(|both| stamp::of((both, number)));
                 whole.info.degree = whole.info.degree.max(info.degree);
                 whole.info.continuous &= info.continuous
                     && !(info.location == Location::Vertex && self.jumping.contains(&info.name));
@@ -195,6 +212,10 @@ impl Mesh3d for Stack<'_> {
 
     fn precision(&self) -> Option<f64> {
         self.blocks.iter().filter_map(|block| block.mesh.precision()).reduce(f64::max)
+    }
+
+    fn error(&self) -> Option<BoxError> {
+        self.blocks.iter().find_map(|block| block.mesh.error())
     }
 
     /// The blocks, and then the regions within those that are not structured.

@@ -12,7 +12,7 @@ use crate::grid::{GridError, IndexRange};
 /// assert_eq!(transform.matrix(), [[0, 0, 1], [-1, 0, 0], [0, 1, 0]]);
 /// # Ok::<(), vinea::grid::GridError>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Transform([i8; 3]);
 
 impl Transform {

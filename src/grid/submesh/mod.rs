@@ -6,10 +6,13 @@ mod range;
 mod vertices;
 
 use std::ops::Deref;
+use std::sync::OnceLock;
 
 use super::derived::{Derived, Nodes};
-use super::{GridError, IndexSet, linear_shape};
-use crate::mesh::{Element, ElementDescription, Field, Mesh3d, Region, Topology};
+use super::{GridError, IndexSet, built_unlocked, linear_shape, stamp};
+use crate::mesh::{
+    BoxError, Element, ElementDescription, Field, Mesh3d, Region, Revision, Topology,
+};
 pub(crate) use range::BlockRange;
 pub use range::IndexRange;
 
@@ -32,15 +35,20 @@ pub use range::IndexRange;
 pub struct Submesh<M> {
     mesh: M,
     parts: Facets,
-    shapes: Vec<Box<dyn ElementDescription>>,
 }
 
 crate::debug::debug_by!(Submesh<M> {});
 
 enum Facets {
-    Listed(Vec<Facet>),
+    /// What some vertices span, which is found on first use.
+    Spanned(IndexSet, OnceLock<Listed>),
     /// Each range comes with the index of its first element.
     Ranges(Vec<(usize, BlockRange)>),
+}
+
+struct Listed {
+    facets: Vec<Facet>,
+    shapes: Vec<Box<dyn ElementDescription>>,
 }
 
 /// An element of the whole, or one of its faces, edges or vertices.
@@ -49,7 +57,7 @@ struct Facet {
     element: usize,
     dimension: usize,
     nodes: Nodes,
-    /// Its place in [`Submesh::shapes`], unless it has a stock shape or that of the element.
+    /// Its place in [`Listed::shapes`], unless it has a stock shape or that of the element.
     shape: Option<usize>,
 }
 
@@ -61,8 +69,7 @@ impl<M: Deref<Target: Mesh3d>> Submesh<M> {
         vertices: impl IntoIterator<Item = usize>,
     ) -> Result<Self, GridError> {
         mesh.element_bound().ok_or(GridError::NoAccess)?;
-        let (facets, shapes) = vertices::spanned(&*mesh, &IndexSet::from_iter(vertices));
-        Ok(Self { mesh, parts: Facets::Listed(facets), shapes })
+        Ok(Self { mesh, parts: Facets::Spanned(IndexSet::from_iter(vertices), OnceLock::new()) })
     }
 
     /// A range of `block`, which is one of the mesh's [`regions`](Mesh3d::regions).
@@ -76,13 +83,22 @@ impl<M: Deref<Target: Mesh3d>> Submesh<M> {
             Some((std::mem::replace(next, *next + window.part.cell_count()), window.clone()))
         };
         let parts = Facets::Ranges(windows.iter().scan(0, place).collect());
-        Self { mesh, parts, shapes: Vec::new() }
+        Self { mesh, parts }
+    }
+
+    /// `None` for a part that is given by ranges.
+    fn listed(&self) -> Option<&Listed> {
+        let Facets::Spanned(vertices, listed) = &self.parts else { return None };
+        Some(built_unlocked(listed, || {
+            let (facets, shapes) = vertices::spanned(&*self.mesh, vertices);
+            Listed { facets, shapes }
+        }))
     }
 
     /// Fetches the element of the whole from which the one of this index is made.
     fn original<'m>(&'m self, index: usize, original: &mut Element<'m>) -> Option<Facet> {
         let facet = match &self.parts {
-            Facets::Listed(facets) => facets.get(index)?.clone(),
+            Facets::Spanned(..) => self.listed()?.facets.get(index)?.clone(),
             Facets::Ranges(windows) => {
                 let (start, window) =
                     windows[..windows.partition_point(|(start, _)| *start <= index)].last()?;
@@ -107,7 +123,7 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
 
     fn element_bound(&self) -> Option<usize> {
         Some(match &self.parts {
-            Facets::Listed(facets) => facets.len(),
+            Facets::Spanned(..) => self.listed()?.facets.len(),
             Facets::Ranges(windows) => {
                 windows.last().map_or(0, |(start, last)| start + last.part.cell_count())
             }
@@ -120,7 +136,7 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
             return false;
         };
         let shape = match shape {
-            Some(number) => &*self.shapes[number],
+            Some(number) => &*self.listed().expect("only listed facets have one").shapes[number],
             None if dimension == whole.reference().dimension() => whole.description(),
             None => linear_shape(dimension, nodes.len()).expect("other shapes are listed"),
         };
@@ -155,6 +171,20 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
 
     fn precision(&self) -> Option<f64> {
         self.mesh.precision()
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        let choice = match &self.parts {
+            Facets::Spanned(vertices, _) => vertices.stamp(),
+            Facets::Ranges(windows) => {
+                stamp::of(Vec::from_iter(windows.iter().map(|(_, own)| own.stamp())))
+            }
+        };
+        Some(stamp::of_view(self.mesh.revision()?, choice))
+    }
+
+    fn error(&self) -> Option<BoxError> {
+        self.mesh.error()
     }
 
     fn regions(&self) -> Vec<Region> {

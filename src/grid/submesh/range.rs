@@ -9,7 +9,7 @@ use crate::mesh::{Layout, Region, Topology};
 ///
 /// Where both have the same index, the range is a plane, a line or a vertex. Where `finish` is
 /// the lower one, the range runs backwards.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IndexRange {
     pub(in crate::grid) start: [i64; 3],
     pub(in crate::grid) finish: [i64; 3],
@@ -66,6 +66,10 @@ impl BlockRange {
     ) -> Result<(usize, usize), GridError> {
         let window = Self::new(block, IndexRange::new(indices, indices))?;
         Ok((window.element(0), window.whole.local(window.host([0; 3]), window.ends[0])))
+    }
+
+    pub(super) fn stamp(&self) -> u64 {
+        crate::grid::stamp::of((self.offset, self.ends, self.order))
     }
 
     /// Whether its cells are the block's own, and not faces or edges of them.

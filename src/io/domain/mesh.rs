@@ -8,7 +8,8 @@ use super::numbers::JoinedNumbers;
 use super::sets::BoundaryTags;
 use crate::io::piece::key;
 use crate::mesh::{
-    Across, Bounds, BoxError, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision, SharedMesh,
+    Across, Bounds, BoxError, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision,
+    SharedMesh, Walk,
 };
 
 /// All that the steps of a mesh have in common.
@@ -136,6 +137,10 @@ impl<M: Mesh3d> Mesh3d for StepMesh<M> {
             time: self.time,
             is_coarsened: true,
         }))
+    }
+
+    fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
+        self.elements.walk(walk);
     }
 
     fn error(&self) -> Option<BoxError> {

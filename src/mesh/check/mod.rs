@@ -10,7 +10,7 @@ mod shape;
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bounds, Bulk, Element, Field, FieldInfo, Mesh3d};
+use super::{Bounds, Bulk, Element, Field, FieldInfo, Location, Mesh3d};
 pub use report::{Fault, Report};
 
 /// Checks that a mesh keeps the interface's rules, and explains those that it breaks.
@@ -40,13 +40,16 @@ pub fn check(mesh: &dyn Mesh3d) -> Report {
             break;
         }
         report.elements += 1;
-        if checker.nodes(&element) {
+        if checker.nodes(&element) && checker.arrays(&element) {
             checker.access(&element);
             checker.shape(&element);
             checker.neighbours(&element);
             checker.fields(&element);
         }
         more = mesh.next_element(&mut element);
+    }
+    if let Some(error) = mesh.error() {
+        checker.report.require(false, "the mesh's own error", &element, || error.to_string());
     }
     checker.report
 }
@@ -70,6 +73,23 @@ impl<'m> Checker<'m> {
             format!("it has {given} nodes, but a {} needs {needed}", description.name())
         }) && self.report.require(finite, "finite positions", element, || {
             format!("its nodes are at {:?}", element.points())
+        })
+    }
+
+    /// Whether every field that is an array has values for the element.
+    fn arrays(&mut self, element: &Element) -> bool {
+        self.fields.iter().all(|(field, info)| {
+            let Some(tuples) = field.tuple_count() else { return true };
+            let own = [element.index()];
+            let is_on_elements = info.location == Location::Element;
+            let indices = if is_on_elements { &own } else { element.vertex_indices() };
+            let fits = !indices.is_empty() && indices.iter().all(|&index| index < tuples);
+            self.report.require(fits, "array length", element, || {
+                format!(
+                    "{:?} has {tuples} tuples, and is read at the indices {indices:?}",
+                    info.name
+                )
+            })
         })
     }
 

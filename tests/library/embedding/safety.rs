@@ -19,7 +19,7 @@ use crate::meshes::{Cube, Kind};
 
 type Warnings = Arc<Mutex<Vec<String>>>;
 
-fn listening(options: Options) -> (Monitor, Warnings) {
+pub fn listening(options: Options) -> (Monitor, Warnings) {
     let warnings = Warnings::default();
     let told = warnings.clone();
     let options = options.on_warning(move |warning| told.lock().unwrap().push(warning.into()));
@@ -27,7 +27,7 @@ fn listening(options: Options) -> (Monitor, Warnings) {
 }
 
 #[track_caller]
-fn assert_warned_once(warnings: &Warnings, expected: &str) {
+pub fn assert_warned_once(warnings: &Warnings, expected: &str) {
     let warnings = warnings.lock().unwrap();
     assert!(matches!(&warnings[..], [only] if only.contains(expected)), "{warnings:?}");
 }
@@ -257,4 +257,15 @@ fn a_solver_may_return_any_error() {
     let solve = |_: &mut Monitor| -> Result<(), Box<dyn std::error::Error>> { Err("no".into()) };
     let result = vinea::embed::run_with_any_error(Options::default().off(), solve);
     assert!(matches!(result, Err(Error::Solver(error)) if error.to_string() == "no"));
+}
+
+#[test]
+fn frames_make_a_movie_even_if_the_solver_never_finishes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.gif");
+    let mut monitor = Monitor::new(level(folder.path()).in_memory().movie(&path)).unwrap();
+    monitor.show(&Cube::new(Kind::Prisms, 1).with(|[x, ..]| [x])).unwrap();
+    drop(monitor);
+    assert_eq!(files(folder.path()), ["run.gif"]);
+    assert!(std::fs::read(path).unwrap().starts_with(b"GIF89a"));
 }

@@ -1,0 +1,91 @@
+//! The box around a mesh, and the elements that have diverged from it.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::Indexed;
+use super::traversal::parts;
+use crate::mesh::{Batch, Bounds, Element};
+
+pub(super) struct Extent {
+    bounds: Bounds,
+    /// The indices of the elements with a node that is not finite, or as good as infinite.
+    diverged: Vec<usize>,
+}
+
+impl Extent {
+    const EMPTY: Self = Self { bounds: Bounds::EMPTY, diverged: Vec::new() };
+
+    fn add(&mut self, element: &Element) {
+        if Bounds::of_finite(element.points()).is_none() {
+            self.diverged.push(element.index());
+        } else if !element.is_ghost() {
+            self.bounds = self.bounds.union(sampled_bounds(element));
+        }
+    }
+
+    fn merge(mut self, other: Self) -> Self {
+        self.diverged.extend(other.diverged);
+        Self { bounds: self.bounds.union(other.bounds), ..self }
+    }
+}
+
+/// The box around an element; for a curved one, around samples of it.
+#[inline]
+pub(super) fn sampled_bounds(element: &Element) -> Bounds {
+    match element.description().parametric_degree() as usize {
+        ..=1 => Bounds::around(element.vertices()),
+        degree => Bounds::around(
+            element
+                .reference()
+                .lattice(degree + 2)
+                .map(|coord| DVec3::from(element.coord_to_world(coord))),
+        ),
+    }
+}
+
+impl Indexed<'_> {
+    /// The box around all elements, with the bulge of curved ones. Ghosts are left out, and so are
+    /// elements with a point that is not finite.
+    pub fn bounds(&self) -> Bounds {
+        self.extent().bounds
+    }
+
+    /// The indices of the elements with a point that is not finite. A mesh that states finite
+    /// [bounds](crate::Mesh3d::bounds) is taken to have none.
+    pub(crate) fn diverged(&self) -> &[usize] {
+        &self.extent().diverged
+    }
+
+    fn extent(&self) -> &Extent {
+        self.cache.geometry.extent.get_or(|| {
+            let known = self.mesh.bounds().or_else(|| self.surveyed_bounds());
+            match known.filter(|own| Bounds::of_finite(&[own.min(), own.max()]).is_some()) {
+                Some(bounds) => Extent { bounds, diverged: Vec::new() },
+                None => self.scan_extent(),
+            }
+        })
+    }
+
+    fn surveyed_bounds(&self) -> Option<Bounds> {
+        let survey = self.survey()?;
+        let is_exact = !survey.has_nan && !survey.has_ghosts && self.summary().degree <= 1;
+        is_exact.then(|| survey.boxes.iter().fold(Bounds::EMPTY, |all, &own| all.union(own)))
+    }
+
+    fn scan_extent(&self) -> Extent {
+        self.summary();
+        let of_block = |batch: &mut Batch, block| {
+            let mut extent = Extent::EMPTY;
+            for slots in parts(block) {
+                let is_read = self.read_points(slots.clone(), batch).is_some();
+                match is_read.then(|| Bounds::of_finite(&batch.points)).flatten() {
+                    Some(bounds) => extent.bounds = extent.bounds.union(bounds),
+                    None => self.each(slots, |element| extent.add(element)),
+                }
+            }
+            extent
+        };
+        self.blocks().map_init(Batch::default, of_block).reduce(|| Extent::EMPTY, Extent::merge)
+    }
+}
