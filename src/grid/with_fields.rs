@@ -99,6 +99,10 @@ impl Mesh3d for WithFields<'_> {
         self.mesh.precedence(element)
     }
 
+    fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
+        self.mesh.walk(walk);
+    }
+
     fn revision(&self) -> Option<Revision> {
         self.mesh.revision()
     }

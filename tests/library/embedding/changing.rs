@@ -110,7 +110,8 @@ fn a_plane_takes_one_walk_and_faces_are_not_matched_again_without_stamps() {
     let plane = Clip::plane([0.0, 0.0, 1.0], 0.45);
     assert_near(Extraction::new(&next).slice(&plane).unwrap().area(), 1.0, 1e-12);
     let for_plane = walks();
-    assert!(for_plane < 1.25, "{for_plane}");
+    // The rest is the layer that is cut, and the boundary, which is searched for hanging faces.
+    assert!(for_plane < 1.4, "{for_plane}");
 
     let mut opened = cube.clone();
     opened.cells[5000] = opened.cells[0].clone();
