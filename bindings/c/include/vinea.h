@@ -33,7 +33,7 @@ enum {
     VINEA_BUG = 7           /* Vinea has met a fault of its own */
 };
 
-/* Why this thread's last failing call failed. The text lasts until its next one. */
+/* Why this thread's last failing call failed. The next failure overwrites the text. */
 const char *vinea_message(void);
 
 /* For code that wraps this interface: makes `message` the thread's last, and returns `status`. */

@@ -1,8 +1,8 @@
 //! The way into and out of every call, which no panic and no change of the floating-point mode gets
 //! past.
 
-use std::cell::RefCell;
-use std::ffi::{CString, c_char, c_int};
+use std::cell::Cell;
+use std::ffi::{c_char, c_int};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
@@ -13,8 +13,13 @@ use crate::status::{BUG, Failure, OK, Result};
 /// The variable that asks for Vinea's log on the standard error stream.
 const LOG_VARIABLE: &str = "VINEA_LOG";
 
+/// The room for a message in bytes, which holds a report with every rule of a mesh broken.
+const MESSAGE_ROOM: usize = 8192;
+
 thread_local! {
-    static MESSAGE: RefCell<CString> = RefCell::default();
+    /// It never moves, since `printf("%d %s", vinea_check(mesh), vinea_message())` may take the
+    /// address first.
+    static MESSAGE: Cell<[u8; MESSAGE_ROOM]> = const { Cell::new([0; _]) };
 }
 
 /// Runs the body of the exported function `name`, and gives its status.
@@ -59,17 +64,16 @@ fn prepare_process() {
 }
 
 fn set_message(message: &str) {
-    // In a handler of `atexit` the thread's variables are gone, and only the status is left.
-    let _ = MESSAGE.try_with(|last| last.replace(c_string(message)));
-}
-
-pub fn c_string(text: &str) -> CString {
-    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
+    let message = message.replace('\0', "\\0");
+    let length = message.floor_char_boundary(MESSAGE_ROOM - 1);
+    let mut room = [0; MESSAGE_ROOM];
+    room[..length].copy_from_slice(&message.as_bytes()[..length]);
+    MESSAGE.set(room);
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn vinea_message() -> *const c_char {
-    MESSAGE.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    MESSAGE.with(Cell::as_ptr).cast()
 }
 
 #[unsafe(no_mangle)]

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use vinea::embed::{MonitorOptions, Verdict};
 
-use crate::call::{c_string, call, catching};
+use crate::call::{call, catching};
 use crate::float_mode::FloatMode;
 use crate::handle::Handle;
 use crate::mesh::Mesh;
@@ -85,7 +85,7 @@ impl Warnings {
     fn add(&self, warning: &str) {
         let mut queue = self.queue();
         if queue.len() < MAX_WARNINGS {
-            queue.push_back(c_string(warning));
+            queue.extend(CString::new(warning.replace('\0', "\\0")));
         }
     }
 }

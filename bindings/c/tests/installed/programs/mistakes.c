@@ -215,6 +215,16 @@ static void bad_callbacks(void) {
     OK(vinea_free_mesh(row.mesh));
 }
 
+/* A message stays where it is, and one that is too long is cut. */
+static void messages(void) {
+    static char endless[100000];
+    const char *const message = vinea_message();
+    CHECK(vinea_fail(VINEA_FAILED, "first") == VINEA_FAILED && strcmp(message, "first") == 0);
+    memset(endless, 'a', sizeof endless - 1);
+    FAILS(vinea_fail(VINEA_BUSY, endless), VINEA_BUSY, "aaa");
+    CHECK(strlen(message) > 1000 && strlen(message) < strlen(endless));
+}
+
 int main(void) {
     vinea_mesh *mesh;
     vinea_monitor *monitor;
@@ -227,6 +237,7 @@ int main(void) {
     FAILS(vinea_parameter(monitor, "p", &(double){0}, 1, 0), VINEA_BAD_ARGUMENT, "no range");
     OK(vinea_close(monitor));
     OK(vinea_free_mesh(mesh));
+    messages();
     bad_cell();
     bad_callbacks();
     return 0;

@@ -148,6 +148,72 @@ static void callbacks_stay_on_one_thread_until_more_are_allowed(void) {
     OK(vinea_free_mesh(mesh));
 }
 
+/* The unit cube, and beside it two halves of another. Their addresses serve as indices. */
+static struct box {
+    double low[3];
+    double height;
+    int is_ghost;
+} boxes[3] = {{{0, 0, 0}, 1, 0}, {{1, 0, 0}, 0.5, 0}, {{1, 0, 0.5}, 0.5, 0}};
+
+static int load_box(struct box *box, vinea_element *element) {
+    if (box == boxes + 3) return 0;
+    element->index = (size_t)box;
+    element->data = box;
+    element->shape = VINEA_HEXAHEDRON;
+    element->ghost = box->is_ghost;
+    for (int v = 0; v < 8; v++) {
+        for (int axis = 0; axis < 3; axis++) {
+            element->points[v][axis] =
+                box->low[axis] + cube[v][axis] * (axis == 2 ? box->height : 1);
+        }
+    }
+    return 1;
+}
+
+static int first_box(void *context, vinea_element *element) { return load_box(context, element); }
+
+static int next_box(void *context, vinea_element *element) {
+    (void)context;
+    return load_box((struct box *)element->data + 1, element);
+}
+
+static int box_across(void *context, const vinea_element *element, int face, int which,
+                      const double point[3], vinea_element *across) {
+    enum { BOTTOM = 0, TOP = 1, RIGHT = 3, LEFT = 5 };
+    (void)context;
+    if (element->data == boxes) {
+        if (face != RIGHT) return 0;
+        if (which == VINEA_NEXT_NEIGHBOUR) return load_box((struct box *)across->data + 1, across);
+        return load_box(&boxes[which == VINEA_EXACT_NEIGHBOUR && point[2] > 0.5 ? 2 : 1], across);
+    }
+    if (which == VINEA_NEXT_NEIGHBOUR) return 0;
+    if (face == LEFT) return load_box(boxes, across);
+    if (element->data == &boxes[1]) return face == TOP && load_box(&boxes[2], across);
+    return face == BOTTOM && load_box(&boxes[1], across);
+}
+
+static void faces_can_hang(int has_neighbours) {
+    const vinea_procedures procedures = {sizeof procedures, boxes, first_box, next_box,
+                                         .neighbour = has_neighbours ? box_across : NULL};
+    const char *const traces =
+        "version = 1\n[[layers]]\ncontent = { kind = 'traces', of = { field = 'vec(1, 0, 0)' }, "
+        "seeds = { kind = 'points', points = [[0.5, 0.5, 0.2], [0.5, 0.5, 0.8]] } }";
+    vinea_mesh *mesh;
+    vinea_surface *lines;
+    vinea_geometry geometry = {.size = sizeof geometry};
+    boxes[2].is_ghost = 0;
+    OK(vinea_procedural_mesh(&mesh, &procedures));
+    OK(vinea_check(mesh));
+    EQUAL(measured(mesh, "1", VINEA_OVER_BOUNDARY).measure, 10);
+    OK(vinea_extract(&lines, mesh, traces));
+    OK(vinea_surface_geometry(lines, &geometry));
+    NEAR(geometry.length, 3, 1e-9);
+    boxes[2].is_ghost = 1;
+    EQUAL(measured(mesh, "1", VINEA_OVER_MESH).measure, 1.5);
+    OK(vinea_free_surface(lines));
+    OK(vinea_free_mesh(mesh));
+}
+
 /* One element, whose shape and nodes are the context's. */
 struct single {
     int shape;
@@ -298,6 +364,7 @@ int main(void) {
     every_set_of_procedures_gives_the_same();
     callbacks_stay_on_one_thread_until_more_are_allowed();
     for (int variant = 0; variant < 2; variant++) {
+        faces_can_hang(variant);
         a_shape_is_its_three_maps(variant);
         a_curved_shape_is_stock_or_its_weights(variant);
     }
