@@ -191,7 +191,7 @@ module vinea
     type, bind(c) :: c_options
         integer(c_size_t) :: size = 0
         type(c_ptr) :: title = c_null_ptr, scene = c_null_ptr
-        type(c_ptr) :: frames = c_null_ptr, fallback_frames = c_null_ptr
+        type(c_ptr) :: frames = c_null_ptr, fallback_frames = c_null_ptr, movie = c_null_ptr
         integer(c_size_t) :: every = 0
         real(c_double) :: time_budget = 0
         integer(c_int) :: extracts = 0, paused = 0, off = 0
@@ -212,7 +212,7 @@ module vinea
     ! As in the header, but with Fortran's strings and logicals. A string that is blank or not
     ! allocated is not given.
     type, public :: vinea_options
-        character(:), allocatable :: title, scene, frames, fallback_frames
+        character(:), allocatable :: title, scene, frames, fallback_frames, movie
         integer :: every = 0
         real(c_double) :: time_budget = 0
         logical :: extracts = .false., paused = .false., off = .false.
@@ -1044,6 +1044,7 @@ contains
         record%scene = optional_to_c(options%scene, copy%scene)
         record%frames = optional_to_c(options%frames, copy%frames)
         record%fallback_frames = optional_to_c(options%fallback_frames, copy%fallback_frames)
+        record%movie = optional_to_c(options%movie, copy%movie)
         record%every = max(options%every, 0)
         record%time_budget = options%time_budget
         record%extracts = merge(1_c_int, 0_c_int, options%extracts)

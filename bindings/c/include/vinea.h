@@ -287,14 +287,15 @@ int vinea_check(vinea_mesh *mesh);
 
 typedef struct vinea_monitor vinea_monitor;
 
-/* All zero is a window. The environment variables VINEA_SCENE, VINEA_FRAMES, VINEA_EVERY,
- * VINEA_THREADS and VINEA_OFF override the program. */
+/* All zero is a window. The environment variables VINEA_SCENE, VINEA_FRAMES, VINEA_MOVIE,
+ * VINEA_EVERY, VINEA_THREADS and VINEA_OFF override the program. */
 typedef struct vinea_options {
     size_t size;
     const char *title;
     const char *scene;           /* With NULL, Vinea chooses what to show */
     const char *frames;          /* A folder to write frames to, in place of a window */
     const char *fallback_frames; /* The same, but only if there is no display */
+    const char *movie;           /* A movie's file, in place of a window; written by vinea_finish */
     size_t every;                /* Make a frame at every so many steps, whatever that costs */
     double time_budget;          /* Or the share of the time that frames may take; 0.05 if 0 */
     int extracts;                /* Not 0 to write each frame's geometry too, as .vtp */

@@ -29,6 +29,7 @@ struct Options {
     scene: Text,
     frames: Text,
     fallback_frames: Text,
+    movie: Text,
     every: usize,
     time_budget: f64,
     extracts: c_int,
@@ -49,6 +50,9 @@ impl Options {
             options = options.frames(self.frames.path("frames")?);
         } else if !self.fallback_frames.is_null() {
             options = options.frames_without_display(self.fallback_frames.path("fallback_frames")?);
+        }
+        if !self.movie.is_null() {
+            options = options.movie(self.movie.path("movie")?);
         }
         if self.every > 0 {
             options = options.every(self.every as u64);

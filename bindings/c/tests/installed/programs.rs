@@ -44,7 +44,13 @@ fn the_fortran_module_reads_sections_in_place() {
     for flags in ["-g -fcheck=all,no-array-temps", "-O2"] {
         let program = Program::build(&sources, flags);
         assert_eq!(succeed(&mut program.command("")), "");
-        for file in ["level.vtp", "cells.vtu", "frames/frame_0001.png", "frames/frame_0001.vtp"] {
+        for file in [
+            "level.vtp",
+            "cells.vtu",
+            "movie.gif",
+            "frames/frame_0001.png",
+            "frames/frame_0001.vtp",
+        ] {
             assert!(program.path(file).exists(), "{file}");
         }
     }

@@ -41,6 +41,7 @@ static void solve(void *context, vinea_monitor *monitor) {
     OK(vinea_plot(monitor, "residual", NAN));
     OK(vinea_show(monitor, mesh, NULL));
     OK(vinea_next_warning(monitor, &warning));
+    CHECK(warning != NULL && strstr(warning, "finite") != NULL);
     double value;
     OK(vinea_probe(mesh, "log(-f) / 0", 1, cube[3], 1, &value));
     OK(vinea_free_mesh(mesh));

@@ -286,6 +286,7 @@ contains
         call ok(vinea_uniform_grid(mesh, [2, 2, 2]))
         options%scene = "version = 1" // new_line("a") // "size = [160, 100]"
         options%frames = "frames    "
+        options%movie = "movie.gif"
         options%every = 3
         options%extracts = .true.
         call ok(vinea_run(solve, options))
