@@ -121,8 +121,10 @@ fn a_fortran_solver_with_traps_is_paused_steered_and_stopped_in_its_window() {
     assert!(colourful(&desktop.display.pixels([400, 100], [600, 400])) > 0.1);
 
     let step = || desktop.logged("the solver is at step ").parse::<u64>().unwrap();
-    let paused_at = step();
     desktop.drag(1, desktop.find("power"), [-90, 0]);
+    desktop.settle();
+    // The button changes at once, but on a busy machine the solver reaches its pause only by now.
+    let paused_at = step();
     desktop.click(desktop.find("One step"));
     eventually("the step", || Some(step()).filter(|&step| step > paused_at));
     desktop.settle();

@@ -1,4 +1,4 @@
-/* Linked to programs under LeakSanitizer. Mesa's software driver does not free all of its shaders,
+/* Linked to programs under LeakSanitizer. Mesa's software driver leaves a few blocks unfreed,
  * which is no fault of Vinea's. The sanitizer can name the driver only while that stays loaded. */
 
 /* NOLINTNEXTLINE(bugprone-reserved-identifier): the sanitizer looks for this name. */
