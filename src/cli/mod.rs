@@ -88,12 +88,7 @@ enum Command {
 
 /// Runs the `vinea` program.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
-    #[cfg(all(target_os = "linux", feature = "render"))]
-    if matches!(cli.command, None | Some(Command::Render(_) | Command::Doctor)) {
-        quieten_mesa();
-    }
-    obey(cli).into()
+    obey(Cli::parse()).into()
 }
 
 /// Runs the program within another, such as an interpreter, and gives its exit status. The first
@@ -146,23 +141,6 @@ fn obey(cli: Cli) -> u8 {
     };
     tell(message);
     status
-}
-
-/// Outside a login session, as in a container, Mesa's device selection looks for Wayland and
-/// prints errors that are none. Only the environment can switch it off, and to change that
-/// safely the program starts itself again.
-#[cfg(all(target_os = "linux", feature = "render"))]
-fn quieten_mesa() {
-    use std::os::unix::process::CommandExt;
-    let unset =
-        ["XDG_RUNTIME_DIR", "NODEVICE_SELECT"].iter().all(|name| std::env::var_os(name).is_none());
-    if unset && let Ok(program) = std::env::current_exe() {
-        // If that fails, this process goes on, errors and all.
-        let _ = std::process::Command::new(program)
-            .args(std::env::args_os().skip(1))
-            .env("NODEVICE_SELECT", "1")
-            .exec();
-    }
 }
 
 /// An error for options that do not go together.

@@ -112,6 +112,13 @@ fn named(mut found: Vec<FoundAdapter>, wanted: &str) -> Result<Vec<FoundAdapter>
 
 /// The adapters of some interfaces whose vertex shaders can read buffers.
 pub(crate) fn adapters_of(backends: Backends, display: DisplayHandle) -> Vec<FoundAdapter> {
+    let load = || load_adapters(backends, display);
+    #[cfg(target_os = "linux")]
+    let load = || super::quiet::without_false_alarms(load);
+    load()
+}
+
+fn load_adapters(backends: Backends, display: DisplayHandle) -> Vec<FoundAdapter> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
         backends,
         flags: wgpu::InstanceFlags::empty().with_env(),

@@ -6,6 +6,8 @@
 pub(crate) mod adapter;
 mod error;
 mod layout;
+#[cfg(target_os = "linux")]
+mod quiet;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};

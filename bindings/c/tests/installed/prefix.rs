@@ -47,7 +47,7 @@ pub fn succeed(command: &mut Command) -> String {
 /// A command that finds the library by itself, and has no display.
 pub fn isolated(program: impl AsRef<Path>, folder: &Path) -> Command {
     let mut command = Command::new(program.as_ref());
-    command.current_dir(folder).env("XDG_RUNTIME_DIR", folder);
+    command.current_dir(folder).env_remove("XDG_RUNTIME_DIR");
     for name in ["DISPLAY", "WAYLAND_DISPLAY", "LD_LIBRARY_PATH", "VINEA_LOG"] {
         command.env_remove(name);
     }
