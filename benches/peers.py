@@ -181,12 +181,28 @@ class Comparison:
         yield Row("Plane, dragged", theirs.dragged, ours.dragged)
 
     def ball(self) -> Iterator[Row]:
-        clip, ball = self.on_mesh(vtk.vtkTableBasedClipDataSet()), vtk.vtkSphere()
-        ball.SetCenter(1, 1, 1)
-        clip.SetClipFunction(ball)
-        faces = vtk.vtkGeometryFilter()
-        faces.SetInputConnection(clip.GetOutputPort())
-        theirs = drag(faces, lambda offset: ball.SetRadius(1 + offset))
+        """VTK's best way is to contour a stored distance and clip a kept boundary."""
+        source = self.mesh.NewInstance()
+        source.ShallowCopy(self.mesh)
+        source.GetPointData().RemoveArray("velocity")
+        squares = ((from_vtk(source.GetPoints().GetData()) - 1) ** 2).sum(axis=1)
+        distance = to_vtk(squares, deep=True)
+        distance.SetName("distance")
+        source.GetPointData().AddArray(distance)
+        source.GetPointData().SetActiveScalars("distance")
+
+        def cap(with_tree: bool) -> Steps:
+            contour = vtk.vtkContour3DLinearGrid()
+            contour.SetInputData(source)
+            contour.SetUseScalarTree(with_tree)
+            contour.InterpolateAttributesOn()
+            return drag(contour, lambda offset: contour.SetValue(0, (1 + offset) ** 2))
+
+        faces, clip = vtk.vtkGeometryFilter(), vtk.vtkClipPolyData()
+        faces.SetInputData(source)
+        clip.SetInputConnection(faces.GetOutputPort())
+        theirs = min(cap(False), cap(True), key=lambda steps: steps.dragged)
+        theirs += drag(clip, lambda offset: clip.SetValue((1 + offset) ** 2))
         flags = "--clip-ball=1,1,1,1", SWEEP
         ours = self.extract(self.file, "cut", *flags)
         ours += self.extract(self.file, "boundary", *flags)
