@@ -31,7 +31,8 @@ pub(crate) struct Server {
 struct CoarseStandIn {
     /// The stamps of the full mesh.
     stamps: Vec<u64>,
-    cache: IndexCache,
+    /// The indices of the coarser mesh, if there is one.
+    cache: Option<IndexCache>,
     pipeline: Pipeline,
 }
 
@@ -120,25 +121,39 @@ impl Server {
         })
     }
 
-    /// `None` if the mesh has no coarser form, or if that cannot stand in for it in this scene.
+    /// A quicker drawing for a slow drag: of a coarser form of the mesh if it has one, and with no
+    /// straight element refined. `None` if that cannot stand in for this scene, or is no quicker.
     fn draw_coarse(&mut self, snapshot: Snapshot, scene: &Scene) -> Option<Drawing> {
-        let shows_elements = |layer: &Layer| layer.visible && layer.content.kind().shows_elements();
-        if scene.compute == Compute::Gpu
-            || !scene.submesh.is_whole()
-            || scene.layers.iter().any(shows_elements)
-        {
+        if scene.compute == Compute::Gpu {
             return None;
         }
-        let mesh = snapshot.mesh.mesh().coarsened(COARSE_ELEMENTS)?;
+        let shows_elements = |layer: &Layer| layer.visible && layer.content.kind().shows_elements();
+        let mut coarser = None;
+        if scene.submesh.is_whole() && !scene.layers.iter().any(shows_elements) {
+            coarser = snapshot.mesh.mesh().coarsened(COARSE_ELEMENTS);
+        }
+        let may_be_refined =
+            snapshot.mesh.summary().has_diagonals && !scene.accuracy.piecewise_linear;
+        if coarser.is_none() && !may_be_refined {
+            return None;
+        }
+        let scene = &Scene { accuracy: scene.accuracy.piecewise_linear(), ..scene.clone() };
         let stamps = snapshot.mesh.cache().stamps();
         self.coarse.take_if(|coarse| coarse.stamps != stamps);
         let coarse = self.coarse.get_or_insert_with(|| CoarseStandIn {
             stamps,
-            cache: Indexed::new(&*mesh).cache().clone(),
+            cache: None,
             pipeline: Pipeline::new(),
         });
-        let mesh = &Indexed::unchanged(&*mesh, &coarse.cache).inheriting(snapshot.mesh);
-        let drawing = coarse.pipeline.draw(Snapshot { mesh, timeline: None, ..snapshot }, scene);
+        let drawing = match &coarser {
+            Some(mesh) => {
+                let cache =
+                    coarse.cache.get_or_insert_with(|| Indexed::new(&**mesh).cache().clone());
+                let mesh = &Indexed::unchanged(&**mesh, cache).inheriting(snapshot.mesh);
+                coarse.pipeline.draw(Snapshot { mesh, timeline: None, ..snapshot }, scene)
+            }
+            None => coarse.pipeline.draw(snapshot, scene),
+        };
         // The colours and the frame must not jump when the drag begins and ends.
         Some(Drawing {
             legends: self.full.legends.clone(),
