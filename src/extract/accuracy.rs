@@ -33,6 +33,13 @@ impl Default for Accuracy {
 /// At this tolerance the budget no longer counts, since hardly anything is refined.
 const COARSEST: f64 = 0.25;
 
+/// A ball in needles can exceed the budget even then. Beyond this tolerance no edge is split for its
+/// length, but only where it passes through the ball.
+const LAST_RESORT: f64 = 1.0;
+
+/// At the coarsest tolerance, a ball has far fewer triangles than this in any mesh without needles.
+const NEEDLE_TRIANGLES: usize = 10_000;
+
 /// The bisections that a budget allows for each of its triangles, since many yield none.
 const SPLITS_PER_TRIANGLE: usize = 8;
 
@@ -57,12 +64,23 @@ impl Accuracy {
         self.tolerance >= COARSEST
     }
 
-    pub(super) fn max_splits(self) -> usize {
-        if self.is_coarsest() {
-            usize::MAX
+    pub(super) fn is_last_resort(self) -> bool {
+        self.tolerance > LAST_RESORT
+    }
+
+    /// The most triangles that refinement may give before a coarser tolerance is tried.
+    pub(super) fn max_cells(self, is_ball: bool) -> usize {
+        if !self.is_coarsest() {
+            self.budget
+        } else if is_ball && !self.is_last_resort() {
+            self.budget.max(NEEDLE_TRIANGLES)
         } else {
-            self.budget.saturating_mul(SPLITS_PER_TRIANGLE)
+            usize::MAX
         }
+    }
+
+    pub(super) fn max_splits(self, is_ball: bool) -> usize {
+        self.max_cells(is_ball).saturating_mul(SPLITS_PER_TRIANGLE)
     }
 }
 

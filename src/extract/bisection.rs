@@ -78,8 +78,12 @@ impl Subdivision<'_, '_> {
         }
         let Some((i, j, midpoint)) = longest else { return leaf(self, simplex) };
         self.splits += 1;
-        let halfway = Corner { from: simplex[i], to: simplex[j], t: 0.5 };
-        let midpoint = midpoint.unwrap_or_else(|| self.sample(halfway));
+        let mut place = Corner { from: simplex[i], to: simplex[j], t: 0.5 };
+        if let (true, Some(ball)) = (rule.spares_needles, self.plan.level) {
+            let [from, to] = [place.from, place.to].map(|node| self.nodes[node].chord);
+            place.t = ball.hidden_at(from, to).unwrap_or(place.t);
+        }
+        let midpoint = midpoint.unwrap_or_else(|| self.sample(place));
         for end in [i, j] {
             let mut half = simplex;
             half[end] = midpoint;
@@ -100,7 +104,8 @@ impl Subdivision<'_, '_> {
             && let Some(ball) = self.plan.level
         {
             let dip = 0.25 * first.chord.distance_squared(second.chord);
-            let split = may_split && (dip > rule.allowed_in_g || hides_ball);
+            let is_too_long = dip > rule.allowed_in_g && !rule.spares_needles;
+            let split = may_split && (is_too_long || hides_ball);
             return EdgeVerdict { bulge: -ball.sign * dip, wobble: dip, split, midpoint: None };
         }
         // Neighbours agree on the order of the keys, and so on where the quarter point is.

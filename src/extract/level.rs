@@ -125,17 +125,26 @@ impl<'a> Level<'a> {
     /// it round among needles, which would exhaust any budget before their edges were short.
     #[inline]
     pub fn hides_between(&self, from: DVec3, to: DVec3) -> bool {
-        let Function::Around(centre) = self.function else { return false };
+        self.hidden_at(from, to).is_some()
+    }
+
+    /// If an edge [hides](Self::hides_between) the level, how far along it its deepest point lies.
+    #[inline]
+    pub fn hidden_at(&self, from: DVec3, to: DVec3) -> Option<f64> {
+        let Function::Around(centre) = self.function else { return None };
         let square = from.distance_squared(to);
         if square <= self.longest_open_square() {
-            return false;
+            return None;
         }
         // Both elements at the edge must round alike.
-        let [start, end] = if from.to_array() < to.to_array() { [from, to] } else { [to, from] };
-        let nearest = start.lerp(end, ((centre - start).dot(end - start) / square).clamp(0.0, 1.0));
+        let is_forward = from.to_array() < to.to_array();
+        let [start, end] = if is_forward { [from, to] } else { [to, from] };
+        let share = ((centre - start).dot(end - start) / square).clamp(0.0, 1.0);
         let [least, at_start, at_end] =
-            [nearest, start, end].map(|point| centre.distance_squared(point));
-        at_start.min(at_end) >= self.value && least < (1.0 - 2.0 * DEEPEST_HIDDEN) * self.value
+            [start.lerp(end, share), start, end].map(|point| centre.distance_squared(point));
+        let is_hidden =
+            at_start.min(at_end) >= self.value && least < (1.0 - 2.0 * DEEPEST_HIDDEN) * self.value;
+        is_hidden.then_some(if is_forward { share } else { 1.0 - share })
     }
 
     /// Whether the renderer can trim by this level for each pixel.

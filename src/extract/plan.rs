@@ -78,7 +78,10 @@ pub(super) struct SplitRule {
     pub beyond_quadratic: bool,
     /// Whether the only thing that bends is a ball, whose error follows from the length alone.
     pub only_ball: bool,
+    /// Whether even a long edge is split only if it hides that ball, and then at its deepest point.
+    pub spares_needles: bool,
     pub max_splits: usize,
+    pub max_cells: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -196,6 +199,7 @@ impl<'a> Plan<'a> {
         } else {
             36
         };
+        let only_ball = ball && !self.follows_map;
         let is_quadratic = self.curved && self.degree == 2 && !ball && !has_diagonals;
         self.distances = Distances::new(accuracy.tolerance, mesh, self.curved);
         self.rule = Some(SplitRule {
@@ -204,8 +208,10 @@ impl<'a> Plan<'a> {
             forced_generations,
             last_generation,
             beyond_quadratic: implicit || (self.follows_map && !is_quadratic),
-            only_ball: ball && !self.follows_map,
-            max_splits: accuracy.max_splits(),
+            only_ball,
+            spares_needles: only_ball && accuracy.is_last_resort(),
+            max_splits: accuracy.max_splits(only_ball),
+            max_cells: accuracy.max_cells(only_ball),
         });
     }
 

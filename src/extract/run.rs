@@ -148,7 +148,7 @@ impl<'m> Attempt<'m, '_> {
             return false;
         };
         self.splits.load(Relaxed) > rule.max_splits
-            || self.refined_cells.load(Relaxed) > self.extraction.accuracy.budget
+            || self.refined_cells.load(Relaxed) > rule.max_cells
     }
 
     fn is_futile(&self) -> bool {
