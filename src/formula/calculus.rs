@@ -56,7 +56,7 @@ impl<'f> Calculus<'f> {
 
     fn read(&self, source: &FormulaInput, components: usize) -> Operand<'_> {
         let source = place_in(&mut self.sources.borrow_mut(), source);
-        let leaf = Leaf::FormulaInput { source, order: [0; 3] };
+        let leaf = Leaf::Source { source, order: [0; 3] };
         Operand::new((0..components).map(|component| self.graph.read(leaf, component)))
     }
 
@@ -98,7 +98,7 @@ impl<'f> Calculus<'f> {
         let needed = self.graph.needed_for(terms);
         // A function of cell data alone needs no local directions, and its gradient is cell data.
         let is_cell_data = needed.iter().all(|term| match term.operation() {
-            Operation::Read { leaf: Leaf::FormulaInput { source, .. }, .. } => {
+            Operation::Read { leaf: Leaf::Source { source, .. }, .. } => {
                 self.sources.borrow()[source].is_cell_data(self.fields)
             }
             Operation::Read { .. } => false,
@@ -171,13 +171,11 @@ impl<'f> Calculus<'f> {
                 Ok(self.graph.read(Leaf::Position(within_limit(order, 0)?), component))
             }
             Leaf::InverseJacobian => Ok(self.inverse_slope(component / 3, component % 3, k)),
-            Leaf::FormulaInput { source: number, order } => {
+            Leaf::Source { source: number, order } => {
                 let source = self.sources.borrow()[number].clone();
                 let order = within_limit(order, gradients_in(&source))?;
                 if !source.is_cell_data(self.fields) {
-                    return Ok(self
-                        .graph
-                        .read(Leaf::FormulaInput { source: number, order }, component));
+                    return Ok(self.graph.read(Leaf::Source { source: number, order }, component));
                 }
                 let fitted = self.read(&FormulaInput::Gradient(source.into()), 3 * (component + 1));
                 let gradient = &fitted.terms[3 * component..];

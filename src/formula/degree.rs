@@ -41,7 +41,7 @@ impl Degree {
             let degree = match *operation {
                 Operation::Constant(_) => Self::CONSTANT,
                 Operation::Read { leaf, .. } => match leaf {
-                    Leaf::FormulaInput { source, order } => derivative(sources[source], order),
+                    Leaf::Source { source, order } => derivative(sources[source], order),
                     Leaf::Position(order) => derivative(mesh.degree, order),
                     Leaf::InverseJacobian => Self { nominal: 0, is_polynomial: mesh.is_affine },
                 },

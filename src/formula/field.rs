@@ -167,7 +167,7 @@ impl<'a> Formula<'a> {
             workspace.nodal.iter_mut().for_each(Vec::clear);
             for (place, &leaf) in self.program.leaves.iter().enumerate() {
                 match leaf {
-                    Leaf::FormulaInput { source, order } => {
+                    Leaf::Source { source, order } => {
                         self.sample_source(source, order, place, elements, coords, workspace)?;
                     }
                     Leaf::Position(order) => {
@@ -295,7 +295,7 @@ impl Field for Formula<'_> {
         self.in_workspace(|Workspace { samples, registers, .. }| {
             for (&leaf, samples) in self.program.leaves.iter().zip(samples.iter_mut()) {
                 match (leaf, self.bulk) {
-                    (Leaf::FormulaInput { source, order: [0, 0, 0] }, _) => {
+                    (Leaf::Source { source, order: [0, 0, 0] }, _) => {
                         let BoundSource { field, info } = &self.sources[source];
                         samples.resize(indices.len() * info.components, 0.0);
                         if !field.at_indices(indices, samples) {

@@ -61,7 +61,7 @@ impl Compiled {
 
     /// All components of a source, as they are.
     pub fn copy_of(source: FormulaInput, info: FieldInfo) -> Self {
-        let leaf = Leaf::FormulaInput { source: 0, order: [0; 3] };
+        let leaf = Leaf::Source { source: 0, order: [0; 3] };
         let program = Program {
             sources: vec![source],
             leaves: vec![leaf],
@@ -118,7 +118,7 @@ impl Program {
         for term in graph.needed_for(outputs) {
             let mut operation = term.operation().renumbered(|operand| numbers[operand]);
             if let Operation::Read { leaf, .. } = &mut operation {
-                if let Leaf::FormulaInput { source, .. } = leaf {
+                if let Leaf::Source { source, .. } = leaf {
                     *source = place_in(&mut program.sources, &sources[*source]);
                 }
                 place_in(&mut program.leaves, leaf);
@@ -158,7 +158,7 @@ impl Program {
         components: impl Fn(&FormulaInput) -> Option<usize>,
     ) -> Option<&FormulaInput> {
         let [source] = &self.sources[..] else { return None };
-        let leaf = Leaf::FormulaInput { source: 0, order: [0; 3] };
+        let leaf = Leaf::Source { source: 0, order: [0; 3] };
         let copies = (0..components(source)?).map(|component| Operation::Read { leaf, component });
         let is_copy = self.outputs.iter().map(|&output| self.operations[output]).eq(copies);
         is_copy.then_some(source)

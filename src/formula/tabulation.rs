@@ -320,7 +320,7 @@ pub(super) fn pseudo_inverse([u, v, w]: [DVec3; 3], dimension: usize) -> Option<
         _ => ([v.cross(w), w.cross(u), u.cross(v)], u.dot(v.cross(w))),
     };
     let scale = determinant.recip();
-    let rows = rows.map(|row| row * scale);
+    let rows = [rows[0] * scale, rows[1] * scale, rows[2] * scale];
     let size = |[a, b, c]: [DVec3; 3]| (a.abs() + b.abs() + c.abs()).element_sum();
     (size(rows) * size([u, v, w]) < VANISHING.recip()).then_some(rows)
 }

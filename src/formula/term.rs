@@ -19,7 +19,7 @@ pub(crate) const FIRST_ORDERS: [Order; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Leaf {
     /// One of the formula's sources, or a derivative of it.
-    FormulaInput { source: usize, order: Order },
+    Source { source: usize, order: Order },
     /// The world position, or a derivative of it.
     Position(Order),
     /// The world gradient of each local coordinate: the rows of the inverse Jacobian.

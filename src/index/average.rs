@@ -104,7 +104,16 @@ impl NodalSums {
     }
 
     fn add(&mut self, nodal: &NodalValues, rows: &mut NodeRows) {
-        let components = self.components;
+        // This is the one step that runs on a single thread, so its usual cases are compiled apart.
+        match self.components {
+            1 => self.add_tuples(1, nodal, rows),
+            3 => self.add_tuples(3, nodal, rows),
+            components => self.add_tuples(components, nodal, rows),
+        }
+    }
+
+    #[inline(always)]
+    fn add_tuples(&mut self, components: usize, nodal: &NodalValues, rows: &mut NodeRows) {
         let values = nodal.values.chunks_exact(components);
         for ((&key, &dimension), value) in nodal.keys.iter().zip(&nodal.dimensions).zip(values) {
             let row = rows.insert(key);

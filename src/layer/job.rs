@@ -112,9 +112,29 @@ impl<'a, 't> PartJob<'a, 't> {
 
     /// An extraction that carries the values which the picture or the export needs.
     pub fn extraction(&self) -> Result<Extraction<'a>, FieldError> {
+        self.extraction_carrying(Quantity::clone)
+    }
+
+    /// Like [`extraction`](Self::extraction), for the levels of a quantity. Those of a derivative
+    /// are found from its average, so that is what they carry of it.
+    pub fn extraction_for_levels(&self, of: &Quantity) -> Result<Extraction<'a>, FieldError> {
+        let sampler = self.mesh().scalar(of)?;
+        let is_derivative = sampler.has_artificial_jumps && sampler.location == Location::Vertex;
+        self.extraction_carrying(|quantity| {
+            if is_derivative && quantity == of { of.clone().averaged() } else { quantity.clone() }
+        })
+    }
+
+    /// `stand_in` gives the quantity that is carried for each that is needed.
+    fn extraction_carrying(
+        &self,
+        stand_in: impl Fn(&Quantity) -> Quantity,
+    ) -> Result<Extraction<'a>, FieldError> {
         let bare = self.bare_extraction();
-        match (self.carried, self.colour.quantity()) {
-            (Carried::Fields(fields), _) => fields.iter().try_fold(bare, Extraction::with_field),
+        match (self.carried, &self.colour.quantity().map(&stand_in)) {
+            (Carried::Fields(fields), _) => {
+                fields.iter().map(stand_in).try_fold(bare, Extraction::with_field)
+            }
             (_, None) => Ok(bare),
             (Carried::ColourToDraw, Some(quantity)) => bare.coloured_by(quantity),
             (Carried::ColourToExport, Some(quantity)) => {

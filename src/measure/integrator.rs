@@ -8,7 +8,7 @@ use super::patch::Patch;
 use super::quadrature::{GaussPoint, rule};
 use super::tally::Tally;
 use crate::formula::{Elements, FIRST_ORDERS, Formula, Tabulation, each_coord, is_barycentric};
-use crate::index::magnitude;
+use crate::index::{Span, magnitude};
 use crate::mesh::{Coord, Element, ElementDescription, Point};
 use crate::shape::Family;
 
@@ -56,6 +56,8 @@ struct Points {
     places: Vec<DVec3>,
     coords: Vec<f64>,
     edges: PatchEdges,
+    /// For a whole affine solid, the vertices in which its edges from the first end.
+    edge_ends: Option<[usize; 3]>,
 }
 
 /// The patch's edges, in the form from which they are quickest to get in the world.
@@ -193,7 +195,8 @@ impl<'a> PatchIntegrator<'a> {
             let edge =
                 |end| weights_at(end).iter().zip(&start).map(|(end, start)| end - start).collect();
             let edges = PatchEdges::Affine(patch.corners[1..].iter().map(edge).collect());
-            return Points { patch, gauss, places, coords, edges };
+            let edge_ends = if is_whole { Patch::solid_edge_ends(elements.shape) } else { None };
+            return Points { patch, gauss, places, coords, edges, edge_ends };
         }
         let edges: Vec<Coord> = (0..patch.dimension()).map(|edge| patch.edge(edge)).collect();
         self.tabulation.prepare(elements, &coords[..gauss.len() * reference.coord_len()]);
@@ -204,7 +207,7 @@ impl<'a> PatchIntegrator<'a> {
         };
         let at_gauss = each_coord(&coords, reference.coord_len()).take(gauss.len());
         let edges = PatchEdges::Charted(at_gauss.map(in_chart).collect());
-        Points { patch, gauss, places, coords, edges }
+        Points { patch, gauss, places, coords, edges, edge_ends: None }
     }
 
     /// The degree of the rule for a patch. A polynomial's integral over whole elements is exact.
@@ -269,6 +272,9 @@ impl<'a> PatchIntegrator<'a> {
             }
         }
 
+        if components == 1 && self.add_scalar_on_solids(elements, slots, points) {
+            return Some(());
+        }
         let dimension = points.patch.dimension();
         let nodes = elements.points.chunks_exact(elements.nodes());
         for (number, (values, nodes)) in
@@ -306,6 +312,40 @@ impl<'a> PatchIntegrator<'a> {
             }
         }
         Some(())
+    }
+
+    /// The fast path, for a scalar that is finite on whole affine solids. It says whether that is so.
+    fn add_scalar_on_solids(
+        &mut self,
+        elements: &Elements,
+        slots: &[usize],
+        points: &Points,
+    ) -> bool {
+        let Some([a, b, c]) = points.edge_ends else { return false };
+        let per_element = points.places.len();
+        let span = Span::of_all(self.values.iter().copied());
+        if span.ends().is_none() {
+            return false;
+        }
+        let total_weight: f64 = points.gauss.iter().map(|point| point.weight).sum();
+        let mut measure = self.tally.defined;
+        let mut integral = self.tally.integral[0];
+        let nodes = elements.points.chunks_exact(elements.nodes());
+        for (values, nodes) in self.values.chunks_exact(per_element).zip(nodes) {
+            let edge = |end: usize| DVec3::from(nodes[end]) - DVec3::from(nodes[0]);
+            let density = edge(a).dot(edge(b).cross(edge(c))).abs();
+            let terms = points.gauss.iter().zip(values).map(|(point, value)| point.weight * value);
+            measure.add(density * total_weight);
+            integral.add(density * terms.sum::<f64>());
+        }
+        self.tally.defined = measure;
+        self.tally.integral[0] = integral;
+        if -span.min > self.tally.lowest.bar || span.max > self.tally.highest.bar {
+            for (values, &slot) in self.values.chunks_exact(per_element).zip(slots) {
+                note_extremes(&mut self.tally, values, 1, slot, points);
+            }
+        }
+        true
     }
 }
 

@@ -35,15 +35,14 @@ impl Patch {
     /// All of an element of a shape, if that is of one of the families.
     pub fn whole(shape: &dyn ElementDescription) -> Option<Self> {
         let family = Family::of(shape)?;
-        let vertices: &[usize] = match family {
-            Family::Segment => &[0, 1],
-            Family::Triangle => &[0, 1, 2],
-            Family::Quadrilateral => &[0, 1, 3],
-            Family::Tetrahedron | Family::Prism => &[0, 1, 2, 3],
-            Family::Pyramid | Family::Hexahedron => &[0, 1, 3, 4],
-        };
+        let vertices = spanning_vertices(family);
         let corners = vertices.iter().map(|&vertex| shape.reference().vertex(vertex).into());
         Some(Self { family: Some(family), corners: corners.collect(), sign: 1.0 })
+    }
+
+    /// The vertices in which the edges of a [`whole`](Self::whole) solid end.
+    pub fn solid_edge_ends(shape: &dyn ElementDescription) -> Option<[usize; 3]> {
+        spanning_vertices(Family::of(shape)?)[1..].try_into().ok()
     }
 
     /// Simplices that fill an element.
@@ -181,6 +180,17 @@ impl Patch {
     pub fn size(&self) -> f64 {
         let length = |direction| self.edge(direction).iter().map(|c| c * c).sum::<f64>().sqrt();
         (0..self.dimension()).map(length).fold(0.0, f64::max)
+    }
+}
+
+/// The first vertex, and the end of one edge from it for each dimension.
+fn spanning_vertices(family: Family) -> &'static [usize] {
+    match family {
+        Family::Segment => &[0, 1],
+        Family::Triangle => &[0, 1, 2],
+        Family::Quadrilateral => &[0, 1, 3],
+        Family::Tetrahedron | Family::Prism => &[0, 1, 2, 3],
+        Family::Pyramid | Family::Hexahedron => &[0, 1, 3, 4],
     }
 }
 

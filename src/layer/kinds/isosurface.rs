@@ -28,7 +28,7 @@ impl IsosurfaceLayer {
     fn build(&self, job: &mut PartJob) -> Result<Geometry, LayerError> {
         let Self { of, levels } = self;
         let Some(on_device) = job.on_device(DeviceWork::Levels { of, levels })? else {
-            return Ok(job.extraction()?.level(of, levels)?.into());
+            return Ok(job.extraction_for_levels(of)?.level(of, levels)?.into());
         };
         // The CPU's surface has this note on it, and the device's has no place for one.
         if job.mesh().sampler(of)?.degree == 0 {
