@@ -3,7 +3,7 @@
 // Samples come in opposite pairs. On a plane the one rises as far as the other falls, so only
 // hollows are shaded, and a flat cut keeps the colours of the bar at any slant.
 
-const PAIRS = 5;
+const PAIRS = 4;
 
 @group(1) @binding(0) var depths: texture_2d<f32>;
 
@@ -15,9 +15,11 @@ fn occlusion(screen: Screen) -> @location(0) vec4f {
     if depth == 0.0 {
         discard;
     }
-    // The four texels of a square look along different spirals, and are averaged when they are read.
-    let lead = 0.25 * f32((2 * texel.x + 3 * (texel.y & 1)) & 3);
-    var direction = vec2f(cos(6.2831853 * 0.375 * lead), sin(6.2831853 * 0.375 * lead));
+    // The sixteen texels of a square look along different spirals, and are then averaged.
+    let pattern = f32((texel.x & 3) + 4 * (texel.y & 3));
+    let lead = fract(pattern * 7.0 / 16.0);
+    let angle = pattern * (3.1415927 / 16.0);
+    var direction = vec2f(cos(angle), sin(angle));
     let points_per_depth = 1.0 / depth_per_point(depth);
     var sum = 0.0;
     for (var pair = 0; pair < PAIRS; pair++) {
@@ -27,7 +29,7 @@ fn occlusion(screen: Screen) -> @location(0) vec4f {
         let heights = (vec2f(depth_at(depths, centre + offset), depth_at(depths, centre - offset)) - depth) * points_per_depth;
         let sines = heights * inverseSqrt(heights * heights + reach * reach);
         // What floats far in front hides little of the sky.
-        let gap = max(heights.x, heights.y) / (4.0 * frame.occlusion_radius);
+        let gap = max(heights.x, heights.y) / (2.5 * frame.occlusion_radius);
         sum += saturate(sines.x + sines.y - 0.08) / (1.0 + gap * gap);
         // The golden angle spreads the directions evenly.
         direction = mat2x2f(-0.7373688, 0.6754903, -0.6754903, -0.7373688) * direction;

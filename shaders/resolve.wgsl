@@ -7,7 +7,7 @@ override HAS_MEDIUM: bool = false;
 override PEELS: i32 = 0;
 
 // The deepest hollow keeps this share of its light, and a silhouette this.
-const LEAST_LIGHT = 0.25;
+const LEAST_LIGHT = 0.35;
 const SILHOUETTE_LIGHT = 0.3;
 
 @group(1) @binding(0) var colours: texture_2d<f32>;
@@ -25,15 +25,18 @@ fn over(front: vec4f, back: vec4f) -> vec4f {
     return front + (1.0 - front.a) * back;
 }
 
-// Four bilinear reads weigh each of the occlusion's four patterns alike, wherever the pixel is.
-fn ambient_light(position: vec2f) -> f32 {
-    let texel = 1.0 / vec2f(textureDimensions(occlusion));
-    var sum = 0.0;
-    for (var corner = 0; corner < 4; corner++) {
-        let place = 0.5 * position + vec2f(f32(corner & 1), f32(corner >> 1u)) - 0.5;
-        sum += textureSampleLevel(occlusion, bilinear, place * texel, 0.0).x;
-    }
-    return max(1.0 - 0.45 * sum, LEAST_LIGHT);
+// The occlusion at a place that is given in its own texels.
+fn occlusion_at(place: vec2f) -> f32 {
+    return textureSampleLevel(occlusion, bilinear, place / vec2f(textureDimensions(occlusion)), 0.0).x;
+}
+
+// A pass of its own: the mean of the sixteen texels around this one's first corner.
+@fragment
+fn blur(screen: Screen) -> @location(0) vec4f {
+    let corner = floor(screen.position.xy);
+    let above = occlusion_at(corner + vec2f(-1.0, -1.0)) + occlusion_at(corner + vec2f(1.0, -1.0));
+    let below = occlusion_at(corner + vec2f(-1.0, 1.0)) + occlusion_at(corner + vec2f(1.0, 1.0));
+    return vec4f(0.25 * (above + below));
 }
 
 // The light of an opaque sample, which is less right behind the rim of something nearer.
@@ -79,7 +82,7 @@ fn resolve(screen: Screen) -> @location(0) vec4f {
     }
     var ambient = 1.0;
     if HAS_DEPTH_CUES {
-        ambient = ambient_light(screen.position.xy);
+        ambient = max(1.0 - 1.5 * occlusion_at(0.5 * screen.position.xy + 0.5), LEAST_LIGHT);
     }
     var sum = vec4f(0.0);
     for (var number = 0; number < SIDE * SIDE; number++) {

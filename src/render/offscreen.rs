@@ -179,17 +179,17 @@ impl Offscreen {
         let gpu = self.gpu().clone();
         let largest =
             samples.min(gpu.device.limits().max_texture_dimension_2d) / frame.quality.side();
-        // Tiles overlap by as far as a shadow reaches. Multiples of four keep its pattern in step.
-        let reach = (frame.occlusion_radius() * frame.pixels_per_point) as u32 + 4;
+        // Tiles overlap by as far as a shadow reaches. Multiples of eight keep its pattern in step.
+        let reach = (frame.occlusion_radius() * frame.pixels_per_point) as u32 + 8;
         let margin =
-            if frame.has_depth_cues() { reach.min(largest / 4).next_multiple_of(4) } else { 0 };
+            if frame.has_depth_cues() { reach.min(largest / 4).next_multiple_of(8) } else { 0 };
         let margins = size.map(|side| if side <= largest { 0 } else { margin });
         let kept = [0, 1].map(|axis| {
-            let count = size[axis].div_ceil((largest - 2 * margins[axis]) & !3);
+            let count = size[axis].div_ceil((largest - 2 * margins[axis]) & !7);
             if size[axis] <= largest {
                 size[axis]
             } else {
-                size[axis].div_ceil(count).next_multiple_of(4)
+                size[axis].div_ceil(count).next_multiple_of(8)
             }
         });
 

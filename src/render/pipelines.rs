@@ -84,6 +84,7 @@ pub(super) enum Program {
     Geometry { primitive: Primitive, pass: Pass, features: Features },
     Medium { side: u32, features: Features },
     Occlusion { side: u32 },
+    Blur,
     Resolve { side: u32, has_depth_cues: bool, has_medium: bool, peels: usize },
 }
 
@@ -167,6 +168,11 @@ impl<'a> PipelineState<'a> {
             Program::Occlusion { side } => {
                 let mut state = over_picture(shader!("frame", "occlusion"), "occlusion", side);
                 state.groups.push(Some(&layouts.depths));
+                state
+            }
+            Program::Blur => {
+                let mut state = over_picture(shader!("frame", "resolve"), "blur", 1);
+                state.groups.push(Some(&layouts.samples));
                 state
             }
             Program::Resolve { side, has_depth_cues, has_medium, peels } => {
@@ -302,6 +308,7 @@ fn every_program_compiles_on_both_backends() {
     let mut programs = vec![
         Program::Medium { side: 2, features },
         Program::Occlusion { side: 2 },
+        Program::Blur,
         Program::Resolve { side: 3, has_depth_cues: true, has_medium: true, peels: 3 },
     ];
     for primitive in [Triangles, TrianglesWithEdges, DeviceSurface, Lines, Beads, Arrows] {

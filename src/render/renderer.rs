@@ -142,9 +142,15 @@ impl FramePasses<'_> {
 
     fn occlusion(&mut self) {
         let depths = self.depths(Role::OpaqueDepths);
-        let mut pass = self.begin(&[Role::Occlusion], CLEAR, None);
+        let mut pass = self.begin(&[Role::RawOcclusion], CLEAR, None);
         pass.set_bind_group(1, &depths, &[]);
         self.cover(&mut pass, Program::Occlusion { side: self.side });
+        drop(pass);
+
+        let samples = self.samples([Role::RawOcclusion; 9]);
+        let mut pass = self.begin(&[Role::Occlusion], CLEAR, None);
+        pass.set_bind_group(1, &samples, &[]);
+        self.cover(&mut pass, Program::Blur);
     }
 
     fn media(&mut self) {
@@ -192,10 +198,7 @@ impl FramePasses<'_> {
             or_any(peels > 0, Role::Tail(1)),
             or_any(has_depth_cues, Role::Occlusion),
         ];
-        let views = roles.map(|role| self.targets.get(role, self.side));
-        let sampler = BindingResource::Sampler(&self.layouts.linear_sampler);
-        let bindings = views.iter().map(BindingResource::TextureView).chain([sampler]);
-        let samples = self.layouts.bind(&self.layouts.samples, bindings);
+        let samples = self.samples(roles);
         let mut pass = self.begin(&[Role::Picture], self.background, None);
         pass.set_bind_group(1, &samples, &[]);
         self.cover(
@@ -217,6 +220,14 @@ impl FramePasses<'_> {
         let mut pass = begin_pass(&mut self.encoder, &Vec::from_iter(&colours), load, depths);
         pass.set_bind_group(0, self.frame_group, &[]);
         pass
+    }
+
+    /// The group of the textures that `resolve.wgsl` reads.
+    fn samples(&mut self, roles: [Role; 9]) -> wgpu::BindGroup {
+        let views = roles.map(|role| self.targets.get(role, self.side));
+        let sampler = BindingResource::Sampler(&self.layouts.linear_sampler);
+        let bindings = views.iter().map(BindingResource::TextureView).chain([sampler]);
+        self.layouts.bind(&self.layouts.samples, bindings)
     }
 
     /// The group of the opaque depths and some others.

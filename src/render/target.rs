@@ -13,6 +13,7 @@ pub(super) enum Role {
     Picture,
     OpaqueColours,
     OpaqueDepths,
+    RawOcclusion,
     Occlusion,
     Medium,
     /// The translucent layer of this number.
@@ -52,7 +53,9 @@ impl RenderTargets {
             Role::Picture => (self.size, self.format),
             Role::OpaqueColours => (samples, self.format),
             Role::OpaqueDepths | Role::PeelDepths(_) => (samples, DEPTH),
-            Role::Occlusion => (self.size.map(|pixels| pixels.div_ceil(2)), COLOUR),
+            Role::RawOcclusion | Role::Occlusion => {
+                (self.size.map(|pixels| pixels.div_ceil(2)), COLOUR)
+            }
             Role::Medium => (self.size, COLOUR),
             Role::PeelColours(_) => (samples, COLOUR),
             Role::Tail(number) => (samples, SUMS[number]),

@@ -97,7 +97,7 @@ fn order_of_convergence(mesh: impl Fn(u32) -> Unstructured<'static>, coarse: u32
         // Irrational steps spread the points evenly, and out of step with the elements.
         let point =
             |k: u32| [2f64, 3.0, 5.0].map(|n| 0.11 + 0.78 * (f64::from(k) * n.sqrt()).fract());
-        (1..400).map(|k| probe.at(point(k)).unwrap()[0].powi(2)).sum::<f64>().sqrt()
+        (1..2000).map(|k| probe.at(point(k)).unwrap()[0].powi(2)).sum::<f64>().sqrt()
     };
     (error(coarse) / error(2 * coarse)).log2()
 }
@@ -110,8 +110,10 @@ fn smooth([x, y, z]: Point) -> [f64; 1] {
 fn gradients_converge_with_the_degree_of_the_elements() {
     for kind in [Kind::Tetrahedra, Kind::Pyramids, Kind::Prisms, Kind::Hexahedra] {
         for degree in 1..=if kind == Kind::Tetrahedra { 3 } else { 2 } {
-            let order =
-                order_of_convergence(|n| Cube::new(kind, n).curved(degree, bend, smooth), 3);
+            let order = order_of_convergence(
+                |n| Cube::new(kind, n).curved(degree, bend, smooth),
+                2 + degree,
+            );
             assert!(
                 (order - f64::from(degree)).abs() < 0.3,
                 "{kind:?} of degree {degree}: {order}"
