@@ -325,7 +325,12 @@ impl<'m> Extraction<'m> {
 
     fn finish(&self, attempt: &Attempt, parts: Vec<SurfacePart>, accuracy: Accuracy) -> Surface {
         let Attempt { plan, shading, shares_points, .. } = *attempt;
-        let mut surface = shading.apply(weld(parts, plan.width(), shares_points), shares_points);
+        let mut welded = weld(parts, plan.width(), shares_points);
+        // Where under a tenth is refined, the mesh is so fine that no sliver fills a pixel.
+        if attempt.refined_cells.load(Relaxed) * 10 > welded.surface.cell_count() {
+            shading.diffuse(&mut welded);
+        }
+        let mut surface = shading.apply(welded, shares_points);
         surface.width = plan.columns.finish(&mut surface.values);
         let named = |sampler: &Sampler| (sampler.name.clone(), sampler.components);
         surface.columns = self.carried.iter().map(named).collect();

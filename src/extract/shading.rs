@@ -15,6 +15,10 @@ const CREASE: f32 = 0.85;
 /// Fewer normals would not repay a parallel job.
 const POINTS_PER_JOB: usize = 4096;
 
+/// The rounds in which the normals of a refined level take from their neighbours'. After three,
+/// those of a sphere in any shape of element are within 8° of the truth.
+const DIFFUSION_ROUNDS: usize = 3;
+
 /// Which normals a surface gets.
 #[derive(Clone, Copy)]
 pub(super) enum Shading<'a> {
@@ -42,6 +46,27 @@ impl Shading<'_> {
             }
         }
         part
+    }
+
+    /// Evens out the sums of a level that comes from bisected elements.
+    ///
+    /// Moving its points onto the true level tilts the slivers among its triangles, and a point
+    /// that has only slivers round it would show as a speck.
+    pub fn diffuse(self, part: &mut SurfacePart) {
+        if !matches!(self, Self::Of(level) if !level.is_analytic()) {
+            return;
+        }
+        let mut previous = part.sums.clone();
+        for _ in 0..DIFFUSION_ROUNDS {
+            let mut next = vec![DVec3::ZERO; previous.len()];
+            for triangle in &part.surface.triangles {
+                let sum: DVec3 = triangle.iter().map(|&point| previous[point as usize]).sum();
+                // A triangle has three corners, and a point has six triangles on average.
+                triangle.iter().for_each(|&point| next[point as usize] += sum / 18.0);
+            }
+            part.sums.iter_mut().zip(&next).for_each(|(sum, more)| *sum += *more);
+            previous = next;
+        }
     }
 
     /// Gives a welded surface its normals. Unless the points are `merged`, several may have one key.
