@@ -26,6 +26,11 @@ fn random(seed: u64, steps: f64) -> impl Fn(Point) -> [f64; 1] {
     }
 }
 
+/// Noise is refined nearly everywhere even at this accuracy, and at the default takes minutes.
+fn coarse() -> Accuracy {
+    Accuracy::new(0.02, 1 << 20)
+}
+
 fn assert_unit_normals(surface: &Surface) {
     assert_eq!(surface.normals().len(), surface.points().len());
     let length = |normal: &[f32; 3]| normal.iter().map(|n| n * n).sum::<f32>();
@@ -43,7 +48,8 @@ proptest! {
         steps in prop::sample::select(&[4.0, 1e15]),
     ) {
         let cube = Cube::new(kind, 5).warped().inverted(3).with(random(seed, steps));
-        let surface = Extraction::new(&Indexed::new(&cube)).level("f", &[0.5]).unwrap();
+        let mesh = Indexed::new(&cube);
+        let surface = Extraction::new(&mesh).with_accuracy(coarse()).level("f", &[0.5]).unwrap();
         assert_closed(&surface);
         assert_unit_normals(&surface);
         prop_assert!(volume(&[&surface], [0.0; 3]) > 0.0);
@@ -59,6 +65,7 @@ proptest! {
         let mesh = Indexed::new(&cube);
         let [below, above] = [Clip::sub_level("f", 0.5), Clip::super_level("f", 0.5)].map(|level| {
             let part = clipped(&mesh, [level].into_iter().chain(cut.then(|| Clip::plane([0., 1., 0.], 0.6))));
+            let part = part.with_accuracy(coarse());
             enclosed(&[&part.boundary(), &part.cut()], 1e-9)
         });
         prop_assert!(below > 0.0 && above > 0.0);
@@ -72,8 +79,7 @@ proptest! {
 fn a_level_through_the_nodes_of_grids_and_curved_meshes_is_closed() {
     let check = |cube: &dyn vinea::Mesh3d| {
         let mesh = Indexed::new(cube);
-        let coarse = Extraction::new(&mesh).with_accuracy(Accuracy::new(0.02, 1 << 20));
-        let surface = coarse.level("f", &[0.5]).unwrap();
+        let surface = Extraction::new(&mesh).with_accuracy(coarse()).level("f", &[0.5]).unwrap();
         assert_closed(&surface);
         assert_unit_normals(&surface);
         assert!(volume(&[&surface], [0.0; 3]) > 0.0);
@@ -128,6 +134,7 @@ fn results_do_not_depend_on_the_number_of_threads() {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mesh = Indexed::new(&cube);
             let bitten = clipped(&mesh, [Clip::ball([1.0; 3], 0.6)]).carrying("f").unwrap();
+            let bitten = bitten.with_accuracy(coarse());
             (bitten.level("f", &[0.2]).unwrap(), bitten.cut(), bitten.boundary(), mesh.measure())
         })
     };
