@@ -1,5 +1,7 @@
 //! A cut as polygons with local coordinates, for callers who draw or integrate it themselves.
 
+use glam::DVec3;
+
 use super::contour::is_wall;
 use super::level::Level;
 use super::plan::{Demand, Plan};
@@ -44,7 +46,16 @@ impl Extraction<'_> {
         clip: &Clip,
         mut visit: impl FnMut(&CutPolygon),
     ) -> Result<(), FieldError> {
-        self.polygons(clip, false, &mut visit)
+        let mut coords = Vec::new();
+        self.polygons(clip, false, &mut |&CutPolygon { element, points, coords: rough }| {
+            coords.clear();
+            coords.extend_from_slice(rough);
+            for (&point, coord) in points.iter().zip(coords.chunks_mut(rough.len() / points.len()))
+            {
+                lead_to(element, point, coord);
+            }
+            visit(&CutPolygon { element, points, coords: &coords });
+        })
     }
 
     /// With `is_slice`, the boundary faces that lie in the cut are visited too.
@@ -98,5 +109,21 @@ impl Extraction<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Corrects local coordinates so that the element's map takes them to a point.
+///
+/// In a twisted element a plane's corners are put on the plane, and so slightly off the map.
+fn lead_to(element: &Element, point: Point, coord: &mut [f64]) {
+    let miss = |coord: &[f64]| DVec3::from(element.coord_to_world(coord)).distance(point.into());
+    let before = miss(coord);
+    if before <= 8.0 * f64::EPSILON * DVec3::from(point).abs().max_element() {
+        return;
+    }
+    let mut corrected = coord.to_vec();
+    element.world_to_coord(point, &mut corrected);
+    if miss(&corrected) < before {
+        coord.copy_from_slice(&corrected);
     }
 }

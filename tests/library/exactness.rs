@@ -314,6 +314,10 @@ fn a_ball_through_needles_is_round_within_the_budget() {
     let cap = ball.cut();
     assert_closed(&cap);
     assert!(cap.triangles().len() <= 20_000);
+    // So small a budget coarsens the ball, to facets that lie about 1.5 % of its radius inside it.
+    assert!(matches!(cap.notes(), [Note::Coarsened(_)]));
+    assert_near(enclosed(&[&cap], 1e-9), -4.0 / 3.0 * PI * 0.008, 0.05);
+    let cap = ball.with_accuracy(Accuracy::default()).cut();
     assert_near(enclosed(&[&cap], 1e-9), -4.0 / 3.0 * PI * 0.008, 0.03);
     assert_near(cap.area(), 4.0 * PI * 0.04, 0.02);
 }

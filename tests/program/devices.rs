@@ -73,7 +73,7 @@ fn the_window_opens_on_wayland_under_its_own_name() {
     let folder = folder();
     let mut weston = Command::new("weston");
     weston.args(["--backend=headless-backend.so", "--use-pixman", "--socket=test", "--no-config"]);
-    weston.args(["--shell=kiosk-shell.so", "--idle-time=0"]);
+    weston.arg("--idle-time=0");
     weston.env("XDG_RUNTIME_DIR", folder.path()).stdout(Stdio::null()).stderr(Stdio::null());
     let mut weston = weston.spawn().expect("weston is installed by scripts/test");
     let outcome = std::panic::catch_unwind(|| {
