@@ -19,7 +19,7 @@ DIFFUSIVITY = 0.2
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--frames", help="a folder or a .gif file, in place of the window")
-parser.add_argument("--steps", type=int, default=2000)
+parser.add_argument("--steps", type=int, default=1000)
 arguments = parser.parse_args()
 
 basis = skfem.Basis(skfem.MeshTri.init_lshaped().refined(3), skfem.ElementTriP2())
@@ -55,5 +55,5 @@ def solve(live: vinea.Live) -> str:
 
 
 view = vinea.wrap(basis, {"T": T}).view("T", edges=True, cmap="inferno", range=(0, 0.8)).warp()
-every = 1 if arguments.frames else None
-print(vinea.run(solve, view, frames=arguments.frames, every=every))
+# The steps are so quick that frames which kept to a budget of time would skip most of them.
+print(vinea.run(solve, view, frames=arguments.frames, every=1))
