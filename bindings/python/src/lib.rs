@@ -53,6 +53,7 @@ mod _native {
         }
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
         module.add("USUAL_SIZE", vinea::scene::Scene::USUAL_SIZE)?;
+        module.add("MOVIE_EXTENSIONS", vinea::render::Movie::EXTENSIONS)?;
         module.add("MAX_SIDE", vinea::render::Picture::MAX_SIDE)
     }
 }

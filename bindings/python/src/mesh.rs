@@ -10,6 +10,7 @@ use vinea::index::{Indexed, Quantity, Timeline};
 use vinea::measure::Totals;
 use vinea::mesh::{Location, node_positions, stored_values};
 use vinea::pipeline::{ExportOptions, Over, Pipeline};
+use vinea::render::Quality;
 use vinea::scene::{Camera, Layer, Lines, Scene};
 use vinea::trace::{Seeds, Settings, Tracer};
 use vinea::{Point, io};
@@ -244,8 +245,15 @@ impl Mesh {
         self.0.work(py, |mesh| Ok(Plain(Pipeline::new().camera(mesh, &scene.0, aspect))))
     }
 
-    fn draw(&self, py: Python<'_>, scene: Plain<Scene>, size: [u32; 2]) -> PyResult<Picture> {
+    fn draw(
+        &self,
+        py: Python<'_>,
+        scene: Plain<Scene>,
+        size: [u32; 2],
+        quality: Plain<Quality>,
+    ) -> PyResult<Picture> {
         with_device(py, |device| {
+            device.set_quality(quality.0);
             self.0.work_in_time(py, |_, snapshot| {
                 Ok(Picture(device.draw_snapshot(snapshot, &scene.0, size)?))
             })

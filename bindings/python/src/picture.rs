@@ -44,10 +44,14 @@ pub struct Picture(pub render::Picture);
 
 #[pymethods]
 impl Picture {
-    /// The red, green and blue of each pixel, with a row for each of the picture's.
-    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Table<'py, u8>> {
-        let [width, _] = self.0.size();
-        table(py, self.0.pixels().as_flattened().to_vec(), 3 * width as usize)
+    /// The red, green and blue of each pixel.
+    fn colours<'py>(&self, py: Python<'py>) -> PyResult<Table<'py, u8>> {
+        table(py, self.0.pixels().as_flattened().to_vec(), 3)
+    }
+
+    /// The opacity of each pixel, if the background is transparent.
+    fn opacities<'py>(&self, py: Python<'py>) -> PyResult<Option<Table<'py, u8>>> {
+        self.0.opacities().map(|opacities| table(py, opacities.to_vec(), 1)).transpose()
     }
 
     fn png(&self, py: Python<'_>) -> PyResult<Vec<u8>> {

@@ -47,6 +47,20 @@ def test_the_readable_kinds_include_those_above(mesh: vinea.Mesh) -> None:
     assert generic.scene == mesh.view("T").isosurface(2, 4, opacity=0.5).scene
 
 
+def test_a_cloud_is_drawn_where_it_is_dense(mesh: vinea.Mesh) -> None:
+    view = mesh.view("z").settings(legends=False, axes=False).camera(0, 0, orthographic=True)
+    picture = view.volume_rendering(opacities=[(0.5, 0), (0.6, 1)], resolution=16).picture(SMALL)
+    assert colourful(picture[:70]) > 0.1 > 100 * colourful(picture[90:])
+
+
+def test_quality_and_a_transparent_background(mesh: vinea.Mesh) -> None:
+    view = mesh.view("T").settings(legends=False, axes=False, transparent=True)
+    draft = view.picture(SMALL, quality="draft")[..., 3]
+    best = view.picture(SMALL, quality="best")[..., 3]
+    assert (best[0, 0], best[80, 120]) == (0, 255)
+    assert len(np.unique(best)) > len(np.unique(draft))
+
+
 def test_a_view_is_never_changed(mesh: vinea.Mesh) -> None:
     view = mesh.view("T")
     before = view.scene
@@ -119,7 +133,7 @@ def test_a_movie_of_a_series_holds_its_colour_bar_still(series: vinea.Mesh) -> N
 
 
 def test_a_movie_of_a_mesh_turns_it(mesh: vinea.Mesh) -> None:
-    mesh.view("T").save("turn.gif", SMALL, orbit=4)
-    frames = movie_frames("turn.gif")
+    mesh.view("T").save("turn.apng", SMALL, orbit=4)
+    frames = movie_frames("turn.apng")
     assert len({frame.tobytes() for frame in frames}) == 4
     assert min(map(colourful, frames)) > 0.1

@@ -1,7 +1,12 @@
-"""A view's ways out: pictures, movies and the window."""
+"""Pictures and movies of a view."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._data import MeshData
@@ -9,6 +14,8 @@ from ._geometry import FileStep
 from ._scene import SceneDraft
 from ._screen import quieten_mesa
 from ._settings import Settings
+
+Quality = Literal["draft", "normal", "best"]
 
 # A picture of this size fits the column of a notebook.
 INLINE_SIZE = [800, 500]
@@ -18,49 +25,68 @@ USUAL_ORBIT = 60
 USUAL_FPS = 10.0
 
 
-def draw(data: MeshData, scene: Settings, size: list[int]) -> _native.Picture:
-    """The picture of a complete scene."""
-    quieten_mesa()
-    return data.lend().draw(scene, size)
+def is_movie(path: Path) -> bool:
+    """Whether a name ends as a movie's does."""
+    return path.suffix.lower()[1:] in _native.MOVIE_EXTENSIONS
 
 
-def save_movie(
-    data: MeshData, draft: SceneDraft, path: Path, size: list[int], orbit: int | None, fps: float
-) -> None:
-    """Writes the steps of a series, or else a turn of the camera."""
-    movie = _native.Movie(path, 1 / fps)
-    scene = draft.complete(data, size)
-    steps = len(data.geometry.files.times) if isinstance(data.geometry, FileStep) else 1
-    if orbit is None and steps > 1:
-        pictures = _steps(data, scene, size, steps)
-    else:
-        pictures = _turn(data, scene, size, orbit or USUAL_ORBIT)
-    for picture in pictures:
-        movie.add(picture)
-    movie.save()
+@dataclass
+class Painter:
+    """Draws a view at one size and one quality."""
 
+    data: MeshData
+    draft: SceneDraft
+    size: list[int]
+    quality: Quality = "normal"
 
-def _steps(
-    data: MeshData, scene: Settings, size: list[int], steps: int
-) -> Iterator[_native.Picture]:
-    quieten_mesa()
-    framed = data.lend().framed(scene, size[0] / size[1])
-    for step in range(steps):
-        yield draw(data.at(step), {**framed, "step": step}, size)
+    def __post_init__(self) -> None:
+        if not isinstance(self.quality, str) or self.quality not in get_args(Quality):
+            raise ValueError(f"quality must be one of {get_args(Quality)}, not {self.quality!r}")
+        quieten_mesa()
+        self._scene = self.draft.complete(self.data, self.size)
+        self._aspect = self.size[0] / self.size[1]
 
+    def picture(self) -> _native.Picture:
+        """The view as it is."""
+        return self._draw(self.data, self._scene)
 
-def _turn(
-    data: MeshData, scene: Settings, size: list[int], frames: int
-) -> Iterator[_native.Picture]:
-    mesh = data.lend()
-    aspect = size[0] / size[1]
-    first = mesh.camera(scene, aspect)
-    cameras = [{**first, "azimuth": first["azimuth"] + 360 * k / frames} for k in range(frames)]
+    def pixels(self) -> NDArray[np.uint8]:
+        """The picture's rows, columns and channels."""
+        picture = self.picture()
+        channels = picture.colours()
+        opacities = picture.opacities()
+        if opacities is not None:
+            channels = np.hstack([channels, opacities])
+        return channels.reshape(self.size[1], self.size[0], -1)
 
-    def fitting_height(camera: Settings) -> float:
-        return float(mesh.camera({**scene, "camera": {**camera, "height": 0.0}}, aspect)["height"])
+    def save_movie(self, path: Path, orbit: int | None, fps: float) -> None:
+        """Writes the steps of a series, or else a turn of the camera."""
+        movie = _native.Movie(path, 1 / fps)
+        geometry = self.data.geometry
+        steps = len(geometry.files.times) if isinstance(geometry, FileStep) else 1
+        plays_steps = orbit is None and steps > 1
+        for picture in self._steps(steps) if plays_steps else self._turn(orbit or USUAL_ORBIT):
+            movie.add(picture)
+        movie.save()
 
-    # The camera keeps one distance, at which the mesh's widest side fits as its first did.
-    height = first["height"] * max(map(fitting_height, cameras)) / fitting_height(first)
-    for camera in cameras:
-        yield draw(data, {**scene, "camera": {**camera, "height": height}}, size)
+    def _draw(self, data: MeshData, scene: Settings) -> _native.Picture:
+        return data.lend().draw(scene, self.size, self.quality)
+
+    def _steps(self, steps: int) -> Iterator[_native.Picture]:
+        framed = self.data.lend().framed(self._scene, self._aspect)
+        for step in range(steps):
+            yield self._draw(self.data.at(step), {**framed, "step": step})
+
+    def _turn(self, frames: int) -> Iterator[_native.Picture]:
+        mesh = self.data.lend()
+        first = mesh.camera(self._scene, self._aspect)
+        cameras = [{**first, "azimuth": first["azimuth"] + 360 * k / frames} for k in range(frames)]
+
+        def fitting_height(camera: Settings) -> float:
+            scene = {**self._scene, "camera": {**camera, "height": 0.0}}
+            return float(mesh.camera(scene, self._aspect)["height"])
+
+        # The camera keeps one distance, at which the mesh's widest side fits as its first did.
+        height = first["height"] * max(map(fitting_height, cameras)) / fitting_height(first)
+        for camera in cameras:
+            yield self._draw(self.data, {**self._scene, "camera": {**camera, "height": height}})

@@ -15,6 +15,7 @@ from ._arguments import PathLike
 from ._data import MeshData
 from ._geometry import FileStep
 from ._monitor import Choices
+from ._output import Painter, Quality
 from ._results import Measurement, Surface
 from ._scene import SceneDraft
 from ._screen import InlinePicture, in_notebook, quieten_mesa
@@ -145,6 +146,25 @@ class View:
     ) -> View:
         """Adds the solid in which a field, by default the view's, lies between two values."""
         return self._add(self._content("volume", of=self._quantity(field), min=min, max=max), look)
+
+    def volume_rendering(
+        self,
+        field: str | None = None,
+        *,
+        opacities: ArrayLike = (),
+        resolution: int = 128,
+        **look: Unpack[Look],
+    ) -> View:
+        """Adds a field, by default the view's, as a cloud.
+
+        `opacities` has pairs of a value and its opacity; with none, the opacity rises along the
+        colour bar. `resolution` is the number of voxels along the mesh's longest side.
+        """
+        of = self._quantity(field)
+        content = self._content(
+            "volume-rendering", of=of, opacities=opacities, resolution=resolution
+        )
+        return self._add(content, {"colour": of["field"], **look})
 
     def shrink(
         self,
@@ -381,47 +401,51 @@ class View:
         scene = self._draft.bare(self._data)
         return _results.measurement(*self._data.lend().measure(scene, name, part))
 
-    def _draw(self, size: list[int]) -> _native.Picture:
-        return _output.draw(self._data, self._draft.complete(self._data, size), size)
-
     def _size(self, size: Sequence[int] | None) -> list[int]:
         return self._draft.size() if size is None else _settings.size(size)
 
-    def picture(self, size: Sequence[int] | None = None) -> NDArray[np.uint8]:
-        """The picture of a width and a height, as an array of rows, columns, and red, green, blue."""
-        rows = self._draw(self._size(size)).rows()
-        return rows.reshape(len(rows), -1, 3)
+    def picture(
+        self, size: Sequence[int] | None = None, *, quality: Quality = "normal"
+    ) -> NDArray[np.uint8]:
+        """The picture of a width and a height, as an array of rows, columns and channels.
+
+        Those are red, green and blue, and with `settings(transparent=True)` also the opacity.
+        """
+        return Painter(self._data, self._draft, self._size(size), quality).pixels()
 
     def save(
         self,
         path: PathLike,
         size: Sequence[int] | None = None,
         *,
+        quality: Quality = "normal",
         orbit: int | None = None,
         fps: float = _output.USUAL_FPS,
     ) -> None:
         """Writes a picture (`.png`), geometry (`.vtp`, `.ply`, `.stl`) or the scene (`.toml`).
 
-        A `.gif` plays the steps of a series, with one camera and one range of colours. For a single
-        mesh, or with `orbit`, the camera turns once round in that many frames.
+        A movie (`.gif`, `.apng`, or with ffmpeg `.mp4`) plays the steps of a series, with one camera
+        and one range of colours. For a single mesh, or with `orbit`, the camera turns once round in
+        that many frames.
         """
         path = _arguments.path("path", path)
         size = self._size(size)
         suffix = path.suffix.lower()
-        if orbit is not None and suffix != ".gif":
-            raise ValueError("orbit makes a movie, so path must end in .gif")
-        if suffix == ".png":
-            self._draw(size).save(path)
-        elif suffix == ".gif":
+        if _output.is_movie(path):
             frames = None if orbit is None else _arguments.whole("orbit", orbit, 1, 100_000)
             fps = _arguments.positive("fps", fps)
-            _output.save_movie(self._data, self._draft, path, size, frames, fps)
+            Painter(self._data, self._draft, size, quality).save_movie(path, frames, fps)
+        elif orbit is not None:
+            raise ValueError("orbit makes a movie, so path must end as one does, such as in .gif")
+        elif suffix == ".png":
+            Painter(self._data, self._draft, size, quality).picture().save(path)
         elif suffix == ".toml":
             _native.save_scene(self._draft.complete(self._data, size), path)
         elif suffix in (".vtp", ".ply", ".stl"):
             self.extract().save(path)
         else:
-            raise ValueError(f"path must end in .png, .gif, .vtp, .ply, .stl or .toml, not {path}")
+            known = ", .".join(["png", *_native.MOVIE_EXTENSIONS, "vtp", "ply", "stl", "toml"])
+            raise ValueError(f"path must end in one of .{known}, not {path}")
 
     def show(self, *, window: bool | None = None) -> None:
         """Opens the viewer, and returns when it is closed or Ctrl+C is pressed.
@@ -443,7 +467,9 @@ class View:
             monitor.close()
 
     def _repr_png_(self) -> bytes:
-        return self._draw(self._draft.size(_output.INLINE_SIZE)).png()
+        return (
+            Painter(self._data, self._draft, self._draft.size(_output.INLINE_SIZE)).picture().png()
+        )
 
     def __repr__(self) -> str:
         kinds = [layer["content"]["kind"] for layer in self._draft.layers] or ["surface"]

@@ -36,7 +36,7 @@ class WatchOptions(TypedDict, total=False):
     window: bool
     """Whether to open a window even in Jupyter."""
     fps: float
-    """The frames a second of a `.gif`."""
+    """The frames a second of a movie."""
     extracts: bool
     """Whether each frame in a folder has its geometry beside it, as a `.vtp` file."""
     log: Mapping[str, str | tuple[str, str] | tuple[View, str]]
@@ -69,7 +69,7 @@ class Plan:
         self.movie: _native.Movie | None = None
 
         folder = None if frames is None else _arguments.path("frames", frames)
-        if folder is not None and folder.suffix.lower() in (".gif", ".mp4", ".apng", ".avi"):
+        if folder is not None and _output.is_movie(folder):
             fps = _arguments.positive("fps", given.get("fps", _output.USUAL_FPS))
             self.movie = _native.Movie(folder, 1 / fps)
             folder = None
@@ -195,11 +195,11 @@ def watch(
     """Shows a view while a solver changes its arrays. Use it in a `with` block.
 
     It opens a window, which answers during the calls of `Live.show`. In Jupyter it updates an
-    inline picture instead. `frames` is a folder for numbered PNG files, or a `.gif` file, and needs
-    no display.
+    inline picture instead. `frames` is a folder for numbered PNG files, or a movie such as a `.gif`,
+    and needs no display.
 
     `every` makes a frame at every so many calls. By default frames keep to a budget of time, but a
-    `.gif` gets every call. `comm` is reserved for MPI.
+    movie gets every call. `comm` is reserved for MPI.
     """
     plan = Plan(view, frames, every, comm, dict(options))
     return Live(plan, _native.Monitor(plan.options))
