@@ -12,7 +12,6 @@ from . import _native
 from ._data import MeshData
 from ._geometry import FileStep
 from ._scene import SceneDraft
-from ._screen import quieten_mesa
 from ._settings import Settings
 
 Quality = Literal["draft", "normal", "best"]
@@ -42,7 +41,6 @@ class Painter:
     def __post_init__(self) -> None:
         if not isinstance(self.quality, str) or self.quality not in get_args(Quality):
             raise ValueError(f"quality must be one of {get_args(Quality)}, not {self.quality!r}")
-        quieten_mesa()
         self._scene = self.draft.complete(self.data, self.size)
         self._aspect = self.size[0] / self.size[1]
 

@@ -1,6 +1,5 @@
 """Where pictures can appear: in a notebook, or in a window."""
 
-import os
 import sys
 from typing import Any
 
@@ -26,9 +25,3 @@ class InlinePicture:
             self._handle = display(image, display_id=True)
         else:
             self._handle.update(image)
-
-
-def quieten_mesa() -> None:
-    """Outside a login session, Mesa's choice of a device prints errors that are none."""
-    if sys.platform == "linux" and not {"XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT"} & {*os.environ}:
-        os.environ.setdefault("NODEVICE_SELECT", "1")

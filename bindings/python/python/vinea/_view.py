@@ -18,7 +18,7 @@ from ._monitor import Choices
 from ._output import Painter, Quality
 from ._results import Measurement, Surface
 from ._scene import SceneDraft
-from ._screen import InlinePicture, in_notebook, quieten_mesa
+from ._screen import InlinePicture, in_notebook
 from ._settings import Look, Seeds, Settings, TracingLook
 
 if TYPE_CHECKING:
@@ -455,7 +455,6 @@ class View:
         if in_notebook() and not window:
             InlinePicture().show(self._repr_png_())
             return
-        quieten_mesa()
         scene = self._draft.complete(self._data, self._draft.size())
         if isinstance(self._data.geometry, FileStep) and not self._data.fields:
             _native.open_scene(scene)

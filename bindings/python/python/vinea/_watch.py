@@ -13,7 +13,7 @@ from . import _arguments, _native, _output, _settings
 from ._arguments import PathLike
 from ._mesh import Mesh
 from ._monitor import USUAL_BUDGET, Choices, LogEntry
-from ._screen import InlinePicture, in_notebook, quieten_mesa
+from ._screen import InlinePicture, in_notebook
 from ._view import View
 
 if TYPE_CHECKING:
@@ -94,7 +94,6 @@ class Plan:
             log=[self._entry(*item) for item in _arguments.named("log", given.get("log")).items()],
             log_file=None if log_file is None else _arguments.path("log_file", log_file),
         )
-        quieten_mesa()
         self.options = _native.MonitorOptions(scene, choices)
 
     def _entry(self, name: str, wish: Any) -> LogEntry:
