@@ -116,14 +116,21 @@ impl Extraction<'_> {
 ///
 /// In a twisted element a plane's corners are put on the plane, and so slightly off the map.
 fn lead_to(element: &Element, point: Point, coord: &mut [f64]) {
-    let miss = |coord: &[f64]| DVec3::from(element.coord_to_world(coord)).distance(point.into());
-    let before = miss(coord);
-    if before <= 8.0 * f64::EPSILON * DVec3::from(point).abs().max_element() {
-        return;
-    }
-    let mut corrected = coord.to_vec();
-    element.world_to_coord(point, &mut corrected);
-    if miss(&corrected) < before {
-        coord.copy_from_slice(&corrected);
+    let point = DVec3::from(point);
+    let miss = |coord: &[f64]| point - DVec3::from(element.coord_to_world(coord));
+    let rounding = 8.0 * f64::EPSILON * point.abs().max_element();
+    let mut target = point;
+    let mut trial = coord.to_vec();
+    // The inversion stops short of the last digits, so a second one makes up for what it missed.
+    for _ in 0..2 {
+        let before = miss(coord).length();
+        if before <= rounding {
+            return;
+        }
+        element.world_to_coord(target.into(), &mut trial);
+        if miss(&trial).length() < before {
+            coord.copy_from_slice(&trial);
+        }
+        target += miss(&trial);
     }
 }

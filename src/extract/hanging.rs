@@ -201,8 +201,16 @@ impl Rim {
             return;
         }
         let mut triangles = Vec::new();
-        for ring in polygon::loops([joints, self.edges].concat()) {
-            polygon::span(&ring, &|point| self.points[point].position, &mut triangles);
+        let position = |point: usize| self.points[point].position;
+        let is_within_face = joints.is_empty();
+        let mut rings = polygon::loops([joints, self.edges].concat());
+        // Where each side's contour closes within the face, the step is the band between the two.
+        if is_within_face && let [first, second] = &mut rings[..] {
+            polygon::join(first, second, &position);
+            rings.pop();
+        }
+        for ring in rings {
+            polygon::span(&ring, &position, &mut triangles);
         }
         for triangle in triangles {
             let corners = triangle.map(|point| add_point(builder, point));

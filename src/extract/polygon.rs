@@ -9,7 +9,7 @@ use crate::mesh::sides;
 /// A turn smaller than this share of a polygon's area is rounding.
 const ROUNDING: f64 = 1e-12;
 
-/// Finding the least area takes cubic time, so a longer loop is taken as nearly flat.
+/// Finding the least area takes cubic time, so a longer loop is shortened first.
 const LONGEST_SEARCHED: usize = 48;
 
 fn doubled_area(corners: [usize; 3], point: impl Fn(usize) -> DVec3) -> DVec3 {
@@ -87,11 +87,11 @@ pub(super) fn span(
     triangles: &mut Vec<[usize; 3]>,
 ) {
     let count = ring.len();
+    if count > LONGEST_SEARCHED {
+        return span_long(ring, point, triangles);
+    }
     let point = |corner: usize| point(ring[corner]);
     let mut emit = |corners: [usize; 3]| triangles.push(corners.map(|corner| ring[corner]));
-    if count > LONGEST_SEARCHED {
-        return cut_ears(count, &point, emit);
-    }
     // For the corners from one to another, the least cost and the apex over the line between them.
     let mut best = vec![(0.0, 0); count * count];
     for length in 2..count {
@@ -115,6 +115,35 @@ pub(super) fn span(
             open.extend([[first, apex], [apex, last]]);
         }
     }
+}
+
+/// Spans a long loop in two ways, and keeps the smaller. Cutting off ears suits a plain outline,
+/// and cutting off the smallest corners a ribbon whose two sides cross each other.
+fn span_long(ring: &[usize], point: &dyn Fn(usize) -> DVec3, triangles: &mut Vec<[usize; 3]>) {
+    let size = |triangle: &[usize; 3]| doubled_area(*triangle, point).length();
+    let mut by_ears = Vec::new();
+    let emit = |corners: [usize; 3]| by_ears.push(corners.map(|corner| ring[corner]));
+    cut_ears(ring.len(), &|corner| point(ring[corner]), emit);
+
+    let mut by_size = Vec::new();
+    let mut rest = ring.to_vec();
+    while rest.len() > LONGEST_SEARCHED {
+        let corner = |i: usize| [i + rest.len() - 1, i, i + 1].map(|k| rest[k % rest.len()]);
+        let sizes = (0..rest.len()).map(|i| (i, size(&corner(i))));
+        let smallest = sizes.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(i, _)| i);
+        by_size.push(corner(smallest));
+        rest.remove(smallest);
+    }
+    span(&rest, point, &mut by_size);
+
+    let area = |triangles: &[[usize; 3]]| triangles.iter().map(size).sum::<f64>();
+    triangles.extend(if area(&by_size) < area(&by_ears) { by_size } else { by_ears });
+}
+
+/// Makes one loop of two, by the shortest way there and back, so that what lies between them can
+/// be spanned.
+pub(super) fn join(first: &mut Vec<usize>, second: &[usize], point: &dyn Fn(usize) -> DVec3) {
+    bridge(first, second, DVec3::ZERO, &[], point);
 }
 
 /// Takes from some directed edges each pair that runs both ways, and keeps the rest in order.

@@ -60,7 +60,8 @@ fn the_level_of_a_magnitude_or_a_formula_is_round_on_every_shape() {
             let mesh = mesh.with_field(Formula("r", 2, |p| [distance(p, CENTRE)]));
             let mesh = Indexed::new(&mesh);
             // The second search goes through an index, and its sphere may hold no vertex.
-            for (field, radius, error) in [("f", 0.4, 0.003), ("f", 0.1, 0.03), ("r", 0.4, 0.003)] {
+            // An area can be off by twice the tolerance, as that of a sphere of such a radius is.
+            for (field, radius, error) in [("f", 0.4, 0.004), ("f", 0.1, 0.03), ("r", 0.4, 0.004)] {
                 let sphere = Extraction::new(&mesh).level(field, &[radius]).unwrap();
                 assert_closed(&sphere);
                 assert_near(sphere.area(), 4.0 * PI * radius * radius, error);

@@ -45,6 +45,17 @@ fn levels_and_balls_close_across_hanging_faces() {
 }
 
 #[test]
+fn a_ball_in_the_middle_of_a_hanging_face_has_no_wall_inside() {
+    let cube = refined(Kind::Hexahedra, 2).mesh();
+    let mesh = Indexed::new(&cube);
+    for centre in [[0.51, 0.24, 0.27], [0.24, 0.51, 0.27], [0.24, 0.27, 0.51]] {
+        let ball = clipped(&mesh, [Clip::ball(centre, 0.15)]).cut();
+        assert_closed(&ball);
+        assert_near(ball.area(), 4.0 * PI * 0.0225, 0.01);
+    }
+}
+
+#[test]
 fn the_step_between_the_sides_of_a_hanging_face_is_filled_within_it() {
     let mut cube = refined(Kind::Hexahedra, 2);
     cube.cells.retain(|cell| {

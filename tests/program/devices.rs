@@ -71,8 +71,9 @@ fn a_stale_wayland_display_hides_no_x_display() {
 #[test]
 fn the_window_opens_on_wayland_under_its_own_name() {
     let folder = folder();
+    // It gets no renderer, since that of weston 10 crashes at times while the desktop fades in.
     let mut weston = Command::new("weston");
-    weston.args(["--backend=headless-backend.so", "--use-pixman", "--socket=test", "--no-config"]);
+    weston.args(["--backend=headless-backend.so", "--socket=test", "--no-config"]);
     weston.arg("--idle-time=0");
     weston.env("XDG_RUNTIME_DIR", folder.path()).stdout(Stdio::null()).stderr(Stdio::null());
     let mut weston = weston.spawn().expect("weston is installed by scripts/test");

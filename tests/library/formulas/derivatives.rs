@@ -120,7 +120,7 @@ fn gradients_converge_with_the_degree_of_the_elements() {
             );
         }
     }
-    let order = order_of_convergence(|n| Cube::new(Kind::Hexahedra, n).polyhedra(smooth), 3);
+    let order = order_of_convergence(|n| Cube::new(Kind::Hexahedra, n).polyhedra(smooth), 6);
     assert!(order > 0.9, "polyhedra: {order}");
 }
 
