@@ -156,18 +156,19 @@ fn assert_true_to_probes(mesh: &dyn Mesh3d, tolerance: f64, what: &str) {
             value.iter().map(|v| v * v).sum::<f64>().sqrt()
         })
     };
-    // What probes read at a point, and at the promised distance from it in 28 directions.
-    let around = |drawn: &Drawn| {
+    // Whether a probe reads what is wanted at a point, or at the promised distance from it in one
+    // of 28 directions. The likeliest come first, since probes in curved elements are slow.
+    let is_near = |drawn: &Drawn, is_wanted: &dyn Fn(Option<f64>) -> bool| {
         let lattice = (0..27).map(|i| [i % 3, i / 3 % 3, i / 9].map(|k| f64::from(k - 1)));
-        let directions = lattice.chain([drawn.normal, drawn.normal.map(|x| -x)]);
+        let directions = [drawn.normal, drawn.normal.map(|x| -x)].into_iter().chain(lattice);
         let step = |to: Point| {
             [0, 1, 2].map(|k| drawn.point[k] + reach * to[k] / dot(to, to).sqrt().max(1.0))
         };
-        Vec::from_iter(directions.map(|to| read(step(to))))
+        directions.map(step).map(read).any(is_wanted)
     };
-    let is_among = |value: f64, readings: &[Option<f64>], slack: f64| {
-        readings.iter().flatten().any(|&read| read <= value + slack)
-            && readings.iter().flatten().any(|&read| read >= value - slack)
+    let is_among = |value: f64, drawn: &Drawn, slack: f64| {
+        is_near(drawn, &|read| read.is_some_and(|read| read <= value + slack))
+            && is_near(drawn, &|read| read.is_some_and(|read| read >= value - slack))
     };
     let [low, high] = mesh.range("f").unwrap().unwrap();
     let colour_slack = 4.0 * tolerance * (high - low);
@@ -176,10 +177,13 @@ fn assert_true_to_probes(mesh: &dyn Mesh3d, tolerance: f64, what: &str) {
 
     let boundary = drawn_points(&all.boundary());
     for drawn in &boundary {
-        let readings = around(drawn);
-        assert!(readings.contains(&None), "{what}: the boundary is inside at {:?}", drawn.point);
         assert!(
-            is_among(drawn.value, &readings, colour_slack),
+            is_near(drawn, &|read| read.is_none()),
+            "{what}: the boundary is inside at {:?}",
+            drawn.point
+        );
+        assert!(
+            is_among(drawn.value, drawn, colour_slack),
             "{what}: boundary at {:?}",
             drawn.point
         );
@@ -191,16 +195,12 @@ fn assert_true_to_probes(mesh: &dyn Mesh3d, tolerance: f64, what: &str) {
             (dot(normal, drawn.point) - 0.8).abs() <= reach,
             "{what}: the cut leaves its plane"
         );
-        assert!(
-            is_among(drawn.value, &around(drawn), colour_slack),
-            "{what}: cut at {:?}",
-            drawn.point
-        );
+        assert!(is_among(drawn.value, drawn, colour_slack), "{what}: cut at {:?}", drawn.point);
     }
     let value = low + 0.45 * (high - low);
     let level = drawn_points(&all.level("f", &[value]).unwrap());
     for drawn in &level {
-        assert!(is_among(value, &around(drawn), 0.0), "{what}: level at {:?}", drawn.point);
+        assert!(is_among(value, drawn, 0.0), "{what}: level at {:?}", drawn.point);
     }
     assert!(boundary.len() > 10 && cut.len() > 4 && level.len() > 4, "{what}");
 }
