@@ -12,6 +12,7 @@ use super::affine_fit::AffineFit;
 use super::level::Level;
 use super::plan::SplitRule;
 use super::subdivision::{Carrier, Corner, EdgeVerdict, Subdivision, lerp};
+use crate::mesh::Bounds;
 
 /// Which parts of a simplex are wanted.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,7 +98,12 @@ impl Subdivision<'_, '_> {
         let rule = self.plan.rule.as_ref().expect("edges are judged only by a rule");
         let [first, second] = [&self.nodes[a], &self.nodes[b]];
         let generation = first.generation.max(second.generation);
-        let may_split = generation < rule.last_generation && first.key != second.key;
+        // Beside a point that has diverged, no number of splits would meet the tolerance.
+        let is_sound = |point: DVec3| point.abs().max_element() < Bounds::REACH;
+        let may_split = generation < rule.last_generation
+            && first.key != second.key
+            && is_sound(first.point)
+            && is_sound(second.point);
         let hides_ball = !self.plan.curved
             && self.plan.level.is_some_and(|level| level.hides_between(first.chord, second.chord));
         if rule.only_ball

@@ -411,3 +411,14 @@ fn a_pathline_through_steps_that_are_only_counted_says_so() {
         assert_eq!(said.contains("the steps are only counted"), is_said, "{said}");
     }
 }
+
+#[test]
+fn a_warp_by_a_value_near_overflow_is_not_refined_without_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let grid = "# vtk DataFile Version 3.0\nspike\nASCII\nDATASET STRUCTURED_POINTS\n\
+                DIMENSIONS 3 3 1\nORIGIN 0 0 0\nSPACING 1 1 1\nPOINT_DATA 9\n\
+                SCALARS u double\nLOOKUP_TABLE default\n1e308 1 2 3 2 1 2 1 0\n";
+    std::fs::write(folder.path().join("spike.vtk"), grid).unwrap();
+    run(vinea(folder.path(), "render spike.vtk --warp u,0.3 --size 200x200 -o spike.png"), 0);
+    assert!(colourful(&read_png(folder.path().join("spike.png")).1) > 0.01);
+}
