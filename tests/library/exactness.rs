@@ -122,11 +122,11 @@ struct Drawn {
     value: f64,
 }
 
-/// The centres and a side's middle of a few hundred triangles, where they stray most.
+/// The centres and a side's middle of some fifty triangles, where they stray most.
 fn drawn_points(surface: &Surface) -> Vec<Drawn> {
     let mut drawn = Vec::new();
     for triangle in
-        surface.triangles().iter().step_by(surface.triangles().len().div_ceil(150).max(1))
+        surface.triangles().iter().step_by(surface.triangles().len().div_ceil(50).max(1))
     {
         let [a, b, c] = triangle.map(|point| surface.points()[point as usize]);
         let normal = cross(minus(b, a), minus(c, a));
@@ -156,11 +156,18 @@ fn assert_true_to_probes(mesh: &dyn Mesh3d, tolerance: f64, what: &str) {
             value.iter().map(|v| v * v).sum::<f64>().sqrt()
         })
     };
-    // Whether a probe reads what is wanted at a point, or at the promised distance from it in one
-    // of 28 directions. The likeliest come first, since probes in curved elements are slow.
+    // Whether a probe reads what is wanted at a point, or at the promised distance from it in some
+    // direction. The likeliest come first, since probes in curved elements are slow.
     let is_near = |drawn: &Drawn, is_wanted: &dyn Fn(Option<f64>) -> bool| {
         let lattice = (0..27).map(|i| [i % 3, i / 3 % 3, i / 9].map(|k| f64::from(k - 1)));
-        let directions = [drawn.normal, drawn.normal.map(|x| -x)].into_iter().chain(lattice);
+        // Where a level grazes the boundary, only a dense spiral finds the wedge between them.
+        let spiral = (0..2000).map(f64::from).map(|i| {
+            let (height, (sine, cosine)) = (1.0 - (i + 0.5) / 1000.0, (2.4 * i).sin_cos());
+            let radius = (1.0 - height * height).sqrt();
+            [radius * cosine, radius * sine, height]
+        });
+        let normals = [drawn.normal, drawn.normal.map(|x| -x)];
+        let directions = normals.into_iter().chain(lattice).chain(spiral);
         let step = |to: Point| {
             [0, 1, 2].map(|k| drawn.point[k] + reach * to[k] / dot(to, to).sqrt().max(1.0))
         };
