@@ -27,15 +27,21 @@ pub fn run<T: Send>(
     options: MonitorOptions,
     solver: impl FnOnce(&mut Monitor) -> Result<T, BoxError> + Send,
 ) -> Result<T, Error> {
-    let solve = |mut monitor: Monitor| {
-        solver(&mut monitor)
-            .map_err(|error| error.downcast().map_or_else(Error::Solver, |own| *own))
-    };
+    let solve = |monitor| call(solver, monitor);
     #[cfg(feature = "viewer")]
     if let Some(window) = super::window::SolverWindow::open(&options)? {
         return beside_window(window, &options, solve);
     }
     solve(Monitor::without_window(&options)?)
+}
+
+/// If this were inlined, the solver's arrays would take room on the window's stack as well.
+#[inline(never)]
+fn call<T>(
+    solver: impl FnOnce(&mut Monitor) -> Result<T, BoxError>,
+    mut monitor: Monitor,
+) -> Result<T, Error> {
+    solver(&mut monitor).map_err(|error| error.downcast().map_or_else(Error::Solver, |own| *own))
 }
 
 /// [`run`] for a solver whose error cannot cross threads, such as a plain `Box<dyn Error>`. Unless
