@@ -67,7 +67,7 @@ impl FrameWriter {
         Ok(Self {
             painter: Some(contain(Painter::new)?),
             log: MeasurementLog::new(&options.logged, &options.scene, log_file),
-            plots: beside_frames("plots.csv").map(PlotFile::new),
+            plots: folder.as_deref().map(PlotFile::beside),
             writes_extracts: options.extracts && folder.is_some(),
             folder,
             picture: None,

@@ -192,7 +192,7 @@ impl Monitor {
     }
 
     /// Adds a value to the curve of this name, such as a residual. The window plots it, and without
-    /// one it goes to `plots.csv` beside the frames.
+    /// one it goes to a CSV file beside the folder of frames: `out-plots.csv` for `out`.
     pub fn plot(&mut self, name: &str, value: f64) {
         let point = [self.clock(), value];
         match &mut self.sink {

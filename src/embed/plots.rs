@@ -4,7 +4,7 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
@@ -29,7 +29,13 @@ pub(super) struct PlotFile {
 }
 
 impl PlotFile {
-    pub fn new(path: PathBuf) -> Self {
+    /// The file `out-plots.csv` for the frames in `out`. It is not among them, since programs
+    /// count what that folder holds.
+    pub fn beside(folder: &Path) -> Self {
+        let path = match folder.file_name() {
+            Some(name) => folder.with_file_name(format!("{}-plots.csv", name.display())),
+            None => folder.join("plots.csv"),
+        };
         Self {
             path,
             file: None,

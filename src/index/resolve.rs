@@ -220,5 +220,6 @@ impl<'m> Indexed<'m> {
 fn is_meant_as_name(text: &str, error: &FormulaError) -> bool {
     let is_plain = |c: char| c.is_alphanumeric() || "_ .:".contains(c);
     let is_unknown = matches!(error.mistake, Mistake::UnknownName { .. } | Mistake::Expected(_));
-    is_unknown && error.formula == text && text.chars().all(is_plain)
+    let is_one_word = !text.contains(|c| "+-*/^()[]<>=!&|,'\"` ".contains(c));
+    error.formula == text && (is_one_word || is_unknown && text.chars().all(is_plain))
 }

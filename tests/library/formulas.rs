@@ -119,7 +119,9 @@ fn mistakes_are_explained_at_their_place() {
     }
     let shown = mesh.range("2 * mises(u)").unwrap_err().to_string();
     assert!(shown.ends_with("\n    2 * mises(u)\n        ^^^^^"), "{shown}");
-    assert!(matches!(mesh.range("wall temperature"), Err(FieldError::Unknown { .. })));
+    for name in ["wall temperature", "?", "p#2"] {
+        assert!(matches!(mesh.range(name), Err(FieldError::Unknown { .. })), "{name}");
+    }
 }
 
 #[test]

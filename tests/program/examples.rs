@@ -26,8 +26,7 @@ fn solvers_write_frames_without_a_window() {
                 .contains(message),
             "{name}"
         );
-        let files = folder.path().join("out").read_dir().unwrap().map(|file| file.unwrap().path());
-        let frames = files.filter(|file| file.extension().is_some_and(|end| end == "png")).count();
+        let frames = folder.path().join("out").read_dir().unwrap().count();
         let [first, last] = [0, frames - 1]
             .map(|frame| read_png(folder.path().join(format!("out/frame_{frame:04}.png"))));
         assert!(

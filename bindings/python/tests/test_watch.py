@@ -58,7 +58,7 @@ def test_measurements_plots_and_extracts_are_written(mesh: vinea.Mesh) -> None:
     assert [float(row["heat integral"]) for row in rows] == pytest.approx([6, 12])
     assert float(rows[0]["skin measure"]) == pytest.approx(6)
     assert float(rows[0]["middle mean"]) == pytest.approx(4.5)
-    assert "residual" in Path("out/plots.csv").read_text()
+    assert "residual" in Path("out-plots.csv").read_text()
     assert vinea.read("out/frame_0001.vtp").range("T") == (0, 24)
 
 

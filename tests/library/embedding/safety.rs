@@ -146,7 +146,7 @@ fn the_last_state_is_shown_once_and_an_earlier_run_s_frames_go() {
 fn plots_go_to_a_table_at_every_step() {
     let folder = tempfile::tempdir().unwrap();
     let mesh = Cube::new(Kind::Prisms, 1).with(|[x, ..]| [x]);
-    let mut monitor = Monitor::new(level(folder.path()).every(100)).unwrap();
+    let mut monitor = Monitor::new(level(&folder.path().join("out")).every(100)).unwrap();
     for time in [0.5, 1.0] {
         monitor.set_time(time);
         monitor.plot("residual", 1e-9 / time);
@@ -155,7 +155,7 @@ fn plots_go_to_a_table_at_every_step() {
     monitor.plot("=a, \"b\"", f64::NAN);
     drop(monitor);
     assert_eq!(
-        std::fs::read_to_string(folder.path().join("plots.csv")).unwrap(),
+        std::fs::read_to_string(folder.path().join("out-plots.csv")).unwrap(),
         "time,name,value\n0.5,residual,2e-9\n1.0,residual,1e-9\n1.0,\"'=a, \"\"b\"\"\",NaN\n"
     );
 }
