@@ -5,7 +5,7 @@
 //! whether that piece is covered.
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use glam::{DVec3, DVec4};
 use smallvec::SmallVec;
@@ -26,7 +26,37 @@ const INSET: f64 = 1e-5;
 pub(crate) type SubSimplex = [DVec4; 4];
 
 /// The facets that bound the blocks of an overset mesh.
-pub(super) struct Rims(BoxTree<RimFacet>);
+pub(super) struct Rims {
+    facets: BoxTree<RimFacet>,
+    /// The box round each block, with its precedence.
+    blocks: BoxTree<(Bounds, u32)>,
+}
+
+impl Rims {
+    fn new(facets: Vec<RimFacet>) -> Self {
+        let mut blocks = BTreeMap::<u32, Bounds>::new();
+        for &RimFacet { precedence, bounds, .. } in &facets {
+            let block = blocks.entry(precedence).or_insert(bounds);
+            *block = Bounds::new([block.min(), block.max(), bounds.min(), bounds.max()]);
+        }
+        let blocks = blocks.into_iter().map(|(precedence, bounds)| (bounds, (bounds, precedence)));
+        Self {
+            facets: BoxTree::new(facets.into_iter().map(|facet| (facet.bounds, facet)).collect()),
+            blocks: BoxTree::new(blocks.collect()),
+        }
+    }
+
+    /// Whether a block of higher precedence comes near an element. Most have none, and are then
+    /// spared the search for what covers them.
+    fn may_cover(&self, element: &Element, rank: u32) -> bool {
+        let own = Bounds::around(element.vertices());
+        let mut is_near = false;
+        self.blocks.for_each_meeting(own, |&(bounds, precedence)| {
+            is_near |= precedence > rank && bounds.meets(own);
+        });
+        is_near
+    }
+}
 
 #[derive(Clone, Copy)]
 struct RimFacet {
@@ -73,13 +103,16 @@ impl<'m> Indexed<'m> {
         corners: &[DVec3],
         is_wall: bool,
     ) -> Option<Vec<SubSimplex>> {
-        let Rims(tree) = self.rims()?;
+        let rims = self.rims()?;
         let rank = self.mesh.precedence(element)?;
         if element.reference().dimension() < self.dimension() {
             return None;
         }
+        if !is_wall && !rims.may_cover(element, rank) {
+            return None;
+        }
         let mut facets = Vec::new();
-        tree.for_each_meeting(Bounds::around(corners.iter().copied()), |facet| {
+        rims.facets.for_each_meeting(Bounds::around(corners.iter().copied()), |facet| {
             if facet.precedence > rank || (is_wall && facet.precedence < rank) {
                 facets.push(*facet);
             }
@@ -104,6 +137,11 @@ impl<'m> Indexed<'m> {
 
     /// The share of an element's measure that no element of higher precedence covers.
     pub(crate) fn uncovered_share(&self, element: &Element) -> f64 {
+        if let (Some(rims), Some(rank)) = (self.rims(), self.mesh.precedence(element))
+            && !rims.may_cover(element, rank)
+        {
+            return 1.0;
+        }
         let count = element.reference().dimension() + 1;
         let mut whole = 0.0;
         let mut left = 0.0;
@@ -138,8 +176,7 @@ impl<'m> Indexed<'m> {
                     self.list_rim_facets(element, facets);
                 }
             });
-            let items = facets.into_iter().flatten().map(|facet| (facet.bounds, facet));
-            Some(Rims(BoxTree::new(items.collect())))
+            Some(Rims::new(facets.into_iter().flatten().collect()))
         };
         self.cache.geometry.rims.get_or(build).as_ref()
     }
