@@ -8,6 +8,7 @@ mod colour_bar;
 mod draws;
 mod egui_painter;
 pub(crate) mod ffmpeg;
+pub(crate) mod font;
 mod frame;
 mod framing;
 mod layouts;

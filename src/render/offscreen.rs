@@ -58,7 +58,7 @@ impl Offscreen {
     pub(crate) fn on(uploads: std::sync::Arc<Uploads>) -> Self {
         Self {
             pipeline: Pipeline::with_offload(Offload::to(&uploads.gpu)),
-            context: egui::Context::default(),
+            context: super::font::context(),
             painter: EguiPainter::new(&uploads.gpu, COLOUR),
             renderer: Renderer::new(uploads, COLOUR),
             options: DeviceOptions::default(),

@@ -12,7 +12,7 @@ use super::inspection::Picked;
 use super::mailbox::Mailbox;
 use super::screen::Screen;
 use super::state::ViewerState;
-use super::{commands, file_actions, kinds, panels, style};
+use super::{commands, controls, file_actions, kinds, panels, style};
 use crate::render::{Quality, RenderError, Uploads, overlay};
 
 /// A full picture that takes longer than two frames of a usual screen is drafted first.
@@ -84,6 +84,7 @@ impl App {
         });
         file_actions::show_dialog(ui, state);
         panels::help(ui, state);
+        controls::landmarks::log_changes(ui.ctx());
 
         let is_pressed = ui.input(|input| input.pointer.any_down());
         if !is_pressed {

@@ -158,7 +158,7 @@ impl Canvas {
         };
         self.update(ui, textures, frame, drawing);
         self.corner = [area.left(), area.top()].map(|points| (points * scale).round() as u32);
-        super::controls::landmark(ui, format_args!("picture"), area);
+        super::controls::landmark(ui, "picture", area);
         let painter = ui.painter_at(area);
         if let Some(texture) = self.texture {
             let whole = Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0));

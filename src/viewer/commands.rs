@@ -3,7 +3,7 @@
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use glam::DVec3;
 
-use super::controls::landmark;
+use super::controls::{Icon, flat_button, glyph, landmark};
 use super::dialog::FilePurpose;
 use super::kinds::{Preset, isosurface, traces};
 use super::line_probe::LineProbe;
@@ -30,8 +30,10 @@ pub(super) enum Action {
     LookAlong(usize),
     ToggleProjection,
     ToggleHandles,
+    ToggleSidePanel,
     ToggleTheme,
     PlayOrPause,
+    ToggleLoop,
     StepBack,
     StepForward,
     ToggleHelp,
@@ -68,8 +70,8 @@ pub(super) const BINDINGS: &[KeyBinding] = &[
     control_shift(Key::Z, Action::Redo, "Redo"),
     control(Key::Z, Action::Undo, "Undo"),
     control(Key::Q, Action::Quit, "Close the window"),
-    plain(Key::C, Action::AddPlane, "Cut with a plane"),
-    plain(Key::B, Action::AddBall, "Cut with a ball"),
+    plain(Key::C, Action::AddPlane, "Clip with a plane"),
+    plain(Key::B, Action::AddBall, "Clip with a sphere"),
     plain(Key::I, Action::AddLayer(isosurface::PRESET), "Add an isosurface"),
     plain(Key::S, Action::AddLayer(traces::PRESET), "Add streamlines"),
     plain(Key::L, Action::ToggleProbe, "Plot a field along a line"),
@@ -79,6 +81,7 @@ pub(super) const BINDINGS: &[KeyBinding] = &[
     plain(Key::Z, Action::LookAlong(2), "Look along z; again for the other side"),
     plain(Key::O, Action::ToggleProjection, "Orthographic or perspective"),
     plain(Key::H, Action::ToggleHandles, "Show or hide the handles"),
+    plain(Key::P, Action::ToggleSidePanel, "Show or hide the side panel"),
     plain(Key::T, Action::ToggleTheme, "Light or dark"),
     plain(Key::Space, Action::PlayOrPause, "Play or pause"),
     plain(Key::ArrowLeft, Action::StepBack, "The step before"),
@@ -123,6 +126,23 @@ impl Action {
         self.custom_button(ui, state, Button::new(label), label);
     }
 
+    /// Shows a button with an icon alone.
+    pub fn icon_button(self, ui: &mut Ui, state: &mut ViewerState, icon: Icon, name: &str) {
+        self.custom_button(ui, state, flat_button(glyph(icon), self.is_on(state)), name);
+    }
+
+    /// Shows a button with an icon and a label.
+    pub fn labelled_button(self, ui: &mut Ui, state: &mut ViewerState, icon: Icon, label: &str) {
+        self.custom_button(ui, state, flat_button((glyph(icon), label), self.is_on(state)), label);
+    }
+
+    /// Shows an entry of a menu, with the action's keys.
+    pub fn menu_item(self, ui: &mut Ui, state: &mut ViewerState, icon: Icon, label: &str) {
+        let keys = self.binding().map(|binding| binding.key_names(ui)).unwrap_or_default();
+        let button = Button::new((glyph(icon), label)).gap(8.0).shortcut_text(keys);
+        self.custom_button(ui, state, button, &format!("menu {label}"));
+    }
+
     /// Shows a button that says what the action does, or why it cannot. Scripts find it by `name`.
     pub fn custom_button(self, ui: &mut Ui, state: &mut ViewerState, button: Button, name: &str) {
         let obstacle = self.obstacle(state);
@@ -130,13 +150,28 @@ impl Action {
         if let Some(obstacle) = obstacle {
             response = response.on_disabled_hover_text(obstacle);
         }
-        if let Some(binding) = self.binding() {
-            let hint = format!("{} ({})", binding.meaning, binding.key_names(ui));
-            response = response.on_hover_text(hint);
+        if !egui::containers::menu::is_in_menu(ui) {
+            response = response.on_hover_text(match self.binding() {
+                Some(binding) => format!("{} ({})", binding.meaning, binding.key_names(ui)),
+                None => name.into(),
+            });
         }
-        landmark(ui, format_args!("{}", name.trim()), response.rect);
+        landmark(ui, name, response.rect);
         if response.clicked() {
             self.perform(state);
+        }
+    }
+
+    /// Whether the action switches something that is on now.
+    fn is_on(self, state: &ViewerState) -> bool {
+        match self {
+            Self::ToggleProbe => state.tools.probe.is_some(),
+            Self::ToggleHandles => state.tools.shows_handles,
+            Self::ToggleLoop => state.playback.is_looping,
+            Self::ToggleProjection => {
+                state.scene().camera.is_some_and(|camera| camera.orthographic)
+            }
+            _ => false,
         }
     }
 
@@ -148,6 +183,7 @@ impl Action {
             Self::ChooseFile(FilePurpose::Open)
             | Self::RestartGraphics
             | Self::Quit
+            | Self::ToggleSidePanel
             | Self::ToggleTheme
             | Self::ToggleHelp => None,
             // These must work when an edit has left nothing of the mesh.
@@ -196,6 +232,7 @@ impl Action {
                 scene.camera = Some(Camera { orthographic: !camera.orthographic, ..camera });
             }
             Self::ToggleHandles => state.tools.shows_handles = !state.tools.shows_handles,
+            Self::ToggleSidePanel => state.tools.shows_side_panel = !state.tools.shows_side_panel,
             Self::ToggleTheme => {
                 scene.theme = if scene.theme == Theme::Light { Theme::Dark } else { Theme::Light };
             }
@@ -203,6 +240,7 @@ impl Action {
                 state.mailbox().post(|mail| mail.solver.paused = !mail.solver.paused);
             }
             Self::PlayOrPause => state.playback.is_playing = !state.playback.is_playing,
+            Self::ToggleLoop => state.playback.is_looping = !state.playback.is_looping,
             Self::StepForward if has_solver => state.mailbox().post(|mail| {
                 mail.solver.paused = true;
                 mail.solver.stepping = true;

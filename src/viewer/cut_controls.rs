@@ -9,12 +9,12 @@ use crate::mesh::{Bounds, Point};
 use crate::scene::Cut;
 
 const AXES: [(Point, &str); 6] = [
-    ([1., 0., 0.], "x"),
-    ([-1., 0., 0.], "−x"),
-    ([0., 1., 0.], "y"),
-    ([0., -1., 0.], "−y"),
-    ([0., 0., 1.], "z"),
-    ([0., 0., -1.], "−z"),
+    ([1., 0., 0.], "X"),
+    ([-1., 0., 0.], "−X"),
+    ([0., 1., 0.], "Y"),
+    ([0., -1., 0.], "−Y"),
+    ([0., 0., 1.], "Z"),
+    ([0., 0., -1.], "−Z"),
 ];
 
 pub(super) fn cut(ui: &mut Ui, cut: &mut Cut, bounds: Bounds) {
@@ -33,7 +33,7 @@ pub(super) fn ball(ui: &mut Ui, centre: &mut Point, radius: &mut f64, bounds: Bo
 pub(super) fn plane(ui: &mut Ui, normal: &mut Point, distance: &mut f64, bounds: Bounds) {
     let before = DVec3::from(*normal);
     let range = Span::of_finite(bounds.corners().map(|corner| corner.dot(before)));
-    controls::slider(ui, "Distance", distance, range.min..=range.max);
+    controls::slider(ui, "Position", distance, range.min..=range.max);
     direction(ui, normal);
     if DVec3::from(*normal) != before {
         // The plane turns about its point nearest the middle of the mesh, so that it stays in view.
@@ -51,10 +51,7 @@ pub(super) fn direction(ui: &mut Ui, normal: &mut Point) {
     let is_zeroed = ui.data(|data| data.get_temp::<Point>(memory)) == Some(*normal);
     let mut typed = if is_zeroed { [0.0; 3] } else { *normal };
     controls::vector(ui, "Normal", &mut typed, 2.0);
-    ui.scope(|ui| {
-        ui.spacing_mut().interact_size.x = 20.0;
-        controls::choice(ui, "", &mut typed, &AXES);
-    });
+    controls::choice(ui, "", &mut typed, &AXES);
     if typed == [0.0; 3] {
         ui.data_mut(|data| data.insert_temp(memory, *normal));
     } else {

@@ -263,7 +263,7 @@ impl FileDialog {
             output.state.store(ui.ctx(), output.response.id);
             output.response.request_focus();
         }
-        super::controls::landmark(ui, format_args!("file name"), output.response.rect);
+        super::controls::landmark(ui, "file name", output.response.rect);
         if output.response.changed() {
             self.warned = None;
             self.problem = None;
@@ -292,7 +292,7 @@ impl FileDialog {
         ui.horizontal(|ui| {
             for &(name, motion) in &self.motions {
                 let button = ui.radio_value(&mut self.motion, motion, name);
-                super::controls::landmark(ui, format_args!("{name}"), button.rect);
+                super::controls::landmark(ui, name, button.rect);
                 if button.changed() {
                     self.frames_per_second = motion.usual_rate();
                     self.wants_focus = true;

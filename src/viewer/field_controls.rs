@@ -2,7 +2,7 @@
 
 use egui::{Response, Stroke, Ui, pos2};
 
-use super::controls::{checkbox, choice, landmark, menu};
+use super::controls::{checkbox, choice, landmark, list_item, menu};
 use super::defaults::UNSET_LEVEL;
 use super::formula_box::{FormulaBox, Objection};
 use super::histogram::{self, HistogramAxis};
@@ -50,7 +50,7 @@ impl<'a> FieldMenu<'a> {
             chosen = self.field_entries(ui);
             ui.separator();
             let entry = ui.selectable_label(false, "Formula…");
-            landmark(ui, format_args!("field Formula"), entry.rect);
+            landmark(ui, "field Formula", entry.rect);
             if entry.clicked() {
                 formula_box.open(ui, if is_formula { current.to_owned() } else { String::new() });
             }
@@ -115,7 +115,7 @@ pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, overview: &
     if let components @ (2 | 3) = info.components
         && info.component_names.is_empty()
     {
-        let choices = [(None, "Length"), (Some(0), "x"), (Some(1), "y"), (Some(2), "z")];
+        let choices = [(None, "Magnitude"), (Some(0), "X"), (Some(1), "Y"), (Some(2), "Z")];
         choice(ui, "Component", &mut quantity.component, &choices[..=components]);
     } else if info.components > 1 {
         let names = component_names(info.components, &info.component_names);
@@ -125,7 +125,9 @@ pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, overview: &
         };
         menu(ui, "Component", &name(quantity.component), |ui| {
             for component in [None].into_iter().chain((0..info.components).map(Some)) {
-                ui.selectable_value(&mut quantity.component, component, name(component));
+                if list_item(ui, &name(component), quantity.component == component) {
+                    quantity.component = component;
+                }
             }
         });
     }
@@ -164,8 +166,8 @@ pub(super) fn optional_chooser(
     overview: &MeshOverview,
 ) -> Option<Option<Quantity>> {
     let mut wants_none = false;
-    let chosen = FieldMenu::new(label, current, overview).show(ui, "nothing", |ui| {
-        wants_none = ui.selectable_label(current.is_none(), "nothing").clicked();
+    let chosen = FieldMenu::new(label, current, overview).show(ui, "None", |ui| {
+        wants_none = list_item(ui, "None", current.is_none());
     });
     if wants_none { Some(None) } else { chosen.map(Some) }
 }

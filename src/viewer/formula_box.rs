@@ -66,7 +66,7 @@ impl FormulaBox<'_> {
             let edit = TextEdit::singleline(&mut draft.text).id(self.id).lock_focus(true);
             edit.hint_text("Tab completes, Enter applies").desired_width(f32::INFINITY).show(ui)
         });
-        landmark(ui, format_args!("Formula"), output.response.rect);
+        landmark(ui, "Formula", output.response.rect);
         if std::mem::take(&mut draft.wants_focus) {
             output.response.request_focus();
         }
@@ -113,7 +113,7 @@ impl FormulaBox<'_> {
             Err(error) => format!("in {}: {}", error.formula, error.mistake),
         };
         let label = ui.add(egui::Label::new(egui::RichText::new(complaint).color(colour)).wrap());
-        landmark(ui, format_args!("formula error"), label.rect);
+        landmark(ui, "formula error", label.rect);
         false
     }
 

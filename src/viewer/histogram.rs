@@ -37,7 +37,7 @@ pub(super) fn show(
     let bars = Rect::from_min_max(frame.min + vec2(7.0, 3.0), frame.max - vec2(7.0, 19.0));
     let axis = HistogramAxis { bars, low, high };
     paint(ui, frame, &axis, &histogram.counts);
-    landmark(ui, format_args!("histogram"), bars);
+    landmark(ui, "histogram", bars);
     Some((axis, response))
 }
 

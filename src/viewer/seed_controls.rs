@@ -22,7 +22,7 @@ fn name(seeds: &Seeds) -> &'static str {
         Seeds::Auto { .. } => "Where the flow is fast",
         Seeds::Points { .. } => "Points",
         Seeds::Line { .. } => "Along a line",
-        Seeds::Ball { .. } => "In a ball",
+        Seeds::Ball { .. } => "In a sphere",
         Seeds::Grid { .. } => "On a plane",
         Seeds::Boundary { .. } => "On a tagged boundary",
     }
@@ -48,9 +48,7 @@ pub(super) fn rows(ui: &mut Ui, seeds: &mut Seeds, overview: &MeshOverview) {
     controls::menu(ui, "Seeds", name(seeds), |ui| {
         for pattern in fresh_patterns(seeds.count().max(LEAST_COUNT), overview) {
             let is_current = name(&pattern) == name(seeds);
-            let entry = ui.selectable_label(is_current, name(&pattern));
-            controls::landmark(ui, format_args!("{}", name(&pattern)), entry.rect);
-            if entry.clicked() && !is_current {
+            if controls::list_item(ui, name(&pattern), is_current) && !is_current {
                 *seeds = pattern;
             }
         }
@@ -107,9 +105,9 @@ fn point_list(ui: &mut Ui, points: &mut Vec<Point>, size: f64) {
     });
     let advice = "Drop or open a .csv file to take its points.";
     if points.len() > LISTED_POINTS {
-        ui.small(format!("{} points in all. {advice}", points.len()));
+        controls::note(ui, &format!("{} points in all. {advice}", points.len()));
     } else {
-        ui.small(advice);
+        controls::note(ui, advice);
     }
 }
 

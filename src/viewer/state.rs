@@ -37,6 +37,7 @@ pub(super) struct Tools {
     pub picked: Option<Picked>,
     pub probe: Option<LineProbe>,
     pub shows_handles: bool,
+    pub shows_side_panel: bool,
 }
 
 /// How the steps of a series are played.
@@ -85,7 +86,7 @@ impl ViewerState {
             uploads,
             solver_name,
             is_open: false,
-            tools: Tools { picked: None, probe: None, shows_handles: true },
+            tools: Tools { picked: None, probe: None, shows_handles: true, shows_side_panel: true },
             playback: Playback { is_playing: false, is_looping: true, since: 0.0 },
             notices: Notices::default(),
             dialog: None,

@@ -117,7 +117,7 @@ impl ViewerWindow {
     /// Finds the display. The window appears once the loop turns.
     pub fn prepare(mailbox: Arc<Mailbox>, solver_name: Option<String>) -> Result<Self, Error> {
         let events = event_loop()?;
-        let context = egui::Context::default();
+        let context = crate::render::font::context();
         let due = Arc::<Mutex<Option<Instant>>>::default();
         let proxy = Mutex::new(events.create_proxy());
         let wanted = due.clone();

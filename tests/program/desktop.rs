@@ -164,11 +164,26 @@ impl Desktop {
         });
     }
 
+    /// What the log last said of a control after `verb`, or `None` if that is out of sight.
+    fn state_of(&self, subject: &str, verb: &str) -> Option<String> {
+        let present = format!("{subject} {verb} ");
+        let gone = format!("{subject} is gone");
+        let log = self.log.lock().unwrap();
+        let line = log.iter().rfind(|line| line.contains(&present) || line.ends_with(&gone))?;
+        Some(line.split_once(&present)?.1.into())
+    }
+
+    /// The middle of a control, if it is in sight.
+    pub fn place_of(&self, control: &str) -> Option<[i32; 2]> {
+        let place = self.state_of(&format!("landmark {control}"), "at")?;
+        let (x, y) = place.split_once(' ').unwrap();
+        Some([x, y].map(|number| number.parse().unwrap()))
+    }
+
+    /// Waits for a control to be in sight.
     #[track_caller]
     pub fn find(&self, control: &str) -> [i32; 2] {
-        let place = self.logged(&format!("landmark {control} at "));
-        <[i32; 2]>::try_from(Vec::from_iter(place.split(' ').map(|number| number.parse().unwrap())))
-            .unwrap()
+        eventually(control, || self.place_of(control))
     }
 
     pub fn click(&self, [x, y]: [i32; 2]) {

@@ -32,7 +32,7 @@ fn a_lost_device_is_made_anew_with_the_scene_kept() {
     let scene = saved(&desktop, folder.path());
     let before = picture(&desktop, &scene);
     desktop.click(desktop.find("File"));
-    desktop.click(desktop.find("Restart graphics"));
+    desktop.click(desktop.find("menu Restart graphics"));
     desktop.logged("said The graphics device has been restarted");
     assert_eq!(desktop.count("drawing with"), 2);
     assert_eq!(share_differing(&before, &picture(&desktop, &scene)), 0.0);

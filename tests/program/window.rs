@@ -82,7 +82,7 @@ fn the_camera_follows_the_mouse_and_an_idle_window_draws_nothing() {
 fn a_plane_and_a_level_are_dragged_undone_saved_and_reloaded() {
     let folder = folder();
     let desktop = Desktop::new(vinea(folder.path(), "cube.vtu"));
-    desktop.click(desktop.find("Cut"));
+    desktop.click(desktop.find("Clip"));
     let (knob, tip) = (desktop.find("clip knob 0"), desktop.find("clip knob 1"));
     desktop.drag(1, knob, [tip[0] - knob[0], tip[1] - knob[1]]);
     let (normal, distance) = plane(&saved(&desktop, folder.path()));
@@ -186,8 +186,7 @@ fn every_layer_can_be_added_and_a_series_plays() {
     let mut desktop = Desktop::new(vinea(folder.path(), "cube.vtu later.vtu"));
     for name in [
         "Slice",
-        "Sub-level volume",
-        "Super-level volume",
+        "Isovolume",
         "Volume rendering",
         "Shrunken elements",
         "Streamlines",
@@ -196,8 +195,8 @@ fn every_layer_can_be_added_and_a_series_plays() {
         "Tracery",
         "Outline",
     ] {
-        desktop.click(desktop.find("+ Add"));
-        desktop.click(desktop.find(&format!("add {name}")));
+        desktop.click(desktop.find("Add"));
+        desktop.click(desktop.find(&format!("menu {name}")));
         desktop.act("mousemove 5 795");
         desktop.logged(&format!("landmark entry {name}"));
         desktop.act("key ctrl+z");

@@ -50,11 +50,7 @@ impl VolumeLayer {
 
 impl LayerKind for VolumeLayer {
     fn title(&self) -> &'static str {
-        match (self.min, self.max) {
-            (None, _) => "Sub-level volume",
-            (Some(_), None) => "Super-level volume",
-            (Some(_), Some(_)) => "Volume between levels",
-        }
+        "Isovolume"
     }
 
     fn parts(&self, around: &Surroundings) -> Vec<PartPlan<'_>> {

@@ -5,11 +5,16 @@ use egui::Ui;
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::kinds::glyphs::GlyphsLayer;
 use crate::scene::{Colour, Content};
+use crate::viewer::controls::Icon;
 use crate::viewer::{controls, field_controls};
 
 impl LayerPanel for GlyphsLayer {
-    fn presets() -> Vec<Preset> {
-        vec![Preset { name: "Glyphs", content: |input| Ok(Content::glyphs(input.vectors()?)) }]
+    fn preset() -> Preset {
+        Preset {
+            name: "Glyphs",
+            icon: Icon::MoveUpRight,
+            content: |input| Ok(Content::glyphs(input.vectors()?)),
+        }
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {

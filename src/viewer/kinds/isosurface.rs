@@ -5,6 +5,7 @@ use egui::Ui;
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::kinds::isosurface::IsosurfaceLayer;
 use crate::scene::Content;
+use crate::viewer::controls::Icon;
 use crate::viewer::defaults::UNSET_LEVEL;
 use crate::viewer::{controls, field_controls};
 
@@ -13,12 +14,13 @@ const LEVEL_SPACING: f64 = 0.1;
 
 pub(in crate::viewer) const PRESET: Preset = Preset {
     name: "Isosurface",
+    icon: Icon::Blend,
     content: |input| Ok(Content::isosurface(input.scalar()?, [UNSET_LEVEL])),
 };
 
 impl LayerPanel for IsosurfaceLayer {
-    fn presets() -> Vec<Preset> {
-        vec![PRESET]
+    fn preset() -> Preset {
+        PRESET
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {
@@ -43,12 +45,15 @@ fn level_list(ui: &mut Ui, levels: &mut Vec<f64>, range: f64) {
         }
         ui.push_id(number, |ui| {
             controls::row(ui, if number == 0 { "Level" } else { "" }, |ui| {
-                controls::number(ui, level, range, 100.0);
-                if count > 1 && ui.button("×").on_hover_text("Remove this level").clicked() {
+                ui.spacing_mut().item_spacing.x = 0.0;
+                let width = ui.available_width() - 2.0 * ui.spacing().interact_size.y;
+                let field = controls::number(ui, level, range, width);
+                controls::landmark(ui, format_args!("Level {number}"), field.rect);
+                if count > 1 && controls::icon_button(ui, Icon::X, "Remove this level").clicked() {
                     removed = Some(number);
                 }
-                if number + 1 == count && ui.button("+ Level").clicked() {
-                    is_added = true;
+                if number + 1 == count {
+                    is_added = controls::icon_button(ui, Icon::Plus, "Add a level").clicked();
                 }
             });
         });

@@ -5,16 +5,17 @@ use egui::Ui;
 use super::panel::{LayerPanel, PanelInput, Preset, PresetInput, WayPastSurface};
 use crate::layer::kinds::lower_elements::LowerElementsLayer;
 use crate::scene::Content;
+use crate::viewer::controls::Icon;
 
 impl LayerPanel for LowerElementsLayer {
-    fn presets() -> Vec<Preset> {
+    fn preset() -> Preset {
         let content = |input: &PresetInput| {
             if !input.overview.has_lower_elements {
                 return Err("The mesh has no elements of lower dimension");
             }
             Ok(Content::lower_elements())
         };
-        vec![Preset { name: "Lower elements", content }]
+        Preset { name: "Lower elements", icon: Icon::Waypoints, content }
     }
 
     fn rows(&mut self, _: &mut Ui, _: &mut PanelInput) {}

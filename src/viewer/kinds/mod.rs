@@ -6,7 +6,7 @@ mod lower_elements;
 mod outline;
 mod panel;
 pub(super) mod shrunken;
-mod slice;
+pub(super) mod slice;
 mod surface;
 mod tracery;
 pub(super) mod traces;
@@ -16,6 +16,7 @@ mod volume_rendering;
 
 pub(super) use panel::{LayerPanel, PanelInput, Preset};
 
+use super::controls::Icon;
 use crate::layer::kinds::{self as settings, list_kinds};
 use crate::scene::{Content, Scene};
 
@@ -26,7 +27,13 @@ macro_rules! define_panels {
     )*) => {
         /// The entries of the menu that adds a layer.
         pub(super) fn presets() -> Vec<Preset> {
-            [$(<settings::$module::$settings>::presets()),*].concat()
+            vec![$(<settings::$module::$settings>::preset()),*]
+        }
+
+        pub(super) fn icon(content: &Content) -> Icon {
+            match content {
+                $(Content::$variant { .. } => <settings::$module::$settings>::preset().icon,)*
+            }
         }
 
         /// Works on a content through its panel.

@@ -5,10 +5,11 @@ use egui::Ui;
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::kinds::outline::OutlineLayer;
 use crate::scene::Content;
+use crate::viewer::controls::Icon;
 
 impl LayerPanel for OutlineLayer {
-    fn presets() -> Vec<Preset> {
-        vec![Preset { name: "Outline", content: |_| Ok(Content::outline()) }]
+    fn preset() -> Preset {
+        Preset { name: "Outline", icon: Icon::SquareDashed, content: |_| Ok(Content::outline()) }
     }
 
     fn rows(&mut self, _: &mut Ui, _: &mut PanelInput) {}

@@ -5,6 +5,7 @@ use egui::Ui;
 use crate::index::Quantity;
 use crate::layer::{Form, LayerKind};
 use crate::scene::{Colour, Content, Layer, Scene, first_vector};
+use crate::viewer::controls::Icon;
 use crate::viewer::defaults;
 use crate::viewer::handles::Handles;
 use crate::viewer::overview::MeshOverview;
@@ -12,8 +13,8 @@ use crate::viewer::protocol::Reply;
 
 /// A kind's part in the viewer, implemented by the struct of its settings.
 pub(in crate::viewer) trait LayerPanel: LayerKind {
-    /// The kind's entries in the menu that adds a layer.
-    fn presets() -> Vec<Preset>
+    /// The kind's entry in the menu that adds a layer.
+    fn preset() -> Preset
     where
         Self: Sized;
 
@@ -68,6 +69,7 @@ pub(in crate::viewer) enum WayPastSurface {
 #[derive(Clone, Copy)]
 pub(in crate::viewer) struct Preset {
     pub name: &'static str,
+    pub icon: Icon,
     /// Makes a content that shows something at once, or says why the mesh has no use for it.
     pub content: fn(&PresetInput) -> Result<Content, &'static str>,
 }

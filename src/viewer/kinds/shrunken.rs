@@ -7,6 +7,7 @@ use egui::Ui;
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::kinds::shrunken::ShrunkenLayer;
 use crate::scene::{Content, Scene, Selection};
+use crate::viewer::controls::Icon;
 use crate::viewer::handles::Handles;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, cut_controls, defaults};
@@ -19,6 +20,7 @@ const USUAL_DEPTH: usize = 2;
 
 pub(in crate::viewer) const PRESET: Preset = Preset {
     name: "Shrunken elements",
+    icon: Icon::Boxes,
     content: |input| {
         if input.overview.elements > MOST_ELEMENTS {
             return Ok(Content::shrunken(slab(input.scene, input.overview)));
@@ -42,8 +44,8 @@ fn slab(scene: &Scene, overview: &MeshOverview) -> Selection {
 }
 
 impl LayerPanel for ShrunkenLayer {
-    fn presets() -> Vec<Preset> {
-        vec![PRESET]
+    fn preset() -> Preset {
+        PRESET
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {

@@ -7,6 +7,7 @@ use crate::index::Quantity;
 use crate::layer::kinds::surface::SurfaceLayer;
 use crate::scene::{Colour, Content, Layer, Scene, Style};
 use crate::viewer::controls;
+use crate::viewer::controls::Icon;
 
 /// Lines on a flat mesh stand out from a surface of this opacity, and its colours can still be read.
 const PALE: f64 = 0.45;
@@ -22,8 +23,8 @@ enum AtClips {
 }
 
 impl LayerPanel for SurfaceLayer {
-    fn presets() -> Vec<Preset> {
-        vec![Preset { name: "Surface", content: |_| Ok(Content::surface()) }]
+    fn preset() -> Preset {
+        Preset { name: "Surface", icon: Icon::Cuboid, content: |_| Ok(Content::surface()) }
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {
@@ -40,7 +41,7 @@ impl LayerPanel for SurfaceLayer {
         let choices = [
             (AtClips::Capped, "Capped"),
             (AtClips::Open, "Open"),
-            (AtClips::WholeElements, "Elements"),
+            (AtClips::WholeElements, "Crinkled"),
         ];
         controls::choice(ui, "At clips", &mut at_clips, &choices);
         self.whole_elements = at_clips == AtClips::WholeElements;

@@ -7,10 +7,11 @@ use crate::layer::kinds::tracery::TraceryLayer;
 use crate::scene::Content;
 use crate::tracery::Order;
 use crate::viewer::controls;
+use crate::viewer::controls::Icon;
 
 impl LayerPanel for TraceryLayer {
-    fn presets() -> Vec<Preset> {
-        vec![Preset { name: "Tracery", content: |_| Ok(Content::tracery()) }]
+    fn preset() -> Preset {
+        Preset { name: "Tracery", icon: Icon::Grid3x3, content: |_| Ok(Content::tracery()) }
     }
 
     fn rows(&mut self, ui: &mut Ui, _: &mut PanelInput) {

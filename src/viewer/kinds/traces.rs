@@ -1,17 +1,19 @@
 //! The panel of streamlines, pathlines and streaklines.
 
-use egui::{CollapsingHeader, Ui};
+use egui::Ui;
 
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::kinds::traces::TracesLayer;
 use crate::mesh::Point;
 use crate::scene::{Content, Lines};
 use crate::trace::{Direction, Integrator, Seeds, Settings};
+use crate::viewer::controls::Icon;
 use crate::viewer::handles::Handles;
 use crate::viewer::{controls, field_controls, seed_controls};
 
 pub(in crate::viewer) const PRESET: Preset = Preset {
     name: "Streamlines",
+    icon: Icon::Wind,
     content: |input| Ok(Content::streamlines(input.vectors()?, Seeds::default())),
 };
 
@@ -23,8 +25,8 @@ pub(in crate::viewer) fn seed_at(content: &mut Content, points: &[Point]) -> boo
 }
 
 impl LayerPanel for TracesLayer {
-    fn presets() -> Vec<Preset> {
-        vec![PRESET]
+    fn preset() -> Preset {
+        PRESET
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {
@@ -37,7 +39,7 @@ impl LayerPanel for TracesLayer {
                 [(Lines::Stream, "Stream"), (Lines::Path, "Path"), (Lines::Streak, "Streak")];
             controls::choice(ui, "Lines", &mut self.lines, &lines);
         }
-        CollapsingHeader::new("Integration and limits").show_unindented(ui, |ui| {
+        controls::fold(ui, "Integration and limits", |ui| {
             integration(ui, &mut self.settings, overview.bounds.diagonal());
         });
     }

@@ -5,15 +5,17 @@ use egui::Ui;
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::kinds::trails::TrailsLayer;
 use crate::scene::Content;
+use crate::viewer::controls::Icon;
 use crate::viewer::handles::Handles;
 use crate::viewer::{field_controls, seed_controls};
 
 impl LayerPanel for TrailsLayer {
-    fn presets() -> Vec<Preset> {
-        vec![Preset {
+    fn preset() -> Preset {
+        Preset {
             name: "Trails",
+            icon: Icon::Sparkles,
             content: |input| Ok(Content::trails(input.vectors()?, Self::usual_seeds())),
-        }]
+        }
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {

@@ -6,6 +6,7 @@ use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::layer::Medium;
 use crate::layer::kinds::volume_rendering::VolumeRenderingLayer;
 use crate::scene::Content;
+use crate::viewer::controls::Icon;
 use crate::viewer::histogram::{self, HistogramAxis};
 use crate::viewer::style::ACCENT;
 use crate::viewer::{controls, field_controls};
@@ -17,16 +18,17 @@ const HEIGHT: f32 = 110.0;
 const GRIP: f32 = 9.0;
 
 impl LayerPanel for VolumeRenderingLayer {
-    fn presets() -> Vec<Preset> {
-        vec![Preset {
+    fn preset() -> Preset {
+        Preset {
             name: "Volume rendering",
+            icon: Icon::Cloud,
             content: |input| {
                 if input.overview.dimension < 3 {
                     return Err("The mesh is not solid");
                 }
                 Ok(Content::volume_rendering(input.scalar()?, []))
             },
-        }]
+        }
     }
 
     fn rows(&mut self, ui: &mut Ui, input: &mut PanelInput) {

@@ -6,22 +6,27 @@ use glam::DVec3;
 use crate::notation::significant;
 use crate::scene::{Clip, Cut};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, EntryClick};
+use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
 use crate::viewer::cut_controls;
 use crate::viewer::state::ViewerState;
 
 pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
-    controls::heading(ui, "Clips", |ui| {
-        Action::AddBall.button(ui, state, "+ Ball");
-        Action::AddPlane.button(ui, state, "+ Plane");
-    });
+    let buttons = |ui: &mut Ui, state: &mut ViewerState| {
+        Action::AddBall.labelled_button(ui, state, Icon::Plus, "Sphere");
+        Action::AddPlane.labelled_button(ui, state, Icon::Plus, "Plane");
+    };
+    Section::open("Clips").show_with_buttons(ui, state, buttons, rows);
+}
+
+fn rows(ui: &mut Ui, state: &mut ViewerState) {
     let bounds = state.overview().bounds;
     let document = &mut state.document;
     let mut removed = None;
     for (number, clip) in document.scene.clips.iter_mut().enumerate() {
         let is_selected = document.selected_clip == Some(number);
         let (title, detail) = describe(clip);
-        match controls::entry(ui, number, &mut clip.enabled, title, &detail, is_selected) {
+        let entry = Entry { icon: Icon::Scissors, title, detail: &detail, is_selected };
+        match entry.show(ui, number, &mut clip.enabled) {
             // A second click folds the settings away.
             Some(EntryClick::Select) if is_selected => document.selected_clip = None,
             Some(EntryClick::Select) => document.selected_clip = Some(number),
@@ -54,6 +59,6 @@ fn describe(clip: &Clip) -> (&'static str, String) {
             let place = significant(distance / normal[axis], 4);
             ("Plane", format!("keeps {} {relation} {place}", ["x", "y", "z"][axis]))
         }
-        Cut::Ball { radius, .. } => ("Ball", format!("radius {}", significant(radius, 4))),
+        Cut::Ball { radius, .. } => ("Sphere", format!("radius {}", significant(radius, 4))),
     }
 }

@@ -6,11 +6,12 @@ use crate::layer::Form;
 use crate::pipeline::{Drawing, Legend};
 use crate::render::{ColourBar, sample_map};
 use crate::scene::{Colour, Layer, Map, Range, Scale, Scene};
+use crate::viewer::controls::Section;
 use crate::viewer::field_controls::FieldMenu;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, field_controls, kinds};
 
-/// The colour that "one colour" starts from, which stands out from grey and from viridis.
+/// The colour that a solid one starts from, which stands out from grey and from viridis.
 const ORANGE: [u8; 3] = [224, 130, 60];
 
 /// A map's sample in the menu has so many strips, each two points wide.
@@ -30,11 +31,11 @@ const MAPS: [(Map, &str); 9] = [
 
 fn name(colour: &Colour) -> &str {
     match colour {
-        Colour::Plain => "plain grey",
-        Colour::Solid { .. } => "one colour",
+        Colour::Plain => "Grey",
+        Colour::Solid { .. } => "Solid colour",
         Colour::Field(quantity) => &quantity.field,
-        Colour::Time => "time from seed",
-        Colour::NormalComponent => "normal component",
+        Colour::Time => "Time from seed",
+        Colour::NormalComponent => "Normal component",
     }
 }
 
@@ -84,19 +85,20 @@ pub(super) fn scale(ui: &mut Ui, scene: &mut Scene, layer: &Layer, drawing: &Dra
     };
     let mut scale = legend.scale(scene).clone();
     let bar = ColourBar::new(legend, scene);
-    ui.separator();
-    let title = egui::RichText::new(format!("Scale of {}", legend.title)).heading();
-    ui.add(egui::Label::new(title).truncate());
-    map_menu(ui, &mut scale.map);
-    range_rows(ui, &mut scale, legend, &bar);
-    if scale.map != Map::Categorical {
-        controls::count(ui, "Bands", &mut scale.bands, 0..=32);
-        controls::row(ui, "", |ui| {
-            let logarithmic = egui::Checkbox::new(&mut scale.logarithmic, "Logarithmic");
-            ui.add_enabled(bar.high > 0.0, logarithmic);
-            ui.checkbox(&mut scale.reversed, "Reversed");
+    Section::open("Colour scale").show(ui, |ui| {
+        map_menu(ui, &mut scale.map);
+        if scale.map == Map::Categorical {
+            return;
+        }
+        range_rows(ui, &mut scale, legend, &bar);
+        controls::fold(ui, "More of the scale", |ui| {
+            controls::count(ui, "Bands", &mut scale.bands, 0..=32);
+            ui.add_enabled_ui(bar.high > 0.0, |ui| {
+                controls::checkbox(ui, &mut scale.logarithmic, "Logarithmic");
+            });
+            controls::checkbox(ui, &mut scale.reversed, "Reversed");
         });
-    }
+    });
     if scale != *legend.scale(scene) {
         scene.set_scale(scale);
     }

@@ -1,9 +1,12 @@
 //! The list of what the mouse and the keys do.
 
-use egui::{Grid, Modal, Ui};
+use egui::{Grid, Modal, ScrollArea, Ui};
 
 use crate::viewer::commands::BINDINGS;
 use crate::viewer::state::ViewerState;
+
+/// The least width of a window, in points, that has room for two columns.
+const TWO_COLUMNS: f32 = 860.0;
 
 const MOUSE: [(&str, &str); 6] = [
     ("Left drag", "Orbit"),
@@ -11,7 +14,7 @@ const MOUSE: [(&str, &str); 6] = [
     ("Wheel", "Zoom at the pointer"),
     ("Click", "Inspect an element; Escape ends that"),
     ("Double click", "Turn about that point from now on"),
-    ("Drag a knob", "Move or tilt a plane, a ball or seeds"),
+    ("Drag a knob", "Move or tilt a plane, a sphere or seeds"),
 ];
 
 pub(in crate::viewer) fn show(ui: &Ui, state: &mut ViewerState) {
@@ -23,19 +26,22 @@ pub(in crate::viewer) fn show(ui: &Ui, state: &mut ViewerState) {
     let help = Modal::new(egui::Id::unique("help")).show(ui.ctx(), |ui| {
         ui.heading("The mouse and the keys");
         ui.add_space(4.0);
-        // The plain keys all come in the right column.
-        let (left, right) = rows.split_at(rows.len() / 2 - 1);
-        ui.horizontal_top(|ui| {
-            for (column, rows) in [left, right].into_iter().enumerate() {
-                Grid::new(column).striped(true).spacing([14.0, 2.0]).show(ui, |ui| {
-                    for (gesture, meaning) in rows {
-                        ui.strong(gesture);
-                        ui.label(*meaning);
-                        ui.end_row();
-                    }
-                });
-                ui.add_space(18.0);
-            }
+        let room = ui.ctx().content_rect().size();
+        let columns = if room.x > TWO_COLUMNS { 2 } else { 1 };
+        let height = room.y - 100.0;
+        ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+            ui.horizontal_top(|ui| {
+                for (column, rows) in rows.chunks(rows.len().div_ceil(columns)).enumerate() {
+                    Grid::new(column).spacing([14.0, 0.0]).show(ui, |ui| {
+                        for (gesture, meaning) in rows {
+                            ui.weak(gesture);
+                            ui.label(*meaning);
+                            ui.end_row();
+                        }
+                    });
+                    ui.add_space(18.0);
+                }
+            });
         });
     });
     state.notices.shows_help = !help.should_close();

@@ -1,11 +1,11 @@
 //! The window about the element that was clicked.
 
-use egui::{CollapsingHeader, Grid, Label, Rect, ScrollArea, Ui, Window};
+use egui::{Rect, ScrollArea, Ui, Window};
 
 use crate::mesh::Bounds;
 use crate::notation::{number, significant};
 use crate::scene::{Camera, Content, Layer, Style};
-use crate::viewer::controls::button;
+use crate::viewer::controls::{self, button};
 use crate::viewer::inspection::{InspectedFace, Inspection};
 use crate::viewer::kinds::shrunken;
 use crate::viewer::state::ViewerState;
@@ -77,14 +77,20 @@ fn details(ui: &mut Ui, found: &Inspection) {
         ("Point", list(&found.point, 5)),
         ("Local", list(&coord, 4)),
     ];
-    table(ui, "facts", facts.into_iter().map(|(label, text)| (label.into(), text)));
-
-    let values = found.values.iter().map(|(name, value)| (name.clone(), list(value, 5)));
-    section(ui, "Fields at the point", values);
-    let faces = found.faces.iter().enumerate();
-    section(ui, "Neighbours", faces.map(|(number, face)| (format!("face {number}"), across(face))));
-    let vertices = found.vertices.iter();
-    section(ui, "Vertices", vertices.map(|at| (at.number.to_string(), list(&at.point, 5))));
+    for (label, text) in facts {
+        controls::fact(ui, label, &text);
+    }
+    for (name, value) in &found.values {
+        controls::fact(ui, name, &list(value, 5));
+    }
+    controls::fold(ui, "Neighbours and vertices", |ui| {
+        for (number, face) in found.faces.iter().enumerate() {
+            controls::fact(ui, &format!("Face {number}"), &across(face));
+        }
+        for vertex in &found.vertices {
+            controls::fact(ui, &format!("Node {}", vertex.number), &list(&vertex.point, 5));
+        }
+    });
 }
 
 fn across(face: &InspectedFace) -> String {
@@ -99,20 +105,4 @@ fn across(face: &InspectedFace) -> String {
 
 fn list(numbers: &[f64], digits: usize) -> String {
     numbers.iter().map(|&x| significant(x, digits)).collect::<Vec<_>>().join(",  ")
-}
-
-fn section(ui: &mut Ui, title: &str, rows: impl Iterator<Item = (String, String)>) {
-    let header = CollapsingHeader::new(title).default_open(true);
-    header.show_unindented(ui, |ui| table(ui, &format!("table of {title}"), rows));
-}
-
-fn table(ui: &mut Ui, name: &str, rows: impl Iterator<Item = (String, String)>) {
-    let grid = Grid::new(name).num_columns(2).spacing([12.0, 0.0]);
-    grid.min_row_height(18.0).min_col_width(60.0).show(ui, |ui| {
-        for (label, text) in rows {
-            ui.weak(label);
-            ui.add(Label::new(text).selectable(true).wrap());
-            ui.end_row();
-        }
-    });
 }

@@ -1,48 +1,50 @@
 //! The list of layers, and the settings of the selected one.
 
-use egui::{RichText, Ui};
+use egui::Ui;
 
 use super::colour;
 use crate::layer::Form;
 use crate::pipeline::{Drawing, DrawnLayer};
 use crate::scene::{Colour, Layer, Scene, Style};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, EntryClick};
+use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
 use crate::viewer::document::Document;
 use crate::viewer::kinds::{self, PanelInput};
 use crate::viewer::protocol::Reply;
 use crate::viewer::state::ViewerState;
 
 pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
-    controls::heading(ui, "Layers", |ui| add_menu(ui, state));
-    let reply = &state.client.reply;
+    let buttons = |ui: &mut Ui, state: &mut ViewerState| {
+        let button = controls::flat_button((controls::glyph(Icon::Plus), "Add"), false);
+        controls::pop_up(ui, "Add", button, |ui| {
+            for preset in kinds::presets() {
+                Action::AddLayer(preset).menu_item(ui, state, preset.icon, preset.name);
+            }
+        });
+    };
+    Section::open("Layers").show_with_buttons(ui, state, buttons, |ui, state| {
+        list(ui, &mut state.document, &state.client.reply.drawing);
+        selected_layer(ui, &mut state.document, &state.client.reply);
+    });
     let document = &mut state.document;
-    list(ui, document, &reply.drawing);
+    if let Some(layer) = document.layer_mut().cloned() {
+        colour::scale(ui, &mut document.scene, &layer, &state.client.reply.drawing);
+    }
+}
 
+fn selected_layer(ui: &mut Ui, document: &mut Document, reply: &Reply) {
     // The rows read the whole scene while they change one layer, so they work on a copy of that.
     let Some(mut layer) = document.layer_mut().cloned() else { return };
-    ui.add_space(4.0);
+    ui.separator();
     ui.push_id(layer.id.number(), |ui| {
         own_settings(ui, &mut layer, &document.scene, reply);
         if let Some(drawn) = reply.drawing.of(&layer) {
             remarks(ui, drawn);
         }
         colour::chooser(ui, &mut layer, &reply.overview);
-        appearance(ui, &mut layer, !document.scene.clips.is_empty());
-        colour::scale(ui, &mut document.scene, &layer, &reply.drawing);
+        appearance(ui, &mut layer, &document.scene);
     });
     document.scene.layers[document.selected_layer] = layer;
-}
-
-fn add_menu(ui: &mut Ui, state: &mut ViewerState) {
-    let menu = ui.menu_button("+ Add", |ui| {
-        for preset in kinds::presets() {
-            let button = egui::Button::new(preset.name);
-            let name = format!("add {}", preset.name);
-            Action::AddLayer(preset).custom_button(ui, state, button, &name);
-        }
-    });
-    controls::landmark(ui, format_args!("+ Add"), menu.response.rect);
 }
 
 fn list(ui: &mut Ui, document: &mut Document, drawing: &Drawing) {
@@ -55,7 +57,9 @@ fn list(ui: &mut Ui, document: &mut Document, drawing: &Drawing) {
             kind.quantity().or(layer.colour.quantity()).map_or("", |quantity| &quantity.field)
         };
         let is_selected = number == document.selected_layer;
-        match controls::entry(ui, number, &mut layer.visible, kind.title(), detail, is_selected) {
+        let icon = kinds::icon(&layer.content);
+        let entry = Entry { icon, title: kind.title(), detail, is_selected };
+        match entry.show(ui, number, &mut layer.visible) {
             Some(EntryClick::Select) => document.selected_layer = number,
             Some(EntryClick::Remove) => removed = Some(number),
             None => {}
@@ -92,19 +96,19 @@ fn remarks(ui: &mut Ui, drawn: &DrawnLayer) {
         ui.colored_label(ui.visuals().error_fg_color, error.to_string());
     }
     for note in drawn.remarks.caption.iter().chain(&drawn.remarks.notes) {
-        ui.label(RichText::new(note).small().weak());
+        controls::note(ui, note);
     }
 }
 
-fn appearance(ui: &mut Ui, layer: &mut Layer, has_clips: bool) {
+fn appearance(ui: &mut Ui, layer: &mut Layer, scene: &Scene) {
     let form = layer.content.kind().form();
     if form.has_patches() {
-        let styles = [(Style::Patches, "Patches"), (Style::Edges, "Edges"), (Style::Both, "Both")];
-        controls::choice(ui, "Draw", &mut layer.style, &styles);
+        let styles =
+            [(Style::Patches, "Surface"), (Style::Edges, "Wireframe"), (Style::Both, "Both")];
+        controls::choice(ui, "Style", &mut layer.style, &styles);
     }
     if form == Form::Traces {
-        controls::choice(ui, "Draw", &mut layer.tubes, &[(false, "Lines"), (true, "Tubes")]);
-        controls::checkbox(ui, &mut layer.particles, "Moving particles");
+        controls::choice(ui, "Style", &mut layer.tubes, &[(false, "Lines"), (true, "Tubes")]);
     }
     if kinds::edit(&mut layer.content, |panel| panel.has_width()) {
         controls::bounded(ui, "Width", &mut layer.width, 0.2..=4.0);
@@ -113,7 +117,10 @@ fn appearance(ui: &mut Ui, layer: &mut Layer, has_clips: bool) {
     if form.has_patches() && layer.colour.quantity().is_some() {
         controls::count(ui, "Isolines", &mut layer.isolines, 0..=50);
     }
-    if has_clips {
-        controls::checkbox(ui, &mut layer.clipped, "Obey the clips");
+    if form == Form::Traces {
+        controls::checkbox(ui, &mut layer.particles, "Moving particles");
+    }
+    if !scene.clips.is_empty() {
+        controls::checkbox(ui, &mut layer.clipped, "Clipped");
     }
 }

@@ -13,6 +13,7 @@ mod status;
 mod submesh;
 mod time;
 mod toolbar;
+mod warp;
 
 use std::time::Duration;
 
@@ -21,25 +22,42 @@ use egui::{Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
 pub(super) use help::show as help;
 
+use super::controls;
 use super::state::ViewerState;
+
+/// The side panel's width in points, and the least at which its rows can still be read.
+const USUAL_SIDE_WIDTH: f32 = 300.0;
+const LEAST_SIDE_WIDTH: f32 = 256.0;
+
+/// In a small window the side panel starts with this share of the width, and the picture has the rest.
+const SIDE_SHARE: f32 = 0.3;
 
 /// Lays out the bars and the side panel. What they leave of `ui` is the picture's.
 pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: Duration) {
     // The window is cleared to the panels' colour, which is much quicker than to paint them.
-    let bar = Frame::NONE.inner_margin(Margin::symmetric(10, 5));
+    let bar = Frame::NONE.inner_margin(Margin::symmetric(8, 4));
     Panel::top("toolbar").frame(bar).show(ui, |ui| toolbar::show(ui, state));
 
-    let status = Panel::bottom("status").frame(bar.inner_margin(Margin::symmetric(10, 2)));
+    let status = Panel::bottom("status").frame(bar.inner_margin(Margin::symmetric(10, 0)));
     status.show(ui, |ui| status::show(ui, state, frame_time));
 
-    let margin = Margin { left: 10, right: 4, top: 8, bottom: 4 };
-    let side = Panel::left("scene").frame(bar.inner_margin(margin));
-    side.resizable(true).default_size(324.0).size_range(310.0..=520.0).show(ui, |ui| {
-        // The bar is always there, so that the rows do not jump when they outgrow the window.
-        let scrolling = ScrollArea::vertical().auto_shrink(false);
-        let scrolling = scrolling.scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
-        scrolling.show(ui, |ui| side_panel(ui, state));
-    });
+    if state.tools.shows_side_panel {
+        let width = (SIDE_SHARE * ui.available_width()).clamp(LEAST_SIDE_WIDTH, USUAL_SIDE_WIDTH);
+        let widest = (ui.available_width() / 2.0).max(width);
+        let margin = Margin { left: 8, right: 2, top: 8, bottom: 4 };
+        let side = Panel::left("scene").frame(bar.inner_margin(margin)).resizable(true);
+        side.default_size(width).size_range(LEAST_SIDE_WIDTH..=widest).show(ui, |ui| {
+            controls::landmark(
+                ui,
+                "side panel",
+                ui.max_rect().with_max_x(ui.max_rect().left() + 8.0),
+            );
+            // The bar is always there, so that the rows do not jump when they outgrow the window.
+            let scrolling = ScrollArea::vertical().auto_shrink(false);
+            let scrolling = scrolling.scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
+            scrolling.show(ui, |ui| side_panel(ui, state));
+        });
+    }
 
     if state.has_solver() {
         Panel::bottom("solver").frame(bar).show(ui, |ui| solver::bar(ui, state));
@@ -70,10 +88,9 @@ fn side_panel(ui: &mut Ui, state: &mut ViewerState) {
         return;
     }
     clips::show(ui, state);
-    ui.separator();
     layers::show(ui, state);
-    ui.separator();
-    submesh::show(ui, &mut state.document.scene.submesh, &state.client.reply.overview);
-    ui.separator();
-    settings::show(ui, &mut state.document.scene, &state.client.reply);
+    let scene = &mut state.document.scene;
+    submesh::show(ui, &mut scene.submesh, &state.client.reply.overview);
+    warp::show(ui, scene, &state.client.reply);
+    settings::show(ui, scene);
 }

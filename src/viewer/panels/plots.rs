@@ -26,7 +26,7 @@ pub(super) fn probe(ui: &mut Ui, state: &mut ViewerState) {
     ui.horizontal_top(|ui| {
         let size = egui::vec2(290.0, ui.available_height());
         ui.allocate_ui_with_layout(size, Layout::top_down(Align::Min), |ui| {
-            controls::heading(ui, "Line probe", |ui| {
+            ui.horizontal(|ui| {
                 is_closed = ui.button("Close").clicked();
                 if ui.button("Copy").on_hover_text("Copy the samples as CSV").clicked() {
                     copy_samples(ui, &probe.of.field, &reply.profile);

@@ -2,12 +2,11 @@
 
 use egui::Ui;
 
-use super::time::play_button;
 use crate::notation;
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, button};
+use crate::viewer::controls::{self, Icon, Section};
 use crate::viewer::mailbox::Mailbox;
-use crate::viewer::solver::SolverState;
+use crate::viewer::solver::{Parameter, SolverState};
 use crate::viewer::state::ViewerState;
 
 pub(super) fn bar(ui: &mut Ui, state: &mut ViewerState) {
@@ -15,9 +14,21 @@ pub(super) fn bar(ui: &mut Ui, state: &mut ViewerState) {
     log::debug!("the solver is at step {steps}");
     ui.horizontal(|ui| {
         ui.add_enabled_ui(!stopped && !finished, |ui| {
-            play_button(ui, state, if paused { "Resume" } else { "Pause" });
-            Action::StepForward.button(ui, state, "One step");
-            if button(ui, "Stop").on_hover_text("Ask the solver to end").clicked() {
+            let (icon, label) =
+                if paused { (Icon::Play, "Resume") } else { (Icon::Pause, "Pause") };
+            let toggle = controls::flat_button((controls::glyph(icon), label), false);
+            // The button is as wide as either of its labels, and so holds still.
+            Action::PlayOrPause.custom_button(
+                ui,
+                state,
+                toggle.min_size([84.0, 0.0].into()),
+                label,
+            );
+            Action::StepForward.labelled_button(ui, state, Icon::StepForward, "One step");
+            let stop = controls::flat_button((controls::glyph(Icon::Square), "Stop"), false);
+            let stop = ui.add(stop).on_hover_text("Ask the solver to end");
+            controls::landmark(ui, "Stop", stop.rect);
+            if stop.clicked() {
                 state.mailbox().post(|mail| mail.solver.stopped = true);
             }
         });
@@ -39,7 +50,10 @@ pub(super) fn parameters(ui: &mut Ui, mailbox: &Mailbox) {
     if parameters.is_empty() {
         return;
     }
-    ui.heading("Solver");
+    Section::open("Solver").show(ui, |ui| sliders(ui, mailbox, &parameters));
+}
+
+fn sliders(ui: &mut Ui, mailbox: &Mailbox, parameters: &[Parameter]) {
     for (number, parameter) in parameters.iter().enumerate() {
         let [low, high] = parameter.range;
         let mut value = parameter.value;
@@ -53,5 +67,4 @@ pub(super) fn parameters(ui: &mut Ui, mailbox: &Mailbox) {
             });
         }
     }
-    ui.separator();
 }

@@ -10,6 +10,9 @@ use crate::viewer::controls::button;
 use crate::viewer::mailbox::{Activity, Mailbox};
 use crate::viewer::state::ViewerState;
 
+/// The bar has one figure for so many points of its width, which leaves half of it to messages.
+const WIDTH_PER_FIGURE: f32 = 245.0;
+
 pub(super) fn show(ui: &mut Ui, state: &ViewerState, frame_time: Duration) {
     let activity = state.mailbox().lock().activity.clone();
     if activity.is_some() {
@@ -17,7 +20,11 @@ pub(super) fn show(ui: &mut Ui, state: &ViewerState, frame_time: Duration) {
     }
     let size = egui::vec2(ui.available_width(), ui.spacing().interact_size.y + 2.0);
     ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-        ui.label(RichText::new(figures(state, frame_time).join("  ·  ")).small().weak());
+        let figures = figures(state, frame_time);
+        // The figures give way to the message, and can all be read under the pointer.
+        let shown = (ui.available_width() / WIDTH_PER_FIGURE) as usize;
+        let text = figures[..shown.min(figures.len())].join("  ·  ");
+        ui.label(RichText::new(text).small().weak()).on_hover_text(figures.join("\n"));
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             if let Some(activity) = activity
                 && activity.since.elapsed() >= Activity::NOTICE

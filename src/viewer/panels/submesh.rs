@@ -1,31 +1,29 @@
 //! The choice of blocks, regions, index ranges and a threshold.
 
-use egui::{CollapsingHeader, DragValue, RichText, ScrollArea, Ui};
+use egui::{DragValue, ScrollArea, Ui};
 
 use crate::mesh::Region;
 use crate::scene::{Submesh, Threshold};
+use crate::viewer::controls::Section;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, field_controls};
 
 pub(super) fn show(ui: &mut Ui, submesh: &mut Submesh, overview: &MeshOverview) {
-    let title = RichText::new("Part of the mesh").heading();
-    let header = CollapsingHeader::new(title).default_open(!submesh.is_whole());
-    let header = header.show_unindented(ui, |ui| {
-        if overview.regions.len() > 1 {
-            regions(ui, &overview.regions, &mut submesh.regions);
-        }
-        indices(ui, &overview.regions, submesh);
-        threshold(ui, &mut submesh.threshold, overview);
-        if !submesh.is_whole() && controls::button(ui, "Show all").clicked() {
-            *submesh = Submesh::default();
-        }
-    });
-    controls::landmark(ui, format_args!("Part"), header.header_response.rect);
+    if overview.regions.len() > 1 {
+        Section::open("Groups").show(ui, |ui| regions(ui, &overview.regions, &mut submesh.regions));
+    }
+    if overview.regions.iter().any(|region| region.layout().is_some()) {
+        let is_in_use = submesh.ranges().iter().any(Option::is_some);
+        Section::folded_unless("Index ranges", is_in_use)
+            .show(ui, |ui| indices(ui, &overview.regions, submesh));
+    }
+    Section::folded_unless("Threshold", submesh.threshold.is_some())
+        .show(ui, |ui| threshold(ui, &mut submesh.threshold, overview));
 }
 
 fn threshold(ui: &mut Ui, threshold: &mut Option<Threshold>, overview: &MeshOverview) {
     let current = threshold.as_ref().map(|threshold| &threshold.by);
-    if let Some(chosen) = field_controls::optional_chooser(ui, "Threshold", current, overview) {
+    if let Some(chosen) = field_controls::optional_chooser(ui, "Keep by", current, overview) {
         *threshold = chosen.map(|by| Threshold::new(by, None, None));
     }
     let Some(Threshold { by, min, max }) = threshold else { return };

@@ -1,78 +1,84 @@
 //! The bar on top: files, the first things that anyone does with a result, and the view.
 
-use egui::{Align, Button, Layout, Ui};
+use egui::{Align, Layout, Ui};
 
 use crate::scene::Theme;
 use crate::viewer::commands::Action;
-use crate::viewer::controls::landmark;
+use crate::viewer::controls::{self, Icon, flat_button, glyph};
 use crate::viewer::dialog::FilePurpose;
-use crate::viewer::kinds::{isosurface, traces};
+use crate::viewer::kinds::{isosurface, slice, traces};
 use crate::viewer::state::ViewerState;
 
-/// A narrower bar has no room for the buttons that menus and keys offer as well.
-const ROOMY_WIDTH: f32 = 1000.0;
+/// A narrower bar has no room for words beside its icons, nor for what the File menu offers as well.
+const ROOMY_WIDTH: f32 = 1100.0;
 
-const FILE_MENU: [(&str, Action); 8] = [
-    ("Open…", Action::ChooseFile(FilePurpose::Open)),
-    ("Reload", Action::Reload),
-    ("Save scene…", Action::ChooseFile(FilePurpose::SaveScene)),
-    ("Save picture…", Action::ChooseFile(FilePurpose::SavePicture)),
-    ("Save movie…", Action::ChooseFile(FilePurpose::SaveMovie)),
-    ("Export geometry…", Action::ChooseFile(FilePurpose::Export)),
-    ("Restart graphics", Action::RestartGraphics),
-    ("Quit", Action::Quit),
-];
+const OPEN: Action = Action::ChooseFile(FilePurpose::Open);
+const SAVE_PICTURE: Action = Action::ChooseFile(FilePurpose::SavePicture);
 
 pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
     let is_roomy = ui.available_width() > ROOMY_WIDTH;
+    ui.spacing_mut().item_spacing.x = if is_roomy { 2.0 } else { 0.0 };
+    ui.spacing_mut().button_padding = egui::vec2(6.0, 5.0);
+    ui.spacing_mut().interact_size.y = 26.0;
     ui.horizontal(|ui| {
-        file_menu(ui, state);
+        Action::ToggleSidePanel.icon_button(ui, state, Icon::PanelLeft, "Side panel");
+        controls::pop_up(ui, "File", flat_button("File", false), |ui| file_menu(ui, state));
         if is_roomy {
-            common_buttons(ui, state);
+            OPEN.icon_button(ui, state, Icon::FolderOpen, "Open");
+            SAVE_PICTURE.icon_button(ui, state, Icon::Camera, "Picture");
         }
-        let is_probing = state.tools.probe.is_some();
-        toggle(ui, state, "Line probe", is_probing, Action::ToggleProbe);
+        Action::Undo.icon_button(ui, state, Icon::Undo2, "Undo");
+        Action::Redo.icon_button(ui, state, Icon::Redo2, "Redo");
+        divider(ui);
+        let mut tool = |ui: &mut Ui, action: Action, icon, label| {
+            if is_roomy {
+                action.labelled_button(ui, state, icon, label);
+            } else {
+                action.icon_button(ui, state, icon, label);
+            }
+        };
+        tool(ui, Action::AddPlane, Icon::Scissors, "Clip");
+        for preset in [slice::PRESET, isosurface::PRESET, traces::PRESET] {
+            tool(ui, Action::AddLayer(preset), preset.icon, preset.name);
+        }
+        divider(ui);
+        tool(ui, Action::ToggleProbe, Icon::ChartSpline, "Line probe");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| view_buttons(ui, state));
     });
 }
 
-fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
-    let menu = ui.menu_button("File", |ui| {
-        for (label, action) in FILE_MENU {
-            let keys = action.binding().map(|binding| binding.key_names(ui)).unwrap_or_default();
-            action.custom_button(ui, state, Button::new(label).shortcut_text(keys), label);
-        }
-    });
-    landmark(ui, format_args!("File"), menu.response.rect);
+fn divider(ui: &mut Ui) {
+    ui.add(egui::Separator::default().spacing(11.0).shrink(4.0));
 }
 
-fn common_buttons(ui: &mut Ui, state: &mut ViewerState) {
-    Action::ChooseFile(FilePurpose::Open).button(ui, state, "Open…");
-    Action::ChooseFile(FilePurpose::SavePicture).button(ui, state, "Save picture…");
+fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
+    OPEN.menu_item(ui, state, Icon::FolderOpen, "Open…");
+    Action::Reload.menu_item(ui, state, Icon::RefreshCw, "Reload");
     ui.separator();
-    Action::Undo.button(ui, state, "Undo");
-    Action::Redo.button(ui, state, "Redo");
+    for (purpose, icon, label) in [
+        (FilePurpose::SaveScene, Icon::Save, "Save scene…"),
+        (FilePurpose::SavePicture, Icon::Camera, "Save picture…"),
+        (FilePurpose::SaveMovie, Icon::Film, "Save movie…"),
+        (FilePurpose::Export, Icon::Download, "Export geometry…"),
+    ] {
+        Action::ChooseFile(purpose).menu_item(ui, state, icon, label);
+    }
     ui.separator();
-    Action::AddPlane.button(ui, state, "Cut");
-    Action::AddLayer(isosurface::PRESET).button(ui, state, "Isosurface");
-    Action::AddLayer(traces::PRESET).button(ui, state, "Streamlines");
+    Action::RestartGraphics.menu_item(ui, state, Icon::Monitor, "Restart graphics");
+    Action::Quit.menu_item(ui, state, Icon::LogOut, "Quit");
 }
 
 /// The buttons come from right to left.
 fn view_buttons(ui: &mut Ui, state: &mut ViewerState) {
-    Action::ToggleHelp.button(ui, state, " ? ");
-    let other_theme = if state.scene().theme == Theme::Light { "Dark" } else { "Light" };
-    Action::ToggleTheme.button(ui, state, other_theme);
-    ui.separator();
-    toggle(ui, state, "Handles", state.tools.shows_handles, Action::ToggleHandles);
-    let is_orthographic = state.scene().camera.is_some_and(|camera| camera.orthographic);
-    toggle(ui, state, "Orthographic", is_orthographic, Action::ToggleProjection);
+    Action::ToggleHelp.icon_button(ui, state, Icon::CircleQuestionMark, "Help");
+    let other_theme = if state.scene().theme == Theme::Light { Icon::Moon } else { Icon::Sun };
+    Action::ToggleTheme.icon_button(ui, state, other_theme, "Theme");
+    divider(ui);
+    Action::ToggleHandles.icon_button(ui, state, Icon::Move3d, "Handles");
+    Action::ToggleProjection.icon_button(ui, state, Icon::Box, "Orthographic");
     for (axis, label) in ["X", "Y", "Z"].into_iter().enumerate().rev() {
-        Action::LookAlong(axis).button(ui, state, label);
+        let button = flat_button(label, false);
+        Action::LookAlong(axis).custom_button(ui, state, button, &format!("Look along {label}"));
     }
-    Action::Fit.button(ui, state, "Fit");
-}
-
-fn toggle(ui: &mut Ui, state: &mut ViewerState, label: &str, is_on: bool, action: Action) {
-    action.custom_button(ui, state, Button::new(label).selected(is_on), label);
+    Action::Fit.custom_button(ui, state, flat_button(glyph(Icon::Scan), false), "Fit");
 }
