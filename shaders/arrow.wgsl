@@ -14,10 +14,10 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     // For one side's four triangles: the turn, the place along the arrow, the radius, and the
     // normal's share along the arrow. Two are the shaft, one the head's base and one the head.
     var profile = array(
-        vec4f(0.0, 0.0, 0.04, 0.0), vec4f(1.0, 0.0, 0.04, 0.0), vec4f(0.0, 0.6, 0.04, 0.0),
-        vec4f(1.0, 0.0, 0.04, 0.0), vec4f(1.0, 0.6, 0.04, 0.0), vec4f(0.0, 0.6, 0.04, 0.0),
-        vec4f(0.5, 0.6, 0.0, -9.0), vec4f(1.0, 0.6, 0.13, -9.0), vec4f(0.0, 0.6, 0.13, -9.0),
-        vec4f(0.0, 0.6, 0.13, 0.3), vec4f(1.0, 0.6, 0.13, 0.3), vec4f(0.5, 1.0, 0.0, 0.3),
+        vec4f(0.0, 0.0, 0.05, 0.0), vec4f(1.0, 0.0, 0.05, 0.0), vec4f(0.0, 0.6, 0.05, 0.0),
+        vec4f(1.0, 0.0, 0.05, 0.0), vec4f(1.0, 0.6, 0.05, 0.0), vec4f(0.0, 0.6, 0.05, 0.0),
+        vec4f(0.5, 0.6, 0.0, -9.0), vec4f(1.0, 0.6, 0.15, -9.0), vec4f(0.0, 0.6, 0.15, -9.0),
+        vec4f(0.0, 0.6, 0.15, 0.3), vec4f(1.0, 0.6, 0.15, 0.3), vec4f(0.5, 1.0, 0.0, 0.3),
     );
     let vertex = vertices[indices[index / (12u * SIDES)]];
     let corner = profile[index % 12u];
@@ -35,5 +35,10 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
 }
 
 fn shade(in: Varying, front: bool) -> Shaded {
-    return Shaded(lit(albedo(in.value), normalize(in.normal)), 1.0, 1.0);
+    let normal = normalize(in.normal);
+    let base = albedo(in.value);
+    // A pale arrow would be lost on a pale ground, so it darkens towards its rim.
+    let paleness = smoothstep(0.55, 0.9, min(base.r, min(base.g, base.b)));
+    let rim = 1.0 - smoothstep(0.55, 0.95, abs(normal.z));
+    return Shaded(lit(base, normal) * (1.0 - 0.75 * paleness * rim), 1.0, 1.0);
 }

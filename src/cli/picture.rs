@@ -5,12 +5,14 @@ use super::flow::FlowArgs;
 use super::scene::SceneArgs;
 use super::{Result, note, usage, values};
 use crate::index::{Indexed, Quantity};
+use crate::layer::kinds::extremes::ExtremesLayer;
 use crate::layer::kinds::glyphs::GlyphsLayer;
 use crate::layer::kinds::traces::TracesLayer;
 use crate::layer::kinds::trails::TrailsLayer;
+use crate::mesh::Point;
 use crate::pipeline::Pipeline;
 use crate::scene::{
-    Axis, Camera, Colour, Content, Layer, Lines, Map, Range, Scale, Scene, Style, Theme,
+    Axis, Camera, Colour, Content, Layer, Lines, Map, Range, Scale, Scene, Style, Theme, is_flat,
 };
 use crate::trace::Direction;
 
@@ -48,9 +50,18 @@ struct LookArgs {
     /// Draw a vector field projected onto the cuts, coloured by its normal component
     #[arg(long, value_name = "NAME")]
     cut_vectors: Option<String>,
-    /// About how many arrows
-    #[arg(long, value_name = "N", default_value_t = GlyphsLayer::usual_count(), value_parser = values::count)]
-    glyph_count: usize,
+    /// About how many arrows [default: 800, or 300 on each cut]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    glyph_count: Option<usize>,
+    /// Mark where the field is highest, lowest or both
+    #[arg(long, value_name = "max,min", value_delimiter = ',')]
+    mark: Vec<Mark>,
+    /// Draw a ruler between two points; may be repeated
+    #[arg(long, value_name = "x,y,z,x,y,z", allow_hyphen_values = true, value_parser = values::line)]
+    ruler: Vec<[Point; 2]>,
+    /// Draw the outline of the mesh as it is without the warp
+    #[arg(long)]
+    undeformed: bool,
     /// A factor on the width of lines and the size of arrows
     #[arg(long, value_name = "F", value_parser = values::positive)]
     width: Option<f64>,
@@ -69,6 +80,12 @@ struct LookArgs {
     /// The values at the ends of the colour bar, or "symmetric"
     #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = range)]
     range: Option<Range>,
+    /// Give the colour bar the range of all steps of the series
+    #[arg(long)]
+    range_of_all_steps: bool,
+    /// The title of the colour bar; of several, the first
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    legend_title: Option<String>,
     /// Colour on a logarithmic scale
     #[arg(long)]
     log: bool,
@@ -87,6 +104,12 @@ struct LookArgs {
     /// Keep parallel lines parallel
     #[arg(long)]
     orthographic: bool,
+    /// Draw the axes along the mesh, with coordinates [default: for a flat mesh]
+    #[arg(long, overrides_with = "no_ticks")]
+    ticks: bool,
+    /// Let the axes show only their directions
+    #[arg(long, overrides_with = "ticks")]
+    no_ticks: bool,
     /// Draw on a dark background
     #[arg(long)]
     dark: bool,
@@ -99,6 +122,12 @@ struct LookArgs {
     /// Give saved pictures no background
     #[arg(long)]
     transparent: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Mark {
+    Max,
+    Min,
 }
 
 fn range(text: &str) -> std::result::Result<Range, String> {
@@ -119,6 +148,7 @@ impl PictureArgs {
             scene = scene.or_suggested(mesh);
         } else if scene.layers.is_empty() {
             scene.layers = Scene::backdrop(&asked, mesh);
+            scene.ticks |= is_flat(mesh);
         }
         scene.layers.extend(asked);
 
@@ -127,6 +157,8 @@ impl PictureArgs {
             self.scene.adjust(layer);
             self.look.adjust(layer, colour.as_ref());
         }
+        let additions = self.additions(&scene, mesh)?;
+        scene.layers.extend(additions);
         let in_use = Vec::from_iter(scene.layers.iter().filter_map(Layer::scale_quantity));
         for scale in scene.scales.iter().filter(|scale| !in_use.contains(&scale.quantity)) {
             if let Err(error) = mesh.scalar(&scale.quantity) {
@@ -147,6 +179,30 @@ impl PictureArgs {
             None if self.scene.names_field() => self.scene.quantity(mesh)?.map(Colour::Field),
             None => None,
         })
+    }
+
+    /// The marks, rulers and outlines that the options add to whatever else is shown.
+    fn additions(&self, scene: &Scene, mesh: &Indexed) -> Result<Vec<Layer>> {
+        let look = &self.look;
+        let mut layers = Vec::new();
+        if look.undeformed {
+            if scene.warp.is_none() {
+                return Err(usage("--undeformed needs --warp"));
+            }
+            layers.push(Layer::undeformed_outline());
+        }
+        if !look.mark.is_empty() {
+            let coloured = scene.layers.iter().rev().find_map(|layer| layer.colour.quantity());
+            let of = match coloured {
+                Some(quantity) if !self.scene.names_field() => quantity.clone(),
+                Some(_) | None => self.scene.quantity(mesh)?.ok_or("there is no field to mark")?,
+            };
+            let max = look.mark.contains(&Mark::Max);
+            let min = look.mark.contains(&Mark::Min);
+            layers.push(Layer::new(ExtremesLayer { max, min, of }.into()));
+        }
+        layers.extend(look.ruler.iter().map(|&[from, to]| Layer::new(Content::ruler(from, to))));
+        Ok(layers)
     }
 
     fn flow_layers(&self, mesh: &Indexed) -> Result<Vec<Layer>> {
@@ -170,7 +226,8 @@ impl PictureArgs {
             layers.push(Layer::new(Content::trails(of, seeds)).coloured_by(of));
         }
         let glyphs = |of: &str, on_cuts| {
-            Layer::new(GlyphsLayer { of: of.into(), count: look.glyph_count, on_cuts }.into())
+            let count = look.glyph_count.unwrap_or(GlyphsLayer::first_count(on_cuts));
+            Layer::new(GlyphsLayer { of: of.into(), count, on_cuts }.into())
         };
         if let Some(of) = look.glyphs.as_deref() {
             layers.push(glyphs(of, false).coloured_by(of));
@@ -204,20 +261,23 @@ impl LookArgs {
     }
 
     fn set_scales(&self, scene: &mut Scene) {
-        if self.map.is_none() && self.range.is_none() && self.bands.is_none() && !self.log {
-            return;
-        }
         let quantities: Vec<Quantity> =
             scene.layers.iter().filter_map(Layer::scale_quantity).collect();
+        let mut title = self.legend_title.clone();
         for quantity in quantities {
             let scale = scene.scale(&quantity).cloned().unwrap_or_else(|| Scale::new(quantity));
-            scene.set_scale(Scale {
+            let changed = Scale {
                 map: self.map.unwrap_or(scale.map),
                 range: self.range.unwrap_or(scale.range),
                 bands: self.bands.unwrap_or(scale.bands),
                 logarithmic: self.log || scale.logarithmic,
-                ..scale
-            });
+                all_steps: self.range_of_all_steps || scale.all_steps,
+                title: title.take().or(scale.title.clone()),
+                ..scale.clone()
+            };
+            if changed != scale {
+                scene.set_scale(changed);
+            }
         }
     }
 
@@ -227,6 +287,7 @@ impl LookArgs {
         }
         scene.legends &= !self.bare;
         scene.axes &= !self.bare;
+        scene.ticks = (scene.ticks || self.ticks) && !self.no_ticks;
         scene.depth_cues &= !self.no_depth_cues;
         scene.transparent |= self.transparent;
         if self.view.is_none() && self.up.is_none() && self.zoom.is_none() && !self.orthographic {

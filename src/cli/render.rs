@@ -74,6 +74,9 @@ struct LegendReport {
     title: String,
     /// The values at the ends of the bar. There are none if no value is finite.
     range: Option<[f64; 2]>,
+    /// The names of the swatches, if the legend has those in place of a bar.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    categories: Vec<String>,
 }
 
 fn size(text: &str) -> std::result::Result<[u32; 2], String> {
@@ -226,10 +229,12 @@ impl PictureWriter<'_> {
         let file = path.to_string_lossy().into();
         self.report.frames.push(FrameReport { step: scene.step, file, draw_ms });
         for legend in drawing.legends_in_use(scene) {
-            if self.report.legends.iter().all(|known| known.title != legend.title) {
+            let title = legend.title(scene).to_owned();
+            if self.report.legends.iter().all(|known| known.title != title) {
                 let has_values = legend.span.ends().is_some();
                 let range = has_values.then(|| ColourBar::new(legend, scene).ends());
-                self.report.legends.push(LegendReport { title: legend.title.clone(), range });
+                let categories = legend.categories.clone();
+                self.report.legends.push(LegendReport { title, range, categories });
             }
         }
         Ok(())

@@ -12,6 +12,7 @@ use crate::index::{Indexed, Quantity};
 use crate::layer::Form;
 use crate::layer::kinds::surface::SurfaceLayer;
 use crate::layer::kinds::tracery::TraceryLayer;
+use crate::layer::kinds::worst_elements::WorstElementsLayer;
 use crate::scene::{
     Clip, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
 };
@@ -73,6 +74,12 @@ struct GeometryArgs {
     /// Shrink only one element and its neighbours to a depth
     #[arg(long, value_name = "ELEMENT,DEPTH", conflicts_with = "slab", value_parser = |text: &str| values::with_count(text, values::whole))]
     around: Option<(usize, usize)>,
+    /// Show the N elements with the lowest scaled_jacobian, or the lowest --field, and mark the very worst
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    worst: Option<usize>,
+    /// Take the highest values as the worst, as is done for aspect_ratio
+    #[arg(long, requires = "worst")]
+    highest: bool,
     /// Show the tracery mesh: solid, or shrunken with --shrink
     #[arg(long)]
     tracery: bool,
@@ -208,7 +215,9 @@ impl SceneArgs {
     /// The quantity for colour and levels: the one named, or else the mesh's first, if it has any.
     pub fn quantity(&self, mesh: &Indexed) -> Result<Option<Quantity>> {
         let GeometryArgs { field, component, average, .. } = &self.geometry;
-        let quantity = field.as_deref().map(Quantity::new).or_else(|| first_scalar(mesh.fields()));
+        let quality = self.geometry.worst.map(|_| WorstElementsLayer::USUAL_QUALITY);
+        let named = field.as_deref().or(quality).map(Quantity::new);
+        let quantity = named.or_else(|| first_scalar(mesh.fields()));
         let Some(quantity) = quantity else { return Ok(None) };
         let quantity = Quantity { averaged: *average, ..quantity };
         let quantity = with_component(mesh, quantity, component.as_deref())?;
@@ -240,12 +249,17 @@ impl SceneArgs {
             let of = quantity.clone().ok_or("there is no field to render as a volume")?;
             contents.push(Content::volume_rendering(of, []));
         }
+        if let Some(count) = args.worst {
+            let mut worst = WorstElementsLayer::new(of()?, count);
+            worst.highest |= args.highest;
+            contents.push(worst.into());
+        }
         if let Some([x, y, z, distance, thickness]) = args.slab {
             let slab = Selection::Slab { normal: [x, y, z], distance, thickness };
             contents.push(Content::shrunken(slab));
         } else if let Some((element, depth)) = args.around {
             contents.push(Content::shrunken(Selection::Neighbourhood { element, depth }));
-        } else if args.shrink.is_some() && !args.tracery {
+        } else if args.shrink.is_some() && !args.tracery && args.worst.is_none() {
             contents.push(Content::shrunken(Selection::All));
         }
         if args.tracery {

@@ -15,6 +15,9 @@ pub(super) struct SubmeshArgs {
     /// Show only the elements on which a field lies from MIN to MAX; either may be empty
     #[arg(long, value_name = "NAME,MIN,MAX", value_parser = threshold)]
     threshold: Option<Threshold>,
+    /// Let the threshold keep an element if any of its vertices passes, and not only if all do
+    #[arg(long, requires = "threshold")]
+    any_vertex: bool,
 }
 
 impl SubmeshArgs {
@@ -25,7 +28,9 @@ impl SubmeshArgs {
         for &(axis, range) in &self.indices {
             *[&mut submesh.i, &mut submesh.j, &mut submesh.k][axis] = Some(range);
         }
-        submesh.threshold = self.threshold.clone().or(submesh.threshold.take());
+        if let Some(threshold) = self.threshold.clone() {
+            submesh.threshold = Some(Threshold { any_vertex: self.any_vertex, ..threshold });
+        }
     }
 }
 

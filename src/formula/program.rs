@@ -21,6 +21,8 @@ pub(crate) enum FormulaInput {
     Field(usize),
     /// A measure of each element's form.
     Metric(Metric),
+    /// The number of each element's region.
+    Region,
     /// The gradient of cell data, with three components for each of its own.
     Gradient(Box<FormulaInput>),
     /// A formula averaged to the nodes.
@@ -31,7 +33,7 @@ impl FormulaInput {
     pub(super) fn is_cell_data(&self, fields: &[FieldInfo]) -> bool {
         match self {
             Self::Field(number) => fields[*number].location == Location::Element,
-            Self::Metric(_) | Self::Gradient(_) => true,
+            Self::Metric(_) | Self::Region | Self::Gradient(_) => true,
             Self::Average(_) => false,
         }
     }
@@ -39,7 +41,7 @@ impl FormulaInput {
     fn fields(&self) -> Vec<usize> {
         match self {
             Self::Field(number) => vec![*number],
-            Self::Metric(_) => Vec::new(),
+            Self::Metric(_) | Self::Region => Vec::new(),
             Self::Gradient(source) => source.fields(),
             Self::Average(program) => program.fields(),
         }

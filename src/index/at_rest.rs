@@ -1,7 +1,22 @@
-//! Fields on a view whose points were moved for display.
+//! From a view whose points were moved for display to the mesh as it is, and back.
 
 use super::Indexed;
-use crate::mesh::{Element, Field, FieldInfo};
+use crate::mesh::{Element, Field, FieldInfo, Point};
+
+impl<'m> Indexed<'m> {
+    /// The mesh of which this is a warped view, or else itself. Both have the same elements.
+    pub(crate) fn at_rest(&self) -> &Self {
+        self.at_rest.unwrap_or(self)
+    }
+
+    /// Where this view shows a point of the mesh at rest. One outside the mesh stays where it is.
+    pub(crate) fn moved(&self, point: Point) -> Point {
+        let Some(found) = self.at_rest.and_then(|mesh| mesh.locate(point)) else { return point };
+        let mut moved = Element::new();
+        let is_there = self.load(found.element.slot, &mut moved);
+        if is_there { moved.coord_to_world(&found.coord) } else { point }
+    }
+}
 
 /// A field evaluated on the element as it was, since it may be a function of position.
 pub(crate) struct AtRest<'a> {

@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::adjacency::Adjacency;
 use super::average::Averages;
+use super::categories::NamedValue;
 use super::extent::Extent;
 use super::face_table::FaceTable;
 use super::histogram::Histogram;
@@ -83,9 +84,10 @@ pub(super) struct GeometryIndices {
     pub lower_locator: Lazy<Locator>,
     pub rims: Lazy<Option<Rims>>,
     pub span_spaces: Lru<GeometricFunction, LazySpanSpace>,
-    /// The two quantities that come from the geometry itself have indices as any field has.
+    /// The quantities that come from the mesh itself have indices as any field has.
     pub element_size: Arc<FieldIndices>,
     pub boundary_tag: Arc<FieldIndices>,
+    pub region: Arc<FieldIndices>,
 }
 
 /// The key under which the span space of a plane or a ball is filed.
@@ -104,6 +106,7 @@ pub(super) struct FieldIndices {
     /// Those of the formulas that read this field first, by their program and all their fields' stamps.
     pub formulas: Lru<(Arc<Program>, Vec<u64>), FieldIndices>,
     pub ranges: Lru<Reduction, Span>,
+    pub categories: Lru<Reduction, Vec<NamedValue>>,
     pub histograms: Lru<Reduction, Histogram>,
     pub span_spaces: Lru<Reduction, LazySpanSpace>,
 }

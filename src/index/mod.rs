@@ -11,6 +11,7 @@ mod batch;
 mod bits;
 mod box_tree;
 mod cache;
+mod categories;
 mod copies;
 mod crossing;
 mod extent;
@@ -47,6 +48,7 @@ use std::sync::Arc;
 
 pub(crate) use at_rest::AtRest;
 pub use cache::IndexCache;
+pub(crate) use categories::NamedValue;
 pub(crate) use hanging::SLACK as HANGING_SLACK;
 pub(crate) use histogram::{Histogram, quantile};
 pub(crate) use level_function::{LevelFunction, with_sag};

@@ -35,6 +35,10 @@ impl Quantity {
     /// the boundary, and NaN elsewhere.
     pub const BOUNDARY_TAG: &str = "boundary tag";
 
+    /// The name of a field that every mesh has: the place among the
+    /// [regions](crate::Mesh3d::regions) of the smallest one that has the element, or else NaN.
+    pub const REGION: &str = "region";
+
     /// The field of this name, or else this formula.
     pub fn new(field: impl Into<String>) -> Self {
         Self { field: field.into(), component: None, location: None, averaged: false }
@@ -48,6 +52,11 @@ impl Quantity {
     /// The field averaged to the vertices.
     pub fn averaged(self) -> Self {
         Self { averaged: true, ..self }
+    }
+
+    /// Whether its values are the numbers of groups: regions, tags, or those of a Gmsh file.
+    pub(crate) fn numbers_groups(&self) -> bool {
+        [Self::REGION, Self::BOUNDARY_TAG, "physical", "entity"].contains(&self.field.as_str())
     }
 
     /// The place of its field among some.

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use super::cache::FieldIndices;
+use super::categories::RegionNumbers;
 use super::least_squares::FittedGradient;
 use super::{AtRest, FieldError, Indexed, Quantity};
 use crate::formula::{
@@ -117,6 +118,9 @@ impl<'m> Indexed<'m> {
             (_, Quantity::BOUNDARY_TAG) => {
                 copy(FormulaInput::Metric(Metric::BoundaryTag), built_in)
             }
+            (_, Quantity::REGION) if !self.definitions.contains_key(Quantity::REGION) => {
+                copy(FormulaInput::Region, built_in)
+            }
             (Err(unknown), _) if quantity.location.is_some() => Err(unknown),
             (Err(unknown), text) => self.scope().compile(text, self.time).map_err(|error| {
                 if is_meant_as_name(text, &error) { unknown } else { FieldError::Formula(error) }
@@ -163,6 +167,7 @@ impl<'m> Indexed<'m> {
         match source {
             FormulaInput::Field(number) => Box::new(&*self.fields[*number]),
             FormulaInput::Metric(metric) => Box::new(*metric),
+            FormulaInput::Region => Box::new(RegionNumbers::new(self.mesh.regions())),
             FormulaInput::Gradient(inner) => {
                 Box::new(FittedGradient::new(self, self.source(inner)))
             }
@@ -190,7 +195,7 @@ impl<'m> Indexed<'m> {
     fn copied_source<'p>(&self, program: &'p Program) -> Option<&'p FormulaInput> {
         program.as_source(|source| match source {
             FormulaInput::Field(number) => Some(self.infos[*number].components),
-            FormulaInput::Metric(_) => Some(1),
+            FormulaInput::Metric(_) | FormulaInput::Region => Some(1),
             FormulaInput::Average(inner) => Some(inner.components()),
             FormulaInput::Gradient(_) => None,
         })
@@ -203,6 +208,7 @@ impl<'m> Indexed<'m> {
         match self.copied_source(program) {
             Some(FormulaInput::Field(number)) => return of_field(*number).clone(),
             Some(FormulaInput::Metric(Metric::Size)) => return geometry.element_size.clone(),
+            Some(FormulaInput::Region) => return geometry.region.clone(),
             Some(FormulaInput::Metric(Metric::BoundaryTag)) => {
                 return geometry.boundary_tag.clone();
             }

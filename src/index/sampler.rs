@@ -25,6 +25,8 @@ pub(crate) struct Sampler<'a> {
     pub has_patch_values: bool,
     /// Whether the values are the boundary's tags, which only a face can tell.
     pub is_tag: bool,
+    /// Whether the values are places among the mesh's regions.
+    pub is_region: bool,
     /// Whether the range at the vertices will do, whatever the degree.
     pub(super) has_range_at_vertices: bool,
     field: Box<dyn Field + 'a>,
@@ -64,6 +66,7 @@ impl<'m> Indexed<'m> {
             has_patch_values,
             has_range_at_vertices,
             is_tag,
+            is_region: Arc::ptr_eq(&cache, &self.cache.geometry.region),
             field,
             stored,
             reduction: Reduction { component: quantity.component.filter(|_| stored > 1), averaged },

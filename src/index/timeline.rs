@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::lazy::Stamp;
 use super::{IndexCache, Indexed};
 use crate::formula::Definitions;
 use crate::mesh::{BoxError, Series, SharedMesh};
@@ -9,6 +10,7 @@ use crate::mesh::{BoxError, Series, SharedMesh};
 /// A [`Series`] with a bounded cache of its most recently used steps.
 pub struct Timeline<'a> {
     series: &'a dyn Series,
+    stamp: u64,
     capacity: usize,
     /// The most recent first.
     recent: Arc<Mutex<Vec<(usize, Step<'a>)>>>,
@@ -45,12 +47,23 @@ impl<'a> Timeline<'a> {
 
     /// Keeps at most `steps` steps, besides those that are in use.
     pub fn with_capacity(series: &'a dyn Series, steps: usize) -> Self {
-        Self { series, capacity: steps, recent: Arc::default(), definitions: Arc::default() }
+        Self {
+            series,
+            stamp: Stamp::default().0,
+            capacity: steps,
+            recent: Arc::default(),
+            definitions: Arc::default(),
+        }
     }
 
     /// The same series with the same cache, on whose steps some formulas have names.
     pub fn with_definitions(&self, definitions: impl Into<Arc<Definitions>>) -> Self {
         Self { recent: self.recent.clone(), definitions: definitions.into(), ..*self }
+    }
+
+    /// A number that is the same for two timelines only if they have the same steps.
+    pub(crate) fn stamp(&self) -> u64 {
+        self.stamp
     }
 
     /// The time of each step.

@@ -3,6 +3,7 @@
 
 use std::any::Any;
 
+use super::annotation::Annotation;
 use super::colour::Colour;
 use super::error::LayerError;
 use super::geometry::Geometry;
@@ -42,6 +43,7 @@ pub(crate) struct Remarks {
     pub notes: Vec<String>,
     /// A line for the picture itself.
     pub caption: Option<String>,
+    pub annotations: Vec<Annotation>,
     /// Which processor did the work and why, if there was a choice.
     pub processor: Option<String>,
     /// Whether the part has no values for the layer's colour, and is to be drawn plain.
@@ -62,6 +64,7 @@ impl Remarks {
         for note in &other.notes {
             self.note(note);
         }
+        self.annotations.extend_from_slice(&other.annotations);
         if self.caption.is_none() {
             self.caption.clone_from(&other.caption);
         }

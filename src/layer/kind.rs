@@ -85,7 +85,7 @@ pub(crate) enum Form {
     Surfaces,
     /// Patches that are shrunken towards the centres of their elements.
     ShrunkenElements,
-    /// Thin lines in the colour of text.
+    /// Thin lines in the colour of text, or marks.
     Hairlines,
     /// Lines or tubes, which may have particles on them.
     Traces,

@@ -4,6 +4,7 @@
 //! kind lists its parts, each with what it depends on and a closure that builds it. The pipeline
 //! decides which of them to build, and knows no kind.
 
+mod annotation;
 mod colour;
 #[cfg(feature = "render")]
 mod drag;
@@ -20,6 +21,7 @@ mod part;
 mod snapshot;
 mod style;
 
+pub(crate) use annotation::Annotation;
 pub use colour::Colour;
 pub(crate) use colour::NORMAL_SUFFIX;
 pub(crate) use error::LayerError;

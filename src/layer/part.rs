@@ -113,8 +113,6 @@ pub(crate) enum Dependency {
     Clip(Clip),
     Step(usize),
     Time(f64),
-    /// Tells apart the parts of one layer that are alike in all else.
-    Number(usize),
     /// Whether the layer has any clips.
     HasClips(bool),
 }

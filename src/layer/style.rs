@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::colour::Colour;
 use super::kind::{Backdrop, Form};
 use super::kinds::Content;
-use crate::index::Quantity;
+use crate::index::{Indexed, Quantity};
 use crate::setting::{
     Checked, is_default, is_one, is_true, one, require_positive, require_share, yes,
 };
@@ -31,6 +31,9 @@ pub struct Layer {
     /// Whether the scene's clips apply to the layer.
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub clipped: bool,
+    /// Whether the scene's warp moves the layer. If not, it shows the undeformed mesh.
+    #[serde(default = "yes", skip_serializing_if = "is_true")]
+    pub warped: bool,
     /// The opacity, from 0 for invisible to 1 for opaque.
     #[serde(default = "one", skip_serializing_if = "is_one")]
     pub opacity: f64,
@@ -101,6 +104,7 @@ impl Layer {
             id: LayerId::default(),
             visible: true,
             clipped: true,
+            warped: true,
             opacity: 1.0,
             style: Style::default(),
             isolines: 0,
@@ -116,6 +120,16 @@ impl Layer {
     /// The layer coloured by a quantity.
     pub fn coloured_by(self, quantity: impl Into<Quantity>) -> Self {
         Self { colour: Colour::Field(quantity.into()), ..self }
+    }
+
+    /// The outline of the mesh as it is without the scene's warp.
+    pub(crate) fn undeformed_outline() -> Self {
+        Self { clipped: false, warped: false, ..Self::new(Content::outline()) }
+    }
+
+    /// The mesh that the layer is made from, if the scene shows this one.
+    pub(crate) fn mesh<'a>(&self, shown: &'a Indexed<'a>) -> &'a Indexed<'a> {
+        if self.warped { shown } else { shown.at_rest() }
     }
 
     /// The layers that make up a backdrop.
@@ -134,7 +148,11 @@ impl Layer {
 
     /// Whether the layer is the faint surface or the outline that only frames the others.
     pub(crate) fn is_shell(&self) -> bool {
-        Self::backdrop(Backdrop::Shell).contains(&Self { isolines: 0, ..self.clone() })
+        Self::backdrop(Backdrop::Shell).contains(&Self {
+            isolines: 0,
+            warped: true,
+            ..self.clone()
+        })
     }
 
     pub(crate) fn is_animated(&self) -> bool {

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::categories::CategoryLists;
 use super::error::PipelineError;
 use super::legend::{ColouredGeometry, Legend};
 use crate::index::{Indexed, Quantity, Timeline};
-use crate::layer::{Category, Form, Geometry, LayerError, LayerId, Remarks, Snapshot, Trimming};
+use crate::layer::{
+    Annotation, Category, Form, Geometry, LayerError, LayerId, Remarks, Snapshot, Trimming,
+};
 use crate::mesh::Bounds;
 use crate::notation;
 use crate::scene::{Clip, Layer, Scene};
@@ -17,13 +20,18 @@ pub(super) const CLIPPED_AWAY: &str = "the clips keep nothing of it";
 const ON_THE_CLIP: f64 = 1e-9;
 
 pub(crate) struct Drawing {
+    /// The box around all that is drawn.
     pub bounds: Bounds,
+    /// The box around the mesh as the scene shows it, to which positions on a device are relative.
+    pub mesh_bounds: Bounds,
     /// The clips that the caps were made for.
     pub clips: Vec<Clip>,
     pub layers: Vec<DrawnLayer>,
     pub legends: Vec<Legend>,
     /// Says which step of a series this is, or at what time a running solver is.
     pub time_caption: Option<String>,
+    /// Says by what the mesh is warped, and how many times.
+    pub warp_caption: Option<String>,
     /// Says what is left out of a mesh that has diverged.
     pub note: Option<String>,
     /// What went wrong outside the layers.
@@ -59,10 +67,12 @@ impl Default for Drawing {
     fn default() -> Self {
         Self {
             bounds: Bounds::EMPTY,
+            mesh_bounds: Bounds::EMPTY,
             clips: Vec::new(),
             layers: Vec::new(),
             legends: Vec::new(),
             time_caption: None,
+            warp_caption: None,
             note: None,
             error: None,
             duration: Duration::ZERO,
@@ -72,14 +82,19 @@ impl Default for Drawing {
 
 impl Drawing {
     /// Completes the built layers with their legends, and with hints where they show nothing.
-    pub(super) fn new(snapshot: Snapshot, scene: &Scene, mut layers: Vec<DrawnLayer>) -> Self {
+    pub(super) fn new(
+        snapshot: Snapshot,
+        scene: &Scene,
+        categories: &CategoryLists,
+        mut layers: Vec<DrawnLayer>,
+    ) -> Self {
         let mesh = snapshot.mesh;
         let clips = scene.active_clips();
         for (layer, drawn) in scene.layers.iter().zip(&mut layers) {
             if layer.visible
                 && drawn.error.is_none()
                 && scene.expects_to_see(layer)
-                && let Some(hint) = drawn.why_unseen(mesh, layer, &clips)
+                && let Some(hint) = drawn.why_unseen(layer.mesh(mesh), layer, &clips)
             {
                 drawn.remarks.note(hint);
             }
@@ -91,9 +106,14 @@ impl Drawing {
                 has_invalid_values: part.has_invalid_values,
             })
         });
-        let legends = Legend::for_each_quantity(mesh, scene, coloured.collect());
+        let legends =
+            Legend::for_each_quantity(mesh.at_rest(), scene, categories, coloured.collect());
+        let visible = scene.layers.iter().filter(|layer| layer.visible);
+        let bounds = visible.map(|layer| layer.mesh(mesh).bounds());
         Self {
-            bounds: mesh.bounds(),
+            bounds: bounds.fold(mesh.bounds(), Bounds::union),
+            mesh_bounds: mesh.bounds(),
+            warp_caption: warp_caption(mesh, scene),
             clips,
             layers,
             legends,
@@ -124,6 +144,23 @@ impl Drawing {
             let drawn = in_place.or_else(|| self.of(layer));
             drawn.into_iter().flat_map(|drawn| &drawn.parts).map(move |part| (layer, part))
         })
+    }
+
+    /// The lines of text in the picture's corner.
+    pub fn captions(&self, scene: &Scene) -> Vec<String> {
+        let own = [&self.time_caption, &self.warp_caption, &self.note];
+        let of_layers = self.visible_remarks(scene).map(|remarks| &remarks.caption);
+        own.into_iter().chain(of_layers).flatten().cloned().collect()
+    }
+
+    /// The marks and rulers of the scene's visible layers.
+    pub fn annotations<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Annotation> {
+        self.visible_remarks(scene).flat_map(|remarks| &remarks.annotations)
+    }
+
+    fn visible_remarks<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Remarks> {
+        let visible = scene.layers.iter().filter(|layer| layer.visible);
+        visible.filter_map(|layer| Some(&self.of(layer)?.remarks))
     }
 
     /// The legend of a quantity, if some part is coloured by it.
@@ -160,6 +197,14 @@ impl Drawing {
     pub fn clip_slack(&self) -> f64 {
         ON_THE_CLIP * self.bounds.diagonal()
     }
+}
+
+/// `None` if the scene has no warp, or one that does not suit the mesh.
+fn warp_caption(shown: &Indexed, scene: &Scene) -> Option<String> {
+    let warp = scene.warp.as_ref()?;
+    let is_whole = shown.sampler(&warp.by).ok()?.components > 1;
+    let name = if is_whole { warp.by.field.clone() } else { shown.title(&warp.by) };
+    Some(format!("Warped by {} × {name}", notation::number(warp.factor)))
 }
 
 fn time_caption(time: f64) -> String {

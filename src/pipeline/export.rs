@@ -88,7 +88,7 @@ impl Export {
                 !finished.is_empty() && finished.iter().all(|surface| surface.is_empty());
             if is_unseen && scene.expects_to_see(layer) {
                 export.hints.push(if drawn.is_empty() {
-                    layer.content.kind().why_empty(mesh)
+                    layer.content.kind().why_empty(layer.mesh(mesh))
                 } else {
                     CLIPPED_AWAY.into()
                 });
@@ -124,13 +124,13 @@ impl PartFinisher<'_> {
             Geometry::Surface(surface) => {
                 carries_colour = self.options.fields.is_none() || part.category == Category::Other;
                 if surface.centres.is_empty() {
-                    self.trimmed(surface.clone(), part, &clips)?
+                    self.trimmed(surface.clone(), layer, part, &clips)?
                 } else {
                     Arc::new(shrunken(surface, layer.shrink, &clips))
                 }
             }
             Geometry::Traces(traces) | Geometry::Trails(traces) => {
-                self.trimmed(Arc::new(trace_segments(traces)), part, &clips)?
+                self.trimmed(Arc::new(trace_segments(traces)), layer, part, &clips)?
             }
             Geometry::Arrows(arrows) => Arc::new(arrow_segments(arrows, layer.width, &clips)),
             Geometry::Medium(medium) => Arc::new(voxel_dots(medium, &clips)),
@@ -139,7 +139,7 @@ impl PartFinisher<'_> {
                 carries_colour = self.options.fields.is_none();
                 let surface = on_device.read_back();
                 let surface = surface.map_err(|error| PipelineError::Device(error.to_string()))?;
-                self.trimmed(Arc::new(surface), part, &clips)?
+                self.trimmed(Arc::new(surface), layer, part, &clips)?
             }
             #[cfg(feature = "render")]
             Geometry::DeviceTrails(_) => unreachable!("trails for an export are traced on the CPU"),
@@ -154,13 +154,15 @@ impl PartFinisher<'_> {
     fn trimmed(
         &self,
         surface: Arc<Surface>,
+        layer: &Layer,
         part: &Part,
         clips: &[Clip],
     ) -> Result<Arc<Surface>, PipelineError> {
         if clips.is_empty() || surface.is_empty() {
             return Ok(surface);
         }
-        let mut extraction = Extraction::new(self.mesh).with_accuracy(self.scene.accuracy);
+        let mut extraction =
+            Extraction::new(layer.mesh(self.mesh)).with_accuracy(self.scene.accuracy);
         for &clip in clips {
             extraction = extraction.clipped(clip.into())?;
         }

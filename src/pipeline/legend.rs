@@ -1,8 +1,6 @@
 //! What a colour bar needs to know about its quantity.
 
-use std::sync::Arc;
-
-use crate::extract::Surface;
+use super::categories::CategoryLists;
 use crate::index::{Indexed, Quantity, Span, quantile};
 use crate::layer::Geometry;
 use crate::scene::{Scale, Scene};
@@ -18,7 +16,8 @@ const FAR_OUT: f64 = 0.15;
 pub(crate) struct Legend {
     /// The scale to use unless the scene has one for the quantity.
     default_scale: Scale,
-    pub title: String,
+    /// The quantity's name and unit.
+    pub name: String,
     /// What the bar spans unless the scene fixes that.
     pub span: Span,
     /// All that the values reach, which may be more than the bar spans.
@@ -39,22 +38,10 @@ pub(super) struct ColouredGeometry<'a> {
 }
 
 /// What to call a quantity on its bar: with its unit, if it has one.
-fn title(mesh: &Indexed, quantity: &Quantity) -> String {
+fn name(mesh: &Indexed, quantity: &Quantity) -> String {
     match mesh.describe(quantity).ok().and_then(|info| info.unit) {
         Some(unit) => format!("{} [{unit}]", mesh.title(quantity)),
         None => mesh.title(quantity),
-    }
-}
-
-/// If a surface is coloured by boundary tags, replaces those by their ranks, so that tags far
-/// apart get neighbouring colours.
-pub(super) fn rank_if_tags(mesh: &Indexed, quantity: &Quantity, surface: &mut Arc<Surface>) {
-    if !mesh.scalar(quantity).is_ok_and(|sampler| sampler.is_tag) {
-        return;
-    }
-    let tags = mesh.tags();
-    for value in Arc::make_mut(surface).values.iter_mut().filter(|value| value.is_finite()) {
-        *value = tags.partition_point(|&tag| f64::from(tag) < *value) as f64;
     }
 }
 
@@ -63,42 +50,67 @@ impl Legend {
     pub(super) fn for_each_quantity(
         mesh: &Indexed,
         scene: &Scene,
+        categories: &CategoryLists,
         mut parts: Vec<ColouredGeometry>,
     ) -> Vec<Self> {
         let mut legends = Vec::new();
         while let Some(quantity) = parts.first().map(|part| part.quantity) {
             let own: Vec<_> = parts.extract_if(.., |part| part.quantity == quantity).collect();
-            let mut legend = Self::of_mesh(mesh, scene, quantity);
+            let mut legend = match categories.of(quantity) {
+                Some(list) => Self::of_categories(mesh, quantity, list.names()),
+                None => Self::of_mesh(mesh, scene, quantity),
+            };
             legend.fit_to(&own);
             legends.push(legend);
         }
         legends
     }
 
-    /// The legend over the quantity's range on the whole mesh, which holds still while a cut is
-    /// dragged. Its span is empty for a colour that is no field, such as the time from a seed.
-    fn of_mesh(mesh: &Indexed, scene: &Scene, quantity: &Quantity) -> Self {
-        let mut legend = Self {
+    /// A legend that has met no value yet.
+    pub(super) fn empty(quantity: &Quantity) -> Self {
+        Self {
             default_scale: Scale::new(quantity),
-            title: title(mesh, quantity),
+            name: String::new(),
             span: Span::EMPTY,
             reach: Span::EMPTY,
             least_positive: f64::INFINITY,
             categories: Vec::new(),
             has_invalid: false,
-        };
-        let Ok(sampler) = mesh.scalar(quantity) else { return legend };
-        if sampler.is_tag {
-            legend.categories = mesh.named_tags().into_iter().map(|(_, name)| name).collect();
-            legend.span = Span { min: 0.0, max: legend.categories.len() as f64 - 1.0 };
-        } else {
-            legend.span = mesh.span(&sampler);
-            if legend.scale(scene).logarithmic {
-                legend.least_positive = mesh.histogram(&sampler).least_positive;
-            }
         }
+    }
+
+    fn of_categories(mesh: &Indexed, quantity: &Quantity, categories: Vec<String>) -> Self {
+        let span = Span { min: 0.0, max: categories.len() as f64 - 1.0 };
+        Self { name: name(mesh, quantity), span, reach: span, categories, ..Self::empty(quantity) }
+    }
+
+    /// The legend over the quantity's range on the whole mesh, which holds still while a cut is
+    /// dragged. Its span is empty for a colour that is no field, such as the time from a seed.
+    pub(super) fn of_mesh(mesh: &Indexed, scene: &Scene, quantity: &Quantity) -> Self {
+        let mut legend = Self { name: name(mesh, quantity), ..Self::empty(quantity) };
+        let Ok(sampler) = mesh.scalar(quantity) else { return legend };
+        legend.span = mesh.span(&sampler);
         legend.reach = legend.span;
+        if legend.scale(scene).logarithmic {
+            legend.least_positive = mesh.histogram(&sampler).least_positive;
+        }
         legend
+    }
+
+    /// Makes the legend serve the values of another of its quantity too.
+    pub(super) fn include(&mut self, other: &Self) {
+        self.span = self.span.union(other.span);
+        self.reach = self.reach.union(other.reach);
+        self.least_positive = self.least_positive.min(other.least_positive);
+        self.has_invalid |= other.has_invalid;
+    }
+
+    /// Adds the legend to some others, of which there is one for each quantity.
+    pub fn add_to(self, legends: &mut Vec<Self>) {
+        match legends.iter_mut().find(|known| known.quantity() == self.quantity()) {
+            Some(known) => known.include(&self),
+            None => legends.push(self),
+        }
     }
 
     /// Takes the range of the parts themselves where the mesh has none, or where they are traces
@@ -130,6 +142,11 @@ impl Legend {
 
     pub fn quantity(&self) -> &Quantity {
         &self.default_scale.quantity
+    }
+
+    /// What stands over the bar: the scene's title, or else the quantity's name.
+    pub fn title<'a>(&'a self, scene: &'a Scene) -> &'a str {
+        self.scale(scene).title.as_deref().unwrap_or(&self.name)
     }
 
     /// The scene's scale for this quantity, or the default.

@@ -4,6 +4,8 @@
 //! to the renderer to trim by planes and balls and to shrink elements. An export builds the same
 //! parts and then does that work itself, so what is exported is what is shown.
 
+mod all_steps;
+mod categories;
 mod drawing;
 mod error;
 mod export;
@@ -29,7 +31,9 @@ pub(crate) use parts::has_parts;
 use crate::index::Indexed;
 use crate::layer::{Carried, Offload};
 use crate::scene::{Camera, Scene};
-use parts::PartBuilder;
+use all_steps::SeriesRanges;
+use categories::CategoryLists;
+use parts::{PartBuilder, Purpose};
 use views::MeshViews;
 
 /// Turns scenes into geometry, and keeps what it has made for as long as that is still valid.
@@ -56,6 +60,7 @@ use views::MeshViews;
 pub struct Pipeline {
     views: MeshViews,
     builder: PartBuilder,
+    ranges: SeriesRanges,
 }
 
 crate::debug::debug_by!(Pipeline {});
@@ -68,7 +73,7 @@ impl Pipeline {
 
     /// A pipeline that offers work to a device's compute shaders.
     pub(crate) fn with_offload(offload: Offload) -> Self {
-        Self { views: MeshViews::default(), builder: PartBuilder::new(offload) }
+        Self { builder: PartBuilder::new(offload), ..Self::default() }
     }
 
     /// The scene's visible layers as surfaces, clipped and shrunken as a picture shows them.
@@ -85,7 +90,12 @@ impl Pipeline {
         self.views.check(snapshot.mesh, scene)?;
         self.views.as_shown(snapshot.mesh, scene, |mesh| {
             let snapshot = Snapshot { mesh, ..snapshot };
-            let layers = self.builder.build(snapshot, scene, &options.carried(), options.only);
+            let purpose = Purpose {
+                carried: &options.carried(),
+                only: options.only,
+                categories: &CategoryLists::default(),
+            };
+            let layers = self.builder.build(snapshot, scene, purpose);
             Export::finish(mesh, scene, layers, options)
         })
     }
@@ -101,11 +111,16 @@ impl Pipeline {
     pub(crate) fn draw(&mut self, snapshot: Snapshot, scene: &Scene) -> Drawing {
         let start = Instant::now();
         let error = self.views.check(snapshot.mesh, scene).err();
-        let drawing = self.views.as_shown(snapshot.mesh, scene, |mesh| {
+        let mut categories = CategoryLists::default();
+        self.views.as_whole(snapshot.mesh, scene, |whole| categories.include(whole, scene));
+        let mut drawing = self.views.as_shown(snapshot.mesh, scene, |mesh| {
             let snapshot = Snapshot { mesh, ..snapshot };
-            let layers = self.builder.build(snapshot, scene, &Carried::ColourToDraw, None);
-            Drawing::new(snapshot, scene, layers)
+            let purpose =
+                Purpose { carried: &Carried::ColourToDraw, only: None, categories: &categories };
+            let layers = self.builder.build(snapshot, scene, purpose);
+            Drawing::new(snapshot, scene, &categories, layers)
         });
+        self.ranges.widen(&mut drawing.legends, snapshot, scene);
         Drawing {
             error,
             note: divergence_note(snapshot.mesh),

@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::categories::{CategoryList, CategoryLists};
 use super::drawing::{DrawnLayer, Part};
-use super::legend;
 use crate::extract::Accuracy;
 use crate::index::{FieldError, Indexed, Quantity};
 use crate::layer::{
@@ -23,6 +23,9 @@ struct PartKey {
     stamps: Vec<u64>,
     category: Category,
     dependencies: Vec<Dependency>,
+    /// How many earlier parts of its layer have the same category and dependencies.
+    number: usize,
+    categories: Option<CategoryList>,
     colour: Colour,
     carried: Carried,
     accuracy: Accuracy,
@@ -46,20 +49,29 @@ pub(super) struct PartBuilder {
     memories: FxHashMap<u64, LayerMemory>,
 }
 
+/// What parts are built for: a picture, or some export.
+#[derive(Clone, Copy)]
+pub(super) struct Purpose<'a> {
+    pub carried: &'a Carried,
+    /// The categories of the parts that are wanted; `None` for those of a picture.
+    pub only: Option<&'a [Category]>,
+    /// The lists by which a picture's values are ranked.
+    pub categories: &'a CategoryLists,
+}
+
 /// What the parts of one update are built from, and for.
 #[derive(Clone, Copy)]
 struct Update<'a, 't> {
     snapshot: Snapshot<'a, 't>,
     scene: &'a Scene,
-    carried: &'a Carried,
-    /// The categories of the parts that are wanted; `None` for those of a picture.
-    only: Option<&'a [Category]>,
+    purpose: Purpose<'a>,
 }
 
 /// Whether any visible layer of the scene has a part of one of these categories, or any part at all.
 pub(crate) fn has_parts(mesh: &Indexed, scene: &Scene, only: Option<&[Category]>) -> bool {
-    let update =
-        Update { snapshot: Snapshot::of(mesh), scene, carried: &Carried::ColourToExport, only };
+    let categories = &CategoryLists::default();
+    let purpose = Purpose { carried: &Carried::ColourToExport, only, categories };
+    let update = Update { snapshot: Snapshot::of(mesh), scene, purpose };
     let mut visible = scene.layers.iter().filter(|layer| layer.visible);
     visible.any(|layer| !update.plans(layer, &*layer.content.kind()).is_empty())
 }
@@ -74,10 +86,9 @@ impl PartBuilder {
         &mut self,
         snapshot: Snapshot,
         scene: &Scene,
-        carried: &Carried,
-        only: Option<&[Category]>,
+        purpose: Purpose,
     ) -> Vec<DrawnLayer> {
-        let update = Update { snapshot, scene, carried, only };
+        let update = Update { snapshot, scene, purpose };
         self.forget_stale(update);
         let mut layers = Vec::new();
         for layer in &scene.layers {
@@ -100,12 +111,13 @@ impl PartBuilder {
         let mut wanted = Vec::new();
         for layer in &update.scene.layers {
             let kind = layer.content.kind();
-            for update in [update, Update { carried: &Carried::ColourToExport, ..update }] {
+            let export = Purpose { carried: &Carried::ColourToExport, ..update.purpose };
+            for update in [update, Update { purpose: export, ..update }] {
                 let plans = update.plans(layer, &*kind);
-                wanted.extend(plans.iter().filter_map(|plan| update.key(layer, plan).ok()));
+                wanted.extend((0..plans.len()).filter_map(|n| update.key(layer, &plans, n).ok()));
             }
         }
-        let is_export = *update.carried != Carried::ColourToDraw;
+        let is_export = !update.is_picture();
         self.built.retain(|(key, _)| {
             wanted.contains(key) || (is_export && key.carried == Carried::ColourToDraw)
         });
@@ -120,12 +132,13 @@ impl PartBuilder {
         drawn: &mut DrawnLayer,
     ) -> Result<(), LayerError> {
         let kind = layer.content.kind();
-        for plan in update.plans(layer, &*kind) {
-            let key = update.key(layer, &plan)?;
+        let plans = update.plans(layer, &*kind);
+        for (place, plan) in plans.iter().enumerate() {
+            let key = update.key(layer, &plans, place)?;
             let built = match self.built.iter().find(|(known, _)| *known == key) {
                 Some((_, built)) => built.clone(),
                 None => {
-                    let built = self.build_part(update, layer, &plan)?;
+                    let built = self.build_part(update, layer, plan)?;
                     if update.snapshot.is_cancelled() {
                         return Ok(());
                     }
@@ -155,18 +168,22 @@ impl PartBuilder {
     ) -> Result<BuiltPart, LayerError> {
         let mut remarks = Remarks::default();
         let start = Instant::now();
+        let mesh = layer.mesh(update.snapshot.mesh);
+        let may_offload = update.may_offload(layer);
         let mut geometry = (plan.build)(&mut PartJob {
-            snapshot: update.snapshot,
+            snapshot: Snapshot { mesh, ..update.snapshot },
             colour: &layer.colour,
-            carried: update.carried,
+            carried: update.purpose.carried,
             accuracy: update.scene.accuracy,
-            compute: update.scene.compute,
+            compute: if may_offload { update.scene.compute } else { Compute::Cpu },
             offload: &mut self.offload,
             memory: self.memories.entry(layer.id.number()).or_default(),
             remarks: &mut remarks,
         })?;
         self.offload.part_took(start.elapsed());
-        let is_picture = *update.carried == Carried::ColourToDraw;
+        if !may_offload {
+            remarks.processor = None;
+        }
         let mut scale = if remarks.is_uncoloured { None } else { layer.scale_quantity() };
         if let Geometry::Surface(surface) = &mut geometry {
             for note in surface.notes() {
@@ -176,17 +193,35 @@ impl PartBuilder {
                 scale = None;
             }
             if let Some(quantity) = &scale
-                && is_picture
+                && let Some(categories) = update.categories(layer)
             {
-                legend::rank_if_tags(update.snapshot.mesh, quantity, surface);
+                categories.rank(mesh, quantity, Arc::make_mut(surface));
             }
         }
-        let has_invalid_values = is_picture && scale.is_some() && geometry.has_invalid_values();
+        let has_invalid_values =
+            update.is_picture() && scale.is_some() && geometry.has_invalid_values();
         Ok(BuiltPart { geometry: Arc::new(geometry), scale, has_invalid_values, remarks })
     }
 }
 
 impl Update<'_, '_> {
+    fn is_picture(&self) -> bool {
+        *self.purpose.carried == Carried::ColourToDraw
+    }
+
+    /// The list by which the layer's values are ranked, if they are.
+    fn categories(&self, layer: &Layer) -> Option<&CategoryList> {
+        if self.is_picture() { self.purpose.categories.of(&layer.scale_quantity()?) } else { None }
+    }
+
+    /// What a device makes for a picture stays there, where its values cannot be ranked, and is
+    /// relative to the box of the mesh as the scene shows it.
+    fn may_offload(&self, layer: &Layer) -> bool {
+        let shown = self.snapshot.mesh;
+        let is_in_place = std::ptr::eq(layer.mesh(shown), shown);
+        !self.is_picture() || (is_in_place && self.categories(layer).is_none())
+    }
+
     /// The parts of a layer that this update wants.
     fn plans<'k>(&self, layer: &Layer, kind: &'k dyn LayerKind) -> Vec<PartPlan<'k>> {
         let around = Surroundings {
@@ -198,7 +233,7 @@ impl Update<'_, '_> {
             solver_time: self.snapshot.solver_time,
         };
         let mut plans = kind.parts(&around);
-        match self.only {
+        match self.purpose.only {
             Some(categories) => plans.retain(|plan| categories.contains(&plan.category)),
             // A clip opens no hole in a mesh that is not solid. Its cap is the border that shows.
             None if around.dimension < 3 => {
@@ -206,16 +241,21 @@ impl Update<'_, '_> {
             }
             None => {}
         }
-        if *self.carried != Carried::ColourToDraw {
+        if !self.is_picture() {
             plans.retain(|plan| plan.category != Category::Context);
         }
         plans
     }
 
-    fn key(&self, layer: &Layer, plan: &PartPlan) -> Result<PartKey, FieldError> {
-        let mesh = self.snapshot.mesh;
+    /// The key of the part at a `place` among the layer's `plans`.
+    fn key(&self, layer: &Layer, plans: &[PartPlan], place: usize) -> Result<PartKey, FieldError> {
+        let plan = &plans[place];
+        let is_alike = |other: &&PartPlan| {
+            other.category == plan.category && other.dependencies == plan.dependencies
+        };
+        let mesh = layer.mesh(self.snapshot.mesh);
         let mut quantities = layer.quantities();
-        if let Carried::Fields(fields) = self.carried {
+        if let Carried::Fields(fields) = self.purpose.carried {
             quantities.extend_from_slice(fields);
         }
         let mut stamps = vec![mesh.cache().geometry_stamp()];
@@ -226,8 +266,10 @@ impl Update<'_, '_> {
             stamps,
             category: plan.category,
             dependencies: plan.dependencies.clone(),
+            number: plans[..place].iter().filter(is_alike).count(),
+            categories: self.categories(layer).cloned(),
             colour: layer.colour.for_geometry(),
-            carried: self.carried.clone(),
+            carried: self.purpose.carried.clone(),
             accuracy: self.scene.accuracy,
             compute: self.scene.compute,
             content: layer.content.clone(),

@@ -97,7 +97,7 @@ fn choose_elements(
 fn passes(threshold: &Threshold, by: &Sampler, element: &Element) -> bool {
     let mut values: SmallVec<[f64; 8]> = smallvec![0.0; element.reference().vertex_count()];
     by.at_vertices(element, &mut values);
-    values.iter().all(|&value| threshold.keeps(value))
+    threshold.keeps(&values)
 }
 
 /// The region of this name, or else of this number counted from one.

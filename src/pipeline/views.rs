@@ -37,6 +37,16 @@ impl MeshViews {
         })
     }
 
+    /// Runs `work` on all of the mesh that is finite, with the scene's definitions.
+    pub fn as_whole<R>(
+        &mut self,
+        mesh: &Indexed,
+        scene: &Scene,
+        work: impl FnOnce(&Indexed) -> R,
+    ) -> R {
+        with_definitions(&mut self.finite, mesh, scene, work)
+    }
+
     /// Runs `work` on the mesh, seen through those of the scene's views that suit it.
     pub fn as_shown<R>(
         &mut self,

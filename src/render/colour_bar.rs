@@ -8,7 +8,10 @@ use crate::pipeline::Legend;
 use crate::scene::{Map, Range, Scene};
 
 /// The colour of NaN and infinity, which is in none of the maps.
-pub(super) const INVALID: [u8; 3] = [255, 0, 200];
+const INVALID: [u8; 3] = [255, 0, 200];
+
+/// The colour of what is in no category, which is no fault and should not draw the eye.
+const UNCATEGORISED: [u8; 3] = [214, 217, 222];
 
 /// The most whole numbers that a categorical scale lists one by one. It has so many colours.
 const MAX_CATEGORIES: f64 = 20.0;
@@ -21,13 +24,17 @@ pub(crate) struct ColourBar {
     map: Map,
     reversed: bool,
     bands: u32,
+    /// Whether the values are places in the legend's list of categories.
+    has_categories: bool,
 }
 
 impl ColourBar {
     pub fn new(legend: &Legend, scene: &Scene) -> Self {
         let scale = legend.scale(scene);
         let [least, most] = legend.span.ends().unwrap_or([0.0; 2]);
+        let has_categories = !legend.categories.is_empty();
         let [mut low, mut high] = match scale.range {
+            _ if has_categories => [least, most],
             Range::Automatic => [least, most],
             Range::Symmetric => [-1.0, 1.0].map(|sign| sign * least.abs().max(most.abs())),
             Range::Fixed(ends) => ends,
@@ -52,13 +59,22 @@ impl ColourBar {
             map: scale.map,
             reversed: scale.reversed,
             bands: scale.bands,
+            has_categories,
         }
     }
 
     /// A bar that is not shown, for a medium in one colour, whose opacity still goes by its values.
     pub(super) fn over(span: Span) -> Self {
         let [low, high] = span.ends().unwrap_or_default();
-        Self { low, high, logarithmic: false, map: Map::Greys, reversed: false, bands: 0 }
+        Self {
+            low,
+            high,
+            logarithmic: false,
+            map: Map::Greys,
+            reversed: false,
+            bands: 0,
+            has_categories: false,
+        }
     }
 
     /// The fixed range that gives this bar again.
@@ -73,10 +89,12 @@ impl ColourBar {
 
     /// Where a value lies on the bar, from 0 to 1.
     pub fn place(&self, value: f64) -> f64 {
-        match (self.is_constant(), self.logarithmic) {
-            (true, _) => 0.5,
-            (_, true) => (value / self.low).ln() / (self.high / self.low).ln(),
-            (_, false) => (value - self.low) / (self.high - self.low),
+        if self.is_constant() {
+            0.5
+        } else if self.logarithmic {
+            (value / self.low).ln() / (self.high / self.low).ln()
+        } else {
+            (value - self.low) / (self.high - self.low)
         }
     }
 
@@ -112,45 +130,52 @@ impl ColourBar {
         sample_map(self.map, if self.reversed { 1.0 - place } else { place })
     }
 
+    /// The colour of a value that is NaN or infinite.
+    pub(super) fn invalid_colour(&self) -> [u8; 3] {
+        if self.has_categories { UNCATEGORISED } else { INVALID }
+    }
+
     /// The values to label, ascending, each with its text.
-    pub(super) fn ticks(&self, categories: &[String], room: usize) -> Vec<(f64, String)> {
+    pub(super) fn ticks(&self, room: usize) -> Vec<(f64, String)> {
         let Self { low, high, .. } = *self;
-        if self.map == Map::Categorical || !categories.is_empty() {
+        if self.map == Map::Categorical {
             let step = ((high - low) / MAX_CATEGORIES.min(3.0 * room as f64)).ceil().max(1.0);
-            let values = (0..=MAX_CATEGORIES as u32)
-                .map(|i| low.ceil() + f64::from(i) * step)
-                .filter(|&value| value <= high);
-            let name = |value: f64| {
-                categories.get(value as usize).cloned().unwrap_or_else(|| (value + 0.0).to_string())
-            };
-            return values.map(|value| (value, name(value))).collect();
+            let values = (0..=MAX_CATEGORIES as u32).map(|i| low.ceil() + f64::from(i) * step);
+            let values = values.filter(|&value| value <= high);
+            return values.map(|value| (value, (value + 0.0).to_string())).collect();
         }
         if self.is_constant() {
             return vec![(low, notation::number(low))];
         }
-        let inner: Vec<f64> = if self.logarithmic && high / low > 30.0 {
+        let has_powers = self.logarithmic && high / low > 30.0;
+        let inner: Vec<f64> = if has_powers {
             let step = ((high / low).log10() / room as f64).ceil() as usize;
-            (low.log10().ceil() as i32..=high.log10() as i32)
-                .step_by(step)
-                .map(|power| 10f64.powi(power))
-                .collect()
+            let powers = (low.log10().ceil() as i32..=high.log10() as i32).step_by(step);
+            powers.map(|power| 10f64.powi(power)).collect()
         } else {
-            let step = notation::round_step((high - low) / room as f64);
-            (0..=room).map(|i| ((low / step).ceil() + i as f64) * step).collect()
+            notation::round_values(low, high, room)
         };
         // A tick within about half a row of an end would run into that end's label.
         let margin = 0.45 / room as f64;
         let apart =
             inner.into_iter().filter(|&value| (margin..1.0 - margin).contains(&self.place(value)));
-        // Enough digits to tell the ends apart.
-        let digits = 3
-            + (low.abs().max(high.abs()) / (high - low)).log10().clamp(0.0, 12.0).round() as usize;
-        let label = |value: f64| {
-            let noise = !self.logarithmic && value.abs() < 1e-7 * (high - low);
-            (value, notation::significant(if noise { 0.0 } else { value }, digits))
+        let values: Vec<f64> = [low].into_iter().chain(apart).chain([high]).collect();
+        let labels = if has_powers {
+            labels_of_powers(&values)
+        } else {
+            notation::in_one_format(&values, notation::digits_to_tell(low, high))
         };
-        [low].into_iter().chain(apart).chain([high]).map(label).collect()
+        values.into_iter().zip(labels).collect()
     }
+}
+
+/// The labels of a logarithmic scale: all plain, or each with its own exponent.
+fn labels_of_powers(values: &[f64]) -> Vec<String> {
+    let labels: Vec<_> = values.iter().map(|&value| notation::significant(value, 3)).collect();
+    if !labels.iter().any(|label| label.contains('e')) {
+        return labels;
+    }
+    labels.iter().map(|label| format!("{:e}", label.parse().unwrap_or(f64::NAN))).collect()
 }
 
 /// A map's colour at a place from 0 to 1. Ends that are nearly white or black are left out, since
@@ -183,9 +208,8 @@ fn category(number: usize) -> [u8; 3] {
 #[test]
 fn ticks_are_round_and_tell_the_ends_apart() {
     let labels = |low, high, logarithmic| {
-        let bar =
-            ColourBar { low, high, logarithmic, map: Map::Viridis, reversed: false, bands: 0 };
-        bar.ticks(&[], 6).into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
+        let bar = ColourBar { logarithmic, ..ColourBar::over(Span { min: low, max: high }) };
+        bar.ticks(6).into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
     };
     assert_eq!(labels(293.15, 913.15, false), "293 400 600 800 913");
     assert_eq!(labels(-0.31, 0.3, false), "-0.31 -0.2 0 0.2 0.3");
@@ -193,6 +217,8 @@ fn ticks_are_round_and_tell_the_ends_apart() {
         labels(101_325.0, 101_326.0, false),
         "101325 101325.2 101325.4 101325.6 101325.8 101326"
     );
-    assert_eq!(labels(2e-5, 3.0, true), "2e-5 1e-4 0.001 0.01 0.1 1 3");
+    assert_eq!(labels(2e-5, 3.0, true), "2e-5 1e-4 1e-3 1e-2 1e-1 1e0 3e0");
+    assert_eq!(labels(0.02, 300.0, true), "0.02 0.1 1 10 100 300");
+    assert_eq!(labels(-145_000.0, 8.11e6, false), "-0.145e6 2e6 4e6 6e6 8.11e6");
     assert_eq!(labels(7.0, 7.0, false), "7");
 }

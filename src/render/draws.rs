@@ -6,7 +6,6 @@ use std::sync::Arc;
 use wgpu::BindingResource;
 
 use super::clusters::Cluster;
-use super::colour_bar::INVALID;
 use super::part_style::{ItemUniform, PartStyle, is_see_through};
 use super::pipelines::{COLOUR, Features, Pass, Primitive};
 use super::upload::GeometryBuffers;
@@ -184,7 +183,8 @@ fn palette_places() -> impl Iterator<Item = f64> {
 
 impl Palette {
     fn texels(&self) -> Vec<u8> {
-        let colours = palette_places().map(|place| self.bar.colour(place)).chain([INVALID]);
+        let colours = palette_places().map(|place| self.bar.colour(place));
+        let colours = colours.chain([self.bar.invalid_colour()]);
         let opacities = self.opacities.iter().copied().chain(std::iter::repeat(0));
         colours.zip(opacities).flat_map(|([r, g, b], a)| [r, g, b, a]).collect()
     }

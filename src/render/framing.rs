@@ -19,9 +19,9 @@ impl Framing {
     pub fn include(&mut self, drawing: Drawing) {
         self.bounds = self.bounds.union(drawing.bounds);
         for legend in drawing.legends {
-            match self.legends.iter_mut().find(|known| known.quantity() == legend.quantity()) {
-                Some(known) => known.span = known.span.union(legend.span),
-                None => self.legends.push(legend),
+            // A category has its colour whatever the range.
+            if legend.categories.is_empty() {
+                legend.add_to(&mut self.legends);
             }
         }
     }
@@ -53,7 +53,8 @@ impl Framing {
             |number: usize| Camera { azimuth: start.azimuth + turn * number as f64, ..start };
         let mut steady = start;
         if start.height == 0.0 {
-            let fitted = (0..scenes.len()).map(|number| turned(number).fitted(self.bounds, aspect));
+            let fitted =
+                (0..scenes.len()).map(|number| first.fit(turned(number), self.bounds, aspect));
             steady = fitted.max_by(|a, b| a.height.total_cmp(&b.height)).unwrap_or(start);
         }
         self.apply(scenes, aspect);

@@ -90,7 +90,7 @@ impl Renderer {
                 && u64::from(side * width) * u64::from(side * height) <= MOST_SAMPLES
         };
         let side = (2..=frame.quality.side()).rfind(fits).unwrap_or(1);
-        let model = ModelSpace::of(frame.drawing.bounds);
+        let model = ModelSpace::of(frame.drawing.mesh_bounds);
         let frustum = Frustum::new(frame, model, tile, side);
         gpu.queue.write_buffer(&self.frame_uniform, 0, bytemuck::bytes_of(&frustum.uniform));
         let draws = self.lister.list(frame, model, &frustum)?;

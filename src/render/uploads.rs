@@ -30,7 +30,7 @@ impl Uploads {
 
     /// Uploads what is new in a drawing. A failure is left to show when the drawing is rendered.
     pub fn prepare(&self, drawing: &Drawing) {
-        let model = ModelSpace::of(drawing.bounds);
+        let model = ModelSpace::of(drawing.mesh_bounds);
         for part in drawing.layers.iter().flat_map(|layer| &layer.parts) {
             if self.of(&part.geometry, model).is_err() {
                 return;

@@ -9,15 +9,6 @@ use crate::setting::is_default;
 /// The eye's distance from the target, in heights of the picture: a view of about 25°.
 const DISTANCE: f64 = 2.25;
 
-/// A fitted mesh takes this share of the picture's width and of its height, which leaves a margin.
-const FILLED: DVec2 = DVec2::new(0.92, 0.9);
-
-/// The width that is kept free for colour bars, in heights of the picture.
-const BAR_ROOM: f64 = 0.25;
-
-/// In a narrow picture the bars give way, and the mesh keeps at least this share of the width.
-const LEAST_WIDTH: f64 = 0.6;
-
 /// A coordinate axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -87,11 +78,9 @@ impl Camera {
         Self { azimuth, elevation: side.z.clamp(-1.0, 1.0).asin().to_degrees(), ..self }
     }
 
-    /// The camera moved so that a box fills a picture that is `aspect` times as wide as high,
-    /// with room at the sides for the colour bars.
-    pub(crate) fn fitted(self, bounds: Bounds, aspect: f64) -> Self {
-        let width = (FILLED.x * aspect - BAR_ROOM).max(LEAST_WIDTH * aspect);
-        let room = DVec2::new(width, FILLED.y) / 2.0;
+    /// The camera moved so that a box fills a `room`, which is given in heights of the picture.
+    pub(super) fn fitted(self, bounds: Bounds, room: DVec2) -> Self {
+        let room = room / 2.0;
         let needed = |corner: &DVec3| {
             let seen = self.world_from_view().transpose() * (*corner - bounds.centre());
             // In perspective, a corner nearer than the target needs more room.
@@ -165,7 +154,8 @@ impl Projection {
 fn a_fitted_box_is_in_the_picture_and_rays_lead_back_to_it() {
     let bounds = Bounds::around([DVec3::splat(1e7), DVec3::new(1e7 + 3.0, 1e7 + 1.0, 1e7 + 2.0)]);
     for (up, orthographic) in [(Axis::X, false), (Axis::Y, true), (Axis::Z, false)] {
-        let camera = Camera { up, orthographic, ..Camera::default() }.fitted(bounds, 1.6);
+        let camera =
+            Camera { up, orthographic, ..Camera::default() }.fitted(bounds, DVec2::new(1.5, 0.9));
         let projection = Projection::new(camera, DVec2::new(800.0, 500.0));
         for corner in bounds.corners() {
             let at = projection.project(corner).unwrap();

@@ -21,7 +21,7 @@ pub use input::Input;
 pub(crate) use input::Opened;
 pub use scale::{Map, Range, Scale};
 pub use submesh::{Submesh, Threshold};
-pub(crate) use suggest::{first_scalar, first_vector, has_lower_elements};
+pub(crate) use suggest::{first_scalar, first_vector, has_lower_elements, is_flat};
 
 use crate::extract::Accuracy;
 use crate::formula::Definitions;
@@ -56,6 +56,9 @@ pub struct Scene {
     pub legends: bool,
     /// Whether the axes are drawn.
     pub axes: bool,
+    /// Whether they run along the mesh, with ticks and coordinates, and do not only show directions.
+    #[serde(skip_serializing_if = "is_default")]
+    pub ticks: bool,
     /// Whether hollows are shaded and things in front of others are outlined.
     #[serde(skip_serializing_if = "is_true")]
     pub depth_cues: bool,
@@ -99,6 +102,7 @@ impl Default for Scene {
             theme: Theme::default(),
             legends: true,
             axes: true,
+            ticks: false,
             depth_cues: true,
             transparent: false,
             compute: Compute::Auto,
@@ -133,10 +137,10 @@ impl Scene {
             id: layer.id,
             visible: layer.visible,
             clipped: layer.clipped,
+            warped: layer.warped,
             colour: layer.colour.for_geometry(),
             ..Layer::new(layer.content.clone())
         };
-        let logarithmic = self.scales.iter().filter(|scale| scale.logarithmic);
         Self {
             step: self.step,
             compute: self.compute,
@@ -147,9 +151,7 @@ impl Scene {
             accuracy: self.accuracy,
             clips: self.clips.clone(),
             layers: self.layers.iter().map(bare).collect(),
-            scales: logarithmic
-                .map(|scale| Scale { logarithmic: true, ..Scale::new(&scale.quantity) })
-                .collect(),
+            scales: self.scales.iter().filter_map(Scale::for_geometry).collect(),
             ..Self::default()
         }
     }

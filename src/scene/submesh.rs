@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::index::Quantity;
+use crate::setting::is_default;
 
 /// The part of the mesh that all layers show. The default is all of it, and each setting narrows
 /// it further.
@@ -34,16 +35,22 @@ pub struct Threshold {
     pub min: Option<f64>,
     /// The greatest value that is kept.
     pub max: Option<f64>,
+    /// Whether one vertex within the bounds is enough.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub any_vertex: bool,
 }
 
 impl Threshold {
     /// Keeps `by` from `min` to `max`. A bound that is `None` is open.
     pub fn new(by: impl Into<Quantity>, min: Option<f64>, max: Option<f64>) -> Self {
-        Self { by: by.into(), min, max }
+        Self { by: by.into(), min, max, any_vertex: false }
     }
 
-    pub(crate) fn keeps(&self, value: f64) -> bool {
-        (self.min.unwrap_or(f64::NEG_INFINITY)..=self.max.unwrap_or(f64::INFINITY)).contains(&value)
+    /// Whether an element with these values at its vertices is kept.
+    pub(crate) fn keeps(&self, values: &[f64]) -> bool {
+        let bounds = self.min.unwrap_or(f64::NEG_INFINITY)..=self.max.unwrap_or(f64::INFINITY);
+        let is_within = |value| bounds.contains(value);
+        if self.any_vertex { values.iter().any(is_within) } else { values.iter().all(is_within) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What to show, and from where, when nobody has said.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::{Camera, Colour, Content, Cut, Layer, Scene, Style};
 use crate::index::{Indexed, Quantity};
@@ -20,6 +20,18 @@ const ELONGATED: f64 = 1.5;
 /// The oblique views that a first picture chooses from. Of equally good ones it takes the first.
 const AZIMUTHS: [f64; 8] = [35.0, -55.0, 55.0, -35.0, 125.0, -125.0, 145.0, -145.0];
 const ELEVATIONS: [f64; 3] = [25.0, 45.0, -25.0];
+
+/// A fitted mesh takes this share of the picture's width and of its height, which leaves a margin.
+const FILLED: DVec2 = DVec2::new(0.92, 0.9);
+
+/// It takes less where the labels of ticks must fit in the margin.
+const FILLED_WITH_TICKS: DVec2 = DVec2::new(0.88, 0.78);
+
+/// The width that is kept free for colour bars, in heights of the picture.
+const BAR_ROOM: f64 = 0.25;
+
+/// In a narrow picture the bars give way, and the mesh keeps at least this share of the width.
+const LEAST_WIDTH: f64 = 0.6;
 
 /// Whether a name ends in the word "id" or "ids", as `CellId` and `node_ids` do and `fluid` does
 /// not.
@@ -64,7 +76,8 @@ pub(crate) fn first_vector(fields: &[FieldInfo]) -> Option<Quantity> {
 }
 
 impl Scene {
-    /// The mesh's surface, coloured by its first field; or with its edges, if it has none.
+    /// The mesh's surface, coloured by its first field; or with its edges, if it has none. A flat
+    /// mesh gets axes with ticks.
     pub fn suggested(mesh: &Indexed) -> Self {
         let colour = first_scalar(mesh.fields()).map_or(Colour::Plain, Colour::Field);
         let style = if colour == Colour::Plain { Style::Both } else { Style::Patches };
@@ -73,7 +86,7 @@ impl Scene {
         if has_lower_elements(mesh) {
             layers.push(layer(Content::lower_elements()));
         }
-        Self { layers, ..Self::default() }
+        Self { layers, ticks: is_flat(mesh), ..Self::default() }
     }
 
     /// The layers that show the mesh's shape around some others: a faint shell, an outline, or none.
@@ -99,7 +112,8 @@ impl Scene {
             return self;
         }
         if !self.input.files.is_empty() {
-            return Self { layers: Self::suggested(mesh).layers, ..self };
+            let Self { layers, ticks, .. } = Self::suggested(mesh);
+            return Self { layers, ticks: ticks || self.ticks, ..self };
         }
         let demo = super::demo::scene();
         let clips = if self.clips.is_empty() { demo.clips } else { self.clips };
@@ -109,7 +123,15 @@ impl Scene {
     /// The scene's camera, made to fit if it has no height.
     pub(crate) fn camera_for(&self, bounds: Bounds, aspect: f64) -> Camera {
         let camera = self.camera.unwrap_or_else(|| self.suggested_view(bounds));
-        if camera.height > 0.0 { camera } else { camera.fitted(bounds, aspect) }
+        if camera.height > 0.0 { camera } else { self.fit(camera, bounds, aspect) }
+    }
+
+    /// A camera moved so that a box fills a picture that is `aspect` times as wide as high, with
+    /// room at the sides for the colour bars.
+    pub(crate) fn fit(&self, camera: Camera, bounds: Bounds, aspect: f64) -> Camera {
+        let filled = if self.axes && self.ticks { FILLED_WITH_TICKS } else { FILLED };
+        let width = (filled.x * aspect - BAR_ROOM).max(LEAST_WIDTH * aspect);
+        camera.fitted(bounds, DVec2::new(width, filled.y))
     }
 
     /// Looks straight onto a flat mesh, and else obliquely onto the cuts.
@@ -142,6 +164,11 @@ impl Scene {
         let sides = of_clips.chain(of_layers.map(outwards));
         sides.map(DVec3::normalize_or_zero).sum::<DVec3>().try_normalize()
     }
+}
+
+/// Whether the mesh lies in a plane of the axes, as a 2D result does.
+pub(crate) fn is_flat(mesh: &Indexed) -> bool {
+    mesh.bounds().dimension() == 2
 }
 
 /// Whether the mesh has shells, beams or patches beside the elements of its own dimension.

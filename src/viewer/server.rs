@@ -158,6 +158,7 @@ impl Server {
         Some(Drawing {
             legends: self.full.legends.clone(),
             bounds: self.full.bounds,
+            mesh_bounds: self.full.mesh_bounds,
             time_caption: self.full.time_caption.clone(),
             ..drawing
         })

@@ -5,6 +5,7 @@ mod commands;
 mod desktop;
 mod devices;
 mod examples;
+mod figures;
 mod measuring;
 mod movies;
 mod ways_out;

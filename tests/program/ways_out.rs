@@ -28,6 +28,9 @@ const LAYERS: &[&str] = &[
     r#"shrink = 0.5, content = { kind = "tracery" }"#,
     r#"content = { kind = "outline" }"#,
     r#"content = { kind = "lower-elements" }"#,
+    r#"content = { kind = "worst-elements", of = { field = "x + y / 9 + z / 3" }, count = 9 }"#,
+    r#"content = { kind = "extremes", of = { field = "x + y + 3 * z" } }"#,
+    r#"content = { kind = "ruler", from = [0.0, 0.0, 0.0], to = [0.0, 1.0, 1.0] }"#,
 ];
 
 const SIDE: usize = 200;

@@ -46,6 +46,11 @@ impl GlyphsLayer {
         800
     }
 
+    /// The count of a new layer. Arrows on a cut lie in one plane, where as many would be tiny.
+    pub fn first_count(on_cuts: bool) -> usize {
+        if on_cuts { 300 } else { Self::usual_count() }
+    }
+
     fn throughout(&self, job: &mut PartJob) -> Result<Geometry, LayerError> {
         let mut extraction = job.bare_extraction();
         if let Some(quantity) = job.colour.quantity() {

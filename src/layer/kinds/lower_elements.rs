@@ -56,7 +56,8 @@ impl LayerKind for LowerElementsLayer {
     }
 }
 
-/// Whether a quantity has boundary conditions on the patches, or has no values anywhere else.
+/// Whether a quantity has boundary conditions or groups of their own on the patches, or has no values
+/// anywhere else.
 fn belongs_to_patches(mesh: &Indexed, quantity: &Quantity) -> bool {
     let Ok(sampler) = mesh.scalar(quantity) else { return false };
     let is_shown = mesh.shown();
@@ -66,5 +67,6 @@ fn belongs_to_patches(mesh: &Indexed, quantity: &Quantity) -> bool {
         is_on_solids =
             is_on_solids || (is_shown(element) && !sampler.scalar_at(element, centre).is_nan());
     });
-    sampler.has_patch_values || !(is_on_solids || sampler.is_tag)
+    let has_groups = quantity.numbers_groups() && !sampler.is_tag && !sampler.is_region;
+    sampler.has_patch_values || has_groups || !(is_on_solids || sampler.is_tag)
 }

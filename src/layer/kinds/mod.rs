@@ -4,10 +4,12 @@
 //! files. Programs match on the fields of `Content`'s variants, so the list repeats those fields,
 //! and the compiler holds the two to one another.
 
+pub(crate) mod extremes;
 pub(crate) mod glyphs;
 pub(crate) mod isosurface;
 pub(crate) mod lower_elements;
 pub(crate) mod outline;
+pub(crate) mod ruler;
 pub(crate) mod shrunken;
 pub(crate) mod slice;
 pub(crate) mod surface;
@@ -16,12 +18,14 @@ pub(crate) mod traces;
 pub(crate) mod trails;
 pub(crate) mod volume;
 pub(crate) mod volume_rendering;
+pub(crate) mod worst_elements;
 
 use serde::{Deserialize, Serialize};
 
 use super::kind::LayerKind;
 use crate::cut::Cut;
 use crate::index::Quantity;
+use crate::mesh::Point;
 use crate::trace::{Seeds, Settings};
 use crate::tracery::Order;
 use shrunken::Selection;
@@ -57,6 +61,14 @@ macro_rules! list_kinds {
         Outline(outline::OutlineLayer) {}
         /// The elements of lower dimension than the mesh.
         LowerElements(lower_elements::LowerElementsLayer) {}
+        /// The `count` elements in which the quantity `of` is lowest, or else `highest`.
+        WorstElements(worst_elements::WorstElementsLayer) {
+            count: usize, highest: bool, of: Quantity
+        }
+        /// Marks where the quantity `of` has its `max` and its `min`, with the values.
+        Extremes(extremes::ExtremesLayer) { max: bool, min: bool, of: Quantity }
+        /// A line `from` one point `to` another, with its length.
+        Ruler(ruler::RulerLayer) { from: Point, to: Point }
     } };
 }
 pub(crate) use list_kinds;

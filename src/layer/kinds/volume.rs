@@ -64,7 +64,6 @@ impl LayerKind for VolumeLayer {
             let cap = PartPlan::new(Category::LevelCap, move |job| {
                 Ok(self.within_levels(job, has_clips)?.cap(level).into())
             });
-            let cap = cap.depending_on(Dependency::Number(level));
             parts.push(cap.depending_on(Dependency::HasClips(has_clips)));
         }
         parts.extend(around.caps(Category::Cap, |job, clip| {

@@ -23,6 +23,9 @@ impl LayerPanel for GlyphsLayer {
         let places = [(false, "Throughout"), (true, "On cuts")];
         controls::choice(ui, "Where", &mut self.on_cuts, &places);
         if self.on_cuts != was_on_cuts {
+            if self.count == Self::first_count(was_on_cuts) {
+                self.count = Self::first_count(self.on_cuts);
+            }
             // A projected arrow has lost its normal component, so its colour shows that.
             *input.colour =
                 if self.on_cuts { Colour::NormalComponent } else { Colour::Field(self.of.clone()) };

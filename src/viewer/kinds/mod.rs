@@ -1,10 +1,12 @@
 //! The panel of each kind of layer, in a file named as the kind's own is in `layer/kinds`.
 
+mod extremes;
 mod glyphs;
 pub(super) mod isosurface;
 mod lower_elements;
 mod outline;
 mod panel;
+mod ruler;
 pub(super) mod shrunken;
 pub(super) mod slice;
 mod surface;
@@ -13,6 +15,7 @@ pub(super) mod traces;
 mod trails;
 mod volume;
 mod volume_rendering;
+mod worst_elements;
 
 pub(super) use panel::{LayerPanel, PanelInput, Preset};
 

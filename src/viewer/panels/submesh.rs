@@ -26,7 +26,7 @@ fn threshold(ui: &mut Ui, threshold: &mut Option<Threshold>, overview: &MeshOver
     if let Some(chosen) = field_controls::optional_chooser(ui, "Keep by", current, overview) {
         *threshold = chosen.map(|by| Threshold::new(by, None, None));
     }
-    let Some(Threshold { by, min, max }) = threshold else { return };
+    let Some(Threshold { by, min, max, .. }) = threshold else { return };
     ui.push_id("threshold", |ui| field_controls::quantity_details(ui, by, overview));
     let Some([low, high]) = overview.threshold_range else { return };
     // A bound at the end of its slider is open, so that it stays so in other steps.

@@ -1,0 +1,133 @@
+//! The few elements with the lowest quality, or with the lowest or highest value of any quantity.
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use crate::extract::Selection;
+use crate::index::{FieldError, Indexed, Quantity};
+use crate::layer::{
+    Annotation, Backdrop, Category, Content, Form, Geometry, LayerError, LayerKind, PartJob,
+    PartPlan, Surroundings,
+};
+use crate::mesh::Element;
+use crate::notation;
+use crate::setting::is_default;
+
+/// A note names so many of the elements, which fill one line.
+const NAMED_ELEMENTS: usize = 5;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WorstElementsLayer {
+    pub count: usize,
+    /// Whether a higher value is worse, and not a lower one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub highest: bool,
+    /// The quantity that the elements are judged by, at their centres.
+    pub of: Quantity,
+}
+
+impl Content {
+    /// The `count` elements with the lowest value of a quantity such as `scaled_jacobian`, or with
+    /// the highest `aspect_ratio`.
+    pub fn worst_elements(of: impl Into<Quantity>, count: usize) -> Self {
+        WorstElementsLayer::new(of.into(), count).into()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct RatedElement {
+    index: usize,
+    value: f64,
+}
+
+impl WorstElementsLayer {
+    /// The quality that elements are judged by unless the user names another.
+    pub const USUAL_QUALITY: &str = "scaled_jacobian";
+
+    pub fn new(of: Quantity, count: usize) -> Self {
+        Self { count, highest: of.field == "aspect_ratio", of }
+    }
+
+    fn build(&self, job: &mut PartJob) -> Result<Geometry, LayerError> {
+        let worst = self.find(job.mesh())?;
+        self.report(job, &worst);
+        let indices: FxHashSet<usize> = worst.iter().map(|rated| rated.index).collect();
+        let is_among = |element: &Element| indices.contains(&element.index());
+        Ok(job.extraction()?.shrunken(0.0, Selection::Where(&is_among)).into())
+    }
+
+    /// The worst comes first. An element without a value is left out.
+    fn find(&self, mesh: &Indexed) -> Result<Vec<RatedElement>, FieldError> {
+        let sampler = mesh.scalar(&self.of)?;
+        let is_shown = mesh.shown();
+        let rate = |rated: &mut Vec<RatedElement>, element: &Element| {
+            let value = sampler.scalar_at(element, element.reference().centre());
+            if is_shown(element) && !value.is_nan() {
+                rated.push(RatedElement { index: element.index(), value });
+            }
+        };
+        let worse_first = |a: &RatedElement, b: &RatedElement| {
+            let rising = a.value.total_cmp(&b.value);
+            let order = if self.highest { rising.reverse() } else { rising };
+            order.then(a.index.cmp(&b.index))
+        };
+        let mut rated = mesh.scan(Vec::new, rate).concat();
+        if self.count < rated.len() {
+            rated.select_nth_unstable_by(self.count, worse_first);
+            rated.truncate(self.count);
+        }
+        rated.sort_unstable_by(worse_first);
+        Ok(rated)
+    }
+
+    /// Marks the very worst element, and names the first few by the numbers that their file has.
+    fn report(&self, job: &mut PartJob, worst: &[RatedElement]) {
+        let mesh = job.mesh();
+        let Some(first) = worst.first() else { return };
+        let describe = |rated: &RatedElement| {
+            let number = mesh.mesh().element_number(rated.index).unwrap_or(rated.index as i64);
+            format!("element {number}: {}", notation::significant(rated.value, 3))
+        };
+        let end = if self.highest { "highest" } else { "lowest" };
+        let measure = format!("{end} {}", mesh.title(&self.of));
+        let named: Vec<String> = worst.iter().take(NAMED_ELEMENTS).map(describe).collect();
+        job.remarks.note(format!("{measure}: {}", named.join(", ")));
+        let count = notation::count(worst.len());
+        job.remarks.caption = Some(format!("Worst elements: the {count} of {measure}"));
+        if let Some(element) = mesh.element(first.index) {
+            let mark = Annotation::Mark { point: element.centre(), text: describe(first) };
+            job.remarks.annotations.push(mark);
+        }
+    }
+}
+
+impl LayerKind for WorstElementsLayer {
+    fn title(&self) -> &'static str {
+        "Worst elements"
+    }
+
+    fn parts(&self, _: &Surroundings) -> Vec<PartPlan<'_>> {
+        vec![PartPlan::new(Category::Shrunken, |job| self.build(job))]
+    }
+
+    fn form(&self) -> Form {
+        Form::ShrunkenElements
+    }
+
+    fn backdrop(&self) -> Backdrop {
+        Backdrop::Shell
+    }
+
+    fn why_empty(&self, _: &Indexed) -> String {
+        format!("no element has a value of {:?}", self.of.field)
+    }
+
+    fn quantity(&self) -> Option<&Quantity> {
+        Some(&self.of)
+    }
+
+    fn shows_elements(&self) -> bool {
+        true
+    }
+}
