@@ -14,6 +14,7 @@ use crate::Error;
 use crate::render::RenderError;
 use crate::viewer::mailbox::Mailbox;
 use crate::viewer::window::ViewerWindow;
+use crate::viewer::x_server;
 
 /// The longest that Vinea waits at a time, before it looks for an interrupt or a missed wake-up.
 pub(super) const WAIT: Duration = Duration::from_millis(100);
@@ -102,6 +103,10 @@ impl SolverWindow {
         }
         if !matches!(is_open, Ok(true)) {
             self.close();
+        }
+        // A frame that was under way as the server went may have failed in any way.
+        if is_open.is_err() && x_server::is_lost() {
+            return Ok(false);
         }
         is_open
     }

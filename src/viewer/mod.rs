@@ -44,6 +44,7 @@ mod seed_controls;
 mod style;
 mod viewport;
 pub(crate) mod window;
+pub(crate) mod x_server;
 
 use std::sync::Arc;
 use std::time::Duration;

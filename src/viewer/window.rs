@@ -5,6 +5,7 @@
 //! program, which has one window, lets the system run the loop, as macOS and Windows prefer.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -18,6 +19,7 @@ use super::app::App;
 use super::display;
 use super::mailbox::Mailbox;
 use super::screen::Screen;
+use super::x_server;
 use crate::Error;
 use crate::render::{EguiPainter, RenderError};
 
@@ -33,8 +35,9 @@ const SHARE_OF_SCREEN: f64 = 0.9;
 const SHORTEST_LIFE: Duration = Duration::from_secs(2);
 
 thread_local! {
-    /// The event loop while no window uses it.
-    static IDLE_LOOP: RefCell<Option<EventLoop<()>>> = const { RefCell::new(None) };
+    /// The event loop while no window uses it. It is never dropped, since its server may be gone.
+    static IDLE_LOOP: ManuallyDrop<RefCell<Option<EventLoop<()>>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
 pub(crate) struct ViewerWindow {
@@ -70,7 +73,10 @@ struct OpenWindow {
 }
 
 fn event_loop() -> Result<EventLoop<()>, Error> {
-    if let Some(events) = IDLE_LOOP.take() {
+    if x_server::is_lost() {
+        return Err(Error::NoDisplay("the X server has gone away".into()));
+    }
+    if let Some(events) = IDLE_LOOP.with(|idle| idle.take()) {
         return Ok(events);
     }
     let system = display::find().map_err(Error::NoDisplay)?;
@@ -82,7 +88,10 @@ fn event_loop() -> Result<EventLoop<()>, Error> {
         use winit::platform::x11::EventLoopBuilderExtX11;
         match system {
             display::WindowSystem::Wayland => builder.with_wayland(),
-            display::WindowSystem::X11 => builder.with_x11(),
+            display::WindowSystem::X11 => {
+                x_server::watch();
+                builder.with_x11()
+            }
         };
         EventLoopBuilderExtX11::with_any_thread(&mut builder, true);
     }
@@ -144,7 +153,12 @@ impl ViewerWindow {
 
     /// Handles what has happened, waiting at most `timeout` for something to. False once closed.
     pub fn pump(&mut self, timeout: Option<Duration>) -> Result<bool, Error> {
-        let events = self.events.as_mut().expect("the loop is given back only on drop");
+        let Some(events) = &mut self.events else { return Ok(false) };
+        let Ok(timeout) = x_server::wait(events, timeout) else {
+            self.handler.close();
+            std::mem::forget(self.events.take());
+            return Ok(false);
+        };
         let status = events.pump_app_events(timeout, &mut self.handler);
         if let PumpStatus::Exit(_) = status {
             self.handler.close();
@@ -184,7 +198,11 @@ impl Drop for ViewerWindow {
 impl Handler {
     fn close(&mut self) {
         self.is_wanted = false;
-        self.open = None;
+        if let Some(open) = self.open.take()
+            && x_server::is_lost()
+        {
+            std::mem::forget(open);
+        }
         self.mailbox.post(|mail| mail.closed = true);
         self.mailbox.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);
     }

@@ -75,6 +75,15 @@ impl Display {
             .collect()
     }
 
+    /// Ends the server with a signal, unless it has ended.
+    pub fn end(&mut self, signal: &str) {
+        if matches!(self.server.try_wait(), Ok(None)) {
+            let kill = format!("kill -{signal} {}", self.server.id());
+            let _ = Command::new("sh").args(["-c", &kill]).status();
+            let _ = self.server.wait();
+        }
+    }
+
     pub fn xdotool(&self, arguments: &str) -> String {
         let output =
             Command::new("xdotool").env("DISPLAY", &self.name).args(arguments.split(' ')).output();
@@ -85,8 +94,7 @@ impl Display {
 impl Drop for Display {
     fn drop(&mut self) {
         // Asked politely, the server removes its socket.
-        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.server.id())]).status();
-        let _ = self.server.wait();
+        self.end("TERM");
     }
 }
 

@@ -1,6 +1,6 @@
 //! The programs in `programs/`, which check themselves, and those in the tutorial.
 
-use crate::desktop::Display;
+use crate::desktop::{Desktop, Display};
 use crate::prefix::{PREFIX, Program, source, succeed};
 
 #[track_caller]
@@ -36,6 +36,17 @@ fn signals_and_the_floating_point_mode_are_left_alone() {
     let display = Display::new();
     assert_eq!(succeed(program.command("").env("DISPLAY", &display.name)), "");
     assert!(!program.path("frames").exists(), "there is a display");
+}
+
+#[test]
+fn a_solver_outlives_its_x_server() {
+    let program = Program::build(&[source("tests/installed/programs/outlives.c")], "");
+    for (arguments, signal) in [("", "TERM"), ("paused", "KILL"), ("beside", "KILL")] {
+        let mut desktop = Desktop::launch(program.command(arguments));
+        desktop.logged(", current");
+        desktop.display.end(signal);
+        assert_eq!(desktop.output(), "finished\n");
+    }
 }
 
 #[test]
