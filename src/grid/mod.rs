@@ -13,6 +13,7 @@ mod derived;
 mod function;
 mod ghosts;
 mod integer;
+mod labelled;
 mod misshapen;
 mod number;
 mod points;
@@ -37,6 +38,7 @@ pub use cells::Cells;
 pub use collapsed::Collapsed;
 pub use function::{Basis, MeshFunction, Staggered};
 pub use integer::Integer;
+pub use labelled::{Labelled, Labels};
 pub use number::{Number, Primitive};
 pub use product::Product;
 pub use rind::Rind;
@@ -221,6 +223,62 @@ macro_rules! traverse_by_index {
     };
 }
 use traverse_by_index;
+
+/// The elements and their neighbours, for a view that has just those of the mesh in its field `$mesh`.
+macro_rules! forward_elements {
+    ($mesh:ident) => {
+        fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+            self.$mesh.first_element(element)
+        }
+
+        fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
+            self.$mesh.next_element(element)
+        }
+
+        fn element_bound(&self) -> Option<usize> {
+            self.$mesh.element_bound()
+        }
+
+        fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+            self.$mesh.element(index, element)
+        }
+
+        fn bulk(&self) -> Option<&dyn Bulk> {
+            self.$mesh.bulk()
+        }
+
+        fn bounds(&self) -> Option<Bounds> {
+            self.$mesh.bounds()
+        }
+
+        fn neighbour<'m>(
+            &'m self,
+            element: &Element<'m>,
+            face: usize,
+            which: Neighbour,
+            neighbour: &mut Element<'m>,
+        ) -> Across {
+            self.$mesh.neighbour(element, face, which, neighbour)
+        }
+
+        fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
+            self.$mesh.boundary(element, face)
+        }
+
+        fn precedence(&self, element: &Element) -> Option<u32> {
+            self.$mesh.precedence(element)
+        }
+
+        fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
+            self.$mesh.walk(walk);
+        }
+
+        fn revision(&self) -> Option<Revision> {
+            self.$mesh.revision()
+        }
+    };
+}
+use forward_elements;
 
 /// What a mesh says about where it comes from, for a view that keeps the element and vertex indices
 /// of the mesh in its field `$mesh`.

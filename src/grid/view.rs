@@ -172,6 +172,13 @@ impl<'a> ArrayView<'a> {
         self.strips().any(|strip| strip.number == number)
     }
 
+    pub(super) fn check_integers(&self, what: &'static str) -> Result<(), GridError> {
+        if self.holds(NumberType::F32) || self.holds(NumberType::F64) {
+            return Err(GridError::NotIntegers { what });
+        }
+        Ok(())
+    }
+
     /// Checks that there is one column.
     pub(super) fn check_is_list(&self, what: &'static str) -> Result<(), GridError> {
         if self.columns != 1 || !self.further.is_empty() {
@@ -199,7 +206,7 @@ impl<'a> ArrayView<'a> {
 
     /// A view of one column as a table, whose rows start at entry `start` and are `step` apart.
     /// The caller has seen that they all lie within the column.
-    pub(super) fn folded(&self, start: usize, step: usize, shape: [usize; 2]) -> Option<Self> {
+    pub(crate) fn folded(&self, start: usize, step: usize, shape: [usize; 2]) -> Option<Self> {
         let RowLayout::Even(stride) = self.first.rows else { return None };
         let [rows, columns] = shape;
         let first = Strip {
@@ -218,6 +225,12 @@ impl<'a> ArrayView<'a> {
         let mut entry = [E::default()];
         Strip { columns: 1, ..self.first }.gather(&[row], 1, &mut entry);
         entry[0]
+    }
+
+    /// The same as a value.
+    #[inline]
+    pub(crate) fn number(&self, row: usize) -> f64 {
+        self.get(row)
     }
 
     /// Writes some rows to `out`, `width` entries apart. Entries beyond the columns stay as they are.

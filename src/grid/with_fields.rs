@@ -37,13 +37,7 @@ impl<'a> WithFields<'a> {
 }
 
 impl Mesh3d for WithFields<'_> {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.mesh.first_element(element)
-    }
-
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.mesh.next_element(element)
-    }
+    super::forward_elements!(mesh);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         let names: Vec<String> = self.added.iter().map(|field| field.info().name).collect();
@@ -51,36 +45,6 @@ impl Mesh3d for WithFields<'_> {
         fields.retain(|field| !names.contains(&field.info().name));
         fields.extend(self.added.iter().map(|field| Box::new(&**field) as Box<dyn Field>));
         fields
-    }
-
-    fn element_bound(&self) -> Option<usize> {
-        self.mesh.element_bound()
-    }
-
-    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
-        self.mesh.element(index, element)
-    }
-
-    fn bulk(&self) -> Option<&dyn Bulk> {
-        self.mesh.bulk()
-    }
-
-    fn bounds(&self) -> Option<Bounds> {
-        self.mesh.bounds()
-    }
-
-    fn neighbour<'m>(
-        &'m self,
-        element: &Element<'m>,
-        face: usize,
-        which: Neighbour,
-        neighbour: &mut Element<'m>,
-    ) -> Across {
-        self.mesh.neighbour(element, face, which, neighbour)
-    }
-
-    fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        self.mesh.boundary(element, face)
     }
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
@@ -93,18 +57,6 @@ impl Mesh3d for WithFields<'_> {
 
     fn regions(&self) -> Vec<Region> {
         self.mesh.regions()
-    }
-
-    fn precedence(&self, element: &Element) -> Option<u32> {
-        self.mesh.precedence(element)
-    }
-
-    fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
-        self.mesh.walk(walk);
-    }
-
-    fn revision(&self) -> Option<Revision> {
-        self.mesh.revision()
     }
 
     super::forward_provenance!(mesh);

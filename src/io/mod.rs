@@ -13,6 +13,8 @@
 
 mod abaqus;
 mod atomic;
+#[doc(hidden)]
+pub mod blueprint;
 mod budget;
 mod calculix;
 mod cgns;

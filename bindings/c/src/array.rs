@@ -145,15 +145,28 @@ impl Part {
     }
 
     fn view(&self) -> Result<ArrayView<'_>> {
-        let span = ArrayView::span(self.number, &self.shape, &self.strides)?;
-        let bytes: &[u8] = if span.is_empty() {
-            &[]
-        } else {
-            // SAFETY: The pointer is not null, and the solver vouches for every entry of its array
-            // while it waits in a call. What lies between them is in the same object, and is not read.
-            unsafe { std::slice::from_raw_parts(self.data.offset(span.start), span.len()) }
-        };
-        let first = span.start.unsigned_abs();
-        Ok(ArrayView::new(bytes, self.number, first, &self.shape, &self.strides)?)
+        // SAFETY: `new` has refused a null pointer, and the solver vouches for every entry of its
+        // array while it waits in a call.
+        unsafe { view_at(self.data, self.number, &self.shape, &self.strides) }
     }
+}
+
+/// The array whose first entry is at `data`.
+///
+/// # Safety
+/// All its entries lie in one object, and can be read and stay as they are for `'a`.
+pub unsafe fn view_at<'a>(
+    data: *const u8,
+    number: NumberType,
+    shape: &[usize],
+    strides: &[isize],
+) -> Result<ArrayView<'a>> {
+    let span = ArrayView::span(number, shape, strides)?;
+    let bytes: &[u8] = if span.is_empty() {
+        &[]
+    } else {
+        // SAFETY: The caller vouches for the entries. What lies between them is not read.
+        unsafe { std::slice::from_raw_parts(data.offset(span.start), span.len()) }
+    };
+    Ok(ArrayView::new(bytes, number, span.start.unsigned_abs(), shape, strides)?)
 }

@@ -2,7 +2,7 @@
 //! past.
 
 use std::cell::Cell;
-use std::ffi::{c_char, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
@@ -69,6 +69,12 @@ fn set_message(message: &str) {
     let mut room = [0; MESSAGE_ROOM];
     room[..length].copy_from_slice(&message.as_bytes()[..length]);
     MESSAGE.set(room);
+}
+
+/// Why this thread's last failing call failed.
+pub fn last_message() -> String {
+    let room = MESSAGE.get();
+    CStr::from_bytes_until_nul(&room).unwrap_or_default().to_string_lossy().into_owned()
 }
 
 #[unsafe(no_mangle)]

@@ -6,6 +6,8 @@
 
 mod array;
 mod call;
+#[cfg(target_os = "linux")]
+mod catalyst;
 mod float_mode;
 mod handle;
 mod mesh;

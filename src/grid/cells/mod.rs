@@ -7,7 +7,7 @@ mod shapes;
 use std::borrow::Cow;
 
 use super::{ArrayView, GridError, check_length};
-use crate::mesh::{ElementDescription, NumberType};
+use crate::mesh::ElementDescription;
 pub(super) use block::{BlockSurvey, CellBlock, Sizes};
 pub(super) use indices::Indices;
 pub(super) use shapes::{BoxedShape, Shapes};
@@ -70,6 +70,12 @@ impl<'a> Cells<'a> {
         Self { shapes: Shapes::VtkTypes(codes), ..self }
     }
 
+    /// Makes cell `i` a `shapes[kinds[i]]`. There must be a kind for each cell.
+    pub(crate) fn with_kinds(self, kinds: &'a [u32], shapes: &'a [BoxedShape<'a>]) -> Self {
+        let shapes = shapes.iter().map(|shape| Box::new(&**shape) as BoxedShape).collect();
+        Self { shapes: Shapes::Listed { kinds: kinds.into(), shapes }, ..self }
+    }
+
     /// Sets the index of the first point, which is 1 in Fortran.
     pub fn counting_from(self, base: usize) -> Self {
         Self { base, ..self }
@@ -83,7 +89,7 @@ impl<'a> Cells<'a> {
     /// Checks all that takes no look at the cells.
     pub(super) fn into_block(self) -> Result<CellBlock<'a, u32>, GridError> {
         let Self { nodes, layout, shapes, base, order } = self;
-        check_integers(&nodes, "the connectivity")?;
+        nodes.check_integers("the connectivity")?;
         if !matches!(layout, CellLayout::Rows) {
             nodes.check_is_list("the connectivity")?;
         }
@@ -94,7 +100,7 @@ impl<'a> Cells<'a> {
             CellLayout::Rows => (nodes.rows(), Sizes::Fixed(nodes.columns())),
             CellLayout::Prefixed { cells } => (cells, Sizes::Prefixed),
             CellLayout::Offsets(offsets) => {
-                check_integers(&offsets, "the offsets")?;
+                offsets.check_integers("the offsets")?;
                 offsets.check_is_list("the offsets")?;
                 let cells = offsets.rows().saturating_sub(1);
                 let origin = if cells > 0 { offsets.get(0) } else { 0 };
@@ -106,7 +112,7 @@ impl<'a> Cells<'a> {
             }
         };
         if let Shapes::VtkTypes(codes) = &shapes {
-            check_integers(codes, "the cell types")?;
+            codes.check_integers("the cell types")?;
             codes.check_is_list("the cell types")?;
             check_length("the list of cell types", codes.rows(), cells)?;
         }
@@ -116,11 +122,4 @@ impl<'a> Cells<'a> {
             ..CellBlock::new(cells, Indices::from_view(nodes), sizes, shapes)
         })
     }
-}
-
-fn check_integers(view: &ArrayView, what: &'static str) -> Result<(), GridError> {
-    if view.holds(NumberType::F32) || view.holds(NumberType::F64) {
-        return Err(GridError::NotIntegers { what });
-    }
-    Ok(())
 }

@@ -4,11 +4,11 @@ use crate::grid::Role;
 use crate::io::error::Result;
 use crate::io::piece::{Array, Piece, PieceGeometry, Site};
 
-pub(super) const GHOST_TYPE: &str = "vtkGhostType";
+pub(in crate::io) const GHOST_TYPE: &str = "vtkGhostType";
 
 /// Bits of [`GHOST_TYPE`]. A refined cell is covered by finer ones in another block.
-pub(super) const DUPLICATE: u8 = 1;
-const HIDDEN_POINT: u8 = 2;
+pub(in crate::io) const DUPLICATE: u8 = 1;
+pub(in crate::io) const HIDDEN_POINT: u8 = 2;
 const REFINED_CELL: u8 = 8;
 const HIDDEN_CELL: u8 = 32;
 
@@ -35,7 +35,8 @@ fn take_flags(piece: &mut Piece, site: Site) -> Vec<u8> {
     levels.into_iter().map(|level| if level > 0.0 { DUPLICATE } else { 0 }).collect()
 }
 
-fn role(flags: u8) -> Role {
+/// What a cell's flags make of it.
+pub(in crate::io) fn role(flags: u8) -> Role {
     if flags & (HIDDEN_CELL | REFINED_CELL) != 0 {
         Role::Removed
     } else if flags & DUPLICATE != 0 {

@@ -3,7 +3,7 @@
 mod cells;
 pub(super) mod hdf;
 pub(super) mod legacy;
-mod markers;
+pub(super) mod markers;
 mod origins;
 pub(super) mod series;
 mod stored;

@@ -1,9 +1,9 @@
 //! The examples, built as their comments say.
 
-use std::path::Path;
 use std::process::Command;
 
 use crate::desktop::{Desktop, eventually};
+use crate::frames::{assert_alike, colourful, frame_count, read_frame};
 use crate::prefix::{
     C_FLAGS, CXX_FLAGS, FORTRAN_FLAGS, PREFIX, Program, isolated, source, succeed,
 };
@@ -14,26 +14,6 @@ const BOUNDARY_AREA: &str = "the boundary has the area 6.0000000000\n";
 #[track_caller]
 fn example(name: &str, flags: &str) -> Program {
     Program::build(&[source("examples").join(name)], flags)
-}
-
-/// A frame's size, and its bytes of red, green and blue.
-fn read_frame(folder: &Path, frame: usize) -> ([u32; 2], Vec<u8>) {
-    let file = std::fs::File::open(folder.join(format!("frame_{frame:04}.png"))).unwrap();
-    let mut reader = png::Decoder::new(std::io::BufReader::new(file)).read_info().unwrap();
-    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-    let info = reader.next_frame(&mut bytes).unwrap();
-    ([info.width, info.height], bytes)
-}
-
-fn frame_count(folder: &Path) -> usize {
-    let names = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    names.filter(|path| path.extension().is_some_and(|extension| extension == "png")).count()
-}
-
-/// The share of pixels that are far from grey.
-fn colourful(bytes: &[u8]) -> f64 {
-    let vivid = |pixel: &&[u8]| pixel.iter().max().unwrap() - pixel.iter().min().unwrap() > 40;
-    bytes.chunks(3).filter(vivid).count() as f64 / (bytes.len() / 3) as f64
 }
 
 /// What an example prints after two steps, and its last frame.
@@ -63,8 +43,7 @@ fn c_and_fortran_give_the_same_heat_and_c_is_clean_under_the_sanitizers() {
     assert_eq!(in_c.printed, in_fortran.printed);
     // The heater starts at x = 0.77, so an array that is read in the wrong order would show.
     assert!(in_c.printed.contains(", at 0.766 0.511 0."), "{}", in_c.printed);
-    let pairs = in_c.picture.iter().zip(&in_fortran.picture);
-    assert!(pairs.filter(|(a, b)| a.abs_diff(**b) > 2).count() < 100);
+    assert_alike(&in_fortran.picture, &in_c.picture, "Fortran");
 }
 
 #[test]

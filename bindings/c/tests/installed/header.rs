@@ -18,11 +18,14 @@ fn matches<const N: usize>(pattern: &str, text: &str) -> Vec<[String; N]> {
     pattern.captures_iter(text).map(|found| found.extract().1.map(String::from)).collect()
 }
 
-/// All Rust files in a folder as one line, without comments.
+/// All Rust files in a folder as one line, without comments. Those for Catalyst follow its headers.
 fn rust_in(folder: &Path) -> String {
     let mut code = String::new();
     for entry in folder.read_dir().unwrap() {
         let path = entry.unwrap().path();
+        if path.ends_with("catalyst") {
+            continue;
+        }
         if path.is_dir() {
             code += &rust_in(&path);
         } else {
@@ -113,7 +116,9 @@ fn functions_of_header() -> BTreeSet<[String; 1]> {
 fn the_header_has_the_library_s_functions_structs_and_constants() {
     let library = PREFIX.join("lib/libvinea.so");
     let symbols = succeed(Command::new("nm").args(["--dynamic", "--defined-only"]).arg(library));
-    assert_eq!(BTreeSet::from_iter(matches(r" [A-Z] (\w+)", &symbols)), functions_of_header());
+    let mut symbols = BTreeSet::from_iter(matches(r" [A-Z] (\w+)", &symbols));
+    assert!(symbols.remove(&["catalyst_api_impl".into()]));
+    assert_eq!(symbols, functions_of_header());
 
     let rust = rust_in(&source("src"));
     let constants = matches(r"const (\w+): c_int = (-?\d+);", &rust).into_iter();

@@ -3,10 +3,12 @@
 
 #![cfg(target_os = "linux")]
 
+mod catalyst;
 #[allow(dead_code, reason = "the viewer's own tests use the rest")]
 #[path = "../../../../tests/program/desktop.rs"]
 mod desktop;
 mod examples;
+mod frames;
 mod header;
 mod prefix;
 mod programs;

@@ -68,10 +68,22 @@ impl Program {
             "cpp" => format!("g++ {CXX_FLAGS}"),
             _ => format!("gfortran {FORTRAN_FLAGS}"),
         };
+        Self::build_with(&format!("{compiler} {extra_flags}"), sources)
+    }
+
+    /// The same with some compiler and its flags.
+    #[track_caller]
+    pub fn build_with(compiler: &str, sources: &[PathBuf]) -> Self {
         let mut query = Command::new("pkg-config");
         query.env("PKG_CONFIG_PATH", PREFIX.join("lib/pkgconfig"));
         let found = succeed(query.args(["--cflags", "--libs", "vinea"]));
-        let line = format!("{compiler} {extra_flags} \"$@\" {} -lm -o program", found.trim());
+        Self::compile(&format!("{compiler} \"$@\" {} -lm", found.trim()), sources)
+    }
+
+    /// Runs a line of the shell's, which has the files as its arguments.
+    #[track_caller]
+    pub fn compile(line: &str, sources: &[PathBuf]) -> Self {
+        let line = format!("{line} -o program");
         let folder = tempfile::tempdir().unwrap();
         succeed(isolated("sh", folder.path()).args(["-c", &line, "sh"]).args(sources));
         Self { folder }
