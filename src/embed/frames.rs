@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::log::MeasurementLog;
 use super::options::MonitorOptions;
@@ -17,9 +17,6 @@ use crate::mesh::Mesh3d;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::render::{FRAMES_PER_PHASE, Movie, Offscreen, Picture, RenderError};
 use crate::scene::Scene;
-
-/// A solver's frames are few and far apart, so a movie shows ten a second.
-const MOVIE_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) struct FrameWriter {
     /// `None` keeps the newest frame in `picture`.
@@ -74,7 +71,7 @@ impl FrameWriter {
             movie: options
                 .movie
                 .as_ref()
-                .map(|path| Movie::new(path, MOVIE_INTERVAL))
+                .map(|path| Movie::new(path, options.movie_interval))
                 .transpose()?,
             saved: 0,
             scene: options.scene.clone(),

@@ -16,6 +16,9 @@ const USUAL_BUDGET: f64 = 0.05;
 /// A solver that stands still for longer than this seems to have hung.
 const USUAL_TIME_LIMIT: Duration = Duration::from_secs(3);
 
+/// A solver's frames are few and far apart, so a movie shows ten a second.
+const USUAL_MOVIE_INTERVAL: Duration = Duration::from_millis(100);
+
 pub(super) type InterruptHook = Arc<dyn Fn() -> bool + Send + Sync>;
 pub(super) type WarningHook = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -37,6 +40,7 @@ pub struct MonitorOptions {
     pub(super) output: Output,
     pub(super) folder: Option<PathBuf>,
     pub(super) movie: Option<PathBuf>,
+    pub(super) movie_interval: Duration,
     pub(super) extracts: bool,
     pub(super) budget: f64,
     pub(super) every: Option<u64>,
@@ -64,6 +68,7 @@ impl Default for MonitorOptions {
             output: Output::Window,
             folder: None,
             movie: None,
+            movie_interval: USUAL_MOVIE_INTERVAL,
             extracts: false,
             budget: USUAL_BUDGET,
             every: None,
@@ -106,6 +111,11 @@ impl MonitorOptions {
     /// them. The file is written by `finish`, or else as the monitor is dropped.
     pub fn movie(self, path: impl Into<PathBuf>) -> Self {
         Self { output: Output::Frames, movie: Some(path.into()), ..self }
+    }
+
+    /// How long the [`movie`](Self::movie) shows each frame: a tenth of a second by default.
+    pub fn movie_interval(self, interval: Duration) -> Self {
+        Self { movie_interval: interval, ..self }
     }
 
     /// Opens no window and writes no frames, but keeps the newest for

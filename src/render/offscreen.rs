@@ -127,6 +127,21 @@ impl Offscreen {
         Ok(Scene { step: scene.step, ..first })
     }
 
+    /// The scenes of `count` pictures, `aspect` times as wide as high, in which the camera turns once
+    /// round. Unless the scene's camera has a height, it stands back far enough for every side.
+    pub fn orbit(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        count: usize,
+        aspect: f64,
+    ) -> Result<Vec<Scene>, BoxError> {
+        scene.validate()?;
+        let meshes = MeshSource::Fixed(snapshot);
+        Sequence { pipeline: Pipeline::new(), meshes, motion: Motion::Orbit(count) }
+            .plan(scene, aspect)
+    }
+
     /// Text and lines keep their share of the picture, whatever its size in pixels.
     pub(crate) fn picture(
         &mut self,

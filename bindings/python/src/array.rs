@@ -3,7 +3,7 @@
 //! An array is taken as bytes with strides, and never as a slice of numbers, which would scramble
 //! any layout but C's.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Range;
 
 use numpy::npyffi::_PyArray_GET_ITEM_DATA;
@@ -11,9 +11,14 @@ use numpy::prelude::*;
 use numpy::{Element, PyArray2, PyArrayDescr, PyUntypedArray};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 use vinea::grid::{ArrayView, GridError, NumberType};
 
 use crate::error::exception;
+
+/// The bytes that one thread hashes at a time, which takes far longer than handing them out.
+const HASHED_CHUNK: usize = 1 << 20;
 
 /// An array whose last axis holds the columns of a table, and whose other axes hold the rows.
 pub struct Array {
@@ -96,7 +101,8 @@ impl Hash for Array {
         std::mem::discriminant(&self.number).hash(state);
         self.shape.hash(state);
         self.strides.hash(state);
-        state.write(self.bytes());
+        let chunks = self.bytes().par_chunks(HASHED_CHUNK);
+        chunks.map(|chunk| FxBuildHasher.hash_one(chunk)).collect::<Vec<_>>().hash(state);
     }
 }
 

@@ -127,9 +127,10 @@ impl Geometry {
         if let Kind::Step(step) = &self.0 { Some(step) } else { None }
     }
 
-    /// The revision of a mesh that `identity` tells from all others. It reads every array.
-    pub fn revision(&self, identity: u64, ghosts: Option<&Array>) -> Revision {
-        let mut of_cells = Vec::from_iter(ghosts);
+    /// The revision of a mesh that `identity` tells from all others. It reads every array, and
+    /// the `marks`, which count as cells.
+    pub fn revision(&self, identity: u64, marks: Vec<&Array>) -> Revision {
+        let mut of_cells = marks;
         let mut of_points = Vec::new();
         match &self.0 {
             Kind::Unstructured { points, blocks } => {

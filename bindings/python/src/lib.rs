@@ -9,6 +9,7 @@ mod error;
 mod file;
 mod geometry;
 mod interrupt;
+mod labels;
 mod loan;
 mod mesh;
 mod monitor;
@@ -36,6 +37,7 @@ mod _native {
     use super::{
         file::File,
         geometry::{Cells, Geometry},
+        labels::Labels,
         loan::Indices,
         main,
         mesh::Mesh,

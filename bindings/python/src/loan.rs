@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use pyo3::prelude::*;
 use vinea::Mesh3d;
 use vinea::formula::Definitions;
-use vinea::grid::{ArrayField, GridError};
+use vinea::grid::{ArrayField, GridError, Labelled};
 use vinea::index::{IndexCache, Indexed, Timeline};
 use vinea::mesh::{Revision, Series};
 use vinea::pipeline::Snapshot;
@@ -14,7 +14,8 @@ use vinea::pipeline::Snapshot;
 use crate::array::Array;
 use crate::error::warn;
 use crate::geometry::{Geometry, Step, fingerprint};
-use crate::work::{Outcome, in_parallel};
+use crate::labels::Labels;
+use crate::work::{Outcome, THREADS, in_parallel};
 
 /// What one of Python's meshes keeps from one piece of work to the next.
 #[pyclass(frozen, module = "vinea._native")]
@@ -40,9 +41,17 @@ pub struct NamedArray {
     on_cells: bool,
 }
 
+/// What marks a mesh's cells and points, beside its fields.
+#[derive(FromPyObject)]
+pub struct Marks {
+    ghosts: Option<Array>,
+    point_numbers: Option<Array>,
+    labels: Option<Py<Labels>>,
+}
+
 pub struct Loan {
     pub geometry: Py<Geometry>,
-    pub ghosts: Option<Array>,
+    pub marks: Marks,
     pub fields: Vec<NamedArray>,
     pub definitions: Definitions,
     pub indices: Py<Indices>,
@@ -61,10 +70,11 @@ impl Loan {
 
     /// Reads every array once, which costs far less than the indices that it lets Vinea keep.
     pub fn revisions(&self) -> Revisions {
-        Revisions {
-            mesh: self.geometry.get().revision(self.indices.get().identity, self.ghosts.as_ref()),
+        let marks = self.marks.ghosts.iter().chain(&self.marks.point_numbers).collect();
+        THREADS.run(|| Revisions {
+            mesh: self.geometry.get().revision(self.indices.get().identity, marks),
             fields: self.fields.iter().map(|field| fingerprint(&field.values)).collect(),
-        }
+        })
     }
 
     pub fn mesh(&self, revisions: Option<&Revisions>) -> Result<Box<dyn Mesh3d + '_>, GridError> {
@@ -81,7 +91,19 @@ impl Loan {
             });
         }
         let revision = revisions.map(|revisions| revisions.mesh);
-        self.geometry.get().mesh(self.ghosts.as_ref(), fields, revision)
+        let Marks { ghosts, point_numbers, labels } = &self.marks;
+        let mesh = self.geometry.get().mesh(ghosts.as_ref(), fields, revision)?;
+        if point_numbers.is_none() && labels.is_none() {
+            return Ok(mesh);
+        }
+        let mut mesh = Labelled::new(mesh);
+        if let Some(numbers) = point_numbers {
+            mesh = mesh.with_node_numbers(numbers.view()?)?;
+        }
+        if let Some(labels) = labels {
+            mesh = mesh.with_labels(&labels.get().0);
+        }
+        Ok(Box::new(mesh))
     }
 
     /// Does work on the indexed mesh. A fault in the mesh comes before any that the work meets.

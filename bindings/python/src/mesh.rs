@@ -15,10 +15,10 @@ use vinea::scene::{Camera, Layer, Lines, Scene};
 use vinea::trace::{Seeds, Settings, Tracer};
 use vinea::{Point, io};
 
-use crate::array::{Array, Table, table};
+use crate::array::{Table, table};
 use crate::error::{exception, warn};
 use crate::geometry::Geometry;
-use crate::loan::{Indices, Loan, NamedArray};
+use crate::loan::{Indices, Loan, Marks, NamedArray};
 use crate::picture::{Picture, with_device};
 use crate::scene::Plain;
 use crate::surface::Surface;
@@ -67,12 +67,12 @@ impl Mesh {
     #[new]
     fn new(
         geometry: Py<Geometry>,
-        ghosts: Option<Array>,
+        marks: Marks,
         fields: Vec<NamedArray>,
         definitions: Plain<Definitions>,
         indices: Py<Indices>,
     ) -> Self {
-        Self(Loan { geometry, ghosts, fields, definitions: definitions.0, indices })
+        Self(Loan { geometry, marks, fields, definitions: definitions.0, indices })
     }
 
     /// Checks the sizes of the arrays. It reads no values.
@@ -256,6 +256,21 @@ impl Mesh {
             device.set_quality(quality.0);
             self.0.work_in_time(py, |_, snapshot| {
                 Ok(Picture(device.draw_snapshot(snapshot, &scene.0, size)?))
+            })
+        })
+    }
+
+    /// The scenes of a movie in which the camera turns once round.
+    fn orbit(
+        &self,
+        py: Python<'_>,
+        scene: Plain<Scene>,
+        count: usize,
+        aspect: f64,
+    ) -> PyResult<Plain<Vec<Scene>>> {
+        with_device(py, |device| {
+            self.0.work_in_time(py, |_, snapshot| {
+                Ok(Plain(device.orbit(snapshot, &scene.0, count, aspect)?))
             })
         })
     }

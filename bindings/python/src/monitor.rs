@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -45,6 +46,8 @@ struct Entry {
 struct Choices {
     title: String,
     folder: Option<PathBuf>,
+    movie: Option<PathBuf>,
+    fps: f64,
     in_memory: bool,
     every: Option<u64>,
     budget: f64,
@@ -80,6 +83,10 @@ impl MonitorOptions {
             });
         if let Some(folder) = choices.folder {
             options = options.frames(folder);
+        }
+        if let Some(path) = choices.movie {
+            let interval = Duration::try_from_secs_f64(1.0 / choices.fps).map_err(exception)?;
+            options = options.movie(path).movie_interval(interval);
         }
         if choices.in_memory {
             options = options.in_memory();

@@ -137,3 +137,9 @@ def test_a_movie_of_a_mesh_turns_it(mesh: vinea.Mesh) -> None:
     frames = movie_frames("turn.apng")
     assert len({frame.tobytes() for frame in frames}) == 4
     assert min(map(colourful, frames)) > 0.1
+
+    near = mesh.view("T").settings(legends=False, axes=False).camera(20, 30)
+    near.save("near.apng", SMALL, orbit=3)
+    near.camera(zoom=0.5).save("far.apng", SMALL, orbit=3)
+    for close, far in zip(movie_frames("near.apng"), movie_frames("far.apng"), strict=True):
+        assert colourful(far) == pytest.approx(colourful(close) / 4, 0.2)

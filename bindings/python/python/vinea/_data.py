@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _arguments, _native
 from ._arrays import MOST_COMPONENTS, Array, borrow, table
-from ._geometry import FileStep, Geometry
+from ._geometry import FileStep, Geometry, Marks
 
 
 class Field(NamedTuple):
@@ -47,7 +47,10 @@ class MeshData:
             values = self._table(field.values(), field.on_cells)
             arrays.append(NamedArray(name, values, field.on_cells))
         ghosts = None if geometry.ghosts is None else self._table(geometry.ghosts, True)
-        return _native.Mesh(geometry.lend(), ghosts, arrays, self.definitions, self._indices)
+        numbers = geometry.point_numbers
+        numbers = None if numbers is None else self._table(numbers, False)
+        marks = Marks(ghosts, numbers, geometry.labels)
+        return _native.Mesh(geometry.lend(), marks, arrays, self.definitions, self._indices)
 
     def _table(self, values: Array, on_cells: bool) -> Array:
         if on_cells and self.geometry.sources is not None:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from ._arrays import Array, borrow, require_memory, table
 BYTES_A_CELL = 64
 
 
+class Marks(NamedTuple):
+    """What marks cells and points, as the extension takes it."""
+
+    ghosts: Array | None = None
+    point_numbers: Array | None = None
+    labels: _native.Labels | None = None
+
+
 class Geometry:
     """What all forms have in common."""
 
@@ -23,6 +32,9 @@ class Geometry:
     cell_shape: tuple[int, ...]
     # Not zero for the cells that are hidden.
     ghosts: Array | None = None
+    # The number that each point has among those of all ranks.
+    point_numbers: Array | None = None
+    labels: _native.Labels | None = None
     # The user's cell for each element, where cells had to be split or sorted.
     sources: Array | None = None
 
@@ -182,7 +194,7 @@ class FileStep(Geometry):
         self.files = files
         self.step = step
         self._loaded = files.opened.step(step)
-        self._bare = _native.Mesh(self._loaded, None, [], {}, _native.Indices())
+        self._bare = _native.Mesh(self._loaded, Marks(), [], {}, _native.Indices())
 
     @functools.cached_property
     def point_shape(self) -> tuple[int, ...]:  # type: ignore[override]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _results, _settings
+from . import _arguments, _labels, _results, _settings
 from ._arguments import PathLike
 from ._arrays import Array, Floats, borrow, borrow_indices, readable, require_memory, untable
 from ._cells import named_blocks
@@ -42,6 +42,10 @@ class Mesh:
     A field has a value or a row of components for each point, or else for each cell. Where there
     are as many cells as points, `cell_fields` says which is meant.
 
+    `regions` names sets of cells, each by their numbers or by a mask. `boundaries` names sets of
+    faces, each with a row of the points at a face's corners; their tags count from 1. Both are
+    copied.
+
     `mesh[name] = array` sets a field, and `mesh[name] = "formula"` names a formula. Wherever a
     method takes a field's name, a formula may stand.
     """
@@ -52,11 +56,15 @@ class Mesh:
         *,
         fields: Fields | None = None,
         cell_fields: Fields | None = None,
+        regions: Mapping[str, ArrayLike] | None = None,
+        boundaries: Mapping[str, ArrayLike] | None = None,
         **cells: Any,
     ) -> None:
         if not cells:
             raise TypeError("a mesh needs cells, as in Mesh(points, tetra=cells)")
-        self._data = MeshData(Unstructured(points, *named_blocks(cells.items())))
+        geometry = Unstructured(points, *named_blocks(cells.items()))
+        geometry.labels = _labels.labels(geometry, regions, _labels.numbered(boundaries))
+        self._data = MeshData(geometry)
         self._data.set_all(fields, cell_fields)
         self._data.lend().check()
 
@@ -153,12 +161,12 @@ class Mesh:
 
     @property
     def regions(self) -> list[str]:
-        """The names of a file's blocks and regions."""
+        """The names of the blocks and regions."""
         return self._data.lend().regions()
 
     @property
     def tags(self) -> dict[int, str]:
-        """The tags on a file's boundary, with their names."""
+        """The tags on the boundary, with their names."""
         return dict(self._data.lend().tags())
 
     def range(self, field: str) -> tuple[float, float]:
@@ -269,7 +277,7 @@ class Mesh:
     ) -> Measurement:
         """Integrates a field over the mesh or its boundary, and finds its mean, extremes and flux.
 
-        `tag` chooses parts of a file's boundary. `View.measure` serves cuts, levels and clips.
+        `tag` chooses parts of the boundary. `View.measure` serves cuts, levels and clips.
         """
         return self._whole().measure(field, over, tag=tag)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ._output import USUAL_FPS
 from ._settings import Settings
 
 # The share of a solver's time that frames take by default: within the noise of its own timings.
@@ -24,6 +25,8 @@ class Choices(NamedTuple):
 
     title: str
     folder: Path | None = None
+    movie: Path | None = None
+    fps: float = USUAL_FPS
     in_memory: bool = False
     every: int | None = None
     budget: float = USUAL_BUDGET

@@ -22,6 +22,7 @@ __all__ = [
     "File",
     "Geometry",
     "Indices",
+    "Labels",
     "Mesh",
     "Monitor",
     "MonitorOptions",
@@ -94,11 +95,17 @@ class Indices:
     def __new__(cls) -> Indices: ...
 
 @final
+class Labels:
+    def __new__(
+        cls, regions: list[tuple[str, _Array]], boundaries: list[tuple[int, str, _Array]]
+    ) -> Labels: ...
+
+@final
 class Mesh:
     def __new__(
         cls,
         geometry: Geometry,
-        ghosts: _Array | None,
+        marks: tuple[_Array | None, _Array | None, Labels | None],
         fields: Sequence[tuple[str, _Array, bool]],
         definitions: dict[str, str],
         indices: Indices,
@@ -127,6 +134,7 @@ class Mesh:
     def backdrop(self, layers: list[_Settings]) -> list[_Settings]: ...
     def camera(self, scene: _Settings, aspect: float) -> _Settings: ...
     def draw(self, scene: _Settings, size: list[int], quality: str) -> Picture: ...
+    def orbit(self, scene: _Settings, count: int, aspect: float) -> list[_Settings]: ...
     def framed(self, scene: _Settings, aspect: float) -> _Settings: ...
 
 @final

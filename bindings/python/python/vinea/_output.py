@@ -76,15 +76,13 @@ class Painter:
             yield self._draw(self.data.at(step), {**framed, "step": step})
 
     def _turn(self, frames: int) -> Iterator[_native.Picture]:
-        mesh = self.data.lend()
-        first = mesh.camera(self._scene, self._aspect)
-        cameras = [{**first, "azimuth": first["azimuth"] + 360 * k / frames} for k in range(frames)]
-
-        def fitting_height(camera: Settings) -> float:
-            scene = {**self._scene, "camera": {**camera, "height": 0.0}}
-            return float(mesh.camera(scene, self._aspect)["height"])
-
-        # The camera keeps one distance, at which the mesh's widest side fits as its first did.
-        height = first["height"] * max(map(fitting_height, cameras)) / fitting_height(first)
-        for camera in cameras:
-            yield self._draw(self.data, {**self._scene, "camera": {**camera, "height": height}})
+        scene = self._scene
+        # A height that was fitted to the first picture alone is left to be fitted to all.
+        has_height = "camera" in self.draft.settings or "height" in self.draft.camera
+        is_fitted = "camera" in scene and not has_height and frames > 1
+        if is_fitted:
+            scene = {**scene, "camera": {**scene["camera"], "height": 0.0}}
+        for turned in self.data.lend().orbit(scene, frames, self._aspect):
+            if is_fitted:
+                turned["camera"]["height"] /= self.draft.zoom
+            yield self._draw(self.data, turned)

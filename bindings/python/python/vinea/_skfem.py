@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arguments, _native
+from . import _arguments, _labels, _native
 from ._arrays import Array, borrow
 from ._data import MeshData
 from ._geometry import CellBlock, Unstructured
@@ -23,7 +23,7 @@ def borrow_mesh(mesh: Any) -> MeshData:
     # Only a mesh that has no other nodes than its vertices has them all in `t`.
     is_straight = len(element.doflocs) == len(mesh.t) and element.interior_dofs == 0
     nodes = mesh.t if is_straight else mesh.dofs.element_dofs
-    return _over(mesh.doflocs, nodes, element)
+    return _over(mesh, mesh.doflocs, nodes, element)
 
 
 def borrow_basis(basis: Any, fields: object) -> tuple[MeshData, dict[str, Any]]:
@@ -47,10 +47,10 @@ def borrow_basis(basis: Any, fields: object) -> tuple[MeshData, dict[str, Any]]:
     nodes = basis.dofs.element_dofs
     if components > 1:
         nodes = nodes[::components] // components
-    return _over(basis.doflocs[:, ::components], nodes, scalar), vectors
+    return _over(basis.mesh, basis.doflocs[:, ::components], nodes, scalar), vectors
 
 
-def _over(points: Array, nodes: Array, element: Any) -> MeshData:
+def _over(mesh: Any, points: Array, nodes: Array, element: Any) -> MeshData:
     vertices = element.refdom.p.T
     if len(vertices) == len(HEXAHEDRON_VERTICES):
         vertices = vertices[HEXAHEDRON_VERTICES]
@@ -64,7 +64,12 @@ def _over(points: Array, nodes: Array, element: Any) -> MeshData:
         raise _unsupported(element)
     order = matches.argmax(axis=1).tolist()
     block = CellBlock(shape, nodes.T, order=None if order == sorted(order) else order)
-    return MeshData(Unstructured(points.T, [block]))
+    geometry = Unstructured(points.T, [block])
+    # The nodes at a mesh's vertices come first, and have their numbers.
+    facets = (mesh.boundaries or {}).items()
+    boundaries = {name: mesh.facets[:, np.asarray(chosen)].T for name, chosen in facets}
+    geometry.labels = _labels.labels(geometry, mesh.subdomains, _labels.numbered(boundaries))
+    return MeshData(geometry)
 
 
 def _unsupported(element: Any) -> ValueError:

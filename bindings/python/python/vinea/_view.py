@@ -285,7 +285,7 @@ class View:
         return self._with_submesh(threshold={"by": self._quantity(field), "min": low, "max": high})
 
     def regions(self, *names: str) -> View:
-        """Keeps some of a file's blocks or regions, which `Mesh.regions` lists."""
+        """Keeps some of the blocks or regions, which `Mesh.regions` lists."""
         return self._with_submesh(regions=[_arguments.text("names", name) for name in names])
 
     def colours(
@@ -394,7 +394,7 @@ class View:
 
         `over` is "mesh" (the default) or "boundary" for what clips, thresholds, regions and volumes
         keep; "cut" for the slices, or else the clips' caps; or "level" for the isosurfaces. `tag`
-        chooses parts of a file's boundary by name or number. A warp is ignored.
+        chooses parts of the boundary by name or number. A warp is ignored.
         """
         part = _settings.part(self._data, over, tag)
         name = self._draft.quantity or "1" if field is None else _arguments.text("field", field)

@@ -66,16 +66,14 @@ class Plan:
         self.data = view._data
         self.hold = bool(given.get("hold"))
         self.is_inline = frames is None and in_notebook() and not given.get("window")
-        self.movie: _native.Movie | None = None
 
         folder = None if frames is None else _arguments.path("frames", frames)
+        movie = None
         if folder is not None and _output.is_movie(folder):
-            fps = _arguments.positive("fps", given.get("fps", _output.USUAL_FPS))
-            self.movie = _native.Movie(folder, 1 / fps)
+            movie = folder
             folder = None
             # Frames that were skipped to keep to a budget would make a movie jerk.
             every = 1 if every is None else every
-        self.in_memory = self.is_inline or self.movie is not None
 
         size = view._draft.size(_output.INLINE_SIZE if self.is_inline else _native.USUAL_SIZE)
         scene = view._draft.complete(self.data, size)
@@ -85,7 +83,9 @@ class Plan:
         choices = Choices(
             title=_arguments.text("title", given.get("title", Path(sys.argv[0]).name or "Python")),
             folder=folder,
-            in_memory=self.in_memory,
+            movie=movie,
+            fps=_arguments.positive("fps", given.get("fps", _output.USUAL_FPS)),
+            in_memory=self.is_inline,
             every=None if every is None else _arguments.whole("every", every, 1),
             budget=_arguments.positive("budget", given.get("budget", USUAL_BUDGET)),
             paused=bool(given.get("paused")),
@@ -160,16 +160,9 @@ class Live:
                 self._pass_on_picture()
         finally:
             self._monitor.close()
-            if self._plan.movie is not None:
-                self._plan.movie.save()
 
     def _pass_on_picture(self) -> None:
-        picture = self._monitor.take_picture() if self._plan.in_memory else None
-        if picture is None:
-            return
-        if self._plan.movie is not None:
-            self._plan.movie.add(picture)
-        if self._inline is not None:
+        if self._inline is not None and (picture := self._monitor.take_picture()) is not None:
             self._inline.show(picture.png())
 
     def __enter__(self) -> Self:
