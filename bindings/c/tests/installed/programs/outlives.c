@@ -16,8 +16,8 @@ int main(int argc, char **argv) {
     vinea_options options = {.size = sizeof options};
     int is_beside = 0;
     for (int i = 1; i < argc; i++) {
-        options.paused |= strcmp(argv[i], "paused") == 0;
-        is_beside |= strcmp(argv[i], "beside") == 0;
+        if (strcmp(argv[i], "paused") == 0) options.paused = 1;
+        if (strcmp(argv[i], "beside") == 0) is_beside = 1;
     }
     vinea_mesh *mesh;
     vinea_monitor *monitor;

@@ -144,6 +144,7 @@ int catalyst_initialize(const conduit_node *parameters) {
     assert(folder && name);
     char path[MAX_TEXT];
     snprintf(path, sizeof path, "%s/libcatalyst-%s.so", folder, name);
+    /* NOLINTNEXTLINE(clang-analyzer-optin.taint.GenericTaint): that is a loader's job. */
     void *library = dlopen(path, RTLD_LAZY | RTLD_GLOBAL);
     assert(library);
     table = dlsym(library, "catalyst_api_impl");

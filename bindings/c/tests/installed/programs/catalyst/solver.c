@@ -91,7 +91,7 @@ int main(int argc, char **argv) {
         statuses[step] = execute(step);
     }
     conduit_node *answer = conduit_node_create();
-    statuses[3] = (int)catalyst_about(answer) | (int)catalyst_results(answer);
+    statuses[3] = (int)catalyst_about(answer) + (int)catalyst_results(answer);
     statuses[4] = (int)catalyst_finalize(parameters);
     printf("%s %d %d %d %d %d\n",
            conduit_node_as_char8_str(conduit_node_fetch(answer, "catalyst/implementation")),
