@@ -28,6 +28,9 @@ pub enum Error {
     /// A frame or the window ended in a panic with this message, in Vinea's code or in the mesh's.
     #[error("drawing ended in a panic: {0}")]
     Panic(String),
+    /// Another rank has failed, or the ranks cannot go on together.
+    #[error(transparent)]
+    Parallel(#[from] crate::parallel::ParallelError),
     /// An environment variable has a value that cannot be used.
     #[error("{variable}: {cause}")]
     #[non_exhaustive]

@@ -35,6 +35,7 @@ mod layer;
 pub mod measure;
 pub mod mesh;
 mod notation;
+pub mod parallel;
 pub mod pipeline;
 #[cfg(feature = "render")]
 pub mod render;

@@ -65,6 +65,17 @@ impl Threads {
         if self.is_serial { self } else { Self { count, started: Arc::default(), ..self } }
     }
 
+    /// Whether [`run`](Self::run), called from here, does all its work on this very thread.
+    pub(crate) fn stays_on_this_thread(&self) -> bool {
+        self.is_serial
+            && (rayon::current_thread_index().is_none() || rayon::current_num_threads() == 1)
+    }
+
+    /// Whether the number of workers is left to Vinea.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.count == 0
+    }
+
     /// Does `work`, with all its parallel loops on these threads. Its panic goes on in the caller.
     ///
     /// # Panics

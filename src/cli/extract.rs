@@ -196,7 +196,9 @@ impl ExtractArgs {
         let surface = export.surface();
         let ms = milliseconds(start);
         let mut notes = export.notes().to_vec();
-        if let Some(path) = &self.output {
+        if let Some(path) = &self.output
+            && super::ranks::is_root()
+        {
             notes.extend(crate::io::write_surface(numbered(path, step, steps), &surface)?);
         }
         if step == 0 {

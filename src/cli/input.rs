@@ -1,13 +1,15 @@
 //! The options that name a mesh, and reading it with progress and warnings.
 
+use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::{Result, tell, usage};
+use super::{Result, ranks, tell, usage};
 use crate::index::{Indexed, Timeline};
 use crate::io::Format;
-use crate::mesh::BoxError;
+use crate::mesh::{BoxError, Series, SharedMesh};
+use crate::parallel::{ParallelError, Ranks};
 use crate::scene::{Input, Opened};
 
 #[derive(clap::Args)]
@@ -63,23 +65,65 @@ pub(super) fn with_timeline<T>(
     input: &Input,
     work: impl FnOnce(&Timeline) -> Result<T>,
 ) -> Result<T> {
-    let opened = open(input)?;
+    let ranks = ranks::current();
+    let opened = ranks.together(|| open(input, &ranks))?;
     let warn = || {
-        for warning in opened.take_warnings() {
-            tell(format_args!("warning: {warning}"));
+        let mut told = HashSet::new();
+        for warning in ranks.concatenate(opened.take_warnings()) {
+            if told.insert(warning.clone()) {
+                tell(format_args!("warning: {warning}"));
+            }
         }
     };
     warn();
-    let outcome = work(&Timeline::new(&opened));
-    let fields = opened.check_fields();
+    let series = AgreedSteps::new(&opened, &ranks);
+    let outcome = ranks.together(|| work(&Timeline::new(&series).among(&ranks)));
+    let fields = ranks.together(|| Ok(opened.check_fields()?));
     warn();
     fields?;
     outcome.map_err(|error| named(input, error))
 }
 
+/// An input with rank 0's steps. A rank that has no share of a file may not have seen its times.
+struct AgreedSteps<'a> {
+    opened: &'a Opened,
+    times: Vec<f64>,
+    has_stated_times: bool,
+}
+
+impl<'a> AgreedSteps<'a> {
+    fn new(opened: &'a Opened, ranks: &Ranks) -> Self {
+        let (times, has_stated_times) =
+            ranks.broadcast((opened.times().to_vec(), opened.has_stated_times()));
+        Self { opened, times, has_stated_times }
+    }
+}
+
+impl Series for AgreedSteps<'_> {
+    fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    fn load(&self, step: usize) -> Result<SharedMesh<'_>> {
+        // Such a rank has one empty mesh for all steps.
+        let is_idle = self.opened.times().len() < self.times.len()
+            && Indexed::new(&*self.opened.load(0)?).element_count() == 0;
+        self.opened.load(if is_idle { 0 } else { step })
+    }
+
+    fn has_stated_times(&self) -> bool {
+        self.has_stated_times
+    }
+
+    fn step_name(&self, step: usize) -> Option<String> {
+        self.opened.step_name(step)
+    }
+}
+
 /// An error about the mesh, with the name of its file. Errors that have a file already stay.
 fn named(input: &Input, error: BoxError) -> BoxError {
     let complete = error.is::<crate::io::Error>()
+        || error.is::<ParallelError>()
         || error.is::<clap::Error>()
         || error.is::<crate::scene::SceneError>();
     match &input.files[..] {
@@ -88,12 +132,12 @@ fn named(input: &Input, error: BoxError) -> BoxError {
     }
 }
 
-fn open(input: &Input) -> Result<Opened> {
+fn open(input: &Input, ranks: &Ranks) -> Result<Opened> {
     let start = Instant::now();
-    let terminal = std::io::stderr().is_terminal();
+    let terminal = std::io::stderr().is_terminal() && ranks.is_root();
     // A read that is over sooner would only make the line flicker.
     let is_shown = move || terminal && start.elapsed() > Duration::from_millis(300);
-    let opened = input.open(move |done| {
+    let opened = input.open(ranks, move |done| {
         if is_shown() {
             let _ = write!(std::io::stderr(), "Reading {:3.0} %\r", 100.0 * done);
         }

@@ -16,6 +16,7 @@ mod measure;
 #[cfg(feature = "render")]
 mod picture;
 mod probe;
+mod ranks;
 #[cfg(feature = "render")]
 mod render;
 mod scene;
@@ -37,6 +38,8 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::parallel::Ranks;
 
 type Result<T = ()> = std::result::Result<T, crate::mesh::BoxError>;
 
@@ -88,14 +91,14 @@ enum Command {
 
 /// Runs the `vinea` program.
 pub fn main() -> ExitCode {
-    obey(Cli::parse()).into()
+    report(obey(Cli::parse())).into()
 }
 
 /// Runs the program within another, such as an interpreter, and gives its exit status. The first
 /// argument is the program's name.
 pub fn run(arguments: Vec<OsString>) -> u8 {
     match Cli::try_parse_from(arguments) {
-        Ok(cli) => obey(cli),
+        Ok(cli) => report(obey(cli)),
         Err(message) => {
             // If even that fails, there is nobody left to tell.
             let _ = message.print();
@@ -104,15 +107,37 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     }
 }
 
+/// [`run`] on each of some ranks, which all get the same arguments and give the same status. Each
+/// reads its share of a file's pieces, for `render`, `extract` or `measure`.
+pub fn run_among(arguments: Vec<OsString>, ranks: &Ranks) -> u8 {
+    let work = || {
+        let ranks = &ranks.together(|| ranks.clone().with_environment())?;
+        let cli = match Cli::try_parse_from(arguments) {
+            Ok(cli) => cli,
+            Err(help) if !help.use_stderr() => return print(help),
+            Err(mistake) => return Err(mistake.into()),
+        };
+        match cli.command {
+            #[cfg(feature = "render")]
+            Some(Command::Render(_)) => {}
+            Some(Command::Extract(_) | Command::Measure(_)) => {}
+            _ => return Err(usage("under MPI the commands are render, extract and measure")),
+        }
+        ranks.run(|| ranks::as_current(ranks, || ranks.together(|| obey(cli))))
+    };
+    let own = ranks::as_current(ranks, || report(ranks.together(work)));
+    ranks.together(|| Ok(ranks.broadcast(own))).unwrap_or(1)
+}
+
 /// Sends to standard error what the variable `VINEA_LOG` asks for, unless there is a log already.
 pub fn start_log() {
     let filter = env_logger::Env::new().filter_or("VINEA_LOG", "vinea=warn");
     let _ = env_logger::Builder::from_env(filter).try_init();
 }
 
-fn obey(cli: Cli) -> u8 {
+fn obey(cli: Cli) -> Result {
     start_log();
-    let outcome = match cli.command {
+    match cli.command {
         #[cfg(feature = "render")]
         Some(Command::Render(args)) => args.run(),
         Some(Command::Extract(args)) => args.run(),
@@ -133,7 +158,11 @@ fn obey(cli: Cli) -> u8 {
         None => cli.view.run(),
         #[cfg(not(feature = "viewer"))]
         None => Err(usage("this build has no viewer; name a command, or see --help")),
-    };
+    }
+}
+
+/// Tells of an error, and gives the exit status.
+fn report(outcome: Result) -> u8 {
     let Err(error) = outcome else { return 0 };
     let (message, status) = match error.downcast::<clap::Error>() {
         Ok(usage) => (usage.to_string(), 2),
@@ -159,6 +188,9 @@ fn check_output(path: &std::path::Path, extensions: &[&str]) -> Result {
 
 /// Writes a result. A reader that has seen enough, such as `head`, is no error.
 fn print(text: impl Display) -> Result {
+    if !ranks::is_root() {
+        return Ok(());
+    }
     match writeln!(std::io::stdout(), "{}", text.to_string().trim_end_matches('\n')) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
@@ -167,7 +199,9 @@ fn print(text: impl Display) -> Result {
 
 /// Writes a message. If even that fails, there is nobody left to tell.
 fn tell(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    if ranks::is_root() {
+        let _ = writeln!(std::io::stderr(), "{message}");
+    }
 }
 
 fn note(message: impl Display) {

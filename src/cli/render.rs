@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::choice::choice;
 use super::picture::PictureArgs;
 use super::sweep::{Sweep, SweepArgs, numbered};
-use super::{Result, check_output, input, note, print, values};
+use super::{Result, check_output, input, note, print, ranks, values};
 use crate::index::Timeline;
 use crate::layer::Offload;
 use crate::pipeline::{Drawing, Pipeline};
@@ -107,7 +107,7 @@ impl RenderArgs {
             args: &self,
             size: self.size.or(start.size).unwrap_or(Scene::USUAL_SIZE),
             movie: None,
-            device: BackgroundDevice::start(),
+            device: ranks::is_root().then(BackgroundDevice::start),
             notes_given: HashSet::new(),
             report: RenderReport::default(),
         };
@@ -115,8 +115,11 @@ impl RenderArgs {
         let (scenes, motion, last) = input::with_timeline(&start.input, |timeline| {
             let scene = self.scene(&start, timeline, aspect)?;
             let motion = self.motion(&scene, timeline)?;
-            writer.movie = self.movie(motion)?;
-            let pipeline = Pipeline::with_offload(Offload::to(writer.device.get()?.gpu()));
+            let mut pipeline = Pipeline::new();
+            if let Some(device) = &mut writer.device {
+                writer.movie = self.movie(motion)?;
+                pipeline = Pipeline::with_offload(Offload::to(device.get()?.gpu()));
+            }
             let mut sequence = Sequence { pipeline, meshes: MeshSource::Series(timeline), motion };
             let scenes = sequence.plan(&scene, aspect)?;
             let mut drawing = draw(&mut sequence, &scenes[0])?;
@@ -131,7 +134,9 @@ impl RenderArgs {
         if let Some(movie) = &writer.movie {
             movie.save()?;
         }
-        if let Some(path) = &self.save_scene {
+        if let Some(path) = &self.save_scene
+            && ranks::is_root()
+        {
             scenes[0].save(path)?;
         }
         if self.json {
@@ -199,7 +204,8 @@ struct PictureWriter<'a> {
     size: [u32; 2],
     /// What takes the pictures, unless each is a file.
     movie: Option<Movie>,
-    device: BackgroundDevice,
+    /// Only rank 0 has one.
+    device: Option<BackgroundDevice>,
     /// A note that holds for every frame is given once.
     notes_given: HashSet<String>,
     report: RenderReport,
@@ -208,13 +214,14 @@ struct PictureWriter<'a> {
 impl PictureWriter<'_> {
     /// Writes the next of `count` pictures.
     fn write(&mut self, scene: &Scene, drawing: &Drawing, motion: Motion, count: usize) -> Result {
+        let Some(device) = &mut self.device else { return Ok(()) };
         for text in drawing.layers.iter().flat_map(|drawn| &drawn.remarks.notes) {
             if self.notes_given.insert(text.clone()) {
                 note(text);
             }
         }
         let number = self.report.frames.len();
-        let offscreen = self.device.get()?;
+        let offscreen = device.get()?;
         offscreen.set_quality(self.args.quality);
         let picture = offscreen.picture(scene, drawing, self.size, motion.phase(number))?;
         let draw_ms = 1e3 * offscreen.drawing_time.as_secs_f64();

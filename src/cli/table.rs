@@ -39,7 +39,9 @@ impl TableArgs {
     pub fn deliver(&self, answer: &impl Answer) -> Result {
         let write =
             |out: &mut dyn std::io::Write| io::write_table(out, &answer.header(), answer.rows());
-        if let Some(path) = &self.output {
+        if let Some(path) = &self.output
+            && super::ranks::is_root()
+        {
             io::write_atomically(path, write)?;
         }
         if self.json {

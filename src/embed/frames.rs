@@ -14,6 +14,7 @@ use crate::Error;
 use crate::extract::Surface;
 use crate::layer::Offload;
 use crate::mesh::Mesh3d;
+use crate::parallel::Ranks;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::render::{FRAMES_PER_PHASE, Movie, Offscreen, Picture, RenderError};
 use crate::scene::Scene;
@@ -37,7 +38,8 @@ pub(super) struct FrameWriter {
 
 /// The device, and the pipeline that may keep geometry on it.
 struct Painter {
-    offscreen: Offscreen,
+    /// Only rank 0 has one.
+    offscreen: Option<Offscreen>,
     pipeline: Pipeline,
 }
 
@@ -62,10 +64,10 @@ impl FrameWriter {
         let beside_frames = |name| folder.as_ref().map(|folder| folder.join(name));
         let log_file = options.log_file.clone().or_else(|| beside_frames("measurements.csv"));
         Ok(Self {
-            painter: Some(contain(Painter::new)?),
+            painter: Some(contain(|| Painter::new(&options.ranks()))?),
             log: MeasurementLog::new(&options.logged, &options.scene, log_file),
             plots: folder.as_deref().map(PlotFile::beside),
-            writes_extracts: options.extracts && folder.is_some(),
+            writes_extracts: options.writes_extracts(),
             folder,
             picture: None,
             movie: options
@@ -82,6 +84,11 @@ impl FrameWriter {
 
     pub fn written(&self) -> usize {
         self.written
+    }
+
+    /// Takes rank 0's count, on a rank that writes nothing.
+    pub fn set_written(&mut self, written: usize) {
+        self.written = written;
     }
 
     pub fn take_picture(&mut self) -> Option<Picture> {
@@ -146,14 +153,25 @@ impl FrameWriter {
         loan: Loan,
         may_repeat: bool,
     ) -> Result<(), Error> {
-        let mut painter = self.painter.take().map_or_else(|| contain(Painter::new), Ok)?;
+        worker.ranks.clone().agreed(|| self.make_own_frame(worker, loan, may_repeat))
+    }
+
+    fn make_own_frame(
+        &mut self,
+        worker: &mut FrameWorker,
+        loan: Loan,
+        may_repeat: bool,
+    ) -> Result<(), Error> {
+        let open = || contain(|| Painter::new(&worker.ranks));
+        let mut painter = self.painter.take().map_or_else(open, Ok)?;
         let mut logged = Ok(());
         let extracted = worker.look(loan, |snapshot| {
             logged = self.log.record(snapshot.mesh, loan.time).map(drop);
             self.extract(&mut painter.pipeline, snapshot)
         });
         let result = extracted.and_then(|extracted| {
-            worker.run(|| self.paint(&mut painter.offscreen, &extracted, loan.time, may_repeat))
+            let Some(offscreen) = &mut painter.offscreen else { return Ok(()) };
+            worker.run(|| self.paint(offscreen, &extracted, loan.time, may_repeat))
         });
         if !matches!(result, Err(Error::Panic(_) | Error::Render(RenderError::Device(_)))) {
             self.painter = Some(painter);
@@ -220,9 +238,15 @@ impl Drop for FrameWriter {
 }
 
 impl Painter {
-    fn new() -> Result<Self, Error> {
+    fn new(ranks: &Ranks) -> Result<Self, Error> {
+        if !ranks.is_root() {
+            return Ok(Self { offscreen: None, pipeline: Pipeline::new() });
+        }
         let offscreen = Offscreen::new(&Default::default())?;
-        Ok(Self { pipeline: Pipeline::with_offload(Offload::to(offscreen.gpu())), offscreen })
+        Ok(Self {
+            pipeline: Pipeline::with_offload(Offload::to(offscreen.gpu())),
+            offscreen: Some(offscreen),
+        })
     }
 }
 
@@ -283,7 +307,7 @@ fn a_lost_device_costs_one_frame_at_most_and_is_opened_again() {
     let mut frames = FrameWriter::new(&options).unwrap();
     let mut worker = FrameWorker::new(&options);
 
-    frames.painter.as_ref().unwrap().offscreen.gpu().device.destroy();
+    frames.painter.as_ref().unwrap().offscreen.as_ref().unwrap().gpu().device.destroy();
     for time in [0.0, 1.0] {
         frames.write(&mut worker, &grid, time, false).unwrap();
     }

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::log::MeasurementLog;
+use super::meetings::WINDOW_INTERVAL;
 use super::options::MonitorOptions;
 use super::schedule::FrameSchedule;
 use super::trouble::Trouble;
@@ -17,6 +18,7 @@ use super::worker::{FrameWorker, Loan};
 use crate::Error;
 use crate::index::{Indexed, magnitude};
 use crate::mesh::Mesh3d;
+use crate::parallel::{AsText, Ranks, wire};
 use crate::pipeline::Snapshot;
 use crate::scene::{Input, Scene};
 use crate::viewer::mailbox::Event;
@@ -44,6 +46,7 @@ pub(super) struct LiveWindow {
     pauses_next: bool,
     log: MeasurementLog,
     parameters: Vec<Parameter>,
+    ranks: Ranks,
 }
 
 /// What the window wants of the solver at this moment.
@@ -53,6 +56,27 @@ struct Wishes {
     /// Whether the solver is to stay within the call, because it is paused or has finished.
     stays: bool,
 }
+
+/// What rank 0 passes on of its window's mail.
+struct Bulletin {
+    request: Option<AsText<Request>>,
+    exports: Vec<AsText<ExportRequest>>,
+    stays: bool,
+    is_due: bool,
+    is_closed: bool,
+    verdict: Verdict,
+    /// The name and the value of each parameter that the user has moved.
+    moved: Vec<(String, f64)>,
+}
+
+wire!(struct Bulletin { request, exports, stays, is_due, is_closed, verdict, moved });
+wire!(
+    enum Verdict {
+        Continue,
+        Closed,
+        Stop,
+    }
+);
 
 impl LiveWindow {
     pub fn new(link: Link, window: Option<PumpedWindow>, options: &MonitorOptions) -> Self {
@@ -69,11 +93,17 @@ impl LiveWindow {
             pauses_next: false,
             log: MeasurementLog::new(&options.logged, &options.scene, options.log_file.clone()),
             parameters: Vec::new(),
+            ranks: options.ranks(),
         }
     }
 
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// How long the ranks may go on without a word from the window.
+    pub fn patience(&self) -> Duration {
+        if self.pauses_next { Duration::ZERO } else { WINDOW_INTERVAL }
     }
 
     /// Tells the window of a step, and says whether that needs the mesh.
@@ -85,11 +115,13 @@ impl LiveWindow {
         trouble: &mut Trouble,
     ) -> Result<bool, Error> {
         if self.is_closed {
-            // An interrupt may still come.
-            if self.link.mailbox.has_news.load(Relaxed) {
+            // An interrupt may still come, of which ranks must hear together.
+            let has_news = self.link.mailbox.has_news.load(Relaxed);
+            if has_news && !self.ranks.is_parallel() {
                 self.exchange();
+                return Ok(false);
             }
-            return Ok(false);
+            return Ok(has_news);
         }
         self.link.progress.set_steps(schedule.calls());
         if now >= self.next_pump {
@@ -123,7 +155,8 @@ impl LiveWindow {
         let mailbox = self.link.mailbox.clone();
         let mut loan = Loan::once(mesh, time, &mailbox.cancelled);
         loop {
-            let Wishes { request, exports, stays } = self.exchange();
+            let wishes = self.exchange();
+            let Wishes { request, exports, stays } = self.pass_on(wishes);
             if self.is_closed {
                 return Ok(());
             }
@@ -146,7 +179,7 @@ impl LiveWindow {
             }
             if self.window.is_some() {
                 self.pump(WAIT, &mut worker.trouble)?;
-            } else {
+            } else if self.ranks.is_root() {
                 mailbox.wait(WAIT);
             }
             schedule.begin_frame();
@@ -173,6 +206,41 @@ impl LiveWindow {
             stays: solver.finished || is_paused,
             request: mail.request.take(),
             exports: std::mem::take(&mut mail.exports),
+        }
+    }
+
+    /// Makes rank 0's wishes, verdict and parameters those of all ranks.
+    fn pass_on(&mut self, own: Wishes) -> Wishes {
+        if !self.ranks.is_parallel() {
+            return own;
+        }
+        let moved = self.parameters.iter().filter(|parameter| parameter.moved);
+        let bulletin = self.ranks.broadcast(Bulletin {
+            request: own.request.map(AsText),
+            exports: own.exports.into_iter().map(AsText).collect(),
+            stays: own.stays,
+            is_due: self.is_due,
+            is_closed: self.is_closed,
+            verdict: self.verdict,
+            moved: moved.map(|parameter| (parameter.name.clone(), parameter.value)).collect(),
+        });
+        self.is_due = bulletin.is_due;
+        self.is_closed = bulletin.is_closed;
+        self.verdict = bulletin.verdict;
+        for (name, value) in bulletin.moved {
+            if let Some(own) = self.parameters.iter_mut().find(|own| own.name == name) {
+                own.value = value;
+                own.moved = true;
+            }
+        }
+        if !self.ranks.is_root() {
+            // No window collects them.
+            self.link.mailbox.lock().events.clear();
+        }
+        Wishes {
+            request: bulletin.request.map(|request| request.0),
+            exports: bulletin.exports.into_iter().map(|export| export.0).collect(),
+            stays: bulletin.stays,
         }
     }
 

@@ -12,6 +12,7 @@ mod frames;
 #[cfg(feature = "viewer")]
 mod live;
 mod log;
+mod meetings;
 mod monitor;
 mod options;
 mod plots;

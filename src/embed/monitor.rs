@@ -1,10 +1,12 @@
 //! The solver's handle.
 
 use std::ops::RangeInclusive;
+use std::time::Instant;
 
 use super::frames::FrameWriter;
 #[cfg(feature = "viewer")]
 use super::live::LiveWindow;
+use super::meetings::Meetings;
 use super::options::{MonitorOptions, Output};
 use super::schedule::FrameSchedule;
 use super::verdict::Verdict;
@@ -13,7 +15,9 @@ use super::window::{Link, PumpedWindow, SolverWindow};
 use super::worker::FrameWorker;
 use crate::Error;
 use crate::mesh::{BoxError, Mesh3d};
+use crate::parallel::{AsText, wire};
 use crate::render::Picture;
+use crate::scene::{Input, Scene};
 
 /// A solver's handle on its window or its frames.
 ///
@@ -23,6 +27,8 @@ pub struct Monitor {
     sink: Sink,
     worker: FrameWorker,
     schedule: FrameSchedule,
+    /// `None` unless the mesh is partitioned.
+    meetings: Option<Meetings>,
     time: Option<f64>,
     /// Whether the step that [`frame_is_due`](Self::frame_is_due) has counted needs the mesh.
     counted: Option<Result<bool, Error>>,
@@ -37,17 +43,79 @@ enum Sink {
     Live(Box<LiveWindow>),
 }
 
+/// What rank 0 has opened, for the other ranks to follow.
+struct Lead {
+    output: Output,
+    scene: AsText<Scene>,
+    extracts: bool,
+    every: Option<u64>,
+}
+
+wire!(struct Lead { output, scene, extracts, every });
+wire!(
+    enum Output {
+        Window,
+        Frames,
+        Off,
+    }
+);
+
 impl Monitor {
     /// A monitor that does all its work within [`show`](Self::show). Its window responds only during
     /// those calls.
     pub fn new(options: MonitorOptions) -> Result<Self, Error> {
+        Self::led_by(&options, || Self::open(&options))
+    }
+
+    /// Rank 0 `open`s its monitor, and the others make one to match.
+    pub(super) fn led_by(
+        options: &MonitorOptions,
+        open: impl FnOnce() -> Result<Self, Error>,
+    ) -> Result<Self, Error> {
+        let ranks = options.ranks();
+        if !ranks.is_parallel() {
+            return open();
+        }
+        ranks.agreed(|| {
+            let leader = ranks.is_root().then(open).transpose()?;
+            let output = match leader.as_ref().map(|leader| &leader.sink) {
+                None | Some(Sink::Off) => Output::Off,
+                Some(Sink::Frames(_)) => Output::Frames,
+                #[cfg(feature = "viewer")]
+                Some(Sink::Live(_)) => Output::Window,
+            };
+            let scene = AsText(Scene { input: Input::default(), ..options.scene.clone() });
+            let lead = ranks.broadcast(Lead {
+                output,
+                scene,
+                extracts: options.writes_extracts(),
+                every: options.every,
+            });
+            leader.map_or_else(|| Self::following(lead, options.silent()), Ok)
+        })
+    }
+
+    fn following(lead: Lead, mut options: MonitorOptions) -> Result<Self, Error> {
+        options.output = lead.output;
+        options.scene = lead.scene.0;
+        options.extracts = lead.extracts;
+        options.every = lead.every;
         #[cfg(feature = "viewer")]
-        if let Some(window) = SolverWindow::open(&options)? {
-            let link = window.link().clone();
-            let live = LiveWindow::new(link, Some(PumpedWindow::new(window)), &options);
-            return Ok(Self::with(Sink::Live(Box::new(live)), &options));
+        if lead.output == Output::Window {
+            // Nobody is at the other end of this link. Its mail is what rank 0 passes on.
+            return Ok(Self::beside(Link::default(), &options));
         }
         Self::without_window(&options)
+    }
+
+    fn open(options: &MonitorOptions) -> Result<Self, Error> {
+        #[cfg(feature = "viewer")]
+        if let Some(window) = SolverWindow::open(options)? {
+            let link = window.link().clone();
+            let live = LiveWindow::new(link, Some(PumpedWindow::new(window)), options);
+            return Ok(Self::with(Sink::Live(Box::new(live)), options));
+        }
+        Self::without_window(options)
     }
 
     /// A monitor for a window that has a thread of its own.
@@ -72,6 +140,7 @@ impl Monitor {
             sink,
             worker: FrameWorker::new(options),
             schedule: FrameSchedule::new(options.budget, options.every),
+            meetings: options.ranks().is_parallel().then(Meetings::new),
             time: None,
             counted: None,
         }
@@ -106,8 +175,12 @@ impl Monitor {
     ) -> Result<Verdict, Error> {
         if self.counted.take().unwrap_or_else(|| self.count_step())? {
             self.schedule.begin_frame();
-            let mesh = make().map_err(|error| Error::Mesh(error.into()))?;
-            self.serve(&mesh)?;
+            self.worker.ranks.clone().agreed(|| {
+                let mesh = make().map_err(|error| Error::Mesh(error.into()))?;
+                self.serve(&mesh)?;
+                self.end_meeting();
+                Ok::<_, Error>(())
+            })?;
         }
         Ok(self.verdict())
     }
@@ -127,6 +200,52 @@ impl Monitor {
     #[inline]
     fn count_step(&mut self) -> Result<bool, Error> {
         let now = self.schedule.count_call();
+        let needs_mesh = self.count_own_step(now);
+        if self.meetings.is_some() { self.meet(needs_mesh, now) } else { needs_mesh }
+    }
+
+    /// Gives rank 0's word on whether the step needs the mesh, if the ranks meet at this call.
+    fn meet(&mut self, needs_mesh: Result<bool, Error>, now: Instant) -> Result<bool, Error> {
+        let Some(meetings) = &mut self.meetings else { return needs_mesh };
+        let needs_mesh = needs_mesh.unwrap_or_else(|error| {
+            meetings.trouble = Some(error);
+            false
+        });
+        if self.schedule.calls() < meetings.next {
+            return Ok(false);
+        }
+        meetings.begin(self.schedule.calls(), now);
+        let trouble = meetings.trouble.take();
+        let ranks = self.worker.ranks.clone();
+        ranks.agreed(|| {
+            trouble.map_or(Ok(()), Err)?;
+            let needs_mesh = ranks.broadcast(needs_mesh);
+            if !needs_mesh {
+                self.end_meeting();
+            }
+            Ok(needs_mesh)
+        })
+    }
+
+    /// Tells all ranks when they meet next, and how many frames there are.
+    fn end_meeting(&mut self) {
+        let written = self.frames_written();
+        let Some(meetings) = &mut self.meetings else { return };
+        let next = match &self.sink {
+            Sink::Off => u64::MAX,
+            Sink::Frames(_) => meetings.end(&self.schedule, None, Instant::now()),
+            #[cfg(feature = "viewer")]
+            Sink::Live(live) => meetings.end(&self.schedule, Some(live.patience()), Instant::now()),
+        };
+        let (next, written) = self.worker.ranks.broadcast((next, written));
+        meetings.next = next;
+        if let Sink::Frames(frames) = &mut self.sink {
+            frames.set_written(written);
+        }
+    }
+
+    #[inline]
+    fn count_own_step(&mut self, now: Instant) -> Result<bool, Error> {
         match &mut self.sink {
             Sink::Off => Ok(false),
             Sink::Frames(frames) => {
@@ -139,7 +258,7 @@ impl Monitor {
     }
 
     fn serve(&mut self, mesh: &dyn Mesh3d) -> Result<(), Error> {
-        let time = self.clock();
+        let time = self.worker.ranks.broadcast(self.clock());
         let Self { sink, worker, schedule, .. } = self;
         match sink {
             Sink::Off => Ok(()),
@@ -165,8 +284,16 @@ impl Monitor {
     /// Shows the final state: in the window until the user closes it, or as a last frame unless
     /// the one before shows just the same. A last frame that cannot be written is an error.
     pub fn finish(&mut self, mesh: &dyn Mesh3d) -> Result<(), Error> {
-        let time = self.clock();
         self.counted = None;
+        self.worker.ranks.clone().agreed(|| {
+            self.finish_own(mesh)?;
+            self.end_meeting();
+            self.meetings.as_mut().and_then(|meetings| meetings.trouble.take()).map_or(Ok(()), Err)
+        })
+    }
+
+    fn finish_own(&mut self, mesh: &dyn Mesh3d) -> Result<(), Error> {
+        let time = self.worker.ranks.broadcast(self.clock());
         match &mut self.sink {
             Sink::Off => Ok(()),
             Sink::Frames(frames) => frames.finish(&mut self.worker, mesh, time),

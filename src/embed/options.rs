@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::log::Logged;
+use crate::parallel::Ranks;
 use crate::scene::Scene;
 use crate::{Error, Threads};
 
@@ -48,6 +49,9 @@ pub struct MonitorOptions {
     pub(super) logged: Vec<Logged>,
     pub(super) log_file: Option<PathBuf>,
     pub(super) threads: Threads,
+    ranks: Ranks,
+    /// In bytes, if the environment has set it.
+    gather_limit: Option<u64>,
     pub(super) time_limit: Duration,
     pub(super) is_strict: bool,
     pub(super) interrupt: Option<InterruptHook>,
@@ -76,6 +80,8 @@ impl Default for MonitorOptions {
             logged: Vec::new(),
             log_file: None,
             threads: Threads::default(),
+            ranks: Ranks::default(),
+            gather_limit: None,
             time_limit: USUAL_TIME_LIMIT,
             is_strict: false,
             interrupt: None,
@@ -174,6 +180,40 @@ impl MonitorOptions {
         Self { threads, ..self }
     }
 
+    /// Says that each of these ranks lends a partition of the mesh.
+    ///
+    /// Making the monitor, `show`, `frame_is_due` and `finish` are then collective, and an error on one
+    /// rank is one on all. Rank 0 draws, writes and warns, and its scene, output and pace count. All
+    /// ranks must [log](Self::logging) the same. Unless [`threads`](Self::threads) gives a number,
+    /// each rank works on [its own](Ranks::with_threads).
+    pub fn among(self, ranks: Ranks) -> Self {
+        Self { ranks, ..self }
+    }
+
+    /// Whether each frame's geometry is made for a file, which is in rank 0's folder.
+    pub(super) fn writes_extracts(&self) -> bool {
+        self.extracts && (self.folder.is_some() || !self.ranks.is_root())
+    }
+
+    pub(super) fn ranks(&self) -> Ranks {
+        match self.gather_limit {
+            Some(bytes) => self.ranks.clone().with_gather_limit(bytes),
+            None => self.ranks.clone(),
+        }
+    }
+
+    /// The options of a rank that leaves all output, and all verdicts on trouble, to rank 0.
+    pub(super) fn silent(&self) -> Self {
+        Self {
+            folder: None,
+            movie: None,
+            log_file: None,
+            is_strict: false,
+            on_warning: Arc::new(|_| ()),
+            ..self.clone()
+        }
+    }
+
     /// Asks `hook` ten times a second while Vinea waits: in a pause, in `finish`, and in
     /// [`run`](super::run()). True closes the window and stops the solver, as for Ctrl+C in an
     /// interpreter. The hook is called on the thread that opened the window.
@@ -201,6 +241,7 @@ impl MonitorOptions {
     /// | `VINEA_MOVIE` | [`movie`](Self::movie) |
     /// | `VINEA_EVERY` | [`every`](Self::every) |
     /// | `VINEA_THREADS` | The number of [`threads`](Self::threads), unless they are serial |
+    /// | `VINEA_GATHER_LIMIT` | The [limit](Ranks::with_gather_limit) on what rank 0 gathers, in megabytes |
     /// | `VINEA_OFF` | [`off`](Self::off), if it is 1 |
     pub fn with_environment(self) -> Result<Self, Error> {
         self.with_variables(|name| std::env::var_os(name).filter(|value| !value.is_empty()))
@@ -234,6 +275,9 @@ impl MonitorOptions {
         }
         if let Some(threads) = count("VINEA_THREADS")? {
             self.threads = self.threads.resized(threads);
+        }
+        if let Some(megabytes) = count("VINEA_GATHER_LIMIT")? {
+            self.gather_limit = Some((megabytes as u64).saturating_mul(1_000_000));
         }
         Ok(self)
     }

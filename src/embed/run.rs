@@ -29,10 +29,19 @@ pub fn run<T: Send>(
 ) -> Result<T, Error> {
     let solve = |monitor| call(solver, monitor);
     #[cfg(feature = "viewer")]
-    if let Some(window) = super::window::SolverWindow::open(&options)? {
-        return beside_window(window, &options, solve);
+    let mut window = None;
+    let monitor = Monitor::led_by(&options, || {
+        #[cfg(feature = "viewer")]
+        if let Some(opened) = super::window::SolverWindow::open(&options)? {
+            return Ok(Monitor::beside(window.insert(opened).link().clone(), &options));
+        }
+        Monitor::without_window(&options)
+    })?;
+    #[cfg(feature = "viewer")]
+    if let Some(window) = window {
+        return beside_window(window, &options, || solve(monitor));
     }
-    solve(Monitor::without_window(&options)?)
+    solve(monitor)
 }
 
 /// If this were inlined, the solver's arrays would take room on the window's stack as well.
@@ -62,18 +71,17 @@ pub fn run_with_any_error<T: Send>(
 fn beside_window<T: Send>(
     mut window: super::window::SolverWindow,
     options: &MonitorOptions,
-    solve: impl FnOnce(Monitor) -> Result<T, Error> + Send,
+    solve: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     /// Solvers keep large arrays on the stack. Pages that are not touched cost nothing.
     const SOLVER_STACK: usize = 256 << 20;
 
-    let monitor = Monitor::beside(window.link().clone(), options);
     let (is_running, ended) = std::sync::mpsc::channel::<()>();
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().name("solver".into()).stack_size(SOLVER_STACK);
         let solving = thread.spawn_scoped(scope, move || {
             let _is_running = is_running;
-            solve(monitor)
+            solve()
         });
         let solving =
             solving.map_err(|error| Error::Window(format!("the solver got no thread: {error}")))?;

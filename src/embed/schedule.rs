@@ -55,6 +55,16 @@ impl FrameSchedule {
         self.every.is_none()
     }
 
+    /// How many calls from this one the next frame is, if frames come at fixed calls.
+    pub fn calls_to_frame(&self) -> Option<u64> {
+        self.every.map(|every| every - self.calls.saturating_sub(1) % every)
+    }
+
+    /// How long the budget puts off the next frame.
+    pub fn time_to_frame(&self, now: Instant) -> Duration {
+        self.due.saturating_duration_since(now)
+    }
+
     pub fn begin_frame(&mut self) {
         self.frame_start = Instant::now();
     }

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::options::{MonitorOptions, WarningHook};
 use crate::Error;
+use crate::parallel::panic_message;
 
 /// After so many different warnings a solver's log has had enough.
 const MAX_WARNINGS: usize = 20;
@@ -44,9 +45,6 @@ impl Trouble {
 
 /// Runs `work`, and gives its panic as an error. The caller must discard what it may have spoilt.
 pub(super) fn contain<R>(work: impl FnOnce() -> Result<R, Error>) -> Result<R, Error> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let message = text.or_else(|| panic.downcast_ref().copied()).unwrap_or("no message");
-        Err(Error::Panic(message.into()))
-    })
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|panic| Err(Error::Panic(panic_message(&*panic).into())))
 }

@@ -6,8 +6,9 @@ use std::sync::atomic::AtomicBool;
 use super::options::MonitorOptions;
 use super::time_limit::TimeLimit;
 use super::trouble::{Trouble, contain};
-use crate::index::{IndexCache, Indexed};
+use crate::index::{IndexCache, Indexed, Partition};
 use crate::mesh::Mesh3d;
+use crate::parallel::Ranks;
 use crate::pipeline::{Snapshot, divergence_note};
 use crate::{Error, Threads};
 
@@ -21,6 +22,7 @@ pub(super) struct FrameWorker {
     pub trouble: Trouble,
     /// Whether the mesh that is lent now must be read on the solver's thread, whatever the pool.
     pub is_serial: bool,
+    pub ranks: Ranks,
     pool: Threads,
     cache: IndexCache,
     limit: TimeLimit,
@@ -49,10 +51,13 @@ impl<'a> Loan<'a> {
 
 impl FrameWorker {
     pub fn new(options: &MonitorOptions) -> Self {
+        let ranks = options.ranks();
+        let of_rank = if options.threads.is_automatic() { ranks.threads() } else { None };
         Self {
             trouble: Trouble::new(options),
             is_serial: false,
-            pool: options.threads.clone(),
+            pool: of_rank.unwrap_or(&options.threads).clone(),
+            ranks,
             cache: IndexCache::default(),
             limit: TimeLimit::new(options.time_limit),
             looks: 0,
@@ -77,22 +82,34 @@ impl FrameWorker {
         self.looks += 1;
         let is_thorough = self.looks.is_multiple_of(THOROUGH_EVERY);
         let threads = self.threads();
-        let Self { trouble, cache, limit, .. } = self;
+        let Self { trouble, cache, limit, ranks, .. } = self;
         let mut warnings = Vec::new();
         let checked_work = || {
             let result = contain(|| {
-                let mesh = index(loan, cache, is_thorough, &mut warnings)?;
+                if let Some(error) = loan.mesh.error() {
+                    return Err(Error::Mesh(error));
+                }
+                let partition = ranks.is_parallel().then(|| Partition::new(loan.mesh, ranks));
+                let partition = partition.transpose().map_err(|error| Error::Mesh(error.into()))?;
+                let lent = partition.as_ref().map_or(loan.mesh, |partition| partition);
+                let mesh =
+                    index(Loan { mesh: lent, ..loan }, ranks, cache, is_thorough, &mut warnings)?;
                 work(Snapshot::of(&mesh).at_solver_time(loan.time).cancelled_by(loan.cancelled))
             });
             loan.mesh.error().map_or(result, |error| Err(Error::Mesh(error)))
         };
-        let on_threads = || contain(|| threads.run(checked_work));
-        let (result, expired) = if loan.may_be_cut_short {
+        let on_threads = || contain(|| ranks.run_on(&threads, || ranks.agreed(checked_work)));
+        let (mut result, expired) = if loan.may_be_cut_short {
             limit.watch(loan.cancelled, on_threads)
         } else {
             (on_threads(), None)
         };
-        if matches!(result, Err(Error::Mesh(_) | Error::Panic(_))) {
+        if ranks.any(matches!(result, Err(Error::Mesh(_))))
+            && let Err(Error::Parallel(elsewhere)) = result
+        {
+            result = Err(Error::Mesh(elsewhere.into()));
+        }
+        if matches!(result, Err(Error::Mesh(_) | Error::Panic(_) | Error::Parallel(_))) {
             *cache = IndexCache::default();
         }
         if let Some(limit) = expired {
@@ -108,19 +125,17 @@ impl FrameWorker {
 /// The mesh with those indices of the last frame that still hold, once it is seen to be sound.
 fn index<'m>(
     loan: Loan<'m>,
+    ranks: &Ranks,
     cache: &mut IndexCache,
     is_thorough: bool,
     warnings: &mut Vec<String>,
 ) -> Result<Indexed<'m>, Error> {
-    if let Some(error) = loan.mesh.error() {
-        return Err(Error::Mesh(error));
-    }
     let mut mesh;
     if loan.is_repeated {
         mesh = Indexed::unchanged(loan.mesh, cache);
     } else {
         mesh = Indexed::updated(loan.mesh, cache);
-        if !mesh.stamps_hold(cache, is_thorough) {
+        if !ranks.all(mesh.stamps_hold(cache, is_thorough)) {
             warnings.push(WRONG_STAMP.into());
             *cache = cache.unstamped();
             mesh = Indexed::updated(loan.mesh, cache);
@@ -129,6 +144,7 @@ fn index<'m>(
     }
     *cache = mesh.cache().clone();
     mesh.check_arrays().map_err(|error| Error::Mesh(error.into()))?;
+    let mesh = mesh.among(ranks);
     warnings.extend(divergence_note(&mesh));
     let mesh = mesh.at_time(loan.time);
     Ok(if loan.stays { mesh } else { mesh.transient() })

@@ -114,8 +114,8 @@ impl Subdivision<'_, '_> {
             let split = may_split && (is_too_long || hides_ball);
             return EdgeVerdict { bulge: -ball.sign * dip, wobble: dip, split, midpoint: None };
         }
-        // Neighbours agree on the order of the keys, and so on where the quarter point is.
-        let edge @ [from, to] = if first.key <= second.key { [a, b] } else { [b, a] };
+        // Neighbours agree on the order of the nodes, and so on where the quarter point is.
+        let edge @ [from, to] = if self.order_of(a) <= self.order_of(b) { [a, b] } else { [b, a] };
         if let Some(&known) = self.verdicts.get(&edge) {
             return known;
         }

@@ -99,7 +99,9 @@ impl<'m> Method<'m> for BoundaryFaces<'_> {
     type Buffers = ();
 
     fn has_fast_path(&self, plan: &Plan) -> bool {
-        plan.level.is_none() && !plan.columns.iter().any(|column| column.sampler.is_tag)
+        plan.level.is_none()
+            && !plan.columns.iter().any(|column| column.sampler.is_tag)
+            && !plan.has_diagonals_by_position()
     }
 
     fn fast_path<const N: usize>(

@@ -17,7 +17,7 @@ use super::subdivision::Subdivision;
 use super::weld::SurfacePart;
 use super::{Clip, Extraction, Surface};
 use crate::index::{FieldError, Indexed, Quantity};
-use crate::mesh::{Element, Neighbour};
+use crate::mesh::Element;
 
 impl Extraction<'_> {
     /// The caps of all clips, each trimmed by the others.
@@ -65,6 +65,10 @@ impl Extraction<'_> {
     }
 
     pub(super) fn untrimmed_contour(&self, level: &Level, is_slice: bool) -> Surface {
+        if is_slice {
+            // A face in a seam is no wall, and is drawn from its outer side alone.
+            self.mesh.seams();
+        }
         let mut slots = level.candidates(self.mesh);
         slots.extend(level.lower_candidates(self.mesh));
         let method = Contour { mesh: self.mesh, flush_faces: is_slice.then(Mutex::default) };
@@ -134,17 +138,12 @@ impl<'m> Method<'m> for Contour<'m> {
             faces.dedup();
             let mut element = Element::new();
             faces.retain(|&(slot, face)| {
-                self.mesh.load(slot, &mut element) && is_wall(self.mesh, &element, face)
+                self.mesh.load(slot, &mut element) && self.mesh.is_wall(&element, face)
             });
             parts.extend(attempt.parts(&faces, &FlushFaces));
         }
         parts
     }
-}
-
-/// Whether no element lies across a face.
-pub(super) fn is_wall<'m>(mesh: &Indexed<'m>, element: &Element<'m>, face: usize) -> bool {
-    !mesh.neighbour(element, face, Neighbour::First, &mut Element::new())
 }
 
 /// Draws the boundary faces that lie in a slice, from their inner side.

@@ -2,7 +2,6 @@
 
 use glam::DVec3;
 
-use super::contour::is_wall;
 use super::level::Level;
 use super::plan::{Demand, Plan};
 use super::subdivision::{Corner, CornerKind, Subdivision};
@@ -94,6 +93,9 @@ impl Extraction<'_> {
                 visit(&CutPolygon { element: &element.element, points: &points, coords: &coords });
             }
         };
+        if is_slice {
+            self.mesh.seams();
+        }
         let mut element = Subdivision::new(&plan);
         for slot in level.candidates(self.mesh) {
             if !element.load(self.mesh, slot) {
@@ -102,7 +104,7 @@ impl Extraction<'_> {
             element.contour(&mut emit);
             if is_slice {
                 for face in element.flush_faces() {
-                    if is_wall(self.mesh, &element.element, face) {
+                    if self.mesh.is_wall(&element.element, face) {
                         element.draw_face(face, &mut emit);
                     }
                 }

@@ -103,7 +103,7 @@ impl<'m, 'p> Subdivision<'m, 'p> {
                 .for_each(|triangle| self.draw_simplex(triangle, flipped, emit));
         }
         let mut ring: SmallVec<[usize; 8]> = vertices.into();
-        ring.rotate_left(Reference::hub(vertices, |vertex| self.nodes[vertex].key));
+        ring.rotate_left(Reference::hub(vertices, |vertex| self.order_of(vertex)));
         self.draw_inside(&ring, self.primitive(2, flipped), emit);
     }
 

@@ -2,7 +2,7 @@
 //! mesh.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
+
 use rustc_hash::FxHashSet;
 
 use super::level::Level;
@@ -21,6 +21,8 @@ pub struct Arrow {
     /// What to colour it by.
     pub value: f64,
 }
+
+crate::parallel::wire!(struct Arrow { point, vector, value });
 
 impl Surface {
     /// Arrows about `spacing` apart, of a vector field that the surface carries as its first.
@@ -124,7 +126,7 @@ impl Extraction<'_> {
             let arrow = Arrow { point: point.into(), vector: vector.into(), value };
             (vector.is_finite() && self.clips.iter().all(keeps)).then_some(arrow)
         };
-        if mesh.dimension() == 0 {
+        if mesh.dimension() == 0 && !mesh.ranks().is_parallel() {
             let mut points = Vec::new();
             let mut arrows = Vec::new();
             mesh.each(mesh.sample(count.max(1)), |element| {
@@ -136,12 +138,12 @@ impl Extraction<'_> {
             return Ok((arrows, cloud_spacing(&points).unwrap_or(mesh.bounds().diagonal())));
         }
         let (points, spacing) = mesh.lattice(count);
-        mesh.prepare_to_locate();
-        let located = |point: DVec3| {
-            let found = mesh.locate(point.into())?;
-            arrow(found.element(), found.coord(), point)
-        };
-        Ok((points.into_par_iter().filter_map(located).collect(), spacing))
+        let arrows = mesh.at_points(
+            points.len(),
+            |number| mesh.locate(points[number].into()).map(Into::into),
+            |number, found| arrow(found.element(), found.coord(), points[number]),
+        );
+        Ok((arrows.into_iter().flatten().flatten().collect(), spacing))
     }
 }
 

@@ -261,7 +261,7 @@ impl<'a> Level<'a> {
                     let points = element.points().iter().copied().chain([element.centre()]);
                     span = span.union(Span::of_finite(points.map(g)));
                 });
-                0.25 * span.width()
+                0.25 * mesh.ranks().reduce(span, Span::union).width()
             }
         }
     }

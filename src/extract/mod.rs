@@ -17,6 +17,7 @@ mod cut_polygons;
 mod deviation;
 mod element_contour;
 mod element_faces;
+mod gather;
 mod glyph;
 mod hanging;
 mod level;

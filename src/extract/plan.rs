@@ -59,6 +59,9 @@ pub(super) struct Plan<'a> {
     pub meets_levels: bool,
     /// Whether vertices are known by their positions and not by their indices.
     pub by_position: bool,
+    /// Whether vertices are ordered by their positions. In a partition their keys would depend on how
+    /// the mesh is split, and would not agree across a seam.
+    pub orders_by_position: bool,
     /// Whether the mesh has hexahedra, prisms or pyramids, whose quadrilaterals are bilinear.
     pub has_multilinear: bool,
     /// Whether the fast path may take tetrahedra.
@@ -143,6 +146,7 @@ impl<'a> Plan<'a> {
             curved,
             meets_levels,
             by_position: summary.by_position,
+            orders_by_position: mesh.ranks().is_parallel(),
             has_multilinear: summary.has_multilinear,
             packs_tetrahedra: degree == 1 && !implicit && !(meets_levels && nonlinear),
         };
@@ -168,6 +172,7 @@ impl<'a> Plan<'a> {
             curved: false,
             meets_levels: false,
             by_position: false,
+            orders_by_position: false,
             has_multilinear: false,
             packs_tetrahedra: false,
         };
@@ -277,6 +282,11 @@ impl<'a> Plan<'a> {
             && reference.coord_len() <= 4
             && reference.vertex_count() == shape.node_count()
             && reference.vertex_count() + reference.face_count() == reference.edges().len() + 2
+    }
+
+    /// Whether faces may have diagonals that the fast paths, which go by indices, would draw otherwise.
+    pub fn has_diagonals_by_position(&self) -> bool {
+        self.orders_by_position && self.has_multilinear
     }
 
     /// Whether elements may share the points that they have in common.

@@ -1,9 +1,8 @@
 //! Field values at given points.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
-use crate::index::{FieldError, Found, Indexed, Quantity, Sampler};
+use crate::index::{FieldError, Found, Indexed, Located, Quantity, Sampler};
 use crate::mesh::Point;
 
 /// Evaluates one quantity anywhere in a mesh.
@@ -57,8 +56,16 @@ impl<'a> Probe<'a> {
 
     /// The values at many points, in parallel.
     pub fn at_each(&self, points: &[Point]) -> Vec<Option<Vec<f64>>> {
-        self.mesh.prepare_to_locate();
-        points.par_iter().map(|&point| self.at(point)).collect()
+        let ranks = self.mesh.ranks();
+        let points = ranks.broadcast(points.to_vec());
+        let locate = |number: usize| {
+            let found = self.mesh.locate_value(&self.sampler, points[number])?;
+            // A shell of another rank may have a value where this one's solid has none.
+            let is_fallback = ranks.is_parallel()
+                && self.sampler.scalar_at(&found.element, &found.coord).is_nan();
+            Some(Located { found, is_fallback })
+        };
+        ranks.broadcast(self.mesh.at_points(points.len(), locate, |_, found| self.within(found)))
     }
 
     /// `count` evenly spaced points from `from` to `to`, for sampling along a line.

@@ -1,12 +1,13 @@
 //! The parallel run over the elements of one extraction, within a budget.
 //!
 //! A run that exceeds the budget starts again with a larger tolerance. Whether it does depends on
-//! totals only, so not on how the threads shared the work.
+//! totals only, so not on how the threads or the ranks shared the work.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::accuracy::Accuracy;
 use super::builder::SurfaceBuilder;
+use super::gather::gathered;
 use super::level::Level;
 use super::pack::{PACK, Pack, PackReader};
 use super::plan::{Demand, Plan};
@@ -141,6 +142,20 @@ impl<'m> Attempt<'m, '_> {
             }
             self.shading.prepare(worker.builder.finish())
         })
+    }
+
+    /// Makes the counts those of all partitions, so that all go on alike.
+    fn count_all_ranks(&self) {
+        let own = [&self.refined_cells, &self.splits].map(|count| count.load(Relaxed));
+        let ([refined_cells, splits], failed_trial) = self.extraction.mesh.ranks().reduce(
+            (own, self.failed_trial.load(Relaxed)),
+            |(a, has_a_failed), (b, has_b_failed)| {
+                ([a[0] + b[0], a[1] + b[1]], has_a_failed || has_b_failed)
+            },
+        );
+        self.refined_cells.store(refined_cells, Relaxed);
+        self.splits.store(splits, Relaxed);
+        self.failed_trial.store(failed_trial, Relaxed);
     }
 
     fn is_over_budget(&self) -> bool {
@@ -312,6 +327,7 @@ impl<'m> Extraction<'m> {
             if !attempt.is_futile() {
                 parts.extend(method.remainder(&attempt, items));
             }
+            attempt.count_all_ranks();
             if attempt.failed_trial.load(Relaxed) {
                 demand.allows_trial = false;
             } else if attempt.is_over_budget() {
@@ -326,6 +342,9 @@ impl<'m> Extraction<'m> {
     fn finish(&self, attempt: &Attempt, parts: Vec<SurfacePart>, accuracy: Accuracy) -> Surface {
         let Attempt { plan, shading, shares_points, .. } = *attempt;
         let mut welded = weld(parts, plan.width(), shares_points);
+        if self.mesh.ranks().is_parallel() {
+            welded = gathered(self.mesh, welded, plan.width(), shares_points);
+        }
         // Where under a tenth is refined, the mesh is so fine that no sliver fills a pixel.
         if attempt.refined_cells.load(Relaxed) * 10 > welded.surface.cell_count() {
             shading.diffuse(&mut welded);

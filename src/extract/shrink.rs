@@ -170,8 +170,8 @@ impl<'m> Method<'m> for Shrink<'_> {
         }
     }
 
-    fn has_fast_path(&self, _: &Plan) -> bool {
-        self.clips.iter().all(|clip| clip.sampler().is_none())
+    fn has_fast_path(&self, plan: &Plan) -> bool {
+        self.clips.iter().all(|clip| clip.sampler().is_none()) && !plan.has_diagonals_by_position()
     }
 
     fn fast_path<const N: usize>(

@@ -34,8 +34,7 @@ impl Subdivision<'_, '_> {
             // In this order it is contoured just as on the fast path.
             simplices.list.push([0, 1, 2, 3]);
         } else {
-            reference
-                .split(|vertex| self.nodes[vertex].key, |simplex| simplices.list.push(simplex));
+            reference.split(|vertex| self.order_of(vertex), |simplex| simplices.list.push(simplex));
         }
         simplices
     }
@@ -100,7 +99,7 @@ impl Subdivision<'_, '_> {
 
     /// Triangles between the vertices of a ring, the same whichever way round it is given.
     pub fn triangles_between(&self, ring: &[usize]) -> Triangles {
-        let key = |vertex: usize| self.nodes[vertex].key;
+        let key = |vertex: usize| self.order_of(vertex);
         let mut ring: SmallVec<[usize; 8]> = ring.into();
         let hub = Reference::hub(&ring, key);
         ring.rotate_left(hub);

@@ -288,11 +288,27 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         node
     }
 
+    /// A node's place in an order on which all elements around it agree. It decides what is a free
+    /// choice, such as the diagonal of a quadrilateral.
+    #[inline]
+    pub fn order_of(&self, node: usize) -> [u64; 4] {
+        let Node { key, chord, .. } = self.nodes[node];
+        if !self.plan.orders_by_position {
+            return [key, 0, 0, 0];
+        }
+        // As unsigned integers these have the numbers' order. With z first, that is a grid's own.
+        let ordered = |x: f64| {
+            let bits = (x + 0.0).to_bits();
+            if x < 0.0 { !bits } else { bits | 1 << 63 }
+        };
+        [ordered(chord.z), ordered(chord.y), ordered(chord.x), key]
+    }
+
     /// Adds a node at the mean of some vertices, with its own `g`.
     pub fn sample_centre(&mut self, vertices: &[usize], carrier: Carrier) -> usize {
-        // Summed in the order of the keys, a face's centre is the same from either side.
+        // Summed in one order, a face's centre is the same from either side.
         let mut sorted: SmallVec<[usize; 16]> = vertices.into();
-        sorted.sort_unstable_by_key(|&vertex| self.nodes[vertex].key);
+        sorted.sort_unstable_by_key(|&vertex| self.order_of(vertex));
         let corners = sorted.iter().map(|&vertex| &self.nodes[vertex]);
         let point = corners.clone().map(|node| node.point).sum::<DVec3>() / sorted.len() as f64;
         let key = corners.fold(Key::MAX, |key, node| key::join(key, node.key));

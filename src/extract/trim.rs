@@ -30,7 +30,10 @@ impl Extraction<'_> {
         for (number, clip) in self.clips.iter().enumerate() {
             let column = clip.sampler().and_then(|_| columns.next());
             let is_left_to_renderer = self.deferred && clip.is_analytic();
-            if except != Some(number) && !is_left_to_renderer && !surface.is_empty() {
+            if except != Some(number)
+                && !is_left_to_renderer
+                && self.mesh.ranks().any(!surface.is_empty())
+            {
                 surface = self.trim(surface, clip, column, closing);
             }
         }
@@ -68,7 +71,7 @@ impl Extraction<'_> {
         let is_smooth = !surface.normals.is_empty();
         let width = surface.width + if is_smooth { 3 } else { 0 };
         let mut plan = Plan::flat(self.mesh, level, width, self.accuracy);
-        if may_bisect(&plan, &surface, &cut)
+        if self.mesh.ranks().any(may_bisect(&plan, &surface, &cut))
             && let Some(tolerance) = self.coarsened_tolerance(level)
         {
             plan = Plan::flat(self.mesh, level, width, Accuracy { tolerance, ..self.accuracy });

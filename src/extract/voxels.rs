@@ -9,6 +9,7 @@ use glam::DVec3;
 use super::Extraction;
 use crate::index::{FieldError, Quantity, Span, reach};
 use crate::mesh::{Bounds, Containment, Element};
+use crate::parallel::Ranks;
 
 /// The bits of a voxel that no element has filled, which are those of a NaN.
 const UNFILLED: u64 = u64::MAX;
@@ -80,10 +81,25 @@ impl Extraction<'_> {
             }
         };
         mesh.scan(|| (), fill);
-        voxels.values = filled.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect();
+        let filled = filled.into_iter().map(AtomicU64::into_inner);
+        voxels.values = if mesh.ranks().is_parallel() {
+            gathered(mesh.ranks(), filled)
+        } else {
+            filled.map(f64::from_bits).collect()
+        };
         voxels.span = Span::of_finite(voxels.values.iter().copied());
         Ok(voxels)
     }
+}
+
+/// On rank 0 the values of the voxels that any rank has filled, and elsewhere none.
+fn gathered(ranks: &Ranks, filled: impl ExactSizeIterator<Item = u64>) -> Vec<f64> {
+    let mut all = vec![UNFILLED; if ranks.is_root() { filled.len() } else { 0 }];
+    let own: Vec<(u32, u64)> = (0..).zip(filled).filter(|&(_, bits)| bits != UNFILLED).collect();
+    for (number, bits) in ranks.gather(own).into_iter().flatten() {
+        all[number as usize] = bits.min(all[number as usize]);
+    }
+    all.into_iter().map(f64::from_bits).collect()
 }
 
 /// Rounds down, and takes what is negative for zero.

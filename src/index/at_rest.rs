@@ -1,6 +1,6 @@
 //! From a view whose points were moved for display to the mesh as it is, and back.
 
-use super::Indexed;
+use super::{Found, Indexed};
 use crate::mesh::{Element, Field, FieldInfo, Point};
 
 impl<'m> Indexed<'m> {
@@ -11,10 +11,14 @@ impl<'m> Indexed<'m> {
 
     /// Where this view shows a point of the mesh at rest. One outside the mesh stays where it is.
     pub(crate) fn moved(&self, point: Point) -> Point {
-        let Some(found) = self.at_rest.and_then(|mesh| mesh.locate(point)) else { return point };
-        let mut moved = Element::new();
-        let is_there = self.load(found.element.slot, &mut moved);
-        if is_there { moved.coord_to_world(&found.coord) } else { point }
+        let Some(at_rest) = self.at_rest else { return point };
+        let shift = |_, found: &Found| {
+            let mut moved = Element::new();
+            let is_there = self.load(found.element.slot, &mut moved);
+            if is_there { moved.coord_to_world(&found.coord) } else { point }
+        };
+        let moved = at_rest.at_points(1, |_| at_rest.locate(point).map(Into::into), shift);
+        self.ranks.broadcast(moved.into_iter().flatten().next()).unwrap_or(point)
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A field that varies within its elements has a value at each node from each of them, and takes
 //! their mean. Cell data has none there, so a plane is fitted to the cells around the node.
+//! The elements of all ranks count, and ghosts then do not, since their owners speak for them.
 
 use std::ops::Range;
 
@@ -10,10 +11,12 @@ use rustc_hash::FxHashMap;
 
 use super::key::{self, Key};
 use super::reconstruction::{CellData, Reconstructor};
+use super::shared_nodes::SharedNodes;
 use super::traversal::{BLOCK, parts};
 use super::{Batch, Indexed};
 use crate::formula::{Elements, Formula};
-use crate::mesh::{Element, Field, FieldInfo};
+use crate::mesh::{Element, Field, FieldInfo, Value};
+use crate::parallel::wire;
 
 /// With more vertex indices for each slot than this, most are not in use, and a map is smaller
 /// than a table.
@@ -97,6 +100,8 @@ struct Contributors {
     count: u32,
 }
 
+wire!(struct Contributors { dimension, count });
+
 impl NodalSums {
     fn grow(&mut self, rows: usize) {
         self.sums.resize(rows * self.components, 0.0);
@@ -132,6 +137,34 @@ impl NodalSums {
             known.count += 1;
             for (sum, value) in sums.iter_mut().zip(value) {
                 *sum += value;
+            }
+        }
+    }
+
+    /// Replaces the sums at shared nodes by those of all ranks.
+    fn pool(&mut self, mesh: &Indexed, shared: &SharedNodes, rows: &NodeRows) {
+        let components = self.components;
+        let pooled = shared.pool(mesh, |key| {
+            let row = rows.of_key(key)?;
+            Some((
+                self.contributors[row],
+                Value::from_slice(&self.sums[row * components..][..components]),
+            ))
+        });
+        for row in pooled.iter().filter_map(|&(key, _)| rows.of_key(key)) {
+            self.contributors[row] = Contributors::default();
+            self.sums[row * components..][..components].fill(0.0);
+        }
+        for (key, (told, terms)) in pooled {
+            let Some(row) = rows.of_key(key) else { continue };
+            let known = &mut self.contributors[row];
+            let sums = &mut self.sums[row * components..][..components];
+            if told.dimension > known.dimension {
+                *known = told;
+                sums.copy_from_slice(&terms);
+            } else if told.dimension == known.dimension {
+                known.count += told.count;
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
             }
         }
     }
@@ -180,6 +213,9 @@ impl Indexed<'_> {
             );
             std::mem::swap(&mut ready, &mut next);
         }
+        if let Some(shared) = self.shared_nodes() {
+            sums.pool(self, shared, rows);
+        }
         sums.into_means()
     }
 
@@ -209,6 +245,9 @@ impl Indexed<'_> {
                 continue;
             }
             self.each(slots, |element| {
+                if self.is_foreign(element) {
+                    return;
+                }
                 append(Elements::one(element));
                 let nodes = 0..element.points().len();
                 keys.extend(nodes.map(|node| key::of_node(element, node, by_position)));
@@ -221,20 +260,69 @@ impl Indexed<'_> {
         let mut value = vec![0.0; components];
         self.each(0..self.slots(), |element| {
             field.at(element, element.reference().centre(), &mut value);
-            if value.iter().all(|v| v.is_finite()) {
+            if value.iter().all(|v| v.is_finite()) && !self.is_foreign(element) {
                 let nodes = 0..element.points().len();
                 data.push(element, &value, nodes.map(|node| rows.get_or_insert(element, node)));
             }
         });
-        let on_boundary = self.boundary_rows(rows);
-        let incidence = data.incidence(rows.len());
+        let shared = self.shared_nodes();
+        let halo_nodes =
+            shared.map_or(0, |shared| self.add_halo(shared, field, components, rows, &mut data));
+        let mut on_boundary = self.boundary_rows(rows);
+        if let Some(shared) = shared {
+            let flags = shared.pool(self, |key| rows.of_key(key).map(|row| on_boundary[row]));
+            for (key, flag) in flags {
+                on_boundary[rows.insert(key)] |= flag;
+            }
+        }
+        let incidence = data.incidence(rows.len() + halo_nodes);
 
         let mut table = vec![f64::NAN; rows.len() * components];
         table.par_chunks_mut(components).enumerate().for_each_init(
             || Reconstructor::new(&data, &incidence),
             |reconstructor, (row, value)| reconstructor.at_node(row, on_boundary[row], value),
         );
+        if let Some(shared) = shared {
+            // Each rank has summed in its own order, and a level must not fall between their results.
+            let values = shared.pool(self, |key| {
+                Some(Value::from_slice(&table[rows.of_key(key)? * components..][..components]))
+            });
+            for (key, value) in values {
+                table[rows.insert(key) * components..][..components].copy_from_slice(&value);
+            }
+        }
         table
+    }
+
+    /// Adds the cells of other ranks that the fits can reach. Those of their nodes that this rank lacks
+    /// are numbered on from its rows, and their number is returned.
+    fn add_halo(
+        &self,
+        shared: &SharedNodes,
+        field: &dyn Field,
+        components: usize,
+        rows: &mut NodeRows,
+        data: &mut CellData,
+    ) -> usize {
+        let Some(halo) = self.halo() else { return 0 };
+        let mut numbers = FxHashMap::default();
+        for (&key, node) in &shared.nodes {
+            let row = rows.insert(key);
+            data.place_node(row, node.point);
+            numbers.insert(shared.global_key(key), row);
+        }
+        let mut added = 0;
+        for (cell, value) in halo.cells.iter().zip(halo.values(self, field, components)) {
+            let Some(value) = value else { continue };
+            let number = |&node: &Key| {
+                *numbers.entry(node).or_insert_with(|| {
+                    added += 1;
+                    rows.len() + added - 1
+                })
+            };
+            data.push_cell(cell.centre, cell.dimension, &value, cell.nodes.iter().map(number));
+        }
+        added
     }
 
     /// For each row, whether its node lies in a boundary face.
@@ -243,13 +331,7 @@ impl Indexed<'_> {
         let mut element = Element::new();
         for &(slot, face) in self.boundary_faces() {
             self.load(slot, &mut element);
-            let reference = element.reference();
-            let is_in_face = |&node: &usize| {
-                let mut excesses = reference.excesses(element.description().node_coord(node));
-                excesses.nth(face).is_some_and(|excess| excess.abs() < 1e-9)
-            };
-            let further = (reference.vertex_count()..element.points().len()).filter(is_in_face);
-            for node in reference.face(face).iter().copied().chain(further) {
+            for node in element.face_nodes(face) {
                 if let Some(row) = rows.get(&element, node) {
                     on_boundary[row] = true;
                 }

@@ -13,7 +13,7 @@ use crate::mesh::Bounds;
 const FAN_OUT: usize = 8;
 
 /// Finds the items whose box holds a given one.
-pub(super) struct BoxTree<T> {
+pub(crate) struct BoxTree<T> {
     frame: UnitCube,
     items: Vec<(Cuboid, T)>,
     /// From the level above the items up to the one below the root.

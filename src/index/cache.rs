@@ -11,11 +11,14 @@ use super::average::Averages;
 use super::categories::NamedValue;
 use super::extent::Extent;
 use super::face_table::FaceTable;
+use super::halo::Halo;
 use super::histogram::Histogram;
 use super::lazy::{Latest, Lazy, Lru, Stamp};
 use super::locate::Locator;
 use super::overlap::Rims;
 use super::quantity::Reduction;
+use super::seams::Seams;
+use super::shared_nodes::SharedNodes;
 use super::span::Span;
 use super::span_space::LazySpanSpace;
 use super::summary::{FirstPass, MeshSummary};
@@ -83,6 +86,11 @@ pub(super) struct GeometryIndices {
     pub locator: Lazy<Locator>,
     pub lower_locator: Lazy<Locator>,
     pub rims: Lazy<Option<Rims>>,
+    /// These four are for a partition.
+    pub seams: Lazy<Seams>,
+    pub shared_nodes: Lazy<SharedNodes>,
+    pub halo: Lazy<Halo>,
+    pub measure: Lazy<f64>,
     pub span_spaces: Lru<GeometricFunction, LazySpanSpace>,
     /// The quantities that come from the mesh itself have indices as any field has.
     pub element_size: Arc<FieldIndices>,

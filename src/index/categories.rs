@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Indexed, Sampler};
 use crate::mesh::{Element, Field, FieldInfo, Region};
+use crate::parallel::Wire;
 
 /// With more distinct values than this, a field is an amount or numbers the elements themselves.
 const MAX_CATEGORIES: usize = 256;
@@ -24,11 +25,14 @@ pub(super) struct RegionNumbers {
 }
 
 impl RegionNumbers {
-    pub fn new(regions: Vec<Region>) -> Self {
-        let mut by_size: Vec<_> = regions.into_iter().enumerate().collect();
-        by_size.sort_by_cached_key(|(_, region)| {
-            region.runs.iter().map(ExactSizeIterator::len).sum::<usize>()
+    pub fn new(mesh: &Indexed) -> Self {
+        let regions = mesh.mesh.regions();
+        let size = |region: &Region| region.runs.iter().map(ExactSizeIterator::len).sum::<usize>();
+        let sizes = mesh.ranks.reduce(regions.iter().map(size).collect(), |a: Vec<usize>, b| {
+            a.iter().zip(b).map(|(a, b)| a + b).collect()
         });
+        let mut by_size: Vec<_> = regions.into_iter().enumerate().collect();
+        by_size.sort_by_key(|&(number, _)| sizes[number]);
         Self { by_size }
     }
 
@@ -65,6 +69,21 @@ enum Home {
     Scattered,
 }
 
+impl Wire for Home {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        let region = if let Self::Region(number) = *self { Some(number) } else { None };
+        (region, *self == Self::Lower).put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        Some(match Wire::take(bytes)? {
+            (Some(number), _) => Self::Region(number),
+            (None, true) => Self::Lower,
+            (None, false) => Self::Scattered,
+        })
+    }
+}
+
 /// The home of each value, by its bits.
 #[derive(Default)]
 struct Homes(FxHashMap<u64, Home>);
@@ -87,18 +106,23 @@ impl Indexed<'_> {
     ///
     /// A value that marks one region, as a Gmsh group's number does, has that region's name.
     pub(crate) fn categories(&self, sampler: &Sampler) -> Arc<Vec<NamedValue>> {
-        sampler.cache.categories.get_or(sampler.reduction, || {
+        let find = || {
             if sampler.is_tag {
                 let named = |(tag, name)| NamedValue { value: f64::from(tag), name };
                 return self.named_tags().into_iter().map(named).collect();
             }
             if sampler.degree == 0 { self.named_cell_values(sampler) } else { Vec::new() }
-        })
+        };
+        if !self.ranks.is_parallel() {
+            return sampler.cache.categories.get_or(sampler.reduction, find);
+        }
+        // They are found together, which must not depend on what a rank has kept.
+        Arc::new(find())
     }
 
     fn named_cell_values(&self, sampler: &Sampler) -> Vec<NamedValue> {
         let regions = self.mesh.regions();
-        let homes = self.homes(sampler, &RegionNumbers::new(regions.clone()));
+        let homes = self.homes(sampler, &RegionNumbers::new(self));
         if homes.0.len() > MAX_CATEGORIES {
             return Vec::new();
         }
@@ -132,6 +156,9 @@ impl Indexed<'_> {
         };
         let mut homes = Homes::default();
         for (bits, home) in self.scan(Homes::default, note).into_iter().flat_map(|part| part.0) {
+            homes.add(bits, home);
+        }
+        for (bits, home) in self.ranks.concatenate(homes.0.clone().into_iter().collect()) {
             homes.add(bits, home);
         }
         homes

@@ -8,12 +8,19 @@ use super::traversal::parts;
 use crate::mesh::{Batch, Bounds, Element};
 
 pub(super) struct Extent {
+    own: OwnExtent,
+    /// The box around all partitions, and how many of their elements have diverged.
+    bounds: Bounds,
+    diverged_count: usize,
+}
+
+struct OwnExtent {
     bounds: Bounds,
     /// The indices of the elements with a node that is not finite, or as good as infinite.
     diverged: Vec<usize>,
 }
 
-impl Extent {
+impl OwnExtent {
     const EMPTY: Self = Self { bounds: Bounds::EMPTY, diverged: Vec::new() };
 
     fn add(&mut self, element: &Element) {
@@ -54,17 +61,34 @@ impl Indexed<'_> {
     /// The indices of the elements with a point that is not finite. A mesh that states finite
     /// [bounds](crate::Mesh3d::bounds) is taken to have none.
     pub(crate) fn diverged(&self) -> &[usize] {
-        &self.extent().diverged
+        &self.extent().own.diverged
+    }
+
+    /// How many of those there are in all partitions.
+    pub(crate) fn diverged_count(&self) -> usize {
+        self.extent().diverged_count
+    }
+
+    /// The box around this rank's partition alone.
+    pub(super) fn own_bounds(&self) -> Bounds {
+        self.extent().own.bounds
     }
 
     fn extent(&self) -> &Extent {
-        self.cache.geometry.extent.get_or(|| {
-            let known = self.mesh.bounds().or_else(|| self.surveyed_bounds());
-            match known.filter(|own| Bounds::of_finite(&[own.min(), own.max()]).is_some()) {
-                Some(bounds) => Extent { bounds, diverged: Vec::new() },
-                None => self.scan_extent(),
-            }
-        })
+        self.cache.geometry.extent.get_or(|| self.find_extent())
+    }
+
+    pub(super) fn find_extent(&self) -> Extent {
+        let known = self.mesh.bounds().or_else(|| self.surveyed_bounds());
+        let own = match known.filter(|own| Bounds::of_finite(&[own.min(), own.max()]).is_some()) {
+            Some(bounds) => OwnExtent { bounds, diverged: Vec::new() },
+            None => self.scan_extent(),
+        };
+        Extent {
+            bounds: self.ranks.reduce(own.bounds, Bounds::union),
+            diverged_count: self.ranks.sum(own.diverged.len()),
+            own,
+        }
     }
 
     fn surveyed_bounds(&self) -> Option<Bounds> {
@@ -73,10 +97,10 @@ impl Indexed<'_> {
         is_exact.then(|| survey.boxes.iter().fold(Bounds::EMPTY, |all, &own| all.union(own)))
     }
 
-    fn scan_extent(&self) -> Extent {
+    fn scan_extent(&self) -> OwnExtent {
         self.summary();
         let of_block = |batch: &mut Batch, block| {
-            let mut extent = Extent::EMPTY;
+            let mut extent = OwnExtent::EMPTY;
             for slots in parts(block) {
                 let is_read = self.read_points(slots.clone(), batch).is_some();
                 match is_read.then(|| Bounds::of_finite(&batch.points)).flatten() {
@@ -86,6 +110,8 @@ impl Indexed<'_> {
             }
             extent
         };
-        self.blocks().map_init(Batch::default, of_block).reduce(|| Extent::EMPTY, Extent::merge)
+        self.blocks()
+            .map_init(Batch::default, of_block)
+            .reduce(|| OwnExtent::EMPTY, OwnExtent::merge)
     }
 }

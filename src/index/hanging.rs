@@ -16,13 +16,13 @@ use crate::mesh::{Bounds, Element, Region};
 pub(crate) const SLACK: f64 = 2e-4;
 
 /// The share of a face that smaller ones must cover. On a warped face their areas fall short.
-const COVERED: f64 = 0.97;
+pub(super) const COVERED: f64 = 0.97;
 
 /// Tiles that follow a curved surface are larger than their host, but by less than this factor.
 const MAX_BULGING_COVER: f64 = 1.25;
 
 /// Faces whose sizes differ by less than this factor are of one size.
-const SAME_SIZE: f64 = 1.01;
+pub(super) const SAME_SIZE: f64 = 1.01;
 
 /// An open face that lies on another, its host. Both are given by their place among the open faces.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,7 +101,8 @@ impl<'m> HostSearch<'_, 'm> {
             let distance = |point| coarse.offset_to_face(host.face, point).length();
             let furthest = fine.face_corners(face.face).map(distance).fold(0.0, f64::max);
             if furthest <= host.tolerance(self.rounding)
-                || (furthest <= host.bulge && lies_on_map(fine, face.face, coarse, host.face))
+                || (furthest <= host.bulge
+                    && lies_on_map(fine.face_corners(face.face), coarse, host.face))
             {
                 return Some(tile);
             }
@@ -168,11 +169,15 @@ impl<'m> HostSearch<'_, 'm> {
 
 /// Whether a fine face's corners lie on a coarse face as its element's map defines it, which may be
 /// warped or curved.
-fn lies_on_map(fine: &Element, fine_face: usize, coarse: &Element, coarse_face: usize) -> bool {
+pub(super) fn lies_on_map(
+    mut corners: impl Iterator<Item = glam::DVec3>,
+    coarse: &Element,
+    coarse_face: usize,
+) -> bool {
     let mut coord = coarse.new_coord();
     // A point far above a surface has local coordinates too, so the distance is checked as well.
     let reach = 10.0 * SLACK * Bounds::around(coarse.vertices()).diagonal();
-    fine.face_corners(fine_face).all(|point| {
+    corners.all(|point| {
         coarse.world_to_coord(point.into(), &mut coord);
         let mut excesses = coarse.reference().excesses(&coord).enumerate();
         excesses.all(|(face, excess)| excess <= SLACK && (face != coarse_face || excess >= -SLACK))

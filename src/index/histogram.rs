@@ -14,9 +14,19 @@ pub(crate) struct Histogram {
     pub least_positive: f64,
 }
 
+crate::parallel::wire!(struct Histogram { range, counts, least_positive });
+
 impl Histogram {
     pub(super) fn empty(range: Span) -> Self {
         Self { range, counts: vec![0; BINS], least_positive: range.max }
+    }
+
+    /// Takes in the counts of another with the same range.
+    pub(super) fn merge(mut self, other: Self) -> Self {
+        for (count, more) in self.counts.iter_mut().zip(other.counts) {
+            *count = count.saturating_add(more);
+        }
+        Self { least_positive: self.least_positive.min(other.least_positive), ..self }
     }
 
     /// Counts a value, if it is finite.

@@ -1,7 +1,7 @@
 //! Points spread evenly through a mesh, whatever the sizes of its elements.
 
 use glam::DVec3;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Indexed, key};
 use crate::mesh::Element;
@@ -23,6 +23,9 @@ const SPARSE: f64 = 10.0;
 impl Indexed<'_> {
     /// Points of which about `count` lie in the mesh, and the distance between them.
     pub(crate) fn lattice(&self, count: usize) -> (Vec<DVec3>, f64) {
+        if self.ranks.is_parallel() {
+            return self.lattice_of_partitions(count.max(1) as f64);
+        }
         let bounds = self.bounds();
         let dimension = self.dimension();
         let shown = self.shown();
@@ -36,7 +39,7 @@ impl Indexed<'_> {
         });
         let count = count.max(1) as f64;
         let measure = sampled_measure / centres.len() as f64 * self.element_count() as f64;
-        let mut spacing = (measure / count).powf(1.0 / dimension.max(1) as f64);
+        let spacing = (measure / count).powf(1.0 / dimension.max(1) as f64);
         if !spacing.is_normal() {
             return (centres, bounds.diagonal());
         }
@@ -49,13 +52,62 @@ impl Indexed<'_> {
             });
             return (centres, spacing);
         }
+        self.box_lattice(count, measure, spacing)
+            .unwrap_or_else(|| (self.scattered(count / sampled_measure), spacing))
+    }
+
+    /// The same from all elements, since a sample would depend on how they are split.
+    fn lattice_of_partitions(&self, count: f64) -> (Vec<DVec3>, f64) {
+        let bounds = self.bounds();
+        let measure = *self.built_together(&self.cache.geometry.measure, || self.measure());
+        let spacing = (measure / count).powf(1.0 / self.dimension().max(1) as f64);
+        if !spacing.is_normal() || self.dimension() == 0 {
+            let spacing = bounds.diagonal() / count.powf(1.0 / bounds.dimension().max(1) as f64);
+            return (self.thinned_centres(spacing), spacing);
+        }
+        if bounds.dimension() <= self.dimension()
+            && let Some(lattice) = self.box_lattice(count, measure, spacing)
+        {
+            return lattice;
+        }
+        (self.thinned_centres(spacing), spacing)
+    }
+
+    /// Of the centres of all partitions' elements, the lowest in each cube with this side.
+    fn thinned_centres(&self, spacing: f64) -> Vec<DVec3> {
+        let origin = self.bounds().min;
+        let thin = |centres: Vec<DVec3>| {
+            let mut lowest = FxHashMap::default();
+            for centre in centres {
+                let cube = ((centre - origin) / spacing).to_array().map(|x| x as i64);
+                let known = lowest.entry(cube).or_insert(centre);
+                if centre.to_array() < known.to_array() {
+                    *known = centre;
+                }
+            }
+            let mut cubes = Vec::from_iter(lowest);
+            cubes.sort_unstable_by_key(|&(cube, _)| cube);
+            Vec::from_iter(cubes.into_iter().map(|(_, centre)| centre))
+        };
+        let shown = self.shown();
+        let centres = self.scan(Vec::new, |centres, element| {
+            if shown(element) {
+                centres.push(element.coord_to_world(element.reference().centre()).into());
+            }
+        });
+        self.ranks.reduce(thin(centres.concat()), |lower, higher| thin([lower, higher].concat()))
+    }
+
+    /// A lattice that fills the bounds, and its spacing. `None` if it would be large and mostly empty.
+    fn box_lattice(&self, count: f64, measure: f64, mut spacing: f64) -> Option<(Vec<DVec3>, f64)> {
+        let bounds = self.bounds();
         // A mesh thinner than the spacing still gets one layer, which must not add to the count.
         let extent = bounds.extent();
         let steps = |spacing: f64| (extent / spacing).round().max(DVec3::ONE);
         let box_measure = DVec3::select(bounds.flat_axes(), DVec3::ONE, extent).element_product();
         let most = count * (box_measure / measure).clamp(1.0, MAX_TRIES);
         if most > LARGE && most > SPARSE * count {
-            return (self.scattered(count / sampled_measure), spacing);
+            return None;
         }
         while steps(spacing).element_product() > 1.2 * most {
             spacing *= 1.05;
@@ -65,7 +117,7 @@ impl Indexed<'_> {
             let at = DVec3::from([i % nx, i / nx % ny, i / nx / ny].map(|k| k as f64 + 0.5));
             bounds.min + at / steps(spacing) * extent
         };
-        ((0..nx * ny * nz).map(point).collect(), spacing)
+        Some(((0..nx * ny * nz).map(point).collect(), spacing))
     }
 
     /// Points at random within a sample of the elements, with so many for each unit of measure.

@@ -3,8 +3,10 @@
 use glam::DVec3;
 use smallvec::SmallVec;
 
-use super::Indexed;
+use super::halo::{Halo, cell_value};
+use super::reconstruction::MAX_RINGS;
 use super::traversal::NO_SLOT;
+use super::{Address, Indexed, Seams};
 use crate::formula::eigenpairs;
 use crate::mesh::{Element, Field, FieldInfo, Value};
 
@@ -16,27 +18,36 @@ const WELL_SPREAD: f64 = 0.02;
 /// element thick. The gradient then has no part along it.
 const UNKNOWN: f64 = 1e-10;
 
-/// The most rings of neighbours. A tetrahedron in a corner can need three.
-const MAX_RINGS: usize = 3;
-
 /// Three components for each of a field's own. It is exact for data that are linear in the
 /// elements' centres, on any mesh.
 pub(super) struct FittedGradient<'a, 'm> {
     mesh: &'a Indexed<'m>,
     field: Box<dyn Field + 'a>,
     components: usize,
+    beyond: Option<BeyondSeams<'a>>,
+}
+
+/// What a partition knows of the cells of other ranks.
+struct BeyondSeams<'a> {
+    seams: &'a Seams,
+    halo: &'a Halo,
+    values: Vec<Option<Value>>,
 }
 
 impl<'a, 'm> FittedGradient<'a, 'm> {
     pub fn new(mesh: &'a Indexed<'m>, field: Box<dyn Field + 'a>) -> Self {
         mesh.prepare_to_walk();
-        Self { mesh, components: field.info().components, field }
+        let components = field.info().components;
+        let beyond = mesh.seams().zip(mesh.halo()).map(|(seams, halo)| BeyondSeams {
+            seams,
+            halo,
+            values: halo.values(mesh, &*field, components),
+        });
+        Self { mesh, field, components, beyond }
     }
 
     fn value_on(&self, element: &Element) -> Option<Value> {
-        let mut value = Value::from_elem(0.0, self.components);
-        self.field.at(element, element.reference().centre(), &mut value);
-        value.iter().all(|component| component.is_finite()).then_some(value)
+        cell_value(&*self.field, self.components, element)
     }
 
     fn fit(&self, given: &Element) -> Option<NormalEquations> {
@@ -52,6 +63,10 @@ impl<'a, 'm> FittedGradient<'a, 'm> {
             return None;
         }
         let mut fit = NormalEquations::new(&element, self.value_on(&element)?);
+        if let Some(beyond) = &self.beyond {
+            self.fit_across_seams(beyond, self.mesh.address(&element), &mut fit);
+            return Some(fit);
+        }
         let mut seen: SmallVec<[usize; 32]> = SmallVec::from_elem(element.index(), 1);
         let mut ring = vec![element];
         for _ in 0..MAX_RINGS {
@@ -73,6 +88,52 @@ impl<'a, 'm> FittedGradient<'a, 'm> {
             }
         }
         Some(fit)
+    }
+
+    /// Adds the same rings in a partition, where they may lead through the cells of other ranks.
+    fn fit_across_seams(&self, beyond: &BeyondSeams, start: Address, fit: &mut NormalEquations) {
+        let mut seen: SmallVec<[_; 32]> = SmallVec::from_elem(start.id(), 1);
+        let mut ring = vec![start];
+        for _ in 0..MAX_RINGS {
+            for inner in std::mem::take(&mut ring) {
+                for next in self.neighbours(beyond, inner) {
+                    if !seen.contains(&next.id())
+                        && let Some((centre, value)) = self.cell(beyond, next)
+                    {
+                        seen.push(next.id());
+                        fit.add(centre, &value);
+                        ring.push(next);
+                    }
+                }
+            }
+            if fit.rank(WELL_SPREAD) >= self.mesh.dimension() {
+                break;
+            }
+        }
+    }
+
+    fn neighbours(&self, beyond: &BeyondSeams, cell: Address) -> SmallVec<[Address; 6]> {
+        if let Some(place) = beyond.halo.place(cell) {
+            return beyond.halo.cells[place].neighbours.clone();
+        }
+        let mut neighbours = SmallVec::new();
+        if let Some(element) = self.mesh.at_address(cell) {
+            for face in 0..element.reference().face_count() {
+                self.mesh.each_address_across(beyond.seams, &element, face, |next| {
+                    neighbours.push(next)
+                });
+            }
+        }
+        neighbours
+    }
+
+    /// The centre and the value of a cell of any rank, if it has a value.
+    fn cell(&self, beyond: &BeyondSeams, cell: Address) -> Option<(DVec3, Value)> {
+        if let Some(element) = self.mesh.at_address(cell) {
+            return Some((element.centre().into(), self.value_on(&element)?));
+        }
+        let place = beyond.halo.place(cell)?;
+        Some((beyond.halo.cells[place].vertex_mean, beyond.values[place].clone()?))
     }
 }
 

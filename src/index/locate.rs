@@ -64,7 +64,15 @@ impl<'m> Indexed<'m> {
 
     /// [`locate`](Self::locate) among the elements of the highest dimension.
     pub(crate) fn locate_shown(&self, point: DVec3) -> Option<Found<'m>> {
-        let found = self.locate_among(point, |_| true).or_else(|| self.locate_on_wall(point))?;
+        let mut found =
+            self.locate_among(point, |_| true).or_else(|| self.locate_on_wall(point))?;
+        // Which element is found on a face must not depend on the partition, so the lowest is.
+        while self.ranks.is_parallel()
+            && let centre = found.element.centre()
+            && let Some(lower) = self.locate_among(point, |other| other.centre() < centre)
+        {
+            found = lower;
+        }
         self.locate_cover(&found.element, found.point).or(Some(found))
     }
 

@@ -17,8 +17,10 @@ mod crossing;
 mod extent;
 mod face_keys;
 mod face_table;
+mod halo;
 mod hanging;
 mod histogram;
+mod joined;
 pub(crate) mod key;
 mod lattice;
 mod lazy;
@@ -29,12 +31,15 @@ mod neighbours;
 mod open_faces;
 mod outcodes;
 mod overlap;
+mod partition;
 mod probe;
 mod quantity;
 mod range;
 mod reconstruction;
 mod resolve;
 mod sampler;
+mod seams;
+mod shared_nodes;
 mod span;
 mod span_space;
 mod summary;
@@ -47,15 +52,19 @@ mod walk_culling;
 use std::sync::Arc;
 
 pub(crate) use at_rest::AtRest;
+pub(crate) use box_tree::BoxTree;
 pub use cache::IndexCache;
 pub(crate) use categories::NamedValue;
 pub(crate) use hanging::SLACK as HANGING_SLACK;
 pub(crate) use histogram::{Histogram, quantile};
+pub(crate) use joined::{Address, Located};
 pub(crate) use level_function::{LevelFunction, with_sag};
 pub use locate::Found;
 pub(crate) use locate::reach;
+pub(crate) use partition::Partition;
 pub use quantity::{FieldError, Quantity};
 pub(crate) use sampler::{Sampler, magnitude};
+pub(crate) use seams::Seams;
 pub(crate) use span::Span;
 pub use timeline::{Step, Timeline};
 pub(crate) use traversal::parts;
@@ -63,6 +72,7 @@ pub(crate) use traversal::parts;
 use crate::formula::Definitions;
 pub(crate) use crate::mesh::Batch;
 use crate::mesh::{Bulk, ElementDescription, Field, FieldInfo, Mesh3d};
+use crate::parallel::Ranks;
 
 /// A borrowed mesh with the indices that speed up work on it.
 ///
@@ -85,6 +95,8 @@ pub struct Indexed<'m> {
     cache: IndexCache,
     /// Whether the mesh will have changed before it is looked at again.
     is_transient: bool,
+    /// Those that have the other partitions, if this is one.
+    ranks: Ranks,
 }
 
 crate::debug::debug_by!(Indexed<'m> { infos });
@@ -131,6 +143,7 @@ impl<'m> Indexed<'m> {
             time: mesh.time().unwrap_or(0.0),
             at_rest: None,
             is_transient: false,
+            ranks: Ranks::default(),
         }
     }
 
@@ -187,6 +200,6 @@ impl<'m> Indexed<'m> {
                 *sum += share * element.measure();
             }
         };
-        self.scan(|| 0.0, add).iter().sum()
+        self.ranks.sum(self.scan(|| 0.0, add).iter().sum())
     }
 }

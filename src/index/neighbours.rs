@@ -5,10 +5,10 @@ use std::sync::Arc;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::Indexed;
 use super::adjacency::Adjacency;
 use super::face_table::FaceTable;
 use super::traversal::{NO_SLOT, SlotFace};
+use super::{Address, Indexed};
 use crate::mesh::{Across, Containment, Element, Neighbour, Region};
 
 impl<'m> Indexed<'m> {
@@ -136,20 +136,30 @@ impl<'m> Indexed<'m> {
         }
     }
 
-    /// The slots of the elements within `depth` faces of the one with this index, in order.
+    /// The slots of the elements within `depth` faces of the one with this
+    /// [global index](Self::global_index), in order.
     pub(crate) fn neighbourhood(&self, index: usize, depth: usize) -> Vec<usize> {
-        let mut front: Vec<_> = self.element(index).into_iter().collect();
+        let seams = self.seams();
+        let mut front: Vec<_> = self.global_element(index).into_iter().collect();
         let mut slots: FxHashMap<_, _> = front.iter().map(|e| (e.index(), e.slot)).collect();
-        for _ in 0..depth.min(self.slots()) {
-            for element in std::mem::take(&mut front) {
+        for _ in 0..depth {
+            if self.ranks.all(front.is_empty()) {
+                break;
+            }
+            let mut across = Vec::new();
+            let mut links: Vec<Address> = Vec::new();
+            for element in front {
                 for face in 0..element.reference().face_count() {
-                    self.each_neighbour(&element, face, |next| {
-                        if slots.insert(next.index(), next.slot).is_none() {
-                            front.push(next.clone());
-                        }
-                    });
+                    self.each_neighbour(&element, face, |next| across.push(next.clone()));
+                    let beyond = seams.map_or(&[][..], |seams| seams.across(&element, face));
+                    links.extend(beyond.iter().map(|link| link.address));
                 }
             }
+            let arrivals =
+                self.ranks.exchange(links.into_iter().map(|address| (address.rank, address)));
+            across.extend(arrivals.into_iter().filter_map(|(_, address)| self.at_address(address)));
+            across.retain(|next| slots.insert(next.index(), next.slot).is_none());
+            front = across;
         }
         if slots.values().any(|&slot| slot == NO_SLOT) {
             return self.select(|element| slots.contains_key(&element.index()));
@@ -161,6 +171,14 @@ impl<'m> Indexed<'m> {
 
     /// The slot and face of each boundary face, in order. Those of ghosts may be among them.
     pub(crate) fn boundary_faces(&self) -> &[SlotFace] {
+        match self.seams() {
+            Some(seams) => &seams.boundary,
+            None => self.own_boundary_faces(),
+        }
+    }
+
+    /// The same for a partition by itself, whose seams are boundary unless it has ghosts there.
+    pub(super) fn own_boundary_faces(&self) -> &[SlotFace] {
         if let Some(adjacency) = self.adjacency() {
             return &adjacency.boundary;
         }

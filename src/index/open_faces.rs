@@ -40,7 +40,7 @@ pub(super) struct OpenFace {
 }
 
 impl OpenFace {
-    fn new(element: &Element, face: usize) -> Self {
+    pub fn new(element: &Element, face: usize) -> Self {
         let corners = element.reference().face(face);
         let bounds = Bounds::around(corners.iter().map(|&vertex| element.point(vertex)));
         let size = match *corners {

@@ -143,7 +143,7 @@ pub enum FieldError {
     Formula(FormulaError),
 }
 
-fn parts(components: usize) -> String {
+pub(super) fn parts(components: usize) -> String {
     format!("{components} component{}", if components == 1 { "" } else { "s" })
 }
 

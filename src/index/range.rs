@@ -31,12 +31,21 @@ impl<'m> Indexed<'m> {
 
     /// [`range`](Self::range) for a quantity that is resolved already.
     pub(crate) fn span(&self, sampler: &Sampler) -> Span {
-        *sampler.cache.ranges.get_or(sampler.reduction, || {
+        if sampler.is_tag && self.ranks.is_parallel() {
+            // Tags are found together, which must not depend on what a rank has kept.
+            return self.tag_span();
+        }
+        let own = sampler.cache.ranges.get_or(sampler.reduction, || {
             if sampler.is_tag {
-                return Span::of_finite(self.tags().into_iter().map(f64::from));
+                return self.tag_span();
             }
             self.span_over(sampler, |element| !element.is_ghost(), Coverage::BetweenNodes)
-        })
+        });
+        self.ranks.reduce(*own, Span::union)
+    }
+
+    fn tag_span(&self) -> Span {
+        Span::of_finite(self.tags().into_iter().map(f64::from))
     }
 
     /// The range of the values as they are stored: at the nodes, those of ghosts included.
@@ -80,17 +89,21 @@ impl<'m> Indexed<'m> {
         self.blocks().map_init(Batch::default, of_block).reduce(|| Span::EMPTY, Span::union)
     }
 
-    /// The distribution over an even sample of the elements.
+    /// The distribution over an even sample of the elements. Of partitions it takes all elements,
+    /// since a sample would depend on how they are split.
     pub(crate) fn histogram(&self, sampler: &Sampler) -> Arc<Histogram> {
-        sampler.cache.histograms.get_or(sampler.reduction, || {
-            let mut histogram = Histogram::empty(self.span(sampler));
-            self.each(self.sample(HISTOGRAM_SAMPLES), |element| {
+        let range = self.span(sampler);
+        let samples = if self.ranks.is_parallel() { usize::MAX } else { HISTOGRAM_SAMPLES };
+        let own = sampler.cache.histograms.get_or(sampler.reduction, || {
+            let mut histogram = Histogram::empty(range);
+            self.each(self.sample(samples), |element| {
                 if !element.is_ghost() {
                     histogram.add(sampler.scalar_at(element, element.reference().centre()));
                 }
             });
             histogram
-        })
+        });
+        Arc::new(self.ranks.reduce(Histogram::clone(&own), Histogram::merge))
     }
 }
 

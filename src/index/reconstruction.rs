@@ -26,8 +26,8 @@ const BOUNDARY_MISFIT: f64 = 0.2;
 /// as it must where a node lies beside all their centres.
 const INNER_MISFIT: f64 = 1e-4;
 
-/// The most rings of cells around a node. A tetrahedron in a corner can need three.
-const MAX_RINGS: usize = 3;
+/// The most rings of cells that a fit takes in. A tetrahedron in a corner can need three.
+pub(super) const MAX_RINGS: usize = 3;
 
 /// A stencil of this many cells is not widened, so that a node with thousands of cells, as on the
 /// axis of a polar mesh, does not make each of its neighbours as costly.
@@ -70,23 +70,33 @@ impl CellData {
 
     /// Adds an element, with its value and a number for each of its nodes.
     pub fn push(&mut self, element: &Element, value: &[f64], nodes: impl Iterator<Item = usize>) {
-        self.values.extend_from_slice(value);
-        let is_straight = element.description().parametric_degree() <= 1;
-        let centre = if is_straight {
-            element.centre()
-        } else {
-            element.coord_to_world(element.reference().centre())
-        };
-        self.centres.push(centre.into());
-        self.dimensions.push(element.reference().dimension() as u8);
-        for (node, &point) in nodes.zip(element.points()) {
-            if node >= self.positions.len() {
-                self.positions.resize(node + 1, DVec3::ZERO);
-            }
-            self.positions[node] = point.into();
-            self.nodes.entries.push(node as u32);
+        let first = self.nodes.entries.len();
+        self.push_cell(cell_centre(element), element.reference().dimension() as u8, value, nodes);
+        for (place, &point) in (first..).zip(element.points()) {
+            self.place_node(self.nodes.entries[place] as usize, point.into());
         }
+    }
+
+    /// Adds a cell without saying where its nodes are.
+    pub fn push_cell(
+        &mut self,
+        centre: DVec3,
+        dimension: u8,
+        value: &[f64],
+        nodes: impl Iterator<Item = usize>,
+    ) {
+        self.values.extend_from_slice(value);
+        self.centres.push(centre);
+        self.dimensions.push(dimension);
+        self.nodes.entries.extend(nodes.map(|node| node as u32));
         self.nodes.starts.push(self.nodes.entries.len());
+    }
+
+    pub fn place_node(&mut self, node: usize, point: DVec3) {
+        if node >= self.positions.len() {
+            self.positions.resize(node + 1, DVec3::ZERO);
+        }
+        self.positions[node] = point;
     }
 
     /// The cells at each of so many nodes, ascending.
@@ -116,6 +126,14 @@ impl CellData {
     fn span(&self, cells: &[u32], component: usize) -> Span {
         Span::of_all(cells.iter().map(|&cell| self.value(cell, component)))
     }
+}
+
+/// Where a cell's value is taken to lie.
+pub(super) fn cell_centre(element: &Element) -> DVec3 {
+    if element.description().parametric_degree() <= 1 {
+        return element.centre().into();
+    }
+    element.coord_to_world(element.reference().centre()).into()
 }
 
 /// Finds the values at one node after another.

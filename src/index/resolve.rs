@@ -34,9 +34,9 @@ impl<'m> Indexed<'m> {
         Self { time, ..self }
     }
 
-    /// Takes the definitions and the time of the mesh that this one is a view of.
+    /// Takes the definitions, the time and the ranks of the mesh that this one is a view of.
     pub(crate) fn inheriting(self, parent: &Indexed) -> Self {
-        self.with_definitions(parent.definitions.clone()).at_time(parent.time)
+        self.with_definitions(parent.definitions.clone()).at_time(parent.time).among(&parent.ranks)
     }
 
     /// Says that this is a view of `parent` with its points moved. Formulas are still evaluated on
@@ -167,7 +167,7 @@ impl<'m> Indexed<'m> {
         match source {
             FormulaInput::Field(number) => Box::new(&*self.fields[*number]),
             FormulaInput::Metric(metric) => Box::new(*metric),
-            FormulaInput::Region => Box::new(RegionNumbers::new(self.mesh.regions())),
+            FormulaInput::Region => Box::new(RegionNumbers::new(self)),
             FormulaInput::Gradient(inner) => {
                 Box::new(FittedGradient::new(self, self.source(inner)))
             }
@@ -177,7 +177,8 @@ impl<'m> Indexed<'m> {
                     return Box::new(formula);
                 }
                 let indices = self.indices_of(program);
-                Box::new(indices.averages.get_or(|| Arc::new(self.average(&formula))).clone())
+                let average = || Arc::new(self.average(&formula));
+                Box::new(self.built_together(&indices.averages, average).clone())
             }
         }
     }

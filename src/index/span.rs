@@ -7,6 +7,8 @@ pub(crate) struct Span {
     pub max: f64,
 }
 
+crate::parallel::wire!(struct Span { min, max });
+
 impl Span {
     pub const EMPTY: Self = Self { min: f64::INFINITY, max: f64::NEG_INFINITY };
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::traversal::parts;
 use super::{Batch, Indexed};
 use crate::mesh::{Element, ElementDescription, Loop, Survey, Surveying, Walk};
+use crate::parallel::wire;
 
 #[derive(Clone, Debug)]
 pub(crate) struct MeshSummary {
@@ -24,6 +25,8 @@ pub(crate) struct MeshSummary {
     /// Whether each element has its own vertices, so that any field may jump between elements.
     pub unshared: bool,
 }
+
+wire!(struct MeshSummary { counts, degree, faces, has_diagonals, has_multilinear, by_position, unshared });
 
 impl MeshSummary {
     const EMPTY: Self = Self {
@@ -118,15 +121,22 @@ impl Indexed<'_> {
 
     #[inline]
     pub(crate) fn summary(&self) -> &MeshSummary {
-        self.cache.geometry.summary.get_or(|| {
-            let mut summary = match self.first_pass() {
-                Some(pass) => pass.shapes.clone(),
-                None => self.shapes_in_bulk(),
-            };
-            summary.unshared = !summary.by_position && !self.shares_vertices(summary.dimension());
-            summary.by_position |= summary.unshared;
-            summary
-        })
+        self.cache.geometry.summary.get_or(|| self.summarise())
+    }
+
+    /// The summary of all partitions.
+    pub(super) fn summarise(&self) -> MeshSummary {
+        let own = match self.first_pass() {
+            Some(pass) => pass.shapes.clone(),
+            None => self.shapes_in_bulk(),
+        };
+        let mut summary = self.ranks.reduce(own, MeshSummary::merge);
+        if !summary.by_position {
+            let shares = self.ranks.reduce(self.shares_vertices(summary.dimension()), Ord::max);
+            summary.unshared = shares == Some(false);
+            summary.by_position = summary.unshared;
+        }
+        summary
     }
 
     fn shapes_in_bulk(&self) -> MeshSummary {
@@ -153,22 +163,22 @@ impl Indexed<'_> {
         blocks.reduce(|| MeshSummary::EMPTY, MeshSummary::merge)
     }
 
-    /// Whether any two elements of this dimension share a vertex index.
+    /// Whether any two elements of this dimension share a vertex index. `None` if there are no two.
     ///
     /// It stops at the first index that two elements share, which in most meshes comes at once.
-    fn shares_vertices(&self, dimension: usize) -> bool {
+    fn shares_vertices(&self, dimension: usize) -> Option<bool> {
         let mut seen = FxHashSet::default();
         let mut element = Element::new();
         let mut count = 0;
         for slot in 0..self.slots() {
             if self.load(slot, &mut element) && element.reference().dimension() == dimension {
                 if element.vertex_indices().iter().any(|index| seen.contains(index)) {
-                    return true;
+                    return Some(true);
                 }
                 seen.extend(element.vertex_indices().iter().copied());
                 count += 1;
             }
         }
-        count < 2
+        if count < 2 { None } else { Some(false) }
     }
 }

@@ -15,7 +15,10 @@ impl Indexed<'_> {
                 tags.extend(self.mesh.boundary_tag(&element, face));
             }
         }
-        tags.into_iter().collect()
+        let mut tags = self.ranks.concatenate(Vec::from_iter(tags));
+        tags.sort_unstable();
+        tags.dedup();
+        tags
     }
 
     /// The boundary tags in use, each with its name, or else its number as text.

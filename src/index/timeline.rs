@@ -3,9 +3,11 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::lazy::Stamp;
-use super::{IndexCache, Indexed};
+
+use super::{IndexCache, Indexed, Partition};
 use crate::formula::Definitions;
 use crate::mesh::{BoxError, Series, SharedMesh};
+use crate::parallel::Ranks;
 
 /// A [`Series`] with a bounded cache of its most recently used steps.
 pub struct Timeline<'a> {
@@ -15,6 +17,7 @@ pub struct Timeline<'a> {
     /// The most recent first.
     recent: Arc<Mutex<Vec<(usize, Step<'a>)>>>,
     definitions: Arc<Definitions>,
+    ranks: Ranks,
 }
 
 crate::debug::debug_by!(Timeline<'a> {});
@@ -26,6 +29,7 @@ pub struct Step<'a> {
     time: f64,
     definitions: Arc<Definitions>,
     cache: IndexCache,
+    ranks: Ranks,
 }
 
 crate::debug::debug_by!(Step<'a> {});
@@ -36,6 +40,7 @@ impl Step<'_> {
         Indexed::unchanged(&*self.mesh, &self.cache)
             .at_time(self.time)
             .with_definitions(self.definitions.clone())
+            .among(&self.ranks)
     }
 }
 
@@ -53,17 +58,32 @@ impl<'a> Timeline<'a> {
             capacity: steps,
             recent: Arc::default(),
             definitions: Arc::default(),
+            ranks: Ranks::default(),
         }
+    }
+
+    /// Says that each step is a partition. Loading one and indexing it are then collective.
+    pub(crate) fn among(self, ranks: &Ranks) -> Self {
+        Self { ranks: ranks.clone(), ..self }
     }
 
     /// The same series with the same cache, on whose steps some formulas have names.
     pub fn with_definitions(&self, definitions: impl Into<Arc<Definitions>>) -> Self {
-        Self { recent: self.recent.clone(), definitions: definitions.into(), ..*self }
+        Self {
+            recent: self.recent.clone(),
+            definitions: definitions.into(),
+            ranks: self.ranks.clone(),
+            ..*self
+        }
     }
 
     /// A number that is the same for two timelines only if they have the same steps.
     pub(crate) fn stamp(&self) -> u64 {
         self.stamp
+    }
+
+    pub(crate) fn ranks(&self) -> &Ranks {
+        &self.ranks
     }
 
     /// The time of each step.
@@ -96,10 +116,19 @@ impl<'a> Timeline<'a> {
         let step = match known {
             Some(step) => step,
             None => {
-                let mesh = self.series.load(number)?;
+                let mut mesh = self.ranks.together(|| self.series.load(number))?;
+                if self.ranks.is_parallel() {
+                    mesh = Arc::new(Partition::new(mesh, &self.ranks)?);
+                }
                 let before = lock().first().map(|(_, step)| step.cache.clone()).unwrap_or_default();
                 let cache = Indexed::updated(&*mesh, &before).cache;
-                Step { mesh, time: self.times()[number], definitions: Arc::default(), cache }
+                Step {
+                    mesh,
+                    time: self.times()[number],
+                    definitions: Arc::default(),
+                    cache,
+                    ranks: self.ranks.clone(),
+                }
             }
         };
         let mut recent = lock();

@@ -13,6 +13,7 @@ use super::format::Format;
 use super::names::UniqueNames;
 use super::piece::{Piece, Variable};
 use super::reading::{Bookmark, Reading, real_path};
+use super::share::Share;
 use crate::mesh::SharedMesh;
 
 /// Reads the current file of `reading`.
@@ -87,14 +88,21 @@ impl Loaded {
 
     /// The same as content, in which no other file is left to read.
     pub(super) fn into_content(self) -> Content {
-        match self.built {
+        let content = match self.built {
             Some(built) => Content::Domain(built.domain, built.variables),
             None => Content::Pieces(self.pieces),
-        }
+        };
+        content.into_share()
     }
 
-    fn of_pieces(pieces: Vec<Piece>) -> Self {
+    /// Partitions are divided among the ranks. Blocks stay together, since they may overlap.
+    fn of_pieces(mut pieces: Vec<Piece>, share: Share) -> Self {
         let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
+        if pieces.iter().all(|piece| piece.block.is_none()) {
+            pieces = share.pieces(pieces);
+        } else if !share.is_first() {
+            pieces.clear();
+        }
         Self { pieces, built: None, time }
     }
 
@@ -111,13 +119,17 @@ struct MemberReader {
 
 impl MemberReader {
     fn resolve(&mut self, content: Content, reading: &mut Reading) -> Result<Loaded> {
+        let share = reading.options.share;
         match content {
-            Content::Piece(piece) => Ok(Loaded::of_pieces(vec![piece])),
-            Content::Pieces(pieces) => Ok(Loaded::of_pieces(pieces)),
+            Content::Piece(piece) => Ok(Loaded::of_pieces(vec![piece], share)),
+            Content::Pieces(pieces) => Ok(Loaded::of_pieces(pieces, share)),
+            Content::Share(own) => {
+                reading.sharing(Share::WHOLE, |reading| self.resolve(*own, reading))
+            }
             Content::Domain(domain, variables) => {
                 let time = domain.time();
                 let built = Built { domain, variables, bookmark: reading.bookmark() };
-                Ok(Loaded { pieces: Vec::new(), built: Some(built), time })
+                Ok(Loaded { pieces: Vec::new(), built: share.is_first().then_some(built), time })
             }
             Content::Members(members) => self.members(&members, reading),
             Content::Series(steps) => match &steps[..] {
@@ -139,13 +151,23 @@ impl MemberReader {
     fn members(&mut self, members: &[Member], reading: &mut Reading) -> Result<Loaded> {
         let whole = reading.progress;
         let mut read: Vec<(&Member, Loaded)> = Vec::new();
+        // Which member of a restarted run replaces which is known only to a rank that has met them all.
+        let is_restarted = members.iter().any(|member| member.part.is_some());
         for (index, member) in members.iter().enumerate() {
+            let share = reading.options.share;
+            let share =
+                if is_restarted { Some(share) } else { share.of_piece(index, members.len()) };
+            let Some(share) = share.and_then(|share| share.of_file(&member.path)) else {
+                // It still counts in the names of the blocks.
+                read.push((member, Loaded::default()));
+                continue;
+            };
             reading.progress = whole.part(index, members.len());
-            let loaded =
-                self.member(&member.path, reading).map_err(|error| match member.place {
-                    Some(place) if error.path().is_none() => error.at(place),
-                    _ => error,
-                })?;
+            let loaded = reading.sharing(share, |reading| self.member(&member.path, reading));
+            let loaded = loaded.map_err(|error| match member.place {
+                Some(place) if error.path().is_none() => error.at(place),
+                _ => error,
+            })?;
             let Some(loaded) = loaded else { continue };
             let is_superseded = |(earlier, content): &(&Member, Loaded)| {
                 member.part.is_some()

@@ -56,6 +56,7 @@ mod reading;
 mod records;
 mod repeats;
 mod series;
+mod share;
 mod sids;
 mod source;
 mod step;

@@ -8,6 +8,7 @@ use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
 use super::journal::Journal;
 use super::progress::Progress;
+use super::share::Share;
 use super::text;
 
 /// How deeply files may include one another. Real collections nest two or three deep.
@@ -24,6 +25,8 @@ pub(super) struct FormatOptions {
     pub(super) solution: Option<PathBuf>,
     /// Keeps every so many points of a grid. Zero and one keep all.
     pub(super) stride: usize,
+    /// The part of the current file that this rank is to read.
+    pub(super) share: Share,
 }
 
 /// The state of one read, which may span many files. Its warnings go to the journal at its end.
@@ -108,6 +111,14 @@ impl<'a> Reading<'a> {
         let outcome = read(self);
         self.stack.pop();
         outcome.map_err(|error| error.in_file(path))
+    }
+
+    /// Runs `read` with another share of what it finds.
+    pub(super) fn sharing<T>(&mut self, share: Share, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.options.share, share);
+        let outcome = read(self);
+        self.options.share = outer;
+        outcome
     }
 
     /// Records that the mesh depends on a file or a folder, so that a change in it can be seen.

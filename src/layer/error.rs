@@ -1,6 +1,7 @@
 //! Why a layer could not be made.
 
 use crate::index::FieldError;
+use crate::parallel::ParallelError;
 use crate::trace::TraceError;
 
 #[derive(Debug, thiserror::Error)]
@@ -12,4 +13,6 @@ pub(crate) enum LayerError {
     /// The scene insists on the GPU, which cannot do the work for this reason.
     #[error("this cannot be computed on the GPU: {0}")]
     NotOnDevice(String),
+    #[error(transparent)]
+    Parallel(#[from] ParallelError),
 }

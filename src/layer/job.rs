@@ -7,7 +7,7 @@ use super::annotation::Annotation;
 use super::colour::Colour;
 use super::error::LayerError;
 use super::geometry::Geometry;
-use super::offload::{Compute, DeviceWork, Offload};
+use super::offload::{Compute, DeviceWork, Offer, Offload};
 use super::snapshot::Snapshot;
 use crate::cut::Clip;
 use crate::extract::{Accuracy, Extraction};
@@ -171,6 +171,11 @@ impl<'a, 't> PartJob<'a, 't> {
     /// Offers work to the compute shaders. `None` means that it is left to the CPU.
     pub fn on_device(&mut self, work: DeviceWork) -> Result<Option<Geometry>, LayerError> {
         let mesh = self.mesh();
+        if mesh.ranks().is_parallel() {
+            let offer = Offer::declined(self.compute, "the mesh is partitioned")?;
+            self.remarks.processor = Some(offer.processor);
+            return Ok(None);
+        }
         let mut colour = match self.carried {
             Carried::ColourToDraw | Carried::ColourToExport => self.colour.quantity(),
             Carried::Fields(fields) if fields.len() == 1 => fields.first(),

@@ -37,7 +37,8 @@ impl LiveParticles {
         seeds: &[Point],
         time: f64,
     ) -> Result<(), FieldError> {
-        let elapsed = time - self.time.replace(time).unwrap_or(time);
+        // In a partitioned mesh the particles are rank 0's.
+        let elapsed = mesh.ranks().broadcast(time - self.time.replace(time).unwrap_or(time));
         if elapsed < 0.0 {
             self.particles.clear();
         }

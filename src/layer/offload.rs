@@ -95,7 +95,7 @@ pub(crate) struct Offer {
 
 impl Offer {
     /// Leaves the work to the CPU, unless the device was insisted on.
-    fn declined(compute: Compute, reason: &str) -> Result<Self, LayerError> {
+    pub fn declined(compute: Compute, reason: &str) -> Result<Self, LayerError> {
         if compute == Compute::Gpu {
             return Err(LayerError::NotOnDevice(reason.into()));
         }

@@ -39,7 +39,13 @@ impl<'a, 't> Snapshot<'a, 't> {
         Self { cancelled, ..self }
     }
 
+    /// This is collective: what one rank has given up, all have.
+    #[track_caller]
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Relaxed)
+        let is_cancelled = self.mesh.ranks().any(self.cancelled.load(Relaxed));
+        if is_cancelled {
+            self.cancelled.store(true, Relaxed);
+        }
+        is_cancelled
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Measurement<'a> {
     pub fn over_mesh(&self) -> Totals {
         let mesh = self.mesh;
         let has_flux = mesh.dimension() == 2 && self.formula.is_vector();
-        let crossed: usize = self.trimmers.iter().map(|trimmer| trimmer.crossed.len()).sum();
+        let crossed: usize = self.trimmers.iter().map(|trimmer| trimmer.crossed_count).sum();
         let patches = mesh.element_count() + PIECES_PER_ELEMENT * crossed;
         let trimmers: Vec<_> = self.trimmers.iter().collect();
         let shown = mesh.shown();
@@ -191,9 +191,10 @@ impl<'a> Measurement<'a> {
 
     fn over_faces(&self, is_wanted: impl Fn(&Element, usize) -> bool + Sync) -> Totals {
         let faces = self.mesh.boundary_faces();
+        let patches = 2 * self.mesh.ranks().sum(faces.len());
         let trimmers: Vec<_> = self.trimmers.iter().collect();
         let mut tally = self.surface_tally();
-        self.add_pieces(&mut tally, faces, 2 * faces.len(), None, &trimmers, |element, &face| {
+        self.add_pieces(&mut tally, faces, patches, None, &trimmers, |element, &face| {
             if element.is_ghost() || !is_wanted(element, face) {
                 return Vec::new();
             }
@@ -217,8 +218,8 @@ impl<'a> Measurement<'a> {
         own: &Trimmer,
         others: &[&Trimmer],
     ) -> Result<(), FieldError> {
-        let accuracy = Accuracy::new(tolerance(own.crossed.len()), usize::MAX);
-        let patches = PIECES_PER_ELEMENT * own.crossed.len();
+        let accuracy = Accuracy::new(tolerance(own.crossed_count), usize::MAX);
+        let patches = PIECES_PER_ELEMENT * own.crossed_count;
         let plane = own.level().plane().map(|(normal, distance)| Plane { normal, distance });
         let mut waiting: Vec<(usize, Vec<Coord>)> = Vec::new();
         let mut flush = |waiting: &mut Vec<(usize, Vec<Coord>)>| {

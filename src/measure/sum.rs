@@ -7,6 +7,8 @@ pub(super) struct CompensatedSum {
     lost: f64,
 }
 
+crate::parallel::wire!(struct CompensatedSum { rounded, lost });
+
 impl CompensatedSum {
     #[inline]
     pub fn add(&mut self, term: f64) {

@@ -93,11 +93,31 @@ impl Tally {
         self.highest.merge(other.highest);
     }
 
-    pub fn finish(self, mesh: &Indexed, formula: &Formula, notes: Vec<Note>) -> Totals {
+    /// The totals of all partitions.
+    pub fn finish(mut self, mesh: &Indexed, formula: &Formula, notes: Vec<Note>) -> Totals {
+        let ranks = mesh.ranks();
+        let measures = [&mut self.defined, &mut self.undefined].into_iter();
+        let sums: Vec<_> = measures.chain(&mut self.integral).chain(&mut self.flux).collect();
+        let all = ranks.reduce(
+            sums.iter().map(|sum| **sum).collect(),
+            |mut lower: Vec<CompensatedSum>, higher| {
+                lower.iter_mut().zip(higher).for_each(|(sum, more)| sum.merge(more));
+                lower
+            },
+        );
+        sums.into_iter().zip(all).for_each(|(sum, total)| *sum = total);
+        let extreme = |leaders: Leaders, sign: f64| {
+            let better =
+                |a: (f64, Point), b: (f64, Point)| if sign * b.0 > sign * a.0 { b } else { a };
+            ranks.reduce(leaders.finish(mesh, formula, sign), |a, b| {
+                a.into_iter().chain(b).reduce(better)
+            })
+        };
+
         let defined = self.defined.value();
         let integral: Vec<f64> = self.integral.iter().map(|sum| sum.value()).collect();
-        let (min, min_at) = self.lowest.finish(mesh, formula, -1.0).unzip();
-        let (max, max_at) = self.highest.finish(mesh, formula, 1.0).unzip();
+        let (min, min_at) = extreme(self.lowest, -1.0).unzip();
+        let (max, max_at) = extreme(self.highest, 1.0).unzip();
         Totals {
             measure: defined + self.undefined.value(),
             undefined: self.undefined.value(),

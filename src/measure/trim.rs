@@ -29,7 +29,9 @@ const TOLERANCE: f64 = 2e-3;
 pub(super) struct Trimmer<'a> {
     level: Level<'a>,
     /// The slots of the elements that its border may cross, ascending.
-    pub crossed: Vec<usize>,
+    crossed: Vec<usize>,
+    /// How many those are in all partitions.
+    pub crossed_count: usize,
     /// How far the function may stray from its interpolant.
     allowed: f64,
     max_depth: u32,
@@ -39,12 +41,14 @@ impl<'a> Trimmer<'a> {
     pub fn new(mesh: &Indexed, level: Level<'a>) -> Self {
         let mut crossed = level.candidates(mesh);
         crossed.sort_unstable();
+        let crossed_count = mesh.ranks().sum(crossed.len());
         // Three bisections halve a tetrahedron's edges, and so give a surface four times the pieces.
-        let affordable = 1.5 * (BUDGET / crossed.len().max(64) as f64).log2();
+        let affordable = 1.5 * (BUDGET / crossed_count.max(64) as f64).log2();
         Self {
             allowed: TOLERANCE * level.scale(mesh),
             max_depth: if level.is_analytic() { ANALYTIC_DEPTH } else { affordable as u32 },
             crossed,
+            crossed_count,
             level,
         }
     }

@@ -35,6 +35,17 @@ impl Element<'_> {
         self.reference().face(face).iter().map(|&vertex| self.point(vertex))
     }
 
+    /// The local numbers of the nodes in a face: its vertices, and any further ones.
+    pub(crate) fn face_nodes(&self, face: usize) -> impl Iterator<Item = usize> {
+        let reference = self.reference();
+        let is_in_face = move |&node: &usize| {
+            let mut excesses = reference.excesses(self.description().node_coord(node));
+            excesses.nth(face).is_some_and(|excess| excess.abs() < 1e-9)
+        };
+        let further = (reference.vertex_count()..self.points().len()).filter(is_in_face);
+        reference.face(face).iter().copied().chain(further)
+    }
+
     /// Whether a face and one of another element have their corners in the same places.
     pub(crate) fn is_twin(
         &self,

@@ -237,7 +237,7 @@ impl DrawnLayer {
 
     /// Why nothing of the layer will be seen, once the renderer has trimmed it by the clips.
     fn why_unseen(&self, mesh: &Indexed, layer: &Layer, clips: &[Clip]) -> Option<String> {
-        if self.is_empty() {
+        if mesh.ranks().all(self.is_empty()) {
             return Some(layer.content.kind().why_empty(mesh));
         }
         let slack = ON_THE_CLIP * mesh.bounds().diagonal();

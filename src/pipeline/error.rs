@@ -2,6 +2,7 @@
 
 use crate::index::FieldError;
 use crate::layer::LayerError;
+use crate::parallel::ParallelError;
 use crate::scene::SceneError;
 use crate::trace::TraceError;
 
@@ -48,6 +49,9 @@ pub enum PipelineError {
     /// The compute shaders were insisted on and cannot do the work, or the device has failed.
     #[error("{0}")]
     Device(String),
+    /// A partitioned mesh cannot show this.
+    #[error(transparent)]
+    Parallel(#[from] ParallelError),
 }
 
 impl From<LayerError> for PipelineError {
@@ -55,6 +59,7 @@ impl From<LayerError> for PipelineError {
         match error {
             LayerError::Field(error) => error.into(),
             LayerError::Trace(error) => error.into(),
+            LayerError::Parallel(error) => error.into(),
             LayerError::NotOnDevice(_) => Self::Device(error.to_string()),
         }
     }

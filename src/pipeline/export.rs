@@ -86,8 +86,8 @@ impl Export {
             // A layer with no parts at all was hidden, or has none of the categories asked for.
             let is_unseen =
                 !finished.is_empty() && finished.iter().all(|surface| surface.is_empty());
-            if is_unseen && scene.expects_to_see(layer) {
-                export.hints.push(if drawn.is_empty() {
+            if mesh.ranks().all(is_unseen) && scene.expects_to_see(layer) {
+                export.hints.push(if mesh.ranks().all(drawn.is_empty()) {
                     layer.content.kind().why_empty(layer.mesh(mesh))
                 } else {
                     CLIPPED_AWAY.into()
@@ -123,7 +123,7 @@ impl PartFinisher<'_> {
         let mut surface = match &*part.geometry {
             Geometry::Surface(surface) => {
                 carries_colour = self.options.fields.is_none() || part.category == Category::Other;
-                if surface.centres.is_empty() {
+                if self.mesh.ranks().all(surface.centres.is_empty()) {
                     self.trimmed(surface.clone(), layer, part, &clips)?
                 } else {
                     Arc::new(shrunken(surface, layer.shrink, &clips))
@@ -158,7 +158,7 @@ impl PartFinisher<'_> {
         part: &Part,
         clips: &[Clip],
     ) -> Result<Arc<Surface>, PipelineError> {
-        if clips.is_empty() || surface.is_empty() {
+        if clips.is_empty() || self.mesh.ranks().all(surface.is_empty()) {
             return Ok(surface);
         }
         let mut extraction =

@@ -17,7 +17,7 @@ pub(super) fn as_finite<R>(
     mesh: &Indexed,
     work: impl FnOnce(&Indexed) -> R,
 ) -> R {
-    if mesh.diverged().is_empty() {
+    if mesh.diverged_count() == 0 {
         *kept = None;
         return work(mesh);
     }
@@ -36,6 +36,6 @@ pub(super) fn as_finite<R>(
 
 /// What to tell the user of a mesh that is shown in part.
 pub(crate) fn divergence_note(mesh: &Indexed) -> Option<String> {
-    let count = mesh.diverged().len();
+    let count = mesh.diverged_count();
     (count > 0).then(|| format!("elements left out as not finite: {}", notation::count(count)))
 }

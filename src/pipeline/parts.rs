@@ -135,6 +135,11 @@ impl PartBuilder {
         let plans = update.plans(layer, &*kind);
         for (place, plan) in plans.iter().enumerate() {
             let key = update.key(layer, &plans, place)?;
+            // Ranks build a part together, so none may keep what another lacks.
+            let is_kept = self.built.iter().any(|(known, _)| *known == key);
+            if !update.snapshot.mesh.ranks().all(is_kept) {
+                self.built.retain(|(known, _)| *known != key);
+            }
             let built = match self.built.iter().find(|(known, _)| *known == key) {
                 Some((_, built)) => built.clone(),
                 None => {

@@ -26,6 +26,9 @@ pub(super) struct ChosenPart {
 
 impl ChosenPart {
     pub fn new(mesh: &Indexed, setting: &Submesh) -> Result<Self, PipelineError> {
+        if setting.ranges() != [None; 3] {
+            mesh.ranks().require_one("index ranges")?;
+        }
         let all = mesh.mesh().regions();
         let regions = setting.regions.iter().map(|name| find_region(&all, name));
         let regions = regions.collect::<Result<Vec<_>, _>>()?;
@@ -84,7 +87,9 @@ fn choose_elements(
     };
     let keep_if_chosen = |kept: &mut Vec<usize>, element: &Element| {
         let index = element.index();
-        if (regions.is_empty() || regions.iter().any(|region| region.contains(index)))
+        // Only its owner can tell whether a ghost is chosen, and the seams are found without it.
+        if !mesh.is_foreign(element)
+            && (regions.is_empty() || regions.iter().any(|region| region.contains(index)))
             && (windows.is_empty() || in_windows.contains(index))
             && threshold.as_ref().is_none_or(|(threshold, by)| passes(threshold, by, element))
         {

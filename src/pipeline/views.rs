@@ -72,7 +72,10 @@ fn choose(
     mesh: &Indexed,
     scene: &Scene,
 ) -> Result<(), PipelineError> {
-    chosen.take_if(|chosen| !chosen.is_for(mesh, &scene.submesh));
+    let is_current = chosen.as_ref().is_some_and(|chosen| chosen.is_for(mesh, &scene.submesh));
+    if scene.submesh.is_whole() || !mesh.ranks().all(is_current) {
+        *chosen = None;
+    }
     if chosen.is_none() && !scene.submesh.is_whole() {
         *chosen = Some(ChosenPart::new(mesh, &scene.submesh)?);
     }

@@ -10,7 +10,7 @@ use crate::scene::Scene;
 const STEPS_PER_SECOND: f64 = 10.0;
 
 /// What changes from picture to picture.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Motion {
     /// The step, through so many.
     Steps(usize),

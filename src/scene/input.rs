@@ -33,9 +33,11 @@ impl Input {
     /// `progress` is told the fraction done, and cancels by returning false.
     pub(crate) fn open(
         &self,
+        ranks: &crate::parallel::Ranks,
         progress: impl Fn(f32) -> bool + Send + Sync + 'static,
     ) -> Result<Opened, BoxError> {
         if self.files.is_empty() {
+            ranks.require_one("the demo")?;
             return Ok(Opened::Demo(Arc::new(super::demo::mesh())));
         }
         let options = io::Options {
@@ -43,6 +45,7 @@ impl Input {
             solution: self.solution.clone(),
             stride: self.stride.unwrap_or(1),
             progress: Some(Arc::new(progress)),
+            ranks: ranks.clone(),
         };
         Ok(Opened::Files(io::open_series(&self.files, &options)?))
     }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Tracer;
 use super::walk::{Exit, Spare, Walker};
 use crate::index::{FieldError, Found, Indexed, Sampler, Span};
-use crate::mesh::{Containment, Element, Point};
+use crate::mesh::{Bounds, Containment, Element, Point};
 
 pub(super) trait Flow<'m> {
     /// What a particle remembers of where it is.
@@ -38,14 +38,23 @@ pub(super) trait Flow<'m> {
     /// The quantity to colour by.
     fn value(&self, place: &Self::Place, time: f64) -> f64;
 
-    fn walker<'p>(&self, place: &'p Self::Place) -> &'p Walker<'m>;
+    fn point(&self, place: &Self::Place) -> DVec3;
+
+    /// The slot of the element, as a hint for the next step of a series.
+    fn slot(&self, place: &Self::Place) -> Option<usize>;
+
+    /// The element's extent along a direction.
+    fn extent(&self, place: &Self::Place, direction: DVec3) -> f64;
+
+    /// The diagonal of the box around the element.
+    fn size(&self, place: &Self::Place) -> f64;
 }
 
 pub(super) struct Steady<'m> {
     pub mesh: &'m Indexed<'m>,
     pub vectors: Sampler<'m>,
     colour: Option<Sampler<'m>>,
-    is_overset: bool,
+    pub is_overset: bool,
 }
 
 impl<'m> Steady<'m> {
@@ -183,32 +192,50 @@ impl<'m> Flow<'m> for Steady<'m> {
             .map_or(f64::NAN, |colour| colour.scalar_at(&place.element, &place.coord))
     }
 
-    fn walker<'p>(&self, place: &'p Walker<'m>) -> &'p Walker<'m> {
-        place
+    #[inline]
+    fn point(&self, place: &Walker<'m>) -> DVec3 {
+        place.point
+    }
+
+    fn slot(&self, place: &Walker<'m>) -> Option<usize> {
+        Some(place.element.slot)
+    }
+
+    #[inline]
+    fn extent(&self, place: &Walker<'m>, direction: DVec3) -> f64 {
+        place.extent(direction)
+    }
+
+    fn size(&self, place: &Walker<'m>) -> f64 {
+        Bounds::around(place.element.vertices()).diagonal()
     }
 }
 
 /// Linear in time between two steps, at a fixed position. Where the meshes differ and only one
 /// holds the point, that one counts alone.
-pub(super) struct Between<'m> {
-    pub steps: [Steady<'m>; 2],
+pub(super) struct Between<F> {
+    pub steps: [F; 2],
     pub times: [f64; 2],
 }
 
-impl<'m> Between<'m> {
+impl<'m> Between<Steady<'m>> {
     pub fn place(&self, point: DVec3, hint: Option<usize>) -> Option<[Option<Walker<'m>>; 2]> {
         let first = self.steps[0].place(point, hint);
         let second =
             self.steps[1].place(point, first.as_ref().map(|walker| walker.element.slot).or(hint));
         (first.is_some() || second.is_some()).then_some([first, second])
     }
+}
 
-    fn blend<T>(
-        &self,
-        place: &[Option<Walker<'m>>; 2],
-        time: f64,
-        of: impl Fn(&Steady<'m>, &Walker<'m>) -> T,
-    ) -> T
+impl<F> Between<F> {
+    /// The first step that holds a place, and the place in it.
+    fn holder<'p, P>(&self, place: &'p [Option<P>; 2]) -> (&F, &'p P) {
+        let mut holders =
+            self.steps.iter().zip(place).filter_map(|(step, place)| Some((step, place.as_ref()?)));
+        holders.next().expect("a place is in one of the steps")
+    }
+
+    fn blend<P, T>(&self, place: &[Option<P>; 2], time: f64, of: impl Fn(&F, &P) -> T) -> T
     where
         T: std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>,
     {
@@ -220,8 +247,8 @@ impl<'m> Between<'m> {
     }
 }
 
-impl<'m> Flow<'m> for Between<'m> {
-    type Place = [Option<Walker<'m>>; 2];
+impl<'m, F: Flow<'m>> Flow<'m> for Between<F> {
+    type Place = [Option<F::Place>; 2];
     const STEADY: bool = false;
 
     fn go(&self, place: &mut Self::Place, target: DVec3, spare: &mut Spare<'m>) -> Result<(), f64> {
@@ -248,11 +275,15 @@ impl<'m> Flow<'m> for Between<'m> {
     }
 
     fn is_constant_on_elements(&self) -> bool {
-        self.steps.iter().all(Steady::is_constant_on_elements)
+        self.steps.iter().all(F::is_constant_on_elements)
     }
 
     fn exit(&self, place: &Self::Place, velocity: DVec3) -> Option<Exit> {
-        let exits = place.iter().flatten().filter_map(|walker| walker.exit(velocity));
+        let exits = self
+            .steps
+            .iter()
+            .zip(place)
+            .filter_map(|(step, place)| step.exit(place.as_ref()?, velocity));
         exits.min_by(|a, b| a.duration.total_cmp(&b.duration))
     }
 
@@ -260,7 +291,23 @@ impl<'m> Flow<'m> for Between<'m> {
         self.blend(place, time, |step, walker| step.value(walker, time))
     }
 
-    fn walker<'p>(&self, place: &'p Self::Place) -> &'p Walker<'m> {
-        place.iter().flatten().next().expect("a place is in one of the steps")
+    fn point(&self, place: &Self::Place) -> DVec3 {
+        let (step, place) = self.holder(place);
+        step.point(place)
+    }
+
+    fn slot(&self, place: &Self::Place) -> Option<usize> {
+        let (step, place) = self.holder(place);
+        step.slot(place)
+    }
+
+    fn extent(&self, place: &Self::Place, direction: DVec3) -> f64 {
+        let (step, place) = self.holder(place);
+        step.extent(place, direction)
+    }
+
+    fn size(&self, place: &Self::Place) -> f64 {
+        let (step, place) = self.holder(place);
+        step.size(place)
     }
 }

@@ -5,9 +5,11 @@
 
 mod cell_to_cell;
 mod flow;
+mod handover;
 mod integrator;
 mod particle;
 mod prefetch;
+mod relay;
 mod runge_kutta;
 mod seeds;
 mod unsteady;
@@ -20,6 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::index::{FieldError, Indexed, Quantity};
 use crate::mesh::{BoxError, Point};
+use crate::parallel::Ranks;
 use flow::Steady;
 pub use integrator::Integrator;
 use particle::Particle;
@@ -248,17 +251,22 @@ impl<'a> Tracer<'a> {
             Direction::Backward => &[-1.0],
             Direction::Both => &[-1.0, 1.0],
         };
+        let release = |&seed: &Point| {
+            signs.iter().map(move |&sign| Particle::new(seed.into(), 0.0, sign, true))
+        };
+        if let Some(seams) = mesh.seams() {
+            let mut particles: Vec<_> =
+                counted(seeds, mesh.ranks()).iter().flat_map(release).collect();
+            self.follow_partitions(&flow, seams, &mut particles, settings);
+            return Ok(paired(particles.into_iter().map(Particle::into_trace), settings.direction)
+                .collect());
+        }
         let group = |(seeds, places): (&[Point], &[Option<Walker<'m>>])| {
-            let released = seeds.iter().zip(places).flat_map(|(&seed, place)| {
-                signs
-                    .iter()
-                    .map(move |&sign| (Particle::new(seed.into(), 0.0, sign, true), place.clone()))
-            });
-            let mut traces = self.side_by_side(&flow, released, &settings).into_iter();
-            std::iter::from_fn(move || match (traces.next()?, settings.direction) {
-                (backward, Direction::Both) => Some(Trace::joined(backward, traces.next()?)),
-                (only, _) => Some(only),
-            })
+            let released = seeds
+                .iter()
+                .zip(places)
+                .flat_map(|(seed, place)| release(seed).map(|particle| (particle, place.clone())));
+            paired(self.side_by_side(&flow, released, &settings).into_iter(), settings.direction)
         };
         let places = flow.place_seeds(seeds);
         // Four groups for each thread even out the traces' different lengths.
@@ -294,4 +302,20 @@ impl<'a> Tracer<'a> {
         }
         particles.into_iter().map(Particle::into_trace).collect()
     }
+}
+
+/// The seeds that count. Rank 0 has all particles, and gets their traces.
+fn counted<'s>(seeds: &'s [Point], ranks: &Ranks) -> &'s [Point] {
+    if ranks.is_root() { seeds } else { &[] }
+}
+
+/// Joins each backward trace to the forward one after it, if seeds were followed both ways.
+fn paired(
+    mut traces: impl Iterator<Item = Trace>,
+    direction: Direction,
+) -> impl Iterator<Item = Trace> {
+    std::iter::from_fn(move || match (traces.next()?, direction) {
+        (backward, Direction::Both) => Some(Trace::joined(backward, traces.next()?)),
+        (only, _) => Some(only),
+    })
 }

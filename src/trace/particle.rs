@@ -8,7 +8,8 @@ use glam::DVec3;
 use super::flow::Flow;
 use super::walk::{Spare, Walker};
 use super::{Sample, Settings, Stop, Trace};
-use crate::mesh::{Bounds, Reference};
+use crate::mesh::Reference;
+use crate::parallel::wire;
 
 /// The shortest step, as a share of the element's extent. A jump in the field is crossed with it,
 /// so it is no larger than the default tolerance.
@@ -24,6 +25,7 @@ const MAX_STALLED_STEPS: u32 = 200;
 /// A speed below this share of the highest one so far is only rounding.
 const STAGNANT: f64 = 1e-9;
 
+#[derive(Clone)]
 pub(super) struct Particle {
     pub point: DVec3,
     pub stop: Option<Stop>,
@@ -45,8 +47,27 @@ pub(super) struct Particle {
     stalled_at: DVec3,
     samples: Vec<Sample>,
     /// Whether to keep all samples, or only the last.
-    records: bool,
+    pub records: bool,
+    /// How many samples it has taken, kept or not.
+    pub sample_count: usize,
 }
+
+wire!(struct Particle {
+    point, stop, slot, time, released, sign, length, steps, proposed, top_speed, doublings,
+    stalled_steps, stalled_at, samples, records, sample_count,
+});
+wire!(struct Sample { point, time, speed, value });
+wire!(
+    enum Stop {
+        Time,
+        Length,
+        Boundary,
+        Stagnant,
+        Steps,
+        Outside,
+        Invalid,
+    }
+);
 
 /// Where a particle is in a flow, and the velocity with which it goes on from there.
 pub(super) struct Motion<P> {
@@ -88,7 +109,25 @@ impl Particle {
             stalled_at: point,
             samples: Vec::new(),
             records,
+            sample_count: 0,
         }
+    }
+
+    pub fn last_sample(&self) -> Option<Sample> {
+        self.samples.last().copied()
+    }
+
+    /// A copy that keeps only its last sample, to be sent to other ranks.
+    pub fn without_past(&self) -> Self {
+        Self { samples: Vec::from_iter(self.last_sample()), records: false, ..*self }
+    }
+
+    /// Takes in the samples that such a copy has taken, and its state if it has come to an `end`.
+    pub fn catch_up(&mut self, samples: Vec<Sample>, end: Option<Self>) {
+        self.samples.extend(samples);
+        let Some(end) = end else { return };
+        let samples = if self.records { std::mem::take(&mut self.samples) } else { end.samples };
+        *self = Self { samples, records: self.records, ..end };
     }
 
     pub fn into_trace(mut self) -> Trace {
@@ -124,16 +163,25 @@ impl Particle {
         place: Option<F::Place>,
     ) -> Option<Motion<F::Place>> {
         let Some(place) = place else {
-            self.stop = Some(if self.samples.is_empty() { Stop::Outside } else { Stop::Boundary });
+            self.stop_outside();
             return None;
         };
-        self.point = flow.walker(&place).point;
+        Some(self.set_out(flow, place))
+    }
+
+    /// Stops a particle whose point is not in the mesh.
+    pub fn stop_outside(&mut self) {
+        self.stop = Some(if self.samples.is_empty() { Stop::Outside } else { Stop::Boundary });
+    }
+
+    pub fn set_out<'m, F: Flow<'m>>(&mut self, flow: &F, place: F::Place) -> Motion<F::Place> {
+        self.point = flow.point(&place);
         let velocity = flow.velocity(&place, self.time);
         if self.samples.is_empty() {
             self.record(velocity.length(), flow.value(&place, self.time));
             self.top_speed = flow.nearby_speed(&place);
         }
-        Some(Motion { place, velocity })
+        Motion { place, velocity }
     }
 
     /// Takes one step. False if instead the particle has stopped, or the time is `until`.
@@ -153,7 +201,7 @@ impl Particle {
             self.stop = self.reason_to_stop(motion.velocity.length(), F::STEADY, settings);
         }
         if self.stop.is_some() || self.sign * (until - self.time) <= 0.0 {
-            self.slot = Some(flow.walker(&motion.place).element.slot);
+            self.slot = flow.slot(&motion.place);
             return false;
         }
         let limits = self.limits(flow, motion, until, settings);
@@ -210,10 +258,9 @@ impl Particle {
         settings: &Settings,
     ) -> StepLimits {
         let speed = motion.velocity.length();
-        let walker = flow.walker(&motion.place);
-        let extent = match walker.extent(motion.velocity / speed) {
+        let extent = match flow.extent(&motion.place, motion.velocity / speed) {
             extent if extent > 0.0 => extent,
-            _ => Bounds::around(walker.element.vertices()).diagonal(),
+            _ => flow.size(&motion.place),
         };
         let to_until = self.sign * (until - self.time);
         // In a flow that changes, a particle at rest may be about to move.
@@ -251,7 +298,7 @@ impl Particle {
     ) {
         let pauses = duration == self.sign * (limits.until - self.time);
         self.time = if pauses { limits.until } else { self.time + self.sign * duration };
-        self.point = flow.walker(&motion.place).point;
+        self.point = flow.point(&motion.place);
         self.length += length;
         self.steps += 1;
         self.record(motion.velocity.length(), flow.value(&motion.place, self.time));
@@ -261,6 +308,7 @@ impl Particle {
         if !self.records {
             self.samples.clear();
         }
+        self.sample_count += 1;
         self.samples.push(Sample {
             point: self.point.into(),
             time: self.time - self.released,
@@ -300,7 +348,7 @@ impl Particle {
         self.stop = Some(Stop::Boundary);
         let ahead = *velocity * (self.sign * duration);
         // This is well beyond what the inside test forgives, also far from the origin.
-        let size = flow.walker(place).extent(ahead.normalize_or_zero());
+        let size = flow.extent(place, ahead.normalize_or_zero());
         let margin =
             10.0 * Reference::SLACK * size + 1e3 * f64::EPSILON * self.point.abs().max_element();
         let go = |share| flow.go(&mut place.clone(), self.point + share * ahead, spare);

@@ -1,12 +1,13 @@
 //! Where traces start. Every pattern is deterministic, so a picture can be made again.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
+
 use serde::{Deserialize, Serialize};
 
 use crate::extract::Probe;
-use crate::index::{FieldError, Indexed, Quantity};
+use crate::index::{FieldError, Found, Indexed, Located, Quantity};
 use crate::mesh::{Coord, Element, Point};
+use crate::parallel::Ranks;
 
 /// A pattern of seeds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -123,21 +124,24 @@ fn by_speed(mesh: &Indexed, vectors: &Quantity, count: usize) -> Result<Vec<DVec
     let sampler = mesh.vector(vectors)?;
     // A hundred candidates for each seed let the seeds follow the speed, within a bounded search.
     let (points, spacing) = mesh.lattice((100 * count).clamp(20_000, 400_000));
-    mesh.prepare_to_locate();
-    let sample = |(i, &point): (usize, &DVec3)| {
+    let locate = |i: usize| {
         // Off the lattice, lest seeds line up on a plane of symmetry.
-        let shaken = point + (spread(i) - 0.5) * mesh.bounds().extent().min(DVec3::splat(spacing));
-        let found = mesh.locate_shown(shaken).or_else(|| mesh.locate_shown(point))?;
-        let speed = sampler.vector_at(found.element(), found.coord()).length();
-        speed
-            .is_finite()
-            .then(|| (DVec3::from(found.element().coord_to_world(found.coord())), speed))
+        let shaken =
+            points[i] + (spread(i) - 0.5) * mesh.bounds().extent().min(DVec3::splat(spacing));
+        let on_lattice =
+            || Some(Located { found: mesh.locate_shown(points[i])?, is_fallback: true });
+        mesh.locate_shown(shaken).map(Located::from).or_else(on_lattice)
     };
-    let samples: Vec<(DVec3, f64)> = points.par_iter().enumerate().filter_map(sample).collect();
+    let sample = |_, found: &Found| {
+        let speed = sampler.vector_at(found.element(), found.coord()).length();
+        (DVec3::from(found.element().coord_to_world(found.coord())), speed)
+    };
+    let samples = mesh.at_points(points.len(), locate, sample).into_iter().flatten();
+    let samples: Vec<(DVec3, f64)> = samples.filter(|(_, speed)| speed.is_finite()).collect();
     let top = samples.iter().fold(f64::MIN_POSITIVE, |top, &(_, speed)| top.max(speed));
     let mut chosen = draw(samples.iter().map(|(_, speed)| (speed / top).powi(2) + 1e-12), count);
     chosen.dedup();
-    Ok(chosen.into_iter().map(|i| samples[i].0).collect())
+    Ok(mesh.ranks().broadcast(chosen.into_iter().map(|i| samples[i].0).collect()))
 }
 
 fn on_boundary(mesh: &Indexed, tag: i32, count: usize) -> Vec<DVec3> {
@@ -167,7 +171,13 @@ fn on_boundary(mesh: &Indexed, tag: i32, count: usize) -> Vec<DVec3> {
             }
         }
     }
-    let seed = |(i, piece): (usize, usize)| {
+    let ranks = mesh.ranks();
+    let describe = |piece: &FaceTriangle| {
+        mesh.load(piece.slot, &mut element);
+        (piece.corners.map(|corner| element.points()[corner]), piece.size)
+    };
+    let drawn = draw_triangles(ranks, pieces.iter().map(describe).collect(), count);
+    let mut seed = |i: usize, piece: usize| {
         let FaceTriangle { slot, corners: [a, b, c], .. } = pieces[piece];
         mesh.load(slot, &mut element);
         let reference = element.reference();
@@ -181,5 +191,27 @@ fn on_boundary(mesh: &Indexed, tag: i32, count: usize) -> Vec<DVec3> {
         let coord: Coord = reference.centre().iter().enumerate().map(just_inside).collect();
         DVec3::from(element.coord_to_world(&coord))
     };
-    draw(pieces.iter().map(|piece| piece.size), count).into_iter().enumerate().map(seed).collect()
+    let own = drawn.into_iter().enumerate().filter(|&(_, (rank, _))| rank == ranks.rank());
+    let mut seeds = ranks.concatenate(own.map(|(i, (_, piece))| (i, seed(i, piece))).collect());
+    seeds.sort_unstable_by_key(|&(i, _)| i);
+    seeds.into_iter().map(|(_, seed)| seed).collect()
+}
+
+/// [Draws](draw) from the triangles of all ranks, each given by its corners and its size. One that
+/// is drawn is named by its rank and its place in that rank's list.
+fn draw_triangles(ranks: &Ranks, own: Vec<([Point; 3], f64)>, count: usize) -> Vec<(usize, usize)> {
+    let mut all = Vec::new();
+    for (rank, list) in ranks.gather(own).into_iter().enumerate() {
+        all.extend(
+            list.into_iter()
+                .enumerate()
+                .map(|(place, (corners, size))| (corners, size, (rank, place))),
+        );
+    }
+    if ranks.is_parallel() {
+        // Their order must not depend on the partition.
+        all.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+    }
+    let drawn = draw(all.iter().map(|&(_, size, _)| size), count);
+    ranks.broadcast(drawn.into_iter().map(|number| all[number].2).collect())
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::flow::{Between, Steady};
 use super::particle::Particle;
-use super::{Direction, Sample, Stop, Trace, TraceError, Tracer};
+use super::{Direction, Sample, Stop, Trace, TraceError, Tracer, counted};
 use crate::index::Timeline;
 use crate::mesh::Point;
 
@@ -20,6 +20,7 @@ impl Tracer<'_> {
         seeds: &[Point],
         start: f64,
     ) -> Result<Vec<Trace>, TraceError> {
+        let seeds = counted(seeds, timeline.ranks());
         let follow = |sign: f64| {
             let release = |&seed: &Point| Particle::new(seed.into(), start, sign, true);
             self.carry(timeline, seeds.iter().map(release).collect(), [start, sign * f64::INFINITY])
@@ -49,7 +50,7 @@ impl Tracer<'_> {
         let count = count.max(2);
         let sign = (end - start).signum();
         let time = move |i: usize| end + (start - end) * (i as f64 / (count - 1) as f64);
-        let released = seeds.iter().flat_map(|&seed| {
+        let released = counted(seeds, timeline.ranks()).iter().flat_map(|&seed| {
             (0..count).map(move |i| Particle::new(seed.into(), time(i), sign, false))
         });
         let particles = self.carry(timeline, released.collect(), [start, end])?;
@@ -89,7 +90,9 @@ impl Tracer<'_> {
             timeline.step(0)?.indexed().vector(&self.vectors)?;
         }
         for i in intervals {
-            if self.is_cancelled() || particles.iter().all(|particle| particle.stop.is_some()) {
+            let is_done =
+                self.is_cancelled() || particles.iter().all(|particle| particle.stop.is_some());
+            if timeline.ranks().all(is_done) {
                 break;
             }
             // The step that the last interval shares comes first, while the cache still has it.
@@ -105,11 +108,15 @@ impl Tracer<'_> {
         Ok(particles.into_iter().map(Particle::into_trace).collect())
     }
 
-    fn cross(&self, flow: &Between, particles: &mut [Particle], until: f64) {
+    fn cross(&self, flow: &Between<Steady>, particles: &mut [Particle], until: f64) {
         let [from, to] = flow.times;
         let due = |particle: &&mut Particle| {
             particle.stop.is_none() && (from.min(to)..=from.max(to)).contains(&particle.time)
         };
+        if let [Some(first), Some(second)] = flow.steps.each_ref().map(|step| step.mesh.seams()) {
+            let mut particles: Vec<_> = particles.iter_mut().filter(due).collect();
+            return self.cross_partitions(flow, [first, second], &mut particles, until);
+        }
         // Placing is done on one thread, since it may have to build an index.
         let placed = particles
             .iter_mut()

@@ -6,7 +6,7 @@ use crate::index::{Found, Indexed, Span};
 use crate::mesh::{Containment, Coord, Element, Neighbour, Reference, inversion};
 
 /// More elements than this on one piece of a step mean that the walk runs in circles.
-const MAX_MOVES: usize = 4096;
+pub(super) const MAX_MOVES: usize = 4096;
 
 /// The widest gap, in local units, that is crossed between faces that follow one curve. Half an
 /// element is more than any pair of such faces leaves.
@@ -23,6 +23,16 @@ pub(super) struct Exit {
     pub duration: f64,
     /// The face's outward normal, of any length.
     pub normal: DVec3,
+}
+
+crate::parallel::wire!(struct Exit { duration, normal });
+
+/// Why a walk has not reached its target.
+pub(super) struct Blocked {
+    /// The face of the walker's element that has no element of this mesh across it, if it is known.
+    pub face: Option<usize>,
+    /// The share of the line before that.
+    pub share: f64,
 }
 
 /// A cursor for the next element, lent to each walk so that none allocates.
@@ -53,6 +63,17 @@ impl<'m> Walker<'m> {
         target: DVec3,
         spare: &mut Spare<'m>,
     ) -> Result<(), f64> {
+        self.walk_in_partition(mesh, target, spare).map_err(|blocked| blocked.share)
+    }
+
+    /// The same, but a walker that is blocked stays in the last element, at its starting point.
+    #[inline]
+    pub fn walk_in_partition(
+        &mut self,
+        mesh: &Indexed<'m>,
+        target: DVec3,
+        spare: &mut Spare<'m>,
+    ) -> Result<(), Blocked> {
         let mut previous = None;
         for _ in 0..MAX_MOVES {
             let Self { element, coord, .. } = self;
@@ -70,10 +91,11 @@ impl<'m> Walker<'m> {
             if !mesh.neighbour(&self.element, face, Neighbour::Exact(target.into()), spare) {
                 let (face, share) = self.crossed_face(face);
                 if !mesh.across_fault(&self.element, face, self.point.lerp(target, share), spare) {
-                    return Err(share);
+                    return Err(Blocked { face: Some(face), share });
                 }
             } else if spare.is_ghost() {
-                return Err(self.crossed_face(face).1);
+                let (face, share) = self.crossed_face(face);
+                return Err(Blocked { face: Some(face), share });
             }
             let element = &mut self.element;
             // Each of two elements can see a point beyond the other: over a fold in a surface, or
@@ -89,13 +111,13 @@ impl<'m> Walker<'m> {
             }
             std::mem::swap(element, spare);
         }
-        *self = Self::new(mesh.locate_shown(target).ok_or(0.5)?);
+        *self = Self::new(mesh.locate_shown(target).ok_or(Blocked { face: None, share: 0.5 })?);
         Ok(())
     }
 
     /// On a surface or a line, the point is put back onto it.
     #[inline]
-    fn settle(&mut self, point: DVec3) {
+    pub fn settle(&mut self, point: DVec3) {
         let Self { element, coord, .. } = self;
         self.point = if element.reference().dimension() == 3 {
             point

@@ -58,32 +58,47 @@ fn sweep_offsets(scene: &Scene, reply: &Reply) -> Option<Span> {
     })
 }
 
-/// Draws and saves a movie. If the user cancels, nothing is written.
+/// Draws and saves a movie. If the user cancels, nothing is written. A rank without a device only
+/// takes part in the drawings.
 pub(super) fn record(
     mailbox: &Mailbox,
-    uploads: Arc<Uploads>,
+    uploads: Option<Arc<Uploads>>,
     snapshot: Snapshot,
     scene: &Scene,
     path: &Path,
     &MovieRequest { motion, size, frames_per_second }: &MovieRequest,
 ) -> Result<(), BoxError> {
-    let mut movie = Movie::new(path, Duration::from_secs_f64(frames_per_second.recip()))?;
+    let interval = Duration::from_secs_f64(frames_per_second.recip());
+    let open = || {
+        let Some(uploads) = uploads else { return Ok(None) };
+        Ok(Some((Movie::new(path, interval)?, Offscreen::on(uploads))))
+    };
+    let ranks = snapshot.mesh.ranks();
+    let mut recorder = ranks.together(open)?;
     let meshes = match (motion, snapshot.timeline) {
         (Motion::Steps(_), Some(timeline)) => MeshSource::Series(timeline),
         _ => MeshSource::Fixed(snapshot),
     };
     let mut sequence = Sequence { pipeline: Pipeline::new(), meshes, motion };
     let scenes = sequence.plan(scene, f64::from(size[0]) / f64::from(size[1]))?;
-    let mut offscreen = Offscreen::on(uploads);
+
     for (number, scene) in scenes.iter().enumerate() {
         if snapshot.is_cancelled() {
             return Ok(());
         }
         let drawing = sequence.draw(scene)?.drawing;
-        movie.add(&offscreen.picture(scene, &drawing, size, motion.phase(number))?);
+        ranks.together(|| {
+            if let Some((movie, offscreen)) = &mut recorder {
+                movie.add(&offscreen.picture(scene, &drawing, size, motion.phase(number))?);
+            }
+            Ok(())
+        })?;
         if let Some(activity) = &mut mailbox.lock().activity {
             activity.done = Some((number + 1) as f32 / scenes.len() as f32);
         }
     }
-    Ok(movie.save()?)
+    if let Some((movie, _)) = recorder {
+        movie.save()?;
+    }
+    Ok(())
 }

@@ -2,14 +2,15 @@
 
 use glam::DVec3;
 
-use crate::index::Indexed;
-use crate::mesh::{Element, FieldInfo, Point};
+use crate::index::{Indexed, Sampler};
+use crate::mesh::{Element, Point};
+use crate::parallel::wire;
 
 /// An edge is drawn in so many straight pieces, which makes a curved one look smooth.
 const EDGE_PIECES: u8 = 12;
 
 /// The place that the user has clicked on.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Picked {
     pub element: usize,
     pub point: Point,
@@ -45,21 +46,40 @@ pub(crate) struct InspectedFace {
     pub tag: Option<i32>,
 }
 
+wire!(struct Inspection { index, number, shape, dimension, point, coord, measure, vertices, faces, values, edges });
+wire!(struct InspectedVertex { number, point });
+wire!(struct InspectedFace { neighbours, tag });
+
 impl Inspection {
-    /// `None` if the mesh has no such element any more.
+    /// `None` if the mesh has no such element any more. The rank that has it tells the others.
     pub fn new(mesh: &Indexed, picked: Picked) -> Option<Self> {
-        let element = &mesh.element(picked.element)?;
+        let samplers: Vec<_> =
+            mesh.fields().iter().filter_map(|info| mesh.sampler(&info.into()).ok()).collect();
+        let element = mesh.global_element(picked.element);
+        let own = element.as_ref().map(|element| Self::of(mesh, element, picked, &samplers));
+        let mut inspection = mesh.ranks().reduce(own, Option::or)?;
+        for (face, number) in numbers_across_seams(mesh, element.as_ref()) {
+            inspection.faces[face].neighbours.push(number);
+        }
+        Some(inspection)
+    }
+
+    fn of<'m>(
+        mesh: &Indexed<'m>,
+        element: &Element<'m>,
+        picked: Picked,
+        samplers: &[Sampler],
+    ) -> Self {
         let reference = element.reference();
         let mut coord = element.new_coord();
         element.world_to_coord(picked.point, &mut coord);
-        let value = |info: &FieldInfo| {
-            let sampler = mesh.sampler(&info.into()).ok()?;
+        let value = |sampler: &Sampler| {
             let mut value = vec![0.0; sampler.components];
             sampler.at(element, &coord, &mut value);
-            Some((info.name.clone(), value))
+            (sampler.name.clone(), value)
         };
-        Some(Self {
-            index: element.index(),
+        Self {
+            index: picked.element,
             number: element_number(mesh, element),
             shape: element.description().name().into(),
             dimension: reference.dimension(),
@@ -67,15 +87,35 @@ impl Inspection {
             measure: element.measure(),
             vertices: (0..reference.vertex_count()).map(|v| vertex(mesh, element, v)).collect(),
             faces: (0..reference.face_count()).map(|f| face(mesh, element, f)).collect(),
-            values: mesh.fields().iter().filter_map(value).collect(),
+            values: samplers.iter().map(value).collect(),
             edges: reference.edges().iter().map(|&ends| edge(element, ends)).collect(),
             coord: coord.to_vec(),
-        })
+        }
     }
 }
 
 fn element_number(mesh: &Indexed, element: &Element) -> i64 {
-    mesh.mesh().element_number(element.index()).unwrap_or(element.index() as i64)
+    mesh.mesh().element_number(element.index()).unwrap_or(mesh.global_index(element.index()) as i64)
+}
+
+/// For an element of one rank, each face in a seam with the number of an element across it.
+fn numbers_across_seams(mesh: &Indexed, element: Option<&Element>) -> Vec<(usize, i64)> {
+    let Some(seams) = mesh.seams() else { return Vec::new() };
+    let mut questions = Vec::new();
+    if let Some(element) = element {
+        for face in 0..element.reference().face_count() {
+            questions.extend(
+                seams
+                    .across(element, face)
+                    .iter()
+                    .map(|link| (link.address.rank, (face, link.address))),
+            );
+        }
+    }
+    let answer =
+        |(_, (face, address))| Some((face, element_number(mesh, &mesh.at_address(address)?)));
+    mesh.ranks()
+        .concatenate(mesh.ranks().exchange(questions).into_iter().filter_map(answer).collect())
 }
 
 fn vertex(mesh: &Indexed, element: &Element, local: usize) -> InspectedVertex {
@@ -89,7 +129,12 @@ fn vertex(mesh: &Indexed, element: &Element, local: usize) -> InspectedVertex {
 fn face<'m>(mesh: &Indexed<'m>, element: &Element<'m>, face: usize) -> InspectedFace {
     let mut neighbours = Vec::new();
     if element.reference().dimension() == mesh.dimension() {
-        mesh.each_neighbour(element, face, |other| neighbours.push(element_number(mesh, other)));
+        mesh.each_neighbour(element, face, |other| {
+            // Among ranks, a ghost is named by its owner.
+            if !mesh.is_foreign(other) {
+                neighbours.push(element_number(mesh, other));
+            }
+        });
     }
     InspectedFace { neighbours, tag: mesh.mesh().boundary_tag(element, face) }
 }

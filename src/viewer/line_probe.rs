@@ -9,7 +9,7 @@ use crate::mesh::Point;
 /// About one sample for every second point of the plot's width.
 const SAMPLES: usize = 400;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct LineProbe {
     pub ends: [Point; 2],
     pub of: Quantity,

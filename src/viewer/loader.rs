@@ -140,7 +140,9 @@ impl Loader<'_> {
             }
             !mailbox.cancelled.load(Relaxed)
         };
-        self.attempt(format!("Reading {}", input.title()), || input.open(progress))
+        self.attempt(format!("Reading {}", input.title()), || {
+            input.open(&Default::default(), progress)
+        })
     }
 
     /// Does some work while the window shows it, and tells the window if nothing comes of it.

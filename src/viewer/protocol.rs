@@ -11,8 +11,8 @@ use crate::pipeline::Drawing;
 use crate::render::Motion;
 use crate::scene::Scene;
 
-/// All that the window wants to know.
-#[derive(Clone, Default, PartialEq)]
+/// All that the window wants to know. Rank 0 passes it on to the others as text.
+#[derive(Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Request {
     /// The scene without its camera, and all else that takes no geometry.
     pub scene: Scene,
@@ -46,7 +46,10 @@ impl Reply {
 }
 
 /// A request to write what is shown to a file.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct ExportRequest {
+    /// Only rank 0 writes.
+    #[serde(skip)]
     pub path: PathBuf,
     /// The whole scene, since an export also does what the renderer does, such as shrinking.
     pub scene: Scene,
@@ -54,7 +57,7 @@ pub(crate) struct ExportRequest {
     pub movie: Option<MovieRequest>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(crate) struct MovieRequest {
     pub motion: Motion,
     pub size: [u32; 2],

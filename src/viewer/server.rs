@@ -67,7 +67,8 @@ impl Server {
     pub fn export(&mut self, mailbox: &Mailbox, snapshot: Snapshot, request: &ExportRequest) {
         self.follow_device(mailbox);
         let ExportRequest { path, scene, movie } = request;
-        if let (Some(movie), Some(uploads)) = (movie, self.uploads.clone()) {
+        if let Some(movie) = movie {
+            let uploads = self.uploads.clone();
             let record = || filming::record(mailbox, uploads, snapshot, scene, path, movie);
             return match mailbox.busy("Drawing the movie", record) {
                 Some(Ok(())) => mailbox.say(format_args!("Saved {}", path.display())),
@@ -79,9 +80,12 @@ impl Server {
         let Some(export) = mailbox.busy("Exporting", export) else {
             return mailbox.say("Cancelled; nothing is exported");
         };
-        let written = export
-            .map_err(BoxError::from)
-            .and_then(|export| Ok(crate::io::write_surface(path, &export.surface())?));
+        let written = export.map_err(BoxError::from).and_then(|export| {
+            if !snapshot.mesh.ranks().is_root() {
+                return Ok(Vec::new());
+            }
+            Ok(crate::io::write_surface(path, &export.surface())?)
+        });
         match written {
             Ok(mut losses) => {
                 losses.insert(0, format!("Exported {}", path.display()));

@@ -16,6 +16,7 @@ mod levels;
 mod measurements;
 mod meshes;
 mod own_types;
+mod parallel;
 #[cfg(feature = "render")]
 mod patches;
 #[cfg(feature = "render")]

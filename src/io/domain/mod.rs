@@ -24,6 +24,7 @@ use super::error::Result;
 use super::names::UniqueNames;
 use super::piece::{Piece, Site, Variable, check_growth};
 use super::reading::{Bookmark, Reading};
+use super::share::Share;
 use crate::grid::{Joined, Role, Subset};
 use crate::mesh::{Location, Revision, SharedMesh};
 use assembly::Assembly;
@@ -62,6 +63,12 @@ impl Domain {
         let regions = sets.regions();
         let tags = sets.boundary_tags();
         let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
+        if reading.options.share != Share::WHOLE {
+            // Ranks take the numbers of nodes for global ones.
+            for piece in pieces.iter_mut().filter(|piece| !piece.node_numbers.is_global()) {
+                piece.node_numbers = Default::default();
+            }
+        }
         let (element_numbers, node_numbers) =
             pieces.into_iter().map(|piece| (piece.element_numbers, piece.node_numbers)).unzip();
         let stamp = new_stamp();

@@ -43,6 +43,8 @@ fn recognise(file: &FileHead) -> bool {
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let paths = partitions(path, reading)?;
+    let is_decomposed = paths.len() > 1;
+    let paths = reading.options.share.pieces(paths);
     let mut pieces = Vec::new();
     let mut results = Vec::new();
     for (index, path) in paths.iter().enumerate() {
@@ -50,13 +52,16 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         let mut read_partition = || -> Result<()> {
             let file = NetcdfFile::open(DataFile::open(path, reading)?, reading)?;
             // A run on more processors than it can use leaves some of them nothing.
-            if let Some((piece, blocks)) = mesh::read(&file, paths.len() > 1, reading)? {
+            if let Some((piece, blocks)) = mesh::read(&file, is_decomposed, reading)? {
                 pieces.push(piece);
                 results.push(Arc::new(Results::new(file, blocks, reading)?));
             }
             Ok(())
         };
         read_partition().map_err(|error| error.in_file(path))?;
+    }
+    if pieces.is_empty() && !reading.options.share.is_first() {
+        return Ok(Content::Pieces(pieces));
     }
     ensure!(!pieces.is_empty(), "there are no coordinates, so this is no Exodus mesh");
     let domain = Domain::new(pieces, reading)?;
@@ -67,7 +72,9 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         reading.warn(format!("only the first {count} steps are in all pieces, and are read"));
     }
     if count == 0 {
-        return Ok(Content::Domain(domain, results.iter().map(Results::attributes).collect()));
+        return Ok(
+            Content::Domain(domain, results.iter().map(Results::attributes).collect()).into_share()
+        );
     }
     let results: Arc<[Arc<Results>]> = results.into();
     let step = |index: usize| {
@@ -75,7 +82,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         let results = results.clone();
         TimeStep::new(results[0].times[index], move |_: &mut Reading| {
             let variables = results.iter().map(|results| results.variables(index));
-            Ok(Content::Domain(domain.clone(), variables.collect()))
+            Ok(Content::Domain(domain.clone(), variables.collect()).into_share())
         })
     };
     Ok(Content::Series((0..count).map(step).collect()))

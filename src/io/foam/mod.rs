@@ -57,9 +57,11 @@ struct FoamReader {
 }
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
-    let case = Arc::new(FoamCase::find(path, reading)?);
+    let mut case = FoamCase::find(path, reading)?;
     // A solver that is still running adds its times there.
     reading.watch(&case.roots[0]);
+    case.roots = reading.options.share.pieces(case.roots);
+    let case = Arc::new(case);
     let open = Arc::new(FoamReader { case: case.clone(), latest: Latest::default() });
     if case.times.is_empty() {
         return open.content(None, reading);
@@ -75,6 +77,9 @@ impl FoamReader {
     /// The case at the time of this index, or else its constant mesh.
     fn content(&self, time: Option<usize>, reading: &mut Reading) -> Result<Content> {
         let case = &self.case;
+        if case.roots.is_empty() {
+            return Ok(Content::Pieces(Vec::new()));
+        }
         let folders: Vec<_> = case.regions.iter().map(|region| region.mesh_at(time)).collect();
         let meshes = self.latest.get_or_make(folders.clone(), || self.build(&folders, reading))?;
         let mut variables = Vec::new();
@@ -87,7 +92,7 @@ impl FoamReader {
                 None => Vec::new(),
             });
         }
-        Ok(Content::Domain(meshes.domain.clone(), variables))
+        Ok(Content::Domain(meshes.domain.clone(), variables).into_share())
     }
 
     fn build(&self, folders: &[MeshFolders], reading: &mut Reading) -> Result<Meshes> {

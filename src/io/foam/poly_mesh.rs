@@ -23,6 +23,7 @@ use crate::io::lines;
 use crate::io::parallel::highest;
 use crate::io::piece::FaceList;
 use crate::io::reading::Reading;
+use crate::io::share::Share;
 use crate::mesh::Point;
 
 /// In the list of neighbours: the face lies on the boundary.
@@ -89,7 +90,11 @@ impl PolyMesh {
             }];
             meshes.push(mesh);
         }
-        if meshes.len() == 1 { Ok(meshes.remove(0)) } else { Self::join(meshes, reading) }
+        if meshes.len() == 1 && reading.options.share == Share::WHOLE {
+            Ok(meshes.remove(0))
+        } else {
+            Self::join(meshes, reading)
+        }
     }
 
     /// The cell that a face's normal points into.
@@ -192,9 +197,11 @@ impl PolyMesh {
                 }
             }
         }
+        // The processors that this rank lacks are those of other ranks.
+        let has_all = reading.options.share == Share::WHOLE;
         for subdomain in &mut self.subdomains {
             subdomain.patches.retain(|patch| match patch.kind {
-                PatchKind::Processor { own, other } if !has_partner(own, other) => {
+                PatchKind::Processor { own, other } if has_all && !has_partner(own, other) => {
                     reading
                         .warn(format!("processor {other} is missing, or does not fit the others"));
                     true

@@ -73,8 +73,9 @@ impl GlyphsLayer {
         let mut arrows = cut.projected_arrows(spacing);
         if let Some(quantity) = job.colour.quantity() {
             let probe = Probe::scalar(job.mesh(), quantity)?;
-            for arrow in &mut arrows {
-                arrow.value = probe.at(arrow.point).map_or(f64::NAN, |value| value[0]);
+            let points: Vec<_> = arrows.iter().map(|arrow| arrow.point).collect();
+            for (arrow, value) in arrows.iter_mut().zip(probe.at_each(&points)) {
+                arrow.value = value.map_or(f64::NAN, |value| value[0]);
             }
         }
         scale_to_spacing(&mut arrows, spacing);

@@ -68,5 +68,5 @@ fn belongs_to_patches(mesh: &Indexed, quantity: &Quantity) -> bool {
             is_on_solids || (is_shown(element) && !sampler.scalar_at(element, centre).is_nan());
     });
     let has_groups = quantity.numbers_groups() && !sampler.is_tag && !sampler.is_region;
-    sampler.has_patch_values || has_groups || !(is_on_solids || sampler.is_tag)
+    sampler.has_patch_values || has_groups || !(mesh.ranks().any(is_on_solids) || sampler.is_tag)
 }

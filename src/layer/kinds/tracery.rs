@@ -69,8 +69,9 @@ impl KnownTraceries {
 
 impl TraceryLayer {
     /// Finds the tracery, and puts its figures in the picture's caption.
-    fn tracery(&self, job: &mut PartJob) -> Arc<Tracery> {
+    fn tracery(&self, job: &mut PartJob) -> Result<Arc<Tracery>, LayerError> {
         let mesh = job.mesh();
+        mesh.ranks().require_one("a tracery")?;
         let tracery = job.memory.get::<KnownTraceries>().tracery(mesh, self.order);
         job.remarks.caption = Some(format!(
             "Tracery: {} of {} elements, {:.2} times fewer",
@@ -78,7 +79,7 @@ impl TraceryLayer {
             count(tracery.elements()),
             tracery.ratio()
         ));
-        tracery
+        Ok(tracery)
     }
 
     /// Builds a part of the solid tracery as if that were the mesh.
@@ -87,7 +88,7 @@ impl TraceryLayer {
         job: &mut PartJob,
         build: impl FnOnce(&mut PartJob) -> Result<Geometry, LayerError>,
     ) -> Result<Geometry, LayerError> {
-        let tracery = self.tracery(job);
+        let tracery = self.tracery(job)?;
         let view = tracery.view(job.mesh().mesh());
         let stamps = job.mesh().cache().stamps();
         let solid = &mut job.memory.get::<KnownTraceries>().solid;
@@ -102,15 +103,15 @@ impl TraceryLayer {
     }
 
     fn kept_elements(&self, job: &mut PartJob) -> Result<Geometry, LayerError> {
-        let tracery = self.tracery(job);
+        let tracery = self.tracery(job)?;
         let is_kept = |element: &Element| tracery.keeps(element.index());
         Ok(job.extraction()?.shrunken(0.0, extract::Selection::Where(&is_kept)).into())
     }
 
-    fn removed_elements(&self, job: &mut PartJob) -> Geometry {
-        let tracery = self.tracery(job);
+    fn removed_elements(&self, job: &mut PartJob) -> Result<Geometry, LayerError> {
+        let tracery = self.tracery(job)?;
         let is_removed = |element: &Element| !tracery.keeps(element.index());
-        job.bare_extraction().shrunken(0.0, extract::Selection::Where(&is_removed)).into()
+        Ok(job.bare_extraction().shrunken(0.0, extract::Selection::Where(&is_removed)).into())
     }
 }
 
@@ -134,7 +135,7 @@ impl LayerKind for TraceryLayer {
             parts.push(PartPlan::new(Category::Tracery, |job| self.kept_elements(job)));
         }
         if self.removed {
-            parts.push(PartPlan::new(Category::Context, |job| Ok(self.removed_elements(job))));
+            parts.push(PartPlan::new(Category::Context, |job| self.removed_elements(job)));
         }
         parts
     }

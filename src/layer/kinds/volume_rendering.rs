@@ -65,8 +65,12 @@ impl VolumeRenderingLayer {
     fn voxels(&self, job: &mut PartJob) -> Result<Arc<Voxels>, LayerError> {
         let mesh = job.mesh();
         let stamps = [mesh.cache().geometry_stamp(), mesh.scalar(&self.of)?.stamp()];
-        if let Some(kept) = job.memory.get::<Option<KeptVoxels>>()
-            && (&kept.of, kept.resolution, kept.stamps) == (&self.of, self.resolution, stamps)
+        let kept = job.memory.get::<Option<KeptVoxels>>();
+        kept.take_if(|kept| {
+            (&kept.of, kept.resolution, kept.stamps) != (&self.of, self.resolution, stamps)
+        });
+        if mesh.ranks().all(kept.is_some())
+            && let Some(kept) = kept
         {
             return Ok(kept.voxels.clone());
         }

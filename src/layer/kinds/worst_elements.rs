@@ -11,6 +11,7 @@ use crate::layer::{
 };
 use crate::mesh::Element;
 use crate::notation;
+use crate::parallel::wire;
 use crate::setting::is_default;
 
 /// A note names so many of the elements, which fill one line.
@@ -37,9 +38,12 @@ impl Content {
 
 #[derive(Clone, Copy)]
 struct RatedElement {
+    /// Its [global index](Indexed::global_index).
     index: usize,
     value: f64,
 }
+
+wire!(struct RatedElement { index, value });
 
 impl WorstElementsLayer {
     /// The quality that elements are judged by unless the user names another.
@@ -53,7 +57,8 @@ impl WorstElementsLayer {
         let worst = self.find(job.mesh())?;
         self.report(job, &worst);
         let indices: FxHashSet<usize> = worst.iter().map(|rated| rated.index).collect();
-        let is_among = |element: &Element| indices.contains(&element.index());
+        let mesh = job.mesh();
+        let is_among = |element: &Element| indices.contains(&mesh.global_index(element.index()));
         Ok(job.extraction()?.shrunken(0.0, Selection::Where(&is_among)).into())
     }
 
@@ -64,7 +69,7 @@ impl WorstElementsLayer {
         let rate = |rated: &mut Vec<RatedElement>, element: &Element| {
             let value = sampler.scalar_at(element, element.reference().centre());
             if is_shown(element) && !value.is_nan() {
-                rated.push(RatedElement { index: element.index(), value });
+                rated.push(RatedElement { index: mesh.global_index(element.index()), value });
             }
         };
         let worse_first = |a: &RatedElement, b: &RatedElement| {
@@ -72,33 +77,38 @@ impl WorstElementsLayer {
             let order = if self.highest { rising.reverse() } else { rising };
             order.then(a.index.cmp(&b.index))
         };
-        let mut rated = mesh.scan(Vec::new, rate).concat();
-        if self.count < rated.len() {
-            rated.select_nth_unstable_by(self.count, worse_first);
-            rated.truncate(self.count);
-        }
-        rated.sort_unstable_by(worse_first);
-        Ok(rated)
+        let keep_worst = |mut rated: Vec<RatedElement>| {
+            if self.count < rated.len() {
+                rated.select_nth_unstable_by(self.count, worse_first);
+                rated.truncate(self.count);
+            }
+            rated.sort_unstable_by(worse_first);
+            rated
+        };
+        let own = keep_worst(mesh.scan(Vec::new, rate).concat());
+        Ok(mesh.ranks().reduce(own, |lower, higher| keep_worst([lower, higher].concat())))
     }
 
     /// Marks the very worst element, and names the first few by the numbers that their file has.
     fn report(&self, job: &mut PartJob, worst: &[RatedElement]) {
         let mesh = job.mesh();
-        let Some(first) = worst.first() else { return };
-        let describe = |rated: &RatedElement| {
-            let number = mesh.mesh().element_number(rated.index).unwrap_or(rated.index as i64);
-            format!("element {number}: {}", notation::significant(rated.value, 3))
+        let describe = |(place, rated): (usize, &RatedElement)| {
+            let element = mesh.global_element(rated.index)?;
+            let number = mesh.mesh().element_number(element.index()).unwrap_or(rated.index as i64);
+            let text = format!("element {number}: {}", notation::significant(rated.value, 3));
+            Some((place, text, element.centre()))
         };
+        let own = worst.iter().take(NAMED_ELEMENTS).enumerate().filter_map(describe);
+        let mut described = mesh.ranks().concatenate(own.collect());
+        described.sort_by_key(|&(place, ..)| place);
+        let Some((_, text, point)) = described.first().cloned() else { return };
         let end = if self.highest { "highest" } else { "lowest" };
         let measure = format!("{end} {}", mesh.title(&self.of));
-        let named: Vec<String> = worst.iter().take(NAMED_ELEMENTS).map(describe).collect();
+        let named: Vec<String> = described.into_iter().map(|(_, text, _)| text).collect();
         job.remarks.note(format!("{measure}: {}", named.join(", ")));
         let count = notation::count(worst.len());
         job.remarks.caption = Some(format!("Worst elements: the {count} of {measure}"));
-        if let Some(element) = mesh.element(first.index) {
-            let mark = Annotation::Mark { point: element.centre(), text: describe(first) };
-            job.remarks.annotations.push(mark);
-        }
+        job.remarks.annotations.push(Annotation::Mark { point, text });
     }
 }
 

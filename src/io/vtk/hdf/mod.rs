@@ -169,7 +169,7 @@ impl HdfFile {
         let variables = fields.into_iter().zip(&mesh.origins).map(|(arrays, origins)| {
             arrays.into_iter().map(|array| array.into_variable(origins)).collect()
         });
-        Ok(Content::Domain(mesh.domain.clone(), variables.collect()))
+        Ok(Content::Domain(mesh.domain.clone(), variables.collect()).into_share())
     }
 
     fn read_mesh(&self, keys: &[PieceKey], reading: &mut Reading) -> Result<HdfMesh> {
@@ -203,12 +203,12 @@ fn pieces(
     let stored = arrays::of_block(block, step, reading)?;
     let mut pieces = Vec::new();
     if matches!(block.kind, BlockKind::Unstructured | BlockKind::Polygonal) {
-        for partition in listed::partitions(block, step)? {
+        for partition in reading.options.share.pieces(listed::partitions(block, step)?) {
             let arrays = stored.iter().filter_map(|array| partition.part_of(array).transpose());
             let arrays = arrays.collect::<Result<_>>()?;
             pieces.push((PieceLayout::Listed(partition), arrays));
         }
-    } else {
+    } else if reading.options.share.is_first() {
         let grid = GridLayout::new(block, step)?;
         let arrays =
             stored.iter().map(|array| grid.part_of(array, block, step)).collect::<Result<_>>()?;
