@@ -61,7 +61,7 @@ impl Share {
 
 #[test]
 fn each_piece_goes_to_one_rank_and_the_shares_are_even() {
-    for (size, count) in (1..12).flat_map(|size| (1..12).map(move |count| (size, count))) {
+    for (size, count) in (1..12).flat_map(|size| (1..12usize).map(move |count| (size, count))) {
         let shares = (0..size).map(|rank| Share { rank, size }.pieces(Vec::from_iter(0..count)));
         let shares = Vec::from_iter(shares);
         assert_eq!(shares.concat(), Vec::from_iter(0..count));
