@@ -21,15 +21,15 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     );
     let vertex = vertices[indices[index / (12u * SIDES)]];
     let corner = profile[index % 12u];
-    let vector = view_vector(vertex.vector) * item.radius;
-    let size = length(vector);
-    let axis = vector / size;
+    // A stretch turns an arrow as it does a streamline, and leaves it its length.
+    let size = length(vertex.vector) * frame.model_length * item.radius;
+    let axis = normalize(view_vector(vertex.vector));
     let u = normalize(cross(axis, select(vec3f(0.0, 0.0, 1.0), vec3f(1.0, 0.0, 0.0), abs(axis.z) > 0.9)));
     let angle = 6.2831853 * (f32(index / 12u % SIDES) + corner.x) / f32(SIDES);
     let outwards = u * cos(angle) + cross(axis, u) * sin(angle);
 
     let centre = view_point(vertex.position);
-    let view = centre + vector * (corner.y - 0.5) + outwards * corner.z * size;
+    let view = centre + (axis * (corner.y - 0.5) + outwards * corner.z) * size;
     let clip = select(NOWHERE, project(view, 0.15 * size), size > 0.0 && is_kept(centre));
     return Varying(clip, view, outwards + axis * corner.w, vertex.value);
 }

@@ -1,12 +1,15 @@
 // The camera, and what a depth says about distance.
 //
 // Positions arrive in a space in which the mesh fits the unit ball. Everything after the vertex
-// stage happens in view space, where the eye looks along -z. Depth runs from one at the near plane
+// stage happens in view space, where the stretched drawing does, and the eye looks along -z.
+// Depth runs from one at the near plane
 // to zero at the far one.
 
 struct Frame {
     clip_from_view: mat4x4f,
     view_from_model: mat4x4f,
+    // The inverse for directions. It is no mere turn, since the scene may stretch the axes.
+    model_from_view: mat3x3f,
     // A place on the screen times xy plus zw is the place in view space: in perspective, at
     // distance one.
     lens: vec4f,
@@ -26,6 +29,8 @@ struct Frame {
     occlusion_radius: f32,
     // A depth times x plus y is the change in depth over the length of a point.
     depth_per_point: vec2f,
+    // The length in view space of a unit of the model, along the axis that is stretched least.
+    model_length: f32,
 }
 
 // The samples along each side of a pixel.

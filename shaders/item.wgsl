@@ -68,7 +68,8 @@ fn beyond(number: u32, view: vec3f) -> f32 {
     let clip = item.clips[number];
     var outside = dot(clip.shape.xyz, view) - clip.shape.w;
     if has(BALLS) {
-        outside = select(outside, clip.shape.w - distance(clip.shape.xyz, view), clip.is_ball != 0u);
+        let away = frame.model_length * length(frame.model_from_view * (view - clip.shape.xyz));
+        outside = select(outside, clip.shape.w - away, clip.is_ball != 0u);
     }
     return clip.sign * outside - 1e-6 * (1.0 - frame.centre_z);
 }

@@ -36,10 +36,9 @@ fn march(screen: Screen) -> @location(0) vec4f {
     let direction = vec3f(across * frame.perspective, -1.0);
 
     // In the box's own coordinates, it spans the unit cube.
-    let to_view = frame.view_from_model;
-    let turn = mat3x3f(to_view[0].xyz, to_view[1].xyz, to_view[2].xyz);
-    let origin = ((eye - to_view[3].xyz) * turn - item.box_start) / item.box_size;
-    let slope = direction * turn / item.box_size;
+    let eye_in_model = frame.model_from_view * (eye - frame.view_from_model[3].xyz);
+    let origin = (eye_in_model - item.box_start) / item.box_size;
+    let slope = frame.model_from_view * direction / item.box_size;
     let safe_slope = select(slope, vec3f(1e-12), abs(slope) < vec3f(1e-12));
     let enters = min(-origin / safe_slope, (1.0 - origin) / safe_slope);
     let leaves = max(-origin / safe_slope, (1.0 - origin) / safe_slope);

@@ -1,4 +1,5 @@
-// Triangles. `vector` is the centre to shrink towards, and `extra` the packed normal.
+// Triangles. `extra` is the packed normal. With BY_CENTRE, `vector` is the centre to shrink towards.
+// Without, it is the normal in full, as the gentle slopes of a stretched domain need it.
 
 struct Varying {
     @builtin(position) clip: vec4f,
@@ -8,7 +9,7 @@ struct Varying {
     @location(2) sides: vec3f,
 }
 
-fn place(vertex: Vertex) -> Varying {
+fn place(vertex: Vertex, is_packed: bool) -> Varying {
     var position = vertex.position;
     var is_dropped = false;
     if has(BY_CENTRE) {
@@ -16,14 +17,15 @@ fn place(vertex: Vertex) -> Varying {
         is_dropped = !is_kept(view_point(vertex.vector));
     }
     let view = view_point(position);
-    let normal = vec3f((vec3u(vertex.extra) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - 511.0;
+    let packed = vec3f((vec3u(vertex.extra) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - 511.0;
+    let normal = select(vertex.vector, packed, is_packed) * frame.model_from_view;
     let clip = select(project(view, 0.0), NOWHERE, is_dropped);
-    return Varying(clip, view, vec4f(view_vector(normal), vertex.value), vec3f(1.0));
+    return Varying(clip, view, vec4f(normal, vertex.value), vec3f(1.0));
 }
 
 @vertex
 fn indexed(vertex: Vertex) -> Varying {
-    return place(vertex);
+    return place(vertex, has(BY_CENTRE));
 }
 
 fn sides(bits: u32, index: u32) -> vec3f {
@@ -34,7 +36,7 @@ fn sides(bits: u32, index: u32) -> vec3f {
 // Edges need each triangle to have its own corners, so here the shader follows the indices.
 @vertex
 fn pulled(@builtin(vertex_index) index: u32) -> Varying {
-    var out = place(vertices[indices[index]]);
+    var out = place(vertices[indices[index]], has(BY_CENTRE));
     let triangle = index / 3u;
     out.sides = sides(edge_bits[triangle / 4u] >> (8u * (triangle % 4u)), index);
     return out;
@@ -43,7 +45,7 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
 // A compute shader's triangles have their own corners, and their edge bits in `vector`.
 @vertex
 fn emitted(vertex: Vertex, @builtin(vertex_index) index: u32) -> Varying {
-    var out = place(vertex);
+    var out = place(vertex, true);
     out.sides = sides(u32(vertex.vector.x), index);
     return out;
 }

@@ -24,6 +24,10 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     if plain { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
+pub(crate) fn time(time: f64) -> String {
+    format!("t = {}", number(time))
+}
+
 /// A point of a mesh, in which a coordinate that only rounding keeps from zero is zero.
 pub(crate) fn point(point: Point, bounds: Bounds) -> String {
     let noise = 1e-7 * bounds.diagonal();
@@ -40,12 +44,12 @@ pub(crate) fn digits_to_tell(low: f64, high: f64) -> usize {
     if offset.is_finite() { 3 + offset.log10().clamp(0.0, 12.0).round() as usize } else { 3 }
 }
 
-/// The labels of a linear scale: all plain, or all with the exponent of the largest.
+/// The labels of a linear scale: all plain, or all with one exponent, a multiple of three.
 pub(crate) fn in_one_format(values: &[f64], digits: usize) -> Vec<String> {
     let largest = values.iter().fold(0.0, |largest, value| value.abs().max(largest));
     let magnitude = if largest.is_normal() { largest.log10().floor() as i32 } else { 0 };
     let is_plain = (-3..digits.max(6) as i32).contains(&magnitude);
-    let exponent = if is_plain { 0 } else { magnitude };
+    let exponent = if is_plain { 0 } else { 3 * magnitude.div_euclid(3) };
     // A small value has one more decimal than the largest at most, which also drops noise at zero.
     let decimals = (digits as i32 - magnitude + exponent).max(0) as usize;
     let label = |value: &f64| {
@@ -84,6 +88,6 @@ fn the_labels_of_a_scale_have_one_format() {
     let labels = |values: &[f64]| in_one_format(values, 3).join(" ");
     assert_eq!(labels(&[-145_000.0, 0.0, 2e6, 8.11e6]), "-0.145e6 0 2e6 8.11e6");
     assert_eq!(labels(&[1e-17, 2e-4, 0.001_234]), "0 0.0002 0.00123");
-    assert_eq!(labels(&[5e-5, 1e-4, 1.91e-4]), "0.5e-4 1e-4 1.91e-4");
+    assert_eq!(labels(&[5e-5, 1e-4, 1.91e-4]), "50e-6 100e-6 191e-6");
     assert_eq!(labels(&round_values(-0.05, 0.3, 4)), "0 0.1 0.2 0.3");
 }

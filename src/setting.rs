@@ -16,8 +16,14 @@ pub(crate) enum InvalidSetting {
     TooMany { what: &'static str, most: usize },
     #[error("a plane's normal must not be zero")]
     ZeroNormal,
+    #[error("an axis must not be zero")]
+    ZeroAxis,
     #[error("a fixed range must run from a lower number to a higher")]
     FallingRange,
+    #[error("it names no files")]
+    NoFiles,
+    #[error("there is no data set {letter:?}; the last is {last:?}")]
+    NoDataSet { letter: char, last: char },
     /// A fault in one entry of a list, which is counted from one as users see it.
     #[error("{list} {number}: {cause}")]
     InEntry { list: &'static str, number: usize, cause: Box<Self> },

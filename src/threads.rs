@@ -142,6 +142,21 @@ fn on_this_thread<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     })
 }
 
+/// Runs `work` with threads of its own.
+///
+/// A field is often first asked for within a parallel loop, whose other threads then wait for it.
+/// A field that gave its own parallel work to those would never finish.
+pub(crate) fn outside_the_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let Ok(pool) =
+        rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build()
+    else {
+        return work();
+    };
+    // A thread of a pool that waits for another pool takes on more of its own loop meanwhile.
+    let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+    outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
 /// Does a window's parallel work without waiting for the global pool, which may be a solver's.
 pub(crate) fn off_the_global_pool<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     static SPARE: LazyLock<Threads> = LazyLock::new(Threads::default);

@@ -93,7 +93,7 @@ impl ExtractArgs {
         }
         let mut pipeline = Pipeline::with_offload(Offload::for_figures(scene.compute)?);
         let start = Instant::now();
-        input::with_mesh(&scene.input.clone(), scene.step, |mesh, timeline| {
+        input::with_mesh(&scene.clone(), |mesh, timeline| {
             let read_ms = milliseconds(start);
             // The first step's time has every index that is built for it.
             let mut start = Instant::now();
@@ -177,7 +177,7 @@ impl ExtractArgs {
         let fields = if self.scene.names_field() {
             self.scene.quantity(mesh)?.into_iter().collect()
         } else if self.output.is_some() {
-            mesh.fields().iter().map(Quantity::from).collect()
+            mesh.fields().iter().filter(|info| !info.is_compared).map(Quantity::from).collect()
         } else {
             Vec::new()
         };

@@ -10,7 +10,7 @@ use crate::index::{Indexed, Timeline};
 use crate::io::Format;
 use crate::mesh::{BoxError, Series, SharedMesh};
 use crate::parallel::{ParallelError, Ranks};
-use crate::scene::{Input, Opened};
+use crate::scene::{DataSets, Input, Opened, Scene};
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {
@@ -47,26 +47,34 @@ impl InputArgs {
         if self.files.is_empty() {
             return Err(usage("name a FILE to read"));
         }
-        with_mesh(&self.input(), self.step.unwrap_or(0), work)
+        with_mesh(&self.scene(), work)
+    }
+
+    /// A scene that has only the files and the step.
+    pub fn scene(&self) -> Scene {
+        Scene { input: self.input(), step: self.step.unwrap_or(0), ..Scene::default() }
     }
 }
 
-/// Opens an input, and runs `work` on one of its steps.
+/// Opens a scene's files, and runs `work` on its step.
 pub(super) fn with_mesh<T>(
-    input: &Input,
-    step: usize,
+    scene: &Scene,
     work: impl FnOnce(&Indexed, &Timeline) -> Result<T>,
 ) -> Result<T> {
-    with_timeline(input, |timeline| work(&timeline.step(step)?.indexed(), timeline))
+    with_timeline(scene, |timeline| work(&timeline.step(scene.step)?.indexed(), timeline))
 }
 
-/// Opens an input, and runs `work` on its steps. The readers' warnings are passed on.
+/// Opens a scene's files, and runs `work` on their steps. The readers' warnings are passed on.
 pub(super) fn with_timeline<T>(
-    input: &Input,
+    scene: &Scene,
     work: impl FnOnce(&Timeline) -> Result<T>,
 ) -> Result<T> {
     let ranks = ranks::current();
-    let opened = ranks.together(|| open(input, &ranks))?;
+    if ranks.is_parallel() && !scene.compared.is_empty() {
+        return Err(usage("data sets are compared by one process, and not by several ranks"));
+    }
+    let opened = ranks
+        .together(|| DataSets::default().changed_to(scene.inputs(), |input| open(input, &ranks)))?;
     let warn = || {
         let mut told = HashSet::new();
         for warning in ranks.concatenate(opened.take_warnings()) {
@@ -76,12 +84,17 @@ pub(super) fn with_timeline<T>(
         }
     };
     warn();
-    let series = AgreedSteps::new(&opened, &ranks);
-    let outcome = ranks.together(|| work(&Timeline::new(&series).among(&ranks)));
+    let outcome = match opened.only() {
+        Some(only) => {
+            let series = AgreedSteps::new(only, &ranks);
+            ranks.together(|| work(&Timeline::new(&series).among(&ranks)))
+        }
+        None => opened.with_timeline(work),
+    };
     let fields = ranks.together(|| Ok(opened.check_fields()?));
     warn();
     fields?;
-    outcome.map_err(|error| named(input, error))
+    outcome.map_err(|error| named(&scene.input, error))
 }
 
 /// An input with rank 0's steps. A rank that has no share of a file may not have seen its times.

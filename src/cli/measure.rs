@@ -70,7 +70,7 @@ impl MeasureArgs {
         let step = if self.all_steps { None } else { Some(scene.step) };
         let mut pipeline = Pipeline::new();
         let mut chosen = None;
-        let steps = at_steps(&scene.input, step, |mesh| {
+        let steps = at_steps(&scene, step, |mesh| {
             let mesh = &self.scene.define.apply(mesh, &scene.definitions)?;
             // Where no field is named, that of the first step serves all.
             let quantity = match chosen.take() {

@@ -4,6 +4,7 @@
 //! 1 for bad input and 2 for bad usage.
 
 mod choice;
+mod compare;
 mod convert;
 mod define;
 #[cfg(feature = "render")]
@@ -23,6 +24,7 @@ mod scene;
 mod steps;
 mod submesh;
 mod sweep;
+mod symmetry;
 mod table;
 mod tag;
 mod thin;
@@ -73,7 +75,7 @@ enum Command {
     /// Lists a mesh's elements, bounds and fields
     Info(info::InfoArgs),
     /// Evaluates a field at points or along a line
-    Probe(probe::ProbeArgs),
+    Probe(Box<probe::ProbeArgs>),
     /// Integrates a field, and finds its mean, its extremes and its flux
     Measure(Box<measure::MeasureArgs>),
     /// Follows particles through a vector field

@@ -104,6 +104,9 @@ struct LookArgs {
     /// Keep parallel lines parallel
     #[arg(long)]
     orthographic: bool,
+    /// Stretch x, y and z by these factors, as a flat domain needs
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::numbers::<3>)]
+    stretch: Option<[f64; 3]>,
     /// Draw the axes along the mesh, with coordinates [default: for a flat mesh]
     #[arg(long, overrides_with = "no_ticks")]
     ticks: bool,
@@ -287,6 +290,7 @@ impl LookArgs {
         }
         scene.legends &= !self.bare;
         scene.axes &= !self.bare;
+        scene.stretch = self.stretch.unwrap_or(scene.stretch);
         scene.ticks = (scene.ticks || self.ticks) && !self.no_ticks;
         scene.depth_cues &= !self.no_depth_cues;
         scene.transparent |= self.transparent;

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use glam::DVec3;
 use serde_json::json;
 
+use super::compare::CompareArgs;
 use super::define::{DefineArgs, with_component};
 use super::input::InputArgs;
 use super::steps::{AtStep, at_steps};
 use super::table::{Answer, TableArgs, list};
-use super::{Result, values};
+use super::{Result, usage, values};
 use crate::extract::Probe;
 use crate::index::Quantity;
 use crate::io;
@@ -45,6 +46,8 @@ pub(super) struct ProbeArgs {
     table: TableArgs,
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    compare: CompareArgs,
 }
 
 /// The values at all points, at one step or more.
@@ -65,8 +68,11 @@ impl ProbeArgs {
             _ => self.at.clone(),
         };
         let step = if self.all_steps { None } else { self.input.step.or(Some(0)) };
+        let mut scene = self.input.scene();
+        self.compare.apply(&mut scene);
+        scene.check().map_err(usage)?;
         let mut components = 0;
-        let steps = at_steps(&self.input.input(), step, |mesh| {
+        let steps = at_steps(&scene, step, |mesh| {
             let mesh = &self.define.apply(mesh, &Default::default())?;
             let quantity =
                 with_component(mesh, Quantity::new(&self.field), self.component.as_deref())?;

@@ -112,7 +112,7 @@ impl RenderArgs {
             report: RenderReport::default(),
         };
         let aspect = f64::from(writer.size[0]) / f64::from(writer.size[1]);
-        let (scenes, motion, last) = input::with_timeline(&start.input, |timeline| {
+        let (scenes, motion, last) = input::with_timeline(&start, |timeline| {
             let scene = self.scene(&start, timeline, aspect)?;
             let motion = self.motion(&scene, timeline)?;
             let mut pipeline = Pipeline::new();

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, FromArgMatches};
 
 use super::choice::choice;
+use super::compare::CompareArgs;
 use super::define::{DefineArgs, with_component};
 use super::input::InputArgs;
 use super::{Result, usage, values};
@@ -14,7 +15,7 @@ use crate::layer::kinds::surface::SurfaceLayer;
 use crate::layer::kinds::tracery::TraceryLayer;
 use crate::layer::kinds::worst_elements::WorstElementsLayer;
 use crate::scene::{
-    Clip, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
+    Arrangement, Clip, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
 };
 use crate::tracery::Order;
 
@@ -22,6 +23,11 @@ use crate::tracery::Order;
 pub(super) struct SceneArgs {
     #[command(flatten)]
     pub input: InputArgs,
+    #[command(flatten)]
+    compare: CompareArgs,
+    /// Where compared data sets are drawn; "alone" draws only the first [default: side-by-side]
+    #[arg(long, value_name = "HOW", value_parser = choice::<Arrangement>(), help_heading = "Input")]
+    arrange: Option<Arrangement>,
     /// Start from a saved scene, whose files are read if no FILE is named
     #[arg(long, value_name = "FILE.toml", help_heading = "Input")]
     scene: Option<PathBuf>,
@@ -31,6 +37,8 @@ pub(super) struct SceneArgs {
     pub define: DefineArgs,
     #[command(flatten)]
     clips: OrderedClips,
+    #[command(flatten)]
+    symmetry: super::symmetry::SymmetryArgs,
     #[command(flatten)]
     submesh: super::submesh::SubmeshArgs,
 }
@@ -189,6 +197,8 @@ impl SceneArgs {
             input.stride = input.stride.or(saved.stride);
         }
         scene.input = input;
+        self.compare.apply(&mut scene);
+        scene.arrangement = self.arrange.unwrap_or(scene.arrangement);
         scene.definitions.extend(self.define.definitions());
         scene.step = self.input.step.unwrap_or(scene.step);
         scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
@@ -199,6 +209,7 @@ impl SceneArgs {
         }
         scene.compute = self.geometry.compute.unwrap_or(scene.compute);
         self.submesh.apply(&mut scene.submesh);
+        scene.symmetries.extend(self.symmetry.symmetries());
         scene.warp = self.geometry.warp.clone().or(scene.warp);
         scene.accuracy.tolerance = self.geometry.tolerance.unwrap_or(scene.accuracy.tolerance);
         scene.accuracy.budget = self.geometry.budget.unwrap_or(scene.accuracy.budget);

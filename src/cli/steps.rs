@@ -2,7 +2,7 @@
 
 use super::{Result, input, note, usage};
 use crate::index::Indexed;
-use crate::scene::Input;
+use crate::scene::Scene;
 
 /// What was found at one step.
 pub(super) struct AtStep<T> {
@@ -16,14 +16,14 @@ pub(super) struct AtStep<T> {
 /// Of all steps, one that cannot be read or lacks the field is left out with a note. It is an
 /// error only if that leaves none.
 pub(super) fn at_steps<T>(
-    input: &Input,
+    scene: &Scene,
     step: Option<usize>,
     mut work: impl FnMut(&Indexed) -> Result<T>,
 ) -> Result<Vec<AtStep<T>>> {
-    if input.files.is_empty() {
+    if scene.input.files.is_empty() {
         return Err(usage("name a FILE to read"));
     }
-    input::with_timeline(input, |timeline| {
+    input::with_timeline(scene, |timeline| {
         let times = timeline.times();
         let mut answers = Vec::new();
         let mut faults = Vec::new();

@@ -24,7 +24,7 @@ const ASPECT: f64 = 1.3;
 impl ViewArgs {
     pub fn run(self) -> Result {
         let scene = self.picture.scene.start()?;
-        for file in &scene.input.files {
+        for file in scene.inputs().flat_map(|input| &input.files) {
             check_exists(file)?;
         }
         let picture = Arc::new(self.picture);
@@ -62,7 +62,7 @@ fn save_demo(scene: Scene, picture: &PictureArgs) -> Result<PathBuf> {
         }
         path = format!("vinea-{number}.png").into();
     }
-    input::with_mesh(&scene.input.clone(), 0, |mesh, _| {
+    input::with_mesh(&scene.clone(), |mesh, _| {
         let [width, height] = Scene::USUAL_SIZE.map(f64::from);
         let scene = picture.complete(scene, mesh, width / height)?;
         let mut offscreen = Offscreen::new(&Default::default())?;

@@ -4,7 +4,7 @@ use super::operand::tensor_layout;
 use crate::mesh::FieldInfo;
 
 /// Fields such as `disp_x`, `disp_y` and `disp_z`, which go together under the name `disp`.
-pub(super) struct ComponentGroup {
+pub(crate) struct ComponentGroup {
     pub name: String,
     /// The place of each component among the fields.
     pub members: Vec<usize>,
@@ -19,7 +19,7 @@ const TENSOR: [&str; 9] = ["XX", "YY", "ZZ", "XY", "YZ", "XZ", "YX", "ZY", "ZX"]
 const SEPARATORS: [char; 5] = ['_', ' ', '-', '.', ':'];
 
 /// The groups among some fields, but for those whose name a field has.
-pub(super) fn groups(fields: &[FieldInfo]) -> Vec<ComponentGroup> {
+pub(crate) fn groups(fields: &[FieldInfo]) -> Vec<ComponentGroup> {
     let mut groups: Vec<ComponentGroup> = Vec::new();
     for first in fields {
         let Some(group) = tensor(fields, first).or_else(|| vector(fields, first)) else { continue };

@@ -33,12 +33,13 @@ mod tabulation;
 mod term;
 mod token;
 
+pub(crate) use apart::groups as component_groups;
 pub(crate) use chart::is_barycentric;
 pub(crate) use degree::MeshDegree;
 pub(crate) use eigen::eigenpairs;
 pub use error::{FormulaError, Mistake};
 pub(crate) use field::Formula;
-pub(crate) use operand::{component_names, find_component};
+pub(crate) use operand::{component_names, find_component, tensor_layout};
 pub(crate) use program::{Compiled, FormulaInput, Metric, Program};
 pub(crate) use quality::scaled_jacobian;
 pub use scope::{Definitions, Scope};

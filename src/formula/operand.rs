@@ -171,7 +171,7 @@ pub(super) fn tensor_entry(name: &str) -> Option<[usize; 2]> {
 }
 
 /// The row and column of each component, if they make a tensor.
-pub(super) fn tensor_layout(components: usize, names: &[String]) -> Option<Vec<[usize; 2]>> {
+pub(crate) fn tensor_layout(components: usize, names: &[String]) -> Option<Vec<[usize; 2]>> {
     let named: Vec<_> = names.iter().filter_map(|name| tensor_entry(name)).collect();
     let is_distinct = (0..named.len()).all(|k| !named[..k].contains(&named[k]));
     let has_diagonal = named.contains(&[0, 0]) && named.contains(&[1, 1]);

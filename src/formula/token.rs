@@ -41,13 +41,14 @@ const SIGNS: [(&str, &str); 22] = [
     (",", ","),
 ];
 
+/// A full stop joins a data set to its field, as in `B.p`. No name starts with one.
 pub(super) fn is_name_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
+    c.is_alphanumeric() || c == '_' || c == '.'
 }
 
 /// A name as it must be written within a formula.
 pub(super) fn quoted(name: &str) -> Cow<'_, str> {
-    let starts_well = name.starts_with(|c: char| !c.is_ascii_digit());
+    let starts_well = name.starts_with(|c: char| !c.is_ascii_digit() && c != '.');
     if starts_well && name.chars().all(is_name_char) {
         name.into()
     } else {

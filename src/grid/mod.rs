@@ -9,6 +9,7 @@ mod blocks;
 mod branch_cuts;
 mod cells;
 mod collapsed;
+mod compared;
 mod derived;
 mod function;
 mod ghosts;
@@ -18,6 +19,7 @@ mod misshapen;
 mod number;
 mod points;
 mod product;
+mod resampled;
 mod rind;
 mod rows;
 mod stamp;
@@ -36,6 +38,7 @@ pub(crate) use blocks::Joined;
 pub use blocks::{Connection, MultiBlock, Transform};
 pub use cells::Cells;
 pub use collapsed::Collapsed;
+pub(crate) use compared::{Compared, KnownTwins, data_set_letter};
 pub use function::{Basis, MeshFunction, Staggered};
 pub use integer::Integer;
 pub use labelled::{Labelled, Labels};
@@ -222,7 +225,7 @@ macro_rules! traverse_by_index {
         }
     };
 }
-use traverse_by_index;
+pub(crate) use traverse_by_index;
 
 /// The elements and their neighbours, for a view that has just those of the mesh in its field `$mesh`.
 macro_rules! forward_elements {

@@ -26,6 +26,13 @@ const MAX_ROUNDING: f64 = 0.02;
 /// A tree of the boxes around groups of consecutive slots, each given by its first and its last.
 pub(super) struct Locator(BoxTree<[usize; 2]>);
 
+impl Locator {
+    /// Visits the slots of each group whose box holds a point.
+    pub fn each_group_at(&self, point: DVec3, mut visit: impl FnMut(RangeInclusive<usize>)) {
+        self.0.for_each_meeting(Bounds::around([point]), |&[first, last]| visit(first..=last));
+    }
+}
+
 /// A point within a mesh.
 #[derive(Clone, Debug)]
 pub struct Found<'m> {
@@ -171,11 +178,19 @@ impl<'m> Indexed<'m> {
 
     fn build_locator(&self, wanted: impl Fn(&Element) -> bool + Sync) -> Locator {
         let rounding = self.rounding();
+        self.locator_of_boxes(wanted, |element| reach(element, rounding))
+    }
+
+    pub(super) fn locator_of_boxes(
+        &self,
+        wanted: impl Fn(&Element) -> bool + Sync,
+        bounds: impl Fn(&Element) -> Bounds + Sync,
+    ) -> Locator {
         let add = |groups: &mut Vec<BoxGroup>, element: &Element| {
             if !wanted(element) {
                 return;
             }
-            let own = BoxGroup::new(reach(element, rounding), element.slot);
+            let own = BoxGroup::new(bounds(element), element.slot);
             if !groups.last_mut().is_some_and(|last| last.absorb(&own)) {
                 groups.push(own);
             }

@@ -186,7 +186,11 @@ impl<'m> Indexed<'m> {
     /// Whether a program reads only data of degree one on a fine mesh. Its values at the vertices
     /// then tell its range about as well as the data's own tell that of the solution.
     pub(super) fn is_finely_sampled(&self, program: &Program) -> bool {
-        let is_linear = |number: usize| self.infos[number].degree.is_none_or(|degree| degree <= 1);
+        // Linear data of another mesh states one degree more, for its kinks.
+        let is_linear = |number: usize| {
+            let FieldInfo { degree, is_compared, .. } = self.infos[number];
+            degree.is_none_or(|degree| degree <= 1 + u32::from(is_compared))
+        };
         self.element_count() > COARSE
             && self.summary().degree <= 1
             && program.fields().into_iter().all(is_linear)

@@ -18,6 +18,8 @@ pub struct Timeline<'a> {
     recent: Arc<Mutex<Vec<(usize, Step<'a>)>>>,
     definitions: Arc<Definitions>,
     ranks: Ranks,
+    /// The data sets that this one is compared with, at its steps.
+    compared: Arc<[Timeline<'a>]>,
 }
 
 crate::debug::debug_by!(Timeline<'a> {});
@@ -34,7 +36,11 @@ pub struct Step<'a> {
 
 crate::debug::debug_by!(Step<'a> {});
 
-impl Step<'_> {
+impl<'a> Step<'a> {
+    pub(crate) fn mesh(&self) -> &SharedMesh<'a> {
+        &self.mesh
+    }
+
     /// The step's mesh, with whatever indices were built for it before.
     pub fn indexed(&self) -> Indexed<'_> {
         Indexed::unchanged(&*self.mesh, &self.cache)
@@ -56,6 +62,7 @@ impl<'a> Timeline<'a> {
             series,
             stamp: Stamp::default().0,
             capacity: steps,
+            compared: Arc::default(),
             recent: Arc::default(),
             definitions: Arc::default(),
             ranks: Ranks::default(),
@@ -71,10 +78,19 @@ impl<'a> Timeline<'a> {
     pub fn with_definitions(&self, definitions: impl Into<Arc<Definitions>>) -> Self {
         Self {
             recent: self.recent.clone(),
-            definitions: definitions.into(),
             ranks: self.ranks.clone(),
+            compared: self.compared.clone(),
+            definitions: definitions.into(),
             ..*self
         }
+    }
+
+    pub(crate) fn compared_with(self, others: Vec<Self>) -> Self {
+        Self { compared: others.into(), ..self }
+    }
+
+    pub(crate) fn compared(&self) -> &[Self] {
+        &self.compared
     }
 
     /// A number that is the same for two timelines only if they have the same steps.
@@ -99,6 +115,21 @@ impl<'a> Timeline<'a> {
     /// What the series calls a step, such as the name of its file.
     pub fn step_name(&self, number: usize) -> Option<String> {
         self.series.step_name(number)
+    }
+
+    /// A step's time, or its number and its file if the steps are only counted. A lone step has none.
+    pub(crate) fn step_caption(&self, step: usize) -> Option<String> {
+        let times = self.times();
+        if times.len() < 2 || step >= times.len() {
+            return None;
+        }
+        if self.has_stated_times() {
+            return Some(crate::notation::time(times[step]));
+        }
+        Some(match self.step_name(step) {
+            Some(name) => format!("step {step}: {name}"),
+            None => format!("step {step}"),
+        })
     }
 
     /// A step, from the cache or else loaded now.

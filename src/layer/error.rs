@@ -15,4 +15,7 @@ pub(crate) enum LayerError {
     NotOnDevice(String),
     #[error(transparent)]
     Parallel(#[from] ParallelError),
+    /// The layer could not be made of a compared data set.
+    #[error("data set {letter}: {cause}")]
+    InDataSet { letter: char, cause: Box<Self> },
 }

@@ -43,6 +43,7 @@ pub(crate) struct Remarks {
     pub notes: Vec<String>,
     /// A line for the picture itself.
     pub caption: Option<String>,
+    /// Marks and rulers. They stay with their part, and are not gathered for the layer.
     pub annotations: Vec<Annotation>,
     /// Which processor did the work and why, if there was a choice.
     pub processor: Option<String>,
@@ -64,7 +65,6 @@ impl Remarks {
         for note in &other.notes {
             self.note(note);
         }
-        self.annotations.extend_from_slice(&other.annotations);
         if self.caption.is_none() {
             self.caption.clone_from(&other.caption);
         }

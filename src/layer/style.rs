@@ -34,6 +34,9 @@ pub struct Layer {
     /// Whether the scene's warp moves the layer. If not, it shows the undeformed mesh.
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub warped: bool,
+    /// The letter of the one data set that the layer shows. With none, it shows each of the scene's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub data_set: Option<char>,
     /// The opacity, from 0 for invisible to 1 for opaque.
     #[serde(default = "one", skip_serializing_if = "is_one")]
     pub opacity: f64,
@@ -105,6 +108,7 @@ impl Layer {
             visible: true,
             clipped: true,
             warped: true,
+            data_set: None,
             opacity: 1.0,
             style: Style::default(),
             isolines: 0,

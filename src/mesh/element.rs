@@ -95,6 +95,11 @@ impl<'m> Element<'m> {
         self.vertex_indices.resize(indices, 0);
     }
 
+    /// Gives the element another index, for a view that numbers the elements anew.
+    pub(crate) fn set_index(&mut self, index: usize) {
+        self.index = index;
+    }
+
     /// Marks the element just set as another partition's. A ghost is neither drawn nor counted,
     /// and the faces towards it are not boundary.
     pub fn mark_ghost(&mut self) {

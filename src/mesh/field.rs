@@ -93,6 +93,8 @@ pub struct FieldInfo {
     /// Whether its values on elements of a lower dimension are boundary conditions, which a solver
     /// keeps apart from those on its cells.
     pub(crate) has_patch_values: bool,
+    /// Whether it is lent by one of the data sets that a scene compares, and named after it.
+    pub(crate) is_compared: bool,
 }
 
 impl FieldInfo {
@@ -109,6 +111,7 @@ impl FieldInfo {
             unit: None,
             stored_as: None,
             has_patch_values: false,
+            is_compared: false,
         }
     }
 

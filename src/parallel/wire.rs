@@ -230,7 +230,7 @@ wire!(
 );
 wire!(struct FieldInfo {
     name, components, location, degree, continuous, revision, component_names, unit, stored_as,
-    has_patch_values,
+    has_patch_values, is_compared,
 });
 
 #[test]

@@ -31,6 +31,7 @@ impl SeriesRanges {
         let setting = Some(Scene {
             definitions: scene.definitions.clone(),
             submesh: scene.submesh.clone(),
+            symmetries: scene.symmetries.clone(),
             ..Scene::default()
         });
         if self.series != series || self.setting != setting {

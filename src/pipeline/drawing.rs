@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::categories::CategoryLists;
 use super::error::PipelineError;
 use super::legend::{ColouredGeometry, Legend};
+use crate::grid::data_set_letter;
 use crate::index::{Indexed, Quantity, Timeline};
 use crate::layer::{
     Annotation, Category, Form, Geometry, LayerError, LayerId, Remarks, Snapshot, Trimming,
@@ -28,6 +29,8 @@ pub(crate) struct Drawing {
     pub clips: Vec<Clip>,
     pub layers: Vec<DrawnLayer>,
     pub legends: Vec<Legend>,
+    /// The title of each data set that is drawn, if the scene has several.
+    pub data_sets: Vec<String>,
     /// Says which step of a series this is, or at what time a running solver is.
     pub time_caption: Option<String>,
     /// Says by what the mesh is warped, and how many times.
@@ -51,6 +54,9 @@ pub(crate) struct DrawnLayer {
 /// One part of a layer, with what the renderer and an export must know of it.
 pub(crate) struct Part {
     pub geometry: Arc<Geometry>,
+    pub annotations: Vec<Annotation>,
+    /// The number of the data set that it is made from.
+    pub data_set: usize,
     pub category: Category,
     pub trimming: Trimming,
     /// The quantity through whose scale the part's values become colours.
@@ -71,6 +77,7 @@ impl Default for Drawing {
             clips: Vec::new(),
             layers: Vec::new(),
             legends: Vec::new(),
+            data_sets: Vec::new(),
             time_caption: None,
             warp_caption: None,
             note: None,
@@ -118,16 +125,32 @@ impl Drawing {
             layers,
             legends,
             time_caption: match snapshot.solver_time {
-                Some(time) => Some(time_caption(time)),
-                None => snapshot.timeline.and_then(|series| step_caption(series, scene.step)),
+                Some(time) => Some(notation::time(time)),
+                None => snapshot.timeline.and_then(|series| series.step_caption(scene.step)),
             },
             ..Self::default()
         }
     }
 
+    /// Takes in the drawing of the compared data set of this number. Their legends become one.
+    pub(super) fn include(&mut self, data_set: usize, other: Self) {
+        let letter = data_set_letter(data_set);
+        self.bounds = self.bounds.union(other.bounds);
+        for (own, added) in self.layers.iter_mut().zip(other.layers) {
+            own.include(data_set, added);
+        }
+        for legend in other.legends {
+            legend.add_to(&mut self.legends);
+        }
+        add_line(&mut self.note, letter, other.note);
+        if let (None, Some(cause)) = (&self.error, other.error) {
+            self.error = Some(PipelineError::DataSet { letter, cause: cause.into() });
+        }
+    }
+
     /// The drawing of a step that could not be read, which only says which step it is.
     pub fn of_missing_step(series: &Timeline, step: usize) -> Self {
-        Self { time_caption: step_caption(series, step), ..Self::default() }
+        Self { time_caption: series.step_caption(step), ..Self::default() }
     }
 
     /// What was made for a layer. The layer may have been edited since.
@@ -149,18 +172,9 @@ impl Drawing {
     /// The lines of text in the picture's corner.
     pub fn captions(&self, scene: &Scene) -> Vec<String> {
         let own = [&self.time_caption, &self.warp_caption, &self.note];
-        let of_layers = self.visible_remarks(scene).map(|remarks| &remarks.caption);
-        own.into_iter().chain(of_layers).flatten().cloned().collect()
-    }
-
-    /// The marks and rulers of the scene's visible layers.
-    pub fn annotations<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Annotation> {
-        self.visible_remarks(scene).flat_map(|remarks| &remarks.annotations)
-    }
-
-    fn visible_remarks<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Remarks> {
         let visible = scene.layers.iter().filter(|layer| layer.visible);
-        visible.filter_map(|layer| Some(&self.of(layer)?.remarks))
+        let of_layers = visible.filter_map(|layer| Some(&self.of(layer)?.remarks.caption));
+        own.into_iter().chain(of_layers).flatten().cloned().collect()
     }
 
     /// The legend of a quantity, if some part is coloured by it.
@@ -207,28 +221,34 @@ fn warp_caption(shown: &Indexed, scene: &Scene) -> Option<String> {
     Some(format!("Warped by {} × {name}", notation::number(warp.factor)))
 }
 
-fn time_caption(time: f64) -> String {
-    format!("t = {}", notation::number(time))
-}
-
-/// A step's time, or its number and its file if the steps are only counted.
-fn step_caption(series: &Timeline, step: usize) -> Option<String> {
-    let times = series.times();
-    if times.len() < 2 || step >= times.len() {
-        return None;
+/// Adds what a compared data set has to say to a caption, unless that says the same.
+fn add_line(caption: &mut Option<String>, letter: char, line: Option<String>) {
+    if let Some(line) = line
+        && caption.as_ref() != Some(&line)
+    {
+        let before = caption.take().map(|text| text + "\n").unwrap_or_default();
+        *caption = Some(format!("{before}{letter}: {line}"));
     }
-    if series.has_stated_times() {
-        return Some(time_caption(times[step]));
-    }
-    Some(match series.step_name(step) {
-        Some(name) => format!("step {step}: {name}"),
-        None => format!("step {step}"),
-    })
 }
 
 impl DrawnLayer {
     pub(super) fn new(layer: &Layer) -> Self {
         Self { id: layer.id, parts: Vec::new(), remarks: Remarks::default(), error: None }
+    }
+
+    /// Takes in what was made of the same layer for the compared data set of this number.
+    fn include(&mut self, data_set: usize, other: Self) {
+        let letter = data_set_letter(data_set);
+        self.parts.extend(other.parts.into_iter().map(|part| Part { data_set, ..part }));
+        for note in other.remarks.notes {
+            if !self.remarks.notes.contains(&note) {
+                self.remarks.note(format_args!("{letter}: {note}"));
+            }
+        }
+        add_line(&mut self.remarks.caption, letter, other.remarks.caption);
+        if let (None, Some(cause)) = (&self.error, other.error) {
+            self.error = Some(LayerError::InDataSet { letter, cause: cause.into() });
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {

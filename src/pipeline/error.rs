@@ -2,6 +2,7 @@
 
 use crate::index::FieldError;
 use crate::layer::LayerError;
+use crate::mesh::BoxError;
 use crate::parallel::ParallelError;
 use crate::scene::SceneError;
 use crate::trace::TraceError;
@@ -43,6 +44,15 @@ pub enum PipelineError {
         /// That block's first and last vertex along i, j and k.
         ranges: [[i64; 2]; 3],
     },
+    /// A data set that the scene compares with is not at hand, or the scene does not suit it.
+    #[error("data set {letter}: {cause}")]
+    #[non_exhaustive]
+    DataSet {
+        /// The data set's name.
+        letter: char,
+        /// What is wrong with it.
+        cause: BoxError,
+    },
     /// A cut or a level is to be measured, and the scene has none.
     #[error("there is no {0} to measure")]
     NothingToMeasure(&'static str),
@@ -60,6 +70,7 @@ impl From<LayerError> for PipelineError {
             LayerError::Field(error) => error.into(),
             LayerError::Trace(error) => error.into(),
             LayerError::Parallel(error) => error.into(),
+            LayerError::InDataSet { letter, cause } => Self::DataSet { letter, cause },
             LayerError::NotOnDevice(_) => Self::Device(error.to_string()),
         }
     }

@@ -61,6 +61,18 @@ impl Export {
         &self.hints
     }
 
+    /// Takes in the export of another data set.
+    pub(super) fn include(&mut self, other: Self) {
+        for (own, added) in self.layers.iter_mut().zip(other.layers) {
+            own.extend(added);
+        }
+        for note in other.notes {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+    }
+
     pub(super) fn finish(
         mesh: &Indexed,
         scene: &Scene,

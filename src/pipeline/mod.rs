@@ -6,6 +6,8 @@
 
 mod all_steps;
 mod categories;
+mod compared;
+mod copies;
 mod drawing;
 mod error;
 mod export;
@@ -28,11 +30,13 @@ pub(crate) use legend::Legend;
 pub use measure::Over;
 pub(crate) use parts::has_parts;
 
+use crate::grid::data_set_letter;
 use crate::index::Indexed;
 use crate::layer::{Carried, Offload};
-use crate::scene::{Camera, Scene};
+use crate::scene::{Arrangement, Camera, Scene};
 use all_steps::SeriesRanges;
 use categories::CategoryLists;
+use compared::ComparedStep;
 use parts::{PartBuilder, Purpose};
 use views::MeshViews;
 
@@ -61,6 +65,8 @@ pub struct Pipeline {
     views: MeshViews,
     builder: PartBuilder,
     ranges: SeriesRanges,
+    /// One for each data set after the first.
+    compared: Vec<Self>,
 }
 
 crate::debug::debug_by!(Pipeline {});
@@ -87,6 +93,31 @@ impl Pipeline {
         options: &ExportOptions,
     ) -> Result<Export, PipelineError> {
         scene.validate()?;
+        let mut export = self.export_data_set(snapshot, &scene.of_data_set(0), options)?;
+        // Panes show their data sets in the same coordinates, where they would run into one another.
+        if scene.arrangement == Arrangement::Overlaid {
+            let others = ComparedStep::load(snapshot, scene, scene.drawn_data_sets())?;
+            for (number, other) in (1..).zip(&others) {
+                let pipeline = self.of_data_set(number);
+                let added = other.with_snapshot(snapshot, |own| {
+                    pipeline.export_data_set(own, &other.scene, options)
+                });
+                let letter = data_set_letter(number);
+                export.include(
+                    added
+                        .map_err(|cause| PipelineError::DataSet { letter, cause: cause.into() })?,
+                );
+            }
+        }
+        Ok(export)
+    }
+
+    fn export_data_set(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        options: &ExportOptions,
+    ) -> Result<Export, PipelineError> {
         self.views.check(snapshot.mesh, scene)?;
         self.views.as_shown(snapshot.mesh, scene, |mesh| {
             let snapshot = Snapshot { mesh, ..snapshot };
@@ -110,26 +141,60 @@ impl Pipeline {
     /// its parts, and the others are drawn all the same.
     pub(crate) fn draw(&mut self, snapshot: Snapshot, scene: &Scene) -> Drawing {
         let start = Instant::now();
-        let error = self.views.check(snapshot.mesh, scene).err();
+        self.compared.truncate(scene.compared.len());
+        let loaded = ComparedStep::load(snapshot, scene, scene.drawn_data_sets());
+        let others = loaded.as_deref().unwrap_or_default();
+
         let mut categories = CategoryLists::default();
         self.views.as_whole(snapshot.mesh, scene, |whole| categories.include(whole, scene));
-        let mut drawing = self.views.as_shown(snapshot.mesh, scene, |mesh| {
-            let snapshot = Snapshot { mesh, ..snapshot };
-            let purpose =
-                Purpose { carried: &Carried::ColourToDraw, only: None, categories: &categories };
-            let layers = self.builder.build(snapshot, scene, purpose);
-            Drawing::new(snapshot, scene, &categories, layers)
-        });
-        self.ranges.widen(&mut drawing.legends, snapshot, scene);
-        Drawing {
-            error,
-            note: divergence_note(snapshot.mesh),
-            duration: start.elapsed(),
-            ..drawing
+        for (number, other) in (1..).zip(others) {
+            let views = &mut self.of_data_set(number).views;
+            other.with_snapshot(snapshot, |own| {
+                views.as_whole(own.mesh, scene, |whole| categories.include(whole, scene));
+            });
         }
+
+        let mut drawing = self.draw_data_set(snapshot, &scene.of_data_set(0), &categories);
+        if !scene.compared.is_empty() {
+            drawing.data_sets = scene.data_set_titles();
+        }
+        for (number, other) in (1..).zip(others) {
+            let pipeline = self.of_data_set(number);
+            let draw = |own: Snapshot| pipeline.draw_data_set(own, &other.scene, &categories);
+            drawing.include(number, other.with_snapshot(snapshot, draw));
+            if let Some(step) = &other.caption {
+                drawing.data_sets[number] += &format!(", {step}");
+            }
+        }
+        Drawing { error: loaded.err().or(drawing.error), duration: start.elapsed(), ..drawing }
     }
 
-    /// Runs `work` on the mesh as the scene shows it: the chosen part, warped. A choice or a warp
+    fn of_data_set(&mut self, number: usize) -> &mut Self {
+        if number == 0 {
+            return self;
+        }
+        self.compared.resize_with(number.max(self.compared.len()), Self::new);
+        &mut self.compared[number - 1]
+    }
+
+    fn draw_data_set(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        categories: &CategoryLists,
+    ) -> Drawing {
+        let error = self.views.check(snapshot.mesh, scene).err();
+        let mut drawing = self.views.as_shown(snapshot.mesh, scene, |mesh| {
+            let snapshot = Snapshot { mesh, ..snapshot };
+            let purpose = Purpose { carried: &Carried::ColourToDraw, only: None, categories };
+            let layers = self.builder.build(snapshot, scene, purpose);
+            Drawing::new(snapshot, scene, categories, layers)
+        });
+        self.ranges.widen(&mut drawing.legends, snapshot, scene);
+        Drawing { error, note: divergence_note(snapshot.mesh), ..drawing }
+    }
+
+    /// Runs `work` on the mesh as the scene shows it: the chosen part with its copies, warped. A choice or a warp
     /// that does not suit the mesh is left out; [`check_views`](Self::check_views) says why.
     pub(crate) fn as_shown<R>(
         &mut self,

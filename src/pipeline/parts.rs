@@ -154,6 +154,8 @@ impl PartBuilder {
             drawn.remarks.include(&built.remarks);
             drawn.parts.push(Part {
                 geometry: built.geometry,
+                annotations: built.remarks.annotations,
+                data_set: 0,
                 category: plan.category,
                 trimming: plan.trimming,
                 scale: built.scale,

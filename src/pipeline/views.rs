@@ -1,20 +1,23 @@
 //! The mesh as a scene shows it: as far as it is finite, with the scene's definitions, the chosen
-//! part of it, warped.
+//! part of it, with its copies, warped.
 //!
-//! The part and the warp are views that copy nothing. Their indices are kept for as long as the mesh and the
-//! setting stay the same.
+//! Each is a view that stores no elements. Its indices are kept for as long as the mesh and the setting
+//! stay the same.
 
+use super::copies::{Copies, as_copied};
 use super::error::PipelineError;
 use super::finite::{FinitePart, as_finite};
 use super::submesh::ChosenPart;
 use super::warp::Warped;
 use crate::index::{IndexCache, Indexed};
+use crate::parallel::ParallelError;
 use crate::scene::{Scene, Warp};
 
 #[derive(Default)]
 pub(super) struct MeshViews {
     finite: Option<FinitePart>,
     chosen: Option<ChosenPart>,
+    copies: Option<Copies>,
     warped: Option<WarpedIndices>,
 }
 
@@ -30,6 +33,10 @@ impl MeshViews {
     pub fn check(&mut self, mesh: &Indexed, scene: &Scene) -> Result<(), PipelineError> {
         with_definitions(&mut self.finite, mesh, scene, |mesh| {
             choose(&mut self.chosen, mesh, scene)?;
+            if !scene.symmetries.is_empty() && mesh.ranks().is_parallel() {
+                let cause = "a mesh that several ranks share cannot be mirrored or turned";
+                return Err(ParallelError::Unsuited(cause.into()).into());
+            }
             if let Some(warp) = &scene.warp {
                 mesh.sampler(&warp.by)?;
             }
@@ -57,11 +64,11 @@ impl MeshViews {
         with_definitions(&mut self.finite, mesh, scene, |mesh| {
             // A choice that fails leaves the whole mesh, so that the window still has a picture.
             let _ = choose(&mut self.chosen, mesh, scene);
+            let warped = |copied: &Indexed| as_warped(&mut self.warped, copied, scene, work);
+            let copied = |part: &Indexed| as_copied(&mut self.copies, part, scene, warped);
             match &self.chosen {
-                Some(chosen) => {
-                    chosen.show(mesh, |part| as_warped(&mut self.warped, part, scene, work))
-                }
-                None => as_warped(&mut self.warped, mesh, scene, work),
+                Some(chosen) => chosen.show(mesh, copied),
+                None => copied(mesh),
             }
         })
     }

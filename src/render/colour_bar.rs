@@ -196,7 +196,7 @@ pub(crate) fn sample_map(map: Map, place: f64) -> [u8; 3] {
 }
 
 /// After ten colours come the same in a lighter shade.
-fn category(number: usize) -> [u8; 3] {
+pub(super) fn category(number: usize) -> [u8; 3] {
     let colour = colorous::TABLEAU10[number % 10].into_array();
     if (number / 10).is_multiple_of(2) {
         colour

@@ -77,29 +77,22 @@ impl DrawLister {
     }
 
     /// Uploads what is new, and writes the uniform and the palette of each draw.
-    pub fn list(
-        &mut self,
-        frame: &FrameState,
-        model: ModelSpace,
-        frustum: &Frustum,
-    ) -> Result<Draws, RenderError> {
+    pub fn list(&mut self, frame: &FrameState, frustum: &Frustum) -> Result<Draws, RenderError> {
         self.used = 0;
         let mut draws = Draws::default();
-        let parts = || frame.drawing.parts(frame.scene);
-        let has_see_through = parts().any(|(layer, part)| is_see_through(layer, part));
-        for (layer, part) in parts() {
-            let upload = self.uploads.of(&part.geometry, model)?;
+        let has_see_through = frame.parts().any(|(layer, part)| is_see_through(layer, part));
+        for (layer, part) in frame.parts() {
+            let upload = self.uploads.of(&part.geometry, frustum.model)?;
             let legend = part.scale.as_ref().and_then(|quantity| frame.drawing.legend(quantity));
             let bar = legend.map(|legend| ColourBar::new(legend, frame.scene));
             let style = PartStyle {
                 frame,
-                model,
+                frustum,
                 layer,
                 part,
                 upload: &upload,
                 bar: bar.as_ref(),
                 clips: &part.pending_clips(layer, &frame.drawing.clips),
-                is_seen_from_within: frustum.reaches_into_mesh,
             };
             if let Geometry::DeviceTrails(trails) = &*part.geometry {
                 trails.advance_to(frame.phase);
@@ -115,10 +108,7 @@ impl DrawLister {
                     pass: style.pass(has_see_through),
                     features: style.features(Some(primitive)),
                     item: self.write(&style.uniform(primitive), palette),
-                    chunks: buffers
-                        .iter()
-                        .map(|own| ChunkDraw::new(own, &style, frustum))
-                        .collect(),
+                    chunks: buffers.iter().map(|own| ChunkDraw::new(own, &style)).collect(),
                 });
             }
         }
@@ -196,8 +186,9 @@ pub(super) fn uniform_buffer<T>(gpu: &Gpu) -> wgpu::Buffer {
 }
 
 impl ChunkDraw {
-    fn new(buffers: &GeometryBuffers, style: &PartStyle, frustum: &Frustum) -> Self {
-        let ModelSpace { origin, radius: scale } = style.model;
+    fn new(buffers: &GeometryBuffers, style: &PartStyle) -> Self {
+        let frustum = style.frustum;
+        let ModelSpace { origin, radius: scale } = frustum.model;
         let with_distance = |Cluster { indices, centre, radius }: &Cluster| {
             // A cluster in a clip's plane, or one that overlaps its cap, lies a little beyond it.
             let reach = 1.01 * radius * scale;

@@ -1,8 +1,8 @@
 //! The input of one frame, which the renderer and the overlay share.
 
 use super::Quality;
-use crate::pipeline::Drawing;
-use crate::scene::{Projection, Scene, Theme};
+use crate::pipeline::{Drawing, Part};
+use crate::scene::{Layer, Projection, Scene, Theme};
 
 /// In a sequence of pictures, particles replace one another after so many: a second of a movie.
 pub(crate) const FRAMES_PER_PHASE: u16 = 24;
@@ -19,7 +19,7 @@ pub(crate) struct FrameState<'a> {
     /// How the layers look, which may be newer than their geometry.
     pub scene: &'a Scene,
     pub drawing: &'a Drawing,
-    /// The camera, with the picture's size in points.
+    /// The camera, with the picture's size in points, and one of its panes.
     pub projection: Projection,
     pub pixels_per_point: f64,
     /// How far particles have run; at each whole number they have replaced one another.
@@ -30,6 +30,16 @@ pub(crate) struct FrameState<'a> {
 }
 
 impl FrameState<'_> {
+    /// The frame of each pane.
+    pub(super) fn panes(&self) -> impl ExactSizeIterator<Item = Self> {
+        self.projection.panes().map(|projection| Self { projection, ..*self })
+    }
+
+    /// The parts that the frame's pane shows.
+    pub(super) fn parts(&self) -> impl Iterator<Item = (&Layer, &Part)> {
+        self.drawing.parts(self.scene).filter(|(_, part)| self.projection.shows(part.data_set))
+    }
+
     /// Red, green, blue and opacity, premultiplied.
     pub(super) fn background(&self) -> [f64; 4] {
         let colour = if self.is_transparent {

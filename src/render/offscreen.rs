@@ -164,6 +164,7 @@ impl Offscreen {
             None => (pixels.min_element() / USUAL_POINTS).max(LEAST_SCALE),
         };
         let projection = Projection::new(
+            scene,
             scene.camera_for(drawing.bounds, pixels.x / pixels.y),
             pixels / pixels_per_point,
         );

@@ -2,14 +2,14 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::colour_bar::category;
 use super::pipelines::{Features, Pass, Primitive};
 use super::upload::{GeometryBuffers, Upload};
-use super::view::ClipUniform;
+use super::view::{ClipUniform, Frustum};
 use super::{ColourBar, FrameState, Quality, overlay};
-use crate::gpu::ModelSpace;
 use crate::layer::{Category, Form, Geometry, Medium, Trimming};
 use crate::pipeline::Part;
-use crate::scene::{Clip, Colour, Cut, Layer, Scene, Style, Theme};
+use crate::scene::{Arrangement, Clip, Colour, Cut, Layer, Scene, Style, Theme};
 
 /// Up to this opacity, blending two fragments in the wrong order changes a pixel by a hundredth.
 const FAINT: f64 = 0.1;
@@ -37,6 +37,10 @@ const DOT_RADIUS: f64 = 4.0;
 /// Edges grow fainter on elements of less than about this many points, where the lines would be all
 /// that there is to see.
 const FINE_ELEMENT: f64 = 12.0;
+
+/// Of overlaid data sets in one place the first is seen, since each lies so many points behind the one
+/// before. All together are less than any two kinds of layer lie apart.
+const DATA_SET_DROP: f32 = 0.035;
 
 // The bits of the flags, which `item.wgsl` describes.
 const MAPPED: u32 = 1;
@@ -73,15 +77,13 @@ const _: () = assert!(size_of::<ItemUniform>() == 96 + 32 * 16);
 
 pub(super) struct PartStyle<'a> {
     pub frame: &'a FrameState<'a>,
-    pub model: ModelSpace,
+    pub frustum: &'a Frustum,
     pub layer: &'a Layer,
     pub part: &'a Part,
     pub upload: &'a Upload,
     pub bar: Option<&'a ColourBar>,
     /// The clips that are left to the shaders.
     pub clips: &'a [Clip],
-    /// Whether the near plane may cut the mesh open.
-    pub is_seen_from_within: bool,
 }
 
 /// The opacity with which a part is drawn.
@@ -143,7 +145,7 @@ impl PartStyle<'_> {
         let is_capped = self.clips.iter().all(|clip| matches!(clip.cut, Cut::Plane { .. }))
             && self.frame.drawing.parts(self.frame.scene).any(is_own_cap);
         self.upload.encloses_volume
-            && !self.is_seen_from_within
+            && !self.frustum.reaches_into_mesh
             && self.opacity() == 1.0
             && self.layer.style != Style::Edges
             && (self.is_shrunken() || (is_skin && (self.clips.is_empty() || is_capped)))
@@ -154,7 +156,7 @@ impl PartStyle<'_> {
     fn is_draft_shell(&self) -> bool {
         self.frame.quality == Quality::Draft
             && self.upload.encloses_volume
-            && !self.is_seen_from_within
+            && !self.frustum.reaches_into_mesh
             && self.opacity() <= FAINT
             && self.clips.is_empty()
     }
@@ -180,7 +182,7 @@ impl PartStyle<'_> {
         let [red, green, blue] = self.colour(primitive);
         let opacity = self.opacity() * if self.is_draft_shell() { 2.0 } else { 1.0 };
         let [ink_red, ink_green, ink_blue] = self.ink();
-        let point = frame.projection.unit_at(frame.projection.camera.target.into());
+        let point = frame.projection.unit();
         let edge_strength = (upload.grain / point / FINE_ELEMENT).clamp(0.25, 0.75);
         let moves_by_itself = matches!(*part.geometry, Geometry::DeviceTrails(_));
         let mut uniform = ItemUniform {
@@ -191,11 +193,11 @@ impl PartStyle<'_> {
             radius: (self.radius(primitive) * layer.width) as f32,
             isolines: layer.isolines as f32,
             phase: if moves_by_itself { 0.0 } else { frame.phase.fract() as f32 },
-            lift: self.lift(primitive),
+            lift: self.lift(primitive) - DATA_SET_DROP * part.data_set as f32,
             ..ItemUniform::zeroed()
         };
         for (entry, clip) in uniform.clips.iter_mut().zip(self.clips) {
-            *entry = ClipUniform::new(clip, &frame.projection, self.model);
+            *entry = self.frustum.clip_uniform(clip);
         }
         uniform
     }
@@ -203,16 +205,23 @@ impl PartStyle<'_> {
     /// `bar` is the one whose palette has the medium's opacities.
     pub fn medium_uniform(&self, medium: &Medium, bar: &ColourBar) -> ItemUniform {
         let voxels = &medium.voxels;
-        let step = voxels.spacing().max_element() * self.frame.quality.step_in_voxels();
+        let Frustum { model, scale, .. } = *self.frustum;
+        let stretch = self.frame.projection.stretch;
+        let step = (voxels.spacing() * stretch).max_element() * self.frame.quality.step_in_voxels();
         ItemUniform {
             mapping: bar.mapping(self.upload.scaling),
-            box_start: self.model.point(voxels.bounds.min()),
-            step: (step / self.model.radius) as f32,
-            box_size: (voxels.bounds.extent() / self.model.radius).as_vec3().into(),
-            thickness: (medium.unit_thickness() / self.model.radius) as f32,
+            box_start: model.point(voxels.bounds.min()),
+            step: (step / scale) as f32,
+            box_size: (voxels.bounds.extent() / model.radius).as_vec3().into(),
+            thickness: (medium.unit_thickness() * stretch.min_element() / scale) as f32,
             // In one colour, a medium has the grey of arrows, which shows on either background.
             ..self.uniform(Primitive::Arrows)
         }
+    }
+
+    /// Whether the part is of a compared data set that shares its space with the first.
+    fn is_overlaid(&self) -> bool {
+        self.part.data_set > 0 && self.frame.scene.arrangement == Arrangement::Overlaid
     }
 
     fn is_context(&self) -> bool {
@@ -268,6 +277,9 @@ impl PartStyle<'_> {
             && !self.is_context()
         {
             rgb.map(|channel| f32::from(channel) / 255.0)
+        } else if self.is_overlaid() && self.opacity() > FAINT {
+            // In one grey, overlaid data sets could not be told apart.
+            category(self.part.data_set).map(|channel| f32::from(channel) / 255.0)
         } else if primitive == Primitive::Lines && !self.is_trace() {
             self.ink()
         } else if !primitive.is_triangles() && self.frame.scene.theme == Theme::Light {

@@ -33,6 +33,8 @@ pub(crate) struct Renderer {
     frame_group: wgpu::BindGroup,
     lister: DrawLister,
     targets: RenderTargets,
+    /// Where several panes are put together.
+    joined: RenderTargets,
 }
 
 /// The passes of one frame while they are recorded.
@@ -59,6 +61,7 @@ impl Renderer {
             frame_uniform,
             lister: DrawLister::new(uploads.clone()),
             targets: RenderTargets::new(gpu, format),
+            joined: RenderTargets::new(gpu, format),
             uploads,
         }
     }
@@ -70,16 +73,44 @@ impl Renderer {
     /// Draws a tile of the picture, and returns its texture.
     pub fn render(&mut self, frame: &FrameState, tile: Tile) -> Result<TextureView, RenderError> {
         let gpu = self.gpu().clone();
-        let picture = gpu.guarded(|| self.submit(frame, tile)).and_then(|picture| {
+        let picture = gpu.guarded(|| self.submit_panes(frame, tile)).and_then(|picture| {
             gpu.check()?;
             Ok(picture)
         });
         if picture.is_err() {
             // What could not be made must not be kept, and the memory may be needed.
             self.targets.resize([0; 2]);
+            self.joined.resize([0; 2]);
             self.lister = DrawLister::new(self.uploads.clone());
         }
         picture
+    }
+
+    /// Draws each pane as a picture of its own, and copies it to its place in the tile.
+    fn submit_panes(&mut self, frame: &FrameState, tile: Tile) -> Result<TextureView, RenderError> {
+        if frame.panes().len() == 1 {
+            self.joined.resize([0; 2]);
+            return self.submit(frame, tile);
+        }
+        let gpu = self.gpu().clone();
+        self.joined.resize(tile.size);
+        let joined = self.joined.get(Role::Picture, 1);
+        let mut encoder = gpu.encoder();
+        let [r, g, b, a] = frame.background();
+        begin_pass(&mut encoder, &[&joined], LoadOp::Clear(Color { r, g, b, a }), None);
+        gpu.submit([encoder.finish()]);
+        for pane in frame.panes() {
+            let Some(part) = tile.within_pane(&pane) else { continue };
+            let drawn = self.submit(&pane, part)?;
+            let [x, y] = [0, 1].map(|axis| part.corner[axis].abs_diff(tile.corner[axis]));
+            let origin = wgpu::Origin3d { x, y, z: 0 };
+            let place = wgpu::TexelCopyTextureInfo { origin, ..joined.texture().as_image_copy() };
+            let drawn = drawn.texture();
+            let mut encoder = gpu.encoder();
+            encoder.copy_texture_to_texture(drawn.as_image_copy(), place, drawn.size());
+            gpu.submit([encoder.finish()]);
+        }
+        Ok(joined)
     }
 
     fn submit(&mut self, frame: &FrameState, tile: Tile) -> Result<TextureView, RenderError> {
@@ -93,7 +124,7 @@ impl Renderer {
         let model = ModelSpace::of(frame.drawing.mesh_bounds);
         let frustum = Frustum::new(frame, model, tile, side);
         gpu.queue.write_buffer(&self.frame_uniform, 0, bytemuck::bytes_of(&frustum.uniform));
-        let draws = self.lister.list(frame, model, &frustum)?;
+        let draws = self.lister.list(frame, &frustum)?;
         self.targets.resize(tile.size);
         let [r, g, b, a] = frame.background();
         let mut passes = FramePasses {
@@ -277,7 +308,11 @@ mod tests {
         FrameState {
             scene,
             drawing,
-            projection: Projection::new(scene.camera_for(drawing.bounds, 1.0), DVec2::splat(32.0)),
+            projection: Projection::new(
+                scene,
+                scene.camera_for(drawing.bounds, 1.0),
+                DVec2::splat(32.0),
+            ),
             pixels_per_point: 1.0,
             phase: 0.0,
             quality: Quality::Draft,
@@ -320,7 +355,7 @@ mod tests {
             let drawing = pipeline.draw(Snapshot::of(&mesh), &scene);
             let frame = frame(&scene, &drawing);
             let model = ModelSpace::of(drawing.bounds);
-            let draws = renderer.lister.list(&frame, model, &Frustum::new(&frame, model, TILE, 1));
+            let draws = renderer.lister.list(&frame, &Frustum::new(&frame, model, TILE, 1));
             let draw = &draws.unwrap().geometry[0];
             (draw.index_count() as f64 / (36.0 * 6400.0), draw.features.culls_back_faces)
         };

@@ -62,7 +62,7 @@ impl RenderTargets {
         };
         let mut usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
         if role == Role::Picture {
-            usage |= TextureUsages::COPY_SRC;
+            usage |= TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         }
         let texture = self.textures.entry((role, size));
         texture.or_insert_with(|| self.gpu.texture(&size, format, usage)).clone()

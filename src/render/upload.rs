@@ -89,7 +89,10 @@ impl Uploader<'_> {
 
     fn surface(&self, surface: &Surface, vertex: impl Fn([f64; 3], f64) -> GpuVertex) -> Upload {
         let complete = |(i, &point): (usize, &[f64; 3])| GpuVertex {
-            vector: self.model.point(*surface.centres.get(i).unwrap_or(&point)),
+            vector: match surface.centres.get(i) {
+                Some(&centre) => self.model.point(centre),
+                None => surface.normals.get(i).copied().unwrap_or_default(),
+            },
             extra: surface.normals.get(i).map_or(0, |&normal| pack_normal(normal)),
             ..vertex(point, surface.values(i).first().copied().unwrap_or(0.0))
         };

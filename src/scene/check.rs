@@ -23,6 +23,11 @@ impl Scene {
             require_finite("the camera's numbers", camera.target.into_iter().chain(numbers))?;
             require_not_negative("the camera's height", camera.height)?;
         }
+        for factor in self.stretch {
+            require_positive("a factor of the stretch", factor)?;
+        }
+        self.check_comparison()?;
+        self.check_symmetries()?;
         check_each("clip", &self.clips, |clip| clip.cut.check())?;
         check_each("layer", &self.layers, Layer::check)?;
         check_each("scale", &self.scales, check_scale)

@@ -131,7 +131,8 @@ impl Scene {
     }
 
     fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.input.files.iter_mut().chain(&mut self.input.solution)
+        let inputs = [&mut self.input].into_iter().chain(&mut self.compared);
+        inputs.flat_map(|input| input.files.iter_mut().chain(&mut input.solution))
     }
 }
 

@@ -50,6 +50,14 @@ impl Input {
         Ok(Opened::Files(io::open_series(&self.files, &options)?))
     }
 
+    /// The innermost folder of its first file that is not that of the other's.
+    pub(super) fn folder_apart_from(&self, other: &Self) -> Option<String> {
+        let own = std::path::absolute(self.files.first()?).ok()?;
+        let other = std::path::absolute(other.files.first()?).ok()?;
+        let mut pairs = own.parent()?.iter().rev().zip(other.parent()?.iter().rev());
+        pairs.find(|(own, other)| own != other).map(|(own, _)| own.to_string_lossy().into_owned())
+    }
+
     /// What to call it in a title.
     pub(crate) fn title(&self) -> String {
         let name =

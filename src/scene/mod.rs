@@ -2,26 +2,33 @@
 
 mod camera;
 mod check;
+mod comparison;
+mod data_sets;
 mod demo;
 mod file;
 mod input;
+mod projection;
 mod scale;
 mod submesh;
 mod suggest;
 mod sweep;
+mod symmetry;
 
 use serde::{Deserialize, Serialize};
 
 pub use crate::cut::{Clip, Cut};
 pub use crate::layer::{Colour, Compute, Content, Layer, Lines, Selection, Style};
-pub(crate) use camera::Projection;
 pub use camera::{Axis, Camera};
+pub use comparison::Arrangement;
+pub(crate) use data_sets::DataSets;
 pub use file::SceneError;
 pub use input::Input;
 pub(crate) use input::Opened;
+pub(crate) use projection::Projection;
 pub use scale::{Map, Range, Scale};
 pub use submesh::{Submesh, Threshold};
 pub(crate) use suggest::{first_scalar, first_vector, has_lower_elements, is_flat};
+pub use symmetry::Symmetry;
 
 use crate::extract::Accuracy;
 use crate::formula::Definitions;
@@ -65,12 +72,23 @@ pub struct Scene {
     /// Whether saved pictures have no background.
     #[serde(skip_serializing_if = "is_default")]
     pub transparent: bool,
+    /// The factors by which the picture stretches x, y and z, as a flat domain needs. All
+    /// coordinates, lengths and exports remain the true ones.
+    #[serde(skip_serializing_if = "is_unstretched")]
+    pub stretch: [f64; 3],
+    /// Where the data sets are drawn, if some are compared.
+    #[serde(skip_serializing_if = "is_default")]
+    pub arrangement: Arrangement,
     /// Which processor makes cuts, isosurfaces and particles.
     #[serde(skip_serializing_if = "is_default")]
     pub compute: Compute,
     /// Where the mesh comes from, if from files.
     #[serde(skip_serializing_if = "is_default")]
     pub input: Input,
+    /// The data sets B, C and so on, which the input A is compared with. Formulas know a field `p`
+    /// of each as `A.p`, `B.p` and so on. The program and the window read them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub compared: Vec<Input>,
     /// Formulas by name, which can then be used wherever a field is named.
     #[serde(rename = "define", skip_serializing_if = "Definitions::is_empty")]
     pub definitions: Definitions,
@@ -79,6 +97,9 @@ pub struct Scene {
     /// The part of the mesh that is shown.
     #[serde(skip_serializing_if = "is_default")]
     pub submesh: Submesh,
+    /// The symmetries by which that part is copied. Layers and measurements have all the copies.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub symmetries: Vec<Symmetry>,
     /// The field that moves the mesh, if any does.
     pub warp: Option<Warp>,
     /// How finely what is not linear is followed.
@@ -94,6 +115,10 @@ pub struct Scene {
     pub scales: Vec<Scale>,
 }
 
+fn is_unstretched(stretch: &[f64; 3]) -> bool {
+    *stretch == [1.0; 3]
+}
+
 impl Default for Scene {
     fn default() -> Self {
         Self {
@@ -105,11 +130,15 @@ impl Default for Scene {
             ticks: false,
             depth_cues: true,
             transparent: false,
+            stretch: [1.0; 3],
+            arrangement: Arrangement::default(),
             compute: Compute::Auto,
             input: Input::default(),
+            compared: Vec::new(),
             definitions: Definitions::new(),
             camera: None,
             submesh: Submesh::default(),
+            symmetries: Vec::new(),
             warp: None,
             accuracy: Accuracy::default(),
             clips: Vec::new(),
@@ -138,6 +167,7 @@ impl Scene {
             visible: layer.visible,
             clipped: layer.clipped,
             warped: layer.warped,
+            data_set: layer.data_set,
             colour: layer.colour.for_geometry(),
             ..Layer::new(layer.content.clone())
         };
@@ -145,8 +175,11 @@ impl Scene {
             step: self.step,
             compute: self.compute,
             input: self.input.clone(),
+            compared: self.compared.clone(),
+            arrangement: self.arrangement,
             definitions: self.definitions.clone(),
             submesh: self.submesh.clone(),
+            symmetries: self.symmetries.clone(),
             warp: self.warp.clone(),
             accuracy: self.accuracy,
             clips: self.clips.clone(),

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::projection::Panes;
 use super::{Camera, Colour, Content, Cut, Layer, Scene, Style};
 use crate::index::{Indexed, Quantity};
 use crate::io::NODE_SET_PREFIX;
@@ -26,6 +27,9 @@ const FILLED: DVec2 = DVec2::new(0.92, 0.9);
 
 /// It takes less where the labels of ticks must fit in the margin.
 const FILLED_WITH_TICKS: DVec2 = DVec2::new(0.88, 0.78);
+
+/// In one of several panes, a mesh takes this share of what it would.
+const PANE_FILLED: f64 = 0.94;
 
 /// The width that is kept free for colour bars, in heights of the picture.
 const BAR_ROOM: f64 = 0.25;
@@ -57,7 +61,12 @@ fn is_bookkeeping(info: &FieldInfo) -> bool {
 /// The field that a user most likely came to see.
 pub(crate) fn first_scalar(fields: &[FieldInfo]) -> Option<Quantity> {
     let rank = |info: &&FieldInfo| {
-        (is_bookkeeping(info), info.location != Location::Vertex, info.components > 3)
+        (
+            info.is_compared,
+            is_bookkeeping(info),
+            info.location != Location::Vertex,
+            info.components > 3,
+        )
     };
     // A deck's mesh says more by its edges than by one of its sets.
     let results = fields.iter().filter(|info| !info.name.starts_with(NODE_SET_PREFIX));
@@ -69,7 +78,7 @@ pub(crate) fn first_vector(fields: &[FieldInfo]) -> Option<Quantity> {
     let rank = |info: &&FieldInfo| {
         let name = info.name.to_lowercase();
         let is_velocity = name.contains("veloc") || ["u", "v"].contains(&name.as_str());
-        (is_bookkeeping(info), !is_velocity, info.location != Location::Vertex)
+        (info.is_compared, is_bookkeeping(info), !is_velocity, info.location != Location::Vertex)
     };
     let vectors = fields.iter().filter(|info| matches!(info.components, 2 | 3));
     vectors.min_by_key(rank).map(Quantity::from)
@@ -130,18 +139,27 @@ impl Scene {
     /// room at the sides for the colour bars.
     pub(crate) fn fit(&self, camera: Camera, bounds: Bounds, aspect: f64) -> Camera {
         let filled = if self.axes && self.ticks { FILLED_WITH_TICKS } else { FILLED };
-        let width = (filled.x * aspect - BAR_ROOM).max(LEAST_WIDTH * aspect);
-        camera.fitted(bounds, DVec2::new(width, filled.y))
+        let panes = Panes::new(self, DVec2::new(aspect, 1.0));
+        let aspect = panes.size.x / panes.size.y;
+        let room = if panes.count == 1 {
+            filled.with_x((filled.x * aspect - BAR_ROOM).max(LEAST_WIDTH * aspect))
+        } else {
+            // The bars stand beside all panes. A pane is small, so its title and ticks take more of it.
+            filled.y * PANE_FILLED * DVec2::new(aspect, 1.0)
+        };
+        camera.fitted(bounds, self.stretch.into(), room)
     }
 
     /// Looks straight onto a flat mesh, and else obliquely onto the cuts.
     pub(crate) fn suggested_view(&self, bounds: Bounds) -> Camera {
         let default = Camera::default();
-        if let Some(axis) = [2, 1, 0].into_iter().find(|&axis| bounds.flat_axes().test(axis)) {
+        let stretch = DVec3::from(self.stretch);
+        let seen = Bounds { min: bounds.min * stretch, max: bounds.max * stretch };
+        if let Some(axis) = [2, 1, 0].into_iter().find(|&axis| seen.flat_axes().test(axis)) {
             let side = [DVec3::X, DVec3::NEG_Y, DVec3::Z][axis];
             return Camera { orthographic: true, ..default }.seen_from(side);
         }
-        let extent = bounds.extent();
+        let extent = seen.extent();
         let broad_side = if extent.x > ELONGATED * extent.y { DVec3::NEG_Y } else { DVec3::X };
         let facing = self.side_of_cuts(bounds).unwrap_or(broad_side);
         let views = ELEVATIONS

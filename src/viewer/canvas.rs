@@ -133,12 +133,12 @@ impl Canvas {
         let camera = scene.camera_for(drawing.bounds, size.x / size.y);
         let mut view = PictureArea {
             response: ui.allocate_rect(area, Sense::click_and_drag()),
-            projection: Projection::new(camera, size),
+            projection: Projection::new(scene, camera, size),
         };
         if !drawing.bounds.is_empty() {
             let camera = steer(ui, &view, scene, drawing);
             scene.camera = Some(camera);
-            view.projection = Projection::new(camera, size);
+            view.projection = Projection::new(scene, camera, size);
         }
         scene.size = Some(size.round().to_array().map(|side| side as u32));
 
@@ -263,7 +263,7 @@ fn steer(ui: &Ui, area: &PictureArea, scene: &Scene, drawing: &Drawing) -> Camer
         camera.azimuth = wrapped(camera.azimuth - TURN * if upright { drag.x } else { -drag.x });
         camera.elevation = wrapped(camera.elevation + TURN * drag.y);
     } else if response.dragged() {
-        target = projection.unproject(projection.size / 2.0 - drag);
+        target = projection.unproject(projection.centre() - drag);
     }
     let scrolled = f64::from(ui.input(|input| input.smooth_scroll_delta().y));
     let zoom = (ZOOM_RATE * scrolled).exp() * f64::from(ui.input(|input| input.zoom_delta()));
@@ -274,7 +274,9 @@ fn steer(ui: &Ui, area: &PictureArea, scene: &Scene, drawing: &Drawing) -> Camer
         let size = drawing.bounds.diagonal().max(CLOSEST_ZOOM * camera.height);
         let farthest = FARTHEST_ZOOM * size.max(camera.height.min(1.0));
         let height = (camera.height / zoom).clamp(CLOSEST_ZOOM * size, farthest);
-        target = projection.unproject(area.within(pointer)).lerp(target, height / camera.height);
+        let pointer = area.within(pointer);
+        target =
+            projection.pane_at(pointer).unproject(pointer).lerp(target, height / camera.height);
         camera.height = height;
     }
     if response.double_clicked()

@@ -104,21 +104,23 @@ impl<'a> Handles<'a> {
 
         if let Some(knob) = self.knob(MOVE_KNOB, pivot, 8.0, "Drag to move the plane") {
             let projection = &self.area.projection;
-            let in_view = projection.view_from_world * unit;
+            let in_view = projection.view_normal(unit);
             let mut on_screen = DVec2::new(in_view.x, -in_view.y);
             if on_screen.length() < LEAST_FORESHORTENING {
                 // Seen from the front, the plane comes nearer as the pointer goes down.
                 on_screen = DVec2::Y * in_view.z.signum();
             }
             let points = drag(&knob).dot(on_screen) / on_screen.length_squared();
-            *distance += length * points * projection.unit_at(pivot);
+            let along = unit.dot(projection.world_from_view() * in_view);
+            *distance += length * along * points * projection.unit_at(pivot);
         }
     }
 
     /// Draws an arrow, and gives its new direction while its tip is dragged.
     fn tilt(&self, foot: DVec3, direction: DVec3) -> Option<DVec3> {
         let projection = &self.area.projection;
-        let tip = foot + direction * ARROW * projection.unit_at(foot);
+        let seen = projection.view_normal(direction);
+        let tip = foot + projection.world_from_view() * seen * ARROW * projection.unit_at(foot);
         self.path([foot, tip], 2.5);
         let hint = "Drag to tilt; it snaps to the axes, except with Shift";
         let knob = self.knob(SHAPE_KNOB, tip, 5.5, hint)?;
@@ -128,21 +130,22 @@ impl<'a> Handles<'a> {
         // The tip stays on the half of the sphere on which the drag began.
         let memory = Id::unique((self.name, "half"));
         if knob.drag_started() {
-            let half = (projection.view_from_world * direction).z.signum();
+            let half = seen.z.signum();
             self.ui.data_mut(|data| data.insert_temp(memory, half));
         }
         let half = self.ui.data(|data| data.get_temp(memory)).unwrap_or(1.0);
         let depth = half * (1.0 - offset.length_squared()).max(0.0).sqrt();
-        let tilted = projection.view_from_world.transpose() * offset.extend(depth).normalize();
-        let axis = tilted.abs().max_position();
-        let snaps = tilted[axis].abs() > SNAP && !self.ui.input(|input| input.modifiers.shift);
+        let tilted = (projection.view_from_world().transpose() * offset.extend(depth)).normalize();
+        let as_seen = (tilted / projection.stretch).normalize().abs();
+        let axis = as_seen.max_position();
+        let snaps = as_seen[axis] > SNAP && !self.ui.input(|input| input.modifiers.shift);
         Some(if snaps { DVec3::AXES[axis] * tilted[axis].signum() } else { tilted })
     }
 
     pub fn ball(&self, centre: &mut Point, radius: &mut f64) {
         let projection = &self.area.projection;
         let middle = DVec3::from(*centre);
-        let [right, up] = [0, 1].map(|row| projection.view_from_world.row(row));
+        let [right, up] = [0, 1].map(|row| projection.turn.row(row));
         let rim = |piece: u8| {
             let turn = f64::from(piece) / f64::from(RIM_PIECES) * std::f64::consts::TAU;
             middle + *radius * (right * turn.cos() + up * turn.sin())
@@ -162,7 +165,7 @@ impl<'a> Handles<'a> {
         };
         let projection = &self.area.projection;
         let in_view = DVec3::new(drag(&knob).x, -drag(&knob).y, 0.0) * projection.unit_at(position);
-        let shift = projection.view_from_world.transpose() * in_view;
+        let shift = projection.world_from_view() * in_view;
         *point = (position + DVec3::select(self.bounds.flat_axes(), DVec3::ZERO, shift)).into();
     }
 

@@ -11,15 +11,20 @@ use super::opening::Opening;
 use super::protocol::{ExportRequest, Request};
 use super::server::Server;
 use super::watch::FileWatch;
-use crate::index::{Indexed, Timeline};
-use crate::mesh::{BoxError, Series};
+use crate::index::Timeline;
+use crate::mesh::BoxError;
 use crate::pipeline::Snapshot;
-use crate::scene::{Input, Opened};
+use crate::scene::{DataSets, Input, Opened};
 
 /// Serves the window from files until it is closed.
 pub(super) fn serve(mailbox: &Arc<Mailbox>) {
-    let mut loader =
-        Loader { mailbox, server: Server::new(mailbox), input: Input::default(), request: None };
+    let mut loader = Loader {
+        mailbox,
+        server: Server::new(mailbox),
+        input: Input::default(),
+        compared: Vec::new(),
+        request: None,
+    };
     let mut opened = None;
     while !mailbox.lock().closed {
         match catch_unwind(AssertUnwindSafe(|| loader.serve_from(opened.as_ref()))) {
@@ -38,16 +43,24 @@ struct Loader<'a> {
     mailbox: &'a Arc<Mailbox>,
     server: Server,
     input: Input,
+    /// The inputs that it was last to be compared with, whether they could be read or not.
+    compared: Vec<Input>,
     /// The last request, which is answered anew when the files change.
     request: Option<Request>,
 }
 
 impl Loader<'_> {
     /// Serves the window from these files until others have been read, or until it closes.
-    fn serve_from(&mut self, opened: Option<&Opened>) -> Option<Opened> {
+    fn serve_from(&mut self, opened: Option<&DataSets>) -> Option<DataSets> {
+        match opened {
+            Some(opened) => opened.with_timeline(|steps| self.take_mail(Some((opened, steps)))),
+            None => self.take_mail(None),
+        }
+    }
+
+    fn take_mail(&mut self, open: Option<(&DataSets, &Timeline)>) -> Option<DataSets> {
         let mailbox = self.mailbox;
-        let timeline = opened.map(|opened| Timeline::new(opened));
-        let mut watch = FileWatch::new(opened.map(Opened::files).unwrap_or_default());
+        let mut watch = FileWatch::new(open.map(|(opened, _)| opened.files()).unwrap_or_default());
         loop {
             let mut mail = mailbox.lock();
             mailbox.has_news.store(false, Relaxed);
@@ -65,7 +78,11 @@ impl Loader<'_> {
             if let Some(next) = opening.and_then(|opening| self.open(opening)) {
                 return Some(next);
             }
-            if let Some((opened, timeline)) = opened.zip(timeline.as_ref()) {
+            if let Some((opened, timeline)) = open {
+                if let Some(next) = self.follow_comparison(opened) {
+                    self.ask_again(exports);
+                    return Some(next);
+                }
                 if is_asked {
                     self.answer(timeline, &exports);
                     for warning in opened.take_warnings() {
@@ -74,7 +91,7 @@ impl Loader<'_> {
                     watch.extend(opened.files());
                 }
                 if watch.has_settled()
-                    && let Some(next) = self.reload()
+                    && let Some(next) = self.reload(opened)
                 {
                     return Some(next);
                 }
@@ -102,11 +119,14 @@ impl Loader<'_> {
         }
     }
 
-    fn open(&mut self, Opening { mut scene, complete }: Opening) -> Option<Opened> {
-        let opened = self.read(&scene.input)?;
-        scene.step = scene.step.min(opened.times().len() - 1);
-        let mesh = opened.load(scene.step);
-        let scene = match mesh.and_then(|mesh| complete(scene, &Indexed::new(&*mesh))) {
+    fn open(&mut self, Opening { mut scene, complete }: Opening) -> Option<DataSets> {
+        let opened = self.read_missing(&DataSets::default(), scene.inputs())?;
+        let completed = opened.with_timeline(|timeline| {
+            scene.step = scene.step.min(timeline.times().len() - 1);
+            let step = timeline.step(scene.step)?;
+            complete(scene, &step.indexed())
+        });
+        let scene = match completed {
             Ok(scene) => scene,
             Err(error) => {
                 self.mailbox.fail(error);
@@ -114,22 +134,49 @@ impl Loader<'_> {
             }
         };
         self.input = scene.input.clone();
+        self.compared = scene.compared.clone();
         self.server = Server::new(self.mailbox);
         self.request = None;
         self.mailbox.send(Event::Opened(Box::new(scene)));
         Some(opened)
     }
 
+    /// The data sets of the last request, if it compares others than the one before. They are part
+    /// of the scene, and so come and go with an edit or an undo, and not with an opening.
+    fn follow_comparison(&mut self, opened: &DataSets) -> Option<DataSets> {
+        let scene = &self.request.as_ref()?.scene;
+        if scene.input != self.input || scene.compared == self.compared {
+            return None;
+        }
+        self.compared = scene.compared.clone();
+        self.read_missing(opened, scene.inputs()).or_else(|| Some(opened.shared_with(scene)))
+    }
+
     /// Reads the same files again, and has the last request answered from them.
-    fn reload(&self) -> Option<Opened> {
-        let opened = self.read(&self.input)?;
+    fn reload(&self, opened: &DataSets) -> Option<DataSets> {
+        let opened = self.read_missing(&DataSets::default(), opened.inputs())?;
         self.mailbox.say(format_args!("Reloaded {}", self.input.title()));
+        self.ask_again(Vec::new());
+        Some(opened)
+    }
+
+    /// Puts the last request and some exports back, to be served from the next files.
+    fn ask_again(&self, exports: Vec<ExportRequest>) {
         self.mailbox.post(|mail| {
+            mail.exports.extend(exports);
             if mail.request.is_none() {
                 mail.request = self.request.clone();
             }
         });
-        Some(opened)
+    }
+
+    /// The data sets of some inputs, of which those are read that are not `known`.
+    fn read_missing<'i>(
+        &self,
+        known: &DataSets,
+        inputs: impl Iterator<Item = &'i Input>,
+    ) -> Option<DataSets> {
+        known.changed_to(inputs, |input| self.read(input).ok_or(())).ok()
     }
 
     fn read(&self, input: &Input) -> Option<Opened> {

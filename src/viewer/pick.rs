@@ -31,7 +31,8 @@ pub(super) fn pick(
     projection: &Projection,
     at: DVec2,
 ) -> Option<Hit> {
-    let parts = drawing.parts(scene);
+    let projection = &projection.pane_at(at);
+    let parts = drawing.parts(scene).filter(|(_, part)| projection.shows(part.data_set));
     let hits = parts.filter_map(|(layer, part)| nearest_hit(drawing, layer, part, projection, at));
     hits.min_by(|a, b| a.is_faint.cmp(&b.is_faint).then(a.distance.total_cmp(&b.distance)))
 }

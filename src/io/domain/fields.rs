@@ -12,6 +12,7 @@ use crate::io::number::{Scalar, Values, with_numbers};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::{Bookmark, Reading};
 use crate::mesh::{Element, Field, FieldInfo};
+use crate::threads::outside_the_pool;
 
 /// A number that nothing else read from a file has as its revision.
 pub(super) fn new_stamp() -> u64 {
@@ -96,21 +97,6 @@ impl FileField {
         // The journal has the error by now.
         field.unwrap_or_else(|| Box::new(Constant { info: self.info.clone(), value: Vec::new() }))
     }
-}
-
-/// Runs `work` with threads of its own.
-///
-/// A field is often first asked for within a parallel loop, whose other threads then wait for it.
-/// A reader that gave its own parallel work to those would never finish.
-fn outside_the_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    let Ok(pool) =
-        rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build()
-    else {
-        return work();
-    };
-    // A thread of a pool that waits for another pool takes on more of its own loop meanwhile.
-    let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
-    outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 impl Field for FileField {

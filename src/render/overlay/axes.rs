@@ -38,7 +38,7 @@ const SHORTEST: f32 = 20.0;
 const PREFERRED_SIDE: Vec2 = vec2(-0.5, 1.0);
 
 pub(super) fn triad(pen: &Pen, origin: Pos2, projection: &Projection) {
-    let mut axes = [0, 1, 2].map(|axis| (axis, projection.view_from_world * DVec3::AXES[axis]));
+    let mut axes = [0, 1, 2].map(|axis| (axis, projection.turn * DVec3::AXES[axis]));
     axes.sort_by(|a, b| a.1.z.total_cmp(&b.1.z));
     for (axis, seen) in axes {
         let direction = vec2(seen.x as f32, -seen.y as f32);
@@ -83,8 +83,8 @@ pub(super) fn with_ticks(pen: &Pen, area: Rect, projection: &Projection, bounds:
 /// Seen straight along an axis, the box ends where the picture does, so that the axes stay in sight
 /// however far the camera zooms or pans.
 fn within_sight(pen: &Pen, area: Rect, projection: &Projection, bounds: Bounds) -> Bounds {
-    let back = projection.view_from_world.row(2).abs();
-    let right = projection.view_from_world.row(0).abs();
+    let back = projection.turn.row(2).abs();
+    let right = projection.turn.row(0).abs();
     let is_aligned = back.max_element().min(right.max_element()) > 1.0 - 1e-9;
     if !is_aligned || !projection.camera.orthographic {
         return bounds;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align, Align2, Color32, FontId, Galley, Painter, Pos2, Rect, Stroke, Vec2, vec2};
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use crate::scene::Projection;
 
@@ -26,6 +26,13 @@ pub(super) struct Pen {
 }
 
 impl Pen {
+    /// The place of a projection's pane.
+    pub fn pane(&self, projection: &Projection) -> Rect {
+        let points = |size: DVec2| vec2(size.x as f32, size.y as f32);
+        let corner = self.origin + points(projection.pane_corner());
+        Rect::from_min_size(corner, points(projection.pane_size()))
+    }
+
     pub fn project(&self, projection: &Projection, point: DVec3) -> Option<Pos2> {
         let at = projection.project(point).filter(|at| at.abs().max_element() < FARTHEST)?;
         Some(self.origin + vec2(at.x as f32, at.y as f32))

@@ -1,5 +1,8 @@
 //! What a scene can add to a picture: marks, rulers, categories, axes, copies and other data sets.
 
+mod compared;
+mod symmetric;
+
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -78,6 +81,13 @@ fn result(folder: &Path, arguments: &str) -> Value {
 #[track_caller]
 fn assert_near(found: &Value, expected: f64, tolerance: f64) {
     assert!((found.as_f64().unwrap() - expected).abs() <= tolerance, "{found} for {expected}");
+}
+
+/// The value of a formula at a point.
+#[track_caller]
+fn probe(folder: &Path, arguments: &str) -> Value {
+    let (report, _) = run(vinea(folder, &format!("probe {arguments} --json")), 0);
+    serde_json::from_str::<Value>(&report).unwrap()["samples"][0]["value"][0].take()
 }
 
 /// Writes a grid from the origin, with the field `f`.
@@ -222,4 +232,24 @@ fn a_seed_outside_the_mesh_puts_no_invalid_colour_on_the_legend() {
         Figure::of(folder.path(), "cube.vtu --streamlines swirl --seed 0.7,0.5,0.1 --seed 9,9,9");
     assert!(!figure.places(is_vivid).is_empty());
     assert!(figure.places(|pixel| is_near(pixel, [255, 0, 200])).is_empty());
+}
+
+#[test]
+fn a_stretch_changes_the_picture_and_no_coordinate() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write_grid(&folder.join("sea.vtu"), [3, 3, 3], [500.0, 500.0, 5.0], |[x, ..]| x);
+    let side = "sea.vtu --stretch 1,1,50 --view -90,0 --orthographic --bare";
+    let whole = Figure::of(folder, side);
+    whole.assert_saved(folder);
+    let [[left, right], [top, bottom]] = whole.extent();
+    assert!((right - left).abs_diff(2 * (bottom - top)) <= 3);
+    assert_near(&result(folder, "measure figure.toml --field f")["measure"], 1e7, 1e-6);
+
+    // Of the front, this plane keeps the half below the diagonal, and this ball a fifth.
+    let covered = |figure: &Figure| figure.places(|pixel| pixel != WHITE).len() as f64;
+    for (clip, kept) in [("plane 1,0,100,1000", 0.5), ("ball 0,0,0,200 --invert", 0.2)] {
+        let clipped = Figure::of(folder, &format!("{side} --clip-{clip}"));
+        assert!((covered(&clipped) / covered(&whole) - kept).abs() < 0.02, "{clip}");
+    }
 }

@@ -1,0 +1,211 @@
+//! A view of a mesh with its mirror images and turned copies, as one mesh.
+//!
+//! Nothing is stored but the seams, so cuts, streamlines, formulas and measurements run through the
+//! whole model. The elements of each copy follow those of the one before.
+
+mod seams;
+mod turned;
+
+use glam::{DAffine3, DVec3};
+
+use crate::grid::traverse_by_index;
+use crate::index::{IndexCache, Indexed};
+use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Region, Revision};
+use crate::scene::{Scene, Symmetry};
+use seams::CopySeams;
+
+/// A scene's symmetries, worked out for one geometry.
+pub(super) struct Copies {
+    symmetries: Vec<Symmetry>,
+    geometry_stamp: u64,
+    copy_from_mesh: Vec<DAffine3>,
+    seams: CopySeams,
+    cache: IndexCache,
+}
+
+/// Runs `work` on a mesh with the scene's copies, which are `kept` while its geometry stays.
+pub(super) fn as_copied<R>(
+    kept: &mut Option<Copies>,
+    mesh: &Indexed,
+    scene: &Scene,
+    work: impl FnOnce(&Indexed) -> R,
+) -> R {
+    let geometry_stamp = mesh.cache().geometry_stamp();
+    kept.take_if(|known| {
+        known.symmetries != scene.symmetries || known.geometry_stamp != geometry_stamp
+    });
+    let can_be_copied = scene.check_symmetries().is_ok() && !mesh.ranks().is_parallel();
+    if scene.symmetries.is_empty() || !can_be_copied {
+        return work(mesh);
+    }
+    let Copies { copy_from_mesh, seams, cache, .. } = kept.get_or_insert_with(|| {
+        let copy_from_mesh = scene.copies();
+        Copies {
+            symmetries: scene.symmetries.clone(),
+            geometry_stamp,
+            seams: CopySeams::find(mesh, &copy_from_mesh),
+            copy_from_mesh,
+            cache: IndexCache::default(),
+        }
+    });
+    let view = Copied { mesh, copy_from_mesh, seams, slots: mesh.slots().max(1) };
+    let copied = Indexed::updated(&view, cache).inheriting(mesh);
+    *cache = copied.cache().clone();
+    work(&copied)
+}
+
+struct Copied<'a> {
+    mesh: &'a Indexed<'a>,
+    copy_from_mesh: &'a [DAffine3],
+    seams: &'a CopySeams,
+    /// The number of element indices that each copy takes.
+    slots: usize,
+}
+
+impl<'a> Copied<'a> {
+    /// The number of the copy that an element is in, and the element as the mesh itself has it.
+    fn original(&self, index: usize) -> (usize, Element<'a>) {
+        let mut original = Element::new();
+        self.mesh.load(index % self.slots, &mut original);
+        (index / self.slots, original)
+    }
+
+    /// Turns an element of the mesh itself into that of a copy.
+    fn move_to(&self, copy: usize, element: &mut Element) {
+        let count = self.copy_from_mesh.len();
+        for node in 0..element.points().len() {
+            let (owner, vertex, point) = match self.seams.shared_node(copy, element, node) {
+                Some(shared) => (shared.copy, shared.vertex, shared.point),
+                None => {
+                    let point = self.copy_from_mesh[copy].transform_point3(element.point(node));
+                    (copy, None, point)
+                }
+            };
+            element.points_mut()[node] = point.into();
+            if let Some(index) = element.vertex_indices_mut().get_mut(node) {
+                *index = vertex.unwrap_or(*index) * count + owner;
+            }
+        }
+        element.set_index(copy * self.slots + element.slot);
+    }
+
+    /// A mesh without access by index does not say in which slots its neighbours are.
+    fn knows_neighbours(&self) -> bool {
+        self.mesh.mesh().element_bound().is_some()
+    }
+}
+
+impl Mesh3d for Copied<'_> {
+    traverse_by_index!();
+
+    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
+        turned::fields(self)
+    }
+
+    fn element_bound(&self) -> Option<usize> {
+        Some(self.slots * self.copy_from_mesh.len())
+    }
+
+    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
+        let copy = index / self.slots;
+        let found = copy < self.copy_from_mesh.len() && self.mesh.load(index % self.slots, element);
+        if found {
+            self.move_to(copy, element);
+        }
+        found
+    }
+
+    fn neighbour<'m>(
+        &'m self,
+        element: &Element<'m>,
+        face: usize,
+        which: Neighbour,
+        neighbour: &mut Element<'m>,
+    ) -> Across {
+        let across = |found: bool| if found { Across::Element } else { Across::Nothing };
+        if !self.knows_neighbours() {
+            return Across::Unknown;
+        }
+        if let Some(index) = self.seams.across(element.index(), face) {
+            return across(which != Neighbour::Next && self.element(index, neighbour));
+        }
+        let (copy, original) = self.original(element.index());
+        let which = match which {
+            Neighbour::Exact(point) => {
+                let mesh_from_copy = self.copy_from_mesh[copy].inverse();
+                Neighbour::Exact(mesh_from_copy.transform_point3(DVec3::from(point)).into())
+            }
+            Neighbour::Next => {
+                // The mesh goes on from its own element in the cursor.
+                self.mesh.load(neighbour.index() % self.slots, neighbour);
+                which
+            }
+            Neighbour::First => which,
+        };
+        let found = self.mesh.neighbour(&original, face, which, neighbour);
+        if found {
+            self.move_to(copy, neighbour);
+        }
+        across(found)
+    }
+
+    fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
+        let index = element.index();
+        if !self.knows_neighbours() {
+            Across::Unknown
+        } else if self.mesh.boundary_faces().binary_search(&(index % self.slots, face)).is_ok()
+            && self.seams.across(index, face).is_none()
+        {
+            Across::Nothing
+        } else {
+            Across::Element
+        }
+    }
+
+    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
+        if self.seams.across(element.index(), face).is_some() {
+            return None;
+        }
+        self.mesh.mesh().boundary_tag(&self.original(element.index()).1, face)
+    }
+
+    fn boundary_names(&self) -> Vec<(i32, String)> {
+        self.mesh.mesh().boundary_names()
+    }
+
+    fn regions(&self) -> Vec<Region> {
+        let in_all_copies = |region: Region| {
+            let copies = (0..self.copy_from_mesh.len()).map(|copy| copy * self.slots);
+            let runs = copies.flat_map(|start| region.clone().after(start).runs.to_vec());
+            Region { runs: runs.collect(), name: region.name.clone(), layout: None }
+        };
+        self.mesh.mesh().regions().into_iter().map(in_all_copies).collect()
+    }
+
+    fn element_number(&self, index: usize) -> Option<i64> {
+        let index = self.original(index).1.index();
+        self.mesh.mesh().element_number(index).or(Some(index as i64))
+    }
+
+    fn node_number(&self, index: usize) -> Option<i64> {
+        let index = index / self.copy_from_mesh.len();
+        self.mesh.mesh().node_number(index).or(Some(index as i64))
+    }
+
+    fn time(&self) -> Option<f64> {
+        self.mesh.mesh().time()
+    }
+
+    fn precision(&self) -> Option<f64> {
+        self.mesh.mesh().precision()
+    }
+
+    fn precedence(&self, element: &Element) -> Option<u32> {
+        self.mesh.mesh().precedence(&self.original(element.index()).1)
+    }
+
+    /// Another geometry gets another view, with indices of its own.
+    fn revision(&self) -> Option<Revision> {
+        Some(Revision::new(0, 0))
+    }
+}
