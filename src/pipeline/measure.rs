@@ -24,7 +24,8 @@ pub enum Over {
 }
 
 impl Pipeline {
-    /// Measures a quantity over a part of what a scene shows. A warp is for display, and is ignored.
+    /// Measures a quantity over a part of what a scene shows of its first data set, copies included.
+    /// A warp is for display, and is ignored.
     ///
     /// ```
     /// use vinea::pipeline::{Over, Pipeline, Snapshot};
@@ -48,7 +49,7 @@ impl Pipeline {
         over: &Over,
     ) -> Result<Totals, PipelineError> {
         scene.validate()?;
-        let scene = &Scene { warp: None, ..scene.clone() };
+        let scene = &Scene { warp: None, ..scene.of_data_set(0) };
         self.views.check(snapshot.mesh, scene)?;
         self.views
             .as_shown(snapshot.mesh, scene, |mesh| measure(mesh, scene, quantity.into(), over))
