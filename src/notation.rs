@@ -70,6 +70,18 @@ pub(crate) fn round_values(low: f64, high: f64, steps: usize) -> Vec<f64> {
     multiples.filter(|&factor| factor <= high / step + slack).map(|factor| factor * step).collect()
 }
 
+/// Several numbers, such as the components of a vector.
+pub(crate) fn list(numbers: &[f64], digits: usize) -> String {
+    numbers.iter().map(|&value| significant(value, digits)).collect::<Vec<_>>().join(", ")
+}
+
+/// Several numbers, of which those that are mere rounding beside `scale` read as zero.
+pub(crate) fn list_at_scale(numbers: &[f64], scale: f64) -> String {
+    // Sums of many terms lose a few of the sixteen digits.
+    let cleaned = |&value: &f64| if value.abs() < 1e-12 * scale { 0.0 } else { value };
+    list(&numbers.iter().map(cleaned).collect::<Vec<_>>(), 5)
+}
+
 /// The least of 1, 2 or 5 times a power of ten that is at least `rough`.
 pub(crate) fn round_step(rough: f64) -> f64 {
     let power = 10f64.powf(rough.log10().floor());

@@ -84,15 +84,7 @@ impl InfoArgs {
 }
 
 impl Info {
-    fn new<'m>(mesh: &Indexed<'m>, times: &[f64]) -> Result<Self> {
-        let tally = |shapes: &mut BTreeMap<&'m str, usize>, element: &Element<'m>| {
-            *shapes.entry(element.description().name()).or_default() +=
-                usize::from(!element.is_ghost());
-        };
-        let mut shapes = BTreeMap::new();
-        for (name, count) in mesh.scan(BTreeMap::new, tally).into_iter().flatten() {
-            *shapes.entry(name.to_string()).or_default() += count;
-        }
+    fn new(mesh: &Indexed, times: &[f64]) -> Result<Self> {
         let mut fields = Vec::new();
         for info in mesh.fields() {
             let sampler = mesh.scalar(&Quantity::from(info))?;
@@ -125,7 +117,7 @@ impl Info {
         Ok(Self {
             dimension: mesh.dimension(),
             elements: mesh.element_count(),
-            shapes,
+            shapes: mesh.shape_counts(),
             inverted: count_inverted(mesh),
             measure: mesh.measure(),
             bounds: (!bounds.is_empty()).then(|| [bounds.min(), bounds.max()]),

@@ -46,3 +46,4 @@ pub use scope::{Definitions, Scope};
 pub use suggest::{Completion, Suggestion};
 pub(crate) use tabulation::{Elements, Tabulation, each_coord};
 pub(crate) use term::FIRST_ORDERS;
+pub(crate) use token::quoted;

@@ -19,7 +19,7 @@ pub struct Suggestion {
 }
 
 impl Suggestion {
-    fn new(formula: impl Into<String>, about: impl Into<String>) -> Self {
+    pub(crate) fn new(formula: impl Into<String>, about: impl Into<String>) -> Self {
         Self { formula: formula.into(), about: about.into() }
     }
 }

@@ -47,7 +47,7 @@ pub(super) fn is_name_char(c: char) -> bool {
 }
 
 /// A name as it must be written within a formula.
-pub(super) fn quoted(name: &str) -> Cow<'_, str> {
+pub(crate) fn quoted(name: &str) -> Cow<'_, str> {
     let starts_well = name.starts_with(|c: char| !c.is_ascii_digit() && c != '.');
     if starts_well && name.chars().all(is_name_char) {
         name.into()

@@ -1,5 +1,7 @@
 //! The facts about a mesh that one pass over it gives.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -79,7 +81,7 @@ pub(super) struct FirstPass {
     shapes: MeshSummary,
 }
 
-impl Indexed<'_> {
+impl<'m> Indexed<'m> {
     /// `None` for a mesh that is read in bulk, and needs no such pass.
     #[inline]
     pub(super) fn survey(&self) -> Option<&Survey> {
@@ -137,6 +139,21 @@ impl Indexed<'_> {
             summary.by_position = summary.unshared;
         }
         summary
+    }
+
+    /// How many elements have each shape, of all dimensions, by the shape's name.
+    pub(crate) fn shape_counts(&self) -> BTreeMap<String, usize> {
+        let tally = |shapes: &mut BTreeMap<&'m str, usize>, element: &Element<'m>| {
+            *shapes.entry(element.description().name()).or_default() +=
+                usize::from(!element.is_ghost());
+        };
+        let own = self.scan(BTreeMap::new, tally).into_iter().flatten();
+        let own = own.map(|(name, count)| (name.to_string(), count)).collect();
+        let mut shapes = BTreeMap::new();
+        for (name, count) in self.ranks().concatenate(own) {
+            *shapes.entry(name).or_default() += count;
+        }
+        shapes
     }
 
     fn shapes_in_bulk(&self) -> MeshSummary {

@@ -97,7 +97,7 @@ impl Format {
         extensions
     }
 
-    pub(super) fn readable() -> impl Iterator<Item = Self> + Clone {
+    pub(crate) fn readable() -> impl Iterator<Item = Self> + Clone {
         Self::ALL.iter().copied().filter(|format| format.codec().read.is_some())
     }
 

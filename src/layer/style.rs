@@ -159,6 +159,10 @@ impl Layer {
         })
     }
 
+    pub(crate) fn is_surface(&self) -> bool {
+        matches!(self.content, Content::Surface { .. })
+    }
+
     pub(crate) fn is_animated(&self) -> bool {
         let form = self.content.kind().form();
         form == Form::Trails || (form == Form::Traces && self.particles)

@@ -38,7 +38,7 @@ pub(super) struct ColouredGeometry<'a> {
 }
 
 /// What to call a quantity on its bar: with its unit, if it has one.
-fn name(mesh: &Indexed, quantity: &Quantity) -> String {
+pub(crate) fn name_and_unit(mesh: &Indexed, quantity: &Quantity) -> String {
     match mesh.describe(quantity).ok().and_then(|info| info.unit) {
         Some(unit) => format!("{} [{unit}]", mesh.title(quantity)),
         None => mesh.title(quantity),
@@ -81,13 +81,19 @@ impl Legend {
 
     fn of_categories(mesh: &Indexed, quantity: &Quantity, categories: Vec<String>) -> Self {
         let span = Span { min: 0.0, max: categories.len() as f64 - 1.0 };
-        Self { name: name(mesh, quantity), span, reach: span, categories, ..Self::empty(quantity) }
+        Self {
+            name: name_and_unit(mesh, quantity),
+            span,
+            reach: span,
+            categories,
+            ..Self::empty(quantity)
+        }
     }
 
     /// The legend over the quantity's range on the whole mesh, which holds still while a cut is
     /// dragged. Its span is empty for a colour that is no field, such as the time from a seed.
     pub(super) fn of_mesh(mesh: &Indexed, scene: &Scene, quantity: &Quantity) -> Self {
-        let mut legend = Self { name: name(mesh, quantity), ..Self::empty(quantity) };
+        let mut legend = Self { name: name_and_unit(mesh, quantity), ..Self::empty(quantity) };
         let Ok(sampler) = mesh.scalar(quantity) else { return legend };
         legend.span = mesh.span(&sampler);
         legend.reach = legend.span;

@@ -4,24 +4,7 @@ use super::{Pipeline, PipelineError, Snapshot};
 use crate::extract::Clip;
 use crate::index::{Indexed, Quantity};
 use crate::measure::{Measurement, Totals};
-use crate::scene::{Layer, Scene};
-
-/// The part of a scene that is measured.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Over {
-    /// The elements, as far as the clips and the levels of volume layers keep them.
-    #[default]
-    Mesh,
-    /// What those leave of the boundary.
-    Boundary,
-    /// The part of that which has any of these tags.
-    Tags(Vec<i32>),
-    /// The slices, or in a scene without any, the caps that close the boundary.
-    Cut,
-    /// The isosurfaces, or in a scene without any, the levels of volume layers.
-    Level,
-}
+use crate::scene::{Layer, Over, Scene};
 
 impl Pipeline {
     /// Measures a quantity over a part of what a scene shows of its first data set, copies included.

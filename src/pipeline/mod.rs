@@ -22,12 +22,12 @@ mod warp;
 use std::time::Instant;
 
 pub use crate::layer::Snapshot;
+pub use crate::scene::Over;
 pub(crate) use drawing::{Drawing, DrawnLayer, Part};
 pub use error::PipelineError;
 pub use export::{Export, ExportOptions};
 pub(crate) use finite::divergence_note;
-pub(crate) use legend::Legend;
-pub use measure::Over;
+pub(crate) use legend::{Legend, name_and_unit};
 pub(crate) use parts::has_parts;
 
 use crate::grid::data_set_letter;

@@ -121,7 +121,7 @@ impl ColourBar {
     /// The colour at a place on the bar.
     pub fn colour(&self, mut place: f64) -> [u8; 3] {
         if self.map == Map::Categorical {
-            return category((place * (self.high - self.low)) as usize);
+            return category_colour((place * (self.high - self.low)) as usize);
         }
         if self.bands > 0 && !self.is_constant() {
             let bands = f64::from(self.bands);
@@ -190,13 +190,13 @@ pub(crate) fn sample_map(map: Map, place: f64) -> [u8; 3] {
         Map::Greys => (colorous::GREYS, 0.95 - 0.85 * place),
         Map::BlueRed => (colorous::RED_BLUE, 0.95 - 0.9 * place),
         Map::PurpleOrange => (colorous::PURPLE_ORANGE, 0.05 + 0.9 * place),
-        Map::Categorical => return category((place * 9.999) as usize),
+        Map::Categorical => return category_colour((place * 9.999) as usize),
     };
     gradient.eval_continuous(place).into_array()
 }
 
 /// After ten colours come the same in a lighter shade.
-pub(super) fn category(number: usize) -> [u8; 3] {
+pub(crate) fn category_colour(number: usize) -> [u8; 3] {
     let colour = colorous::TABLEAU10[number % 10].into_array();
     if (number / 10).is_multiple_of(2) {
         colour

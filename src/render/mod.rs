@@ -30,7 +30,7 @@ pub(crate) use crate::gpu::Gpu;
 pub use crate::gpu::{Backend, DeviceOptions, RenderError};
 /// The first name of [`DeviceOptions`].
 pub type Options = DeviceOptions;
-pub(crate) use colour_bar::{ColourBar, sample_map};
+pub(crate) use colour_bar::{ColourBar, category_colour, sample_map};
 pub(crate) use egui_painter::EguiPainter;
 pub(crate) use frame::{FRAMES_PER_PHASE, FrameState};
 use framing::Framing;

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::colour_bar::category;
+use super::colour_bar::category_colour;
 use super::pipelines::{Features, Pass, Primitive};
 use super::upload::{GeometryBuffers, Upload};
 use super::view::{ClipUniform, Frustum};
@@ -279,7 +279,7 @@ impl PartStyle<'_> {
             rgb.map(|channel| f32::from(channel) / 255.0)
         } else if self.is_overlaid() && self.opacity() > FAINT {
             // In one grey, overlaid data sets could not be told apart.
-            category(self.part.data_set).map(|channel| f32::from(channel) / 255.0)
+            category_colour(self.part.data_set).map(|channel| f32::from(channel) / 255.0)
         } else if primitive == Primitive::Lines && !self.is_trace() {
             self.ink()
         } else if !primitive.is_triangles() && self.frame.scene.theme == Theme::Light {

@@ -1,6 +1,6 @@
 //! The rules for a scene's numbers, which their types alone do not enforce.
 
-use super::{Range, Scale, Scene};
+use super::{Plot, Range, Scale, Scene};
 use crate::layer::Layer;
 use crate::setting::{
     Checked, InvalidSetting, check_each, require_at_most, require_finite, require_not_negative,
@@ -30,6 +30,7 @@ impl Scene {
         self.check_symmetries()?;
         check_each("clip", &self.clips, |clip| clip.cut.check())?;
         check_each("layer", &self.layers, Layer::check)?;
+        check_each("plot", &self.plots, Plot::check)?;
         check_each("scale", &self.scales, check_scale)
     }
 }

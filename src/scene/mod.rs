@@ -7,6 +7,7 @@ mod data_sets;
 mod demo;
 mod file;
 mod input;
+mod plot;
 mod projection;
 mod scale;
 mod submesh;
@@ -24,6 +25,8 @@ pub(crate) use data_sets::DataSets;
 pub use file::SceneError;
 pub use input::Input;
 pub(crate) use input::Opened;
+pub use plot::Over;
+pub(crate) use plot::{Measured, Plot, PlotSubject, Statistic};
 pub(crate) use projection::Projection;
 pub use scale::{Map, Range, Scale};
 pub use submesh::{Submesh, Threshold};
@@ -113,6 +116,11 @@ pub struct Scene {
     /// How quantities are coloured, where not by default. Layers of one quantity share its scale.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub scales: Vec<Scale>,
+    /// The plots under the window's picture.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) plots: Vec<Plot>,
+    /// What the window measures.
+    pub(crate) measurement: Option<Measured>,
 }
 
 fn is_unstretched(stretch: &[f64; 3]) -> bool {
@@ -144,6 +152,8 @@ impl Default for Scene {
             clips: Vec::new(),
             layers: Vec::new(),
             scales: Vec::new(),
+            plots: Vec::new(),
+            measurement: None,
         }
     }
 }
@@ -199,6 +209,10 @@ impl Scene {
     /// The cuts of all layers that show one, hidden or not.
     pub(crate) fn slices(&self) -> Vec<Cut> {
         self.layers.iter().filter_map(|layer| layer.content.kind().slice_mut().copied()).collect()
+    }
+
+    pub(crate) fn shows_slices(&self) -> bool {
+        self.layers.iter().any(|layer| layer.visible && layer.content.kind().slice_mut().is_some())
     }
 
     /// The scale that the scene sets for a quantity, if it sets one.

@@ -11,9 +11,10 @@ use super::handles::{self, Handles};
 use super::inspection::Picked;
 use super::mailbox::Mailbox;
 use super::screen::Screen;
-use super::state::ViewerState;
+use super::state::{Departure, ViewerState};
 use super::{commands, controls, file_actions, kinds, panels, style};
 use crate::render::{Quality, RenderError, Uploads, overlay};
+use crate::scene::PlotSubject;
 
 /// A full picture that takes longer than two frames of a usual screen is drafted first.
 const SLOW_FRAME: Duration = Duration::from_millis(33);
@@ -83,11 +84,12 @@ impl App {
             panels::over_picture(ui, state, area.response.rect);
         });
         file_actions::show_dialog(ui, state);
-        panels::help(ui, state);
+        panels::boxes(ui, state);
         controls::landmarks::log_changes(ui.ctx());
 
         let is_pressed = ui.input(|input| input.pointer.any_down());
-        if !is_pressed {
+        // A whole drag is one edit, and so is all that is typed into a field.
+        if !is_pressed && !ui.ctx().text_edit_focused() {
             state.document.record();
         }
         state.ask(is_pressed && ui.input(|input| input.pointer.is_decidedly_dragging()));
@@ -125,7 +127,8 @@ impl App {
             None if self.state.is_open => self.file_title(),
             None => return None,
         };
-        let title = format!("{name} - Vinea");
+        let mark = if self.state.document.has_unsaved_edits() { "*" } else { "" };
+        let title = format!("{name}{mark} - Vinea");
         if title == self.title {
             return None;
         }
@@ -145,6 +148,11 @@ impl App {
         }
     }
 
+    /// Closes the window, unless there is unsaved work to ask about.
+    pub fn ask_to_close(&mut self) {
+        file_actions::leave(&mut self.state, Departure::Quit);
+    }
+
     pub fn wants_to_quit(&self) -> bool {
         self.state.wants_to_quit
     }
@@ -158,18 +166,21 @@ fn pick(ui: &Ui, state: &mut ViewerState, area: &PictureArea) {
         state.tools.picked = None;
     } else if area.response.clicked() {
         let hit = area.hit(&state.document.scene, &reply.drawing);
-        state.tools.picked =
-            hit.map(|hit| Picked { element: hit.element, point: hit.point.into() });
+        state.tools.picked = hit.map(|hit| Picked {
+            element: hit.element,
+            point: hit.point.into(),
+            is_warped: hit.is_warped,
+        });
         log::debug!("picked {:?}", state.tools.picked.map(|at| (at.element, at.point)));
     }
     if let Some(inspection) = &reply.inspection
-        && state.tools.picked.is_some()
+        && let Some(picked) = state.tools.picked
     {
         let marks = Handles::new(ui, area, reply.overview.bounds, "pick", handles::LAYER);
         for edge in &inspection.edges {
             marks.path(edge.iter().copied(), 2.0);
         }
-        marks.dot(inspection.point.into());
+        marks.dot(picked.point.into());
     }
 }
 
@@ -178,11 +189,17 @@ fn show_handles(ui: &Ui, state: &mut ViewerState, area: &PictureArea) {
         return;
     }
     let bounds = state.overview().bounds;
-    if let Some(probe) = &mut state.tools.probe {
-        Handles::new(ui, area, bounds, "probe", handles::PROBE).line(probe.ends.each_mut());
-    }
     if !state.tools.shows_handles {
         return;
+    }
+    let rest_bounds = state.overview().rest_bounds;
+    if let Some(plot) = state.document.plot_mut() {
+        let handles = Handles::new(ui, area, rest_bounds, "plot", handles::PLOT);
+        match &mut plot.of {
+            PlotSubject::Line { from, to } => handles.line([from, to]),
+            PlotSubject::Point { at } => handles.point(0, at),
+            PlotSubject::Measurement { .. } => {}
+        }
     }
     if let Some(clip) = state.document.clip_mut()
         && clip.enabled

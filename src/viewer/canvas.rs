@@ -10,6 +10,7 @@ use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, Ui};
 use glam::{DVec2, DVec3};
 
 use super::pick::{Hit, pick};
+use crate::mesh::Bounds;
 use crate::pipeline::Drawing;
 use crate::render::{COLOUR, FrameState, Quality, RenderError, Renderer, Tile, Uploads, overlay};
 use crate::scene::{Camera, Projection, Scene};
@@ -250,13 +251,21 @@ impl Canvas {
     }
 }
 
+/// Whether the camera looks straight onto a flat mesh, which is then moved about like a map.
+fn faces_flat_mesh(camera: &Camera, bounds: Bounds) -> bool {
+    let to_eye = camera.world_from_view().z_axis.abs();
+    bounds.flat_axes().test(to_eye.max_position()) && to_eye.max_element() > 1.0 - 1e-9
+}
+
 /// The camera after this frame's orbit, pan, zoom or double click.
 fn steer(ui: &Ui, area: &PictureArea, scene: &Scene, drawing: &Drawing) -> Camera {
     let PictureArea { response, projection } = area;
     let mut camera = projection.camera;
     let mut target = DVec3::from(camera.target);
     let drag = DVec2::new(response.drag_delta().x.into(), response.drag_delta().y.into());
-    if response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
+    let modifiers = ui.input(|input| input.modifiers);
+    let pans = modifiers.shift || (faces_flat_mesh(&camera, drawing.bounds) && !modifiers.command);
+    if response.dragged_by(PointerButton::Primary) && !pans {
         // Upside down, the table turns the other way for the picture to follow the pointer.
         let upright = camera.elevation.to_radians().cos() > -1e-9;
         let wrapped = |degrees: f64| degrees - 360.0 * (degrees / 360.0).round();

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::mailbox::Mailbox;
 use super::protocol::{Reply, Request};
+use super::table::PlotTable;
 use crate::scene::Scene;
 
 /// Answers that take longer than this do not feel as if they follow the pointer.
@@ -13,6 +14,8 @@ const SLOW: Duration = Duration::from_millis(70);
 pub(super) struct Client {
     pub mailbox: Arc<Mailbox>,
     pub reply: Arc<Reply>,
+    /// The numbers of each of the scene's plots, as far as they have come.
+    pub tables: Arc<Vec<PlotTable>>,
     asked: Option<Request>,
     /// Whether the last answer from the full mesh was slow.
     mesh_is_slow: bool,
@@ -20,7 +23,13 @@ pub(super) struct Client {
 
 impl Client {
     pub fn new(mailbox: Arc<Mailbox>) -> Self {
-        Self { mailbox, reply: Arc::default(), asked: None, mesh_is_slow: false }
+        Self {
+            mailbox,
+            reply: Arc::default(),
+            tables: Arc::default(),
+            asked: None,
+            mesh_is_slow: false,
+        }
     }
 
     /// Whether the picture shows what was last asked for.

@@ -1,21 +1,25 @@
 //! What the menu, the toolbar and the keys can do, in one table that also makes the help.
 
+use std::sync::Arc;
+
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use glam::DVec3;
 
 use super::controls::{Icon, flat_button, glyph, landmark};
 use super::dialog::FilePurpose;
+use super::history::History;
 use super::kinds::{Preset, isosurface, traces};
-use super::line_probe::LineProbe;
 use super::opening::Opening;
-use super::state::ViewerState;
+use super::state::{Arrival, Departure, ViewerState};
 use super::{defaults, file_actions};
-use crate::scene::{Camera, Cut, Scene, Theme};
+use crate::index::Indexed;
+use crate::scene::{Camera, Cut, Measured, Plot, PlotSubject, Scene, Statistic, Theme};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
     ChooseFile(FilePurpose),
     Reload,
+    ReaderOptions,
     /// Gives up the device, so that the window opens another.
     RestartGraphics,
     Quit,
@@ -24,7 +28,13 @@ pub(super) enum Action {
     AddPlane,
     AddBall,
     AddLayer(Preset),
-    ToggleProbe,
+    ToggleWarp,
+    PlotLine,
+    /// Plots the picked point over time, or else the middle of the mesh.
+    PlotPoint,
+    PlotMeasurement,
+    ToggleMeasurement,
+    ToggleInformation,
     Fit,
     /// Looks along the axis of this number.
     LookAlong(usize),
@@ -74,7 +84,10 @@ pub(super) const BINDINGS: &[KeyBinding] = &[
     plain(Key::B, Action::AddBall, "Clip with a sphere"),
     plain(Key::I, Action::AddLayer(isosurface::PRESET), "Add an isosurface"),
     plain(Key::S, Action::AddLayer(traces::PRESET), "Add streamlines"),
-    plain(Key::L, Action::ToggleProbe, "Plot a field along a line"),
+    plain(Key::W, Action::ToggleWarp, "Warp the mesh by a field"),
+    plain(Key::L, Action::PlotLine, "Plot along a line"),
+    plain(Key::M, Action::ToggleMeasurement, "Measure area, mean and flux"),
+    plain(Key::N, Action::ToggleInformation, "Counts, bounds and fields"),
     plain(Key::F, Action::Fit, "Fit the mesh in"),
     plain(Key::X, Action::LookAlong(0), "Look along x; again for the other side"),
     plain(Key::Y, Action::LookAlong(1), "Look along y; again for the other side"),
@@ -101,7 +114,7 @@ impl KeyBinding {
 
 /// Performs the actions whose keys were pressed, unless the keys are for a dialog or a text field.
 pub(super) fn obey_keys(ui: &Ui, state: &mut ViewerState) {
-    if state.dialog.is_some() || ui.ctx().text_edit_focused() {
+    if state.is_asking() || ui.ctx().text_edit_focused() {
         return;
     }
     for KeyBinding { action, keys, .. } in BINDINGS {
@@ -139,7 +152,7 @@ impl Action {
     /// Shows an entry of a menu, with the action's keys.
     pub fn menu_item(self, ui: &mut Ui, state: &mut ViewerState, icon: Icon, label: &str) {
         let keys = self.binding().map(|binding| binding.key_names(ui)).unwrap_or_default();
-        let button = Button::new((glyph(icon), label)).gap(8.0).shortcut_text(keys);
+        let button = Button::new((glyph(icon), label)).shortcut_text(keys);
         self.custom_button(ui, state, button, &format!("menu {label}"));
     }
 
@@ -165,7 +178,9 @@ impl Action {
     /// Whether the action switches something that is on now.
     fn is_on(self, state: &ViewerState) -> bool {
         match self {
-            Self::ToggleProbe => state.tools.probe.is_some(),
+            Self::ToggleWarp => state.scene().warp.is_some(),
+            Self::ToggleMeasurement => state.scene().measurement.is_some(),
+            Self::ToggleInformation => state.tools.shows_information,
             Self::ToggleHandles => state.tools.shows_handles,
             Self::ToggleLoop => state.playback.is_looping,
             Self::ToggleProjection => {
@@ -190,11 +205,22 @@ impl Action {
             Self::Undo => (!history.can_undo()).then_some("Nothing to undo"),
             Self::Redo => (!history.can_redo()).then_some("Nothing to redo"),
             Self::PlayOrPause | Self::StepBack | Self::StepForward if state.is_open => None,
+            Self::ChooseFile(FilePurpose::SaveScene) if state.is_open => None,
+            Self::Reload | Self::ReaderOptions if state.has_solver() => {
+                Some("The mesh comes from a solver")
+            }
+            Self::ReaderOptions if state.scene().input.files.is_empty() => Some("No file is open"),
+            Self::Reload | Self::ReaderOptions if state.is_open => None,
             _ if !state.overview().has_mesh() => Some("There is no mesh yet"),
-            Self::Reload if state.has_solver() => Some("The mesh comes from a solver"),
             Self::AddPlane | Self::AddBall if has_all_clips => Some("A scene has at most 16 clips"),
             Self::AddLayer(preset) => preset.layer(state.scene(), state.overview()).err(),
-            Self::ToggleProbe if state.overview().fields.is_empty() => {
+            Self::PlotPoint | Self::PlotMeasurement if !state.has_steps() => {
+                Some("There is only one step")
+            }
+            Self::ToggleWarp if self.is_on(state) => None,
+            Self::ToggleWarp | Self::PlotLine | Self::PlotPoint
+                if defaults::quantity(state.scene(), state.overview()).is_none() =>
+            {
                 Some("The mesh has no field")
             }
             _ => None,
@@ -209,11 +235,12 @@ impl Action {
         let camera = scene.camera.unwrap_or_default();
         match self {
             Self::ChooseFile(purpose) => file_actions::start_dialog(state, purpose),
-            Self::Reload => state.client.mailbox.open(Opening::new(scene.clone())),
+            Self::Reload => read_again(state),
+            Self::ReaderOptions => state.reader_options = Some(scene.input.clone()),
             Self::RestartGraphics => state.wants_new_device = true,
-            Self::Quit => state.wants_to_quit = true,
-            Self::Undo => state.document.history.undo(scene),
-            Self::Redo => state.document.history.redo(scene),
+            Self::Quit => file_actions::leave(state, Departure::Quit),
+            Self::Undo => travel(state, History::undo),
+            Self::Redo => travel(state, History::redo),
             Self::AddPlane => add_clip(state, defaults::plane(state.scene(), overview)),
             Self::AddBall => add_clip(state, defaults::ball(state.scene(), overview)),
             Self::AddLayer(preset) => {
@@ -221,10 +248,30 @@ impl Action {
                     state.add_layer(layer);
                 }
             }
-            Self::ToggleProbe if state.tools.probe.is_some() => state.tools.probe = None,
-            Self::ToggleProbe => {
-                let of = defaults::quantity(scene, overview);
-                state.tools.probe = of.map(|of| LineProbe { ends: defaults::line(overview), of });
+            Self::ToggleWarp if scene.warp.is_some() => state.document.set_warp(None),
+            Self::ToggleWarp => {
+                let by = defaults::displacement(scene, overview);
+                state.document.set_warp(by);
+                state.tools.reveal_top();
+            }
+            Self::PlotLine => {
+                let [from, to] = defaults::line(overview.rest_bounds);
+                add_plot(state, PlotSubject::Line { from, to });
+            }
+            Self::PlotPoint => {
+                let picked = reply.inspection.as_ref().map(|inspection| inspection.point);
+                let at = picked.unwrap_or_else(|| overview.rest_bounds.centre().into());
+                state.tools.picked = None;
+                add_plot(state, PlotSubject::Point { at });
+            }
+            Self::PlotMeasurement => plot_measurement(state),
+            Self::ToggleMeasurement if scene.measurement.is_some() => scene.measurement = None,
+            Self::ToggleMeasurement => {
+                scene.measurement = Some(defaults::measured(scene, overview));
+                state.tools.reveal_top();
+            }
+            Self::ToggleInformation => {
+                state.tools.shows_information = !state.tools.shows_information;
             }
             Self::Fit => scene.camera = Some(Camera { height: 0.0, ..camera }),
             Self::LookAlong(axis) => scene.camera = Some(looking_along(camera, axis)),
@@ -250,6 +297,37 @@ impl Action {
             Self::ToggleHelp => state.notices.shows_help = !state.notices.shows_help,
         }
     }
+}
+
+fn read_again(state: &mut ViewerState) {
+    let complete = Box::new(|scene, _: &Indexed| Ok(scene));
+    state.open(Opening { scene: state.scene().clone(), complete }, Arrival::Edit);
+}
+
+/// Goes back or forth in the history, which may lead to other files.
+fn travel(state: &mut ViewerState, step: fn(&mut History, &mut Scene)) {
+    let input = state.scene().input.clone();
+    step(&mut state.document.history, &mut state.document.scene);
+    if state.scene().input != input {
+        state.client.reply = Arc::default();
+        read_again(state);
+    }
+}
+
+fn add_plot(state: &mut ViewerState, subject: PlotSubject) {
+    if let Some(quantity) = defaults::quantity(state.scene(), state.overview()) {
+        state.add_plot(Plot::new(quantity, subject));
+    }
+}
+
+/// Plots the flux of what is measured, or its mean if it has none.
+fn plot_measurement(state: &mut ViewerState) {
+    let current = state.scene().measurement.clone();
+    let Measured { of, over } =
+        current.unwrap_or_else(|| defaults::measured(state.scene(), state.overview()));
+    let has_flux = matches!(&state.client.reply.totals, Some(Ok(totals)) if totals.flux.is_some());
+    let statistic = if has_flux { Statistic::Flux } else { Statistic::Mean };
+    state.add_plot(Plot::new(of, PlotSubject::Measurement { over, statistic }));
 }
 
 fn add_clip(state: &mut ViewerState, cut: Cut) {

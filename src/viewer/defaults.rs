@@ -4,8 +4,8 @@ use glam::DVec3;
 
 use super::overview::MeshOverview;
 use crate::index::{Histogram, Quantity};
-use crate::mesh::Point;
-use crate::scene::{Cut, Scene, first_scalar};
+use crate::mesh::{Bounds, Point};
+use crate::scene::{Cut, Layer, Measured, Over, Scene, first_scalar};
 
 /// Stands for a level until its quantity's histogram is known.
 pub(super) const UNSET_LEVEL: f64 = f64::MAX;
@@ -81,10 +81,48 @@ pub(super) fn ball(scene: &Scene, overview: &MeshOverview) -> Cut {
 }
 
 /// The ends of a line along the mesh's longest side.
-pub(super) fn line(overview: &MeshOverview) -> [Point; 2] {
-    let extent = overview.bounds.extent();
+pub(super) fn line(bounds: Bounds) -> [Point; 2] {
+    let extent = bounds.extent();
     let half = 0.5 * extent * DVec3::AXES[extent.max_position()];
-    [overview.bounds.centre() - half, overview.bounds.centre() + half].map(Into::into)
+    [bounds.centre() - half, bounds.centre() + half].map(Into::into)
+}
+
+/// What is most likely to be measured: what the user is looking at, on the cut or the isosurface.
+pub(super) fn measured(scene: &Scene, overview: &MeshOverview) -> Measured {
+    let has_levels = |layer: &Layer| layer.visible && layer.content.kind().levels_mut().is_some();
+    let over = if scene.shows_slices() || !scene.active_clips().is_empty() {
+        Over::Cut
+    } else if scene.layers.iter().any(has_levels) {
+        Over::Level
+    } else {
+        Over::Mesh
+    };
+    Measured { of: quantity(scene, overview).unwrap_or_else(|| "1".into()), over }
+}
+
+/// The field that most likely deforms the mesh: a displacement, the height of a flat result, or
+/// else any vector.
+pub(super) fn displacement(scene: &Scene, overview: &MeshOverview) -> Option<Quantity> {
+    let vectors = overview.vectors();
+    let is_named_so = |vector: &&Quantity| {
+        let name = vector.field.to_lowercase();
+        name.contains("disp") || name.contains("deform")
+    };
+    if let Some(named) = vectors.iter().find(is_named_so) {
+        return Some(named.clone());
+    }
+    if overview.dimension < 3 || vectors.is_empty() {
+        return quantity(scene, overview);
+    }
+    vectors.into_iter().next()
+}
+
+/// The factor by which a field with this histogram moves the mesh by some share of its diagonal.
+pub(super) fn warp_factor(histogram: &Histogram, bounds: Bounds, share: f64) -> f64 {
+    let [low, high] = histogram.range.ends().unwrap_or_default();
+    let factor = share * bounds.diagonal() / low.abs().max(high.abs());
+    // A field that is zero everywhere, as in the first step of a load, has no scale yet.
+    if factor.is_normal() { factor } else { 1.0 }
 }
 
 /// The quantity that the user is looking at: the colour of the newest layer that has one of the

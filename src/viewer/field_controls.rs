@@ -9,12 +9,15 @@ use super::histogram::{self, HistogramAxis};
 use super::overview::MeshOverview;
 use super::protocol::Reply;
 use super::style::ACCENT;
-use crate::formula::{Suggestion, component_names};
+use crate::formula::{Suggestion, component_names, quoted};
 use crate::index::{Histogram, Quantity};
 use crate::mesh::{FieldInfo, Location};
 
 /// The height of a histogram with the numbers under it, in points.
 const HISTOGRAM_HEIGHT: f32 = 62.0;
+
+/// The measures of an element's quality, which every mesh has.
+const QUALITIES: [&str; 2] = ["scaled_jacobian", "aspect_ratio"];
 
 /// A drop-down list of the mesh's fields and of what can be derived from them, with a box for a
 /// formula under it.
@@ -49,7 +52,8 @@ impl<'a> FieldMenu<'a> {
         menu(ui, self.label, if self.current.is_some() { current } else { otherwise }, |ui| {
             chosen = self.field_entries(ui);
             ui.separator();
-            let entry = ui.selectable_label(false, "Formula…");
+            let entry = ui
+                .selectable_label(false, if is_formula { "Edit the formula…" } else { "Formula…" });
             landmark(ui, "field Formula", entry.rect);
             if entry.clicked() {
                 formula_box.open(ui, if is_formula { current.to_owned() } else { String::new() });
@@ -57,7 +61,7 @@ impl<'a> FieldMenu<'a> {
             others(ui);
             chosen = chosen.take().or(self.derived_entries(ui));
         });
-        let entered = formula_box.show(ui, is_formula);
+        let entered = formula_box.show(ui);
         chosen.or(entered.map(Quantity::new))
     }
 
@@ -85,6 +89,7 @@ impl<'a> FieldMenu<'a> {
     fn derived_entries(&self, ui: &mut Ui) -> Option<Quantity> {
         let scope = self.overview.scope();
         let mut derived = scope.derived();
+        derived.extend(QUALITIES.map(|formula| Suggestion::new(formula, "element quality")));
         derived.retain(|one| {
             scope.check(&one.formula).is_ok_and(|info| (self.objection)(&info).is_none())
         });
@@ -131,7 +136,8 @@ pub(super) fn quantity_details(ui: &mut Ui, quantity: &mut Quantity, overview: &
             }
         });
     }
-    if !info.continuous {
+    let is_of_elements = quantity.numbers_groups() || QUALITIES.contains(&quantity.field.as_str());
+    if quantity.averaged || !(info.continuous || is_of_elements) {
         checkbox(ui, &mut quantity.averaged, "Average to vertices");
     }
 }
@@ -147,6 +153,30 @@ pub(super) fn scalar_chooser(
         *quantity = chosen;
     }
     ui.push_id(label, |ui| quantity_details(ui, quantity, overview));
+}
+
+/// Chooses a quantity with all its components, or the magnitude of a vector.
+pub(super) fn whole_chooser(
+    ui: &mut Ui,
+    label: &str,
+    quantity: &mut Quantity,
+    overview: &MeshOverview,
+) {
+    let mut magnitude = None;
+    let chosen = FieldMenu::new(label, Some(quantity), overview).show(ui, "", |ui| {
+        for vector in overview.vectors() {
+            let formula = format!("mag({})", quoted(&vector.field));
+            if entry(ui, &formula, "magnitude", formula == quantity.field) {
+                magnitude = Some(Quantity::new(formula));
+            }
+        }
+    });
+    if let Some(chosen) = chosen.or(magnitude) {
+        *quantity = chosen;
+    }
+    if quantity.component.is_some() {
+        ui.push_id(label, |ui| quantity_details(ui, quantity, overview));
+    }
 }
 
 pub(super) fn vector_chooser(ui: &mut Ui, quantity: &mut Quantity, overview: &MeshOverview) {

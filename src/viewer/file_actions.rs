@@ -4,36 +4,47 @@ use std::path::{Path, PathBuf};
 
 use egui::Ui;
 
-use super::dialog::{DialogOutcome, FileDialog, FilePurpose};
-use super::filming;
+use super::dialog::{DialogOutcome, FileDialog, FilePurpose, PictureOptions};
 use super::kinds::traces;
-use super::mailbox::{Event, Mailbox};
+use super::mailbox::Mailbox;
 use super::opening::Opening;
 use super::protocol::{ExportRequest, MovieRequest};
-use super::state::ViewerState;
+use super::state::{Arrival, Departure, ViewerState};
+use super::{filming, recent};
 use crate::index::Indexed;
+use crate::io::Format;
 use crate::mesh::{Bounds, BoxError};
 use crate::render::Offscreen;
-use crate::scene::{Input, Layer, Scene};
+use crate::scene::{Colour, Input, Layer, Scene, first_scalar};
 
 /// A new mesh is taken for the same domain if its corners have moved by less than this share of the
 /// diagonal, which allows for a deformed or remeshed one.
 const SAME_DOMAIN: f64 = 0.1;
 
+/// A movie that is narrower than this, in pixels, is too coarse for a slide.
+const SMALL_MOVIE: u32 = 640;
+
 pub(super) fn start_dialog(state: &mut ViewerState, purpose: FilePurpose) {
-    let file = state.scene().input.files.first();
-    // Results are opened beside the last one. New files go to the working folder.
+    let scene_file =
+        if purpose == FilePurpose::SaveScene { state.document.file.as_ref() } else { None };
+    let input = state.reader_options.as_ref().unwrap_or(&state.scene().input);
+    let file = scene_file.or(input.files.first());
+    // Results are opened beside the last one, and a scene is saved where it was. Other new files go
+    // to the working folder.
     let folder = match file.and_then(|file| file.parent()) {
-        Some(folder) if purpose == FilePurpose::Open && folder.is_dir() => folder,
+        Some(folder) if folder.is_dir() && (!purpose.writes() || scene_file.is_some()) => folder,
         Some(_) | None => Path::new("."),
     };
     let stem = file.and_then(|file| file.file_stem());
     let stem = stem.map_or("vinea".into(), |stem| stem.to_string_lossy());
-    // A picture is offered at twice the size that it has on the screen, to be sharp in print.
-    let factor = if purpose == FilePurpose::SavePicture { 2 } else { 1 };
-    let size = state.scene().size.unwrap_or(Scene::USUAL_SIZE).map(|side| factor * side);
+    // A picture is offered at twice the size that it has on the screen, to be sharp in print, and so
+    // is the movie of a small window.
+    let size = state.scene().size.unwrap_or(Scene::USUAL_SIZE);
+    let factor = if purpose == FilePurpose::SavePicture || size[0] < SMALL_MOVIE { 2 } else { 1 };
+    let size = size.map(|side| factor * side);
     let motions = filming::motions(state.scene(), &state.client.reply);
-    state.dialog = Some(FileDialog::new(purpose, folder, &stem, size, motions));
+    state.dialog =
+        Some(FileDialog::new(purpose, folder, &stem, PictureOptions::new(size, motions)));
 }
 
 pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
@@ -47,17 +58,57 @@ pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
         }
     };
     let path = paths[0].clone();
+    let PictureOptions { size, motion, frames_per_second, .. } = dialog.picture;
     match dialog.purpose {
-        FilePurpose::Open => open(state, paths),
-        FilePurpose::SaveScene => {
-            report_saving(state.mailbox(), &path, state.scene().save(&path).map_err(Into::into));
-        }
-        FilePurpose::SavePicture => save_picture(state, path, dialog.size),
+        FilePurpose::Open => open_files(state, paths),
+        FilePurpose::Solution => match &mut state.reader_options {
+            Some(input) => input.solution = Some(path),
+            None => open(state, Input { solution: Some(path), ..state.scene().input.clone() }),
+        },
+        FilePurpose::SaveScene => save_scene(state, path),
+        FilePurpose::SavePicture => save_picture(state, path, size),
         FilePurpose::SaveMovie => {
-            let FileDialog { motion, size, frames_per_second, .. } = dialog;
             export(state, path, Some(MovieRequest { motion, size, frames_per_second }));
         }
+        FilePurpose::SaveTable => {
+            let table = std::mem::take(&mut state.table_to_save);
+            let written = crate::io::write_atomically(&path, |out| table.write_csv(out));
+            report_saving(state.mailbox(), &path, written.map_err(Into::into));
+        }
         FilePurpose::Export => export(state, path, None),
+    }
+}
+
+fn save_scene(state: &mut ViewerState, path: PathBuf) {
+    if let Err(error) = state.scene().save(&path) {
+        state.departure = None;
+        return state.mailbox().fail(error);
+    }
+    report_saving(state.mailbox(), &path, Ok(()));
+    recent::remember(Input { files: vec![path.clone()], ..Input::default() });
+    state.document.mark_saved(Some(path));
+    depart(state);
+}
+
+/// Ends the scene, but first asks about any edits that are not saved.
+pub(super) fn leave(state: &mut ViewerState, departure: Departure) {
+    state.departure = Some(departure);
+    if !state.document.has_unsaved_edits() {
+        depart(state);
+    }
+}
+
+/// Does what has waited for the user's word on saving.
+pub(super) fn depart(state: &mut ViewerState) {
+    match state.departure.take() {
+        Some(Departure::Quit) => state.wants_to_quit = true,
+        Some(Departure::Open(input)) => {
+            match input.files.iter().find(|file| Scene::is_scene_file(file)) {
+                Some(path) => open_scene(state, path),
+                None => open_meshes(state, input),
+            }
+        }
+        None => {}
     }
 }
 
@@ -70,7 +121,7 @@ pub(super) fn open_dropped(ui: &Ui, state: &mut ViewerState) {
     let dropped: Vec<PathBuf> =
         ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect());
     if !dropped.is_empty() {
-        open(state, dropped);
+        open_files(state, dropped);
     }
 }
 
@@ -95,33 +146,67 @@ fn report_saving(mailbox: &Mailbox, path: &Path, outcome: Result<(), BoxError>) 
     }
 }
 
-fn open(state: &mut ViewerState, files: Vec<PathBuf>) {
-    let is_table =
-        files[0].extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    let outcome = if let Some(path) = files.iter().find(|file| Scene::is_scene_file(file)) {
-        open_scene(state, path)
-    } else if is_table {
-        take_seeds(state, &files[0])
+/// Opens files by what they are: seeds, a solution for the current grid, a mesh or a scene.
+fn open_files(state: &mut ViewerState, files: Vec<PathBuf>) {
+    if FilePurpose::SaveTable.suits(&files[0]) {
+        if let Err(error) = take_seeds(state, &files[0]) {
+            state.mailbox().fail(error);
+        }
+        return;
+    }
+    let (mut solutions, meshes): (Vec<PathBuf>, Vec<PathBuf>) =
+        files.iter().cloned().partition(|file| FilePurpose::Solution.suits(file));
+    let grid = if meshes.is_empty() {
+        state.scene().input.clone()
     } else {
-        open_meshes(state, files)
+        Input { files: meshes, ..Input::default() }
     };
-    if let Err(error) = outcome {
-        state.mailbox().fail(error);
+    if solutions.len() == 1 && takes_solution(&grid) {
+        open(state, Input { solution: solutions.pop(), ..grid });
+    } else {
+        open(state, Input { files, ..Input::default() });
     }
 }
 
-fn open_scene(state: &ViewerState, path: &Path) -> Result<(), BoxError> {
-    let mut scene = Scene::load(path)?;
-    if state.has_solver() {
-        scene.input = Input::default();
-        state.mailbox().send(Event::Opened(Box::new(scene)));
-        return Ok(());
+/// Whether the files are named as those of a format that keeps its fields in a second file.
+pub(super) fn takes_solution(input: &Input) -> bool {
+    let extension = || input.files.first()?.extension()?.to_str();
+    let format = input.format.as_deref().or_else(extension).and_then(|name| name.parse().ok());
+    matches!(format, Some(Format::Plot3d | Format::Medit))
+}
+
+/// Opens other files, or the same ones with other options, which is an edit and loses nothing.
+pub(super) fn open(state: &mut ViewerState, input: Input) {
+    if state.has_solver() && !input.files.iter().any(|file| Scene::is_scene_file(file)) {
+        return state.mailbox().fail("The mesh comes from a solver, so only scenes can be opened");
     }
+    let current = &state.scene().input;
+    if input.files != current.files || input == *current {
+        return leave(state, Departure::Open(input));
+    }
+    let complete = Box::new(|mut scene: Scene, mesh: &Indexed| {
+        // A grid that was grey for want of fields shows the first of its new solution.
+        if let Some(quantity) = first_scalar(mesh.fields())
+            && let [layer] = &mut scene.layers[..]
+            && layer.colour == Colour::Plain
+        {
+            layer.colour = Colour::Field(quantity);
+        }
+        Ok(scene)
+    });
+    let scene = Scene { input, ..state.scene().clone() };
+    state.open(Opening { scene, complete }, Arrival::Edit);
+}
+
+fn open_scene(state: &mut ViewerState, path: &Path) {
+    let mut scene = match Scene::load(path) {
+        Ok(scene) => scene,
+        Err(error) => return state.mailbox().fail(error),
+    };
     if scene.input.files.is_empty() {
         scene.input = state.scene().input.clone();
     }
-    state.mailbox().open(Opening::new(scene));
-    Ok(())
+    state.open(Opening::new(scene), Arrival::SceneFile(path.into()));
 }
 
 /// Makes the points of a table the seeds of the selected traces, or of new streamlines.
@@ -139,17 +224,10 @@ fn take_seeds(state: &mut ViewerState, path: &Path) -> Result<(), BoxError> {
     Ok(())
 }
 
-fn open_meshes(state: &ViewerState, files: Vec<PathBuf>) -> Result<(), BoxError> {
-    if state.has_solver() {
-        return Err("The mesh comes from a solver, so only scenes can be opened".into());
-    }
+fn open_meshes(state: &mut ViewerState, input: Input) {
     let before = state.scene().clone();
     let bounds = state.overview().bounds;
-    let scene = Scene {
-        input: Input { files, ..Input::default() },
-        theme: before.theme,
-        ..Scene::default()
-    };
+    let scene = Scene { input, theme: before.theme, ..Scene::default() };
     // Another result on the same domain is most likely to be looked at in the same way.
     let complete = Box::new(move |scene: Scene, mesh: &Indexed| {
         if is_alike(mesh, bounds, &before) {
@@ -157,8 +235,7 @@ fn open_meshes(state: &ViewerState, files: Vec<PathBuf>) -> Result<(), BoxError>
         }
         Ok(scene.or_suggested(mesh))
     });
-    state.mailbox().open(Opening { scene, complete });
-    Ok(())
+    state.open(Opening { scene, complete }, Arrival::Files);
 }
 
 /// Whether a mesh has about these bounds, and the fields that a scene uses.

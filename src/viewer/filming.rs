@@ -16,18 +16,18 @@ use crate::scene::{Cut, Layer, Scene};
 const FRAMES: usize = 3 * FRAMES_PER_PHASE as usize;
 
 /// The motions that a scene has, each with its name. The one that is most likely wanted is first.
-pub(super) fn motions(scene: &Scene, reply: &Reply) -> Vec<(&'static str, Motion)> {
+pub(super) fn motions(scene: &Scene, reply: &Reply) -> Vec<(Motion, &'static str)> {
     let mut motions = Vec::new();
     if let steps @ 2.. = reply.overview.times.len() {
-        motions.push(("Steps", Motion::Steps(steps)));
+        motions.push((Motion::Steps(steps), "Steps"));
     }
     if scene.layers.iter().any(|layer| layer.visible && layer.is_animated()) {
-        motions.push(("Particles", Motion::Particles(FRAMES_PER_PHASE.into())));
+        motions.push((Motion::Particles(FRAMES_PER_PHASE.into()), "Particles"));
     }
-    motions.push(("Orbit", Motion::Orbit(FRAMES)));
+    motions.push((Motion::Orbit(FRAMES), "Orbit"));
     if let Some([low, high]) = sweep_offsets(scene, reply).and_then(Span::ends) {
         let step = (high - low) / FRAMES as f64;
-        motions.push(("Sweep", Motion::Sweep { first: low + step / 2.0, step, count: FRAMES }));
+        motions.push((Motion::Sweep { first: low + step / 2.0, step, count: FRAMES }, "Sweep"));
     }
     motions
 }
@@ -93,9 +93,7 @@ pub(super) fn record(
             }
             Ok(())
         })?;
-        if let Some(activity) = &mut mailbox.lock().activity {
-            activity.done = Some((number + 1) as f32 / scenes.len() as f32);
-        }
+        mailbox.set_progress((number + 1) as f32 / scenes.len() as f32);
     }
     if let Some((movie, _)) = recorder {
         movie.save()?;

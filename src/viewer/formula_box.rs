@@ -42,17 +42,11 @@ impl FormulaBox<'_> {
         ui.data_mut(|data| data.insert_temp(self.id, draft));
     }
 
-    /// Shows the box if it was opened, or if it `is_in_use`. Returns a formula that was entered.
-    pub fn show(&self, ui: &mut Ui, is_in_use: bool) -> Option<String> {
-        let mut draft = match ui.data_mut(|data| data.remove_temp::<Draft>(self.id)) {
-            Some(draft) if draft.replaces == self.current => draft,
-            _ if is_in_use => Draft {
-                text: self.current.into(),
-                replaces: self.current.into(),
-                wants_focus: false,
-            },
-            _ => return None,
-        };
+    /// Shows the box from when it is opened until something else is chosen. Returns a formula that
+    /// was entered.
+    pub fn show(&self, ui: &mut Ui) -> Option<String> {
+        let draft = ui.data_mut(|data| data.remove_temp::<Draft>(self.id));
+        let mut draft = draft.filter(|draft| draft.replaces == self.current)?;
         let has_focus = ui.memory(|memory| memory.has_focus(self.id));
         let completion = self.completion(ui, &draft.text);
         if has_focus
@@ -80,7 +74,12 @@ impl FormulaBox<'_> {
         if draft.text != self.current || is_entered {
             self.offer_completions(ui, &mut draft);
             if self.check(ui, &draft.text, &output) && is_entered {
-                return Some(draft.text.trim().to_owned());
+                // The box stays, since a formula is often tried in several forms.
+                let text = draft.text.trim().to_owned();
+                let applied =
+                    Draft { text: text.clone(), replaces: text.clone(), wants_focus: false };
+                ui.data_mut(|data| data.insert_temp(self.id, applied));
+                return Some(text);
             }
             draft.wants_focus |= is_entered;
         }

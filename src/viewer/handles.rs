@@ -13,7 +13,7 @@ use crate::trace::plane_axes;
 
 pub(super) const CLIP: Color32 = Color32::from_rgb(255, 122, 26);
 pub(super) const LAYER: Color32 = Color32::from_rgb(226, 60, 120);
-pub(super) const PROBE: Color32 = Color32::from_rgb(20, 160, 240);
+pub(super) const PLOT: Color32 = Color32::from_rgb(20, 160, 240);
 
 /// The length of a normal's arrow, in points.
 const ARROW: f64 = 70.0;

@@ -12,15 +12,17 @@ pub(super) struct History {
     future: Vec<Scene>,
 }
 
-/// The scene `edits`, with the camera, step, size and theme of `viewer`, which are no edits.
+/// The scene `edits`, with the camera, step, size and theme of `viewer`, which are no edits. Other
+/// files keep their own camera and step.
 fn seen_as(edits: &Scene, viewer: &Scene) -> Scene {
-    Scene {
-        camera: viewer.camera,
-        step: viewer.step,
-        size: viewer.size,
-        theme: viewer.theme,
-        ..edits.clone()
-    }
+    let Scene { camera, step, .. } =
+        *(if edits.input.files == viewer.input.files { viewer } else { edits });
+    Scene { camera, step, size: viewer.size, theme: viewer.theme, ..edits.clone() }
+}
+
+/// Whether two scenes differ in more than how they are looked at.
+pub(super) fn differ_by_edits(scene: &Scene, other: &Scene) -> bool {
+    seen_as(scene, other) != *other
 }
 
 impl History {
@@ -30,11 +32,14 @@ impl History {
 
     /// To be called whenever no edit is under way.
     pub fn record(&mut self, scene: &Scene) {
-        if seen_as(scene, &self.present) != self.present {
+        if differ_by_edits(scene, &self.present) {
             self.past.push(std::mem::replace(&mut self.present, scene.clone()));
             self.past.drain(..self.past.len().saturating_sub(DEPTH));
             self.future.clear();
         }
+        // An undo that comes back from other files finds the view as it was left.
+        self.present.camera = scene.camera;
+        self.present.step = scene.step;
     }
 
     pub fn can_undo(&self) -> bool {

@@ -2,9 +2,10 @@
 
 use glam::DVec3;
 
-use crate::index::{Indexed, Sampler};
+use crate::index::{Indexed, Quantity, Sampler};
 use crate::mesh::{Element, Point};
 use crate::parallel::wire;
+use crate::scene::Scene;
 
 /// An edge is drawn in so many straight pieces, which makes a curved one look smooth.
 const EDGE_PIECES: u8 = 12;
@@ -14,6 +15,8 @@ const EDGE_PIECES: u8 = 12;
 pub(crate) struct Picked {
     pub element: usize,
     pub point: Point,
+    /// Whether the layer that was hit obeys the scene's warp.
+    pub is_warped: bool,
 }
 
 pub(crate) struct Inspection {
@@ -52,11 +55,17 @@ wire!(struct InspectedFace { neighbours, tag });
 
 impl Inspection {
     /// `None` if the mesh has no such element any more. The rank that has it tells the others.
-    pub fn new(mesh: &Indexed, picked: Picked) -> Option<Self> {
+    ///
+    /// The click was on the mesh as it is `shown`, but what is said is true of that without its warp.
+    pub fn new(shown: &Indexed, scene: &Scene, picked: Picked) -> Option<Self> {
+        let mesh = shown.at_rest();
+        let quantities = quantities(mesh, scene);
         let samplers: Vec<_> =
-            mesh.fields().iter().filter_map(|info| mesh.sampler(&info.into()).ok()).collect();
+            quantities.iter().filter_map(|quantity| mesh.sampler(quantity).ok()).collect();
         let element = mesh.global_element(picked.element);
-        let own = element.as_ref().map(|element| Self::of(mesh, element, picked, &samplers));
+        let drawn = if picked.is_warped { shown } else { mesh }.global_element(picked.element);
+        let both = element.as_ref().zip(drawn.as_ref());
+        let own = both.map(|(element, drawn)| Self::of(mesh, element, drawn, picked, &samplers));
         let mut inspection = mesh.ranks().reduce(own, Option::or)?;
         for (face, number) in numbers_across_seams(mesh, element.as_ref()) {
             inspection.faces[face].neighbours.push(number);
@@ -67,12 +76,13 @@ impl Inspection {
     fn of<'m>(
         mesh: &Indexed<'m>,
         element: &Element<'m>,
+        drawn: &Element,
         picked: Picked,
         samplers: &[Sampler],
     ) -> Self {
         let reference = element.reference();
         let mut coord = element.new_coord();
-        element.world_to_coord(picked.point, &mut coord);
+        drawn.world_to_coord(picked.point, &mut coord);
         let value = |sampler: &Sampler| {
             let mut value = vec![0.0; sampler.components];
             sampler.at(element, &coord, &mut value);
@@ -83,15 +93,27 @@ impl Inspection {
             number: element_number(mesh, element),
             shape: element.description().name().into(),
             dimension: reference.dimension(),
-            point: picked.point,
+            point: element.coord_to_world(&coord),
             measure: element.measure(),
             vertices: (0..reference.vertex_count()).map(|v| vertex(mesh, element, v)).collect(),
             faces: (0..reference.face_count()).map(|f| face(mesh, element, f)).collect(),
             values: samplers.iter().map(value).collect(),
-            edges: reference.edges().iter().map(|&ends| edge(element, ends)).collect(),
+            edges: reference.edges().iter().map(|&ends| edge(drawn, ends)).collect(),
             coord: coord.to_vec(),
         }
     }
+}
+
+/// The formulas that colour the picture, and then the mesh's own fields.
+fn quantities(mesh: &Indexed, scene: &Scene) -> Vec<Quantity> {
+    let mut quantities = Vec::new();
+    for colour in scene.layers.iter().filter_map(|layer| layer.colour.quantity()) {
+        if colour.find(mesh.fields()).is_none() && !quantities.contains(colour) {
+            quantities.push(colour.clone());
+        }
+    }
+    quantities.extend(mesh.fields().iter().filter(|info| !info.is_compared).map(Quantity::from));
+    quantities
 }
 
 fn element_number(mesh: &Indexed, element: &Element) -> i64 {

@@ -75,8 +75,12 @@ impl Loader<'_> {
             }
             drop(mail);
 
-            if let Some(next) = opening.and_then(|opening| self.open(opening)) {
-                return Some(next);
+            if let Some(opening) = opening {
+                let input = opening.scene.input.clone();
+                match self.open(opening) {
+                    Some(next) => return Some(next),
+                    None => mailbox.send(Event::Unread(input)),
+                }
             }
             if let Some((opened, timeline)) = open {
                 if let Some(next) = self.follow_comparison(opened) {
@@ -182,9 +186,7 @@ impl Loader<'_> {
     fn read(&self, input: &Input) -> Option<Opened> {
         let mailbox = self.mailbox.clone();
         let progress = move |done| {
-            if let Some(activity) = &mut mailbox.lock().activity {
-                activity.done = Some(done);
-            }
+            mailbox.set_progress(done);
             !mailbox.cancelled.load(Relaxed)
         };
         self.attempt(format!("Reading {}", input.title()), || {

@@ -4,6 +4,7 @@
 //! never builds up a backlog, while one that has been started is finished and shown.
 
 use std::fmt::Display;
+use std::mem::discriminant;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -11,8 +12,9 @@ use std::time::{Duration, Instant};
 use super::opening::Opening;
 use super::protocol::{ExportRequest, Reply, Request};
 use super::solver::SolverState;
+use super::table::PlotTable;
 use crate::render::Uploads;
-use crate::scene::Scene;
+use crate::scene::{Input, Scene};
 
 #[derive(Default)]
 pub(crate) struct Mailbox {
@@ -46,8 +48,12 @@ pub(crate) enum Event {
     /// A mesh is there to be shown, with this scene.
     Opened(Box<Scene>),
     Answered(Box<Reply>),
+    /// The numbers of the plots, as far as they are known.
+    Plotted(Vec<PlotTable>),
     /// A message for the status bar.
     Said(String),
+    /// These files could not be read, perhaps for want of an option.
+    Unread(Input),
     /// An error, which stays in sight until it is dismissed.
     Failed(String),
 }
@@ -94,8 +100,8 @@ impl Mailbox {
     pub fn send(&self, event: Event) {
         self.report(|mail| {
             // A minimised window does not collect its answers, and needs only the last.
-            if matches!(event, Event::Answered(_)) {
-                mail.events.pop_if(|last| matches!(last, Event::Answered(_)));
+            if matches!(event, Event::Answered(_) | Event::Plotted(_)) {
+                mail.events.retain(|older| discriminant(older) != discriminant(&event));
             }
             mail.events.push(event);
         });
@@ -122,6 +128,13 @@ impl Mailbox {
         drop(
             self.posted.wait_timeout_while(self.lock(), timeout, |_| !self.has_news.load(Relaxed)),
         );
+    }
+
+    /// Says what share of the work that is under way is done.
+    pub fn set_progress(&self, done: f32) {
+        if let Some(activity) = &mut self.lock().activity {
+            activity.done = Some(done);
+        }
     }
 
     /// Runs `work` while the window shows that it is under way. `None` if it was cancelled.

@@ -5,15 +5,17 @@
 
 // The side that has the mesh, and what it sends.
 mod filming;
+mod information;
 mod inspection;
-mod line_probe;
 mod loader;
 pub(crate) mod mailbox;
 mod opening;
 mod overview;
+mod plotter;
 pub(crate) mod protocol;
 pub(crate) mod server;
 pub(crate) mod solver;
+mod table;
 mod watch;
 
 // The window's state, and what changes it.
@@ -23,6 +25,8 @@ mod defaults;
 mod document;
 mod file_actions;
 mod history;
+mod making_way;
+mod recent;
 mod state;
 
 // What is on the screen.

@@ -20,6 +20,7 @@ pub(super) struct Hit {
     pub seen: DVec3,
     /// The place of that point in the element, which may be drawn shrunken.
     pub point: DVec3,
+    pub is_warped: bool,
     distance: f64,
     is_faint: bool,
 }
@@ -59,7 +60,14 @@ fn nearest_hit(
         let is_ahead = distance > 0.0 || projection.camera.orthographic;
         let is_kept = clips.iter().all(|clip| clip.beyond(centre.unwrap_or(seen)) <= slack);
         let point = a + weights.x * (b - a) + weights.y * (c - a);
-        (is_ahead && is_kept).then_some(Hit { element, seen, point, distance, is_faint })
+        (is_ahead && is_kept).then_some(Hit {
+            element,
+            seen,
+            point,
+            is_warped: layer.warped,
+            distance,
+            is_faint,
+        })
     };
     let hits = surface.triangles().par_iter().zip(surface.elements()).filter_map(hit);
     off_the_global_pool(|| hits.min_by(|a, b| a.distance.total_cmp(&b.distance)))

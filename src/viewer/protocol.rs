@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::information::Information;
 use super::inspection::{Inspection, Picked};
-use super::line_probe::LineProbe;
 use super::overview::MeshOverview;
 use crate::index::{Histogram, Quantity};
+use crate::measure::Totals;
 use crate::pipeline::Drawing;
 use crate::render::Motion;
-use crate::scene::Scene;
+use crate::scene::{Measured, Plot, PlotSubject, Scene};
 
 /// All that the window wants to know. Rank 0 passes it on to the others as text.
 #[derive(Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -17,11 +18,21 @@ pub(crate) struct Request {
     /// The scene without its camera, and all else that takes no geometry.
     pub scene: Scene,
     pub picked: Option<Picked>,
-    pub probe: Option<LineProbe>,
+    pub plots: Vec<Plot>,
+    pub measured: Option<Measured>,
+    pub wants_information: bool,
     /// The quantities whose distribution the panels show.
     pub histograms: Vec<Quantity>,
     /// Whether a drag is under way that the full mesh is too slow for.
     pub wants_coarse: bool,
+}
+
+impl Request {
+    /// Whether anything is measured, for which the window offers the boundary's tags.
+    pub fn measures(&self) -> bool {
+        let is_measured = |plot: &Plot| matches!(plot.of, PlotSubject::Measurement { .. });
+        self.measured.is_some() || self.plots.iter().any(is_measured)
+    }
 }
 
 #[derive(Default)]
@@ -31,8 +42,9 @@ pub(crate) struct Reply {
     pub overview: MeshOverview,
     pub histograms: Vec<(Quantity, Arc<Histogram>)>,
     pub inspection: Option<Inspection>,
-    /// The distance along the probe's line and the value there, which is NaN outside the mesh.
-    pub profile: Vec<[f64; 2]>,
+    /// The totals of what is measured, or why there are none.
+    pub totals: Option<Result<Totals, String>>,
+    pub information: Option<Arc<Information>>,
     /// Whether the drawing is of a coarse stand-in for the mesh.
     pub is_coarse: bool,
 }

@@ -1,6 +1,7 @@
 //! Where particles start: the rows in the panel, and the handles in the picture.
 
 use egui::Ui;
+use glam::DVec3;
 
 use super::handles::Handles;
 use super::overview::MeshOverview;
@@ -28,11 +29,11 @@ fn name(seeds: &Seeds) -> &'static str {
     }
 }
 
-/// One of each pattern that the mesh allows, placed in its middle.
+/// One of each pattern that the mesh allows, placed within it.
 fn fresh_patterns(count: usize, overview: &MeshOverview) -> Vec<Seeds> {
-    let centre = overview.bounds.centre().into();
     let size = overview.bounds.diagonal();
-    let [from, to] = defaults::line(overview);
+    let [from, to] = overview.seed_line.unwrap_or_else(|| defaults::line(overview.bounds));
+    let centre = DVec3::from(from).midpoint(to.into()).into();
     let mut patterns = vec![
         Seeds::Auto { count },
         Seeds::Ball { centre, radius: 0.1 * size, count },

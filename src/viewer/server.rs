@@ -1,18 +1,21 @@
 //! Answers the window's requests from a mesh.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::filming;
+use super::information::Information;
 use super::inspection::Inspection;
 use super::mailbox::{Event, Mailbox};
 use super::overview::MeshOverview;
+use super::plotter::Plotter;
 use super::protocol::{ExportRequest, Reply, Request};
 use crate::index::{IndexCache, Indexed, Quantity};
 use crate::layer::Offload;
 use crate::mesh::BoxError;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::render::Uploads;
-use crate::scene::{Compute, Layer, Scene};
+use crate::scene::{Compute, Layer, Measured, Scene};
 
 /// The size of the stand-in that a mesh is asked for during a slow drag. Two cores cut so many
 /// elements in a few milliseconds.
@@ -25,6 +28,9 @@ pub(crate) struct Server {
     coarse: Option<CoarseStandIn>,
     /// The last drawing of the full mesh.
     full: Arc<Drawing>,
+    plotter: Plotter,
+    /// What was last gathered for the information panel.
+    information: Option<Arc<Information>>,
 }
 
 /// What is kept of the coarse stand-in from one step of a drag to the next.
@@ -45,6 +51,8 @@ impl Server {
             uploads,
             coarse: None,
             full: Arc::default(),
+            plotter: Plotter::default(),
+            information: None,
         }
     }
 
@@ -62,6 +70,42 @@ impl Server {
             Some(reply) => mailbox.send(Event::Answered(Box::new(reply))),
             None => mailbox.say("Cancelled; the picture is not up to date"),
         }
+        if !snapshot.is_cancelled() {
+            self.plot(mailbox, snapshot, request);
+        }
+    }
+
+    /// Sends the numbers of the plots. They follow the picture, which need not wait for them.
+    fn plot(&mut self, mailbox: &Mailbox, snapshot: Snapshot, request: &Request) {
+        let Request { scene, plots, .. } = request;
+        let Self { plotter, pipeline, .. } = self;
+        if plots.is_empty() {
+            *plotter = Plotter::default();
+            return;
+        }
+        let send = |plotter: &mut Plotter, pipeline: &mut Pipeline| {
+            let tables = plotter.tables(pipeline, snapshot, scene, plots);
+            mailbox.send(Event::Plotted(tables));
+        };
+        mailbox.busy("Plotting", || send(plotter, pipeline));
+        let Some(series) = snapshot.timeline else { return };
+        if plotter.missing_step(series).is_none() {
+            return;
+        }
+        let read = mailbox.busy("Reading every step for the plot", || {
+            while let Some(step) = plotter.missing_step(series) {
+                plotter.add_step(snapshot, series, step);
+                mailbox.set_progress((step + 1) as f32 / series.times().len() as f32);
+                // The rest is read once the window's next wish has been met.
+                if snapshot.is_cancelled() || mailbox.has_news.load(Relaxed) {
+                    break;
+                }
+            }
+        });
+        if read.is_none() {
+            plotter.give_up(series);
+        }
+        send(plotter, pipeline);
     }
 
     pub fn export(&mut self, mailbox: &Mailbox, snapshot: Snapshot, request: &ExportRequest) {
@@ -109,6 +153,12 @@ impl Server {
         if let Some(uploads) = &self.uploads {
             uploads.prepare(&drawing);
         }
+        let totals = request.measured.as_ref().map(|Measured { of, over }| {
+            self.pipeline
+                .measure(snapshot, scene, of.clone(), over)
+                .map_err(|error| error.to_string())
+        });
+        let information = request.wants_information.then(|| self.information(snapshot.mesh));
         self.pipeline.as_shown(snapshot.mesh, scene, |mesh| {
             let histogram = |quantity: &Quantity| {
                 Some((quantity.clone(), mesh.histogram(&mesh.scalar(quantity).ok()?)))
@@ -116,13 +166,22 @@ impl Server {
             Reply {
                 request: request.clone(),
                 drawing,
-                overview: MeshOverview::new(mesh, snapshot, scene),
+                overview: MeshOverview::new(mesh, snapshot, scene, request.measures()),
                 histograms: request.histograms.iter().filter_map(histogram).collect(),
-                inspection: request.picked.and_then(|picked| Inspection::new(mesh, picked)),
-                profile: request.probe.as_ref().map_or(Vec::new(), |probe| probe.profile(mesh)),
+                inspection: request.picked.and_then(|picked| Inspection::new(mesh, scene, picked)),
+                totals,
+                information,
                 is_coarse,
             }
         })
+    }
+
+    fn information(&mut self, mesh: &Indexed) -> Arc<Information> {
+        let is_stale = self.information.as_ref().is_none_or(|known| known.stamps != mesh.stamps());
+        if mesh.ranks().any(is_stale) {
+            self.information = None;
+        }
+        self.information.get_or_insert_with(|| Arc::new(Information::new(mesh))).clone()
     }
 
     /// A quicker drawing for a slow drag: of a coarser form of the mesh if it has one, and with no

@@ -1,5 +1,6 @@
 //! All that the panels show and the commands change.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
@@ -7,12 +8,14 @@ use super::client::Client;
 use super::dialog::FileDialog;
 use super::document::Document;
 use super::inspection::Picked;
-use super::line_probe::LineProbe;
 use super::mailbox::{Event, Mailbox};
+use super::opening::Opening;
 use super::overview::MeshOverview;
 use super::protocol::Request;
+use super::recent;
+use super::table::PlotTable;
 use crate::render::Uploads;
-use crate::scene::{Layer, Scene};
+use crate::scene::{Input, Layer, Plot, Scene};
 
 pub(super) struct ViewerState {
     pub document: Document,
@@ -27,17 +30,52 @@ pub(super) struct ViewerState {
     pub playback: Playback,
     pub notices: Notices,
     pub dialog: Option<FileDialog>,
+    /// The numbers for which the dialog is choosing a file.
+    pub table_to_save: PlotTable,
+    /// The files and options in the box of the reader's options, while that is open.
+    pub reader_options: Option<Input>,
+    /// What is to happen once the user has said whether to save.
+    pub departure: Option<Departure>,
+    /// What the scene that was last asked for is, once it comes.
+    arrival: Arrival,
     pub picture_savers: PictureSavers,
     pub wants_new_device: bool,
     pub wants_to_quit: bool,
 }
 
+/// Something that puts an end to the current scene.
+pub(super) enum Departure {
+    Quit,
+    /// Opens a mesh's files, or a scene file.
+    Open(Input),
+}
+
+/// Where a scene comes from that is being opened.
+pub(super) enum Arrival {
+    /// It is made for a mesh's files.
+    Files,
+    SceneFile(PathBuf),
+    /// It is the current one, whose files are read again.
+    Edit,
+}
+
 /// The aids for looking at a scene, which are no part of it and are not undone.
 pub(super) struct Tools {
     pub picked: Option<Picked>,
-    pub probe: Option<LineProbe>,
     pub shows_handles: bool,
     pub shows_side_panel: bool,
+    pub shows_information: bool,
+    /// Whether the side panel is to scroll to its top, where something has been added.
+    pub rewinds_side_panel: bool,
+}
+
+impl Tools {
+    /// Brings the top of the side panel into sight, where a section has just appeared.
+    pub fn reveal_top(&mut self) {
+        self.shows_side_panel = true;
+        self.shows_information = false;
+        self.rewinds_side_panel = true;
+    }
 }
 
 /// How the steps of a series are played.
@@ -55,6 +93,8 @@ pub(super) struct Notices {
     pub message: String,
     /// The error that floats over the picture until it is dismissed.
     pub error: Option<String>,
+    /// The files that the error is about, if it is that they could not be read.
+    pub unread: Option<Input>,
     pub shows_help: bool,
 }
 
@@ -86,10 +126,20 @@ impl ViewerState {
             uploads,
             solver_name,
             is_open: false,
-            tools: Tools { picked: None, probe: None, shows_handles: true, shows_side_panel: true },
+            tools: Tools {
+                picked: None,
+                shows_handles: true,
+                shows_side_panel: true,
+                shows_information: false,
+                rewinds_side_panel: false,
+            },
             playback: Playback { is_playing: false, is_looping: true, since: 0.0 },
             notices: Notices::default(),
             dialog: None,
+            table_to_save: PlotTable::default(),
+            reader_options: None,
+            departure: None,
+            arrival: Arrival::Files,
             picture_savers: PictureSavers::default(),
             wants_new_device: false,
             wants_to_quit: false,
@@ -112,9 +162,36 @@ impl ViewerState {
         self.solver_name.is_some()
     }
 
+    /// Whether the mesh changes with time.
+    pub fn has_steps(&self) -> bool {
+        self.has_solver() || self.overview().times.len() > 1
+    }
+
+    pub fn add_plot(&mut self, plot: Plot) {
+        self.document.selected_plot = Some(self.scene().plots.len());
+        self.document.scene.plots.push(plot);
+        self.tools.shows_handles = true;
+        self.tools.reveal_top();
+    }
+
     pub fn add_layer(&mut self, layer: Layer) {
         let dimension = self.overview().dimension;
         self.notices.message = self.document.add_layer(layer, dimension).unwrap_or_default().into();
+    }
+
+    /// Whether a box is open that takes the keys.
+    pub fn is_asking(&self) -> bool {
+        self.dialog.is_some() || self.departure.is_some() || self.reader_options.is_some()
+    }
+
+    /// Has a scene's files read. The scene comes back once they are.
+    pub fn open(&mut self, opening: Opening, arrival: Arrival) {
+        self.arrival = arrival;
+        if self.has_solver() {
+            self.start_on(Scene { input: Input::default(), ..opening.scene });
+        } else {
+            self.mailbox().open(opening);
+        }
     }
 
     /// Takes in what has come from the side that has the mesh.
@@ -130,27 +207,44 @@ impl ViewerState {
                     *step = reply.overview.last_step().min(*step);
                     self.client.accept(*reply);
                 }
+                // Tables are known by their places, which change when a plot is added or removed.
+                Event::Plotted(tables) if tables.len() != self.scene().plots.len() => {}
+                Event::Plotted(tables) => self.client.tables = Arc::new(tables),
                 Event::Said(message) => {
                     log::debug!("said {message}");
                     self.notices.message = message;
                 }
+                Event::Unread(input) => self.notices.unread = Some(input),
                 Event::Failed(error) => {
+                    self.notices.unread = None;
                     log::warn!("{error}");
                     self.notices.error = Some(error);
                     self.playback.is_playing = false;
                 }
             }
         }
-        self.document.settle_levels(&self.client.reply);
+        self.document.settle(&self.client.reply);
     }
 
     fn start_on(&mut self, scene: Scene) {
         log::debug!("opened a scene");
         if scene.input != self.scene().input {
             self.client.reply = Arc::default();
-            self.tools.probe = None;
+            self.client.tables = Arc::default();
         }
-        self.document = Document::new(scene);
+        match std::mem::replace(&mut self.arrival, Arrival::Files) {
+            Arrival::Edit => self.document.scene = scene,
+            Arrival::Files => {
+                recent::remember(scene.input.clone());
+                self.document.replace(scene, !self.is_open);
+                self.document.mark_saved(None);
+            }
+            Arrival::SceneFile(path) => {
+                recent::remember(Input { files: vec![path.clone()], ..Input::default() });
+                self.document.replace(scene, !self.is_open);
+                self.document.mark_saved(Some(path));
+            }
+        }
         self.client.forget_request();
         self.is_open = true;
         self.tools.picked = None;
@@ -166,7 +260,9 @@ impl ViewerState {
         let request = Request {
             scene: self.scene().geometry(),
             picked: self.tools.picked,
-            probe: self.tools.probe.clone(),
+            plots: self.scene().plots.clone(),
+            measured: self.scene().measurement.clone(),
+            wants_information: self.tools.shows_information,
             histograms: self.document.quantities_to_count(),
             wants_coarse: false,
         };

@@ -54,6 +54,7 @@ fn set_colours(style: &mut Style, theme: Theme) {
     visuals.window_fill = grey(250, 34);
     visuals.faint_bg_color = grey(233, 40);
     visuals.extreme_bg_color = grey(251, 16);
+    visuals.text_edit_bg_color = Some(grey(228, 48));
     visuals.window_stroke = Stroke::new(1.0, grey(206, 62));
     let tint = if theme == Theme::Light { 0.3 } else { 0.55 };
     visuals.selection.bg_fill = visuals.panel_fill.lerp_to_gamma(ACCENT, tint);

@@ -269,7 +269,15 @@ impl ApplicationHandler for Handler {
         };
         let response = open.input.on_window_event(&open.window, &event);
         match event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.close(),
+            WindowEvent::CloseRequested => {
+                open.app.ask_to_close();
+                if !open.app.wants_to_quit() {
+                    // The question must be seen, even if the window was closed from a task bar.
+                    open.window.set_minimized(false);
+                    open.window.request_redraw();
+                }
+            }
+            WindowEvent::Destroyed => self.close(),
             WindowEvent::RedrawRequested => {
                 if let Err(error) = open.frame(&self.context) {
                     self.failure = Some(error.into());

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 pub struct Display {
     server: Child,
     pub name: String,
+    pub size: [usize; 2],
     screen: tempfile::TempDir,
     /// Windows take turns, since a software renderer uses every core.
     _turn: MutexGuard<'static, ()>,
@@ -37,6 +38,10 @@ pub fn eventually<T>(what: &str, mut found: impl FnMut() -> Option<T>) -> T {
 
 impl Display {
     pub fn new() -> Self {
+        Self::of_size([1280, 800])
+    }
+
+    pub fn of_size(size: [usize; 2]) -> Self {
         static TURN: Mutex<()> = Mutex::new(());
         let (turn, screen) = (
             TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner),
@@ -52,7 +57,7 @@ impl Display {
                 "tcp",
                 "-screen",
                 "0",
-                "1280x800x24",
+                &format!("{}x{}x24", size[0], size[1]),
                 "-fbdir",
             ])
             .arg(screen.path());
@@ -63,13 +68,14 @@ impl Display {
             .expect("Xvfb is installed by scripts/test");
         let number =
             BufReader::new(server.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
-        Self { server, name: format!(":{number}"), screen, _turn: turn }
+        Self { server, name: format!(":{number}"), size, screen, _turn: turn }
     }
 
     /// The red, green and blue of a part of the screen.
     pub fn pixels(&self, [left, top]: [usize; 2], [width, height]: [usize; 2]) -> Vec<u8> {
         let file = std::fs::read(self.screen.path().join("Xvfb_screen0")).unwrap();
-        let rows = file[file.len() - 1280 * 800 * 4..].chunks(1280 * 4).skip(top).take(height);
+        let row = 4 * self.size[0];
+        let rows = file[file.len() - row * self.size[1]..].chunks(row).skip(top).take(height);
         rows.flat_map(|row| row.chunks(4).skip(left).take(width))
             .flat_map(|bgr| [bgr[2], bgr[1], bgr[0]])
             .collect()
@@ -100,8 +106,19 @@ impl Drop for Display {
 
 impl Desktop {
     /// Starts a program, without waiting for it.
-    pub fn launch(mut command: Command) -> Self {
-        let display = Display::new();
+    pub fn launch(command: Command) -> Self {
+        Self::launch_on(Display::new(), command)
+    }
+
+    fn launch_on(display: Display, mut command: Command) -> Self {
+        // Unless a test says otherwise, the user's desktop and list of recent files are left alone.
+        for (name, value) in
+            [("XDG_CURRENT_DESKTOP", "".as_ref()), ("XDG_STATE_HOME", display.screen.path())]
+        {
+            if command.get_envs().all(|(set, _)| set != name) {
+                command.env(name, value);
+            }
+        }
         command
             .env("DISPLAY", &display.name)
             .env("VINEA_LOG", "vinea=debug")
@@ -120,10 +137,17 @@ impl Desktop {
 
     /// Starts a viewer, waits for its first picture, and gives it the keyboard.
     pub fn new(command: Command) -> Self {
-        let desktop = Self::launch(command);
+        Self::on(Display::new(), command)
+    }
+
+    /// Likewise, on a display that the window is made to fill.
+    pub fn on(display: Display, command: Command) -> Self {
+        let [width, height] = display.size;
+        let desktop = Self::launch_on(display, command);
         desktop.logged(", current");
+        desktop.on_window(&format!("windowsize -- {width} {height}"));
         desktop.on_window("windowfocus --sync");
-        desktop.act("mousemove 1270 790");
+        desktop.act(&format!("mousemove {} {}", width - 10, height - 10));
         desktop
     }
 
@@ -173,7 +197,7 @@ impl Desktop {
     }
 
     /// What the log last said of a control after `verb`, or `None` if that is out of sight.
-    fn state_of(&self, subject: &str, verb: &str) -> Option<String> {
+    pub fn state_of(&self, subject: &str, verb: &str) -> Option<String> {
         let present = format!("{subject} {verb} ");
         let gone = format!("{subject} is gone");
         let log = self.log.lock().unwrap();
@@ -210,6 +234,10 @@ impl Desktop {
     /// Opens a file dialog by its keys, and gives it a name.
     pub fn dialog(&self, keys: &str, name: &str) {
         self.act(&format!("key {keys}"));
+        self.name_file(name);
+    }
+
+    pub fn name_file(&self, name: &str) {
         self.find("file name");
         self.act("mousemove_relative 1 0");
         self.act(&format!("type --delay 0 {name}"));

@@ -6,8 +6,11 @@ mod desktop;
 mod devices;
 mod examples;
 mod figures;
+mod files;
+mod jobs;
 mod measuring;
 mod movies;
+mod user;
 mod ways_out;
 mod window;
 

@@ -1,13 +1,12 @@
-//! Movies, from the command line and from the window.
+//! Movies from the command line.
 
 use std::path::Path;
 use std::process::Command;
 
-use crate::desktop::{Desktop, eventually};
 use crate::{folder, read_png, run, vinea, write_cube};
 
 /// The width, the height and the number of frames, as a player finds them.
-fn probed(path: &Path) -> String {
+pub fn probed(path: &Path) -> String {
     let mut ffprobe = Command::new("ffprobe");
     ffprobe.args(["-v", "error", "-count_frames", "-of", "csv=p=0"]);
     ffprobe.args(["-show_entries", "stream=width,height,nb_read_frames"]).arg(path);
@@ -48,15 +47,4 @@ fn an_orbit_goes_once_round_and_keeps_the_mesh_in_the_picture() {
     for frame in &frames {
         assert!(frame[..270].iter().chain(&frame[89 * 270..]).all(|&byte| byte == 255));
     }
-}
-
-#[test]
-fn the_window_saves_a_series_as_a_movie() {
-    let folder = folder();
-    write_cube(&folder.path().join("later.vtu"), 2.0);
-    let desktop = Desktop::new(vinea(folder.path(), "cube.vtu later.vtu"));
-    desktop.dialog("ctrl+m", "run.apng");
-    let path = folder.path().join("run.apng");
-    eventually("the movie", || path.exists().then_some(()));
-    assert!(probed(&path).ends_with(",2"));
 }

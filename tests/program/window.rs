@@ -201,7 +201,6 @@ fn every_layer_can_be_added_and_a_series_plays() {
         desktop.logged(&format!("landmark entry {name}"));
         desktop.act("key ctrl+z");
     }
-    desktop.act("key l");
     desktop.click(desktop.find("Loop"));
     desktop.click(desktop.find("Play"));
     desktop.settle();

@@ -32,14 +32,13 @@ const LARGEST_LINEAR_COUNT: f64 = 200.0;
 
 pub(in crate::viewer) fn row<R>(ui: &mut Ui, label: &str, control: impl FnOnce(&mut Ui) -> R) -> R {
     let row = ui.horizontal(|ui| {
-        label_column(ui, label, ui.spacing().interact_size.y);
+        label_column(ui, label, vec2(LABEL_WIDTH, ui.spacing().interact_size.y));
         ui.push_id(label, control).inner
     });
     row.inner
 }
 
-fn label_column(ui: &mut Ui, label: &str, height: f32) {
-    let size = vec2(LABEL_WIDTH, height);
+fn label_column(ui: &mut Ui, label: &str, size: egui::Vec2) {
     ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
         ui.set_min_size(size);
         ui.add(Label::new(RichText::new(label).weak()).truncate());
@@ -48,17 +47,56 @@ fn label_column(ui: &mut Ui, label: &str, height: f32) {
 
 /// A row with a text that can be read and copied.
 pub(in crate::viewer) fn fact(ui: &mut Ui, label: &str, text: &str) {
-    let size = vec2(ui.available_width(), FACT_HEIGHT);
-    ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Min), |ui| {
-        label_column(ui, label, FACT_HEIGHT);
-        let shown = ui.add(Label::new(text).selectable(true).wrap());
-        reading(ui, label, shown.rect, text);
-    });
+    facts(ui, &[(label, text.into())]);
+}
+
+/// Such rows, whose column of labels is widened for long names.
+pub(in crate::viewer) fn facts(ui: &mut Ui, rows: &[(&str, String)]) {
+    let widest = rows.iter().map(|(label, _)| text_width(ui, label)).fold(0.0, f32::max);
+    let width = widest.ceil().min(ui.available_width() / 2.0).max(LABEL_WIDTH);
+    for (label, text) in rows {
+        let size = vec2(ui.available_width(), FACT_HEIGHT);
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Min), |ui| {
+            label_column(ui, label, vec2(width, FACT_HEIGHT));
+            let shown = ui.add(Label::new(text).selectable(true).wrap());
+            reading(ui, label, shown.rect, text);
+        });
+    }
+}
+
+fn text_width(ui: &Ui, text: &str) -> f32 {
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    ui.painter().layout_no_wrap(text.into(), font, ui.visuals().text_color()).size().x
 }
 
 /// A remark in small print.
 pub(in crate::viewer) fn note(ui: &mut Ui, text: &str) {
-    ui.add(Label::new(RichText::new(text).small().weak()).wrap());
+    let shown = ui.add(Label::new(RichText::new(text).small().weak()).wrap());
+    reading(ui, "note", shown.rect, text);
+}
+
+/// What is wrong, in the colour of errors.
+pub(in crate::viewer) fn complaint(ui: &mut Ui, text: &str) {
+    let shown = ui.add(Label::new(RichText::new(text).color(ui.visuals().error_fg_color)).wrap());
+    reading(ui, "complaint", shown.rect, text);
+}
+
+/// A text to type in place of the `usual` one, which comes back when the field is emptied.
+pub(in crate::viewer) fn optional_text(
+    ui: &mut Ui,
+    label: &str,
+    text: &mut Option<String>,
+    usual: &str,
+) {
+    row(ui, label, |ui| {
+        let mut typed = text.clone().unwrap_or_default();
+        let field = egui::TextEdit::singleline(&mut typed).hint_text(usual);
+        let response = ui.add(field.desired_width(f32::INFINITY));
+        landmark(ui, label, response.rect);
+        if response.changed() {
+            *text = (!typed.is_empty()).then_some(typed);
+        }
+    });
 }
 
 /// A number to drag or type, which changes by about `scale` over the panel's width.
@@ -201,12 +239,7 @@ pub(in crate::viewer) fn choice<T: PartialEq + Clone>(
     value: &mut T,
     choices: &[(T, &str)],
 ) {
-    let font = egui::TextStyle::Button.resolve(ui.style());
-    let width_of = |name: &str| {
-        let text =
-            ui.painter().layout_no_wrap(name.into(), font.clone(), ui.visuals().text_color());
-        text.size().x + 2.0 * CHOICE_PADDING
-    };
+    let width_of = |name: &str| text_width(ui, name) + 2.0 * CHOICE_PADDING;
     let widths: Vec<f32> = choices.iter().map(|(_, name)| width_of(name)).collect();
     let needed = widths.iter().map(|width| width + CHOICE_GAP).sum::<f32>() - CHOICE_GAP;
     let spare = ui.available_width() - LABEL_WIDTH - ui.spacing().item_spacing.x - needed;

@@ -57,7 +57,11 @@ impl<'a> Section<'a> {
         });
 
         if is_open {
-            ui.scope_builder(UiBuilder::new().id_salt(self.title), |ui| rows(ui, state));
+            let within = UiBuilder::new().id_salt(self.title);
+            let body = ui.scope_builder(within, |ui| rows(ui, state)).response;
+            if response.clicked() {
+                ui.scroll_to_rect(band.union(body.rect), None);
+            }
             ui.add_space(ui.spacing().item_spacing.y);
         }
     }
@@ -71,7 +75,10 @@ pub(in crate::viewer) fn fold(ui: &mut Ui, title: &str, rows: impl FnOnce(&mut U
     let response = ui.add(Button::new(label).frame(false).small().gap(3.0));
     landmark(ui, title, response.rect);
     if toggled(ui, id, false, response.clicked()) {
-        ui.push_id(title, rows);
+        let body = ui.push_id(title, rows).response;
+        if response.clicked() {
+            body.scroll_to_me(None);
+        }
     }
 }
 

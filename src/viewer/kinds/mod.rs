@@ -17,11 +17,11 @@ mod volume;
 mod volume_rendering;
 mod worst_elements;
 
-pub(super) use panel::{LayerPanel, PanelInput, Preset};
+pub(super) use panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 
 use super::controls::Icon;
 use crate::layer::kinds::{self as settings, list_kinds};
-use crate::scene::{Content, Scene};
+use crate::scene::Content;
 
 macro_rules! define_panels {
     ($(
@@ -57,9 +57,3 @@ macro_rules! define_panels {
 }
 
 list_kinds!(define_panels);
-
-/// Changes an opaque surface that would hide a new layer, and says how.
-pub(super) fn make_way(scene: &mut Scene, new: &Content, dimension: usize) -> Option<&'static str> {
-    let way = edit(&mut new.clone(), |panel| panel.way_past_surface());
-    surface::make_way(scene, way, dimension)
-}

@@ -55,7 +55,7 @@ impl<'a> PanelInput<'a> {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::viewer) enum WayPastSurface {
     /// The layer is seen beside the surface.
     Stay,
@@ -105,12 +105,8 @@ impl PresetInput<'_> {
     }
 
     pub fn vectors(&self) -> Result<Quantity, &'static str> {
-        let scope = self.overview.scope();
-        let is_vector =
-            |name: &String| scope.check(name).is_ok_and(|info| matches!(info.components, 2 | 3));
-        let named = || scope.further_names().into_iter().map(|name| name.formula).find(is_vector);
         first_vector(&self.overview.fields)
-            .or_else(|| named().map(Quantity::new))
+            .or_else(|| self.overview.vectors().into_iter().next())
             .ok_or("The mesh has no vector field")
     }
 }

@@ -16,7 +16,7 @@ impl LayerPanel for RulerLayer {
             name: "Ruler",
             icon: Icon::Ruler,
             content: |input| {
-                let [from, to] = defaults::line(input.overview);
+                let [from, to] = defaults::line(input.overview.bounds);
                 Ok(Content::ruler(from, to))
             },
         }

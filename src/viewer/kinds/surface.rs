@@ -1,19 +1,13 @@
-//! The panel of the surface, and how a surface makes way for the layers within it.
+//! The panel of the surface.
 
 use egui::Ui;
 
 use super::panel::{LayerPanel, PanelInput, Preset, WayPastSurface};
 use crate::index::Quantity;
 use crate::layer::kinds::surface::SurfaceLayer;
-use crate::scene::{Colour, Content, Layer, Scene, Style};
+use crate::scene::{Colour, Content};
 use crate::viewer::controls;
 use crate::viewer::controls::Icon;
-
-/// Lines on a flat mesh stand out from a surface of this opacity, and its colours can still be read.
-const PALE: f64 = 0.45;
-
-/// A surface of this opacity shows its shape, and hardly tints what is within it.
-const FAINT: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 enum AtClips {
@@ -57,34 +51,5 @@ impl LayerPanel for SurfaceLayer {
     fn other_colours(&self) -> Vec<Colour> {
         let names = [Quantity::ELEMENT_SIZE, Quantity::BOUNDARY_TAG];
         names.map(|name| Colour::Field(name.into())).into()
-    }
-}
-
-/// Changes the first surface that hides what is behind it, and says how.
-pub(super) fn make_way(
-    scene: &mut Scene,
-    way: WayPastSurface,
-    dimension: usize,
-) -> Option<&'static str> {
-    let hides = |layer: &&mut Layer| {
-        layer.visible && layer.opacity > 0.5 && matches!(layer.content, Content::Surface { .. })
-    };
-    let surface = scene.layers.iter_mut().find(hides)?;
-    match way {
-        WayPastSurface::Stay => None,
-        WayPastSurface::Hide => {
-            surface.visible = false;
-            Some("The surface is hidden, to show what is inside")
-        }
-        WayPastSurface::Fade if dimension < 3 => {
-            surface.opacity = PALE;
-            Some("The surface is made paler, for lines to stand out on it")
-        }
-        WayPastSurface::Fade => {
-            surface.opacity = FAINT;
-            surface.colour = Colour::Plain;
-            surface.style = Style::Patches;
-            Some("The surface is made faint, to show what is inside")
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 use egui::{Color32, Mesh, Rect, Ui, vec2};
 
+use crate::index::Quantity;
 use crate::layer::Form;
 use crate::pipeline::{Drawing, Legend};
 use crate::render::{ColourBar, sample_map};
@@ -44,6 +45,10 @@ pub(super) fn chooser(ui: &mut Ui, layer: &mut Layer, overview: &MeshOverview) {
     let mut others = vec![Colour::Plain, Colour::Solid { rgb: ORANGE }];
     others.extend(kinds::edit(&mut layer.content, |panel| panel.other_colours()));
 
+    if overview.regions.len() > 1 && kind.form().has_patches() {
+        others.push(Colour::Field(Quantity::REGION.into()));
+    }
+
     let colour = &mut layer.colour;
     let current = name(colour).to_owned();
     let mut chosen = None;
@@ -79,7 +84,13 @@ pub(super) fn chooser(ui: &mut Ui, layer: &mut Layer, overview: &MeshOverview) {
 }
 
 /// The rows for the scale of a layer's colour, which all layers of that quantity share.
-pub(super) fn scale(ui: &mut Ui, scene: &mut Scene, layer: &Layer, drawing: &Drawing) {
+pub(super) fn scale(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    layer: &Layer,
+    drawing: &Drawing,
+    has_steps: bool,
+) {
     let Some(legend) = layer.scale_quantity().and_then(|quantity| drawing.legend(&quantity)) else {
         return;
     };
@@ -87,11 +98,18 @@ pub(super) fn scale(ui: &mut Ui, scene: &mut Scene, layer: &Layer, drawing: &Dra
     let bar = ColourBar::new(legend, scene);
     Section::open("Colour scale").show(ui, |ui| {
         map_menu(ui, &mut scale.map);
-        if scale.map == Map::Categorical {
-            return;
+        let is_continuous = legend.categories.is_empty();
+        if is_continuous {
+            range_rows(ui, &mut scale, legend, &bar);
         }
-        range_rows(ui, &mut scale, legend, &bar);
-        controls::fold(ui, "More of the scale", |ui| {
+        if is_continuous && has_steps && !matches!(scale.range, Range::Fixed(_)) {
+            controls::checkbox(ui, &mut scale.all_steps, "Over all steps");
+        }
+        controls::fold(ui, "Title and more", |ui| {
+            controls::optional_text(ui, "Title", &mut scale.title, &legend.name);
+            if !is_continuous {
+                return;
+            }
             controls::count(ui, "Bands", &mut scale.bands, 0..=32);
             ui.add_enabled_ui(bar.high > 0.0, |ui| {
                 controls::checkbox(ui, &mut scale.logarithmic, "Logarithmic");

@@ -8,8 +8,9 @@ use crate::viewer::state::ViewerState;
 /// The least width of a window, in points, that has room for two columns.
 const TWO_COLUMNS: f32 = 860.0;
 
-const MOUSE: [(&str, &str); 6] = [
-    ("Left drag", "Orbit"),
+const MOUSE: [(&str, &str); 7] = [
+    ("Left drag", "Orbit; in 2D, pan"),
+    ("Ctrl drag", "Orbit in 2D too"),
     ("Right, middle or Shift drag", "Pan"),
     ("Wheel", "Zoom at the pointer"),
     ("Click", "Inspect an element; Escape ends that"),
@@ -17,7 +18,7 @@ const MOUSE: [(&str, &str); 6] = [
     ("Drag a knob", "Move or tilt a plane, a sphere or seeds"),
 ];
 
-pub(in crate::viewer) fn show(ui: &Ui, state: &mut ViewerState) {
+pub(super) fn show(ui: &Ui, state: &mut ViewerState) {
     if !state.notices.shows_help {
         return;
     }

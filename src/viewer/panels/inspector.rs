@@ -1,16 +1,25 @@
-//! The window about the element that was clicked.
+//! The card about the element that was clicked.
 
-use egui::{Rect, ScrollArea, Ui, Window};
+use egui::{Align, Area, Frame, Layout, Rect, ScrollArea, Ui};
 
 use crate::mesh::Bounds;
-use crate::notation::{number, significant};
+use crate::notation::{self, list_at_scale, number};
 use crate::scene::{Camera, Content, Layer, Style};
-use crate::viewer::controls::{self, button};
+use crate::viewer::commands::Action;
+use crate::viewer::controls::{self, Icon, fact};
 use crate::viewer::inspection::{InspectedFace, Inspection};
 use crate::viewer::kinds::shrunken;
+use crate::viewer::overview::measure_name;
 use crate::viewer::state::ViewerState;
 
-const WIDTH: f32 = 280.0;
+/// The card's width in points, which holds a vector's three components in one line.
+const WIDTH: f32 = 270.0;
+
+/// The values take at most this share of the picture's height, and scroll beyond it.
+const HEIGHT_SHARE: f32 = 0.3;
+
+/// About the height of a line of the picture's captions, in points.
+const CAPTION_HEIGHT: f32 = 22.0;
 
 /// A focused view is so many of the element's diagonals high, which holds two rings of neighbours.
 const FOCUS_HEIGHT: f64 = 5.0;
@@ -21,28 +30,36 @@ pub(super) fn show(ui: &Ui, state: &mut ViewerState, picture: Rect) {
     if state.tools.picked.is_none() {
         return;
     }
-    let mut is_open = true;
-    let window = Window::new(format!("Element {}", found.number))
-        .id(egui::Id::unique("inspector"))
-        .open(&mut is_open)
-        .collapsible(false)
-        .default_pos(picture.min + egui::vec2(10.0, 10.0))
-        .default_width(WIDTH)
-        .resizable(false)
-        .constrain_to(picture);
-    window.show(ui.ctx(), |ui| {
-        ui.set_width(WIDTH);
-        // The title and the button stay in sight.
-        let height = picture.height() - 130.0;
-        let scrolling = ScrollArea::vertical().max_height(height).min_scrolled_height(height);
-        scrolling.show(ui, |ui| details(ui, found));
-        if button(ui, "Focus on its neighbourhood").clicked() {
+    // The card starts under the captions, and can be dragged elsewhere.
+    let captions = reply.drawing.captions(state.scene()).len();
+    let corner = picture.min + egui::vec2(10.0, 14.0 + CAPTION_HEIGHT * captions as f32);
+    let card = Area::new(egui::Id::unique("inspector")).default_pos(corner).constrain_to(picture);
+    card.show(ui.ctx(), |ui| {
+        Frame::popup(ui.style()).inner_margin(8.0).show(ui, |ui| {
+            ui.set_width(WIDTH);
+            ui.horizontal(|ui| heading(ui, state, found));
+            let height = HEIGHT_SHARE * picture.height();
+            let scrolling = ScrollArea::vertical().max_height(height).min_scrolled_height(height);
+            scrolling.show(ui, |ui| details(ui, found, reply.overview.rest_bounds));
+            if state.has_steps() {
+                Action::PlotPoint.labelled_button(ui, state, Icon::ChartSpline, "Plot over time");
+            }
+        });
+    });
+}
+
+fn heading(ui: &mut Ui, state: &mut ViewerState, found: &Inspection) {
+    let title = ui.strong(format!("Element {}", found.number));
+    controls::reading(ui, "Element", title.rect, found.number);
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        if controls::icon_button(ui, Icon::X, "Close the inspector").clicked() {
+            state.tools.picked = None;
+        }
+        if controls::icon_button(ui, Icon::Focus, "Focus on its neighbourhood").clicked() {
             focus(state, found);
         }
     });
-    if !is_open {
-        state.tools.picked = None;
-    }
 }
 
 /// Shows the element and its neighbours shrunken, and moves the camera to them.
@@ -68,41 +85,32 @@ fn focus(state: &mut ViewerState, found: &Inspection) {
     }
 }
 
-fn details(ui: &mut Ui, found: &Inspection) {
-    // A coordinate that is zero but for rounding is to read as zero.
-    let coord: Vec<f64> = found.coord.iter().map(|part| (part * 1e4).round() / 1e4).collect();
-    let facts = [
-        ("Shape", found.shape.clone()),
-        (["Size", "Length", "Area", "Volume"][found.dimension], number(found.measure)),
-        ("Point", list(&found.point, 5)),
-        ("Local", list(&coord, 4)),
-    ];
-    for (label, text) in facts {
-        controls::fact(ui, label, &text);
-    }
+fn details(ui: &mut Ui, found: &Inspection, bounds: Bounds) {
+    let mut rows = vec![("Point", notation::point(found.point, bounds))];
     for (name, value) in &found.values {
-        controls::fact(ui, name, &list(value, 5));
+        let largest = value.iter().copied().map(f64::abs).fold(0.0, f64::max);
+        rows.push((name, list_at_scale(value, largest)));
     }
-    controls::fold(ui, "Neighbours and vertices", |ui| {
+    controls::facts(ui, &rows);
+    controls::fold(ui, "Shape, neighbours and nodes", |ui| {
+        fact(ui, "Shape", &found.shape);
+        fact(ui, measure_name(found.dimension), &number(found.measure));
+        fact(ui, "Local", &list_at_scale(&found.coord, 1.0));
         for (number, face) in found.faces.iter().enumerate() {
-            controls::fact(ui, &format!("Face {number}"), &across(face));
+            fact(ui, &format!("Face {number}"), &across(face));
         }
         for vertex in &found.vertices {
-            controls::fact(ui, &format!("Node {}", vertex.number), &list(&vertex.point, 5));
+            fact(ui, &format!("Node {}", vertex.number), &notation::point(vertex.point, bounds));
         }
     });
 }
 
 fn across(face: &InspectedFace) -> String {
     if !face.neighbours.is_empty() {
-        return face.neighbours.iter().map(i64::to_string).collect::<Vec<_>>().join(",  ");
+        return face.neighbours.iter().map(i64::to_string).collect::<Vec<_>>().join(", ");
     }
     match face.tag {
         Some(tag) => format!("boundary, tag {tag}"),
         None => "boundary".into(),
     }
-}
-
-fn list(numbers: &[f64], digits: usize) -> String {
-    numbers.iter().map(|&x| significant(x, digits)).collect::<Vec<_>>().join(",  ")
 }

@@ -4,12 +4,13 @@ use egui::Ui;
 
 use super::colour;
 use crate::layer::Form;
-use crate::pipeline::{Drawing, DrawnLayer};
+use crate::pipeline::DrawnLayer;
 use crate::scene::{Colour, Layer, Scene, Style};
 use crate::viewer::commands::Action;
 use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
 use crate::viewer::document::Document;
 use crate::viewer::kinds::{self, PanelInput};
+use crate::viewer::making_way;
 use crate::viewer::protocol::Reply;
 use crate::viewer::state::ViewerState;
 
@@ -23,12 +24,13 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
         });
     };
     Section::open("Layers").show_with_buttons(ui, state, buttons, |ui, state| {
-        list(ui, &mut state.document, &state.client.reply.drawing);
+        list(ui, &mut state.document, &state.client.reply);
         selected_layer(ui, &mut state.document, &state.client.reply);
     });
+    let has_steps = state.has_steps();
     let document = &mut state.document;
     if let Some(layer) = document.layer_mut().cloned() {
-        colour::scale(ui, &mut document.scene, &layer, &state.client.reply.drawing);
+        colour::scale(ui, &mut document.scene, &layer, &state.client.reply.drawing, has_steps);
     }
 }
 
@@ -47,26 +49,43 @@ fn selected_layer(ui: &mut Ui, document: &mut Document, reply: &Reply) {
     document.scene.layers[document.selected_layer] = layer;
 }
 
-fn list(ui: &mut Ui, document: &mut Document, drawing: &Drawing) {
+fn list(ui: &mut Ui, document: &mut Document, reply: &Reply) {
+    let drawing = &reply.drawing;
     let mut removed = None;
+    let mut switched = None;
     for (number, layer) in document.scene.layers.iter_mut().enumerate() {
         let kind = layer.content.kind();
         let detail = if drawing.of(layer).is_some_and(|drawn| drawn.error.is_some()) {
             "cannot be shown"
+        } else if !layer.warped {
+            "undeformed"
         } else {
             kind.quantity().or(layer.colour.quantity()).map_or("", |quantity| &quantity.field)
         };
         let is_selected = number == document.selected_layer;
         let icon = kinds::icon(&layer.content);
         let entry = Entry { icon, title: kind.title(), detail, is_selected };
-        match entry.show(ui, number, &mut layer.visible) {
+        let mut is_visible = layer.visible;
+        match entry.show(ui, number, &mut is_visible) {
             Some(EntryClick::Select) => document.selected_layer = number,
             Some(EntryClick::Remove) => removed = Some(number),
+            None if is_visible != layer.visible => switched = Some(number),
             None => {}
         }
     }
+    let scene = &mut document.scene;
     if let Some(number) = removed {
-        document.scene.layers.remove(number);
+        let gone = scene.layers.remove(number);
+        making_way::come_back(scene, &gone);
+    } else if let Some(number) = switched {
+        scene.layers[number].visible = !scene.layers[number].visible;
+        let mut layer = scene.layers[number].clone();
+        if layer.visible {
+            // The change to the copy is dropped: whether the layer is clipped is the user's choice.
+            making_way::make_way(scene, &mut layer, reply.overview.dimension);
+        } else {
+            making_way::come_back(scene, &layer);
+        }
     }
     let last = document.scene.layers.len().saturating_sub(1);
     document.selected_layer = document.selected_layer.min(last);
@@ -93,9 +112,9 @@ fn own_settings(ui: &mut Ui, layer: &mut Layer, scene: &Scene, reply: &Reply) {
 
 fn remarks(ui: &mut Ui, drawn: &DrawnLayer) {
     if let Some(error) = &drawn.error {
-        ui.colored_label(ui.visuals().error_fg_color, error.to_string());
+        controls::complaint(ui, &error.to_string());
     }
-    for note in drawn.remarks.caption.iter().chain(&drawn.remarks.notes) {
+    for note in &drawn.remarks.notes {
         controls::note(ui, note);
     }
 }
@@ -122,5 +141,8 @@ fn appearance(ui: &mut Ui, layer: &mut Layer, scene: &Scene) {
     }
     if !scene.clips.is_empty() {
         controls::checkbox(ui, &mut layer.clipped, "Clipped");
+    }
+    if scene.warp.is_some() {
+        controls::checkbox(ui, &mut layer.warped, "Warped");
     }
 }

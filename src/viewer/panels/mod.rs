@@ -1,12 +1,18 @@
 //! Everything around and over the picture, one panel a file.
 
+mod chart;
 mod clips;
 mod colour;
+mod groups;
 mod help;
+mod information;
 mod inspector;
 mod layers;
+mod measurement;
 mod notices;
 mod plots;
+mod question;
+mod reader;
 mod settings;
 mod solver;
 mod status;
@@ -20,8 +26,6 @@ use std::time::Duration;
 use egui::scroll_area::ScrollBarVisibility;
 use egui::{Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
-pub(super) use help::show as help;
-
 use super::controls;
 use super::state::ViewerState;
 
@@ -32,6 +36,10 @@ const LEAST_SIDE_WIDTH: f32 = 256.0;
 /// In a small window the side panel starts with this share of the width, and the picture has the rest.
 const SIDE_SHARE: f32 = 0.3;
 
+/// Charts start with this share of the height under the toolbar, and with room for a few labels.
+const CHART_SHARE: f32 = 0.3;
+const LEAST_CHART_HEIGHT: f32 = 150.0;
+
 /// Lays out the bars and the side panel. What they leave of `ui` is the picture's.
 pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: Duration) {
     // The window is cleared to the panels' colour, which is much quicker than to paint them.
@@ -41,7 +49,7 @@ pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: D
     let status = Panel::bottom("status").frame(bar.inner_margin(Margin::symmetric(10, 0)));
     status.show(ui, |ui| status::show(ui, state, frame_time));
 
-    if state.tools.shows_side_panel {
+    if state.tools.shows_side_panel || state.tools.shows_information {
         let width = (SIDE_SHARE * ui.available_width()).clamp(LEAST_SIDE_WIDTH, USUAL_SIDE_WIDTH);
         let widest = (ui.available_width() / 2.0).max(width);
         let margin = Margin { left: 8, right: 2, top: 8, bottom: 4 };
@@ -55,7 +63,13 @@ pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: D
             // The bar is always there, so that the rows do not jump when they outgrow the window.
             let scrolling = ScrollArea::vertical().auto_shrink(false);
             let scrolling = scrolling.scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
-            scrolling.show(ui, |ui| side_panel(ui, state));
+            if state.tools.shows_information {
+                scrolling.id_salt("information").show(ui, |ui| information::show(ui, state));
+            } else if std::mem::take(&mut state.tools.rewinds_side_panel) {
+                scrolling.vertical_scroll_offset(0.0).show(ui, |ui| side_panel(ui, state));
+            } else {
+                scrolling.show(ui, |ui| side_panel(ui, state));
+            }
         });
     }
 
@@ -64,14 +78,18 @@ pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: D
     } else if state.overview().times.len() > 1 {
         Panel::bottom("time").frame(bar).show(ui, |ui| time::show(ui, state));
     }
-    if state.tools.probe.is_some() {
-        let panel = Panel::bottom("probe").frame(bar).resizable(true);
-        panel.default_size(190.0).min_size(150.0).show(ui, |ui| plots::probe(ui, state));
+    let height = (CHART_SHARE * ui.available_height()).max(LEAST_CHART_HEIGHT);
+    let charts = |name: &'static str| {
+        let panel = Panel::bottom(name).frame(bar).resizable(true);
+        panel.default_size(height).size_range(LEAST_CHART_HEIGHT..=2.0 * height)
+    };
+    if state.scene().plots.iter().any(|plot| plot.visible) {
+        charts("plots").show(ui, |ui| chart::plots(ui, state));
     }
     let curves = state.mailbox().lock().solver.curves.clone();
     if !curves.is_empty() {
-        let panel = Panel::bottom("curves").frame(bar).resizable(true);
-        panel.default_size(140.0).min_size(90.0).show(ui, |ui| plots::curves(ui, curves));
+        let panel = charts("curves").default_size(LEAST_CHART_HEIGHT);
+        panel.show(ui, |ui| chart::curves(ui, state, curves));
     }
 }
 
@@ -81,16 +99,29 @@ pub(super) fn over_picture(ui: &Ui, state: &mut ViewerState, picture: Rect) {
     inspector::show(ui, state, picture);
 }
 
+/// Shows the boxes that wait for an answer.
+pub(super) fn boxes(ui: &Ui, state: &mut ViewerState) {
+    question::show(ui, state);
+    reader::show(ui, state);
+    help::show(ui, state);
+}
+
 fn side_panel(ui: &mut Ui, state: &mut ViewerState) {
     solver::parameters(ui, state.mailbox());
     // An empty part of a mesh still needs its panel, by which to choose another.
     if !state.overview().has_mesh() && state.scene().submesh.is_whole() {
         return;
     }
+    reader::offer_solution(ui, state);
+    // These three are there only while they are in use.
+    measurement::show(ui, state);
+    plots::show(ui, &mut state.document, &state.client.reply.overview);
+    warp::show(ui, &mut state.document, &state.client.reply);
+
     clips::show(ui, state);
     layers::show(ui, state);
     let scene = &mut state.document.scene;
+    groups::show(ui, scene, &state.client.reply);
     submesh::show(ui, &mut scene.submesh, &state.client.reply.overview);
-    warp::show(ui, scene, &state.client.reply);
     settings::show(ui, scene);
 }

@@ -3,6 +3,7 @@
 use egui::{Align2, Area, Frame, Rect, Ui, Vec2, vec2};
 
 use crate::viewer::commands::Action;
+use crate::viewer::controls;
 use crate::viewer::dialog::FilePurpose;
 use crate::viewer::state::ViewerState;
 
@@ -36,12 +37,23 @@ fn error(ui: &Ui, state: &mut ViewerState, picture: Rect) {
         let frame = Frame::popup(ui.style()).stroke((1.5, ui.visuals().error_fg_color));
         frame.inner_margin(10.0).show(ui, |ui| {
             ui.set_max_width((picture.width() - 60.0).clamp(120.0, 560.0));
-            ui.add(egui::Label::new(error).selectable(true).wrap());
-            if state.notices.error.is_some() && ui.button("Dismiss").clicked() {
-                state.notices.error = None;
+            let label = ui.add(egui::Label::new(&error).selectable(true).wrap());
+            controls::reading(ui, "error", label.rect, error);
+            if state.notices.error.is_some() {
+                ui.horizontal(|ui| error_buttons(ui, state));
             }
         });
     });
+}
+
+fn error_buttons(ui: &mut Ui, state: &mut ViewerState) {
+    if controls::button(ui, "Dismiss").clicked() {
+        state.notices.error = None;
+    }
+    if state.notices.unread.is_some() && controls::button(ui, "Reader options…").clicked() {
+        state.reader_options = state.notices.unread.take();
+        state.notices.error = None;
+    }
 }
 
 fn why_no_mesh(ui: &mut Ui, state: &mut ViewerState) {

@@ -1,122 +1,98 @@
-//! Plots: a field along the probe's line, and what a solver publishes.
+//! The list of plots, and the settings of the selected one.
 
-use std::ops::RangeInclusive;
+use egui::Ui;
 
-use egui::{Align, Layout, Ui};
-use egui_plot::{GridInput, GridMark, Line, Plot};
+use super::{chart, measurement};
+use crate::index::Quantity;
+use crate::scene::{Plot, PlotSubject, Scene, Statistic};
+use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
+use crate::viewer::document::Document;
+use crate::viewer::field_controls;
+use crate::viewer::overview::MeshOverview;
 
-use crate::index::Span;
-use crate::notation;
-use crate::viewer::line_probe::LineProbe;
-use crate::viewer::protocol::Reply;
-use crate::viewer::solver::Curve;
-use crate::viewer::state::ViewerState;
-use crate::viewer::{controls, field_controls, handles, style};
-
-/// An axis has at most so many intervals, which leaves room for labels with all their digits.
-const INTERVALS: u8 = 7;
-
-/// A positive curve that spans more than this factor, as a residual does, is plotted by its logarithm.
-const LOGARITHMIC_FACTOR: f64 = 100.0;
-
-pub(super) fn probe(ui: &mut Ui, state: &mut ViewerState) {
-    let reply = &state.client.reply;
-    let Some(probe) = &mut state.tools.probe else { return };
-    let mut is_closed = false;
-    ui.horizontal_top(|ui| {
-        let size = egui::vec2(290.0, ui.available_height());
-        ui.allocate_ui_with_layout(size, Layout::top_down(Align::Min), |ui| {
-            ui.horizontal(|ui| {
-                is_closed = ui.button("Close").clicked();
-                if ui.button("Copy").on_hover_text("Copy the samples as CSV").clicked() {
-                    copy_samples(ui, &probe.of.field, &reply.profile);
-                }
-            });
-            probe_settings(ui, probe, reply);
-        });
-        plot(ui, &probe.of.field, &reply.profile, handles::PROBE, |value| value);
+pub(super) fn show(ui: &mut Ui, document: &mut Document, overview: &MeshOverview) {
+    if document.scene.plots.is_empty() {
+        return;
+    }
+    Section::open("Plots").show(ui, |ui| {
+        list(ui, document, overview);
+        let Some(place) = document.selected_plot else { return };
+        let Some(mut plot) = document.scene.plots.get(place).cloned() else { return };
+        ui.push_id(place, |ui| settings(ui, &mut plot, &document.scene, overview));
+        document.scene.plots[place] = plot;
     });
-    if is_closed {
-        state.tools.probe = None;
+}
+
+fn list(ui: &mut Ui, document: &mut Document, overview: &MeshOverview) {
+    let mut removed = None;
+    for (number, plot) in document.scene.plots.iter_mut().enumerate() {
+        let (icon, title) = match plot.of {
+            PlotSubject::Line { .. } => (Icon::ChartSpline, "Along a line"),
+            PlotSubject::Point { .. } => (Icon::Crosshair, "At a point"),
+            PlotSubject::Measurement { .. } => (Icon::Sigma, "Measurement"),
+        };
+        let is_selected = document.selected_plot == Some(number);
+        let detail = plot.title.clone().unwrap_or_else(|| chart::curve_names(plot, overview));
+        let entry = Entry { icon, title, detail: &detail, is_selected };
+        match entry.show(ui, number, &mut plot.visible) {
+            // A second click folds the settings away.
+            Some(EntryClick::Select) if is_selected => document.selected_plot = None,
+            Some(EntryClick::Select) => document.selected_plot = Some(number),
+            Some(EntryClick::Remove) => removed = Some(number),
+            None => {}
+        }
+    }
+    if let Some(number) = removed {
+        document.scene.plots.remove(number);
+        document.selected_plot = None;
     }
 }
 
-fn probe_settings(ui: &mut Ui, probe: &mut LineProbe, reply: &Reply) {
-    field_controls::scalar_chooser(ui, "Plot", &mut probe.of, &reply.overview);
-    for (label, end) in ["From", "To"].into_iter().zip(&mut probe.ends) {
-        controls::vector(ui, label, end, reply.overview.bounds.diagonal());
+fn settings(ui: &mut Ui, plot: &mut Plot, scene: &Scene, overview: &MeshOverview) {
+    curves(ui, plot, overview);
+    let size = overview.rest_bounds.diagonal();
+    match &mut plot.of {
+        PlotSubject::Line { from, to } => {
+            controls::vector(ui, "From", from, size);
+            controls::vector(ui, "To", to, size);
+        }
+        PlotSubject::Point { at } => controls::vector(ui, "At", at, size),
+        PlotSubject::Measurement { over, statistic } => {
+            controls::choice_menu(
+                ui,
+                "Figure",
+                statistic,
+                &Statistic::ALL.map(|one| (one, one.name())),
+            );
+            measurement::part_menu(ui, over, scene, overview);
+        }
     }
-    if !reply.profile.is_empty() && reply.profile.iter().all(|[_, value]| value.is_nan()) {
-        ui.weak("The line misses the mesh.");
-    }
+    let usual = chart::usual_title(plot, overview);
+    controls::optional_text(ui, "Plot title", &mut plot.title, &usual);
 }
 
-fn copy_samples(ui: &Ui, name: &str, profile: &[[f64; 2]]) {
-    let rows = profile.iter().map(|sample| sample.map(|x| x.is_finite().then_some(x)).into());
-    let mut text = Vec::new();
-    if crate::io::write_table(&mut text, &["distance".into(), name.into()], rows).is_ok() {
-        ui.ctx().copy_text(String::from_utf8_lossy(&text).into());
+fn curves(ui: &mut Ui, plot: &mut Plot, overview: &MeshOverview) {
+    let is_measured = matches!(plot.of, PlotSubject::Measurement { .. });
+    let chooser =
+        if is_measured { field_controls::whole_chooser } else { field_controls::scalar_chooser };
+    for (number, curve) in (1..).zip(&mut plot.curves) {
+        chooser(ui, &format!("Curve {number}"), curve, overview);
     }
-}
-
-/// Plots a solver's curves side by side.
-pub(super) fn curves(ui: &mut Ui, curves: Vec<Curve>) {
-    ui.columns(curves.len(), |columns| {
-        for (ui, Curve { name, mut points }) in columns.iter_mut().zip(curves) {
-            let newest = points.last().map_or(String::new(), |&[_, value]| notation::number(value));
-            ui.label(format!("{name}: {newest}"));
-            let span = Span::of_finite(points.iter().map(|&[_, value]| value));
-            if span.min > 0.0 && span.max > LOGARITHMIC_FACTOR * span.min {
-                for [_, value] in &mut points {
-                    *value = value.log10();
-                }
-                plot(ui, &name, &points, style::ACCENT, |power| 10f64.powf(power));
-            } else {
-                plot(ui, &name, &points, style::ACCENT, |value| value);
-            }
+    controls::row(ui, "", |ui| {
+        if controls::button(ui, "Add a curve").clicked() {
+            plot.curves.push(next_curve(&plot.curves, overview));
+        }
+        if plot.curves.len() > 1
+            && controls::icon_button(ui, Icon::X, "Remove the last curve").clicked()
+        {
+            plot.curves.pop();
         }
     });
 }
 
-/// Plots points, with gaps where they are not finite. `shown` turns a plotted value into its label.
-fn plot(
-    ui: &mut Ui,
-    name: &str,
-    points: &[[f64; 2]],
-    colour: egui::Color32,
-    shown: fn(f64) -> f64,
-) {
-    let plot = Plot::new(name)
-        .allow_scroll(false)
-        .include_x(points.first().map_or(0.0, |&[x, _]| x))
-        .x_grid_spacer(marks)
-        .y_grid_spacer(marks)
-        .x_axis_formatter(|mark, range| label(mark.value, range, |value| value))
-        .y_axis_formatter(move |mark, range| label(mark.value, range, shown))
-        .y_axis_min_width(46.0)
-        .grid_color(ui.visuals().weak_text_color().gamma_multiply(0.3));
-    plot.show(ui, |plot| {
-        for run in points.split(|[_, value]| !value.is_finite()).filter(|run| !run.is_empty()) {
-            plot.line(Line::new(name, run.to_vec()).color(colour).width(2.0));
-        }
-    });
-}
-
-/// A handful of round values along an axis.
-fn marks(axis: GridInput) -> Vec<GridMark> {
-    let (low, high) = axis.bounds;
-    // In a low plot the marks are at least a few of egui_plot's smallest steps apart.
-    let least = notation::round_step(3.5 * axis.base_step_size);
-    let step = notation::round_step((high - low) / f64::from(INTERVALS)).max(least);
-    let mark = |number: u8| GridMark {
-        value: ((low / step).ceil() + f64::from(number)) * step + 0.0,
-        // egui_plot labels only the marks that it takes to be far apart.
-        step_size: 4.0 * step,
-    };
-    (0..=INTERVALS).map(mark).collect()
-}
-
-/// A mark's label. Marks beyond the plot get none, which would be cut off or cover a title.
-fn label(at: f64, range: &RangeInclusive<f64>, shown: fn(f64) -> f64) -> String {
-    if range.contains(&at) { notation::significant(shown(at), 6) } else { String::new() }
+/// A field that is not plotted yet, or else a coordinate.
+fn next_curve(curves: &[Quantity], overview: &MeshOverview) -> Quantity {
+    let mut fields = overview.fields.iter();
+    let unused = fields.find(|info| curves.iter().all(|curve| curve.field != info.name));
+    unused.map_or_else(|| "x".into(), Quantity::from)
 }

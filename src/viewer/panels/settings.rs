@@ -18,7 +18,12 @@ fn view(ui: &mut Ui, scene: &mut Scene) {
         controls::choice(ui, "Up", &mut camera.up, &axes);
     }
     controls::switch(ui, &mut scene.legends, "Legends");
-    controls::switch(ui, &mut scene.axes, "Axes");
+    ui.horizontal(|ui| {
+        controls::switch(ui, &mut scene.axes, "Axes");
+        ui.add_enabled_ui(scene.axes, |ui| {
+            controls::switch(ui, &mut scene.ticks, "with coordinates")
+        });
+    });
     controls::switch(ui, &mut scene.depth_cues, "Shadows and silhouettes");
     controls::switch(ui, &mut scene.transparent, "Save pictures with no background");
 }

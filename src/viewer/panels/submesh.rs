@@ -1,6 +1,6 @@
-//! The choice of blocks, regions, index ranges and a threshold.
+//! The choice of index ranges and a threshold.
 
-use egui::{DragValue, ScrollArea, Ui};
+use egui::{DragValue, Ui};
 
 use crate::mesh::Region;
 use crate::scene::{Submesh, Threshold};
@@ -9,9 +9,6 @@ use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, field_controls};
 
 pub(super) fn show(ui: &mut Ui, submesh: &mut Submesh, overview: &MeshOverview) {
-    if overview.regions.len() > 1 {
-        Section::open("Groups").show(ui, |ui| regions(ui, &overview.regions, &mut submesh.regions));
-    }
     if overview.regions.iter().any(|region| region.layout().is_some()) {
         let is_in_use = submesh.ranges().iter().any(Option::is_some);
         Section::folded_unless("Index ranges", is_in_use)
@@ -26,7 +23,7 @@ fn threshold(ui: &mut Ui, threshold: &mut Option<Threshold>, overview: &MeshOver
     if let Some(chosen) = field_controls::optional_chooser(ui, "Keep by", current, overview) {
         *threshold = chosen.map(|by| Threshold::new(by, None, None));
     }
-    let Some(Threshold { by, min, max, .. }) = threshold else { return };
+    let Some(Threshold { by, min, max, any_vertex }) = threshold else { return };
     ui.push_id("threshold", |ui| field_controls::quantity_details(ui, by, overview));
     let Some([low, high]) = overview.threshold_range else { return };
     // A bound at the end of its slider is open, so that it stays so in other steps.
@@ -35,28 +32,7 @@ fn threshold(ui: &mut Ui, threshold: &mut Option<Threshold>, overview: &MeshOver
         controls::slider(ui, label, &mut value, low..=high);
         *bound = (value != end).then_some(value);
     }
-}
-
-/// A switch for each region. With none on, all are shown.
-fn regions(ui: &mut Ui, all: &[Region], chosen: &mut Vec<String>) {
-    let list = ScrollArea::vertical().id_salt("regions").max_height(160.0);
-    let row_height = ui.spacing().interact_size.y;
-    list.auto_shrink([false, true]).show_rows(ui, row_height, all.len(), |ui, rows| {
-        for row in rows {
-            let name = all[row].name();
-            let number = (row + 1).to_string();
-            let means_it = |entry: &String| entry == name || *entry == number;
-            let mut is_on = chosen.iter().any(means_it);
-            let switch = ui.checkbox(&mut is_on, name);
-            controls::landmark(ui, format_args!("region {name}"), switch.rect);
-            if switch.on_hover_text("Show only the parts that are ticked").changed() {
-                chosen.retain(|entry| !means_it(entry));
-                if is_on {
-                    chosen.push(name.into());
-                }
-            }
-        }
-    });
+    controls::choice(ui, "Within", any_vertex, &[(false, "All nodes"), (true, "Any node")]);
 }
 
 /// A row for each index that a block uses, to choose all of it, a plane or a range.

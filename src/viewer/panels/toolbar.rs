@@ -8,6 +8,7 @@ use crate::viewer::controls::{self, Icon, flat_button, glyph};
 use crate::viewer::dialog::FilePurpose;
 use crate::viewer::kinds::{isosurface, slice, traces};
 use crate::viewer::state::ViewerState;
+use crate::viewer::{file_actions, recent};
 
 /// A narrower bar has no room for words beside its icons, nor for what the File menu offers as well.
 const ROOMY_WIDTH: f32 = 1100.0;
@@ -30,21 +31,30 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
         Action::Undo.icon_button(ui, state, Icon::Undo2, "Undo");
         Action::Redo.icon_button(ui, state, Icon::Redo2, "Redo");
         divider(ui);
-        let mut tool = |ui: &mut Ui, action: Action, icon, label| {
-            if is_roomy {
-                action.labelled_button(ui, state, icon, label);
-            } else {
-                action.icon_button(ui, state, icon, label);
-            }
-        };
-        tool(ui, Action::AddPlane, Icon::Scissors, "Clip");
+        let tool = if is_roomy { Action::labelled_button } else { Action::icon_button };
+        tool(Action::AddPlane, ui, state, Icon::Scissors, "Clip");
         for preset in [slice::PRESET, isosurface::PRESET, traces::PRESET] {
-            tool(ui, Action::AddLayer(preset), preset.icon, preset.name);
+            tool(Action::AddLayer(preset), ui, state, preset.icon, preset.name);
         }
+        tool(Action::ToggleWarp, ui, state, Icon::Spline, "Warp");
         divider(ui);
-        tool(ui, Action::ToggleProbe, Icon::ChartSpline, "Line probe");
+        plot_menu(ui, state, is_roomy);
+        tool(Action::ToggleMeasurement, ui, state, Icon::Sigma, "Measure");
+        tool(Action::ToggleInformation, ui, state, Icon::Info, "Info");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| view_buttons(ui, state));
     });
+}
+
+fn plot_menu(ui: &mut Ui, state: &mut ViewerState, is_roomy: bool) {
+    let icon = glyph(Icon::ChartSpline);
+    let button =
+        if is_roomy { flat_button((icon, "Plot"), false) } else { flat_button(icon, false) };
+    let menu = controls::pop_up(ui, "Plot", button, |ui| {
+        Action::PlotLine.menu_item(ui, state, Icon::ChartSpline, "Along a line");
+        Action::PlotPoint.menu_item(ui, state, Icon::Crosshair, "A point over time");
+        Action::PlotMeasurement.menu_item(ui, state, Icon::Sigma, "A measurement over time");
+    });
+    menu.on_hover_text("Plot along a line or over time");
 }
 
 fn divider(ui: &mut Ui) {
@@ -53,7 +63,10 @@ fn divider(ui: &mut Ui) {
 
 fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
     OPEN.menu_item(ui, state, Icon::FolderOpen, "Open…");
+    let menu = ui.menu_button((glyph(Icon::History), "Open recent"), |ui| recent_menu(ui, state));
+    controls::landmark(ui, "menu Open recent", menu.response.rect);
     Action::Reload.menu_item(ui, state, Icon::RefreshCw, "Reload");
+    Action::ReaderOptions.menu_item(ui, state, Icon::Settings2, "Reader options…");
     ui.separator();
     for (purpose, icon, label) in [
         (FilePurpose::SaveScene, Icon::Save, "Save scene…"),
@@ -66,6 +79,20 @@ fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
     ui.separator();
     Action::RestartGraphics.menu_item(ui, state, Icon::Monitor, "Restart graphics");
     Action::Quit.menu_item(ui, state, Icon::LogOut, "Quit");
+}
+
+fn recent_menu(ui: &mut Ui, state: &mut ViewerState) {
+    let inputs = recent::list();
+    if inputs.is_empty() {
+        ui.weak("Nothing yet");
+    }
+    for input in inputs {
+        let entry = ui.add(egui::Button::new(input.title()).wrap_mode(egui::TextWrapMode::Extend));
+        controls::landmark(ui, format_args!("recent {}", input.title()), entry.rect);
+        if entry.on_hover_text(input.files[0].display().to_string()).clicked() {
+            file_actions::open(state, input);
+        }
+    }
 }
 
 /// The buttons come from right to left.

@@ -2,40 +2,31 @@
 
 use egui::Ui;
 
-use crate::scene::{Scene, Warp};
+use crate::scene::Warp;
 use crate::viewer::controls::{self, Section};
-use crate::viewer::field_controls;
+use crate::viewer::document::Document;
 use crate::viewer::protocol::Reply;
+use crate::viewer::{defaults, field_controls};
 
 /// At the end of its slider, a warp moves a point by this share of the mesh's diagonal.
 const LARGEST_WARP: f64 = 0.4;
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, reply: &Reply) {
-    Section::folded_unless("Warp", scene.warp.is_some()).show(ui, |ui| rows(ui, scene, reply));
-}
-
-fn rows(ui: &mut Ui, scene: &mut Scene, reply: &Reply) {
-    let current = scene.warp.as_ref().map(|warp| &warp.by);
-    if let Some(chosen) = field_controls::optional_chooser(ui, "Warp by", current, &reply.overview)
-    {
-        // The factor stays zero until the field's range is known.
-        scene.warp = chosen.map(|by| Warp::new(by, 0.0));
-    }
-    let Some(Warp { by, factor }) = &mut scene.warp else { return };
-    let Some([low, high]) = reply.histogram(by).and_then(|histogram| histogram.range.ends()) else {
-        return;
-    };
-    // The mesh grows as it is warped, so the slider's end is fixed when the field is first chosen.
-    let memory = egui::Id::unique(("warp", &*by, &scene.input.files));
-    let end = ui.data(|data| data.get_temp::<f64>(memory)).unwrap_or_else(|| {
-        // The floor keeps the factor finite for a field that is zero everywhere.
-        let largest_value = low.abs().max(high.abs()).max(1e-30);
-        let fitting = LARGEST_WARP * reply.overview.bounds.diagonal() / largest_value;
-        if *factor == 0.0 {
-            *factor = egui::emath::smart_aim::best_in_range_f64(0.2 * fitting, 0.5 * fitting);
+pub(super) fn show(ui: &mut Ui, document: &mut Document, reply: &Reply) {
+    let Some(Warp { by, .. }) = document.scene.warp.clone() else { return };
+    Section::open("Warp").show(ui, |ui| {
+        let overview = &reply.overview;
+        if let Some(chosen) = field_controls::optional_chooser(ui, "Warp by", Some(&by), overview) {
+            document.set_warp(chosen);
         }
-        fitting.max(factor.abs())
+        if let Some(warp) = &mut document.scene.warp
+            && let Some(histogram) = reply.histogram(&warp.by)
+        {
+            let end = defaults::warp_factor(histogram, overview.rest_bounds, LARGEST_WARP);
+            controls::slider(ui, "Factor", &mut warp.factor, 0.0..=end);
+        }
+        let mut has_outline = document.has_undeformed_outline();
+        if controls::checkbox(ui, &mut has_outline, "Undeformed outline").changed() {
+            document.show_undeformed_outline(has_outline);
+        }
     });
-    ui.data_mut(|data| data.insert_temp(memory, end));
-    controls::slider(ui, "Factor", factor, 0.0..=end);
 }

@@ -1,0 +1,249 @@
+//! Takes the values of plots, on the side that has the mesh.
+//!
+//! A plot over time needs every step, which may take long. Its table is therefore kept, and grows a
+//! step at a time while the window has no other wish.
+
+use glam::DVec3;
+
+use super::table::{PlotColumn, PlotTable};
+use crate::extract::Probe;
+use crate::formula::component_names;
+use crate::index::{FieldError, Indexed, Quantity, Timeline};
+use crate::measure::Totals;
+use crate::mesh::{BoxError, Point};
+use crate::pipeline::{Pipeline, Snapshot};
+use crate::scene::{Layer, Plot, PlotSubject, Scene, Statistic};
+
+/// About one sample for every second point of a plot's width, at round shares of the line.
+const SAMPLES: usize = 401;
+
+/// A solver's plot is thinned at so many rows, which is more than a screen has pixels across.
+const MOST_ROWS: usize = 8192;
+
+#[derive(Default)]
+pub(super) struct Plotter {
+    /// One for each plot over time that was last asked for.
+    histories: Vec<PlotHistory>,
+    /// The pipeline for other steps, which would push the shown one's indices out of its own.
+    pipeline: Pipeline,
+}
+
+struct PlotHistory {
+    source: HistorySource,
+    table: PlotTable,
+    /// Whether the user has cancelled the reading of the other steps.
+    is_given_up: bool,
+}
+
+/// All that the values of a plot over time depend on.
+#[derive(PartialEq)]
+struct HistorySource {
+    plot: Plot,
+    scene: Scene,
+    /// The stamp of the series, if there is one.
+    series: Option<u64>,
+}
+
+impl HistorySource {
+    fn new(plot: &Plot, scene: &Scene, snapshot: Snapshot) -> Self {
+        let mut scene = Scene { step: 0, warp: None, scales: Vec::new(), ..scene.clone() };
+        if let PlotSubject::Measurement { .. } = plot.of {
+            // Only the cuts and levels of layers bound what is measured.
+            let bounds = |layer: &Layer| {
+                let mut kind = layer.content.kind();
+                layer.visible && (kind.slice_mut().is_some() || kind.levels_mut().is_some())
+            };
+            let bounding = scene.layers.iter().filter(|layer| bounds(layer));
+            scene.layers = bounding.map(|layer| Layer::new(layer.content.clone())).collect();
+        } else {
+            scene.layers.clear();
+            scene.clips.clear();
+        }
+        let plot = Plot { title: None, visible: true, ..plot.clone() };
+        Self { plot, scene, series: snapshot.timeline.map(Timeline::stamp) }
+    }
+}
+
+impl Plotter {
+    /// The table of each plot, as far as it is known. That of a hidden line is left empty.
+    pub fn tables(
+        &mut self,
+        pipeline: &mut Pipeline,
+        snapshot: Snapshot,
+        scene: &Scene,
+        plots: &[Plot],
+    ) -> Vec<PlotTable> {
+        let mut earlier = std::mem::take(&mut self.histories);
+        let table = |plot: &Plot| {
+            if let PlotSubject::Line { from, to } = plot.of {
+                if !plot.visible {
+                    return PlotTable::default();
+                }
+                let sample = |mesh: &Indexed| along_line(mesh.at_rest(), [from, to], &plot.curves);
+                return pipeline.as_shown(snapshot.mesh, scene, sample);
+            }
+            let source = HistorySource::new(plot, scene, snapshot);
+            let mut history = match earlier.iter().position(|known| known.source == source) {
+                Some(place) => earlier.swap_remove(place),
+                None => PlotHistory::new(source, snapshot),
+            };
+            if snapshot.timeline.is_none() {
+                history.follow_solver(pipeline, snapshot);
+            }
+            let table = history.table.clone();
+            self.histories.push(history);
+            table
+        };
+        plots.iter().map(table).collect()
+    }
+
+    /// The first step that some plot over time still lacks.
+    pub fn missing_step(&self, series: &Timeline) -> Option<usize> {
+        let wanted = self.histories.iter().filter(|history| !history.is_given_up);
+        wanted.map(|history| history.table.rows()).min().filter(|&step| step < series.times().len())
+    }
+
+    /// Reads a step, and adds it to the plots whose next it is. One that cannot be read is a gap.
+    pub fn add_step(&mut self, snapshot: Snapshot, series: &Timeline, number: usize) {
+        let time = series.times()[number];
+        let step = series.step(number);
+        for history in self.histories.iter_mut().filter(|history| history.table.rows() == number) {
+            match &step {
+                Ok(step) => {
+                    let mesh = &step.indexed();
+                    history.add_row(&mut self.pipeline, Snapshot { mesh, ..snapshot }, time);
+                }
+                Err(error) => {
+                    history.table.problem = Some(error.to_string());
+                    history.push(time, Vec::new());
+                }
+            }
+        }
+    }
+
+    /// Leaves the plots over time as they are, until they are changed.
+    pub fn give_up(&mut self, series: &Timeline) {
+        for history in &mut self.histories {
+            if history.table.rows() < series.times().len() {
+                history.is_given_up = true;
+                history.table.problem = Some("Cancelled before the last step".into());
+            }
+        }
+    }
+}
+
+impl PlotHistory {
+    fn new(source: HistorySource, snapshot: Snapshot) -> Self {
+        let has_times = snapshot.timeline.is_none_or(Timeline::has_stated_times);
+        let table = PlotTable::along(if has_times { "time" } else { "step" });
+        Self { source, table, is_given_up: false }
+    }
+
+    /// A solver's earlier steps are gone, so its plot has those that were drawn since it was made.
+    fn follow_solver(&mut self, pipeline: &mut Pipeline, snapshot: Snapshot) {
+        let time = snapshot.solver_time.unwrap_or(0.0);
+        if self.table.rows() >= MOST_ROWS {
+            self.table.thin();
+        }
+        if self.table.abscissa.values.last() != Some(&time) {
+            self.add_row(pipeline, snapshot, time);
+        }
+    }
+
+    fn add_row(&mut self, pipeline: &mut Pipeline, snapshot: Snapshot, time: f64) {
+        let mut row = Vec::new();
+        for curve in &self.source.plot.curves {
+            match self.source.values(pipeline, snapshot, curve) {
+                Ok(values) => row.extend(values),
+                Err(error) => self.table.problem = Some(error.to_string()),
+            }
+        }
+        self.push(time, row);
+    }
+
+    fn push(&mut self, time: f64, row: Vec<(String, f64)>) {
+        if let PlotSubject::Point { at } = self.source.plot.of {
+            self.table.points.push(at);
+        }
+        self.table.push(time, row);
+    }
+}
+
+impl HistorySource {
+    /// A curve's name and value in one step. The mean of a vector has these for each component.
+    fn values(
+        &self,
+        pipeline: &mut Pipeline,
+        snapshot: Snapshot,
+        curve: &Quantity,
+    ) -> Result<Vec<(String, f64)>, BoxError> {
+        let scene = &self.scene;
+        match &self.plot.of {
+            PlotSubject::Measurement { over, statistic } => {
+                let totals = pipeline.measure(snapshot, scene, curve.clone(), over)?;
+                pipeline.as_shown(snapshot.mesh, scene, |mesh| {
+                    figures(mesh, curve, &totals, *statistic)
+                })
+            }
+            PlotSubject::Point { at } | PlotSubject::Line { from: at, .. } => {
+                let column =
+                    pipeline.as_shown(snapshot.mesh, scene, |mesh| probed(mesh, &[*at], curve))?;
+                // Of several ranks, only the first has the value.
+                Ok(vec![(column.name, column.values.first().copied().unwrap_or(f64::NAN))])
+            }
+        }
+    }
+}
+
+fn figures(
+    mesh: &Indexed,
+    curve: &Quantity,
+    totals: &Totals,
+    statistic: Statistic,
+) -> Result<Vec<(String, f64)>, BoxError> {
+    let one = |name: String, value: Option<f64>| vec![(name, value.unwrap_or(f64::NAN))];
+    let of = |name: &str| format!("{} of {name}", statistic.name());
+    let each_component = |values: &[f64]| {
+        if let [value] = *values {
+            return Ok(one(of(&mesh.title(curve)), Some(value)));
+        }
+        let names = component_names(values.len(), &mesh.describe(curve)?.component_names);
+        let named = |(number, &value): (usize, &f64)| {
+            let name = names.get(number).cloned().unwrap_or_else(|| number.to_string());
+            (of(&format!("{} {name}", curve.field)), value)
+        };
+        Ok(values.iter().enumerate().map(named).collect())
+    };
+    match statistic {
+        Statistic::Mean => each_component(&totals.mean),
+        Statistic::Integral => each_component(&totals.integral),
+        Statistic::Min => Ok(one(of(&mesh.title(curve)), totals.min)),
+        Statistic::Max => Ok(one(of(&mesh.title(curve)), totals.max)),
+        Statistic::Measure => Ok(one(statistic.name().into(), Some(totals.measure))),
+        Statistic::Flux if totals.flux.is_none() => {
+            Err("A flux is that of a vector through a surface".into())
+        }
+        Statistic::Flux => Ok(one(of(&curve.field), totals.flux)),
+    }
+}
+
+fn along_line(mesh: &Indexed, [from, to]: [Point; 2], curves: &[Quantity]) -> PlotTable {
+    let mut table = PlotTable::along("distance");
+    table.points = Probe::line(from, to, SAMPLES);
+    let distance = |&point: &Point| DVec3::from(from).distance(point.into());
+    table.abscissa.values = table.points.iter().map(distance).collect();
+    for curve in curves {
+        match probed(mesh, &table.points, curve) {
+            Ok(column) => table.curves.push(column),
+            Err(error) => table.problem = Some(error.to_string()),
+        }
+    }
+    table
+}
+
+/// A quantity as one number at some points, under its name and unit.
+fn probed(mesh: &Indexed, points: &[Point], curve: &Quantity) -> Result<PlotColumn, FieldError> {
+    let found = Probe::scalar(mesh, curve)?.at_each(points);
+    let values = found.into_iter().map(|value| value.map_or(f64::NAN, |value| value[0])).collect();
+    Ok(PlotColumn { name: crate::pipeline::name_and_unit(mesh, curve), values })
+}
