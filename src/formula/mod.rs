@@ -19,6 +19,7 @@ mod apart;
 mod calculus;
 mod chart;
 mod degree;
+mod difference;
 mod eigen;
 mod error;
 mod field;

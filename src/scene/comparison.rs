@@ -64,6 +64,18 @@ impl Scene {
         self.inputs().enumerate().map(title).collect()
     }
 
+    /// Removes a compared data set with its layers. Those after it move up a letter.
+    pub(crate) fn remove_data_set(&mut self, number: usize) {
+        self.compared.remove(number - 1);
+        let removed = data_set_letter(number);
+        self.layers.retain(|layer| layer.data_set != Some(removed));
+        for letter in self.layers.iter_mut().filter_map(|layer| layer.data_set.as_mut()) {
+            if *letter > removed {
+                *letter = (*letter as u8 - 1).into();
+            }
+        }
+    }
+
     pub(super) fn check_comparison(&self) -> Checked {
         let count = self.inputs().count();
         require_at_most("data sets", count, Self::MAX_DATA_SETS)?;

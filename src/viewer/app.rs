@@ -10,6 +10,7 @@ use super::canvas::{Canvas, PictureArea};
 use super::handles::{self, Handles};
 use super::inspection::Picked;
 use super::mailbox::Mailbox;
+use super::pick::snapped;
 use super::screen::Screen;
 use super::state::{Departure, ViewerState};
 use super::{commands, controls, file_actions, kinds, panels, style};
@@ -206,10 +207,12 @@ fn show_handles(ui: &Ui, state: &mut ViewerState, area: &PictureArea) {
     {
         Handles::new(ui, area, bounds, "clip", handles::CLIP).clip(clip);
     }
+    let scene = state.scene().clone();
+    let surface = |at| snapped(&scene, &state.client.reply.drawing, &area.projection, at);
     if let Some(layer) = state.document.layer_mut()
         && layer.visible
     {
-        let handles = Handles::new(ui, area, bounds, "layer", handles::LAYER);
+        let handles = Handles::new(ui, area, bounds, "layer", handles::LAYER).over(&surface);
         kinds::edit(&mut layer.content, |panel| panel.handles(&handles));
     }
 }

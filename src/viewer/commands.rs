@@ -71,6 +71,7 @@ const fn control_shift(key: Key, action: Action, meaning: &'static str) -> KeyBi
 
 /// Those with more modifiers come first, since egui ignores an extra Shift.
 pub(super) const BINDINGS: &[KeyBinding] = &[
+    control_shift(Key::O, Action::ChooseFile(FilePurpose::Compare), "Compare with another result"),
     control(Key::O, Action::ChooseFile(FilePurpose::Open), "Open a mesh or a scene"),
     control(Key::R, Action::Reload, "Read the files again"),
     control(Key::S, Action::ChooseFile(FilePurpose::SaveScene), "Save the scene"),
@@ -194,6 +195,7 @@ impl Action {
     fn obstacle(self, state: &ViewerState) -> Option<&'static str> {
         let history = &state.document.history;
         let has_all_clips = state.scene().clips.len() >= Scene::MAX_CLIPS;
+        let has_all_data_sets = state.scene().inputs().count() >= Scene::MAX_DATA_SETS;
         match self {
             Self::ChooseFile(FilePurpose::Open)
             | Self::RestartGraphics
@@ -206,7 +208,12 @@ impl Action {
             Self::Redo => (!history.can_redo()).then_some("Nothing to redo"),
             Self::PlayOrPause | Self::StepBack | Self::StepForward if state.is_open => None,
             Self::ChooseFile(FilePurpose::SaveScene) if state.is_open => None,
-            Self::Reload | Self::ReaderOptions if state.has_solver() => {
+            Self::ChooseFile(FilePurpose::Compare) if has_all_data_sets => {
+                Some("A scene has at most six data sets")
+            }
+            Self::Reload | Self::ReaderOptions | Self::ChooseFile(FilePurpose::Compare)
+                if state.has_solver() =>
+            {
                 Some("The mesh comes from a solver")
             }
             Self::ReaderOptions if state.scene().input.files.is_empty() => Some("No file is open"),

@@ -34,7 +34,7 @@ pub(super) fn plane(ui: &mut Ui, normal: &mut Point, distance: &mut f64, bounds:
     let before = DVec3::from(*normal);
     let range = Span::of_finite(bounds.corners().map(|corner| corner.dot(before)));
     controls::slider(ui, "Position", distance, range.min..=range.max);
-    direction(ui, normal);
+    direction(ui, "Normal", normal);
     if DVec3::from(*normal) != before {
         // The plane turns about its point nearest the middle of the mesh, so that it stays in view.
         let offset = (*distance - before.dot(bounds.centre())) / before.length_squared();
@@ -44,13 +44,13 @@ pub(super) fn plane(ui: &mut Ui, normal: &mut Point, distance: &mut f64, bounds:
 }
 
 /// A normal by its components or as an axis. It is never left zero.
-pub(super) fn direction(ui: &mut Ui, normal: &mut Point) {
+pub(super) fn direction(ui: &mut Ui, label: &str, normal: &mut Point) {
     // Typing 0, 1, 0 over 1, 0, 0 passes through zero. The fields then show that zero, while the
     // plane keeps its normal, until another component is given or the normal changes otherwise.
     let memory = ui.scope_id().with("zero typed over");
     let is_zeroed = ui.data(|data| data.get_temp::<Point>(memory)) == Some(*normal);
     let mut typed = if is_zeroed { [0.0; 3] } else { *normal };
-    controls::vector(ui, "Normal", &mut typed, 2.0);
+    controls::vector(ui, label, &mut typed, 2.0);
     controls::choice(ui, "", &mut typed, &AXES);
     if typed == [0.0; 3] {
         ui.data_mut(|data| data.insert_temp(memory, *normal));

@@ -8,7 +8,7 @@ use super::making_way;
 use super::protocol::Reply;
 use crate::index::Quantity;
 use crate::layer::Form;
-use crate::scene::{Clip, Content, Cut, Layer, Plot, Scene, Warp};
+use crate::scene::{Arrangement, Clip, Content, Cut, Layer, Plot, Scene, Symmetry, Warp};
 
 /// A new warp gets a round factor that moves the mesh by between these shares of its diagonal.
 const FIRST_WARP: [f64; 2] = [0.08, 0.2];
@@ -29,6 +29,28 @@ pub(super) struct Document {
     pub selected_plot: Option<usize>,
     /// Whether the warp waits for its field's range, to be given a factor.
     is_factor_unset: bool,
+    /// What the camera was set for.
+    framed: PictureLayout,
+}
+
+/// The settings that change what the picture must hold so much that the camera is fitted anew.
+#[derive(Default, PartialEq)]
+struct PictureLayout {
+    stretch: [f64; 3],
+    data_sets: usize,
+    arrangement: Arrangement,
+    symmetries: Vec<Symmetry>,
+}
+
+impl PictureLayout {
+    fn of(scene: &Scene) -> Self {
+        Self {
+            stretch: scene.stretch,
+            data_sets: scene.drawn_data_sets(),
+            arrangement: scene.arrangement,
+            symmetries: scene.symmetries.clone(),
+        }
+    }
 }
 
 impl Document {
@@ -40,6 +62,7 @@ impl Document {
         self.selected_layer = scene.layers.iter().position(|layer| !layer.is_shell()).unwrap_or(0);
         self.selected_clip = Some(0);
         self.selected_plot = Some(0);
+        self.framed = PictureLayout::of(&scene);
         self.scene = scene;
     }
 
@@ -115,6 +138,7 @@ impl Document {
     /// Gives a value to each level, and to the warp's factor, that has waited for a histogram.
     pub fn settle(&mut self, reply: &Reply) {
         self.settle_levels(reply);
+        self.settle_camera(reply);
         match &mut self.scene.warp {
             Some(warp) if self.is_factor_unset => {
                 if let Some(histogram) = reply.histogram(&warp.by) {
@@ -126,6 +150,20 @@ impl Document {
                 self.is_factor_unset = !reply.request.histograms.contains(&warp.by);
             }
             Some(_) | None => self.is_factor_unset = false,
+        }
+    }
+
+    /// Fits the camera to another layout, as soon as the drawing has that.
+    fn settle_camera(&mut self, reply: &Reply) {
+        let layout = PictureLayout::of(&self.scene);
+        // A stretch takes no new drawing.
+        let drawn =
+            PictureLayout { stretch: layout.stretch, ..PictureLayout::of(&reply.request.scene) };
+        if layout != self.framed && layout == drawn {
+            self.framed = layout;
+            if let Some(camera) = &mut self.scene.camera {
+                camera.height = 0.0;
+            }
         }
     }
 

@@ -61,6 +61,10 @@ pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
     let PictureOptions { size, motion, frames_per_second, .. } = dialog.picture;
     match dialog.purpose {
         FilePurpose::Open => open_files(state, paths),
+        FilePurpose::Compare => {
+            state.document.scene.compared.push(Input { files: paths, ..Input::default() });
+            state.tools.reveal_top();
+        }
         FilePurpose::Solution => match &mut state.reader_options {
             Some(input) => input.solution = Some(path),
             None => open(state, Input { solution: Some(path), ..state.scene().input.clone() }),

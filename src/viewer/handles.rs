@@ -40,6 +40,8 @@ pub(super) struct Handles<'a> {
     bounds: Bounds,
     name: &'static str,
     colour: Color32,
+    /// Gives the place on the mesh that is seen at a position in the picture.
+    surface: &'a dyn Fn(DVec2) -> Option<DVec3>,
 }
 
 impl<'a> Handles<'a> {
@@ -50,7 +52,20 @@ impl<'a> Handles<'a> {
         name: &'static str,
         colour: Color32,
     ) -> Self {
-        Self { ui, area, painter: ui.painter_at(area.response.rect), bounds, name, colour }
+        Self {
+            ui,
+            area,
+            painter: ui.painter_at(area.response.rect),
+            bounds,
+            name,
+            colour,
+            surface: &|_| None,
+        }
+    }
+
+    /// Lets [`point_on_surface`](Self::point_on_surface) follow what is drawn.
+    pub fn over(self, surface: &'a dyn Fn(DVec2) -> Option<DVec3>) -> Self {
+        Self { surface, ..self }
     }
 
     pub fn clip(&self, clip: &mut Clip) {
@@ -167,6 +182,19 @@ impl<'a> Handles<'a> {
         let in_view = DVec3::new(drag(&knob).x, -drag(&knob).y, 0.0) * projection.unit_at(position);
         let shift = projection.world_from_view() * in_view;
         *point = (position + DVec3::select(self.bounds.flat_axes(), DVec3::ZERO, shift)).into();
+    }
+
+    /// A point that jumps onto the surface under the pointer, and beside that moves as any other.
+    pub fn point_on_surface(&self, number: usize, point: &mut Point) {
+        self.point(number, point);
+        let knob = Id::unique((self.name, FIRST_POINT_KNOB + number));
+        if self.ui.ctx().is_being_dragged(knob)
+            && self.ui.input(|input| input.pointer.is_decidedly_dragging())
+            && let Some(pointer) = self.ui.ctx().pointer_interact_pos()
+            && let Some(place) = (self.surface)(self.area.within(pointer))
+        {
+            *point = place.into();
+        }
     }
 
     /// Marks a point that cannot be dragged.

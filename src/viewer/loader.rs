@@ -138,7 +138,7 @@ impl Loader<'_> {
             }
         };
         self.input = scene.input.clone();
-        self.compared = scene.compared.clone();
+        self.compared = opened.inputs().skip(1).cloned().collect();
         self.server = Server::new(self.mailbox);
         self.request = None;
         self.mailbox.send(Event::Opened(Box::new(scene)));

@@ -24,6 +24,8 @@ pub(crate) struct MeshOverview {
     pub bounds: Bounds,
     /// The bounds without the scene's warp.
     pub rest_bounds: Bounds,
+    /// Those without its copies either.
+    pub uncopied_bounds: Bounds,
     pub dimension: usize,
     pub elements: usize,
     pub has_lower_elements: bool,
@@ -50,6 +52,7 @@ impl Default for MeshOverview {
             definitions: Arc::default(),
             bounds: Bounds::EMPTY,
             rest_bounds: Bounds::EMPTY,
+            uncopied_bounds: Bounds::EMPTY,
             dimension: 0,
             elements: 0,
             has_lower_elements: false,
@@ -77,6 +80,8 @@ impl MeshOverview {
             definitions: shown.definitions().clone(),
             bounds: shown.bounds(),
             rest_bounds: shown.at_rest().bounds(),
+            uncopied_bounds: if scene.symmetries.is_empty() { shown.at_rest() } else { whole.mesh }
+                .bounds(),
             dimension: shown.dimension(),
             elements: shown.element_count(),
             has_lower_elements: has_lower_elements(shown),

@@ -14,6 +14,9 @@ const FAINT: f64 = 0.5;
 /// A ray that misses a triangle by this share of it still hits, so that none slips between two.
 const SEAM: f64 = 1e-9;
 
+/// A dragged point jumps to a node within so many points, which is about the size of its knob.
+const SNAP: f64 = 9.0;
+
 pub(super) struct Hit {
     pub element: usize,
     /// The point where the hit is seen.
@@ -21,8 +24,27 @@ pub(super) struct Hit {
     /// The place of that point in the element, which may be drawn shrunken.
     pub point: DVec3,
     pub is_warped: bool,
+    /// The corner of its triangle that is nearest to where it is seen.
+    corner: DVec3,
     distance: f64,
     is_faint: bool,
+}
+
+/// The place on what is drawn at a position, or a node of that if one is near. A place on a warped
+/// layer is none of the mesh's, and is not given.
+pub(super) fn snapped(
+    scene: &Scene,
+    drawing: &Drawing,
+    projection: &Projection,
+    at: DVec2,
+) -> Option<DVec3> {
+    let hit = pick(scene, drawing, projection, at)?;
+    if hit.is_warped && scene.warp.is_some() {
+        return None;
+    }
+    let corner = projection.pane_at(at).project(hit.corner);
+    let is_near = corner.is_some_and(|corner| corner.distance(at) <= SNAP);
+    Some(if is_near { hit.corner } else { hit.point })
 }
 
 /// The nearest hit at a position in the picture.
@@ -65,6 +87,8 @@ fn nearest_hit(
             seen,
             point,
             is_warped: layer.warped,
+            corner: [a, b, c]
+                [DVec3::new(1.0 - weights.element_sum(), weights.x, weights.y).max_position()],
             distance,
             is_faint,
         })

@@ -69,7 +69,7 @@ pub(super) fn rows(ui: &mut Ui, seeds: &mut Seeds, overview: &MeshOverview) {
         }
         Seeds::Grid { centre, normal, size: side, count } => {
             controls::vector(ui, "Centre", centre, size);
-            cut_controls::direction(ui, normal);
+            cut_controls::direction(ui, "Normal", normal);
             controls::slider(ui, "Side", side, 0.0..=size);
             count
         }

@@ -2,6 +2,7 @@
 //! window on a virtual display.
 
 mod commands;
+mod comparing;
 mod desktop;
 mod devices;
 mod examples;

@@ -85,7 +85,7 @@ impl FileBrowser {
             let label = ui.colored_label(ui.visuals().error_fg_color, problem);
             controls::reading(ui, "problem", label.rect, problem);
         }
-        if self.purpose == FilePurpose::Open {
+        if self.purpose.reads_meshes() {
             ui.horizontal(|ui| {
                 if controls::switch(ui, &mut self.all_files, "All files").changed() {
                     self.enter(&self.folder.clone());
@@ -162,7 +162,7 @@ impl FileBrowser {
         if is_folder {
             return self.enter(&self.folder.join(name));
         }
-        if self.purpose == FilePurpose::Open
+        if self.purpose.reads_meshes()
             && let Some(first) = self.entries.iter().position(|entry| entry.name == self.name)
         {
             if modifiers.shift {

@@ -10,6 +10,8 @@ const LONGEST_EXTENSION: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::viewer) enum FilePurpose {
     Open,
+    /// Chooses the files of one more data set.
+    Compare,
     /// Chooses the file with the fields for a grid.
     Solution,
     SaveScene,
@@ -23,6 +25,7 @@ impl FilePurpose {
     pub(super) fn title(self) -> &'static str {
         match self {
             Self::Open => "Open a mesh or a scene",
+            Self::Compare => "Compare with another result",
             Self::Solution => "Attach a solution",
             Self::SaveScene => "Save the scene",
             Self::SavePicture => "Save a picture",
@@ -33,7 +36,12 @@ impl FilePurpose {
     }
 
     pub fn writes(self) -> bool {
-        !matches!(self, Self::Open | Self::Solution)
+        !matches!(self, Self::Open | Self::Compare | Self::Solution)
+    }
+
+    /// Whether the files are meshes, of any name, and several of them a series.
+    pub(super) fn reads_meshes(self) -> bool {
+        matches!(self, Self::Open | Self::Compare)
     }
 
     /// The extensions of the files that are listed. A new file gets the first.
@@ -43,6 +51,7 @@ impl FilePurpose {
                 [crate::io::Format::extensions(), Self::Solution.extensions(), vec!["toml", "csv"]]
                     .concat()
             }
+            Self::Compare => crate::io::Format::extensions(),
             Self::Solution => vec!["q", "f", "fun", "sol", "solb"],
             Self::SaveScene => vec!["toml"],
             Self::SavePicture => vec!["png"],

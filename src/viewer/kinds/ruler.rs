@@ -26,7 +26,7 @@ impl LayerPanel for RulerLayer {
         let size = input.overview().bounds.diagonal();
         controls::vector(ui, "From", &mut self.from, size);
         controls::vector(ui, "To", &mut self.to, size);
-        controls::row(ui, "Length", |ui| ui.label(notation::significant(self.length(), 8)));
+        controls::fact(ui, "Length", &notation::significant(self.length(), 8));
     }
 
     fn way_past_surface(&self) -> WayPastSurface {
@@ -34,7 +34,7 @@ impl LayerPanel for RulerLayer {
     }
 
     fn handles(&mut self, handles: &Handles) {
-        handles.point(0, &mut self.from);
-        handles.point(1, &mut self.to);
+        handles.point_on_surface(0, &mut self.from);
+        handles.point_on_surface(1, &mut self.to);
     }
 }

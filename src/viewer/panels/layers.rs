@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::colour;
+use super::{colour, data_sets};
 use crate::layer::Form;
 use crate::pipeline::DrawnLayer;
 use crate::scene::{Colour, Layer, Scene, Style};
@@ -39,6 +39,7 @@ fn selected_layer(ui: &mut Ui, document: &mut Document, reply: &Reply) {
     let Some(mut layer) = document.layer_mut().cloned() else { return };
     ui.separator();
     ui.push_id(layer.id.number(), |ui| {
+        data_sets::layer_row(ui, &mut layer, &document.scene);
         own_settings(ui, &mut layer, &document.scene, reply);
         if let Some(drawn) = reply.drawing.of(&layer) {
             remarks(ui, drawn);
@@ -64,6 +65,8 @@ fn list(ui: &mut Ui, document: &mut Document, reply: &Reply) {
         };
         let is_selected = number == document.selected_layer;
         let icon = kinds::icon(&layer.content);
+        let of_data_set = layer.data_set.map(|letter| format!("{letter}: {detail}"));
+        let detail = of_data_set.as_deref().map_or(detail, |text| text.trim_end_matches(": "));
         let entry = Entry { icon, title: kind.title(), detail, is_selected };
         let mut is_visible = layer.visible;
         match entry.show(ui, number, &mut is_visible) {

@@ -3,6 +3,7 @@
 mod chart;
 mod clips;
 mod colour;
+mod data_sets;
 mod groups;
 mod help;
 mod information;
@@ -17,6 +18,7 @@ mod settings;
 mod solver;
 mod status;
 mod submesh;
+mod symmetry;
 mod time;
 mod toolbar;
 mod warp;
@@ -113,8 +115,9 @@ fn side_panel(ui: &mut Ui, state: &mut ViewerState) {
         return;
     }
     reader::offer_solution(ui, state);
-    // These three are there only while they are in use.
+    // These four are there only while they are in use.
     measurement::show(ui, state);
+    data_sets::show(ui, state);
     plots::show(ui, &mut state.document, &state.client.reply.overview);
     warp::show(ui, &mut state.document, &state.client.reply);
 
@@ -123,5 +126,6 @@ fn side_panel(ui: &mut Ui, state: &mut ViewerState) {
     let scene = &mut state.document.scene;
     groups::show(ui, scene, &state.client.reply);
     submesh::show(ui, &mut scene.submesh, &state.client.reply.overview);
+    symmetry::show(ui, scene, &state.client.reply.overview);
     settings::show(ui, scene);
 }

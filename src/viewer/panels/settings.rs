@@ -17,6 +17,12 @@ fn view(ui: &mut Ui, scene: &mut Scene) {
         let axes = [(Axis::X, "X"), (Axis::Y, "Y"), (Axis::Z, "Z")];
         controls::choice(ui, "Up", &mut camera.up, &axes);
     }
+    let mut stretch = scene.stretch;
+    // Dragged across the panel, the largest factor about doubles.
+    controls::vector(ui, "Stretch", &mut stretch, scene.stretch.into_iter().fold(1.0, f64::max));
+    if stretch.iter().all(|&factor| factor > 0.0) {
+        scene.stretch = stretch;
+    }
     controls::switch(ui, &mut scene.legends, "Legends");
     ui.horizontal(|ui| {
         controls::switch(ui, &mut scene.axes, "Axes");

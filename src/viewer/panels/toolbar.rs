@@ -26,6 +26,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
         controls::pop_up(ui, "File", flat_button("File", false), |ui| file_menu(ui, state));
         if is_roomy {
             OPEN.icon_button(ui, state, Icon::FolderOpen, "Open");
+            let compare = Action::ChooseFile(FilePurpose::Compare);
+            compare.icon_button(ui, state, Icon::Columns2, "Compare");
             SAVE_PICTURE.icon_button(ui, state, Icon::Camera, "Picture");
         }
         Action::Undo.icon_button(ui, state, Icon::Undo2, "Undo");
@@ -65,6 +67,7 @@ fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
     OPEN.menu_item(ui, state, Icon::FolderOpen, "Open…");
     let menu = ui.menu_button((glyph(Icon::History), "Open recent"), |ui| recent_menu(ui, state));
     controls::landmark(ui, "menu Open recent", menu.response.rect);
+    Action::ChooseFile(FilePurpose::Compare).menu_item(ui, state, Icon::Columns2, "Compare with…");
     Action::Reload.menu_item(ui, state, Icon::RefreshCw, "Reload");
     Action::ReaderOptions.menu_item(ui, state, Icon::Settings2, "Reader options…");
     ui.separator();
