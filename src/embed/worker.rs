@@ -112,8 +112,7 @@ impl FrameWorker {
         if matches!(result, Err(Error::Mesh(_) | Error::Panic(_) | Error::Parallel(_))) {
             *cache = IndexCache::default();
         }
-        if let Some(limit) = expired {
-            let seconds = limit.as_secs_f64();
+        if let Some(seconds) = ranks.reduce(expired.map(|limit| limit.as_secs_f64()), Option::or) {
             warnings
                 .push(format!("a frame was cut short after {seconds:.1} s; the next gets longer"));
         }

@@ -71,7 +71,7 @@ impl Visibility<'_> {
     ) -> impl Iterator<Item = Vec<[DVec4; N]>> + use<N> {
         let of_cell = |(cell, &index): (&[u32; N], &usize)| {
             let corners = cell.map(|point| self.surface.point(point));
-            let parts = self.mesh.element(index).and_then(|element| {
+            let parts = self.mesh.global_element(index).and_then(|element| {
                 if self.is_wall {
                     self.mesh.unburied(&element, &corners)
                 } else {

@@ -62,7 +62,8 @@ impl Indexed<'_> {
     /// rank: bounds, counts, ranges, tags, measurements, seeds and
     /// [`Probe::at_each`](crate::extract::Probe::at_each). Surfaces, exports and traces are whole on
     /// rank 0, and empty elsewhere. Of the points to probe or to trace from, rank 0's count.
-    /// Whatever gives or takes an [`Element`] concerns the rank's own partition.
+    /// Whatever gives or takes an [`Element`], and a probe of a single point, concern the rank's own
+    /// partition.
     pub fn joined<R: Send>(
         ranks: &Ranks,
         partition: &dyn Mesh3d,

@@ -26,11 +26,14 @@ struct Declarations {
     revision: Option<[u64; 2]>,
     precision: Option<f64>,
     time: Option<f64>,
+    is_overset: bool,
+    /// Whether any rank but the first has elements.
+    is_spread: bool,
     /// Why they do not make one mesh.
     conflict: Option<String>,
 }
 
-wire!(struct Declarations { fields, regions, boundary_names, revision, precision, time, conflict });
+wire!(struct Declarations { fields, regions, boundary_names, revision, precision, time, is_overset, is_spread, conflict });
 
 impl Declarations {
     fn of(mesh: &dyn Mesh3d, ranks: &Ranks) -> Self {
@@ -45,8 +48,6 @@ impl Declarations {
         let revision = mesh.revision();
         let topology = term(revision.map(|revision| revision.topology));
         let geometry = term(revision.map(|revision| revision.geometry));
-        let is_overset = !is_empty && mesh.precedence(&first).is_some();
-        let refusal = if is_overset { ranks.require_one("overset blocks") } else { Ok(()) };
         Self {
             fields: mesh.fields().iter().map(|field| restamped(field.info())).collect(),
             regions: mesh.regions().into_iter().map(|region| region.name).collect(),
@@ -54,7 +55,9 @@ impl Declarations {
             revision: topology.zip(geometry).map(Into::into),
             precision: mesh.precision(),
             time: mesh.time(),
-            conflict: refusal.err().map(|error| error.to_string()),
+            is_overset: !is_empty && mesh.precedence(&first).is_some(),
+            is_spread: !is_empty && !ranks.is_root(),
+            conflict: None,
         }
     }
 
@@ -76,6 +79,8 @@ impl Declarations {
             revision: both.map(|(a, b)| [0, 1].map(|part| a[part].wrapping_add(b[part]))),
             precision: self.precision.into_iter().chain(other.precision).reduce(f64::max),
             time: self.time.or(other.time),
+            is_overset: self.is_overset || other.is_overset,
+            is_spread: self.is_spread || other.is_spread,
             ..self
         }
     }
@@ -107,6 +112,9 @@ impl<M: Mesh3d> Partition<M> {
     /// This is collective, and fails on all ranks alike.
     pub fn new(mesh: M, ranks: &Ranks) -> Result<Self, ParallelError> {
         let mut whole = ranks.reduce(Declarations::of(&mesh, ranks), Declarations::merge);
+        if whole.is_overset && whole.is_spread {
+            ranks.require_one("overset blocks")?;
+        }
         match whole.conflict.take() {
             Some(conflict) => Err(ParallelError::Unsuited(conflict)),
             None => Ok(Self { mesh, whole }),

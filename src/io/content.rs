@@ -44,13 +44,31 @@ pub(super) struct Member {
     /// The part of the mesh that the collection says it is. A later member for the same part
     /// with the same fields comes from a restart, and replaces this one.
     pub(super) part: Option<String>,
+    /// Its number among the partitions that it is one of, and how many those are. Only partitions
+    /// go to different ranks, since other members may overlap, repeat or tag each other.
+    pub(super) partition: [usize; 2],
     /// Where the collection names it.
     pub(super) place: Option<Place>,
 }
 
 impl Member {
     pub(super) fn new(path: PathBuf) -> Self {
-        Self { path, block: None, continues_block: false, part: None, place: None }
+        Self {
+            path,
+            block: None,
+            continues_block: false,
+            part: None,
+            partition: [0, 1],
+            place: None,
+        }
+    }
+
+    /// Says that some members are the partitions of one mesh or block.
+    pub(super) fn number_partitions(members: &mut [Self]) {
+        let count = members.len();
+        for (number, member) in members.iter_mut().enumerate() {
+            member.partition = [number, count];
+        }
     }
 }
 

@@ -151,12 +151,9 @@ impl MemberReader {
     fn members(&mut self, members: &[Member], reading: &mut Reading) -> Result<Loaded> {
         let whole = reading.progress;
         let mut read: Vec<(&Member, Loaded)> = Vec::new();
-        // Which member of a restarted run replaces which is known only to a rank that has met them all.
-        let is_restarted = members.iter().any(|member| member.part.is_some());
         for (index, member) in members.iter().enumerate() {
-            let share = reading.options.share;
-            let share =
-                if is_restarted { Some(share) } else { share.of_piece(index, members.len()) };
+            let [number, count] = member.partition;
+            let share = reading.options.share.of_piece(number, count);
             let Some(share) = share.and_then(|share| share.of_file(&member.path)) else {
                 // It still counts in the names of the blocks.
                 read.push((member, Loaded::default()));

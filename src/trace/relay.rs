@@ -185,7 +185,7 @@ impl<'m> Flow<'m> for Relayed<'_, 'm> {
         Ok(())
     }
 
-    /// Overset blocks are all on one rank.
+    /// Overset blocks are all on rank 0.
     fn obey_precedence(&self, place: &mut Self::Place) -> bool {
         if !self.own.is_overset {
             return false;

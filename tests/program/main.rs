@@ -11,6 +11,7 @@ mod files;
 mod jobs;
 mod measuring;
 mod movies;
+mod ranks;
 mod user;
 mod ways_out;
 mod window;

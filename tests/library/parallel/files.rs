@@ -108,6 +108,33 @@ fn extracts_and_measurements_are_those_of_a_serial_run() {
     }
 }
 
+#[test]
+fn blocks_that_overlap_and_entries_that_repeat_a_mesh_count_once() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, shift) in [("a.vti", 0.0), ("b.vti", 0.6)] {
+        let text = format!(
+            "<VTKFile type='ImageData'><ImageData WholeExtent='0 4 0 4 0 4' Origin='{shift} 0 0' \
+             Spacing='.25 .25 .25'><Piece Extent='0 4 0 4 0 4'/></ImageData></VTKFile>"
+        );
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    std::fs::copy(folder.path().join("a.vti"), folder.path().join("c.vti")).unwrap();
+    let collections = [
+        ("both.vtm", "vtkMultiBlockDataSet", "b.vti", 1.6),
+        ("twice.pvd", "Collection", "c.vti", 1.0),
+    ];
+    for (name, kind, second, volume) in collections {
+        let entries =
+            ["a.vti", second].map(|file| format!("<DataSet part='0' file='{file}'/>")).concat();
+        let text = format!("<VTKFile type='{kind}'><{kind}>{entries}</{kind}></VTKFile>");
+        std::fs::write(folder.path().join(name), text).unwrap();
+        run(folder.path(), Some(2), &format!("measure @{name} --field 1 -o @out.csv"), 0);
+        let table = std::fs::read_to_string(folder.path().join("out.csv")).unwrap();
+        let found = table.lines().nth(1).unwrap().split(',').nth(1).unwrap();
+        assert_near(found.parse().unwrap(), volume, 1e-9);
+    }
+}
+
 #[cfg(feature = "render")]
 #[test]
 fn rank_0_draws_every_step() {

@@ -1,5 +1,7 @@
 //! The files that name other files: partitions, blocks and time steps.
 
+use std::collections::HashSet;
+
 use crate::io::content::{Content, Member, TimeStep};
 use crate::io::error::{Result, ensure};
 use crate::io::reading::Reading;
@@ -19,7 +21,10 @@ fn name(node: &XmlElement) -> String {
 }
 
 pub(super) fn partitions(body: &XmlElement, reading: &Reading) -> Vec<Member> {
-    body.descendants().iter().filter_map(|node| member(node, reading)).collect()
+    let mut members: Vec<_> =
+        body.descendants().iter().filter_map(|node| member(node, reading)).collect();
+    Member::number_partitions(&mut members);
+    members
 }
 
 /// The data sets of a tree of blocks, each with its name after those of the blocks around it.
@@ -54,6 +59,8 @@ fn add_blocks(parent: &XmlElement, outer: &str, members: &mut Vec<Member>, readi
 /// One entry of a `.pvd` file.
 struct Entry {
     time: f64,
+    /// The part of the mesh that it says it is.
+    part: Option<String>,
     member: Member,
 }
 
@@ -74,7 +81,7 @@ fn read_steps(body: &XmlElement, reading: &Reading) -> Result<Vec<TimeStep>> {
         let group = node.get("group").unwrap_or_default();
         member.part = node.get("part").map(|part| format!("{group} {part} {}", name(node)));
         member.block = Some(name(node)).filter(|name| !name.is_empty());
-        entries.push(Entry { time, member });
+        entries.push(Entry { time, part: member.part.clone(), member });
     }
     ensure!(!entries.is_empty(), "the collection names no file");
     // Only a run that was restarted goes back in time. In any other, many writers give each
@@ -86,6 +93,10 @@ fn read_steps(body: &XmlElement, reading: &Reading) -> Result<Vec<TimeStep>> {
     let is_timed = body.all("DataSet").any(|node| node.get("timestep").is_some());
     let step = |parts: &[Entry]| {
         let mut members: Vec<_> = parts.iter().map(|entry| entry.member.clone()).collect();
+        let distinct: HashSet<_> = parts.iter().filter_map(|entry| entry.part.as_ref()).collect();
+        if distinct.len() == parts.len() && members.iter().all(|member| member.block.is_none()) {
+            Member::number_partitions(&mut members);
+        }
         if let [only] = &mut members[..] {
             only.block = None;
         }
