@@ -242,7 +242,7 @@ fn values_come_back_whole_and_a_cut_message_is_noticed() {
     assert_eq!(Sample::from_bytes(&bytes), Some(value));
     assert!((0..bytes.len()).all(|end| Sample::from_bytes(&bytes[..end]).is_none()));
 
-    let numbers = vec![0.1 + 0.2, 5e-324, f64::NEG_INFINITY];
-    let text = AsText(numbers.clone()).to_bytes();
-    assert_eq!(AsText::<Vec<f64>>::from_bytes(&text).unwrap().0, numbers);
+    let numbers = ([0.1 + 0.2, 5e-324, f64::NEG_INFINITY], usize::MAX);
+    let text = AsText(numbers).to_bytes();
+    assert_eq!(AsText::<([f64; 3], usize)>::from_bytes(&text).unwrap().0, numbers);
 }

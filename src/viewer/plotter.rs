@@ -145,7 +145,8 @@ impl PlotHistory {
         if self.table.rows() >= MOST_ROWS {
             self.table.thin();
         }
-        if self.table.abscissa.values.last() != Some(&time) {
+        // Rank 0 has the table that is shown.
+        if snapshot.mesh.ranks().broadcast(self.table.abscissa.values.last() != Some(&time)) {
             self.add_row(pipeline, snapshot, time);
         }
     }
@@ -188,8 +189,7 @@ impl HistorySource {
             PlotSubject::Point { at } | PlotSubject::Line { from: at, .. } => {
                 let column =
                     pipeline.as_shown(snapshot.mesh, scene, |mesh| probed(mesh, &[*at], curve))?;
-                // Of several ranks, only the first has the value.
-                Ok(vec![(column.name, column.values.first().copied().unwrap_or(f64::NAN))])
+                Ok(vec![(column.name, column.values[0])])
             }
         }
     }

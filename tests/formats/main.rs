@@ -10,6 +10,7 @@ mod hdf;
 mod leniency;
 mod plain;
 mod plot3d;
+mod shares;
 mod solvers;
 mod step;
 mod time;

@@ -43,7 +43,7 @@ fn solve(ranks: Ranks) -> String {
 }
 
 #[test]
-fn the_window_on_rank_0_drags_picks_exports_steers_and_stops() {
+fn the_window_on_rank_0_drags_picks_measures_steers_and_stops() {
     const INNER: &str = "VINEA_TEST_IS_THE_SOLVER";
     if std::env::var_os(INNER).is_some() {
         env_logger::Builder::from_env("VINEA_LOG").init();
@@ -53,7 +53,7 @@ fn the_window_on_rank_0_drags_picks_exports_steers_and_stops() {
     }
     let folder = tempfile::tempdir().unwrap();
     let test =
-        "--nocapture --exact ranks::the_window_on_rank_0_drags_picks_exports_steers_and_stops";
+        "--nocapture --exact ranks::the_window_on_rank_0_drags_picks_measures_steers_and_stops";
     let mut solver = command(std::env::current_exe().unwrap(), folder.path(), test);
     solver.env(INNER, "1");
     let mut desktop = Desktop::new(solver);
@@ -76,9 +76,18 @@ fn the_window_on_rank_0_drags_picks_exports_steers_and_stops() {
     desktop.click([x - 100, y + 130]);
     let picked = desktop.logged("picked Some((");
     assert_eq!(picked.split(',').next().unwrap().parse::<usize>().unwrap() % 4, 2, "{picked}");
-    desktop.find("Focus on its neighbourhood");
+    let place = desktop.numbers("Point", |point| point.len() == 3);
+    desktop.numbers("T", |value| (value[0] - place[0]).abs() < 1e-3);
 
-    desktop.drag(1, desktop.find("power"), [-90, 0]);
+    desktop.press(&["Measure"]);
+    desktop.expect("Area", "1");
+    desktop.expect("Mean", "0.5");
+    desktop.press(&["Plot", "menu Along a line"]);
+    let (_, rows) = desktop.saved_plot("401 rows, 1 curves", &folder.path().join("line.csv"));
+    assert!(rows.iter().all(|row| (row[4] - row[1]).abs() < 1e-6), "T is x: {rows:?}");
+    desktop.screenshot("ranks");
+
+    desktop.enter("power value", "0");
     desktop.click(desktop.find("One step"));
     desktop.settle();
     assert_eq!(step(), 2);

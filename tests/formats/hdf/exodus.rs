@@ -1,6 +1,7 @@
 //! Exodus II.
 
 use super::*;
+use crate::shares::assert_shares;
 
 const BARS: [&str; 4] = ["bar-classic.exo", "bar-offset.exo", "bar-data.exo", "bar-hdf5.exo"];
 const PIECES: [&str; 3] = ["split.e.3.0", "split.e.3.1", "split.e.3.2"];
@@ -90,6 +91,13 @@ fn a_decomposed_set_opens_from_its_first_piece() {
     assert_size(&*read(stored(PIECES[2])), 3, 2, 1.0);
     assert_warned(&stored(PIECES[2]), "open piece 0");
     assert_warned(&folder_with(&PIECES[..2]).path(PIECES[0]), "split.e.3 that are missing: 1");
+}
+
+#[test]
+fn ranks_share_the_pieces_of_a_decomposed_set() {
+    assert_shares(&stored(PIECES[0]), &[1, 2]);
+    assert_shares(&stored(PIECES[0]), &[1, 0, 2, 0]);
+    assert_shares(&stored("bar-offset.exo"), &[3, 0]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! VTKHDF, as VTK itself writes it.
 
 use super::*;
+use crate::shares::assert_shares;
 
 #[test]
 fn steps_share_a_mesh_that_does_not_change() {
@@ -18,6 +19,13 @@ fn partitions_of_polyhedra_are_joined_at_each_step() {
         assert_size(&**mesh, 3, 2, 2.0 * (1.0 + time));
         assert_eq!(open_faces(&**mesh), 11);
     }
+}
+
+#[test]
+fn ranks_share_the_partitions() {
+    assert_shares(&stored("partitions.vtkhdf"), &[1, 1, 0]);
+    assert_shares(&stored("ghosts.vtkhdf"), &[1, 1]);
+    assert_shares(&stored("image.vtkhdf"), &[6, 0]);
 }
 
 #[test]

@@ -2,6 +2,7 @@ use vinea::mesh::Series;
 
 use super::foam_case::{CELL_COUNT, Form, collated, decomposed, whole};
 use super::*;
+use crate::shares::assert_shares;
 
 const FORMS: [Form; 5] = [Form::Text, Form::Gzip, Form::Binary, Form::WideBinary, Form::Foreign];
 
@@ -15,6 +16,14 @@ fn on_face_at(mesh: &dyn Mesh3d, name: &str, x: f64) -> Vec<f64> {
     let all = elements(mesh);
     let face = all.iter().find(|element| element.points().iter().all(|point| point[0] == x));
     at_node(&*field(mesh, name), face.expect("a face"), 0)
+}
+
+#[test]
+fn ranks_share_the_processors_of_a_case() {
+    let form = FORMS[0];
+    for (files, counts) in [(decomposed(form), [3, 3, 2]), (collated(form), [CELL_COUNT, 0, 0])] {
+        assert_shares(&write_all(&Folder::new(), &files), &counts);
+    }
 }
 
 #[test]
