@@ -1,12 +1,12 @@
 //! What a reader works with: the files around it, its options, progress and warnings.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
 use super::journal::Journal;
+use super::parallel;
 use super::progress::Progress;
 use super::share::Share;
 use super::text;
@@ -134,8 +134,8 @@ impl<'a> Reading<'a> {
 
     /// A file's bytes, with text in UTF-8.
     pub(super) fn bytes(&mut self, path: &Path) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.open(path)?.read_to_end(&mut bytes).map_err(|e| Error::from(e).in_file(path))?;
+        let file = self.open(path)?;
+        let bytes = parallel::read_to_end(file).map_err(|e| Error::from(e).in_file(path))?;
         Ok(text::narrow(bytes))
     }
 

@@ -1,14 +1,18 @@
-//! The fast path for the large binary files of a mesh.
+//! The fast path for the large files of a mesh.
 //!
-//! All threads read their lists straight into place, so the file itself is never in memory. At
+//! All threads read their own parts of a list, so the file itself is never in memory. At
 //! anything unusual it gives up, and the general path reads the file or names its fault.
 
 use std::path::Path;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
+use super::lists::{CHUNK, ListNumber, faces_from_stream, is_separator, parse_chunk};
 use super::scanner::{FoamHeader, FoamScanner, FoamToken};
 use crate::io::container::{DataFile, Hyperslab, StoredArray, raw_array};
 use crate::io::number::Scalar;
+use crate::io::parallel::{concatenate_into, concatenated};
 use crate::io::piece::FaceList;
 use crate::mesh::Point;
 
@@ -16,13 +20,29 @@ use crate::mesh::Point;
 /// the header take one thousand. A file that is no longer gains nothing here.
 const WINDOW: usize = 1 << 13;
 
-pub(super) struct BinaryLists {
+pub(super) struct DirectLists {
     file: Arc<DataFile>,
     header: FoamHeader,
     position: u64,
 }
 
-impl BinaryLists {
+struct TextList<T> {
+    /// The number of entries that it announces.
+    count: usize,
+    /// Whether its last entry is in brackets of its own.
+    is_nested: bool,
+    parts: Vec<Vec<T>>,
+}
+
+impl<T> TextList<T> {
+    /// Whether it has so many numbers for each entry.
+    fn has_width(&self, width: usize) -> bool {
+        let numbers: usize = self.parts.iter().map(Vec::len).sum();
+        self.is_nested == (width > 1) && Some(numbers) == self.count.checked_mul(width)
+    }
+}
+
+impl DirectLists {
     pub(super) fn open(path: &Path) -> Option<Self> {
         let file = DataFile::open_unwatched(path).ok()?;
         if file.length() <= WINDOW as u64 {
@@ -30,23 +50,42 @@ impl BinaryLists {
         }
         let mut lists = Self { file, header: FoamHeader::default(), position: 0 };
         lists.header = lists.scan(|scanner| scanner.header().ok().flatten())?;
-        (lists.header.is_binary && lists.header.class != FoamHeader::COLLATED).then_some(lists)
+        (lists.header.class != FoamHeader::COLLATED).then_some(lists)
     }
 
     pub(super) fn labels(mut self) -> Option<Vec<u32>> {
+        if !self.header.is_binary {
+            let list = self.only_text_list()?;
+            return list.has_width(1).then(|| concatenated(&list.parts));
+        }
         let labels = self.next_list(self.header.labels(), 1)?;
         self.end()?;
         labels.all().ok()
     }
 
     pub(super) fn points(mut self) -> Option<Vec<Point>> {
+        if !self.header.is_binary {
+            let list = self.only_text_list::<f64>()?;
+            if !list.has_width(3) {
+                return None;
+            }
+            let mut points = vec![[0.0; 3]; list.count];
+            concatenate_into(&list.parts, points.as_flattened_mut());
+            return Some(points);
+        }
         let points = self.next_list(self.header.reals(), 3)?;
         self.end()?;
         points.tuples(&Hyperslab::ALL).ok()
     }
 
     pub(super) fn faces(mut self) -> Option<FaceList> {
-        if self.header.class != FoamHeader::COMPACT_FACES {
+        let is_compact = self.header.class == FoamHeader::COMPACT_FACES;
+        if !self.header.is_binary && !is_compact {
+            let list = self.only_text_list()?;
+            return faces_from_stream(concatenated(&list.parts))
+                .filter(|faces| list.is_nested && faces.len() == list.count);
+        }
+        if !self.header.is_binary || !is_compact {
             return None;
         }
         let offsets = self.next_list(self.header.labels(), 1)?;
@@ -65,12 +104,46 @@ impl BinaryLists {
         Some(found)
     }
 
-    /// Passes over a list whose entries have `width` numbers of one of the `types`.
-    fn next_list(&mut self, types: &[Scalar], width: usize) -> Option<StoredArray> {
-        let count = self.scan(|scanner| {
+    /// Passes a list's count and its opening bracket.
+    fn begin_list(&mut self) -> Option<usize> {
+        self.scan(|scanner| {
             let count = scanner.optional_count().ok()??;
             scanner.accept(b'(').then_some(count)
-        })?;
+        })
+    }
+
+    /// A list in text that is all the rest of the file, with its inner brackets taken for blanks.
+    fn only_text_list<T: ListNumber>(&mut self) -> Option<TextList<T>> {
+        /// No number is longer. A chunk takes those that begin in it, and so reads so far beyond.
+        const LONGEST_NUMBER: u64 = 64;
+
+        let count = self.begin_list()?;
+        let start = self.position;
+        let tail_start = start.max(self.file.length() - WINDOW as u64);
+        let tail = self.file.read(tail_start, (self.file.length() - tail_start) as usize).ok()?;
+        let before_comments = memchr::memchr(b'/', &tail).unwrap_or(tail.len());
+        let last_part = tail[..before_comments].trim_ascii_end().strip_suffix(b")")?;
+        let end = tail_start + last_part.len() as u64;
+        self.position = end + 1;
+        self.end()?;
+
+        let parse = |from: u64| {
+            // The list's two brackets are read along, so the first and last numbers are separated too.
+            let to = (end + 1).min(from + CHUNK as u64 + LONGEST_NUMBER);
+            let text = self.file.read(from, (to - from) as usize).ok()?;
+            let separator = |from: usize| (from..text.len()).find(|&at| is_separator(text[at]));
+            let last = separator(CHUNK.min(text.len() - 1))?;
+            parse_chunk(&text[separator(0)?..last])
+        };
+        let chunks = Vec::from_iter((start - 1..end).step_by(CHUNK));
+        let parts = chunks.into_par_iter().map(parse).collect::<Option<_>>()?;
+        let is_nested = last_part.trim_ascii_end().ends_with(b")");
+        Some(TextList { count, is_nested, parts })
+    }
+
+    /// Passes over a list whose entries have `width` numbers of one of the `types`.
+    fn next_list(&mut self, types: &[Scalar], width: usize) -> Option<StoredArray> {
+        let count = self.begin_list()?;
         let start = self.position;
         let end = |scalar: Scalar| start + (count * width * scalar.size()) as u64;
         let is_closed =

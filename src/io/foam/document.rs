@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::scanner::{FoamHeader, FoamScanner, FoamToken};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::reading::{Reading, open_file};
-use crate::io::text;
+use crate::io::{parallel, text};
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// How many times its size a compressed file may hold. Lists of one repeated number reach the
@@ -48,8 +48,7 @@ pub(super) fn load_all(paths: Vec<PathBuf>) -> Result<Vec<FoamDocument>> {
 /// Reads and unpacks one file.
 pub(super) fn load(path: PathBuf) -> Result<Vec<FoamDocument>> {
     let read = || -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        open_file(&path)?.read_to_end(&mut bytes)?;
+        let bytes = parallel::read_to_end(open_file(&path)?)?;
         if bytes.starts_with(&GZIP_MAGIC) { inflate(&bytes) } else { Ok(bytes) }
     };
     let bytes = read().map_err(|error| error.in_file(&path))?;

@@ -15,7 +15,7 @@ use crate::io::piece::FaceList;
 use crate::mesh::Point;
 
 /// The bytes that a thread parses at a time: a millisecond's work, and within its cache.
-const CHUNK: usize = 1 << 18;
+pub(super) const CHUNK: usize = 1 << 18;
 /// The longest list of a mesh that may be written as one repeated entry. Only the owners of a
 /// single cell's faces ever are.
 const MAX_REPEATED: usize = 1 << 12;
@@ -35,6 +35,9 @@ pub(super) trait ListNumber: Number {
 impl ListNumber for u32 {
     #[inline]
     fn parse_start(text: &[u8]) -> Option<(Self, usize)> {
+        if let Some(short) = text.first_chunk().and_then(|&word| parse_short(word)) {
+            return Some(short);
+        }
         let mut number = 0;
         let mut length = 0;
         // Nine digits cannot overflow.
@@ -46,6 +49,25 @@ impl ListNumber for u32 {
         }
         (length > 0).then_some((number, length))
     }
+}
+
+/// The number of one to seven digits that a word begins with, and its length. All digits are
+/// converted at once, since the end of a loop over them could not be foreseen.
+#[inline(always)]
+fn parse_short(word: [u8; 8]) -> Option<(u32, usize)> {
+    const EACH_BYTE: u64 = u64::MAX / 0xff;
+    let digits = u64::from_le_bytes(word) ^ (0x30 * EACH_BYTE);
+    // A byte above nine gets its top bit set. Its carry can only spoil the bytes after it.
+    let others = (digits | digits.wrapping_add(0x76 * EACH_BYTE)) & (0x80 * EACH_BYTE);
+    let length = others.trailing_zeros() as usize / 8;
+    if !(1..8).contains(&length) {
+        return None;
+    }
+    // The shift pads with leading zeros. Neighbours are then joined into pairs, fours and the whole.
+    let digits = digits << (64 - 8 * length);
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((((fours & 0xffff) * 10_000 + (fours >> 32)) as u32, length))
 }
 
 impl ListNumber for f64 {
@@ -197,11 +219,11 @@ fn parse_run<T: ListNumber>(text: &[u8], is_nested: bool) -> Option<(Vec<T>, usi
 }
 
 #[inline]
-fn is_separator(byte: u8) -> bool {
+pub(super) fn is_separator(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r' | b'(' | b')')
 }
 
-fn parse_chunk<T: ListNumber>(mut text: &[u8]) -> Option<Vec<T>> {
+pub(super) fn parse_chunk<T: ListNumber>(mut text: &[u8]) -> Option<Vec<T>> {
     // Few numbers take less than four bytes with their blank.
     let mut numbers = Vec::with_capacity(text.len() / 4);
     while let [first, rest @ ..] = text {
@@ -221,7 +243,7 @@ fn parse_chunk<T: ListNumber>(mut text: &[u8]) -> Option<Vec<T>> {
 }
 
 /// Faces from their sizes and vertices in turn. The vertices move up within the same memory.
-fn faces_from_stream(mut stream: Vec<u32>) -> Option<FaceList> {
+pub(super) fn faces_from_stream(mut stream: Vec<u32>) -> Option<FaceList> {
     let mut offsets = Vec::with_capacity(stream.len() / 4 + 1);
     offsets.push(0);
     let mut read = 0;
@@ -231,11 +253,27 @@ fn faces_from_stream(mut stream: Vec<u32>) -> Option<FaceList> {
         if end > stream.len() {
             return None;
         }
-        stream.copy_within(read + 1..end, written);
+        // With its length known, a quadrilateral is moved without a call.
+        if size == 4 {
+            stream.copy_within(read + 1..read + 5, written);
+        } else {
+            stream.copy_within(read + 1..end, written);
+        }
         read = end;
         written += size as usize;
         offsets.push(u32::try_from(written).ok()?);
     }
     stream.truncate(written);
     Some(FaceList { offsets, vertices: stream })
+}
+
+#[test]
+fn labels_of_any_length_are_parsed() {
+    for label in (0..9).flat_map(|power| [10u32.pow(power), 987_654_321 / 10u32.pow(power)]) {
+        for rest in [")\n1234567", ":\u{ff}999999", "/0000000", ""] {
+            let text = format!("{label}{rest}");
+            assert_eq!(u32::parse_start(text.as_bytes()), Some((label, label.to_string().len())));
+        }
+    }
+    assert_eq!(u32::parse_start(b"-1234567 "), None);
 }

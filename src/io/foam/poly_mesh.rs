@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::case::{FoamCase, MeshFolders};
 use super::dictionary::DictionaryParser;
-use super::direct::BinaryLists;
+use super::direct::DirectLists;
 use super::document::{self, FoamDocument};
 use super::patches::{PatchKind, PolyPatch};
 use super::scanner::FoamScanner;
@@ -60,9 +60,9 @@ impl PolyMesh {
         let points = case.paths(&folders.points.join("points"), reading);
         let [faces, owners, neighbours, boundaries] = ["faces", "owner", "neighbour", "boundary"]
             .map(|name| case.paths(&folders.faces.join(name), reading));
-        let read_points = || parse(points, BinaryLists::points, |scanner| scanner.points());
-        let read_faces = || parse(faces, BinaryLists::faces, |scanner| scanner.faces());
-        let read_labels = |paths| parse(paths, BinaryLists::labels, |scanner| scanner.labels());
+        let read_points = || parse(points, DirectLists::points, |scanner| scanner.points());
+        let read_faces = || parse(faces, DirectLists::faces, |scanner| scanner.faces());
+        let read_labels = |paths| parse(paths, DirectLists::labels, |scanner| scanner.labels());
         let ((points, faces), (owners, neighbours)) = rayon::join(
             || rayon::join(read_points, read_faces),
             || rayon::join(|| read_labels(owners), || read_labels(neighbours)),
@@ -272,11 +272,11 @@ impl Twins {
 /// The content of a file for each processor, by the fast path `direct` or else by `read`.
 fn parse<T: Send>(
     paths: Vec<PathBuf>,
-    direct: fn(BinaryLists) -> Option<T>,
+    direct: fn(DirectLists) -> Option<T>,
     read: impl Fn(&mut FoamScanner) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let of_file = |path: PathBuf| {
-        if let Some(list) = BinaryLists::open(&path).and_then(direct) {
+        if let Some(list) = DirectLists::open(&path).and_then(direct) {
             return vec![Ok(list)];
         }
         match document::load(path) {

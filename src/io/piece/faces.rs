@@ -4,6 +4,8 @@
 //! edge rising from each of its corners, so one routine recognises all four, and only the rest
 //! become polyhedra.
 
+use std::hint::select_unpredictable;
+
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -77,6 +79,7 @@ impl Shape {
     ///
     /// `inward` tells whether the face at a position has its normal pointing into the cell. It only
     /// serves to give stock shapes their usual orientation.
+    #[inline]
     pub(in crate::io) fn from_faces(
         faces: &[&[u32]],
         inward: impl Fn(usize) -> bool,
@@ -103,36 +106,46 @@ fn stock_shape(
         _ => return None,
     };
     let bottom = faces.iter().position(|face| face.len() == corners)?;
-    let mut vertices = [u32::MAX; 8];
-    let (base, top) = vertices[..2 * corners].split_at_mut(corners);
-    base.copy_from_slice(faces[bottom]);
+    let mut base = [u32::MAX; 4];
+    base.iter_mut().zip(faces[bottom]).for_each(|(corner, &vertex)| *corner = vertex);
     if !inward(bottom) {
-        base[1..].reverse();
+        base[1..corners].reverse();
     }
 
+    // No branch depends on where a vertex is, which cannot be foreseen. Edges that do not rise are
+    // written to a fifth corner.
+    const ELSEWHERE: usize = 4;
+    let corner_of = |vertex: u32| {
+        (0..4)
+            .fold(0b1_0000u32, |bits, k| bits | u32::from(base[k] == vertex) << k)
+            .trailing_zeros() as usize
+    };
+    let mut top = [u32::MAX; 5];
     // A rising edge runs away from the base in one of its two faces, and towards it in the other.
-    let corner_of = |vertex: u32| base.iter().position(|&corner| corner == vertex);
-    for face in faces[..bottom].iter().chain(&faces[bottom + 1..]) {
+    for face in faces {
         let mut from = face[face.len() - 1];
         let mut from_corner = corner_of(from);
         for &to in *face {
             let to_corner = corner_of(to);
-            match (from_corner, to_corner) {
-                (Some(corner), None) => top[corner] = to,
-                (None, Some(corner)) => top[corner] = from,
-                _ => {}
-            }
+            let rises = (from_corner == ELSEWHERE) != (to_corner == ELSEWHERE);
+            let corner = select_unpredictable(rises, from_corner.min(to_corner), ELSEWHERE);
+            top[corner] = select_unpredictable(to_corner == ELSEWHERE, to, from);
             from = to;
             from_corner = to_corner;
         }
     }
+    let top = &top[..corners];
+    let mut vertices = [u32::MAX; 8];
+    vertices[..4].copy_from_slice(&base);
+    top.iter().zip(&mut vertices[corners..]).for_each(|(&vertex, out)| *out = vertex);
 
     let pointed = matches!(family, Family::Pyramid | Family::Tetrahedron);
     if top.contains(&u32::MAX) || (pointed && top.iter().any(|&apex| apex != top[0])) {
         return None;
     }
     let length = if pointed { corners + 1 } else { 2 * corners };
-    let distinct = (1..length).all(|i| !vertices[..i].contains(&vertices[i]));
+    let repeats = |i: usize| (0..i).fold(false, |any, j| any | (vertices[i] == vertices[j]));
+    let distinct = !(1..8).fold(false, |any, i| any | ((i < length) & repeats(i)));
     distinct.then(|| (family, SmallVec::from_buf_and_len(vertices, length)))
 }
 

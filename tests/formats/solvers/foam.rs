@@ -319,6 +319,20 @@ fn long_lists_are_read_in_order_by_many_threads() {
     write("boundary", Vec::new());
     assert_row();
 
+    // With a header, text of this size is parsed without being held in memory.
+    let with_header = |name: &str, edit: fn(String) -> String| {
+        let body = edit(std::fs::read_to_string(folder.path(name)).unwrap());
+        folder.file(name, format!("FoamFile {{ format ascii; class list; }}\n{body}\n// ** //\n"));
+    };
+    with_header("points", |body| body.replace('\n', "\r\n"));
+    with_header("faces", |body| body);
+    with_header("owner", |body| body.replace("(\n", "(").replace("\n)", ")"));
+    with_header("neighbour", |body| body.replace("\n9000\n", "\n9000 // 7\n"));
+    assert_row();
+    let owner = std::fs::read_to_string(folder.path("owner")).unwrap();
+    folder.file("owner", owner.replacen("\n9000\n", "\n", 1));
+    assert_refused(&folder.path(""), &["owner", "announces"]);
+
     // Binary files of this size are read in place. These do not state the width of their labels.
     let list = |count: usize, bytes: Vec<u8>| {
         [format!("\n{count}\n(").as_bytes(), &bytes, b")\n"].concat()

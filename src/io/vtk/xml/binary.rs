@@ -19,6 +19,9 @@ use crate::io::progress::Progress;
 /// The most memory that an LZMA stream may ask for, in KiB. The highest preset needs 65 MiB.
 const LZMA_MEMORY: u32 = 80 << 10;
 
+/// The groups of base64 that a thread decodes at a time: enough to outweigh the cost of a job.
+const BASE64_GROUPS: usize = 1 << 16;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Compressor {
     Zlib,
@@ -175,7 +178,11 @@ pub(super) fn from_base64(text: &[u8]) -> Result<Vec<u8>> {
         let mut length = 0;
         let mut start = 0;
         for end in memchr::memchr_iter(b'=', text).chain([text.len()]) {
-            length += ENGINE.decode_slice(&text[start..end], &mut bytes[length..]).ok()?;
+            // Four letters make three bytes, so threads can take whole groups of them.
+            let texts = text[start..end].par_chunks(4 * BASE64_GROUPS);
+            let shares = texts.zip(bytes[length..].par_chunks_mut(3 * BASE64_GROUPS));
+            let lengths = shares.map(|(text, out)| ENGINE.decode_slice(text, out).ok());
+            length += lengths.sum::<Option<usize>>()?;
             start = end + 1;
         }
         bytes.truncate(length);
