@@ -21,13 +21,12 @@ impl RecentPoints {
         Self(vec![(Key::MAX, 0); (2 * points).clamp(512, 4096)].into())
     }
 
-    /// The number of the point with this key, if the cache has it and it is at least `oldest`.
-    /// Otherwise the key is given the number `next`, which is returned.
+    /// The number of the point with this key, if the cache has it. Otherwise the key is given the
+    /// number `next`, which is returned.
     #[inline(always)]
-    pub fn number(&mut self, key: Key, oldest: u32, next: u32) -> u32 {
+    pub fn number(&mut self, key: Key, next: u32) -> u32 {
         let entry = &mut self.0[(((spread(key) >> 32) * self.0.len() as u64) >> 32) as usize];
-        let known = (entry.0 == key) & (entry.1 >= oldest);
-        *entry = (key, std::hint::select_unpredictable(known, entry.1, next));
+        *entry = (key, std::hint::select_unpredictable(entry.0 == key, entry.1, next));
         entry.1
     }
 }
@@ -65,10 +64,10 @@ impl SurfaceBuilder {
         }
     }
 
-    /// The first point that an item may share, if its own begin at `next`.
+    /// Whether items share the points that they have in common.
     #[inline]
-    pub fn oldest_shared(&self, next: u32) -> u32 {
-        if self.of_item.is_some() { next } else { 0 }
+    pub fn shares_points(&self) -> bool {
+        self.of_item.is_none()
     }
 
     pub fn finish(self) -> SurfacePart {
@@ -90,7 +89,7 @@ impl SurfaceBuilder {
     pub fn point(&mut self, key: Key, make: impl FnOnce(&mut Vec<f64>) -> DVec3) -> u32 {
         let next = self.surface.points.len() as u32;
         let number = match &mut self.of_item {
-            None => self.recent.number(key, 0, next),
+            None => self.recent.number(key, next),
             Some(numbers) => *numbers.entry(key).or_insert(next),
         };
         if number == next {

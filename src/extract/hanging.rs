@@ -39,13 +39,14 @@ pub(super) fn steps<'m>(
         return Vec::new();
     }
     let mut faces = mesh.hanging_faces().to_vec();
-    if let Some(across) = mesh.derived_neighbours() {
+    if let Some(across) = mesh.derived_hanging() {
         let mut is_crossed = vec![false; mesh.slots()];
         slots.iter().for_each(|&slot| is_crossed[slot] = true);
         faces.retain(|&(slot, face)| {
             is_crossed[slot] || across(slot, face).iter().any(|&fine| is_crossed[fine as usize])
         });
     }
+    mesh.prepare_to_walk();
     attempt.parts(&faces, &HangingSteps(mesh))
 }
 

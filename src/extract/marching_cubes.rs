@@ -1,8 +1,8 @@
 //! Marching cubes on a pack of elements: the fast path of the contour kernel.
 //!
 //! A processor cannot predict which case an element has, nor whether a point was met before, so no
-//! branch depends on either. One loop classifies, the next only connects, and the last places the
-//! points that turned out to be new.
+//! branch depends on either. Each step is a loop of its own: classify, list the crossed edges, number
+//! them, connect the numbers, and place the points that have turned out to be new.
 
 use glam::DVec3;
 
@@ -16,10 +16,16 @@ use crate::index::key::{self, Key};
 use crate::mesh::MarchingCase;
 use crate::simd::widest;
 
+const MOST_CROSSED: usize = PACK * MarchingCase::MOST_EDGES;
+
 /// The buffers for one pack. They have room for the padding that is written and then not counted.
 pub(super) struct MarchingCubes {
-    /// The ends of each new point's edge, as places among the pack's vertices.
-    edges: [[u16; 2]; PACK * MarchingCase::MOST_EDGES + 1],
+    /// The ends of each element's crossed edges, as places among the pack's vertices.
+    crossed: [[u16; 2]; MOST_CROSSED],
+    /// The number of the point on each of those.
+    numbers: [u32; MOST_CROSSED],
+    /// The ends of each new point's edge.
+    edges: [[u16; 2]; MOST_CROSSED + 1],
     triangles: [[u32; 3]; PACK * MarchingCase::MOST_TRIANGLES],
     sides: [u8; PACK * MarchingCase::MOST_TRIANGLES],
     elements: [usize; PACK * MarchingCase::MOST_TRIANGLES],
@@ -30,6 +36,8 @@ pub(super) struct MarchingCubes {
 impl Default for MarchingCubes {
     fn default() -> Self {
         Self {
+            crossed: [[0; 2]; _],
+            numbers: [0; _],
             edges: [[0; 2]; _],
             triangles: [[0; 3]; _],
             sides: [0; _],
@@ -57,43 +65,80 @@ impl MarchingCubes {
         let drawn = if plan.ball().is_some() { Drawn::Whole } else { Drawn::Contour };
         let done = pack.count_linear::<N>(plan, done, drawn);
         let table = pack.reference.marching_cases().as_flattened();
-        let first_point = builder.surface.points.len() as u32;
-        let mut new_points = 0;
-        let mut new_triangles = 0;
-        let rows = cases[..done].iter().zip(pack.indices.as_chunks::<N>().0).zip(pack.elements);
-        for (row, ((&case, indices), &element)) in rows.enumerate() {
-            let case = &table[usize::from(case)];
-            let oldest = builder.oldest_shared(first_point + new_points as u32);
-            let mut numbers = [0; MarchingCase::MOST_EDGES];
-            let groups = case.edges.iter().zip(numbers.as_chunks_mut::<4>().0);
-            for (edges, numbers) in groups.take(usize::from(case.edge_count).div_ceil(4)) {
-                for (&[a, b], number) in edges.iter().zip(numbers) {
-                    // The remainders change nothing, but spare the bounds checks.
-                    let [a, b] = [usize::from(a) % N, usize::from(b) % N];
-                    let key = key::between(indices[a] as Key, indices[b] as Key);
-                    let next = first_point + new_points as u32;
-                    *number = builder.recent.number(key, oldest, next);
-                    self.edges[new_points] = [(row * N + a) as u16, (row * N + b) as u16];
-                    new_points += usize::from(*number == next);
-                }
+        let cases = cases[..done].iter().map(|&case| &table[usize::from(case)]);
+        let crossed = self.list_edges::<N>(cases.clone());
+        let new_points = self.number(crossed, pack, builder);
+        self.connect(cases, pack, builder);
+        self.place(new_points, plan, pack, builder);
+        done
+    }
+
+    /// Lists the crossed edges of each element, and counts them.
+    #[inline(always)]
+    fn list_edges<'c, const N: usize>(
+        &mut self,
+        cases: impl Iterator<Item = &'c MarchingCase>,
+    ) -> usize {
+        let mut count = 0;
+        for (first_vertex, case) in (0..).step_by(N).zip(cases) {
+            // A level crosses at most four edges of a tetrahedron.
+            let edges = if N == 4 { &case.edges[0][..] } else { case.edges.as_flattened() };
+            for (out, &[a, b]) in self.crossed[count..][..edges.len()].iter_mut().zip(edges) {
+                *out = [first_vertex + u16::from(a), first_vertex + u16::from(b)];
             }
-            let count = usize::from(case.triangle_count);
-            for (pair, triangles) in case.triangles.iter().enumerate().take(count.div_ceil(2)) {
-                for (place, &[a, b, c, sides]) in (new_triangles + 2 * pair..).zip(triangles) {
-                    let number =
-                        |corner: u8| numbers[usize::from(corner) % MarchingCase::MOST_EDGES];
+            count += usize::from(case.edge_count);
+        }
+        count
+    }
+
+    /// Gives each of the first `count` crossed edges its point, and says how many of those are new.
+    #[inline]
+    fn number(&mut self, count: usize, pack: Pack, builder: &mut SurfaceBuilder) -> usize {
+        let first = builder.surface.points.len() as u32;
+        let shares_points = builder.shares_points();
+        let mut next = first;
+        // No address here depends on what was found before, so that the lookups can overlap.
+        for (&[a, b], number) in self.crossed[..count].iter().zip(&mut self.numbers) {
+            let index = |vertex: u16| pack.indices[usize::from(vertex)] as Key;
+            let key = key::between(index(a), index(b));
+            *number = if shares_points { builder.recent.number(key, next) } else { next };
+            next += u32::from(*number == next);
+        }
+        // Backwards, the first use of a new point comes last. Older points go to a spare place.
+        for (&edge, &number) in self.crossed[..count].iter().zip(&self.numbers[..count]).rev() {
+            self.edges[MOST_CROSSED.min(number.wrapping_sub(first) as usize)] = edge;
+        }
+        (next - first) as usize
+    }
+
+    /// Adds the triangles of each element.
+    #[inline(always)]
+    fn connect<'c>(
+        &mut self,
+        cases: impl Iterator<Item = &'c MarchingCase>,
+        pack: Pack,
+        builder: &mut SurfaceBuilder,
+    ) {
+        let mut first_edge = 0;
+        let mut count = 0;
+        for (case, &element) in cases.zip(pack.elements) {
+            let numbers = &self.numbers[first_edge..][..MarchingCase::MOST_EDGES];
+            // The remainder changes nothing, but spares the bounds check.
+            let number = |corner: u8| numbers[usize::from(corner) % MarchingCase::MOST_EDGES];
+            let own = usize::from(case.triangle_count);
+            for (pair, triangles) in case.triangles.iter().enumerate().take(own.div_ceil(2)) {
+                for (place, &[a, b, c, sides]) in (count + 2 * pair..).zip(triangles) {
                     self.triangles[place] = [number(a), number(b), number(c)];
                     self.sides[place] = sides;
                     self.elements[place] = element;
                 }
             }
-            new_triangles += count;
+            first_edge += usize::from(case.edge_count);
+            count += own;
         }
-        builder.surface.triangles.extend_from_slice(&self.triangles[..new_triangles]);
-        builder.surface.edges.extend_from_slice(&self.sides[..new_triangles]);
-        builder.surface.elements.extend_from_slice(&self.elements[..new_triangles]);
-        self.place(new_points, plan, pack, builder);
-        done
+        builder.surface.triangles.extend_from_slice(&self.triangles[..count]);
+        builder.surface.edges.extend_from_slice(&self.sides[..count]);
+        builder.surface.elements.extend_from_slice(&self.elements[..count]);
     }
 
     /// Adds the points on the first `count` edges.

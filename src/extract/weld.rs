@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::Surface;
 use crate::index::key::Key;
+use crate::index::ones;
 
 /// The keys that one hash table takes. It then fills about half a megabyte, and stays in the cache.
 const KEYS_PER_TABLE: usize = 30_000;
@@ -72,13 +73,17 @@ fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePar
         parts.iter().filter_map(|part| rest.split_off(..part.surface.points.len())).collect();
 
     let points = || {
-        let mut points = Vec::with_capacity(count);
-        let mut values = Vec::with_capacity(count * width);
-        for (SurfacePart { surface, .. }, numbers) in parts.iter().zip(&numbers) {
-            for (old, &new) in numbers.iter().enumerate() {
-                if new as usize == points.len() {
-                    points.push(surface.points[old]);
-                    values.extend(surface.values(old).iter().copied());
+        let mut points = vec![[0.0; 3]; count];
+        let mut values = vec![0.0; count * width];
+        // Backwards, a point's first use overwrites the others, and no branch need tell them apart.
+        for (SurfacePart { surface, .. }, numbers) in parts.iter().zip(&numbers).rev() {
+            for (old, &new) in numbers.iter().enumerate().rev() {
+                let new = new as usize;
+                points[new] = surface.points[old];
+                if width == 1 {
+                    values[new] = surface.values[old];
+                } else if width > 1 {
+                    values[new * width..][..width].copy_from_slice(surface.values(old));
                 }
             }
         }
@@ -109,12 +114,12 @@ fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePar
 /// Numbers the distinct keys in order of first use, and counts them.
 fn number(keys: &[Key]) -> (Vec<u32>, usize) {
     let tables = (keys.len() / KEYS_PER_TABLE).clamp(1, MOST_TABLES).next_power_of_two();
-    let duplicates: Vec<_> =
-        (0..tables).into_par_iter().map(|table| duplicates(keys, table, tables)).collect();
+    let uses: Vec<_> =
+        (0..tables).into_par_iter().map(|table| first_uses(keys, table, tables)).collect();
     // Each entry first holds the place of its key's first use, and then that use's number.
-    let mut numbers = Vec::from_iter(0..keys.len() as u32);
-    for &[later, first] in duplicates.iter().flatten() {
-        numbers[later as usize] = first;
+    let mut numbers = vec![0; keys.len()];
+    for &[place, first] in uses.iter().flatten() {
+        numbers[place as usize] = first;
     }
     let mut count = 0;
     for place in 0..numbers.len() {
@@ -125,39 +130,35 @@ fn number(keys: &[Key]) -> (Vec<u32>, usize) {
     (numbers, count as usize)
 }
 
-/// The places of the keys that have come before, each with the first place of its key. It looks only
-/// at the keys that hash to one of several tables, and probes that linearly.
+/// The places of the keys that hash to one of several tables, each with the first place of its key.
+/// The table is probed linearly.
 ///
-/// Each loop writes an entry in any case and counts it only if it is wanted, which takes no branch.
-fn duplicates(keys: &[Key], table: usize, tables: usize) -> Vec<[u32; 2]> {
-    let mut own = vec![0; keys.len() + 1];
-    let mut count = 0;
-    for (place, &key) in keys.iter().enumerate() {
-        own[count] = place as u32;
-        count += usize::from((spread(key) >> 24) as usize & (tables - 1) == table);
+/// No branch, and no address that is written to, depends on whether a key has come before.
+fn first_uses(keys: &[Key], table: usize, tables: usize) -> Vec<[u32; 2]> {
+    let is_own = |key: Key| (spread(key) >> 24) as usize & (tables - 1) == table;
+    // Each entry has a key's place, and then gets the first place of that key.
+    let mut own = Vec::with_capacity(keys.len() / tables * 9 / 8);
+    for (start, keys) in (0u32..).step_by(64).zip(keys.chunks(64)) {
+        let bits = keys.iter().rev().fold(0, |bits, &key| bits << 1 | u64::from(is_own(key)));
+        own.extend(ones(bits).map(|place| [start + place as u32, 0]));
     }
     // A table that is at most a quarter full has few collisions.
-    let bits = (4 * count).next_power_of_two().ilog2().max(1);
+    let bits = (4 * own.len()).next_power_of_two().ilog2().max(1);
     let mut buckets = vec![u32::MAX; 1 << bits];
-    let mut duplicates = vec![[0; 2]; count];
-    let mut found = 0;
-    for &place in &own[..count] {
-        let key = keys[place as usize];
+    for [place, first] in &mut own {
+        let key = keys[*place as usize];
         let mut bucket = (spread(key) >> (64 - bits)) as usize;
         // An empty bucket gives the key's own place, so the one comparison serves both cases.
-        let first = loop {
-            let first = buckets[bucket].min(place);
+        *first = loop {
+            let first = buckets[bucket].min(*place);
             if keys[first as usize] == key {
                 break first;
             }
             bucket = (bucket + 1) % (1 << bits);
         };
-        buckets[bucket] = first;
-        duplicates[found] = [place, first];
-        found += usize::from(first != place);
+        buckets[bucket] = *first;
     }
-    duplicates.truncate(found);
-    duplicates
+    own
 }
 
 /// Runs `work` on shares of `items` in parallel.

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::{ArrayView, GridError, Number};
+use super::{ArrayView, GridError, Number, as_run};
 use crate::mesh::{Element, Field, FieldInfo, Location};
+use crate::simd::widest;
 
 /// A field over an owned or borrowed array of numbers, with each tuple's components together.
 ///
@@ -188,6 +189,13 @@ fn gather<T: Number<Kind>, Kind>(
         let stored = &all[tuple * value.len()..][..value.len()];
         value.iter_mut().zip(stored).for_each(|(out, &number)| *out = number.to_f64());
     };
+    if let Some(run) = as_run(tuples) {
+        let stored = &all[run.start * components..run.end * components];
+        return widest(
+            #[inline(always)]
+            || values.iter_mut().zip(stored).for_each(|(out, &number)| *out = number.to_f64()),
+        );
+    }
     match components {
         1 => values.iter_mut().zip(tuples).for_each(|(out, &tuple)| *out = all[tuple].to_f64()),
         3 => {

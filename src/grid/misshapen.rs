@@ -44,12 +44,17 @@ pub(super) fn mend(element: &mut Element) {
 
 /// The tetrahedron that a hexahedron with these vertices stands for, if it is written as LS-DYNA
 /// does: `a b c d d d d d`, with all four vertices in one face.
-#[inline]
+#[inline(always)]
 pub(super) fn tetrahedron(nodes: [usize; 8]) -> Option<TrueShape> {
     // Among five vertices of such a cell, two are the same.
-    if (1..5).all(|last| !nodes[..last].contains(&nodes[last])) {
-        return None;
-    }
+    let [a, b, c, d, e, ..] = nodes;
+    let is_among = |vertex: usize| (vertex == a) | (vertex == b) | (vertex == c);
+    let repeats = (a == b) | (b == c) | (c == a) | is_among(d) | is_among(e) | (d == e);
+    if repeats { collapsed_to_tetrahedron(nodes) } else { None }
+}
+
+#[cold]
+fn collapsed_to_tetrahedron(nodes: [usize; 8]) -> Option<TrueShape> {
     let is_new = |&place: &usize| !nodes[..place].contains(&nodes[place]);
     let distinct: SmallVec<[usize; 8]> = (0..8).filter(is_new).collect();
     let vertices: [usize; 4] = distinct[..].try_into().ok()?;

@@ -309,3 +309,26 @@ macro_rules! forward_provenance {
     };
 }
 use forward_provenance;
+
+/// The range that some indices make, if they are many and consecutive. Those of a pass over all
+/// vertices are, and can then be read by vector instructions.
+#[inline]
+fn as_run(indices: &[usize]) -> Option<std::ops::Range<usize>> {
+    /// Fewer would not repay the check.
+    const FEWEST: usize = 32;
+
+    let [first, .., last] = *indices else { return None };
+    if indices.len() < FEWEST || last.wrapping_sub(first) != indices.len() - 1 {
+        return None;
+    }
+    let gaps = crate::simd::widest(
+        #[inline(always)]
+        || {
+            indices
+                .iter()
+                .zip(&indices[1..])
+                .fold(0, |gaps, (a, b)| gaps | (b.wrapping_sub(*a) ^ 1))
+        },
+    );
+    (gaps == 0).then_some(first..last + 1)
+}

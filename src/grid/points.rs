@@ -2,11 +2,16 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::{ArrayView, GridError};
 use crate::mesh::{Bounds, NumberType, Point};
 
 /// So many points are read from a view at a time, which fit the first-level cache.
 const CHUNK: usize = 256;
+
+/// Fewer chunks would not repay a parallel job.
+const CHUNKS_PER_JOB: usize = 128;
 
 /// The largest rounding error of an `f32`, as a share of it.
 pub(super) const SINGLE_PRECISION: f64 = f32::EPSILON as f64 / 2.0;
@@ -30,7 +35,7 @@ impl<'a> Points<'a> {
     }
 }
 
-impl<P: Copy + Into<f64>> Points<'_, P> {
+impl<P: Copy + Into<f64> + Sync> Points<'_, P> {
     pub fn len(&self) -> usize {
         match self {
             Self::Slice(all) => all.len(),
@@ -66,34 +71,33 @@ impl<P: Copy + Into<f64>> Points<'_, P> {
         }
     }
 
-    /// Calls `visit` with one run of points after another.
-    fn for_each_chunk(&self, mut visit: impl FnMut(&[Point])) {
-        let mut points = [[0.0; 3]; CHUNK];
-        for start in (0..self.len()).step_by(CHUNK) {
+    /// What `find` makes of each run of points, which it gets with the index of the first.
+    fn map_chunks<T: Send>(
+        &self,
+        find: impl Fn(usize, &[Point]) -> T + Send + Sync,
+    ) -> impl IndexedParallelIterator<Item = T> {
+        let of_chunk = move |start: usize| {
+            let mut points = [[0.0; 3]; CHUNK];
             let count = CHUNK.min(self.len() - start);
             let indices: [usize; CHUNK] = std::array::from_fn(|step| start + step);
             self.gather(&indices[..count], &mut points[..count]);
-            visit(&points[..count]);
-        }
+            find(start, &points[..count])
+        };
+        (0..self.len()).into_par_iter().step_by(CHUNK).with_min_len(CHUNKS_PER_JOB).map(of_chunk)
     }
 
     /// The box around all points, unless one of them has diverged.
     pub fn bounds(&self) -> Option<Bounds> {
-        let mut bounds = Some(Bounds::EMPTY);
-        self.for_each_chunk(|points| {
-            bounds = bounds.zip(Bounds::of_finite(points)).map(|(all, own)| all.union(own));
-        });
-        bounds
+        let boxes = self.map_chunks(|_, points| Bounds::of_finite(points));
+        boxes.try_reduce(|| Bounds::EMPTY, |a, b| Some(a.union(b)))
     }
 
     pub fn check_finite(&self) -> Result<(), GridError> {
-        let mut start = 0;
-        let mut first = None;
-        self.for_each_chunk(|points| {
+        let first_in = |start: usize, points: &[Point]| {
             let place = points.iter().position(|point| !point.iter().all(|x| x.is_finite()));
-            first = first.or(place.map(|place| start + place));
-            start += points.len();
-        });
+            place.map(|place| start + place)
+        };
+        let first = self.map_chunks(first_in).find_map_first(|point| point);
         first.map_or(Ok(()), |point| Err(GridError::NotFinite { point }))
     }
 }

@@ -105,6 +105,10 @@ impl Bulk for Structured<'_> {
     fn shape(&self) -> Option<&dyn ElementDescription> {
         (self.is_read_in_bulk() && !self.ghosts.is_given()).then_some(&Hexahedron)
     }
+
+    fn grid_size(&self) -> Option<[usize; 3]> {
+        self.shape().map(|_| self.size)
+    }
 }
 
 #[test]

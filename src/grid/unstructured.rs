@@ -1,19 +1,25 @@
 //! Meshes given by a list of points and the vertex indices of each element.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use rayon::prelude::*;
 
 use super::array::Fields;
 use super::cells::{BlockSurvey, BoxedShape, CellBlock, Indices, Shapes, Sizes};
 use super::ghosts::Ghosts;
 use super::points::Points;
 use super::{ArrayField, ArrayView, Cells, GLANCE, GridError, Integer, check_length, misshapen};
+use crate::index::Lazy;
 use crate::mesh::{
     Bounds, BoxError, Bulk, Element, ElementDescription, Field, Mesh3d, Point, Revision,
 };
 
 /// So many cells are read at a time in a pass over all, which fit the first-level cache.
 const CHUNK: usize = 256;
+
+/// Fewer chunks would not repay a parallel job.
+const CHUNKS_PER_JOB: usize = 64;
 
 /// An unstructured mesh that owns or borrows its arrays, in the number types that they have.
 ///
@@ -35,9 +41,11 @@ pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
     blocks: Vec<CellBlock<'a, I>>,
     elements: usize,
     ghosts: Ghosts<'a>,
-    survey: OnceLock<Result<MeshSurvey, GridError>>,
-    /// Whether every point is a vertex of a straight element, so that their box is the mesh's.
-    spans_its_points: OnceLock<bool>,
+    survey: Lazy<Result<MeshSurvey, GridError>>,
+    /// The box around all points, unless one has diverged.
+    point_bounds: Lazy<Option<Bounds>>,
+    /// Whether every point is a node of an element.
+    uses_all_points: Lazy<bool>,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
@@ -166,9 +174,11 @@ where
 
     /// Checks all cells now and not on first use, and also that every point is finite.
     pub fn checked(self) -> Result<Self, GridError> {
-        self.points.check_finite()?;
+        if self.point_bounds().is_none() {
+            self.points.check_finite()?;
+        }
         let survey = self.survey().map_err(GridError::clone)?;
-        self.spans_its_points.get_or_init(|| self.uses_all_points(survey));
+        self.uses_all_points(survey);
         Ok(self)
     }
 
@@ -189,8 +199,9 @@ where
             blocks,
             elements,
             ghosts: Ghosts::default(),
-            survey: OnceLock::new(),
-            spans_its_points: OnceLock::new(),
+            survey: Lazy::default(),
+            point_bounds: Lazy::default(),
+            uses_all_points: Lazy::default(),
             fields: Fields::default(),
             revision: None,
         })
@@ -205,14 +216,18 @@ where
             survey.has_misshapen = self.finds_misshapen(&survey);
             Ok(survey)
         };
-        self.survey.get_or_init(check).as_ref()
+        self.survey.get_or(check).as_ref()
     }
 
     fn finds_misshapen(&self, survey: &MeshSurvey) -> bool {
-        let mut points = Vec::new();
         survey.blocks.iter().any(|block| block.may_be_misshapen)
-            && self
-                .any_run(survey, |shape, indices| self.has_misshapen(shape, indices, &mut points))
+            && self.any_run(survey, |shape, indices| {
+                self.has_misshapen(shape, indices, &mut Vec::new())
+            })
+    }
+
+    fn point_bounds(&self) -> Option<Bounds> {
+        *self.point_bounds.get_or(|| self.points.bounds())
     }
 
     /// Whether any of some cells of one shape means another. `points` is a scratch buffer.
@@ -241,31 +256,35 @@ where
     fn any_run(
         &self,
         survey: &MeshSurvey,
-        mut test: impl FnMut(&dyn ElementDescription, &[usize]) -> bool,
+        test: impl Fn(&dyn ElementDescription, &[usize]) -> bool + Sync,
     ) -> bool {
-        let mut indices = Vec::new();
-        let mut cells = Vec::new();
         self.blocks.iter().zip(&survey.blocks).any(|(block, survey)| {
-            let mut test_alike = |cells: &[usize]| {
-                indices.clear();
-                block.append(survey, cells, &mut indices).map(|shape| test(shape, &indices))
-            };
-            (0..block.cells).step_by(CHUNK).any(|start| {
+            let test_chunk = |(cells, indices): &mut (Vec<usize>, Vec<usize>), start: usize| {
+                let mut test_alike = |cells: &[usize]| {
+                    indices.clear();
+                    block.append(survey, cells, indices).map(|shape| test(shape, indices))
+                };
                 cells.clear();
                 cells.extend(start..block.cells.min(start + CHUNK));
-                test_alike(&cells)
+                test_alike(cells)
                     .unwrap_or_else(|| cells.chunks(1).any(|cell| test_alike(cell) == Some(true)))
-            })
+            };
+            let starts =
+                (0..block.cells).into_par_iter().step_by(CHUNK).with_min_len(CHUNKS_PER_JOB);
+            starts.map_init(Default::default, test_chunk).any(|holds| holds)
         })
     }
 
     fn uses_all_points(&self, survey: &MeshSurvey) -> bool {
-        let mut is_used = vec![false; self.points.len()];
-        self.any_run(survey, |_, indices| {
-            indices.iter().for_each(|&index| is_used[index] = true);
-            false
-        });
-        !is_used.contains(&false)
+        *self.uses_all_points.get_or(|| {
+            let is_used: Vec<_> = (0..self.points.len()).map(|_| AtomicBool::new(false)).collect();
+            self.any_run(survey, |_, indices| {
+                let is_used = &is_used[..];
+                indices.iter().for_each(|&index| is_used[index].store(true, Relaxed));
+                false
+            });
+            is_used.into_iter().all(AtomicBool::into_inner)
+        })
     }
 
     /// The number of the block that holds an element.
@@ -322,8 +341,7 @@ where
         if self.ghosts.is_given() || survey.blocks.iter().any(|block| block.is_curved) {
             return None;
         }
-        let spans_its_points = *self.spans_its_points.get_or_init(|| self.uses_all_points(survey));
-        if spans_its_points { self.points.bounds() } else { None }
+        if self.uses_all_points(survey) { self.point_bounds() } else { None }
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {

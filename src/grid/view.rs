@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::number::Stored;
-use super::{GridError, Primitive, check_length};
+use super::{GridError, Primitive, as_run, check_length};
 use crate::mesh::NumberType;
+use crate::simd::widest;
 
 /// A table of numbers in borrowed bytes, of any type and with any strides. It needs no alignment.
 ///
@@ -296,18 +297,89 @@ impl Strip<'_> {
         }
     }
 
-    /// Column by column, since a long loop with fixed strides is the quickest.
     fn gather_as<T: Stored, E: Entry>(&self, rows: &[usize], width: usize, out: &mut [E]) {
-        let strip = *self;
-        for column in 0..strip.columns {
-            let shift = strip.column_stride.wrapping_mul(column as isize);
+        let is_packed = self.column_stride == size_of::<T>() as isize && self.columns == width;
+        let row_size = (width * size_of::<T>()) as isize;
+        match self.rows {
+            RowLayout::Even(stride)
+                if (is_packed || width == 1)
+                    && stride == row_size
+                    && let Some(run) = as_run(rows) =>
+            {
+                let bytes =
+                    &self.bytes[self.row_start(run.start)..][..run.len() * row_size as usize];
+                widest(
+                    #[inline(always)]
+                    || convert::<T, E>(bytes, out),
+                );
+            }
+            RowLayout::Even(stride) => {
+                let rows = rows.iter().map(move |&row| stride.wrapping_mul(row as isize));
+                match self.columns {
+                    3 if is_packed => self.gather_packed::<T, E, 3>(rows, out),
+                    4 if is_packed => self.gather_packed::<T, E, 4>(rows, out),
+                    8 if is_packed => self.gather_packed::<T, E, 8>(rows, out),
+                    _ => self.gather_columns::<T, E>(rows, width, out),
+                }
+            }
+            RowLayout::Boxed { lengths: [ni, _], strides: [stride, ..] } => {
+                // Most rows lie on the same line of the box as the one before, and need no division.
+                let mut line = 0..0;
+                let mut line_start = 0;
+                let rows = rows.iter().map(move |&row| {
+                    if !line.contains(&row) {
+                        line = row - row % ni..row - row % ni + ni;
+                        line_start = self.row_start(line.start).wrapping_sub(self.start) as isize;
+                    }
+                    line_start + stride.wrapping_mul((row - line.start) as isize)
+                });
+                self.gather_columns::<T, E>(rows, width, out);
+            }
+        }
+    }
+
+    /// Rows whose `N` numbers follow one another, by their distances from the first row.
+    #[inline(always)]
+    fn gather_packed<T: Stored, E: Entry, const N: usize>(
+        &self,
+        rows: impl Iterator<Item = isize>,
+        out: &mut [E],
+    ) {
+        for (out, row) in out.as_chunks_mut::<N>().0.iter_mut().zip(rows) {
+            let bytes = &self.bytes[self.start.wrapping_add_signed(row)..][..N * size_of::<T>()];
+            convert::<T, E>(bytes, out);
+        }
+    }
+
+    /// Column by column, since a long loop with fixed strides is the quickest.
+    #[inline(always)]
+    fn gather_columns<T: Stored, E: Entry>(
+        &self,
+        rows: impl Iterator<Item = isize> + Clone,
+        width: usize,
+        out: &mut [E],
+    ) {
+        let bytes = self.bytes;
+        let Some(last) = bytes.len().checked_sub(size_of::<T>()) else { return };
+        for column in 0..self.columns {
+            let first =
+                self.start.wrapping_add_signed(self.column_stride.wrapping_mul(column as isize));
             let mut place = column;
-            for &row in rows {
-                let start = strip.row_start(row).wrapping_add_signed(shift);
-                let bytes = &strip.bytes[start..start + size_of::<T>()];
-                out[place] = E::from_stored(bytemuck::pod_read_unaligned::<T>(bytes));
+            for row in rows.clone() {
+                let start = first.wrapping_add_signed(row);
+                assert!(start <= last, "a row lies beyond its array");
+                let number = bytemuck::pod_read_unaligned::<T>(&bytes[start..][..size_of::<T>()]);
+                out[place] = E::from_stored(number);
                 place += width;
             }
         }
+    }
+}
+
+/// Converts numbers that follow one another.
+#[inline(always)]
+fn convert<T: Stored, E: Entry>(bytes: &[u8], out: &mut [E]) {
+    for (out, bytes) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
+        *out = E::from_stored(bytemuck::pod_read_unaligned::<T>(bytes));
     }
 }

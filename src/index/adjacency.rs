@@ -7,13 +7,29 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::cell_keys::SlotChoice;
 use super::face_table::FaceTable;
+use super::lazy::Lazy;
 use super::open_faces::OpenFaces;
 use super::traversal::SlotFace;
-use super::{Indexed, hanging};
+use super::{Indexed, hanging, unmatched};
+
+/// What follows from the vertices that elements have in common.
+pub(super) struct Matching {
+    /// The faces that match no other, in order.
+    unmatched: Vec<SlotFace>,
+    /// It is built only once some neighbour is asked for, which a boundary does without.
+    table: Lazy<FaceTable>,
+}
+
+impl Matching {
+    pub fn new(mesh: &Indexed) -> Self {
+        Self { unmatched: unmatched::find(mesh), table: Lazy::default() }
+    }
+}
 
 pub(super) struct Adjacency {
-    pub matched: Arc<FaceTable>,
+    matching: Arc<Matching>,
     pub open: OpenFaces,
     /// The slots across the faces that hang on another, or that others hang on.
     hanging: FxHashMap<SlotFace, Vec<u32>>,
@@ -22,24 +38,26 @@ pub(super) struct Adjacency {
 }
 
 impl Adjacency {
-    pub fn new(mesh: &Indexed, matched: Arc<FaceTable>) -> Self {
-        let open = OpenFaces::new(mesh, &matched.unmatched);
+    pub fn new(mesh: &Indexed, matching: Arc<Matching>) -> Self {
+        let open = OpenFaces::new(mesh, &matching.unmatched);
         let mut hanging = FxHashMap::<_, Vec<_>>::default();
         for (face, across) in hanging::find(mesh, &open) {
             hanging.entry(face).or_default().push(across as u32);
         }
-        let mut boundary = matched.unmatched.clone();
+        let mut boundary = matching.unmatched.clone();
         boundary.retain(|face| !hanging.contains_key(face));
-        Self { matched, open, hanging, boundary }
+        Self { matching, open, hanging, boundary }
     }
 
-    /// The slots across a face.
     #[inline]
-    pub fn across(&self, slot: usize, face: usize) -> &[u32] {
-        match self.matched.across(slot, face) {
-            Some(only) => std::slice::from_ref(only),
-            None => self.hanging.get(&(slot, face)).map_or(&[], Vec::as_slice),
-        }
+    pub fn table(&self, mesh: &Indexed) -> &FaceTable {
+        self.matching.table.get_or(|| FaceTable::new(mesh, SlotChoice::All))
+    }
+
+    /// The slots across a face that hangs on another, or that others hang on.
+    #[inline]
+    pub fn across_hanging(&self, slot: usize, face: usize) -> &[u32] {
+        self.hanging.get(&(slot, face)).map_or(&[], Vec::as_slice)
     }
 
     /// The faces that have several elements across them, in order.

@@ -61,6 +61,20 @@ impl<'m> Indexed<'m> {
         shape
     }
 
+    /// The one shape and all node indices, if the mesh lends them and they are shown. Those of a
+    /// partition may be of a lower dimension than the whole mesh.
+    pub(super) fn stored_shown(&self) -> Option<(&'m dyn ElementDescription, &'m [u32])> {
+        self.stored.filter(|(shape, _)| shape.reference().dimension() == self.dimension())
+    }
+
+    /// A number above every vertex index, if the mesh has those.
+    pub(super) fn vertex_bound(&self) -> Option<usize> {
+        match self.bulk {
+            Some(bulk) => Some(bulk.vertex_bound()),
+            None => self.survey()?.highest_vertex?.checked_add(1),
+        }
+    }
+
     /// Whether the mesh hands over elements by their indices and points apart, as a `Bulk`.
     pub(crate) fn has_bulk(&self) -> bool {
         self.bulk.is_some()

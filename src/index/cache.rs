@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::adjacency::Adjacency;
+use super::adjacency::{Adjacency, Matching};
 use super::average::Averages;
 use super::categories::NamedValue;
 use super::extent::Extent;
-use super::face_table::FaceTable;
 use super::halo::Halo;
 use super::histogram::Histogram;
 use super::lazy::{Latest, Lazy, Lru, Stamp};
@@ -49,7 +48,7 @@ use crate::mesh::{FieldInfo, Revision};
 pub struct IndexCache {
     revision: Option<Revision>,
     /// The matched faces, under the fingerprint of the elements. They need no stamp to be kept.
-    pub(super) matched_faces: Arc<Latest<u64, FaceTable>>,
+    pub(super) matched_faces: Arc<Latest<u64, Matching>>,
     pub(super) topology: Arc<TopologyIndices>,
     pub(super) geometry: Arc<GeometryIndices>,
     pub(super) fields: Vec<(FieldInfo, Arc<FieldIndices>)>,
@@ -67,6 +66,8 @@ pub(super) struct TopologyIndices {
     /// The boundary of a mesh that knows its neighbours.
     pub boundary: Lazy<Vec<SlotFace>>,
     pub lower_slots: Lazy<Vec<usize>>,
+    /// `None` if every vertex index is in use.
+    pub used_vertices: Lazy<Option<Vec<bool>>>,
 }
 
 /// What holds for as long as no vertex moves either.

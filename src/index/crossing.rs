@@ -4,6 +4,7 @@
 //! tilted never pays for an index. The second builds the function's span space, which makes a drag
 //! along it cheap.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -12,6 +13,7 @@ use super::cache::GeometricFunction;
 use super::span_space::{LazySpanSpace, RUN, SpanRun};
 use super::{Batch, Indexed, LevelFunction, Span};
 use crate::mesh::{Element, Slots};
+use crate::simd::widest;
 
 impl<'m> Indexed<'m> {
     /// The slots of the shown elements on which a function may take a value within `wanted`.
@@ -36,7 +38,8 @@ impl<'m> Indexed<'m> {
         }
         let runs = self.span_runs(function, &span);
         if let Some(space) = space {
-            return space.search(wanted, || runs.collect());
+            let by_vertex = || self.span_runs_by_vertex(function?);
+            return space.search(wanted, || by_vertex().unwrap_or_else(|| runs.collect()));
         }
         let search_once = |(number, run): (usize, SpanRun)| {
             let mut slots = Vec::new();
@@ -73,7 +76,8 @@ impl<'m> Indexed<'m> {
             let slots = number * RUN..count.min((number + 1) * RUN);
             let mut spans = [Span::EMPTY; RUN];
             let in_bulk = function.is_some_and(|function| {
-                self.read_spans(function, slots.clone(), batch, &mut spans)
+                self.read_spans_by_rows(function, slots.clone(), batch, &mut spans)
+                    || self.read_spans(function, slots.clone(), batch, &mut spans)
             });
             if !in_bulk {
                 for (slot, out) in slots.zip(&mut spans) {
@@ -82,9 +86,98 @@ impl<'m> Indexed<'m> {
                     }
                 }
             }
-            SpanRun::new(&spans)
+            widest(
+                #[inline(always)]
+                || SpanRun::new(&spans),
+            )
         };
         (0..count.div_ceil(RUN)).into_par_iter().map_init(Default::default, run)
+    }
+
+    /// The span space of a linear function from its values at the vertices, if the mesh lends its
+    /// elements.
+    fn span_runs_by_vertex(&self, function: LevelFunction) -> Option<Vec<SpanRun>> {
+        #[inline(always)]
+        fn of_cells(cells: &[u32], nodes: usize, values: &[f64]) -> SpanRun {
+            let mut spans = [Span::EMPTY; RUN];
+            for (span, cell) in spans.iter_mut().zip(cells.chunks_exact(nodes)) {
+                *span = Span::of_all(cell.iter().map(|&vertex| values[vertex as usize]));
+            }
+            SpanRun::new(&spans)
+        }
+        let (shape, stored) =
+            self.stored_shown().filter(|(shape, _)| shape.parametric_degree() <= 1)?;
+        let values = match function {
+            LevelFunction::Along(normal) => self.of_points(move |point| normal.dot(point))?,
+            LevelFunction::Field(sampler)
+                if sampler.is_linear_scalar() && sampler.magnitude_of().is_none() =>
+            {
+                self.for_each_vertex(|Batch { indices, values, .. }, out| {
+                    let is_known = sampler.at_indices(indices, values);
+                    out.iter_mut().zip(&*values).for_each(|(out, &value)| *out = value);
+                    is_known
+                })?
+            }
+            _ => return None,
+        };
+        let nodes = shape.node_count();
+        let run = |cells: &[u32]| {
+            widest(
+                #[inline(always)]
+                || match nodes {
+                    4 => of_cells(cells, 4, &values),
+                    8 => of_cells(cells, 8, &values),
+                    _ => of_cells(cells, nodes, &values),
+                },
+            )
+        };
+        Some(stored.par_chunks(RUN * nodes).map(run).collect())
+    }
+
+    /// Writes a linear field's range on at most a run of a grid's cells, if the mesh is one. Four rows
+    /// of vertices make a row of cells, and each is read at once.
+    fn read_spans_by_rows(
+        &self,
+        function: LevelFunction,
+        slots: Range<usize>,
+        Batch { indices, values, .. }: &mut Batch,
+        mut spans: &mut [Span],
+    ) -> bool {
+        let LevelFunction::Field(sampler) = function else { return false };
+        let Some([ni, nj, _]) = self.grid_size() else { return false };
+        if !sampler.is_linear_scalar() || sampler.magnitude_of().is_some() {
+            return false;
+        }
+        let mut slot = slots.start;
+        while slot < slots.end {
+            let i = slot % (ni - 1);
+            let row = slot / (ni - 1);
+            let cells = (ni - 1 - i).min(slots.end - slot);
+            let first = i + ni * (row + row / (nj - 1));
+            let mut lows = [f64::INFINITY; RUN + 1];
+            let mut highs = [f64::NEG_INFINITY; RUN + 1];
+            for start in [first, first + ni, first + ni * nj, first + ni * nj + ni] {
+                indices.clear();
+                indices.extend(start..start + cells + 1);
+                // A value that is not finite is left to the element, which then has no range.
+                if !sampler.at_indices(indices, values)
+                    || !values.iter().fold(true, |all, value| all & value.is_finite())
+                {
+                    return false;
+                }
+                for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(&*values) {
+                    *low = if value < *low { value } else { *low };
+                    *high = if value > *high { value } else { *high };
+                }
+            }
+            let column = |i: usize| Span { min: lows[i], max: highs[i] };
+            for (i, span) in spans[..cells].iter_mut().enumerate() {
+                *span = column(i).union(column(i + 1));
+            }
+            spans = &mut spans[cells..];
+            slot += cells;
+        }
+        true
     }
 
     /// Writes a function's range on each of some slots, if they can be read in bulk.

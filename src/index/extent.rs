@@ -79,7 +79,8 @@ impl Indexed<'_> {
     }
 
     pub(super) fn find_extent(&self) -> Extent {
-        let known = self.mesh.bounds().or_else(|| self.surveyed_bounds());
+        let known =
+            self.mesh.bounds().or_else(|| self.surveyed_bounds()).or_else(|| self.vertex_bounds());
         let own = match known.filter(|own| Bounds::of_finite(&[own.min(), own.max()]).is_some()) {
             Some(bounds) => OwnExtent { bounds, diverged: Vec::new() },
             None => self.scan_extent(),
@@ -95,6 +96,16 @@ impl Indexed<'_> {
         let survey = self.survey()?;
         let is_exact = !survey.has_nan && !survey.has_ghosts && self.summary().degree <= 1;
         is_exact.then(|| survey.boxes.iter().fold(Bounds::EMPTY, |all, &own| all.union(own)))
+    }
+
+    fn vertex_bounds(&self) -> Option<Bounds> {
+        let bulk = self.bulk?;
+        let of_batch = |Batch { indices, points, .. }: &mut Batch| {
+            points.resize(indices.len(), [0.0; 3]);
+            bulk.points(indices, points);
+            Bounds::of_finite(points)
+        };
+        self.reduce_vertices(of_batch, Bounds::union)
     }
 
     fn scan_extent(&self) -> OwnExtent {

@@ -42,7 +42,7 @@ fn of_point(point: Point) -> Key {
 }
 
 /// A bijection under which every input bit affects every output bit.
-#[inline]
+#[inline(always)]
 pub(crate) fn scramble(x: Key) -> Key {
     let round = |x: u64, factor: u64| (x ^ x >> 32).wrapping_mul(factor);
     let x = round(
@@ -50,4 +50,11 @@ pub(crate) fn scramble(x: Key) -> Key {
         0x94d0_49bb_1331_11eb,
     );
     x ^ x >> 32
+}
+
+/// Stirs a number that is well spread already, in a quarter of the time of [`scramble`].
+#[inline(always)]
+pub(crate) fn mix(x: Key) -> Key {
+    let product = u128::from(x) * 0x9e37_79b9_7f4a_7c15;
+    product as Key ^ (product >> 64) as Key
 }

@@ -18,7 +18,7 @@ impl Default for Stamp {
 /// It is built outside the lock: a thread that waits for parallel work takes on other work
 /// meanwhile, which may ask for the same value. So ask once before a parallel loop, or every
 /// thread builds its own.
-pub(super) struct Lazy<T>(OnceLock<T>);
+pub(crate) struct Lazy<T>(OnceLock<T>);
 
 impl<T> Default for Lazy<T> {
     fn default() -> Self {

@@ -5,22 +5,49 @@ use std::sync::Arc;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::adjacency::Adjacency;
+use super::adjacency::{Adjacency, Matching};
+use super::cell_keys::{FaceHash, KeyedCell, as_keys};
 use super::face_table::FaceTable;
 use super::traversal::{NO_SLOT, SlotFace};
 use super::{Address, Indexed};
-use crate::mesh::{Across, Containment, Element, Neighbour, Region};
+use crate::mesh::{Across, Containment, Element, Neighbour, Reference, Region};
+
+/// Tells which elements probably lie across some faces, from vertex indices alone. It looks all up
+/// together, so that their waits for memory overlap.
+pub(crate) struct NeighbourGuesser<'a> {
+    table: &'a FaceTable,
+    faces: Vec<(usize, FaceHash)>,
+}
+
+impl NeighbourGuesser<'_> {
+    /// Notes a face of the element in `slot`, whose nodes have these `indices`.
+    #[inline(always)]
+    pub fn ask(&mut self, slot: usize, reference: &Reference, indices: &[usize], face: usize) {
+        let keys = as_keys(indices);
+        self.faces
+            .push((slot, KeyedCell { reference, keys: &keys }.face_hash(reference.face(face))));
+    }
+
+    /// Calls `answer` with the slot across each face that was asked about, in order.
+    pub fn answer(&mut self, mut answer: impl FnMut(Option<usize>)) {
+        let touch = |any, &(_, face): &(usize, FaceHash)| any | self.table.touch(face);
+        std::hint::black_box(self.faces.iter().fold(0, touch));
+        for (slot, face) in self.faces.drain(..) {
+            answer(self.table.find(face, slot, |_| true));
+        }
+    }
+}
 
 impl<'m> Indexed<'m> {
     /// `None` if the mesh knows its neighbours.
     #[inline]
     fn adjacency(&self) -> Option<&Adjacency> {
-        let derive = || (!self.knows_neighbours()).then(|| Adjacency::new(self, self.face_table()));
+        let derive = || (!self.knows_neighbours()).then(|| Adjacency::new(self, self.matching()));
         self.cache.geometry.adjacency.get_or(derive).as_ref()
     }
 
     /// A mesh answers for all faces or for none, so the first face tells.
-    fn knows_neighbours(&self) -> bool {
+    pub(crate) fn knows_neighbours(&self) -> bool {
         let shown = self.shown();
         let mut element = Element::new();
         (0..self.slots()).any(|slot| self.load(slot, &mut element) && shown(&element))
@@ -28,8 +55,8 @@ impl<'m> Indexed<'m> {
             && self.mesh.boundary(&element, 0) != Across::Unknown
     }
 
-    fn face_table(&self) -> Arc<FaceTable> {
-        let build = || FaceTable::new(self);
+    fn matching(&self) -> Arc<Matching> {
+        let build = || Matching::new(self);
         if self.summary().by_position {
             // Faces that are matched by position must not outlive the geometry.
             return Arc::new(build());
@@ -37,26 +64,24 @@ impl<'m> Indexed<'m> {
         self.cache.matched_faces.get_or(self.fingerprint(), build)
     }
 
-    /// The slots across a face of the element in a slot. `None` if the mesh knows its neighbours.
-    #[inline]
-    pub(crate) fn derived_neighbours<'s>(&'s self) -> Option<impl Fn(usize, usize) -> &'s [u32]> {
+    /// The slots across a hanging face of the element in a slot. `None` if the mesh knows its
+    /// neighbours.
+    pub(crate) fn derived_hanging<'s>(&'s self) -> Option<impl Fn(usize, usize) -> &'s [u32]> {
         let adjacency = self.adjacency()?;
-        Some(|slot, face| adjacency.across(slot, face))
+        Some(|slot, face| adjacency.across_hanging(slot, face))
     }
 
-    /// Brings the derived neighbours of some slots into the cache.
-    #[inline]
-    pub(crate) fn prefetch_neighbours(&self, slots: &[usize]) {
-        if let Some(adjacency) = self.adjacency() {
-            std::hint::black_box(
-                slots.iter().fold(0, |any, &slot| any | adjacency.matched.first_entry(slot)),
-            );
-        }
+    /// `None` if the mesh knows its neighbours, or its vertices are known by their positions.
+    pub(crate) fn neighbour_guesser(&self) -> Option<NeighbourGuesser<'_>> {
+        let table = self.adjacency()?.table(self);
+        (!self.summary().by_position).then_some(NeighbourGuesser { table, faces: Vec::new() })
     }
 
     /// Derives adjacency now, as is needed before neighbours are asked for in parallel.
     pub(crate) fn prepare_to_walk(&self) {
-        self.adjacency();
+        if let Some(adjacency) = self.adjacency() {
+            adjacency.table(self);
+        }
     }
 
     /// Overwrites `neighbour` with an element across a face, and returns whether there is one.
@@ -75,7 +100,11 @@ impl<'m> Indexed<'m> {
             neighbour.slot = if self.bound.is_some() { neighbour.index() } else { NO_SLOT };
             return found;
         };
-        let slots = adjacency.across(element.slot, face);
+        if which != Neighbour::Next && adjacency.table(self).across(self, element, face, neighbour)
+        {
+            return true;
+        }
+        let slots = adjacency.across_hanging(element.slot, face);
         let slot = match (which, slots) {
             (Neighbour::Next, _) => {
                 slots.iter().skip_while(|&&s| s as usize != neighbour.slot).nth(1)
@@ -83,11 +112,7 @@ impl<'m> Indexed<'m> {
             (Neighbour::Exact(point), [_, _, ..]) => self.nearest(slots, point.into(), neighbour),
             _ => slots.first(),
         };
-        slot.is_some_and(|&slot| {
-            // A walk needs this row next. Read now, its cache miss overlaps the element's.
-            std::hint::black_box(adjacency.matched.first_entry(slot as usize));
-            self.load(slot as usize, neighbour)
-        })
+        slot.is_some_and(|&slot| self.load(slot as usize, neighbour))
     }
 
     /// Overwrites `beyond` with an element that touches a boundary face at about `point`, as the

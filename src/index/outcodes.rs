@@ -9,10 +9,10 @@ use std::ops::BitAnd;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::bits::ones;
+use super::bits::{ones, packed};
 use super::traversal::{PART, parts};
 use super::{Batch, Indexed, LevelFunction, Span};
-use crate::mesh::{Bulk, Element, Point};
+use crate::mesh::{Element, Point};
 use crate::simd::widest;
 
 /// What is noted at each vertex. The narrower it is, the more vertices stay in the cache.
@@ -57,10 +57,6 @@ impl Outcode for f32 {
 /// Beyond this height single precision is too coarse, and the slab is left to span space.
 const HIGHEST: f32 = 1e4;
 
-/// With more vertex indices for each slot than this, most are not in use, and coding them all
-/// would cost more than it saves.
-const SPARSEST: usize = 32;
-
 impl<'m> Indexed<'m> {
     /// The slots of the shown elements on which a function may take a value within `wanted`.
     /// `None` if the mesh or the field cannot be read by vertex.
@@ -72,7 +68,7 @@ impl<'m> Indexed<'m> {
         wanted: Span,
         span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
     ) -> Option<Vec<usize>> {
-        let bulk = self.bulk.filter(|bulk| bulk.vertex_bound() / SPARSEST <= self.slots())?;
+        self.dense_bulk()?;
         let shown = self.shown();
         let meets = |element: &Element<'m>, scratch: &mut Vec<f64>| {
             shown(element) && span(element, scratch).meets(wanted)
@@ -85,7 +81,7 @@ impl<'m> Indexed<'m> {
                 let (field, components) = sampler.magnitude_of()?;
                 let inner_square = wanted.min.max(0.0).powi(2);
                 let scale = wanted.max.recip();
-                let codes = outcodes(bulk, |Batch { indices, values, .. }, codes| {
+                let codes = self.for_each_vertex(|Batch { indices, values, .. }, codes| {
                     values.resize(indices.len() * components, 0.0);
                     let known = field.at_indices(indices, values);
                     for (code, vector) in codes.iter_mut().zip(values.chunks_exact(components)) {
@@ -98,7 +94,7 @@ impl<'m> Indexed<'m> {
                 Some(self.confirm(&self.cull_with(&codes, meets), function, wanted))
             }
             LevelFunction::Field(sampler) if sampler.is_linear_scalar() => {
-                let codes = outcodes(bulk, |Batch { indices, values, .. }, codes| {
+                let codes = self.for_each_vertex(|Batch { indices, values, .. }, codes| {
                     let known = sampler.at_indices(indices, values);
                     widest(
                         #[inline(always)]
@@ -114,13 +110,13 @@ impl<'m> Indexed<'m> {
                 Some(self.cull_with(&codes, meets))
             }
             LevelFunction::Along(normal) if self.summary().degree <= 1 => Some(
-                self.cull_with(&of_points(bulk, move |point| beside(normal.dot(point)))?, meets),
+                self.cull_with(&self.of_points(move |point| beside(normal.dot(point)))?, meets),
             ),
             LevelFunction::CentreAlong(normal) if self.summary().degree <= 1 => {
                 let middle = wanted.min.midpoint(wanted.max);
                 let scale = 2.0 / wanted.width();
                 let height = move |point| ((normal.dot(point) - middle) * scale) as f32;
-                let heights = of_points(bulk, height)?;
+                let heights = self.of_points(height)?;
                 let is_exact =
                     heights.iter().fold(true, |all, height| all & (height.abs() <= HIGHEST));
                 is_exact.then(|| self.cull_with(&heights, meets))
@@ -128,8 +124,7 @@ impl<'m> Indexed<'m> {
             LevelFunction::Around(centre) if self.summary().degree <= 1 => {
                 let scale = wanted.max.sqrt().recip();
                 let slots = self.cull_with(
-                    &of_points(
-                        bulk,
+                    &self.of_points(
                         #[inline(always)]
                         move |point| around(point - centre, wanted.min, scale),
                     )?,
@@ -142,15 +137,41 @@ impl<'m> Indexed<'m> {
         }
     }
 
+    /// A function of the position, at each vertex index.
+    pub(super) fn of_points<T: Copy + Default + Send>(
+        &self,
+        function: impl Fn(DVec3) -> T + Copy + Sync,
+    ) -> Option<Vec<T>> {
+        #[inline(always)]
+        fn fill<T>(points: &[Point], values: &mut [T], function: impl Fn(DVec3) -> T) {
+            for (out, &point) in values.iter_mut().zip(points) {
+                *out = function(point.into());
+            }
+        }
+        let bulk = self.bulk?;
+        self.for_each_vertex(|Batch { indices, points, .. }, values| {
+            points.resize(indices.len(), [0.0; 3]);
+            bulk.points(indices, points);
+            widest(
+                #[inline(always)]
+                move || fill(points, values, function),
+            );
+            true
+        })
+    }
+
     fn cull_with(
         &self,
         codes: &[impl Outcode],
         meets: impl Fn(&Element<'m>, &mut Vec<f64>) -> bool + Sync,
     ) -> Vec<usize> {
+        if let Some(size) = self.grid_size() {
+            return cull_rows(size, codes);
+        }
         let block = |batch: &mut Batch, block| {
             let mut slots = Vec::new();
             for part in parts(block) {
-                if let Some((shape, stored)) = self.stored {
+                if let Some((shape, stored)) = self.stored_shown() {
                     let nodes = shape.node_count();
                     let cells = &stored[part.start * nodes..part.end * nodes];
                     keep(part.start, cells, nodes, |vertex| codes[vertex as usize], &mut slots);
@@ -196,6 +217,39 @@ impl<'m> Indexed<'m> {
     }
 }
 
+/// The cells of a grid that pass. Four rows of vertices make a row of cells, so no index is looked up.
+fn cull_rows<C: Outcode>([ni, nj, nk]: [usize; 3], codes: &[C]) -> Vec<usize> {
+    let of_layer = |k: usize| {
+        let mut slots = Vec::new();
+        let mut columns = vec![C::default(); ni];
+        let mut passes = vec![0; (ni - 1).next_multiple_of(64)];
+        widest(
+            #[inline(always)]
+            || {
+                for j in 0..nj - 1 {
+                    let row = |j: usize, k: usize| &codes[ni * (j + nj * k)..][..ni];
+                    let near = row(j, k).iter().zip(row(j + 1, k));
+                    let far = row(j, k + 1).iter().zip(row(j + 1, k + 1));
+                    for (column, ((&a, &b), (&c, &d))) in columns.iter_mut().zip(near.zip(far)) {
+                        *column = a.and(b).and(c.and(d));
+                    }
+                    for (passes, (&a, &b)) in
+                        passes.iter_mut().zip(columns.iter().zip(&columns[1..]))
+                    {
+                        *passes = u8::from(a.and(b).passes(8));
+                    }
+                    let first = (ni - 1) * (j + (nj - 1) * k);
+                    for (first, passes) in (first..).step_by(64).zip(passes.as_chunks::<64>().0) {
+                        slots.extend(ones(packed(passes)).map(|place| first + place));
+                    }
+                }
+            },
+        );
+        slots
+    };
+    (0..nk - 1).into_par_iter().map(of_layer).collect::<Vec<_>>().concat()
+}
+
 /// Appends the slots, from `first` on, of the cells that pass.
 #[inline(never)]
 fn keep<I: Copy, C: Outcode>(
@@ -223,45 +277,6 @@ fn keep<I: Copy, C: Outcode>(
         };
         slots.extend(ones(bits).map(|place| first + place));
     }
-}
-
-/// The code of every vertex. `encode` writes those of a batch's indices, and says whether it could.
-fn outcodes<C: Outcode>(
-    bulk: &dyn Bulk,
-    encode: impl Fn(&mut Batch, &mut [C]) -> bool + Sync,
-) -> Option<Vec<C>> {
-    /// So many indices and positions fit the first-level cache.
-    const CHUNK: usize = 512;
-    let chunk = |batch: &mut Batch, (number, codes): (usize, &mut [C])| {
-        batch.indices.clear();
-        batch.indices.extend(number * CHUNK..number * CHUNK + codes.len());
-        encode(batch, codes).then_some(())
-    };
-    let mut codes = vec![C::default(); bulk.vertex_bound()];
-    let chunks = codes.par_chunks_mut(CHUNK).enumerate().with_min_len(16);
-    chunks.try_for_each_init(Batch::default, chunk)?;
-    Some(codes)
-}
-
-fn of_points<C: Outcode>(
-    bulk: &dyn Bulk,
-    code: impl Fn(DVec3) -> C + Copy + Sync,
-) -> Option<Vec<C>> {
-    #[inline(always)]
-    fn encode<C>(points: &[Point], codes: &mut [C], code: impl Fn(DVec3) -> C) {
-        for (out, &point) in codes.iter_mut().zip(points) {
-            *out = code(point.into());
-        }
-    }
-    outcodes(bulk, |Batch { indices, points, .. }, codes| {
-        points.resize(indices.len(), [0.0; 3]);
-        bulk.points(indices, points);
-        widest(
-            #[inline(always)]
-            move || encode(points, codes, code),
-        );
-        true
-    })
 }
 
 /// The inside of a ball is convex, but the outside is not: 26 half-spaces stand in for it.

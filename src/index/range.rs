@@ -64,18 +64,23 @@ impl<'m> Indexed<'m> {
         wanted: impl Fn(&Element) -> bool + Sync,
         coverage: Coverage,
     ) -> Span {
+        let is_told_by_indices = (sampler.has_range_at_vertices || sampler.degree == 1)
+            && sampler.components == 1
+            && sampler.is_known_by_index();
+        let of_indices = |Batch { indices, values, .. }: &mut Batch| {
+            sampler.at_indices(indices, values).then(|| Span::of_finite(values.iter().copied()))
+        };
+        if is_told_by_indices && let Some(span) = self.reduce_vertices(of_indices, Span::union) {
+            return span;
+        }
         let of_block = |batch: &mut Batch, block| {
             let mut span = Span::EMPTY;
             for slots in parts(block) {
-                let is_read = if sampler.has_range_at_vertices && sampler.components == 1 {
-                    sampler.is_known_by_index()
-                        && self.read_shown(slots.clone(), batch).is_some()
-                        && sampler.at_indices(&batch.indices, &mut batch.values)
-                } else {
-                    self.read_values(sampler, slots.clone(), batch).is_some()
-                };
-                if is_read {
-                    span = span.union(Span::of_finite(batch.values.iter().copied()));
+                if is_told_by_indices
+                    && self.read_shown(slots.clone(), batch).is_some()
+                    && let Some(own) = of_indices(batch)
+                {
+                    span = span.union(own);
                     continue;
                 }
                 self.each(slots, |element| {

@@ -38,7 +38,7 @@ impl Span {
     }
 
     /// The interval around some values; empty if any is not finite.
-    #[inline]
+    #[inline(always)]
     pub fn of_all(values: impl IntoIterator<Item = f64>) -> Self {
         let mut span = Self::EMPTY;
         // Zero times NaN or infinity is NaN, so this sum finds them with no branch to mispredict.
@@ -48,6 +48,29 @@ impl Span {
             zero += 0.0 * value;
         }
         if zero == 0.0 { span } else { Self::EMPTY }
+    }
+
+    /// [`of_all`](Self::of_all) by vector instructions, for a long list.
+    #[inline(always)]
+    pub fn of_many(values: &[f64]) -> Self {
+        /// So many fill two vector registers, so that no comparison waits for the one before it.
+        const LANES: usize = 8;
+
+        let mut lows = [f64::INFINITY; LANES];
+        let mut highs = [f64::NEG_INFINITY; LANES];
+        let mut zeros = [0.0; LANES];
+        let (groups, rest) = values.as_chunks::<LANES>();
+        for group in groups {
+            for (lane, &value) in group.iter().enumerate() {
+                lows[lane] = if value < lows[lane] { value } else { lows[lane] };
+                highs[lane] = if value > highs[lane] { value } else { highs[lane] };
+                zeros[lane] += 0.0 * value;
+            }
+        }
+        let is_finite = zeros == [0.0; LANES] && rest.iter().all(|value| value.is_finite());
+        let lanes = lows.into_iter().zip(highs).map(|(min, max)| Self { min, max });
+        let span = lanes.fold(Self::of_all(rest.iter().copied()), Self::union);
+        if is_finite { span } else { Self::EMPTY }
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::bits::ones;
+use super::bits::{ones, packed};
 use super::lazy::Lazy;
 use super::span::Span;
 use crate::simd::widest;
@@ -61,8 +61,12 @@ pub(super) struct SpanRun {
 }
 
 impl SpanRun {
+    #[inline(always)]
     pub fn new(spans: &[Span; RUN]) -> Self {
-        let span = spans.iter().fold(Span::EMPTY, |all, &span| all.union(span));
+        // Four at a time, so that no comparison waits for the one before it.
+        let union = |all: [Span; 4], own: &[Span; 4]| std::array::from_fn(|k| all[k].union(own[k]));
+        let [a, b, c, d] = spans.as_chunks().0.iter().fold([Span::EMPTY; 4], union);
+        let span = a.union(b).union(c.union(d));
         let scale = (253.0 / (span.max - span.min)).clamp(f64::MIN_POSITIVE, f64::MAX);
         let mut run = Self { span, scale, low: [0; RUN], high: [0; RUN] };
         for (place, span) in spans.iter().enumerate() {
@@ -76,7 +80,13 @@ impl SpanRun {
     /// codes 1 to 254, which leaves an empty one the impossible 255 to 0.
     #[inline(always)]
     fn code(&self, value: f64) -> u8 {
-        ((value - self.span.min) * self.scale + 1.0) as u8
+        /// Adding this rounds a small number, and leaves that integer in the low bits. Unlike a cast,
+        /// that is done by vector instructions.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        let code = (value - self.span.min) * self.scale + 1.0;
+        let code = if code > 0.0 { code } else { 0.0 };
+        let code = if code < 255.0 { code } else { 255.0 };
+        (code + WHOLE).to_bits() as u8
     }
 
     /// Appends the slots that may take a value within `wanted`. `number` is the run's own.
@@ -91,10 +101,6 @@ impl SpanRun {
         for (place, hit) in hits.iter_mut().enumerate() {
             *hit = u8::from((self.low[place] <= to) & (self.high[place] >= from));
         }
-        // The product gathers the lowest bits of eight bytes in its highest byte.
-        let gather =
-            |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        let bits = hits.as_chunks().0.iter().rev().fold(0, |bits, bytes| bits << 8 | gather(bytes));
-        slots.extend(ones(bits).map(|place| number * RUN + place));
+        slots.extend(ones(packed(&hits)).map(|place| number * RUN + place));
     }
 }

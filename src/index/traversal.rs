@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Indexed, key};
+use super::{Batch, Indexed, key};
 use crate::mesh::{Bookmarks, Element};
 
 /// Slots in one parallel job. It does not depend on the number of threads, so results do not.
@@ -124,7 +124,24 @@ impl<'m> Indexed<'m> {
         if !self.summary().has_lower() {
             return &[];
         }
-        self.cache.topology.lower_slots.get_or(|| self.select(self.is_lower()))
+        let is_lower = self.is_lower();
+        let of_block = |batch: &mut Batch, block| {
+            let mut lower = Vec::new();
+            for slots in parts(block) {
+                match self.read_indices(slots.clone(), batch) {
+                    Some(shape) if shape.reference().dimension() == self.dimension() => {}
+                    Some(_) => lower.extend(slots),
+                    None => self.each(slots, |element| {
+                        if is_lower(element) {
+                            lower.push(element.slot);
+                        }
+                    }),
+                }
+            }
+            lower
+        };
+        let find = || self.blocks().map_init(Batch::default, of_block).collect::<Vec<_>>().concat();
+        self.cache.topology.lower_slots.get_or(find)
     }
 
     /// A test for the elements below the highest dimension that are no ghosts.

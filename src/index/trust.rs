@@ -11,7 +11,7 @@ use rustc_hash::FxHasher;
 
 use super::traversal::parts;
 use super::{IndexCache, Indexed};
-use crate::mesh::{Batch, Element, Location, element_hash, shape_hash};
+use crate::mesh::{Batch, Element, Location, element_hash, kind_hash, shape_hash};
 
 /// The elements that are compared at every frame.
 const SAMPLES: usize = 32;
@@ -60,8 +60,7 @@ impl Indexed<'_> {
         }
         let mut sum = 0u64;
         self.each(slots, |element| {
-            let kind = shape_hash(element.reference());
-            let kind = if element.is_ghost() { !kind } else { kind };
+            let kind = kind_hash(element);
             sum = sum.wrapping_add(element_hash(element.slot, kind, element.vertex_indices()));
         });
         sum

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::traversal::{PART, parts};
 use super::{Indexed, LevelFunction, Sampler, Span};
 use crate::mesh::{Batch, Bounds, Element, Survey};
+use crate::simd::widest;
 
 /// What the pass over a field has found in one block.
 struct FieldPass {
@@ -97,31 +98,27 @@ impl FieldPass {
     /// Takes in the values at the vertices of some elements of one shape.
     #[inline(always)]
     fn add_run(&mut self, slots: Range<usize>, values: &[f64], wanted: Span) {
-        if values.len() == 4 * slots.len() {
-            self.add_sized(slots.start, values, 4, wanted);
-        } else {
-            self.add_sized(slots.start, values, values.len() / slots.len(), wanted);
-        }
+        widest(
+            #[inline(always)]
+            || match values.len() / slots.len() {
+                4 => self.add_sized(slots.start, values, 4, wanted),
+                8 => self.add_sized(slots.start, values, 8, wanted),
+                vertices => self.add_sized(slots.start, values, vertices, wanted),
+            },
+        );
     }
 
     #[inline(always)]
     fn add_sized(&mut self, first: usize, values: &[f64], vertices: usize, wanted: Span) {
-        let mut range = Span::EMPTY;
-        let mut total = 0.0;
         for (slot, values) in (first..).zip(values.chunks_exact(vertices)) {
-            let mut span = Span { min: values[0], max: values[0] };
-            let mut sum = values[0];
-            for &value in &values[1..] {
-                span = span.union(Span { min: value, max: value });
-                sum += value;
-            }
-            if span.meets(wanted) && values.iter().all(|value| value.is_finite()) {
+            let is_below = values.iter().fold(true, |all, &value| all & (value < wanted.min));
+            let is_above = values.iter().fold(true, |all, &value| all & (value > wanted.max));
+            if !(is_below | is_above) && values.iter().all(|value| value.is_finite()) {
                 self.slots.push(slot);
             }
-            range = range.union(span);
-            total += sum;
         }
-        self.range = if total.is_finite() { self.range.map(|all| all.union(range)) } else { None };
+        let span = Span::of_many(values);
+        self.range = if span == Span::EMPTY { None } else { self.range.map(|all| all.union(span)) };
     }
 }
 

@@ -323,7 +323,7 @@ impl<'a> PatchIntegrator<'a> {
     ) -> bool {
         let Some([a, b, c]) = points.edge_ends else { return false };
         let per_element = points.places.len();
-        let span = Span::of_all(self.values.iter().copied());
+        let span = Span::of_many(&self.values);
         if span.ends().is_none() {
             return false;
         }

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::Point;
+use crate::simd::widest;
 
 /// An axis-aligned box in world coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,9 +31,15 @@ impl Bounds {
     /// The box around some points, unless one of them is NaN or beyond [`REACH`](Self::REACH).
     #[inline]
     pub(crate) fn of_finite(points: &[Point]) -> Option<Self> {
-        let is_near = |all: bool, x: &f64| all & (x.abs() <= Self::REACH);
-        let is_finite = points.as_flattened().iter().fold(true, is_near);
-        is_finite.then(|| Self::new(points.iter().copied()))
+        let mut growing = GrowingBounds::EMPTY;
+        widest(
+            #[inline(always)]
+            || growing.add(points),
+        );
+        let bounds = growing.bounds();
+        let is_near =
+            bounds.min.min_element() >= -Self::REACH && bounds.max.max_element() <= Self::REACH;
+        (is_near && !growing.has_nan()).then_some(bounds)
     }
 
     #[inline]
@@ -97,5 +104,54 @@ impl Bounds {
     pub(crate) fn corners(&self) -> [DVec3; 8] {
         let high = |i: usize| glam::BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0);
         std::array::from_fn(|i| DVec3::select(high(i), self.max, self.min))
+    }
+}
+
+/// A box that takes in four points at a time, whose coordinates fill vector registers.
+#[derive(Clone, Copy)]
+pub(super) struct GrowingBounds {
+    low: [f64; 12],
+    high: [f64; 12],
+    /// Comparisons pass over a NaN, but a sum keeps it.
+    sum: [f64; 12],
+}
+
+impl GrowingBounds {
+    pub const EMPTY: Self =
+        Self { low: [f64::INFINITY; 12], high: [f64::NEG_INFINITY; 12], sum: [0.0; 12] };
+
+    #[inline(always)]
+    pub fn add(&mut self, points: &[Point]) {
+        let (fours, rest) = points.as_chunks::<4>();
+        for four in fours {
+            self.add_four(four);
+        }
+        if let (Some(&first), Some(&last)) = (rest.first(), rest.last()) {
+            self.add_four(&[first, rest[rest.len() / 2], last, last]);
+        }
+    }
+
+    #[inline(always)]
+    fn add_four(&mut self, points: &[Point; 4]) {
+        let coordinates = points.as_flattened();
+        for (lane, &x) in coordinates.iter().enumerate() {
+            self.low[lane] = if x < self.low[lane] { x } else { self.low[lane] };
+            self.high[lane] = if x > self.high[lane] { x } else { self.high[lane] };
+            self.sum[lane] += x;
+        }
+    }
+
+    #[inline]
+    pub fn bounds(&self) -> Bounds {
+        let lanes = self.low.as_chunks().0.iter().zip(self.high.as_chunks().0);
+        let bounds =
+            |(&min, &max)| Bounds { min: DVec3::from_array(min), max: DVec3::from_array(max) };
+        lanes.map(bounds).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// Whether some coordinate was NaN, or infinite both ways.
+    #[inline]
+    pub fn has_nan(&self) -> bool {
+        self.sum.iter().fold(false, |any, sum| any | sum.is_nan())
     }
 }

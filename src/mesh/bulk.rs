@@ -62,4 +62,13 @@ pub trait Bulk: Sync {
     fn connectivity(&self) -> Option<&[u32]> {
         None
     }
+
+    /// The number of vertices along each index, if the mesh is one whole block of stock
+    /// [hexahedra](crate::shape::Hexahedron). Vinea then sweeps it row by row.
+    ///
+    /// Vertices and elements must be numbered with the first index running fastest, and each
+    /// element's local axes run along the indices. There may be no ghosts.
+    fn grid_size(&self) -> Option<[usize; 3]> {
+        None
+    }
 }

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
+use super::node_list::NodeList;
 use super::{Containment, ElementDescription, Point, Reference};
 
 /// Local coordinates; on the stack for all shapes but general polyhedra.
@@ -16,8 +17,8 @@ pub(crate) type Coord = SmallVec<[f64; 4]>;
 pub struct Element<'m> {
     shape: Option<(&'m dyn ElementDescription, &'m Reference)>,
     index: usize,
-    points: SmallVec<[Point; 8]>,
-    vertex_indices: SmallVec<[usize; 8]>,
+    points: NodeList<Point>,
+    vertex_indices: NodeList<usize>,
     ghost: bool,
     /// The mesh's own notion of where this element is: grid indices, say, or a path in a tree.
     pub position: [usize; 4],
@@ -35,7 +36,7 @@ impl<'m> Element<'m> {
     ///
     /// Indices of both kinds need only be unique, and may have gaps. A mesh that does not number
     /// its elements counts them as it goes.
-    #[inline]
+    #[inline(always)]
     pub fn set<N>(&mut self, index: usize, description: &'m dyn ElementDescription, nodes: N)
     where
         N: IntoIterator<Item = (usize, Point), IntoIter: ExactSizeIterator>,
@@ -48,7 +49,7 @@ impl<'m> Element<'m> {
     }
 
     /// Like [`set`](Self::set), but leaves the nodes' indices and positions to be filled in.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reset(
         &mut self,
         index: usize,
@@ -71,7 +72,7 @@ impl<'m> Element<'m> {
         self.points.copy_from_slice(points);
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin(
         &mut self,
         index: usize,
@@ -82,17 +83,10 @@ impl<'m> Element<'m> {
         if !self.shape.is_some_and(|(last, _)| std::ptr::eq(last, description)) {
             self.shape = Some((description, description.reference()));
         }
-        if self.points.len() != points || self.vertex_indices.len() != indices {
-            self.resize(points, indices);
-        }
+        self.points.reset(points);
+        self.vertex_indices.reset(indices);
         self.index = index;
         self.ghost = false;
-    }
-
-    #[cold]
-    fn resize(&mut self, points: usize, indices: usize) {
-        self.points.resize(points, [0.0; 3]);
-        self.vertex_indices.resize(indices, 0);
     }
 
     /// Gives the element another index, for a view that numbers the elements anew.
@@ -216,12 +210,30 @@ impl<'m> Element<'m> {
         }
     }
 
+    /// Whether two elements, which are both set, have one description.
+    #[inline(always)]
+    pub(crate) fn has_shape_of(&self, other: &Element) -> bool {
+        /// Each place that names a description may get a table of its methods to itself.
+        #[cold]
+        fn is_alike(a: &dyn ElementDescription, b: &dyn ElementDescription) -> bool {
+            std::ptr::addr_eq(a, b)
+                && std::ptr::eq(a.reference(), b.reference())
+                && a.node_count() == b.node_count()
+                && a.name() == b.name()
+        }
+        let ours = self.description();
+        let theirs = other.description();
+        std::ptr::eq(ours, theirs) || is_alike(ours, theirs)
+    }
+
     /// Whether an element was ever set.
+    #[inline]
     pub(crate) fn is_set(&self) -> bool {
         self.shape.is_some()
     }
 
     /// Puts the cursor back where a traversal once stood, for `next_element` to go on from.
+    #[inline]
     pub(crate) fn resume(&mut self, index: usize, position: [usize; 4]) {
         self.index = index;
         self.position = position;
@@ -294,8 +306,8 @@ impl std::fmt::Debug for Element<'_> {
         f.debug_struct("Element")
             .field("index", &self.index)
             .field("shape", &self.shape.map(|(description, _)| description.name()))
-            .field("vertex_indices", &self.vertex_indices)
-            .field("points", &self.points)
+            .field("vertex_indices", &self.vertex_indices())
+            .field("points", &self.points())
             .finish_non_exhaustive()
     }
 }

@@ -15,6 +15,7 @@ mod forward;
 pub(crate) mod inversion;
 pub(crate) mod measure;
 pub(crate) mod nearest;
+mod node_list;
 mod number;
 mod reference;
 mod region;
@@ -41,7 +42,7 @@ pub use tables::{node_positions, stored_values};
 #[doc(hidden)]
 pub use walk::Walk;
 pub(crate) use walk::{
-    Batch, Bookmarks, Loop, Reading, Slots, Survey, Surveying, element_hash, shape_hash,
+    Batch, Bookmarks, Loop, Reading, Slots, Survey, Surveying, element_hash, kind_hash, shape_hash,
 };
 
 /// A position or a direction in world coordinates.

@@ -37,7 +37,7 @@ impl Prefetcher {
         if mesh.slots() < LARGE || mesh.dimension() < 3 {
             return;
         }
-        let Some(across) = mesh.derived_neighbours() else { return };
+        let Some(mut guesser) = mesh.neighbour_guesser() else { return };
         let Self { slots, rays, batch } = self;
         slots.clear();
         rays.clear();
@@ -49,20 +49,26 @@ impl Prefetcher {
             if slots.len() < 2 || !mesh.has_bulk() {
                 return;
             }
-            mesh.prefetch_neighbours(slots);
             let Some(shape) = mesh.read_points(&slots[..], batch) else { return };
             vectors.at_indices(&batch.indices, &mut batch.values);
             let reference = shape.reference();
-            let mut going = 0;
-            for (ray, points) in batch.points.chunks_exact(shape.node_count()).enumerate() {
-                let face = exit(reference, points, rays[ray]);
-                if let Some(&next) = across(slots[ray], face.unwrap_or(0)).first() {
-                    slots[going] = next as usize;
-                    rays[going] = rays[ray];
-                    going += usize::from(face.is_some());
+            let nodes = shape.node_count();
+            let elements = batch.points.chunks_exact(nodes).zip(batch.indices.chunks_exact(nodes));
+            let mut leaving = 0;
+            for (ray, (points, indices)) in elements.enumerate() {
+                if let Some(face) = exit(reference, points, rays[ray]) {
+                    guesser.ask(slots[ray], reference, indices, face);
+                    rays[leaving] = rays[ray];
+                    leaving += 1;
                 }
             }
-            slots.truncate(going);
+            let mut ray = 0;
+            slots.clear();
+            guesser.answer(|next| {
+                rays[slots.len()] = rays[ray];
+                slots.extend(next);
+                ray += 1;
+            });
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use vinea::extract::{Accuracy, Clip, Extraction, Selection, Surface};
-use vinea::grid::{ArrayField, Role, Structured, Subset, Unstructured};
+use vinea::grid::{ArrayField, ArrayView, NumberType, Role, Structured, Subset, Unstructured};
 use vinea::index::Indexed;
 use vinea::mesh::{Bulk, check};
 use vinea::shape::{Hexahedron, Prism, Pyramid, Tetrahedron};
@@ -127,12 +127,58 @@ proptest! {
 }
 
 #[test]
+fn a_grid_of_long_rows_and_many_layers_gives_the_same_in_either_order() {
+    let size @ [ni, nj, nk] = [70, 3, 19];
+    let spacing = size.map(|points| 1.0 / (points - 1) as f64);
+    let grid = || Structured::uniform(size, [0.0; 3], spacing).unwrap();
+    let points = vinea::mesh::node_positions(&grid());
+    let by_rows = grid().with_array(rough(5, &points)).unwrap();
+    assert_as_if_bare(&by_rows, [0.3, 0.6, 0.5, 0.4]);
+
+    let values = vinea::mesh::stored_values(&by_rows, &*by_rows.fields()[0]);
+    let transposed =
+        (0..values.len()).map(|at| at / nk / nj + ni * (at / nk % nj + nj * (at % nk)));
+    let bytes: Vec<u8> = transposed.flat_map(|index| values[index].to_ne_bytes()).collect();
+    let strides = [nj * nk, nk, 1, 0].map(|steps| 8 * steps as isize);
+    let view = ArrayView::new(&bytes, NumberType::F64, 0, &[ni, nj, nk, 1], &strides).unwrap();
+    let by_columns = grid().with_array(ArrayField::view_on_vertices("f", view)).unwrap();
+    let [found, expected] = [&by_columns, &by_rows].map(|grid| Indexed::new(grid));
+    assert_eq!(found.range("f").unwrap(), Indexed::new(&Bare(&by_rows)).range("f").unwrap());
+    let level = |mesh| {
+        Extraction::new(mesh)
+            .with_accuracy(Accuracy::default().piecewise_linear())
+            .level("f", &[0.4, 0.7])
+            .unwrap()
+    };
+    assert_alike(&[level(&found)], &[level(&expected)]);
+}
+
+#[test]
+fn long_stretches_of_one_shape_are_read_as_their_elements_are() {
+    let mut cube = Cube::new(Kind::Tetrahedra, 7);
+    for (kind, shift) in [(Kind::Hexahedra, 1.5), (Kind::Mixed, 3.0)] {
+        let next = Cube::new(kind, 7).moved(|[x, y, z]| [x, y, z + shift]);
+        let first = cube.points.len() as u32;
+        cube.cells.extend(next.cells.iter().map(|cell| cell.iter().map(|v| v + first).collect()));
+        cube.points.extend(next.points);
+    }
+    let mesh = cube.mesh();
+    assert!(check(&mesh).is_ok());
+    assert_near(Extraction::new(&Indexed::new(&mesh)).boundary().area(), 18.0, 1e-12);
+
+    cube.cells[2300][1] = 1 << 20;
+    assert!(cube.mesh().error().unwrap().to_string().contains("2300"));
+}
+
+#[test]
 fn a_point_that_no_element_uses_changes_nothing() {
     let mut cube = Cube::new(Kind::Tetrahedra, 3);
     cube.points.push([1e30; 3]);
-    let mesh = stored(&cube, Kind::Tetrahedra);
+    let heights = Vec::from_iter(cube.points.iter().map(|point| point[2]));
+    let mesh = stored(&cube, Kind::Tetrahedra).with_field(ArrayField::on_vertices("z", 1, heights));
     let mesh = Indexed::new(&mesh);
     assert_eq!(mesh.bounds().max(), [1.0; 3]);
+    assert_eq!(mesh.range("z").unwrap(), Some([0.0, 1.0]));
     let cut = Extraction::new(&mesh).slice(&Clip::plane([1.0, 0.0, 0.0], 0.4)).unwrap();
     assert_near(cut.area(), 1.0, 1e-14);
 }

@@ -1,5 +1,7 @@
 //! Faces that touch without sharing their vertices, and walls that rounding has moved.
 
+use std::collections::BTreeMap;
+
 use glam::{DQuat, DVec3};
 use vinea::extract::{Extraction, Probe};
 use vinea::grid::{ArrayField, MultiBlock, Unstructured};
@@ -11,7 +13,7 @@ use vinea::{Element, ElementDescription, Mesh3d, Point};
 
 use crate::assert_near;
 use crate::meshes::{Cube, KINDS, Kind};
-use crate::surfaces::distance;
+use crate::surfaces::{distance, noise};
 use crate::tracing::trace;
 
 /// Two meshes side by side as one, with no vertex in common.
@@ -190,9 +192,9 @@ fn elements_that_are_listed_twice_keep_their_boundary() {
 }
 
 #[test]
-fn faces_match_whether_or_not_their_indices_fit_a_key() {
+fn faces_match_however_sparse_their_indices_are() {
     for kind in KINDS {
-        // Half of the vertices get indices beyond 2²¹, whose faces are hashed and verified.
+        // Half of the vertices get indices beyond 2²¹, too sparse for an array over them.
         let cube = Cube::new(kind, 3);
         let number = |vertex: u32| vertex + ((vertex % 2) << 21);
         let mut sparse =
@@ -205,5 +207,31 @@ fn faces_match_whether_or_not_their_indices_fit_a_key() {
             .extend(cube.cells.iter().map(|cell| cell.iter().copied().map(number).collect()));
         let expected = boundary_faces(&Indexed::new(&cube.mesh()));
         assert_eq!(boundary_faces(&Indexed::new(&sparse.mesh())), expected);
+    }
+}
+
+#[test]
+fn the_boundary_of_a_sponge_is_the_faces_that_come_once() {
+    for (seed, kind) in (0..).zip(KINDS.repeat(3)) {
+        let mut cube = Cube::new(kind, 5).inverted(3);
+        let kept = [0.2, 0.7, 0.99][seed as usize % 3];
+        let mut numbers = (0..).map(f64::from);
+        cube.cells.retain(|_| noise(seed, [numbers.next().unwrap(), 0.0, 0.0]) < kept);
+        let mesh = cube.mesh();
+
+        let mut counts = BTreeMap::<Vec<usize>, usize>::new();
+        vinea::mesh::for_each_element(&mesh, |element| {
+            for face in element.reference().faces() {
+                let mut vertices: Vec<_> =
+                    face.iter().map(|&v| element.vertex_indices()[v]).collect();
+                vertices.sort_unstable();
+                *counts.entry(vertices).or_default() += 1;
+            }
+        });
+        counts.retain(|_, count| *count == 1);
+        let mesh = Indexed::new(&mesh);
+        let triangles: usize = counts.keys().map(|vertices| vertices.len() - 2).sum();
+        assert_eq!(Extraction::new(&mesh).boundary().triangles().len(), triangles, "{kind:?}");
+        assert_eq!(boundary_faces(&mesh), counts.len(), "{kind:?}");
     }
 }

@@ -234,9 +234,9 @@ impl Surface {
     }
 
     /// The normal of a triangle, as long as twice its area.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn doubled_area(&self, triangle: &[u32; 3]) -> DVec3 {
-        let [a, b, c] = [0, 1, 2].map(|corner| self.point(triangle[corner]));
-        (b - a).cross(c - a)
+        let first = self.point(triangle[0]);
+        (self.point(triangle[1]) - first).cross(self.point(triangle[2]) - first)
     }
 }

@@ -118,14 +118,19 @@ impl Seams {
     /// Records the derived adjacency, since a mesh that answers for some faces must do so for all.
     fn within_blocks<'m>(mesh: &Indexed<'m>) -> Self {
         let mut seams = Self::default();
-        let Some(across) = mesh.derived_neighbours() else { return seams };
+        if mesh.knows_neighbours() {
+            return seams;
+        }
+        mesh.prepare_to_walk();
         let mut table = vec![[OPEN; WIDTH]; mesh.slots()];
         let fill = |element: &mut Element<'m>, (index, row): (usize, &mut [u32; WIDTH])| {
             let faces =
                 if mesh.load(index, element) { element.reference().face_count() } else { 0 };
             let mut others = Vec::new();
             for face in 0..faces {
-                match (row.get_mut(face), across(index, face)) {
+                let mut across = SmallVec::<[u32; 4]>::new();
+                mesh.each_neighbour(element, face, |other| across.push(other.slot as u32));
+                match (row.get_mut(face), &across[..]) {
                     (Some(entry), &[only]) => *entry = only,
                     (_, all) => others.extend(all.iter().map(|&other| ((index, face), other))),
                 }

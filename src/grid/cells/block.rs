@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::indices::{Indices, Spacing};
@@ -13,6 +14,9 @@ use crate::simd::widest;
 
 /// So many cells have their nodes checked at a time, which fit the first-level cache.
 const CHUNK: usize = 256;
+
+/// Fewer chunks would not repay a parallel job.
+const CHUNKS_PER_JOB: usize = 64;
 
 pub(in crate::grid) struct CellBlock<'a, I: Clone> {
     /// The number of its first cell in the whole mesh.
@@ -43,12 +47,48 @@ pub(in crate::grid) enum Sizes<'a, I: Clone> {
 pub(in crate::grid) struct BlockSurvey {
     /// Where the nodes lie, if all cells have one shape.
     spacing: Option<Spacing>,
+    /// Otherwise the stretches of at least a [`CHUNK`] of cells that have one.
+    stretches: Vec<AlikeCells>,
     /// The place of each cell's count, for count-prefixed cells with no `spacing`.
     counts: Vec<usize>,
     vtk_shapes: VtkShapes,
     pub is_curved: bool,
     /// Whether some cell has a shape that may stand for another.
     pub may_be_misshapen: bool,
+}
+
+/// Consecutive cells of one shape.
+#[derive(Clone, Copy)]
+struct AlikeCells {
+    first: usize,
+    spacing: Spacing,
+}
+
+impl BlockSurvey {
+    /// The stretch that holds a cell, if one does.
+    #[inline]
+    fn stretch_of(&self, cell: usize) -> Option<AlikeCells> {
+        if let Some(spacing) = self.spacing {
+            return Some(AlikeCells { first: 0, spacing });
+        }
+        let before = self.stretches.partition_point(|stretch| stretch.first <= cell);
+        let stretch = self.stretches[before.checked_sub(1)?];
+        stretch.holds(cell).then_some(stretch)
+    }
+
+    /// Ends the last stretch before a cell.
+    fn end_stretch(&mut self, cell: usize) {
+        if let Some(last) = self.stretches.last_mut() {
+            last.spacing.cells = cell - last.first;
+        }
+    }
+}
+
+impl AlikeCells {
+    #[inline]
+    fn holds(&self, cell: usize) -> bool {
+        cell.wrapping_sub(self.first) < self.spacing.cells
+    }
 }
 
 pub(in crate::grid) struct Cell<'s> {
@@ -90,16 +130,16 @@ impl<'a, I: Integer> CellBlock<'a, I> {
     pub fn survey(&self, points: usize) -> Result<BlockSurvey, GridError> {
         let cells = self.cells;
         let survey = self.survey_shapes(cells)?;
-        let mut indices = Vec::new();
-        for start in (0..cells).step_by(CHUNK) {
-            let run = start..cells.min(start + CHUNK);
-            if !self.is_quickly_seen_within(&survey, run.clone(), points, &mut indices) {
-                for cell in run {
-                    self.check_nodes(cell, self.range(&survey, cell), points)?;
-                }
+        let fault_in = |indices: &mut Vec<usize>, start: usize| {
+            let mut run = start..cells.min(start + CHUNK);
+            if self.is_quickly_seen_within(&survey, run.clone(), points, indices) {
+                return None;
             }
-        }
-        Ok(survey)
+            run.find_map(|cell| self.check_nodes(cell, self.range(&survey, cell), points).err())
+        };
+        let starts = (0..cells).into_par_iter().step_by(CHUNK).with_min_len(CHUNKS_PER_JOB);
+        let fault = starts.map_init(Vec::new, fault_in).find_map_first(|fault| fault);
+        fault.map_or(Ok(survey), Err)
     }
 
     fn survey_shapes(&self, cells: usize) -> Result<BlockSurvey, GridError> {
@@ -112,19 +152,23 @@ impl<'a, I: Integer> CellBlock<'a, I> {
             let element = self.first + cell;
             let range = self.range_after(cell, end).ok_or(GridError::Offsets { element })?;
             let nodes = range.len();
-            if self.shapes.get(cell, nodes, &survey.vtk_shapes).is_none() {
-                self.shapes.prepare(cell, element, nodes, &mut survey.vtk_shapes)?;
-            }
-            let shape = self.shapes.get(cell, nodes, &survey.vtk_shapes).expect("just prepared");
-            let description = shape.description;
             let identity = Some([self.kind(cell), nodes]);
             if identity != last {
+                if self.shapes.get(cell, nodes, &survey.vtk_shapes).is_none() {
+                    self.shapes.prepare(cell, element, nodes, &mut survey.vtk_shapes)?;
+                }
+                let shape =
+                    self.shapes.get(cell, nodes, &survey.vtk_shapes).expect("just prepared");
+                let description = shape.description;
                 self.check_size(element, description, nodes)?;
                 survey.is_curved |= description.parametric_degree() > 1;
                 survey.may_be_misshapen |= misshapen::is_at_risk(description);
                 let step = nodes + usize::from(matches!(self.sizes, Sizes::Prefixed));
                 let spacing = Spacing { cells, nodes, start: range.start, step };
                 survey.spacing = (cell == 0).then_some(spacing);
+                survey.end_stretch(cell);
+                survey.stretches.pop_if(|last| last.spacing.cells < CHUNK);
+                survey.stretches.push(AlikeCells { first: cell, spacing });
                 last = identity;
             }
             if matches!(self.sizes, Sizes::Prefixed) {
@@ -132,6 +176,7 @@ impl<'a, I: Integer> CellBlock<'a, I> {
             }
             end = range.end;
         }
+        survey.end_stretch(cells);
         if matches!(self.sizes, Sizes::Prefixed) && cells == self.cells {
             crate::grid::check_length("the connectivity", self.nodes.len(), end)?;
         }
@@ -197,7 +242,9 @@ impl<'a, I: Integer> CellBlock<'a, I> {
         points: usize,
         indices: &mut Vec<usize>,
     ) -> bool {
-        let Some(spacing) = survey.spacing else { return false };
+        let stretch = survey.stretch_of(run.start).filter(|stretch| stretch.holds(run.end - 1));
+        let Some(AlikeCells { first, spacing }) = stretch else { return false };
+        let run = run.start - first..run.end - first;
         let is_within = |index: usize| index.wrapping_sub(self.base) < points;
         if let Some(all) = self.nodes.as_u32()
             && spacing.step == spacing.nodes
@@ -280,6 +327,12 @@ impl<'a, I: Integer> CellBlock<'a, I> {
         let indices = &mut indices[start..];
         if let Some(spacing) = survey.spacing {
             self.nodes.read_cells(spacing, cells, indices);
+        } else if let Some(stretch) = survey.stretch_of(first)
+            && cells.iter().fold(true, |all, &cell| all & stretch.holds(cell))
+        {
+            let cells: SmallVec<[usize; CHUNK]> =
+                cells.iter().map(|cell| cell - stretch.first).collect();
+            self.nodes.read_cells(stretch.spacing, &cells, indices);
         } else {
             for (out, &cell) in indices.chunks_exact_mut(nodes).zip(cells) {
                 let range = self.range(survey, cell);
@@ -297,7 +350,8 @@ impl<'a, I: Integer> CellBlock<'a, I> {
     #[inline]
     fn translate(&self, shape: CellShape, nodes: usize, indices: &mut [usize]) {
         if self.base != 0 {
-            indices.iter_mut().for_each(|index| *index -= self.base);
+            let base = self.base;
+            indices.iter_mut().for_each(|index| *index -= base);
         }
         if let Some(order) = &self.order {
             let mut stored = SmallVec::<[usize; 32]>::from_elem(0, nodes);

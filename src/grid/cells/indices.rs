@@ -75,8 +75,28 @@ impl<I: Integer> Indices<'_, I> {
                 return table.gather(cells, nodes, out);
             }
         }
-        for (out, &cell) in out.chunks_exact_mut(nodes).zip(cells) {
-            self.read(start + cell * step, out);
+        #[inline(always)]
+        fn copy<I: Integer>(
+            all: &[I],
+            step: usize,
+            nodes: usize,
+            cells: &[usize],
+            out: &mut [usize],
+        ) {
+            for (out, &cell) in out.chunks_exact_mut(nodes).zip(cells) {
+                let stored = &all[cell * step..][..nodes];
+                out.iter_mut().zip(stored).for_each(|(out, index)| *out = index.position());
+            }
+        }
+        match self {
+            // With its length known, a cell is copied by a few vector instructions.
+            Self::Slice(all) if nodes == 4 => copy(&all[start..], step, 4, cells, out),
+            Self::Slice(all) if nodes == 8 => copy(&all[start..], step, 8, cells, out),
+            _ => {
+                for (out, &cell) in out.chunks_exact_mut(nodes).zip(cells) {
+                    self.read(start + cell * step, out);
+                }
+            }
         }
     }
 

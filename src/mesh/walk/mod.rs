@@ -11,7 +11,7 @@ mod survey;
 use super::Mesh3d;
 pub(crate) use bookmarks::Bookmarks;
 pub(crate) use reading::{Batch, Reading, Slots};
-pub(crate) use survey::{Survey, Surveying, element_hash, shape_hash};
+pub(crate) use survey::{Survey, Surveying, element_hash, kind_hash, shape_hash};
 
 /// A loop that Vinea asks a mesh to run on itself. Only Vinea can make one.
 pub struct Walk<'w, 'm>(pub(crate) Loop<'w, 'm>);

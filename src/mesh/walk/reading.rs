@@ -63,7 +63,8 @@ impl<'m> Reading<'_, 'm> {
         if !slots.next().is_some_and(|slot| load(mesh, bookmarks, slot, &mut element)) {
             return;
         }
-        let shape = element.description();
+        let first = element.clone();
+        let shape = first.description();
         let nodes = shape.node_count();
         batch.indices.resize(count * nodes, 0);
         if reads_points {
@@ -72,8 +73,7 @@ impl<'m> Reading<'_, 'm> {
         }
         let Batch { indices, points, elements, .. } = batch;
         for (row, indices) in indices.chunks_exact_mut(nodes).enumerate() {
-            let is_alike = std::ptr::eq(element.description(), shape)
-                && element.vertex_indices().len() == nodes;
+            let is_alike = element.has_shape_of(&first) && element.vertex_indices().len() == nodes;
             if !is_alike || element.is_ghost() {
                 return;
             }

@@ -2,13 +2,16 @@
 //!
 //! Without access by index it runs on one thread, and the mesh's own code may be slow. So it notes
 //! all that later passes would else have to fetch the elements for.
+//!
+//! A run of elements is fetched first, each into a cursor of its own, and only then looked at. A
+//! vector instruction that reads coordinates just after their writing would wait for them.
 
 use std::ops::Range;
 
-use glam::DVec3;
-
 use super::Bookmarks;
-use crate::mesh::{Bounds, Element, ElementDescription, Mesh3d, Point, Reference};
+use crate::mesh::bounds::GrowingBounds;
+use crate::mesh::{Bounds, Element, ElementDescription, Mesh3d, Reference};
+use crate::simd::widest;
 
 /// What a pass over some consecutive slots has found.
 #[derive(Default)]
@@ -30,6 +33,32 @@ impl Survey {
     /// The slots that share a box: 1.5 bytes an element, and few enough that a plane misses most.
     pub const RUN: usize = 32;
 
+    /// Takes in the indices of some elements of one kind.
+    fn add_indices(&mut self, elements: &[Element]) {
+        let kind = kind_hash(&elements[0]);
+        let mut fingerprint = self.fingerprint;
+        let mut highest_vertex = 0;
+        let mut highest_element = 0;
+        for element in elements {
+            let mut add = |indices: &[usize]| {
+                fingerprint = fingerprint.wrapping_add(element_hash(element.slot, kind, indices));
+                highest_vertex = highest_vertex.max(indices.iter().copied().max().unwrap_or(0));
+            };
+            match element.vertex_indices() {
+                // With its length known, a tetrahedron's loops are unrolled.
+                four @ [_, _, _, _] => add(four),
+                indices => {
+                    self.lacks_vertex_indices |= indices.is_empty();
+                    add(indices);
+                }
+            }
+            highest_element = highest_element.max(element.index());
+        }
+        self.fingerprint = fingerprint;
+        self.highest_vertex = self.highest_vertex.max(Some(highest_vertex));
+        self.highest_element = self.highest_element.max(Some(highest_element));
+    }
+
     /// Appends what was found in the slots that follow. Neither has bookmarks.
     pub fn append(&mut self, next: Self) {
         self.boxes.extend(next.boxes);
@@ -50,113 +79,98 @@ pub(crate) struct Surveying<'w> {
     pub on_shape: &'w mut dyn FnMut(&dyn ElementDescription, usize),
 }
 
-/// What changes with every element, apart from the rest so that it can stay in registers.
-struct Sums<'m> {
-    bounds: Bounds,
-    /// The sum of all coordinates, which is NaN if any is.
-    coordinates: DVec3,
-    fingerprint: u64,
-    highest_vertex: usize,
-    highest_element: usize,
-    shape: Option<&'m dyn ElementDescription>,
-    shape_hash: u64,
-    /// The elements of that shape so far that are no ghosts.
-    stretch: usize,
-}
-
 impl Surveying<'_> {
     pub(super) fn run(mut self, mesh: &(impl Mesh3d + ?Sized)) {
-        let mut element = Element::new();
-        let mut sums = Sums {
-            bounds: Bounds::EMPTY,
-            coordinates: DVec3::ZERO,
-            fingerprint: 0,
-            highest_vertex: 0,
-            highest_element: 0,
-            shape: None,
-            shape_hash: 0,
-            stretch: 0,
-        };
-        if let Some(indices) = self.indices.clone() {
-            for start in indices.clone().step_by(Survey::RUN) {
-                for index in start..indices.end.min(start + Survey::RUN) {
-                    if mesh.element(index, &mut element) {
-                        self.add(&mut sums, index, &element);
-                    }
-                }
-                self.survey.boxes.push(std::mem::replace(&mut sums.bounds, Bounds::EMPTY));
-            }
-        } else {
-            let mut more = mesh.first_element(&mut element);
-            let mut bookmarks = Bookmarks::starting_at(element.index());
-            while more {
-                for _ in 0..Survey::RUN {
-                    self.add(&mut sums, bookmarks.count, &element);
-                    bookmarks.push(&element);
-                    more = mesh.next_element(&mut element);
-                    if !more {
-                        break;
-                    }
-                }
-                self.survey.boxes.push(std::mem::replace(&mut sums.bounds, Bounds::EMPTY));
-            }
-            self.survey.bookmarks = bookmarks;
+        let mut run: [Element; Survey::RUN] = Default::default();
+        match self.indices.clone() {
+            Some(indices) => self.by_index(mesh, indices, &mut run),
+            None => self.by_traversal(mesh, &mut run),
         }
-        let Some(shape) = sums.shape else { return };
-        (self.on_shape)(shape, sums.stretch);
-        self.survey.has_nan = sums.coordinates.is_nan();
-        self.survey.fingerprint = sums.fingerprint;
-        self.survey.highest_element = Some(sums.highest_element);
-        self.survey.highest_vertex =
-            (!self.survey.lacks_vertex_indices).then_some(sums.highest_vertex);
+        if self.survey.lacks_vertex_indices {
+            self.survey.highest_vertex = None;
+        }
     }
 
-    #[inline(always)]
-    fn add<'m>(&mut self, sums: &mut Sums<'m>, slot: usize, element: &Element<'m>) {
-        let shape = element.description();
-        if !sums.shape.is_some_and(|last| std::ptr::eq(last, shape)) {
-            if let Some(last) = sums.shape.replace(shape) {
-                (self.on_shape)(last, std::mem::take(&mut sums.stretch));
+    fn by_index<'m>(
+        &mut self,
+        mesh: &'m (impl Mesh3d + ?Sized),
+        indices: Range<usize>,
+        run: &mut [Element<'m>],
+    ) {
+        for start in indices.clone().step_by(Survey::RUN) {
+            let mut count = 0;
+            for index in start..indices.end.min(start + Survey::RUN) {
+                if mesh.element(index, &mut run[count]) {
+                    run[count].slot = index;
+                    count += 1;
+                }
             }
-            sums.shape_hash = shape_hash(element.reference());
+            self.add(&run[..count]);
         }
-        let mut kind = sums.shape_hash;
-        if element.is_ghost() {
-            self.survey.has_ghosts = true;
-            kind = !kind;
-        } else {
-            sums.stretch += 1;
+    }
+
+    fn by_traversal<'m>(&mut self, mesh: &'m (impl Mesh3d + ?Sized), run: &mut [Element<'m>]) {
+        let mut first = Element::new();
+        if !mesh.first_element(&mut first) {
+            return;
         }
-        sums.highest_element = sums.highest_element.max(element.index());
-        let indices = element.vertex_indices();
-        let points = element.points();
-        // With its length known, a tetrahedron's loops are unrolled.
-        if indices.len() == 4 && points.len() == 4 {
-            sums.add_nodes(slot, kind, &indices[..4], &points[..4]);
-        } else {
-            self.survey.lacks_vertex_indices |= indices.is_empty();
-            sums.add_nodes(slot, kind, indices, points);
+        run.fill(first.clone());
+        let mut bookmarks = Bookmarks::starting_at(first.index());
+        bookmarks.push(&first);
+        let mut index = first.index();
+        let mut position = first.position;
+        let mut count = 1;
+        loop {
+            for element in &mut run[count..] {
+                element.resume(index, position);
+                if !mesh.next_element(element) {
+                    break;
+                }
+                index = element.index();
+                position = element.position;
+                element.slot = bookmarks.count;
+                bookmarks.push(element);
+                count += 1;
+            }
+            if count > 0 {
+                self.add(&run[..count]);
+            }
+            if count < run.len() {
+                self.survey.bookmarks = bookmarks;
+                return;
+            }
+            count = 0;
         }
+    }
+
+    /// Takes in the elements of one run of slots.
+    fn add(&mut self, run: &[Element]) {
+        let is_alike = |a: &Element, b: &Element| a.has_shape_of(b) && a.is_ghost() == b.is_ghost();
+        for stretch in run.chunk_by(is_alike) {
+            let first = &stretch[0];
+            (self.on_shape)(first.description(), if first.is_ghost() { 0 } else { stretch.len() });
+            self.survey.has_ghosts |= first.is_ghost();
+            self.survey.add_indices(stretch);
+        }
+        let growing = widest(
+            #[inline(always)]
+            || {
+                let mut growing = GrowingBounds::EMPTY;
+                for element in run {
+                    growing.add(element.points());
+                }
+                growing
+            },
+        );
+        self.survey.boxes.push(growing.bounds());
+        self.survey.has_nan |= growing.has_nan();
     }
 }
 
-impl Sums<'_> {
-    #[inline(always)]
-    fn add_nodes(&mut self, slot: usize, kind: u64, indices: &[usize], points: &[Point]) {
-        self.fingerprint = self.fingerprint.wrapping_add(element_hash(slot, kind, indices));
-        self.highest_vertex = self.highest_vertex.max(indices.iter().copied().max().unwrap_or(0));
-        // The element is summed up by itself first, so that the next need not wait for it.
-        let Some((&first, rest)) = points.split_first() else { return };
-        let mut sum = DVec3::from(first);
-        let mut bounds = Bounds { min: sum, max: sum };
-        for &point in rest {
-            let point = DVec3::from(point);
-            bounds = bounds.union(Bounds { min: point, max: point });
-            sum += point;
-        }
-        self.bounds = self.bounds.union(bounds);
-        self.coordinates += sum;
-    }
+/// A number for an element's shape, and for whether it is a ghost.
+pub(crate) fn kind_hash(element: &Element) -> u64 {
+    let shape = shape_hash(element.reference());
+    if element.is_ghost() { !shape } else { shape }
 }
 
 /// A number that tells apart the shapes that have other faces on as many nodes.
@@ -169,7 +183,14 @@ pub(crate) fn shape_hash(reference: &Reference) -> u64 {
 /// A hash of an element's slot, its kind and its vertex indices.
 #[inline(always)]
 pub(crate) fn element_hash(slot: usize, kind: u64, indices: &[usize]) -> u64 {
-    let mix =
-        |hash: u64, word: u64| (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-    indices.iter().fold(mix(kind, slot as u64), |hash, &index| mix(hash, index as u64))
+    let mix = |a: u64, b: u64| {
+        let product = u128::from(a) * u128::from(b ^ 0x9e37_79b9_7f4a_7c15);
+        product as u64 ^ (product >> 64) as u64
+    };
+    // Indices hardly ever have over 32 bits, so one product takes in four.
+    let pair = |low: usize, high: usize| low as u64 ^ (high as u64).rotate_left(32);
+    let (fours, rest) = indices.as_chunks();
+    let start = kind ^ (slot as u64).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ 0x94d0_49bb_1331_11eb;
+    let hash = fours.iter().fold(start, |hash, &[a, b, c, d]| mix(hash ^ pair(a, b), pair(c, d)));
+    rest.iter().fold(hash, |hash, &index| mix(hash, index as u64))
 }
