@@ -36,6 +36,8 @@ pub(super) struct Codec {
     pub(super) read: Option<Reader>,
     /// The options that the reader takes. The user is told if another one is given.
     pub(super) options: &'static [OptionName],
+    /// Whether a file may be in pieces that ranks can share. Any other is read by one rank alone.
+    pub(super) may_have_pieces: fn(&FileHead) -> bool,
     /// The time that a file states, if that is found without reading the mesh. It spares a full
     /// read of each file of a series.
     pub(super) peek_time: fn(&FileHead) -> Option<f64>,
@@ -55,6 +57,7 @@ impl Codec {
         hint: None,
         read: None,
         options: &[],
+        may_have_pieces: |_| false,
         peek_time: |_| None,
         write_mesh: None,
         write_surface: None,

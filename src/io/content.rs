@@ -20,17 +20,8 @@ pub(super) enum Content {
     Domain(Domain, Vec<Vec<Variable>>),
     /// Other files, of any format, that make one mesh.
     Members(Vec<Member>),
-    /// What the reader has left of a mesh for this rank. Of any other, the loader chooses the share.
-    Share(Box<Content>),
     /// Time steps, in any order.
     Series(Vec<TimeStep>),
-}
-
-impl Content {
-    /// Says that this is all that this rank is to have.
-    pub(super) fn into_share(self) -> Self {
-        Self::Share(Box::new(self))
-    }
 }
 
 /// A file that a collection names.

@@ -13,7 +13,7 @@ use super::format::Format;
 use super::names::UniqueNames;
 use super::piece::{Piece, Variable};
 use super::reading::{Bookmark, Reading, real_path};
-use super::share::Share;
+
 use crate::mesh::SharedMesh;
 
 /// Reads the current file of `reading`.
@@ -24,6 +24,9 @@ pub(super) fn read_file(format: Option<Format>, reading: &mut Reading) -> Result
     reading.progress.report(0, 1)?;
     let format = format.map_or_else(|| Format::detect(&file), Ok)?;
     note_unused_options(format.codec(), reading);
+    if !reading.options.share.is_first() && !(format.codec().may_have_pieces)(&file) {
+        return Ok(Content::Pieces(Vec::new()));
+    }
     match format.codec().read {
         Some(Reader::Bytes(read)) => {
             let bytes = file.into_bytes()?;
@@ -88,21 +91,14 @@ impl Loaded {
 
     /// The same as content, in which no other file is left to read.
     pub(super) fn into_content(self) -> Content {
-        let content = match self.built {
+        match self.built {
             Some(built) => Content::Domain(built.domain, built.variables),
             None => Content::Pieces(self.pieces),
-        };
-        content.into_share()
+        }
     }
 
-    /// Partitions are divided among the ranks. Blocks stay together, since they may overlap.
-    fn of_pieces(mut pieces: Vec<Piece>, share: Share) -> Self {
+    fn of_pieces(pieces: Vec<Piece>) -> Self {
         let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
-        if pieces.iter().all(|piece| piece.block.is_none()) {
-            pieces = share.pieces(pieces);
-        } else if !share.is_first() {
-            pieces.clear();
-        }
         Self { pieces, built: None, time }
     }
 
@@ -119,17 +115,13 @@ struct MemberReader {
 
 impl MemberReader {
     fn resolve(&mut self, content: Content, reading: &mut Reading) -> Result<Loaded> {
-        let share = reading.options.share;
         match content {
-            Content::Piece(piece) => Ok(Loaded::of_pieces(vec![piece], share)),
-            Content::Pieces(pieces) => Ok(Loaded::of_pieces(pieces, share)),
-            Content::Share(own) => {
-                reading.sharing(Share::WHOLE, |reading| self.resolve(*own, reading))
-            }
+            Content::Piece(piece) => Ok(Loaded::of_pieces(vec![piece])),
+            Content::Pieces(pieces) => Ok(Loaded::of_pieces(pieces)),
             Content::Domain(domain, variables) => {
                 let time = domain.time();
                 let built = Built { domain, variables, bookmark: reading.bookmark() };
-                Ok(Loaded { pieces: Vec::new(), built: share.is_first().then_some(built), time })
+                Ok(Loaded { pieces: Vec::new(), built: Some(built), time })
             }
             Content::Members(members) => self.members(&members, reading),
             Content::Series(steps) => match &steps[..] {
@@ -153,8 +145,7 @@ impl MemberReader {
         let mut read: Vec<(&Member, Loaded)> = Vec::new();
         for (index, member) in members.iter().enumerate() {
             let [number, count] = member.partition;
-            let share = reading.options.share.of_piece(number, count);
-            let Some(share) = share.and_then(|share| share.of_file(&member.path)) else {
+            let Some(share) = reading.options.share.of_piece(number, count) else {
                 // It still counts in the names of the blocks.
                 read.push((member, Loaded::default()));
                 continue;

@@ -24,7 +24,8 @@ pub struct Options {
     /// Is told the fraction done, now and then. Returning false cancels the read.
     pub progress: Option<Arc<dyn Fn(f32) -> bool + Send + Sync>>,
     /// Of a file in pieces, only this rank's share is read. A mesh that is not in pieces goes to one
-    /// rank, and the others get an empty one. The ranks send each other nothing.
+    /// rank, and the others get an empty one, which may lack its steps.
+    /// The ranks send each other nothing.
     pub ranks: Ranks,
 }
 

@@ -1,7 +1,5 @@
 //! Which pieces of a partitioned file one rank reads.
 
-use std::path::Path;
-
 use crate::parallel::Ranks;
 
 /// One rank's place among those that read something together.
@@ -45,17 +43,6 @@ impl Share {
         let is_own =
             |&(number, _): &(usize, T)| self.of_piece(number, count).is_some_and(Self::is_first);
         pieces.into_iter().enumerate().filter(is_own).map(|(_, piece)| piece).collect()
-    }
-
-    /// The same share of a file that a collection names. A plain data set is left to one rank, so
-    /// that the others need not open it.
-    pub(super) fn of_file(self, path: &Path) -> Option<Self> {
-        let extension = path.extension().unwrap_or_default();
-        let plain = ["vtu", "vts", "vtr", "vti", "vtp", "vtk"];
-        if !plain.iter().any(|plain| extension.eq_ignore_ascii_case(plain)) {
-            return Some(self);
-        }
-        self.is_first().then_some(Self::WHOLE)
     }
 }
 

@@ -36,8 +36,9 @@ pub(super) struct Assembly {
 }
 
 impl Assembly {
-    /// Takes the geometry, the roles and the borrowed points out of the pieces.
-    pub(super) fn new(pieces: &mut [Piece]) -> Result<Self> {
+    /// Takes the geometry, the roles and the borrowed points out of the pieces, which may be only
+    /// one rank's share of a file's.
+    pub(super) fn new(pieces: &mut [Piece], is_share: bool) -> Result<Self> {
         let held = held_numbers(pieces);
         let without_data = pieces.iter().filter(|piece| piece.arrays.is_empty());
         let bare_points = without_data.map(|piece| implicit_points(&piece.geometry)).sum();
@@ -46,7 +47,7 @@ impl Assembly {
         }
         let (bodies, mut placements) = take_bodies(pieces);
         let (bodies, copies) = set_copies_aside(bodies);
-        let bodies = tile_blocks(bodies, &mut placements);
+        let bodies = tile_blocks(bodies, &mut placements, is_share);
 
         let top = bodies.iter().map(|body| body.geometry.dimension()).max().unwrap_or(0);
         let is_alone = bodies.len() == 1;
@@ -178,7 +179,11 @@ fn set_copies_aside(bodies: Vec<MeshBody>) -> (Vec<MeshBody>, Vec<(usize, usize)
 }
 
 /// Makes one grid of the partitions of each block, where they tile a box.
-fn tile_blocks(bodies: Vec<MeshBody>, placements: &mut [Placement]) -> Vec<MeshBody> {
+fn tile_blocks(
+    bodies: Vec<MeshBody>,
+    placements: &mut [Placement],
+    is_share: bool,
+) -> Vec<MeshBody> {
     let mut tiled = Vec::new();
     let mut bodies = bodies.into_iter().peekable();
     while let Some(first) = bodies.next() {
@@ -188,7 +193,7 @@ fn tile_blocks(bodies: Vec<MeshBody>, placements: &mut [Placement]) -> Vec<MeshB
             partitions.push(next);
         }
         if partitions.len() > 1
-            && let Some(whole) = tile::tile(&partitions, placements)
+            && let Some(whole) = tile::tile(&partitions, placements, is_share)
         {
             partitions = vec![whole];
         }

@@ -44,14 +44,15 @@ impl Domain {
         let held = assembly::held_numbers(&pieces);
         let precisions = pieces.iter().filter_map(|piece| precision::precision(&piece.geometry));
         let precision = precisions.reduce(f64::max);
-        let assembly = Arc::new(Assembly::new(&mut pieces)?);
+        let is_share = reading.options.share != Share::WHOLE;
+        let assembly = Arc::new(Assembly::new(&mut pieces, is_share)?);
         let arrays = pieces.iter_mut().map(|piece| piece.arrays.drain(..).map(Variable::from));
         let groups = merge::group(arrays.map(Vec::from_iter).collect(), &assembly);
         let fields = own_fields(groups, held, &assembly, reading)?;
 
         let sets = Sets::new(&pieces, &assembly);
         let mut elements = assembly.bare.clone();
-        let roles = sets.roles();
+        let roles = sets.roles(is_share && pieces.len() > 1);
         if !roles.is_empty() {
             let role = move |index| roles.get(index).copied().unwrap_or(Role::Kept);
             elements = Arc::new(Subset::new(elements, role));
@@ -63,7 +64,7 @@ impl Domain {
         let regions = sets.regions();
         let tags = sets.boundary_tags();
         let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
-        if reading.options.share != Share::WHOLE {
+        if is_share {
             // Ranks take the numbers of nodes for global ones.
             for piece in pieces.iter_mut().filter(|piece| !piece.node_numbers.is_global()) {
                 piece.node_numbers = Default::default();

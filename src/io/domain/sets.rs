@@ -48,10 +48,11 @@ impl<'a> Sets<'a> {
     }
 
     /// The role of each cell; empty if all are kept. A ghost stands in for a cell of another
-    /// piece, so once that piece is here it is a ghost no more.
-    pub(super) fn roles(&self) -> Vec<Role> {
+    /// piece, so once that piece is here it is a ghost no more. If the mesh `may_have_gaps`, cells
+    /// that no piece has are removed.
+    pub(super) fn roles(&self, may_have_gaps: bool) -> Vec<Role> {
         let all_kept = |roles: &[Role]| roles.iter().all(|&role| role == Role::Kept);
-        if self.placed().all(|(_, placement)| all_kept(&placement.roles)) {
+        if !may_have_gaps && self.placed().all(|(_, placement)| all_kept(&placement.roles)) {
             return Vec::new();
         }
         let mut roles = vec![Role::Removed; self.assembly.cell_count];

@@ -4,14 +4,25 @@ use super::placement::{IndexMap, MeshBody, Placement};
 use crate::io::piece::{Lattice, PieceGeometry, Spacing, flatten, unflatten};
 use crate::mesh::Point;
 
+/// The box around one rank's share of a grid may be so many times as large as the share. A run of
+/// pieces that turns a corner of the grid fills a quarter of it or more, unless it is very short.
+const MAX_BOX_OF_SHARE: usize = 8;
+
 /// One grid from several, if their extents fill a box and they agree where they meet.
-pub(super) fn tile(bodies: &[MeshBody], placements: &mut [Placement]) -> Option<MeshBody> {
+///
+/// One rank's share need not fill the box. It stays a grid all the same, and so keeps the tags of its
+/// sides. The cells that no piece has are for the caller to remove.
+pub(super) fn tile(
+    bodies: &[MeshBody],
+    placements: &mut [Placement],
+    is_share: bool,
+) -> Option<MeshBody> {
     let mut tiles = Vec::new();
     for body in bodies {
         let PieceGeometry::Lattice(lattice) = &body.geometry else { return None };
         tiles.push(GridTile { lattice, start: lattice.start? });
     }
-    let mut whole = bounding_grid(&tiles)?;
+    let mut whole = bounding_grid(&tiles, if is_share { MAX_BOX_OF_SHARE } else { 1 })?;
     let mut point_maps = Vec::new();
     let mut cell_maps = Vec::new();
     let mut covered = vec![false; whole.cells().iter().product()];
@@ -22,7 +33,7 @@ pub(super) fn tile(bodies: &[MeshBody], placements: &mut [Placement]) -> Option<
         cell_maps.push(cells);
         point_maps.push(place(tile.lattice.size, shift, whole.size));
     }
-    if covered.contains(&false) {
+    if !is_share && covered.contains(&false) {
         return None;
     }
     whole.spacing = spacing(&tiles, &point_maps, whole.size)?;
@@ -47,8 +58,9 @@ impl GridTile<'_> {
     }
 }
 
-/// The grid around all tiles, with no coordinates yet, unless the tiles are too few to fill it.
-fn bounding_grid(tiles: &[GridTile]) -> Option<Lattice> {
+/// The grid around all tiles, with no coordinates yet, unless it has more than `slack` times
+/// their points.
+fn bounding_grid(tiles: &[GridTile], slack: usize) -> Option<Lattice> {
     let mut start = [0; 3];
     for (axis, start) in start.iter_mut().enumerate() {
         *start = tiles.iter().map(|tile| tile.start[axis]).min()?;
@@ -59,7 +71,7 @@ fn bounding_grid(tiles: &[GridTile]) -> Option<Lattice> {
     }
     let whole = Lattice { size, spacing: Spacing::Curvilinear(Vec::new()), start: Some(start) };
     let available: usize = tiles.iter().map(|t| t.lattice.size.iter().product::<usize>()).sum();
-    let fits = Lattice::point_count(size).ok()? <= available
+    let fits = Lattice::point_count(size).ok()? <= slack * available
         && tiles.iter().all(|tile| tile.lattice.dimension() == whole.dimension());
     fits.then_some(whole)
 }
@@ -91,11 +103,18 @@ fn spacing(tiles: &[GridTile], point_maps: &[Vec<u32>], size: [usize; 3]) -> Opt
         }
     }
     if spacings.all(|spacing| matches!(spacing, Spacing::Rectilinear(_))) {
-        let coordinates = |axis: usize| {
-            let line = points.iter().step_by(size[..axis].iter().product()).take(size[axis]);
-            line.map(|point| point[axis]).collect()
-        };
-        return Some(Spacing::Rectilinear([0, 1, 2].map(coordinates)));
+        let mut axes = size.map(|count| vec![f64::NAN; count]);
+        for (index, point) in points.iter().enumerate().filter(|(_, point)| !point[0].is_nan()) {
+            for (axis, place) in unflatten(index, size).into_iter().enumerate() {
+                axes[axis][place] = point[axis];
+            }
+        }
+        if !axes.iter().flatten().any(|coordinate| coordinate.is_nan()) {
+            return Some(Spacing::Rectilinear(axes));
+        }
     }
+    // A point that no tile has belongs only to cells that are removed, but must lie somewhere.
+    let anywhere = tiles[0].lattice.point(0);
+    points.iter_mut().filter(|point| point[0].is_nan()).for_each(|point| *point = anywhere);
     Some(Spacing::Curvilinear(points))
 }

@@ -26,6 +26,7 @@ pub(super) const CODEC: Codec = Codec {
     extensions: &["exo", "e", "ex2", "exii", "exoii", "gen"],
     recognise,
     read: Some(Reader::Path(read)),
+    may_have_pieces: |_| true,
     ..Codec::BLANK
 };
 
@@ -72,9 +73,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         reading.warn(format!("only the first {count} steps are in all pieces, and are read"));
     }
     if count == 0 {
-        return Ok(
-            Content::Domain(domain, results.iter().map(Results::attributes).collect()).into_share()
-        );
+        return Ok(Content::Domain(domain, results.iter().map(Results::attributes).collect()));
     }
     let results: Arc<[Arc<Results>]> = results.into();
     let step = |index: usize| {
@@ -82,7 +81,7 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
         let results = results.clone();
         TimeStep::new(results[0].times[index], move |_: &mut Reading| {
             let variables = results.iter().map(|results| results.variables(index));
-            Ok(Content::Domain(domain.clone(), variables.collect()).into_share())
+            Ok(Content::Domain(domain.clone(), variables.collect()))
         })
     };
     Ok(Content::Series((0..count).map(step).collect()))

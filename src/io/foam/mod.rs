@@ -35,6 +35,7 @@ pub(super) const CODEC: Codec = Codec {
     extensions: &["foam", "openfoam"],
     recognise,
     read: Some(Reader::Path(read)),
+    may_have_pieces: |_| true,
     ..Codec::BLANK
 };
 
@@ -92,7 +93,7 @@ impl FoamReader {
                 None => Vec::new(),
             });
         }
-        Ok(Content::Domain(meshes.domain.clone(), variables).into_share())
+        Ok(Content::Domain(meshes.domain.clone(), variables))
     }
 
     fn build(&self, folders: &[MeshFolders], reading: &mut Reading) -> Result<Meshes> {

@@ -15,6 +15,7 @@ pub(in crate::io) const CODEC: Codec = Codec {
             && memmem::find(file.head(), b"\"file-series-version\"").is_some()
     },
     read: Some(Reader::Bytes(read)),
+    may_have_pieces: |_| true,
     ..Codec::BLANK
 };
 

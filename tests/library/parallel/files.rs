@@ -63,7 +63,7 @@ fn each_rank_reads_its_share_alone() {
             (Indexed::new(&*source.mesh(0).unwrap()).element_count(), source.files().len() - 1)
         });
         assert_eq!(shares.iter().map(|(elements, _)| elements).sum::<usize>(), 162);
-        assert_eq!(shares.iter().map(|(_, files)| files).sum::<usize>(), 5);
+        assert!(shares.iter().all(|&(_, files)| files <= 5usize.div_ceil(size)));
     }
 }
 

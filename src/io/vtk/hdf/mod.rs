@@ -33,6 +33,7 @@ pub(in crate::io) const CODEC: Codec = Codec {
     extensions: &["vtkhdf", "hdf"],
     recognise,
     read: Some(Reader::Path(read)),
+    may_have_pieces: |_| true,
     ..Codec::BLANK
 };
 
@@ -169,7 +170,7 @@ impl HdfFile {
         let variables = fields.into_iter().zip(&mesh.origins).map(|(arrays, origins)| {
             arrays.into_iter().map(|array| array.into_variable(origins)).collect()
         });
-        Ok(Content::Domain(mesh.domain.clone(), variables.collect()).into_share())
+        Ok(Content::Domain(mesh.domain.clone(), variables.collect()))
     }
 
     fn read_mesh(&self, keys: &[PieceKey], reading: &mut Reading) -> Result<HdfMesh> {

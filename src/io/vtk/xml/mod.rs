@@ -31,6 +31,7 @@ pub(in crate::io) const CODEC: Codec = Codec {
     ],
     recognise: |file| recognise(file.head()),
     read: Some(Reader::Bytes(|bytes, reading| read(bytes, None, reading))),
+    may_have_pieces: |file| !is_data_set(file.head()),
     peek_time: |file| peek_time(file.head()),
     write_mesh: Some(Writer { extensions: &["vtu"], prepare: write::xml::prepare }),
     write_surface: Some(Writer { extensions: &["vtp"], prepare: write::polydata::surface }),
@@ -44,6 +45,19 @@ const SIGNATURE_WINDOW: usize = 4096;
 fn recognise(bytes: &[u8]) -> bool {
     let start = bytes[..bytes.len().min(SIGNATURE_WINDOW)].trim_ascii_start().to_ascii_lowercase();
     start.starts_with(b"<") && memmem::find(&start, b"<vtkfile").is_some()
+}
+
+/// The types of file that hold a mesh, and list no other files.
+const DATA_SETS: [&str; 5] =
+    ["unstructuredgrid", "polydata", "imagedata", "rectilineargrid", "structuredgrid"];
+
+/// Whether the outermost tag names one of the [`DATA_SETS`].
+fn is_data_set(head: &[u8]) -> bool {
+    // The last such tag is the true one, since a comment may come before it.
+    let start = memmem::rfind(&head.to_ascii_lowercase(), b"<vtkfile").unwrap_or(0);
+    let length = memchr::memchr(b'>', &head[start..]).map_or(0, |last| last + 1);
+    let tag = text::to_str(&head[start..][..length]);
+    xml::parse(&tag, true).is_ok_and(|root| DATA_SETS.contains(&root.keyword("type").as_str()))
 }
 
 /// The time in the field data, which writers put first.
@@ -101,7 +115,7 @@ fn read(bytes: &[u8], step: Option<usize>, reading: &mut Reading) -> Result<Cont
         | "pimagedata"
         | "prectilineargrid"
         | "pstructuredgrid" => Ok(Content::Members(collection::partitions(body(&root)?, reading))),
-        "unstructuredgrid" | "polydata" | "imagedata" | "rectilineargrid" | "structuredgrid" => {
+        kind if DATA_SETS.contains(&kind) => {
             let times = steps::times(body(&root)?)?;
             if step.is_none() && !times.is_empty() {
                 return Ok(series(bytes, &times));
