@@ -180,15 +180,18 @@ impl clap::Args for OrderedClips {
 }
 
 impl SceneArgs {
+    pub fn scene_file(&self) -> Option<&PathBuf> {
+        self.scene.as_ref().or(self.input.files.iter().find(|file| Scene::is_scene_file(file)))
+    }
+
     /// The saved scene or an empty one, with all options that need no mesh.
     pub fn start(&self) -> Result<Scene> {
-        let is_scene = |file: &&PathBuf| Scene::is_scene_file(file);
-        let mut scene = match self.scene.as_ref().or(self.input.files.iter().find(is_scene)) {
+        let mut scene = match self.scene_file() {
             Some(path) => Scene::load(path)?,
             None => Scene::default(),
         };
         let mut input = self.input.input();
-        input.files.retain(|file| !is_scene(&file));
+        input.files.retain(|file| !Scene::is_scene_file(file));
         if input.files.is_empty() {
             let saved = scene.input;
             input.files = saved.files;

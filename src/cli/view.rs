@@ -30,7 +30,10 @@ impl ViewArgs {
         let picture = Arc::new(self.picture);
         let options = picture.clone();
         let complete = Box::new(move |scene, mesh: &Indexed| options.complete(scene, mesh, ASPECT));
-        match open_with(Opening { scene: scene.clone(), complete }) {
+        match open_with(
+            Opening { scene: scene.clone(), complete },
+            picture.scene.scene_file().cloned(),
+        ) {
             Err(error @ Error::NoDisplay(_)) if scene.input.files.is_empty() => {
                 let path = save_demo(scene, &picture)?;
                 note(format_args!("{error}, so the demo's picture is in {}", path.display()));

@@ -159,8 +159,9 @@ impl Layer {
         })
     }
 
-    pub(crate) fn is_surface(&self) -> bool {
-        matches!(self.content, Content::Surface { .. })
+    /// Whether the layer shows the mesh from outside: its surface, or its shells and patches.
+    pub(crate) fn is_skin(&self) -> bool {
+        matches!(self.content, Content::Surface { .. } | Content::LowerElements { .. })
     }
 
     pub(crate) fn is_animated(&self) -> bool {

@@ -205,6 +205,22 @@ impl Pipeline {
         self.views.as_shown(mesh, scene, work)
     }
 
+    /// Like [`as_shown`](Self::as_shown), for the data set of any number. `None` if that is not open.
+    pub(crate) fn data_set_as_shown<R>(
+        &mut self,
+        snapshot: Snapshot,
+        scene: &Scene,
+        number: usize,
+        work: impl FnOnce(&Indexed) -> R,
+    ) -> Option<R> {
+        if number == 0 {
+            return Some(self.as_shown(snapshot.mesh, scene, work));
+        }
+        let other = ComparedStep::load(snapshot, scene, number + 1).ok()?.pop()?;
+        let pipeline = self.of_data_set(number);
+        Some(other.with_snapshot(snapshot, |own| pipeline.as_shown(own.mesh, &other.scene, work)))
+    }
+
     /// Says why the mesh has no such part, or no such field to warp by, as the scene names.
     pub(crate) fn check_views(
         &mut self,

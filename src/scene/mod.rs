@@ -26,7 +26,7 @@ pub use file::SceneError;
 pub use input::Input;
 pub(crate) use input::Opened;
 pub use plot::Over;
-pub(crate) use plot::{Measured, Plot, PlotSubject, Statistic};
+pub(crate) use plot::{MeasuredQuantity, Plot, PlotSubject, Statistic};
 pub(crate) use projection::Projection;
 pub use scale::{Map, Range, Scale};
 pub use submesh::{Submesh, Threshold};
@@ -120,7 +120,7 @@ pub struct Scene {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) plots: Vec<Plot>,
     /// What the window measures.
-    pub(crate) measurement: Option<Measured>,
+    pub(crate) measurement: Option<MeasuredQuantity>,
 }
 
 fn is_unstretched(stretch: &[f64; 3]) -> bool {

@@ -47,7 +47,7 @@ pub(crate) enum Statistic {
 /// A quantity whose totals over a part of the scene are kept in sight.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Measured {
+pub(crate) struct MeasuredQuantity {
     pub of: Quantity,
     pub over: Over,
 }

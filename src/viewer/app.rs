@@ -92,6 +92,9 @@ impl App {
         // A whole drag is one edit, and so is all that is typed into a field.
         if !is_pressed && !ui.ctx().text_edit_focused() {
             state.document.record();
+            state.views.record(state.document.scene.camera, ui.input(|input| input.time));
+        } else {
+            state.views.end_move();
         }
         state.ask(is_pressed && ui.input(|input| input.pointer.is_decidedly_dragging()));
     }
@@ -171,12 +174,16 @@ fn pick(ui: &Ui, state: &mut ViewerState, area: &PictureArea) {
             element: hit.element,
             point: hit.point.into(),
             is_warped: hit.is_warped,
+            data_set: hit.data_set,
         });
         log::debug!("picked {:?}", state.tools.picked.map(|at| (at.element, at.point)));
     }
     if let Some(inspection) = &reply.inspection
         && let Some(picked) = state.tools.picked
     {
+        let pane = area.projection.panes().find(|pane| pane.shows(picked.data_set));
+        let projection = pane.unwrap_or(area.projection);
+        let area = &PictureArea { response: area.response.clone(), projection };
         let marks = Handles::new(ui, area, reply.overview.bounds, "pick", handles::LAYER);
         for edge in &inspection.edges {
             marks.path(edge.iter().copied(), 2.0);
@@ -186,13 +193,10 @@ fn pick(ui: &Ui, state: &mut ViewerState, area: &PictureArea) {
 }
 
 fn show_handles(ui: &Ui, state: &mut ViewerState, area: &PictureArea) {
-    if !state.overview().has_mesh() {
+    if !state.overview().has_mesh() || !state.tools.shows_handles {
         return;
     }
     let bounds = state.overview().bounds;
-    if !state.tools.shows_handles {
-        return;
-    }
     let rest_bounds = state.overview().rest_bounds;
     if let Some(plot) = state.document.plot_mut() {
         let handles = Handles::new(ui, area, rest_bounds, "plot", handles::PLOT);

@@ -12,8 +12,9 @@ use super::kinds::{Preset, isosurface, traces};
 use super::opening::Opening;
 use super::state::{Arrival, Departure, ViewerState};
 use super::{defaults, file_actions};
+use crate::grid::data_set_letter;
 use crate::index::Indexed;
-use crate::scene::{Camera, Cut, Measured, Plot, PlotSubject, Scene, Statistic, Theme};
+use crate::scene::{Camera, Cut, MeasuredQuantity, Plot, PlotSubject, Scene, Statistic, Theme};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
@@ -36,6 +37,7 @@ pub(super) enum Action {
     ToggleMeasurement,
     ToggleInformation,
     Fit,
+    PreviousView,
     /// Looks along the axis of this number.
     LookAlong(usize),
     ToggleProjection,
@@ -90,6 +92,7 @@ pub(super) const BINDINGS: &[KeyBinding] = &[
     plain(Key::M, Action::ToggleMeasurement, "Measure area, mean and flux"),
     plain(Key::N, Action::ToggleInformation, "Counts, bounds and fields"),
     plain(Key::F, Action::Fit, "Fit the mesh in"),
+    plain(Key::Backspace, Action::PreviousView, "Go back to the view before"),
     plain(Key::X, Action::LookAlong(0), "Look along x; again for the other side"),
     plain(Key::Y, Action::LookAlong(1), "Look along y; again for the other side"),
     plain(Key::Z, Action::LookAlong(2), "Look along z; again for the other side"),
@@ -205,6 +208,9 @@ impl Action {
             | Self::ToggleHelp => None,
             // These must work when an edit has left nothing of the mesh.
             Self::Undo => (!history.can_undo()).then_some("Nothing to undo"),
+            Self::PreviousView => {
+                (!state.views.can_go_back()).then_some("The view has not changed")
+            }
             Self::Redo => (!history.can_redo()).then_some("Nothing to redo"),
             Self::PlayOrPause | Self::StepBack | Self::StepForward if state.is_open => None,
             Self::ChooseFile(FilePurpose::SaveScene) if state.is_open => None,
@@ -261,16 +267,8 @@ impl Action {
                 state.document.set_warp(by);
                 state.tools.reveal_top();
             }
-            Self::PlotLine => {
-                let [from, to] = defaults::line(overview.rest_bounds);
-                add_plot(state, PlotSubject::Line { from, to });
-            }
-            Self::PlotPoint => {
-                let picked = reply.inspection.as_ref().map(|inspection| inspection.point);
-                let at = picked.unwrap_or_else(|| overview.rest_bounds.centre().into());
-                state.tools.picked = None;
-                add_plot(state, PlotSubject::Point { at });
-            }
+            Self::PlotLine => plot_line(state),
+            Self::PlotPoint => plot_point(state),
             Self::PlotMeasurement => plot_measurement(state),
             Self::ToggleMeasurement if scene.measurement.is_some() => scene.measurement = None,
             Self::ToggleMeasurement => {
@@ -281,12 +279,16 @@ impl Action {
                 state.tools.shows_information = !state.tools.shows_information;
             }
             Self::Fit => scene.camera = Some(Camera { height: 0.0, ..camera }),
+            Self::PreviousView => state.views.go_back(scene),
             Self::LookAlong(axis) => scene.camera = Some(looking_along(camera, axis)),
             Self::ToggleProjection => {
                 scene.camera = Some(Camera { orthographic: !camera.orthographic, ..camera });
             }
             Self::ToggleHandles => state.tools.shows_handles = !state.tools.shows_handles,
-            Self::ToggleSidePanel => state.tools.shows_side_panel = !state.tools.shows_side_panel,
+            Self::ToggleSidePanel => {
+                let was_covered = std::mem::take(&mut state.tools.shows_information);
+                state.tools.shows_side_panel = !(state.tools.shows_side_panel || was_covered);
+            }
             Self::ToggleTheme => {
                 scene.theme = if scene.theme == Theme::Light { Theme::Dark } else { Theme::Light };
             }
@@ -321,16 +323,31 @@ fn travel(state: &mut ViewerState, step: fn(&mut History, &mut Scene)) {
     }
 }
 
-fn add_plot(state: &mut ViewerState, subject: PlotSubject) {
-    if let Some(quantity) = defaults::quantity(state.scene(), state.overview()) {
-        state.add_plot(Plot::new(quantity, subject));
+fn plot_line(state: &mut ViewerState) {
+    let Some(quantity) = defaults::quantity(state.scene(), state.overview()) else { return };
+    let [from, to] = defaults::line(state.overview().rest_bounds);
+    state.add_plot(Plot::new(quantity, PlotSubject::Line { from, to }));
+}
+
+fn plot_point(state: &mut ViewerState) {
+    let Some(mut quantity) = defaults::quantity(state.scene(), state.overview()) else { return };
+    let reply = &state.client.reply;
+    let mut at = reply.overview.rest_bounds.centre().into();
+    if let Some((picked, inspection)) = state.tools.picked.take().zip(reply.inspection.as_ref()) {
+        at = inspection.point;
+        // A point on another data set is about that one's values.
+        let compared = format!("{}.{}", data_set_letter(picked.data_set), quantity.field);
+        if picked.data_set > 0 && reply.overview.fields.iter().any(|info| info.name == compared) {
+            quantity.field = compared;
+        }
     }
+    state.add_plot(Plot::new(quantity, PlotSubject::Point { at }));
 }
 
 /// Plots the flux of what is measured, or its mean if it has none.
 fn plot_measurement(state: &mut ViewerState) {
     let current = state.scene().measurement.clone();
-    let Measured { of, over } =
+    let MeasuredQuantity { of, over } =
         current.unwrap_or_else(|| defaults::measured(state.scene(), state.overview()));
     let has_flux = matches!(&state.client.reply.totals, Some(Ok(totals)) if totals.flux.is_some());
     let statistic = if has_flux { Statistic::Flux } else { Statistic::Mean };
@@ -340,6 +357,7 @@ fn plot_measurement(state: &mut ViewerState) {
 fn add_clip(state: &mut ViewerState, cut: Cut) {
     state.document.add_clip(cut);
     state.tools.shows_handles = true;
+    state.tools.shows_information = false;
 }
 
 /// The camera turned to look along an axis, or from the other side if it does so already.

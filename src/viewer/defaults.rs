@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::overview::MeshOverview;
 use crate::index::{Histogram, Quantity};
 use crate::mesh::{Bounds, Point};
-use crate::scene::{Cut, Layer, Measured, Over, Scene, first_scalar};
+use crate::scene::{Cut, Layer, MeasuredQuantity, Over, Scene, first_scalar};
 
 /// Stands for a level until its quantity's histogram is known.
 pub(super) const UNSET_LEVEL: f64 = f64::MAX;
@@ -88,7 +88,7 @@ pub(super) fn line(bounds: Bounds) -> [Point; 2] {
 }
 
 /// What is most likely to be measured: what the user is looking at, on the cut or the isosurface.
-pub(super) fn measured(scene: &Scene, overview: &MeshOverview) -> Measured {
+pub(super) fn measured(scene: &Scene, overview: &MeshOverview) -> MeasuredQuantity {
     let has_levels = |layer: &Layer| layer.visible && layer.content.kind().levels_mut().is_some();
     let over = if scene.shows_slices() || !scene.active_clips().is_empty() {
         Over::Cut
@@ -97,7 +97,7 @@ pub(super) fn measured(scene: &Scene, overview: &MeshOverview) -> Measured {
     } else {
         Over::Mesh
     };
-    Measured { of: quantity(scene, overview).unwrap_or_else(|| "1".into()), over }
+    MeasuredQuantity { of: quantity(scene, overview).unwrap_or_else(|| "1".into()), over }
 }
 
 /// The field that most likely deforms the mesh: a displacement, the height of a flat result, or

@@ -17,6 +17,8 @@ pub(crate) struct Picked {
     pub point: Point,
     /// Whether the layer that was hit obeys the scene's warp.
     pub is_warped: bool,
+    /// The number of the data set that the element is of.
+    pub data_set: usize,
 }
 
 pub(crate) struct Inspection {

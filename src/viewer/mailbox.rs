@@ -5,6 +5,7 @@
 
 use std::fmt::Display;
 use std::mem::discriminant;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -34,6 +35,8 @@ pub(crate) struct Mailbox {
 pub(crate) struct Mail {
     pub request: Option<Request>,
     pub opening: Option<Opening>,
+    /// The file of the scene that the window starts with, until the window has taken note of it.
+    pub first_scene_file: Option<PathBuf>,
     pub exports: Vec<ExportRequest>,
     pub events: Vec<Event>,
     pub activity: Option<Activity>,

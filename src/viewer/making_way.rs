@@ -3,8 +3,9 @@
 //! Nothing of the surface is lost: it keeps its colour and its style. Its opacity alone tells that it
 //! has made way, so it also comes back in a scene that was saved in between.
 
+use super::kinds::shrunken::is_neighbourhood;
 use super::kinds::{self, WayPastSurface};
-use crate::scene::{Layer, Scene};
+use crate::scene::{Content, Layer, Scene};
 
 /// Lines on a flat mesh stand out from a surface of this opacity, and its colours can still be read.
 const PALE: f64 = 0.45;
@@ -22,26 +23,29 @@ pub(super) fn make_way(
     new: &mut Layer,
     dimension: usize,
 ) -> Option<&'static str> {
-    let has_clips = !scene.active_clips().is_empty();
-    let hides = |layer: &&mut Layer| layer.is_surface() && layer.visible && layer.opacity == 1.0;
-    let surface = scene.layers.iter_mut().find(hides)?;
+    let hides = |layer: &Layer| layer.is_skin() && layer.visible && layer.opacity == 1.0;
+    let is_surface = |layer: &&Layer| matches!(layer.content, Content::Surface { .. });
+    let surface = scene.layers.iter().filter(is_surface).find(|layer| hides(layer))?;
+    let is_cut = surface.clipped && !scene.active_clips().is_empty();
+    // Patches often cover the whole surface, and so must go with it.
+    let skins = scene.layers.iter_mut().filter(|layer| hides(layer));
     match way(new) {
         WayPastSurface::Stay => None,
-        WayPastSurface::Hide => {
-            surface.visible = false;
-            Some("The surface is hidden, to show what is inside")
-        }
         WayPastSurface::Fade if dimension < 3 => {
-            surface.opacity = PALE;
+            skins.for_each(|skin| skin.opacity = PALE);
             Some("The surface is made paler, for lines to stand out on it")
         }
         // A cut is there to be seen, so the layer goes where the mesh has been cut away.
-        WayPastSurface::Fade if has_clips && surface.clipped => {
+        _ if is_cut && dimension == 3 && !is_neighbourhood(&new.content) => {
             new.clipped = false;
             Some("The layer is not clipped, so it shows where the mesh is cut away")
         }
+        WayPastSurface::Hide => {
+            skins.for_each(|skin| skin.visible = false);
+            Some("The surface is hidden, to show what is inside")
+        }
         WayPastSurface::Fade => {
-            surface.opacity = FAINT;
+            skins.for_each(|skin| skin.opacity = FAINT);
             Some("The surface is made faint, to show what is inside")
         }
     }
@@ -53,17 +57,32 @@ pub(super) fn come_back(scene: &mut Scene, gone: &Layer) {
     if scene.layers.iter().any(|layer| layer.visible && way(layer) == way_of_gone) {
         return;
     }
-    let is_surface_shown = scene.layers.iter().any(|layer| layer.is_surface() && layer.visible);
-    let mut surfaces = scene.layers.iter_mut().filter(|layer| layer.is_surface());
-    match way_of_gone {
-        WayPastSurface::Fade => {
-            if let Some(surface) = surfaces.find(|layer| [PALE, FAINT].contains(&layer.opacity)) {
-                surface.opacity = 1.0;
-            }
+    let is_any_shown = scene.layers.iter().any(|layer| layer.is_skin() && layer.visible);
+    for skin in scene.layers.iter_mut().filter(|layer| layer.is_skin()) {
+        match way_of_gone {
+            WayPastSurface::Fade if [PALE, FAINT].contains(&skin.opacity) => skin.opacity = 1.0,
+            WayPastSurface::Hide if !is_any_shown => skin.visible = true,
+            WayPastSurface::Fade | WayPastSurface::Hide | WayPastSurface::Stay => {}
         }
-        WayPastSurface::Hide if !is_surface_shown && let Some(surface) = surfaces.next() => {
-            surface.visible = true;
+    }
+}
+
+#[test]
+fn the_surface_and_its_patches_come_back_as_they_were_after_the_last_layer_within() {
+    let skins = [Content::surface(), Content::lower_elements()];
+    let before = Vec::from(skins.map(|content| Layer::new(content).coloured_by("p")));
+    let mut scene = Scene { layers: before.clone(), ..Scene::default() };
+    for content in [Content::isosurface("p", [1.0]), Content::volume("p", Some(1.0), None)] {
+        for _ in 0..2 {
+            let mut layer = Layer::new(content.clone());
+            make_way(&mut scene, &mut layer, 3);
+            scene.layers.push(layer);
         }
-        WayPastSurface::Hide | WayPastSurface::Stay => {}
+        for is_last in [false, true] {
+            assert!(scene.layers[..2].iter().all(|skin| !skin.visible || skin.opacity < 0.5));
+            let gone = scene.layers.pop().unwrap();
+            come_back(&mut scene, &gone);
+            assert_eq!(scene.layers[..2] == before, is_last);
+        }
     }
 }

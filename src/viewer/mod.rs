@@ -50,6 +50,7 @@ mod viewport;
 pub(crate) mod window;
 pub(crate) mod x_server;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -88,9 +89,11 @@ pub fn open_until(scene: Scene, mut is_interrupted: impl FnMut() -> bool) -> Res
     Ok(())
 }
 
-/// Opens the last window that this process will have, as the program does.
-pub(crate) fn open_with(opening: Opening) -> Result<(), Error> {
+/// Opens the last window that this process will have, as the program does. `scene_file` is where
+/// the scene was read from, if anywhere.
+pub(crate) fn open_with(opening: Opening, scene_file: Option<PathBuf>) -> Result<(), Error> {
     let mailbox = Arc::new(Mailbox::default());
+    mailbox.lock().first_scene_file = scene_file;
     let window = ViewerWindow::prepare(mailbox.clone(), None)?;
     serve(mailbox, opening);
     window.run_last()

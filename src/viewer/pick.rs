@@ -24,6 +24,7 @@ pub(super) struct Hit {
     /// The place of that point in the element, which may be drawn shrunken.
     pub point: DVec3,
     pub is_warped: bool,
+    pub data_set: usize,
     /// The corner of its triangle that is nearest to where it is seen.
     corner: DVec3,
     distance: f64,
@@ -87,6 +88,7 @@ fn nearest_hit(
             seen,
             point,
             is_warped: layer.warped,
+            data_set: part.data_set,
             corner: [a, b, c]
                 [DVec3::new(1.0 - weights.element_sum(), weights.x, weights.y).max_position()],
             distance,

@@ -33,6 +33,8 @@ struct PlotHistory {
     table: PlotTable,
     /// Whether the user has cancelled the reading of the other steps.
     is_given_up: bool,
+    /// Whether the plot is in sight. A hidden one waits for its steps until it is.
+    is_visible: bool,
 }
 
 /// All that the values of a plot over time depend on.
@@ -87,6 +89,7 @@ impl Plotter {
                 Some(place) => earlier.swap_remove(place),
                 None => PlotHistory::new(source, snapshot),
             };
+            history.is_visible = plot.visible;
             if snapshot.timeline.is_none() {
                 history.follow_solver(pipeline, snapshot);
             }
@@ -99,7 +102,8 @@ impl Plotter {
 
     /// The first step that some plot over time still lacks.
     pub fn missing_step(&self, series: &Timeline) -> Option<usize> {
-        let wanted = self.histories.iter().filter(|history| !history.is_given_up);
+        let wanted =
+            self.histories.iter().filter(|history| history.is_visible && !history.is_given_up);
         wanted.map(|history| history.table.rows()).min().filter(|&step| step < series.times().len())
     }
 
@@ -136,7 +140,7 @@ impl PlotHistory {
     fn new(source: HistorySource, snapshot: Snapshot) -> Self {
         let has_times = snapshot.timeline.is_none_or(Timeline::has_stated_times);
         let table = PlotTable::along(if has_times { "time" } else { "step" });
-        Self { source, table, is_given_up: false }
+        Self { source, table, is_given_up: false, is_visible: true }
     }
 
     /// A solver's earlier steps are gone, so its plot has those that were drawn since it was made.

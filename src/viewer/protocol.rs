@@ -10,7 +10,7 @@ use crate::index::{Histogram, Quantity};
 use crate::measure::Totals;
 use crate::pipeline::Drawing;
 use crate::render::Motion;
-use crate::scene::{Measured, Plot, PlotSubject, Scene};
+use crate::scene::{MeasuredQuantity, Plot, PlotSubject, Scene};
 
 /// All that the window wants to know. Rank 0 passes it on to the others as text.
 #[derive(Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -19,7 +19,7 @@ pub(crate) struct Request {
     pub scene: Scene,
     pub picked: Option<Picked>,
     pub plots: Vec<Plot>,
-    pub measured: Option<Measured>,
+    pub measured: Option<MeasuredQuantity>,
     pub wants_information: bool,
     /// The quantities whose distribution the panels show.
     pub histograms: Vec<Quantity>,

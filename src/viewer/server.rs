@@ -15,7 +15,7 @@ use crate::layer::Offload;
 use crate::mesh::BoxError;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::render::Uploads;
-use crate::scene::{Compute, Layer, Measured, Scene};
+use crate::scene::{Compute, Layer, MeasuredQuantity, Scene};
 
 /// The size of the stand-in that a mesh is asked for during a slow drag. Two cores cut so many
 /// elements in a few milliseconds.
@@ -153,10 +153,14 @@ impl Server {
         if let Some(uploads) = &self.uploads {
             uploads.prepare(&drawing);
         }
-        let totals = request.measured.as_ref().map(|Measured { of, over }| {
+        let totals = request.measured.as_ref().map(|MeasuredQuantity { of, over }| {
             self.pipeline
                 .measure(snapshot, scene, of.clone(), over)
                 .map_err(|error| error.to_string())
+        });
+        let inspection = request.picked.and_then(|picked| {
+            let inspect = |mesh: &Indexed| Inspection::new(mesh, scene, picked);
+            self.pipeline.data_set_as_shown(snapshot, scene, picked.data_set, inspect)?
         });
         let information = request.wants_information.then(|| self.information(snapshot.mesh));
         self.pipeline.as_shown(snapshot.mesh, scene, |mesh| {
@@ -168,7 +172,7 @@ impl Server {
                 drawing,
                 overview: MeshOverview::new(mesh, snapshot, scene, request.measures()),
                 histograms: request.histograms.iter().filter_map(histogram).collect(),
-                inspection: request.picked.and_then(|picked| Inspection::new(mesh, scene, picked)),
+                inspection,
                 totals,
                 information,
                 is_coarse,

@@ -7,6 +7,7 @@ use std::thread::JoinHandle;
 use super::client::Client;
 use super::dialog::FileDialog;
 use super::document::Document;
+use super::history::CameraHistory;
 use super::inspection::Picked;
 use super::mailbox::{Event, Mailbox};
 use super::opening::Opening;
@@ -26,6 +27,7 @@ pub(super) struct ViewerState {
     pub solver_name: Option<String>,
     /// Whether a first scene has arrived.
     pub is_open: bool,
+    pub views: CameraHistory,
     pub tools: Tools,
     pub playback: Playback,
     pub notices: Notices,
@@ -120,6 +122,8 @@ impl Drop for PictureSavers {
 
 impl ViewerState {
     pub fn new(mailbox: Arc<Mailbox>, uploads: Arc<Uploads>, solver_name: Option<String>) -> Self {
+        let arrival =
+            mailbox.lock().first_scene_file.take().map_or(Arrival::Files, Arrival::SceneFile);
         Self {
             document: Document::default(),
             client: Client::new(mailbox),
@@ -139,7 +143,8 @@ impl ViewerState {
             table_to_save: PlotTable::default(),
             reader_options: None,
             departure: None,
-            arrival: Arrival::Files,
+            arrival,
+            views: CameraHistory::default(),
             picture_savers: PictureSavers::default(),
             wants_new_device: false,
             wants_to_quit: false,
@@ -175,6 +180,7 @@ impl ViewerState {
     }
 
     pub fn add_layer(&mut self, layer: Layer) {
+        self.tools.shows_information = false;
         let dimension = self.overview().dimension;
         self.notices.message = self.document.add_layer(layer, dimension).unwrap_or_default().into();
     }
@@ -231,6 +237,7 @@ impl ViewerState {
         if scene.input != self.scene().input {
             self.client.reply = Arc::default();
             self.client.tables = Arc::default();
+            self.views = CameraHistory::default();
         }
         match std::mem::replace(&mut self.arrival, Arrival::Files) {
             Arrival::Edit => self.document.scene = scene,

@@ -148,12 +148,12 @@ fn the_blocks_of_a_vtm_have_their_names_and_no_walls() {
 #[test]
 fn physical_groups_are_regions() {
     let text =
-        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 7 \"steel\"\n$EndPhysicalNames
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n2 7 \"steel\"\n1 7 \"rim\"\n$EndPhysicalNames
 $Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 1 1 0\n$EndNodes
-$Elements\n3\n1 1 2 5 1 1 2\n2 2 2 8 1 1 2 3\n3 2 2 7 1 2 4 3\n$EndElements\n";
+$Elements\n4\n1 1 2 5 1 1 2\n2 2 2 8 1 1 2 3\n3 2 2 7 1 2 4 3\n4 1 2 7 1 2 4\n$EndElements\n";
     let regions = read(Folder::new().file("a.msh", text)).regions();
     let members =
-        |region: &vinea::mesh::Region| Vec::from_iter((0..3).filter(|&i| region.contains(i)));
+        |region: &vinea::mesh::Region| Vec::from_iter((0..4).filter(|&i| region.contains(i)));
     let found = Vec::from_iter(regions.iter().map(|region| (region.name(), members(region))));
-    assert_eq!(found, [("steel", vec![2]), ("tag 8", vec![1])]);
+    assert_eq!(found, [("steel", vec![2]), ("tag 8", vec![1]), ("rim", vec![3])]);
 }

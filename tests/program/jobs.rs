@@ -28,11 +28,12 @@ fn write_beam(path: &Path) {
     vinea::io::write(path, &beam.unwrap(), None).unwrap();
 }
 
-/// Three tetrahedra in the groups "plate", "bolt" and "nut". The last is a sliver.
+/// Three tetrahedra in the groups "plate", "bolt" and "nut", of which the last is a sliver, and a face
+/// of the bolt in the group "load".
 const GROUPS: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat
-$PhysicalNames\n3\n3 10 \"plate\"\n3 30 \"bolt\"\n3 40 \"nut\"\n$EndPhysicalNames
+$PhysicalNames\n4\n2 50 \"load\"\n3 10 \"plate\"\n3 30 \"bolt\"\n3 40 \"nut\"\n$EndPhysicalNames
 $Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 1 1 1\n6 0.3 0.3 -0.02\n$EndNodes
-$Elements\n3\n11 4 2 10 1 1 2 3 4\n12 4 2 30 2 2 3 4 5\n13 4 2 40 3 1 3 2 6\n$EndElements\n";
+$Elements\n4\n21 2 2 50 1 3 4 5\n11 4 2 10 1 1 2 3 4\n12 4 2 30 2 2 3 4 5\n13 4 2 40 3 1 3 2 6\n$EndElements\n";
 
 #[test]
 fn a_flow_is_cut_and_gets_a_level_and_streamlines_which_lose_nothing() {
@@ -129,14 +130,14 @@ fn groups_keep_their_colours_when_hidden_and_the_worst_element_is_found() {
     std::fs::write(folder.path().join("parts.msh"), GROUPS).unwrap();
     let desktop = Desktop::new(vinea(folder.path(), "parts.msh"));
     let colour = |group: &str| eventually(group, || desktop.reading(&format!("colour of {group}")));
-    let colours = ["plate", "bolt", "nut"].map(colour);
+    let colours = ["plate", "bolt", "load"].map(colour);
     assert!(colours[0] != colours[1] && colours[1] != colours[2] && colours[0] != colours[2]);
     desktop.expect("group plate", "true");
     desktop.press(&["group plate"]);
     desktop.expect("group plate", "false");
     desktop.catch_up();
-    assert_eq!(["plate", "bolt", "nut"].map(colour), colours);
-    assert_eq!(saved(&desktop, folder.path()).submesh.regions, ["bolt", "nut"]);
+    assert_eq!(["plate", "bolt", "load"].map(colour), colours);
+    assert_eq!(saved(&desktop, folder.path()).submesh.regions, ["bolt", "nut", "load"]);
     desktop.screenshot("4-groups");
 
     desktop.press(&["Show all groups", "Add", "menu Worst elements"]);
@@ -168,6 +169,8 @@ fn a_flat_result_is_panned_by_a_drag_and_has_coordinate_axes() {
     desktop.drag(1, desktop.find("picture"), [0, -50]);
     desktop.act("keyup ctrl");
     assert_eq!(saved(&desktop, folder.path()).camera.unwrap().elevation, 70.0);
+    desktop.press(&["Previous view"]);
+    assert_eq!(saved(&desktop, folder.path()).camera, Some(panned));
 }
 
 #[test]
@@ -237,6 +240,37 @@ fn a_scene_is_undone_saved_and_reopened_and_never_lost_unasked() {
     desktop.expect("Area", "1");
     desktop.display.xdotool("key ctrl+q");
     assert_eq!(desktop.output(), "");
+}
+
+#[test]
+fn a_click_on_a_compared_data_set_reads_that_one() {
+    let folder = folder();
+    write_cube(&folder.path().join("other.vtu"), 3.0);
+    let arguments = "cube.vtu --compare other.vtu --arrange side-by-side --view -90,90";
+    let desktop = Desktop::new(vinea(folder.path(), arguments));
+    let [x, y] = desktop.find("picture");
+    let width = saved(&desktop, folder.path()).size.unwrap()[0] as i32;
+    desktop.click([x + width / 5, y]);
+    desktop.expect("z", "3");
+    desktop.screenshot("compared");
+}
+
+#[test]
+fn a_solver_is_measured_and_plotted_step_by_step() {
+    let folder = folder();
+    let desktop = Desktop::new(crate::example("heat", folder.path(), "--steps 100000000"));
+    desktop.press(&["Pause"]);
+    desktop.settle();
+    desktop.press(&["Measure", "Over time"]);
+    for rows in 1..=3 {
+        desktop.expect("plot size", &format!("{rows} rows, 1 curves"));
+        desktop.press(&["One step"]);
+    }
+    desktop.screenshot("solver");
+    let (header, rows) = desktop.saved_plot("4 rows, 1 curves", &folder.path().join("mean.csv"));
+    assert!(header.starts_with("time,Mean of "), "{header}");
+    assert!(rows.is_sorted_by(|a, b| a[0] < b[0]));
+    desktop.numbers("Mean", |mean| is_near(mean[0], rows[3][1]));
 }
 
 #[test]

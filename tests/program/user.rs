@@ -21,6 +21,10 @@ impl Desktop {
             if let Some([x, y]) = self.place_of(control) {
                 // A pointer that is there already would call for no frame.
                 self.act(&format!("mousemove {} {y} mousemove {x} {y}", x + 1));
+                // An answer that is still on its way may move the controls.
+                if self.count("opened a scene") > 0 {
+                    self.catch_up();
+                }
                 return self.place_of(control).filter(|&place| place == [x, y]);
             }
             if start.elapsed() > PATIENCE

@@ -45,7 +45,8 @@ fn the_camera_follows_the_mouse_and_an_idle_window_draws_nothing() {
     let desktop = Desktop::new(vinea(folder.path(), "cube.vtu"));
     let camera = || saved(&desktop, folder.path()).camera.unwrap();
     let start = camera();
-    desktop.drag(1, [700, 400], [100, 50]);
+    let [x, y] = desktop.find("picture");
+    desktop.drag(1, [x, y], [100, 50]);
     let turned = camera();
     assert_eq!(
         (turned.azimuth - start.azimuth, turned.elevation - start.elevation, turned.target),
@@ -54,21 +55,22 @@ fn the_camera_follows_the_mouse_and_an_idle_window_draws_nothing() {
 
     desktop.act("key z");
     let above = camera();
-    desktop.drag(3, [700, 400], [74, 0]);
+    let [_, height] = saved(&desktop, folder.path()).size.unwrap();
+    desktop.drag(3, [x, y], [height as i32 / 10, 0]);
     let panned = camera();
     assert!(
         above.elevation == 90.0
             && (above.target[0] - panned.target[0] - 0.1 * above.height).abs() < 0.01,
         "{panned:?}"
     );
-    desktop.act("mousemove 1000 400 click 4");
+    desktop.act(&format!("mousemove {} {y} click 4", x + 200));
     desktop.settle();
     let zoomed = camera();
     assert!(
         zoomed.height < 0.95 * panned.height && zoomed.target[0] > panned.target[0] + 0.01,
         "{zoomed:?}"
     );
-    desktop.act("mousemove 800 400 click --repeat 2 --delay 10 1");
+    desktop.act(&format!("mousemove {x} {y} click --repeat 2 --delay 10 1"));
     assert!((camera().target[2] - 1.0).abs() < 1e-9);
 
     desktop.act("mousemove 1270 790");
@@ -195,10 +197,8 @@ fn every_layer_can_be_added_and_a_series_plays() {
         "Tracery",
         "Outline",
     ] {
-        desktop.click(desktop.find("Add"));
-        desktop.click(desktop.find(&format!("menu {name}")));
-        desktop.act("mousemove 5 795");
-        desktop.logged(&format!("landmark entry {name}"));
+        desktop.press(&["Add", &format!("menu {name}")]);
+        desktop.find(&format!("entry {name}"));
         desktop.act("key ctrl+z");
     }
     desktop.click(desktop.find("Loop"));

@@ -8,6 +8,7 @@ mod nodes;
 mod scheme;
 mod sections;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -177,21 +178,29 @@ impl GmshModel {
     }
 }
 
-/// The groups that elements of the highest dimension are in besides their first.
+/// The groups that elements of the highest dimension are in besides their first, and then the named
+/// groups of lower dimensions, such as an inlet.
 fn further_groups(
     elements: &elements::GmshElements,
     names: &[(usize, i32, String)],
 ) -> Vec<Region> {
     let top = elements.cells.dimension();
-    let mut groups: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
-    for &(cell, tag) in &elements.further_groups {
-        if tag != 0 && elements.cells.shape(cell).dimension() == top {
-            groups.entry(tag).or_default().push(cell);
+    let dimension = |cell: usize| elements.cells.shape(cell).dimension();
+    let firsts = elements.physical.iter().copied().enumerate();
+    let lower_firsts = firsts.filter(|&(cell, tag)| tag != 0 && dimension(cell) < top);
+    let mut groups: BTreeMap<(Reverse<usize>, i32), Vec<usize>> = BTreeMap::new();
+    for (cell, tag) in lower_firsts.chain(elements.further_groups.iter().copied()) {
+        if tag != 0 {
+            groups.entry((Reverse(dimension(cell)), tag)).or_default().push(cell);
         }
     }
-    let region = |(tag, cells): (i32, Vec<usize>)| {
-        let named = names.iter().find(|&&(dimension, known, _)| dimension == top && known == tag);
-        Region::new(named.map_or_else(|| format!("tag {tag}"), |(.., name)| name.clone()), cells)
-    };
-    groups.into_iter().map(region).collect()
+    let region =
+        |((Reverse(dimension), tag), cells): ((Reverse<usize>, i32), Vec<usize>)| match names
+            .iter()
+            .find(|&&(own, known, _)| own == dimension && known == tag)
+        {
+            Some((.., name)) => Some(Region::new(name, cells)),
+            None => (dimension == top).then(|| Region::new(format!("tag {tag}"), cells)),
+        };
+    groups.into_iter().filter_map(region).collect()
 }

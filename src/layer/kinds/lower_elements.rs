@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::index::{Indexed, Quantity};
 use crate::layer::{Backdrop, Category, Colour, Content, Form, LayerKind, PartPlan, Surroundings};
+use crate::mesh::Element;
 
 /// How many elements are asked whether a field has values on them. It is asked for each frame.
 const SAMPLED_ELEMENTS: usize = 256;
@@ -67,6 +68,17 @@ fn belongs_to_patches(mesh: &Indexed, quantity: &Quantity) -> bool {
         is_on_solids =
             is_on_solids || (is_shown(element) && !sampler.scalar_at(element, centre).is_nan());
     });
-    let has_groups = quantity.numbers_groups() && !sampler.is_tag && !sampler.is_region;
+    let has_groups = if sampler.is_region {
+        mesh.ranks().any(has_lower_region(mesh))
+    } else {
+        quantity.numbers_groups() && !sampler.is_tag
+    };
     sampler.has_patch_values || has_groups || !(mesh.ranks().any(is_on_solids) || sampler.is_tag)
+}
+
+/// Whether some region starts with a patch, as a group of faces does.
+fn has_lower_region(mesh: &Indexed) -> bool {
+    let is_lower = |first: Element| first.reference().dimension() < mesh.dimension();
+    let regions = mesh.mesh().regions();
+    regions.iter().filter_map(|region| mesh.element(region.start())).any(is_lower)
 }

@@ -30,7 +30,7 @@ const DOTTED_ROWS: usize = 60;
 const ROUNDING: f64 = 1e-10;
 
 /// One chart with its title.
-struct Chart<'a> {
+struct ChartView<'a> {
     title: &'a str,
     table: &'a PlotTable,
     /// The abscissa of the step that is shown.
@@ -38,47 +38,46 @@ struct Chart<'a> {
     is_logarithmic: bool,
 }
 
-/// Shows the scene's visible plots side by side.
-pub(super) fn plots(ui: &mut Ui, state: &mut ViewerState) {
-    let tables = state.client.tables.clone();
-    let plots = state.scene().plots.clone();
-    let time = state.overview().times.get(state.scene().step).copied();
-    let unanswered = PlotTable::default();
+/// Shows the scene's visible plots and a solver's curves, side by side.
+pub(super) fn show(ui: &mut Ui, state: &mut ViewerState, curves: Vec<Curve>) {
+    let plots = &state.scene().plots;
     let visible: Vec<usize> = (0..plots.len()).filter(|&place| plots[place].visible).collect();
-    ui.columns(visible.len(), |columns| {
-        for (ui, place) in columns.iter_mut().zip(visible) {
-            let plot = &plots[place];
-            let is_over_time = !matches!(plot.of, PlotSubject::Line { .. });
-            let chart = Chart {
-                title: &plot.title.clone().unwrap_or_else(|| usual_title(plot, state.overview())),
-                table: tables.get(place).unwrap_or(&unanswered),
-                now: if is_over_time { time } else { None },
-                is_logarithmic: false,
-            };
-            ui.push_id(place, |ui| chart.show(ui, state));
+    ui.columns(visible.len() + curves.len(), |columns| {
+        let (of_plots, of_curves) = columns.split_at_mut(visible.len());
+        for (ui, place) in of_plots.iter_mut().zip(visible) {
+            ui.push_id(place, |ui| scene_plot(ui, state, place));
+        }
+        for (ui, curve) in of_curves.iter_mut().zip(curves) {
+            ui.push_id(curve.name.clone(), |ui| solver_curve(ui, state, curve));
         }
     });
 }
 
-/// Shows a solver's curves side by side.
-pub(super) fn curves(ui: &mut Ui, state: &mut ViewerState, curves: Vec<Curve>) {
-    ui.columns(curves.len(), |columns| {
-        for (ui, Curve { name, points }) in columns.iter_mut().zip(curves) {
-            let values: Vec<f64> = points.iter().map(|&[_, value]| value).collect();
-            let newest = values.last().copied().map_or(String::new(), notation::number);
-            let span = Span::of_finite(values.iter().copied());
-            let mut table = PlotTable::along("time");
-            table.abscissa.values = points.iter().map(|&[time, _]| time).collect();
-            table.curves.push(PlotColumn { name: name.clone(), values });
-            let chart = Chart {
-                title: &format!("{name}: {newest}"),
-                table: &table,
-                now: None,
-                is_logarithmic: span.min > 0.0 && span.max > LOGARITHMIC_FACTOR * span.min,
-            };
-            ui.push_id(name, |ui| chart.show(ui, state));
-        }
-    });
+fn scene_plot(ui: &mut Ui, state: &mut ViewerState, place: usize) {
+    let tables = state.client.tables.clone();
+    let unanswered = PlotTable::default();
+    let plot = &state.scene().plots[place];
+    let is_over_time = !matches!(plot.of, PlotSubject::Line { .. });
+    let time = state.overview().times.get(state.scene().step).copied();
+    let chart = ChartView {
+        title: &plot.title.clone().unwrap_or_else(|| usual_title(plot, state.overview())),
+        table: tables.get(place).unwrap_or(&unanswered),
+        now: if is_over_time { time } else { None },
+        is_logarithmic: false,
+    };
+    chart.show(ui, state);
+}
+
+fn solver_curve(ui: &mut Ui, state: &mut ViewerState, Curve { name, points }: Curve) {
+    let values: Vec<f64> = points.iter().map(|&[_, value]| value).collect();
+    let newest = values.last().copied().map_or(String::new(), notation::number);
+    let title = &format!("{name}: {newest}");
+    let span = Span::of_finite(values.iter().copied());
+    let is_logarithmic = span.min > 0.0 && span.max > LOGARITHMIC_FACTOR * span.min;
+    let mut table = PlotTable::along("time");
+    table.abscissa.values = points.iter().map(|&[time, _]| time).collect();
+    table.curves.push(PlotColumn { name, values });
+    ChartView { title, table: &table, now: None, is_logarithmic }.show(ui, state);
 }
 
 pub(super) fn curve_names(plot: &Plot, overview: &MeshOverview) -> String {
@@ -108,7 +107,7 @@ fn colour(curve: usize) -> Color32 {
     Color32::from_rgb(r, g, b)
 }
 
-impl Chart<'_> {
+impl ChartView<'_> {
     fn show(&self, ui: &mut Ui, state: &mut ViewerState) {
         ui.spacing_mut().item_spacing.y = 0.0;
         let size = egui::vec2(ui.available_width(), ui.spacing().interact_size.y);
@@ -180,8 +179,8 @@ impl Chart<'_> {
             .x_axis_label(RichText::new(&abscissa.name).small().weak())
             .x_grid_spacer(|axis| marks(axis, if abscissa.name == "step" { 1.0 } else { 0.0 }))
             .y_grid_spacer(|axis| marks(axis, 0.0))
-            .x_axis_formatter(|mark, range| label(mark.value, range, |value| value))
-            .y_axis_formatter(|mark, range| label(mark.value, range, |value| self.shown(value)))
+            .x_axis_formatter(|mark, range| label(mark.value, range, false))
+            .y_axis_formatter(|mark, range| label(mark.value, range, self.is_logarithmic))
             .label_formatter(|hovered| self.tooltip(hovered))
             .y_axis_min_width(52.0)
             .grid_color(weak.gamma_multiply(0.3));
@@ -235,7 +234,15 @@ fn marks(axis: GridInput, least_step: f64) -> Vec<GridMark> {
 }
 
 /// A mark's label. Marks beyond the plot get none, which would be cut off or cover a title.
-fn label(at: f64, range: &RangeInclusive<f64>, shown: impl Fn(f64) -> f64) -> String {
-    let digits = notation::digits_to_tell(*range.start(), *range.end()) + 1;
-    if range.contains(&at) { notation::significant(shown(at), digits) } else { String::new() }
+fn label(at: f64, range: &RangeInclusive<f64>, is_logarithmic: bool) -> String {
+    let (low, high) = range.clone().into_inner();
+    if !range.contains(&at) {
+        String::new()
+    } else if is_logarithmic {
+        notation::significant(10f64.powf(at), 3)
+    } else {
+        // With the ends beside it, each label comes in the format of the whole axis.
+        notation::in_one_format(&[at, low, high], notation::digits_to_tell(low, high))
+            .swap_remove(0)
+    }
 }

@@ -20,7 +20,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, reply: &Reply) {
     }
     let buttons = |ui: &mut Ui, scene: &mut Scene| {
         if controls::icon_button(ui, Icon::Palette, "Colour by group").clicked() {
-            for layer in scene.layers.iter_mut().filter(|layer| layer.is_surface()) {
+            for layer in scene.layers.iter_mut().filter(|layer| layer.is_skin()) {
                 layer.colour = Colour::Field(Quantity::REGION.into());
             }
         }

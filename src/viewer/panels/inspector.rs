@@ -2,6 +2,7 @@
 
 use egui::{Align, Area, Frame, Layout, Rect, ScrollArea, Ui};
 
+use crate::grid::data_set_letter;
 use crate::mesh::Bounds;
 use crate::notation::{self, list_at_scale, number};
 use crate::scene::{Camera, Content, Layer, Style};
@@ -31,7 +32,8 @@ pub(super) fn show(ui: &Ui, state: &mut ViewerState, picture: Rect) {
         return;
     }
     // The card starts under the captions, and can be dragged elsewhere.
-    let captions = reply.drawing.captions(state.scene()).len();
+    let captions =
+        reply.drawing.captions(state.scene()).len() + reply.drawing.data_sets.len().min(1);
     let corner = picture.min + egui::vec2(10.0, 14.0 + CAPTION_HEIGHT * captions as f32);
     let card = Area::new(egui::Id::unique("inspector")).default_pos(corner).constrain_to(picture);
     card.show(ui.ctx(), |ui| {
@@ -49,7 +51,12 @@ pub(super) fn show(ui: &Ui, state: &mut ViewerState, picture: Rect) {
 }
 
 fn heading(ui: &mut Ui, state: &mut ViewerState, found: &Inspection) {
-    let title = ui.strong(format!("Element {}", found.number));
+    let data_set = state.client.reply.request.picked.map_or(0, |picked| picked.data_set);
+    let title = ui.strong(if state.scene().compared.is_empty() {
+        format!("Element {}", found.number)
+    } else {
+        format!("Element {} of {}", found.number, data_set_letter(data_set))
+    });
     controls::reading(ui, "Element", title.rect, found.number);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
@@ -57,22 +64,24 @@ fn heading(ui: &mut Ui, state: &mut ViewerState, found: &Inspection) {
             state.tools.picked = None;
         }
         if controls::icon_button(ui, Icon::Focus, "Focus on its neighbourhood").clicked() {
-            focus(state, found);
+            focus(state, found, data_set);
         }
     });
 }
 
 /// Shows the element and its neighbours shrunken, and moves the camera to them.
-fn focus(state: &mut ViewerState, found: &Inspection) {
+fn focus(state: &mut ViewerState, found: &Inspection, data_set: usize) {
+    let data_set = (!state.scene().compared.is_empty()).then(|| data_set_letter(data_set));
     let content = Content::shrunken(shrunken::neighbourhood(found.index));
     let layers = &mut state.document.scene.layers;
     if let Some(place) = layers.iter().position(|layer| shrunken::is_neighbourhood(&layer.content))
     {
         layers[place].content = content;
         layers[place].visible = true;
+        layers[place].data_set = data_set;
         state.document.selected_layer = place;
     } else if let Ok(layer) = shrunken::PRESET.layer(state.scene(), state.overview()) {
-        state.add_layer(Layer { content, clipped: false, style: Style::Both, ..layer });
+        state.add_layer(Layer { content, data_set, clipped: false, style: Style::Both, ..layer });
     }
     let bounds = Bounds::around(found.edges.iter().flatten().copied());
     if bounds.diagonal() > 0.0 {

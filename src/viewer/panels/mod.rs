@@ -52,27 +52,7 @@ pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: D
     status.show(ui, |ui| status::show(ui, state, frame_time));
 
     if state.tools.shows_side_panel || state.tools.shows_information {
-        let width = (SIDE_SHARE * ui.available_width()).clamp(LEAST_SIDE_WIDTH, USUAL_SIDE_WIDTH);
-        let widest = (ui.available_width() / 2.0).max(width);
-        let margin = Margin { left: 8, right: 2, top: 8, bottom: 4 };
-        let side = Panel::left("scene").frame(bar.inner_margin(margin)).resizable(true);
-        side.default_size(width).size_range(LEAST_SIDE_WIDTH..=widest).show(ui, |ui| {
-            controls::landmark(
-                ui,
-                "side panel",
-                ui.max_rect().with_max_x(ui.max_rect().left() + 8.0),
-            );
-            // The bar is always there, so that the rows do not jump when they outgrow the window.
-            let scrolling = ScrollArea::vertical().auto_shrink(false);
-            let scrolling = scrolling.scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
-            if state.tools.shows_information {
-                scrolling.id_salt("information").show(ui, |ui| information::show(ui, state));
-            } else if std::mem::take(&mut state.tools.rewinds_side_panel) {
-                scrolling.vertical_scroll_offset(0.0).show(ui, |ui| side_panel(ui, state));
-            } else {
-                scrolling.show(ui, |ui| side_panel(ui, state));
-            }
-        });
+        left_panel(ui, state);
     }
 
     if state.has_solver() {
@@ -80,18 +60,12 @@ pub(super) fn around_picture(ui: &mut Ui, state: &mut ViewerState, frame_time: D
     } else if state.overview().times.len() > 1 {
         Panel::bottom("time").frame(bar).show(ui, |ui| time::show(ui, state));
     }
-    let height = (CHART_SHARE * ui.available_height()).max(LEAST_CHART_HEIGHT);
-    let charts = |name: &'static str| {
-        let panel = Panel::bottom(name).frame(bar).resizable(true);
-        panel.default_size(height).size_range(LEAST_CHART_HEIGHT..=2.0 * height)
-    };
-    if state.scene().plots.iter().any(|plot| plot.visible) {
-        charts("plots").show(ui, |ui| chart::plots(ui, state));
-    }
     let curves = state.mailbox().lock().solver.curves.clone();
-    if !curves.is_empty() {
-        let panel = charts("curves").default_size(LEAST_CHART_HEIGHT);
-        panel.show(ui, |ui| chart::curves(ui, state, curves));
+    if !curves.is_empty() || state.scene().plots.iter().any(|plot| plot.visible) {
+        let height = (CHART_SHARE * ui.available_height()).max(LEAST_CHART_HEIGHT);
+        let charts = Panel::bottom("charts").frame(bar).resizable(true).default_size(height);
+        let charts = charts.size_range(LEAST_CHART_HEIGHT..=2.0 * height);
+        charts.show(ui, |ui| chart::show(ui, state, curves));
     }
 }
 
@@ -106,6 +80,28 @@ pub(super) fn boxes(ui: &Ui, state: &mut ViewerState) {
     question::show(ui, state);
     reader::show(ui, state);
     help::show(ui, state);
+}
+
+/// Shows the scene's settings, or the information in their place.
+fn left_panel(ui: &mut Ui, state: &mut ViewerState) {
+    let width = (SIDE_SHARE * ui.available_width()).clamp(LEAST_SIDE_WIDTH, USUAL_SIDE_WIDTH);
+    let widest = (ui.available_width() / 2.0).max(width);
+    let frame = Frame::NONE.inner_margin(Margin { left: 8, right: 2, top: 8, bottom: 4 });
+    let side = Panel::left("scene").frame(frame).resizable(true);
+    side.default_size(width).size_range(LEAST_SIDE_WIDTH..=widest).show(ui, |ui| {
+        let left_edge = ui.max_rect().with_max_x(ui.max_rect().left() + 8.0);
+        controls::landmark(ui, "side panel", left_edge);
+        // The bar is always there, so that the rows do not jump when they outgrow the window.
+        let scrolling = ScrollArea::vertical().auto_shrink(false);
+        let scrolling = scrolling.scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
+        if state.tools.shows_information {
+            scrolling.id_salt("information").show(ui, |ui| information::show(ui, state));
+        } else if std::mem::take(&mut state.tools.rewinds_side_panel) {
+            scrolling.vertical_scroll_offset(0.0).show(ui, |ui| side_panel(ui, state));
+        } else {
+            scrolling.show(ui, |ui| side_panel(ui, state));
+        }
+    });
 }
 
 fn side_panel(ui: &mut Ui, state: &mut ViewerState) {

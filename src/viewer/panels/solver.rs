@@ -14,8 +14,8 @@ pub(super) fn bar(ui: &mut Ui, state: &mut ViewerState) {
     log::debug!("the solver is at step {steps}");
     ui.horizontal(|ui| {
         ui.add_enabled_ui(!stopped && !finished, |ui| {
-            let (icon, label) =
-                if paused { (Icon::Play, "Resume") } else { (Icon::Pause, "Pause") };
+            let icon = if paused { Icon::Play } else { Icon::Pause };
+            let label = if paused { "Resume" } else { "Pause" };
             let toggle = controls::flat_button((controls::glyph(icon), label), false);
             // The button is as wide as either of its labels, and so holds still.
             Action::PlayOrPause.custom_button(

@@ -20,9 +20,11 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
     ui.horizontal(|ui| {
         let gap = std::mem::take(&mut ui.spacing_mut().item_spacing.x);
         Action::StepBack.icon_button(ui, state, Icon::StepBack, "Previous step");
-        let (icon, name) =
-            if state.playback.is_playing { (Icon::Pause, "Pause") } else { (Icon::Play, "Play") };
-        Action::PlayOrPause.icon_button(ui, state, icon, name);
+        if state.playback.is_playing {
+            Action::PlayOrPause.icon_button(ui, state, Icon::Pause, "Pause");
+        } else {
+            Action::PlayOrPause.icon_button(ui, state, Icon::Play, "Play");
+        }
         Action::StepForward.icon_button(ui, state, Icon::StepForward, "Next step");
         ui.spacing_mut().item_spacing.x = gap;
         Action::ToggleLoop.icon_button(ui, state, Icon::Repeat, "Loop");

@@ -11,7 +11,7 @@ use crate::viewer::state::ViewerState;
 use crate::viewer::{file_actions, recent};
 
 /// A narrower bar has no room for words beside its icons, nor for what the File menu offers as well.
-const ROOMY_WIDTH: f32 = 1100.0;
+const ROOMY_WIDTH: f32 = 1140.0;
 
 const OPEN: Action = Action::ChooseFile(FilePurpose::Open);
 const SAVE_PICTURE: Action = Action::ChooseFile(FilePurpose::SavePicture);
@@ -43,7 +43,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
         plot_menu(ui, state, is_roomy);
         tool(Action::ToggleMeasurement, ui, state, Icon::Sigma, "Measure");
         tool(Action::ToggleInformation, ui, state, Icon::Info, "Info");
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| view_buttons(ui, state));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            view_buttons(ui, state, is_roomy)
+        });
     });
 }
 
@@ -99,7 +101,7 @@ fn recent_menu(ui: &mut Ui, state: &mut ViewerState) {
 }
 
 /// The buttons come from right to left.
-fn view_buttons(ui: &mut Ui, state: &mut ViewerState) {
+fn view_buttons(ui: &mut Ui, state: &mut ViewerState, is_roomy: bool) {
     Action::ToggleHelp.icon_button(ui, state, Icon::CircleQuestionMark, "Help");
     let other_theme = if state.scene().theme == Theme::Light { Icon::Moon } else { Icon::Sun };
     Action::ToggleTheme.icon_button(ui, state, other_theme, "Theme");
@@ -110,5 +112,8 @@ fn view_buttons(ui: &mut Ui, state: &mut ViewerState) {
         let button = flat_button(label, false);
         Action::LookAlong(axis).custom_button(ui, state, button, &format!("Look along {label}"));
     }
-    Action::Fit.custom_button(ui, state, flat_button(glyph(Icon::Scan), false), "Fit");
+    Action::Fit.icon_button(ui, state, Icon::Scan, "Fit");
+    if is_roomy {
+        Action::PreviousView.icon_button(ui, state, Icon::RotateCcw, "Previous view");
+    }
 }
