@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, OwnedDisplayHandle};
-use winit::platform::pump_events::{EventLoopExtPumpEvents, PumpStatus};
+use winit::platform::pump_events::PumpStatus;
 use winit::window::{Window, WindowId};
 
 use super::app::App;
@@ -154,12 +154,11 @@ impl ViewerWindow {
     /// Handles what has happened, waiting at most `timeout` for something to. False once closed.
     pub fn pump(&mut self, timeout: Option<Duration>) -> Result<bool, Error> {
         let Some(events) = &mut self.events else { return Ok(false) };
-        let Ok(timeout) = x_server::wait(events, timeout) else {
+        let Some(status) = x_server::pump(events, timeout, &mut self.handler) else {
             self.handler.close();
             std::mem::forget(self.events.take());
             return Ok(false);
         };
-        let status = events.pump_app_events(timeout, &mut self.handler);
         if let PumpStatus::Exit(_) = status {
             self.handler.close();
         }

@@ -6,24 +6,22 @@
 
 pub(crate) use system::*;
 
-pub(crate) struct Lost;
-
 #[cfg(target_os = "linux")]
 mod system {
     use std::sync::OnceLock;
-    use std::time::Duration;
+    use std::time::{Duration, Instant};
 
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    use winit::application::ApplicationHandler;
     use winit::event_loop::EventLoop;
+    use winit::platform::pump_events::{EventLoopExtPumpEvents, PumpStatus};
     use x11rb::connection::Connection;
     use x11rb::protocol::xproto::ConnectionExt;
     use x11rb::rust_connection::RustConnection;
 
-    use super::Lost;
-
-    /// The longest wait. winit's timers and the events that Xlib has read ahead cannot be seen from here,
-    /// and are late by no more than this.
-    const LONGEST_WAIT: Duration = Duration::from_millis(10);
+    /// How often winit gets a turn though nothing has come. Its timers and the events that Xlib has
+    /// read ahead cannot be seen from here, and are late by no more than this.
+    const TURN: Duration = Duration::from_millis(20);
 
     /// The connection beside that of the process's one event loop, if that is on X11.
     static CONNECTION: OnceLock<RustConnection> = OnceLock::new();
@@ -43,28 +41,39 @@ mod system {
         !server.get_input_focus().is_ok_and(|request| request.reply().is_ok())
     }
 
-    /// Waits at most `timeout` for events, and gives the time for which winit may wait after that.
-    pub fn wait(
-        events: &EventLoop<()>,
+    /// Pumps the loop as winit does, or gives `None` if the server is lost.
+    pub fn pump(
+        events: &mut EventLoop<()>,
         timeout: Option<Duration>,
-    ) -> Result<Option<Duration>, Lost> {
+        handler: &mut impl ApplicationHandler,
+    ) -> Option<PumpStatus> {
         if CONNECTION.get().is_none() {
-            return Ok(timeout);
+            return Some(events.pump_app_events(timeout, handler));
         }
-        let wait = timeout.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT);
-        let wait = Timespec { tv_sec: 0, tv_nsec: wait.subsec_nanos().into() };
-        // A connection that is closed counts as one with something to read.
-        let is_quiet = poll(&mut [PollFd::new(events, PollFlags::IN)], Some(&wait)) == Ok(0);
-        if !is_quiet && is_lost() {
-            return Err(Lost);
+        let end = Instant::now() + timeout.unwrap_or(TURN);
+        loop {
+            let left = end.saturating_duration_since(Instant::now());
+            let wait = Timespec { tv_sec: 0, tv_nsec: left.min(TURN).subsec_nanos().into() };
+            // A connection that is closed counts as one with something to read.
+            let is_quiet = poll(&mut [PollFd::new(events, PollFlags::IN)], Some(&wait)) == Ok(0);
+            if !is_quiet && is_lost() {
+                return None;
+            }
+            let status = events.pump_app_events(Some(Duration::ZERO), handler);
+            if !is_quiet || left <= TURN || matches!(status, PumpStatus::Exit(_)) {
+                return Some(status);
+            }
         }
-        Ok(Some(Duration::ZERO))
     }
 }
 
 #[cfg(not(target_os = "linux"))]
 mod system {
     use std::time::Duration;
+
+    use winit::application::ApplicationHandler;
+    use winit::event_loop::EventLoop;
+    use winit::platform::pump_events::{EventLoopExtPumpEvents, PumpStatus};
 
     #[cfg(all(unix, not(target_os = "macos")))]
     pub fn watch() {}
@@ -73,7 +82,11 @@ mod system {
         false
     }
 
-    pub fn wait<E>(_: &E, timeout: Option<Duration>) -> Result<Option<Duration>, super::Lost> {
-        Ok(timeout)
+    pub fn pump(
+        events: &mut EventLoop<()>,
+        timeout: Option<Duration>,
+        handler: &mut impl ApplicationHandler,
+    ) -> Option<PumpStatus> {
+        Some(events.pump_app_events(timeout, handler))
     }
 }
