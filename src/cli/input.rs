@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::{Result, ranks, tell, usage};
-use crate::index::{Indexed, Timeline};
+use crate::index::{AgreedSteps, Indexed, Timeline};
 use crate::io::Format;
-use crate::mesh::{BoxError, Series, SharedMesh};
+use crate::mesh::BoxError;
 use crate::parallel::{ParallelError, Ranks};
 use crate::scene::{DataSets, Input, Opened, Scene};
 
@@ -86,7 +86,7 @@ pub(super) fn with_timeline<T>(
     warn();
     let outcome = match opened.only() {
         Some(only) => {
-            let series = AgreedSteps::new(only, &ranks);
+            let series = AgreedSteps::new(only, &ranks)?;
             ranks.together(|| work(&Timeline::new(&series).among(&ranks)))
         }
         None => opened.with_timeline(work),
@@ -95,42 +95,6 @@ pub(super) fn with_timeline<T>(
     warn();
     fields?;
     outcome.map_err(|error| named(&scene.input, error))
-}
-
-/// An input with rank 0's steps. A rank that has no share of a file may not have seen its times.
-struct AgreedSteps<'a> {
-    opened: &'a Opened,
-    times: Vec<f64>,
-    has_stated_times: bool,
-}
-
-impl<'a> AgreedSteps<'a> {
-    fn new(opened: &'a Opened, ranks: &Ranks) -> Self {
-        let (times, has_stated_times) =
-            ranks.broadcast((opened.times().to_vec(), opened.has_stated_times()));
-        Self { opened, times, has_stated_times }
-    }
-}
-
-impl Series for AgreedSteps<'_> {
-    fn times(&self) -> &[f64] {
-        &self.times
-    }
-
-    fn load(&self, step: usize) -> Result<SharedMesh<'_>> {
-        // Such a rank has one empty mesh for all steps.
-        let is_idle = self.opened.times().len() < self.times.len()
-            && Indexed::new(&*self.opened.load(0)?).element_count() == 0;
-        self.opened.load(if is_idle { 0 } else { step })
-    }
-
-    fn has_stated_times(&self) -> bool {
-        self.has_stated_times
-    }
-
-    fn step_name(&self, step: usize) -> Option<String> {
-        self.opened.step_name(step)
-    }
 }
 
 /// An error about the mesh, with the name of its file. Errors that have a file already stay.

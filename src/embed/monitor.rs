@@ -272,8 +272,9 @@ impl Monitor {
         }
     }
 
+    /// What [`show`](Self::show) has last said, for a solver that skips it when no frame is due.
     #[inline]
-    fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> Verdict {
         #[cfg(feature = "viewer")]
         if let Sink::Live(live) = &self.sink {
             return live.verdict();

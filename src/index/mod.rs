@@ -5,6 +5,7 @@
 //! mesh that can do everything.
 
 mod adjacency;
+mod agreed_steps;
 mod at_rest;
 mod average;
 mod batch;
@@ -53,6 +54,8 @@ mod walk_culling;
 
 use std::sync::Arc;
 
+#[doc(hidden)]
+pub use agreed_steps::AgreedSteps;
 pub(crate) use at_rest::AtRest;
 pub(crate) use bits::ones;
 pub(crate) use box_tree::BoxTree;

@@ -34,6 +34,12 @@ impl<'m> Indexed<'m> {
         Self { time, ..self }
     }
 
+    /// Another handle on the same mesh and indices, which can be given other definitions or another
+    /// time. It is collective if the mesh is [joined](Self::joined).
+    pub fn duplicate(&self) -> Self {
+        Self::unchanged(self.mesh, &self.cache).inheriting(self)
+    }
+
     /// Takes the definitions, the time and the ranks of the mesh that this one is a view of.
     pub(crate) fn inheriting(self, parent: &Indexed) -> Self {
         self.with_definitions(parent.definitions.clone()).at_time(parent.time).among(&parent.ranks)

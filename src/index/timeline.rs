@@ -69,8 +69,9 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    /// Says that each step is a partition. Loading one and indexing it are then collective.
-    pub(crate) fn among(self, ranks: &Ranks) -> Self {
+    /// Says that each step is a partition. Loading one and indexing it are then collective, and may be
+    /// done only within [`Ranks::together`] or [`Indexed::joined`].
+    pub fn among(self, ranks: &Ranks) -> Self {
         Self { ranks: ranks.clone(), ..self }
     }
 

@@ -19,11 +19,14 @@
 
 mod collectives;
 mod error;
+mod polled;
 mod ranks;
 mod transport;
 mod wire;
 
 pub use error::ParallelError;
+#[doc(hidden)]
+pub use polled::{Polled, PolledLink};
 pub use ranks::Ranks;
 pub(crate) use ranks::panic_message;
 pub use transport::Communicator;

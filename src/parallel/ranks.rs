@@ -142,7 +142,7 @@ impl Ranks {
     }
 
     /// Does `work` on this rank's threads.
-    pub(crate) fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+    pub fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         match &self.threads {
             Some(threads) => self.run_on(threads, work),
             None => work(),

@@ -109,14 +109,17 @@ impl Offscreen {
         self.picture(scene, &drawing, size, 0.0)
     }
 
+    /// What the other ranks do, with no device, while rank 0 [draws](Self::draw_snapshot) a
+    /// [joined](crate::index::Indexed::joined) mesh.
+    pub fn contribute(snapshot: Snapshot, scene: &Scene) -> Result<(), RenderError> {
+        scene.check()?;
+        Pipeline::new().draw(snapshot, scene);
+        Ok(())
+    }
+
     /// The scene with one camera and one range for each colour bar that serve every step of a
     /// series, for pictures `aspect` times as wide as high.
-    pub fn framed(
-        &mut self,
-        timeline: &Timeline,
-        scene: &Scene,
-        aspect: f64,
-    ) -> Result<Scene, BoxError> {
+    pub fn framed(timeline: &Timeline, scene: &Scene, aspect: f64) -> Result<Scene, BoxError> {
         scene.validate()?;
         let mut sequence = Sequence {
             pipeline: Pipeline::new(),
@@ -130,7 +133,6 @@ impl Offscreen {
     /// The scenes of `count` pictures, `aspect` times as wide as high, in which the camera turns once
     /// round. Unless the scene's camera has a height, it stands back far enough for every side.
     pub fn orbit(
-        &mut self,
         snapshot: Snapshot,
         scene: &Scene,
         count: usize,

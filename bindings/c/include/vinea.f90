@@ -15,6 +15,8 @@ module vinea
     public :: vinea_set_field, vinea_set_ghosts, vinea_set_fixed
     public :: vinea_procedural_mesh, vinea_set_function, vinea_add_shape, vinea_add_stock_shape
     public :: vinea_allow_threads, vinea_check
+    public :: vinea_mpi_communicator, vinea_free_communicator, vinea_set_communicator
+    public :: vinea_set_vertex_numbers
     public :: vinea_open, vinea_close, vinea_run, vinea_show, vinea_frame_is_due, vinea_finish
     public :: vinea_set_time, vinea_plot, vinea_parameter, vinea_next_warning
     public :: vinea_probe, vinea_measure, vinea_measure_tag
@@ -29,6 +31,7 @@ module vinea
     integer, parameter, public :: vinea_failed = 5
     integer, parameter, public :: vinea_busy = 6
     integer, parameter, public :: vinea_bug = 7
+    integer, parameter, public :: vinea_parallel = 8
 
     integer(c_int), parameter :: vinea_f64 = 1
     integer(c_int), parameter :: vinea_f32 = 2
@@ -168,6 +171,14 @@ module vinea
         type(c_funptr) :: world_to_coord = c_null_funptr, check_inside = c_null_funptr
     end type vinea_description
 
+    type, bind(c), public :: vinea_communicator
+        integer(c_size_t) :: size = 0
+        type(c_ptr) :: context = c_null_ptr
+        integer(c_int) :: rank = 0, rank_count = 0
+        type(c_funptr) :: send = c_null_funptr, poll = c_null_funptr, receive = c_null_funptr
+        type(c_funptr) :: release = c_null_funptr
+    end type vinea_communicator
+
     type, bind(c) :: c_array
         integer(c_size_t) :: size = 0
         type(c_ptr) :: data = c_null_ptr
@@ -195,6 +206,7 @@ module vinea
         integer(c_size_t) :: every = 0
         real(c_double) :: time_budget = 0
         integer(c_int) :: extracts = 0, paused = 0, off = 0
+        type(c_ptr) :: communicator = c_null_ptr
     end type c_options
 
     type, bind(c) :: c_geometry
@@ -210,12 +222,13 @@ module vinea
     end type c_geometry
 
     ! As in the header, but with Fortran's strings and logicals. A string that is blank or not
-    ! allocated is not given.
+    ! allocated is not given, and neither is a communicator of no ranks.
     type, public :: vinea_options
         character(:), allocatable :: title, scene, frames, fallback_frames, movie
         integer :: every = 0
         real(c_double) :: time_budget = 0
         logical :: extracts = .false., paused = .false., off = .false.
+        type(vinea_communicator) :: communicator = vinea_communicator()
     end type vinea_options
 
     ! The arrays of a `vinea_array` as C takes them, or a null pointer.
@@ -377,6 +390,34 @@ module vinea
             implicit none (type, external)
             type(c_ptr), value :: mesh
         end function c_check
+
+        integer(c_int) function c_find_mpi(communicator, comm) bind(c, name="vinea_find_mpi")
+            import
+            implicit none (type, external)
+            type(vinea_communicator), intent(inout) :: communicator
+            integer(c_int), value :: comm
+        end function c_find_mpi
+
+        integer(c_int) function c_free_communicator(communicator) &
+                bind(c, name="vinea_free_communicator")
+            import
+            implicit none (type, external)
+            type(vinea_communicator), intent(inout) :: communicator
+        end function c_free_communicator
+
+        integer(c_int) function c_set_communicator(mesh, communicator) &
+                bind(c, name="vinea_set_communicator")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: mesh, communicator
+        end function c_set_communicator
+
+        integer(c_int) function c_set_vertex_numbers(mesh, numbers) &
+                bind(c, name="vinea_set_vertex_numbers")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: mesh, numbers
+        end function c_set_vertex_numbers
 
         integer(c_int) function c_open(monitor, options) bind(c, name="vinea_open")
             import
@@ -1032,6 +1073,50 @@ contains
         status = c_check(mesh%handle)
     end function vinea_check
 
+    ! ---- One mesh in many processes -------------------------------------------------------------
+
+    ! `comm` is a handle of the module `mpi`, or the `mpi_val` of one of `mpi_f08`. The library
+    ! finds MPI in the process, so this file is compiled without it.
+    integer function vinea_mpi_communicator(communicator, comm) result(status)
+        type(vinea_communicator), intent(out) :: communicator
+        integer, intent(in) :: comm
+        communicator%size = c_sizeof(communicator)
+        status = c_find_mpi(communicator, int(comm, c_int))
+    end function vinea_mpi_communicator
+
+    integer function vinea_free_communicator(communicator) result(status)
+        type(vinea_communicator), intent(inout) :: communicator
+        communicator%size = c_sizeof(communicator)
+        status = c_free_communicator(communicator)
+    end function vinea_free_communicator
+
+    ! Describes a communicator to C. The result points to `copy`, or is null if none is given.
+    type(c_ptr) function communicator_to_c(communicator, copy) result(address)
+        type(vinea_communicator), intent(in), optional :: communicator
+        type(vinea_communicator), target, intent(out) :: copy
+        address = c_null_ptr
+        if (.not. present(communicator)) return
+        copy = communicator
+        copy%size = c_sizeof(copy)
+        address = c_loc(copy)
+    end function communicator_to_c
+
+    integer function vinea_set_communicator(mesh, communicator) result(status)
+        type(vinea_mesh), intent(in) :: mesh
+        type(vinea_communicator), intent(in), optional :: communicator
+        type(vinea_communicator), target :: copy
+        status = c_set_communicator(mesh%handle, communicator_to_c(communicator, copy))
+    end function vinea_set_communicator
+
+    integer function vinea_set_vertex_numbers(mesh, numbers) result(status)
+        type(vinea_mesh), intent(in) :: mesh
+        type(vinea_array), intent(in) :: numbers
+        type(array_chain), target :: chain
+        status = vinea_ok
+        call link_array(numbers, mesh%rank, chain, status)
+        if (status == vinea_ok) status = c_set_vertex_numbers(mesh%handle, chain%first)
+    end function vinea_set_vertex_numbers
+
     ! ---- Watching a solver ----------------------------------------------------------------------
 
     ! Describes options to C. The result points to the strings of `copy`.
@@ -1050,6 +1135,9 @@ contains
         record%extracts = merge(1_c_int, 0_c_int, options%extracts)
         record%paused = merge(1_c_int, 0_c_int, options%paused)
         record%off = merge(1_c_int, 0_c_int, options%off)
+        if (options%communicator%rank_count > 0) then
+            record%communicator = communicator_to_c(options%communicator, copy%communicator)
+        end if
     end function options_to_c
 
     integer function vinea_open(monitor, options) result(status)

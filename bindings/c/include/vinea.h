@@ -30,7 +30,8 @@ enum {
     VINEA_NO_DISPLAY = 4,   /* There is no screen for a window */
     VINEA_FAILED = 5,       /* The system has refused: a file, the graphics device, the window */
     VINEA_BUSY = 6,         /* Another call is using the handle */
-    VINEA_BUG = 7           /* Vinea has met a fault of its own */
+    VINEA_BUG = 7,          /* Vinea has met a fault of its own */
+    VINEA_PARALLEL = 8      /* Another rank has failed, or the ranks cannot do this together */
 };
 
 /* Why this thread's last failing call failed. The next failure overwrites the text. */
@@ -42,7 +43,8 @@ int vinea_fail(int status, const char *message);
 /* The library's version, such as "1.2.3". */
 const char *vinea_version(void);
 
-/* Sets how many threads later queries and monitors use. The default, 0, is one for each core. */
+/* Sets how many threads later queries and monitors use. The default, 0, is one for each core, or
+ * with a communicator one for each rank. */
 int vinea_set_threads(int count);
 
 /* ---- Arrays --------------------------------------------------------------------------------- */
@@ -168,7 +170,7 @@ int vinea_set_ghosts(vinea_mesh *mesh, const vinea_array *mask);
 enum { VINEA_FIXED_NOTHING = 0, VINEA_FIXED_CELLS = 1, VINEA_FIXED_CELLS_AND_POINTS = 2 };
 
 /* Promises what stays as it is until the next call of this function, so that Vinea can keep what it
- * has worked out. Ghosts count as cells. Fields may always change. */
+ * has worked out. Ghosts and vertex numbers count as cells. Fields may always change. */
 int vinea_set_fixed(vinea_mesh *mesh, int fixed);
 
 /* ---- Procedural meshes ---------------------------------------------------------------------- */
@@ -280,6 +282,48 @@ int vinea_add_stock_shape(vinea_mesh *mesh, int vtk_type, size_t node_count, int
 /* Visits every element, and fails with a report if the mesh breaks a rule of this interface. */
 int vinea_check(vinea_mesh *mesh);
 
+/* ---- One mesh in many processes ------------------------------------------------------------- */
+
+/* How Vinea reaches the other ranks. vinea_mpi.h fills it in for MPI.
+ *
+ * The messages must be Vinea's alone, and arrive in order. None has more than 4 MiB. The callbacks
+ * return 0, or any other number to fail, and run only on the thread that has called Vinea. */
+typedef struct vinea_communicator {
+    size_t size;
+    void *context;
+    int rank;
+    int rank_count;
+    /* It may wait until the message is received. */
+    int (*send)(void *context, int to, const void *bytes, int count);
+    /* Writes the length of the next message from a rank, if that has arrived. It does not wait. */
+    int (*poll)(void *context, int from, int *count);
+    /* Receives the message that `poll` has found. */
+    int (*receive)(void *context, int from, void *bytes, int count);
+    void (*release)(void *context); /* Or NULL */
+} vinea_communicator;
+
+/* For callers that cannot include vinea_mpi.h: does what vinea_mpi_communicator does, with the MPI
+ * that the process has loaded. That must be Open MPI, or have MPICH's binary interface. */
+int vinea_find_mpi(vinea_communicator *communicator, int fortran_handle);
+
+/* Calls `release`, once no mesh and no monitor uses the communicator any more. It is collective. */
+int vinea_free_communicator(vinea_communicator *communicator);
+
+/* Makes the mesh this rank's partition of a larger one, or with NULL a whole mesh again. Probes,
+ * measurements and surfaces are then collective: all ranks make the same calls in the same order,
+ * and a failure on one is one on all. Numbers come to every rank, and surfaces to rank 0, while the
+ * others get empty ones. vinea_check and vinea_write_mesh still concern the partition alone. */
+int vinea_set_communicator(vinea_mesh *mesh, const vinea_communicator *communicator);
+
+/* Gives each point its number among those of all ranks: any integer of up to 53 bits. If all ranks
+ * do, points with one number are one. Otherwise points at one position are. */
+int vinea_set_vertex_numbers(vinea_mesh *mesh, const vinea_array *numbers);
+
+/* Runs `vinea render`, `extract` or `measure` on all ranks, each of which reads its share of the
+ * file. The first argument is the program's name. Rank 0 prints what the program would. */
+int vinea_command(const vinea_communicator *communicator, int count, const char *const *arguments,
+                  int *exit_status);
+
 /* ---- Watching a solver ---------------------------------------------------------------------- */
 
 /* Wherever a scene is asked for, text with a line break in it is the scene itself, in TOML, and any
@@ -301,6 +345,9 @@ typedef struct vinea_options {
     int extracts;                /* Not 0 to write each frame's geometry too, as .vtp */
     int paused;                  /* Not 0 to pause at the first step */
     int off;                     /* Not 0 to do nothing, and need no graphics driver */
+    /* The ranks that each show a partition; or NULL. Opening, vinea_show, vinea_frame_is_due and
+     * vinea_finish are then collective. Rank 0 draws and writes, and its options count. */
+    const vinea_communicator *communicator;
 } vinea_options;
 
 /* Opens a window, which responds during the monitor's calls and only on this thread, or prepares to
@@ -422,7 +469,8 @@ int vinea_surface_field(vinea_surface *surface, const char *name, vinea_array *v
 /* Frees a surface. NULL is allowed. */
 int vinea_free_surface(vinea_surface *surface);
 
-/* These write a file in the format that its extension names, whole or not at all. */
+/* These write a file in the format that its extension names, whole or not at all. A surface
+ * that was gathered is written by rank 0 alone. */
 int vinea_write_surface(vinea_surface *surface, const char *path);
 int vinea_write_mesh(vinea_mesh *mesh, const char *path);
 

@@ -8,15 +8,18 @@ mod array;
 mod call;
 #[cfg(target_os = "linux")]
 mod catalyst;
+mod communicator;
 mod float_mode;
 mod handle;
 mod mesh;
 mod monitor;
+mod mpi;
 mod pointer;
 mod query;
 mod scene;
 mod status;
 mod surface;
+mod symbols;
 mod threads;
 
 use std::ffi::c_char;

@@ -5,8 +5,10 @@ use std::ffi::{CString, c_char, c_int};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use vinea::embed::{MonitorOptions, Verdict};
+use vinea::parallel::Ranks;
 
 use crate::call::{call, catching};
+use crate::communicator::{Communicator, read_ranks, together};
 use crate::float_mode::FloatMode;
 use crate::handle::Handle;
 use crate::mesh::Mesh;
@@ -35,6 +37,7 @@ struct Options {
     extracts: c_int,
     paused: c_int,
     off: c_int,
+    communicator: Given<Communicator>,
 }
 
 // SAFETY: It starts with its size, and has only numbers and pointers.
@@ -94,21 +97,41 @@ impl Warnings {
     }
 }
 
-/// Failures are statuses, and warnings wait until they are asked for, so that nothing is printed.
-fn read_options(given: Given<Options>, warnings: Warnings) -> Result<MonitorOptions> {
-    let mut options = MonitorOptions::default()
-        .threads(pool())
-        .strict()
-        .on_warning(move |text| warnings.add(text));
-    if !given.is_null() {
-        options = given.record("options")?.apply(options)?;
+/// A monitor's options, with what the binding keeps of them.
+struct Plan {
+    options: MonitorOptions,
+    warnings: Warnings,
+    ranks: Option<Ranks>,
+}
+
+impl Plan {
+    /// Failures are statuses, and warnings wait until they are asked for, so that nothing is printed.
+    fn read(given: Given<Options>) -> Result<Self> {
+        let given = if given.is_null() { None } else { Some(given.record("options")?) };
+        let ranks = read_ranks(given.as_ref().map_or(Given::NULL, |given| given.communicator))?;
+        let warnings = Warnings::default();
+        let queue = warnings.clone();
+        let mut options = MonitorOptions::default()
+            .threads(pool())
+            .strict()
+            .on_warning(move |text| queue.add(text));
+        if let Some(ranks) = &ranks {
+            options = options.among(ranks.clone());
+        }
+        let options = together(ranks.as_ref(), || {
+            if let Some(given) = given {
+                options = given.apply(options)?;
+            }
+            Ok(options.with_environment()?)
+        })?;
+        Ok(Self { options, warnings, ranks })
     }
-    Ok(options.with_environment()?)
 }
 
 struct Monitor<'a> {
     held: Held<'a>,
     warnings: Warnings,
+    ranks: Option<Ranks>,
     /// The warning whose text the solver may still be reading.
     taken: Option<CString>,
 }
@@ -127,14 +150,20 @@ impl Monitor<'_> {
         }
     }
 
-    /// Lets the monitor work on a mesh, on the threads that the mesh allows.
+    /// Lets the monitor work on a mesh, on the threads that the mesh allows. It is collective.
     fn watch<T>(
         &mut self,
         mesh: &mut Mesh,
         work: impl FnOnce(&mut vinea::embed::Monitor, &Mesh) -> Result<T>,
     ) -> Result<T> {
         self.get().set_serial(mesh.is_serial());
-        let outcome = catching(|| work(self.get(), mesh));
+        let ranks = self.ranks.clone();
+        let outcome = catching(|| {
+            together(ranks.as_ref(), || {
+                let outcome = work(self.get(), mesh);
+                mesh.check_callbacks().and(outcome)
+            })
+        });
         mesh.settle(outcome)
     }
 }
@@ -143,9 +172,9 @@ impl Monitor<'_> {
 extern "C" fn vinea_open(monitor: Out<Handle<Monitor>>, options: Given<Options>) -> c_int {
     call("vinea_open", || {
         monitor.create("monitor", || {
-            let warnings = Warnings::default();
-            let opened = vinea::embed::Monitor::new(read_options(options, warnings.clone())?)?;
-            Ok(Monitor { held: Held::Opened(Box::new(opened)), warnings, taken: None })
+            let Plan { options, warnings, ranks } = Plan::read(options)?;
+            let held = Held::Opened(Box::new(vinea::embed::Monitor::new(options)?));
+            Ok(Monitor { held, warnings, ranks, taken: None })
         })
     })
 }
@@ -172,13 +201,16 @@ extern "C" fn vinea_run(
     let mut solver_mode = FloatMode::current();
     let status = call("vinea_run", || {
         let solver = solver.ok_or_else(|| null("solver"))?;
-        let warnings = Warnings::default();
-        vinea::run(read_options(options, warnings.clone())?, |monitor| {
-            Handle::lend(Monitor { held: Held::Lent(monitor), warnings, taken: None }, |monitor| {
-                solver_mode.restore();
-                solver(context, monitor);
-                solver_mode = FloatMode::hold();
-            });
+        let Plan { options, warnings, ranks } = Plan::read(options)?;
+        vinea::run(options, |monitor| {
+            Handle::lend(
+                Monitor { held: Held::Lent(monitor), warnings, ranks, taken: None },
+                |monitor| {
+                    solver_mode.restore();
+                    solver(context, monitor);
+                    solver_mode = FloatMode::hold();
+                },
+            );
             Ok(())
         })?;
         Ok(())
@@ -195,9 +227,14 @@ extern "C" fn vinea_show(
 ) -> c_int {
     call("vinea_show", || {
         verdict.write_if_wanted(CONTINUE);
-        let found = monitor.lock("monitor")?.watch(&mut *mesh.lock("mesh")?, |monitor, mesh| {
-            Ok(monitor.show_with(|| mesh.borrow())?)
-        })?;
+        let mut monitor = monitor.lock("monitor")?;
+        let mut mesh = mesh.lock("mesh")?;
+        // Ranks agree on a frame's outcome, but must not meet for a step that has no frame.
+        let found = if monitor.ranks.is_some() && !monitor.get().frame_is_due() {
+            monitor.get().verdict()
+        } else {
+            monitor.watch(&mut mesh, |monitor, mesh| Ok(monitor.show_with(|| mesh.borrow())?))?
+        };
         verdict.write_if_wanted(match found {
             Verdict::Closed => CLOSED,
             Verdict::Stop => STOP,

@@ -33,7 +33,11 @@ pub struct Text(*const c_char);
 /// `void *`, which Vinea only hands back.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Context(*mut c_void);
+pub struct Context(pub *mut c_void);
+
+impl Context {
+    pub const NULL: Self = Self(std::ptr::null_mut());
+}
 
 // SAFETY: Vinea never reads through it. Callbacks get it on several threads only if the solver has
 // allowed that.

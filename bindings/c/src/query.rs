@@ -36,10 +36,11 @@ unsafe impl Record for Totals {}
 
 fn measure(mesh: &Handle<Mesh>, formula: Text, scene: Text, over: &Over) -> Result<Totals> {
     let formula = formula.get("formula")?;
-    let scene = read_optional_scene(scene)?;
+    // A scene that one rank cannot read must fail the query of all.
+    let scene = read_optional_scene(scene);
     let found = mesh
         .lock("mesh")?
-        .query(|mesh| Ok(Pipeline::new().measure(Snapshot::of(mesh), &scene, formula, over)?))?;
+        .query(|mesh| Ok(Pipeline::new().measure(Snapshot::of(mesh), &scene?, formula, over)?))?;
     let padded = |values: &[f64]| std::array::from_fn(|k| *values.get(k).unwrap_or(&f64::NAN));
     let totals = Totals {
         size: size_of::<Totals>(),
@@ -117,6 +118,12 @@ extern "C" fn vinea_probe(
             }
             Ok(probe.at_each(points))
         })?;
+        if found.len() != count {
+            return Err(Failure::argument(format!(
+                "`count` is {count}, and {} on rank 0",
+                found.len()
+            )));
+        }
         let room = values.room("values", count.saturating_mul(components))?;
         for (row, value) in room.chunks_exact_mut(components).zip(found) {
             for (component, place) in row.iter_mut().enumerate() {

@@ -3,6 +3,8 @@
 use std::ffi::c_int;
 use std::fmt::Display;
 
+use vinea::BoxError;
+use vinea::parallel::ParallelError;
 use vinea::render::RenderError;
 
 pub const OK: c_int = 0;
@@ -13,6 +15,7 @@ pub const NO_DISPLAY: c_int = 4;
 pub const FAILED: c_int = 5;
 pub const BUSY: c_int = 6;
 pub const BUG: c_int = 7;
+pub const PARALLEL: c_int = 8;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -73,8 +76,20 @@ impl From<vinea::Error> for Failure {
             vinea::Error::Environment { .. } => BAD_ARGUMENT,
             vinea::Error::Panic(_) => BUG,
             vinea::Error::NoDisplay(_) => NO_DISPLAY,
+            vinea::Error::Parallel(_) => PARALLEL,
             _ => FAILED,
         };
         Self::new(status, error)
+    }
+}
+
+/// What comes of work among several ranks: this one's own failure, another's, or a fault of the mesh.
+impl From<BoxError> for Failure {
+    fn from(error: BoxError) -> Self {
+        match error.downcast::<Self>() {
+            Ok(own) => *own,
+            Err(other) if other.is::<ParallelError>() => Self::new(PARALLEL, other),
+            Err(other) => Self::new(BAD_MESH, other),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use vinea::index::Quantity;
+use vinea::index::{Indexed, Quantity};
 use vinea::mesh::Location;
 use vinea::pipeline::{ExportOptions, Pipeline, Snapshot};
 use vinea::scene::{Content, Cut, Layer, Scene};
@@ -21,6 +21,8 @@ struct Surface {
     /// The fields that the caller has asked for, and may still be reading. The surface itself keeps
     /// their numbers interleaved.
     lent: Vec<PackedField>,
+    /// Whether it is empty only because rank 0 has it.
+    is_elsewhere: bool,
 }
 
 struct PackedField {
@@ -53,16 +55,23 @@ impl Surface {
     fn of_layer(mesh: &Handle<Mesh>, content: Content) -> Result<Self> {
         let mut scene = Scene::default();
         scene.layers.push(Layer::new(content));
-        mesh.lock("mesh")?.query(|mesh| {
+        Self::gathered(mesh, |mesh| {
             let mut options = ExportOptions::default();
             options.fields = Some(mesh.fields().iter().map(|f| Quantity::new(&f.name)).collect());
-            Self::export(Snapshot::of(mesh), &scene, &options)
+            export(mesh, &scene, &options)
         })
     }
 
-    fn export(snapshot: Snapshot, scene: &Scene, options: &ExportOptions) -> Result<Self> {
-        let export = Pipeline::new().export(snapshot, scene, options)?;
-        Ok(Self { extracted: export.surface().into_owned(), lent: Vec::new() })
+    fn gathered(
+        mesh: &Handle<Mesh>,
+        extract: impl FnOnce(&Indexed) -> Result<vinea::extract::Surface> + Send,
+    ) -> Result<Self> {
+        let mut mesh = mesh.lock("mesh")?;
+        Ok(Self {
+            extracted: mesh.query(extract)?,
+            lent: Vec::new(),
+            is_elsewhere: !mesh.gathers(),
+        })
     }
 
     fn field(&mut self, name: &str) -> Result<&PackedField> {
@@ -81,6 +90,14 @@ impl Surface {
             values: data.values.into_owned(),
         }))
     }
+}
+
+fn export(
+    mesh: &Indexed,
+    scene: &Scene,
+    options: &ExportOptions,
+) -> Result<vinea::extract::Surface> {
+    Ok(Pipeline::new().export(Snapshot::of(mesh), scene, options)?.surface().into_owned())
 }
 
 #[unsafe(no_mangle)]
@@ -127,9 +144,9 @@ extern "C" fn vinea_extract(
 ) -> c_int {
     call("vinea_extract", || {
         surface.create("surface", || {
-            let scene = read_scene(scene)?;
-            mesh.lock("mesh")?
-                .query(|mesh| Surface::export(Snapshot::of(mesh), &scene, &Default::default()))
+            // A scene that one rank cannot read must fail the query of all.
+            let scene = read_scene(scene);
+            Surface::gathered(&mesh, |mesh| export(mesh, &scene?, &Default::default()))
         })
     })
 }
@@ -178,8 +195,10 @@ extern "C" fn vinea_surface_field(
 extern "C" fn vinea_write_surface(surface: Handle<Surface>, path: Text) -> c_int {
     call("vinea_write_surface", || {
         let path = path.path("path")?;
-        let surface = &surface.lock("surface")?.extracted;
-        pool().run(|| vinea::io::write_surface(path, surface))?;
+        let Surface { extracted, is_elsewhere, .. } = &*surface.lock("surface")?;
+        if !is_elsewhere {
+            pool().run(|| vinea::io::write_surface(path, extracted))?;
+        }
         Ok(())
     })
 }

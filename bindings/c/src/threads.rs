@@ -12,10 +12,16 @@ use crate::status::Failure;
 /// was never set, and starting them would exhaust the system.
 const MAX_THREADS: c_int = 4096;
 
-static POOL: LazyLock<Mutex<Threads>> = LazyLock::new(Mutex::default);
+static USUAL: LazyLock<Threads> = LazyLock::new(Threads::default);
+static CHOSEN: Mutex<Option<Threads>> = Mutex::new(None);
+
+/// The pool of the size that the solver has set, if it has.
+pub fn chosen_pool() -> Option<Threads> {
+    CHOSEN.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
 
 pub fn pool() -> Threads {
-    POOL.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    chosen_pool().unwrap_or_else(|| USUAL.clone())
 }
 
 #[unsafe(no_mangle)]
@@ -24,7 +30,8 @@ extern "C" fn vinea_set_threads(count: c_int) -> c_int {
         if !(0..=MAX_THREADS).contains(&count) {
             return Err(Failure::argument(format!("`count` is {count}, not 0 to {MAX_THREADS}")));
         }
-        *POOL.lock().unwrap_or_else(PoisonError::into_inner) = Threads::new(count as usize);
+        let chosen = (count > 0).then(|| Threads::new(count as usize));
+        *CHOSEN.lock().unwrap_or_else(PoisonError::into_inner) = chosen;
         Ok(())
     })
 }

@@ -8,10 +8,10 @@ use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use vinea::grid::NumberType;
 use vinea::io::blueprint::{Content, Node};
 
-use super::symbols::Loaded;
 use crate::array::view_at;
 use crate::pointer::null;
 use crate::status::{FAILED, Failure, Result};
+use crate::symbols::Loaded;
 
 const LIBRARIES: Loaded = Loaded(&[c"libcatalyst.so.3", c"libcatalyst.so"]);
 

@@ -5,8 +5,8 @@
 //! found in the running process.
 
 mod conduit;
+mod messages;
 mod session;
-mod symbols;
 
 use std::ffi::c_int;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -14,7 +14,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::call::{call, last_message};
 use crate::status::{Failure, OK, Result};
 use conduit::{Conduit, NodePointer};
-use session::{Session, tell_once};
+use messages::tell_once;
+use session::Session;
 
 /// What is added to a status of `vinea.h`, since the low numbers are the loader's own.
 const FIRST_STATUS: c_int = 100;
@@ -67,7 +68,6 @@ fn session() -> MutexGuard<'static, Option<Session>> {
     SESSION.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Catalyst has no way to ask for a message, so a failure is printed.
 fn entry(name: &str, body: impl FnOnce() -> Result) -> c_int {
     match call(name, body) {
         OK => OK,

@@ -1,15 +1,17 @@
 //! What lasts from `catalyst_initialize` to `catalyst_finalize`.
 
-use std::io::Write;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use vinea::embed::{Monitor, MonitorOptions, Verdict};
 use vinea::io::blueprint::{Channels, Node};
+use vinea::parallel::Ranks;
 use vinea::scene::Scene;
 
 use super::conduit::{Conduit, NodePointer};
-use crate::status::{BAD_ARGUMENT, Failure, Result};
+use super::messages::{set_rank, tell_once};
+use crate::communicator::{Communicator, together};
+use crate::mpi;
+use crate::status::{Failure, Result};
 
 /// Where frames go if there is no display, and the environment names no other place.
 const FALLBACK_FRAMES: &str = "vinea-frames";
@@ -17,13 +19,11 @@ const FALLBACK_FRAMES: &str = "vinea-frames";
 /// The variable that names the one channel to show.
 const CHANNEL_VARIABLE: &str = "VINEA_CHANNEL";
 
-/// After so many different messages a solver's log has had enough.
-const MAX_MESSAGES: usize = 20;
-
 pub struct Session {
     conduit: Conduit,
     channel: Option<String>,
     watch: Watch,
+    communicator: Option<Communicator>,
 }
 
 enum Watch {
@@ -33,39 +33,22 @@ enum Watch {
     Ended,
 }
 
-/// Prints a message, unless that has been done before.
-pub fn tell_once(message: &str) {
-    static TOLD: Mutex<Vec<String>> = Mutex::new(Vec::new());
-    let mut told = TOLD.lock().unwrap_or_else(PoisonError::into_inner);
-    if told.len() < MAX_MESSAGES && !told.iter().any(|before| before == message) {
-        told.push(message.into());
-        // One write keeps the line whole among those of other ranks. A full disk is no reason to stop.
-        let _ = std::io::stderr().write_all(format!("vinea: {message}\n").as_bytes());
-    }
-}
-
 impl Session {
     pub fn new(parameters: &NodePointer) -> Result<Self> {
         let conduit = Conduit::find()?;
         let catalyst = conduit.tree(parameters, c"catalyst")?;
-        let mut options = MonitorOptions::default().frames_without_display(FALLBACK_FRAMES);
-        let scripts =
-            Scripts::read(&catalyst).map_err(|error| Failure::new(BAD_ARGUMENT, error))?;
-        if let Some(path) = scripts.scene {
-            options = options.scene(Scene::load(path)?);
-        }
-        if !scripts.others.is_empty() {
-            tell_once(&format!(
-                "ParaView's scripts and pipelines are not run ({}); Vinea shows the scene that one \
-                 .toml script or VINEA_SCENE names, or else chooses one",
-                scripts.others.join(", ")
-            ));
-        }
-        Ok(Self {
+        let mut session = Self {
             conduit,
             channel: std::env::var(CHANNEL_VARIABLE).ok().filter(|name| !name.is_empty()),
-            watch: Watch::Planned(Box::new(options.with_environment()?)),
-        })
+            watch: Watch::Ended,
+            communicator: find_communicator(&catalyst)?,
+        };
+        let ranks = session.communicator.as_ref().map(Communicator::ranks).transpose()?;
+        let ranks = ranks.unwrap_or_default();
+        set_rank(ranks.rank());
+        let options = together(Some(&ranks), || read_options(&catalyst, ranks.clone()))?;
+        session.watch = Watch::Planned(Box::new(options));
+        Ok(session)
     }
 
     pub fn execute(&mut self, parameters: &NodePointer) -> Result {
@@ -90,6 +73,48 @@ impl Session {
         }
         Ok(())
     }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.watch = Watch::Ended;
+        if let Some(communicator) = self.communicator.take() {
+            communicator.release();
+        }
+    }
+}
+
+/// The ranks that the solver names, or else all, if MPI is running.
+fn find_communicator(catalyst: &Node) -> Result<Option<Communicator>> {
+    if !mpi::is_running() {
+        return Ok(None);
+    }
+    let Some(given) = catalyst.get("mpi_comm") else { return mpi::duplicate(None).map(Some) };
+    let number = given.number().map_err(Failure::argument)?;
+    // A handle has 32 bits, which solvers pass with a sign or without.
+    if !(f64::from(i32::MIN)..=f64::from(u32::MAX)).contains(&number) {
+        return Err(Failure::argument(format!(
+            "catalyst/mpi_comm is {number}, and no Fortran handle"
+        )));
+    }
+    mpi::duplicate(Some(number as i64 as i32)).map(Some)
+}
+
+fn read_options(catalyst: &Node, ranks: Ranks) -> Result<MonitorOptions> {
+    let mut options =
+        MonitorOptions::default().among(ranks).frames_without_display(FALLBACK_FRAMES);
+    let scripts = Scripts::read(catalyst).map_err(Failure::argument)?;
+    if let Some(path) = scripts.scene {
+        options = options.scene(Scene::load(path)?);
+    }
+    if !scripts.others.is_empty() {
+        tell_once(&format!(
+            "ParaView's scripts and pipelines are not run ({}); Vinea shows the scene that one \
+             .toml script or VINEA_SCENE names, or else chooses one",
+            scripts.others.join(", ")
+        ));
+    }
+    Ok(options.with_environment()?)
 }
 
 /// A fault in the nodes goes through the monitor too, so that every rank hears of it.

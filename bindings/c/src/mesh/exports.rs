@@ -2,6 +2,8 @@
 
 use std::ffi::c_int;
 
+use vinea::parallel::Ranks;
+
 use super::cells::{CellBlock, Cells};
 use super::description::Description;
 use super::field::{FieldArray, FieldFunction, FieldSource, Function, location_of};
@@ -9,6 +11,7 @@ use super::procedural::Procedures;
 use super::state::{Fixed, Mesh, Source};
 use crate::array::{Array, ForeignArray};
 use crate::call::call;
+use crate::communicator::{Communicator, read_ranks};
 use crate::handle::Handle;
 use crate::pointer::{Given, Out, Text};
 use crate::status::{BAD_MESH, Failure};
@@ -144,6 +147,25 @@ extern "C" fn vinea_set_ghosts(mesh: Handle<Mesh>, mask: Given<Array>) -> c_int 
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn vinea_set_vertex_numbers(mesh: Handle<Mesh>, numbers: Given<Array>) -> c_int {
+    call("vinea_set_vertex_numbers", || {
+        mesh.lock("mesh")?.set_vertex_numbers(ForeignArray::read(numbers, "numbers")?)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn vinea_set_communicator(
+    mesh: Handle<Mesh>,
+    communicator: Given<Communicator>,
+) -> c_int {
+    call("vinea_set_communicator", || {
+        let ranks = read_ranks(communicator)?.map(Ranks::with_environment).transpose();
+        mesh.lock("mesh")?.set_ranks(ranks.map_err(Failure::argument)?);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn vinea_set_fixed(mesh: Handle<Mesh>, fixed: c_int) -> c_int {
     call("vinea_set_fixed", || {
         mesh.lock("mesh")?.set_fixed(match fixed {
@@ -198,7 +220,7 @@ extern "C" fn vinea_add_stock_shape(
 #[unsafe(no_mangle)]
 extern "C" fn vinea_check(mesh: Handle<Mesh>) -> c_int {
     call("vinea_check", || {
-        let report = mesh.lock("mesh")?.query(|mesh| Ok(vinea::mesh::check(mesh.mesh())))?;
+        let report = mesh.lock("mesh")?.query_own(|mesh| Ok(vinea::mesh::check(mesh.mesh())))?;
         if report.is_ok() { Ok(()) } else { Err(Failure::new(BAD_MESH, report)) }
     })
 }
@@ -207,6 +229,8 @@ extern "C" fn vinea_check(mesh: Handle<Mesh>) -> c_int {
 extern "C" fn vinea_write_mesh(mesh: Handle<Mesh>, path: Text) -> c_int {
     call("vinea_write_mesh", || {
         let path = path.path("path")?;
-        mesh.lock("mesh")?.query(|mesh| Ok(vinea::io::write(path, mesh.mesh(), None)?)).map(drop)
+        mesh.lock("mesh")?
+            .query_own(|mesh| Ok(vinea::io::write(path, mesh.mesh(), None)?))
+            .map(drop)
     })
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use vinea::grid::{ArrayView, Structured, Unstructured};
+use vinea::grid::{ArrayView, Labelled, Structured, Unstructured};
 use vinea::index::{IndexCache, Indexed};
 use vinea::mesh::{Location, Revision};
+use vinea::parallel::Ranks;
 use vinea::{Mesh3d, Point, Threads};
 
 use super::callbacks::Callbacks;
@@ -15,8 +16,9 @@ use super::procedural::{ProceduralMesh, Procedures};
 use super::shapes::Shapes;
 use crate::array::ForeignArray;
 use crate::call::catching;
+use crate::communicator::together;
 use crate::status::{BAD_MESH, Failure, Result};
-use crate::threads::pool;
+use crate::threads::{chosen_pool, pool};
 
 /// Where the elements come from.
 pub enum Source {
@@ -38,6 +40,9 @@ pub enum Fixed {
 pub struct Mesh {
     source: Source,
     ghosts: Option<ForeignArray>,
+    vertex_numbers: Option<ForeignArray>,
+    /// The ranks that have the other partitions, if this is one.
+    ranks: Option<Ranks>,
     fields: Vec<FieldSource>,
     pub(super) shapes: Shapes,
     pub(super) callbacks: Arc<Callbacks>,
@@ -83,6 +88,8 @@ impl Mesh {
         let mesh = Self {
             source,
             ghosts: None,
+            vertex_numbers: None,
+            ranks: None,
             fields: Vec::new(),
             shapes: Shapes::new(),
             callbacks: Arc::new(Callbacks::new(is_procedural)),
@@ -144,6 +151,29 @@ impl Mesh {
         Ok(())
     }
 
+    pub(super) fn set_vertex_numbers(&mut self, numbers: ForeignArray) -> Result {
+        self.check_counts(&numbers, "`numbers`", Location::Vertex)?;
+        let found = numbers.view()?.rows();
+        if let Some(needed) = self.vertex_count()?.filter(|&needed| needed != found) {
+            let cause = format!("there are {found} numbers, but the mesh has {needed} points");
+            return Err(Failure::new(BAD_MESH, cause));
+        }
+        Labelled::new(self.unnumbered()?).with_node_numbers(numbers.view()?)?;
+        self.vertex_numbers = Some(numbers);
+        self.stamp = new_stamp();
+        Ok(())
+    }
+
+    pub(super) fn set_ranks(&mut self, ranks: Option<Ranks>) {
+        self.ranks = ranks;
+        self.stamp = new_stamp();
+    }
+
+    /// Whether what is extracted ends up here, and not on another rank.
+    pub fn gathers(&self) -> bool {
+        self.ranks.as_ref().is_none_or(|ranks| ranks.rank() == 0)
+    }
+
     pub(super) fn set_fixed(&mut self, promised: Fixed) {
         self.promised = promised;
         self.stamp = new_stamp();
@@ -156,20 +186,32 @@ impl Mesh {
 
     /// Refuses an array with other counts than the points or the cells of a grid.
     fn check_counts(&self, array: &ForeignArray, name: &str, location: Location) -> Result {
-        let mut counts = match &self.source {
-            Source::Uniform { count, .. } | Source::Curvilinear { count, .. } => *count,
-            Source::Rectilinear { axes } => axis_views(axes)?.map(|axis| axis.rows()),
-            Source::Unstructured { .. } | Source::Procedural(_) => return Ok(()),
-        };
+        let Some(mut counts) = self.grid_size()? else { return Ok(()) };
         if location == Location::Element {
             counts = counts.map(|points| points.saturating_sub(1).max(1));
         }
         array.check_counts(name, counts)
     }
 
+    fn grid_size(&self) -> Result<Option<[usize; 3]>> {
+        Ok(match &self.source {
+            Source::Uniform { count, .. } | Source::Curvilinear { count, .. } => Some(*count),
+            Source::Rectilinear { axes } => Some(axis_views(axes)?.map(|axis| axis.rows())),
+            Source::Unstructured { .. } | Source::Procedural(_) => None,
+        })
+    }
+
+    /// `None` for a procedural mesh.
+    fn vertex_count(&self) -> Result<Option<usize>> {
+        match &self.source {
+            Source::Unstructured { points, .. } => Ok(Some(points.view()?.rows())),
+            _ => Ok(self.grid_size()?.map(|size| size.iter().product())),
+        }
+    }
+
     fn revision(&self) -> Option<Revision> {
         let by_nature = match self.source {
-            _ if self.ghosts.is_some() => Fixed::Nothing,
+            _ if self.ghosts.is_some() || self.vertex_numbers.is_some() => Fixed::Nothing,
             Source::Uniform { .. } => Fixed::CellsAndPoints,
             Source::Rectilinear { .. } | Source::Curvilinear { .. } => Fixed::Cells,
             Source::Unstructured { .. } | Source::Procedural(_) => Fixed::Nothing,
@@ -183,6 +225,12 @@ impl Mesh {
 
     /// The mesh as it is at this moment. Whoever reads it ends with [`settle`](Self::settle).
     pub fn borrow(&self) -> Result<Box<dyn Mesh3d + '_>> {
+        let mesh = self.unnumbered()?;
+        let Some(numbers) = &self.vertex_numbers else { return Ok(mesh) };
+        Ok(Box::new(Labelled::new(mesh).with_node_numbers(numbers.view()?)?))
+    }
+
+    fn unnumbered(&self) -> Result<Box<dyn Mesh3d + '_>> {
         Ok(match &self.source {
             Source::Uniform { count, origin, spacing } => {
                 furnish!(Structured::uniform(*count, *origin, *spacing)?, self)
@@ -221,10 +269,45 @@ impl Mesh {
         Err(Failure::new(BAD_MESH, cause))
     }
 
-    /// Does some work on the mesh and its indices, on the threads that it allows.
+    /// The failure of a callback within this call, for other ranks to be told of before it is
+    /// [settled](Self::settle).
+    pub fn check_callbacks(&self) -> Result {
+        self.callbacks.failure().map_or(Ok(()), |cause| Err(Failure::new(BAD_MESH, cause)))
+    }
+
+    /// Does some work on the whole mesh. That is collective if this is a partition.
     pub fn query<T: Send>(&mut self, work: impl FnOnce(&Indexed) -> Result<T> + Send) -> Result<T> {
-        let threads = if self.is_serial() { Threads::serial() } else { pool() };
+        let Some(mut ranks) = self.ranks.clone() else { return self.query_own(work) };
+        if let Some(threads) =
+            if self.is_serial() { Some(Threads::serial()) } else { chosen_pool() }
+        {
+            ranks = ranks.with_threads(threads);
+        }
         let mut cache = std::mem::take(&mut self.cache);
+        let outcome = catching(|| {
+            together(Some(&ranks), || {
+                let outcome =
+                    Indexed::joined(&ranks, &self.borrow()?, &mut cache, |whole| Ok(work(whole)?));
+                self.check_callbacks()?;
+                Ok(outcome?)
+            })
+        });
+        if self.revision().is_some() && outcome.is_ok() {
+            self.cache = cache;
+        }
+        self.settle(outcome)
+    }
+
+    /// Does some work on this process's mesh and its indices, on the threads that it allows.
+    pub fn query_own<T: Send>(
+        &mut self,
+        work: impl FnOnce(&Indexed) -> Result<T> + Send,
+    ) -> Result<T> {
+        let threads = if self.is_serial() { Threads::serial() } else { pool() };
+        // A partition keeps the indices of the whole mesh, which would not suit it alone.
+        let keeps_indices = self.ranks.is_none();
+        let mut cache =
+            if keeps_indices { std::mem::take(&mut self.cache) } else { IndexCache::default() };
         let outcome = catching(|| {
             threads.run(|| {
                 let mesh = self.borrow()?;
@@ -239,7 +322,7 @@ impl Mesh {
             })
         });
         // Indices that no later call can use would only hold on to memory.
-        if self.revision().is_some() {
+        if keeps_indices && self.revision().is_some() {
             self.cache = cache;
         }
         self.settle(outcome)

@@ -170,7 +170,9 @@ fn the_header_has_the_library_s_functions_structs_and_constants() {
 #[test]
 fn the_fortran_module_has_the_header_s_functions_and_constants() {
     let module = installed("vinea.f90");
-    let bound = matches(r#"name="(vinea_\w+)""#, &module);
+    let mut bound = matches(r#"name="(vinea_\w+)""#, &module);
+    // Only the launcher has a use for this one.
+    bound.push(["vinea_command".into()]);
     assert_eq!(BTreeSet::from_iter(bound), functions_of_header());
 
     let own = BTreeSet::from_iter(matches(r":: VINEA_(\w+) = (-?\d+)", &module.to_uppercase()));

@@ -10,5 +10,7 @@ mod desktop;
 mod examples;
 mod frames;
 mod header;
+mod mpi;
 mod prefix;
 mod programs;
+mod ranks;

@@ -1,6 +1,6 @@
 //! Functions and data of libraries that the process has loaded already.
 
-use std::ffi::{CString, c_void};
+use std::ffi::c_void;
 use std::ptr::NonNull;
 
 /// Libraries to look in, beside the process's global symbols. A solver in Python, or one that is a
@@ -9,8 +9,14 @@ use std::ptr::NonNull;
 pub struct Loaded(pub &'static [&'static std::ffi::CStr]);
 
 impl Loaded {
+    #[cfg(not(unix))]
+    pub fn address(self, _: &str) -> Option<NonNull<c_void>> {
+        None
+    }
+
+    #[cfg(unix)]
     pub fn address(self, name: &str) -> Option<NonNull<c_void>> {
-        let name = CString::new(name).ok()?;
+        let name = std::ffi::CString::new(name).ok()?;
         // SAFETY: The name is a string, and the handle is the default or comes from `dlopen`.
         let look_in = |handle| NonNull::new(unsafe { libc::dlsym(handle, name.as_ptr()) });
         look_in(libc::RTLD_DEFAULT).or_else(|| {
