@@ -6,22 +6,28 @@ use pyo3::exceptions::{PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use vinea::BoxError;
 use vinea::io::{self, ErrorKind};
+use vinea::parallel::ParallelError;
 use vinea::render::RenderError;
 
-/// An `OSError` for what the system refuses, a `RuntimeError` for a missing display or device, and
-/// else a `ValueError`, since all else is a fault in what the caller has passed.
+/// An `OSError` for what the system refuses, a `RuntimeError` for a missing display or device or another
+/// rank's failure, and else a `ValueError`, since all else is a fault in what the caller has passed.
 pub fn exception(error: impl Into<BoxError>) -> PyErr {
     let error = match error.into().downcast::<PyErr>() {
         Ok(own) => return *own,
         Err(error) => error,
     };
     let message = error.to_string();
+    if error.is::<ParallelError>() {
+        return PyRuntimeError::new_err(message);
+    }
     let (file, render) = match error.downcast_ref() {
         Some(vinea::Error::NoDisplay(_)) => {
             let advice = "view.save(), and frames= for a solver, draw without one";
             return PyRuntimeError::new_err(format!("{message}; {advice}"));
         }
-        Some(vinea::Error::Window(_)) => return PyRuntimeError::new_err(message),
+        Some(vinea::Error::Window(_) | vinea::Error::Parallel(_)) => {
+            return PyRuntimeError::new_err(message);
+        }
         Some(vinea::Error::Write(file)) => (Some(file), None),
         Some(vinea::Error::Render(render)) => (None, Some(render)),
         _ => (error.downcast_ref::<io::Error>(), error.downcast_ref()),

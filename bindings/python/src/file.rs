@@ -4,15 +4,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use vinea::io::{self, ReadOptions, Source};
+use vinea::io::{self, ReadOptions};
 use vinea::mesh::Series;
 
 use crate::error::warn;
-use crate::geometry::{Geometry, Step};
-use crate::work::in_parallel;
+use crate::geometry::{Geometry, Step, Steps};
+use crate::ranks::Ranks;
+use crate::work::together;
 
 #[pyclass(frozen, module = "vinea._native")]
-pub struct File(Arc<Source>);
+pub struct File {
+    steps: Arc<Steps>,
+    ranks: Option<vinea::parallel::Ranks>,
+}
 
 #[pymethods]
 impl File {
@@ -23,25 +27,30 @@ impl File {
         format: Option<&str>,
         solution: Option<PathBuf>,
         stride: usize,
+        ranks: Option<&Ranks>,
     ) -> PyResult<Self> {
-        let source = in_parallel(py, || {
+        let ranks = ranks.map(|ranks| ranks.0.clone());
+        let steps = together(py, ranks.as_ref(), || {
             let mut options = ReadOptions::default();
             options.format = format.map(str::parse).transpose()?;
             options.solution = solution;
             options.stride = stride;
-            Ok(io::open_series(&paths, &options)?)
+            options.ranks = ranks.clone().unwrap_or_default();
+            Steps::new(Box::new(io::open_series(&paths, &options)?), &options.ranks)
         })?;
-        Ok(Self(Arc::new(source)))
+        Ok(Self { steps: Arc::new(steps), ranks })
     }
 
     fn times(&self) -> Vec<f64> {
-        self.0.times().to_vec()
+        self.steps.times().to_vec()
     }
 
     /// Loads a step.
     fn step(&self, py: Python<'_>, number: usize) -> PyResult<Geometry> {
-        let mesh = in_parallel(py, || Ok(self.0.mesh(number)?))?;
-        warn(py, self.0.take_warnings())?;
-        Ok(Geometry::of_step(Step { source: self.0.clone(), number, mesh }))
+        let Self { steps, ranks } = self;
+        let mesh =
+            together(py, ranks.as_ref(), || Ok(steps.own().mesh(steps.own_step(number)?)?))?;
+        warn(py, steps.own().take_warnings())?;
+        Ok(Geometry::of_step(Step { steps: steps.clone(), number, mesh }))
     }
 }

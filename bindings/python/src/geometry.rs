@@ -6,6 +6,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use rustc_hash::FxBuildHasher;
 use vinea::grid::{self, ArrayField, GridError, Structured, Unstructured, WithFields};
+use vinea::index::AgreedSteps;
 use vinea::io::Source;
 use vinea::mesh::{Revision, SharedMesh};
 use vinea::{Mesh3d, Point};
@@ -72,9 +73,12 @@ impl Cells {
     }
 }
 
+/// The steps of some files, or of this rank's share of them.
+pub type Steps = AgreedSteps<Box<Source>>;
+
 /// One step of a file.
 pub struct Step {
-    pub source: Arc<Source>,
+    pub steps: Arc<Steps>,
     pub number: usize,
     pub mesh: SharedMesh<'static>,
 }

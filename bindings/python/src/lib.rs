@@ -14,6 +14,7 @@ mod loan;
 mod mesh;
 mod monitor;
 mod picture;
+mod ranks;
 mod scene;
 mod shape;
 mod surface;
@@ -43,6 +44,7 @@ mod _native {
         mesh::Mesh,
         monitor::{Monitor, MonitorOptions, run},
         picture::{Movie, Picture},
+        ranks::Ranks,
         scene::{check_scene, default_scale, load_scene, open_scene, save_scene},
         shape::Shape,
         surface::Surface,

@@ -9,13 +9,14 @@ use vinea::formula::Definitions;
 use vinea::grid::{ArrayField, GridError, Labelled};
 use vinea::index::{IndexCache, Indexed, Timeline};
 use vinea::mesh::{Revision, Series};
+use vinea::parallel::Ranks;
 use vinea::pipeline::Snapshot;
 
 use crate::array::Array;
 use crate::error::warn;
 use crate::geometry::{Geometry, Step, fingerprint};
 use crate::labels::Labels;
-use crate::work::{Outcome, THREADS, in_parallel};
+use crate::work::{Outcome, THREADS, together};
 
 /// What one of Python's meshes keeps from one piece of work to the next.
 #[pyclass(frozen, module = "vinea._native")]
@@ -55,6 +56,8 @@ pub struct Loan {
     pub fields: Vec<NamedArray>,
     pub definitions: Definitions,
     pub indices: Py<Indices>,
+    /// The ranks that have the other partitions, if this is one.
+    pub ranks: Option<Ranks>,
 }
 
 /// The revisions of a mesh and of each of its fields.
@@ -71,10 +74,14 @@ impl Loan {
     /// Reads every array once, which costs far less than the indices that it lets Vinea keep.
     pub fn revisions(&self) -> Revisions {
         let marks = self.marks.ghosts.iter().chain(&self.marks.point_numbers).collect();
-        THREADS.run(|| Revisions {
+        let read = || Revisions {
             mesh: self.geometry.get().revision(self.indices.get().identity, marks),
             fields: self.fields.iter().map(|field| fingerprint(&field.values)).collect(),
-        })
+        };
+        match &self.ranks {
+            Some(ranks) => ranks.run(read),
+            None => THREADS.run(read),
+        }
     }
 
     pub fn mesh(&self, revisions: Option<&Revisions>) -> Result<Box<dyn Mesh3d + '_>, GridError> {
@@ -106,37 +113,54 @@ impl Loan {
         Ok(Box::new(mesh))
     }
 
-    /// Does work on the indexed mesh. A fault in the mesh comes before any that the work meets.
+    /// Whether surfaces and pictures end up here, and not on another rank.
+    pub fn gathers(&self) -> bool {
+        self.ranks.as_ref().is_none_or(|ranks| ranks.rank() == 0)
+    }
+
+    /// Does work on the indexed mesh, which is that of all ranks. A fault in the mesh comes before any
+    /// that the work meets.
     pub fn work<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&Indexed) -> Outcome<T> + Send,
     ) -> PyResult<T> {
         let kept = || self.indices.get().cache.lock().unwrap_or_else(PoisonError::into_inner);
-        let before = kept().clone();
-        let (result, cache) = in_parallel(py, || {
+        let mut cache = kept().clone();
+        let in_context = |mesh: Indexed| {
+            let mesh = mesh.with_definitions(self.definitions.clone());
+            let Some(step) = self.step() else { return work(&mesh) };
+            let result = work(&mesh.at_time(step.steps.times()[step.number]));
+            step.steps.own().check_fields()?;
+            result
+        };
+        let result = together(py, self.ranks.as_ref(), || {
             let mesh = self.mesh(Some(&self.revisions()))?;
+            if let Some(ranks) = &self.ranks {
+                return Indexed::joined(ranks, &*mesh, &mut cache, |whole| {
+                    in_context(whole.duplicate())
+                });
+            }
             if let Some(error) = mesh.error() {
                 return Err(error);
             }
             let indexed = match self.step() {
-                Some(step) => {
-                    Indexed::unchanged(&*mesh, &before).at_time(step.source.times()[step.number])
-                }
-                None => Indexed::updated(&*mesh, &before),
+                Some(_) => Indexed::unchanged(&*mesh, &cache),
+                None => Indexed::updated(&*mesh, &cache),
             };
-            let indexed = indexed.with_definitions(self.definitions.clone());
-            let result = work(&indexed);
-            if let Some(step) = self.step() {
-                step.source.check_fields()?;
-            }
-            Ok((result?, indexed.cache().clone()))
+            cache = indexed.cache().clone();
+            in_context(indexed)
         })?;
         *kept() = cache;
         if let Some(step) = self.step() {
-            warn(py, step.source.take_warnings())?;
+            warn(py, step.steps.own().take_warnings())?;
         }
         Ok(result)
+    }
+
+    /// The series of a mesh from a file.
+    pub fn timeline(&self) -> Option<Timeline<'_>> {
+        Some(Timeline::new(&*self.step()?.steps).among(&self.ranks.clone().unwrap_or_default()))
     }
 
     /// Like [`work`](Self::work), on the mesh with its place in a series.
@@ -145,8 +169,8 @@ impl Loan {
         py: Python<'_>,
         work: impl FnOnce(&Indexed, Snapshot) -> Outcome<T> + Send,
     ) -> PyResult<T> {
-        self.work(py, |mesh| match self.step() {
-            Some(step) => work(mesh, Snapshot::of(mesh).in_series(&Timeline::new(&*step.source))),
+        self.work(py, |mesh| match self.timeline() {
+            Some(timeline) => work(mesh, Snapshot::of(mesh).in_series(&timeline)),
             None => work(mesh, Snapshot::of(mesh)),
         })
     }

@@ -6,11 +6,11 @@ use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use vinea::extract::Probe;
 use vinea::formula::Definitions;
-use vinea::index::{Indexed, Quantity, Timeline};
+use vinea::index::{Indexed, Quantity};
 use vinea::measure::Totals;
 use vinea::mesh::{Location, node_positions, stored_values};
 use vinea::pipeline::{ExportOptions, Over, Pipeline};
-use vinea::render::Quality;
+use vinea::render::{Offscreen, Quality};
 use vinea::scene::{Camera, Layer, Lines, Scene};
 use vinea::trace::{Seeds, Settings, Tracer};
 use vinea::{Point, io};
@@ -20,9 +20,10 @@ use crate::error::{exception, warn};
 use crate::geometry::Geometry;
 use crate::loan::{Indices, Loan, Marks, NamedArray};
 use crate::picture::{Picture, with_device};
+use crate::ranks::Ranks;
 use crate::scene::Plain;
 use crate::surface::Surface;
-use crate::work::{Outcome, on_this_thread};
+use crate::work::{Outcome, on_this_thread, together};
 
 #[pyclass(frozen, module = "vinea._native")]
 pub struct Mesh(pub Loan);
@@ -71,8 +72,10 @@ impl Mesh {
         fields: Vec<NamedArray>,
         definitions: Plain<Definitions>,
         indices: Py<Indices>,
+        ranks: Option<&Ranks>,
     ) -> Self {
-        Self(Loan { geometry, marks, fields, definitions: definitions.0, indices })
+        let ranks = ranks.map(|ranks| ranks.0.clone());
+        Self(Loan { geometry, marks, fields, definitions: definitions.0, indices, ranks })
     }
 
     /// Checks the sizes of the arrays. It reads no values.
@@ -80,8 +83,12 @@ impl Mesh {
         self.0.mesh(None).map(drop).map_err(exception)
     }
 
-    /// The number of components of a field or formula, if the mesh has it. It reads no values.
+    /// The number of components of a field or formula, if the mesh has it. Of a mesh in one
+    /// process it reads no values.
     fn components(&self, py: Python<'_>, quantity: &str) -> PyResult<usize> {
+        if self.0.ranks.is_some() {
+            return self.0.work(py, |mesh| Ok(mesh.describe(quantity)?.components));
+        }
         on_this_thread(py, || {
             let mesh = self.0.mesh(None)?;
             let mesh = Indexed::new(&*mesh).with_definitions(self.0.definitions.clone());
@@ -94,6 +101,14 @@ impl Mesh {
         let mesh = self.0.mesh(None).map_err(exception)?;
         let infos = mesh.fields().into_iter().map(|field| field.info());
         Ok(infos.map(|info| (info.name, info.location == Location::Element)).collect())
+    }
+
+    /// The names of the fields that any rank has.
+    fn field_names(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        if self.0.ranks.is_none() {
+            return Ok(self.fields()?.into_iter().map(|(name, _)| name).collect());
+        }
+        self.0.work(py, |mesh| Ok(mesh.fields().iter().map(|field| field.name.clone()).collect()))
     }
 
     fn values<'py>(&self, py: Python<'py>, place: usize) -> PyResult<Table<'py, f64>> {
@@ -221,7 +236,11 @@ impl Mesh {
             });
             let export = Pipeline::new().export(snapshot, &scene.0, &options)?;
             let notes = [export.notes(), export.hints()].concat();
-            Ok(Surface { surface: export.surface().into_owned(), notes })
+            Ok(Surface {
+                surface: export.surface().into_owned(),
+                notes,
+                is_elsewhere: !self.0.gathers(),
+            })
         })
     }
 
@@ -245,17 +264,28 @@ impl Mesh {
         self.0.work(py, |mesh| Ok(Plain(Pipeline::new().camera(mesh, &scene.0, aspect))))
     }
 
+    /// `None` on all ranks but rank 0.
     fn draw(
         &self,
         py: Python<'_>,
         scene: Plain<Scene>,
         size: [u32; 2],
         quality: Plain<Quality>,
-    ) -> PyResult<Picture> {
+    ) -> PyResult<Option<Picture>> {
+        // If rank 0 has no device, the others must know before they start.
+        if let Some(ranks) = &self.0.ranks {
+            let opened = if self.0.gathers() { with_device(py, |_| Ok(())) } else { Ok(()) };
+            together(py, Some(ranks), || Ok(opened?))?;
+        }
+        if !self.0.gathers() {
+            self.0
+                .work_in_time(py, |_, snapshot| Ok(Offscreen::contribute(snapshot, &scene.0)?))?;
+            return Ok(None);
+        }
         with_device(py, |device| {
             device.set_quality(quality.0);
             self.0.work_in_time(py, |_, snapshot| {
-                Ok(Picture(device.draw_snapshot(snapshot, &scene.0, size)?))
+                Ok(Some(Picture(device.draw_snapshot(snapshot, &scene.0, size)?)))
             })
         })
     }
@@ -268,20 +298,16 @@ impl Mesh {
         count: usize,
         aspect: f64,
     ) -> PyResult<Plain<Vec<Scene>>> {
-        with_device(py, |device| {
-            self.0.work_in_time(py, |_, snapshot| {
-                Ok(Plain(device.orbit(snapshot, &scene.0, count, aspect)?))
-            })
+        self.0.work_in_time(py, |_, snapshot| {
+            Offscreen::orbit(snapshot, &scene.0, count, aspect).map(Plain)
         })
     }
 
     /// The scene with a camera and colour ranges that serve every step of the mesh's series.
     fn framed(&self, py: Python<'_>, scene: Plain<Scene>, aspect: f64) -> PyResult<Plain<Scene>> {
-        let Some(step) = self.0.step() else { return Ok(scene) };
-        with_device(py, |device| {
-            self.0.work(py, |_| {
-                Ok(Plain(device.framed(&Timeline::new(&*step.source), &scene.0, aspect)?))
-            })
+        self.0.work(py, |_| match self.0.timeline() {
+            Some(timeline) => Offscreen::framed(&timeline, &scene.0, aspect).map(Plain),
+            None => Ok(scene),
         })
     }
 }

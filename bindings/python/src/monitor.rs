@@ -13,6 +13,7 @@ use crate::error::{exception, warn};
 use crate::interrupt::Interruption;
 use crate::mesh::{Mesh, Part};
 use crate::picture::Picture;
+use crate::ranks::Ranks;
 use crate::scene::Plain;
 use crate::work::{THREADS, on_this_thread};
 
@@ -67,7 +68,13 @@ pub struct MonitorOptions {
 #[pymethods]
 impl MonitorOptions {
     #[new]
-    fn new(scene: Plain<Scene>, choices: Choices) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        scene: Plain<Scene>,
+        choices: Choices,
+        ranks: Option<&Ranks>,
+    ) -> PyResult<Self> {
+        let ranks = ranks.map(|ranks| ranks.0.clone()).unwrap_or_default();
         let pending = Arc::<Pending>::default();
         let for_signals = pending.clone();
         let for_warnings = pending.clone();
@@ -76,6 +83,7 @@ impl MonitorOptions {
             .title(choices.title)
             .time_budget(choices.budget)
             .threads(THREADS.clone())
+            .among(ranks.clone())
             .interrupted_by(move || for_signals.interruption.poll())
             .on_warning(move |text| {
                 let warnings = for_warnings.warnings.lock();
@@ -110,7 +118,8 @@ impl MonitorOptions {
         if let Some(path) = choices.log_file {
             options = options.log_file(path);
         }
-        Ok(Self { options: options.with_environment().map_err(exception)?, pending })
+        let options = on_this_thread(py, || ranks.together(|| Ok(options.with_environment()?)))?;
+        Ok(Self { options, pending })
     }
 }
 
@@ -169,8 +178,9 @@ impl Monitor {
     /// Shows the last state: as a frame, or in the window until that is closed.
     fn finish(&mut self, py: Python<'_>, mesh: &Mesh) -> PyResult<()> {
         let monitor = self.open()?;
-        let outcome =
-            on_this_thread(py, || Ok(monitor.finish(&*mesh.0.mesh(Some(&mesh.0.revisions()))?)?));
+        let ranks = mesh.0.ranks.clone().unwrap_or_default();
+        let finish = || Ok(monitor.finish(&*mesh.0.mesh(Some(&mesh.0.revisions()))?)?);
+        let outcome = on_this_thread(py, || ranks.together(finish));
         self.pending.deliver(py)?;
         outcome
     }

@@ -15,6 +15,8 @@ pub struct Surface {
     pub surface: vinea::extract::Surface,
     #[pyo3(get)]
     pub notes: Vec<String>,
+    /// Whether it is empty only because rank 0 has it.
+    pub is_elsewhere: bool,
 }
 
 /// NumPy indexes by signed numbers, so other libraries expect them.
@@ -67,6 +69,9 @@ impl Surface {
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        if self.is_elsewhere {
+            return Ok(());
+        }
         warn(py, in_parallel(py, || Ok(vinea::io::write_surface(path, &self.surface)?))?)
     }
 }

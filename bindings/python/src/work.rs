@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use vinea::parallel::Ranks;
 use vinea::{BoxError, Threads};
 
 use crate::error::exception;
@@ -21,6 +22,19 @@ pub fn in_parallel<T: Send>(
 ) -> PyResult<T> {
     let threads = &*THREADS;
     on_this_thread(py, || threads.run(work))
+}
+
+/// Does work on this rank's threads, and fails on all ranks if it does on any. Without ranks it is
+/// [`in_parallel`].
+pub fn together<T: Send>(
+    py: Python<'_>,
+    ranks: Option<&Ranks>,
+    work: impl FnOnce() -> Outcome<T> + Send,
+) -> PyResult<T> {
+    match ranks {
+        Some(ranks) => on_this_thread(py, || ranks.run(|| ranks.together(work))),
+        None => in_parallel(py, work),
+    }
 }
 
 /// Does work that is bound to the calling thread, as a window is, while Python's others run.

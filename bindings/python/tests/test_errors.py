@@ -53,7 +53,7 @@ MISTAKES: list[tuple[type[Exception], str, Callable[[vinea.Mesh], object]]] = [
     (TypeError, "thing must be", lambda _: vinea.wrap(POINTS)),
     (RuntimeError, "no display", lambda mesh: mesh.view().show()),
     (RuntimeError, "frames=", vinea.watch),
-    (NotImplementedError, "comm", lambda mesh: vinea.watch(mesh, "out", comm=object())),
+    (TypeError, "comm", lambda mesh: vinea.watch(mesh, "out", comm=object())),
     (ValueError, "every must lie", lambda mesh: vinea.watch(mesh, "out", every=0)),
     (MemoryError, "grid", lambda _: vinea.Grid({"a": np.broadcast_to(0, (HUGE,) * 3)})),
     (MemoryError, "points", lambda mesh: mesh.probe("T", np.broadcast_to(0, (HUGE, HUGE, 3)))),

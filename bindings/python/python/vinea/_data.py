@@ -1,5 +1,6 @@
 """A geometry with the fields and formulas that the user has put on it."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _arguments, _native
-from ._arrays import MOST_COMPONENTS, Array, borrow, table
+from ._arrays import MOST_COMPONENTS, Array, borrow, borrow_indices, table
 from ._geometry import FileStep, Geometry, Marks
 
 
@@ -33,14 +34,21 @@ class NamedArray(NamedTuple):
 class MeshData:
     """What a mesh and all its views share, so that each sees what is changed later."""
 
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: Geometry, ranks: _native.Ranks | None = None) -> None:
         self.geometry = geometry
+        # The ranks that have the other partitions, if this is one.
+        self.ranks = ranks
         self.fields: dict[str, Field] = {}
         self.definitions: dict[str, str] = {}
         self._indices = _native.Indices()
 
-    def lend(self) -> _native.Mesh:
-        """The mesh over the arrays as they are now."""
+    def lend(self, *, alone: bool = False) -> _native.Mesh:
+        """The mesh over the arrays as they are now: that of all ranks, or this one's `alone`."""
+        if alone and self.ranks is not None:
+            return self._lend(_native.Indices(), None)
+        return self._lend(self._indices, self.ranks)
+
+    def _lend(self, indices: _native.Indices, ranks: _native.Ranks | None) -> _native.Mesh:
         geometry = self.geometry
         arrays = []
         for name, field in list(self.fields.items()):
@@ -50,7 +58,7 @@ class MeshData:
         numbers = geometry.point_numbers
         numbers = None if numbers is None else self._table(numbers, False)
         marks = Marks(ghosts, numbers, geometry.labels)
-        return _native.Mesh(geometry.lend(), marks, arrays, self.definitions, self._indices)
+        return _native.Mesh(geometry.lend(), marks, arrays, self.definitions, indices, ranks)
 
     def _table(self, values: Array, on_cells: bool) -> Array:
         if on_cells and self.geometry.sources is not None:
@@ -63,7 +71,7 @@ class MeshData:
     def names(self) -> list[str]:
         """The names of all fields and formulas."""
         geometry = self.geometry
-        in_file = [name for name, _ in geometry.fields()] if isinstance(geometry, FileStep) else []
+        in_file = geometry.names if isinstance(geometry, FileStep) else []
         return list(dict.fromkeys([*in_file, *self.fields, *self.definitions]))
 
     def set_all(self, fields: object, cell_fields: object) -> None:
@@ -135,10 +143,38 @@ class MeshData:
 
     def copy(self) -> "MeshData":
         """The same arrays, with a list of fields of its own."""
-        other = MeshData(self.geometry)
+        other = MeshData(self.geometry, self.ranks)
         other.fields = dict(self.fields)
         other.definitions = dict(self.definitions)
         return other
+
+    def among(self, ranks: _native.Ranks | None) -> "MeshData":
+        """This as a partition, with the very same fields, so that each sees the other's changes."""
+        if ranks is None or ranks is self.ranks:
+            return self
+        if isinstance(self.geometry, FileStep):
+            raise TypeError("comm: a file is divided among ranks by read(path, comm=comm)")
+        other = MeshData(self.geometry, ranks)
+        other.fields = self.fields
+        other.definitions = dict(self.definitions)
+        return other
+
+    def mark(self, ghosts: object, point_numbers: object) -> None:
+        """Marks a copy of the geometry with whichever are given."""
+        if isinstance(self.geometry, FileStep):
+            raise TypeError("a file is divided among ranks by read(path, comm=comm)")
+        self.geometry = copy.copy(self.geometry)
+        if ghosts is not None:
+            self.geometry.ghosts = self._one_each("ghosts", borrow("ghosts", ghosts), True)
+        if point_numbers is not None:
+            numbers = borrow_indices("point_numbers", point_numbers)
+            self.geometry.point_numbers = self._one_each("point_numbers", numbers, False)
+
+    def _one_each(self, name: str, array: Array, on_cells: bool) -> Array:
+        if array.shape != self._shape(on_cells):
+            needs = self._needs(array, [on_cells])
+            raise ValueError(f"{name} has the shape {array.shape}, but {needs}")
+        return array
 
     def at(self, step: int) -> "MeshData":
         """Another step of the same files, with the same formulas."""
@@ -147,6 +183,6 @@ class MeshData:
         step = _arguments.whole("step", step, -steps, steps - 1) % steps
         if not isinstance(geometry, FileStep) or step == geometry.step:
             return self
-        other = MeshData(FileStep(geometry.files, step))
+        other = MeshData(FileStep(geometry.files, step), self.ranks)
         other.definitions = dict(self.definitions)
         return other

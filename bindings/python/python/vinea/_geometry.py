@@ -172,9 +172,11 @@ class Files:
     format: str | None
     solution: Path | None
     stride: int
+    # Each of these reads its share of the pieces.
+    ranks: _native.Ranks | None
 
     def __post_init__(self) -> None:
-        self.opened = _native.File(self.paths, self.format, self.solution, self.stride)
+        self.opened = _native.File(self.paths, self.format, self.solution, self.stride, self.ranks)
         self.times = self.opened.times()
 
     def as_input(self) -> dict[str, object]:
@@ -194,7 +196,10 @@ class FileStep(Geometry):
         self.files = files
         self.step = step
         self._loaded = files.opened.step(step)
-        self._bare = _native.Mesh(self._loaded, Marks(), [], {}, _native.Indices())
+        self._bare = _native.Mesh(self._loaded, Marks(), [], {}, _native.Indices(), None)
+        # A rank that has no share of the file does not know its fields by itself.
+        whole = _native.Mesh(self._loaded, Marks(), [], {}, _native.Indices(), files.ranks)
+        self.names = whole.field_names()
 
     @functools.cached_property
     def point_shape(self) -> tuple[int, ...]:  # type: ignore[override]
@@ -221,6 +226,6 @@ class FileStep(Geometry):
     def values(self, name: str) -> Array:
         """A table of a field's values. Of two with one name, it is that on the points."""
         places = [(cells, place) for place, (own, cells) in enumerate(self.fields()) if own == name]
-        values = self._bare.values(min(places)[1])
+        values = self._bare.values(min(places)[1]) if places else np.zeros((0, 1))
         values.flags.writeable = False
         return values

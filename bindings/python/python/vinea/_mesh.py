@@ -17,6 +17,7 @@ from ._cells import named_blocks
 from ._data import MeshData
 from ._geometry import CellBlock, Files, FileStep, Unstructured
 from ._grids import grid_geometry
+from ._ranks import ranks_of
 from ._results import Measurement, Surface, Trace
 from ._scene import SceneDraft
 from ._settings import Look, Seeds, Tracing
@@ -96,6 +97,24 @@ class Mesh:
         block = CellBlock(codes, nodes.reshape(-1), prefixed=len(codes))
         data = MeshData(Unstructured(points, [block]))
         data.set_all(fields, cell_fields)
+        return Mesh._of(data)
+
+    def partition(
+        self, comm: Any, *, ghosts: ArrayLike | None = None, point_numbers: ArrayLike | None = None
+    ) -> Mesh:
+        """The mesh of which each rank of an mpi4py communicator has one part, and this rank these arrays.
+
+        All ranks must make the same calls on it and on its views. Numbers are those of the whole, on
+        every rank. Surfaces, traces and pictures are on rank 0, and empty on the others. The arrays,
+        their counts and `save` still concern this rank's part.
+
+        `ghosts` is true for each cell that is another rank's. `point_numbers` has each point's
+        number among those of all ranks; without it, points at one position are one. Both are
+        borrowed.
+        """
+        data = self._data.copy()
+        data.mark(ghosts, point_numbers)
+        data.ranks = ranks_of(comm)
         return Mesh._of(data)
 
     # Fields
@@ -301,7 +320,7 @@ class Mesh:
     def save(self, path: PathLike, format: str | None = None) -> None:
         """Writes the mesh with its fields, in the format of the extension unless one is named."""
         format = None if format is None else _arguments.text("format", format)
-        self._data.lend().save(_arguments.path("path", path), format)
+        self._data.lend(alone=True).save(_arguments.path("path", path), format)
 
     def __repr__(self) -> str:
         counts = f"{self.n_points:,} points, {self.n_cells:,} cells"
@@ -345,12 +364,16 @@ def read(
     format: str | None = None,
     solution: PathLike | None = None,
     stride: int = 1,
+    comm: Any = None,
 ) -> Mesh:
     """Opens a file of any format that Vinea reads, or several as the steps of a series.
 
     `step` counts from 0, or back from -1. `format` names the format where it is not recognised.
     `solution` is the file with the fields of a Plot3D grid or a Medit mesh. `stride` keeps every so
     many points of a finite-difference file.
+
+    With an mpi4py communicator as `comm`, each rank reads its share of a partitioned file's pieces,
+    and the mesh is as one from `Mesh.partition`.
     """
     is_one = isinstance(path, str | bytes | os.PathLike) or not np.iterable(path)
     names: Any = [path] if is_one else path
@@ -359,7 +382,8 @@ def read(
         None if format is None else _arguments.text("format", format),
         None if solution is None else _arguments.path("solution", solution).absolute(),
         _arguments.whole("stride", stride, 1),
+        ranks_of(comm),
     )
     steps = len(files.times)
     step = _arguments.whole("step", step, -steps, steps - 1) % steps
-    return Mesh._of(MeshData(FileStep(files, step)))
+    return Mesh._of(MeshData(FileStep(files, step), files.ranks))

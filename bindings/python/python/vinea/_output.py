@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._data import MeshData
 from ._geometry import FileStep
+from ._ranks import on_first
 from ._scene import SceneDraft
 from ._settings import Settings
 
@@ -44,13 +45,15 @@ class Painter:
         self._scene = self.draft.complete(self.data, self.size)
         self._aspect = self.size[0] / self.size[1]
 
-    def picture(self) -> _native.Picture:
-        """The view as it is."""
+    def picture(self) -> _native.Picture | None:
+        """The view as it is. Of several ranks, only rank 0 has a picture."""
         return self._draw(self.data, self._scene)
 
     def pixels(self) -> NDArray[np.uint8]:
         """The picture's rows, columns and channels."""
         picture = self.picture()
+        if picture is None:
+            return np.zeros((0, 0, 3), np.uint8)
         channels = picture.colours()
         opacities = picture.opacities()
         if opacities is not None:
@@ -59,23 +62,24 @@ class Painter:
 
     def save_movie(self, path: Path, orbit: int | None, fps: float) -> None:
         """Writes the steps of a series, or else a turn of the camera."""
-        movie = _native.Movie(path, 1 / fps)
+        movie = on_first(self.data.ranks, lambda: _native.Movie(path, 1 / fps))
         geometry = self.data.geometry
         steps = len(geometry.files.times) if isinstance(geometry, FileStep) else 1
         plays_steps = orbit is None and steps > 1
         for picture in self._steps(steps) if plays_steps else self._turn(orbit or USUAL_ORBIT):
-            movie.add(picture)
-        movie.save()
+            if movie is not None and picture is not None:
+                movie.add(picture)
+        on_first(self.data.ranks, lambda: None if movie is None else movie.save())
 
-    def _draw(self, data: MeshData, scene: Settings) -> _native.Picture:
+    def _draw(self, data: MeshData, scene: Settings) -> _native.Picture | None:
         return data.lend().draw(scene, self.size, self.quality)
 
-    def _steps(self, steps: int) -> Iterator[_native.Picture]:
+    def _steps(self, steps: int) -> Iterator[_native.Picture | None]:
         framed = self.data.lend().framed(self._scene, self._aspect)
         for step in range(steps):
             yield self._draw(self.data.at(step), {**framed, "step": step})
 
-    def _turn(self, frames: int) -> Iterator[_native.Picture]:
+    def _turn(self, frames: int) -> Iterator[_native.Picture | None]:
         scene = self._scene
         # A height that was fitted to the first picture alone is left to be fitted to all.
         has_height = "camera" in self.draft.settings or "height" in self.draft.camera

@@ -44,7 +44,10 @@ class Surface:
 
     @cached_property
     def elements(self) -> Integers:
-        """For each cell, the cell of the mesh that it lies in, or -1."""
+        """For each cell, the cell of the mesh that it lies in, or -1.
+
+        Among several ranks, that is its number there times the number of ranks, plus its rank.
+        """
         elements = untable(self._surface.elements())
         if self._sources is None:
             return elements
@@ -76,7 +79,7 @@ class Surface:
         return self._surface.notes
 
     def save(self, path: PathLike) -> None:
-        """Writes a `.vtp`, `.ply` or `.stl` file."""
+        """Writes a `.vtp`, `.ply` or `.stl` file. Of several ranks, only rank 0 does."""
         self._surface.save(_arguments.path("path", path))
 
     def __getitem__(self, name: str) -> Floats:

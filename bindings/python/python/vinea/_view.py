@@ -16,6 +16,7 @@ from ._data import MeshData
 from ._geometry import FileStep
 from ._monitor import Choices
 from ._output import Painter, Quality
+from ._ranks import on_first
 from ._results import Measurement, Surface
 from ._scene import SceneDraft
 from ._screen import InlinePicture, in_notebook
@@ -385,7 +386,8 @@ class View:
             raise TypeError("fields must be a list of names or formulas")
         names = None if fields is None else [_arguments.text("fields", name) for name in fields]
         surface = self._data.lend().extract(self._draft.bare(self._data), names)
-        return Surface(surface, self._data.geometry.sources)
+        # The cells of a gathered surface lie in those of all ranks.
+        return Surface(surface, None if self._data.ranks else self._data.geometry.sources)
 
     def measure(
         self, field: str | None = None, over: Over | None = None, *, tag: Tag | None = None
@@ -431,6 +433,7 @@ class View:
         path = _arguments.path("path", path)
         size = self._size(size)
         suffix = path.suffix.lower()
+        ranks = self._data.ranks
         if _output.is_movie(path):
             frames = None if orbit is None else _arguments.whole("orbit", orbit, 1, 100_000)
             fps = _arguments.positive("fps", fps)
@@ -438,11 +441,14 @@ class View:
         elif orbit is not None:
             raise ValueError("orbit makes a movie, so path must end as one does, such as in .gif")
         elif suffix == ".png":
-            Painter(self._data, self._draft, size, quality).picture().save(path)
+            picture = Painter(self._data, self._draft, size, quality).picture()
+            on_first(ranks, lambda: None if picture is None else picture.save(path))
         elif suffix == ".toml":
-            _native.save_scene(self._draft.complete(self._data, size), path)
+            scene = self._draft.complete(self._data, size)
+            on_first(ranks, lambda: _native.save_scene(scene, path))
         elif suffix in (".vtp", ".ply", ".stl"):
-            self.extract().save(path)
+            surface = self.extract()
+            on_first(ranks, lambda: surface.save(path))
         else:
             known = ", .".join(["png", *_native.MOVIE_EXTENSIONS, "vtp", "ply", "stl", "toml"])
             raise ValueError(f"path must end in one of .{known}, not {path}")
@@ -453,22 +459,23 @@ class View:
         In Jupyter it shows an inline picture instead, unless `window` is true.
         """
         if in_notebook() and not window:
-            InlinePicture().show(self._repr_png_())
+            if (png := self._repr_png_()) is not None:
+                InlinePicture().show(png)
             return
         scene = self._draft.complete(self._data, self._draft.size())
-        if isinstance(self._data.geometry, FileStep) and not self._data.fields:
+        ranks = self._data.ranks
+        if isinstance(self._data.geometry, FileStep) and not self._data.fields and ranks is None:
             _native.open_scene(scene)
             return
-        monitor = _native.Monitor(_native.MonitorOptions(scene, Choices(title="Python")))
+        monitor = _native.Monitor(_native.MonitorOptions(scene, Choices(title="Python"), ranks))
         try:
             monitor.finish(self._data.lend())
         finally:
             monitor.close()
 
-    def _repr_png_(self) -> bytes:
-        return (
-            Painter(self._data, self._draft, self._draft.size(_output.INLINE_SIZE)).picture().png()
-        )
+    def _repr_png_(self) -> bytes | None:
+        picture = Painter(self._data, self._draft, self._draft.size(_output.INLINE_SIZE)).picture()
+        return None if picture is None else picture.png()
 
     def __repr__(self) -> str:
         kinds = [layer["content"]["kind"] for layer in self._draft.layers] or ["surface"]

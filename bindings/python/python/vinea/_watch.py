@@ -13,6 +13,7 @@ from . import _arguments, _native, _output, _settings
 from ._arguments import PathLike
 from ._mesh import Mesh
 from ._monitor import USUAL_BUDGET, Choices, LogEntry
+from ._ranks import ranks_of
 from ._screen import InlinePicture, in_notebook
 from ._view import View
 
@@ -54,8 +55,6 @@ class Plan:
     def __init__(
         self, view: View | Mesh, frames: object, every: object, comm: object, given: dict[str, Any]
     ) -> None:
-        if comm is not None:
-            raise NotImplementedError("comm must be None: Vinea cannot yet join MPI processes")
         for name in given.keys() - WatchOptions.__annotations__.keys():
             known = ", ".join(WatchOptions.__annotations__)
             raise TypeError(f"there is no argument {name!r}; the options are {known}")
@@ -63,7 +62,7 @@ class Plan:
             view = view.view()
         if not isinstance(view, View):
             raise TypeError(f"view must be a View or a Mesh, not {type(view).__name__}")
-        self.data = view._data
+        self.data = view._data.among(ranks_of(comm))
         self.hold = bool(given.get("hold"))
         self.is_inline = frames is None and in_notebook() and not given.get("window")
 
@@ -94,7 +93,7 @@ class Plan:
             log=[self._entry(*item) for item in _arguments.named("log", given.get("log")).items()],
             log_file=None if log_file is None else _arguments.path("log_file", log_file),
         )
-        self.options = _native.MonitorOptions(scene, choices)
+        self.options = _native.MonitorOptions(scene, choices, self.data.ranks)
 
     def _entry(self, name: str, wish: Any) -> LogEntry:
         label = f"log[{name!r}]"
@@ -126,7 +125,7 @@ class Live:
         if mesh is not None:
             if not isinstance(mesh, Mesh):
                 raise TypeError(f"mesh must be a Mesh, not {type(mesh).__name__}")
-            self._data = mesh._data
+            self._data = mesh._data.among(self._data.ranks)
         if not self._is_due(time):
             return True
         goes_on = self._monitor.show(self._data.lend())
@@ -181,7 +180,7 @@ def watch(
     view: View | Mesh,
     frames: PathLike | None = None,
     every: int | None = None,
-    comm: None = None,
+    comm: Any = None,
     **options: Unpack[WatchOptions],
 ) -> Live:
     """Shows a view while a solver changes its arrays. Use it in a `with` block.
@@ -191,7 +190,10 @@ def watch(
     and needs no display.
 
     `every` makes a frame at every so many calls. By default frames keep to a budget of time, but a
-    movie gets every call. `comm` is reserved for MPI.
+    movie gets every call.
+
+    With an mpi4py communicator as `comm`, or a mesh from `Mesh.partition`, each rank shows its own
+    part, and rank 0 has the window or writes the frames. All ranks then call `Live.show` alike.
     """
     plan = Plan(view, frames, every, comm, dict(options))
     return Live(plan, _native.Monitor(plan.options))
@@ -202,7 +204,7 @@ def run(
     view: View | Mesh,
     frames: PathLike | None = None,
     every: int | None = None,
-    comm: None = None,
+    comm: Any = None,
     **options: Unpack[WatchOptions],
 ) -> Result:
     """Calls `solve(live)`, and returns its result, while the window stays live through long steps.
