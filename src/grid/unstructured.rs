@@ -46,6 +46,8 @@ pub struct Unstructured<'a, P: Clone = f64, I: Clone = u32> {
     point_bounds: Lazy<Option<Bounds>>,
     /// Whether every point is a node of an element.
     uses_all_points: Lazy<bool>,
+    /// Whether the caller vouches that every cell names points that exist.
+    has_checked_nodes: bool,
     fields: Fields<'a>,
     revision: Option<Revision>,
 }
@@ -172,6 +174,13 @@ where
         Ok(Self { ghosts: Ghosts::new(mask, self.elements)?, ..self })
     }
 
+    /// Spares the pass that checks each cell's nodes, for arrays that are known to be those of an
+    /// earlier mesh with no [error](Mesh3d::error). If they are not, reading the mesh may panic.
+    #[doc(hidden)]
+    pub fn checked_before(self) -> Self {
+        Self { has_checked_nodes: true, ..self }
+    }
+
     /// Checks all cells now and not on first use, and also that every point is finite.
     pub fn checked(self) -> Result<Self, GridError> {
         if self.point_bounds().is_none() {
@@ -202,6 +211,7 @@ where
             survey: Lazy::default(),
             point_bounds: Lazy::default(),
             uses_all_points: Lazy::default(),
+            has_checked_nodes: false,
             fields: Fields::default(),
             revision: None,
         })
@@ -210,7 +220,13 @@ where
     #[inline]
     fn survey(&self) -> Result<&MeshSurvey, &GridError> {
         let check = || {
-            let blocks = self.blocks.iter().map(|block| block.survey(self.points.len()));
+            let blocks = self.blocks.iter().map(|block| {
+                if self.has_checked_nodes {
+                    block.survey_shapes(block.cells)
+                } else {
+                    block.survey(self.points.len())
+                }
+            });
             let mut survey =
                 MeshSurvey { blocks: blocks.collect::<Result<_, _>>()?, has_misshapen: false };
             survey.has_misshapen = self.finds_misshapen(&survey);

@@ -148,12 +148,14 @@ impl Geometry {
         Revision::new(fingerprint((identity, of_cells)), fingerprint(of_points))
     }
 
-    /// The mesh with these ghosts and fields, made in constant time.
+    /// The mesh with these ghosts and fields, made in constant time. If it `is_checked`, these very
+    /// points and cells have made a sound mesh before.
     pub fn mesh<'a>(
         &'a self,
         ghosts: Option<&'a Array>,
         fields: Vec<ArrayField<'a>>,
         revision: Option<Revision>,
+        is_checked: bool,
     ) -> Result<Box<dyn Mesh3d + 'a>, GridError> {
         // The two stock meshes have these methods under the same names, and in no common trait.
         macro_rules! complete {
@@ -172,7 +174,8 @@ impl Geometry {
             Kind::Unstructured { points, blocks } => {
                 let blocks = blocks.iter().map(|block| block.get().block());
                 let blocks = blocks.collect::<Result<Vec<_>, _>>()?;
-                complete!(Unstructured::from_views(points.view()?, blocks)?)
+                let mesh = Unstructured::from_views(points.view()?, blocks)?;
+                complete!(if is_checked { mesh.checked_before() } else { mesh })
             }
             Kind::Uniform { size, origin, steps } => {
                 complete!(Structured::oblique(*size, *origin, *steps)?)

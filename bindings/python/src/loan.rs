@@ -23,7 +23,15 @@ use crate::work::{Outcome, THREADS, together};
 pub struct Indices {
     identity: u64,
     /// It is locked only while the interpreter is held, so a fork never finds it locked.
-    cache: Mutex<IndexCache>,
+    kept: Mutex<Kept>,
+}
+
+#[derive(Clone, Default)]
+struct Kept {
+    cache: IndexCache,
+    /// The revision at which the mesh was last found sound. Checking it again would take far longer
+    /// than seeing that it has not changed.
+    checked: Option<Revision>,
 }
 
 #[pymethods]
@@ -31,7 +39,7 @@ impl Indices {
     #[new]
     fn new() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Self { identity: NEXT.fetch_add(1, Relaxed), cache: Mutex::default() }
+        Self { identity: NEXT.fetch_add(1, Relaxed), kept: Mutex::default() }
     }
 }
 
@@ -64,6 +72,7 @@ pub struct Loan {
 pub struct Revisions {
     mesh: Revision,
     fields: Vec<u64>,
+    is_checked: bool,
 }
 
 impl Loan {
@@ -77,6 +86,7 @@ impl Loan {
         let read = || Revisions {
             mesh: self.geometry.get().revision(self.indices.get().identity, marks),
             fields: self.fields.iter().map(|field| fingerprint(&field.values)).collect(),
+            is_checked: false,
         };
         match &self.ranks {
             Some(ranks) => ranks.run(read),
@@ -98,8 +108,9 @@ impl Loan {
             });
         }
         let revision = revisions.map(|revisions| revisions.mesh);
+        let is_checked = revisions.is_some_and(|revisions| revisions.is_checked);
         let Marks { ghosts, point_numbers, labels } = &self.marks;
-        let mesh = self.geometry.get().mesh(ghosts.as_ref(), fields, revision)?;
+        let mesh = self.geometry.get().mesh(ghosts.as_ref(), fields, revision, is_checked)?;
         if point_numbers.is_none() && labels.is_none() {
             return Ok(mesh);
         }
@@ -125,8 +136,8 @@ impl Loan {
         py: Python<'_>,
         work: impl FnOnce(&Indexed) -> Outcome<T> + Send,
     ) -> PyResult<T> {
-        let kept = || self.indices.get().cache.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut cache = kept().clone();
+        let kept = || self.indices.get().kept.lock().unwrap_or_else(PoisonError::into_inner);
+        let Kept { mut cache, mut checked } = kept().clone();
         let in_context = |mesh: Indexed| {
             let mesh = mesh.with_definitions(self.definitions.clone());
             let Some(step) = self.step() else { return work(&mesh) };
@@ -135,7 +146,9 @@ impl Loan {
             result
         };
         let result = together(py, self.ranks.as_ref(), || {
-            let mesh = self.mesh(Some(&self.revisions()))?;
+            let mut revisions = self.revisions();
+            revisions.is_checked = checked.replace(revisions.mesh) == Some(revisions.mesh);
+            let mesh = self.mesh(Some(&revisions))?;
             if let Some(ranks) = &self.ranks {
                 return Indexed::joined(ranks, &*mesh, &mut cache, |whole| {
                     in_context(whole.duplicate())
@@ -151,7 +164,7 @@ impl Loan {
             cache = indexed.cache().clone();
             in_context(indexed)
         })?;
-        *kept() = cache;
+        *kept() = Kept { cache, checked };
         if let Some(step) = self.step() {
             warn(py, step.steps.own().take_warnings())?;
         }

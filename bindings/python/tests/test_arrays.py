@@ -152,3 +152,13 @@ def test_the_kinds_of_grid() -> None:
     assert vinea.Grid(cell_fields={"a": values}).measure("a").integral == values.sum()
     vectors = vinea.Grid({"v": np.ones((3, 4, 2))}, spacing=(1, 1))
     assert vectors.measure("v").integral == pytest.approx([6, 6])
+
+
+def test_cells_that_were_sound_are_checked_again_once_they_change() -> None:
+    points, cells = cube(3)
+    mesh = vinea.Mesh(points, tetra=cells)
+    assert mesh.measure().measure == mesh.measure().measure == pytest.approx(1)
+    cells[100, 2] = 64
+    for _ in range(2):
+        with pytest.raises(ValueError, match="element 100 names vertex 64"):
+            mesh.measure()

@@ -142,7 +142,8 @@ impl<'a, I: Integer> CellBlock<'a, I> {
         fault.map_or(Ok(survey), Err)
     }
 
-    fn survey_shapes(&self, cells: usize) -> Result<BlockSurvey, GridError> {
+    /// Checks the shapes and sizes of the first few `cells`, but not which points they name.
+    pub fn survey_shapes(&self, cells: usize) -> Result<BlockSurvey, GridError> {
         let mut survey = BlockSurvey::default();
         let is_uniform = matches!(self.sizes, Sizes::Fixed(_)) && self.shapes.follow_from_size();
         let mut end = 0;
