@@ -4,6 +4,7 @@ use super::coordset::{Coordset, INDICES, triple};
 use super::elements::ElementList;
 use super::fields::{Counts, Fields};
 use super::node::Node;
+use crate::Threads;
 use crate::grid::{ArrayView, GridError, Labelled, Structured, Subset, Unstructured};
 use crate::io::error::Result;
 use crate::mesh::{Mesh3d, Point, node_positions};
@@ -52,7 +53,8 @@ impl<'n> Topology<'n> {
             let numbered = Labelled::new(mesh).with_node_numbers(numbers.clone());
             mesh = Box::new(numbered.map_err(|cause| self.node.fault(cause))?);
         }
-        if let Some(cause) = mesh.error() {
+        // Left to itself, the check would start a thread for each core in each of the solver's ranks.
+        if let Some(cause) = Threads::serial().run(|| mesh.error()) {
             return Err(self.node.fault(cause));
         }
         let roles = self.fields.roles(&*mesh);
