@@ -59,4 +59,5 @@ pub use {embed::run, error::Error};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/meshes.md")]
+#[doc = include_str!("../docs/parallel.md")]
 struct Manual;

@@ -8,7 +8,8 @@ use std::ops::Add;
 use std::panic::Location;
 
 use super::error::ParallelError;
-use super::ranks::{Ranks, Session};
+use super::ranks::Ranks;
+use super::session::Session;
 use super::wire::Wire;
 
 impl Ranks {

@@ -3,24 +3,12 @@
 //! Each rank lends its own partition, and all ranks run the same code on the same scene. The few
 //! facts that must be those of the whole mesh are reduced, and geometry is gathered on rank 0.
 //! Vinea links to no MPI: it knows the other ranks through a [`Communicator`] alone.
-//!
-//! ```no_run
-//! # fn solve(communicator: impl vinea::parallel::Communicator + 'static, partition: &dyn vinea::Mesh3d)
-//! # -> Result<(), vinea::BoxError> {
-//! use vinea::index::{IndexCache, Indexed};
-//! use vinea::{measure::Measurement, parallel::Ranks};
-//!
-//! let ranks = Ranks::new(communicator);
-//! let heat = Indexed::joined(&ranks, partition, &mut IndexCache::default(), |whole| {
-//!     Ok(Measurement::new(whole, "T")?.over_mesh().integral[0])
-//! })?;
-//! # Ok(()) }
-//! ```
 
 mod collectives;
 mod error;
 mod polled;
 mod ranks;
+mod session;
 mod transport;
 mod wire;
 
