@@ -9,14 +9,13 @@ use rustc_hash::FxHashMap;
 
 use crate::index::{Indexed, NearLocator, key};
 use crate::mesh::{Element, Field, FieldInfo, Location, Point};
-use crate::threads::outside_the_pool;
 
 /// Threads seldom wait for one another if the values are spread over so many tables.
 const TABLES: usize = 64;
 
 /// What the fields of one mesh keep while they are lent to another.
 pub(super) struct Resampling {
-    locator: OnceLock<NearLocator>,
+    locator: NearLocator,
     /// For each field. Some two dozen tetrahedra ask for each node, which is located once.
     at_nodes: Vec<OnceLock<[Mutex<NodeValues>; TABLES]>>,
 }
@@ -31,7 +30,7 @@ struct NodeValues {
 impl Resampling {
     pub fn new(lender: &Indexed) -> Self {
         let at_nodes = lender.fields().iter().map(|_| OnceLock::new()).collect();
-        Self { locator: OnceLock::new(), at_nodes }
+        Self { locator: NearLocator::default(), at_nodes }
     }
 }
 
@@ -62,9 +61,7 @@ impl<'a> Resampled<'a> {
     }
 
     fn at_point(&self, point: Point, value: &mut [f64]) {
-        // Only a formula that names the field pays for the indices, within its parallel loop.
-        let build = || outside_the_pool(|| NearLocator::new(&self.lender));
-        match self.shared.locator.get_or_init(build).locate(&self.lender, point) {
+        match self.shared.locator.locate(&self.lender, point) {
             Some(found) => self.field.at(found.element(), found.coord(), value),
             None => value.fill(f64::NAN),
         }

@@ -3,40 +3,45 @@
 //! Two meshes of one curved body have different polygons for its wall, so the boundary of either
 //! lies partly outside the other. There a point takes the nearest place within the mesh.
 
+use std::sync::OnceLock;
+
 use glam::DVec3;
 
 use super::locate::Locator;
 use super::{Found, Indexed};
 use crate::mesh::{Bounds, Containment, Element, Point};
+use crate::threads::outside_the_pool;
 
 /// How far from an element a point may be, as a share of the element's diagonal. That is the gap
 /// between an arc of 45° and its chord.
 const MARGIN: f64 = 0.1;
 
-pub(crate) struct NearLocator(Locator);
+/// It serves one mesh, and may be asked within a parallel loop. Its indices are built on first use.
+#[derive(Default)]
+pub(crate) struct NearLocator {
+    is_prepared: OnceLock<()>,
+    /// The elements by their boxes with the margin, for the points that miss.
+    widened: OnceLock<Locator>,
+}
 
 fn margin(element: &Element) -> f64 {
     MARGIN * Bounds::around(element.vertices()).diagonal()
 }
 
 impl NearLocator {
-    /// Builds all indices that [`locate`](Self::locate) needs, which may then be called in parallel.
-    pub fn new(mesh: &Indexed) -> Self {
-        mesh.prepare_to_locate();
-        let widened = |element: &Element| super::reach(element, 0.0).grown(margin(element));
-        Self(mesh.locator_of_boxes(mesh.shown(), widened))
-    }
-
-    /// The place of a point in the mesh that this was made for, or the nearest if it just misses.
+    /// The place of a point in the mesh, or the nearest if it just misses.
     pub fn locate<'m>(&self, mesh: &Indexed<'m>, point: Point) -> Option<Found<'m>> {
+        self.is_prepared.get_or_init(|| outside_the_pool(|| mesh.prepare_to_locate()));
         mesh.locate(point).or_else(|| self.nearest(mesh, point.into()))
     }
 
     fn nearest<'m>(&self, mesh: &Indexed<'m>, point: DVec3) -> Option<Found<'m>> {
         let is_shown = mesh.shown();
+        let widened = |element: &Element| super::reach(element, 0.0).grown(margin(element));
+        let build = || outside_the_pool(|| mesh.locator_of_boxes(is_shown, widened));
         let mut nearest = None;
         let mut least = f64::INFINITY;
-        self.0.each_group_at(point, |slots| {
+        self.widened.get_or_init(build).each_group_at(point, |slots| {
             mesh.each(slots, |element| {
                 let allowed = margin(element).min(least);
                 let is_near = Bounds::around(element.vertices()).grown(allowed).contains(point);

@@ -161,7 +161,11 @@ impl Pipeline {
         for (number, other) in (1..).zip(others) {
             let pipeline = self.of_data_set(number);
             let draw = |own: Snapshot| pipeline.draw_data_set(own, &other.scene, &categories);
-            drawing.include(number, other.with_snapshot(snapshot, draw));
+            let mut added = other.with_snapshot(snapshot, draw);
+            for (place, note) in &other.notes {
+                added.layers[*place].remarks.note(note);
+            }
+            drawing.include(number, added);
             if let Some(step) = &other.caption {
                 drawing.data_sets[number] += &format!(", {step}");
             }

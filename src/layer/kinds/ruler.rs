@@ -41,7 +41,9 @@ impl LayerKind for RulerLayer {
         let part = PartPlan::new(Category::Other, |job| {
             let ends = [self.from, self.to];
             let text = notation::number(self.length());
-            job.remarks.note(format!("the ruler is {text} long"));
+            let step = DVec3::from(self.to) - DVec3::from(self.from);
+            let [x, y, z] = step.to_array().map(notation::number);
+            job.remarks.note(format!("the ruler is {text} long: {x} in x, {y} in y, {z} in z"));
             job.remarks.annotations.push(Annotation::Dimension { ends, text });
             let line = Surface::new(ends.to_vec(), Vec::new(), vec![[0, 1]], Vec::new());
             Ok(line.expect("the segment joins the two points").into())

@@ -1,8 +1,9 @@
 //! A view of a mesh with its mirror images and turned copies, as one mesh.
 //!
 //! Nothing is stored but the seams, so cuts, streamlines, formulas and measurements run through the
-//! whole model. The elements of each copy follow those of the one before.
+//! whole model.
 
+mod numbering;
 mod seams;
 mod turned;
 
@@ -12,6 +13,7 @@ use crate::grid::traverse_by_index;
 use crate::index::{IndexCache, Indexed};
 use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Region, Revision};
 use crate::scene::{Scene, Symmetry};
+use numbering::CopyNumbering;
 use seams::CopySeams;
 
 /// A scene's symmetries, worked out for one geometry.
@@ -43,12 +45,12 @@ pub(super) fn as_copied<R>(
         Copies {
             symmetries: scene.symmetries.clone(),
             geometry_stamp,
-            seams: CopySeams::find(mesh, &copy_from_mesh),
+            seams: CopySeams::find(CopyNumbering::new(mesh, &copy_from_mesh)),
             copy_from_mesh,
             cache: IndexCache::default(),
         }
     });
-    let view = Copied { mesh, copy_from_mesh, seams, slots: mesh.slots().max(1) };
+    let view = Copied { mesh, numbering: CopyNumbering::new(mesh, copy_from_mesh), seams };
     let copied = Indexed::updated(&view, cache).inheriting(mesh);
     *cache = copied.cache().clone();
     work(&copied)
@@ -56,37 +58,27 @@ pub(super) fn as_copied<R>(
 
 struct Copied<'a> {
     mesh: &'a Indexed<'a>,
-    copy_from_mesh: &'a [DAffine3],
+    numbering: CopyNumbering<'a>,
     seams: &'a CopySeams,
-    /// The number of element indices that each copy takes.
-    slots: usize,
 }
 
-impl<'a> Copied<'a> {
-    /// The number of the copy that an element is in, and the element as the mesh itself has it.
-    fn original(&self, index: usize) -> (usize, Element<'a>) {
-        let mut original = Element::new();
-        self.mesh.load(index % self.slots, &mut original);
-        (index / self.slots, original)
-    }
-
+impl Copied<'_> {
     /// Turns an element of the mesh itself into that of a copy.
     fn move_to(&self, copy: usize, element: &mut Element) {
-        let count = self.copy_from_mesh.len();
+        let count = self.numbering.copies();
         for node in 0..element.points().len() {
-            let (owner, vertex, point) = match self.seams.shared_node(copy, element, node) {
-                Some(shared) => (shared.copy, shared.vertex, shared.point),
-                None => {
-                    let point = self.copy_from_mesh[copy].transform_point3(element.point(node));
-                    (copy, None, point)
-                }
+            let shared = self.seams.shared_node(copy, element, node);
+            let point = match shared {
+                Some(shared) => shared.point,
+                None => self.numbering.copy_from_mesh[copy].transform_point3(element.point(node)),
             };
             element.points_mut()[node] = point.into();
             if let Some(index) = element.vertex_indices_mut().get_mut(node) {
-                *index = vertex.unwrap_or(*index) * count + owner;
+                let vertex = shared.and_then(|shared| shared.vertex).unwrap_or(*index);
+                *index = vertex * count + shared.map_or(copy, |shared| shared.copy);
             }
         }
-        element.set_index(copy * self.slots + element.slot);
+        element.set_index(self.numbering.index(copy, element.slot));
     }
 
     /// A mesh without access by index does not say in which slots its neighbours are.
@@ -99,16 +91,17 @@ impl Mesh3d for Copied<'_> {
     traverse_by_index!();
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        turned::fields(self)
+        turned::fields(self.numbering)
     }
 
     fn element_bound(&self) -> Option<usize> {
-        Some(self.slots * self.copy_from_mesh.len())
+        Some(self.numbering.slots * self.numbering.copies())
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
-        let copy = index / self.slots;
-        let found = copy < self.copy_from_mesh.len() && self.mesh.load(index % self.slots, element);
+        let copy = self.numbering.copy(index);
+        let found =
+            copy < self.numbering.copies() && self.mesh.load(self.numbering.slot(index), element);
         if found {
             self.move_to(copy, element);
         }
@@ -129,15 +122,16 @@ impl Mesh3d for Copied<'_> {
         if let Some(index) = self.seams.across(element.index(), face) {
             return across(which != Neighbour::Next && self.element(index, neighbour));
         }
-        let (copy, original) = self.original(element.index());
+        let copy = self.numbering.copy(element.index());
+        let original = self.numbering.original(element.index());
         let which = match which {
             Neighbour::Exact(point) => {
-                let mesh_from_copy = self.copy_from_mesh[copy].inverse();
+                let mesh_from_copy = self.numbering.copy_from_mesh[copy].inverse();
                 Neighbour::Exact(mesh_from_copy.transform_point3(DVec3::from(point)).into())
             }
             Neighbour::Next => {
                 // The mesh goes on from its own element in the cursor.
-                self.mesh.load(neighbour.index() % self.slots, neighbour);
+                self.mesh.load(self.numbering.slot(neighbour.index()), neighbour);
                 which
             }
             Neighbour::First => which,
@@ -153,7 +147,11 @@ impl Mesh3d for Copied<'_> {
         let index = element.index();
         if !self.knows_neighbours() {
             Across::Unknown
-        } else if self.mesh.boundary_faces().binary_search(&(index % self.slots, face)).is_ok()
+        } else if self
+            .mesh
+            .boundary_faces()
+            .binary_search(&(self.numbering.slot(index), face))
+            .is_ok()
             && self.seams.across(index, face).is_none()
         {
             Across::Nothing
@@ -166,7 +164,7 @@ impl Mesh3d for Copied<'_> {
         if self.seams.across(element.index(), face).is_some() {
             return None;
         }
-        self.mesh.mesh().boundary_tag(&self.original(element.index()).1, face)
+        self.mesh.mesh().boundary_tag(&self.numbering.original(element.index()), face)
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {
@@ -175,7 +173,7 @@ impl Mesh3d for Copied<'_> {
 
     fn regions(&self) -> Vec<Region> {
         let in_all_copies = |region: Region| {
-            let copies = (0..self.copy_from_mesh.len()).map(|copy| copy * self.slots);
+            let copies = (0..self.numbering.copies()).map(|copy| self.numbering.index(copy, 0));
             let runs = copies.flat_map(|start| region.clone().after(start).runs.to_vec());
             Region { runs: runs.collect(), name: region.name.clone(), layout: None }
         };
@@ -183,12 +181,12 @@ impl Mesh3d for Copied<'_> {
     }
 
     fn element_number(&self, index: usize) -> Option<i64> {
-        let index = self.original(index).1.index();
+        let index = self.numbering.original(index).index();
         self.mesh.mesh().element_number(index).or(Some(index as i64))
     }
 
     fn node_number(&self, index: usize) -> Option<i64> {
-        let index = index / self.copy_from_mesh.len();
+        let index = index / self.numbering.copies();
         self.mesh.mesh().node_number(index).or(Some(index as i64))
     }
 
@@ -201,7 +199,7 @@ impl Mesh3d for Copied<'_> {
     }
 
     fn precedence(&self, element: &Element) -> Option<u32> {
-        self.mesh.mesh().precedence(&self.original(element.index()).1)
+        self.mesh.mesh().precedence(&self.numbering.original(element.index()))
     }
 
     /// Another geometry gets another view, with indices of its own.

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::index::Indexed;
+use super::numbering::CopyNumbering;
 use crate::index::key::{self, Key};
 use crate::mesh::Element;
 
@@ -42,7 +42,8 @@ struct BoundaryFace {
 }
 
 impl CopySeams {
-    pub fn find(mesh: &Indexed, copy_from_mesh: &[DAffine3]) -> Self {
+    pub fn find(numbering: CopyNumbering) -> Self {
+        let CopyNumbering { mesh, copy_from_mesh, .. } = numbering;
         let by_position = mesh.summary().by_position;
         let mut nodes = FxHashMap::default();
         let mut faces = Vec::new();
@@ -65,7 +66,7 @@ impl CopySeams {
         let mut seams =
             Self { by_position, shared: FxHashMap::default(), across: FxHashMap::default() };
         seams.share_nodes(&nodes, copy_from_mesh, tolerance.max(f64::MIN_POSITIVE));
-        seams.pair_faces(&faces, copy_from_mesh.len(), mesh.slots());
+        seams.pair_faces(&faces, numbering);
         seams
     }
 
@@ -109,11 +110,11 @@ impl CopySeams {
         }
     }
 
-    fn pair_faces(&mut self, faces: &[BoundaryFace], copies: usize, slots: usize) {
+    fn pair_faces(&mut self, faces: &[BoundaryFace], numbering: CopyNumbering) {
         let on_seams: FxHashSet<_> =
             self.shared.values().map(|node| (node.copy, node.key)).collect();
         let mut waiting = FxHashMap::default();
-        for copy in 0..copies {
+        for copy in 0..numbering.copies() {
             let node = |&key: &Key| match self.shared.get(&(copy, key)) {
                 Some(node) => Some((node.copy, node.key)),
                 None => on_seams.get(&(copy, key)).copied(),
@@ -122,7 +123,7 @@ impl CopySeams {
                 let nodes: Option<SmallVec<[_; 4]>> = corners.iter().map(node).collect();
                 let Some(mut nodes) = nodes else { continue };
                 nodes.sort_unstable();
-                let own = (copy * slots + slot, *face);
+                let own = (numbering.index(copy, *slot), *face);
                 match waiting.remove(&nodes) {
                     Some(other @ (index, _)) => {
                         self.across.insert(own, index);

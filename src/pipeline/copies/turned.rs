@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::{DMat3, DVec3};
 use smallvec::smallvec;
 
-use super::Copied;
+use super::numbering::CopyNumbering;
 use crate::formula::{component_groups, tensor_layout};
 use crate::index::key;
 use crate::mesh::{Element, Field, FieldInfo, Value};
@@ -22,7 +22,7 @@ enum Turning {
 }
 
 struct Turned<'a> {
-    copied: &'a Copied<'a>,
+    numbering: CopyNumbering<'a>,
     info: FieldInfo,
     /// All fields of the mesh itself.
     originals: Arc<Vec<Box<dyn Field + 'a>>>,
@@ -33,10 +33,10 @@ struct Turned<'a> {
     turning: Turning,
 }
 
-pub(super) fn fields<'a>(copied: &'a Copied<'a>) -> Vec<Box<dyn Field + 'a>> {
-    let infos = copied.mesh.fields();
-    let originals = Arc::new(copied.mesh.mesh().fields());
-    let stamps = copied.mesh.cache().stamps();
+pub(super) fn fields<'a>(numbering: CopyNumbering<'a>) -> Vec<Box<dyn Field + 'a>> {
+    let infos = numbering.mesh.fields();
+    let originals = Arc::new(numbering.mesh.mesh().fields());
+    let stamps = numbering.mesh.cache().stamps();
     let groups = component_groups(infos);
     let turned = |(place, info): (usize, &FieldInfo)| {
         let group = groups.iter().find(|group| group.members.contains(&place));
@@ -45,7 +45,7 @@ pub(super) fn fields<'a>(copied: &'a Copied<'a>) -> Vec<Box<dyn Field + 'a>> {
         let first = members.iter().position(|&member| member == place).unwrap_or(0);
         let revision = members.iter().map(|&member| stamps[member]).fold(0, key::join);
         Box::new(Turned {
-            copied,
+            numbering,
             info: info.clone().with_revision(revision),
             originals: originals.clone(),
             own: first..first + info.components,
@@ -93,13 +93,14 @@ impl Turning {
 
 impl Turned<'_> {
     /// Writes this field's part of the value that `read` gets from each member.
-    fn turn(&self, copy: usize, value: &mut [f64], read: impl Fn(&dyn Field, &mut [f64])) {
+    fn turn(&self, element: &Element, value: &mut [f64], read: impl Fn(&dyn Field, &mut [f64])) {
         let mut all: Value = smallvec![0.0; self.members.len() * value.len()];
         for (&member, part) in self.members.iter().zip(all.chunks_exact_mut(value.len().max(1))) {
             read(&*self.originals[member], part);
         }
+        let copy = self.numbering.copy(element.index());
         if copy > 0 {
-            self.turning.apply(self.copied.copy_from_mesh[copy].matrix3, &mut all);
+            self.turning.apply(self.numbering.copy_from_mesh[copy].matrix3, &mut all);
         }
         value.copy_from_slice(&all[self.own.clone()]);
     }
@@ -111,23 +112,23 @@ impl Field for Turned<'_> {
     }
 
     fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        let (copy, original) = self.copied.original(element.index());
-        self.turn(copy, value, |field, part| field.at_vertex(&original, vertex, part));
+        let original = self.numbering.original(element.index());
+        self.turn(element, value, |field, part| field.at_vertex(&original, vertex, part));
     }
 
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        let (copy, original) = self.copied.original(element.index());
-        self.turn(copy, value, |field, part| field.at(&original, coord, part));
+        let original = self.numbering.original(element.index());
+        self.turn(element, value, |field, part| field.at(&original, coord, part));
     }
 
     fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        let (copy, original) = self.copied.original(element.index());
+        let original = self.numbering.original(element.index());
         for (vertex, value) in values.chunks_exact_mut(components).enumerate() {
-            self.turn(copy, value, |field, part| field.at_vertex(&original, vertex, part));
+            self.turn(element, value, |field, part| field.at_vertex(&original, vertex, part));
         }
     }
 
     fn degree(&self, element: &Element) -> Option<u32> {
-        self.originals[self.members[0]].degree(&self.copied.original(element.index()).1)
+        self.originals[self.members[0]].degree(&self.numbering.original(element.index()))
     }
 }

@@ -4,7 +4,7 @@ use egui::{Align2, Pos2, Rect, Stroke, Vec2, vec2};
 
 use super::pen::{Pen, TEXT};
 use crate::layer::Annotation;
-use crate::scene::Projection;
+use crate::scene::{Layer, Projection};
 
 // Sizes in points.
 const RING: f32 = 7.0;
@@ -20,10 +20,11 @@ pub(super) fn paint<'a>(
     pen: &Pen,
     area: Rect,
     projection: &Projection,
-    annotations: impl Iterator<Item = &'a Annotation>,
+    annotations: impl Iterator<Item = (&'a Layer, &'a Annotation)>,
     mut taken: Vec<Rect>,
 ) {
-    for annotation in annotations {
+    for (layer, annotation) in annotations {
+        let pen = &pen.for_layer(layer);
         match annotation {
             Annotation::Mark { point, text } => {
                 if let Some(at) = pen.project(projection, (*point).into())

@@ -35,7 +35,13 @@ pub(crate) fn egui_theme(theme: Theme) -> egui::Theme {
 pub(crate) fn paint(painter: &Painter, area: Rect, frame: &FrameState) {
     let FrameState { scene, drawing, .. } = frame;
     let paper = if frame.is_transparent { Color32::TRANSPARENT } else { background(scene.theme) };
-    let pen = &Pen { painter: painter.clone(), ink: ink(scene.theme), paper, origin: area.min };
+    let pen = &Pen {
+        painter: painter.clone(),
+        ink: ink(scene.theme),
+        paper,
+        width: 1.0,
+        origin: area.min,
+    };
     let legends = if scene.legends { drawing.legends_in_use(scene) } else { Vec::new() };
     let height = ((area.height() - 2.0 * MARGIN) / legends.len() as f32).min(TALLEST_LEGEND);
     let top = area.center().y - 0.5 * height * legends.len() as f32;
@@ -78,7 +84,8 @@ fn paint_pane(pen: &Pen, frame: &FrameState, mut taken: Vec<Rect>) {
         corner.y = place.bottom() + 3.0;
         taken.push(place);
     }
-    let annotations = frame.parts().flat_map(|(_, part)| &part.annotations);
+    let annotations =
+        frame.parts().flat_map(|(layer, part)| std::iter::repeat(layer).zip(&part.annotations));
     annotation::paint(pen, area, projection, annotations, taken);
 }
 

@@ -6,7 +6,7 @@ use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align, Align2, Color32, FontId, Galley, Painter, Pos2, Rect, Stroke, Vec2, vec2};
 use glam::{DVec2, DVec3};
 
-use crate::scene::Projection;
+use crate::scene::{Colour, Layer, Projection};
 
 // Sizes in points.
 pub(super) const MARGIN: f32 = 18.0;
@@ -21,11 +21,23 @@ pub(super) struct Pen {
     pub painter: Painter,
     pub ink: Color32,
     pub paper: Color32,
+    /// A factor on the width of lines.
+    pub width: f32,
     /// The picture's top left corner.
     pub origin: Pos2,
 }
 
 impl Pen {
+    /// The pen with a layer's colour, opacity and width.
+    pub fn for_layer(&self, layer: &Layer) -> Self {
+        let mut pen = Self { width: layer.width as f32, ..self.clone() };
+        pen.painter.multiply_opacity(layer.opacity as f32);
+        if let Colour::Solid { rgb: [red, green, blue] } = layer.colour {
+            pen.ink = Color32::from_rgb(red, green, blue);
+        }
+        pen
+    }
+
     /// The place of a projection's pane.
     pub fn pane(&self, projection: &Projection) -> Rect {
         let points = |size: DVec2| vec2(size.x as f32, size.y as f32);
@@ -74,12 +86,12 @@ impl Pen {
     }
 
     pub fn line(&self, ends: [Pos2; 2], width: f32) {
-        self.painter.line_segment(ends, Stroke::new(width, self.ink));
+        self.painter.line_segment(ends, Stroke::new(self.width * width, self.ink));
     }
 
     /// A line with a rim of the background, for where it may cross the mesh.
     pub fn rimmed_line(&self, ends: [Pos2; 2], width: f32) {
-        self.painter.line_segment(ends, Stroke::new(width + 2.0, self.paper));
+        self.painter.line_segment(ends, Stroke::new(self.width * width + 2.0, self.paper));
         self.line(ends, width);
     }
 }

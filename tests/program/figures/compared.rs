@@ -61,8 +61,8 @@ fn overlaid_data_sets_share_one_space_and_may_have_layers_of_their_own() {
     assert!(orange[0].abs_diff(left.midpoint(right)) <= 1 && orange[1] == right);
     assert_near(&result(folder, "extract figure.toml --only shown")["area"], 6.0 + 4.5, 1e-12);
 
-    let (_, error) = run(vinea(folder, &format!("render {files} --field swirl -o a.png")), 1);
-    assert!(error.contains("data set B: there is no field \"swirl\""), "{error}");
+    let notes = Figure::of(folder, &format!("{files} --field swirl")).notes;
+    assert!(notes.contains("B: there is no \"swirl\", so the layer is plain"), "{notes}");
     let scene = r#"version = 1
         arrangement = "overlaid"
         input = { files = ["cube.vtu"] }
@@ -76,9 +76,14 @@ fn overlaid_data_sets_share_one_space_and_may_have_layers_of_their_own() {
         Figure::of(folder, "own.toml").legends[1],
         json!({ "title": "f", "range": [0.0, 2.0] })
     );
-    std::fs::write(folder.join("own.toml"), scene.replace("\"B\"", "\"C\"")).unwrap();
-    let (_, error) = run(vinea(folder, "render own.toml -o a.png"), 1);
-    assert!(error.contains("layer 2: there is no data set 'C'"), "{error}");
+    for (from, to, cause) in [
+        ("\"B\"", "\"C\"", "layer 2: there is no data set 'C'"),
+        ("\"A\"", "\"B\"", "data set B: there is no field \"swirl\""),
+    ] {
+        std::fs::write(folder.join("own.toml"), scene.replace(from, to)).unwrap();
+        let (_, error) = run(vinea(folder, "render own.toml -o a.png"), 1);
+        assert!(error.contains(cause), "{error}");
+    }
 }
 
 #[test]
