@@ -17,11 +17,11 @@ const TABLES: usize = 64;
 pub(super) struct Resampling {
     locator: NearLocator,
     /// For each field. Some two dozen tetrahedra ask for each node, which is located once.
-    at_nodes: Vec<OnceLock<[Mutex<NodeValues>; TABLES]>>,
+    at_nodes: Vec<OnceLock<[Mutex<ValuesAtNodes>; TABLES]>>,
 }
 
 #[derive(Default)]
-struct NodeValues {
+struct ValuesAtNodes {
     /// Where the components of each node start among the values.
     starts: FxHashMap<key::Key, usize>,
     values: Vec<f64>,
@@ -79,7 +79,7 @@ impl<'a> Resampled<'a> {
         }
         drop(known);
         self.at_point(element.coord_to_world(element.description().node_coord(node)), value);
-        let NodeValues { starts, values } = &mut *lock();
+        let ValuesAtNodes { starts, values } = &mut *lock();
         starts.insert(key, values.len());
         values.extend_from_slice(value);
     }

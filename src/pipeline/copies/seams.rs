@@ -20,13 +20,13 @@ const CELL: f64 = 100.0;
 pub(super) struct CopySeams {
     by_position: bool,
     /// The node that stands for one of a later copy, by that copy and the node's key in the mesh.
-    shared: FxHashMap<(usize, Key), SharedNode>,
+    shared: FxHashMap<(usize, Key), WeldedNode>,
     /// The index of the element across a face of the element with some index.
     across: FxHashMap<(usize, usize), usize>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct SharedNode {
+pub(super) struct WeldedNode {
     pub copy: usize,
     key: Key,
     /// Its index in the mesh, if nodes are known by that.
@@ -79,7 +79,7 @@ impl CopySeams {
         // The offset keeps the planes of the axes, where seams usually are, within one cell.
         let cell =
             |point: DVec3| (point / (CELL * tolerance) + 0.5).floor().to_array().map(|x| x as i64);
-        let mut cells: FxHashMap<[i64; 3], SmallVec<[SharedNode; 1]>> = FxHashMap::default();
+        let mut cells: FxHashMap<[i64; 3], SmallVec<[WeldedNode; 1]>> = FxHashMap::default();
         for (copy, map) in copy_from_mesh.iter().enumerate() {
             for (&key, &point) in nodes {
                 let point = map.transform_point3(point);
@@ -88,18 +88,18 @@ impl CopySeams {
                 let columns =
                     (low[0]..=high[0]).flat_map(|x| (low[1]..=high[1]).map(move |y| [x, y]));
                 let around = columns.flat_map(|[x, y]| (low[2]..=high[2]).map(move |z| [x, y, z]));
-                let away = |node: &&SharedNode| node.point.distance(point);
+                let away = |node: &&WeldedNode| node.point.distance(point);
                 let earlier = around.filter_map(|cell| cells.get(&cell)).flatten();
                 let near = earlier.filter(|node| node.copy < copy && away(node) <= tolerance);
                 // Of the two sides of a slit, a node on a mirror takes its own.
-                let order = |a: &&SharedNode, b: &&SharedNode| {
+                let order = |a: &&WeldedNode, b: &&WeldedNode| {
                     away(a).total_cmp(&away(b)).then((a.key != key).cmp(&(b.key != key)))
                 };
                 if let Some(&node) = near.min_by(order) {
                     self.shared.insert((copy, key), node);
                 } else {
                     let vertex = if self.by_position { None } else { Some(key as usize) };
-                    cells.entry(cell(point)).or_default().push(SharedNode {
+                    cells.entry(cell(point)).or_default().push(WeldedNode {
                         copy,
                         key,
                         vertex,
@@ -138,7 +138,7 @@ impl CopySeams {
     }
 
     /// What stands for a node of the mesh's `element` in a copy, if an earlier copy has that node.
-    pub fn shared_node(&self, copy: usize, element: &Element, node: usize) -> Option<&SharedNode> {
+    pub fn shared_node(&self, copy: usize, element: &Element, node: usize) -> Option<&WeldedNode> {
         self.shared.get(&(copy, key::of_node(element, node, self.by_position)))
     }
 
