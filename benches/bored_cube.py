@@ -47,8 +47,8 @@ def save(data: Any, fields: dict[str, NDArray[Any]], path: Path) -> None:
     partial.replace(path)
 
 
-def generate(size: float) -> tuple[Floats, NDArray[np.int64]]:
-    """Points, and four indices for each tetrahedron, with edges of about `size`."""
+def generate(size: float, order: int = 1) -> tuple[Floats, NDArray[np.int64]]:
+    """Points, and the nodes of each tetrahedron, with edges of about `size`."""
     gmsh.initialize()
     try:
         gmsh.option.setNumber("General.Terminal", 0)
@@ -60,13 +60,14 @@ def generate(size: float) -> tuple[Floats, NDArray[np.int64]]:
         gmsh.model.occ.cut([(3, cube)], [(3, bore)])
         gmsh.model.occ.synchronize()
         gmsh.model.mesh.generate(3)
+        gmsh.model.mesh.setOrder(order)
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        _, _, (nodes,) = gmsh.model.mesh.getElements(3)
+        _, (elements,), (nodes,) = gmsh.model.mesh.getElements(3)
     finally:
         gmsh.finalize()
     by_tag = np.argsort(tags)
     cells = by_tag[np.searchsorted(tags, nodes, sorter=by_tag)]
-    return coordinates.reshape(-1, 3), cells.reshape(-1, 4)
+    return coordinates.reshape(-1, 3), cells.reshape(len(elements), -1)
 
 
 def tetrahedra(cache: Path, size: float, shuffle: bool = False) -> Path:

@@ -115,6 +115,58 @@ def regular_grid(cache: Path) -> Path:
     return path
 
 
+def gyroid(path: Path) -> Any:
+    """Saves and returns the level zero on a grid of 100³ points, with its height."""
+    side = 100
+    image = vtk.vtkImageData()
+    image.SetDimensions(side, side, side)
+    image.SetOrigin(-1, -1, -1)
+    image.SetSpacing([2 / (side - 1)] * 3)
+    z, y, x = 2 * np.indices((side, side, side), dtype=np.float64) / (side - 1) - 1
+    values = to_vtk(bored_cube.pressure(x, y, z).ravel(), deep=True)
+    image.GetPointData().SetScalars(values)
+    contour = vtk.vtkFlyingEdges3D()
+    contour.SetInputData(image)
+    contour.SetValue(0, 0)
+    contour.ComputeScalarsOff()
+    contour.Update()
+    surface = contour.GetOutput()
+    heights = from_vtk(surface.GetPoints().GetData())[:, 2].copy()
+    bored_cube.save(surface, {"pressure": heights}, path)
+    return surface
+
+
+def frame_times(surface: Any, samples: int, frames: int) -> list[float]:
+    """VTK's milliseconds for each frame of an orbit round a surface."""
+    mapper, actor = vtk.vtkPolyDataMapper(), vtk.vtkActor()
+    mapper.SetInputData(surface)
+    actor.SetMapper(mapper)
+    renderer, window = vtk.vtkRenderer(), vtk.vtkRenderWindow()
+    renderer.AddActor(actor)
+    renderer.GetActiveCamera().SetPosition(3, 2, 2)
+    renderer.ResetCamera()
+    window.SetOffScreenRendering(True)
+    window.SetMultiSamples(samples)
+    window.SetSize(1280, 800)
+    window.AddRenderer(renderer)
+    times = []
+    for _ in range(frames):
+        start = perf_counter()
+        renderer.GetActiveCamera().Azimuth(360 / frames)
+        window.Render()
+        window.WaitForCompletion()
+        times.append(1e3 * (perf_counter() - start))
+    window.Finalize()
+    return times
+
+
+def print_table(rows: Iterator[Row]) -> None:
+    print("| Task | VTK | Vinea | Times better |\n|---|--:|--:|--:|")
+    for task, theirs, ours, unit in rows:
+        figures = f"{theirs:.1f} {unit} | {ours:.1f} {unit} | {theirs / ours:.2f}"
+        print(f"| {task} | {figures} |", flush=True)
+
+
 def whole_process(*command: str | Path) -> list[float]:
     """The median milliseconds and peak MiB of a command."""
     launch = [sys.executable, "-c", LAUNCHER, *map(str, command)]
@@ -125,7 +177,11 @@ def whole_process(*command: str | Path) -> list[float]:
 class Comparison:
     def __init__(self, vinea: Path, file: Path, scratch: Path) -> None:
         self.vinea, self.file, self.scratch = vinea, file, scratch
-        self.mesh, _ = read(file)
+        self.flow, _ = read(file)
+        # Vinea's surfaces carry the one field that is named, so VTK's get no other.
+        self.mesh = self.flow.NewInstance()
+        self.mesh.ShallowCopy(self.flow)
+        self.mesh.GetPointData().RemoveArray("velocity")
 
     def report(self, command: str, file: Path, *flags: str) -> Any:
         line = [str(self.vinea), command, str(file), "--json", *flags]
@@ -170,9 +226,14 @@ class Comparison:
         ours.check_against(plain)
         yield Row("First isosurface", min(plain.first, tree.first), ours.first)
         yield Row("Isolevel, dragged", min(plain.dragged, tree.dragged), ours.dragged)
+        whole = min(sum(plain.times), sum(tree.times))
+        yield Row(f"The whole drag of {len(OFFSETS)} levels", whole, sum(ours.times))
+
+    def cutter(self) -> Any:
+        return vtk.vtk3DLinearGridPlaneCutter()
 
     def plane(self) -> Iterator[Row]:
-        cutter, plane = self.on_mesh(vtk.vtk3DLinearGridPlaneCutter()), vtk.vtkPlane()
+        cutter, plane = self.on_mesh(self.cutter()), vtk.vtkPlane()
         plane.SetNormal(1, 0.3, 0.2)
         cutter.SetPlane(plane)
         theirs = drag(cutter, lambda offset: plane.SetOrigin(offset, 0, 0))
@@ -184,7 +245,6 @@ class Comparison:
         """VTK's best way is to contour a stored distance and clip a kept boundary."""
         source = self.mesh.NewInstance()
         source.ShallowCopy(self.mesh)
-        source.GetPointData().RemoveArray("velocity")
         squares = ((from_vtk(source.GetPoints().GetData()) - 1) ** 2).sum(axis=1)
         distance = to_vtk(squares, deep=True)
         distance.SetName("distance")
@@ -222,7 +282,8 @@ class Comparison:
         points, seeds = vtk.vtkPoints(), vtk.vtkPolyData()
         points.SetData(to_vtk(helices(0), deep=True))
         seeds.SetPoints(points)
-        tracer = self.on_mesh(vtk.vtkStreamTracer())
+        tracer = vtk.vtkStreamTracer()
+        tracer.SetInputData(self.flow)
         tracer.SetSourceData(seeds)
         tracer.SetIntegratorTypeToRungeKutta45()
         tracer.SetMaximumPropagation(length)
@@ -250,6 +311,52 @@ class Comparison:
         ours.check_against(theirs)
         yield Row("Isolevel on a 200³ grid, dragged", theirs.dragged, ours.dragged)
 
+    def gradient(self) -> Iterator[Row]:
+        """VTK takes its faster approximation, and is not timed as it picks a column."""
+        slope = self.on_mesh(vtk.vtkGradientFilter())
+        slope.FasterApproximationOn()
+        theirs = median(update(slope) for _ in range(RUNS))
+        arrays = slope.GetOutput().GetPointData()
+        along_x = from_vtk(arrays.GetArray("Gradients"))[:, 0].copy()
+        arrays.SetScalars(to_vtk(along_x, deep=True))
+        contour = vtk.vtkContour3DLinearGrid()
+        contour.SetInputData(slope.GetOutput())
+        contour.ComputeNormalsOn()
+        contour.InterpolateAttributesOff()
+        contour.SetValue(0, 1)
+        theirs += median(update(contour) for _ in range(RUNS))
+        flags = "--only=level", "--level=1", "--field=grad(pressure)[0]"
+        runs = [self.report("extract", self.file, *flags) for _ in range(RUNS)]
+        results = [run["results"][0] for run in runs]
+        # The two sides average the elements' gradients with different weights.
+        if not math.isclose(
+            results[0]["area"], area(contour.GetOutput()), rel_tol=0.05
+        ):
+            sys.exit("the levels of the gradient differ")
+        yield Row("The level of a gradient", theirs, median(r["ms"] for r in results))
+
+    def integral(self) -> Iterator[Row]:
+        integrate = self.on_mesh(vtk.vtkIntegrateAttributes())
+        theirs = median(update(integrate) for _ in range(RUNS))
+        sums = integrate.GetOutput().GetPointData().GetArray("pressure")
+        command = "measure", self.file, "--field=pressure"
+        results = [self.report(*command)["results"][0] for _ in range(RUNS)]
+        if abs(results[0]["integral"][0] - sums.GetValue(0)) > 1e-9:
+            sys.exit("the integrals differ")
+        yield Row("An integral", theirs, median(r["ms"] for r in results))
+
+    def orbit(self) -> Iterator[Row]:
+        """Frames of a gyroid. A draft is not smoothed, and VTK takes four samples."""
+        file, frames = self.scratch / "gyroid.vtp", len(OFFSETS)
+        surface = gyroid(file)
+        for quality, samples in ("draft", 0), ("normal", 4):
+            flags = "--style=patches", f"--orbit={frames}", f"--quality={quality}"
+            out = f"--output={self.scratch / 'orbit.png'}"
+            drawn = self.report("render", file, *flags, out)["frames"]
+            ours = median(frame["draw_ms"] for frame in drawn[1:])
+            theirs = median(frame_times(surface, samples, frames)[1:])
+            yield Row(f"A frame of an orbit, `{quality}`", theirs, ours)
+
     def picture(self) -> Iterator[Row]:
         script, out = Path(__file__).with_name("vtk_picture.py"), self.scratch / "a.png"
         theirs = whole_process(sys.executable, script, self.file, out)
@@ -268,6 +375,9 @@ class Comparison:
         yield from self.ball()
         yield from self.streamlines()
         yield from self.flying_edges()
+        yield from self.gradient()
+        yield from self.integral()
+        yield from self.orbit()
         yield from self.picture()
 
 
@@ -292,10 +402,7 @@ def main() -> None:
             f"VTK {vtk.vtkVersion.GetVTKVersion()},",
             f"{vtk.vtkSMPTools.GetEstimatedNumberOfThreads()} threads\n",
         )
-        print("| Task | VTK | Vinea | Times better |\n|---|--:|--:|--:|")
-        for task, theirs, ours, unit in comparison.rows():
-            figures = f"{theirs:.1f} {unit} | {ours:.1f} {unit} | {theirs / ours:.2f}"
-            print(f"| {task} | {figures} |", flush=True)
+        print_table(comparison.rows())
 
 
 if __name__ == "__main__":
