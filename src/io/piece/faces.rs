@@ -4,8 +4,6 @@
 //! edge rising from each of its corners, so one routine recognises all four, and only the rest
 //! become polyhedra.
 
-use std::hint::select_unpredictable;
-
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -106,47 +104,62 @@ fn stock_shape(
         _ => return None,
     };
     let bottom = faces.iter().position(|face| face.len() == corners)?;
-    let mut base = [u32::MAX; 4];
-    base.iter_mut().zip(faces[bottom]).for_each(|(corner, &vertex)| *corner = vertex);
-    if !inward(bottom) {
-        base[1..corners].reverse();
-    }
-
-    // No branch depends on where a vertex is, which cannot be foreseen. Edges that do not rise are
-    // written to a fifth corner.
-    const ELSEWHERE: usize = 4;
-    let corner_of = |vertex: u32| {
-        (0..4)
-            .fold(0b1_0000u32, |bits, k| bits | u32::from(base[k] == vertex) << k)
-            .trailing_zeros() as usize
+    // A triangle's first side is repeated, so that any base has four.
+    let (base, next) = match (faces[bottom], inward(bottom)) {
+        (&[a, b, c, d], true) | (&[a, d, c, b], false) => ([a, b, c, d], [b, c, d, a]),
+        (&[a, b, c], true) | (&[a, c, b], false) => ([a, b, c, a], [b, c, a, b]),
+        _ => return None,
     };
-    let mut top = [u32::MAX; 5];
-    // A rising edge runs away from the base in one of its two faces, and towards it in the other.
+    let others = faces[..bottom].iter().chain(&faces[bottom + 1..]);
+    let [e, f, g, h] = rising_ends(others.copied(), base, next)?;
+
+    let [a, b, c, d] = base;
+    let (vertices, length) = match family {
+        Family::Hexahedron => ([a, b, c, d, e, f, g, h], 8),
+        Family::Prism => ([a, b, c, e, f, g, 0, 0], 6),
+        _ if [f, g, h] != [e; 3] => return None,
+        Family::Pyramid => ([a, b, c, d, e, 0, 0, 0], 5),
+        _ => ([a, b, c, e, 0, 0, 0, 0], 4),
+    };
+    let distinct = (1..length).all(|i| !vertices[..i].contains(&vertices[i]));
+    distinct.then(|| (family, SmallVec::from_buf_and_len(vertices, length)))
+}
+
+/// The other end of the edge that rises from each vertex of a base, if just one of the other `faces`
+/// has the side from it to the `next`. Those are all triangles or quadrilaterals.
+///
+/// In that face the vertex lies between the next and the end that is sought, so the exclusive or of
+/// its two neighbours gives that. All four are found at once, by vector instructions, which the
+/// compiler does not use once this is inlined.
+#[inline(never)]
+fn rising_ends<'f>(
+    faces: impl Iterator<Item = &'f [u32]>,
+    base: [u32; 4],
+    next: [u32; 4],
+) -> Option<[u32; 4]> {
+    let all_if = |holds: bool| 0u32.wrapping_sub(u32::from(holds));
+    let mut ends = next;
+    let mut counts = [0u32; 4];
     for face in faces {
-        let mut from = face[face.len() - 1];
-        let mut from_corner = corner_of(from);
-        for &to in *face {
-            let to_corner = corner_of(to);
-            let rises = (from_corner == ELSEWHERE) != (to_corner == ELSEWHERE);
-            let corner = select_unpredictable(rises, from_corner.min(to_corner), ELSEWHERE);
-            top[corner] = select_unpredictable(to_corner == ELSEWHERE, to, from);
-            from = to;
-            from_corner = to_corner;
+        if let [p, q, r, s] = *face {
+            let is_even = |vertex: u32| all_if(vertex == p) | all_if(vertex == r);
+            let is_odd = |vertex: u32| all_if(vertex == q) | all_if(vertex == s);
+            for side in 0..4 {
+                let from_even = is_even(base[side]) & is_odd(next[side]);
+                let from_odd = is_odd(base[side]) & is_even(next[side]);
+                ends[side] ^= from_even & (q ^ s) | from_odd & (p ^ r);
+                counts[side] += (from_even | from_odd) & 1;
+            }
+        } else if let [p, q, r] = *face {
+            let has = |vertex: u32| all_if(vertex == p) | all_if(vertex == q) | all_if(vertex == r);
+            for side in 0..4 {
+                let is_held = has(base[side]) & has(next[side]);
+                ends[side] ^= is_held & (p ^ q ^ r ^ base[side]);
+                counts[side] += is_held & 1;
+            }
         }
     }
-    let top = &top[..corners];
-    let mut vertices = [u32::MAX; 8];
-    vertices[..4].copy_from_slice(&base);
-    top.iter().zip(&mut vertices[corners..]).for_each(|(&vertex, out)| *out = vertex);
-
-    let pointed = matches!(family, Family::Pyramid | Family::Tetrahedron);
-    if top.contains(&u32::MAX) || (pointed && top.iter().any(|&apex| apex != top[0])) {
-        return None;
-    }
-    let length = if pointed { corners + 1 } else { 2 * corners };
-    let repeats = |i: usize| (0..i).fold(false, |any, j| any | (vertices[i] == vertices[j]));
-    let distinct = !(1..8).fold(false, |any, i| any | ((i < length) & repeats(i)));
-    distinct.then(|| (family, SmallVec::from_buf_and_len(vertices, length)))
+    (counts == [1; 4]).then_some(ends)
 }
 
 /// The faces around each cell. An entry is twice a face's index, plus one if the face points
