@@ -129,8 +129,13 @@ impl<'m> Method<'m> for Contour<'m> {
         }
     }
 
-    fn remainder(&self, attempt: &Attempt<'m, '_>, slots: &[usize]) -> Vec<SurfacePart> {
-        let mut parts = hanging::steps(self.mesh, attempt, slots);
+    fn remainder(
+        &self,
+        attempt: &Attempt<'m, '_>,
+        slots: &[usize],
+        done: &[SurfacePart],
+    ) -> Vec<SurfacePart> {
+        let mut parts = hanging::steps(self.mesh, attempt, slots, done);
         if let Some(flush_faces) = &self.flush_faces {
             let mut faces =
                 std::mem::take(&mut *flush_faces.lock().unwrap_or_else(PoisonError::into_inner));

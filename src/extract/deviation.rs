@@ -279,8 +279,7 @@ impl Plan<'_> {
             span = function.span().grown(level.noise);
             span.max += function.gap;
         } else if self.degree > 1 {
-            // A quadratic overshoots its samples by at most half their spread.
-            span = span.grown(0.5 * span.width());
+            span = span.with_overshoot();
         }
         (span.min <= 0.0 && span.max > 0.0).then_some(function)
     }

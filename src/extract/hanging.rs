@@ -5,6 +5,7 @@
 //! that is filled within the face. Where the sides agree, the filling has no area.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::builder::SurfaceBuilder;
@@ -13,8 +14,8 @@ use super::run::{Attempt, Method};
 use super::subdivision::{Corner, Subdivision};
 use super::weld::SurfacePart;
 use crate::index::Indexed;
-use crate::index::key::Key;
-use crate::mesh::{Bounds, Element, sides};
+use crate::index::key::{self, Key};
+use crate::mesh::{Bounds, Element, Point, sides};
 
 /// Matching the faces of a mesh takes several times as long as a level. Simplices hardly ever hang, so
 /// a mesh of those alone is searched only up to this size, at which nobody notices.
@@ -22,20 +23,52 @@ const MOST_SIMPLICES: usize = 100_000;
 
 /// Whether a mesh has hanging faces, as far as it is searched for them.
 pub(super) fn has_hanging_faces(mesh: &Indexed) -> bool {
-    let may_hang = mesh.summary().has_diagonals || mesh.slots() <= MOST_SIMPLICES;
-    may_hang && !mesh.hanging_faces().is_empty()
+    is_searched(mesh) && !mesh.hanging_faces().is_empty()
 }
 
-/// The steps of an attempt's level, which may cross the elements in `slots`.
+fn is_searched(mesh: &Indexed) -> bool {
+    mesh.summary().has_diagonals || mesh.slots() <= MOST_SIMPLICES
+}
+
+/// Whether a contour in solids ends nowhere but on the sides of a box. It then has no step, which is
+/// much quicker to see than where the faces hang.
+fn is_closed_within(bounds: Bounds, parts: &[SurfacePart]) -> bool {
+    // An edge that two triangles have comes twice, and cancels.
+    let open_edges = |SurfacePart { surface, keys, .. }: &SurfacePart| {
+        let sides_at = |&point: &Point| {
+            let point = DVec3::from(point);
+            point.cmpeq(bounds.min).bitmask() | point.cmpeq(bounds.max).bitmask() << 3
+        };
+        let on_sides: Vec<u32> = surface.points.iter().map(sides_at).collect();
+        let hashes: Vec<Key> = keys.iter().map(|&key| key::scramble(key)).collect();
+        let edge = |a: u32, b: u32| {
+            let [a, b] = [a as usize, b as usize];
+            let is_on_box = on_sides[a] & on_sides[b] != 0;
+            if is_on_box { 0 } else { key::mix(hashes[a].wrapping_add(hashes[b])) }
+        };
+        surface
+            .triangles
+            .iter()
+            .fold(0, |sum, &[a, b, c]| sum ^ edge(a, b) ^ edge(b, c) ^ edge(c, a))
+    };
+    parts.par_iter().map(open_edges).reduce(|| 0, |a, b| a ^ b) == 0
+}
+
+/// The steps of an attempt's level, which may cross the elements in `slots` and has given `parts` there.
 pub(super) fn steps<'m>(
     mesh: &'m Indexed<'m>,
     attempt: &Attempt<'m, '_>,
     slots: &[usize],
+    parts: &[SurfacePart],
 ) -> Vec<SurfacePart> {
     // The level of a field with jumps is open at every face.
     let has_jumps =
         attempt.plan.level.and_then(|level| level.sampler()).is_some_and(|own| !own.continuous);
-    if slots.is_empty() || has_jumps || !has_hanging_faces(mesh) {
+    if slots.is_empty() || has_jumps || !is_searched(mesh) {
+        return Vec::new();
+    }
+    let is_worth_a_look = mesh.dimension() == 3 && mesh.awaits_adjacency();
+    if (is_worth_a_look && is_closed_within(mesh.bounds(), parts)) || !has_hanging_faces(mesh) {
         return Vec::new();
     }
     let mut faces = mesh.hanging_faces().to_vec();

@@ -174,7 +174,12 @@ impl<'a> Level<'a> {
     /// Fills `values` with the function at the element's vertices.
     #[inline]
     pub fn at_vertices(&self, element: &Element, values: &mut Vec<f64>) {
-        let count = element.reference().vertex_count();
+        self.at_nodes(element, element.reference().vertex_count(), values);
+    }
+
+    /// Fills `values` with the function at the first `count` nodes.
+    #[inline]
+    fn at_nodes(&self, element: &Element, count: usize, values: &mut Vec<f64>) {
         match self.sampler() {
             Some(sampler) => {
                 values.resize(count, 0.0);
@@ -283,15 +288,17 @@ impl<'a> Level<'a> {
         let span = if degree <= 1 {
             self.at_vertices(element, scratch);
             Span::of_all(scratch.iter().copied())
+        } else if degree == 2 && element.is_quadratic_simplex() {
+            self.at_nodes(element, element.points().len(), scratch);
+            Span::of_all(scratch.iter().copied()).with_overshoot()
         } else {
-            // A quadratic overshoots its nodal values by at most half their spread. Higher
-            // degrees get further samples to stay within that.
+            // Higher degrees get further samples, to overshoot no more than a quadratic.
             let coords =
                 element.reference().lattice(if degree == 2 { 2 } else { degree as usize + 2 });
             let span = Span::of_all(
                 coords.map(|c| self.within(element, c, || element.coord_to_world(c).into())),
             );
-            span.grown(0.5 * span.width())
+            span.with_overshoot()
         };
         match self.function {
             Function::Around(_) => with_sag(span, element.vertices()),

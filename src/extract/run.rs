@@ -94,8 +94,13 @@ pub(super) trait Method<'m>: Sync {
         builder: &mut SurfaceBuilder,
     );
 
-    /// What belongs to the surface beside the items, and can be made only once they are done.
-    fn remainder(&self, _attempt: &Attempt<'m, '_>, _items: &[Self::Item]) -> Vec<SurfacePart> {
+    /// What belongs to the surface beside the items, and can be made only once they are `done`.
+    fn remainder(
+        &self,
+        _attempt: &Attempt<'m, '_>,
+        _items: &[Self::Item],
+        _done: &[SurfacePart],
+    ) -> Vec<SurfacePart> {
         Vec::new()
     }
 }
@@ -325,7 +330,8 @@ impl<'m> Extraction<'m> {
             };
             let mut parts = attempt.parts(items, method);
             if !attempt.is_futile() {
-                parts.extend(method.remainder(&attempt, items));
+                let remainder = method.remainder(&attempt, items, &parts);
+                parts.extend(remainder);
             }
             attempt.count_all_ranks();
             if attempt.failed_trial.load(Relaxed) {

@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::cell_keys::SlotChoice;
-use super::face_table::FaceTable;
+use super::known_neighbours::KnownNeighbours;
 use super::lazy::Lazy;
 use super::open_faces::OpenFaces;
 use super::traversal::SlotFace;
@@ -18,13 +17,13 @@ use super::{Indexed, hanging, unmatched};
 pub(super) struct Matching {
     /// The faces that match no other, in order.
     unmatched: Vec<SlotFace>,
-    /// It is built only once some neighbour is asked for, which a boundary does without.
-    table: Lazy<FaceTable>,
+    /// They are begun only once some neighbour is asked for, which a boundary does without.
+    neighbours: Lazy<KnownNeighbours>,
 }
 
 impl Matching {
     pub fn new(mesh: &Indexed) -> Self {
-        Self { unmatched: unmatched::find(mesh), table: Lazy::default() }
+        Self { unmatched: unmatched::find(mesh), neighbours: Lazy::default() }
     }
 }
 
@@ -50,8 +49,8 @@ impl Adjacency {
     }
 
     #[inline]
-    pub fn table(&self, mesh: &Indexed) -> &FaceTable {
-        self.matching.table.get_or(|| FaceTable::new(mesh, SlotChoice::All))
+    pub fn matched(&self, mesh: &Indexed) -> &KnownNeighbours {
+        self.matching.neighbours.get_or(|| KnownNeighbours::new(mesh))
     }
 
     /// The slots across a face that hangs on another, or that others hang on.

@@ -9,7 +9,7 @@ use super::key::{self, Key};
 use super::traversal::PART;
 use super::vertices::SPARSEST;
 use super::{Batch, Indexed};
-use crate::mesh::{Element, Reference, sides};
+use crate::mesh::{Element, Reference, Slots, sides};
 
 /// An element's shape, and the key of each of its vertices.
 #[derive(Clone, Copy)]
@@ -184,12 +184,17 @@ impl VertexPlaces {
         Self { count: mesh.vertex_bound().filter(is_dense).unwrap_or(hashed).max(1) }
     }
 
+    /// No more places than a few elements are worth.
+    pub fn at_most(self, count: usize) -> Self {
+        Self { count: self.count.min(count.max(1)) }
+    }
+
     #[inline(always)]
     pub fn of(self, key: Key) -> usize {
         if key < self.count as Key {
             key as usize
         } else {
-            (key::scramble(key) % self.count as Key) as usize
+            ((u128::from(key::scramble(key)) * self.count as u128) >> Key::BITS) as usize
         }
     }
 }
@@ -230,29 +235,42 @@ impl SlotChoice<'_> {
         let mut reader = KeyReader::default();
         for start in share.clone().step_by(PART) {
             let part = start..share.end.min(start + PART);
-            reader.slots.clear();
-            match self {
-                Self::All => reader.slots.extend(part),
-                Self::Listed(slots) => reader.slots.extend(&slots[part]),
-            }
-            reader.read(mesh);
-            let mut keys = &reader.keys[..];
+            let slots = match self {
+                Self::All => Slots::Run(part),
+                Self::Listed(slots) => Slots::Listed(&slots[part]),
+            };
+            reader.read(mesh, slots);
+            let all_keys = if reader.keys.is_empty() {
+                as_keys(&reader.batch.indices)
+            } else {
+                Cow::from(&reader.keys)
+            };
+            let mut keys = &all_keys[..];
             for &(reference, ref rows) in &reader.runs {
                 let slots = &reader.slots[rows.clone()];
                 let vertices = reference.vertex_count();
                 let own = keys.split_off(..slots.len() * vertices).unwrap_or_default();
-                // With its length known, a tetrahedron's loops are unrolled.
-                if vertices == 4 {
-                    for (&slot, keys) in slots.iter().zip(own.as_chunks::<4>().0) {
-                        visit(slot, KeyedCell { reference, keys });
-                    }
-                } else {
-                    for (&slot, keys) in slots.iter().zip(own.chunks_exact(vertices)) {
-                        visit(slot, KeyedCell { reference, keys });
-                    }
+                // With their length known, the loops over the usual shapes are unrolled.
+                match vertices {
+                    4 => visit_run(reference, slots, own, 4, &mut visit),
+                    8 => visit_run(reference, slots, own, 8, &mut visit),
+                    _ => visit_run(reference, slots, own, vertices, &mut visit),
                 }
             }
         }
+    }
+}
+
+#[inline(always)]
+fn visit_run(
+    reference: &Reference,
+    slots: &[usize],
+    keys: &[Key],
+    vertices: usize,
+    visit: &mut impl FnMut(usize, KeyedCell),
+) {
+    for (&slot, keys) in slots.iter().zip(keys.chunks_exact(vertices)) {
+        visit(slot, KeyedCell { reference, keys });
     }
 }
 
@@ -262,22 +280,26 @@ struct KeyReader<'m> {
     slots: Vec<usize>,
     /// Each stretch of elements of one shape, by their places among the slots.
     runs: Vec<(&'m Reference, Range<usize>)>,
+    /// Empty if the indices in the batch are the keys.
     keys: Vec<Key>,
     batch: Batch,
 }
 
 impl<'m> KeyReader<'m> {
-    fn read(&mut self, mesh: &Indexed<'m>) {
+    fn read(&mut self, mesh: &Indexed<'m>, wanted: Slots) {
         let Self { slots, runs, keys, batch } = self;
         let by_position = mesh.summary().by_position;
         let dimension = mesh.dimension();
         runs.clear();
         keys.clear();
-        if !by_position && let Some(shape) = mesh.read_shown(&slots[..], batch) {
+        slots.clear();
+        match wanted.clone() {
+            Slots::Run(run) => slots.extend(run),
+            Slots::Listed(list) => slots.extend(list),
+        }
+        if !by_position && let Some(shape) = mesh.read_shown(wanted, batch) {
             let vertices = shape.reference().vertex_count();
-            if vertices == shape.node_count() {
-                keys.extend(batch.indices.iter().map(|&index| index as Key));
-            } else {
+            if vertices < shape.node_count() {
                 for nodes in batch.indices.chunks_exact(shape.node_count()) {
                     keys.extend(nodes[..vertices].iter().map(|&index| index as Key));
                 }

@@ -24,9 +24,15 @@ impl OwnExtent {
     const EMPTY: Self = Self { bounds: Bounds::EMPTY, diverged: Vec::new() };
 
     fn add(&mut self, element: &Element) {
-        if Bounds::of_finite(element.points()).is_none() {
-            self.diverged.push(element.index());
-        } else if !element.is_ghost() {
+        let Some(nodal) = Bounds::of_finite(element.points()) else {
+            return self.diverged.push(element.index());
+        };
+        // Most curved elements cannot bulge beyond what is known already, and need no samples.
+        let bulge = 0.5 * nodal.extent();
+        let is_within = element.is_quadratic_simplex()
+            && self.bounds.contains(nodal.min - bulge)
+            && self.bounds.contains(nodal.max + bulge);
+        if !is_within && !element.is_ghost() {
             self.bounds = self.bounds.union(sampled_bounds(element));
         }
     }
@@ -109,9 +115,15 @@ impl Indexed<'_> {
     }
 
     fn scan_extent(&self) -> OwnExtent {
-        self.summary();
+        /// So many elements come near enough to the sides of the box to rule out most others.
+        const SAMPLES: usize = 256;
+
+        let mut sampled = OwnExtent::EMPTY;
+        if self.summary().degree == 2 {
+            self.each(self.sample(SAMPLES), |element| sampled.add(element));
+        }
         let of_block = |batch: &mut Batch, block| {
-            let mut extent = OwnExtent::EMPTY;
+            let mut extent = OwnExtent { bounds: sampled.bounds, ..OwnExtent::EMPTY };
             for slots in parts(block) {
                 let is_read = self.read_points(slots.clone(), batch).is_some();
                 match is_read.then(|| Bounds::of_finite(&batch.points)).flatten() {

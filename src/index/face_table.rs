@@ -50,7 +50,10 @@ impl FaceTable {
         let slots = u32::try_from(mesh.slots());
         let slots = slots.expect("a mesh of over 4 billion elements must know its neighbours");
         let slot_mask = u32::MAX >> slots.max(1).leading_zeros();
-        let places = VertexPlaces::new(mesh);
+        let places = match cells {
+            SlotChoice::All => VertexPlaces::new(mesh),
+            SlotChoice::Listed(slots) => VertexPlaces::new(mesh).at_most(slots.len()),
+        };
         let shares = cells.shares(mesh);
 
         let count = |share| {

@@ -6,37 +6,10 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::adjacency::{Adjacency, Matching};
-use super::cell_keys::{FaceHash, KeyedCell, as_keys};
-use super::face_table::FaceTable;
+use super::known_neighbours::NeighbourFinder;
 use super::traversal::{NO_SLOT, SlotFace};
 use super::{Address, Indexed};
-use crate::mesh::{Across, Containment, Element, Neighbour, Reference, Region};
-
-/// Tells which elements probably lie across some faces, from vertex indices alone. It looks all up
-/// together, so that their waits for memory overlap.
-pub(crate) struct NeighbourGuesser<'a> {
-    table: &'a FaceTable,
-    faces: Vec<(usize, FaceHash)>,
-}
-
-impl NeighbourGuesser<'_> {
-    /// Notes a face of the element in `slot`, whose nodes have these `indices`.
-    #[inline(always)]
-    pub fn ask(&mut self, slot: usize, reference: &Reference, indices: &[usize], face: usize) {
-        let keys = as_keys(indices);
-        self.faces
-            .push((slot, KeyedCell { reference, keys: &keys }.face_hash(reference.face(face))));
-    }
-
-    /// Calls `answer` with the slot across each face that was asked about, in order.
-    pub fn answer(&mut self, mut answer: impl FnMut(Option<usize>)) {
-        let touch = |any, &(_, face): &(usize, FaceHash)| any | self.table.touch(face);
-        std::hint::black_box(self.faces.iter().fold(0, touch));
-        for (slot, face) in self.faces.drain(..) {
-            answer(self.table.find(face, slot, |_| true));
-        }
-    }
-}
+use crate::mesh::{Across, Containment, Element, Neighbour, Region};
 
 impl<'m> Indexed<'m> {
     /// `None` if the mesh knows its neighbours.
@@ -72,15 +45,20 @@ impl<'m> Indexed<'m> {
     }
 
     /// `None` if the mesh knows its neighbours, or its vertices are known by their positions.
-    pub(crate) fn neighbour_guesser(&self) -> Option<NeighbourGuesser<'_>> {
-        let table = self.adjacency()?.table(self);
-        (!self.summary().by_position).then_some(NeighbourGuesser { table, faces: Vec::new() })
+    pub(crate) fn neighbour_finder(&self) -> Option<NeighbourFinder<'_, 'm>> {
+        let known = self.adjacency()?.matched(self);
+        (!self.summary().by_position).then(|| NeighbourFinder::new(self, known))
+    }
+
+    /// Whether neighbours must be derived, and have not been yet.
+    pub(crate) fn awaits_adjacency(&self) -> bool {
+        self.cache.geometry.adjacency.get().is_none() && !self.knows_neighbours()
     }
 
     /// Derives adjacency now, as is needed before neighbours are asked for in parallel.
     pub(crate) fn prepare_to_walk(&self) {
         if let Some(adjacency) = self.adjacency() {
-            adjacency.table(self);
+            adjacency.matched(self);
         }
     }
 
@@ -100,7 +78,7 @@ impl<'m> Indexed<'m> {
             neighbour.slot = if self.bound.is_some() { neighbour.index() } else { NO_SLOT };
             return found;
         };
-        if which != Neighbour::Next && adjacency.table(self).across(self, element, face, neighbour)
+        if which != Neighbour::Next && adjacency.matched(self).load(self, element, face, neighbour)
         {
             return true;
         }

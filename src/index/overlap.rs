@@ -37,7 +37,7 @@ impl Rims {
         let mut blocks = BTreeMap::<u32, Bounds>::new();
         for &RimFacet { precedence, bounds, .. } in &facets {
             let block = blocks.entry(precedence).or_insert(bounds);
-            *block = Bounds::new([block.min(), block.max(), bounds.min(), bounds.max()]);
+            *block = block.union(bounds);
         }
         let blocks = blocks.into_iter().map(|(precedence, bounds)| (bounds, (bounds, precedence)));
         Self {

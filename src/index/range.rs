@@ -12,6 +12,9 @@ use crate::mesh::Element;
 /// The most elements that a histogram samples, which leaves a typical bin 4 % of noise.
 const HISTOGRAM_SAMPLES: usize = 50_000;
 
+/// So many elements come near enough to the ends of a range to rule out most others.
+const SEED_SAMPLES: usize = 256;
+
 /// Where in each element a field is evaluated for its range.
 #[derive(Clone, Copy, PartialEq)]
 enum Coverage {
@@ -73,8 +76,17 @@ impl<'m> Indexed<'m> {
         if is_told_by_indices && let Some(span) = self.reduce_vertices(of_indices, Span::union) {
             return span;
         }
+        // Few curved elements can reach beyond what a sample has, and only those are searched.
+        let mut sampled = Span::EMPTY;
+        if self.summary().degree == 2 {
+            self.each(self.sample(SEED_SAMPLES), |element| {
+                if wanted(element) {
+                    sampled = span_with(sampled, element, sampler, coverage, &mut Vec::new());
+                }
+            });
+        }
         let of_block = |batch: &mut Batch, block| {
-            let mut span = Span::EMPTY;
+            let mut span = sampled;
             for slots in parts(block) {
                 if is_told_by_indices
                     && self.read_shown(slots.clone(), batch).is_some()
@@ -85,7 +97,7 @@ impl<'m> Indexed<'m> {
                 }
                 self.each(slots, |element| {
                     if wanted(element) {
-                        span = span.union(span_on(element, sampler, coverage, &mut batch.values));
+                        span = span_with(span, element, sampler, coverage, &mut batch.values);
                     }
                 });
             }
@@ -112,19 +124,31 @@ impl<'m> Indexed<'m> {
     }
 }
 
-/// The range on one element. `values` is a scratch buffer.
-fn span_on(
+/// A range so far, widened by that on one element. `values` is a scratch buffer.
+fn span_with(
+    so_far: Span,
     element: &Element,
     sampler: &Sampler,
     coverage: Coverage,
     values: &mut Vec<f64>,
 ) -> Span {
     let reference = element.reference();
+    let degree = sampler.degree_on(element) as usize;
+    if degree == 2
+        && sampler.components == 1
+        && !sampler.is_magnitude()
+        && element.is_quadratic_simplex()
+    {
+        values.resize(element.points().len(), 0.0);
+        sampler.at_vertices(element, values);
+        let nodal = Span::of_all(values.iter().copied());
+        if nodal != Span::EMPTY && so_far.holds(nodal.with_overshoot()) {
+            return so_far;
+        }
+    }
     values.resize(reference.vertex_count() * sampler.components, 0.0);
     sampler.at_vertices(element, values);
     let mut span = Span::of_finite(values.chunks_exact(sampler.components).map(magnitude));
-
-    let degree = sampler.degree_on(element) as usize;
     if degree > 1 && !sampler.has_range_at_vertices {
         let value_at = |coord| sampler.scalar_at(element, coord);
         let further_nodes = reference.vertex_count()..element.points().len();
@@ -134,5 +158,5 @@ fn span_on(
             span = span.union(Span::of_finite(reference.lattice(2 * degree).map(value_at)));
         }
     }
-    span
+    so_far.union(span)
 }

@@ -154,12 +154,16 @@ impl Sampler<'_> {
         value[0] = self.reduce(&all);
     }
 
+    /// Whether it takes the length of a field's several components.
+    pub fn is_magnitude(&self) -> bool {
+        self.components < self.stored && self.reduction.component.is_none()
+    }
+
     /// If this is the magnitude of a field of degree one, that field and its number of components.
     ///
     /// The magnitude is not linear, but the vectors at an element's vertices bound it there.
     pub fn magnitude_of(&self) -> Option<(&dyn Field, usize)> {
-        let is_magnitude = self.components < self.stored && self.reduction.component.is_none();
-        (is_magnitude && self.degree == 1).then_some((&*self.field, self.stored))
+        (self.is_magnitude() && self.degree == 1).then_some((&*self.field, self.stored))
     }
 
     /// The value at local coordinates as one number.

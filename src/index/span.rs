@@ -90,6 +90,17 @@ impl Span {
         (self.max - self.min).max(0.0)
     }
 
+    /// With room for how far a quadratic overshoots its values at the nodes: half their spread.
+    #[inline]
+    pub fn with_overshoot(self) -> Self {
+        self.grown(0.5 * self.width())
+    }
+
+    #[inline]
+    pub fn holds(self, other: Self) -> bool {
+        (self.min <= other.min) & (other.max <= self.max)
+    }
+
     pub fn grown(self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }

@@ -59,7 +59,10 @@ pub(super) fn find<'m>(mesh: &Indexed<'m>) -> Vec<SlotFace> {
                 Relation::Copy => rank(other) < rank(element),
                 Relation::Unrelated => false,
             };
-            let has_repeats = (1..keys.len()).any(|vertex| keys[..vertex].contains(&keys[vertex]));
+            let is_repeat = |vertex: usize| {
+                keys[..vertex].iter().fold(false, |any, &key| any | (key == keys[vertex]))
+            };
+            let has_repeats = (1..keys.len()).any(is_repeat);
             for (face, corners) in cell.reference.faces().enumerate() {
                 if corners.iter().all(|&corner| is_suspect[places.of(keys[corner])])
                     && (!has_repeats || cell.is_proper(corners))
@@ -78,11 +81,14 @@ pub(super) fn find<'m>(mesh: &Indexed<'m>) -> Vec<SlotFace> {
 fn suspect_vertices(mesh: &Indexed, places: VertexPlaces) -> Vec<bool> {
     let sum_up = |share| {
         let mut sums = vec![0; places.count];
+        let mut room = Vec::new();
         SlotChoice::All.visit(
             mesh,
             share,
             #[inline(always)]
-            |_, cell| add(cell, |vertex, term| sums[places.of(cell.keys[vertex])] ^= term),
+            |_, cell| {
+                add(cell, &mut room, |vertex, term| sums[places.of(cell.keys[vertex])] ^= term)
+            },
         );
         sums
     };
@@ -94,12 +100,20 @@ fn suspect_vertices(mesh: &Indexed, places: VertexPlaces) -> Vec<bool> {
     (0..places.count).into_par_iter().with_min_len(16 * SHARE).map(is_suspect).collect()
 }
 
-/// Calls `add_to` with each vertex of an element, and something that the element adds to its sum.
+/// What is worked out at one vertex of an element.
+#[derive(Clone, Copy, Default)]
+struct VertexTerm {
+    hash: u64,
+    /// The hashes of the element's faces there.
+    faces: u64,
+}
+
+/// Calls `add_to` with each vertex of an element, and what the element adds to its sum.
 #[inline(always)]
-fn add(cell: KeyedCell, mut add_to: impl FnMut(usize, u64)) {
-    let of_vertices = cell.keys.iter().fold(0u64, |sum, &key| sum.wrapping_add(key::scramble(key)));
-    let own = key::mix(of_vertices) & OF_ELEMENTS;
+fn add(cell: KeyedCell, room: &mut Vec<VertexTerm>, mut add_to: impl FnMut(usize, u64)) {
+    let own = |of_vertices: u64| key::mix(of_vertices) & OF_ELEMENTS;
     if let Some(keys) = cell.as_tetrahedron() {
+        let own = own(keys.iter().fold(0u64, |sum, &key| sum.wrapping_add(key::scramble(key))));
         let [a, b, c, d] = tetrahedron_faces(keys);
         let all = a.hash ^ b.hash ^ c.hash ^ d.hash;
         for (vertex, opposite) in [a, b, c, d].into_iter().enumerate() {
@@ -107,9 +121,40 @@ fn add(cell: KeyedCell, mut add_to: impl FnMut(usize, u64)) {
         }
         return;
     }
-    (0..cell.keys.len()).for_each(|vertex| add_to(vertex, own));
+    room.resize(cell.keys.len(), VertexTerm::default());
+    let terms = &mut room[..cell.keys.len()];
+    for (term, &key) in terms.iter_mut().zip(cell.keys) {
+        *term = VertexTerm { hash: key::scramble(key), faces: 0 };
+    }
     for corners in cell.reference.faces() {
-        let hash = cell.face_hash(corners).hash & !OF_ELEMENTS;
-        cell.distinct(corners).for_each(|corner| add_to(corner, hash));
+        // With its length known, the loops round a quadrilateral are unrolled.
+        match *corners {
+            [a, b, c, d] => add_face(cell, &[a, b, c, d], terms),
+            _ => add_face(cell, corners, terms),
+        }
+    }
+    let own = own(terms.iter().fold(0, |sum, term| term.hash.wrapping_add(sum)));
+    for (vertex, term) in terms.iter().enumerate() {
+        add_to(vertex, term.faces & !OF_ELEMENTS | own);
+    }
+}
+
+#[inline(always)]
+fn add_face(cell: KeyedCell, corners: &[usize], terms: &mut [VertexTerm]) {
+    let mut previous = terms[corners[corners.len() - 1]].hash;
+    let mut sum = 0u64;
+    let mut repeats = false;
+    for &corner in corners {
+        let hash = terms[corner].hash;
+        sum = sum.wrapping_add(hash);
+        repeats |= std::mem::replace(&mut previous, hash) == hash;
+    }
+    if repeats {
+        let hash = cell.face_hash(corners).hash;
+        return cell.distinct(corners).for_each(|corner| terms[corner].faces ^= hash);
+    }
+    let hash = key::mix(sum);
+    for &corner in corners {
+        terms[corner].faces ^= hash;
     }
 }

@@ -210,6 +210,18 @@ impl<'m> Element<'m> {
         }
     }
 
+    /// Whether it is a triangle, a tetrahedron or a segment with a node in each vertex and on each
+    /// edge. A quadratic on it overshoots the values there by at most half their spread.
+    #[inline]
+    pub(crate) fn is_quadratic_simplex(&self) -> bool {
+        let reference = self.reference();
+        let vertices = reference.vertex_count();
+        reference.is_simplex()
+            && self.points.len() == vertices * (vertices + 1) / 2
+            && self.description().parametric_degree() == 2
+            && !self.description().has_control_points()
+    }
+
     /// Whether two elements, which are both set, have one description.
     #[inline(always)]
     pub(crate) fn has_shape_of(&self, other: &Element) -> bool {

@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 
 use glam::DVec3;
 
-use crate::index::{Batch, Indexed, Sampler};
+use crate::index::{Batch, BatchFace, Indexed, Sampler};
 use crate::mesh::{Point, Reference, volume};
 
 /// A smaller mesh stays in the cache anyway.
@@ -23,6 +23,7 @@ pub(super) struct Prefetcher {
     slots: Vec<usize>,
     /// The start of each ray, and the displacement to its end.
     rays: Vec<(DVec3, DVec3)>,
+    exits: Vec<BatchFace>,
     batch: Batch,
 }
 
@@ -37,8 +38,8 @@ impl Prefetcher {
         if mesh.slots() < LARGE || mesh.dimension() < 3 {
             return;
         }
-        let Some(mut guesser) = mesh.neighbour_guesser() else { return };
-        let Self { slots, rays, batch } = self;
+        let Some(mut finder) = mesh.neighbour_finder() else { return };
+        let Self { slots, rays, exits, batch } = self;
         slots.clear();
         rays.clear();
         ways.for_each(|(slot, line)| {
@@ -52,23 +53,18 @@ impl Prefetcher {
             let Some(shape) = mesh.read_points(&slots[..], batch) else { return };
             vectors.at_indices(&batch.indices, &mut batch.values);
             let reference = shape.reference();
-            let nodes = shape.node_count();
-            let elements = batch.points.chunks_exact(nodes).zip(batch.indices.chunks_exact(nodes));
-            let mut leaving = 0;
-            for (ray, (points, indices)) in elements.enumerate() {
-                if let Some(face) = exit(reference, points, rays[ray]) {
-                    guesser.ask(slots[ray], reference, indices, face);
-                    rays[leaving] = rays[ray];
-                    leaving += 1;
+            exits.clear();
+            for (row, points) in batch.points.chunks_exact(shape.node_count()).enumerate() {
+                if let Some(face) = exit(reference, points, rays[row]) {
+                    exits.push(BatchFace { row, slot: slots[row], face, across: None });
                 }
             }
-            let mut ray = 0;
+            finder.find(shape, &batch.indices, exits);
             slots.clear();
-            guesser.answer(|next| {
-                rays[slots.len()] = rays[ray];
-                slots.extend(next);
-                ray += 1;
-            });
+            for exit in &*exits {
+                rays[slots.len()] = rays[exit.row];
+                slots.extend(exit.across);
+            }
         }
     }
 }

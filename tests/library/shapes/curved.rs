@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
+use vinea::grid::{ArrayField, Unstructured};
+use vinea::index::Indexed;
 use vinea::mesh::Containment;
 use vinea::shape::{Curved, DegreeError, Family, NodeOrder};
 use vinea::{Element, ElementDescription, Point};
@@ -244,5 +246,24 @@ fn the_tip_of_a_curved_pyramid_is_found() {
     for depth in [0.0, 1e-9, 1e-7, 5e-7, 1e-5, 1e-3] {
         let (point, mut found) = (element.coord_to_world(&[0.0, 0.0, 1.0 - depth]), [0.0; 3]);
         assert_eq!(element.world_to_coord(point, &mut found), Containment::Inside, "{depth}");
+    }
+}
+
+#[test]
+fn one_bulge_among_many_quadratic_elements_counts_for_the_range_and_the_box() {
+    let count = 3000;
+    let shape = Curved::lagrange(Family::Segment, 2, NodeOrder::Vtk).unwrap();
+    for bulging in [0, 1234, count - 1] {
+        // The parabola through 0, 1 and 1 rises to 1.125, above the nodes of all the others.
+        let heights = |cell| if cell == bulging { [0.0, 1.0, 1.0] } else { [-1.0, 1.1, 0.05] };
+        let heights: Vec<f64> = (0..count).flat_map(heights).collect();
+        let along = (0..count).flat_map(|cell| [0.0, 1.0, 0.5].map(|x| f64::from(cell) + x));
+        let points: Vec<_> = along.zip(&heights).map(|(x, &y)| [x, y, 0.0]).collect();
+        let mesh =
+            Unstructured::uniform(points, shape.clone(), Vec::from_iter(0..3 * count as u32));
+        let mesh = mesh.unwrap().with_field(ArrayField::on_vertices("y", 1, heights));
+        let mesh = Indexed::new(&mesh);
+        assert_near(mesh.range("y").unwrap().unwrap()[1], 1.125, 1e-14);
+        assert_near(mesh.bounds().max()[1], 1.125, 1e-14);
     }
 }
