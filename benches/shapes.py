@@ -1,8 +1,9 @@
 """Prints a Markdown table of Vinea beside VTK on hexahedra, polyhedra and curved cells.
 
 Each task is given VTK's fastest filter for the shape. The error of a level is the root
-mean square, over its area, of the true function less the level. Vinea's tolerance is
-halved until its error is within a tenth of VTK's or below it.
+mean square, over its area, of the true function less the level. Vinea's levels are
+timed at its default tolerance, and at the coarsest whose error is at most a tenth above
+VTK's.
 Needs a Unix, and the packages gmsh, numpy and vtk.
 
     python -B benches/shapes.py target/release/vinea
@@ -150,7 +151,7 @@ class ShapeComparison(Comparison):
         contour, file = self.contour(False), self.scratch / "level.vtp"
         update(contour)
         allowed = 1.1 * error_of(contour.GetOutput())
-        for tolerance in DEFAULT_TOLERANCE / 2 ** np.arange(8):
+        for tolerance in 16 * DEFAULT_TOLERANCE / 2 ** np.arange(12):
             flags = "--level=0", f"--tolerance={tolerance}", f"--output={file}"
             self.extract(self.file, "level", *flags)
             if error_of(read(file)[0]) <= allowed:
@@ -159,12 +160,14 @@ class ShapeComparison(Comparison):
 
     def isolevel(self) -> Iterator[Row]:
         plain, tree = self.vtk_isolevel(False), self.vtk_isolevel(True)
-        tolerance = f"--tolerance={self.tolerance_of_equal_error()}"
-        ours = self.extract(self.file, "level", "--level=0", tolerance, SWEEP)
-        ours.check_against(plain)
-        first = min(plain.first, tree.first)
-        yield Row(f"First isosurface, `{tolerance}`", first, ours.first)
-        yield Row("Isolevel, dragged", min(plain.dragged, tree.dragged), ours.dragged)
+        first, dragged = min(plain.first, tree.first), min(plain.dragged, tree.dragged)
+        equal = self.tolerance_of_equal_error()
+        for name, tolerance in ("default", DEFAULT_TOLERANCE), ("equal error", equal):
+            flags = "--level=0", f"--tolerance={tolerance}", SWEEP
+            ours = self.extract(self.file, "level", *flags)
+            ours.check_against(plain)
+            yield Row(f"First isosurface, {name} ({tolerance})", first, ours.first)
+            yield Row(f"Isolevel, dragged, {name}", dragged, ours.dragged)
 
     def cutter(self) -> Any:
         return super().cutter() if self.is_linear() else vtk.vtkPlaneCutter()

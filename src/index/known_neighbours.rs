@@ -4,6 +4,8 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use rayon::prelude::*;
+
 use super::cell_keys::{FaceHash, KeyedCell, SlotChoice, as_keys};
 use super::face_table::FaceTable;
 use super::{Batch, Indexed};
@@ -12,10 +14,12 @@ use crate::mesh::{Element, ElementDescription};
 /// The faces of an element for which there is room: those of a hexahedron.
 const MOST_FACES: usize = 6;
 
+/// Fewer entries would not repay a parallel job.
+const ENTRIES_PER_JOB: usize = 1 << 16;
+
 pub(super) struct KnownNeighbours {
     table: FaceTable,
-    /// For each slot `width` entries, each one more than the slot across a face, or zero. The system
-    /// provides only the pages that are written.
+    /// For each slot `width` entries, each one more than the slot across a face, or zero.
     across: Vec<AtomicU32>,
     width: usize,
 }
@@ -23,7 +27,9 @@ pub(super) struct KnownNeighbours {
 impl KnownNeighbours {
     pub fn new(mesh: &Indexed) -> Self {
         let width = mesh.summary().faces.min(MOST_FACES);
-        let across = vec![0; mesh.slots() * width].into_iter().map(AtomicU32::new).collect();
+        // The zeros are written, since a page that is read before it is written stalls all threads.
+        let entries = (0..mesh.slots() * width).into_par_iter().with_min_len(ENTRIES_PER_JOB);
+        let across = entries.map(|_| AtomicU32::new(0)).collect();
         Self { table: FaceTable::new(mesh, SlotChoice::All), across, width }
     }
 
