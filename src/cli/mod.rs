@@ -14,6 +14,7 @@ mod flow;
 mod info;
 mod input;
 mod measure;
+mod numbers;
 #[cfg(feature = "render")]
 mod picture;
 mod probe;

@@ -10,9 +10,10 @@ use serde::Serialize;
 use super::choice::choice;
 use super::picture::PictureArgs;
 use super::sweep::{Sweep, SweepArgs, numbered};
-use super::{Result, check_output, input, note, print, ranks, values};
+use super::{Result, check_output, input, note, numbers, print, ranks, values};
 use crate::index::Timeline;
 use crate::layer::Offload;
+use crate::measure::Totals;
 use crate::pipeline::{Drawing, Pipeline};
 use crate::render::{
     Attempted, ColourBar, MeshSource, Motion, Movie, Offscreen, Picture, Quality, RenderError,
@@ -48,7 +49,10 @@ pub(super) struct RenderArgs {
     /// Also save the scene, to open it in the viewer or edit it
     #[arg(long, value_name = "FILE.toml")]
     save_scene: Option<PathBuf>,
-    /// Print the frames and their legends as JSON
+    /// Also save the numbers of the scene's plots; several are numbered, as in FILE_0000.csv
+    #[arg(long, value_name = "FILE.csv")]
+    plots: Option<PathBuf>,
+    /// Print the frames, their legends and the scene's measurement as JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -60,6 +64,8 @@ pub(super) struct RenderArgs {
 struct RenderReport {
     frames: Vec<FrameReport>,
     legends: Vec<LegendReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    measurement: Option<Totals>,
 }
 
 #[derive(Serialize)]
@@ -102,6 +108,9 @@ fn rate(text: &str) -> std::result::Result<f64, String> {
 impl RenderArgs {
     pub fn run(self) -> Result {
         check_output(&self.output, &[&["png"], Movie::EXTENSIONS].concat())?;
+        if let Some(path) = &self.plots {
+            check_output(path, &["csv"])?;
+        }
         let start = self.picture.scene.start()?;
         let mut writer = PictureWriter {
             args: &self,
@@ -119,6 +128,12 @@ impl RenderArgs {
             if let Some(device) = &mut writer.device {
                 writer.movie = self.movie(motion)?;
                 pipeline = Pipeline::with_offload(Offload::to(device.get()?.gpu()));
+            }
+            if let Some(path) = &self.plots {
+                numbers::save_plots(path, &mut pipeline, timeline, &scene)?;
+            }
+            if self.json {
+                writer.report.measurement = numbers::measurement(&mut pipeline, timeline, &scene);
             }
             let mut sequence = Sequence { pipeline, meshes: MeshSource::Series(timeline), motion };
             let scenes = sequence.plan(&scene, aspect)?;

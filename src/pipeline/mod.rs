@@ -15,6 +15,7 @@ mod finite;
 mod legend;
 mod measure;
 mod parts;
+mod plot;
 mod submesh;
 mod views;
 mod warp;
@@ -29,6 +30,7 @@ pub use export::{Export, ExportOptions};
 pub(crate) use finite::divergence_note;
 pub(crate) use legend::{Legend, name_and_unit};
 pub(crate) use parts::has_parts;
+pub(crate) use plot::{PlotColumn, PlotTable, Plotter};
 
 use crate::grid::data_set_letter;
 use crate::index::Indexed;

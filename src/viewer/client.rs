@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::mailbox::Mailbox;
 use super::protocol::{Reply, Request};
-use super::table::PlotTable;
+use crate::pipeline::PlotTable;
 use crate::scene::Scene;
 
 /// Answers that take longer than this do not feel as if they follow the pointer.

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use super::opening::Opening;
 use super::protocol::{ExportRequest, Reply, Request};
 use super::solver::SolverState;
-use super::table::PlotTable;
+use crate::pipeline::PlotTable;
 use crate::render::Uploads;
 use crate::scene::{Input, Scene};
 

@@ -11,11 +11,9 @@ mod loader;
 pub(crate) mod mailbox;
 mod opening;
 mod overview;
-mod plotter;
 pub(crate) mod protocol;
 pub(crate) mod server;
 pub(crate) mod solver;
-mod table;
 mod watch;
 
 // The window's state, and what changes it.

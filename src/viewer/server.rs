@@ -8,12 +8,11 @@ use super::information::Information;
 use super::inspection::Inspection;
 use super::mailbox::{Event, Mailbox};
 use super::overview::MeshOverview;
-use super::plotter::Plotter;
 use super::protocol::{ExportRequest, Reply, Request};
 use crate::index::{IndexCache, Indexed, Quantity};
 use crate::layer::Offload;
 use crate::mesh::BoxError;
-use crate::pipeline::{Drawing, Pipeline, Snapshot};
+use crate::pipeline::{Drawing, Pipeline, Plotter, Snapshot};
 use crate::render::Uploads;
 use crate::scene::{Compute, Layer, MeasuredQuantity, Scene};
 

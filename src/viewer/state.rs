@@ -14,7 +14,7 @@ use super::opening::Opening;
 use super::overview::MeshOverview;
 use super::protocol::Request;
 use super::recent;
-use super::table::PlotTable;
+use crate::pipeline::PlotTable;
 use crate::render::Uploads;
 use crate::scene::{Input, Layer, Plot, Scene};
 

@@ -7,6 +7,7 @@ use egui_plot::{GridInput, GridMark, HoverPosition, Line, Points, VLine};
 
 use crate::index::{Quantity, Span};
 use crate::notation;
+use crate::pipeline::{PlotColumn, PlotTable};
 use crate::render::category_colour;
 use crate::scene::{Plot, PlotSubject, Statistic};
 use crate::viewer::controls::{self, Icon};
@@ -15,7 +16,6 @@ use crate::viewer::file_actions;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::solver::Curve;
 use crate::viewer::state::ViewerState;
-use crate::viewer::table::{PlotColumn, PlotTable};
 
 /// An axis has at most so many intervals, which leaves room for labels with all their digits.
 const INTERVALS: u8 = 7;

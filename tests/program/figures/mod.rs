@@ -1,6 +1,7 @@
 //! What a scene can add to a picture: marks, rulers, categories, axes, copies and other data sets.
 
 mod compared;
+mod numbers;
 mod symmetric;
 
 use std::path::Path;

@@ -3,16 +3,18 @@
 //! A plot over time needs every step, which may take long. Its table is therefore kept, and grows a
 //! step at a time while the window has no other wish.
 
+mod table;
+
 use glam::DVec3;
 
-use super::table::{PlotColumn, PlotTable};
+use super::{Pipeline, Snapshot};
 use crate::extract::Probe;
 use crate::formula::component_names;
 use crate::index::{FieldError, Indexed, Quantity, Timeline};
 use crate::measure::Totals;
 use crate::mesh::{BoxError, Point};
-use crate::pipeline::{Pipeline, Snapshot};
 use crate::scene::{Layer, Plot, PlotSubject, Scene, Statistic};
+pub(crate) use table::{PlotColumn, PlotTable};
 
 /// About one sample for every second point of a plot's width, at round shares of the line.
 const SAMPLES: usize = 401;
@@ -21,7 +23,7 @@ const SAMPLES: usize = 401;
 const MOST_ROWS: usize = 8192;
 
 #[derive(Default)]
-pub(super) struct Plotter {
+pub(crate) struct Plotter {
     /// One for each plot over time that was last asked for.
     histories: Vec<PlotHistory>,
     /// The pipeline for other steps, which would push the shown one's indices out of its own.
@@ -67,6 +69,24 @@ impl HistorySource {
 }
 
 impl Plotter {
+    /// The table of each plot with all steps of the series, for a caller that can wait for them.
+    pub fn whole_tables(
+        pipeline: &mut Pipeline,
+        snapshot: Snapshot,
+        scene: &Scene,
+        plots: &[Plot],
+    ) -> Vec<PlotTable> {
+        let mut plotter = Self::default();
+        // This starts the plots over time, which then say what steps they lack.
+        plotter.tables(pipeline, snapshot, scene, plots);
+        if let Some(series) = snapshot.timeline {
+            while let Some(step) = plotter.missing_step(series) {
+                plotter.add_step(snapshot, series, step);
+            }
+        }
+        plotter.tables(pipeline, snapshot, scene, plots)
+    }
+
     /// The table of each plot, as far as it is known. That of a hidden line is left empty.
     pub fn tables(
         &mut self,
@@ -249,5 +269,5 @@ fn along_line(mesh: &Indexed, [from, to]: [Point; 2], curves: &[Quantity]) -> Pl
 fn probed(mesh: &Indexed, points: &[Point], curve: &Quantity) -> Result<PlotColumn, FieldError> {
     let found = Probe::scalar(mesh, curve)?.at_each(points);
     let values = found.into_iter().map(|value| value.map_or(f64::NAN, |value| value[0])).collect();
-    Ok(PlotColumn { name: crate::pipeline::name_and_unit(mesh, curve), values })
+    Ok(PlotColumn { name: super::name_and_unit(mesh, curve), values })
 }
