@@ -97,6 +97,8 @@ fn a_plane_and_a_level_are_dragged_undone_saved_and_reloaded() {
 
     desktop.click(desktop.find("Isosurface"));
     desktop.drag(1, desktop.find("histogram"), [70, 0]);
+    // Without the surface, this scene looks quite unlike the first that was saved.
+    desktop.click(desktop.find("Hide Surface"));
     desktop.act("key h");
     let scene = saved(&desktop, folder.path());
     let Content::Isosurface { levels, .. } = &scene.layers[1].content else {
