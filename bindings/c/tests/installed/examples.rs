@@ -2,11 +2,12 @@
 
 use std::process::Command;
 
-use crate::desktop::{Desktop, eventually};
+use crate::desktop::Desktop;
 use crate::frames::{assert_alike, colourful, frame_count, read_frame};
 use crate::prefix::{
     C_FLAGS, CXX_FLAGS, FORTRAN_FLAGS, PREFIX, Program, isolated, source, succeed,
 };
+use crate::steering::steer_step_and_stop;
 
 const CUT_AREA: &str = "the diagonal cut has the area 1.4142135624\n";
 const BOUNDARY_AREA: &str = "the boundary has the area 6.0000000000\n";
@@ -99,19 +100,6 @@ fn a_fortran_solver_with_traps_is_paused_steered_and_stopped_in_its_window() {
     desktop.settle();
     assert!(colourful(&desktop.display.pixels([400, 100], [600, 400])) > 0.1);
 
-    let step = || desktop.logged("the solver is at step ").parse::<u64>().unwrap();
-    desktop.drag(1, desktop.find("power"), [-90, 0]);
-    desktop.settle();
-    // The button changes at once, but on a busy machine the solver reaches its pause only by now.
-    let paused_at = step();
-    desktop.click(desktop.find("One step"));
-    eventually("the step", || Some(step()).filter(|&step| step > paused_at));
-    desktop.settle();
-
-    let [x, y] = desktop.find("Stop");
-    desktop.act(&format!("mousemove {x} {y}"));
-    desktop.display.xdotool("click 1");
-    let printed = desktop.output();
-    let ending = format!("finished after {} steps, at power 0.00\n{CUT_AREA}", paused_at + 1);
-    assert!(printed.starts_with(&ending), "{printed}");
+    let printed = steer_step_and_stop(&mut desktop);
+    assert!(printed.starts_with(CUT_AREA), "{printed}");
 }

@@ -14,3 +14,4 @@ mod mpi;
 mod prefix;
 mod programs;
 mod ranks;
+mod steering;

@@ -7,6 +7,7 @@ use crate::desktop::{Desktop, eventually};
 use crate::frames::{assert_alike, colourful, frame_count, read_frame, read_picture};
 use crate::mpi::{MPICH, Mpi, OPEN_MPI};
 use crate::prefix::{FORTRAN_FLAGS, PREFIX, Program, source, succeed};
+use crate::steering::steer_step_and_stop;
 
 /// What `ranks.c` gives.
 pub struct Answers {
@@ -172,18 +173,6 @@ fn three_ranks_are_paused_steered_and_stopped_in_the_window_of_the_first() {
         (states(&heat) == ['S'; 3]).then_some(())
     });
 
-    let step = || desktop.logged("the solver is at step ").parse::<u64>().unwrap();
-    desktop.drag(1, desktop.find("power"), [-90, 0]);
-    desktop.settle();
-    let paused_at = step();
-    desktop.click(desktop.find("One step"));
-    eventually("the step", || Some(step()).filter(|&step| step > paused_at));
-    desktop.settle();
-
-    let [x, y] = desktop.find("Stop");
-    desktop.act(&format!("mousemove {x} {y}"));
-    desktop.display.xdotool("click 1");
-    let printed = desktop.output();
-    let ending = format!("finished after {} steps, at power 0.00\n", paused_at + 1);
-    assert!(printed.starts_with(&ending) && printed.contains("area 1.4142135624"), "{printed}");
+    let printed = steer_step_and_stop(&mut desktop);
+    assert!(printed.contains("area 1.4142135624"), "{printed}");
 }
