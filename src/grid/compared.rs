@@ -9,10 +9,7 @@ use rayon::prelude::*;
 
 use super::resampled::{Resampled, Resampling};
 use crate::index::{Indexed, Step, key};
-use crate::mesh::{
-    Across, Bounds, Bulk, Element, Field, FieldInfo, Mesh3d, Neighbour, Region, Revision,
-    SharedMesh, Walk,
-};
+use crate::mesh::{Element, Field, FieldInfo, Mesh3d, SharedMesh, forward};
 
 /// The name of the data set of this number.
 pub(crate) fn data_set_letter(number: usize) -> char {
@@ -88,6 +85,8 @@ impl<'a> Compared<'a> {
 }
 
 impl Mesh3d for Compared<'_> {
+    forward!(self.mesh => elements, provenance, boundary_tag, boundary_names, regions, revision);
+
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         let mut fields = self.mesh.fields();
         for (number, Lender { step, resampling }) in self.data_sets.iter().enumerate() {
@@ -108,21 +107,6 @@ impl Mesh3d for Compared<'_> {
         }
         fields
     }
-
-    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        self.mesh.boundary_tag(element, face)
-    }
-
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.mesh.boundary_names()
-    }
-
-    fn regions(&self) -> Vec<Region> {
-        self.mesh.regions()
-    }
-
-    super::forward_elements!(mesh);
-    super::forward_provenance!(mesh);
 }
 
 /// A field under another name.

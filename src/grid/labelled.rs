@@ -4,9 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{ArrayView, GridError};
-use crate::mesh::{
-    Across, Bounds, BoxError, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision, Walk,
-};
+use crate::mesh::{Element, Mesh3d, Region, forward};
 
 /// Named regions of elements, and named parts of the boundary.
 #[derive(Clone, Debug, Default)]
@@ -94,11 +92,7 @@ impl<'a, M: Mesh3d> Labelled<'a, M> {
 }
 
 impl<M: Mesh3d> Mesh3d for Labelled<'_, M> {
-    super::forward_elements!(mesh);
-
-    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        self.mesh.fields()
-    }
+    forward!(self.mesh => elements, fields, revision, element_number, time, precision, error);
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
         let Some(labels) = self.tagging() else { return self.mesh.boundary_tag(element, face) };
@@ -121,21 +115,5 @@ impl<M: Mesh3d> Mesh3d for Labelled<'_, M> {
     fn node_number(&self, vertex: usize) -> Option<i64> {
         let Some(numbers) = &self.node_numbers else { return self.mesh.node_number(vertex) };
         (vertex < numbers.rows()).then(|| numbers.number(vertex) as i64)
-    }
-
-    fn element_number(&self, index: usize) -> Option<i64> {
-        self.mesh.element_number(index)
-    }
-
-    fn time(&self) -> Option<f64> {
-        self.mesh.time()
-    }
-
-    fn precision(&self) -> Option<f64> {
-        self.mesh.precision()
-    }
-
-    fn error(&self) -> Option<BoxError> {
-        self.mesh.error()
     }
 }

@@ -4,7 +4,7 @@
 //! fields serve it unchanged.
 
 use super::{Structured, stamp};
-use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Revision};
+use crate::mesh::{Across, Element, Mesh3d, Neighbour, Revision, forward};
 
 pub(super) struct Strided<'a> {
     pub grid: &'a Structured<'a>,
@@ -20,6 +20,8 @@ impl Strided<'_> {
 }
 
 impl Mesh3d for Strided<'_> {
+    forward!(self.grid => fields, boundary_names);
+
     fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.load((!self.grid.cells.contains(&0)).then_some([0; 3]), element)
     }
@@ -33,10 +35,6 @@ impl Mesh3d for Strided<'_> {
             [[i + stride, j, k], [0, j + stride, k], [0, 0, k + stride]].into_iter().find(exists),
             element,
         )
-    }
-
-    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        self.grid.fields()
     }
 
     fn neighbour<'m>(
@@ -60,9 +58,5 @@ impl Mesh3d for Strided<'_> {
 
     fn revision(&self) -> Option<Revision> {
         Some(stamp::of_view(self.grid.revision()?, self.stride as u64))
-    }
-
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.grid.boundary_names()
     }
 }

@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHasher};
 use super::stamp;
 use crate::index::key;
 use crate::mesh::{
-    Across, Bulk, Element, ElementDescription, Field, Mesh3d, Neighbour, Point, Region, Revision,
-    for_each_element,
+    Across, Bulk, Element, ElementDescription, Mesh3d, Neighbour, Point, Region, Revision,
+    for_each_element, forward,
 };
 
 /// What a [`Subset`] makes of an element.
@@ -146,7 +146,8 @@ where
     M: Deref<Target: Mesh3d> + Sync,
     R: Fn(usize) -> Role + Sync,
 {
-    super::forward_provenance!(mesh);
+    forward!(self.mesh => provenance, fields, element_bound, precedence);
+    forward!(self.mesh => boundary_tag, boundary_names);
 
     fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.skip_removed(self.mesh.first_element(element), element)
@@ -154,14 +155,6 @@ where
 
     fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.skip_removed(self.mesh.next_element(element), element)
-    }
-
-    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        self.mesh.fields()
-    }
-
-    fn element_bound(&self) -> Option<usize> {
-        self.mesh.element_bound()
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
@@ -191,14 +184,6 @@ where
         if self.admit(neighbour) { across } else { Across::Nothing }
     }
 
-    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        self.mesh.boundary_tag(element, face)
-    }
-
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.mesh.boundary_names()
-    }
-
     fn bulk(&self) -> Option<&dyn Bulk> {
         self.mesh.bulk().and(Some(self))
     }
@@ -209,10 +194,6 @@ where
 
     fn regions(&self) -> Vec<Region> {
         self.regions.clone().unwrap_or_else(|| self.mesh.regions())
-    }
-
-    fn precedence(&self, element: &Element) -> Option<u32> {
-        self.mesh.precedence(element)
     }
 }
 

@@ -1,8 +1,6 @@
 //! Further fields on a mesh that is finished, such as a file's.
 
-use crate::mesh::{
-    Across, Bounds, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision, Walk,
-};
+use crate::mesh::{Field, Mesh3d, forward};
 
 /// A view of a mesh with some more fields, which hide those of the same name.
 ///
@@ -37,7 +35,7 @@ impl<'a> WithFields<'a> {
 }
 
 impl Mesh3d for WithFields<'_> {
-    super::forward_elements!(mesh);
+    forward!(self.mesh => elements, provenance, boundary_tag, boundary_names, regions, revision);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         let names: Vec<String> = self.added.iter().map(|field| field.info().name).collect();
@@ -46,18 +44,4 @@ impl Mesh3d for WithFields<'_> {
         fields.extend(self.added.iter().map(|field| Box::new(&**field) as Box<dyn Field>));
         fields
     }
-
-    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        self.mesh.boundary_tag(element, face)
-    }
-
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.mesh.boundary_names()
-    }
-
-    fn regions(&self) -> Vec<Region> {
-        self.mesh.regions()
-    }
-
-    super::forward_provenance!(mesh);
 }

@@ -6,10 +6,7 @@
 
 use super::key;
 use super::quantity::parts;
-use crate::mesh::{
-    Across, Bounds, BoxError, Bulk, Element, Field, FieldInfo, Mesh3d, Neighbour, Region, Revision,
-    Walk,
-};
+use crate::mesh::{Element, Field, FieldInfo, Mesh3d, Region, Revision, forward};
 use crate::parallel::{ParallelError, Ranks, wire};
 
 pub(crate) struct Partition<M> {
@@ -125,13 +122,7 @@ impl<M: Mesh3d> Partition<M> {
 // The lint finds a method that the trait has gained, whose default would hide that of `M`.
 #[deny(clippy::missing_trait_methods)]
 impl<M: Mesh3d> Mesh3d for Partition<M> {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.mesh.first_element(element)
-    }
-
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.mesh.next_element(element)
-    }
+    forward!(self.mesh => elements, boundary_tag, element_number, node_number, error);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         let mut unclaimed: Vec<_> =
@@ -143,40 +134,6 @@ impl<M: Mesh3d> Mesh3d for Partition<M> {
             fields.push(Box::new(PartitionField { info, own }));
         }
         fields
-    }
-
-    fn element_bound(&self) -> Option<usize> {
-        self.mesh.element_bound()
-    }
-
-    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
-        self.mesh.element(index, element)
-    }
-
-    fn bulk(&self) -> Option<&dyn Bulk> {
-        self.mesh.bulk()
-    }
-
-    fn bounds(&self) -> Option<Bounds> {
-        self.mesh.bounds()
-    }
-
-    fn neighbour<'m>(
-        &'m self,
-        element: &Element<'m>,
-        face: usize,
-        which: Neighbour,
-        neighbour: &mut Element<'m>,
-    ) -> Across {
-        self.mesh.neighbour(element, face, which, neighbour)
-    }
-
-    fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        self.mesh.boundary(element, face)
-    }
-
-    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        self.mesh.boundary_tag(element, face)
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {
@@ -192,14 +149,6 @@ impl<M: Mesh3d> Mesh3d for Partition<M> {
         self.whole.regions.iter().map(region).collect()
     }
 
-    fn element_number(&self, index: usize) -> Option<i64> {
-        self.mesh.element_number(index)
-    }
-
-    fn node_number(&self, index: usize) -> Option<i64> {
-        self.mesh.node_number(index)
-    }
-
     fn time(&self) -> Option<f64> {
         self.whole.time
     }
@@ -213,20 +162,8 @@ impl<M: Mesh3d> Mesh3d for Partition<M> {
         self.whole.precision
     }
 
-    fn precedence(&self, element: &Element) -> Option<u32> {
-        self.mesh.precedence(element)
-    }
-
     fn revision(&self) -> Option<Revision> {
         self.whole.revision.map(|[topology, geometry]| Revision::new(topology, geometry))
-    }
-
-    fn error(&self) -> Option<BoxError> {
-        self.mesh.error()
-    }
-
-    fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
-        self.mesh.walk(walk);
     }
 }
 

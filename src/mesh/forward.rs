@@ -1,77 +1,127 @@
-//! A pointer to a mesh, a field or a shape is one itself.
+//! The methods that a view of a mesh leaves to that mesh.
 
-use std::sync::Arc;
-
-use super::{
-    Across, Bounds, BoxError, Bulk, Containment, Element, ElementDescription, Field, FieldInfo,
-    Mesh3d, Neighbour, Point, Reference, Region, Revision, Walk,
-};
-
-/// Implements a trait for `&T`, `Box<T>` and `Arc<T>`. The lint finds a method that the trait has
-/// gained and the list has not, whose default would hide that of `T`.
+/// Implements some methods of [`Mesh3d`](super::Mesh3d) by calling those of another mesh, as in
+/// `forward!(self.mesh => elements, regions)`. Beside single methods it knows two groups:
+///
+/// - `elements` is for a view with the very same elements and neighbours.
+/// - `provenance` is what a mesh says about where it comes from, for a view that keeps its indices.
 macro_rules! forward {
-    ($trait:ident $methods:tt) => {
-        forward!($trait for &T where () $methods);
-        forward!($trait for Box<T> where () $methods);
-        forward!($trait for Arc<T> where (Send) $methods);
+    ($self:ident $(.$step:ident $(($($argument:tt)*))?)+ => $($part:ident),+ $(,)?) => {
+        $crate::mesh::forward!(@each $self, $self $(.$step $(($($argument)*))?)+, $($part)+);
     };
-    ($trait:ident for $pointer:ty where ($($bound:ident)?) {$(
-        fn $name:ident $(<$life:lifetime>)? (&$($own:lifetime)? self $(, $arg:ident: $type:ty)*) $(-> $result:ty)?;
-    )*}) => {
-        #[deny(clippy::missing_trait_methods)]
-        impl<T: $trait $(+ $bound)? + ?Sized> $trait for $pointer {$(
-            #[inline]
-            fn $name $(<$life>)? (&$($own)? self $(, $arg: $type)*) $(-> $result)? {
-                (**self).$name($($arg),*)
-            }
-        )*}
+    (@each $self:ident, $mesh:expr, $($part:ident)+) => {
+        $($crate::mesh::forward!(@$part $self, $mesh);)+
+    };
+    (@provenance $self:ident, $mesh:expr) => {
+        $crate::mesh::forward!(@each $self, $mesh, element_number node_number time precision error);
+    };
+    (@elements $self:ident, $mesh:expr) => {
+        $crate::mesh::forward!(@each $self, $mesh, element_bound element bulk boundary precedence);
+
+        fn first_element<'m>(&'m $self, element: &mut $crate::mesh::Element<'m>) -> bool {
+            $mesh.first_element(element)
+        }
+
+        fn next_element<'m>(&'m $self, element: &mut $crate::mesh::Element<'m>) -> bool {
+            $mesh.next_element(element)
+        }
+
+        fn bounds(&$self) -> Option<$crate::mesh::Bounds> {
+            $mesh.bounds()
+        }
+
+        fn neighbour<'m>(
+            &'m $self,
+            element: &$crate::mesh::Element<'m>,
+            face: usize,
+            which: $crate::mesh::Neighbour,
+            neighbour: &mut $crate::mesh::Element<'m>,
+        ) -> $crate::mesh::Across {
+            $mesh.neighbour(element, face, which, neighbour)
+        }
+
+        fn walk<'m>(&'m $self, walk: $crate::mesh::Walk<'_, 'm>) {
+            $mesh.walk(walk);
+        }
+    };
+    (@fields $self:ident, $mesh:expr) => {
+        fn fields(&$self) -> Vec<Box<dyn $crate::mesh::Field + '_>> {
+            $mesh.fields()
+        }
+    };
+    (@element_bound $self:ident, $mesh:expr) => {
+        fn element_bound(&$self) -> Option<usize> {
+            $mesh.element_bound()
+        }
+    };
+    (@element $self:ident, $mesh:expr) => {
+        fn element<'m>(&'m $self, index: usize, element: &mut $crate::mesh::Element<'m>) -> bool {
+            $mesh.element(index, element)
+        }
+    };
+    (@bulk $self:ident, $mesh:expr) => {
+        fn bulk(&$self) -> Option<&dyn $crate::mesh::Bulk> {
+            $mesh.bulk()
+        }
+    };
+    (@boundary $self:ident, $mesh:expr) => {
+        fn boundary<'m>(
+            &'m $self,
+            element: &$crate::mesh::Element<'m>,
+            face: usize,
+        ) -> $crate::mesh::Across {
+            $mesh.boundary(element, face)
+        }
+    };
+    (@boundary_tag $self:ident, $mesh:expr) => {
+        fn boundary_tag(&$self, element: &$crate::mesh::Element, face: usize) -> Option<i32> {
+            $mesh.boundary_tag(element, face)
+        }
+    };
+    (@boundary_names $self:ident, $mesh:expr) => {
+        fn boundary_names(&$self) -> Vec<(i32, String)> {
+            $mesh.boundary_names()
+        }
+    };
+    (@regions $self:ident, $mesh:expr) => {
+        fn regions(&$self) -> Vec<$crate::mesh::Region> {
+            $mesh.regions()
+        }
+    };
+    (@element_number $self:ident, $mesh:expr) => {
+        fn element_number(&$self, index: usize) -> Option<i64> {
+            $mesh.element_number(index)
+        }
+    };
+    (@node_number $self:ident, $mesh:expr) => {
+        fn node_number(&$self, index: usize) -> Option<i64> {
+            $mesh.node_number(index)
+        }
+    };
+    (@time $self:ident, $mesh:expr) => {
+        fn time(&$self) -> Option<f64> {
+            $mesh.time()
+        }
+    };
+    (@precision $self:ident, $mesh:expr) => {
+        fn precision(&$self) -> Option<f64> {
+            $mesh.precision()
+        }
+    };
+    (@precedence $self:ident, $mesh:expr) => {
+        fn precedence(&$self, element: &$crate::mesh::Element) -> Option<u32> {
+            $mesh.precedence(element)
+        }
+    };
+    (@revision $self:ident, $mesh:expr) => {
+        fn revision(&$self) -> Option<$crate::mesh::Revision> {
+            $mesh.revision()
+        }
+    };
+    (@error $self:ident, $mesh:expr) => {
+        fn error(&$self) -> Option<$crate::mesh::BoxError> {
+            $mesh.error()
+        }
     };
 }
-
-forward!(Mesh3d {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool;
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool;
-    fn fields(&self) -> Vec<Box<dyn Field + '_>>;
-    fn element_bound(&self) -> Option<usize>;
-    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool;
-    fn bulk(&self) -> Option<&dyn Bulk>;
-    fn bounds(&self) -> Option<Bounds>;
-    fn neighbour<'m>(&'m self, of: &Element<'m>, face: usize, which: Neighbour, out: &mut Element<'m>) -> Across;
-    fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across;
-    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32>;
-    fn boundary_names(&self) -> Vec<(i32, String)>;
-    fn regions(&self) -> Vec<Region>;
-    fn element_number(&self, index: usize) -> Option<i64>;
-    fn node_number(&self, index: usize) -> Option<i64>;
-    fn time(&self) -> Option<f64>;
-    fn coarsened(&self, elements: usize) -> Option<Box<dyn Mesh3d + '_>>;
-    fn precision(&self) -> Option<f64>;
-    fn precedence(&self, element: &Element) -> Option<u32>;
-    fn revision(&self) -> Option<Revision>;
-    fn error(&self) -> Option<BoxError>;
-    fn walk<'m>(&'m self, walk: Walk<'_, 'm>);
-});
-
-forward!(Field {
-    fn info(&self) -> FieldInfo;
-    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]);
-    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]);
-    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]);
-    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool;
-    fn degree(&self, element: &Element) -> Option<u32>;
-    fn tuple_count(&self) -> Option<usize>;
-});
-
-forward!(ElementDescription {
-    fn name(&self) -> &str;
-    fn reference(&self) -> &Reference;
-    fn shape_functions(&self, coord: &[f64], weights: &mut [f64]);
-    fn node_count(&self) -> usize;
-    fn node_coord(&self, node: usize) -> &[f64];
-    fn has_control_points(&self) -> bool;
-    fn parametric_degree(&self) -> u32;
-    fn coord_to_world(&self, element: &Element, coord: &[f64]) -> Point;
-    fn world_to_coord(&self, element: &Element, point: Point, coord: &mut [f64]) -> Containment;
-    fn check_inside(&self, coord: &[f64]) -> Containment;
-    fn measure(&self, element: &Element) -> f64;
-});
+pub(crate) use forward;

@@ -4,7 +4,7 @@ use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
 use crate::index::{AtRest, FieldError, Indexed, Sampler};
-use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour};
+use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, forward};
 use crate::scene::Warp;
 
 pub(super) struct Warped<'a> {
@@ -52,6 +52,9 @@ impl<'a> Warped<'a> {
 }
 
 impl Mesh3d for Warped<'_> {
+    forward!(self.mesh.mesh() => element_bound, boundary, boundary_tag, boundary_names);
+    forward!(self.mesh.mesh() => element_number, node_number, time, precision, precedence);
+
     fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.displace(self.mesh.mesh().first_element(element), element)
     }
@@ -63,10 +66,6 @@ impl Mesh3d for Warped<'_> {
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         let at_rest = |field| Box::new(AtRest { mesh: self.mesh, field }) as Box<dyn Field>;
         self.mesh.mesh().fields().into_iter().map(at_rest).collect()
-    }
-
-    fn element_bound(&self) -> Option<usize> {
-        self.mesh.mesh().element_bound()
     }
 
     fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
@@ -83,37 +82,5 @@ impl Mesh3d for Warped<'_> {
         let across = self.mesh.mesh().neighbour(element, face, which, neighbour);
         self.displace(across == Across::Element, neighbour);
         across
-    }
-
-    fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        self.mesh.mesh().boundary(element, face)
-    }
-
-    fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
-        self.mesh.mesh().boundary_tag(element, face)
-    }
-
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.mesh.mesh().boundary_names()
-    }
-
-    fn element_number(&self, index: usize) -> Option<i64> {
-        self.mesh.mesh().element_number(index)
-    }
-
-    fn node_number(&self, index: usize) -> Option<i64> {
-        self.mesh.mesh().node_number(index)
-    }
-
-    fn time(&self) -> Option<f64> {
-        self.mesh.mesh().time()
-    }
-
-    fn precision(&self) -> Option<f64> {
-        self.mesh.mesh().precision()
-    }
-
-    fn precedence(&self, element: &Element) -> Option<u32> {
-        self.mesh.mesh().precedence(element)
     }
 }

@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::seams::{Donors, FOUND_GAP, Seams};
 use crate::grid::built_unlocked;
 use crate::index::Indexed;
-use crate::mesh::{Across, Bounds, Bulk, Containment, Element, Field, Mesh3d, Neighbour, Region};
+use crate::mesh::{Across, Bounds, Containment, Element, Mesh3d, Neighbour, forward};
 
 /// A mesh with access by index, and neighbours across its seams.
 pub(crate) struct Joined<M> {
@@ -109,19 +109,7 @@ impl<M: Mesh3d> Joined<M> {
 
 impl<M: Mesh3d> Mesh3d for Joined<M> {
     crate::grid::traverse_by_index!();
-    crate::grid::forward_provenance!(mesh);
-
-    fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        self.mesh.fields()
-    }
-
-    fn element_bound(&self) -> Option<usize> {
-        self.mesh.element_bound()
-    }
-
-    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
-        self.mesh.element(index, element)
-    }
+    forward!(self.mesh => provenance, fields, element_bound, element, bulk, boundary_names, regions);
 
     fn neighbour<'m>(
         &'m self,
@@ -162,18 +150,6 @@ impl<M: Mesh3d> Mesh3d for Joined<M> {
         let tag = self.mesh.boundary_tag(element, face)?;
         let donors = self.seams().links.get(&(element.index(), face));
         if donors.is_some_and(|donors| donors.close_face) { None } else { Some(tag) }
-    }
-
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.mesh.boundary_names()
-    }
-
-    fn bulk(&self) -> Option<&dyn Bulk> {
-        self.mesh.bulk()
-    }
-
-    fn regions(&self) -> Vec<Region> {
-        self.mesh.regions()
     }
 
     fn precedence(&self, element: &Element) -> Option<u32> {

@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 use super::derived::{Derived, Nodes};
 use super::{GridError, IndexSet, built_unlocked, linear_shape, stamp};
 use crate::mesh::{
-    BoxError, Element, ElementDescription, Field, Mesh3d, Region, Revision, Topology,
+    Element, ElementDescription, Field, Mesh3d, Region, Revision, Topology, forward,
 };
 pub(crate) use range::BlockRange;
 pub use range::IndexRange;
@@ -114,6 +114,7 @@ impl<M: Deref<Target: Mesh3d>> Submesh<M> {
 
 impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
     super::traverse_by_index!();
+    forward!(self.mesh => node_number, time, precision, error);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         Derived::all(self.mesh.fields(), move |element, original| {
@@ -161,18 +162,6 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
         self.mesh.element_number(self.original(index, &mut Element::new())?.element)
     }
 
-    fn node_number(&self, vertex: usize) -> Option<i64> {
-        self.mesh.node_number(vertex)
-    }
-
-    fn time(&self) -> Option<f64> {
-        self.mesh.time()
-    }
-
-    fn precision(&self) -> Option<f64> {
-        self.mesh.precision()
-    }
-
     fn revision(&self) -> Option<Revision> {
         let choice = match &self.parts {
             Facets::Spanned(vertices, _) => vertices.stamp(),
@@ -181,10 +170,6 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
             }
         };
         Some(stamp::of_view(self.mesh.revision()?, choice))
-    }
-
-    fn error(&self) -> Option<BoxError> {
-        self.mesh.error()
     }
 
     fn regions(&self) -> Vec<Region> {

@@ -7,10 +7,7 @@ use super::fields::FileField;
 use super::numbers::JoinedNumbers;
 use super::sets::BoundaryTags;
 use crate::io::piece::key;
-use crate::mesh::{
-    Across, Bounds, BoxError, Bulk, Element, Field, Mesh3d, Neighbour, Region, Revision,
-    SharedMesh, Walk,
-};
+use crate::mesh::{Element, Field, Mesh3d, Region, Revision, SharedMesh, forward};
 
 /// All that the steps of a mesh have in common.
 pub(super) struct Shared {
@@ -40,46 +37,10 @@ pub(super) struct StepMesh<M> {
 // The lint finds a method that the trait has gained, whose default would hide that of `M`.
 #[deny(clippy::missing_trait_methods)]
 impl<M: Mesh3d> Mesh3d for StepMesh<M> {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.elements.first_element(element)
-    }
-
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.elements.next_element(element)
-    }
+    forward!(self.elements => elements, error);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         self.fields.iter().map(|field| Box::new(field) as Box<dyn Field>).collect()
-    }
-
-    fn element_bound(&self) -> Option<usize> {
-        self.elements.element_bound()
-    }
-
-    fn element<'m>(&'m self, index: usize, element: &mut Element<'m>) -> bool {
-        self.elements.element(index, element)
-    }
-
-    fn bulk(&self) -> Option<&dyn Bulk> {
-        self.elements.bulk()
-    }
-
-    fn bounds(&self) -> Option<Bounds> {
-        self.elements.bounds()
-    }
-
-    fn neighbour<'m>(
-        &'m self,
-        element: &Element<'m>,
-        face: usize,
-        which: Neighbour,
-        neighbour: &mut Element<'m>,
-    ) -> Across {
-        self.elements.neighbour(element, face, which, neighbour)
-    }
-
-    fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
-        self.elements.boundary(element, face)
     }
 
     /// The file's tags stand in for those that a grid gives its sides.
@@ -115,10 +76,6 @@ impl<M: Mesh3d> Mesh3d for StepMesh<M> {
         self.shared.precision
     }
 
-    fn precedence(&self, element: &Element) -> Option<u32> {
-        self.elements.precedence(element)
-    }
-
     fn time(&self) -> Option<f64> {
         self.time
     }
@@ -137,14 +94,6 @@ impl<M: Mesh3d> Mesh3d for StepMesh<M> {
             time: self.time,
             is_coarsened: true,
         }))
-    }
-
-    fn walk<'m>(&'m self, walk: Walk<'_, 'm>) {
-        self.elements.walk(walk);
-    }
-
-    fn error(&self) -> Option<BoxError> {
-        self.elements.error()
     }
 
     fn revision(&self) -> Option<Revision> {

@@ -11,7 +11,7 @@ use glam::{DAffine3, DVec3};
 
 use crate::grid::traverse_by_index;
 use crate::index::{IndexCache, Indexed};
-use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Region, Revision};
+use crate::mesh::{Across, Element, Field, Mesh3d, Neighbour, Region, Revision, forward};
 use crate::scene::{Scene, Symmetry};
 use numbering::CopyNumbering;
 use seams::CopySeams;
@@ -89,6 +89,7 @@ impl Copied<'_> {
 
 impl Mesh3d for Copied<'_> {
     traverse_by_index!();
+    forward!(self.mesh.mesh() => boundary_names, time, precision);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         turned::fields(self.numbering)
@@ -167,10 +168,6 @@ impl Mesh3d for Copied<'_> {
         self.mesh.mesh().boundary_tag(&self.numbering.original(element.index()), face)
     }
 
-    fn boundary_names(&self) -> Vec<(i32, String)> {
-        self.mesh.mesh().boundary_names()
-    }
-
     fn regions(&self) -> Vec<Region> {
         let in_all_copies = |region: Region| {
             let copies = (0..self.numbering.copies()).map(|copy| self.numbering.index(copy, 0));
@@ -188,14 +185,6 @@ impl Mesh3d for Copied<'_> {
     fn node_number(&self, index: usize) -> Option<i64> {
         let index = index / self.numbering.copies();
         self.mesh.mesh().node_number(index).or(Some(index as i64))
-    }
-
-    fn time(&self) -> Option<f64> {
-        self.mesh.mesh().time()
-    }
-
-    fn precision(&self) -> Option<f64> {
-        self.mesh.mesh().precision()
     }
 
     fn precedence(&self, element: &Element) -> Option<u32> {
