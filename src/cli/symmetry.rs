@@ -28,10 +28,10 @@ fn named_axis(name: &str) -> Option<Point> {
 
 fn mirror(text: &str) -> Result<Symmetry, String> {
     if let Some(normal) = named_axis(text) {
-        return Ok(Symmetry::Mirror { normal, distance: 0.0 });
+        return Ok(Symmetry::mirror(normal, 0.0));
     }
     let [x, y, z, distance] = values::numbers(text)?;
-    Ok(Symmetry::Mirror { normal: [x, y, z], distance })
+    Ok(Symmetry::mirror([x, y, z], distance))
 }
 
 fn rotation(text: &str) -> Result<Symmetry, String> {
@@ -50,5 +50,5 @@ fn rotation(text: &str) -> Result<Symmetry, String> {
         (&[axis, centre], []) => (axis, centre),
         _ => return Err(FORM.into()),
     };
-    Ok(Symmetry::Rotation { axis, centre, count: values::whole(count)?, angle: None })
+    Ok(Symmetry::rotation(axis, centre, values::whole(count)?))
 }

@@ -272,7 +272,8 @@ impl Monitor {
         }
     }
 
-    /// What [`show`](Self::show) has last said, for a solver that skips it when no frame is due.
+    /// What [`show`](Self::show) would say. A solver that skips that unless a
+    /// [frame is due](Self::frame_is_due) learns here that the window is closed.
     #[inline]
     pub fn verdict(&self) -> Verdict {
         #[cfg(feature = "viewer")]
@@ -311,6 +312,7 @@ impl Monitor {
 
     /// Makes the calls from now on [serial](crate::Threads::serial), or returns to the options'
     /// threads. It serves a program that learns only from each mesh whether that is reentrant.
+    #[doc(hidden)]
     pub fn set_serial(&mut self, is_serial: bool) {
         self.worker.is_serial = is_serial;
     }

@@ -59,12 +59,6 @@ use crate::mesh::Location;
 pub(crate) use level::Level;
 pub(crate) use voxels::Voxels;
 
-/// Another name for [`Clip`], which tells it from a scene's.
-pub type ClipRegion<'a> = Clip<'a>;
-
-/// Another name for [`Selection`], which tells it from a scene's.
-pub type ElementSelection<'a> = Selection<'a>;
-
 /// The display methods on one mesh, with the clips and the fields that they all share.
 ///
 /// ```

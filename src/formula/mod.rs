@@ -2,8 +2,8 @@
 //!
 //! A formula is a [`Field`](crate::Field) like any other. It is evaluated at the point asked for,
 //! from its arguments' values there, and nothing is stored. To use one, name it in a
-//! [`Quantity`](crate::index::Quantity). This module's public part serves editors: a [`Scope`]
-//! checks and completes a formula, and lists what is worth deriving from a mesh's fields.
+//! [`Quantity`](crate::index::Quantity). To check one without evaluating it, ask
+//! [`Indexed::describe`](crate::index::Indexed::describe).
 //!
 //! ```
 //! use vinea::{extract::Probe, grid::Structured, index::Indexed};
@@ -43,7 +43,10 @@ pub(crate) use field::Formula;
 pub(crate) use operand::{component_names, find_component, tensor_layout};
 pub(crate) use program::{Compiled, FormulaInput, Metric, Program};
 pub(crate) use quality::scaled_jacobian;
-pub use scope::{Definitions, Scope};
+pub use scope::Definitions;
+#[doc(hidden)]
+pub use scope::Scope;
+#[doc(hidden)]
 pub use suggest::{Completion, Suggestion};
 pub(crate) use tabulation::{Elements, Tabulation, each_coord};
 pub(crate) use term::FIRST_ORDERS;

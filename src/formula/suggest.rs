@@ -37,7 +37,7 @@ pub struct Completion {
 impl Scope<'_> {
     /// What is worth deriving from the field, definition or group with this name: von Mises, the
     /// principal values and the components of a tensor; vorticity, divergence and Q of a vector.
-    pub fn derived_from(&self, name: &str) -> Vec<Suggestion> {
+    pub(crate) fn derived_from(&self, name: &str) -> Vec<Suggestion> {
         let Ok(info) = self.check(name) else { return Vec::new() };
         let name = quoted(name);
         if tensor_layout(info.components, &info.component_names).is_some() {
@@ -65,7 +65,7 @@ impl Scope<'_> {
 
     /// The names that serve as fields but are none: definitions, and the vectors and tensors
     /// whose components are kept apart, as `disp` is in `disp_x` and `disp_y`.
-    pub fn further_names(&self) -> Vec<Suggestion> {
+    pub(crate) fn further_names(&self) -> Vec<Suggestion> {
         let defined = self.definitions.iter().map(|(name, formula)| Suggestion::new(name, formula));
         let grouped = groups(self.fields).into_iter().map(|group| {
             let members = group.members.iter().map(|&member| self.fields[member].name.as_str());
@@ -74,8 +74,7 @@ impl Scope<'_> {
         defined.chain(grouped).collect()
     }
 
-    /// All [`further_names`](Self::further_names), and all that is
-    /// [`derived_from`](Self::derived_from) any name.
+    /// The names that serve as fields but are none, and all that is worth deriving from any name.
     pub fn derived(&self) -> Vec<Suggestion> {
         let mut derived = self.further_names();
         derived.extend(self.names().iter().flat_map(|name| self.derived_from(name)));

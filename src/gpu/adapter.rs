@@ -95,7 +95,7 @@ fn backends_named(names: &str) -> Result<Backends, RenderError> {
         let known: Vec<_> = built.iter_names().map(|(name, _)| name.to_lowercase()).collect();
         let message =
             format!("WGPU_BACKEND is {names:?}, but this system has {}", known.join(", "));
-        return Err(RenderError::Unknown(message));
+        return Err(RenderError::NoSuchAdapter(message));
     }
     Ok(backends)
 }
@@ -105,7 +105,7 @@ fn named(mut found: Vec<FoundAdapter>, wanted: &str) -> Result<Vec<FoundAdapter>
     found.retain(|found| describe(&found.info).to_lowercase().contains(&wanted.to_lowercase()));
     if found.is_empty() {
         let message = format!("no graphics adapter is called {wanted:?}; there are {names:?}");
-        return Err(RenderError::Unknown(message));
+        return Err(RenderError::NoSuchAdapter(message));
     }
     Ok(found)
 }

@@ -22,7 +22,7 @@ pub enum RenderError {
     NoAdapter,
     /// The interface or the adapter that was asked for by name is not there.
     #[error("{0}")]
-    Unknown(String),
+    NoSuchAdapter(String),
     /// The adapter refused or failed, for example for lack of memory.
     #[error("the graphics device failed: {0}")]
     Device(String),

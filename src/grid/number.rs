@@ -46,8 +46,12 @@ primitives!(
 /// rounded beyond 2⁵³.
 ///
 /// The parameter only keeps those two kinds apart, and is always inferred.
-pub trait Number<Kind>: Copy + Send + Sync {
-    /// The value that the field has.
+#[expect(private_bounds, reason = "the trait is sealed")]
+pub trait Number<Kind>: ToF64<Kind> {}
+
+impl<T: ToF64<Kind>, Kind> Number<Kind> for T {}
+
+pub(super) trait ToF64<Kind>: Copy + Send + Sync {
     fn to_f64(self) -> f64;
 }
 
@@ -57,7 +61,7 @@ pub enum Exact {}
 #[derive(Debug)]
 pub enum Rounded {}
 
-impl<T: Copy + Into<f64> + Send + Sync> Number<Exact> for T {
+impl<T: Copy + Into<f64> + Send + Sync> ToF64<Exact> for T {
     #[inline]
     fn to_f64(self) -> f64 {
         self.into()
@@ -66,7 +70,7 @@ impl<T: Copy + Into<f64> + Send + Sync> Number<Exact> for T {
 
 macro_rules! rounded {
     ($($type:ty)*) => {$(
-        impl Number<Rounded> for $type {
+        impl ToF64<Rounded> for $type {
             #[inline]
             fn to_f64(self) -> f64 {
                 self as f64

@@ -14,16 +14,16 @@ use crate::mesh::{Field, Mesh3d, forward};
 /// assert_eq!(Indexed::new(&hotter).range("T")?, Some([5.0, 7.0]));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct WithFields<'a> {
-    mesh: &'a dyn Mesh3d,
+pub struct WithFields<'a, M> {
+    mesh: M,
     added: Vec<Box<dyn Field + 'a>>,
 }
 
-crate::debug::debug_by!(WithFields<'a> {});
+crate::debug::debug_by!(WithFields<'a, M> {});
 
-impl<'a> WithFields<'a> {
+impl<'a, M: Mesh3d> WithFields<'a, M> {
     /// The mesh as it is.
-    pub fn new(mesh: &'a dyn Mesh3d) -> Self {
+    pub fn new(mesh: M) -> Self {
         Self { mesh, added: Vec::new() }
     }
 
@@ -34,7 +34,7 @@ impl<'a> WithFields<'a> {
     }
 }
 
-impl Mesh3d for WithFields<'_> {
+impl<M: Mesh3d> Mesh3d for WithFields<'_, M> {
     forward!(self.mesh => elements, provenance, boundary_tag, boundary_names, regions, revision);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {

@@ -36,6 +36,7 @@ impl<'m> Indexed<'m> {
 
     /// Another handle on the same mesh and indices, which can be given other definitions or another
     /// time. It is collective if the mesh is [joined](Self::joined).
+    #[doc(hidden)]
     pub fn duplicate(&self) -> Self {
         Self::unchanged(self.mesh, &self.cache).inheriting(self)
     }
@@ -72,6 +73,7 @@ impl<'m> Indexed<'m> {
     }
 
     /// The names that formulas on this mesh can use.
+    #[doc(hidden)]
     pub fn scope(&self) -> Scope<'_> {
         Scope::new(&self.infos, &self.definitions)
     }

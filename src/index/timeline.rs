@@ -71,12 +71,13 @@ impl<'a> Timeline<'a> {
 
     /// Says that each step is a partition. Loading one and indexing it are then collective, and may be
     /// done only within [`Ranks::together`] or [`Indexed::joined`].
+    #[doc(hidden)]
     pub fn among(self, ranks: &Ranks) -> Self {
         Self { ranks: ranks.clone(), ..self }
     }
 
     /// The same series with the same cache, on whose steps some formulas have names.
-    pub fn with_definitions(&self, definitions: impl Into<Arc<Definitions>>) -> Self {
+    pub(crate) fn with_definitions(&self, definitions: impl Into<Arc<Definitions>>) -> Self {
         Self {
             recent: self.recent.clone(),
             ranks: self.ranks.clone(),
@@ -109,12 +110,12 @@ impl<'a> Timeline<'a> {
     }
 
     /// Whether the times are true ones, and do not only count the steps.
-    pub fn has_stated_times(&self) -> bool {
+    pub(crate) fn has_stated_times(&self) -> bool {
         self.series.has_stated_times()
     }
 
     /// What the series calls a step, such as the name of its file.
-    pub fn step_name(&self, number: usize) -> Option<String> {
+    pub(crate) fn step_name(&self, number: usize) -> Option<String> {
         self.series.step_name(number)
     }
 

@@ -84,14 +84,8 @@ impl Source {
         })
     }
 
-    /// Whether the files state the times of their steps. If not, the steps are only counted, and
-    /// a speed or a path through time has no meaning.
-    pub fn has_stated_times(&self) -> bool {
-        self.has_stated_times
-    }
-
     /// The file that a step comes from: its own if it has one, or else the one that was opened.
-    pub fn file_of(&self, step: usize) -> &Path {
+    fn file_of(&self, step: usize) -> &Path {
         match &self.steps {
             SourceContent::OnDemand(steps) if let Some(entry) = steps.get(step) => {
                 entry.step.files.last().unwrap_or(&entry.file)
@@ -133,7 +127,7 @@ impl Series for Source {
     }
 
     fn has_stated_times(&self) -> bool {
-        self.has_stated_times()
+        self.has_stated_times
     }
 
     fn step_name(&self, step: usize) -> Option<String> {

@@ -31,7 +31,7 @@ impl<'a, 't> Snapshot<'a, 't> {
 
     /// Says that the mesh is a running solver's at this time. Pathlines and streaklines then become
     /// particles, which are carried along from one snapshot to the next.
-    pub fn at_solver_time(self, time: f64) -> Self {
+    pub(crate) fn at_solver_time(self, time: f64) -> Self {
         Self { solver_time: Some(time), ..self }
     }
 

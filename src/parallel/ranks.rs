@@ -63,6 +63,7 @@ impl Ranks {
     /// Lets `VINEA_THREADS` set the number of [threads](Self::with_threads), and
     /// `VINEA_GATHER_LIMIT` the [limit](Self::with_gather_limit) in megabytes. This is not
     /// collective, so call it within [`together`](Self::together).
+    #[doc(hidden)]
     pub fn with_environment(mut self) -> Result<Self, BoxError> {
         if let Some(threads) = count_in("VINEA_THREADS")? {
             self.threads = Some(Threads::new(threads));
@@ -138,6 +139,7 @@ impl Ranks {
     }
 
     /// Does `work` on this rank's threads.
+    #[doc(hidden)]
     pub fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         match &self.threads {
             Some(threads) => self.run_on(threads, work),

@@ -135,6 +135,7 @@ impl Pipeline {
 
     /// The camera of a picture that is `aspect` times as wide as high: the scene's, made to fit if
     /// it has no height, or one that suits what is shown.
+    #[doc(hidden)]
     pub fn camera(&mut self, mesh: &Indexed, scene: &Scene, aspect: f64) -> Camera {
         scene.camera_for(self.as_shown(mesh, scene, |shown| shown.bounds()), aspect)
     }

@@ -53,11 +53,13 @@ enum Frames {
 crate::debug::debug_by!(Movie { path });
 
 impl Movie {
-    /// The extensions that a movie's name may have. An MP4 needs the program `ffmpeg`.
+    /// The extensions that a movie's name may have.
+    #[doc(hidden)]
     pub const EXTENSIONS: &[&str] = &["gif", "apng", "mp4"];
 
-    /// A movie whose frames last `interval` each. A name with none of the
-    /// [extensions](Self::EXTENSIONS), a folder that is not there or a missing `ffmpeg` is refused
+    /// A movie whose frames last `interval` each. Its name ends in `.gif`, `.apng` or `.mp4`.
+    ///
+    /// Any other name, a folder that is not there, or an MP4 without the program `ffmpeg` is refused
     /// now, and not after all frames have been drawn.
     pub fn new(path: impl Into<PathBuf>, interval: Duration) -> Result<Self, io::Error> {
         let path = path.into();
@@ -67,7 +69,7 @@ impl Movie {
     }
 
     /// Whether a name has one of the [extensions](Self::EXTENSIONS).
-    pub fn is_named_by(path: &Path) -> bool {
+    pub(crate) fn is_named_by(path: &Path) -> bool {
         let own = path.extension().unwrap_or_default();
         Self::EXTENSIONS.iter().any(|extension| own.eq_ignore_ascii_case(extension))
     }

@@ -111,6 +111,7 @@ impl Offscreen {
 
     /// What the other ranks do, with no device, while rank 0 [draws](Self::draw_snapshot) a
     /// [joined](crate::index::Indexed::joined) mesh.
+    #[doc(hidden)]
     pub fn contribute(snapshot: Snapshot, scene: &Scene) -> Result<(), RenderError> {
         scene.check()?;
         Pipeline::new().draw(snapshot, scene);
@@ -119,6 +120,7 @@ impl Offscreen {
 
     /// The scene with one camera and one range for each colour bar that serve every step of a
     /// series, for pictures `aspect` times as wide as high.
+    #[doc(hidden)]
     pub fn framed(timeline: &Timeline, scene: &Scene, aspect: f64) -> Result<Scene, BoxError> {
         scene.validate()?;
         let mut sequence = Sequence {
@@ -132,6 +134,7 @@ impl Offscreen {
 
     /// The scenes of `count` pictures, `aspect` times as wide as high, in which the camera turns once
     /// round. Unless the scene's camera has a height, it stands back far enough for every side.
+    #[doc(hidden)]
     pub fn orbit(
         snapshot: Snapshot,
         scene: &Scene,

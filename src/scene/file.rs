@@ -23,6 +23,10 @@ pub struct SceneError {
     cause: Box<SceneFault>,
 }
 
+// This error has always been fit to cross `catch_unwind`, and nothing changes it once it is made.
+impl std::panic::UnwindSafe for SceneError {}
+impl std::panic::RefUnwindSafe for SceneError {}
+
 #[derive(Debug, thiserror::Error)]
 enum SceneFault {
     #[error("this is no scene: it lacks the line `version = {VERSION}`")]

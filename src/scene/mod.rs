@@ -163,6 +163,7 @@ impl Scene {
     pub const MAX_CLIPS: usize = 16;
 
     /// The size of a picture where none is given.
+    #[doc(hidden)]
     pub const USUAL_SIZE: [u32; 2] = [1280, 800];
 
     /// The clips that are switched on.

@@ -99,6 +99,7 @@ impl Scene {
     }
 
     /// The layers that show the mesh's shape around some others: a faint shell, an outline, or none.
+    #[doc(hidden)]
     pub fn backdrop(layers: &[Layer], mesh: &Indexed) -> Vec<Layer> {
         let wishes = layers.iter().map(|layer| layer.content.kind().backdrop());
         let mut backdrop = wishes.min().unwrap_or(Backdrop::Nothing);

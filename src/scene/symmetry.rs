@@ -11,15 +11,28 @@ use crate::setting::{
 };
 
 /// A symmetry of the model, by which the mesh is copied. Vectors and tensors turn with each copy.
+///
+/// ```
+/// use vinea::scene::{Scene, Symmetry};
+///
+/// // The mesh is the upper half of one blade's sector, and the wheel has twelve blades.
+/// let mut scene = Scene::default();
+/// scene.symmetries.push(Symmetry::mirror([0.0, 0.0, 1.0], 0.0));
+/// scene.symmetries.push(Symmetry::rotation([0.0, 0.0, 1.0], [0.0; 3], 12));
+/// scene.validate()?;
+/// # Ok::<(), vinea::scene::SceneError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Symmetry {
     /// Adds the mirror image in the plane `normal`·x = `distance`.
+    #[non_exhaustive]
     Mirror { normal: Point, distance: f64 },
     /// Makes `count` of the mesh about an `axis` through `centre`. They are `angle` degrees apart,
     /// or without that evenly spaced round the circle.
+    #[non_exhaustive]
     Rotation {
         axis: Point,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -30,6 +43,16 @@ pub enum Symmetry {
 }
 
 impl Symmetry {
+    /// The mirror image in the plane `normal`·x = `distance`.
+    pub fn mirror(normal: Point, distance: f64) -> Self {
+        Self::Mirror { normal, distance }
+    }
+
+    /// `count` of the mesh, evenly spaced round an `axis` through `centre`.
+    pub fn rotation(axis: Point, centre: Point, count: usize) -> Self {
+        Self::Rotation { axis, centre, count, angle: None }
+    }
+
     /// How many there are of the mesh afterwards.
     pub(crate) fn count(&self) -> usize {
         match *self {

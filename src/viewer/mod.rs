@@ -80,6 +80,7 @@ pub fn open(scene: Scene) -> Result<(), Error> {
 
 /// Like [`open`], but also closes the window once `is_interrupted`, which is asked on this thread
 /// about ten times a second.
+#[doc(hidden)]
 pub fn open_until(scene: Scene, mut is_interrupted: impl FnMut() -> bool) -> Result<(), Error> {
     scene.check().map_err(RenderError::from)?;
     let mut window = start(Opening::new(scene))?;

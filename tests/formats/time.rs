@@ -43,7 +43,7 @@ fn stated_times_order_the_files_wherever_they_stand() {
     let source = open_all(&folder, &files);
     assert_steps(&source, &[-1., 0.25, 0.5, 2.], &[2., 3., 1., 4.]);
     assert!(source.has_stated_times() && source.take_warnings().is_empty());
-    assert_eq!(source.file_of(1), folder.path("c.vtu"));
+    assert_eq!(source.step_name(1).as_deref(), Some("c.vtu"));
     assert_eq!(source.mesh(2).unwrap().time(), Some(0.5));
 }
 

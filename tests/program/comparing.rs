@@ -75,7 +75,7 @@ fn a_model_is_mirrored_stretched_and_measured_with_a_ruler() {
     desktop.numbers("Length", |length| (length[0] - 4.5f64.sqrt()).abs() < 1e-6);
     desktop.screenshot("ruler-and-mirror");
     let scene = saved(&desktop, folder);
-    assert_eq!(scene.symmetries, [Symmetry::Mirror { normal: [1.0, 0.0, 0.0], distance: 0.0 }]);
+    assert_eq!(scene.symmetries, [Symmetry::mirror([1.0, 0.0, 0.0], 0.0)]);
     assert_eq!(scene.stretch, [1.0, 1.5, 1.0]);
     assert_eq!(scene.layers[1].content, Content::ruler([-1.0, 0.5, 0.5], [1.0, 1.0, 1.0]));
 }

@@ -41,6 +41,7 @@ pub enum Lines {
 
 impl Lines {
     /// What a user must know before relying on these lines.
+    #[doc(hidden)]
     pub fn caveat(self, snapshot: Snapshot) -> Option<&'static str> {
         let timeline = snapshot.timeline?;
         if self == Self::Stream || timeline.times().len() < 2 || timeline.has_stated_times() {
@@ -50,6 +51,7 @@ impl Lines {
     }
 
     /// Traces these lines for a step. In a flow that does not change, all three are the same.
+    #[doc(hidden)]
     pub fn trace(
         self,
         tracer: &Tracer,

@@ -84,11 +84,11 @@ fn mirror(bounds: Bounds) -> Symmetry {
     let is_off = |axis: usize| side(axis).abs() > ON_THE_PLANE * bounds.diagonal();
     let axis =
         (0..3).min_by_key(|&axis| (bounds.flat_axes().test(axis), is_off(axis))).unwrap_or(0);
-    Symmetry::Mirror { normal: DVec3::AXES[axis].into(), distance: side(axis) }
+    Symmetry::mirror(DVec3::AXES[axis].into(), side(axis))
 }
 
 /// A quarter turn about z, or about the normal of a flat mesh.
 fn rotation(bounds: Bounds) -> Symmetry {
     let axis = (0..3).rfind(|&axis| bounds.flat_axes().test(axis)).unwrap_or(2);
-    Symmetry::Rotation { axis: DVec3::AXES[axis].into(), centre: [0.0; 3], count: 4, angle: None }
+    Symmetry::rotation(DVec3::AXES[axis].into(), [0.0; 3], 4)
 }
