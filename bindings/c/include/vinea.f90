@@ -16,7 +16,7 @@ module vinea
     public :: vinea_procedural_mesh, vinea_set_function, vinea_add_shape, vinea_add_stock_shape
     public :: vinea_allow_threads, vinea_check
     public :: vinea_mpi_communicator, vinea_free_communicator, vinea_set_communicator
-    public :: vinea_set_vertex_numbers
+    public :: vinea_set_node_numbers
     public :: vinea_open, vinea_close, vinea_run, vinea_show, vinea_frame_is_due, vinea_finish
     public :: vinea_set_time, vinea_plot, vinea_parameter, vinea_next_warning
     public :: vinea_probe, vinea_measure, vinea_measure_tag
@@ -132,7 +132,7 @@ module vinea
     type, bind(c), public :: vinea_totals
         integer(c_size_t) :: size = 0, components = 0
         real(c_double) :: measure = 0, integral(9) = 0, mean(9) = 0, min = 0, max = 0
-        real(c_double) :: min_at(3) = 0, max_at(3) = 0, flux = 0
+        real(c_double) :: min_at(3) = 0, max_at(3) = 0, flux = 0, undefined = 0
     end type vinea_totals
 
     type, bind(c), public :: vinea_element
@@ -202,7 +202,8 @@ module vinea
     type, bind(c) :: c_options
         integer(c_size_t) :: size = 0
         type(c_ptr) :: title = c_null_ptr, scene = c_null_ptr
-        type(c_ptr) :: frames = c_null_ptr, fallback_frames = c_null_ptr, movie = c_null_ptr
+        type(c_ptr) :: frames = c_null_ptr, frames_without_display = c_null_ptr
+        type(c_ptr) :: movie = c_null_ptr
         integer(c_size_t) :: every = 0
         real(c_double) :: time_budget = 0
         integer(c_int) :: extracts = 0, paused = 0, off = 0
@@ -224,7 +225,7 @@ module vinea
     ! As in the header, but with Fortran's strings and logicals. A string that is blank or not
     ! allocated is not given, and neither is a communicator of no ranks.
     type, public :: vinea_options
-        character(:), allocatable :: title, scene, frames, fallback_frames, movie
+        character(:), allocatable :: title, scene, frames, frames_without_display, movie
         integer :: every = 0
         real(c_double) :: time_budget = 0
         logical :: extracts = .false., paused = .false., off = .false.
@@ -412,12 +413,12 @@ module vinea
             type(c_ptr), value :: mesh, communicator
         end function c_set_communicator
 
-        integer(c_int) function c_set_vertex_numbers(mesh, numbers) &
-                bind(c, name="vinea_set_vertex_numbers")
+        integer(c_int) function c_set_node_numbers(mesh, numbers) &
+                bind(c, name="vinea_set_node_numbers")
             import
             implicit none (type, external)
             type(c_ptr), value :: mesh, numbers
-        end function c_set_vertex_numbers
+        end function c_set_node_numbers
 
         integer(c_int) function c_open(monitor, options) bind(c, name="vinea_open")
             import
@@ -1108,14 +1109,14 @@ contains
         status = c_set_communicator(mesh%handle, communicator_to_c(communicator, copy))
     end function vinea_set_communicator
 
-    integer function vinea_set_vertex_numbers(mesh, numbers) result(status)
+    integer function vinea_set_node_numbers(mesh, numbers) result(status)
         type(vinea_mesh), intent(in) :: mesh
         type(vinea_array), intent(in) :: numbers
         type(array_chain), target :: chain
         status = vinea_ok
         call link_array(numbers, mesh%rank, chain, status)
-        if (status == vinea_ok) status = c_set_vertex_numbers(mesh%handle, chain%first)
-    end function vinea_set_vertex_numbers
+        if (status == vinea_ok) status = c_set_node_numbers(mesh%handle, chain%first)
+    end function vinea_set_node_numbers
 
     ! ---- Watching a solver ----------------------------------------------------------------------
 
@@ -1128,7 +1129,8 @@ contains
         record%title = optional_to_c(options%title, copy%title)
         record%scene = optional_to_c(options%scene, copy%scene)
         record%frames = optional_to_c(options%frames, copy%frames)
-        record%fallback_frames = optional_to_c(options%fallback_frames, copy%fallback_frames)
+        record%frames_without_display = &
+            optional_to_c(options%frames_without_display, copy%frames_without_display)
         record%movie = optional_to_c(options%movie, copy%movie)
         record%every = max(options%every, 0)
         record%time_budget = options%time_budget

@@ -170,7 +170,7 @@ int vinea_set_ghosts(vinea_mesh *mesh, const vinea_array *mask);
 enum { VINEA_FIXED_NOTHING = 0, VINEA_FIXED_CELLS = 1, VINEA_FIXED_CELLS_AND_POINTS = 2 };
 
 /* Promises what stays as it is until the next call of this function, so that Vinea can keep what it
- * has worked out. Ghosts and vertex numbers count as cells. Fields may always change. */
+ * has worked out. Ghosts and node numbers count as cells. Fields may always change. */
 int vinea_set_fixed(vinea_mesh *mesh, int fixed);
 
 /* ---- Procedural meshes ---------------------------------------------------------------------- */
@@ -317,7 +317,7 @@ int vinea_set_communicator(vinea_mesh *mesh, const vinea_communicator *communica
 
 /* Gives each point its number among those of all ranks: any integer of up to 53 bits. If all ranks
  * do, points with one number are one. Otherwise points at one position are. */
-int vinea_set_vertex_numbers(vinea_mesh *mesh, const vinea_array *numbers);
+int vinea_set_node_numbers(vinea_mesh *mesh, const vinea_array *numbers);
 
 /* Runs `vinea render`, `extract` or `measure` on all ranks, each of which reads its share of the
  * file. The first argument is the program's name. Rank 0 prints what the program would. */
@@ -336,15 +336,15 @@ typedef struct vinea_monitor vinea_monitor;
 typedef struct vinea_options {
     size_t size;
     const char *title;
-    const char *scene;           /* With NULL, Vinea chooses what to show */
-    const char *frames;          /* A folder to write frames to, in place of a window */
-    const char *fallback_frames; /* The same, but only if there is no display */
-    const char *movie;           /* A movie's file, in place of a window; written by vinea_finish */
-    size_t every;                /* Make a frame at every so many steps, whatever that costs */
-    double time_budget;          /* Or the share of the time that frames may take; 0.05 if 0 */
-    int extracts;                /* Not 0 to write each frame's geometry too, as .vtp */
-    int paused;                  /* Not 0 to pause at the first step */
-    int off;                     /* Not 0 to do nothing, and need no graphics driver */
+    const char *scene;                  /* With NULL, Vinea chooses what to show */
+    const char *frames;                 /* A folder to write frames to, in place of a window */
+    const char *frames_without_display; /* The same, but only if there is no display */
+    const char *movie;  /* A movie's file, in place of a window; written by vinea_finish */
+    size_t every;       /* Make a frame at every so many steps, whatever that costs */
+    double time_budget; /* Or the share of the time that frames may take; 0.05 if 0 */
+    int extracts;       /* Not 0 to write each frame's geometry too, as .vtp */
+    int paused;         /* Not 0 to pause at the first step */
+    int off;            /* Not 0 to do nothing, and need no graphics driver */
     /* The ranks that each show a partition; or NULL. Opening, vinea_show, vinea_frame_is_due and
      * vinea_finish are then collective. Rank 0 draws and writes, and its options count. */
     const vinea_communicator *communicator;
@@ -421,7 +421,8 @@ typedef struct vinea_totals {
     double max;
     double min_at[3];
     double max_at[3];
-    double flux; /* Of a vector through a surface */
+    double flux;      /* Of a vector through a surface */
+    double undefined; /* How much of the measure has no finite value; the rest leaves that out */
 } vinea_totals;
 
 /* Integrates over a part of a mesh. `scene` may be NULL. */

@@ -30,7 +30,7 @@ struct Options {
     title: Text,
     scene: Text,
     frames: Text,
-    fallback_frames: Text,
+    frames_without_display: Text,
     movie: Text,
     every: usize,
     time_budget: f64,
@@ -51,8 +51,10 @@ impl Options {
         }
         if !self.frames.is_null() {
             options = options.frames(self.frames.path("frames")?);
-        } else if !self.fallback_frames.is_null() {
-            options = options.frames_without_display(self.fallback_frames.path("fallback_frames")?);
+        } else if !self.frames_without_display.is_null() {
+            options = options.frames_without_display(
+                self.frames_without_display.path("frames_without_display")?,
+            );
         }
         if !self.movie.is_null() {
             options = options.movie(self.movie.path("movie")?);

@@ -29,6 +29,7 @@ struct Totals {
     min_at: [f64; 3],
     max_at: [f64; 3],
     flux: f64,
+    undefined: f64,
 }
 
 // SAFETY: It starts with its size, and has only numbers.
@@ -53,6 +54,7 @@ fn measure(mesh: &Handle<Mesh>, formula: Text, scene: Text, over: &Over) -> Resu
         min_at: found.min_at.unwrap_or([f64::NAN; 3]),
         max_at: found.max_at.unwrap_or([f64::NAN; 3]),
         flux: found.flux.unwrap_or(f64::NAN),
+        undefined: found.undefined,
     };
     if totals.components > totals.integral.len() {
         return Err(Failure::argument(format!(

@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use vinea::BoxError;
 use vinea::parallel::ParallelError;
+use vinea::pipeline::PipelineError;
 use vinea::render::RenderError;
 
 pub const OK: c_int = 0;
@@ -63,9 +64,15 @@ statuses! {
     vinea::grid::GridError => BAD_MESH,
     vinea::mesh::ReferenceError => BAD_MESH,
     vinea::index::FieldError => BAD_SCENE,
-    vinea::pipeline::PipelineError => BAD_SCENE,
     vinea::scene::SceneError => BAD_SCENE,
     vinea::io::Error => FAILED,
+}
+
+impl From<PipelineError> for Failure {
+    fn from(error: PipelineError) -> Self {
+        let status = if matches!(error, PipelineError::Parallel(_)) { PARALLEL } else { BAD_SCENE };
+        Self::new(status, error)
+    }
 }
 
 impl From<vinea::Error> for Failure {

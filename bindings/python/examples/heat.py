@@ -46,7 +46,7 @@ def solve(live: vinea.Live) -> str:
     while step < arguments.steps:
         step += 1
         time = step * TIME_STEP
-        power = live.slider("power", power, 0, 20)
+        power = live.parameter("power", power, 0, 20)
         T[inner] = backward_euler.solve((M @ (T + TIME_STEP * power * heater(time)))[inner])
         live.plot("hottest", T.max())
         if not live.show(time=time):

@@ -54,7 +54,7 @@ pub struct NamedArray {
 #[derive(FromPyObject)]
 pub struct Marks {
     ghosts: Option<Array>,
-    point_numbers: Option<Array>,
+    node_numbers: Option<Array>,
     labels: Option<Py<Labels>>,
 }
 
@@ -82,7 +82,7 @@ impl Loan {
 
     /// Reads every array once, which costs far less than the indices that it lets Vinea keep.
     pub fn revisions(&self) -> Revisions {
-        let marks = self.marks.ghosts.iter().chain(&self.marks.point_numbers).collect();
+        let marks = self.marks.ghosts.iter().chain(&self.marks.node_numbers).collect();
         let read = || Revisions {
             mesh: self.geometry.get().revision(self.indices.get().identity, marks),
             fields: self.fields.iter().map(|field| fingerprint(&field.values)).collect(),
@@ -109,13 +109,13 @@ impl Loan {
         }
         let revision = revisions.map(|revisions| revisions.mesh);
         let is_checked = revisions.is_some_and(|revisions| revisions.is_checked);
-        let Marks { ghosts, point_numbers, labels } = &self.marks;
+        let Marks { ghosts, node_numbers, labels } = &self.marks;
         let mesh = self.geometry.get().mesh(ghosts.as_ref(), fields, revision, is_checked)?;
-        if point_numbers.is_none() && labels.is_none() {
+        if node_numbers.is_none() && labels.is_none() {
             return Ok(mesh);
         }
         let mut mesh = Labelled::new(mesh);
-        if let Some(numbers) = point_numbers {
+        if let Some(numbers) = node_numbers {
             mesh = mesh.with_node_numbers(numbers.view()?)?;
         }
         if let Some(labels) = labels {

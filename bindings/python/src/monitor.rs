@@ -51,7 +51,7 @@ struct Choices {
     fps: f64,
     in_memory: bool,
     every: Option<u64>,
-    budget: f64,
+    time_budget: f64,
     paused: bool,
     extracts: bool,
     strict: bool,
@@ -81,7 +81,7 @@ impl MonitorOptions {
         let mut options = embed::MonitorOptions::default()
             .scene(scene.0)
             .title(choices.title)
-            .time_budget(choices.budget)
+            .time_budget(choices.time_budget)
             .threads(THREADS.clone())
             .among(ranks.clone())
             .interrupted_by(move || for_signals.interruption.poll())
@@ -125,22 +125,18 @@ impl MonitorOptions {
 
 #[pyclass(module = "vinea._native")]
 pub struct Monitor {
-    /// `None` once it is closed. The mutex is never locked, and only makes the class `Sync`.
-    monitor: Mutex<Option<embed::Monitor>>,
+    /// `None` once it is closed.
+    monitor: Option<embed::Monitor>,
     pending: Arc<Pending>,
 }
 
 impl Monitor {
     fn holding(monitor: embed::Monitor, options: &MonitorOptions) -> Self {
-        Self { monitor: Mutex::new(Some(monitor)), pending: options.pending.clone() }
-    }
-
-    fn slot(&mut self) -> &mut Option<embed::Monitor> {
-        self.monitor.get_mut().unwrap_or_else(PoisonError::into_inner)
+        Self { monitor: Some(monitor), pending: options.pending.clone() }
     }
 
     fn open(&mut self) -> PyResult<&mut embed::Monitor> {
-        self.slot().as_mut().ok_or_else(|| PyValueError::new_err("the watch is closed"))
+        self.monitor.as_mut().ok_or_else(|| PyValueError::new_err("the watch is closed"))
     }
 }
 
@@ -186,7 +182,7 @@ impl Monitor {
     }
 
     fn close(&mut self, py: Python<'_>) -> PyResult<()> {
-        let monitor = self.slot().take();
+        let monitor = self.monitor.take();
         py.detach(|| drop(monitor));
         self.pending.deliver(py)
     }
@@ -196,7 +192,7 @@ impl Monitor {
         Ok(())
     }
 
-    fn slider(&mut self, name: &str, mut value: f64, low: f64, high: f64) -> PyResult<f64> {
+    fn parameter(&mut self, name: &str, mut value: f64, low: f64, high: f64) -> PyResult<f64> {
         self.open()?.parameter(name, &mut value, low..=high);
         Ok(value)
     }

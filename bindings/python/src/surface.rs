@@ -3,8 +3,6 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use vinea::extract::DataArray;
-use vinea::mesh::Location;
 
 use crate::array::{Table, table};
 use crate::error::warn;
@@ -53,9 +51,13 @@ impl Surface {
         py: Python<'py>,
         on_cells: bool,
     ) -> PyResult<Vec<(&str, Table<'py, f64>)>> {
-        let is_meant = |array: &DataArray| (array.location == Location::Element) == on_cells;
-        let arrays = self.surface.point_data().chain(self.surface.cell_data()).filter(is_meant);
+        let arrays: Vec<_> = if on_cells {
+            self.surface.cell_data().collect()
+        } else {
+            self.surface.point_data().collect()
+        };
         arrays
+            .into_iter()
             .map(|array| Ok((array.name, table(py, array.values.into_owned(), array.components)?)))
             .collect()
     }

@@ -60,7 +60,7 @@ def main() -> None:
     # This would take any message of Vinea's that went by the solver's communicator.
     request = comm.irecv()
     part, numbers = own_part()
-    mesh = part.partition(comm, point_numbers=numbers)
+    mesh = part.partition(comm, node_numbers=numbers)
     write_series(part)
     read = vinea.read("flow.pvd", comm=comm)
     assert (read.fields, list(read.times)) == (["T", "u"], [0, 9])

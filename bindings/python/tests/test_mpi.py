@@ -76,5 +76,5 @@ def test_ghosts_hide_cells_without_mpi_too() -> None:
     assert strip.measure(over="boundary").measure == pytest.approx(3)
     with pytest.raises(ValueError, match=r"ghosts has the shape \(3,\), but"):
         strip.partition(None, ghosts=[0, 0, 1])
-    with pytest.raises(TypeError, match="point_numbers must be an array of whole numbers"):
-        strip.partition(None, point_numbers=np.zeros((3, 2)))
+    with pytest.raises(TypeError, match="node_numbers must be an array of whole numbers"):
+        strip.partition(None, node_numbers=np.zeros((3, 2)))

@@ -51,7 +51,7 @@ def test_measurements_plots_and_extracts_are_written(mesh: vinea.Mesh) -> None:
     log = {"heat": "T", "skin": ("T", "boundary"), "middle": (view.slice("z", 0.25), "cut")}
     with vinea.watch(view, "out", every=1, log=log, extracts=True) as live:
         for time in (0.5, 1.0):
-            mesh["T"][:] *= live.slider("growth", 2, 0, 5)
+            mesh["T"][:] *= live.parameter("growth", 2, 0, 5)
             live.plot("residual", 1 / time)
             live.show(time)
     rows = list(csv.DictReader(Path("out/measurements.csv").read_text().splitlines()))

@@ -147,9 +147,9 @@ extern "C" fn vinea_set_ghosts(mesh: Handle<Mesh>, mask: Given<Array>) -> c_int 
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn vinea_set_vertex_numbers(mesh: Handle<Mesh>, numbers: Given<Array>) -> c_int {
-    call("vinea_set_vertex_numbers", || {
-        mesh.lock("mesh")?.set_vertex_numbers(ForeignArray::read(numbers, "numbers")?)
+extern "C" fn vinea_set_node_numbers(mesh: Handle<Mesh>, numbers: Given<Array>) -> c_int {
+    call("vinea_set_node_numbers", || {
+        mesh.lock("mesh")?.set_node_numbers(ForeignArray::read(numbers, "numbers")?)
     })
 }
 

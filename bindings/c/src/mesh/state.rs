@@ -40,7 +40,7 @@ pub enum Fixed {
 pub struct Mesh {
     source: Source,
     ghosts: Option<ForeignArray>,
-    vertex_numbers: Option<ForeignArray>,
+    node_numbers: Option<ForeignArray>,
     /// The ranks that have the other partitions, if this is one.
     ranks: Option<Ranks>,
     fields: Vec<FieldSource>,
@@ -88,7 +88,7 @@ impl Mesh {
         let mesh = Self {
             source,
             ghosts: None,
-            vertex_numbers: None,
+            node_numbers: None,
             ranks: None,
             fields: Vec::new(),
             shapes: Shapes::new(),
@@ -151,7 +151,7 @@ impl Mesh {
         Ok(())
     }
 
-    pub(super) fn set_vertex_numbers(&mut self, numbers: ForeignArray) -> Result {
+    pub(super) fn set_node_numbers(&mut self, numbers: ForeignArray) -> Result {
         self.check_counts(&numbers, "`numbers`", Location::Vertex)?;
         let found = numbers.view()?.rows();
         if let Some(needed) = self.vertex_count()?.filter(|&needed| needed != found) {
@@ -159,7 +159,7 @@ impl Mesh {
             return Err(Failure::new(BAD_MESH, cause));
         }
         Labelled::new(self.unnumbered()?).with_node_numbers(numbers.view()?)?;
-        self.vertex_numbers = Some(numbers);
+        self.node_numbers = Some(numbers);
         self.stamp = new_stamp();
         Ok(())
     }
@@ -211,7 +211,7 @@ impl Mesh {
 
     fn revision(&self) -> Option<Revision> {
         let by_nature = match self.source {
-            _ if self.ghosts.is_some() || self.vertex_numbers.is_some() => Fixed::Nothing,
+            _ if self.ghosts.is_some() || self.node_numbers.is_some() => Fixed::Nothing,
             Source::Uniform { .. } => Fixed::CellsAndPoints,
             Source::Rectilinear { .. } | Source::Curvilinear { .. } => Fixed::Cells,
             Source::Unstructured { .. } | Source::Procedural(_) => Fixed::Nothing,
@@ -226,7 +226,7 @@ impl Mesh {
     /// The mesh as it is at this moment. Whoever reads it ends with [`settle`](Self::settle).
     pub fn borrow(&self) -> Result<Box<dyn Mesh3d + '_>> {
         let mesh = self.unnumbered()?;
-        let Some(numbers) = &self.vertex_numbers else { return Ok(mesh) };
+        let Some(numbers) = &self.node_numbers else { return Ok(mesh) };
         Ok(Box::new(Labelled::new(mesh).with_node_numbers(numbers.view()?)?))
     }
 

@@ -12,7 +12,7 @@ and `run` show that while a solver runs.
 
 from . import _native
 from ._mesh import Grid, Mesh, read
-from ._results import Measurement, Surface, Trace
+from ._results import Surface, Totals, Trace
 from ._settings import Look, Tracing, TracingLook
 from ._view import View
 from ._watch import Live, WatchOptions, run, watch
@@ -24,9 +24,9 @@ __all__ = [
     "Grid",
     "Live",
     "Look",
-    "Measurement",
     "Mesh",
     "Surface",
+    "Totals",
     "Trace",
     "Tracing",
     "TracingLook",

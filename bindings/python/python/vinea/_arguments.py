@@ -95,6 +95,13 @@ def named(name: str, value: object) -> dict[str, Any]:
     return {text(f"a name in {name}", key): entry for key, entry in value.items()}
 
 
+def require_known(given: Mapping[str, object], known: Collection[str]) -> None:
+    """Refuses a keyword argument that is none of those known."""
+    for name in given:
+        if name not in known:
+            raise TypeError(f"there is no argument {name!r}; the options are {', '.join(known)}")
+
+
 def plain(name: str, value: object, depth: int = 0) -> Any:
     """A copy that holds only what a scene file can: numbers, strings, lists and dictionaries."""
     if depth > DEEPEST:

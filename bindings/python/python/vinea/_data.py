@@ -55,7 +55,7 @@ class MeshData:
             values = self._table(field.values(), field.on_cells)
             arrays.append(NamedArray(name, values, field.on_cells))
         ghosts = None if geometry.ghosts is None else self._table(geometry.ghosts, True)
-        numbers = geometry.point_numbers
+        numbers = geometry.node_numbers
         numbers = None if numbers is None else self._table(numbers, False)
         marks = Marks(ghosts, numbers, geometry.labels)
         return _native.Mesh(geometry.lend(), marks, arrays, self.definitions, indices, ranks)
@@ -159,16 +159,16 @@ class MeshData:
         other.definitions = dict(self.definitions)
         return other
 
-    def mark(self, ghosts: object, point_numbers: object) -> None:
+    def mark(self, ghosts: object, node_numbers: object) -> None:
         """Marks a copy of the geometry with whichever are given."""
         if isinstance(self.geometry, FileStep):
             raise TypeError("a file is divided among ranks by read(path, comm=comm)")
         self.geometry = copy.copy(self.geometry)
         if ghosts is not None:
             self.geometry.ghosts = self._one_each("ghosts", borrow("ghosts", ghosts), True)
-        if point_numbers is not None:
-            numbers = borrow_indices("point_numbers", point_numbers)
-            self.geometry.point_numbers = self._one_each("point_numbers", numbers, False)
+        if node_numbers is not None:
+            numbers = borrow_indices("node_numbers", node_numbers)
+            self.geometry.node_numbers = self._one_each("node_numbers", numbers, False)
 
     def _one_each(self, name: str, array: Array, on_cells: bool) -> Array:
         if array.shape != self._shape(on_cells):

@@ -20,7 +20,7 @@ class Marks(NamedTuple):
     """What marks cells and points, as the extension takes it."""
 
     ghosts: Array | None = None
-    point_numbers: Array | None = None
+    node_numbers: Array | None = None
     labels: _native.Labels | None = None
 
 
@@ -33,7 +33,7 @@ class Geometry:
     # Not zero for the cells that are hidden.
     ghosts: Array | None = None
     # The number that each point has among those of all ranks.
-    point_numbers: Array | None = None
+    node_numbers: Array | None = None
     labels: _native.Labels | None = None
     # The user's cell for each element, where cells had to be split or sorted.
     sources: Array | None = None

@@ -18,7 +18,7 @@ from ._data import MeshData
 from ._geometry import CellBlock, Files, FileStep, Unstructured
 from ._grids import grid_geometry
 from ._ranks import ranks_of
-from ._results import Measurement, Surface, Trace
+from ._results import Surface, Totals, Trace
 from ._scene import SceneDraft
 from ._settings import Look, Seeds, Tracing
 from ._view import Tag, View
@@ -100,7 +100,7 @@ class Mesh:
         return Mesh._of(data)
 
     def partition(
-        self, comm: Any, *, ghosts: ArrayLike | None = None, point_numbers: ArrayLike | None = None
+        self, comm: Any, *, ghosts: ArrayLike | None = None, node_numbers: ArrayLike | None = None
     ) -> Mesh:
         """The mesh of which each rank of an mpi4py communicator has one part, and this rank these arrays.
 
@@ -108,12 +108,12 @@ class Mesh:
         every rank. Surfaces, traces and pictures are on rank 0, and empty on the others. The arrays,
         their counts and `save` still concern this rank's part.
 
-        `ghosts` is true for each cell that is another rank's. `point_numbers` has each point's
+        `ghosts` is true for each cell that is another rank's. `node_numbers` has each point's
         number among those of all ranks; without it, points at one position are one. Both are
         borrowed.
         """
         data = self._data.copy()
-        data.mark(ghosts, point_numbers)
+        data.mark(ghosts, node_numbers)
         data.ranks = ranks_of(comm)
         return Mesh._of(data)
 
@@ -293,7 +293,7 @@ class Mesh:
         over: Literal["mesh", "boundary"] | None = None,
         *,
         tag: Tag | None = None,
-    ) -> Measurement:
+    ) -> Totals:
         """Integrates a field over the mesh or its boundary, and finds its mean, extremes and flux.
 
         `tag` chooses parts of the boundary. `View.measure` serves cuts, levels and clips.
@@ -317,7 +317,7 @@ class Mesh:
         found = self._data.lend().trace(field, lines, content["seeds"], content["settings"])
         return [_results.trace(**parts) for parts in found]
 
-    def save(self, path: PathLike, format: str | None = None) -> None:
+    def save(self, path: PathLike, *, format: str | None = None) -> None:
         """Writes the mesh with its fields, in the format of the extension unless one is named."""
         format = None if format is None else _arguments.text("format", format)
         self._data.lend(alone=True).save(_arguments.path("path", path), format)

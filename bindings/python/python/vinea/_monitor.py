@@ -29,7 +29,7 @@ class Choices(NamedTuple):
     fps: float = USUAL_FPS
     in_memory: bool = False
     every: int | None = None
-    budget: float = USUAL_BUDGET
+    time_budget: float = USUAL_BUDGET
     paused: bool = False
     extracts: bool = False
     strict: bool = False

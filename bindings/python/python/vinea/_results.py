@@ -96,8 +96,8 @@ class Surface:
         return f"<vinea.Surface: {cells}, fields {[*self.fields, *self.cell_fields]}>"
 
 
-@dataclass(frozen=True, eq=False)
-class Measurement:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Totals:
     """What a field comes to over a part of a mesh."""
 
     measure: float
@@ -122,19 +122,19 @@ class Measurement:
     """What to know about how it was measured."""
 
 
-def measurement(totals: dict[str, Any], notes: list[str]) -> Measurement:
-    """A measurement from the crate's totals."""
-    figures = {key: totals[key] for key in ("measure", "undefined")}
+def totals(found: dict[str, Any], notes: list[str]) -> Totals:
+    """The totals that the crate has found."""
+    figures = {key: found[key] for key in ("measure", "undefined")}
     for key in ("integral", "mean"):
-        figures[key] = totals[key][0] if len(totals[key]) == 1 else np.array(totals[key])
+        figures[key] = found[key][0] if len(found[key]) == 1 else np.array(found[key])
     for key in ("min", "max"):
-        place = totals[f"{key}_at"]
-        figures[key] = np.nan if totals[key] is None else totals[key]
+        place = found[f"{key}_at"]
+        figures[key] = np.nan if found[key] is None else found[key]
         figures[f"{key}_at"] = None if place is None else np.array(place)
-    return Measurement(**figures, flux=totals.get("flux"), notes=notes)
+    return Totals(**figures, flux=found.get("flux"), notes=notes)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Trace:
     """The way of one particle."""
 
@@ -154,4 +154,4 @@ class Trace:
 
 def trace(samples: Floats, **ending: Any) -> Trace:
     """A trace from the extension's table of samples."""
-    return Trace(samples[:, :3], samples[:, 3], samples[:, 4], **ending)
+    return Trace(points=samples[:, :3], times=samples[:, 3], speeds=samples[:, 4], **ending)

@@ -35,6 +35,8 @@ class Look(TypedDict, total=False):
     """Patches, edges alone, or both."""
     opacity: float
     """From 0 for invisible to 1 for opaque."""
+    shrink: float
+    """The share by which shrunken elements are made smaller."""
     isolines: int
     """The number of isolines of the colour."""
     width: float
@@ -45,6 +47,8 @@ class Look(TypedDict, total=False):
     """Whether particles run along traces."""
     clipped: bool
     """Whether the view's clips apply."""
+    warped: bool
+    """Whether the view's warp applies."""
     visible: bool
     """Whether the layer is drawn. A hidden one can be switched on in the window."""
 
@@ -75,7 +79,7 @@ class TracingLook(Look, Tracing, total=False):
 
 
 # The keys of a layer itself, as opposed to those of its content.
-LAYER_KEYS = {*Look.__annotations__, "shrink"}
+LAYER_KEYS = set(Look.__annotations__)
 
 
 def check(what: str, given: Settings, scene_of: Callable[[Settings], Settings]) -> None:
@@ -128,10 +132,7 @@ def colour(data: MeshData, value: Any) -> Settings:
 
 def look(data: MeshData, given: Mapping[str, Any]) -> Settings:
     """A layer's own keys."""
-    for name in given.keys() - LAYER_KEYS:
-        raise TypeError(
-            f"there is no argument {name!r}; a look has {', '.join(sorted(LAYER_KEYS))}"
-        )
+    _arguments.require_known(given, Look.__annotations__)
     keys = plain(given)
     if "color" in keys:
         keys["colour"] = keys.pop("color")

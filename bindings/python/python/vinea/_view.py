@@ -17,7 +17,7 @@ from ._geometry import FileStep
 from ._monitor import Choices
 from ._output import Painter, Quality
 from ._ranks import on_first
-from ._results import Measurement, Surface
+from ._results import Surface, Totals
 from ._scene import SceneDraft
 from ._screen import InlinePicture, in_notebook
 from ._settings import Look, Seeds, Settings, TracingLook
@@ -391,7 +391,7 @@ class View:
 
     def measure(
         self, field: str | None = None, over: Over | None = None, *, tag: Tag | None = None
-    ) -> Measurement:
+    ) -> Totals:
         """Integrates a field, by default the view's, and finds its mean, extremes and flux.
 
         `over` is "mesh" (the default) or "boundary" for what clips, thresholds, regions and volumes
@@ -399,9 +399,9 @@ class View:
         chooses parts of the boundary by name or number. A warp is ignored.
         """
         part = _settings.part(self._data, over, tag)
-        name = self._draft.quantity or "1" if field is None else _arguments.text("field", field)
+        name = (self._draft.quantity or "1") if field is None else _arguments.text("field", field)
         scene = self._draft.bare(self._data)
-        return _results.measurement(*self._data.lend().measure(scene, name, part))
+        return _results.totals(*self._data.lend().measure(scene, name, part))
 
     def _size(self, size: Sequence[int] | None) -> list[int]:
         return self._draft.size() if size is None else _settings.size(size)

@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 class WatchOptions(TypedDict, total=False):
     """The further keyword arguments of `watch` and `run`."""
 
-    budget: float
+    time_budget: float
     """The share of the solver's time that frames may take where `every` is None; 0.05 if not set."""
     hold: bool
     """Whether the window stays open after the last step, until it is closed."""
@@ -55,9 +55,7 @@ class Plan:
     def __init__(
         self, view: View | Mesh, frames: object, every: object, comm: object, given: dict[str, Any]
     ) -> None:
-        for name in given.keys() - WatchOptions.__annotations__.keys():
-            known = ", ".join(WatchOptions.__annotations__)
-            raise TypeError(f"there is no argument {name!r}; the options are {known}")
+        _arguments.require_known(given, WatchOptions.__annotations__)
         if isinstance(view, Mesh):
             view = view.view()
         if not isinstance(view, View):
@@ -86,7 +84,7 @@ class Plan:
             fps=_arguments.positive("fps", given.get("fps", _output.USUAL_FPS)),
             in_memory=self.is_inline,
             every=None if every is None else _arguments.whole("every", every, 1),
-            budget=_arguments.positive("budget", given.get("budget", USUAL_BUDGET)),
+            time_budget=_arguments.positive("time_budget", given.get("time_budget", USUAL_BUDGET)),
             paused=bool(given.get("paused")),
             extracts=bool(given.get("extracts")),
             strict=bool(given.get("strict")),
@@ -136,11 +134,11 @@ class Live:
         """Adds a value to the curve of this name, such as a residual, at the present time."""
         self._monitor.plot(name, value)
 
-    def slider(self, name: str, value: float, low: float, high: float) -> float:
+    def parameter(self, name: str, value: float, low: float, high: float) -> float:
         """Offers a number as a slider, and returns it: changed, if the user has moved that."""
         low = _arguments.number("low", low)
         high = _arguments.number("high", high)
-        return self._monitor.slider(name, value, low, high)
+        return self._monitor.parameter(name, value, low, high)
 
     def close(self) -> None:
         """Makes a frame of the last state if it has none, writes the movie, and closes the window.

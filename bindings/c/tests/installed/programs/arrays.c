@@ -205,6 +205,7 @@ static void surfaces(void) {
     OK(vinea_measure(mesh, "u", scene, VINEA_OVER_CUT, &totals));
     CHECK(totals.components == 3 && isnan(totals.mean[3]));
     EQUAL(totals.flux, 6);
+    EQUAL(totals.undefined, 0);
     EQUAL(totals.mean[2], 3);
     OK(vinea_extract(&surface, mesh, scene));
     OK(vinea_surface_geometry(surface, &geometry));

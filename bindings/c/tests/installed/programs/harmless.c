@@ -57,7 +57,7 @@ int main(void) {
     const fexcept_t underflow = FE_UNDERFLOW;
     fesetexceptflag(&underflow, FE_ALL_EXCEPT);
 
-    vinea_options options = {sizeof options, .fallback_frames = "frames", .every = 1,
+    vinea_options options = {sizeof options, .frames_without_display = "frames", .every = 1,
                              .scene = "version = 1\nsize = [160, 100]"};
     vinea_monitor *monitor;
     OK(vinea_open(&monitor, &options));

@@ -32,7 +32,7 @@ static vinea_mesh *make_mesh(int way) {
     OK(vinea_add_cells(mesh, &cells));
     OK(vinea_set_field(mesh, "T", VINEA_ON_VERTICES, &heat));
     OK(vinea_set_field(mesh, "u", VINEA_ON_VERTICES, &flow));
-    if (way == BY_NUMBERS) OK(vinea_set_vertex_numbers(mesh, &numbers));
+    if (way == BY_NUMBERS) OK(vinea_set_node_numbers(mesh, &numbers));
     if (way == BY_GHOSTS) OK(vinea_set_ghosts(mesh, &ghosts));
     OK(vinea_set_communicator(mesh, &world));
     return mesh;
@@ -85,7 +85,7 @@ static void check_that_numbers_decide(void) {
     const int slabs = world.rank_count < MOST_SLABS ? world.rank_count : MOST_SLABS;
     EQUAL(measured(mesh, "1", VINEA_OVER_BOUNDARY).measure, 4 + 2 * slabs);
     const vinea_array too_many = vinea_packed(part.cells, VINEA_I32, 500, 1);
-    FAILS(vinea_set_vertex_numbers(mesh, &too_many), VINEA_BAD_MESH, "500");
+    FAILS(vinea_set_node_numbers(mesh, &too_many), VINEA_BAD_MESH, "500");
     OK(vinea_free_mesh(mesh));
 }
 

@@ -15,7 +15,7 @@ program ranks
     call check(vinea_mpi_communicator(world, mpi_comm_world%mpi_val))
     numbers = reshape([(3 * world%rank + i, i=1, 6)], [3, 2])
     call check(vinea_uniform_grid(mesh, [3, 2], origin=[0d0, 1d0 * world%rank]))
-    call check(vinea_set_vertex_numbers(mesh, vinea_array(numbers)))
+    call check(vinea_set_node_numbers(mesh, vinea_array(numbers)))
     call check(vinea_set_field(mesh, "number", vinea_array(numbers)))
     call check(vinea_set_communicator(mesh, world))
 
