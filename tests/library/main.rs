@@ -4,6 +4,7 @@ mod arbitrary;
 mod bulk;
 mod cell_data;
 mod clipping;
+mod compatibility;
 mod conformance;
 mod contact;
 mod domains;
