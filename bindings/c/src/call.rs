@@ -55,8 +55,7 @@ fn prepare_process() {
     static PREPARED: Once = Once::new();
     PREPARED.call_once(|| {
         if std::env::var_os(LOG_VARIABLE).is_some() {
-            // If the process has a logger already, that one serves.
-            let _ = env_logger::Builder::from_env(LOG_VARIABLE).try_init();
+            vinea::cli::start_log();
         } else {
             panic::set_hook(Box::new(|_| {}));
         }

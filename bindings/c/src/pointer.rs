@@ -13,7 +13,8 @@ use crate::status::{Failure, Result};
 /// # Safety
 /// Its first field is a `usize`, and any bytes make a valid value.
 pub unsafe trait Record: Sized {
-    /// The size in the first header that had it. A struct that gains a field must state that here.
+    /// The size in the first header that had it. A struct that gains a field must state that here,
+    /// and put the field beyond it: an old caller may have left anything in the padding.
     const FIRST_SIZE: usize = size_of::<Self>();
 }
 

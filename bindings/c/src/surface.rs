@@ -57,7 +57,7 @@ impl Surface {
         scene.layers.push(Layer::new(content));
         Self::gathered(mesh, |mesh| {
             let mut options = ExportOptions::default();
-            options.fields = Some(mesh.fields().iter().map(|f| Quantity::new(&f.name)).collect());
+            options.fields = Some(mesh.fields().iter().map(Quantity::from).collect());
             export(mesh, &scene, &options)
         })
     }

@@ -9,8 +9,9 @@ use vinea::io::{self, ErrorKind};
 use vinea::parallel::ParallelError;
 use vinea::render::RenderError;
 
-/// An `OSError` for what the system refuses, a `RuntimeError` for a missing display or device or another
-/// rank's failure, and else a `ValueError`, since all else is a fault in what the caller has passed.
+/// An `OSError` for what the system refuses, and a `RuntimeError` for a missing display or device,
+/// another rank's failure or a panic. All else is a fault in what the caller has passed, and so a
+/// `ValueError`.
 pub fn exception(error: impl Into<BoxError>) -> PyErr {
     let error = match error.into().downcast::<PyErr>() {
         Ok(own) => return *own,
@@ -25,7 +26,7 @@ pub fn exception(error: impl Into<BoxError>) -> PyErr {
             let advice = "view.save(), and frames= for a solver, draw without one";
             return PyRuntimeError::new_err(format!("{message}; {advice}"));
         }
-        Some(vinea::Error::Window(_) | vinea::Error::Parallel(_)) => {
+        Some(vinea::Error::Window(_) | vinea::Error::Parallel(_) | vinea::Error::Panic(_)) => {
             return PyRuntimeError::new_err(message);
         }
         Some(vinea::Error::Write(file)) => (Some(file), None),
@@ -35,7 +36,9 @@ pub fn exception(error: impl Into<BoxError>) -> PyErr {
     if let Some(ErrorKind::Io(kind)) = file.map(io::Error::kind) {
         return std::io::Error::new(kind, message).into();
     }
-    if let Some(RenderError::NoAdapter | RenderError::Device(_)) = render {
+    if let Some(RenderError::NoAdapter | RenderError::NoSuchAdapter(_) | RenderError::Device(_)) =
+        render
+    {
         return PyRuntimeError::new_err(message);
     }
     PyValueError::new_err(message)

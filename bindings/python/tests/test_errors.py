@@ -55,6 +55,8 @@ MISTAKES: list[tuple[type[Exception], str, Callable[[vinea.Mesh], object]]] = [
     (RuntimeError, "frames=", vinea.watch),
     (TypeError, "comm", lambda mesh: vinea.watch(mesh, "out", comm=object())),
     (ValueError, "every must lie", lambda mesh: vinea.watch(mesh, "out", every=0)),
+    (ValueError, "time_budget must", lambda mesh: vinea.watch(mesh, "out", time_budget=0)),
+    (TypeError, "no argument 'budget'", lambda mesh: vinea.watch(mesh, "out", budget=0.1)),
     (MemoryError, "grid", lambda _: vinea.Grid({"a": np.broadcast_to(0, (HUGE,) * 3)})),
     (MemoryError, "points", lambda mesh: mesh.probe("T", np.broadcast_to(0, (HUGE, HUGE, 3)))),
 ]

@@ -72,6 +72,12 @@ def test_importing_starts_no_thread_and_needs_only_numpy() -> None:
     assert python("-c", code).stdout == "0 {'vinea'}\n"
 
 
+def test_an_adapter_that_is_not_there_is_a_runtime_error(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setenv("VINEA_ADAPTER", "abacus")
+    code = "import vinea; vinea.Grid(shape=(2, 2)).view().picture((9, 9))"
+    assert re.search("RuntimeError: .*abacus", python("-c", code).stderr)
+
+
 def test_the_command(series: vinea.Mesh) -> None:
     assert python("-m", "vinea", "--version").stdout == f"vinea {vinea.__version__}\n"
     assert "48" in python("-m", "vinea", "info", "flow.pvd").stdout

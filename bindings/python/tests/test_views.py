@@ -143,3 +143,9 @@ def test_a_movie_of_a_mesh_turns_it(mesh: vinea.Mesh) -> None:
     near.camera(zoom=0.5).save("far.apng", SMALL, orbit=3)
     for close, far in zip(movie_frames("near.apng"), movie_frames("far.apng"), strict=True):
         assert colourful(far) == pytest.approx(colourful(close) / 4, 0.2)
+
+
+def test_a_layer_can_stay_unwarped() -> None:
+    sheet = vinea.Grid({"height": np.ones((3, 3))}).view("height").warp(factor=2)
+    assert sheet.surface().extract().points[:, 2] == pytest.approx(2)
+    assert sheet.surface(warped=False).extract().points[:, 2] == pytest.approx(0)

@@ -76,10 +76,12 @@ impl Limit<'_> {
     #[inline]
     fn check(self, what: &str, index: usize) -> std::result::Result<(), String> {
         let Self { rows, field } = self;
-        match index {
-            _ if index < rows => Ok(()),
-            UNSET => Err(format!("left {what} unset")),
-            _ => Err(format!("gave {what} of {index}, but the field {field:?} has {rows} rows")),
+        if index < rows {
+            Ok(())
+        } else if index == UNSET {
+            Err(format!("left {what} unset"))
+        } else {
+            Err(format!("gave {what} of {index}, but the field {field:?} has {rows} rows"))
         }
     }
 }

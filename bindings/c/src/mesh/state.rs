@@ -131,6 +131,7 @@ impl Mesh {
             self.fields.pop();
             return Err(failure);
         }
+        // The new field is the last, so this moves it into the old one's place.
         if let Some(place) = place {
             self.fields.swap_remove(place);
         }
@@ -211,12 +212,14 @@ impl Mesh {
 
     fn revision(&self) -> Option<Revision> {
         let by_nature = match self.source {
-            _ if self.ghosts.is_some() || self.node_numbers.is_some() => Fixed::Nothing,
             Source::Uniform { .. } => Fixed::CellsAndPoints,
             Source::Rectilinear { .. } | Source::Curvilinear { .. } => Fixed::Cells,
             Source::Unstructured { .. } | Source::Procedural(_) => Fixed::Nothing,
         };
-        match self.promised.max(by_nature) {
+        // Ghosts and node numbers count as cells, and the solver may change their arrays in place.
+        let has_marks = self.ghosts.is_some() || self.node_numbers.is_some();
+        let fixed = if has_marks { self.promised } else { self.promised.max(by_nature) };
+        match fixed {
             Fixed::Nothing => None,
             Fixed::Cells => Some(Revision::new(self.stamp, new_stamp())),
             Fixed::CellsAndPoints => Some(Revision::new(self.stamp, self.stamp)),
@@ -278,9 +281,9 @@ impl Mesh {
     /// Does some work on the whole mesh. That is collective if this is a partition.
     pub fn query<T: Send>(&mut self, work: impl FnOnce(&Indexed) -> Result<T> + Send) -> Result<T> {
         let Some(mut ranks) = self.ranks.clone() else { return self.query_own(work) };
-        if let Some(threads) =
-            if self.is_serial() { Some(Threads::serial()) } else { chosen_pool() }
-        {
+        if self.is_serial() {
+            ranks = ranks.with_threads(Threads::serial());
+        } else if let Some(threads) = chosen_pool() {
             ranks = ranks.with_threads(threads);
         }
         let mut cache = std::mem::take(&mut self.cache);

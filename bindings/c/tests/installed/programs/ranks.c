@@ -108,6 +108,10 @@ static void draw_and_fail(void) {
     vinea_totals totals = {.size = sizeof totals};
     FAILS(vinea_measure(mesh, "T", options.scene, VINEA_OVER_MESH, &totals),
           is_last ? VINEA_BAD_SCENE : VINEA_PARALLEL, "absent");
+    const char *const mirrored =
+        "version = 1\n"
+        "symmetries = [{ kind = 'mirror', normal = [1, 0, 0], distance = 0 }]\n";
+    FAILS(vinea_measure(mesh, "T", mirrored, VINEA_OVER_MESH, &totals), VINEA_PARALLEL, "ranks");
 
     options.scene = "slab.toml";
     OK(vinea_open(&monitor, &options));
