@@ -40,7 +40,7 @@ impl Logged {
         }
     }
 
-    /// Measures another part.
+    /// Measures this part of the mesh, in place of the whole.
     pub fn over(self, over: Over) -> Self {
         Self { over, ..self }
     }

@@ -33,6 +33,19 @@ pub(super) enum Output {
 }
 
 /// How a solver is watched. The default is a window, with a budget of 5 %.
+///
+/// ```
+/// use vinea::embed::{Monitor, MonitorOptions};
+/// use vinea::{grid::Structured, scene::Scene};
+///
+/// let mut scene = Scene::default();
+/// scene.size = Some([160, 100]);
+/// let mut monitor = Monitor::new(MonitorOptions::default().scene(scene).in_memory().every(1))?;
+/// monitor.show(&Structured::uniform([3; 3], [0.0; 3], [1.0; 3])?)?;
+/// let picture = monitor.take_picture().expect("each call makes a frame");
+/// assert_eq!(picture.pixels().len(), 160 * 100);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct MonitorOptions {

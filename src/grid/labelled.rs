@@ -7,6 +7,9 @@ use super::{ArrayView, GridError};
 use crate::mesh::{Element, Mesh3d, Region, forward};
 
 /// Named regions of elements, and named parts of the boundary.
+///
+/// They are kept apart from [`Labelled`], so that a solver builds them once and lends them with its
+/// mesh at each step.
 #[derive(Clone, Debug, Default)]
 pub struct Labels {
     regions: Vec<Region>,
@@ -68,17 +71,18 @@ pub struct Labelled<'a, M> {
 crate::debug::debug_by!(Labelled<'a, M> { labels, node_numbers });
 
 impl<'a, M: Mesh3d> Labelled<'a, M> {
-    /// The mesh as it is.
+    /// A view that so far changes nothing.
     pub fn new(mesh: M) -> Self {
         Self { mesh, labels: None, node_numbers: None }
     }
 
-    /// Gives it regions and boundary tags. It keeps its own of a kind that the labels lack.
+    /// Gives the mesh regions and boundary tags. If the labels have none of one kind, it keeps its
+    /// own.
     pub fn with_labels(self, labels: &'a Labels) -> Self {
         Self { labels: Some(labels), ..self }
     }
 
-    /// Gives it a [number](Mesh3d::node_number) for each vertex index, of up to 53 bits. Among
+    /// Gives the mesh a [number](Mesh3d::node_number) for each vertex index, of up to 53 bits. Among
     /// several ranks, vertices with one number are one.
     pub fn with_node_numbers(self, numbers: ArrayView<'a>) -> Result<Self, GridError> {
         numbers.check_is_list("the node numbers")?;

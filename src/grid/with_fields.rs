@@ -22,7 +22,7 @@ pub struct WithFields<'a, M> {
 crate::debug::debug_by!(WithFields<'a, M> {});
 
 impl<'a, M: Mesh3d> WithFields<'a, M> {
-    /// The mesh as it is.
+    /// A view that so far adds no field.
     pub fn new(mesh: M) -> Self {
         Self { mesh, added: Vec::new() }
     }

@@ -64,6 +64,19 @@ impl Indexed<'_> {
     /// rank 0, and empty elsewhere. Of the points to probe or to trace from, rank 0's count.
     /// Whatever gives or takes an [`Element`], and a probe of a single point, concern the rank's own
     /// partition.
+    ///
+    /// ```
+    /// use vinea::index::{IndexCache, Indexed};
+    /// use vinea::{grid::Structured, parallel::Ranks};
+    ///
+    /// // Under MPI these come from `Ranks::new`. The default is one rank.
+    /// let ranks = Ranks::default();
+    /// let slab = Structured::uniform([3, 3, 2], [0.0, 0.0, ranks.rank() as f64], [1.0; 3])?;
+    /// let mut cache = IndexCache::default();
+    /// let count = Indexed::joined(&ranks, &slab, &mut cache, |whole| Ok(whole.element_count()))?;
+    /// assert_eq!(count, 4 * ranks.size());
+    /// # Ok::<(), vinea::BoxError>(())
+    /// ```
     pub fn joined<R: Send>(
         ranks: &Ranks,
         partition: &dyn Mesh3d,

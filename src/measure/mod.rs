@@ -125,7 +125,7 @@ impl<'a> Measurement<'a> {
         self.over_faces(|_, _| true)
     }
 
-    /// Likewise, over the boundary faces that have any of some tags.
+    /// [`over_boundary`](Self::over_boundary) for the faces that have any of these tags.
     pub fn over_tags(&self, tags: &[i32]) -> Result<Totals, FieldError> {
         let known = self.mesh.tags();
         if let Some(&tag) = tags.iter().find(|tag| !known.contains(tag)) {

@@ -21,7 +21,7 @@ pub struct Totals {
     pub mean: Vec<f64>,
     /// The lowest value, or of several components the lowest magnitude.
     pub min: Option<f64>,
-    /// The highest, likewise.
+    /// The highest value, or of several components the highest magnitude.
     pub max: Option<f64>,
     /// A point that has the lowest value.
     pub min_at: Option<Point>,

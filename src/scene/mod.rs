@@ -66,7 +66,8 @@ pub struct Scene {
     pub legends: bool,
     /// Whether the axes are drawn.
     pub axes: bool,
-    /// Whether they run along the mesh, with ticks and coordinates, and do not only show directions.
+    /// Whether the axes run along the mesh, with ticks and coordinates. If not, they show only
+    /// directions.
     #[serde(skip_serializing_if = "is_default")]
     pub ticks: bool,
     /// Whether hollows are shaded and things in front of others are outlined.
@@ -100,7 +101,7 @@ pub struct Scene {
     /// The part of the mesh that is shown.
     #[serde(skip_serializing_if = "is_default")]
     pub submesh: Submesh,
-    /// The symmetries by which that part is copied. Layers and measurements have all the copies.
+    /// The symmetries by which the submesh is copied. Layers and measurements have all the copies.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub symmetries: Vec<Symmetry>,
     /// The field that moves the mesh, if any does.
