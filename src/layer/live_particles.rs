@@ -5,6 +5,7 @@
 
 use glam::DVec3;
 
+use super::samples;
 use crate::extract::Surface;
 use crate::index::{FieldError, Indexed};
 use crate::mesh::Point;
@@ -93,11 +94,6 @@ impl LiveParticles {
 
     /// The particles as dots, each with the value that `colour` gives it.
     pub fn dots(&self, colour: impl Fn(&Sample) -> f64) -> Surface {
-        let points = self.particles.iter().map(|particle| particle.point).collect();
-        let dots = (0..self.particles.len() as u32).collect();
-        let values = self.particles.iter().map(colour).collect();
-        Surface::new(points, Vec::new(), Vec::new(), dots)
-            .and_then(|surface| surface.with_point_data("value", 1, values))
-            .expect("there is one dot and one value for each point")
+        samples::dots(self.particles.iter().map(|particle| (particle.point, colour(particle))))
     }
 }

@@ -18,6 +18,7 @@ mod live_particles;
 mod medium;
 mod offload;
 mod part;
+pub(crate) mod samples;
 mod snapshot;
 mod style;
 

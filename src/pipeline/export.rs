@@ -9,6 +9,7 @@ use super::drawing::{CLIPPED_AWAY, DrawnLayer, Part};
 use super::error::PipelineError;
 use crate::extract::{Arrow, Extraction, Surface};
 use crate::index::{Indexed, Quantity};
+use crate::layer::samples::{dots, polylines};
 use crate::layer::{Carried, Category, Geometry, Medium, Remarks};
 use crate::mesh::Point;
 use crate::scene::{Clip, Layer, Scene};
@@ -215,64 +216,25 @@ fn shrunken(surface: &Surface, shrink: f64, clips: &[Clip]) -> Surface {
 }
 
 fn trace_segments(traces: &[Trace]) -> Surface {
-    let mut lines = Polylines::default();
-    for trace in traces.iter().filter(|trace| trace.samples.len() > 1) {
-        lines.add(trace.samples.iter().map(|sample| (sample.point, sample.value)));
-    }
-    lines.into_surface()
+    let drawn = traces.iter().filter(|trace| trace.samples.len() > 1);
+    polylines(drawn.map(|trace| trace.samples.iter().map(|sample| (sample.point, sample.value))))
 }
 
 /// A segment from the tail to the tip of each arrow.
 fn arrow_segments(arrows: &[Arrow], width: f64, clips: &[Clip]) -> Surface {
-    let mut lines = Polylines::default();
-    for arrow in arrows.iter().filter(|arrow| is_kept(clips, arrow.point)) {
+    let ends = |arrow: &Arrow| {
         let middle = DVec3::from(arrow.point);
         let half = 0.5 * width * DVec3::from(arrow.vector);
-        lines.add([middle - half, middle + half].map(|end| (end.into(), arrow.value)));
-    }
-    lines.into_surface()
+        [middle - half, middle + half].map(|end| (end.into(), arrow.value))
+    };
+    polylines(arrows.iter().filter(|arrow| is_kept(clips, arrow.point)).map(ends))
 }
 
 /// A dot at the centre of each voxel that the clips keep and the opacity curve does not hide.
 fn voxel_dots(medium: &Medium, clips: &[Clip]) -> Surface {
-    let mut points = Vec::new();
-    let mut values = Vec::new();
-    for (number, &value) in medium.voxels.values.iter().enumerate() {
-        let centre = medium.voxels.centre(number).into();
-        if value.is_finite() && medium.opacity(value, 1.0) > 0.0 && is_kept(clips, centre) {
-            points.push(centre);
-            values.push(value);
-        }
-    }
-    let dots = Vec::from_iter(0..points.len() as u32);
-    Surface::new(points, Vec::new(), Vec::new(), dots)
-        .and_then(|surface| surface.with_point_data("value", 1, values))
-        .expect("each dot is a point, and each point has one value")
-}
-
-/// Lines with one value at each point.
-#[derive(Default)]
-struct Polylines {
-    points: Vec<Point>,
-    values: Vec<f64>,
-    segments: Vec<[u32; 2]>,
-}
-
-impl Polylines {
-    fn add(&mut self, line: impl IntoIterator<Item = (Point, f64)>) {
-        for (place, (point, value)) in line.into_iter().enumerate() {
-            let number = self.points.len() as u32;
-            if place > 0 {
-                self.segments.push([number - 1, number]);
-            }
-            self.points.push(point);
-            self.values.push(value);
-        }
-    }
-
-    fn into_surface(self) -> Surface {
-        Surface::new(self.points, Vec::new(), self.segments, Vec::new())
-            .and_then(|surface| surface.with_point_data("value", 1, self.values))
-            .expect("each segment joins two points, and each point has one value")
-    }
+    let sample = |(number, &value): (usize, &f64)| (medium.voxels.centre(number).into(), value);
+    let is_seen = |&(centre, value): &(Point, f64)| {
+        value.is_finite() && medium.opacity(value, 1.0) > 0.0 && is_kept(clips, centre)
+    };
+    dots(medium.voxels.values.iter().enumerate().map(sample).filter(is_seen))
 }

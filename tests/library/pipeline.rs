@@ -154,6 +154,15 @@ fn one_fast_place_does_not_shorten_the_other_exported_arrows() {
 }
 
 #[test]
+fn arrows_whose_ends_overflow_are_left_out_of_an_export() {
+    let grid = Structured::uniform([2; 3], [0.0; 3], [1e3; 3]).unwrap();
+    let mut arrows = Layer::new(Content::glyphs("vec(1, 0, 0)"));
+    assert!(!export(&grid, &scene([arrows.clone()])).surface().is_empty());
+    arrows.width = f64::MAX;
+    assert!(export(&grid, &scene([arrows])).surface().is_empty());
+}
+
+#[test]
 fn trails_grow_denser_in_step_with_their_count() {
     let grid = cube();
     for (count, lines) in [(490, 49), (500, 50), (501, 51), (4000, 400)] {

@@ -3,11 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::cut::Clip;
-use crate::extract::Surface;
 use crate::index::{Indexed, Quantity};
 use crate::layer::{
     Annotation, Backdrop, Category, Content, Dependency, Form, Geometry, LayerError, LayerKind,
-    PartJob, PartPlan, Surroundings, Trimming,
+    PartJob, PartPlan, Surroundings, Trimming, samples,
 };
 use crate::measure::Measurement;
 use crate::notation;
@@ -45,20 +44,22 @@ impl ExtremesLayer {
             ("max", self.max, totals.max.zip(totals.max_at)),
             ("min", self.min, totals.min.zip(totals.min_at)),
         ];
-        let mut points = Vec::new();
+        let mut marked = Vec::new();
         for (name, is_wanted, found) in extremes {
             if is_wanted && let Some((value, place)) = found {
-                let value = notation::number(value);
-                let text = format!("{name} {value}\nat {}", notation::point(place, mesh.bounds()));
+                let text = format!(
+                    "{name} {}\nat {}",
+                    notation::number(value),
+                    notation::point(place, mesh.bounds())
+                );
                 job.remarks.note(format!("{}: {}", mesh.title(&self.of), text.replace('\n', " ")));
                 let point = mesh.moved(place);
                 job.remarks.annotations.push(Annotation::Mark { point, text });
-                points.push(point);
+                marked.push((point, value));
             }
         }
         job.remarks.is_uncoloured = true;
-        let dots = Vec::from_iter(0..points.len() as u32);
-        Ok(Surface::new(points, Vec::new(), Vec::new(), dots).expect("each dot is a point").into())
+        Ok(samples::dots(marked).into())
     }
 }
 
