@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::colour::Colour;
 use super::kind::{Backdrop, Form};
 use super::kinds::Content;
+use crate::cut::Cut;
 use crate::index::{Indexed, Quantity};
 use crate::setting::{
     Checked, is_default, is_one, is_true, one, require_positive, require_share, yes,
@@ -162,6 +163,16 @@ impl Layer {
     /// Whether the layer shows the mesh from outside: its surface, or its shells and patches.
     pub(crate) fn is_skin(&self) -> bool {
         matches!(self.content, Content::Surface { .. } | Content::LowerElements { .. })
+    }
+
+    /// The cut that the layer shows, if it is a slice.
+    pub(crate) fn slice(&self) -> Option<Cut> {
+        self.content.kind().slice_mut().copied()
+    }
+
+    /// The levels of the layer's quantity. `None` for a kind that has none.
+    pub(crate) fn levels(&self) -> Option<Vec<f64>> {
+        Some(self.content.kind().levels_mut()?.into_iter().map(|level| *level).collect())
     }
 
     pub(crate) fn is_animated(&self) -> bool {

@@ -115,8 +115,7 @@ impl Drawing {
         });
         let legends =
             Legend::for_each_quantity(mesh.at_rest(), scene, categories, coloured.collect());
-        let visible = scene.layers.iter().filter(|layer| layer.visible);
-        let bounds = visible.map(|layer| layer.mesh(mesh).bounds());
+        let bounds = scene.visible_layers().map(|layer| layer.mesh(mesh).bounds());
         Self {
             bounds: bounds.fold(mesh.bounds(), Bounds::union),
             mesh_bounds: mesh.bounds(),
@@ -172,8 +171,8 @@ impl Drawing {
     /// The lines of text in the picture's corner.
     pub fn captions(&self, scene: &Scene) -> Vec<String> {
         let own = [&self.time_caption, &self.warp_caption, &self.note];
-        let visible = scene.layers.iter().filter(|layer| layer.visible);
-        let of_layers = visible.filter_map(|layer| Some(&self.of(layer)?.remarks.caption));
+        let of_layers =
+            scene.visible_layers().filter_map(|layer| Some(&self.of(layer)?.remarks.caption));
         own.into_iter().chain(of_layers).flatten().cloned().collect()
     }
 

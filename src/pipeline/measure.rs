@@ -45,14 +45,14 @@ fn measure(
     quantity: Quantity,
     over: &Over,
 ) -> Result<Totals, PipelineError> {
-    let layers = || scene.layers.iter().filter(|layer| layer.visible);
     let bounds = |layer: &Layer| layer.content.kind().volume_bounds();
     let mut clips: Vec<Clip> = scene.active_clips().into_iter().map(Clip::from).collect();
     let isosurfaces: Vec<Clip> =
-        layers().filter(|layer| bounds(layer).is_empty()).flat_map(levels).collect();
+        scene.visible_layers().filter(|layer| bounds(layer).is_empty()).flat_map(levels).collect();
+    // Without isosurfaces, the levels of volumes are measured, and then do not clip one another.
     let measures_bounds = *over == Over::Level && isosurfaces.is_empty();
     if !measures_bounds {
-        clips.extend(layers().flat_map(bounds));
+        clips.extend(scene.visible_layers().flat_map(bounds));
     }
     let has_caps = !clips.is_empty();
     let measurement =
@@ -62,8 +62,8 @@ fn measure(
         Over::Mesh => return Ok(measurement.over_mesh()),
         Over::Boundary => return Ok(measurement.over_boundary()),
         Over::Tags(tags) => return Ok(measurement.over_tags(tags)?),
-        Over::Cut => layers().filter_map(slice).collect(),
-        Over::Level if measures_bounds => layers().flat_map(levels).collect(),
+        Over::Cut => scene.visible_layers().filter_map(slice).collect(),
+        Over::Level if measures_bounds => scene.visible_layers().flat_map(levels).collect(),
         Over::Level => isosurfaces,
     };
     match over {
@@ -75,14 +75,12 @@ fn measure(
 }
 
 fn slice(layer: &Layer) -> Option<Clip<'static>> {
-    let cut = *layer.content.kind().slice_mut()?;
-    Some(crate::scene::Clip::from(cut).into())
+    Some(crate::scene::Clip::from(layer.slice()?).into())
 }
 
 /// A layer's levels, each looking towards higher values.
 fn levels(layer: &Layer) -> Vec<Clip<'static>> {
-    let mut kind = layer.content.kind();
-    let Some(quantity) = kind.quantity().cloned() else { return Vec::new() };
-    let values = kind.levels_mut().unwrap_or_default();
-    values.into_iter().map(|value| Clip::sub_level(&quantity, *value)).collect()
+    let kind = layer.content.kind();
+    let Some(quantity) = kind.quantity() else { return Vec::new() };
+    layer.levels().into_iter().flatten().map(|level| Clip::sub_level(quantity, level)).collect()
 }

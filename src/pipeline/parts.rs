@@ -72,8 +72,7 @@ pub(crate) fn has_parts(mesh: &Indexed, scene: &Scene, only: Option<&[Category]>
     let categories = &CategoryLists::default();
     let purpose = Purpose { carried: &Carried::ColourToExport, only, categories };
     let update = Update { snapshot: Snapshot::of(mesh), scene, purpose };
-    let mut visible = scene.layers.iter().filter(|layer| layer.visible);
-    visible.any(|layer| !update.plans(layer, &*layer.content.kind()).is_empty())
+    scene.visible_layers().any(|layer| !update.plans(layer, &*layer.content.kind()).is_empty())
 }
 
 impl PartBuilder {

@@ -167,6 +167,15 @@ impl Scene {
     #[doc(hidden)]
     pub const USUAL_SIZE: [u32; 2] = [1280, 800];
 
+    pub(crate) fn visible_layers(&self) -> impl DoubleEndedIterator<Item = &Layer> {
+        self.layers.iter().filter(|layer| layer.visible)
+    }
+
+    /// Whether some layer in sight has particles that move.
+    pub(crate) fn is_animated(&self) -> bool {
+        self.visible_layers().any(Layer::is_animated)
+    }
+
     /// The clips that are switched on.
     pub(crate) fn active_clips(&self) -> Vec<Clip> {
         self.clips.iter().copied().filter(|clip| clip.enabled).take(Self::MAX_CLIPS).collect()
@@ -210,11 +219,11 @@ impl Scene {
 
     /// The cuts of all layers that show one, hidden or not.
     pub(crate) fn slices(&self) -> Vec<Cut> {
-        self.layers.iter().filter_map(|layer| layer.content.kind().slice_mut().copied()).collect()
+        self.layers.iter().filter_map(Layer::slice).collect()
     }
 
     pub(crate) fn shows_slices(&self) -> bool {
-        self.layers.iter().any(|layer| layer.visible && layer.content.kind().slice_mut().is_some())
+        self.visible_layers().any(|layer| layer.slice().is_some())
     }
 
     /// The scale that the scene sets for a quantity, if it sets one.

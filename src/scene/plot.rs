@@ -91,6 +91,14 @@ impl Plot {
         Self { title: None, visible: true, curves: vec![curve], of }
     }
 
+    pub fn is_over_time(&self) -> bool {
+        !matches!(self.of, PlotSubject::Line { .. })
+    }
+
+    pub fn is_of_measurement(&self) -> bool {
+        matches!(self.of, PlotSubject::Measurement { .. })
+    }
+
     pub(super) fn check(&self) -> Checked {
         match self.of {
             PlotSubject::Line { from, to } => {

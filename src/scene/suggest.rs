@@ -112,8 +112,7 @@ impl Scene {
 
     /// Whether a user who sees nothing of one of the layers should be told why.
     pub(crate) fn expects_to_see(&self, layer: &Layer) -> bool {
-        !layer.content.kind().is_supplement()
-            || self.layers.iter().filter(|layer| layer.visible).count() == 1
+        !layer.content.kind().is_supplement() || self.visible_layers().count() == 1
     }
 
     /// The scene with suitable layers, if it has none: the demo's, if it has no files either.

@@ -143,8 +143,11 @@ impl Canvas {
         }
         scene.size = Some(size.round().to_array().map(|side| side as u32));
 
-        let runs = scene.layers.iter().any(|layer| layer.visible && layer.is_animated());
-        let phase = if runs { ui.input(|input| input.time) * PARTICLES_PER_SECOND } else { 0.0 };
+        let phase = if scene.is_animated() {
+            ui.input(|input| input.time) * PARTICLES_PER_SECOND
+        } else {
+            0.0
+        };
         if phase > 0.0 {
             ui.ctx().request_repaint();
         }

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::overview::MeshOverview;
 use crate::index::{Histogram, Quantity};
 use crate::mesh::{Bounds, Point};
-use crate::scene::{Cut, Layer, MeasuredQuantity, Over, Scene, first_scalar};
+use crate::scene::{Cut, MeasuredQuantity, Over, Scene, first_scalar};
 
 /// Stands for a level until its quantity's histogram is known.
 pub(super) const UNSET_LEVEL: f64 = f64::MAX;
@@ -89,10 +89,9 @@ pub(super) fn line(bounds: Bounds) -> [Point; 2] {
 
 /// What is most likely to be measured: what the user is looking at, on the cut or the isosurface.
 pub(super) fn measured(scene: &Scene, overview: &MeshOverview) -> MeasuredQuantity {
-    let has_levels = |layer: &Layer| layer.visible && layer.content.kind().levels_mut().is_some();
     let over = if scene.shows_slices() || !scene.active_clips().is_empty() {
         Over::Cut
-    } else if scene.layers.iter().any(has_levels) {
+    } else if scene.visible_layers().any(|layer| layer.levels().is_some()) {
         Over::Level
     } else {
         Over::Mesh

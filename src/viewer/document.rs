@@ -106,7 +106,7 @@ impl Document {
     }
 
     pub fn has_undeformed_outline(&self) -> bool {
-        self.scene.layers.iter().any(|layer| layer.visible && is_undeformed_outline(layer))
+        self.scene.visible_layers().any(is_undeformed_outline)
     }
 
     pub fn add_clip(&mut self, cut: Cut) {
@@ -126,8 +126,8 @@ impl Document {
     pub fn quantities_to_count(&self) -> Vec<Quantity> {
         let mut quantities = Vec::new();
         for layer in &self.scene.layers {
-            let mut kind = layer.content.kind();
-            if kind.levels_mut().is_some() || kind.form() == Form::Medium {
+            let kind = layer.content.kind();
+            if layer.levels().is_some() || kind.form() == Form::Medium {
                 quantities.extend(kind.quantity().cloned());
             }
         }
@@ -191,7 +191,7 @@ impl Document {
 }
 
 fn has_unset_level(layer: &Layer) -> bool {
-    layer.content.kind().levels_mut().into_iter().flatten().any(|level| *level == UNSET_LEVEL)
+    layer.levels().is_some_and(|levels| levels.contains(&UNSET_LEVEL))
 }
 
 fn is_undeformed_outline(layer: &Layer) -> bool {

@@ -21,7 +21,7 @@ pub(super) fn motions(scene: &Scene, reply: &Reply) -> Vec<(Motion, &'static str
     if let steps @ 2.. = reply.overview.times.len() {
         motions.push((Motion::Steps(steps), "Steps"));
     }
-    if scene.layers.iter().any(|layer| layer.visible && layer.is_animated()) {
+    if scene.is_animated() {
         motions.push((Motion::Particles(FRAMES_PER_PHASE.into()), "Particles"));
     }
     motions.push((Motion::Orbit(FRAMES), "Orbit"));
@@ -35,16 +35,15 @@ pub(super) fn motions(scene: &Scene, reply: &Reply) -> Vec<(Motion, &'static str
 /// The offsets that take what a sweep moves through the whole of the mesh.
 fn sweep_offsets(scene: &Scene, reply: &Reply) -> Option<Span> {
     let of_level = |layer: &Layer| {
-        let mut kind = layer.content.kind();
-        let range = reply.histogram(kind.quantity()?)?.range;
-        let level = **kind.levels_mut()?.first()?;
+        let range = reply.histogram(layer.content.kind().quantity()?)?.range;
+        let level = *layer.levels()?.first()?;
         Some(Span { min: range.min - level, max: range.max - level })
     };
-    let visible = scene.layers.iter().filter(|layer| layer.visible);
-    if let Some(offsets) = visible.clone().find_map(of_level) {
+
+    if let Some(offsets) = scene.visible_layers().find_map(of_level) {
         return Some(offsets);
     }
-    let slice = visible.rev().find_map(|layer| layer.content.kind().slice_mut().copied());
+    let slice = scene.visible_layers().rev().find_map(Layer::slice);
     let corners = reply.overview.bounds.corners();
     Some(match scene.active_clips().last().map(|clip| clip.cut).or(slice)? {
         Cut::Plane { normal, distance } => {

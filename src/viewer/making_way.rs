@@ -54,10 +54,10 @@ pub(super) fn make_way(
 /// Brings back the surface once a layer has `gone`, unless another still needs the way.
 pub(super) fn come_back(scene: &mut Scene, gone: &Layer) {
     let way_of_gone = way(gone);
-    if scene.layers.iter().any(|layer| layer.visible && way(layer) == way_of_gone) {
+    if scene.visible_layers().any(|layer| way(layer) == way_of_gone) {
         return;
     }
-    let is_any_shown = scene.layers.iter().any(|layer| layer.is_skin() && layer.visible);
+    let is_any_shown = scene.visible_layers().any(Layer::is_skin);
     for skin in scene.layers.iter_mut().filter(|layer| layer.is_skin()) {
         match way_of_gone {
             WayPastSurface::Fade if [PALE, FAINT].contains(&skin.opacity) => skin.opacity = 1.0,

@@ -10,7 +10,7 @@ use crate::index::{Histogram, Quantity};
 use crate::measure::Totals;
 use crate::pipeline::Drawing;
 use crate::render::Motion;
-use crate::scene::{MeasuredQuantity, Plot, PlotSubject, Scene};
+use crate::scene::{MeasuredQuantity, Plot, Scene};
 
 /// All that the window wants to know. Rank 0 passes it on to the others as text.
 #[derive(Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -30,8 +30,7 @@ pub(crate) struct Request {
 impl Request {
     /// Whether anything is measured, for which the window offers the boundary's tags.
     pub fn measures(&self) -> bool {
-        let is_measured = |plot: &Plot| matches!(plot.of, PlotSubject::Measurement { .. });
-        self.measured.is_some() || self.plots.iter().any(is_measured)
+        self.measured.is_some() || self.plots.iter().any(Plot::is_of_measurement)
     }
 }
 

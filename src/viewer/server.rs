@@ -82,11 +82,9 @@ impl Server {
             *plotter = Plotter::default();
             return;
         }
-        let send = |plotter: &mut Plotter, pipeline: &mut Pipeline| {
-            let tables = plotter.tables(pipeline, snapshot, scene, plots);
-            mailbox.send(Event::Plotted(tables));
-        };
-        mailbox.busy("Plotting", || send(plotter, pipeline));
+        let mut tables = Vec::new();
+        mailbox.busy("Plotting", || tables = plotter.tables(pipeline, snapshot, scene, plots));
+        mailbox.send(Event::Plotted(tables.clone()));
         let Some(series) = snapshot.timeline else { return };
         if plotter.missing_step(series).is_none() {
             return;
@@ -104,7 +102,8 @@ impl Server {
         if read.is_none() {
             plotter.give_up(series);
         }
-        send(plotter, pipeline);
+        plotter.refresh(&mut tables, plots);
+        mailbox.send(Event::Plotted(tables));
     }
 
     pub fn export(&mut self, mailbox: &Mailbox, snapshot: Snapshot, request: &ExportRequest) {
@@ -193,9 +192,9 @@ impl Server {
         if scene.compute == Compute::Gpu {
             return None;
         }
-        let shows_elements = |layer: &Layer| layer.visible && layer.content.kind().shows_elements();
+        let shows_elements = |layer: &Layer| layer.content.kind().shows_elements();
         let mut coarser = None;
-        if scene.submesh.is_whole() && !scene.layers.iter().any(shows_elements) {
+        if scene.submesh.is_whole() && !scene.visible_layers().any(shows_elements) {
             coarser = snapshot.mesh.mesh().coarsened(COARSE_ELEMENTS);
         }
         let may_be_refined =

@@ -4,27 +4,21 @@
 //! step at a time while the window has no other wish.
 
 mod table;
-
-use glam::DVec3;
+mod values;
 
 use super::{Pipeline, Snapshot};
-use crate::extract::Probe;
-use crate::formula::component_names;
-use crate::index::{FieldError, Indexed, Quantity, Timeline};
-use crate::measure::Totals;
-use crate::mesh::{BoxError, Point};
-use crate::scene::{Layer, Plot, PlotSubject, Scene, Statistic};
+use crate::index::{Indexed, Quantity, Timeline};
+use crate::mesh::BoxError;
+use crate::scene::{Layer, Plot, PlotSubject, Scene};
 pub(crate) use table::{PlotColumn, PlotTable};
-
-/// About one sample for every second point of a plot's width, at round shares of the line.
-const SAMPLES: usize = 401;
+use values::{along_line, figures, probed};
 
 /// A solver's plot is thinned at so many rows, which is more than a screen has pixels across.
 const MOST_ROWS: usize = 8192;
 
 #[derive(Default)]
 pub(crate) struct Plotter {
-    /// One for each plot over time that was last asked for.
+    /// One for each plot over time that was last asked for, in their order.
     histories: Vec<PlotHistory>,
     /// The pipeline for other steps, which would push the shown one's indices out of its own.
     pipeline: Pipeline,
@@ -51,13 +45,11 @@ struct HistorySource {
 impl HistorySource {
     fn new(plot: &Plot, scene: &Scene, snapshot: Snapshot) -> Self {
         let mut scene = Scene { step: 0, warp: None, scales: Vec::new(), ..scene.clone() };
-        if let PlotSubject::Measurement { .. } = plot.of {
+        if plot.is_of_measurement() {
             // Only the cuts and levels of layers bound what is measured.
-            let bounds = |layer: &Layer| {
-                let mut kind = layer.content.kind();
-                layer.visible && (kind.slice_mut().is_some() || kind.levels_mut().is_some())
-            };
-            let bounding = scene.layers.iter().filter(|layer| bounds(layer));
+            let bounding = scene
+                .visible_layers()
+                .filter(|layer| layer.slice().is_some() || layer.levels().is_some());
             scene.layers = bounding.map(|layer| Layer::new(layer.content.clone())).collect();
         } else {
             scene.layers.clear();
@@ -77,14 +69,14 @@ impl Plotter {
         plots: &[Plot],
     ) -> Vec<PlotTable> {
         let mut plotter = Self::default();
-        // This starts the plots over time, which then say what steps they lack.
-        plotter.tables(pipeline, snapshot, scene, plots);
+        let mut tables = plotter.tables(pipeline, snapshot, scene, plots);
         if let Some(series) = snapshot.timeline {
             while let Some(step) = plotter.missing_step(series) {
                 plotter.add_step(snapshot, series, step);
             }
         }
-        plotter.tables(pipeline, snapshot, scene, plots)
+        plotter.refresh(&mut tables, plots);
+        tables
     }
 
     /// The table of each plot, as far as it is known. That of a hidden line is left empty.
@@ -95,15 +87,38 @@ impl Plotter {
         scene: &Scene,
         plots: &[Plot],
     ) -> Vec<PlotTable> {
-        let mut earlier = std::mem::take(&mut self.histories);
-        let table = |plot: &Plot| {
-            if let PlotSubject::Line { from, to } = plot.of {
-                if !plot.visible {
-                    return PlotTable::default();
-                }
+        let of_line = |plot: &Plot| match plot.of {
+            PlotSubject::Line { from, to } if plot.visible => {
                 let sample = |mesh: &Indexed| along_line(mesh.at_rest(), [from, to], &plot.curves);
-                return pipeline.as_shown(snapshot.mesh, scene, sample);
+                pipeline.as_shown(snapshot.mesh, scene, sample)
             }
+            _ => PlotTable::default(),
+        };
+        let mut tables: Vec<_> = plots.iter().map(of_line).collect();
+        self.follow(pipeline, snapshot, scene, plots);
+        self.refresh(&mut tables, plots);
+        tables
+    }
+
+    /// Brings the tables that [`tables`](Self::tables) gave up to date with the steps that have
+    /// been added since. Those of lines do not depend on other steps.
+    pub fn refresh(&self, tables: &mut [PlotTable], plots: &[Plot]) {
+        let over_time = tables.iter_mut().zip(plots).filter(|(_, plot)| plot.is_over_time());
+        for ((table, _), history) in over_time.zip(&self.histories) {
+            table.clone_from(&history.table);
+        }
+    }
+
+    /// Keeps a history for each plot over time, and drops all others.
+    fn follow(
+        &mut self,
+        pipeline: &mut Pipeline,
+        snapshot: Snapshot,
+        scene: &Scene,
+        plots: &[Plot],
+    ) {
+        let mut earlier = std::mem::take(&mut self.histories);
+        for plot in plots.iter().filter(|plot| plot.is_over_time()) {
             let source = HistorySource::new(plot, scene, snapshot);
             let mut history = match earlier.iter().position(|known| known.source == source) {
                 Some(place) => earlier.swap_remove(place),
@@ -113,11 +128,8 @@ impl Plotter {
             if snapshot.timeline.is_none() {
                 history.follow_solver(pipeline, snapshot);
             }
-            let table = history.table.clone();
             self.histories.push(history);
-            table
-        };
-        plots.iter().map(table).collect()
+        }
     }
 
     /// The first step that some plot over time still lacks.
@@ -217,57 +229,4 @@ impl HistorySource {
             }
         }
     }
-}
-
-fn figures(
-    mesh: &Indexed,
-    curve: &Quantity,
-    totals: &Totals,
-    statistic: Statistic,
-) -> Result<Vec<(String, f64)>, BoxError> {
-    let one = |name: String, value: Option<f64>| vec![(name, value.unwrap_or(f64::NAN))];
-    let of = |name: &str| format!("{} of {name}", statistic.name());
-    let each_component = |values: &[f64]| {
-        if let [value] = *values {
-            return Ok(one(of(&mesh.title(curve)), Some(value)));
-        }
-        let names = component_names(values.len(), &mesh.describe(curve)?.component_names);
-        let named = |(number, &value): (usize, &f64)| {
-            let name = names.get(number).cloned().unwrap_or_else(|| number.to_string());
-            (of(&format!("{} {name}", curve.field)), value)
-        };
-        Ok(values.iter().enumerate().map(named).collect())
-    };
-    match statistic {
-        Statistic::Mean => each_component(&totals.mean),
-        Statistic::Integral => each_component(&totals.integral),
-        Statistic::Min => Ok(one(of(&mesh.title(curve)), totals.min)),
-        Statistic::Max => Ok(one(of(&mesh.title(curve)), totals.max)),
-        Statistic::Measure => Ok(one(statistic.name().into(), Some(totals.measure))),
-        Statistic::Flux if totals.flux.is_none() => {
-            Err("A flux is that of a vector through a surface".into())
-        }
-        Statistic::Flux => Ok(one(of(&curve.field), totals.flux)),
-    }
-}
-
-fn along_line(mesh: &Indexed, [from, to]: [Point; 2], curves: &[Quantity]) -> PlotTable {
-    let mut table = PlotTable::along("distance");
-    table.points = Probe::line(from, to, SAMPLES);
-    let distance = |&point: &Point| DVec3::from(from).distance(point.into());
-    table.abscissa.values = table.points.iter().map(distance).collect();
-    for curve in curves {
-        match probed(mesh, &table.points, curve) {
-            Ok(column) => table.curves.push(column),
-            Err(error) => table.problem = Some(error.to_string()),
-        }
-    }
-    table
-}
-
-/// A quantity as one number at some points, under its name and unit.
-fn probed(mesh: &Indexed, points: &[Point], curve: &Quantity) -> Result<PlotColumn, FieldError> {
-    let found = Probe::scalar(mesh, curve)?.at_each(points);
-    let values = found.into_iter().map(|value| value.map_or(f64::NAN, |value| value[0])).collect();
-    Ok(PlotColumn { name: super::name_and_unit(mesh, curve), values })
 }

@@ -57,12 +57,12 @@ fn scene_plot(ui: &mut Ui, state: &mut ViewerState, place: usize) {
     let tables = state.client.tables.clone();
     let unanswered = PlotTable::default();
     let plot = &state.scene().plots[place];
-    let is_over_time = !matches!(plot.of, PlotSubject::Line { .. });
+
     let time = state.overview().times.get(state.scene().step).copied();
     let chart = ChartView {
         title: &plot.title.clone().unwrap_or_else(|| usual_title(plot, state.overview())),
         table: tables.get(place).unwrap_or(&unanswered),
-        now: if is_over_time { time } else { None },
+        now: if plot.is_over_time() { time } else { None },
         is_logarithmic: false,
     };
     chart.show(ui, state);
@@ -82,7 +82,7 @@ fn solver_curve(ui: &mut Ui, state: &mut ViewerState, Curve { name, points }: Cu
 
 pub(super) fn curve_names(plot: &Plot, overview: &MeshOverview) -> String {
     // A vector is measured whole, and otherwise plotted by its magnitude.
-    let is_measured = matches!(plot.of, PlotSubject::Measurement { .. });
+    let is_measured = plot.is_of_measurement();
     let name = |curve: &Quantity| match overview.describe(curve) {
         Some(info) if !is_measured || curve.component.is_some() => curve.title(info.components),
         Some(_) | None => curve.field.clone(),

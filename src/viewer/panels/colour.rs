@@ -41,7 +41,8 @@ fn name(colour: &Colour) -> &str {
 }
 
 pub(super) fn chooser(ui: &mut Ui, layer: &mut Layer, overview: &MeshOverview) {
-    let mut kind = layer.content.kind();
+    let kind = layer.content.kind();
+    let has_levels = layer.levels().is_some();
     let mut others = vec![Colour::Plain, Colour::Solid { rgb: ORANGE }];
     others.extend(kinds::edit(&mut layer.content, |panel| panel.other_colours()));
 
@@ -76,7 +77,7 @@ pub(super) fn chooser(ui: &mut Ui, layer: &mut Layer, overview: &MeshOverview) {
     }
     if let Colour::Field(quantity) = colour {
         // The quantity of the layer's levels has these rows already, above its histogram.
-        let is_shown_above = kind.levels_mut().is_some() && kind.quantity() == Some(quantity);
+        let is_shown_above = has_levels && kind.quantity() == Some(quantity);
         if !is_shown_above {
             ui.push_id("colour", |ui| field_controls::quantity_details(ui, quantity, overview));
         }

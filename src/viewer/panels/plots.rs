@@ -72,7 +72,7 @@ fn settings(ui: &mut Ui, plot: &mut Plot, scene: &Scene, overview: &MeshOverview
 }
 
 fn curves(ui: &mut Ui, plot: &mut Plot, overview: &MeshOverview) {
-    let is_measured = matches!(plot.of, PlotSubject::Measurement { .. });
+    let is_measured = plot.is_of_measurement();
     let chooser =
         if is_measured { field_controls::whole_chooser } else { field_controls::scalar_chooser };
     for (number, curve) in (1..).zip(&mut plot.curves) {
