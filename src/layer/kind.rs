@@ -1,6 +1,7 @@
 //! All that the rest of Vinea may ask of a kind of layer.
 
 use super::colour::Colour;
+use super::lift;
 use super::part::{PartPlan, Surroundings};
 use crate::cut::Cut;
 use crate::extract::Clip;
@@ -71,10 +72,9 @@ pub(crate) trait LayerKind {
         false
     }
 
-    /// How many points of the picture its triangles move towards the eye, which settles what is
-    /// seen of layers in the same place. A surface has zero, and lines have one.
+    /// The [`lift`] of its triangles.
     fn lift(&self, _mesh: &Indexed, _colour: &Colour) -> f32 {
-        0.0
+        lift::SURFACE
     }
 }
 

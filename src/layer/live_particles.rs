@@ -38,8 +38,9 @@ impl LiveParticles {
         seeds: &[Point],
         time: f64,
     ) -> Result<(), FieldError> {
+        let before = self.time.replace(time).unwrap_or(time);
         // In a partitioned mesh the particles are rank 0's.
-        let elapsed = mesh.ranks().broadcast(time - self.time.replace(time).unwrap_or(time));
+        let elapsed = mesh.ranks().broadcast(time - before);
         if elapsed < 0.0 {
             self.particles.clear();
         }

@@ -6,14 +6,13 @@
 
 mod annotation;
 mod colour;
-#[cfg(feature = "render")]
-mod drag;
 mod error;
 mod geometry;
 mod hint;
 mod job;
 mod kind;
 pub(crate) mod kinds;
+pub(crate) mod lift;
 mod live_particles;
 mod medium;
 mod offload;

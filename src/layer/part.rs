@@ -25,6 +25,18 @@ impl Surroundings {
         if self.is_clipped { &self.clips } else { &[] }
     }
 
+    /// A part that applies the layer's clips itself as it is built, and so depends on them all.
+    pub fn clipped_part<'k>(
+        &self,
+        category: Category,
+        build: impl Fn(&mut PartJob, &[Clip]) -> Result<Geometry, LayerError> + 'k,
+    ) -> PartPlan<'k> {
+        let clips = self.own_clips().to_vec();
+        let dependencies = clips.iter().copied().map(Dependency::Clip).collect();
+        let part = PartPlan::new(category, move |job| build(job, &clips));
+        PartPlan { dependencies, ..part }.trimmed(Trimming::Done)
+    }
+
     /// One part for each clip that applies to this layer, to close the hole that it cuts.
     pub fn caps<'k>(
         &self,
@@ -95,6 +107,13 @@ pub(crate) enum Category {
     Context,
     /// Anything else, which only an export of the whole scene has.
     Other,
+}
+
+impl Category {
+    /// Whether such a part is the outside of the elements that it shows.
+    pub fn is_skin(self) -> bool {
+        matches!(self, Self::Boundary | Self::Tracery)
+    }
 }
 
 /// Which of a layer's clips are still to be applied to a part, by the renderer or by an export.

@@ -179,9 +179,9 @@ impl PartFinisher<'_> {
         for &clip in clips {
             extraction = extraction.clipped(clip.into())?;
         }
-        let is_skin = matches!(part.category, Category::Boundary | Category::Tracery);
+
         let surface = Arc::unwrap_or_clone(surface);
-        Ok(Arc::new(if is_skin && self.mesh.dimension() == 3 {
+        Ok(Arc::new(if part.category.is_skin() && self.mesh.dimension() == 3 {
             extraction.trim_closed(surface)
         } else {
             extraction.trim_all(surface)

@@ -201,8 +201,9 @@ impl Pipeline {
         Drawing { error, note: divergence_note(snapshot.mesh), ..drawing }
     }
 
-    /// Runs `work` on the mesh as the scene shows it: the chosen part with its copies, warped. A choice or a warp
-    /// that does not suit the mesh is left out; [`check_views`](Self::check_views) says why.
+    /// Runs `work` on the mesh as the scene shows it: the chosen part with its copies, warped. A
+    /// choice or a warp that does not suit the mesh is left out;
+    /// [`check_views`](Self::check_views) says why.
     pub(crate) fn as_shown<R>(
         &mut self,
         mesh: &Indexed,

@@ -19,7 +19,7 @@ use crate::scene::Scene;
 /// All that a part's geometry depends on.
 #[derive(PartialEq)]
 struct PartKey {
-    /// Those of the mesh's geometry, and of each field in use.
+    /// The stamps of the mesh's geometry, and of each field in use.
     stamps: Vec<u64>,
     category: Category,
     dependencies: Vec<Dependency>,
@@ -45,7 +45,7 @@ struct BuiltPart {
 pub(super) struct PartBuilder {
     offload: Offload,
     built: Vec<(PartKey, BuiltPart)>,
-    /// By the numbers of their layers' identities.
+    /// The memory of each layer, by the number of its identity.
     memories: FxHashMap<u64, LayerMemory>,
 }
 

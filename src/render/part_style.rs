@@ -7,7 +7,7 @@ use super::pipelines::{Features, Pass, Primitive};
 use super::upload::{GeometryBuffers, Upload};
 use super::view::{ClipUniform, Frustum};
 use super::{ColourBar, FrameState, Quality, overlay};
-use crate::layer::{Category, Form, Geometry, Medium, Trimming};
+use crate::layer::{Category, Form, Geometry, Medium, Trimming, lift};
 use crate::pipeline::Part;
 use crate::scene::{Arrangement, Clip, Colour, Cut, Layer, Scene, Style, Theme};
 
@@ -37,10 +37,6 @@ const DOT_RADIUS: f64 = 4.0;
 /// Edges grow fainter on elements of less than about this many points, where the lines would be all
 /// that there is to see.
 const FINE_ELEMENT: f64 = 12.0;
-
-/// Of overlaid data sets in one place the first is seen, since each lies so many points behind the one
-/// before. All together are less than any two kinds of layer lie apart.
-const DATA_SET_DROP: f32 = 0.035;
 
 // The bits of the flags, which `item.wgsl` describes.
 const MAPPED: u32 = 1;
@@ -137,7 +133,7 @@ impl PartStyle<'_> {
 
     /// Whether the part is the opaque skin of a solid, whose inside no clip lays open.
     fn hides_its_back(&self) -> bool {
-        let is_skin = matches!(self.part.category, Category::Boundary | Category::Tracery);
+        let is_skin = self.part.category.is_skin();
         let is_own_cap = |(layer, part): (&Layer, &Part)| {
             std::ptr::eq(layer, self.layer) && matches!(part.trimming, Trimming::AsCap(_))
         };
@@ -193,7 +189,7 @@ impl PartStyle<'_> {
             radius: (self.radius(primitive) * layer.width) as f32,
             isolines: layer.isolines as f32,
             phase: if moves_by_itself { 0.0 } else { frame.phase.fract() as f32 },
-            lift: self.lift(primitive) - DATA_SET_DROP * part.data_set as f32,
+            lift: self.lift(primitive) - lift::BETWEEN_DATA_SETS * part.data_set as f32,
             ..ItemUniform::zeroed()
         };
         for (entry, clip) in uniform.clips.iter_mut().zip(self.clips) {
@@ -307,11 +303,11 @@ impl PartStyle<'_> {
     /// say. Translucent ones give way.
     fn lift(&self, primitive: Primitive) -> f32 {
         if !primitive.is_triangles() {
-            1.0
+            lift::LINES
         } else if self.layer.style == Style::Edges {
-            0.6
+            lift::BARE_EDGES
         } else if self.opacity() < 1.0 {
-            -0.6
+            lift::TRANSLUCENT
         } else {
             self.part.lift
         }

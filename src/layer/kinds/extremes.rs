@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::cut::Clip;
 use crate::index::{Indexed, Quantity};
 use crate::layer::{
-    Annotation, Backdrop, Category, Content, Dependency, Form, Geometry, LayerError, LayerKind,
-    PartJob, PartPlan, Surroundings, Trimming, samples,
+    Annotation, Backdrop, Category, Content, Form, Geometry, LayerError, LayerKind, PartJob,
+    PartPlan, Surroundings, samples,
 };
 use crate::measure::Measurement;
 use crate::notation;
@@ -18,7 +18,7 @@ pub(crate) struct ExtremesLayer {
     /// Whether the highest value is marked.
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub max: bool,
-    /// Whether the lowest is.
+    /// Whether the lowest value is marked.
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub min: bool,
     pub of: Quantity,
@@ -73,10 +73,7 @@ impl LayerKind for ExtremesLayer {
     }
 
     fn parts(&self, around: &Surroundings) -> Vec<PartPlan<'_>> {
-        let clips = around.own_clips().to_vec();
-        let dependencies = clips.iter().copied().map(Dependency::Clip).collect();
-        let part = PartPlan::new(Category::Other, move |job| self.build(job, &clips));
-        vec![PartPlan { dependencies, ..part }.trimmed(Trimming::Done)]
+        vec![around.clipped_part(Category::Other, |job, clips| self.build(job, clips))]
     }
 
     fn form(&self) -> Form {

@@ -3,10 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::index::{Indexed, Quantity};
-use crate::layer::{Backdrop, Category, Colour, Content, Form, LayerKind, PartPlan, Surroundings};
+use crate::layer::{
+    Backdrop, Category, Colour, Content, Form, LayerKind, PartPlan, Surroundings, lift,
+};
 use crate::mesh::Element;
 
-/// How many elements are asked whether a field has values on them. It is asked for each frame.
+/// So many elements are asked whether a field has values on them. They are few, since that is done
+/// for each frame.
 const SAMPLED_ELEMENTS: usize = 256;
 
 #[derive(Serialize, Deserialize)]
@@ -47,12 +50,12 @@ impl LayerKind for LowerElementsLayer {
         true
     }
 
-    /// Many files repeat the boundary as elements of its own, which must not hide the real one.
-    /// Patches that have the better values do, but stay under a slice.
     fn lift(&self, mesh: &Indexed, colour: &Colour) -> f32 {
         match colour {
-            Colour::Field(quantity) if belongs_to_patches(mesh, quantity) => 0.2,
-            _ => -1.0,
+            Colour::Field(quantity) if belongs_to_patches(mesh, quantity) => {
+                lift::PATCHES_WITH_VALUES
+            }
+            _ => lift::OTHER_PATCHES,
         }
     }
 }

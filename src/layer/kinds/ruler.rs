@@ -11,7 +11,7 @@ use crate::mesh::Point;
 use crate::notation;
 use crate::setting::{Checked, require_finite};
 
-/// Its ends are in the mesh's own coordinates, and no warp moves them.
+/// A ruler's ends are in the mesh's own coordinates, and no warp moves them.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RulerLayer {

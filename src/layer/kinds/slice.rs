@@ -6,6 +6,7 @@ use crate::cut::Cut;
 use crate::index::Indexed;
 use crate::layer::{
     Backdrop, Category, Colour, Content, DeviceWork, Form, LayerKind, PartPlan, Surroundings, hint,
+    lift,
 };
 use crate::setting::Checked;
 
@@ -60,8 +61,7 @@ impl LayerKind for SliceLayer {
         Some(self.cut)
     }
 
-    /// A slice that lies on a surface was put there to be seen.
     fn lift(&self, _: &Indexed, _: &Colour) -> f32 {
-        0.3
+        lift::SLICE
     }
 }

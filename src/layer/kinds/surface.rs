@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::cut::Clip;
 use crate::layer::{
-    Backdrop, Category, Content, Dependency, Form, LayerKind, PartPlan, Surroundings, Trimming,
+    Backdrop, Category, Content, Form, Geometry, LayerError, LayerKind, PartJob, PartPlan,
+    Surroundings,
 };
 use crate::setting::{is_default, is_true, yes};
 
@@ -32,7 +34,7 @@ impl LayerKind for SurfaceLayer {
 
     fn parts(&self, around: &Surroundings) -> Vec<PartPlan<'_>> {
         if self.whole_elements {
-            return vec![whole_elements(around)];
+            return vec![around.clipped_part(Category::Boundary, whole_elements)];
         }
         let boundary =
             PartPlan::new(Category::Boundary, |job| Ok(job.extraction()?.boundary().into()));
@@ -52,16 +54,11 @@ impl LayerKind for SurfaceLayer {
     }
 }
 
-/// The renderer cannot tell which elements a clip touches, so this part depends on every clip.
-fn whole_elements(around: &Surroundings) -> PartPlan<'static> {
-    let clips = around.own_clips().to_vec();
-    let dependencies = clips.iter().copied().map(Dependency::Clip).collect();
-    let part = PartPlan::new(Category::Boundary, move |job| {
-        let mut extraction = job.extraction()?;
-        for &clip in &clips {
-            extraction = extraction.clipped(clip.into())?;
-        }
-        Ok(extraction.whole_elements().into())
-    });
-    PartPlan { dependencies, ..part }.trimmed(Trimming::Done)
+/// The renderer cannot tell which elements a clip touches, so they are chosen here.
+fn whole_elements(job: &mut PartJob, clips: &[Clip]) -> Result<Geometry, LayerError> {
+    let mut extraction = job.extraction()?;
+    for &clip in clips {
+        extraction = extraction.clipped(clip.into())?;
+    }
+    Ok(extraction.whole_elements().into())
 }

@@ -67,7 +67,7 @@ impl VolumeRenderingLayer {
         let stamps = [mesh.cache().geometry_stamp(), mesh.scalar(&self.of)?.stamp()];
         let kept = job.memory.get::<Option<KeptVoxels>>();
         kept.take_if(|kept| {
-            (&kept.of, kept.resolution, kept.stamps) != (&self.of, self.resolution, stamps)
+            kept.of != self.of || kept.resolution != self.resolution || kept.stamps != stamps
         });
         if mesh.ranks().all(kept.is_some())
             && let Some(kept) = kept

@@ -147,14 +147,11 @@ impl Mesh3d for Copied<'_> {
     fn boundary<'m>(&'m self, element: &Element<'m>, face: usize) -> Across {
         let index = element.index();
         if !self.knows_neighbours() {
-            Across::Unknown
-        } else if self
-            .mesh
-            .boundary_faces()
-            .binary_search(&(self.numbering.slot(index), face))
-            .is_ok()
-            && self.seams.across(index, face).is_none()
-        {
+            return Across::Unknown;
+        }
+        let original = (self.numbering.slot(index), face);
+        let is_wall = self.mesh.boundary_faces().binary_search(&original).is_ok();
+        if is_wall && self.seams.across(index, face).is_none() {
             Across::Nothing
         } else {
             Across::Element

@@ -123,14 +123,14 @@ impl CopySeams {
                 let nodes: Option<SmallVec<[_; 4]>> = corners.iter().map(node).collect();
                 let Some(mut nodes) = nodes else { continue };
                 nodes.sort_unstable();
-                let own = (numbering.index(copy, *slot), *face);
+                let index = numbering.index(copy, *slot);
                 match waiting.remove(&nodes) {
-                    Some(other @ (index, _)) => {
-                        self.across.insert(own, index);
-                        self.across.insert(other, own.0);
+                    Some((other_index, other_face)) => {
+                        self.across.insert((index, *face), other_index);
+                        self.across.insert((other_index, other_face), index);
                     }
                     None => {
-                        waiting.insert(nodes, own);
+                        waiting.insert(nodes, (index, *face));
                     }
                 }
             }

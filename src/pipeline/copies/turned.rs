@@ -14,8 +14,8 @@ use crate::mesh::{Element, Field, FieldInfo, Value};
 
 /// How the components of a value change with its copy.
 enum Turning {
-    /// They are scalars, and stay.
-    Not,
+    /// They stay as they are.
+    Scalars,
     Vector,
     /// They have these rows and columns.
     Tensor(Vec<[usize; 2]>),
@@ -61,13 +61,13 @@ impl Turning {
         match tensor_layout(components, names) {
             Some(layout) => Self::Tensor(layout),
             None if matches!(components, 2 | 3) => Self::Vector,
-            None => Self::Not,
+            None => Self::Scalars,
         }
     }
 
     fn apply(&self, turn: DMat3, value: &mut [f64]) {
         match self {
-            Self::Not => {}
+            Self::Scalars => {}
             Self::Vector => {
                 let mut vector = [0.0; 3];
                 vector[..value.len()].copy_from_slice(value);

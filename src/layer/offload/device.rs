@@ -1,133 +1,40 @@
-//! The choice between the CPU and the compute shaders. Work is offered to the device, and what the
-//! device declines is left to the CPU, with the reason.
+//! Offering work to a device, which gets it when it is insisted on or a drag has proved slow.
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
-#[cfg(feature = "render")]
 use super::drag::Drag;
-use super::error::LayerError;
-use super::geometry::Geometry;
-#[cfg(feature = "render")]
+use super::work::{Compute, DeviceWork, Offer};
 use crate::compute::{ComputeDevice, ComputeError, LevelSet};
-use crate::cut::{Clip, Cut};
 use crate::extract::Accuracy;
+use crate::gpu::Gpu;
 use crate::index::{Indexed, Quantity};
-use crate::mesh::{BoxError, Point};
-use crate::trace::Settings;
-
-/// Which processor makes cuts, isosurfaces and particles. All else is the CPU's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Compute {
-    /// The CPU, until a drag on unchanged data proves slow; then a hardware GPU, where that gives the
-    /// same result and is quicker.
-    #[default]
-    Auto,
-    /// Always the CPU.
-    Cpu,
-    /// Always the GPU; what it cannot do is an error.
-    Gpu,
-}
+use crate::layer::{Geometry, LayerError};
+use crate::mesh::BoxError;
 
 /// So many drags are watched, which serves the cuts and levels of a few layers.
-#[cfg(feature = "render")]
 const WATCHED_DRAGS: usize = 8;
-
-/// Work that either processor can do.
-#[derive(Clone, Copy)]
-pub(crate) enum DeviceWork<'a> {
-    Cap(Clip),
-    Slice(Cut),
-    Levels {
-        of: &'a Quantity,
-        levels: &'a [f64],
-    },
-    /// `count` particles, which start from the seeds in turn and leave trails of `duration`.
-    Trails {
-        of: &'a Quantity,
-        seeds: &'a [Point],
-        count: usize,
-        duration: f64,
-    },
-    /// Streamlines of which only the ends are wanted.
-    TraceEnds {
-        of: &'a Quantity,
-        seeds: &'a [Point],
-        settings: &'a Settings,
-    },
-}
 
 /// The device that work is offered to. The default has none, and declines all.
 #[derive(Default)]
 pub(crate) struct Offload {
-    #[cfg(feature = "render")]
     device: Option<ComputeDevice>,
-    #[cfg(feature = "render")]
     drags: Vec<WatchedDrag>,
     /// The place among the drags of the work that was last offered, until its time is known.
-    #[cfg(feature = "render")]
     running: Option<usize>,
 }
 
 /// One kind of work on one state of the data.
-#[cfg(feature = "render")]
 struct WatchedDrag {
     is_level: bool,
-    /// Those of the geometry and of the fields in use.
+    /// The stamps of the geometry and of the fields in use.
     stamps: Vec<u64>,
     drag: Drag,
     /// How long the work has taken in this update, if there was any.
     took: Option<Duration>,
 }
 
-/// What came of offering work to the device.
-pub(crate) struct Offer {
-    /// `None` if the work is left to the CPU.
-    pub result: Option<Geometry>,
-    /// Which processor has the work, and why.
-    pub processor: String,
-    /// How the result falls short of the CPU's, if the device was insisted on.
-    pub shortfall: Option<String>,
-}
-
-impl Offer {
-    /// Leaves the work to the CPU, unless the device was insisted on.
-    pub fn declined(compute: Compute, reason: &str) -> Result<Self, LayerError> {
-        if compute == Compute::Gpu {
-            return Err(LayerError::NotOnDevice(reason.into()));
-        }
-        Ok(Self { result: None, processor: format!("CPU: {reason}"), shortfall: None })
-    }
-}
-
-#[cfg(not(feature = "render"))]
 impl Offload {
-    pub fn for_figures(_: Compute) -> Result<Self, BoxError> {
-        Ok(Self {})
-    }
-
-    pub fn part_took(&mut self, _: Duration) {}
-
-    pub fn end_update(&mut self) {}
-
-    pub fn offer(
-        &mut self,
-        _: &Indexed,
-        _: DeviceWork,
-        _: Option<&Quantity>,
-        compute: Compute,
-        _: Accuracy,
-    ) -> Result<Offer, LayerError> {
-        Offer::declined(compute, "this build has no `render` feature")
-    }
-}
-
-#[cfg(feature = "render")]
-impl Offload {
-    pub fn to(gpu: &crate::gpu::Gpu) -> Self {
+    pub fn to(gpu: &Gpu) -> Self {
         Self { device: Some(ComputeDevice::new(gpu.clone())), ..Self::default() }
     }
 
@@ -186,7 +93,7 @@ impl Offload {
         if compute != Compute::Gpu {
             return Ok(Self::default());
         }
-        Ok(Self::to(&crate::gpu::Gpu::headless(&Default::default())?))
+        Ok(Self::to(&Gpu::headless(&Default::default())?))
     }
 
     pub fn offer(
@@ -200,11 +107,10 @@ impl Offload {
         if compute == Compute::Cpu {
             return Offer::declined(compute, "as asked");
         }
-        let is_software = self.device.as_ref().map(|device| device.gpu.is_software);
         if compute == Compute::Auto
-            && let Some(is_software) = is_software
+            && let Some(device) = &self.device
         {
-            if is_software {
+            if device.gpu.is_software {
                 return Offer::declined(compute, "the adapter is software");
             }
             if let Some(reason) = self.reason_to_stay(mesh, work, colour)? {
@@ -225,7 +131,6 @@ impl Offload {
     }
 }
 
-#[cfg(feature = "render")]
 fn run_on(
     device: &mut ComputeDevice,
     mesh: &Indexed,
@@ -234,31 +139,30 @@ fn run_on(
     compute: Compute,
     accuracy: Accuracy,
 ) -> Result<Offer, ComputeError> {
-    let level_set = match work {
-        DeviceWork::Cap(clip) => Some(LevelSet::Cap(clip)),
-        DeviceWork::Slice(cut) => Some(LevelSet::Slice(cut)),
-        DeviceWork::Levels { of, levels } => Some(LevelSet::Field { of, levels }),
-        DeviceWork::Trails { .. } | DeviceWork::TraceEnds { .. } => None,
+    let mut shortfall = None;
+    // Only a device that is insisted on may give less than the CPU would.
+    let mut admit = |device: &mut ComputeDevice, level_set| {
+        shortfall = device.shortfall(mesh, level_set, colour, accuracy)?;
+        match shortfall {
+            Some(reason) if compute == Compute::Auto => Err(ComputeError::Unsuited(reason)),
+            Some(_) | None => Ok(()),
+        }
     };
-    let shortfall = device.shortfall(mesh, level_set, colour, accuracy)?;
-    if let Some(reason) = shortfall
-        && compute == Compute::Auto
-    {
-        return Err(ComputeError::Unsuited(reason));
-    }
-    let mut contour = |level_set| {
-        let surface = device.contour(mesh, level_set, colour);
-        surface.map(|surface| Geometry::DeviceSurface(Box::new(surface)))
+    let mut contour = |level_set| -> Result<Geometry, ComputeError> {
+        admit(device, Some(level_set))?;
+        Ok(Geometry::DeviceSurface(Box::new(device.contour(mesh, level_set, colour)?)))
     };
     let result = match work {
         DeviceWork::Cap(clip) => contour(LevelSet::Cap(clip))?,
         DeviceWork::Slice(cut) => contour(LevelSet::Slice(cut))?,
         DeviceWork::Levels { of, levels } => contour(LevelSet::Field { of, levels })?,
         DeviceWork::Trails { of, seeds, count, duration } => {
+            admit(device, None)?;
             let trails = device.trails(mesh, of, colour, seeds, count, duration)?;
             Geometry::DeviceTrails(Box::new(trails))
         }
         DeviceWork::TraceEnds { of, seeds, settings } => {
+            admit(device, None)?;
             Geometry::Traces(device.trace_ends(mesh, of, seeds, settings)?)
         }
     };
@@ -271,10 +175,10 @@ fn run_on(
     })
 }
 
-#[cfg(all(test, feature = "render"))]
+#[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gpu::Gpu;
+    use crate::cut::{Clip, Cut};
     use crate::grid::{ArrayField, Structured};
 
     const CAP: DeviceWork = DeviceWork::Cap(Clip {

@@ -17,7 +17,8 @@ pub(super) enum Drag {
     OnCpu {
         slow_steps: u32,
     },
-    /// The first step there uploads the mesh, so one more must be slower than `cpu_time` to decide.
+    /// The first step on the device also uploads the mesh. So it takes one step more than
+    /// [`EVIDENCE`], each slower than `cpu_time`, to give the device up.
     OnDevice {
         cpu_time: Duration,
         slower_steps: u32,
