@@ -70,6 +70,11 @@ pub(crate) fn round_values(low: f64, high: f64, steps: usize) -> Vec<f64> {
     multiples.filter(|&factor| factor <= high / step + slack).map(|factor| factor * step).collect()
 }
 
+/// The ends of a range, as in `0 to 2.5`.
+pub(crate) fn range([low, high]: [f64; 2]) -> String {
+    format!("{} to {}", number(low), number(high))
+}
+
 /// Several numbers, such as the components of a vector.
 pub(crate) fn list(numbers: &[f64], digits: usize) -> String {
     numbers.iter().map(|&value| significant(value, digits)).collect::<Vec<_>>().join(", ")

@@ -1,7 +1,8 @@
 //! `vinea convert`: a mesh with its fields, in another format.
 
 use super::input::InputArgs;
-use super::{Result, note, usage};
+use super::output::note;
+use super::{Result, usage};
 use crate::io::{self, Format};
 
 #[derive(clap::Args)]

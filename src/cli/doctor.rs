@@ -1,11 +1,15 @@
 //! `vinea doctor`: what this machine offers, and what to install.
 
-use super::{Result, print};
+use super::Result;
+use super::output::print;
 use crate::gpu::adapter::{adapters_of, describe, is_software, may_have_hardware};
 use crate::grid::Structured;
 use crate::index::Indexed;
 use crate::render::{Offscreen, ffmpeg};
 use crate::scene::Scene;
+
+/// The test picture has so many pixels along each side, which any adapter draws at once.
+const SIDE: usize = 64;
 
 /// Prints the report, and fails if no picture can be drawn.
 pub(super) fn run() -> Result {
@@ -18,13 +22,10 @@ pub(super) fn run() -> Result {
         Ok(display) => line("display", display.name())?,
         Err(why) => line("display", &format!("none ({why}); `vinea render` needs none"))?,
     }
-    line(
-        "movies",
-        &match ffmpeg::version() {
-            Ok(version) => format!(".gif, .apng, and .mp4 by {version}"),
-            Err(_) => ".gif and .apng; install ffmpeg for .mp4".into(),
-        },
-    )?;
+    match ffmpeg::version() {
+        Ok(version) => line("movies", &format!(".gif, .apng, and .mp4 by {version}"))?,
+        Err(_) => line("movies", ".gif and .apng; install ffmpeg for .mp4")?,
+    }
 
     let found = adapters_of(wgpu::Backends::all(), &|| None);
     for (number, adapter) in found.iter().enumerate() {
@@ -36,9 +37,11 @@ pub(super) fn run() -> Result {
     let mut offscreen = Offscreen::new(&Default::default())?;
     let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3])?;
     let mesh = Indexed::new(&grid);
-    let picture = offscreen.draw(&mesh, &Scene::suggested(&mesh), [64, 64])?;
+    let picture = offscreen.draw(&mesh, &Scene::suggested(&mesh), [SIDE as u32; 2])?;
     let chosen = describe(&offscreen.gpu().device.adapter_info());
-    if picture.pixels()[32 * 64 + 32] == picture.pixels()[63] {
+    let middle = picture.pixels()[SIDE / 2 * SIDE + SIDE / 2];
+    let top_right = picture.pixels()[SIDE - 1];
+    if middle == top_right {
         return Err(
             format!("{chosen} has drawn a blank picture; VINEA_ADAPTER chooses another").into()
         );

@@ -6,9 +6,10 @@ use std::time::Instant;
 use serde::Serialize;
 use serde_json::json;
 
+use super::output::{check_name, note, numbered, print, write_file};
 use super::scene::SceneArgs;
-use super::sweep::{SweepArgs, numbered};
-use super::{Result, check_output, input, milliseconds, note, print, usage};
+use super::sweep::SweepArgs;
+use super::{Result, input, milliseconds, usage};
 use crate::index::{Indexed, Quantity};
 use crate::layer::kinds::tracery::TraceryLayer;
 use crate::layer::{Category, Form, Offload, cut_misses};
@@ -79,12 +80,10 @@ struct SurfaceFigures {
 impl ExtractArgs {
     pub fn run(self) -> Result {
         if let Some(path) = &self.output {
-            check_output(path, &["vtp", "ply", "stl"])?;
+            check_name(path, &["vtp", "ply", "stl"])?;
         }
         let mut scene = self.scene.start()?;
-        if scene.input.files.is_empty() {
-            return Err(usage("name a FILE to read"));
-        }
+        input::require_files(&scene.input.files)?;
         if scene.compute == Compute::Gpu
             && !matches!(self.only, Only::Cut | Only::Level | Only::Shown)
         {
@@ -196,10 +195,9 @@ impl ExtractArgs {
         let surface = export.surface();
         let ms = milliseconds(start);
         let mut notes = export.notes().to_vec();
-        if let Some(path) = &self.output
-            && super::ranks::is_root()
-        {
-            notes.extend(crate::io::write_surface(numbered(path, step, steps), &surface)?);
+        if let Some(path) = &self.output {
+            let path = numbered(path, step, steps);
+            notes.extend(write_file(|| crate::io::write_surface(path, &surface))?);
         }
         if step == 0 {
             notes.iter().for_each(note);

@@ -1,19 +1,20 @@
 //! `vinea info`: what is in a file.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 use serde::Serialize;
 
+use super::Result;
 use super::input::InputArgs;
-use super::{Result, print};
+use super::output::print;
 use crate::formula::{Suggestion, scaled_jacobian};
 use crate::index::{Indexed, Quantity};
-use crate::mesh::{Element, Location, Point};
-use crate::notation::{count, number};
+use crate::mesh::{Element, FieldInfo, Location, Point, Region};
+use crate::notation::{count, number, range};
 
-/// Where the list of derived fields is broken, to fit a usual terminal.
-const LINE_WIDTH: usize = 98;
+/// The list of derived fields is broken at this width, so that with its label it fits a usual
+/// terminal.
+const LIST_WIDTH: usize = 88;
 
 /// A corner with a smaller scaled Jacobian than this, of either sign, is flat but for rounding.
 const FLAT: f64 = 1e-9;
@@ -79,41 +80,24 @@ struct Tag {
 impl InfoArgs {
     pub fn run(self) -> Result {
         let info = self.input.with_mesh(|mesh, timeline| Info::new(mesh, timeline.times()))?;
-        if self.json { print(serde_json::to_string(&info)?) } else { print(info.text()?) }
+        if self.json { print(serde_json::to_string(&info)?) } else { print(info.text()) }
     }
 }
 
 impl Info {
     fn new(mesh: &Indexed, times: &[f64]) -> Result<Self> {
-        let mut fields = Vec::new();
-        for info in mesh.fields() {
-            let sampler = mesh.scalar(&Quantity::from(info))?;
-            let everywhere = mesh.stored_span(&sampler).ends();
-            let ends = if info.has_patch_values {
-                mesh.stored_span_shown(&sampler).ends()
-            } else {
-                everywhere
-            };
-            let (min, max) = ends.map(|[min, max]| (min, max)).unzip();
-            fields.push(FieldSummary {
-                name: info.name.clone(),
-                location: info.location,
-                components: info.components,
-                component_names: info.component_names.clone(),
-                unit: info.unit.clone(),
-                min,
-                max,
-                with_patches: if ends == everywhere { None } else { everywhere },
-            });
-        }
+        let fields = mesh.fields().iter().map(|info| FieldSummary::new(mesh, info));
+        let fields = fields.collect::<Result<_>>()?;
         let bounds = mesh.bounds();
         let names = mesh.mesh().boundary_names();
-        let named = |tag| Tag {
-            tag,
-            name: names.iter().find(|name| name.0 == tag).map(|name| name.1.clone()),
+        let named = |tag| {
+            let name = names.iter().find(|(known, _)| *known == tag).map(|(_, name)| name.clone());
+            Tag { tag, name }
         };
-        let region =
-            |r: crate::mesh::Region| RegionSummary { size: r.layout.map(|l| l.size), name: r.name };
+        let region = |Region { name, layout, .. }| RegionSummary {
+            name,
+            size: layout.map(|layout| layout.size),
+        };
         Ok(Self {
             dimension: mesh.dimension(),
             elements: mesh.element_count(),
@@ -130,92 +114,123 @@ impl Info {
         })
     }
 
-    fn text(&self) -> std::result::Result<String, std::fmt::Error> {
-        let mut text = String::new();
-        let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
-        let span = |low: f64, high: f64| format!("{} to {}", number(low), number(high));
-        writeln!(text, "elements  {} of dimension {}", count(self.elements), self.dimension)?;
-        writeln!(
-            text,
-            "shapes    {}",
-            list(&mut self.shapes.iter().map(|(name, n)| format!("{} {name}", count(*n))))
-        )?;
-        writeln!(
-            text,
-            "{:9} {}",
-            ["size", "length", "area", "volume"][self.dimension],
-            number(self.measure)
-        )?;
+    fn text(&self) -> String {
+        let mut rows = Vec::new();
+        let mut row = |label: &str, text: String| rows.push(format!("{label:9} {text}"));
+
+        row("elements", format!("{} of dimension {}", count(self.elements), self.dimension));
+        row(
+            "shapes",
+            list(self.shapes.iter().map(|(name, total)| format!("{} {name}", count(*total)))),
+        );
+        row(["size", "length", "area", "volume"][self.dimension], number(self.measure));
         if self.inverted > 0 {
-            writeln!(
-                text,
-                "inverted  {}; --field scaled_jacobian shows them",
-                count(self.inverted)
-            )?;
+            row(
+                "inverted",
+                format!("{}; --field scaled_jacobian shows them", count(self.inverted)),
+            );
         }
         if let Some([low, high]) = self.bounds {
-            writeln!(
-                text,
-                "bounds    {}",
-                list(&mut (0..3).map(|k| format!(
-                    "{} {}",
-                    ["x", "y", "z"][k],
-                    span(low[k], high[k])
-                )))
-            )?;
+            let along =
+                |(axis, name): (usize, &str)| format!("{name} {}", range([low[axis], high[axis]]));
+            row("bounds", list(["x", "y", "z"].into_iter().enumerate().map(along)));
         }
         if let [first, .., last] = self.times[..] {
-            writeln!(text, "steps     {}, at times {}", self.steps, span(first, last))?;
+            row("steps", format!("{}, at times {}", self.steps, range([first, last])));
         }
         if !self.boundary_tags.is_empty() {
-            let tag = |Tag { tag, name }: &Tag| {
-                name.as_ref().map_or_else(|| tag.to_string(), |name| format!("{tag} {name}"))
-            };
-            writeln!(text, "tags      {}", list(&mut self.boundary_tags.iter().map(tag)))?;
+            row("tags", list(self.boundary_tags.iter().map(Tag::text)));
         }
         if !self.regions.is_empty() {
-            let region = |RegionSummary { name, size }: &RegionSummary| {
-                size.map_or_else(|| name.clone(), |[i, j, k]| format!("{name} ({i} × {j} × {k})"))
-            };
-            writeln!(text, "regions   {}", list(&mut self.regions.iter().map(region)))?;
+            row("regions", list(self.regions.iter().map(RegionSummary::text)));
         }
         let width = self.fields.iter().map(|field| field.name.chars().count()).max().unwrap_or(0);
-        for (row, field) in self.fields.iter().enumerate() {
-            let place = if field.location == Location::Vertex { "vertices" } else { "elements" };
-            let range = field
-                .min
-                .zip(field.max)
-                .map_or_else(|| "no finite values".into(), |(min, max)| span(min, max));
-            let unit = field.unit.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
-            let size = if field.components > 1 {
-                format!(" in magnitude, {} components", field.components)
-            } else {
-                String::new()
-            };
-            let patches = match field.with_patches {
-                Some([min, max]) => format!("; {} with the patches", span(min, max)),
-                None => String::new(),
-            };
-            writeln!(
-                text,
-                "{:9} {:width$}  on {place}, {range}{unit}{size}{patches}",
-                if row == 0 { "fields" } else { "" },
-                field.name
-            )?;
+        for (place, field) in self.fields.iter().enumerate() {
+            row(if place == 0 { "fields" } else { "" }, field.text(width));
         }
-        let mut derived =
-            self.derived.iter().map(|suggestion| suggestion.formula.as_str()).peekable();
-        let mut label = "derived";
-        while let Some(first) = derived.next() {
-            let mut line = format!("{label:9} {first}");
-            while let Some(next) = derived.next_if(|next| line.len() + next.len() < LINE_WIDTH) {
-                write!(line, ", {next}")?;
-            }
-            writeln!(text, "{line}")?;
-            label = "";
+        for (place, line) in self.derived_lines().into_iter().enumerate() {
+            row(if place == 0 { "derived" } else { "" }, line);
         }
-        Ok(text)
+        rows.join("\n")
     }
+
+    /// The derived fields, in as many lines as they need.
+    fn derived_lines(&self) -> Vec<String> {
+        let mut lines: Vec<String> = Vec::new();
+        for Suggestion { formula, .. } in &self.derived {
+            match lines.last_mut() {
+                Some(line) if line.len() + formula.len() < LIST_WIDTH => {
+                    *line += &format!(", {formula}")
+                }
+                Some(_) | None => lines.push(formula.clone()),
+            }
+        }
+        lines
+    }
+}
+
+impl FieldSummary {
+    fn new(mesh: &Indexed, info: &FieldInfo) -> Result<Self> {
+        let sampler = mesh.scalar(&Quantity::from(info))?;
+        let everywhere = mesh.stored_span(&sampler).ends();
+        let ends = if info.has_patch_values {
+            mesh.stored_span_shown(&sampler).ends()
+        } else {
+            everywhere
+        };
+        Ok(Self {
+            name: info.name.clone(),
+            location: info.location,
+            components: info.components,
+            component_names: info.component_names.clone(),
+            unit: info.unit.clone(),
+            min: ends.map(|[min, _]| min),
+            max: ends.map(|[_, max]| max),
+            with_patches: if ends == everywhere { None } else { everywhere },
+        })
+    }
+
+    /// The field's line, in which its name takes `width` characters.
+    fn text(&self, width: usize) -> String {
+        let place = if self.location == Location::Vertex { "vertices" } else { "elements" };
+        let values = match self.min.zip(self.max) {
+            Some((min, max)) => range([min, max]),
+            None => "no finite values".into(),
+        };
+        let mut text = format!("{:width$}  on {place}, {values}", self.name);
+        if let Some(unit) = &self.unit {
+            text += &format!(" {unit}");
+        }
+        if self.components > 1 {
+            text += &format!(" in magnitude, {} components", self.components);
+        }
+        if let Some(ends) = self.with_patches {
+            text += &format!("; {} with the patches", range(ends));
+        }
+        text
+    }
+}
+
+impl RegionSummary {
+    fn text(&self) -> String {
+        match self.size {
+            Some([i, j, k]) => format!("{} ({i} × {j} × {k})", self.name),
+            None => self.name.clone(),
+        }
+    }
+}
+
+impl Tag {
+    fn text(&self) -> String {
+        match &self.name {
+            Some(name) => format!("{} {name}", self.tag),
+            None => self.tag.to_string(),
+        }
+    }
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
 }
 
 fn count_inverted(mesh: &Indexed) -> usize {

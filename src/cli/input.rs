@@ -5,12 +5,16 @@ use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::{Result, ranks, tell, usage};
+use super::output::tell;
+use super::{Result, ranks, usage};
 use crate::index::{AgreedSteps, Indexed, Timeline};
 use crate::io::Format;
 use crate::mesh::BoxError;
 use crate::parallel::{ParallelError, Ranks};
 use crate::scene::{DataSets, Input, Opened, Scene};
+
+/// The progress of a read that is over sooner would only make the line flicker.
+const SHORTEST_SHOWN_READ: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {
@@ -44,9 +48,7 @@ impl InputArgs {
 
     /// Runs `work` on the chosen step of the files, of which there must be some.
     pub fn with_mesh<T>(&self, work: impl FnOnce(&Indexed, &Timeline) -> Result<T>) -> Result<T> {
-        if self.files.is_empty() {
-            return Err(usage("name a FILE to read"));
-        }
+        require_files(&self.files)?;
         with_mesh(&self.scene(), work)
     }
 
@@ -54,6 +56,11 @@ impl InputArgs {
     pub fn scene(&self) -> Scene {
         Scene { input: self.input(), step: self.step.unwrap_or(0), ..Scene::default() }
     }
+}
+
+/// Refuses to go on without files, for a command that has no use for the demo.
+pub(super) fn require_files(files: &[PathBuf]) -> Result {
+    if files.is_empty() { Err(usage("name a FILE to read")) } else { Ok(()) }
 }
 
 /// Opens a scene's files, and runs `work` on its step.
@@ -99,21 +106,20 @@ pub(super) fn with_timeline<T>(
 
 /// An error about the mesh, with the name of its file. Errors that have a file already stay.
 fn named(input: &Input, error: BoxError) -> BoxError {
-    let complete = error.is::<crate::io::Error>()
+    let is_complete = error.is::<crate::io::Error>()
         || error.is::<ParallelError>()
         || error.is::<clap::Error>()
         || error.is::<crate::scene::SceneError>();
     match &input.files[..] {
-        [file] if !complete => format!("{}: {error}", file.display()).into(),
+        [file] if !is_complete => format!("{}: {error}", file.display()).into(),
         _ => error,
     }
 }
 
 fn open(input: &Input, ranks: &Ranks) -> Result<Opened> {
     let start = Instant::now();
-    let terminal = std::io::stderr().is_terminal() && ranks.is_root();
-    // A read that is over sooner would only make the line flicker.
-    let is_shown = move || terminal && start.elapsed() > Duration::from_millis(300);
+    let has_terminal = std::io::stderr().is_terminal() && ranks.is_root();
+    let is_shown = move || has_terminal && start.elapsed() > SHORTEST_SHOWN_READ;
     let opened = input.open(ranks, move |done| {
         if is_shown() {
             let _ = write!(std::io::stderr(), "Reading {:3.0} %\r", 100.0 * done);

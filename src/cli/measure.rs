@@ -4,11 +4,12 @@ use std::time::Instant;
 
 use serde_json::json;
 
+use super::output::note;
 use super::scene::SceneArgs;
 use super::steps::{AtStep, at_steps};
 use super::table::{Answer, TableArgs, list};
 use super::tag::find_tag;
-use super::{Result, milliseconds, note, usage};
+use super::{Result, milliseconds, usage};
 use crate::index::{Indexed, Quantity};
 use crate::measure::Totals;
 use crate::pipeline::{Over, Pipeline, PipelineError, Snapshot};

@@ -4,6 +4,7 @@
 //! 1 for bad input and 2 for bad usage.
 
 mod choice;
+mod clips;
 mod compare;
 mod convert;
 mod define;
@@ -15,6 +16,7 @@ mod info;
 mod input;
 mod measure;
 mod numbers;
+mod output;
 #[cfg(feature = "render")]
 mod picture;
 mod probe;
@@ -36,13 +38,13 @@ mod view;
 
 use std::ffi::OsString;
 use std::fmt::Display;
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::parallel::Ranks;
+use output::{print, tell};
 
 type Result<T = ()> = std::result::Result<T, crate::mesh::BoxError>;
 
@@ -178,37 +180,6 @@ fn report(outcome: Result) -> u8 {
 /// An error for options that do not go together.
 fn usage(message: impl Display) -> crate::mesh::BoxError {
     Box::new(clap::Error::raw(ErrorKind::ArgumentConflict, message))
-}
-
-/// Refuses, before any work is done, a name that promises another format than will be written.
-fn check_output(path: &std::path::Path, extensions: &[&str]) -> Result {
-    let own = path.extension().unwrap_or_default();
-    if extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)) {
-        return Ok(());
-    }
-    Err(usage(format_args!("{}: this is written as .{}", path.display(), extensions.join(" or ."))))
-}
-
-/// Writes a result. A reader that has seen enough, such as `head`, is no error.
-fn print(text: impl Display) -> Result {
-    if !ranks::is_root() {
-        return Ok(());
-    }
-    match writeln!(std::io::stdout(), "{}", text.to_string().trim_end_matches('\n')) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-/// Writes a message. If even that fails, there is nobody left to tell.
-fn tell(message: impl Display) {
-    if ranks::is_root() {
-        let _ = writeln!(std::io::stderr(), "{message}");
-    }
-}
-
-fn note(message: impl Display) {
-    tell(format_args!("note: {message}"));
 }
 
 fn milliseconds(since: std::time::Instant) -> f64 {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::sweep::numbered;
-use super::{Result, note, ranks};
+use super::Result;
+use super::output::{note, numbered, write_file};
 use crate::index::Timeline;
 use crate::measure::Totals;
 use crate::pipeline::{Pipeline, Plotter, Snapshot};
@@ -29,9 +29,7 @@ pub(super) fn save_plots(
         if let Some(problem) = &table.problem {
             note(format_args!("{} lacks values: {problem}", path.display()));
         }
-        if ranks::is_root() {
-            crate::io::write_atomically(&path, |out| table.write_csv(out))?;
-        }
+        write_file(|| crate::io::write_atomically(&path, |out| table.write_csv(out)))?;
     }
     Ok(())
 }

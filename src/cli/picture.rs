@@ -2,8 +2,9 @@
 
 use super::choice::choice;
 use super::flow::FlowArgs;
+use super::output::note;
 use super::scene::SceneArgs;
-use super::{Result, note, usage, values};
+use super::{Result, usage, values};
 use crate::index::{Indexed, Quantity};
 use crate::layer::kinds::extremes::ExtremesLayer;
 use crate::layer::kinds::glyphs::GlyphsLayer;
@@ -55,7 +56,7 @@ struct LookArgs {
     glyph_count: Option<usize>,
     /// Mark where the field is highest, lowest or both
     #[arg(long, value_name = "max,min", value_delimiter = ',')]
-    mark: Vec<Mark>,
+    mark: Vec<MarkArg>,
     /// Draw a ruler between two points; may be repeated
     #[arg(long, value_name = "x,y,z,x,y,z", allow_hyphen_values = true, value_parser = values::line)]
     ruler: Vec<[Point; 2]>,
@@ -128,7 +129,7 @@ struct LookArgs {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Mark {
+enum MarkArg {
     Max,
     Min,
 }
@@ -200,8 +201,8 @@ impl PictureArgs {
                 Some(quantity) if !self.scene.names_field() => quantity.clone(),
                 Some(_) | None => self.scene.quantity(mesh)?.ok_or("there is no field to mark")?,
             };
-            let max = look.mark.contains(&Mark::Max);
-            let min = look.mark.contains(&Mark::Min);
+            let max = look.mark.contains(&MarkArg::Max);
+            let min = look.mark.contains(&MarkArg::Min);
             layers.push(Layer::new(ExtremesLayer { max, min, of }.into()));
         }
         layers.extend(look.ruler.iter().map(|&[from, to]| Layer::new(Content::ruler(from, to))));

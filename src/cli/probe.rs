@@ -67,7 +67,7 @@ impl ProbeArgs {
             (_, Some([from, to])) => Probe::line(from, to, self.samples),
             _ => self.at.clone(),
         };
-        let step = if self.all_steps { None } else { self.input.step.or(Some(0)) };
+        let step = if self.all_steps { None } else { Some(self.input.step.unwrap_or(0)) };
         let mut scene = self.input.scene();
         self.compare.apply(&mut scene);
         scene.check().map_err(usage)?;

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use crate::parallel::Ranks;
 
 thread_local! {
-    /// Those of the command that this thread runs. Every message and result must ask whose it is.
+    /// The ranks of the command that this thread runs.
     static RANKS: RefCell<Ranks> = RefCell::default();
 }
 

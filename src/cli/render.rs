@@ -8,9 +8,10 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::choice::choice;
+use super::output::{check_name, note, numbered, print, write_file};
 use super::picture::PictureArgs;
-use super::sweep::{Sweep, SweepArgs, numbered};
-use super::{Result, check_output, input, note, numbers, print, ranks, values};
+use super::sweep::{Sweep, SweepArgs};
+use super::{Result, input, numbers, ranks, values};
 use crate::index::Timeline;
 use crate::layer::Offload;
 use crate::measure::Totals;
@@ -107,9 +108,9 @@ fn rate(text: &str) -> std::result::Result<f64, String> {
 
 impl RenderArgs {
     pub fn run(self) -> Result {
-        check_output(&self.output, &[&["png"], Movie::EXTENSIONS].concat())?;
+        check_name(&self.output, &[&["png"], Movie::EXTENSIONS].concat())?;
         if let Some(path) = &self.plots {
-            check_output(path, &["csv"])?;
+            check_name(path, &["csv"])?;
         }
         let start = self.picture.scene.start()?;
         let mut writer = PictureWriter {
@@ -149,10 +150,8 @@ impl RenderArgs {
         if let Some(movie) = &writer.movie {
             movie.save()?;
         }
-        if let Some(path) = &self.save_scene
-            && ranks::is_root()
-        {
-            scenes[0].save(path)?;
+        if let Some(path) = &self.save_scene {
+            write_file(|| scenes[0].save(path))?;
         }
         if self.json {
             print(serde_json::to_string(&writer.report)?)?;
@@ -183,7 +182,8 @@ impl RenderArgs {
         };
         let mut attempts = (0..timeline.times().len()).filter(has_elements).map(complete);
         match attempts.next() {
-            Some(first) => first.or_else(|fault| attempts.find(Result::is_ok).ok_or(fault)?),
+            Some(Ok(scene)) => Ok(scene),
+            Some(Err(first_fault)) => attempts.find_map(Result::ok).ok_or(first_fault),
             None => complete(0),
         }
     }

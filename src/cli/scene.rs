@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgMatches, FromArgMatches};
-
 use super::choice::choice;
+use super::clips::OrderedClips;
 use super::compare::CompareArgs;
 use super::define::{DefineArgs, with_component};
 use super::input::InputArgs;
+use super::submesh::SubmeshArgs;
+use super::symmetry::SymmetryArgs;
 use super::{Result, usage, values};
 use crate::index::{Indexed, Quantity};
 use crate::layer::Form;
@@ -15,7 +16,7 @@ use crate::layer::kinds::surface::SurfaceLayer;
 use crate::layer::kinds::tracery::TraceryLayer;
 use crate::layer::kinds::worst_elements::WorstElementsLayer;
 use crate::scene::{
-    Arrangement, Clip, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
+    Arrangement, Colour, Compute, Content, Cut, Layer, Scene, Selection, Warp, first_scalar,
 };
 use crate::tracery::Order;
 
@@ -38,9 +39,9 @@ pub(super) struct SceneArgs {
     #[command(flatten)]
     clips: OrderedClips,
     #[command(flatten)]
-    symmetry: super::symmetry::SymmetryArgs,
+    symmetry: SymmetryArgs,
     #[command(flatten)]
-    submesh: super::submesh::SubmeshArgs,
+    submesh: SubmeshArgs,
 }
 
 #[derive(clap::Args)]
@@ -130,55 +131,6 @@ fn warp(text: &str) -> std::result::Result<Warp, String> {
     Ok(with_factor.unwrap_or_else(|| Warp::new(text, 1.0)))
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Scene")]
-struct ClipArgs {
-    /// Keep n·x ≤ d; may be repeated
-    #[arg(long, value_name = "nx,ny,nz,d", allow_hyphen_values = true, value_parser = values::plane)]
-    clip_plane: Vec<Cut>,
-    /// Remove the inside of a ball; may be repeated
-    #[arg(long, value_name = "cx,cy,cz,r", allow_hyphen_values = true, value_parser = values::ball)]
-    clip_ball: Vec<Cut>,
-    /// Keep the other side of each clip
-    #[arg(long)]
-    invert: bool,
-}
-
-/// Planes and balls in the order in which they were given, which two lists would forget.
-struct OrderedClips {
-    cuts: Vec<Cut>,
-    invert: bool,
-}
-
-impl FromArgMatches for OrderedClips {
-    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let ClipArgs { clip_plane, clip_ball, invert } = ClipArgs::from_arg_matches(matches)?;
-        let placed =
-            |name, cuts: Vec<Cut>| matches.indices_of(name).into_iter().flatten().zip(cuts);
-        let mut cuts: Vec<_> =
-            placed("clip_plane", clip_plane).chain(placed("clip_ball", clip_ball)).collect();
-        cuts.sort_by_key(|&(place, _)| place);
-        Ok(Self { cuts: cuts.into_iter().map(|(_, cut)| cut).collect(), invert })
-    }
-
-    fn update_from_arg_matches(
-        &mut self,
-        matches: &ArgMatches,
-    ) -> std::result::Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|clips| *self = clips)
-    }
-}
-
-impl clap::Args for OrderedClips {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        ClipArgs::augment_args(command)
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        ClipArgs::augment_args_for_update(command)
-    }
-}
-
 impl SceneArgs {
     pub fn scene_file(&self) -> Option<&PathBuf> {
         self.scene.as_ref().or(self.input.files.iter().find(|file| Scene::is_scene_file(file)))
@@ -204,12 +156,7 @@ impl SceneArgs {
         scene.arrangement = self.arrange.unwrap_or(scene.arrangement);
         scene.definitions.extend(self.define.definitions());
         scene.step = self.input.step.unwrap_or(scene.step);
-        scene.clips.extend(self.clips.cuts.iter().map(|&cut| Clip::from(cut)));
-        if self.clips.invert {
-            for clip in &mut scene.clips {
-                clip.inverted = !clip.inverted;
-            }
-        }
+        self.clips.apply(&mut scene.clips);
         scene.compute = self.geometry.compute.unwrap_or(scene.compute);
         self.submesh.apply(&mut scene.submesh);
         scene.symmetries.extend(self.symmetry.symmetries());

@@ -1,6 +1,7 @@
 //! Asking one step of a series, or all of them.
 
-use super::{Result, input, note, usage};
+use super::output::note;
+use super::{Result, input};
 use crate::index::Indexed;
 use crate::scene::Scene;
 
@@ -20,13 +21,12 @@ pub(super) fn at_steps<T>(
     step: Option<usize>,
     mut work: impl FnMut(&Indexed) -> Result<T>,
 ) -> Result<Vec<AtStep<T>>> {
-    if scene.input.files.is_empty() {
-        return Err(usage("name a FILE to read"));
-    }
+    input::require_files(&scene.input.files)?;
     input::with_timeline(scene, |timeline| {
         let times = timeline.times();
         let mut answers = Vec::new();
         let mut faults = Vec::new();
+        // The place among the faults of that of the first step that could be read.
         let mut first_readable = None;
         for step in step.map_or(0..times.len(), |step| step..step.saturating_add(1)) {
             let found = timeline.step(step).and_then(|loaded| {

@@ -1,7 +1,5 @@
 //! Repeating a command while one number grows: a dragged slider without a window.
 
-use std::path::{Path, PathBuf};
-
 use super::{Result, usage, values};
 use crate::scene::Scene;
 
@@ -45,15 +43,4 @@ impl SweepArgs {
         }
         Ok(self.sweep)
     }
-}
-
-/// `out.png` as `out_0007.png`, if it is one of several.
-pub(super) fn numbered(path: &Path, number: usize, count: usize) -> PathBuf {
-    if count == 1 {
-        return path.into();
-    }
-    let mut name = path.file_stem().unwrap_or_default().to_owned();
-    name.push(format!("_{number:04}."));
-    name.push(path.extension().unwrap_or_default());
-    path.with_file_name(name)
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Result, check_output, print};
+use super::Result;
+use super::output::{check_name, print, write_file};
 use crate::io;
 
 #[derive(clap::Args)]
@@ -33,16 +34,14 @@ pub(super) trait Answer {
 
 impl TableArgs {
     pub fn check(&self) -> Result {
-        self.output.iter().try_for_each(|path| check_output(path, &["csv", "txt"]))
+        self.output.iter().try_for_each(|path| check_name(path, &["csv", "txt"]))
     }
 
     pub fn deliver(&self, answer: &impl Answer) -> Result {
         let write =
             |out: &mut dyn std::io::Write| io::write_table(out, &answer.header(), answer.rows());
-        if let Some(path) = &self.output
-            && super::ranks::is_root()
-        {
-            io::write_atomically(path, write)?;
+        if let Some(path) = &self.output {
+            write_file(|| io::write_atomically(path, write))?;
         }
         if self.json {
             print(answer.json())
@@ -63,6 +62,5 @@ pub(super) fn list(numbers: &[f64]) -> String {
     /// More digits than data in single precision have, and fewer than rounding spoils.
     const DIGITS: usize = 9;
 
-    let each = numbers.iter().map(|&number| crate::notation::significant(number, DIGITS));
-    each.collect::<Vec<_>>().join(", ")
+    crate::notation::list(numbers, DIGITS)
 }

@@ -7,7 +7,8 @@ use serde_json::json;
 
 use super::choice::choice;
 use super::input::InputArgs;
-use super::{Result, milliseconds, note, print};
+use super::output::{note, print};
+use super::{Result, milliseconds};
 use crate::io;
 use crate::notation::count;
 use crate::tracery::{Order, Tracery};

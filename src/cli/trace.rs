@@ -9,7 +9,8 @@ use super::choice::choice;
 use super::define::DefineArgs;
 use super::flow::FlowArgs;
 use super::input::InputArgs;
-use super::{Result, check_output, milliseconds, note, print, usage};
+use super::output::{check_name, note, print};
+use super::{Result, milliseconds, usage};
 use crate::index::{Indexed, Quantity, Timeline};
 use crate::layer::{DeviceWork, Geometry, Offload, Snapshot};
 use crate::mesh::Point;
@@ -42,7 +43,7 @@ pub(super) struct TraceArgs {
 impl TraceArgs {
     pub fn run(self) -> Result {
         if let Some(path) = &self.output {
-            check_output(path, &["vtp"])?;
+            check_name(path, &["vtp"])?;
         }
         if self.compute == Compute::Gpu
             && (self.output.is_some() || self.flow.lines != Lines::Stream)

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::output::note;
 use super::picture::PictureArgs;
-use super::{Result, input, note};
+use super::{Result, input};
 use crate::Error;
 use crate::index::Indexed;
 use crate::render::Offscreen;

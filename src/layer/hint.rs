@@ -1,7 +1,7 @@
 //! Hints that several kinds of layer give when they show nothing.
 
 use crate::index::{Indexed, Quantity};
-use crate::notation::number;
+use crate::notation::{number, range};
 
 pub(crate) fn cut_misses(mesh: &Indexed) -> String {
     let low = mesh.bounds().min().map(number).join(", ");
@@ -12,9 +12,7 @@ pub(crate) fn cut_misses(mesh: &Indexed) -> String {
 pub(super) fn level_misses(mesh: &Indexed, of: &Quantity) -> String {
     let name = &of.field;
     match mesh.range(of) {
-        Ok(Some([low, high])) => {
-            format!("nothing at this level; {name:?} runs from {} to {}", number(low), number(high))
-        }
+        Ok(Some(ends)) => format!("nothing at this level; {name:?} runs from {}", range(ends)),
         Ok(None) | Err(_) => format!("{name:?} has no finite values"),
     }
 }

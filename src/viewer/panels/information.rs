@@ -3,7 +3,7 @@
 use egui::{RichText, Ui};
 
 use crate::mesh::{FieldInfo, Location};
-use crate::notation::{count, number};
+use crate::notation::{self, count, number};
 use crate::viewer::controls::{self, Icon, Section, fact};
 use crate::viewer::information::Information;
 use crate::viewer::overview::{MeshOverview, measure_name};
@@ -46,13 +46,13 @@ fn mesh(ui: &mut Ui, information: &Information, overview: &MeshOverview) {
     let bounds = information.bounds;
     if !bounds.is_empty() {
         for (axis, label) in ["X", "Y", "Z"].into_iter().enumerate() {
-            fact(ui, label, &span([bounds.min[axis], bounds.max[axis]]));
+            fact(ui, label, &notation::range([bounds.min[axis], bounds.max[axis]]));
         }
     }
     if let [first, .., last] = overview.times[..] {
         fact(ui, "Steps", &count(overview.times.len()));
         if overview.has_stated_times {
-            fact(ui, "Times", &span([first, last]));
+            fact(ui, "Times", &notation::range([first, last]));
         }
     }
     if !overview.regions.is_empty() {
@@ -67,7 +67,7 @@ fn field(ui: &mut Ui, info: &FieldInfo, range: Option<[f64; 2]>) {
         components => format!("{components} components"),
     };
     let place = if info.location == Location::Vertex { "nodes" } else { "elements" };
-    let mut text = range.map_or_else(|| "no finite values".into(), span);
+    let mut text = range.map_or_else(|| "no finite values".into(), notation::range);
     if let Some(unit) = &info.unit {
         text = format!("{text} {unit}");
     }
@@ -85,8 +85,4 @@ fn field(ui: &mut Ui, info: &FieldInfo, range: Option<[f64; 2]>) {
         controls::reading(ui, format_args!("range of {}", info.name), label.rect, text);
     });
     ui.add_space(3.0);
-}
-
-fn span([low, high]: [f64; 2]) -> String {
-    format!("{} to {}", number(low), number(high))
 }
