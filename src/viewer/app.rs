@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use egui::{CentralPanel, Context, Frame, Ui};
 
-use super::canvas::{Canvas, PictureArea};
+use super::canvas::Canvas;
 use super::handles::{self, Handles};
 use super::inspection::Picked;
 use super::mailbox::Mailbox;
 use super::pick::snapped;
+use super::picture_area::PictureArea;
 use super::screen::Screen;
 use super::state::{Departure, ViewerState};
 use super::{commands, controls, file_actions, kinds, panels, style};
@@ -37,8 +38,7 @@ impl App {
         solver_name: Option<String>,
     ) -> Self {
         style::install(context);
-        let uploads = Uploads::new(screen.gpu.clone());
-        mailbox.lock().uploads = Some(uploads.clone());
+        let uploads = share_device(screen, &mailbox);
         Self {
             canvas: Canvas::new(uploads.clone(), screen.copied_format()),
             state: ViewerState::new(mailbox, uploads, solver_name),
@@ -49,8 +49,7 @@ impl App {
 
     /// Goes on with another device, and with the scene and its history as they are.
     pub fn move_to(&mut self, screen: &Screen) {
-        let uploads = Uploads::new(screen.gpu.clone());
-        self.state.mailbox().lock().uploads = Some(uploads.clone());
+        let uploads = share_device(screen, self.state.mailbox());
         self.canvas = Canvas::new(uploads.clone(), screen.copied_format());
         self.state.uploads = uploads;
         let client = &mut self.state.client;
@@ -160,6 +159,13 @@ impl App {
     pub fn wants_to_quit(&self) -> bool {
         self.state.wants_to_quit
     }
+}
+
+/// Lets the side that has the mesh upload its drawings to the screen's device.
+fn share_device(screen: &Screen, mailbox: &Mailbox) -> Arc<Uploads> {
+    let uploads = Uploads::new(screen.gpu.clone());
+    mailbox.lock().uploads = Some(uploads.clone());
+    uploads
 }
 
 /// Picks the element under a click, and marks the one that is picked.

@@ -1,4 +1,4 @@
-//! The 3D picture as an egui widget, and the camera's response to the pointer.
+//! The 3D picture as an egui widget.
 //!
 //! The picture is kept in a texture and drawn anew only when something in it has changed. Where
 //! that is slow, each change is first drawn as a draft, which is refined once all has come to rest.
@@ -6,36 +6,24 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, Ui};
-use glam::{DVec2, DVec3};
+use egui::{Color32, Pos2, Rect, Sense, Ui};
+use glam::DVec2;
 
-use super::pick::{Hit, pick};
-use crate::mesh::Bounds;
+use super::picture_area::PictureArea;
+use super::steering::steer;
 use crate::pipeline::Drawing;
 use crate::render::{COLOUR, FrameState, Quality, RenderError, Renderer, Tile, Uploads, overlay};
-use crate::scene::{Camera, Projection, Scene};
-
-/// Degrees that the camera turns for a point of drag: once round across a usual picture.
-const TURN: f64 = 0.4;
+use crate::scene::{Projection, Scene};
 
 /// Particles that pass a place in a second, which the eye can follow.
 const PARTICLES_PER_SECOND: f64 = 0.7;
 
-/// The logarithm of the zoom for a point of scrolling: about a fifth for a notch of the wheel.
-const ZOOM_RATE: f64 = 0.004;
-
-/// The picture shows at least this share of the mesh's diagonal, where single precision ends.
-const CLOSEST_ZOOM: f64 = 1e-6;
-
-/// The picture shows at most so many diagonals, so that the mesh cannot be lost.
-const FARTHEST_ZOOM: f64 = 100.0;
-
-/// A point farther than this from the picture, in points, is left out rather than painted coarsely.
-const FARTHEST_MARK: f64 = 1e5;
-
 /// A draft is refined after so long without a change, which is more than lies between two notches
 /// of the wheel or two repeats of a key.
 const REST: Duration = Duration::from_millis(200);
+
+/// The picture keeps so many points along each side, since a texture cannot be empty.
+const LEAST_SIDE: f32 = 8.0;
 
 pub(super) struct Canvas {
     renderer: Renderer,
@@ -65,31 +53,6 @@ struct ShownPicture {
     since: Instant,
     /// `None` if the device has failed.
     view: Option<wgpu::TextureView>,
-}
-
-/// The picture's place on the screen in this frame.
-pub(super) struct PictureArea {
-    pub response: Response,
-    pub projection: Projection,
-}
-
-impl PictureArea {
-    /// A position on the screen, in the picture's own coordinates.
-    pub fn within(&self, position: Pos2) -> DVec2 {
-        let offset = position - self.response.rect.min;
-        DVec2::new(offset.x.into(), offset.y.into())
-    }
-
-    pub fn project(&self, point: DVec3) -> Option<Pos2> {
-        let at =
-            self.projection.project(point).filter(|at| at.abs().max_element() < FARTHEST_MARK)?;
-        Some(self.response.rect.min + egui::vec2(at.x as f32, at.y as f32))
-    }
-
-    /// What the pointer is on.
-    pub fn hit(&self, scene: &Scene, drawing: &Drawing) -> Option<Hit> {
-        pick(scene, drawing, &self.projection, self.within(self.response.interact_pointer_pos()?))
-    }
 }
 
 impl Canvas {
@@ -129,7 +92,7 @@ impl Canvas {
         use egui::emath::GuiRounding;
         let scale = ui.pixels_per_point();
         let area = ui.available_rect_before_wrap().round_to_pixels(scale);
-        let area = Rect::from_min_size(area.min, area.size().max(egui::Vec2::splat(8.0)));
+        let area = Rect::from_min_size(area.min, area.size().max(egui::Vec2::splat(LEAST_SIDE)));
         let size = DVec2::new(area.width().into(), area.height().into());
         let camera = scene.camera_for(drawing.bounds, size.x / size.y);
         let mut view = PictureArea {
@@ -199,7 +162,9 @@ impl Canvas {
             view = self.renderer.render(&FrameState { quality: Quality::Draft, ..frame }, tile);
             self.failure = Some(error);
         }
-        if let (Ok(view), false) = (&view, self.is_copied) {
+        if let Ok(view) = &view
+            && !self.is_copied
+        {
             let filter = wgpu::FilterMode::Linear;
             match self.texture {
                 Some(id) => {
@@ -252,50 +217,4 @@ impl Canvas {
         ui.ctx().request_repaint_after(wait);
         None
     }
-}
-
-/// Whether the camera looks straight onto a flat mesh, which is then moved about like a map.
-fn faces_flat_mesh(camera: &Camera, bounds: Bounds) -> bool {
-    let to_eye = camera.world_from_view().z_axis.abs();
-    bounds.flat_axes().test(to_eye.max_position()) && to_eye.max_element() > 1.0 - 1e-9
-}
-
-/// The camera after this frame's orbit, pan, zoom or double click.
-fn steer(ui: &Ui, area: &PictureArea, scene: &Scene, drawing: &Drawing) -> Camera {
-    let PictureArea { response, projection } = area;
-    let mut camera = projection.camera;
-    let mut target = DVec3::from(camera.target);
-    let drag = DVec2::new(response.drag_delta().x.into(), response.drag_delta().y.into());
-    let modifiers = ui.input(|input| input.modifiers);
-    let pans = modifiers.shift || (faces_flat_mesh(&camera, drawing.bounds) && !modifiers.command);
-    if response.dragged_by(PointerButton::Primary) && !pans {
-        // Upside down, the table turns the other way for the picture to follow the pointer.
-        let upright = camera.elevation.to_radians().cos() > -1e-9;
-        let wrapped = |degrees: f64| degrees - 360.0 * (degrees / 360.0).round();
-        camera.azimuth = wrapped(camera.azimuth - TURN * if upright { drag.x } else { -drag.x });
-        camera.elevation = wrapped(camera.elevation + TURN * drag.y);
-    } else if response.dragged() {
-        target = projection.unproject(projection.centre() - drag);
-    }
-    let scrolled = f64::from(ui.input(|input| input.smooth_scroll_delta().y));
-    let zoom = (ZOOM_RATE * scrolled).exp() * f64::from(ui.input(|input| input.zoom_delta()));
-    if let Some(pointer) = response.hover_pos()
-        && zoom != 1.0
-    {
-        // A mesh of one point has no size, and then the camera's own height sets the limits.
-        let size = drawing.bounds.diagonal().max(CLOSEST_ZOOM * camera.height);
-        let farthest = FARTHEST_ZOOM * size.max(camera.height.min(1.0));
-        let height = (camera.height / zoom).clamp(CLOSEST_ZOOM * size, farthest);
-        let pointer = area.within(pointer);
-        target =
-            projection.pane_at(pointer).unproject(pointer).lerp(target, height / camera.height);
-        camera.height = height;
-    }
-    if response.double_clicked()
-        && let Some(hit) = area.hit(scene, drawing)
-    {
-        camera.height *= projection.unit_at(hit.seen) / projection.unit_at(target);
-        target = hit.seen;
-    }
-    Camera { target: target.into(), ..camera }
 }

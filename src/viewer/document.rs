@@ -25,11 +25,11 @@ pub(super) struct Document {
     pub selected_layer: usize,
     /// The place of the clip whose settings and handles show, unless those are folded away.
     pub selected_clip: Option<usize>,
-    /// Likewise, the place of the plot.
+    /// The place of the plot whose settings and handles show, unless those are folded away.
     pub selected_plot: Option<usize>,
     /// Whether the warp waits for its field's range, to be given a factor.
     is_factor_unset: bool,
-    /// What the camera was set for.
+    /// The layout that the camera was last fitted to.
     framed: PictureLayout,
 }
 

@@ -5,8 +5,8 @@
 use egui::{Color32, CursorIcon, Id, Painter, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2};
 use glam::{DVec2, DVec3};
 
-use super::canvas::PictureArea;
 use super::controls::landmark;
+use super::picture_area::PictureArea;
 use crate::mesh::{Bounds, Point};
 use crate::scene::{Clip, Cut};
 use crate::trace::plane_axes;
@@ -32,6 +32,14 @@ const RIM_PIECES: u8 = 64;
 const MOVE_KNOB: usize = 0;
 const SHAPE_KNOB: usize = 1;
 const FIRST_POINT_KNOB: usize = 2;
+
+// The radii of knobs, in points. The one that is dragged most is the largest.
+const PLANE_KNOB_RADIUS: f32 = 8.0;
+const POINT_KNOB_RADIUS: f32 = 7.0;
+const SHAPE_KNOB_RADIUS: f32 = 5.5;
+
+/// A press within so many points of a knob's rim still takes it.
+const KNOB_MARGIN: f32 = 4.0;
 
 pub(super) struct Handles<'a> {
     ui: &'a Ui,
@@ -117,7 +125,8 @@ impl<'a> Handles<'a> {
             self.ui.data_mut(|data| data.remove::<DVec3>(memory));
         }
 
-        if let Some(knob) = self.knob(MOVE_KNOB, pivot, 8.0, "Drag to move the plane") {
+        if let Some(knob) = self.knob(MOVE_KNOB, pivot, PLANE_KNOB_RADIUS, "Drag to move the plane")
+        {
             let projection = &self.area.projection;
             let in_view = projection.view_normal(unit);
             let mut on_screen = DVec2::new(in_view.x, -in_view.y);
@@ -138,7 +147,7 @@ impl<'a> Handles<'a> {
         let tip = foot + projection.world_from_view() * seen * ARROW * projection.unit_at(foot);
         self.path([foot, tip], 2.5);
         let hint = "Drag to tilt; it snaps to the axes, except with Shift";
-        let knob = self.knob(SHAPE_KNOB, tip, 5.5, hint)?;
+        let knob = self.knob(SHAPE_KNOB, tip, SHAPE_KNOB_RADIUS, hint)?;
         let pointer = self.area.within(knob.interact_pointer_pos()?);
         let offset = (pointer - projection.project(foot)?) / ARROW * DVec2::new(1.0, -1.0);
 
@@ -166,7 +175,9 @@ impl<'a> Handles<'a> {
             middle + *radius * (right * turn.cos() + up * turn.sin())
         };
         self.path((0..=RIM_PIECES).map(rim), 1.5);
-        if let Some(knob) = self.knob(SHAPE_KNOB, rim(0), 5.5, "Drag to change the radius") {
+        if let Some(knob) =
+            self.knob(SHAPE_KNOB, rim(0), SHAPE_KNOB_RADIUS, "Drag to change the radius")
+        {
             *radius = (*radius + drag(&knob).x * projection.unit_at(middle)).max(0.0);
         }
         self.point(0, centre);
@@ -175,7 +186,9 @@ impl<'a> Handles<'a> {
     /// A point that moves across the picture, but not out of a flat mesh.
     pub fn point(&self, number: usize, point: &mut Point) {
         let position = DVec3::from(*point);
-        let Some(knob) = self.knob(FIRST_POINT_KNOB + number, position, 7.0, "Drag to move") else {
+        let Some(knob) =
+            self.knob(FIRST_POINT_KNOB + number, position, POINT_KNOB_RADIUS, "Drag to move")
+        else {
             return;
         };
         let projection = &self.area.projection;
@@ -207,7 +220,7 @@ impl<'a> Handles<'a> {
     /// Draws a knob, and responds while it is dragged.
     fn knob(&self, number: usize, at: DVec3, radius: f32, hint: &str) -> Option<Response> {
         let position = self.area.project(at)?;
-        let area = Rect::from_center_size(position, Vec2::splat(2.0 * radius + 8.0))
+        let area = Rect::from_center_size(position, Vec2::splat(2.0 * (radius + KNOB_MARGIN)))
             .intersect(self.area.response.rect);
         let response = self.ui.interact(area, Id::unique((self.name, number)), Sense::drag());
         let grown = if response.hovered() || response.dragged() { 2.0 } else { 0.0 };
@@ -233,6 +246,7 @@ impl<'a> Handles<'a> {
 
     /// The closed outline of a plane within the mesh's box.
     fn section(&self, normal: DVec3, distance: f64) -> Vec<DVec3> {
+        // The box is grown a little, so that a plane in one of its sides still has an outline.
         let corners = self.bounds.grown(0.01 * self.bounds.diagonal()).corners();
         // The bits of a corner's number say at which end of each axis it is.
         let edges =

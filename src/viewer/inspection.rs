@@ -128,18 +128,15 @@ fn numbers_across_seams(mesh: &Indexed, element: Option<&Element>) -> Vec<(usize
     let mut questions = Vec::new();
     if let Some(element) = element {
         for face in 0..element.reference().face_count() {
-            questions.extend(
-                seams
-                    .across(element, face)
-                    .iter()
-                    .map(|link| (link.address.rank, (face, link.address))),
-            );
+            for link in seams.across(element, face).iter() {
+                questions.push((link.address.rank, (face, link.address)));
+            }
         }
     }
     let answer =
         |(_, (face, address))| Some((face, element_number(mesh, &mesh.at_address(address)?)));
-    mesh.ranks()
-        .concatenate(mesh.ranks().exchange(questions).into_iter().filter_map(answer).collect())
+    let answers = mesh.ranks().exchange(questions).into_iter().filter_map(answer).collect();
+    mesh.ranks().concatenate(answers)
 }
 
 fn vertex(mesh: &Indexed, element: &Element, local: usize) -> InspectedVertex {

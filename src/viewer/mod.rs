@@ -17,6 +17,7 @@ pub(crate) mod solver;
 mod watch;
 
 // The window's state, and what changes it.
+mod camera_history;
 mod client;
 mod commands;
 mod defaults;
@@ -41,8 +42,10 @@ mod histogram;
 mod kinds;
 mod panels;
 mod pick;
+mod picture_area;
 mod screen;
 mod seed_controls;
+mod steering;
 mod style;
 mod viewport;
 pub(crate) mod window;

@@ -24,7 +24,7 @@ pub(crate) struct MeshOverview {
     pub bounds: Bounds,
     /// The bounds without the scene's warp.
     pub rest_bounds: Bounds,
-    /// Those without its copies either.
+    /// The bounds without its warp and its copies.
     pub uncopied_bounds: Bounds,
     pub dimension: usize,
     pub elements: usize,
@@ -70,9 +70,10 @@ impl Default for MeshOverview {
 impl MeshOverview {
     /// `shown` is the part of the snapshot's mesh that the scene chooses.
     pub fn new(shown: &Indexed, whole: Snapshot, scene: &Scene, measures: bool) -> Self {
-        let has_seeds =
+        let is_seeded =
             |layer: &Layer| matches!(layer.content.kind().form(), Form::Traces | Form::Trails);
-        let has_seeds = scene.layers.iter().any(has_seeds);
+        let has_seeds = scene.layers.iter().any(is_seeded);
+        let uncopied = if scene.symmetries.is_empty() { shown.at_rest() } else { whole.mesh };
         let threshold = scene.submesh.threshold.as_ref();
         let series = whole.timeline.filter(|timeline| timeline.times().len() > 1);
         Self {
@@ -80,8 +81,7 @@ impl MeshOverview {
             definitions: shown.definitions().clone(),
             bounds: shown.bounds(),
             rest_bounds: shown.at_rest().bounds(),
-            uncopied_bounds: if scene.symmetries.is_empty() { shown.at_rest() } else { whole.mesh }
-                .bounds(),
+            uncopied_bounds: uncopied.bounds(),
             dimension: shown.dimension(),
             elements: shown.element_count(),
             has_lower_elements: has_lower_elements(shown),

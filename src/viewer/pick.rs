@@ -83,14 +83,14 @@ fn nearest_hit(
         let is_ahead = distance > 0.0 || projection.camera.orthographic;
         let is_kept = clips.iter().all(|clip| clip.beyond(centre.unwrap_or(seen)) <= slack);
         let point = a + weights.x * (b - a) + weights.y * (c - a);
+        let barycentric = DVec3::new(1.0 - weights.element_sum(), weights.x, weights.y);
         (is_ahead && is_kept).then_some(Hit {
             element,
             seen,
             point,
             is_warped: layer.warped,
             data_set: part.data_set,
-            corner: [a, b, c]
-                [DVec3::new(1.0 - weights.element_sum(), weights.x, weights.y).max_position()],
+            corner: [a, b, c][barycentric.max_position()],
             distance,
             is_faint,
         })

@@ -18,6 +18,10 @@ const DRAGGED_POINTS: usize = 32;
 /// A pattern that replaces a few points gets at least so many seeds, to look like a pattern.
 const LEAST_COUNT: usize = 30;
 
+// A new ball or square of seeds has these shares of the mesh's diagonal, and so fits most channels.
+const BALL_RADIUS: f64 = 0.1;
+const SQUARE_SIDE: f64 = 0.3;
+
 fn name(seeds: &Seeds) -> &'static str {
     match seeds {
         Seeds::Auto { .. } => "Where the flow is fast",
@@ -36,9 +40,9 @@ fn fresh_patterns(count: usize, overview: &MeshOverview) -> Vec<Seeds> {
     let centre = DVec3::from(from).midpoint(to.into()).into();
     let mut patterns = vec![
         Seeds::Auto { count },
-        Seeds::Ball { centre, radius: 0.1 * size, count },
+        Seeds::Ball { centre, radius: BALL_RADIUS * size, count },
         Seeds::Line { from, to, count },
-        Seeds::Grid { centre, normal: [0.0, 0.0, 1.0], size: 0.3 * size, count },
+        Seeds::Grid { centre, normal: [0.0, 0.0, 1.0], size: SQUARE_SIDE * size, count },
         Seeds::Points { points: vec![centre] },
     ];
     patterns.extend(overview.tags.first().map(|&(tag, _)| Seeds::Boundary { tag, count }));

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
+use super::camera_history::CameraHistory;
 use super::client::Client;
 use super::dialog::FileDialog;
 use super::document::Document;
-use super::history::CameraHistory;
 use super::inspection::Picked;
 use super::mailbox::{Event, Mailbox};
 use super::opening::Opening;

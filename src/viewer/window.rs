@@ -34,6 +34,9 @@ const SHARE_OF_SCREEN: f64 = 0.9;
 /// A device that is lost again so soon after it was opened would be lost for ever.
 const SHORTEST_LIFE: Duration = Duration::from_secs(2);
 
+/// A hidden or busy screen is tried again a few times a second.
+const RETRY_INTERVAL: Duration = Duration::from_millis(250);
+
 thread_local! {
     /// The event loop while no window uses it. It is never dropped, since its server may be gone.
     static IDLE_LOOP: ManuallyDrop<RefCell<Option<EventLoop<()>>>> =
@@ -200,6 +203,7 @@ impl Handler {
         if let Some(open) = self.open.take()
             && x_server::is_lost()
         {
+            // Dropping the window would talk to the server, and Xlib would end the process.
             std::mem::forget(open);
         }
         self.mailbox.post(|mail| mail.closed = true);
@@ -295,10 +299,8 @@ impl ApplicationHandler for Handler {
                 Err(error) => self.failure = Some(error),
             }
         }
-        if self
-            .open
-            .as_ref()
-            .is_some_and(|open| open.app.wants_to_quit() || self.mailbox.lock().closed)
+        if let Some(open) = &self.open
+            && (open.app.wants_to_quit() || self.mailbox.lock().closed)
         {
             self.close();
         }
@@ -335,8 +337,7 @@ impl OpenWindow {
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
         let present = |painter: &mut EguiPainter| {
             let Some(frame) = screen.acquire([size.width, size.height]) else {
-                // A hidden or busy screen is tried again a few times a second.
-                return context.request_repaint_after(Duration::from_millis(250));
+                return context.request_repaint_after(RETRY_INTERVAL);
             };
             let view = frame.texture.create_view(&Default::default());
             let ground = context.global_style().visuals.panel_fill;

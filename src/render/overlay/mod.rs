@@ -7,6 +7,7 @@ mod pen;
 
 use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, pos2, vec2};
 
+pub(crate) use pen::project;
 use pen::{MARGIN, Pen, TITLE};
 
 use super::FrameState;

@@ -16,6 +16,12 @@ pub(super) const TITLE: f32 = 16.0;
 /// A point farther than this from the picture, in points, is left out rather than painted coarsely.
 const FARTHEST: f64 = 1e5;
 
+/// Where a point is painted, in a picture whose top left corner is at `origin`.
+pub(crate) fn project(projection: &Projection, origin: Pos2, point: DVec3) -> Option<Pos2> {
+    let at = projection.project(point).filter(|at| at.abs().max_element() < FARTHEST)?;
+    Some(origin + vec2(at.x as f32, at.y as f32))
+}
+
 #[derive(Clone)]
 pub(super) struct Pen {
     pub painter: Painter,
@@ -46,8 +52,7 @@ impl Pen {
     }
 
     pub fn project(&self, projection: &Projection, point: DVec3) -> Option<Pos2> {
-        let at = projection.project(point).filter(|at| at.abs().max_element() < FARTHEST)?;
-        Some(self.origin + vec2(at.x as f32, at.y as f32))
+        project(projection, self.origin, point)
     }
 
     pub fn lay_out(&self, text: &str, size: f32) -> Arc<Galley> {

@@ -102,14 +102,14 @@ pub(in crate::viewer) enum EntryClick {
 }
 
 /// An entry of a list such as that of layers: its name, an eye, and a button to remove it.
-pub(in crate::viewer) struct Entry<'a> {
+pub(in crate::viewer) struct ListEntry<'a> {
     pub icon: Icon,
     pub title: &'a str,
     pub detail: &'a str,
     pub is_selected: bool,
 }
 
-impl Entry<'_> {
+impl ListEntry<'_> {
     /// `place` is the entry's number in its list.
     pub fn show(self, ui: &mut Ui, place: usize, is_on: &mut bool) -> Option<EntryClick> {
         let Self { icon, title, detail, is_selected } = self;

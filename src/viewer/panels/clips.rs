@@ -6,7 +6,7 @@ use glam::DVec3;
 use crate::notation::significant;
 use crate::scene::{Clip, Cut};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
+use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
 use crate::viewer::cut_controls;
 use crate::viewer::state::ViewerState;
 
@@ -25,7 +25,7 @@ fn rows(ui: &mut Ui, state: &mut ViewerState) {
     for (number, clip) in document.scene.clips.iter_mut().enumerate() {
         let is_selected = document.selected_clip == Some(number);
         let (title, detail) = describe(clip);
-        let entry = Entry { icon: Icon::Scissors, title, detail: &detail, is_selected };
+        let entry = ListEntry { icon: Icon::Scissors, title, detail: &detail, is_selected };
         match entry.show(ui, number, &mut clip.enabled) {
             // A second click folds the settings away.
             Some(EntryClick::Select) if is_selected => document.selected_clip = None,

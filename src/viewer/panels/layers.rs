@@ -7,7 +7,7 @@ use crate::layer::Form;
 use crate::pipeline::DrawnLayer;
 use crate::scene::{Colour, Layer, Scene, Style};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
+use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
 use crate::viewer::document::Document;
 use crate::viewer::kinds::{self, PanelInput};
 use crate::viewer::making_way;
@@ -67,7 +67,7 @@ fn list(ui: &mut Ui, document: &mut Document, reply: &Reply) {
         let icon = kinds::icon(&layer.content);
         let of_data_set = layer.data_set.map(|letter| format!("{letter}: {detail}"));
         let detail = of_data_set.as_deref().map_or(detail, |text| text.trim_end_matches(": "));
-        let entry = Entry { icon, title: kind.title(), detail, is_selected };
+        let entry = ListEntry { icon, title: kind.title(), detail, is_selected };
         let mut is_visible = layer.visible;
         match entry.show(ui, number, &mut is_visible) {
             Some(EntryClick::Select) => document.selected_layer = number,

@@ -32,12 +32,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
         scene.measurement = Some(measured);
         match (&reply.totals, &reply.request.measured) {
             (Some(Ok(totals)), Some(answered)) => {
-                let is_whole = answered.over == Over::Mesh;
-                figures(
-                    ui,
-                    totals,
-                    reply.overview.dimension.saturating_sub(usize::from(!is_whole)),
-                );
+                let is_on_surface = answered.over != Over::Mesh;
+                let dimension = reply.overview.dimension.saturating_sub(is_on_surface.into());
+                figures(ui, totals, dimension);
             }
             (Some(Err(error)), _) => controls::complaint(ui, error),
             _ => {}

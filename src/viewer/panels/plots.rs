@@ -5,7 +5,7 @@ use egui::Ui;
 use super::{chart, measurement};
 use crate::index::Quantity;
 use crate::scene::{Plot, PlotSubject, Scene, Statistic};
-use crate::viewer::controls::{self, Entry, EntryClick, Icon, Section};
+use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
 use crate::viewer::document::Document;
 use crate::viewer::field_controls;
 use crate::viewer::overview::MeshOverview;
@@ -33,7 +33,7 @@ fn list(ui: &mut Ui, document: &mut Document, overview: &MeshOverview) {
         };
         let is_selected = document.selected_plot == Some(number);
         let detail = plot.title.clone().unwrap_or_else(|| chart::curve_names(plot, overview));
-        let entry = Entry { icon, title, detail: &detail, is_selected };
+        let entry = ListEntry { icon, title, detail: &detail, is_selected };
         match entry.show(ui, number, &mut plot.visible) {
             // A second click folds the settings away.
             Some(EntryClick::Select) if is_selected => document.selected_plot = None,

@@ -6,6 +6,7 @@ use crate::viewer::dialog::FilePurpose;
 use crate::viewer::state::{Departure, ViewerState};
 use crate::viewer::{controls, file_actions};
 
+/// The box's width in points, which holds its three buttons in a row.
 const WIDTH: f32 = 360.0;
 
 pub(super) fn show(ui: &Ui, state: &mut ViewerState) {

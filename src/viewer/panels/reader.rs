@@ -10,6 +10,7 @@ use crate::viewer::dialog::FilePurpose;
 use crate::viewer::file_actions;
 use crate::viewer::state::ViewerState;
 
+/// The box's width in points, which leaves room for the name of a solution.
 const WIDTH: f32 = 400.0;
 
 /// Offers to attach a solution to a grid that has come without one.

@@ -3,6 +3,7 @@
 use egui::Ui;
 use glam::DVec3;
 
+use crate::index::Span;
 use crate::mesh::Bounds;
 use crate::scene::{Scene, Symmetry};
 use crate::viewer::controls::{self, Icon, Section};
@@ -70,8 +71,8 @@ fn rows(ui: &mut Ui, symmetry: &mut Symmetry, bounds: Bounds) -> bool {
 
 /// The distances of the two planes with some normal that touch a box.
 fn sides(bounds: Bounds, normal: DVec3) -> [f64; 2] {
-    let along = bounds.corners().map(|corner| corner.dot(normal) + 0.0);
-    [along.into_iter().fold(f64::INFINITY, f64::min), along.into_iter().fold(f64::MIN, f64::max)]
+    let along = Span::of_finite(bounds.corners().map(|corner| corner.dot(normal) + 0.0));
+    [along.min, along.max]
 }
 
 fn nearer_zero(a: f64, b: f64) -> f64 {
