@@ -26,6 +26,7 @@ mod file_actions;
 mod history;
 mod making_way;
 mod recent;
+mod selection;
 mod state;
 
 // What is on the screen.

@@ -6,9 +6,9 @@ use glam::DVec3;
 use crate::notation::significant;
 use crate::scene::{Clip, Cut};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
-use crate::viewer::cut_controls;
+use crate::viewer::controls::{self, Icon, ListEntry, Section};
 use crate::viewer::state::ViewerState;
+use crate::viewer::{cut_controls, selection};
 
 pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
     let buttons = |ui: &mut Ui, state: &mut ViewerState| {
@@ -21,23 +21,17 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
 fn rows(ui: &mut Ui, state: &mut ViewerState) {
     let bounds = state.overview().bounds;
     let document = &mut state.document;
-    let mut removed = None;
+    let mut clicked = None;
     for (number, clip) in document.scene.clips.iter_mut().enumerate() {
         let is_selected = document.selected_clip == Some(number);
         let (title, detail) = describe(clip);
         let entry = ListEntry { icon: Icon::Scissors, title, detail: &detail, is_selected };
-        match entry.show(ui, number, &mut clip.enabled) {
-            // A second click folds the settings away.
-            Some(EntryClick::Select) if is_selected => document.selected_clip = None,
-            Some(EntryClick::Select) => document.selected_clip = Some(number),
-            Some(EntryClick::Remove) => removed = Some(number),
-            None => {}
+        if let Some(click) = entry.show(ui, number, &mut clip.enabled) {
+            clicked = Some((number, click));
         }
     }
-    if let Some(number) = removed {
-        document.scene.clips.remove(number);
-        let last = document.scene.clips.len().saturating_sub(1);
-        document.selected_clip = document.selected_clip.map(|selected| selected.min(last));
+    if let Some((place, click)) = clicked {
+        selection::obey(&mut document.scene.clips, &mut document.selected_clip, place, click);
     }
     if let Some(clip) = document.clip_mut() {
         ui.push_id("clip", |ui| {

@@ -10,9 +10,9 @@ use crate::viewer::commands::Action;
 use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
 use crate::viewer::document::Document;
 use crate::viewer::kinds::{self, PanelInput};
-use crate::viewer::making_way;
 use crate::viewer::protocol::Reply;
 use crate::viewer::state::ViewerState;
+use crate::viewer::{making_way, selection};
 
 pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
     let buttons = |ui: &mut Ui, state: &mut ViewerState| {
@@ -80,6 +80,8 @@ fn list(ui: &mut Ui, document: &mut Document, reply: &Reply) {
     if let Some(number) = removed {
         let gone = scene.layers.remove(number);
         making_way::come_back(scene, &gone);
+        document.selected_layer =
+            selection::after_removal(document.selected_layer, number, scene.layers.len());
     } else if let Some(number) = switched {
         scene.layers[number].visible = !scene.layers[number].visible;
         let mut layer = scene.layers[number].clone();
@@ -90,6 +92,7 @@ fn list(ui: &mut Ui, document: &mut Document, reply: &Reply) {
             making_way::come_back(scene, &layer);
         }
     }
+    // An undo may have taken the selected layer away.
     let last = document.scene.layers.len().saturating_sub(1);
     document.selected_layer = document.selected_layer.min(last);
 }

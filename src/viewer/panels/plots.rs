@@ -5,10 +5,10 @@ use egui::Ui;
 use super::{chart, measurement};
 use crate::index::Quantity;
 use crate::scene::{Plot, PlotSubject, Scene, Statistic};
-use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
+use crate::viewer::controls::{self, Icon, ListEntry, Section};
 use crate::viewer::document::Document;
-use crate::viewer::field_controls;
 use crate::viewer::overview::MeshOverview;
+use crate::viewer::{field_controls, selection};
 
 pub(super) fn show(ui: &mut Ui, document: &mut Document, overview: &MeshOverview) {
     if document.scene.plots.is_empty() {
@@ -24,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, document: &mut Document, overview: &MeshOverview
 }
 
 fn list(ui: &mut Ui, document: &mut Document, overview: &MeshOverview) {
-    let mut removed = None;
+    let mut clicked = None;
     for (number, plot) in document.scene.plots.iter_mut().enumerate() {
         let (icon, title) = match plot.of {
             PlotSubject::Line { .. } => (Icon::ChartSpline, "Along a line"),
@@ -34,17 +34,12 @@ fn list(ui: &mut Ui, document: &mut Document, overview: &MeshOverview) {
         let is_selected = document.selected_plot == Some(number);
         let detail = plot.title.clone().unwrap_or_else(|| chart::curve_names(plot, overview));
         let entry = ListEntry { icon, title, detail: &detail, is_selected };
-        match entry.show(ui, number, &mut plot.visible) {
-            // A second click folds the settings away.
-            Some(EntryClick::Select) if is_selected => document.selected_plot = None,
-            Some(EntryClick::Select) => document.selected_plot = Some(number),
-            Some(EntryClick::Remove) => removed = Some(number),
-            None => {}
+        if let Some(click) = entry.show(ui, number, &mut plot.visible) {
+            clicked = Some((number, click));
         }
     }
-    if let Some(number) = removed {
-        document.scene.plots.remove(number);
-        document.selected_plot = None;
+    if let Some((place, click)) = clicked {
+        selection::obey(&mut document.scene.plots, &mut document.selected_plot, place, click);
     }
 }
 
