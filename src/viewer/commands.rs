@@ -19,6 +19,8 @@ use crate::scene::{Camera, Cut, MeasuredQuantity, Plot, PlotSubject, Scene, Stat
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
     ChooseFile(FilePurpose),
+    /// Saves the scene to its file, and asks for one only if it has none.
+    Save,
     Reload,
     ReaderOptions,
     /// Gives up the device, so that the window opens another.
@@ -76,7 +78,8 @@ pub(super) const BINDINGS: &[KeyBinding] = &[
     control_shift(Key::O, Action::ChooseFile(FilePurpose::Compare), "Compare with another result"),
     control(Key::O, Action::ChooseFile(FilePurpose::Open), "Open a mesh or a scene"),
     control(Key::R, Action::Reload, "Read the files again"),
-    control(Key::S, Action::ChooseFile(FilePurpose::SaveScene), "Save the scene"),
+    control_shift(Key::S, Action::ChooseFile(FilePurpose::SaveScene), "Save under another name"),
+    control(Key::S, Action::Save, "Save the scene"),
     control(Key::P, Action::ChooseFile(FilePurpose::SavePicture), "Save a picture"),
     control(Key::M, Action::ChooseFile(FilePurpose::SaveMovie), "Save a movie"),
     control(Key::E, Action::ChooseFile(FilePurpose::Export), "Export the visible geometry"),
@@ -213,7 +216,7 @@ impl Action {
             }
             Self::Redo => (!history.can_redo()).then_some("Nothing to redo"),
             Self::PlayOrPause | Self::StepBack | Self::StepForward if state.is_open => None,
-            Self::ChooseFile(FilePurpose::SaveScene) if state.is_open => None,
+            Self::Save | Self::ChooseFile(FilePurpose::SaveScene) if state.is_open => None,
             Self::ChooseFile(FilePurpose::Compare) if has_all_data_sets => {
                 Some("A scene has at most six data sets")
             }
@@ -248,6 +251,7 @@ impl Action {
         let camera = scene.camera.unwrap_or_default();
         match self {
             Self::ChooseFile(purpose) => file_actions::start_dialog(state, purpose),
+            Self::Save => file_actions::save(state),
             Self::Reload => read_again(state),
             Self::ReaderOptions => state.reader_options = Some(scene.input.clone()),
             Self::RestartGraphics => state.wants_new_device = true,
@@ -316,7 +320,7 @@ fn read_again(state: &mut ViewerState) {
 /// Goes back or forth in the history, which may lead to other files.
 fn travel(state: &mut ViewerState, step: fn(&mut History, &mut Scene)) {
     let input = state.scene().input.clone();
-    step(&mut state.document.history, &mut state.document.scene);
+    state.document.travel(step);
     if state.scene().input != input {
         state.client.reply = Arc::default();
         read_again(state);

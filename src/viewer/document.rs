@@ -58,6 +58,8 @@ impl Document {
     pub fn replace(&mut self, scene: Scene, is_first: bool) {
         if is_first {
             self.history = History::starting_at(&scene);
+        } else {
+            self.history.record_opening(&scene);
         }
         self.selected_layer = scene.layers.iter().position(|layer| !layer.is_shell()).unwrap_or(0);
         self.selected_clip = Some(0);
@@ -70,6 +72,16 @@ impl Document {
     pub fn mark_saved(&mut self, file: Option<PathBuf>) {
         self.saved = self.scene.clone();
         self.file = file;
+    }
+
+    /// Goes back or forth in the history. A scene from before or after an opening is not the one in
+    /// the file, and must not be saved over that unasked.
+    pub fn travel(&mut self, step: fn(&mut History, &mut Scene)) {
+        let opening = self.history.opening();
+        step(&mut self.history, &mut self.scene);
+        if self.history.opening() != opening {
+            self.file = None;
+        }
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
@@ -196,4 +208,17 @@ fn has_unset_level(layer: &Layer) -> bool {
 
 fn is_undeformed_outline(layer: &Layer) -> bool {
     !layer.warped && layer.content == Content::outline()
+}
+
+#[test]
+fn a_scene_keeps_its_file_through_an_undo_unless_that_leads_to_another_scene() {
+    let mut document = Document::default();
+    document.replace(Scene::default(), true);
+    document.replace(Scene { legends: false, ..Scene::default() }, false);
+    document.mark_saved(Some("figure.toml".into()));
+    document.scene.axes = false;
+    document.travel(History::undo);
+    assert!(document.scene.axes && document.file.is_some());
+    document.travel(History::undo);
+    assert!(document.scene.legends && document.file.is_none());
 }

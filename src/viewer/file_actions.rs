@@ -83,6 +83,14 @@ pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
     }
 }
 
+/// Saves the scene to the file that it was read from or last saved to, or else asks for one.
+pub(super) fn save(state: &mut ViewerState) {
+    match state.document.file.clone() {
+        Some(path) => save_scene(state, path),
+        None => start_dialog(state, FilePurpose::SaveScene),
+    }
+}
+
 fn save_scene(state: &mut ViewerState, path: PathBuf) {
     if let Err(error) = state.scene().save(&path) {
         state.departure = None;

@@ -7,9 +7,16 @@ const DEPTH: usize = 200;
 
 #[derive(Default)]
 pub(super) struct History {
-    past: Vec<Scene>,
-    present: Scene,
-    future: Vec<Scene>,
+    past: Vec<Version>,
+    present: Version,
+    future: Vec<Version>,
+}
+
+#[derive(Default)]
+struct Version {
+    scene: Scene,
+    /// How many scenes had been opened when this one was, or the one that it is an edit of.
+    opening: usize,
 }
 
 /// The scene `edits`, with the camera, step, size and theme of `viewer`, which are no edits. Other
@@ -27,19 +34,31 @@ pub(super) fn differ_by_edits(scene: &Scene, other: &Scene) -> bool {
 
 impl History {
     pub fn starting_at(scene: &Scene) -> Self {
-        Self { present: scene.clone(), ..Self::default() }
+        Self { present: Version { scene: scene.clone(), opening: 0 }, ..Self::default() }
+    }
+
+    /// Goes on with a scene that has been opened, which can be undone as an edit can.
+    pub fn record_opening(&mut self, scene: &Scene) {
+        self.record(scene);
+        self.present.opening += 1;
+    }
+
+    /// A number that changes when an undo or a redo leads to a scene that was opened by itself.
+    pub fn opening(&self) -> usize {
+        self.present.opening
     }
 
     /// To be called whenever no edit is under way.
     pub fn record(&mut self, scene: &Scene) {
-        if differ_by_edits(scene, &self.present) {
-            self.past.push(std::mem::replace(&mut self.present, scene.clone()));
+        if differ_by_edits(scene, &self.present.scene) {
+            let edited = Version { scene: scene.clone(), opening: self.present.opening };
+            self.past.push(std::mem::replace(&mut self.present, edited));
             self.past.drain(..self.past.len().saturating_sub(DEPTH));
             self.future.clear();
         }
         // An undo that comes back from other files finds the view as it was left.
-        self.present.camera = scene.camera;
-        self.present.step = scene.step;
+        self.present.scene.camera = scene.camera;
+        self.present.scene.step = scene.step;
     }
 
     pub fn can_undo(&self) -> bool {
@@ -55,7 +74,7 @@ impl History {
         if let Some(before) = self.past.pop() {
             self.future.push(std::mem::replace(&mut self.present, before));
         }
-        *scene = seen_as(&self.present, scene);
+        *scene = seen_as(&self.present.scene, scene);
     }
 
     pub fn redo(&mut self, scene: &mut Scene) {
@@ -63,7 +82,7 @@ impl History {
         if let Some(after) = self.future.pop() {
             self.past.push(std::mem::replace(&mut self.present, after));
         }
-        *scene = seen_as(&self.present, scene);
+        *scene = seen_as(&self.present.scene, scene);
     }
 }
 

@@ -36,6 +36,12 @@ pub fn eventually<T>(what: &str, mut found: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// Polls until a condition holds.
+#[track_caller]
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    eventually(what, || if holds() { Some(()) } else { None });
+}
+
 impl Display {
     pub fn new() -> Self {
         Self::of_size([1280, 800])
@@ -182,17 +188,16 @@ impl Desktop {
         let before = self.count("frame in");
         self.display.xdotool(arguments);
         // The first frame may have been under way already. egui always draws two.
-        eventually(arguments, || (self.count("frame in") >= before + 2).then_some(()));
+        wait_until(arguments, || self.count("frame in") >= before + 2);
     }
 
     /// Waits until the picture is up to date and nothing is drawn any more.
     pub fn settle(&self) {
-        eventually("the viewer to come to rest", || {
+        wait_until("the viewer to come to rest", || {
             let before = self.count("frame in");
             std::thread::sleep(Duration::from_millis(700));
-            (self.count("frame in") == before
-                && self.logged("frame in").ends_with("refined, current"))
-            .then_some(())
+            self.count("frame in") == before
+                && self.logged("frame in").ends_with("refined, current")
         });
     }
 

@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use crate::desktop::{Desktop, eventually};
+use crate::desktop::{Desktop, wait_until};
 use crate::window::{picture, saved, share_differing};
 use crate::{folder, run, vinea};
 
@@ -48,10 +48,10 @@ fn the_window_is_resized_while_another_thread_draws() {
     desktop.settle();
     desktop.dialog("ctrl+m", "orbit.apng");
     let mut resizings = 0;
-    eventually("the movie", || {
+    wait_until("the movie", || {
         resizings += 1;
         desktop.on_window(&format!("windowsize --sync -- {} 480", 700 + resizings % 2 * 40));
-        (desktop.count("said Saved") + desktop.count("WARN") > 0).then_some(())
+        desktop.count("said Saved") + desktop.count("WARN") > 0
     });
     assert!(resizings > 1 && desktop.count("WARN") == 0);
 }
@@ -78,7 +78,7 @@ fn the_window_opens_on_wayland_under_its_own_name() {
     weston.env("XDG_RUNTIME_DIR", folder.path()).stdout(Stdio::null()).stderr(Stdio::null());
     let mut weston = weston.spawn().expect("weston is installed by scripts/test");
     let outcome = std::panic::catch_unwind(|| {
-        eventually("weston", || folder.path().join("test").exists().then_some(()));
+        wait_until("weston", || folder.path().join("test").exists());
         let mut command = vinea(folder.path(), "cube.vtu");
         command.env("XDG_RUNTIME_DIR", folder.path()).env("WAYLAND_DISPLAY", "test");
         // With this, the requests to the compositor are logged.

@@ -6,7 +6,7 @@ use vinea::Error;
 use vinea::embed::{Monitor, Options, Verdict};
 use vinea::grid::Structured;
 
-use crate::desktop::{Desktop, Display, eventually};
+use crate::desktop::{Desktop, Display, eventually, wait_until};
 use crate::window::{plane, saved};
 use crate::{colourful, command, example, read_png, run};
 
@@ -71,7 +71,7 @@ fn a_solver_is_paused_steered_resumed_and_runs_on_when_its_window_closes() {
     assert_eq!(step(), paused_at + 1);
 
     desktop.click(desktop.find("Resume"));
-    eventually("the solver to go on", || (step() > paused_at + 1).then_some(()));
+    wait_until("the solver to go on", || step() > paused_at + 1);
     desktop.display.xdotool("key ctrl+q");
     assert_eq!(desktop.output(), "finished after 8000 steps, at power 0\n");
 }
@@ -92,7 +92,7 @@ fn the_viewport_works_in_a_host_s_window() {
     let before =
         eventually("the picture", || Some(look()).filter(|pixels| colourful(pixels) > 0.2));
     desktop.display.xdotool("mousemove 150 300 sleep 1 mousedown 1 sleep 1 mousemove 200 300 sleep 1 mousemove 250 320 sleep 1 mouseup 1");
-    eventually("the picture to turn", || (look() != before).then_some(()));
+    wait_until("the picture to turn", || look() != before);
 }
 
 /// An event loop belongs to a process and its display, so a test of one starts itself again, on a
@@ -138,9 +138,9 @@ fn a_solver_is_told_that_its_window_is_closed_and_it_stays_closed() {
     let is_open = || !xdotool("search --onlyvisible --name Vinea").is_empty();
     let grid = Structured::uniform([3; 3], [0.0; 3], [1.0; 3]).unwrap();
     let solve = |monitor: &mut Monitor| {
-        eventually("the window", || {
+        wait_until("the window", || {
             assert_eq!(monitor.show(&grid).unwrap(), Verdict::Continue);
-            is_open().then_some(())
+            is_open()
         });
         let verdict = eventually("the solver to be told", || {
             xdotool("search --name Vinea windowfocus");
@@ -148,7 +148,7 @@ fn a_solver_is_told_that_its_window_is_closed_and_it_stays_closed() {
             Some(monitor.show(&grid).unwrap()).filter(|&verdict| verdict != Verdict::Continue)
         });
         assert!(verdict == Verdict::Closed && !verdict.is_stop());
-        eventually("the window to go", || (!is_open()).then_some(()));
+        wait_until("the window to go", || !is_open());
         // The steps that remain are taken, and the end waits for nobody.
         assert!((0..100).all(|_| monitor.show(&grid).unwrap() == Verdict::Closed));
         monitor.finish(&grid).unwrap();
@@ -204,7 +204,7 @@ fn the_window_answers_while_a_solver_keeps_the_global_pool_busy() {
     solver.arg("--nocapture").env(INNER, "1");
     let mut desktop = Desktop::new(solver);
     // The only frame was made at the first step.
-    eventually("the counter", || (desktop.logged("the solver is at step ") == "690").then_some(()));
+    wait_until("the counter", || desktop.logged("the solver is at step ") == "690");
     desktop.click([760, 380]);
     assert!(desktop.logged("picked ").starts_with("Some"));
     std::fs::write(folder.path().join("go on"), "").unwrap();

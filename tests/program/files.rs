@@ -3,7 +3,9 @@
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use crate::desktop::{Desktop, eventually};
+use vinea::scene::Scene;
+
+use crate::desktop::{Desktop, wait_until};
 use crate::window::saved;
 use crate::{folder, vinea};
 
@@ -40,6 +42,28 @@ fn a_file_that_cannot_be_read_offers_the_readers_options() {
     desktop.expect("Area", "0.5");
 }
 
+#[test]
+fn saving_asks_for_a_name_only_while_the_scene_has_no_file() {
+    let folder = folder();
+    let mut desktop = Desktop::new(vinea(folder.path(), "cube.vtu"));
+    let clips_in = |name| Scene::load(folder.path().join(name)).ok().map(|scene| scene.clips.len());
+    desktop.dialog("ctrl+s", "first");
+    wait_until("the first file", || clips_in("first.toml") == Some(0));
+    desktop.act("key c");
+    desktop.act("key ctrl+s");
+    wait_until("its clip", || clips_in("first.toml") == Some(1));
+
+    desktop.dialog("ctrl+shift+s", "second");
+    desktop.act("key c");
+    desktop.press(&["File"]);
+    desktop.screenshot("file-menu");
+    desktop.press(&["menu Quit"]);
+    desktop.point_at("answer Save");
+    desktop.display.xdotool("click 1");
+    assert_eq!(desktop.output(), "");
+    assert_eq!(["first.toml", "second.toml"].map(clips_in), [Some(1), Some(2)]);
+}
+
 /// `rfd` turns to the program `zenity` where no portal answers, so a script of that name stands in for
 /// the system's dialog.
 #[test]
@@ -54,7 +78,7 @@ fn the_systems_dialog_is_used_and_ours_when_that_fails() {
     command.env("XDG_CURRENT_DESKTOP", "test").env_remove("SSH_CONNECTION");
     command.env("DBUS_SESSION_BUS_ADDRESS", no_bus).env("PATH", folder.path());
     let desktop = Desktop::new(command);
-    let appears = |path: &Path| eventually("the file", || path.exists().then_some(()));
+    let appears = |path: &Path| wait_until("the file", || path.exists());
 
     desktop.act("key ctrl+s");
     appears(&chosen.with_extension("toml"));
@@ -64,11 +88,11 @@ fn the_systems_dialog_is_used_and_ours_when_that_fails() {
     appears(&chosen.with_extension("png"));
 
     // The system's dialog has not asked about a file whose extension was added afterwards.
-    desktop.act("key ctrl+s");
+    desktop.act("key ctrl+shift+s");
     desktop.find("answer Replace");
     desktop.press(&["answer Cancel"]);
 
     std::fs::remove_file(zenity).unwrap();
-    desktop.dialog("ctrl+s", "own");
+    desktop.dialog("ctrl+shift+s", "own");
     appears(&folder.path().join("own.toml"));
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use vinea::grid::{ArrayField, Structured};
 use vinea::scene::{Content, Scene};
 
-use crate::desktop::{Desktop, Display, eventually};
+use crate::desktop::{Desktop, Display, eventually, wait_until};
 use crate::movies::probed;
 use crate::window::saved;
 use crate::{colourful, folder, read_png, vinea, write_cube};
@@ -55,7 +55,7 @@ fn a_flow_is_cut_and_gets_a_level_and_streamlines_which_lose_nothing() {
     );
     assert!(scene.layers[1..].iter().all(|layer| !layer.clipped));
     let path = folder.path().join("flow.png");
-    eventually("the picture", || path.exists().then_some(()));
+    wait_until("the picture", || path.exists());
     assert!(colourful(&read_png(path).1) > 0.15);
 }
 
@@ -118,7 +118,7 @@ fn a_series_is_played_plotted_over_time_and_filmed() {
     desktop.screenshot("3-movie");
     desktop.name_file("run.apng");
     let path = folder.path().join("run.apng");
-    eventually("the movie", || path.exists().then_some(()));
+    wait_until("the movie", || path.exists());
     assert!(probed(&path).ends_with(",3"));
     let scene = saved(&desktop, folder.path());
     assert!(scene.step == 2 && scene.scales[0].all_steps);
@@ -213,7 +213,7 @@ fn a_scene_is_undone_saved_and_reopened_and_never_lost_unasked() {
     desktop.expect("plot size", "401 rows, 1 curves");
     // Reading the files again is no reason to forget the edits.
     desktop.act("key ctrl+r");
-    eventually("the files", || (desktop.count("opened a scene") == 2).then_some(()));
+    wait_until("the files", || desktop.count("opened a scene") == 2);
     desktop.dialog("ctrl+o", "beam.vtu");
     desktop.find("answer Don't save");
     desktop.screenshot("8-question");

@@ -8,7 +8,7 @@ use vinea::grid::{ArrayField, Structured};
 use vinea::parallel::Ranks;
 use vinea::scene::{Camera, Clip, Content, Layer, Scene};
 
-use crate::desktop::{Desktop, eventually};
+use crate::desktop::{Desktop, wait_until};
 use crate::window::{plane, saved};
 use crate::{command, run, vinea};
 
@@ -65,7 +65,7 @@ fn the_window_on_rank_0_drags_picks_measures_steers_and_stops() {
     assert!(height < 0.5 && step() == 1, "{height}");
     desktop.dialog("ctrl+e", "shown");
     let exported = folder.path().join("shown.vtp");
-    eventually("the export", || exported.exists().then_some(()));
+    wait_until("the export", || exported.exists());
     let measured = run(vinea(folder.path(), "measure shown.vtp --field 1 --json"), 0).0;
     let measured: serde_json::Value = serde_json::from_str(&measured).unwrap();
     let area = measured["results"][0]["measure"].as_f64().unwrap();
@@ -92,7 +92,7 @@ fn the_window_on_rank_0_drags_picks_measures_steers_and_stops() {
     desktop.settle();
     assert_eq!(step(), 2);
     desktop.click(desktop.find("Resume"));
-    eventually("the solver to go on", || (step() > 20).then_some(()));
+    wait_until("the solver to go on", || step() > 20);
     let [x, y] = desktop.find("Stop");
     desktop.act(&format!("mousemove {x} {y}"));
     desktop.display.xdotool("click 1");

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::desktop::{Desktop, eventually};
+use crate::desktop::{Desktop, eventually, wait_until};
 
 /// A control that has not come into sight for so long is looked for by scrolling.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -90,7 +90,7 @@ impl Desktop {
 
     /// Waits until the window shows what it has last asked for.
     pub fn catch_up(&self) {
-        eventually("the picture", || self.logged("frame in").ends_with("current").then_some(()));
+        wait_until("the picture", || self.logged("frame in").ends_with("current"));
     }
 
     /// Saves the first plot in sight once it has a `size`, and gives its header and its rows.

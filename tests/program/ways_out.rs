@@ -8,7 +8,7 @@ use vinea::index::Indexed;
 use vinea::pipeline::{Pipeline, Snapshot};
 use vinea::scene::Scene;
 
-use crate::desktop::{Desktop, eventually};
+use crate::desktop::{Desktop, eventually, wait_until};
 use crate::{read_png, run, vinea};
 
 /// At least one layer of each kind, with settings that the renderer applies as well as others.
@@ -159,13 +159,13 @@ fn the_window_writes_what_the_library_exports() {
     for (number, layer) in LAYERS.iter().enumerate() {
         let opened = desktop.count("opened a scene");
         desktop.dialog("ctrl+o", &format!("{number}.toml"));
-        eventually("the scene", || (desktop.count("opened a scene") > opened).then_some(()));
+        wait_until("the scene", || desktop.count("opened a scene") > opened);
         let frames = desktop.count("frame in");
         desktop.act("mousemove_relative 1 0");
         let is_drawn = || {
             desktop.count("frame in") > frames && desktop.logged("frame in").ends_with("current")
         };
-        eventually("its picture", || is_drawn().then_some(()));
+        wait_until("its picture", is_drawn);
         let name = format!("window{number}.vtp");
         desktop.dialog("ctrl+e", &name);
         let written = eventually(&name, || std::fs::read(folder.path().join(&name)).ok());

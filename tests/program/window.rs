@@ -4,7 +4,7 @@ use std::path::Path;
 
 use vinea::scene::{Content, Cut, Scene, Selection};
 
-use crate::desktop::{Desktop, eventually};
+use crate::desktop::{Desktop, eventually, wait_until};
 use crate::{colourful, folder, read_png, run, vinea, write_cube};
 
 /// Saves the scene through the dialog, and reads it.
@@ -13,7 +13,7 @@ pub fn saved(desktop: &Desktop, folder: &Path) -> Scene {
         .map(|number| folder.join(format!("s{number}.toml")))
         .find(|path| !path.exists())
         .unwrap();
-    desktop.dialog("ctrl+s", path.file_name().unwrap().to_str().unwrap());
+    desktop.dialog("ctrl+shift+s", path.file_name().unwrap().to_str().unwrap());
     eventually("the scene file", || Scene::load(&path).ok())
 }
 
@@ -140,8 +140,8 @@ fn a_click_inspects_an_element_and_pictures_and_geometry_are_saved() {
 
     desktop.dialog("ctrl+p", "shot");
     desktop.dialog("ctrl+e", "near");
-    eventually("both files", || {
-        ["shot.png", "near.vtp"].iter().all(|name| folder.path().join(name).exists()).then_some(())
+    wait_until("both files", || {
+        ["shot.png", "near.vtp"].iter().all(|name| folder.path().join(name).exists())
     });
     let (size, pixels) = read_png(folder.path().join("shot.png"));
     assert!(size == scene.size.unwrap().map(|side| 2 * side) && colourful(&pixels) > 0.05);

@@ -2,7 +2,6 @@
 
 use egui::Ui;
 
-use crate::viewer::dialog::FilePurpose;
 use crate::viewer::state::{Departure, ViewerState};
 use crate::viewer::{controls, file_actions};
 
@@ -19,13 +18,14 @@ pub(super) fn show(ui: &Ui, state: &mut ViewerState) {
         Departure::Quit => "They are lost when the window closes.",
         Departure::Open(_) => "What you open takes this scene's place.",
     };
+    let save = if state.document.file.is_some() { "Save" } else { "Save…" };
     let answers = controls::modal(ui.ctx(), "Save the changes to the scene?", WIDTH, |ui| {
         ui.label(loss);
-        controls::answers(ui, ["Save…", "Don't save", "Cancel"])
+        controls::answers(ui, [save, "Don't save", "Cancel"])
     });
     let [saves, discards, cancels] = answers.unwrap_or([false, false, true]);
     if saves {
-        file_actions::start_dialog(state, FilePurpose::SaveScene);
+        file_actions::save(state);
     } else if discards {
         file_actions::depart(state);
     } else if cancels {

@@ -73,8 +73,9 @@ fn file_menu(ui: &mut Ui, state: &mut ViewerState) {
     Action::Reload.menu_item(ui, state, Icon::RefreshCw, "Reload");
     Action::ReaderOptions.menu_item(ui, state, Icon::Settings2, "Reader options…");
     ui.separator();
+    Action::Save.menu_item(ui, state, Icon::Save, "Save scene");
     for (purpose, icon, label) in [
-        (FilePurpose::SaveScene, Icon::Save, "Save scene…"),
+        (FilePurpose::SaveScene, Icon::SaveAll, "Save scene as…"),
         (FilePurpose::SavePicture, Icon::Camera, "Save picture…"),
         (FilePurpose::SaveMovie, Icon::Film, "Save movie…"),
         (FilePurpose::Export, Icon::Download, "Export geometry…"),
