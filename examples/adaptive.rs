@@ -60,7 +60,8 @@ impl Poisson {
         };
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut residual = assemble(&self.u, 1.0);
-        let (mut direction, mut norm) = (residual.clone(), dot(&residual, &residual));
+        let mut direction = residual.clone();
+        let mut norm = dot(&residual, &residual);
         while norm > 1e-12 {
             let change = assemble(&direction, 0.0);
             let step = -norm / dot(&direction, &change);
@@ -88,8 +89,8 @@ impl Poisson {
                     (line(edge)[0].distance_squared(line(edge)[1]).to_bits(), ends(cell, edge))
                 };
                 let longest = EDGES.into_iter().max_by_key(rank).unwrap_or_default();
-                let ([a, b], middle) =
-                    (ends(cell, longest), line(longest)[0].midpoint(line(longest)[1]));
+                let [a, b] = ends(cell, longest);
+                let middle = line(longest)[0].midpoint(line(longest)[1]);
                 let midpoint = *midpoints.entry([a, b]).or_insert_with(|| {
                     self.points.push(middle.into());
                     self.u.push(0.5 * (self.u[a] + self.u[b]));
@@ -115,8 +116,8 @@ impl Poisson {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (mut scene, mut surface) =
-        (Scene::default(), Layer::new(Content::surface()).coloured_by("u"));
+    let mut scene = Scene::default();
+    let mut surface = Layer::new(Content::surface()).coloured_by("u");
     surface.style = Style::Both;
     scene.layers.push(surface);
     scene.clips.push(Clip::plane([0.0, 0.0, 1.0], 0.5));

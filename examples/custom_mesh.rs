@@ -17,8 +17,8 @@ impl Ring {
             let step = |axis: usize| Hexahedron.reference().vertex(vertex)[axis] as usize;
             let [r, z] = [index % across + step(0), index / across % across + step(2)];
             let turn = (index / across / across + step(1)) % around;
-            let (radius, angle) =
-                (1.0 + r as f64 / across as f64, TAU * turn as f64 / around as f64);
+            let radius = 1.0 + r as f64 / across as f64;
+            let angle = TAU * turn as f64 / around as f64;
             let point = [radius * angle.cos(), radius * angle.sin(), z as f64 / across as f64];
             (r + (across + 1) * (z + (across + 1) * turn), point)
         };

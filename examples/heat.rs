@@ -23,7 +23,8 @@ struct Heat {
 impl Heat {
     /// Takes one explicit step, and returns the heat that the cube holds.
     fn advance(&mut self) -> f64 {
-        let (old, (sin, cos)) = (&self.temperature, (150.0 * self.time).sin_cos());
+        let old = &self.temperature;
+        let (sin, cos) = (150.0 * self.time).sin_cos();
         let glow = |i: usize, centre: f64| (-((i as f64 * H - centre) / 0.08).powi(2)).exp();
         let [x, y, z] = [0.5 + 0.27 * cos, 0.5 + 0.27 * sin, 0.5]
             .map(|centre| std::array::from_fn::<_, N, _>(|i| glow(i, centre)));
@@ -54,9 +55,10 @@ impl Heat {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut scene = Scene::default();
-    let (mut surface, mut hot) =
-        (Layer::new(Content::surface()), Layer::new(Content::isosurface("temperature", [0.4])));
-    (surface.isolines, hot.clipped) = (9, false);
+    let mut surface = Layer::new(Content::surface());
+    let mut hot = Layer::new(Content::isosurface("temperature", [0.4]));
+    surface.isolines = 9;
+    hot.clipped = false;
     scene.layers.extend([surface, hot].map(|layer| layer.coloured_by("temperature")));
     scene.clips.push(Clip::plane([0.0, 0.0, 1.0], 0.5));
     let (options, steps) = common::options("Heat", scene, 100_000)?;

@@ -41,7 +41,8 @@ impl Gyroid {
                     [i % N, i / N % N, i / N / N].map(|k| self.frequency * k as f64 / N as f64);
                 x.sin() * y.cos() + y.sin() * z.cos() + z.sin() * x.cos()
             };
-            (self.values, self.version) = ((0..N * N * N).map(value).collect(), self.version + 1);
+            self.values = (0..N * N * N).map(value).collect();
+            self.version = self.version + 1;
         }
         let grid = Structured::uniform([N; 3], [0.0; 3], [1.0 / N as f64; 3]);
         let grid = grid
@@ -132,10 +133,8 @@ impl Host {
             size_in_pixels: size,
             pixels_per_point: output.pixels_per_point,
         };
-        let (mut encoder, view) = (
-            self.device.create_command_encoder(&Default::default()),
-            frame.texture.create_view(&Default::default()),
-        );
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let view = frame.texture.create_view(&Default::default());
         self.renderer.update_buffers(&self.device, &self.queue, &mut encoder, &shapes, &screen);
         let target = wgpu::RenderPassColorAttachment {
             view: &view,

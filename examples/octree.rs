@@ -104,7 +104,8 @@ impl Mesh3d for Octree<'_> {
         which: Neighbour,
         out: &mut Element<'m>,
     ) -> Across {
-        let (mut cube, (axis, forwards)) = (element.position, FACES[face]);
+        let mut cube = element.position;
+        let (axis, forwards) = FACES[face];
         cube[axis] = cube[axis].wrapping_add_signed(if forwards { 1 } else { -1 });
         if cube[axis] >> cube[3] != 0 {
             return Across::Nothing;
@@ -155,14 +156,16 @@ impl Field for Wave {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (mut scene, mut surface) =
-        (Scene::default(), Layer::new(Content::surface()).coloured_by("distance"));
+    let mut scene = Scene::default();
+    let mut surface = Layer::new(Content::surface()).coloured_by("distance");
     surface.style = Style::Both;
     scene.layers.push(surface);
     scene.clips.push(Clip::plane([1.0, 0.0, 0.0], 0.55));
     let (options, depth) = common::options("Octree", scene, 8)?;
 
-    let (mut split, mut pending, depth) = (HashSet::new(), vec![[0; 4]], depth.min(11) as usize);
+    let mut split = HashSet::new();
+    let mut pending = vec![[0; 4]];
+    let depth = depth.min(11) as usize;
     while let Some(cube) = pending.pop() {
         if cube[3] < depth && wave(point(cube, &[0.5; 3])).abs() * f64::from(1 << cube[3]) < 1.3 {
             split.insert(cube);

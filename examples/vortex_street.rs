@@ -28,10 +28,8 @@ fn is_solid(x: f64, y: f64) -> bool {
 
 fn equilibrium(density: f64, [u, v]: [f64; 2]) -> Populations {
     DIRECTIONS.map(|[x, y]| {
-        let (weight, along) = (
-            4.0 / 9.0 / f64::from(1 << (2 * (x * x + y * y))),
-            3.0 * (x as f64 * u + y as f64 * v),
-        );
+        let weight = 4.0 / 9.0 / f64::from(1 << (2 * (x * x + y * y)));
+        let along = 3.0 * (x as f64 * u + y as f64 * v);
         weight * density * (1.0 + along + 0.5 * along * along - 1.5 * (u * u + v * v))
     })
 }
@@ -84,7 +82,8 @@ fn scene() -> Scene {
     if let Content::Traces { lines, .. } = &mut smoke.content {
         *lines = Lines::Streak;
     }
-    (smoke.colour, smoke.width) = (Colour::Solid { rgb: [255; 3] }, 0.5);
+    smoke.colour = Colour::Solid { rgb: [255; 3] };
+    smoke.width = 0.5;
     let mut scene = Scene::default();
     scene.layers.extend([Layer::new(Content::surface()).coloured_by("velocity"), smoke]);
     scene
@@ -104,7 +103,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let mut populations: Vec<Populations> =
         (0..NX * NY).map(|node| equilibrium(1.0, start(node))).collect();
-    let (mut spare, mut viscosity) = (populations.clone(), 0.014);
+    let mut spare = populations.clone();
+    let mut viscosity = 0.014;
 
     // Particles move in the field of each frame, so these are worth more than the usual 5 %.
     let mut monitor = Monitor::new(options.time_budget(0.6))?;

@@ -81,15 +81,18 @@ impl FrameSchedule {
 
 #[test]
 fn frames_stay_just_within_the_budget() {
-    let (step, cost) = (Duration::from_millis(3), Duration::from_millis(40));
+    let step = Duration::from_millis(3);
+    let cost = Duration::from_millis(40);
     let mut schedule = FrameSchedule::new(0.05, None);
-    let (start, mut frames) = (schedule.due, 0);
+    let start = schedule.due;
+    let mut frames = 0;
     let mut now = start;
     for _ in 0..100_000 {
         now += step;
         if schedule.is_due(now) {
             schedule.settle(now, cost);
-            (now, frames) = (now + cost, frames + 1);
+            now += cost;
+            frames += 1;
         }
     }
     let share = (cost * frames).div_duration_f64(now - start);

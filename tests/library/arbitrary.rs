@@ -26,9 +26,13 @@ pub fn raised<const N: usize>(
     map: impl Fn(Point) -> Point,
     f: impl Fn(Point) -> [f64; N],
 ) -> Unstructured<'static> {
-    let (mut families, mut shapes) = (Vec::new(), Vec::<Box<dyn ElementDescription>>::new());
-    let (mut points, mut numbers, mut kinds, mut offsets, mut nodes) =
-        (Vec::new(), HashMap::new(), Vec::new(), vec![0], Vec::new());
+    let mut families = Vec::new();
+    let mut shapes = Vec::<Box<dyn ElementDescription>>::new();
+    let mut points = Vec::new();
+    let mut numbers = HashMap::new();
+    let mut kinds = Vec::new();
+    let mut offsets = vec![0];
+    let mut nodes = Vec::new();
     for_each_element(linear, |element| {
         let family = Family::of(element.description()).unwrap();
         if !families.contains(&family) {
@@ -60,8 +64,8 @@ pub fn raised<const N: usize>(
 /// The unit ball as 384 tetrahedra of 10 nodes.
 fn ball() -> Unstructured<'static> {
     // Mirrored into each octant, all diagonals point at the centre.
-    let (octant, mut cube) =
-        (Cube::new(Kind::Tetrahedra, 2), Cube { points: Vec::new(), cells: Vec::new() });
+    let octant = Cube::new(Kind::Tetrahedra, 2);
+    let mut cube = Cube { points: Vec::new(), cells: Vec::new() };
     for mirror in 0..8 {
         let first = cube.points.len() as u32;
         cube.points.extend(
@@ -177,7 +181,8 @@ fn curved_elements_of_every_shape_show_their_true_edges_and_range() {
         let linear = Cube::new(kind, 2).with(bowl);
         let curved = raised(&linear, order, |p| p, bowl);
         let mesh = Indexed::new(&curved);
-        let (found, straight) = (drawn(&mesh), drawn(&Indexed::new(&linear)));
+        let found = drawn(&mesh);
+        let straight = drawn(&Indexed::new(&linear));
         assert!(found.1 > straight.1, "{kind:?} of order {order} are not refined");
         assert_near(found.0, straight.0, 1e-12);
         let [low, high] = mesh.range("f").unwrap().unwrap();
@@ -289,8 +294,8 @@ fn jumps_stay_unless_they_are_averaged() {
 
 /// Eight hexahedra, of which one is replaced by `n`³ small cubes of some kind, with points of their own.
 pub fn refined(kind: Kind, n: u32) -> Cube {
-    let (mut cube, fine) =
-        (Cube::new(Kind::Hexahedra, 2), Cube::new(kind, n).moved(|p| p.map(|x| 0.5 * x)));
+    let mut cube = Cube::new(Kind::Hexahedra, 2);
+    let fine = Cube::new(kind, n).moved(|p| p.map(|x| 0.5 * x));
     let first = cube.points.len() as u32;
     cube.cells.remove(0);
     cube.points.extend(fine.points);
@@ -310,8 +315,10 @@ fn hanging_faces_are_not_boundary_and_traces_pass() {
     }
     let cube = refined(Kind::Hexahedra, 2).mesh();
     let mesh = Indexed::new(&cube);
-    let (coarse, mut found, mut which, mut across) =
-        (mesh.element(0).unwrap(), Element::new(), Neighbour::First, Vec::new());
+    let coarse = mesh.element(0).unwrap();
+    let mut found = Element::new();
+    let mut which = Neighbour::First;
+    let mut across = Vec::new();
     while mesh.neighbour(&coarse, 5, std::mem::replace(&mut which, Neighbour::Next), &mut found) {
         across.push(found.index());
     }
@@ -345,7 +352,8 @@ fn hanging_nodes_in_a_flat_mesh_are_not_boundary_either() {
         let square = square.unwrap().with_array(ArrayField::on_vertices("f", 2, &flow)).unwrap();
         let traced = trace(&square, [0.85, 0.5, 0.0], |s| s.time = Some(TAU));
         assert!(traced.stop == Stop::Time && distance(traced.end(), [0.85, 0.5, 0.0]) < 1e-6);
-        let (mesh, mut open) = (Indexed::new(&square), 0.0);
+        let mesh = Indexed::new(&square);
+        let mut open = 0.0;
         for element in (0..mesh.element_count()).map(|index| mesh.element(index).unwrap()) {
             for (face, ends) in element.reference().faces().enumerate() {
                 if !mesh.neighbour(&element, face, Neighbour::First, &mut Element::new()) {

@@ -58,7 +58,8 @@ fn every_method(mesh: &Indexed, numbers: [f64; 4]) -> Vec<Surface> {
 
 fn with_accuracy(mesh: &Indexed, accuracy: Accuracy, [x, y, z, size]: [f64; 4]) -> Vec<Surface> {
     let carrying = || Extraction::new(mesh).with_accuracy(accuracy).carrying("f").unwrap();
-    let (normal, distance) = ([x - 0.5, y, z], size);
+    let normal = [x - 0.5, y, z];
+    let distance = size;
     let slab = |thickness| Selection::Slab { normal, distance, thickness };
     vec![
         carrying().level("f", &[0.5]).unwrap(),
@@ -92,8 +93,8 @@ fn assert_alike(found: &[Surface], expected: &[Surface]) {
 #[track_caller]
 fn assert_as_if_bare(mesh: &dyn Mesh3d, numbers: [f64; 4]) {
     assert!(mesh.bulk().is_some());
-    let (expected, indexed) =
-        (every_method(&Indexed::new(&Bare(mesh)), numbers), Indexed::new(mesh));
+    let expected = every_method(&Indexed::new(&Bare(mesh)), numbers);
+    let indexed = Indexed::new(mesh);
     assert!(expected.iter().filter(|surface| !surface.is_empty()).count() >= 8);
     assert_alike(&every_method(&indexed, numbers), &expected);
     assert_alike(&every_method(&indexed, numbers), &expected);

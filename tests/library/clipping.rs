@@ -124,11 +124,13 @@ fn a_slice_on_the_outer_boundary_shows_that_face_from_either_side() {
 
 #[test]
 fn a_mesh_of_one_to_four_elements_is_the_sum_of_them() {
-    let (normal, d) = ([1.0, -0.3, 0.2], 0.27);
+    let normal = [1.0, -0.3, 0.2];
+    let d = 0.27;
     let measures = |cube: &Cube| {
         let cube = cube.with(|p| [dot(normal, p)]);
         let mesh = Indexed::new(&cube);
-        let (all, part) = (Extraction::new(&mesh), clipped(&mesh, [Clip::plane(normal, d)]));
+        let all = Extraction::new(&mesh);
+        let part = clipped(&mesh, [Clip::plane(normal, d)]);
         assert_near(enclosed(&[&all.boundary()], 1e-12), mesh.measure(), 1e-13);
         assert_near(all.level("f", &[d]).unwrap().area(), part.cut().area(), 1e-13);
         let shrunken = volume(&[&all.shrunken(0.5, Selection::All)], [0.0; 3]);
@@ -136,7 +138,8 @@ fn a_mesh_of_one_to_four_elements_is_the_sum_of_them() {
     };
     let shapes = KINDS.into_iter().zip([6.0, 6.0, 2.0, 1.0]);
     for (kind, in_a_cube) in shapes {
-        let (whole, mut sums) = (Cube::new(kind, 2), [0.0; 3]);
+        let whole = Cube::new(kind, 2);
+        let mut sums = [0.0; 3];
         let only = |cells: &[Vec<u32>]| Cube { cells: cells.into(), ..whole.clone() };
         for count in 1..=4 {
             let last = measures(&only(&whole.cells[count - 1..count]));
@@ -160,7 +163,8 @@ fn a_clip_that_misses_gives_nothing_or_everything() {
         Clip::sub_level("f", 9.0),
     ];
     for clip in missing {
-        let (all, none) = (clipped(&mesh, [clip.clone()]), clipped(&mesh, [clip.inverted()]));
+        let all = clipped(&mesh, [clip.clone()]);
+        let none = clipped(&mesh, [clip.inverted()]);
         assert!(all.cut().is_empty() && none.cut().is_empty() && none.boundary().is_empty());
         assert_near(all.boundary().area(), 6.0, 1e-13);
     }
@@ -176,7 +180,8 @@ fn tolerances_are_relative_to_the_mesh() {
             let shear = |[x, y, z]: Point| place([x + 0.3 * z * (1.0 - z), y, z]);
             let curved = raised(&Cube::new(kind, 2).mesh(), 2, shear, |p| [p[2]]);
             for (cube, tolerance) in [(straight, 1e-8), (curved, 1e-3)] {
-                let (mesh, height) = (Indexed::new(&cube), place([0.4; 3])[2]);
+                let mesh = Indexed::new(&cube);
+                let height = place([0.4; 3])[2];
                 let cut = clipped(&mesh, [Clip::plane([0., 0., 1.], height)]).cut();
                 assert_near(cut.area(), scale[0] * scale[1], tolerance);
                 let level = Extraction::new(&mesh).level("f", &[height]).unwrap();

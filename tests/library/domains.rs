@@ -45,7 +45,8 @@ fn vertex_count(mesh: &dyn Mesh3d) -> usize {
 }
 
 fn boundary_area(mesh: &dyn Mesh3d) -> f64 {
-    let (indexed, mut area) = (Indexed::new(mesh), 0.0);
+    let indexed = Indexed::new(mesh);
+    let mut area = 0.0;
     for element in elements(mesh).iter().map(|element| indexed.element(element.index()).unwrap()) {
         for (face, vertices) in element.reference().faces().enumerate() {
             if !indexed.neighbour(&element, face, Neighbour::First, &mut Element::new()) {
@@ -62,7 +63,8 @@ fn boundary_area(mesh: &dyn Mesh3d) -> f64 {
 /// Asserts that a mesh keeps the interface's rules, and has this dimension, count and measure.
 #[track_caller]
 fn assert_mesh(mesh: &dyn Mesh3d, dimension: usize, count: usize, measure: f64) {
-    let (report, indexed) = (vinea::mesh::check(mesh), Indexed::new(mesh));
+    let report = vinea::mesh::check(mesh);
+    let indexed = Indexed::new(mesh);
     assert!(report.is_ok(), "{report}");
     assert_eq!((indexed.dimension(), indexed.element_count()), (dimension, count));
     assert_near(indexed.measure(), measure, 1e-9);
@@ -74,7 +76,8 @@ fn assert_field<const N: usize>(mesh: &dyn Mesh3d, function: impl Fn(Point) -> [
     let indexed = Indexed::new(mesh);
     let probe = Probe::new(&indexed, "f").unwrap();
     for element in elements(mesh) {
-        let (centre, corner) = (element.centre(), element.points()[0]);
+        let centre = element.centre();
+        let corner = element.points()[0];
         let point = [0, 1, 2].map(|k| 0.7 * centre[k] + 0.3 * corner[k]);
         for (found, expected) in probe.at(point).unwrap().into_iter().zip(function(point)) {
             assert!((found - expected).abs() < 1e-8, "{found} is not {expected} at {point:?}");

@@ -19,7 +19,8 @@ use crate::meshes::{Cube, KINDS, Kind};
 
 fn options(folder: &Path, content: Content) -> Options {
     let mut scene = Scene::default();
-    (scene.size, scene.layers) = (Some([64, 48]), vec![Layer::new(content)]);
+    scene.size = Some([64, 48]);
+    scene.layers = vec![Layer::new(content)];
     Options::default().scene(scene).frames(folder).with_extracts().every(1)
 }
 
@@ -85,11 +86,11 @@ impl Mesh3d for Stamped<'_> {
 
 #[test]
 fn only_what_has_changed_is_recomputed() {
-    let (folder, cube) = (tempfile::tempdir().unwrap(), Cube::new(Kind::Tetrahedra, 3));
-    let (mesh, mut monitor) = (
-        cube.mesh(),
-        Monitor::new(options(folder.path(), Content::isosurface("f", [0.5]))).unwrap(),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let cube = Cube::new(Kind::Tetrahedra, 3);
+    let mesh = cube.mesh();
+    let mut monitor =
+        Monitor::new(options(folder.path(), Content::isosurface("f", [0.5]))).unwrap();
     let [first, same, changed] = [1, 1, 2].map(|revision| {
         let values: Vec<f64> = cube.points.iter().map(|p| p[0] * revision as f64).collect();
         let stamped = Stamped { mesh: &mesh, values: &values, revision, loads: 0.into() };
@@ -117,7 +118,8 @@ fn particles_are_carried_along_with_the_evolving_flow() {
 
 #[test]
 fn frames_are_skipped_to_keep_to_the_budget_and_errors_reach_the_caller() {
-    let (folder, cube) = (tempfile::tempdir().unwrap(), Cube::new(Kind::Prisms, 2).mesh());
+    let folder = tempfile::tempdir().unwrap();
+    let cube = Cube::new(Kind::Prisms, 2).mesh();
     let result: Result<(), _> =
         vinea::run(Options::default().frames(folder.path()).time_budget(1e-6), |monitor| {
             for _ in 0..1000 {
@@ -131,7 +133,8 @@ fn frames_are_skipped_to_keep_to_the_budget_and_errors_reach_the_caller() {
 
 #[test]
 fn stock_grids_carry_the_stamps_that_they_are_given() {
-    let (cube, stamps) = (Cube::new(Kind::Tetrahedra, 1), Revision::new(3, 4));
+    let cube = Cube::new(Kind::Tetrahedra, 1);
+    let stamps = Revision::new(3, 4);
     let grid = vinea::grid::Structured::uniform([2; 3], [0.0; 3], [1.0; 3]).unwrap();
     assert_eq!([grid.revision(), cube.mesh().revision()], [None; 2]);
     assert_eq!(grid.with_revision(stamps).revision(), Some(stamps));

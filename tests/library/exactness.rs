@@ -132,7 +132,10 @@ fn drawn_points(surface: &Surface) -> Vec<Drawn> {
         let normal = cross(minus(b, a), minus(c, a));
         let length = dot(normal, normal).sqrt();
         let values = triangle.map(|point| surface.values(point as usize)[0]);
-        for weights in [[1.0 / 3.0; 3], [0.48, 0.48, 0.04]].into_iter().filter(|_| length > 1e-12) {
+        if length <= 1e-12 {
+            continue;
+        }
+        for weights in [[1.0 / 3.0; 3], [0.48, 0.48, 0.04]] {
             drawn.push(Drawn {
                 point: [0, 1, 2].map(|k| dot(weights, [a[k], b[k], c[k]])),
                 normal: normal.map(|x| x / length),
@@ -162,7 +165,8 @@ fn assert_true_to_probes(mesh: &dyn Mesh3d, tolerance: f64, what: &str) {
         let lattice = (0..27).map(|i| [i % 3, i / 3 % 3, i / 9].map(|k| f64::from(k - 1)));
         // Where a level grazes the boundary, only a dense spiral finds the wedge between them.
         let spiral = (0..2000).map(f64::from).map(|i| {
-            let (height, (sine, cosine)) = (1.0 - (i + 0.5) / 1000.0, (2.4 * i).sin_cos());
+            let height = 1.0 - (i + 0.5) / 1000.0;
+            let (sine, cosine) = (2.4 * i).sin_cos();
             let radius = (1.0 - height * height).sqrt();
             [radius * cosine, radius * sine, height]
         });

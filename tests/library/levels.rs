@@ -175,7 +175,8 @@ fn the_level_of_an_element_field_is_averaged_and_says_so() {
     assert_eq!(surface.notes(), [Note::Averaged("x".into())]);
 
     for kind in KINDS {
-        let (cube, mut columns) = (Cube::new(kind, 4).mesh(), Vec::new());
+        let cube = Cube::new(kind, 4).mesh();
+        let mut columns = Vec::new();
         for_each_element(&cube, |element| columns.push((4.0 * element.centre()[0]).floor()));
         let cube = cube.with_array(ArrayField::on_elements("x", 1, columns)).unwrap();
         let surface = Extraction::new(&Indexed::new(&cube)).level("x", &[1.5]).unwrap();

@@ -111,7 +111,8 @@ impl Cube {
         &self,
         f: impl FnMut(Point) -> [f64; N],
     ) -> Unstructured<'static> {
-        let (mut shapes, mut offsets) = (Vec::<Box<dyn ElementDescription>>::new(), vec![0]);
+        let mut shapes = Vec::<Box<dyn ElementDescription>>::new();
+        let mut offsets = vec![0];
         for_each_element(&self.mesh(), |element| {
             let faces = Vec::from_iter(element.reference().faces());
             shapes.push(Box::new(Polytope::polyhedron(&faces).unwrap()));

@@ -57,7 +57,8 @@ impl Mesh3d for Implicit {
         self.load([0; 3], element)
     }
     fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        let ([i, j, k, _], n) = (element.position, self.0);
+        let [i, j, k, _] = element.position;
+        let n = self.0;
         let count = 1 + i + n * (j + n * k);
         self.load([count % n, count / n % n, count / n / n], element)
     }

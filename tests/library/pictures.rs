@@ -33,11 +33,18 @@ fn on_both(test: impl Fn(&mut Offscreen)) {
 
 /// The unit cube from above, with no overlay: it covers pixels 50 to 150 of 200 each way.
 pub fn from_above(layers: impl IntoIterator<Item = Layer>) -> Scene {
-    let (mut scene, mut camera) = (Scene::default(), Camera::default());
-    (camera.target, camera.height, camera.azimuth, camera.elevation, camera.orthographic) =
-        ([0.5; 3], 2.0, -90.0, 90.0, true);
-    (scene.camera, scene.legends, scene.axes, scene.layers, scene.size) =
-        (Some(camera), false, false, layers.into_iter().collect(), Some([200; 2]));
+    let mut scene = Scene::default();
+    let mut camera = Camera::default();
+    camera.target = [0.5; 3];
+    camera.height = 2.0;
+    camera.azimuth = -90.0;
+    camera.elevation = 90.0;
+    camera.orthographic = true;
+    scene.camera = Some(camera);
+    scene.legends = false;
+    scene.axes = false;
+    scene.layers = layers.into_iter().collect();
+    scene.size = Some([200; 2]);
     scene
 }
 
@@ -98,8 +105,10 @@ fn colours_are_those_of_the_scale() {
         scale.logarithmic = true;
         scene.set_scale(scale.clone());
         assert_colour(at(&draw(offscreen, &cube, &scene), 0.091, 0.4), MIDDLE);
-        (scale.logarithmic, scale.bands, scale.range, scale.map) =
-            (false, 2, Range::Fixed([0.0, 50.0]), Map::Greys);
+        scale.logarithmic = false;
+        scale.bands = 2;
+        scale.range = Range::Fixed([0.0, 50.0]);
+        scale.map = Map::Greys;
         scene.set_scale(scale);
         let banded = draw(offscreen, &cube, &scene);
         let [a, b, c, d] = [0.02, 0.22, 0.27, 0.9].map(|x| at(&banded, x, 0.4));
@@ -165,8 +174,8 @@ fn shaders_shrink_and_draw_edges_and_isolines() {
         assert_near(covered(&draw(offscreen, &cube, &scene)), 0.18, 1e-9);
 
         let mut lines = |change: fn(&mut Layer)| {
-            let (mut scene, mut bright) =
-                (from_above([layer(Content::surface(), change)]), Scale::new("f"));
+            let mut scene = from_above([layer(Content::surface(), change)]);
+            let mut bright = Scale::new("f");
             bright.range = Range::Fixed([-4.0, 1.0]);
             scene.set_scale(bright);
             lines_across(&draw(offscreen, &cube, &scene), 0.1)
@@ -183,7 +192,8 @@ fn translucent_surfaces_blend_alike_in_any_order() {
     let cube = Cube::new(Kind::Prisms, 2).with(|p| [p[2]]);
     let sheet = |distance, rgb| {
         layer(Content::slice(Cut::Plane { normal: [0.0, 0.0, 1.0], distance }), |layer| {
-            (layer.colour, layer.opacity) = (Colour::Solid { rgb }, 0.5)
+            layer.colour = Colour::Solid { rgb };
+            layer.opacity = 0.5;
         })
     };
     on_both(|offscreen| {
@@ -200,12 +210,14 @@ fn translucent_surfaces_blend_alike_in_any_order() {
 
 /// One layer of each kind of geometry.
 fn everything(place: impl Fn(Point) -> Point) -> Scene {
-    let (mut scene, size) = (Scene::default(), place([1.0; 3])[0] - place([0.0; 3])[0]);
+    let mut scene = Scene::default();
+    let size = place([1.0; 3])[0] - place([0.0; 3])[0];
     let seeds = Seeds::Line { from: place([0.6, 0.5, 0.1]), to: place([0.9, 0.5, 0.1]), count: 5 };
     scene.layers = vec![
         layer(Content::volume("f", None, Some(0.3)), |layer| layer.style = Style::Both),
         layer(Content::streamlines("f", seeds), |layer| {
-            (layer.tubes, layer.particles) = (true, true)
+            layer.tubes = true;
+            layer.particles = true;
         }),
         layer(Content::glyphs("f"), |_| {}),
         Layer::new(Content::outline()),
@@ -256,9 +268,11 @@ fn the_picture_is_the_same_far_away_tiny_inverted_and_in_small_buffers() {
 #[test]
 fn a_large_picture_is_seamless_and_has_its_colour_bar_and_axes() {
     let cube = Cube::new(Kind::Hexahedra, 1).with(|p| [p[0]]);
-    let (mut scene, mut offscreen) =
-        (from_above([surface()]), Offscreen::new(&Options::default()).unwrap());
-    (scene.legends, scene.axes, scene.size) = (true, true, None);
+    let mut scene = from_above([surface()]);
+    let mut offscreen = Offscreen::new(&Options::default()).unwrap();
+    scene.legends = true;
+    scene.axes = true;
+    scene.size = None;
     let picture = offscreen.draw(&Indexed::new(&cube), &scene, [2600, 400]).unwrap();
     let row = &picture.pixels()[200 * 2600..][..2600];
     assert!(
@@ -298,8 +312,8 @@ fn a_flat_mesh_is_lifted_to_a_height_plot() {
 
 #[test]
 fn a_scene_that_does_not_suit_the_mesh_is_an_error() {
-    let (cube, mut offscreen) =
-        (Cube::new(Kind::Hexahedra, 1).mesh(), Offscreen::new(&Options::default()).unwrap());
+    let cube = Cube::new(Kind::Hexahedra, 1).mesh();
+    let mut offscreen = Offscreen::new(&Options::default()).unwrap();
     let mut error =
         |scene, size| offscreen.draw(&Indexed::new(&cube), &scene, size).unwrap_err().to_string();
     assert_eq!(

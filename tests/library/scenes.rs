@@ -36,7 +36,8 @@ fn keys_that_are_left_out_get_the_library_s_defaults() {
 #[test]
 fn files_are_named_relative_to_the_scene_however_that_is_saved() {
     let folder = tempfile::tempdir().unwrap();
-    let (mesh, path) = (folder.path().join("Strömung.vtu"), folder.path().join("scene.toml"));
+    let mesh = folder.path().join("Strömung.vtu");
+    let path = folder.path().join("scene.toml");
     std::fs::write(&mesh, "").unwrap();
     let mut scene = Scene::default();
     scene.input.files.push(mesh);

@@ -121,7 +121,8 @@ proptest! {
         let cube = upright(&Hexahedron);
         let element = element(&Hexahedron, &vertices.map(|v| cube[v]));
         assert_near(element.measure(), volume, 1e-13);
-        let (point, mut found) = (element.coord_to_world(&coord), [0.0; 3]);
+let point = element.coord_to_world(&coord);
+let mut found = [0.0; 3];
         prop_assert_eq!(element.world_to_coord(point, &mut found), Containment::Inside);
         prop_assert!(distance(element.coord_to_world(&found), point) < 1e-8);
         let beyond = [point[0], point[1], 1.01];
@@ -131,7 +132,8 @@ proptest! {
     #[test]
     fn a_point_beyond_a_face_is_outside_that_face(shape in 0..SHAPES.len(), beyond in 1e-6..0.3f64) {
         let shape = SHAPES[shape];
-        let (reference, element) = (shape.reference(), element(shape, &upright(shape)));
+let reference = shape.reference();
+let element = element(shape, &upright(shape));
         let centre = element.centre();
         for (face, corners) in reference.faces().enumerate() {
             let mean = |k: usize| corners.iter().map(|&v| element.points()[v][k]).sum::<f64>() / corners.len() as f64;

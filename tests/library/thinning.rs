@@ -113,10 +113,8 @@ fn the_search_beats_the_sweeps_and_repeats_itself() {
 
 #[test]
 fn the_tracery_is_a_mesh_whose_faces_to_removed_elements_are_boundary() {
-    let (listed, grid) = (
-        Cube::new(Kind::Mixed, 4).with(|p| [p[2]]),
-        Structured::uniform([6; 3], [0.0; 3], [0.2; 3]).unwrap(),
-    );
+    let listed = Cube::new(Kind::Mixed, 4).with(|p| [p[2]]);
+    let grid = Structured::uniform([6; 3], [0.0; 3], [0.2; 3]).unwrap();
     for whole in [&listed as &dyn Mesh3d, &grid] {
         let tracery = Tracery::new(&Indexed::new(whole), Order::Best);
         let view = tracery.view(whole);

@@ -79,7 +79,8 @@ fn a_streakline_joins_particles_of_all_ages() {
             .unwrap();
         assert_eq!((lines[0].samples.len(), lines[0].stop), (alive, stop));
         for sample in &lines[0].samples {
-            let (age, released) = (sample.time, end - sample.time);
+            let age = sample.time;
+            let released = end - sample.time;
             assert!(
                 distance(
                     sample.point,

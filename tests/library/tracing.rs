@@ -43,7 +43,8 @@ fn a_helix_is_followed_for_two_turns_on_every_shape() {
             forward.samples.iter().all(|sample| distance(sample.point, helix(sample.time)) < 1e-6)
         );
         let backward = trace(&cube, forward.end(), |s| {
-            (s.length, s.direction) = (Some(forward.length), Direction::Backward)
+            s.length = Some(forward.length);
+            s.direction = Direction::Backward;
         });
         assert_eq!(backward.stop, Stop::Length);
         assert!(distance(backward.end(), helix(0.0)) < 1e-6);
@@ -60,7 +61,9 @@ fn each_integrator_converges_with_its_order() {
     ] {
         let error = |step| {
             let traced = trace(&cube, helix(0.0), |s| {
-                (s.integrator, s.time_step, s.time) = (integrator, Some(step), Some(4.0))
+                s.integrator = integrator;
+                s.time_step = Some(step);
+                s.time = Some(4.0);
             });
             distance(traced.end(), helix(4.0))
         };
@@ -84,7 +87,8 @@ fn a_trace_that_leaves_ends_on_the_boundary_at_any_scale() {
                 .moved(place)
                 .with(|p| [0, 1, 2].map(|k| scale[k] * swirl(back(p))[k]));
             let both = trace(&cube, place(helix(0.0)), |s| {
-                (s.direction, s.time) = (Direction::Both, Some(100.0))
+                s.direction = Direction::Both;
+                s.time = Some(100.0);
             });
             assert_eq!((both.backward_stop, both.stop), (Some(Stop::Boundary), Stop::Boundary));
             assert_near(back(both.end())[2], 1.0, 1e-8);
@@ -131,7 +135,8 @@ fn a_wall_of_no_thickness_is_boundary_too() {
 #[test]
 fn every_seed_says_why_it_stopped() {
     let cube = Cube::new(Kind::Mixed, 4);
-    let (spinning, seed) = (cube.with(|[x, y, _]| [0.5 - y, x - 0.5]), [0.8, 0.5, 0.3]);
+    let spinning = cube.with(|[x, y, _]| [0.5 - y, x - 0.5]);
+    let seed = [0.8, 0.5, 0.3];
     assert_eq!(trace(&spinning, [2.0; 3], |_| {}).stop, Stop::Outside);
     assert_eq!(trace(&spinning, [f64::NAN; 3], |_| {}).stop, Stop::Outside);
     assert_eq!(trace(&spinning, [0.5; 3], |_| {}).stop, Stop::Stagnant);

@@ -37,7 +37,8 @@ fn info_lists_elements_bounds_and_fields() {
 
 #[test]
 fn extract_measures_each_kind_and_sweeps() {
-    let (folder, pi) = (folder(), std::f64::consts::PI);
+    let folder = folder();
+    let pi = std::f64::consts::PI;
     let cases: [(&str, &[f64]); 11] = [
         (
             "boundary --clip-plane -1,0,0,-0.25 --sweep -0.25,3",
@@ -77,8 +78,8 @@ fn the_extracted_tracery_is_that_of_the_elements_that_thin_keeps() {
     };
     for order in ["forward", "best"] {
         let thinned = ask(folder.path(), &format!("thin cube.vtu --order {order} -o {order}.vtu"));
-        let (kept, tracery) =
-            (thinned["kept"].as_f64().unwrap(), format!("cube.vtu --only tracery --order {order}"));
+        let kept = thinned["kept"].as_f64().unwrap();
+        let tracery = format!("cube.vtu --only tracery --order {order}");
         assert!(kept > 100.0 && kept < 512.0, "{kept}");
         // Shrunken by half, each element is a cube of side 1/16.
         assert_numbers([area(&format!("{tracery} --shrink 0.5"))], &[kept * 6.0 / 256.0], 1e-9);

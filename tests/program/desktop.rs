@@ -49,24 +49,12 @@ impl Display {
 
     pub fn of_size(size: [usize; 2]) -> Self {
         static TURN: Mutex<()> = Mutex::new(());
-        let (turn, screen) = (
-            TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner),
-            tempfile::tempdir().unwrap(),
-        );
+        let turn = TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let screen = tempfile::tempdir().unwrap();
         let mut server = Command::new("Xvfb");
-        server
-            .args([
-                "-displayfd",
-                "1",
-                "-noreset",
-                "-nolisten",
-                "tcp",
-                "-screen",
-                "0",
-                &format!("{}x{}x24", size[0], size[1]),
-                "-fbdir",
-            ])
-            .arg(screen.path());
+        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
+        server.args(["-screen", "0", &format!("{}x{}x24", size[0], size[1])]);
+        server.arg("-fbdir").arg(screen.path());
         let mut server = server
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
@@ -130,13 +118,14 @@ impl Desktop {
             .env("VINEA_LOG", "vinea=debug")
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let (mut program, log) = (command.spawn().unwrap(), Arc::<Mutex<Vec<String>>>::default());
-        let (stderr, lines) = (program.stderr.take().unwrap(), log.clone());
+        let mut program = command.spawn().unwrap();
+        let log = Arc::<Mutex<Vec<String>>>::default();
+        let stderr = program.stderr.take().unwrap();
+        let lines = log.clone();
         std::thread::spawn(move || {
-            BufReader::new(stderr)
-                .lines()
-                .map_while(Result::ok)
-                .for_each(|line| lines.lock().unwrap().push(line))
+            for line in BufReader::new(stderr).lines().map_while(Result::ok) {
+                lines.lock().unwrap().push(line);
+            }
         });
         Self { program, log, display }
     }
@@ -146,7 +135,7 @@ impl Desktop {
         Self::on(Display::new(), command)
     }
 
-    /// Likewise, on a display that the window is made to fill.
+    /// Like [`new`](Self::new), on a display that the window is made to fill.
     pub fn on(display: Display, command: Command) -> Self {
         let [width, height] = display.size;
         let desktop = Self::launch_on(display, command);

@@ -39,7 +39,7 @@ fn solvers_write_frames_without_a_window() {
 }
 
 #[test]
-fn a_mesh_of_forty_lines_conforms_and_has_its_torus() {
+fn a_mesh_that_is_only_a_formula_conforms_and_has_its_torus() {
     let output = run(example("custom_mesh", ".".as_ref(), ""), 0).0;
     assert_eq!(
         output,
@@ -55,7 +55,8 @@ fn a_solver_is_paused_steered_resumed_and_runs_on_when_its_window_closes() {
     desktop.display.xdotool("key space");
     desktop.find("Resume");
     desktop.settle();
-    let (paused_at, before) = (step(), desktop.display.pixels([500, 100], [500, 400]));
+    let paused_at = step();
+    let before = desktop.display.pixels([500, 100], [500, 400]);
 
     desktop.drag(1, desktop.find("clip knob 0"), [0, 40]);
     desktop.settle();
@@ -102,7 +103,8 @@ fn is_restarted(test: &str, display: Option<fn() -> Display>) -> bool {
     if std::env::var_os(INNER).is_some() {
         return true;
     }
-    let (display, arguments) = (display.map(|start| start()), format!("--exact examples::{test}"));
+    let display = display.map(|start| start());
+    let arguments = format!("--exact examples::{test}");
     let mut again = command(std::env::current_exe().unwrap(), ".".as_ref(), &arguments);
     again.envs(display.iter().map(|display| ("DISPLAY", &display.name))).env(INNER, "1");
     assert!(run(again, 0).0.contains("1 passed"));

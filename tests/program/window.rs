@@ -85,12 +85,14 @@ fn a_plane_and_a_level_are_dragged_undone_saved_and_reloaded() {
     let folder = folder();
     let desktop = Desktop::new(vinea(folder.path(), "cube.vtu"));
     desktop.click(desktop.find("Clip"));
-    let (knob, tip) = (desktop.find("clip knob 0"), desktop.find("clip knob 1"));
+    let tip = desktop.find("clip knob 1");
+    let knob = desktop.find("clip knob 0");
     desktop.drag(1, knob, [tip[0] - knob[0], tip[1] - knob[1]]);
     let (normal, distance) = plane(&saved(&desktop, folder.path()));
     assert!(normal == [1.0, 0.0, 0.0] && (0.6..0.75).contains(&distance), "{normal:?} {distance}");
 
-    let (knob, tip) = (desktop.find("clip knob 0"), desktop.find("clip knob 1"));
+    let tip = desktop.find("clip knob 1");
+    let knob = desktop.find("clip knob 0");
     desktop.drag(1, tip, [knob[0] - tip[0] + 2, knob[1] - 64 - tip[1]]);
     assert_eq!(plane(&saved(&desktop, folder.path())).0, [0.0, 0.0, 1.0]);
     desktop.act("key ctrl+z");

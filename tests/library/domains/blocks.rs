@@ -16,7 +16,8 @@ use crate::tracing::{helix, trace};
 fn assert_traces_as_one_block(domain: &dyn Mesh3d, seed: Point) {
     let turns = |mesh| trace(mesh, seed, |settings| settings.time = Some(2.0 * TAU));
     let single = cuboid([9; 3], [0.0; 3], [1.0; 3]);
-    let (found, expected) = (turns(domain), turns(&single));
+    let found = turns(domain);
+    let expected = turns(&single);
     assert_eq!((found.stop, expected.stop), (Stop::Time, Stop::Time));
     assert!(distance(found.end(), expected.end()) < 1e-5, "{:?}", found.end());
 }
@@ -24,7 +25,8 @@ fn assert_traces_as_one_block(domain: &dyn Mesh3d, seed: Point) {
 /// Asserts that a plane on the interface at x = 0.5 draws it once, whichever side is kept.
 #[track_caller]
 fn assert_interface_is_cut_once(domain: &dyn Mesh3d) {
-    let (mesh, plane) = (Indexed::new(domain), Clip::plane([1.0, 0.0, 0.0], 0.5));
+    let mesh = Indexed::new(domain);
+    let plane = Clip::plane([1.0, 0.0, 0.0], 0.5);
     for clip in [plane.clone(), plane.inverted()] {
         assert_near(Extraction::new(&mesh).slice(&clip).unwrap().area(), 1.0, 1e-12);
         let half = clipped(&mesh, [clip]);
@@ -43,7 +45,8 @@ fn matched(
     donor_start: [i64; 3],
     entries: [i8; 3],
 ) -> Connection {
-    let (range, transform) = (IndexRange::new(start, finish), Transform::new(entries).unwrap());
+    let range = IndexRange::new(start, finish);
+    let transform = Transform::new(entries).unwrap();
     Connection::Matched { range, donor_start, transform }
 }
 
@@ -59,12 +62,14 @@ fn the_standards_transform_has_its_matrix() {
 
 #[test]
 fn all_48_transforms_join_two_blocks_given_or_found() {
-    let (size, mut count) = ([3, 4, 5], 0);
+    let size = [3, 4, 5];
+    let mut count = 0;
     let left = cuboid(size, [0.0; 3], [0.5, 1.0, 1.0]);
     for entries in places([7; 3]).map(|at| at.map(|n| n as i8 - 3)) {
         let Ok(transform) = Transform::new(entries) else { continue };
         let axes = entries.map(|entry| usize::from(entry.unsigned_abs()) - 1);
-        let (mut turned, mut start) = ([0; 3], [1; 3]);
+        let mut turned = [0; 3];
+        let mut start = [1; 3];
         for k in 0..3 {
             turned[axes[k]] = size[k];
             start[axes[k]] = if entries[k] < 0 { size[k] as i64 } else { 1 };
@@ -109,7 +114,8 @@ fn wrong_connections_are_refused_and_missing_ones_leave_a_wall() {
 /// Part of a ring about the swirl's axis, from one share of a turn to another.
 fn ring(size: [usize; 3], [inner, outer]: [f64; 2], [from, to]: [f64; 2]) -> Structured<'static> {
     block(size, |[r, turn, z]| {
-        let (r, angle) = (inner + r * (outer - inner), TAU * (from + turn * (to - from)));
+        let r = inner + r * (outer - inner);
+        let angle = TAU * (from + turn * (to - from));
         [0.5 + r * angle.cos(), 0.5 + r * angle.sin(), z]
     })
 }
@@ -160,8 +166,8 @@ fn a_later_block_cuts_a_hole_into_the_one_that_it_overlaps() {
     let tilt = |[x, y, z]: Point| {
         [0.58 + 0.36 * x + 0.02 * y, 0.26 + 0.48 * y - 0.02 * x, 0.02 + 0.93 * z]
     };
-    let (grid, tetrahedra) =
-        (block([6, 7, 8], tilt), Cube::new(KINDS[0], 3).moved(tilt).with(swirl));
+    let grid = block([6, 7, 8], tilt);
+    let tetrahedra = Cube::new(KINDS[0], 3).moved(tilt).with(swirl);
     for donor in [&grid as &dyn Mesh3d, &tetrahedra] {
         let given = pair(&background, donor).connect(0, 1, Connection::Overset);
         for domain in [given, pair(&background, donor).detect()] {

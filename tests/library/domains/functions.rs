@@ -101,7 +101,8 @@ fn each_cell_may_have_its_own_basis() {
 
 #[test]
 fn a_staggered_flow_is_linear_across_its_faces_and_can_be_traced() {
-    let (size, step) = ([41, 41, 3], [0.025, 0.025, 0.5]);
+    let size = [41, 41, 3];
+    let step = [0.025, 0.025, 0.5];
     let staggered = |flow: fn(Point) -> Point| {
         let component = |axis: usize| {
             let faces = places([0, 1, 2].map(|k| size[k] - usize::from(k != axis)));

@@ -86,10 +86,12 @@ fn ranges_of_a_collapsed_mesh_keep_its_shapes_and_drop_what_has_no_extent() {
 
 #[test]
 fn rind_planes_extend_the_index_ranges_and_are_hidden() {
-    let ([ii, jj, kk], [a, b, c, d, e, f]) = ([5, 4, 3], [1, 2, 0, 1, 3, 1]);
+    let [ii, jj, kk] = [5, 4, 3];
+    let [a, b, c, d, e, f] = [1, 2, 0, 1, 3, 1];
     let stored = cuboid([8, 5, 7], [-1.0, 0.0, -3.0], [6.0, 4.0, 3.0]);
     let rind = Rind::new([a, b, c, d, e, f].map(|n: i64| n as usize));
-    let (core, whole) = (rind.on(&stored).unwrap(), rind.shown().on(&stored).unwrap());
+    let core = rind.on(&stored).unwrap();
+    let whole = rind.shown().on(&stored).unwrap();
     let block = &core.regions()[0];
     assert_eq!(block.layout().unwrap().ranges(), [1 - a..=ii + b, 1 - c..=jj + d, 1 - e..=kk + f]);
     assert_mesh(&core, 3, 24, 24.0);
@@ -112,7 +114,8 @@ fn a_product_numbers_cells_and_vertices_with_the_line_fastest() {
     assert_mesh(&product, 3, 12, 18.0);
     assert_field(&product, |[_, _, z]| [z]);
     for element in elements(&product) {
-        let (i, j) = (element.index() % 2, element.index() / 2);
+        let i = element.index() % 2;
+        let j = element.index() / 2;
         assert_eq!(element.points()[0], [j % 3, j / 3, i].map(|n| n as f64));
         assert_eq!(element.vertex_indices()[0], i + 3 * (j + j / 3));
     }

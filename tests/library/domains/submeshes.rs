@@ -65,8 +65,10 @@ fn a_range_has_its_own_order_and_sense() {
 
     for (axis, count) in [6, 8, 12].into_iter().enumerate() {
         for plane in 1..=[5, 4, 3][axis] {
-            let (mut start, mut finish) = ([1; 3], [5, 4, 3]);
-            (start[axis], finish[axis]) = (plane, plane);
+            let mut start = [1; 3];
+            let mut finish = [5, 4, 3];
+            start[axis] = plane;
+            finish[axis] = plane;
             let sheet = part(IndexRange::new(start, finish)).unwrap();
             assert_mesh(&sheet, 2, count, count as f64);
             assert_field(&sheet, swirl);

@@ -118,8 +118,9 @@ fn neighbours_of_any_family_agree_on_a_face() {
     // The shapes of uneven orders come last. Their faces are not those of any one order.
     let even = &SHAPES[..2 * Family::ALL.len() * Curved::MAX_DEGREE as usize];
     for (shape, _) in even.iter().filter(|(shape, _)| shape.reference().dimension() == 3) {
-        let (order, reference, solid) =
-            (shape.parametric_degree(), shape.reference(), straight(shape));
+        let order = shape.parametric_degree();
+        let reference = shape.reference();
+        let solid = straight(shape);
         let alike = |other: Curved| other.node_count() == shape.node_count();
         let make = [Curved::lagrange, Curved::serendipity]
             .into_iter()
@@ -157,7 +158,8 @@ proptest! {
     fn polynomials_up_to_the_order_are_reproduced(shares in coords(), along in prop::array::uniform3(-0.4..0.4f64)) {
         for (shape, degree) in &*SHAPES {
             let polynomial = |p: Point| (0.7 + (0..3).map(|k| p[k] * along[k]).sum::<f64>()).powi(*degree as i32);
-            let (coord, nodes) = (blend(shape, &shares), mapped(shape, |p| p));
+let coord = blend(shape, &shares);
+let nodes = mapped(shape, |p| p);
             let weights = weights(shape, &coord);
             let sum: f64 = weights.iter().zip(nodes.points()).map(|(w, &p)| w * polynomial(p)).sum();
             let exact = polynomial(straight(shape).coord_to_world(&coord));
@@ -204,7 +206,8 @@ proptest! {
         let shape = &shape.unwrap().0;
         let span = if family == Family::Pyramid { 0.5 } else { 1.0 };
         let element = mapped(shape, |[x, y, z]| {
-            let (radius, turn) = (1.0 + width * span * y, angle * span * x);
+let radius = 1.0 + width * span * y;
+let turn = angle * span * x;
             [radius * turn.cos(), radius * turn.sin(), z]
         });
         let point = element.coord_to_world(&blend(shape, &shares));
@@ -222,7 +225,8 @@ proptest! {
 fn a_point_beyond_a_curved_face_is_outside_that_face() {
     let bend = |[x, y, z]: Point| [x + 0.2 * y * y, y + 0.2 * z * z, z];
     for (shape, _) in SHAPES.iter().filter(|(_, degree)| *degree > 1) {
-        let (flat, element) = (straight(shape), mapped(shape, bend));
+        let flat = straight(shape);
+        let element = mapped(shape, bend);
         for (face, corners) in shape.reference().faces().enumerate() {
             let mean = |k: usize| {
                 corners.iter().map(|&v| flat.points()[v][k]).sum::<f64>() / corners.len() as f64
@@ -244,7 +248,8 @@ fn the_tip_of_a_curved_pyramid_is_found() {
     let element =
         mapped(&shape, |[x, y, z]| [(1. + 0.15 * y) * x.cos(), (1. + 0.15 * y) * x.sin(), z]);
     for depth in [0.0, 1e-9, 1e-7, 5e-7, 1e-5, 1e-3] {
-        let (point, mut found) = (element.coord_to_world(&[0.0, 0.0, 1.0 - depth]), [0.0; 3]);
+        let point = element.coord_to_world(&[0.0, 0.0, 1.0 - depth]);
+        let mut found = [0.0; 3];
         assert_eq!(element.world_to_coord(point, &mut found), Containment::Inside, "{depth}");
     }
 }

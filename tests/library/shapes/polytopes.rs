@@ -38,11 +38,10 @@ impl Outline {
     /// The polygon, or the prism of height one over it.
     fn build(&self, solid: bool) -> (Polytope, Vec<Point>) {
         let layer = |z| self.corners.iter().map(move |&[x, y]| [x, y, z]);
-        match solid {
-            true => {
-                (Polytope::prism(self.corners.len()).unwrap(), layer(0.).chain(layer(1.)).collect())
-            }
-            false => (Polytope::polygon(self.corners.len()).unwrap(), layer(0.).collect()),
+        if solid {
+            (Polytope::prism(self.corners.len()).unwrap(), layer(0.).chain(layer(1.)).collect())
+        } else {
+            (Polytope::polygon(self.corners.len()).unwrap(), layer(0.).collect())
         }
     }
 }
@@ -90,7 +89,8 @@ fn faces_that_run_the_wrong_way_are_turned_and_holes_are_explained() {
 fn a_point_just_beyond_a_face_is_outside_that_face() {
     for outline in &OUTLINES {
         let (shape, points) = outline.build(true);
-        let (element, mut coord) = (element(&shape, &points), vec![0.0; points.len()]);
+        let element = element(&shape, &points);
+        let mut coord = vec![0.0; points.len()];
         for (side, &[x, y]) in outline.corners.iter().enumerate() {
             let [dx, dy] = outline.corners[(side + 1) % outline.corners.len()];
             let point = [(x + dx) / 2. + 0.01 * (dy - y), (y + dy) / 2. - 0.01 * (dx - x), 0.4];
