@@ -8,8 +8,11 @@ use vinea::Mesh3d;
 use vinea::grid::{ArrayField, GridError, Structured};
 use vinea::scene::{Clip, Content, Layer, Scene};
 
+/// The number of points along each side.
 const N: usize = 48;
 const H: f64 = 1.0 / (N - 1) as f64;
+
+/// The explicit method is stable up to a sixth of H².
 const DT: f64 = H * H / 7.0;
 
 /// The unit cube with cold walls, and a heater that circles in it.
@@ -23,19 +26,22 @@ struct Heat {
 impl Heat {
     /// Takes one explicit step, and returns the heat that the cube holds.
     fn advance(&mut self) -> f64 {
-        let old = &self.temperature;
+        // The heater is a Gaussian, and so the product of one along each axis.
+        let glow = |centre: f64| -> [f64; N] {
+            std::array::from_fn(|i| (-((i as f64 * H - centre) / 0.08).powi(2)).exp())
+        };
         let (sin, cos) = (150.0 * self.time).sin_cos();
-        let glow = |i: usize, centre: f64| (-((i as f64 * H - centre) / 0.08).powi(2)).exp();
-        let [x, y, z] = [0.5 + 0.27 * cos, 0.5 + 0.27 * sin, 0.5]
-            .map(|centre| std::array::from_fn::<_, N, _>(|i| glow(i, centre)));
+        let [x, y, z] = [0.5 + 0.27 * cos, 0.5 + 0.27 * sin, 0.5].map(glow);
+
+        let old = &self.temperature;
         for (k, j) in (1..N - 1).flat_map(|k| (1..N - 1).map(move |j| (k, j))) {
-            for (i, x) in x.iter().enumerate().take(N - 1).skip(1) {
+            for (i, x) in (1..N - 1).zip(&x[1..]) {
                 let at = i + N * (j + N * k);
                 let around: f64 =
                     [1, N, N * N].iter().map(|step| old[at - step] + old[at + step]).sum();
-                self.next[at] = old[at]
-                    + DT * ((around - 6.0 * old[at]) / (H * H)
-                        + 1e3 * self.power * x * y[j] * z[k]);
+                let laplacian = (around - 6.0 * old[at]) / (H * H);
+                let source = 1e3 * self.power * x * y[j] * z[k];
+                self.next[at] = old[at] + DT * (laplacian + source);
             }
         }
         std::mem::swap(&mut self.temperature, &mut self.next);
@@ -45,23 +51,26 @@ impl Heat {
 
     /// The solver's array as a mesh. Nothing is copied.
     fn as_mesh(&self) -> Result<impl Mesh3d, GridError> {
-        Structured::uniform([N; 3], [0.0; 3], [H; 3])?.with_array(ArrayField::on_vertices(
-            "temperature",
-            1,
-            &self.temperature,
-        ))
+        let temperature = ArrayField::on_vertices("temperature", 1, &self.temperature);
+        Structured::uniform([N; 3], [0.0; 3], [H; 3])?.with_array(temperature)
     }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut scene = Scene::default();
-    let mut surface = Layer::new(Content::surface());
-    let mut hot = Layer::new(Content::isosurface("temperature", [0.4]));
+/// The lower half of the cube with isolines, and the whole of the hot region above it.
+fn scene() -> Scene {
+    let mut surface = Layer::new(Content::surface()).coloured_by("temperature");
     surface.isolines = 9;
+    let mut hot = Layer::new(Content::isosurface("temperature", [0.4])).coloured_by("temperature");
     hot.clipped = false;
-    scene.layers.extend([surface, hot].map(|layer| layer.coloured_by("temperature")));
+
+    let mut scene = Scene::default();
+    scene.layers.extend([surface, hot]);
     scene.clips.push(Clip::plane([0.0, 0.0, 1.0], 0.5));
-    let (options, steps) = common::options("Heat", scene, 100_000)?;
+    scene
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let (options, steps) = common::options("Heat", scene(), 100_000)?;
 
     let mut heat = Heat {
         temperature: vec![0.0; N * N * N],

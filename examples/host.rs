@@ -23,36 +23,28 @@ struct Gyroid {
 impl Gyroid {
     fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         let mut viewport = Viewport::new(device, queue);
-        viewport
-            .scene
-            .layers
-            .push(Layer::new(Content::volume("gyroid", None, Some(0.0))).coloured_by("gyroid"));
+        let solid = Layer::new(Content::volume("gyroid", None, Some(0.0))).coloured_by("gyroid");
+        viewport.scene.layers.push(solid);
         viewport.scene.clips.push(Clip::ball([1.0; 3], 0.6));
         Self { viewport, frequency: 9.0, values: Vec::new(), version: 0 }
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, textures: &mut egui_wgpu::Renderer) {
         let slider = egui::Slider::new(&mut self.frequency, 2.0..=20.0).text("frequency");
-        if egui::Panel::top("controls").show(ui, |ui| ui.add(slider)).inner.changed()
-            || self.values.is_empty()
-        {
+        let response = egui::Panel::top("controls").show(ui, |ui| ui.add(slider)).inner;
+        if response.changed() || self.values.is_empty() {
             let value = |i: usize| {
                 let [x, y, z] =
                     [i % N, i / N % N, i / N / N].map(|k| self.frequency * k as f64 / N as f64);
                 x.sin() * y.cos() + y.sin() * z.cos() + z.sin() * x.cos()
             };
             self.values = (0..N * N * N).map(value).collect();
-            self.version = self.version + 1;
+            self.version += 1;
         }
-        let grid = Structured::uniform([N; 3], [0.0; 3], [1.0 / N as f64; 3]);
-        let grid = grid
-            .and_then(|grid| grid.with_array(ArrayField::on_vertices("gyroid", 1, &self.values)));
-        self.viewport.show(
-            ui,
-            textures,
-            &grid.expect("there is a value for each point"),
-            self.version,
-        );
+        let grid = Structured::uniform([N; 3], [0.0; 3], [1.0 / N as f64; 3])
+            .and_then(|grid| grid.with_array(ArrayField::on_vertices("gyroid", 1, &self.values)))
+            .expect("there is a value for each point");
+        self.viewport.show(ui, textures, &grid, self.version);
     }
 }
 
@@ -116,7 +108,9 @@ impl Host {
             self.surface.configure(&self.device, &self.config);
         }
         let wgpu::CurrentSurfaceTexture::Success(frame) = self.surface.get_current_texture() else {
-            return self.config.width = 0;
+            // With no size, the next frame configures the surface anew.
+            self.config.width = 0;
+            return;
         };
         let context = self.input.egui_ctx().clone();
         let mut output = context.run_ui(self.input.take_egui_input(&self.window), |ui| {
@@ -124,9 +118,9 @@ impl Host {
         });
         self.input.handle_platform_output(&self.window, output.platform_output);
         for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| {
-                self.renderer.update_texture(&self.device, &self.queue, id, delta)
-            });
+            for delta in &deltas {
+                self.renderer.update_texture(&self.device, &self.queue, id, delta);
+            }
         }
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
         let screen = egui_wgpu::ScreenDescriptor {
@@ -151,7 +145,9 @@ impl Host {
         );
         self.queue.submit([encoder.finish()]);
         self.queue.present(frame);
-        output.textures_delta.free.drain().for_each(|id| self.renderer.free_texture(&id));
+        for id in output.textures_delta.free.drain() {
+            self.renderer.free_texture(&id);
+        }
         if context.has_requested_repaint() {
             self.window.request_redraw();
         }

@@ -9,7 +9,8 @@ use std::collections::HashSet;
 
 use vinea::mesh::{Across, FieldInfo, Neighbour};
 use vinea::scene::{Clip, Content, Layer, Scene, Style};
-use vinea::{Element, ElementDescription, Field, Mesh3d, Point, shape::Hexahedron};
+use vinea::shape::Hexahedron;
+use vinea::{Element, ElementDescription, Field, Mesh3d, Point};
 
 /// A cube by its three indices and its level.
 type Cube = [usize; 4];
@@ -18,6 +19,10 @@ type Cube = [usize; 4];
 const FACES: [(usize, bool); 6] =
     [(2, false), (2, true), (1, false), (0, true), (1, true), (0, false)];
 
+/// An element's index has twelve bits for each of its cube's four numbers.
+const DEEPEST: u64 = 11;
+
+/// About the distance from a wavy sphere.
 fn wave([x, y, z]: Point) -> f64 {
     let [x, y, z] = [x - 0.5, y - 0.5, z - 0.5];
     (x * x + y * y + z * z).sqrt()
@@ -59,13 +64,10 @@ impl Octree<'_> {
         while self.is_split(cube) {
             cube = child(cube, choose(cube));
         }
-        let corners = [0, 1, 2, 3, 4, 5, 6, 7]
-            .map(|vertex| point(cube, Hexahedron.reference().vertex(vertex)));
-        element.set_points(
-            cube.iter().fold(0, |key, part| key << 12 | part),
-            &Hexahedron,
-            &corners,
-        );
+        let corners: [Point; 8] =
+            std::array::from_fn(|vertex| point(cube, Hexahedron.reference().vertex(vertex)));
+        let index = cube.iter().fold(0, |index, part| index << 12 | part);
+        element.set_points(index, &Hexahedron, &corners);
         element.position = cube;
         true
     }
@@ -107,7 +109,8 @@ impl Mesh3d for Octree<'_> {
         let mut cube = element.position;
         let (axis, forwards) = FACES[face];
         cube[axis] = cube[axis].wrapping_add_signed(if forwards { 1 } else { -1 });
-        if cube[axis] >> cube[3] != 0 {
+        let is_outside = cube[axis] >= 1 << cube[3];
+        if is_outside {
             return Across::Nothing;
         }
         while !self.is_split(parent(cube)) {
@@ -122,11 +125,9 @@ impl Mesh3d for Octree<'_> {
                 let beyond = |cube, k: usize| {
                     usize::from(k != axis && target[k] > point(cube, &[0.5; 3])[k]) << k
                 };
-                self.descend(
-                    cube,
-                    |cube| near | beyond(cube, 0) | beyond(cube, 1) | beyond(cube, 2),
-                    out,
-                )
+                let towards_target =
+                    |cube| near | beyond(cube, 0) | beyond(cube, 1) | beyond(cube, 2);
+                self.descend(cube, towards_target, out)
             }
             _ => self.descend(cube, |_| near, out),
         };
@@ -155,6 +156,20 @@ impl Field for Wave {
     }
 }
 
+/// The cubes above some depth that the surface may pass through.
+fn cubes_to_split(depth: usize) -> HashSet<Cube> {
+    let mut split = HashSet::new();
+    let mut pending = vec![[0; 4]];
+    while let Some(cube) = pending.pop() {
+        let widths_away = wave(point(cube, &[0.5; 3])).abs() * f64::from(1 << cube[3]);
+        if cube[3] < depth && widths_away < 1.3 {
+            split.insert(cube);
+            pending.extend((0..8).map(|number| child(cube, number)));
+        }
+    }
+    split
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut scene = Scene::default();
     let mut surface = Layer::new(Content::surface()).coloured_by("distance");
@@ -163,16 +178,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     scene.clips.push(Clip::plane([1.0, 0.0, 0.0], 0.55));
     let (options, depth) = common::options("Octree", scene, 8)?;
 
-    let mut split = HashSet::new();
-    let mut pending = vec![[0; 4]];
-    let depth = depth.min(11) as usize;
-    while let Some(cube) = pending.pop() {
-        if cube[3] < depth && wave(point(cube, &[0.5; 3])).abs() * f64::from(1 << cube[3]) < 1.3 {
-            split.insert(cube);
-            pending.extend((0..8).map(|number| child(cube, number)));
-        }
-    }
+    let depth = depth.min(DEEPEST) as usize;
+    let split = cubes_to_split(depth);
     let tree = Octree { split: &split, depth };
-    println!("{}", vinea::mesh::check(&*tree.coarsened(5000).unwrap_or(Box::new(tree))));
+    // The check takes long on a deep tree, and a few levels have every kind of hanging face.
+    let coarse = tree.coarsened(5000).unwrap_or(Box::new(tree));
+    println!("{}", vinea::mesh::check(&*coarse));
     Ok(vinea::embed::Monitor::new(options)?.finish(&tree)?)
 }

@@ -16,7 +16,7 @@ const NX: usize = 240;
 const NY: usize = 80;
 const INFLOW: f64 = 0.1;
 
-/// Opposite directions are at opposite ends.
+/// The directions of the D2Q9 lattice. Opposite ones are at opposite ends of the list.
 const DIRECTIONS: [[isize; 2]; 9] =
     [[-1, -1], [0, -1], [1, -1], [-1, 0], [0, 0], [1, 0], [-1, 1], [0, 1], [1, 1]];
 
@@ -28,39 +28,45 @@ fn is_solid(x: f64, y: f64) -> bool {
 
 fn equilibrium(density: f64, [u, v]: [f64; 2]) -> Populations {
     DIRECTIONS.map(|[x, y]| {
-        let weight = 4.0 / 9.0 / f64::from(1 << (2 * (x * x + y * y)));
+        let weight = [4.0 / 9.0, 1.0 / 9.0, 1.0 / 36.0][x.unsigned_abs() + y.unsigned_abs()];
         let along = 3.0 * (x as f64 * u + y as f64 * v);
         weight * density * (1.0 + along + 0.5 * along * along - 1.5 * (u * u + v * v))
     })
 }
 
-fn moments(populations: &Populations) -> (f64, [f64; 2]) {
-    let density: f64 = populations.iter().sum();
-    let flow = |axis: usize| {
-        populations
-            .iter()
-            .zip(DIRECTIONS)
-            .map(|(f, direction)| f * direction[axis] as f64)
-            .sum::<f64>()
+fn density(populations: &Populations) -> f64 {
+    populations.iter().sum()
+}
+
+fn velocity(populations: &Populations) -> [f64; 2] {
+    let momentum = |axis: usize| -> f64 {
+        populations.iter().zip(DIRECTIONS).map(|(f, direction)| f * direction[axis] as f64).sum()
     };
-    (density, [flow(0) / density, flow(1) / density])
+    let density = density(populations);
+    [momentum(0) / density, momentum(1) / density]
 }
 
 /// Streams and collides once. Populations bounce back from the cylinder.
 fn advance(old: &[Populations], new: &mut [Populations], solid: &[bool], viscosity: f64) {
-    for (node, out) in new.iter_mut().enumerate().filter(|(node, _)| !solid[*node] && node % NX > 0)
-    {
+    let relaxation_time = 0.5 + 3.0 * viscosity;
+    for (node, out) in new.iter_mut().enumerate() {
+        let column = node % NX;
+        let row = node / NX;
+        // The first column keeps the inflow.
+        if solid[node] || column == 0 {
+            continue;
+        }
         let arrived: Populations = std::array::from_fn(|i| {
             let [x, y] = DIRECTIONS[i];
-            let from = (node % NX).wrapping_add_signed(-x).min(NX - 1)
-                + NX * ((node / NX + NY).wrapping_add_signed(-y) % NY);
+            let from_column = column.wrapping_add_signed(-x).min(NX - 1);
+            let from_row = (row + NY).wrapping_add_signed(-y) % NY;
+            let from = from_column + NX * from_row;
             if solid[from] { old[node][8 - i] } else { old[from][i] }
         });
-        let (density, velocity) = moments(&arrived);
-        let balanced = equilibrium(if node % NX == NX - 1 { 1.0 } else { density }, velocity);
-        *out = std::array::from_fn(|i| {
-            arrived[i] + (balanced[i] - arrived[i]) / (0.5 + 3.0 * viscosity)
-        });
+        // The last column holds the pressure at the outlet.
+        let density = if column == NX - 1 { 1.0 } else { density(&arrived) };
+        let balanced = equilibrium(density, velocity(&arrived));
+        *out = std::array::from_fn(|i| arrived[i] + (balanced[i] - arrived[i]) / relaxation_time);
     }
 }
 
@@ -72,7 +78,7 @@ impl Field for Velocity<'_> {
     }
 
     fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        value.copy_from_slice(&moments(&self.0[element.vertex_indices()[vertex]]).1);
+        value.copy_from_slice(&velocity(&self.0[element.vertex_indices()[vertex]]));
     }
 }
 
@@ -112,7 +118,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         monitor.parameter("viscosity", &mut viscosity, 0.012..=0.1);
         advance(&populations, &mut spare, &solid, viscosity);
         std::mem::swap(&mut populations, &mut spare);
-        monitor.plot("cross flow in the wake", moments(&populations[90 + NX * 40]).1[1]);
+        monitor.plot("cross flow in the wake", velocity(&populations[90 + NX * 40])[1]);
 
         let grid = Structured::uniform([NX, NY, 1], [0.0; 3], [1.0; 3])?
             .with_field(Velocity(&populations));
@@ -124,9 +130,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             break;
         }
     }
-    println!(
-        "finished with a speed of {:.3} at the outlet",
-        moments(&populations[NX * NY / 2 - 1]).1[0]
-    );
+    let [speed, _] = velocity(&populations[NX * NY / 2 - 1]);
+    println!("finished with a speed of {speed:.3} at the outlet");
     Ok(())
 }

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Parser;
-use vinea::embed::Options;
-use vinea::scene::Scene;
+use vinea::embed::MonitorOptions;
+use vinea::scene::{Scene, SceneError};
 
 #[derive(Parser)]
-pub struct Args {
+struct Args {
     /// Stop after this many steps
     #[arg(long)]
-    pub steps: Option<u64>,
+    steps: Option<u64>,
     /// Open no window, and write ten or so frames to this folder
     #[arg(long, value_name = "DIR")]
     frames: Option<PathBuf>,
@@ -24,14 +24,17 @@ pub fn options(
     title: &str,
     scene: Scene,
     usual_steps: u64,
-) -> Result<(Options, u64), vinea::scene::SceneError> {
+) -> Result<(MonitorOptions, u64), SceneError> {
     env_logger::Builder::from_env("VINEA_LOG").init();
     let args = Args::parse();
     let steps = args.steps.unwrap_or(usual_steps);
-    let options = Options::default().title(title).scene(args.scene.map_or(Ok(scene), Scene::load)?);
-    Ok((
-        args.frames
-            .map_or(options.clone(), |folder| options.frames(folder).every(steps.div_ceil(10))),
-        steps,
-    ))
+    let scene = match args.scene {
+        Some(path) => Scene::load(path)?,
+        None => scene,
+    };
+    let mut options = MonitorOptions::default().title(title).scene(scene);
+    if let Some(folder) = args.frames {
+        options = options.frames(folder).every(steps.div_ceil(10));
+    }
+    Ok((options, steps))
 }
