@@ -20,7 +20,7 @@ fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     let along = select((tick - clock.x) / (clock.y - clock.x), 0.0, clock.x == clock.y);
 
     let view = view_point(mix(start.position, end.position, along));
-    let offset = 2.0 * vec2f((vec2u(0x32u, 0x2cu) >> vec2u(index % 6u)) & vec2u(1u)) - 1.0;
+    let offset = 2.0 * vec2f(square_corner(index)) - 1.0;
     let radius = radius_at(view);
     let shown = (ends.x == ends.y || tick < max(clock.x, clock.y)) && is_kept(view);
     let clip = select(NOWHERE, project(view + vec3f(offset * radius, 0.0), radius), shown);

@@ -50,6 +50,7 @@ struct Draw {
 @group(0) @binding(6) var<storage, read_write> output: array<Vertex>;
 @group(0) @binding(7) var<storage, read_write> draw: Draw;
 
+// The function whose level is wanted. A vertex is inside where it is at most zero.
 fn g(vertex: u32) -> f32 {
     let point = points[vertex].xyz;
     switch job.kind {
@@ -86,6 +87,8 @@ fn crossing(inside: u32, outside: u32, cell: u32) -> Vertex {
     var t = below / (below - above);
     var normal = job.sign * job.shape.xyz;
     if job.kind == BALL {
+        // Along the edge the function is a parabola. Each form of its root is taken where it
+        // subtracts no nearly equal numbers.
         let bulge = job.sign * dot(edge, edge);
         let slope = above - below + bulge;
         let root = sqrt(max(slope * slope + 4.0 * bulge * below, 0.0));

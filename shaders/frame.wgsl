@@ -2,8 +2,7 @@
 //
 // Positions arrive in a space in which the mesh fits the unit ball. Everything after the vertex
 // stage happens in view space, where the stretched drawing does, and the eye looks along -z.
-// Depth runs from one at the near plane
-// to zero at the far one.
+// Depth runs from one at the near plane to zero at the far one.
 
 struct Frame {
     clip_from_view: mat4x4f,
@@ -42,7 +41,7 @@ fn unit_at(view: vec3f) -> f32 {
     return frame.unit * mix(1.0, -view.z, frame.perspective);
 }
 
-// It is not of unit length.
+// The direction to the eye, which is not of unit length.
 fn towards_eye(view: vec3f) -> vec3f {
     return mix(vec3f(0.0, 0.0, 1.0), -view, frame.perspective);
 }

@@ -37,6 +37,12 @@ fn view_vector(vector: vec3f) -> vec3f {
     return (frame.view_from_model * vec4f(vector, 0.0)).xyz;
 }
 
+// The corner of a square that a vertex number stands for, with six vertices to its two triangles.
+// The bits of the two masks list the corners' x and y.
+fn square_corner(index: u32) -> vec2u {
+    return (vec2u(0x32u, 0x2cu) >> vec2u(index % 6u)) & vec2u(1u);
+}
+
 // Nothing is narrower than a sample, or it would break up into dashes.
 fn radius_at(view: vec3f) -> f32 {
     let unit = unit_at(view);

@@ -15,8 +15,9 @@ struct Varying {
 @vertex
 fn pulled(@builtin(vertex_index) index: u32) -> Varying {
     let first = 2u * (index / 6u);
-    let end = (0x32u >> (index % 6u)) & 1u;
-    let side = 2.0 * f32((0x2cu >> (index % 6u)) & 1u) - 1.0;
+    let corner = square_corner(index);
+    let end = corner.x;
+    let side = 2.0 * f32(corner.y) - 1.0;
     let vertex = vertices[indices[first + end]];
     let chord = vertices[indices[first + 1u]].position - vertices[indices[first]].position;
     let tangent = view_vector(normalize(select(vertex.vector, chord, has(FLAT) || all(vertex.vector == vec3f(0.0)))));

@@ -46,6 +46,8 @@ struct Particle {
 }
 
 const NONE = 0xffffffffu;
+
+// Why a particle has stopped. Zero says that it has not.
 const LENGTH = 1u;
 const BOUNDARY = 2u;
 const STAGNANT = 3u;
@@ -54,6 +56,15 @@ const INVALID = 5u;
 
 // Points in a trail.
 const TRAIL = 8u;
+
+// A point within so much of a face, in local coordinates, is on it for single precision.
+const ON_THE_FACE = 2e-5;
+
+// A step covers at most this share of its cell, so that the stages stay near one another.
+const STEP_SHARE = 0.15;
+
+// Drivers end a shader that runs for too long, so a dispatch makes at most so many moves.
+const MOST_MOVES = 512;
 
 @group(0) @binding(0) var<uniform> job: ParticleJob;
 @group(0) @binding(4) var<storage> vectors: array<vec4f>;
@@ -87,6 +98,7 @@ fn weights(shape: u32, c: vec3f) -> mat2x4f {
 struct Cell {
     shape: u32,
     vertices: array<vec4u, 2>,
+    // The first vertex, and the steps from it to all eight.
     origin: vec3f,
     spokes: array<mat4x3f, 2>,
 }
@@ -110,6 +122,7 @@ fn offset(cell: Cell, coord: vec3f) -> vec3f {
     return cell.spokes[0] * w[0] + cell.spokes[1] * w[1];
 }
 
+// The local coordinates of a point, by Newton's method with finite differences.
 fn invert(cell: Cell, point: vec3f) -> vec3f {
     const STEP = 0.02;
     var coord = vec3f(0.3);
@@ -149,6 +162,7 @@ fn colour(cell: Cell, number: u32, w: mat2x4f) -> f32 {
         + dot(w[1], vec4f(colours[b.x], colours[b.y], colours[b.z], colours[b.w]));
 }
 
+// The width of a cell along a direction.
 fn extent(cell: Cell, direction: vec3f) -> f32 {
     let low = min(direction * cell.spokes[0], direction * cell.spokes[1]);
     let high = max(direction * cell.spokes[0], direction * cell.spokes[1]);
@@ -174,7 +188,7 @@ fn proceed(p: ptr<function, Particle>) {
     let number = p.cell - job.first_cell;
     let cell = load(number);
     let coord = invert(cell, p.goal);
-    var beyond = 2e-5;
+    var beyond = ON_THE_FACE;
     var across = p.previous;
     for (var face = 0u; face < 6u; face++) {
         let excess = dot(job.planes[6u * cell.shape + face], vec4f(coord, 1.0));
@@ -183,7 +197,7 @@ fn proceed(p: ptr<function, Particle>) {
             across = neighbours[6u * number + face];
         }
     }
-    let outside = beyond > 2e-5 && p.stage > 0u;
+    let outside = beyond > ON_THE_FACE && p.stage > 0u;
     if outside && across == NONE {
         // Closer than rounding allows, the boundary is reached.
         p.stop = select(0u, BOUNDARY, p.step * length(p.velocity) < 1e-6);
@@ -227,7 +241,7 @@ fn proceed(p: ptr<function, Particle>) {
         } else if p.steps >= job.most_steps {
             p.stop = STEPS;
         } else if p.time < p.until {
-            let reach = min(0.15 * extent(cell, v / speed), job.length - p.length);
+            let reach = min(STEP_SHARE * extent(cell, v / speed), job.length - p.length);
             begin(p, min(min(reach / speed, longest), p.until - p.time));
         }
     }
@@ -239,8 +253,7 @@ fn advect(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     var p = particles[id.x];
-    // Drivers end a shader that runs for too long.
-    for (var turn = 0; turn < 512 && !is_finished(p) && p.cell - job.first_cell < job.cell_count; turn++) {
+    for (var turn = 0; turn < MOST_MOVES && !is_finished(p) && p.cell - job.first_cell < job.cell_count; turn++) {
         proceed(&p);
     }
     particles[id.x] = p;
@@ -256,6 +269,7 @@ fn tick(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     var p = particles[id.x];
+    // Each particle lives for 40 to 167 ticks, by a multiplicative hash of its number.
     let lifetime = 40u + ((id.x * 2654435761u) >> 25u);
     // A particle that has stopped stays until its trail has caught up.
     p.ticks = max(p.ticks + 1u, select(0u, lifetime - TRAIL, p.stop != 0u));

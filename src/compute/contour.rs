@@ -113,12 +113,13 @@ fn case_table() -> Vec<u32> {
                 .collect();
             let start = table.len();
             for edges in reference.tabled_contour(&g).expect("the stock shapes are small").iter() {
+                // The polygon becomes a fan, of whose sides only those on its rim are marked.
                 let corner = |i: usize| u32::from(edges[i][0] | edges[i][1] << 3);
-                let sides = |i: usize| u32::from(i == 2) | 2 | u32::from(i + 1 == edges.len()) << 2;
-                table
-                    .extend((2..edges.len()).map(|i| {
-                        corner(0) | corner(i - 1) << 6 | corner(i) << 12 | sides(i) << 18
-                    }));
+                for last in 2..edges.len() {
+                    let sides = u32::from(last == 2) | 2 | u32::from(last + 1 == edges.len()) << 2;
+                    table
+                        .push(corner(0) | corner(last - 1) << 6 | corner(last) << 12 | sides << 18);
+                }
             }
             table[256 * shape + case] = (start << 4 | (table.len() - start)) as u32;
         }

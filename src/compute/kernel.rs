@@ -11,7 +11,12 @@ use crate::gpu::Gpu;
 pub(super) const WORKGROUP: u32 = 64;
 
 /// The most invocations that every device can dispatch at once.
-pub(super) const MOST_INVOCATIONS: usize = 65_535 * WORKGROUP as usize;
+const MOST_INVOCATIONS: usize = 65_535 * WORKGROUP as usize;
+
+/// How many things of so many bytes each fit both one buffer and one dispatch.
+pub(super) fn group_size(gpu: &Gpu, bytes: usize) -> usize {
+    (gpu.buffer_limit as usize / bytes).clamp(1, MOST_INVOCATIONS)
+}
 
 #[derive(Clone)]
 pub(super) struct ComputeKernel {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use wgpu::{Buffer, BufferUsages};
 
-use super::kernel::{MOST_INVOCATIONS, WORKGROUP};
+use super::kernel::{WORKGROUP, group_size};
 use crate::gpu::{Gpu, ModelSpace};
 use crate::index::{Indexed, Span, key};
 use crate::mesh::{Element, ElementDescription};
@@ -39,7 +39,8 @@ pub(super) struct DeviceMesh {
     pub blocks: Vec<DeviceBlock>,
     /// The lengths of edges, in the world.
     pub edges: Span,
-    /// The table of neighbours in each block; `None` if some face has several neighbours, or one that has no number.
+    /// The table of neighbours in each block; `None` if some face has several neighbours, or one
+    /// that has no number.
     neighbours: OnceLock<Option<Vec<Buffer>>>,
 }
 
@@ -83,7 +84,7 @@ impl DeviceMesh {
         }
         let corners = if summary.has_diagonals { 8 } else { 4 };
         // At worst no cell shares a vertex, and each takes sixteen bytes.
-        let share = (gpu.buffer_limit as usize / (16 * corners)).clamp(1, MOST_INVOCATIONS);
+        let share = group_size(gpu, 16 * corners);
         let block = |(number, slots): (usize, &[usize])| {
             let block =
                 DeviceBlock::upload(gpu, mesh, model, 1 + corners, number * share, slots, &walls);
@@ -105,21 +106,21 @@ impl DeviceMesh {
     pub fn neighbours(&self, gpu: &Gpu, mesh: &Indexed) -> Option<&[Buffer]> {
         let upload = |block: &DeviceBlock| {
             let mut table = Vec::with_capacity(6 * block.range.len());
-            let mut regular = true;
+            let mut is_regular = true;
             mesh.each(self.slots[block.range.clone()].iter().copied(), |element| {
                 let mut row = [NONE; 6];
                 for (face, across) in
                     row.iter_mut().enumerate().take(element.reference().face_count())
                 {
                     mesh.each_neighbour(element, face, |other| {
-                        regular &= *across == NONE
+                        is_regular &= *across == NONE
                             && (other.is_ghost() || self.cell(other.slot).is_some());
                         *across = self.cell(other.slot).unwrap_or(NONE);
                     });
                 }
                 table.extend(row);
             });
-            regular.then(|| gpu.buffer(&table, BufferUsages::STORAGE))
+            is_regular.then(|| gpu.buffer(&table, BufferUsages::STORAGE))
         };
         mesh.prepare_to_walk();
         self.neighbours.get_or_init(|| self.blocks.iter().map(upload).collect()).as_deref()

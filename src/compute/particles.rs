@@ -8,16 +8,17 @@ use rayon::prelude::*;
 use wgpu::{Buffer, BufferUsages};
 
 use super::field::{DeviceField, FieldUse};
-use super::kernel::{ComputeKernel, MOST_INVOCATIONS};
+use super::kernel::{ComputeKernel, group_size};
 use super::mesh::{DeviceMesh, NONE, SHAPES};
 use super::{ComputeDevice, ComputeError};
-use crate::gpu::{GpuVertex, RenderError, ValueScaling};
+use crate::gpu::{Gpu, GpuVertex, RenderError, ValueScaling};
 use crate::index::{Indexed, Quantity};
 use crate::mesh::Point;
 use crate::trace::{Direction, Sample, Settings, Stop, Trace};
 
 /// Points in a trail, as in `particles.wgsl`.
 const TRAIL: usize = 8;
+const TRAIL_BYTES: usize = TRAIL * size_of::<GpuVertex>();
 
 /// Beyond every time and length, and still safe to compute with.
 const UNLIMITED: f32 = 1e30;
@@ -75,6 +76,21 @@ struct DeviceParticle {
 }
 
 const _: () = assert!(size_of::<ParticleJob>() == 432 && size_of::<DeviceParticle>() == 112);
+
+impl DeviceParticle {
+    /// Why the particle has ended, from the numbers that `particles.wgsl` has for that.
+    fn stop(&self) -> Stop {
+        match self.stop {
+            0 if self.time >= self.until => Stop::Time,
+            1 => Stop::Length,
+            2 => Stop::Boundary,
+            3 => Stop::Stagnant,
+            // A particle that has neither stopped nor arrived has used up its rounds.
+            0 | 4 => Stop::Steps,
+            _ => Stop::Invalid,
+        }
+    }
+}
 
 /// Each shape's faces as planes in the shader's three coordinates, from its reference polyhedron.
 fn planes() -> [[f32; 4]; 24] {
@@ -191,20 +207,18 @@ impl DeviceFlow {
             };
         };
         let model = self.uploaded.model;
-        let on_time = if end.time >= end.until { Stop::Time } else { Stop::Steps };
+
         let last = Sample {
             point: model.world_point(end.position),
             time: f64::from(end.sign * end.time) * self.time_unit(),
             speed: f64::from(Vec3::from(end.velocity).length()) * self.vectors.scaling.width,
             ..start
         };
-        let stop =
-            [on_time, Stop::Length, Stop::Boundary, Stop::Stagnant, Stop::Steps, Stop::Invalid]
-                [end.stop as usize];
+
         Trace {
             samples: vec![start, last],
             length: f64::from(end.length) * model.radius,
-            stop,
+            stop: end.stop(),
             backward_stop: None,
         }
     }
@@ -224,6 +238,22 @@ struct TrailGroup {
     particles: Buffer,
     seeds: Buffer,
     trails: Buffer,
+}
+
+impl TrailGroup {
+    fn new(gpu: &Gpu, seeds: &[DeviceParticle]) -> Self {
+        let aged = |(number, seed): (u32, &DeviceParticle)| DeviceParticle {
+            ticks: number % AGE_SPREAD,
+            ..*seed
+        };
+        let particles: Vec<_> = (0..).zip(seeds).map(aged).collect();
+        Self {
+            count: seeds.len(),
+            particles: gpu.buffer(&particles, BufferUsages::STORAGE),
+            seeds: gpu.buffer(seeds, BufferUsages::STORAGE),
+            trails: gpu.empty_buffer((seeds.len() * TRAIL_BYTES) as u64, BufferUsages::STORAGE),
+        }
+    }
 }
 
 impl ComputeDevice {
@@ -284,22 +314,19 @@ impl ComputeDevice {
         flow.job.least_speed =
             flow.job.least_speed.max((settings.least_speed / flow.vectors.scaling.width) as f32);
         flow.job.most_steps = settings.max_steps.try_into().unwrap_or(u32::MAX);
-        let share = (self.gpu.buffer_limit as usize / size_of::<DeviceParticle>())
-            .clamp(1, MOST_INVOCATIONS);
+        let share = group_size(&self.gpu, size_of::<DeviceParticle>());
         let follow = |sign: f32| -> Result<Vec<Trace>, RenderError> {
             let released = flow.release(mesh, seeds, sign, scaled(settings.time, unit));
             let inside: Vec<DeviceParticle> = released.iter().flatten().copied().collect();
-            let mut ends = inside
-                .chunks(share)
-                .map(|group| flow.finish(group))
-                .collect::<Result<Vec<_>, _>>()?
-                .into_iter()
-                .flatten();
-            Ok(seeds
-                .iter()
-                .zip(released)
-                .map(|(&seed, start)| flow.trace(seed, start.and_then(|_| ends.next())))
-                .collect())
+            let mut ends = Vec::new();
+            for group in inside.chunks(share) {
+                ends.extend(flow.finish(group)?);
+            }
+            let mut ends = ends.into_iter();
+            let trace = |(&seed, start): (&Point, Option<DeviceParticle>)| {
+                flow.trace(seed, if start.is_some() { ends.next() } else { None })
+            };
+            Ok(seeds.iter().zip(released).map(trace).collect())
         };
         Ok(match settings.direction {
             Direction::Forward => follow(1.0)?,
@@ -327,26 +354,9 @@ impl ComputeDevice {
         let released: Vec<DeviceParticle> =
             flow.release(mesh, seeds, 1.0, 0.0).into_iter().flatten().collect();
         let all: Vec<DeviceParticle> = released.into_iter().cycle().take(count).collect();
-        let group = |seeds: &[DeviceParticle]| TrailGroup {
-            count: seeds.len(),
-            particles: self.gpu.buffer(
-                &Vec::from_iter(
-                    (0..)
-                        .zip(seeds)
-                        .map(|(i, seed)| DeviceParticle { ticks: i % AGE_SPREAD, ..*seed }),
-                ),
-                BufferUsages::STORAGE,
-            ),
-            seeds: self.gpu.buffer(seeds, BufferUsages::STORAGE),
-            trails: self.gpu.empty_buffer(
-                (seeds.len() * TRAIL * size_of::<GpuVertex>()) as u64,
-                BufferUsages::STORAGE,
-            ),
-        };
-        let share = (self.gpu.buffer_limit as usize / (TRAIL * size_of::<GpuVertex>()))
-            .clamp(1, MOST_INVOCATIONS);
+        let share = group_size(&self.gpu, TRAIL_BYTES);
         let trails = DeviceTrails {
-            groups: all.chunks(share).map(group).collect(),
+            groups: all.chunks(share).map(|seeds| TrailGroup::new(&self.gpu, seeds)).collect(),
             flow,
             tick: self.tick.clone(),
             phase: Mutex::new(0.0),
@@ -391,7 +401,7 @@ impl DeviceTrails {
         self.groups.iter().map(move |group| (&group.trails, segments(group.count)))
     }
 
-    pub fn gpu(&self) -> &crate::gpu::Gpu {
+    pub fn gpu(&self) -> &Gpu {
         &self.tick.gpu
     }
 

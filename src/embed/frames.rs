@@ -60,7 +60,10 @@ impl FrameWriter {
     pub fn new(options: &MonitorOptions) -> Result<Self, Error> {
         options.scene.check().map_err(RenderError::from)?;
         let folder = options.folder.clone();
-        folder.iter().try_for_each(|folder| crate::io::create_folder(folder))?;
+        if let Some(folder) = &folder {
+            crate::io::create_folder(folder)?;
+        }
+        let open_movie = |path| Movie::new(path, options.movie_interval);
         let beside_frames = |name| folder.as_ref().map(|folder| folder.join(name));
         let log_file = options.log_file.clone().or_else(|| beside_frames("measurements.csv"));
         Ok(Self {
@@ -70,11 +73,7 @@ impl FrameWriter {
             writes_extracts: options.writes_extracts(),
             folder,
             picture: None,
-            movie: options
-                .movie
-                .as_ref()
-                .map(|path| Movie::new(path, options.movie_interval))
-                .transpose()?,
+            movie: options.movie.as_ref().map(open_movie).transpose()?,
             saved: 0,
             scene: options.scene.clone(),
             written: 0,
@@ -138,9 +137,10 @@ impl FrameWriter {
     }
 
     fn save_movie(&mut self) -> Result<(), Error> {
-        if let Some(movie) = &mut self.movie
-            && std::mem::replace(&mut self.saved, self.written) != self.written
+        if let Some(movie) = &self.movie
+            && self.saved != self.written
         {
+            self.saved = self.written;
             movie.save()?;
         }
         Ok(())

@@ -99,12 +99,9 @@ impl MeasurementLog {
         }
         let mut row = vec![("time".to_owned(), Some(time))];
         for (name, totals) in &measured {
-            row.extend(
-                totals
-                    .columns()
-                    .into_iter()
-                    .map(|(heading, value)| (format!("{name} {heading}"), value)),
-            );
+            for (heading, value) in totals.columns() {
+                row.push((format!("{name} {heading}"), value));
+            }
         }
         if let Some(path) = self.path.clone()
             && row != self.last_row
@@ -126,13 +123,11 @@ impl MeasurementLog {
                 self.table.insert((File::create(path)?, header))
             }
         };
-        let cell =
-            |heading| row.iter().find(|(own, _)| own == heading).and_then(|&(_, value)| value);
-        let cells = header
-            .iter()
-            .map(cell)
-            .map(|value| value.map(|value| format!("{value:?}")).unwrap_or_default());
-        writeln!(text, "{}", cells.collect::<Vec<_>>().join(","))?;
+        let cell = |heading| match row.iter().find(|(own, _)| own == heading) {
+            Some((_, Some(value))) => format!("{value:?}"),
+            Some((_, None)) | None => String::new(),
+        };
+        writeln!(text, "{}", header.iter().map(cell).collect::<Vec<_>>().join(","))?;
         file.write_all(&text)
     }
 }

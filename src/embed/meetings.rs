@@ -16,9 +16,9 @@ pub(super) const WINDOW_INTERVAL: Duration = Duration::from_millis(50);
 const MOST_CALLS: u64 = 256;
 
 pub(super) struct Meetings {
-    /// The call of the next one.
+    /// The call of the next meeting.
     pub next: u64,
-    /// The call of the last one, and when the solver went on from it.
+    /// The call of the last meeting, and when the solver went on from it.
     last: Option<(u64, Instant)>,
     /// How many steps there were between the last two, and how long each took.
     steps: u64,
@@ -57,9 +57,8 @@ impl Meetings {
         };
         let to_frame =
             schedule.calls_to_frame().unwrap_or_else(|| calls_in(schedule.time_to_frame(now)));
-        schedule
-            .calls()
-            .saturating_add(patience.map_or(to_frame, |time| calls_in(time).min(to_frame)))
+        let to_meeting = patience.map_or(to_frame, |time| calls_in(time).min(to_frame));
+        schedule.calls().saturating_add(to_meeting)
     }
 }
 

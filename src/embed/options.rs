@@ -73,7 +73,7 @@ pub struct MonitorOptions {
 
 crate::debug::debug_by!(MonitorOptions { title, scene, output, folder, budget, every, threads });
 
-// Options have always been fit to cross `catch_unwind`, and a panic leaves none of them half-changed.
+// Options may cross `catch_unwind` in spite of their hooks, since a panic leaves none half-changed.
 impl std::panic::UnwindSafe for MonitorOptions {}
 impl std::panic::RefUnwindSafe for MonitorOptions {}
 

@@ -26,7 +26,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// software adapter that is a limit, since each repaint takes a tenth of a second.
 const SHARE_OF_OWN_THREAD: f64 = 0.2;
 
-/// The same on the solver's thread.
+/// The share that it may take on the solver's thread, where it counts against the solver's time.
 const SHARE_OF_SOLVER: f64 = 0.01;
 
 /// What a solver and its window have in common.

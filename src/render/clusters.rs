@@ -87,6 +87,7 @@ pub(super) fn enclose_volume(vertices: &[GpuVertex], triangles: &[[u32; 3]]) -> 
     let mut volume = 0.0;
     for triangle in triangles {
         let [a, b, c] = triangle.map(|corner| hashes[corner as usize]);
+        // The shift makes the product depend on which end comes first.
         for [from, to] in [[a, b], [b, c], [c, a]] {
             balance = balance.wrapping_add(from.wrapping_mul(to >> 29));
             balance = balance.wrapping_sub(to.wrapping_mul(from >> 29));

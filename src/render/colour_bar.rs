@@ -16,6 +16,12 @@ const UNCATEGORISED: [u8; 3] = [214, 217, 222];
 /// The most whole numbers that a categorical scale lists one by one. It has so many colours.
 const MAX_CATEGORIES: f64 = 20.0;
 
+/// A spread of less than this share of the values is only rounding, and would be painted as noise.
+const ROUNDING: f64 = 1e-13;
+
+/// A logarithmic bar whose ends are closer than this factor has too few powers of ten to label.
+const LEAST_FACTOR_FOR_POWERS: f64 = 30.0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ColourBar {
     pub low: f64,
@@ -39,8 +45,7 @@ impl ColourBar {
             Range::Symmetric => [-1.0, 1.0].map(|sign| sign * least.abs().max(most.abs())),
             Range::Fixed(ends) => ends,
         };
-        // A spread that is only rounding would be painted as noise.
-        if high - low <= 1e-13 * high.abs() {
+        if high - low <= ROUNDING * high.abs() {
             high = low;
         }
         let logarithmic = scale.logarithmic && high > 0.0 && scale.map != Map::Categorical;
@@ -108,12 +113,12 @@ impl ColourBar {
 
     /// The factors by which the shader turns a scaled value into a place on the bar.
     pub(super) fn mapping(&self, ValueScaling { start, width }: ValueScaling) -> [f32; 3] {
-        let mapping = match (self.is_constant(), self.logarithmic) {
-            (true, _) => [0.0, 0.5, 0.0],
-            (_, true) => {
-                [width / self.high, start / self.high, (self.high / self.low).log2().recip()]
-            }
-            (_, false) => [width / (self.high - self.low), self.place(start), 0.0],
+        let mapping = if self.is_constant() {
+            [0.0, 0.5, 0.0]
+        } else if self.logarithmic {
+            [width / self.high, start / self.high, (self.high / self.low).log2().recip()]
+        } else {
+            [width / (self.high - self.low), self.place(start), 0.0]
         };
         mapping.map(|factor| factor as f32)
     }
@@ -147,7 +152,7 @@ impl ColourBar {
         if self.is_constant() {
             return vec![(low, notation::number(low))];
         }
-        let has_powers = self.logarithmic && high / low > 30.0;
+        let has_powers = self.logarithmic && high / low > LEAST_FACTOR_FOR_POWERS;
         let inner: Vec<f64> = if has_powers {
             let step = ((high / low).log10() / room as f64).ceil() as usize;
             let powers = (low.log10().ceil() as i32..=high.log10() as i32).step_by(step);
@@ -190,7 +195,7 @@ pub(crate) fn sample_map(map: Map, place: f64) -> [u8; 3] {
         Map::Greys => (colorous::GREYS, 0.95 - 0.85 * place),
         Map::BlueRed => (colorous::RED_BLUE, 0.95 - 0.9 * place),
         Map::PurpleOrange => (colorous::PURPLE_ORANGE, 0.05 + 0.9 * place),
-        Map::Categorical => return category_colour((place * 9.999) as usize),
+        Map::Categorical => return category_colour(((10.0 * place) as usize).min(9)),
     };
     gradient.eval_continuous(place).into_array()
 }

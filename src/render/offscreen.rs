@@ -200,30 +200,19 @@ impl Offscreen {
         let gpu = self.gpu().clone();
         let largest =
             samples.min(gpu.device.limits().max_texture_dimension_2d) / frame.quality.side();
-        // Tiles overlap by as far as a shadow reaches. Multiples of eight keep its pattern in step.
-        let reach = (frame.occlusion_radius() * frame.pixels_per_point) as u32 + 8;
-        let margin =
-            if frame.has_depth_cues() { reach.min(largest / 4).next_multiple_of(8) } else { 0 };
-        let margins = size.map(|side| if side <= largest { 0 } else { margin });
-        let kept = [0, 1].map(|axis| {
-            let count = size[axis].div_ceil((largest - 2 * margins[axis]) & !7);
-            if size[axis] <= largest {
-                size[axis]
-            } else {
-                size[axis].div_ceil(count).next_multiple_of(8)
-            }
-        });
+        let [across, down] = size.map(|side| Tiling::new(frame, side, largest));
+        let margins = [across.margin, down.margin];
 
         let count = size[0] as usize * size[1] as usize;
         let opacities = vec![0; if frame.is_transparent { count } else { 0 }];
         let mut picture = Picture { size, pixels: vec![[0; 3]; count], opacities };
         self.drawing_time = Duration::ZERO;
-        for y in (0..size[1]).step_by(kept[1] as usize) {
-            for x in (0..size[0]).step_by(kept[0] as usize) {
+        for y in (0..size[1]).step_by(down.kept as usize) {
+            for x in (0..size[0]).step_by(across.kept as usize) {
                 let start = Instant::now();
                 let tile = Tile {
                     corner: [x as i32 - margins[0] as i32, y as i32 - margins[1] as i32],
-                    size: [0, 1].map(|axis| kept[axis] + 2 * margins[axis]),
+                    size: [across.drawn(), down.drawn()],
                 };
                 let view = self.renderer.render(frame, tile)?;
                 gpu.guarded(|| {
@@ -258,6 +247,38 @@ impl Offscreen {
         self.painter.with_textures(gpu, output.textures_delta, |painter| {
             painter.draw(gpu, tile, &shapes, scale)
         });
+    }
+}
+
+/// How one side of a picture is divided into tiles, in pixels.
+struct Tiling {
+    /// The length that each tile adds to the picture.
+    kept: u32,
+    /// By how much it overlaps each neighbour.
+    margin: u32,
+}
+
+impl Tiling {
+    /// The pattern of shadows repeats after so many pixels, and tiles must keep it in step.
+    const PATTERN: u32 = 8;
+
+    /// Tiles of one length, at most the `largest`, which overlap by as far as a shadow reaches.
+    fn new(frame: &FrameState, side: u32, largest: u32) -> Self {
+        if side <= largest {
+            return Self { kept: side, margin: 0 };
+        }
+        let mut margin = 0;
+        if frame.has_depth_cues() {
+            let reach = (frame.occlusion_radius() * frame.pixels_per_point) as u32 + Self::PATTERN;
+            margin = reach.min(largest / 4).next_multiple_of(Self::PATTERN);
+        }
+        let most_kept = (largest - 2 * margin) / Self::PATTERN * Self::PATTERN;
+        let count = side.div_ceil(most_kept);
+        Self { kept: side.div_ceil(count).next_multiple_of(Self::PATTERN), margin }
+    }
+
+    fn drawn(&self) -> u32 {
+        self.kept + 2 * self.margin
     }
 }
 

@@ -96,8 +96,8 @@ impl Renderer {
         self.joined.resize(tile.size);
         let joined = self.joined.get(Role::Picture, 1);
         let mut encoder = gpu.encoder();
-        let [r, g, b, a] = frame.background();
-        begin_pass(&mut encoder, &[&joined], LoadOp::Clear(Color { r, g, b, a }), None);
+
+        begin_pass(&mut encoder, &[&joined], clear_to_background(frame), None);
         gpu.submit([encoder.finish()]);
         for pane in frame.panes() {
             let Some(part) = tile.within_pane(&pane) else { continue };
@@ -126,7 +126,7 @@ impl Renderer {
         gpu.queue.write_buffer(&self.frame_uniform, 0, bytemuck::bytes_of(&frustum.uniform));
         let draws = self.lister.list(frame, &frustum)?;
         self.targets.resize(tile.size);
-        let [r, g, b, a] = frame.background();
+
         let mut passes = FramePasses {
             encoder: gpu.encoder(),
             layouts,
@@ -135,12 +135,17 @@ impl Renderer {
             frame_group: &self.frame_group,
             draws: &draws,
             side,
-            background: LoadOp::Clear(Color { r, g, b, a }),
+            background: clear_to_background(frame),
         };
         passes.record(frame);
         gpu.submit([passes.encoder.finish()]);
         Ok(self.targets.get(Role::Picture, side))
     }
+}
+
+fn clear_to_background(frame: &FrameState) -> LoadOp<Color> {
+    let [r, g, b, a] = frame.background();
+    LoadOp::Clear(Color { r, g, b, a })
 }
 
 impl FramePasses<'_> {

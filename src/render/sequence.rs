@@ -105,7 +105,7 @@ impl Sequence<'_, '_> {
     pub fn draw(&mut self, scene: &Scene) -> Result<Attempted, BoxError> {
         let mut attempted = self.attempt(scene);
         let has_other_steps = matches!(self.motion, Motion::Steps(2..));
-        if let Some(fault) = attempted.fault.take_if(|_| !has_other_steps) {
+        if !has_other_steps && let Some(fault) = attempted.fault.take() {
             return Err(fault);
         }
         attempted.drawing.forget_errors();

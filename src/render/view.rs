@@ -10,6 +10,12 @@ use crate::scene::{Clip, Cut, Projection};
 /// How far beyond the mesh's ball, in its radii, things are still drawn.
 const DEPTH_MARGIN: f64 = 3.0;
 
+/// From within the mesh, the near plane stays this share of the target's distance ahead of the eye.
+const NEAREST_PLANE: f64 = 0.02;
+
+/// Nothing is lifted by more than this share of that distance, lest it pass the eye.
+const HIGHEST_LIFT: f64 = 0.05;
+
 /// Surfaces in one place get depths this far apart, in the mesh's radii, by rounding alone.
 const DEPTH_NOISE: f64 = 4e-5;
 
@@ -110,11 +116,9 @@ impl Frustum {
         let mut least_lift = DEPTH_NOISE;
         if is_perspective {
             unit /= distance;
-            // From within the mesh, the near plane stays a little ahead of the eye.
-            near = near.max(0.02 * distance);
+            near = near.max(NEAREST_PLANE * distance);
             far = far.max(2.0 * near);
-            // Nothing may be lifted past the eye.
-            least_lift = least_lift.min(0.05 * distance);
+            least_lift = least_lift.min(HIGHEST_LIFT * distance);
         }
 
         // Depth runs from one at the near plane to zero at the far one, where floats are densest.

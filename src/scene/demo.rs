@@ -99,7 +99,9 @@ impl DemoMesh {
                 let bases = [&[0, 1, 2][..], &[0, 2, 3]]
                     .into_iter()
                     .chain(Hexahedron.reference().faces().skip(1));
-                bases.for_each(|base| self.cell(pick(base).into_iter().chain([apex])));
+                for base in bases {
+                    self.cell(pick(base).into_iter().chain([apex]));
+                }
             } else {
                 self.cell(corners);
             }
