@@ -17,8 +17,8 @@ use crate::layer::Offload;
 use crate::measure::Totals;
 use crate::pipeline::{Drawing, Pipeline};
 use crate::render::{
-    Attempted, ColourBar, MeshSource, Motion, Movie, Offscreen, Picture, Quality, RenderError,
-    Sequence,
+    Animation, ColourBar, MeshSource, Movie, Offscreen, PartialDrawing, Picture, Quality,
+    RenderError, Sequence,
 };
 use crate::scene::Scene;
 
@@ -122,12 +122,12 @@ impl RenderArgs {
             report: RenderReport::default(),
         };
         let aspect = f64::from(writer.size[0]) / f64::from(writer.size[1]);
-        let (scenes, motion, last) = input::with_timeline(&start, |timeline| {
+        let (scenes, animation, last) = input::with_timeline(&start, |timeline| {
             let scene = self.scene(&start, timeline, aspect)?;
-            let motion = self.motion(&scene, timeline)?;
+            let animation = self.animation(&scene, timeline)?;
             let mut pipeline = Pipeline::new();
             if let Some(device) = &mut writer.device {
-                writer.movie = self.movie(motion)?;
+                writer.movie = self.movie(animation)?;
                 pipeline = Pipeline::with_offload(Offload::to(device.get()?.gpu()));
             }
             if let Some(path) = &self.plots {
@@ -136,17 +136,18 @@ impl RenderArgs {
             if self.json {
                 writer.report.measurement = numbers::measurement(&mut pipeline, timeline, &scene);
             }
-            let mut sequence = Sequence { pipeline, meshes: MeshSource::Series(timeline), motion };
+            let mut sequence =
+                Sequence { pipeline, meshes: MeshSource::Series(timeline), animation };
             let scenes = sequence.plan(&scene, aspect)?;
             let mut drawing = draw(&mut sequence, &scenes[0])?;
             for [scene, next] in scenes.array_windows() {
-                writer.write(scene, &drawing, motion, scenes.len())?;
+                writer.write(scene, &drawing, animation, scenes.len())?;
                 drawing = draw(&mut sequence, next)?;
             }
-            Ok((scenes, motion, drawing))
+            Ok((scenes, animation, drawing))
         })?;
         // The last picture, usually the only one, is drawn when the mesh has given back its memory.
-        writer.write(&scenes[scenes.len() - 1], &last, motion, scenes.len())?;
+        writer.write(&scenes[scenes.len() - 1], &last, animation, scenes.len())?;
         if let Some(movie) = &writer.movie {
             movie.save()?;
         }
@@ -160,11 +161,11 @@ impl RenderArgs {
     }
 
     /// The movie that the output's name asks for, if it does.
-    fn movie(&self, motion: Motion) -> Result<Option<Movie>> {
+    fn movie(&self, animation: Animation) -> Result<Option<Movie>> {
         if !Movie::is_named_by(&self.output) {
             return Ok(None);
         }
-        let interval = Duration::from_secs_f64(self.fps.unwrap_or(motion.usual_rate()).recip());
+        let interval = Duration::from_secs_f64(self.fps.unwrap_or(animation.usual_rate()).recip());
         Ok(Some(Movie::new(&self.output, interval)?))
     }
 
@@ -188,25 +189,25 @@ impl RenderArgs {
         }
     }
 
-    fn motion(&self, scene: &Scene, timeline: &Timeline) -> Result<Motion> {
+    fn animation(&self, scene: &Scene, timeline: &Timeline) -> Result<Animation> {
         if let Some(Sweep { step, count }) = self.sweep.for_scene(scene)? {
-            return Ok(Motion::Sweep { first: 0.0, step, count });
+            return Ok(Animation::Sweep { first: 0.0, step, count });
         }
         if self.all_steps {
-            return Ok(Motion::Steps(timeline.times().len()));
+            return Ok(Animation::Steps(timeline.times().len()));
         }
         if let Some(count) = self.orbit {
-            return Ok(Motion::Orbit(count.into()));
+            return Ok(Animation::Orbit(count.into()));
         }
         if self.frames.is_none() && Movie::is_named_by(&self.output) {
             note("the movie has one frame; --all-steps, --orbit, --sweep or --frames make it move");
         }
-        Ok(Motion::Particles(self.frames.unwrap_or(1).into()))
+        Ok(Animation::Particles(self.frames.unwrap_or(1).into()))
     }
 }
 
 fn draw(sequence: &mut Sequence, scene: &Scene) -> Result<Drawing> {
-    let Attempted { drawing, fault } = sequence.draw(scene)?;
+    let PartialDrawing { drawing, fault } = sequence.draw(scene)?;
     if let Some(fault) = fault {
         note(format_args!("step {} is not drawn in full: {fault}", scene.step));
     }
@@ -228,7 +229,13 @@ struct PictureWriter<'a> {
 
 impl PictureWriter<'_> {
     /// Writes the next of `count` pictures.
-    fn write(&mut self, scene: &Scene, drawing: &Drawing, motion: Motion, count: usize) -> Result {
+    fn write(
+        &mut self,
+        scene: &Scene,
+        drawing: &Drawing,
+        animation: Animation,
+        count: usize,
+    ) -> Result {
         let Some(device) = &mut self.device else { return Ok(()) };
         for text in drawing.layers.iter().flat_map(|drawn| &drawn.remarks.notes) {
             if self.notes_given.insert(text.clone()) {
@@ -238,7 +245,7 @@ impl PictureWriter<'_> {
         let number = self.report.frames.len();
         let offscreen = device.get()?;
         offscreen.set_quality(self.args.quality);
-        let picture = offscreen.picture(scene, drawing, self.size, motion.phase(number))?;
+        let picture = offscreen.picture(scene, drawing, self.size, animation.phase(number))?;
         let draw_ms = 1e3 * offscreen.drawing_time.as_secs_f64();
         let mut path = self.args.output.clone();
         if let Some(movie) = &mut self.movie {

@@ -84,7 +84,7 @@ pub(crate) struct DeviceSurface {
     pub scaling: ValueScaling,
     pub has_invalid: bool,
     /// The typical width of an element.
-    pub grain: f64,
+    pub element_width: f64,
     model: ModelSpace,
     /// The name of the quantity that colours the surface, if one does.
     column: Option<String>,
@@ -279,7 +279,7 @@ impl ComputeDevice {
             pages,
             scaling: colours.scaling,
             has_invalid: colours.has_invalid,
-            grain: CUT_WIDTH * uploaded.edges.min.midpoint(uploaded.edges.max),
+            element_width: CUT_WIDTH * uploaded.edges.min.midpoint(uploaded.edges.max),
             model: uploaded.model,
             column: colour.map(|quantity| quantity.field.clone()),
             gpu: self.gpu.clone(),

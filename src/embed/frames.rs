@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::log::MeasurementLog;
 use super::options::MonitorOptions;
 use super::plots::PlotFile;
-use super::trouble::{Trouble, contain};
+use super::warnings::{Warnings, contain};
 use super::worker::{FrameWorker, Loan};
 use crate::Error;
 use crate::extract::Surface;
@@ -29,7 +29,7 @@ pub(super) struct FrameWriter {
     writes_extracts: bool,
     scene: Scene,
     /// `None` after a failure, until the next frame opens the device again.
-    painter: Option<Painter>,
+    device: Option<FrameDevice>,
     log: MeasurementLog,
     plots: Option<PlotFile>,
     written: usize,
@@ -37,7 +37,7 @@ pub(super) struct FrameWriter {
 }
 
 /// The device, and the pipeline that may keep geometry on it.
-struct Painter {
+struct FrameDevice {
     /// Only rank 0 has one.
     offscreen: Option<Offscreen>,
     pipeline: Pipeline,
@@ -67,7 +67,7 @@ impl FrameWriter {
         let beside_frames = |name| folder.as_ref().map(|folder| folder.join(name));
         let log_file = options.log_file.clone().or_else(|| beside_frames("measurements.csv"));
         Ok(Self {
-            painter: Some(contain(|| Painter::new(&options.ranks()))?),
+            device: Some(contain(|| FrameDevice::new(&options.ranks()))?),
             log: MeasurementLog::new(&options.logged, &options.scene, log_file),
             plots: folder.as_deref().map(PlotFile::beside),
             writes_extracts: options.writes_extracts(),
@@ -102,8 +102,8 @@ impl FrameWriter {
 
     /// Writes the plots at their own pace, whenever frames come.
     #[inline]
-    pub fn keep_pace(&mut self, now: Instant, trouble: &mut Trouble) -> Result<(), Error> {
-        trouble.tolerate(self.plots.as_mut().map_or(Ok(()), |plots| plots.flush_if_due(now)))
+    pub fn keep_pace(&mut self, now: Instant, warnings: &mut Warnings) -> Result<(), Error> {
+        warnings.tolerate(self.plots.as_mut().map_or(Ok(()), |plots| plots.flush_if_due(now)))
     }
 
     pub fn write(
@@ -118,7 +118,7 @@ impl FrameWriter {
         match self.make_frame(worker, loan, false) {
             // A mistyped field is better told at the start than after a night with no frames.
             Err(error @ Error::Render(RenderError::Scene(_))) if self.written == 0 => Err(error),
-            result => worker.trouble.tolerate(result),
+            result => worker.warnings.tolerate(result),
         }
     }
 
@@ -162,19 +162,19 @@ impl FrameWriter {
         loan: Loan,
         may_repeat: bool,
     ) -> Result<(), Error> {
-        let open = || contain(|| Painter::new(&worker.ranks));
-        let mut painter = self.painter.take().map_or_else(open, Ok)?;
+        let open = || contain(|| FrameDevice::new(&worker.ranks));
+        let mut device = self.device.take().map_or_else(open, Ok)?;
         let mut logged = Ok(());
         let extracted = worker.look(loan, |snapshot| {
             logged = self.log.record(snapshot.mesh, loan.time).map(drop);
-            self.extract(&mut painter.pipeline, snapshot)
+            self.extract(&mut device.pipeline, snapshot)
         });
         let result = extracted.and_then(|extracted| {
-            let Some(offscreen) = &mut painter.offscreen else { return Ok(()) };
+            let Some(offscreen) = &mut device.offscreen else { return Ok(()) };
             worker.run(|| self.paint(offscreen, &extracted, loan.time, may_repeat))
         });
         if !matches!(result, Err(Error::Panic(_) | Error::Render(RenderError::Device(_)))) {
-            self.painter = Some(painter);
+            self.device = Some(device);
         }
         result.and(logged)
     }
@@ -237,7 +237,7 @@ impl Drop for FrameWriter {
     }
 }
 
-impl Painter {
+impl FrameDevice {
     fn new(ranks: &Ranks) -> Result<Self, Error> {
         if !ranks.is_root() {
             return Ok(Self { offscreen: None, pipeline: Pipeline::new() });
@@ -307,7 +307,7 @@ fn a_lost_device_costs_one_frame_at_most_and_is_opened_again() {
     let mut frames = FrameWriter::new(&options).unwrap();
     let mut worker = FrameWorker::new(&options);
 
-    frames.painter.as_ref().unwrap().offscreen.as_ref().unwrap().gpu().device.destroy();
+    frames.device.as_ref().unwrap().offscreen.as_ref().unwrap().gpu().device.destroy();
     for time in [0.0, 1.0] {
         frames.write(&mut worker, &grid, time, false).unwrap();
     }

@@ -11,9 +11,9 @@ use super::log::MeasurementLog;
 use super::meetings::WINDOW_INTERVAL;
 use super::options::MonitorOptions;
 use super::schedule::FrameSchedule;
-use super::trouble::Trouble;
 use super::verdict::Verdict;
-use super::window::{Link, PumpedWindow, WAIT};
+use super::warnings::Warnings;
+use super::window::{PumpedWindow, WAIT, WindowLink};
 use super::worker::{FrameWorker, Loan};
 use crate::Error;
 use crate::index::{Indexed, magnitude};
@@ -30,7 +30,7 @@ use crate::viewer::solver::{Parameter, SolverState};
 const PUMP_INTERVAL: Duration = Duration::from_millis(15);
 
 pub(super) struct LiveWindow {
-    link: Link,
+    link: WindowLink,
     /// The window, if it has no thread of its own and must be pumped from here.
     window: Option<PumpedWindow>,
     next_pump: Instant,
@@ -50,7 +50,7 @@ pub(super) struct LiveWindow {
 }
 
 /// What the window wants of the solver at this moment.
-struct Wishes {
+struct WindowRequests {
     request: Option<Request>,
     exports: Vec<ExportRequest>,
     /// Whether the solver is to stay within the call, because it is paused or has finished.
@@ -58,7 +58,7 @@ struct Wishes {
 }
 
 /// What rank 0 passes on of its window's mail.
-struct Bulletin {
+struct RootMail {
     request: Option<AsText<Request>>,
     exports: Vec<AsText<ExportRequest>>,
     stays: bool,
@@ -69,7 +69,7 @@ struct Bulletin {
     moved: Vec<(String, f64)>,
 }
 
-wire!(struct Bulletin { request, exports, stays, is_due, is_closed, verdict, moved });
+wire!(struct RootMail { request, exports, stays, is_due, is_closed, verdict, moved });
 wire!(
     enum Verdict {
         Continue,
@@ -79,7 +79,7 @@ wire!(
 );
 
 impl LiveWindow {
-    pub fn new(link: Link, window: Option<PumpedWindow>, options: &MonitorOptions) -> Self {
+    pub fn new(link: WindowLink, window: Option<PumpedWindow>, options: &MonitorOptions) -> Self {
         Self {
             server: Server::new(&link.mailbox),
             link,
@@ -112,7 +112,7 @@ impl LiveWindow {
         &mut self,
         schedule: &FrameSchedule,
         now: Instant,
-        trouble: &mut Trouble,
+        warnings: &mut Warnings,
     ) -> Result<bool, Error> {
         if self.is_closed {
             // An interrupt may still come, of which ranks must hear together.
@@ -125,7 +125,7 @@ impl LiveWindow {
         }
         self.link.progress.set_steps(schedule.calls());
         if now >= self.next_pump {
-            self.pump(Duration::ZERO, trouble)?;
+            self.pump(Duration::ZERO, warnings)?;
         }
         self.is_due = schedule.is_due(now);
         Ok(self.is_due || self.pauses_next || self.link.mailbox.has_news.load(Relaxed))
@@ -155,8 +155,8 @@ impl LiveWindow {
         let mailbox = self.link.mailbox.clone();
         let mut loan = Loan::once(mesh, time, &mailbox.cancelled);
         loop {
-            let wishes = self.exchange();
-            let Wishes { request, exports, stays } = self.pass_on(wishes);
+            let requests = self.exchange();
+            let WindowRequests { request, exports, stays } = self.pass_on(requests);
             if self.is_closed {
                 return Ok(());
             }
@@ -169,16 +169,16 @@ impl LiveWindow {
                 let may_be_cut_short = schedule.keeps_a_budget() && !is_asked_for;
                 let made =
                     self.make_frame(worker, Loan { stays, may_be_cut_short, ..loan }, &exports);
-                let pumped = self.pump(Duration::ZERO, &mut worker.trouble);
+                let pumped = self.pump(Duration::ZERO, &mut worker.warnings);
                 schedule.end_frame();
-                worker.trouble.tolerate(made).and(pumped)?;
+                worker.warnings.tolerate(made).and(pumped)?;
                 loan.is_repeated = true;
             }
             if !stays {
                 return Ok(());
             }
             if self.window.is_some() {
-                self.pump(WAIT, &mut worker.trouble)?;
+                self.pump(WAIT, &mut worker.warnings)?;
             } else if self.ranks.is_root() {
                 mailbox.wait(WAIT);
             }
@@ -187,7 +187,7 @@ impl LiveWindow {
     }
 
     /// Hands over what the solver has published, and takes what the window wants.
-    fn exchange(&mut self) -> Wishes {
+    fn exchange(&mut self) -> WindowRequests {
         let mut mail = self.link.mailbox.lock();
         self.link.mailbox.has_news.store(false, Relaxed);
         self.is_closed = mail.closed;
@@ -202,20 +202,20 @@ impl LiveWindow {
             Verdict::Continue
         };
         let is_paused = solver.paused && !solver.stopped && !self.pauses_next;
-        Wishes {
+        WindowRequests {
             stays: solver.finished || is_paused,
             request: mail.request.take(),
             exports: std::mem::take(&mut mail.exports),
         }
     }
 
-    /// Makes rank 0's wishes, verdict and parameters those of all ranks.
-    fn pass_on(&mut self, own: Wishes) -> Wishes {
+    /// Makes rank 0's requests, verdict and parameters those of all ranks.
+    fn pass_on(&mut self, own: WindowRequests) -> WindowRequests {
         if !self.ranks.is_parallel() {
             return own;
         }
         let moved = self.parameters.iter().filter(|parameter| parameter.moved);
-        let bulletin = self.ranks.broadcast(Bulletin {
+        let mail = self.ranks.broadcast(RootMail {
             request: own.request.map(AsText),
             exports: own.exports.into_iter().map(AsText).collect(),
             stays: own.stays,
@@ -224,10 +224,10 @@ impl LiveWindow {
             verdict: self.verdict,
             moved: moved.map(|parameter| (parameter.name.clone(), parameter.value)).collect(),
         });
-        self.is_due = bulletin.is_due;
-        self.is_closed = bulletin.is_closed;
-        self.verdict = bulletin.verdict;
-        for (name, value) in bulletin.moved {
+        self.is_due = mail.is_due;
+        self.is_closed = mail.is_closed;
+        self.verdict = mail.verdict;
+        for (name, value) in mail.moved {
             if let Some(own) = self.parameters.iter_mut().find(|own| own.name == name) {
                 own.value = value;
                 own.moved = true;
@@ -237,10 +237,10 @@ impl LiveWindow {
             // No window collects them.
             self.link.mailbox.lock().events.clear();
         }
-        Wishes {
-            request: bulletin.request.map(|request| request.0),
-            exports: bulletin.exports.into_iter().map(|export| export.0).collect(),
-            stays: bulletin.stays,
+        WindowRequests {
+            request: mail.request.map(|request| request.0),
+            exports: mail.exports.into_iter().map(|export| export.0).collect(),
+            stays: mail.stays,
         }
     }
 
@@ -300,7 +300,7 @@ impl LiveWindow {
         }
     }
 
-    fn pump(&mut self, timeout: Duration, trouble: &mut Trouble) -> Result<(), Error> {
+    fn pump(&mut self, timeout: Duration, warnings: &mut Warnings) -> Result<(), Error> {
         let Some(window) = &self.window else { return Ok(()) };
         window.check_thread()?;
         let is_open = window.pump(timeout);
@@ -308,7 +308,7 @@ impl LiveWindow {
         if !matches!(is_open, Ok(true)) {
             self.window = None;
         }
-        trouble.tolerate(is_open.map(drop))
+        warnings.tolerate(is_open.map(drop))
     }
 
     pub fn plot(&self, name: &str, point: [f64; 2]) {

@@ -24,12 +24,12 @@ pub(super) struct Meetings {
     steps: u64,
     step_time: Duration,
     /// What went wrong on this rank since, for all to hear at the next.
-    pub trouble: Option<Error>,
+    pub failure: Option<Error>,
 }
 
 impl Meetings {
     pub fn new() -> Self {
-        Self { next: 0, last: None, steps: 0, step_time: Duration::ZERO, trouble: None }
+        Self { next: 0, last: None, steps: 0, step_time: Duration::ZERO, failure: None }
     }
 
     pub fn begin(&mut self, call: u64, now: Instant) {

@@ -21,8 +21,8 @@ mod progress;
 mod run;
 mod schedule;
 mod time_limit;
-mod trouble;
 mod verdict;
+mod warnings;
 #[cfg(feature = "viewer")]
 mod window;
 mod worker;
@@ -33,5 +33,5 @@ pub use options::MonitorOptions;
 pub use run::{run, run_with_any_error};
 pub use verdict::Verdict;
 
-/// The first name of [`MonitorOptions`].
+/// Another name for [`MonitorOptions`].
 pub type Options = MonitorOptions;

@@ -11,7 +11,7 @@ use super::options::{MonitorOptions, Output};
 use super::schedule::FrameSchedule;
 use super::verdict::Verdict;
 #[cfg(feature = "viewer")]
-use super::window::{Link, PumpedWindow, SolverWindow};
+use super::window::{PumpedWindow, SolverWindow, WindowLink};
 use super::worker::FrameWorker;
 use crate::Error;
 use crate::mesh::{BoxError, Mesh3d};
@@ -44,14 +44,14 @@ enum Sink {
 }
 
 /// What rank 0 has opened, for the other ranks to follow.
-struct Lead {
+struct RootSettings {
     output: Output,
     scene: AsText<Scene>,
     extracts: bool,
     every: Option<u64>,
 }
 
-wire!(struct Lead { output, scene, extracts, every });
+wire!(struct RootSettings { output, scene, extracts, every });
 wire!(
     enum Output {
         Window,
@@ -85,25 +85,25 @@ impl Monitor {
                 Some(Sink::Live(_)) => Output::Window,
             };
             let scene = AsText(Scene { input: Input::default(), ..options.scene.clone() });
-            let lead = ranks.broadcast(Lead {
+            let settings = ranks.broadcast(RootSettings {
                 output,
                 scene,
                 extracts: options.writes_extracts(),
                 every: options.every,
             });
-            leader.map_or_else(|| Self::following(lead, options.silent()), Ok)
+            leader.map_or_else(|| Self::following(settings, options.silent()), Ok)
         })
     }
 
-    fn following(lead: Lead, mut options: MonitorOptions) -> Result<Self, Error> {
-        options.output = lead.output;
-        options.scene = lead.scene.0;
-        options.extracts = lead.extracts;
-        options.every = lead.every;
+    fn following(settings: RootSettings, mut options: MonitorOptions) -> Result<Self, Error> {
+        options.output = settings.output;
+        options.scene = settings.scene.0;
+        options.extracts = settings.extracts;
+        options.every = settings.every;
         #[cfg(feature = "viewer")]
-        if lead.output == Output::Window {
+        if settings.output == Output::Window {
             // Nobody is at the other end of this link. Its mail is what rank 0 passes on.
-            return Ok(Self::beside(Link::default(), &options));
+            return Ok(Self::beside(WindowLink::default(), &options));
         }
         Self::without_window(&options)
     }
@@ -120,7 +120,7 @@ impl Monitor {
 
     /// A monitor for a window that has a thread of its own.
     #[cfg(feature = "viewer")]
-    pub(super) fn beside(link: Link, options: &MonitorOptions) -> Self {
+    pub(super) fn beside(link: WindowLink, options: &MonitorOptions) -> Self {
         Self::with(Sink::Live(Box::new(LiveWindow::new(link, None, options))), options)
     }
 
@@ -208,17 +208,17 @@ impl Monitor {
     fn meet(&mut self, needs_mesh: Result<bool, Error>, now: Instant) -> Result<bool, Error> {
         let Some(meetings) = &mut self.meetings else { return needs_mesh };
         let needs_mesh = needs_mesh.unwrap_or_else(|error| {
-            meetings.trouble = Some(error);
+            meetings.failure = Some(error);
             false
         });
         if self.schedule.calls() < meetings.next {
             return Ok(false);
         }
         meetings.begin(self.schedule.calls(), now);
-        let trouble = meetings.trouble.take();
+        let failure = meetings.failure.take();
         let ranks = self.worker.ranks.clone();
         ranks.agreed(|| {
-            trouble.map_or(Ok(()), Err)?;
+            failure.map_or(Ok(()), Err)?;
             let needs_mesh = ranks.broadcast(needs_mesh);
             if !needs_mesh {
                 self.end_meeting();
@@ -249,11 +249,11 @@ impl Monitor {
         match &mut self.sink {
             Sink::Off => Ok(false),
             Sink::Frames(frames) => {
-                frames.keep_pace(now, &mut self.worker.trouble)?;
+                frames.keep_pace(now, &mut self.worker.warnings)?;
                 Ok(self.schedule.is_due(now))
             }
             #[cfg(feature = "viewer")]
-            Sink::Live(live) => live.count_step(&self.schedule, now, &mut self.worker.trouble),
+            Sink::Live(live) => live.count_step(&self.schedule, now, &mut self.worker.warnings),
         }
     }
 
@@ -290,7 +290,7 @@ impl Monitor {
         self.worker.ranks.clone().agreed(|| {
             self.finish_own(mesh)?;
             self.end_meeting();
-            self.meetings.as_mut().and_then(|meetings| meetings.trouble.take()).map_or(Ok(()), Err)
+            self.meetings.as_mut().and_then(|meetings| meetings.failure.take()).map_or(Ok(()), Err)
         })
     }
 

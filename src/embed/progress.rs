@@ -7,13 +7,13 @@ use super::curve::CurveRecorder;
 use crate::viewer::solver::SolverState;
 
 #[derive(Default)]
-pub(super) struct Progress {
+pub(super) struct SolverProgress {
     steps: AtomicU64,
     curves: Mutex<Vec<CurveRecorder>>,
     is_new: AtomicBool,
 }
 
-impl Progress {
+impl SolverProgress {
     #[inline]
     pub fn set_steps(&self, steps: u64) {
         self.steps.store(steps, Ordering::Relaxed);

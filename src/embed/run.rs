@@ -85,7 +85,7 @@ fn beside_window<T: Send>(
         });
         let solving =
             solving.map_err(|error| Error::Window(format!("the solver got no thread: {error}")))?;
-        let shown = super::trouble::Trouble::new(options).tolerate(window.run());
+        let shown = super::warnings::Warnings::new(options).tolerate(window.run());
         window.wait_for(&ended);
         let result = solving.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         result.and_then(|value| shown.map(|()| value))

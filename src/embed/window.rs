@@ -8,8 +8,8 @@ use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
 use super::options::{InterruptHook, MonitorOptions, Output};
-use super::progress::Progress;
-use super::trouble::contain;
+use super::progress::SolverProgress;
+use super::warnings::contain;
 use crate::Error;
 use crate::render::RenderError;
 use crate::viewer::mailbox::Mailbox;
@@ -31,15 +31,15 @@ const SHARE_OF_SOLVER: f64 = 0.01;
 
 /// What a solver and its window have in common.
 #[derive(Clone, Default)]
-pub(super) struct Link {
+pub(super) struct WindowLink {
     pub mailbox: Arc<Mailbox>,
-    pub progress: Arc<Progress>,
+    pub progress: Arc<SolverProgress>,
 }
 
 pub(super) struct SolverWindow {
     /// `None` once it is closed or has failed.
     window: Option<ViewerWindow>,
-    link: Link,
+    link: WindowLink,
     interrupt: Option<InterruptHook>,
     next_progress: Instant,
 }
@@ -52,7 +52,7 @@ impl SolverWindow {
         }
         options.scene.check().map_err(RenderError::from)?;
         PumpedWindow::drop_abandoned();
-        let link = Link::default();
+        let link = WindowLink::default();
         link.mailbox.lock().solver.paused = options.paused;
         let window =
             match contain(|| ViewerWindow::open(link.mailbox.clone(), Some(options.title.clone())))
@@ -64,7 +64,7 @@ impl SolverWindow {
         Ok(Some(Self { window, link, interrupt, next_progress: Instant::now() }))
     }
 
-    pub fn link(&self) -> &Link {
+    pub fn link(&self) -> &WindowLink {
         &self.link
     }
 
@@ -87,7 +87,7 @@ impl SolverWindow {
             self.look_for_interrupt();
         }
         let Some(window) = &mut self.window else { return Ok(false) };
-        let Link { mailbox, progress } = &self.link;
+        let WindowLink { mailbox, progress } = &self.link;
         let start = Instant::now();
         let shows_progress = start >= self.next_progress && progress.is_new();
         if shows_progress {

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::options::MonitorOptions;
 use super::time_limit::TimeLimit;
-use super::trouble::{Trouble, contain};
+use super::warnings::{Warnings, contain};
 use crate::index::{IndexCache, Indexed, Partition};
 use crate::mesh::Mesh3d;
 use crate::parallel::Ranks;
@@ -19,7 +19,7 @@ const WRONG_STAMP: &str =
     "the mesh has changed although its revision has not, so it was indexed anew";
 
 pub(super) struct FrameWorker {
-    pub trouble: Trouble,
+    pub warnings: Warnings,
     /// Whether the mesh that is lent now must be read on the solver's thread, whatever the pool.
     pub is_serial: bool,
     pub ranks: Ranks,
@@ -54,7 +54,7 @@ impl FrameWorker {
         let ranks = options.ranks();
         let of_rank = if options.threads.is_automatic() { ranks.threads() } else { None };
         Self {
-            trouble: Trouble::new(options),
+            warnings: Warnings::new(options),
             is_serial: false,
             pool: of_rank.unwrap_or(&options.threads).clone(),
             ranks,
@@ -82,8 +82,8 @@ impl FrameWorker {
         self.looks += 1;
         let is_thorough = self.looks.is_multiple_of(THOROUGH_EVERY);
         let threads = self.threads();
-        let Self { trouble, cache, limit, ranks, .. } = self;
-        let mut warnings = Vec::new();
+        let Self { warnings, cache, limit, ranks, .. } = self;
+        let mut notes = Vec::new();
         let checked_work = || {
             let result = contain(|| {
                 if let Some(error) = loan.mesh.error() {
@@ -93,7 +93,7 @@ impl FrameWorker {
                 let partition = partition.transpose().map_err(|error| Error::Mesh(error.into()))?;
                 let lent = partition.as_ref().map_or(loan.mesh, |partition| partition);
                 let mesh =
-                    index(Loan { mesh: lent, ..loan }, ranks, cache, is_thorough, &mut warnings)?;
+                    index(Loan { mesh: lent, ..loan }, ranks, cache, is_thorough, &mut notes)?;
                 work(Snapshot::of(&mesh).at_solver_time(loan.time).cancelled_by(loan.cancelled))
             });
             loan.mesh.error().map_or(result, |error| Err(Error::Mesh(error)))
@@ -113,10 +113,9 @@ impl FrameWorker {
             *cache = IndexCache::default();
         }
         if let Some(seconds) = ranks.reduce(expired.map(|limit| limit.as_secs_f64()), Option::or) {
-            warnings
-                .push(format!("a frame was cut short after {seconds:.1} s; the next gets longer"));
+            notes.push(format!("a frame was cut short after {seconds:.1} s; the next gets longer"));
         }
-        warnings.iter().for_each(|warning| trouble.warn(warning));
+        notes.iter().for_each(|warning| warnings.warn(warning));
         result
     }
 }
@@ -127,7 +126,7 @@ fn index<'m>(
     ranks: &Ranks,
     cache: &mut IndexCache,
     is_thorough: bool,
-    warnings: &mut Vec<String>,
+    notes: &mut Vec<String>,
 ) -> Result<Indexed<'m>, Error> {
     let mut mesh;
     if loan.is_repeated {
@@ -135,7 +134,7 @@ fn index<'m>(
     } else {
         mesh = Indexed::updated(loan.mesh, cache);
         if !ranks.all(mesh.stamps_hold(cache, is_thorough)) {
-            warnings.push(WRONG_STAMP.into());
+            notes.push(WRONG_STAMP.into());
             *cache = cache.unstamped();
             mesh = Indexed::updated(loan.mesh, cache);
             mesh.stamps_hold(cache, false);
@@ -144,7 +143,7 @@ fn index<'m>(
     *cache = mesh.cache().clone();
     mesh.check_arrays().map_err(|error| Error::Mesh(error.into()))?;
     let mesh = mesh.among(ranks);
-    warnings.extend(divergence_note(&mesh));
+    notes.extend(divergence_note(&mesh));
     let mesh = mesh.at_time(loan.time);
     Ok(if loan.stays { mesh } else { mesh.transient() })
 }

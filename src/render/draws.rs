@@ -7,7 +7,7 @@ use wgpu::BindingResource;
 
 use super::clusters::Cluster;
 use super::part_style::{ItemUniform, PartStyle, is_see_through};
-use super::pipelines::{COLOUR, Features, Pass, Primitive};
+use super::pipelines::{COLOUR, DrawPrimitive, Features, Pass};
 use super::upload::GeometryBuffers;
 use super::view::Frustum;
 use super::{ColourBar, FrameState, Gpu, RenderError, Uploads};
@@ -27,7 +27,7 @@ pub(super) struct Draws {
 
 /// The draw calls for one primitive of one part.
 pub(super) struct GeometryDraw {
-    pub primitive: Primitive,
+    pub primitive: DrawPrimitive,
     /// What is drawn in [`Pass::Peel`] is drawn in [`Pass::Tail`] too.
     pub pass: Pass,
     pub features: Features,
@@ -219,11 +219,11 @@ impl GeometryDraw {
         for chunk in &self.chunks {
             pass.set_bind_group(2, &chunk.group, &[]);
             match self.primitive {
-                Primitive::DeviceSurface => {
+                DrawPrimitive::DeviceSurface => {
                     pass.set_vertex_buffer(0, chunk.vertices.slice(..));
                     pass.draw_indirect(&chunk.indices, 0);
                 }
-                Primitive::Triangles => {
+                DrawPrimitive::Triangles => {
                     pass.set_vertex_buffer(0, chunk.vertices.slice(..));
                     pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
                     for range in &chunk.ranges {
@@ -231,10 +231,10 @@ impl GeometryDraw {
                     }
                 }
                 // These shaders fetch their vertices themselves, by the vertex number alone.
-                Primitive::TrianglesWithEdges
-                | Primitive::Lines
-                | Primitive::Beads
-                | Primitive::Arrows => {
+                DrawPrimitive::TrianglesWithEdges
+                | DrawPrimitive::Lines
+                | DrawPrimitive::Beads
+                | DrawPrimitive::Arrows => {
                     let factor = self.primitive.vertices_per_index();
                     for range in &chunk.ranges {
                         pass.draw(factor * range.start..factor * range.end, 0..1);

@@ -6,12 +6,12 @@ use crate::pipeline::{Drawing, Legend};
 use crate::scene::{Camera, Range, Scale, Scene};
 
 /// All that some drawings reach together, in space and in value.
-pub(crate) struct Framing {
+pub(crate) struct SequenceExtent {
     bounds: Bounds,
     legends: Vec<Legend>,
 }
 
-impl Framing {
+impl SequenceExtent {
     pub fn new() -> Self {
         Self { bounds: Bounds::EMPTY, legends: Vec::new() }
     }

@@ -28,18 +28,18 @@ mod view;
 
 pub(crate) use crate::gpu::Gpu;
 pub use crate::gpu::{Backend, DeviceOptions, RenderError};
-/// The first name of [`DeviceOptions`].
+/// Another name for [`DeviceOptions`].
 pub type Options = DeviceOptions;
 pub(crate) use colour_bar::{ColourBar, category_colour, sample_map};
 pub(crate) use egui_painter::EguiPainter;
 pub(crate) use frame::{FRAMES_PER_PHASE, FrameState};
-use framing::Framing;
+use framing::SequenceExtent;
 pub use movie::Movie;
 pub use offscreen::Offscreen;
 pub use picture::Picture;
 pub(crate) use pipelines::COLOUR;
 pub use quality::Quality;
 pub(crate) use renderer::Renderer;
-pub(crate) use sequence::{Attempted, MeshSource, Motion, Sequence};
+pub(crate) use sequence::{Animation, MeshSource, PartialDrawing, Sequence};
 pub(crate) use uploads::Uploads;
 pub(crate) use view::Tile;

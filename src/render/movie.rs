@@ -38,12 +38,12 @@ const SHORTEST_DELAY: u16 = 2;
 pub struct Movie {
     path: PathBuf,
     interval: Duration,
-    frames: Frames,
+    frames: EncodedFrames,
     /// The size of each frame.
     sizes: Vec<[u32; 2]>,
 }
 
-enum Frames {
+enum EncodedFrames {
     Gif(Vec<gif::Frame<'static>>),
     /// Each frame as a PNG file.
     Apng(Vec<Vec<u8>>),
@@ -63,7 +63,7 @@ impl Movie {
     /// now, and not after all frames have been drawn.
     pub fn new(path: impl Into<PathBuf>, interval: Duration) -> Result<Self, io::Error> {
         let path = path.into();
-        let frames = Frames::for_name(&path)
+        let frames = EncodedFrames::for_name(&path)
             .map_err(|cause| Error::new(cause.kind(), format!("{}: {cause}", path.display())))?;
         Ok(Self { path, interval, frames, sizes: Vec::new() })
     }
@@ -78,8 +78,8 @@ impl Movie {
     pub fn add(&mut self, picture: &Picture) {
         self.sizes.push(picture.size);
         match &mut self.frames {
-            Frames::Gif(frames) => frames.push(gif_frame(picture, self.interval)),
-            Frames::Apng(files) | Frames::Mp4(files) => {
+            EncodedFrames::Gif(frames) => frames.push(gif_frame(picture, self.interval)),
+            EncodedFrames::Apng(files) | EncodedFrames::Mp4(files) => {
                 let mut file = Vec::new();
                 picture.write_png(&mut file).expect("a picture can be written to memory");
                 files.push(file);
@@ -97,15 +97,15 @@ impl Movie {
                 )));
             }
             match &self.frames {
-                Frames::Gif(frames) => write_gif(out, size, frames).map_err(Error::other),
-                Frames::Apng(files) => write_apng(out, files, self.interval),
-                Frames::Mp4(files) => ffmpeg::write_mp4(out, files, self.interval),
+                EncodedFrames::Gif(frames) => write_gif(out, size, frames).map_err(Error::other),
+                EncodedFrames::Apng(files) => write_apng(out, files, self.interval),
+                EncodedFrames::Mp4(files) => ffmpeg::write_mp4(out, files, self.interval),
             }
         })
     }
 }
 
-impl Frames {
+impl EncodedFrames {
     fn for_name(path: &Path) -> std::io::Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let frames = match extension.to_str() {

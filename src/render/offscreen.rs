@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use glam::DVec2;
 
 use super::{
-    COLOUR, DeviceOptions, EguiPainter, FrameState, Gpu, MeshSource, Motion, Picture, Quality,
+    Animation, COLOUR, DeviceOptions, EguiPainter, FrameState, Gpu, MeshSource, Picture, Quality,
     RenderError, Renderer, Sequence, Tile, Uploads, overlay,
 };
 use crate::index::{Indexed, Timeline};
@@ -126,7 +126,7 @@ impl Offscreen {
         let mut sequence = Sequence {
             pipeline: Pipeline::new(),
             meshes: MeshSource::Series(timeline),
-            motion: Motion::Steps(timeline.times().len()),
+            animation: Animation::Steps(timeline.times().len()),
         };
         let first = sequence.plan(scene, aspect)?.into_iter().next().ok_or("there is no step")?;
         Ok(Scene { step: scene.step, ..first })
@@ -143,7 +143,7 @@ impl Offscreen {
     ) -> Result<Vec<Scene>, BoxError> {
         scene.validate()?;
         let meshes = MeshSource::Fixed(snapshot);
-        Sequence { pipeline: Pipeline::new(), meshes, motion: Motion::Orbit(count) }
+        Sequence { pipeline: Pipeline::new(), meshes, animation: Animation::Orbit(count) }
             .plan(scene, aspect)
     }
 

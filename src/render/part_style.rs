@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::colour_bar::category_colour;
-use super::pipelines::{Features, Pass, Primitive};
+use super::pipelines::{DrawPrimitive, Features, Pass};
 use super::upload::{GeometryBuffers, Upload};
 use super::view::{ClipUniform, Frustum};
 use super::{ColourBar, FrameState, Quality, overlay};
@@ -116,14 +116,14 @@ impl PartStyle<'_> {
         }
     }
 
-    pub fn features(&self, primitive: Option<Primitive>) -> Features {
+    pub fn features(&self, primitive: Option<DrawPrimitive>) -> Features {
         let is_ball = |clip: &Clip| matches!(clip.cut, Cut::Ball { .. });
         let is_logarithmic = self.bar.is_some_and(|bar| bar.logarithmic && !bar.is_constant());
         let flags = flag(MAPPED, self.bar.is_some())
             | flag(LOGARITHMIC, is_logarithmic)
             | flag(BALLS, self.clips.iter().any(is_ball))
             | primitive.map_or(0, |primitive| self.flags(primitive));
-        let is_triangles = primitive.is_some_and(Primitive::is_triangles);
+        let is_triangles = primitive.is_some_and(DrawPrimitive::is_triangles);
         Features {
             flags,
             clip_count: self.clips.len() as u32,
@@ -158,28 +158,31 @@ impl PartStyle<'_> {
     }
 
     /// Each primitive that the part may have, with the buffers to draw it from.
-    pub fn primitives(&self) -> [(Primitive, &[GeometryBuffers]); 5] {
+    pub fn primitives(&self) -> [(DrawPrimitive, &[GeometryBuffers]); 5] {
         let upload = self.upload;
-        let triangles =
-            if self.has_edges() { Primitive::TrianglesWithEdges } else { Primitive::Triangles };
+        let triangles = if self.has_edges() {
+            DrawPrimitive::TrianglesWithEdges
+        } else {
+            DrawPrimitive::Triangles
+        };
         let has_particles =
             self.layer.particles && matches!(*self.part.geometry, Geometry::Traces(_));
         [
             (triangles, &upload.triangles),
-            (Primitive::DeviceSurface, &upload.emitted),
-            (Primitive::Lines, &upload.segments),
-            (Primitive::Beads, if has_particles { &upload.segments } else { &upload.dots }),
-            (Primitive::Arrows, &upload.arrows),
+            (DrawPrimitive::DeviceSurface, &upload.emitted),
+            (DrawPrimitive::Lines, &upload.segments),
+            (DrawPrimitive::Beads, if has_particles { &upload.segments } else { &upload.dots }),
+            (DrawPrimitive::Arrows, &upload.arrows),
         ]
     }
 
-    pub fn uniform(&self, primitive: Primitive) -> ItemUniform {
+    pub fn uniform(&self, primitive: DrawPrimitive) -> ItemUniform {
         let Self { frame, layer, part, upload, .. } = *self;
         let [red, green, blue] = self.colour(primitive);
         let opacity = self.opacity() * if self.is_draft_shell() { 2.0 } else { 1.0 };
         let [ink_red, ink_green, ink_blue] = self.ink();
         let point = frame.projection.unit();
-        let edge_strength = (upload.grain / point / FINE_ELEMENT).clamp(0.25, 0.75);
+        let edge_strength = (upload.element_width / point / FINE_ELEMENT).clamp(0.25, 0.75);
         let moves_by_itself = matches!(*part.geometry, Geometry::DeviceTrails(_));
         let mut uniform = ItemUniform {
             colour: [red, green, blue, opacity as f32],
@@ -211,7 +214,7 @@ impl PartStyle<'_> {
             box_size: (voxels.bounds.extent() / model.radius).as_vec3().into(),
             thickness: (medium.unit_thickness() * stretch.min_element() / scale) as f32,
             // In one colour, a medium has the grey of arrows, which shows on either background.
-            ..self.uniform(Primitive::Arrows)
+            ..self.uniform(DrawPrimitive::Arrows)
         }
     }
 
@@ -243,10 +246,10 @@ impl PartStyle<'_> {
         matches!(&*self.part.geometry, Geometry::Surface(surface) if !surface.centres.is_empty())
     }
 
-    fn flags(&self, primitive: Primitive) -> u32 {
+    fn flags(&self, primitive: DrawPrimitive) -> u32 {
         let is_flat = match (&*self.part.geometry, primitive) {
-            (_, Primitive::Beads) => false,
-            (Geometry::Surface(_), Primitive::Lines) => true,
+            (_, DrawPrimitive::Beads) => false,
+            (Geometry::Surface(_), DrawPrimitive::Lines) => true,
             (Geometry::Surface(surface), _) => surface.normals().is_empty(),
             _ => false,
         };
@@ -268,7 +271,7 @@ impl PartStyle<'_> {
     }
 
     /// The colour of the part where no scale colours it.
-    fn colour(&self, primitive: Primitive) -> [f32; 3] {
+    fn colour(&self, primitive: DrawPrimitive) -> [f32; 3] {
         if let Colour::Solid { rgb } = self.layer.colour
             && !self.is_context()
         {
@@ -276,7 +279,7 @@ impl PartStyle<'_> {
         } else if self.is_overlaid() && self.opacity() > FAINT {
             // In one grey, overlaid data sets could not be told apart.
             category_colour(self.part.data_set).map(|channel| f32::from(channel) / 255.0)
-        } else if primitive == Primitive::Lines && !self.is_trace() {
+        } else if primitive == DrawPrimitive::Lines && !self.is_trace() {
             self.ink()
         } else if !primitive.is_triangles() && self.frame.scene.theme == Theme::Light {
             DARK_GREY
@@ -286,22 +289,24 @@ impl PartStyle<'_> {
     }
 
     /// The size of lines, beads and arrows at a width of one. Triangles have none.
-    fn radius(&self, primitive: Primitive) -> f64 {
+    fn radius(&self, primitive: DrawPrimitive) -> f64 {
         match primitive {
-            Primitive::Lines if self.is_tube() => TUBE_RADIUS,
-            Primitive::Lines if self.is_trace() => TRACE_RADIUS,
-            Primitive::Lines if self.part.form == Form::Hairlines => HAIRLINE_RADIUS,
-            Primitive::Lines => LINE_RADIUS,
-            Primitive::Beads if self.is_tube() => TUBE_BEAD_RADIUS,
-            Primitive::Beads => DOT_RADIUS,
-            Primitive::Arrows => 1.0,
-            Primitive::Triangles | Primitive::TrianglesWithEdges | Primitive::DeviceSurface => 0.0,
+            DrawPrimitive::Lines if self.is_tube() => TUBE_RADIUS,
+            DrawPrimitive::Lines if self.is_trace() => TRACE_RADIUS,
+            DrawPrimitive::Lines if self.part.form == Form::Hairlines => HAIRLINE_RADIUS,
+            DrawPrimitive::Lines => LINE_RADIUS,
+            DrawPrimitive::Beads if self.is_tube() => TUBE_BEAD_RADIUS,
+            DrawPrimitive::Beads => DOT_RADIUS,
+            DrawPrimitive::Arrows => 1.0,
+            DrawPrimitive::Triangles
+            | DrawPrimitive::TrianglesWithEdges
+            | DrawPrimitive::DeviceSurface => 0.0,
         }
     }
 
     /// Of things in one place, lines are on top, then bare edges, and then surfaces as their kinds
     /// say. Translucent ones give way.
-    fn lift(&self, primitive: Primitive) -> f32 {
+    fn lift(&self, primitive: DrawPrimitive) -> f32 {
         if !primitive.is_triangles() {
             lift::LINES
         } else if self.layer.style == Style::Edges {

@@ -24,7 +24,7 @@ macro_rules! shader {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Primitive {
+pub(super) enum DrawPrimitive {
     Triangles,
     TrianglesWithEdges,
     /// Triangles that a compute shader has made.
@@ -34,7 +34,7 @@ pub(super) enum Primitive {
     Arrows,
 }
 
-impl Primitive {
+impl DrawPrimitive {
     fn source(self) -> &'static str {
         match self {
             Self::Triangles | Self::TrianglesWithEdges | Self::DeviceSurface => {
@@ -78,10 +78,10 @@ pub(super) struct Features {
     pub culls_back_faces: bool,
 }
 
-/// One pipeline. `side` is the number of samples along each side of a pixel.
+/// What tells the pipelines apart. `side` is the number of samples along each side of a pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Program {
-    Geometry { primitive: Primitive, pass: Pass, features: Features },
+pub(super) enum PipelineKey {
+    Geometry { primitive: DrawPrimitive, pass: Pass, features: Features },
     Medium { side: u32, features: Features },
     Occlusion { side: u32 },
     Blur,
@@ -94,7 +94,7 @@ pub(super) struct Pipelines {
     /// The format of the picture, and of the opaque samples.
     format: TextureFormat,
     modules: FxHashMap<&'static str, wgpu::ShaderModule>,
-    compiled: FxHashMap<Program, wgpu::RenderPipeline>,
+    compiled: FxHashMap<PipelineKey, wgpu::RenderPipeline>,
 }
 
 /// All in which one pipeline differs from another.
@@ -121,12 +121,12 @@ impl Pipelines {
         }
     }
 
-    pub fn get(&mut self, program: Program) -> &wgpu::RenderPipeline {
-        self.compiled.entry(program).or_insert_with(|| {
-            let state = PipelineState::of(program, &self.layouts, self.format);
+    pub fn get(&mut self, key: PipelineKey) -> &wgpu::RenderPipeline {
+        self.compiled.entry(key).or_insert_with(|| {
+            let state = PipelineState::of(key, &self.layouts, self.format);
             let module =
                 self.modules.entry(state.source).or_insert_with(|| self.gpu.module(state.source));
-            state.compile(&self.gpu.device, module, &format!("{program:?}"))
+            state.compile(&self.gpu.device, module, &format!("{key:?}"))
         })
     }
 
@@ -143,7 +143,7 @@ impl Features {
 }
 
 impl<'a> PipelineState<'a> {
-    fn of(program: Program, layouts: &'a Layouts, format: TextureFormat) -> Self {
+    fn of(key: PipelineKey, layouts: &'a Layouts, format: TextureFormat) -> Self {
         let over_picture = |source, fragment_entry, side: u32| Self {
             source,
             vertex_entry: "whole_picture",
@@ -154,28 +154,28 @@ impl<'a> PipelineState<'a> {
             writes_depth: None,
             cull_mode: None,
         };
-        match program {
-            Program::Geometry { primitive, pass, features } => {
+        match key {
+            PipelineKey::Geometry { primitive, pass, features } => {
                 Self::for_geometry(primitive, pass, features, layouts, format)
             }
-            Program::Medium { side, features } => {
+            PipelineKey::Medium { side, features } => {
                 let mut state = over_picture(shader!("frame", "item", "medium"), "march", side);
                 state.constants.extend(features.constants());
                 state.groups.extend([&layouts.item, &layouts.voxels, &layouts.depths].map(Some));
                 state.targets = vec![(COLOUR, Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))];
                 state
             }
-            Program::Occlusion { side } => {
+            PipelineKey::Occlusion { side } => {
                 let mut state = over_picture(shader!("frame", "occlusion"), "occlusion", side);
                 state.groups.push(Some(&layouts.depths));
                 state
             }
-            Program::Blur => {
+            PipelineKey::Blur => {
                 let mut state = over_picture(shader!("frame", "resolve"), "blur", 1);
                 state.groups.push(Some(&layouts.samples));
                 state
             }
-            Program::Resolve { side, has_depth_cues, has_medium, peels } => {
+            PipelineKey::Resolve { side, has_depth_cues, has_medium, peels } => {
                 let mut state = over_picture(shader!("frame", "resolve"), "resolve", side);
                 state.constants.extend([
                     ("HAS_DEPTH_CUES", has_depth_cues.into()),
@@ -190,7 +190,7 @@ impl<'a> PipelineState<'a> {
     }
 
     fn for_geometry(
-        primitive: Primitive,
+        primitive: DrawPrimitive,
         pass: Pass,
         features: Features,
         layouts: &'a Layouts,
@@ -199,12 +199,12 @@ impl<'a> PipelineState<'a> {
         let opaque = Self {
             source: primitive.source(),
             vertex_entry: match primitive {
-                Primitive::Triangles => "indexed",
-                Primitive::DeviceSurface => "emitted",
-                Primitive::TrianglesWithEdges
-                | Primitive::Lines
-                | Primitive::Beads
-                | Primitive::Arrows => "pulled",
+                DrawPrimitive::Triangles => "indexed",
+                DrawPrimitive::DeviceSurface => "emitted",
+                DrawPrimitive::TrianglesWithEdges
+                | DrawPrimitive::Lines
+                | DrawPrimitive::Beads
+                | DrawPrimitive::Arrows => "pulled",
             },
             fragment_entry: "opaque",
             constants: features.constants(),
@@ -301,27 +301,27 @@ impl<'a> PipelineState<'a> {
 }
 
 #[test]
-fn every_program_compiles_on_both_backends() {
+fn every_pipeline_compiles_on_both_backends() {
     use super::{Backend, DeviceOptions};
-    use Primitive::{Arrows, Beads, DeviceSurface, Lines, Triangles, TrianglesWithEdges};
+    use DrawPrimitive::{Arrows, Beads, DeviceSurface, Lines, Triangles, TrianglesWithEdges};
     let features = Features { flags: u32::MAX, clip_count: 2, culls_back_faces: true };
-    let mut programs = vec![
-        Program::Medium { side: 2, features },
-        Program::Occlusion { side: 2 },
-        Program::Blur,
-        Program::Resolve { side: 3, has_depth_cues: true, has_medium: true, peels: 3 },
+    let mut keys = vec![
+        PipelineKey::Medium { side: 2, features },
+        PipelineKey::Occlusion { side: 2 },
+        PipelineKey::Blur,
+        PipelineKey::Resolve { side: 3, has_depth_cues: true, has_medium: true, peels: 3 },
     ];
     for primitive in [Triangles, TrianglesWithEdges, DeviceSurface, Lines, Beads, Arrows] {
         let passes = [Pass::Opaque, Pass::Blended, Pass::Peel, Pass::Tail];
-        programs.extend(passes.map(|pass| Program::Geometry { primitive, pass, features }));
+        keys.extend(passes.map(|pass| PipelineKey::Geometry { primitive, pass, features }));
     }
     for backend in [Backend::Vulkan, Backend::OpenGl] {
         let options = DeviceOptions { backend: Some(backend), ..DeviceOptions::default() };
         let gpu = Gpu::headless(&options).unwrap();
         let mut pipelines = Pipelines::new(&gpu, Arc::new(Layouts::new(&gpu)), COLOUR);
-        for &program in &programs {
-            pipelines.get(program);
-            assert_eq!(gpu.check().map_err(|error| error.to_string()), Ok(()), "{program:?}");
+        for &key in &keys {
+            pipelines.get(key);
+            assert_eq!(gpu.check().map_err(|error| error.to_string()), Ok(()), "{key:?}");
         }
     }
 }

@@ -10,8 +10,8 @@ use wgpu::{BindingResource, Color, LoadOp, TextureView};
 
 use super::draws::{DrawLister, Draws, uniform_buffer};
 use super::layouts::Layouts;
-use super::pipelines::{Pass, Pipelines, Program};
-use super::target::{RenderTargets, Role, begin_pass};
+use super::pipelines::{Pass, PipelineKey, Pipelines};
+use super::target::{RenderTargets, Target, begin_pass};
 use super::view::{FrameUniform, Frustum, Tile};
 use super::{FrameState, Gpu, RenderError, Uploads};
 use crate::gpu::ModelSpace;
@@ -94,7 +94,7 @@ impl Renderer {
         }
         let gpu = self.gpu().clone();
         self.joined.resize(tile.size);
-        let joined = self.joined.get(Role::Picture, 1);
+        let joined = self.joined.get(Target::Picture, 1);
         let mut encoder = gpu.encoder();
 
         begin_pass(&mut encoder, &[&joined], clear_to_background(frame), None);
@@ -139,7 +139,7 @@ impl Renderer {
         };
         passes.record(frame);
         gpu.submit([passes.encoder.finish()]);
-        Ok(self.targets.get(Role::Picture, side))
+        Ok(self.targets.get(Target::Picture, side))
     }
 }
 
@@ -155,9 +155,9 @@ impl FramePasses<'_> {
         let has_medium = !self.draws.media.is_empty();
         let peels = if has(Pass::Peel) { frame.quality.peels() } else { 0 };
         if self.side == 1 && !has_depth_cues && !has_medium && peels == 0 {
-            return self.opaque(Role::Picture);
+            return self.opaque(Target::Picture);
         }
-        self.opaque(Role::OpaqueColours);
+        self.opaque(Target::OpaqueColours);
         if has_depth_cues {
             self.occlusion();
         }
@@ -170,88 +170,91 @@ impl FramePasses<'_> {
         self.resolve(has_depth_cues, has_medium, peels);
     }
 
-    fn opaque(&mut self, onto: Role) {
-        let mut pass = self.begin(&[onto], self.background, Some((Role::OpaqueDepths, FARTHEST)));
+    fn opaque(&mut self, onto: Target) {
+        let mut pass = self.begin(&[onto], self.background, Some((Target::OpaqueDepths, FARTHEST)));
         self.draw(&mut pass, Pass::Opaque, Pass::Opaque);
         self.draw(&mut pass, Pass::Blended, Pass::Blended);
     }
 
     fn occlusion(&mut self) {
-        let depths = self.depths(Role::OpaqueDepths);
-        let mut pass = self.begin(&[Role::RawOcclusion], CLEAR, None);
+        let depths = self.depths(Target::OpaqueDepths);
+        let mut pass = self.begin(&[Target::RawOcclusion], CLEAR, None);
         pass.set_bind_group(1, &depths, &[]);
-        self.cover(&mut pass, Program::Occlusion { side: self.side });
+        self.cover(&mut pass, PipelineKey::Occlusion { side: self.side });
         drop(pass);
 
-        let samples = self.samples([Role::RawOcclusion; 9]);
-        let mut pass = self.begin(&[Role::Occlusion], CLEAR, None);
+        let samples = self.samples([Target::RawOcclusion; 9]);
+        let mut pass = self.begin(&[Target::Occlusion], CLEAR, None);
         pass.set_bind_group(1, &samples, &[]);
-        self.cover(&mut pass, Program::Blur);
+        self.cover(&mut pass, PipelineKey::Blur);
     }
 
     fn media(&mut self) {
-        let depths = self.depths(Role::OpaqueDepths);
-        let mut pass = self.begin(&[Role::Medium], CLEAR, None);
+        let depths = self.depths(Target::OpaqueDepths);
+        let mut pass = self.begin(&[Target::Medium], CLEAR, None);
         pass.set_bind_group(3, &depths, &[]);
         for medium in &self.draws.media {
             pass.set_bind_group(1, &medium.item, &[]);
             pass.set_bind_group(2, &medium.voxels, &[]);
-            self.cover(&mut pass, Program::Medium { side: self.side, features: medium.features });
+            self.cover(
+                &mut pass,
+                PipelineKey::Medium { side: self.side, features: medium.features },
+            );
         }
     }
 
     /// Peels off the nearest layers one by one, and sums up the rest.
     fn translucent(&mut self, peels: usize) {
         // Nothing is peeled off before the first layer.
-        let mut before = Role::PeelDepths(1);
+        let mut before = Target::PeelDepths(1);
         self.begin(&[], CLEAR, Some((before, NEAREST)));
         for layer in 0..peels {
-            let own = Role::PeelDepths(layer % 2);
+            let own = Target::PeelDepths(layer % 2);
             let depths = self.depths(before);
-            let mut pass = self.begin(&[Role::PeelColours(layer)], CLEAR, Some((own, FARTHEST)));
+            let mut pass = self.begin(&[Target::PeelColours(layer)], CLEAR, Some((own, FARTHEST)));
             pass.set_bind_group(3, &depths, &[]);
             self.draw(&mut pass, Pass::Peel, Pass::Peel);
             before = own;
         }
         let depths = self.depths(before);
         let mut pass =
-            self.begin(&[Role::Tail(0), Role::Tail(1)], LoadOp::Clear(Color::BLACK), None);
+            self.begin(&[Target::Tail(0), Target::Tail(1)], LoadOp::Clear(Color::BLACK), None);
         pass.set_bind_group(3, &depths, &[]);
         self.draw(&mut pass, Pass::Peel, Pass::Tail);
     }
 
     fn resolve(&mut self, has_depth_cues: bool, has_medium: bool, peels: usize) {
         // Something must be bound where the shader reads nothing.
-        let or_any = |is_read: bool, role| if is_read { role } else { Role::OpaqueColours };
-        let roles = [
-            Role::OpaqueColours,
-            Role::OpaqueDepths,
-            or_any(has_medium, Role::Medium),
-            or_any(peels > 0, Role::PeelColours(0)),
-            or_any(peels > 1, Role::PeelColours(1)),
-            or_any(peels > 2, Role::PeelColours(2)),
-            or_any(peels > 0, Role::Tail(0)),
-            or_any(peels > 0, Role::Tail(1)),
-            or_any(has_depth_cues, Role::Occlusion),
+        let or_any = |is_read: bool, target| if is_read { target } else { Target::OpaqueColours };
+        let targets = [
+            Target::OpaqueColours,
+            Target::OpaqueDepths,
+            or_any(has_medium, Target::Medium),
+            or_any(peels > 0, Target::PeelColours(0)),
+            or_any(peels > 1, Target::PeelColours(1)),
+            or_any(peels > 2, Target::PeelColours(2)),
+            or_any(peels > 0, Target::Tail(0)),
+            or_any(peels > 0, Target::Tail(1)),
+            or_any(has_depth_cues, Target::Occlusion),
         ];
-        let samples = self.samples(roles);
-        let mut pass = self.begin(&[Role::Picture], self.background, None);
+        let samples = self.samples(targets);
+        let mut pass = self.begin(&[Target::Picture], self.background, None);
         pass.set_bind_group(1, &samples, &[]);
         self.cover(
             &mut pass,
-            Program::Resolve { side: self.side, has_depth_cues, has_medium, peels },
+            PipelineKey::Resolve { side: self.side, has_depth_cues, has_medium, peels },
         );
     }
 
     fn begin(
         &mut self,
-        colours: &[Role],
+        colours: &[Target],
         load: LoadOp<Color>,
-        depths: Option<(Role, f32)>,
+        depths: Option<(Target, f32)>,
     ) -> wgpu::RenderPass<'static> {
         let colours: Vec<_> =
-            colours.iter().map(|&role| self.targets.get(role, self.side)).collect();
-        let depths = depths.map(|(role, depth)| (self.targets.get(role, self.side), depth));
+            colours.iter().map(|&target| self.targets.get(target, self.side)).collect();
+        let depths = depths.map(|(target, depth)| (self.targets.get(target, self.side), depth));
         let depths = depths.as_ref().map(|(view, depth)| (view, *depth));
         let mut pass = begin_pass(&mut self.encoder, &Vec::from_iter(&colours), load, depths);
         pass.set_bind_group(0, self.frame_group, &[]);
@@ -259,35 +262,36 @@ impl FramePasses<'_> {
     }
 
     /// The group of the textures that `resolve.wgsl` reads.
-    fn samples(&mut self, roles: [Role; 9]) -> wgpu::BindGroup {
-        let views = roles.map(|role| self.targets.get(role, self.side));
+    fn samples(&mut self, targets: [Target; 9]) -> wgpu::BindGroup {
+        let views = targets.map(|target| self.targets.get(target, self.side));
         let sampler = BindingResource::Sampler(&self.layouts.linear_sampler);
         let bindings = views.iter().map(BindingResource::TextureView).chain([sampler]);
         self.layouts.bind(&self.layouts.samples, bindings)
     }
 
     /// The group of the opaque depths and some others.
-    fn depths(&mut self, others: Role) -> wgpu::BindGroup {
-        let views = [Role::OpaqueDepths, others].map(|role| self.targets.get(role, self.side));
+    fn depths(&mut self, others: Target) -> wgpu::BindGroup {
+        let views =
+            [Target::OpaqueDepths, others].map(|target| self.targets.get(target, self.side));
         self.layouts.bind(&self.layouts.depths, views.iter().map(BindingResource::TextureView))
     }
 
     /// Records the draws that are `listed` for one pass, with the shaders of the pass `drawn`.
     fn draw(&mut self, pass: &mut wgpu::RenderPass, listed: Pass, drawn: Pass) {
         for draw in self.draws.geometry.iter().filter(|draw| draw.pass == listed) {
-            let program = Program::Geometry {
+            let key = PipelineKey::Geometry {
                 primitive: draw.primitive,
                 pass: drawn,
                 features: draw.features,
             };
-            pass.set_pipeline(self.pipelines.get(program));
+            pass.set_pipeline(self.pipelines.get(key));
             draw.record(pass);
         }
     }
 
-    /// Runs a program for each texel.
-    fn cover(&mut self, pass: &mut wgpu::RenderPass, program: Program) {
-        pass.set_pipeline(self.pipelines.get(program));
+    /// Runs a pipeline for each texel.
+    fn cover(&mut self, pass: &mut wgpu::RenderPass, key: PipelineKey) {
+        pass.set_pipeline(self.pipelines.get(key));
         pass.draw(0..3, 0..1);
     }
 }

@@ -1,6 +1,6 @@
 //! Runs of pictures in which one thing moves, and all else holds still.
 
-use super::{FRAMES_PER_PHASE, Framing};
+use super::{FRAMES_PER_PHASE, SequenceExtent};
 use crate::index::Timeline;
 use crate::mesh::BoxError;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
@@ -11,7 +11,7 @@ const STEPS_PER_SECOND: f64 = 10.0;
 
 /// What changes from picture to picture.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) enum Motion {
+pub(crate) enum Animation {
     /// The step, through so many.
     Steps(usize),
     /// The levels, or else the last cut, move by `first`, `first + step` and so on.
@@ -22,7 +22,7 @@ pub(crate) enum Motion {
     Orbit(usize),
 }
 
-impl Motion {
+impl Animation {
     /// The scene of each picture.
     pub fn scenes(self, scene: &Scene) -> Result<Vec<Scene>, BoxError> {
         Ok(match self {
@@ -65,11 +65,11 @@ pub(crate) enum MeshSource<'a, 't> {
 pub(crate) struct Sequence<'a, 't> {
     pub pipeline: Pipeline,
     pub meshes: MeshSource<'a, 't>,
-    pub motion: Motion,
+    pub animation: Animation,
 }
 
 /// A drawing, with what kept some of it from being made.
-pub(crate) struct Attempted {
+pub(crate) struct PartialDrawing {
     pub drawing: Drawing,
     pub fault: Option<BoxError>,
 }
@@ -78,21 +78,21 @@ impl Sequence<'_, '_> {
     /// The scene of each picture, all with one camera and one range for each colour bar. It fails,
     /// before any picture is drawn, where drawing them would.
     pub fn plan(&mut self, scene: &Scene, aspect: f64) -> Result<Vec<Scene>, BoxError> {
-        let mut scenes = self.motion.scenes(scene)?;
+        let mut scenes = self.animation.scenes(scene)?;
         if scenes.len() < 2 {
             return Ok(scenes);
         }
-        let mut framing = Framing::new();
+        let mut framing = SequenceExtent::new();
         let mut faults = Vec::new();
         for scene in &scenes {
-            let Attempted { drawing, fault } = self.draw(scene)?;
+            let PartialDrawing { drawing, fault } = self.draw(scene)?;
             faults.extend(fault);
             framing.include(drawing);
         }
         if faults.len() == scenes.len() {
             return Err(faults.remove(0));
         }
-        if let Motion::Orbit(_) = self.motion {
+        if let Animation::Orbit(_) = self.animation {
             framing.orbit(&mut scenes, aspect);
         } else {
             framing.apply(&mut scenes, aspect);
@@ -102,17 +102,17 @@ impl Sequence<'_, '_> {
 
     /// The drawing of a scene. Among the steps of a series, one that cannot be read or lacks a field
     /// has as much as could be made of it.
-    pub fn draw(&mut self, scene: &Scene) -> Result<Attempted, BoxError> {
-        let mut attempted = self.attempt(scene);
-        let has_other_steps = matches!(self.motion, Motion::Steps(2..));
-        if !has_other_steps && let Some(fault) = attempted.fault.take() {
+    pub fn draw(&mut self, scene: &Scene) -> Result<PartialDrawing, BoxError> {
+        let mut partial = self.attempt(scene);
+        let has_other_steps = matches!(self.animation, Animation::Steps(2..));
+        if !has_other_steps && let Some(fault) = partial.fault.take() {
             return Err(fault);
         }
-        attempted.drawing.forget_errors();
-        Ok(attempted)
+        partial.drawing.forget_errors();
+        Ok(partial)
     }
 
-    fn attempt(&mut self, scene: &Scene) -> Attempted {
+    fn attempt(&mut self, scene: &Scene) -> PartialDrawing {
         let drawing = match self.meshes {
             MeshSource::Fixed(snapshot) => self.pipeline.draw(snapshot, scene),
             MeshSource::Series(timeline) => match timeline.step(scene.step) {
@@ -121,10 +121,10 @@ impl Sequence<'_, '_> {
                 }
                 Err(error) => {
                     let drawing = Drawing::of_missing_step(timeline, scene.step);
-                    return Attempted { drawing, fault: Some(error) };
+                    return PartialDrawing { drawing, fault: Some(error) };
                 }
             },
         };
-        Attempted { fault: drawing.first_error().map(Into::into), drawing }
+        PartialDrawing { fault: drawing.first_error().map(Into::into), drawing }
     }
 }

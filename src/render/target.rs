@@ -8,7 +8,7 @@ use super::pipelines::{COLOUR, DEPTH, SUMS};
 
 /// What a texture holds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
+pub(super) enum Target {
     /// The finished pixels.
     Picture,
     OpaqueColours,
@@ -30,7 +30,7 @@ pub(super) struct RenderTargets {
     /// The picture's size in pixels.
     size: [u32; 2],
     /// A draft's textures stay beside those of the refined picture, since the two alternate.
-    textures: FxHashMap<(Role, [u32; 2]), TextureView>,
+    textures: FxHashMap<(Target, [u32; 2]), TextureView>,
 }
 
 impl RenderTargets {
@@ -46,25 +46,25 @@ impl RenderTargets {
         }
     }
 
-    /// The texture for a role, with `side` samples along each side of a pixel.
-    pub fn get(&mut self, role: Role, side: u32) -> TextureView {
+    /// The texture of a target, with `side` samples along each side of a pixel.
+    pub fn get(&mut self, target: Target, side: u32) -> TextureView {
         let samples = self.size.map(|pixels| side * pixels);
-        let (size, format) = match role {
-            Role::Picture => (self.size, self.format),
-            Role::OpaqueColours => (samples, self.format),
-            Role::OpaqueDepths | Role::PeelDepths(_) => (samples, DEPTH),
-            Role::RawOcclusion | Role::Occlusion => {
+        let (size, format) = match target {
+            Target::Picture => (self.size, self.format),
+            Target::OpaqueColours => (samples, self.format),
+            Target::OpaqueDepths | Target::PeelDepths(_) => (samples, DEPTH),
+            Target::RawOcclusion | Target::Occlusion => {
                 (self.size.map(|pixels| pixels.div_ceil(2)), COLOUR)
             }
-            Role::Medium => (self.size, COLOUR),
-            Role::PeelColours(_) => (samples, COLOUR),
-            Role::Tail(number) => (samples, SUMS[number]),
+            Target::Medium => (self.size, COLOUR),
+            Target::PeelColours(_) => (samples, COLOUR),
+            Target::Tail(number) => (samples, SUMS[number]),
         };
         let mut usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-        if role == Role::Picture {
+        if target == Target::Picture {
             usage |= TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         }
-        let texture = self.textures.entry((role, size));
+        let texture = self.textures.entry((target, size));
         texture.or_insert_with(|| self.gpu.texture(&size, format, usage)).clone()
     }
 }

@@ -37,7 +37,7 @@ pub(super) struct Upload {
     /// Whether the triangles are closed, and look outwards.
     pub encloses_volume: bool,
     /// The typical width of an element on a surface, in the world.
-    pub grain: f64,
+    pub element_width: f64,
 }
 
 pub(super) struct Uploader<'a> {
@@ -73,7 +73,7 @@ impl Uploader<'_> {
                 Upload {
                     emitted: emitted.pages().map(page).collect(),
                     scaling: emitted.scaling,
-                    grain: emitted.grain,
+                    element_width: emitted.element_width,
                     ..Upload::default()
                 }
             }
@@ -107,7 +107,7 @@ impl Uploader<'_> {
             encloses_volume: clusters::enclose_volume(&vertices, &surface.triangles),
             segments: self.chunks(&vertices, &surface.segments, &[]),
             dots: self.chunks(&vertices, &dots, &[]),
-            grain: (surface.area() / element_count.max(1) as f64).sqrt(),
+            element_width: (surface.area() / element_count.max(1) as f64).sqrt(),
             ..Upload::default()
         }
     }

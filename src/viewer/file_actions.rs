@@ -42,9 +42,9 @@ pub(super) fn start_dialog(state: &mut ViewerState, purpose: FilePurpose) {
     let size = state.scene().size.unwrap_or(Scene::USUAL_SIZE);
     let factor = if purpose == FilePurpose::SavePicture || size[0] < SMALL_MOVIE { 2 } else { 1 };
     let size = size.map(|side| factor * side);
-    let motions = filming::motions(state.scene(), &state.client.reply);
+    let animations = filming::animations(state.scene(), &state.client.reply);
     state.dialog =
-        Some(FileDialog::new(purpose, folder, &stem, PictureOptions::new(size, motions)));
+        Some(FileDialog::new(purpose, folder, &stem, PictureOptions::new(size, animations)));
 }
 
 pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
@@ -58,7 +58,7 @@ pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
         }
     };
     let path = paths[0].clone();
-    let PictureOptions { size, motion, frames_per_second, .. } = dialog.picture;
+    let PictureOptions { size, animation, frames_per_second, .. } = dialog.picture;
     match dialog.purpose {
         FilePurpose::Open => open_files(state, paths),
         FilePurpose::Compare => {
@@ -72,7 +72,7 @@ pub(super) fn show_dialog(ui: &Ui, state: &mut ViewerState) {
         FilePurpose::SaveScene => save_scene(state, path),
         FilePurpose::SavePicture => save_picture(state, path, size),
         FilePurpose::SaveMovie => {
-            export(state, path, Some(MovieRequest { motion, size, frames_per_second }));
+            export(state, path, Some(MovieRequest { animation, size, frames_per_second }));
         }
         FilePurpose::SaveTable => {
             let table = std::mem::take(&mut state.table_to_save);

@@ -9,27 +9,28 @@ use super::protocol::{MovieRequest, Reply};
 use crate::index::Span;
 use crate::mesh::BoxError;
 use crate::pipeline::{Pipeline, Snapshot};
-use crate::render::{FRAMES_PER_PHASE, MeshSource, Motion, Movie, Offscreen, Sequence, Uploads};
+use crate::render::{Animation, FRAMES_PER_PHASE, MeshSource, Movie, Offscreen, Sequence, Uploads};
 use crate::scene::{Cut, Layer, Scene};
 
 /// An orbit or a sweep takes three seconds.
 const FRAMES: usize = 3 * FRAMES_PER_PHASE as usize;
 
-/// The motions that a scene has, each with its name. The one that is most likely wanted is first.
-pub(super) fn motions(scene: &Scene, reply: &Reply) -> Vec<(Motion, &'static str)> {
-    let mut motions = Vec::new();
+/// The animations that a scene has, each with its name. The one that is most likely wanted is first.
+pub(super) fn animations(scene: &Scene, reply: &Reply) -> Vec<(Animation, &'static str)> {
+    let mut animations = Vec::new();
     if let steps @ 2.. = reply.overview.times.len() {
-        motions.push((Motion::Steps(steps), "Steps"));
+        animations.push((Animation::Steps(steps), "Steps"));
     }
     if scene.is_animated() {
-        motions.push((Motion::Particles(FRAMES_PER_PHASE.into()), "Particles"));
+        animations.push((Animation::Particles(FRAMES_PER_PHASE.into()), "Particles"));
     }
-    motions.push((Motion::Orbit(FRAMES), "Orbit"));
+    animations.push((Animation::Orbit(FRAMES), "Orbit"));
     if let Some([low, high]) = sweep_offsets(scene, reply).and_then(Span::ends) {
         let step = (high - low) / FRAMES as f64;
-        motions.push((Motion::Sweep { first: low + step / 2.0, step, count: FRAMES }, "Sweep"));
+        animations
+            .push((Animation::Sweep { first: low + step / 2.0, step, count: FRAMES }, "Sweep"));
     }
-    motions
+    animations
 }
 
 /// The offsets that take what a sweep moves through the whole of the mesh.
@@ -65,7 +66,7 @@ pub(super) fn record(
     snapshot: Snapshot,
     scene: &Scene,
     path: &Path,
-    &MovieRequest { motion, size, frames_per_second }: &MovieRequest,
+    &MovieRequest { animation, size, frames_per_second }: &MovieRequest,
 ) -> Result<(), BoxError> {
     let interval = Duration::from_secs_f64(frames_per_second.recip());
     let open = || {
@@ -74,11 +75,11 @@ pub(super) fn record(
     };
     let ranks = snapshot.mesh.ranks();
     let mut recorder = ranks.together(open)?;
-    let meshes = match (motion, snapshot.timeline) {
-        (Motion::Steps(_), Some(timeline)) => MeshSource::Series(timeline),
+    let meshes = match (animation, snapshot.timeline) {
+        (Animation::Steps(_), Some(timeline)) => MeshSource::Series(timeline),
         _ => MeshSource::Fixed(snapshot),
     };
-    let mut sequence = Sequence { pipeline: Pipeline::new(), meshes, motion };
+    let mut sequence = Sequence { pipeline: Pipeline::new(), meshes, animation };
     let scenes = sequence.plan(scene, f64::from(size[0]) / f64::from(size[1]))?;
 
     for (number, scene) in scenes.iter().enumerate() {
@@ -88,7 +89,7 @@ pub(super) fn record(
         let drawing = sequence.draw(scene)?.drawing;
         ranks.together(|| {
             if let Some((movie, offscreen)) = &mut recorder {
-                movie.add(&offscreen.picture(scene, &drawing, size, motion.phase(number))?);
+                movie.add(&offscreen.picture(scene, &drawing, size, animation.phase(number))?);
             }
             Ok(())
         })?;

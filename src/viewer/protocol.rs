@@ -9,7 +9,7 @@ use super::overview::MeshOverview;
 use crate::index::{Histogram, Quantity};
 use crate::measure::Totals;
 use crate::pipeline::Drawing;
-use crate::render::Motion;
+use crate::render::Animation;
 use crate::scene::{MeasuredQuantity, Plot, Scene};
 
 /// All that the window wants to know. Rank 0 passes it on to the others as text.
@@ -70,7 +70,7 @@ pub(crate) struct ExportRequest {
 
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(crate) struct MovieRequest {
-    pub motion: Motion,
+    pub animation: Animation,
     pub size: [u32; 2],
     pub frames_per_second: f64,
 }

@@ -15,4 +15,4 @@ pub(super) use rows::{
     bounded, checkbox, choice, choice_menu, complaint, count, fact, facts, menu, note, number,
     optional, optional_text, rail, row, slider, vector,
 };
-pub(super) use sections::{EntryClick, ListEntry, Section, fold};
+pub(super) use sections::{EntryClick, ListEntry, PanelSection, fold};

@@ -10,12 +10,12 @@ use super::landmarks::landmark;
 const BAND_HEIGHT: f32 = 26.0;
 
 /// A band with a title, and the rows under it, which a click on the band folds away.
-pub(in crate::viewer) struct Section<'a> {
+pub(in crate::viewer) struct PanelSection<'a> {
     title: &'a str,
     is_open_at_first: bool,
 }
 
-impl<'a> Section<'a> {
+impl<'a> PanelSection<'a> {
     pub fn open(title: &'a str) -> Self {
         Self { title, is_open_at_first: true }
     }

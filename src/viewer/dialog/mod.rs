@@ -71,7 +71,7 @@ impl FileDialog {
         if self.has_options() {
             self.picture.size_row(ui);
         }
-        if self.purpose == FilePurpose::SaveMovie && self.picture.motion_row(ui) {
+        if self.purpose == FilePurpose::SaveMovie && self.picture.animation_row(ui) {
             self.browser.wants_focus = true;
         }
     }

@@ -1,23 +1,23 @@
-//! The size of a picture that is to be saved, and the motion of a movie.
+//! The size of a picture that is to be saved, and the animation of a movie.
 
 use egui::{DragValue, Ui};
 
-use crate::render::{Motion, Picture};
+use crate::render::{Animation, Picture};
 use crate::viewer::controls;
 
 pub(in crate::viewer) struct PictureOptions {
     /// The size in pixels.
     pub size: [u32; 2],
-    pub motion: Motion,
+    pub animation: Animation,
     pub frames_per_second: f64,
-    /// The motions to choose from, each with its name. There is at least one.
-    motions: Vec<(Motion, &'static str)>,
+    /// The animations to choose from, each with its name. There is at least one.
+    animations: Vec<(Animation, &'static str)>,
 }
 
 impl PictureOptions {
-    pub fn new(size: [u32; 2], motions: Vec<(Motion, &'static str)>) -> Self {
-        let (motion, _) = motions[0];
-        Self { size, motion, frames_per_second: motion.usual_rate(), motions }
+    pub fn new(size: [u32; 2], animations: Vec<(Animation, &'static str)>) -> Self {
+        let (animation, _) = animations[0];
+        Self { size, animation, frames_per_second: animation.usual_rate(), animations }
     }
 
     pub(super) fn size_row(&mut self, ui: &mut Ui) {
@@ -37,17 +37,17 @@ impl PictureOptions {
         });
     }
 
-    /// Returns whether another motion was chosen.
-    pub(super) fn motion_row(&mut self, ui: &mut Ui) -> bool {
+    /// Returns whether another animation was chosen.
+    pub(super) fn animation_row(&mut self, ui: &mut Ui) -> bool {
         controls::row(ui, "Motion", |ui| {
             let mut is_changed = false;
-            for &(motion, name) in &self.motions {
-                let button = ui.radio_value(&mut self.motion, motion, name);
+            for &(animation, name) in &self.animations {
+                let button = ui.radio_value(&mut self.animation, animation, name);
                 controls::landmark(ui, name, button.rect);
                 is_changed |= button.changed();
             }
             if is_changed {
-                self.frames_per_second = self.motion.usual_rate();
+                self.frames_per_second = self.animation.usual_rate();
             }
             let rate = DragValue::new(&mut self.frames_per_second).range(0.1..=100.0).speed(0.2);
             ui.add(rate.suffix(" frames/s"));

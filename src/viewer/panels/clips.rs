@@ -6,7 +6,7 @@ use glam::DVec3;
 use crate::notation::significant;
 use crate::scene::{Clip, Cut};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, Icon, ListEntry, Section};
+use crate::viewer::controls::{self, Icon, ListEntry, PanelSection};
 use crate::viewer::state::ViewerState;
 use crate::viewer::{cut_controls, selection};
 
@@ -15,7 +15,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
         Action::AddBall.labelled_button(ui, state, Icon::Plus, "Sphere");
         Action::AddPlane.labelled_button(ui, state, Icon::Plus, "Plane");
     };
-    Section::open("Clips").show_with_buttons(ui, state, buttons, rows);
+    PanelSection::open("Clips").show_with_buttons(ui, state, buttons, rows);
 }
 
 fn rows(ui: &mut Ui, state: &mut ViewerState) {

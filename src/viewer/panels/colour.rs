@@ -7,7 +7,7 @@ use crate::layer::Form;
 use crate::pipeline::{Drawing, Legend};
 use crate::render::{ColourBar, sample_map};
 use crate::scene::{Colour, Layer, Map, Range, Scale, Scene};
-use crate::viewer::controls::Section;
+use crate::viewer::controls::PanelSection;
 use crate::viewer::field_controls::FieldMenu;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, field_controls, kinds};
@@ -97,7 +97,7 @@ pub(super) fn scale(
     };
     let mut scale = legend.scale(scene).clone();
     let bar = ColourBar::new(legend, scene);
-    Section::open("Colour scale").show(ui, |ui| {
+    PanelSection::open("Colour scale").show(ui, |ui| {
         map_menu(ui, &mut scale.map);
         let is_continuous = legend.categories.is_empty();
         if is_continuous {

@@ -6,7 +6,7 @@ use crate::grid::data_set_letter;
 use crate::index::Quantity;
 use crate::scene::{Arrangement, Colour, Layer, Map, Range, Scale, Scene};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, Icon, Section};
+use crate::viewer::controls::{self, Icon, PanelSection};
 use crate::viewer::defaults;
 use crate::viewer::dialog::FilePurpose;
 use crate::viewer::overview::MeshOverview;
@@ -26,7 +26,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
     let buttons = |ui: &mut Ui, state: &mut ViewerState| {
         Action::ChooseFile(FilePurpose::Compare).labelled_button(ui, state, Icon::Plus, "Data set");
     };
-    Section::open("Compare").show_with_buttons(ui, state, buttons, |ui, state| {
+    PanelSection::open("Compare").show_with_buttons(ui, state, buttons, |ui, state| {
         let scene = &mut state.document.scene;
         list(ui, scene);
         controls::choice_menu(ui, "Show", &mut scene.arrangement, &ARRANGEMENTS);

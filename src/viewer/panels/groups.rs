@@ -7,7 +7,7 @@ use crate::mesh::Region;
 use crate::pipeline::Drawing;
 use crate::render::ColourBar;
 use crate::scene::{Colour, Scene};
-use crate::viewer::controls::{self, Icon, Section};
+use crate::viewer::controls::{self, Icon, PanelSection};
 use crate::viewer::protocol::Reply;
 
 /// A longer list scrolls, and leaves the other sections within reach.
@@ -30,7 +30,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, reply: &Reply) {
             scene.submesh.regions.clear();
         }
     };
-    Section::open("Groups").show_with_buttons(ui, scene, buttons, |ui, scene| {
+    PanelSection::open("Groups").show_with_buttons(ui, scene, buttons, |ui, scene| {
         let list = ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
         let row_height = ui.spacing().interact_size.y;
         list.auto_shrink([false, true]).show_rows(ui, row_height, all.len(), |ui, rows| {

@@ -4,7 +4,7 @@ use egui::{RichText, Ui};
 
 use crate::mesh::{FieldInfo, Location};
 use crate::notation::{self, count, number};
-use crate::viewer::controls::{self, Icon, Section, fact};
+use crate::viewer::controls::{self, Icon, PanelSection, fact};
 use crate::viewer::information::Information;
 use crate::viewer::overview::{MeshOverview, measure_name};
 use crate::viewer::state::ViewerState;
@@ -16,14 +16,14 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
             state.tools.shows_information = false;
         }
     };
-    Section::open("Mesh").show_with_buttons(ui, state, close, |ui, state| {
+    PanelSection::open("Mesh").show_with_buttons(ui, state, close, |ui, state| {
         fact(ui, "Source", &state.solver_name.clone().unwrap_or(state.scene().input.title()));
         if let Some(information) = &reply.information {
             mesh(ui, information, &reply.overview);
         }
     });
     if let Some(information) = &reply.information {
-        Section::open("Fields").show(ui, |ui| {
+        PanelSection::open("Fields").show(ui, |ui| {
             for (info, range) in &information.fields {
                 field(ui, info, *range);
             }

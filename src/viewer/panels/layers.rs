@@ -7,7 +7,7 @@ use crate::layer::Form;
 use crate::pipeline::DrawnLayer;
 use crate::scene::{Colour, Layer, Scene, Style};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, Section};
+use crate::viewer::controls::{self, EntryClick, Icon, ListEntry, PanelSection};
 use crate::viewer::document::Document;
 use crate::viewer::kinds::{self, PanelInput};
 use crate::viewer::protocol::Reply;
@@ -23,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
             }
         });
     };
-    Section::open("Layers").show_with_buttons(ui, state, buttons, |ui, state| {
+    PanelSection::open("Layers").show_with_buttons(ui, state, buttons, |ui, state| {
         list(ui, &mut state.document, &state.client.reply);
         selected_layer(ui, &mut state.document, &state.client.reply);
     });

@@ -6,7 +6,7 @@ use crate::measure::Totals;
 use crate::notation::{self, number};
 use crate::scene::{Over, Scene};
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, Icon, Section, fact};
+use crate::viewer::controls::{self, Icon, PanelSection, fact};
 use crate::viewer::field_controls;
 use crate::viewer::overview::{MeshOverview, measure_name};
 use crate::viewer::state::ViewerState;
@@ -23,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut ViewerState) {
             Action::PlotMeasurement.labelled_button(ui, state, Icon::ChartSpline, "Over time");
         }
     };
-    Section::open("Measurement").show_with_buttons(ui, state, buttons, |ui, state| {
+    PanelSection::open("Measurement").show_with_buttons(ui, state, buttons, |ui, state| {
         let reply = &state.client.reply;
         let scene = &mut state.document.scene;
         let Some(mut measured) = scene.measurement.clone() else { return };

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::{chart, measurement};
 use crate::index::Quantity;
 use crate::scene::{Plot, PlotSubject, Scene, Statistic};
-use crate::viewer::controls::{self, Icon, ListEntry, Section};
+use crate::viewer::controls::{self, Icon, ListEntry, PanelSection};
 use crate::viewer::document::Document;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{field_controls, selection};
@@ -14,7 +14,7 @@ pub(super) fn show(ui: &mut Ui, document: &mut Document, overview: &MeshOverview
     if document.scene.plots.is_empty() {
         return;
     }
-    Section::open("Plots").show(ui, |ui| {
+    PanelSection::open("Plots").show(ui, |ui| {
         list(ui, document, overview);
         let Some(place) = document.selected_plot else { return };
         let Some(mut plot) = document.scene.plots.get(place).cloned() else { return };

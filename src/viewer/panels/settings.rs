@@ -3,10 +3,10 @@
 use egui::Ui;
 
 use crate::scene::{Axis, Compute, Scene};
-use crate::viewer::controls::{self, Section};
+use crate::viewer::controls::{self, PanelSection};
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
-    Section::folded_unless("View", false).show(ui, |ui| {
+    PanelSection::folded_unless("View", false).show(ui, |ui| {
         view(ui, scene);
         controls::fold(ui, "Accuracy", |ui| accuracy(ui, scene));
     });

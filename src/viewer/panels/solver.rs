@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::notation;
 use crate::viewer::commands::Action;
-use crate::viewer::controls::{self, Icon, Section};
+use crate::viewer::controls::{self, Icon, PanelSection};
 use crate::viewer::mailbox::Mailbox;
 use crate::viewer::solver::{Parameter, SolverState};
 use crate::viewer::state::ViewerState;
@@ -50,7 +50,7 @@ pub(super) fn parameters(ui: &mut Ui, mailbox: &Mailbox) {
     if parameters.is_empty() {
         return;
     }
-    Section::open("Solver").show(ui, |ui| sliders(ui, mailbox, &parameters));
+    PanelSection::open("Solver").show(ui, |ui| sliders(ui, mailbox, &parameters));
 }
 
 fn sliders(ui: &mut Ui, mailbox: &Mailbox, parameters: &[Parameter]) {

@@ -4,17 +4,17 @@ use egui::{DragValue, Ui};
 
 use crate::mesh::Region;
 use crate::scene::{Submesh, Threshold};
-use crate::viewer::controls::Section;
+use crate::viewer::controls::PanelSection;
 use crate::viewer::overview::MeshOverview;
 use crate::viewer::{controls, field_controls};
 
 pub(super) fn show(ui: &mut Ui, submesh: &mut Submesh, overview: &MeshOverview) {
     if overview.regions.iter().any(|region| region.layout().is_some()) {
         let is_in_use = submesh.ranges().iter().any(Option::is_some);
-        Section::folded_unless("Index ranges", is_in_use)
+        PanelSection::folded_unless("Index ranges", is_in_use)
             .show(ui, |ui| indices(ui, &overview.regions, submesh));
     }
-    Section::folded_unless("Threshold", submesh.threshold.is_some())
+    PanelSection::folded_unless("Threshold", submesh.threshold.is_some())
         .show(ui, |ui| threshold(ui, &mut submesh.threshold, overview));
 }
 

@@ -6,7 +6,7 @@ use glam::DVec3;
 use crate::index::Span;
 use crate::mesh::Bounds;
 use crate::scene::{Scene, Symmetry};
-use crate::viewer::controls::{self, Icon, Section};
+use crate::viewer::controls::{self, Icon, PanelSection};
 use crate::viewer::cut_controls;
 use crate::viewer::overview::MeshOverview;
 
@@ -17,7 +17,7 @@ const MOST_ON_SLIDER: usize = 72;
 const ON_THE_PLANE: f64 = 1e-6;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, overview: &MeshOverview) {
-    Section::folded_unless("Symmetry", !scene.symmetries.is_empty()).show(ui, |ui| {
+    PanelSection::folded_unless("Symmetry", !scene.symmetries.is_empty()).show(ui, |ui| {
         let before = scene.symmetries.clone();
         let mut place = 0;
         scene.symmetries.retain_mut(|symmetry| {

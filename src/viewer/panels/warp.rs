@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::scene::Warp;
-use crate::viewer::controls::{self, Section};
+use crate::viewer::controls::{self, PanelSection};
 use crate::viewer::document::Document;
 use crate::viewer::protocol::Reply;
 use crate::viewer::{defaults, field_controls};
@@ -13,7 +13,7 @@ const LARGEST_WARP: f64 = 0.4;
 
 pub(super) fn show(ui: &mut Ui, document: &mut Document, reply: &Reply) {
     let Some(Warp { by, .. }) = document.scene.warp.clone() else { return };
-    Section::open("Warp").show(ui, |ui| {
+    PanelSection::open("Warp").show(ui, |ui| {
         let overview = &reply.overview;
         if let Some(chosen) = field_controls::optional_chooser(ui, "Warp by", Some(&by), overview) {
             document.set_warp(chosen);

@@ -9,14 +9,14 @@ use crate::parallel::panic_message;
 /// After so many different warnings a solver's log has had enough.
 const MAX_WARNINGS: usize = 20;
 
-pub(super) struct Trouble {
+pub(super) struct Warnings {
     hook: WarningHook,
     is_strict: bool,
     /// The warnings so far, without their numbers.
     told: Vec<String>,
 }
 
-impl Trouble {
+impl Warnings {
     pub fn new(options: &MonitorOptions) -> Self {
         Self { hook: options.on_warning.clone(), is_strict: options.is_strict, told: Vec::new() }
     }
