@@ -141,6 +141,14 @@ impl Program {
         self.sources.iter().flat_map(FormulaInput::fields).collect()
     }
 
+    /// Whether it uses a field with boundary values on patches, and can be evaluated on a patch
+    /// alone: it takes no derivative, average or measure of an element.
+    pub fn reads_patch_values(&self, fields: &[FieldInfo]) -> bool {
+        self.sources.iter().all(|source| matches!(source, FormulaInput::Field(_)))
+            && !self.differentiates_nodal_data()
+            && self.fields().iter().any(|&field| fields[field].has_patch_values)
+    }
+
     /// Whether it takes derivatives of more than cell data. Such a derivative holds up to the
     /// element's nodes, even where it is constant.
     pub fn differentiates_nodal_data(&self) -> bool {

@@ -5,6 +5,7 @@
 //! is split into blocks that do not depend on the number of threads, and their compensated sums
 //! are joined in order, so a result is the same to the last bit on any machine.
 
+mod boundary_values;
 mod extremes;
 mod integrator;
 mod patch;
@@ -21,6 +22,7 @@ use crate::extract::{Accuracy, Clip, Extraction, Level, Note};
 use crate::formula::{Elements, Formula};
 use crate::index::{Batch, FieldError, Indexed, Quantity, parts};
 use crate::mesh::{Coord, Element};
+use boundary_values::{FaceCovers, onto_cover};
 use integrator::{PatchIntegrator, Plane};
 use patch::Patch;
 use tally::Tally;
@@ -35,6 +37,14 @@ const WAITING: usize = 64 * JOB;
 
 /// About how many simplices a clip leaves of a hexahedron that it crosses.
 const PIECES_PER_ELEMENT: usize = 12;
+
+/// What is integrated of a face or a cut in one element.
+#[derive(Default)]
+struct SurfacePiece {
+    simplices: Vec<Patch>,
+    /// The slot of an element that covers it, and has the values in place of the solid.
+    cover: Option<usize>,
+}
 
 /// One quantity on one mesh, with the clips that bound what is measured.
 ///
@@ -102,7 +112,9 @@ impl<'a> Measurement<'a> {
                         Some(crossing) if shown(element) => {
                             for simplex in Patch::filling(element) {
                                 for part in self.counted(element, simplex, Indexed::uncovered) {
-                                    add_trimmed(&mut integrator, &crossing, element, part);
+                                    trim(&crossing, element, part, &mut |kept| {
+                                        integrator.add_patch(element, kept)
+                                    });
                                 }
                             }
                         }
@@ -121,6 +133,8 @@ impl<'a> Measurement<'a> {
     }
 
     /// Over what the clips leave of the boundary, without their caps. A flux counts outwards.
+    ///
+    /// A field that has boundary values of its own, as OpenFOAM's have, is measured by those.
     pub fn over_boundary(&self) -> Totals {
         self.over_faces(|_, _| true)
     }
@@ -193,18 +207,24 @@ impl<'a> Measurement<'a> {
         let faces = self.mesh.boundary_faces();
         let patches = 2 * self.mesh.ranks().sum(faces.len());
         let trimmers: Vec<_> = self.trimmers.iter().collect();
+        let covers = if self.formula.program().reads_patch_values(self.mesh.fields()) {
+            FaceCovers::of(self.mesh)
+        } else {
+            FaceCovers::default()
+        };
         let mut tally = self.surface_tally();
         self.add_pieces(&mut tally, faces, patches, None, &trimmers, |element, &face| {
             if element.is_ghost() || !is_wanted(element, face) {
-                return Vec::new();
+                return SurfacePiece::default();
             }
             // A face in a clip's border, on an element that the clip removes, is the cap's.
             let mut patches = Patch::of_face(element, face);
             patches.retain(|patch| !trimmers.iter().any(|t| t.only_touches(element, patch)));
-            patches
-                .into_iter()
-                .flat_map(|patch| self.counted(element, patch, Indexed::unburied))
-                .collect()
+            let counted = |patch| self.counted(element, patch, Indexed::unburied);
+            SurfacePiece {
+                simplices: patches.into_iter().flat_map(counted).collect(),
+                cover: covers.slot(element, face),
+            }
         });
         self.finish(tally, Vec::new())
     }
@@ -225,7 +245,8 @@ impl<'a> Measurement<'a> {
         let mut flush = |waiting: &mut Vec<(usize, Vec<Coord>)>| {
             self.add_pieces(tally, waiting, patches, plane, others, |element, corners| {
                 let patches = Patch::of_corners(element, corners).into_iter();
-                patches.flat_map(|patch| self.counted(element, patch, Indexed::uncovered)).collect()
+                let counted = |patch| self.counted(element, patch, Indexed::uncovered);
+                SurfacePiece { simplices: patches.flat_map(counted).collect(), cover: None }
             });
             waiting.clear();
         };
@@ -253,7 +274,7 @@ impl<'a> Measurement<'a> {
         patches: usize,
         plane: Option<Plane>,
         trimmers: &[&Trimmer],
-        simplices: impl Fn(&Element, &T) -> Vec<Patch> + Sync,
+        prepare: impl Fn(&Element, &T) -> SurfacePiece + Sync,
     ) {
         let has_flux = tally.flux.is_some();
         // The threads would each build this index.
@@ -262,12 +283,22 @@ impl<'a> Measurement<'a> {
             let mut integrator = PatchIntegrator::new(&self.formula, has_flux, patches);
             integrator.plane = plane;
             let mut element = Element::new();
+            let mut covering = Element::new();
             for (slot, piece) in job {
                 if self.mesh.load(*slot, &mut element)
                     && let Some(crossing) = crossing(trimmers, &element)
                 {
-                    for simplex in simplices(&element, piece) {
-                        add_trimmed(&mut integrator, &crossing, &element, simplex);
+                    let SurfacePiece { simplices, cover } = prepare(&element, piece);
+                    let is_covered = cover.is_some_and(|slot| self.mesh.load(slot, &mut covering));
+                    let mut add = |kept: Patch| {
+                        if is_covered {
+                            integrator.add_patch(&covering, onto_cover(&element, &kept, &covering));
+                        } else {
+                            integrator.add_patch(&element, kept);
+                        }
+                    };
+                    for simplex in simplices {
+                        trim(&crossing, &element, simplex, &mut add);
                     }
                 }
             }
@@ -332,16 +363,12 @@ fn crossing<'t, 'a>(
     Some(crossing)
 }
 
-fn add_trimmed(
-    integrator: &mut PatchIntegrator,
-    trimmers: &[&Trimmer],
-    element: &Element,
-    simplex: Patch,
-) {
+/// Emits simplices that fill what all `trimmers` keep of one.
+fn trim(trimmers: &[&Trimmer], element: &Element, simplex: Patch, emit: &mut dyn FnMut(Patch)) {
     match trimmers.split_first() {
-        None => integrator.add_patch(element, simplex),
+        None => emit(simplex),
         Some((first, rest)) => {
-            first.trim(element, simplex, &mut |kept| add_trimmed(integrator, rest, element, kept));
+            first.trim(element, simplex, &mut |kept| trim(rest, element, kept, emit));
         }
     }
 }

@@ -268,6 +268,22 @@ fn info_tells_the_range_on_the_cells_from_that_with_the_patches() {
 }
 
 #[test]
+fn a_patch_is_measured_by_its_own_values_and_not_by_those_of_its_cells() {
+    for files in [whole(Form::Text), decomposed(Form::Text)] {
+        let folder = Folder::new();
+        write_all(&folder, &files);
+        let flux = |arguments: &str| {
+            let command = format!("measure . --field vec(p,0,0) {arguments}");
+            let printed = crate::blocks::run(&folder, &command).unwrap();
+            printed["results"][0]["flux"].as_f64().unwrap()
+        };
+        assert_near(flux("--tag outlet"), -1.0);
+        assert_near(flux("--tag outlet --clip-plane 0,1,0,0.25"), -0.25);
+        assert_near(flux("--tag inlet --step 1"), -10.0);
+    }
+}
+
+#[test]
 fn a_patch_seeds_traces_by_its_name() {
     let folder = Folder::new();
     write_all(&folder, &typed(TYPED));
