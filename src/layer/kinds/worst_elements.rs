@@ -106,9 +106,15 @@ impl WorstElementsLayer {
         let measure = format!("{end} {}", mesh.title(&self.of));
         let named: Vec<String> = described.into_iter().map(|(_, text, _)| text).collect();
         job.remarks.note(format!("{measure}: {}", named.join(", ")));
-        let count = notation::count(worst.len());
-        job.remarks.caption = Some(format!("Worst elements: the {count} of {measure}"));
+        job.remarks.caption = Some(caption(worst.len(), &measure));
         job.remarks.annotations.push(Annotation::Mark { point, text });
+    }
+}
+
+fn caption(count: usize, measure: &str) -> String {
+    match count {
+        1 => format!("The element with the {measure}"),
+        _ => format!("The {} elements with the {measure}", notation::count(count)),
     }
 }
 
@@ -140,4 +146,10 @@ impl LayerKind for WorstElementsLayer {
     fn shows_elements(&self) -> bool {
         true
     }
+}
+
+#[test]
+fn the_caption_is_right_for_one_element_and_for_many() {
+    assert_eq!(caption(1, "highest p"), "The element with the highest p");
+    assert_eq!(caption(1200, "lowest p"), "The 1,200 elements with the lowest p");
 }
