@@ -18,13 +18,13 @@ const SHORTEST_SHOWN_READ: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {
-    /// A mesh file, or the numbered files of a series
+    /// A mesh file, an OpenFOAM case, or the numbered files of a series
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// The format, if it is not to be recognised
+    /// Read the files in this format, such as vtu, gmsh or plot3d [default: found from the content]
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     format: Option<Format>,
-    /// The solution that goes with a Plot3D grid
+    /// The solution that goes with a Plot3D grid or a Medit mesh
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     solution: Option<PathBuf>,
     /// Keep every Nth point of a finite-difference file

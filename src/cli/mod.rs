@@ -57,7 +57,7 @@ const EXAMPLES: &str = "Examples:
   vinea probe flow.vtu --field T --at 1,0,-2
   vinea measure beam.vtu --field 'mises(S)'";
 
-/// Looks at 3D simulation data: clips, isosurfaces, shrunken elements, traces and traceries.
+/// Shows and measures 3D simulation data: clips, isosurfaces, streamlines, plots and integrals.
 #[derive(Parser)]
 #[command(name = "vinea", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 struct Cli {

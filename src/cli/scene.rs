@@ -53,7 +53,7 @@ struct GeometryArgs {
     /// One component of it, by name or counted from 0 [default: the magnitude]
     #[arg(long, value_name = "N|NAME")]
     component: Option<String>,
-    /// Average the field's jumps away at the vertices
+    /// Average cell data, or any other field with jumps, to the vertices
     #[arg(long)]
     average: bool,
     /// Show the isosurface at V; may be repeated
@@ -68,10 +68,10 @@ struct GeometryArgs {
     /// Show the field as a cloud, which is denser where the field is higher
     #[arg(long)]
     volume_rendering: bool,
-    /// Show the cut by a plane alone; may be repeated
+    /// Show the slice by the plane n·x = d; may be repeated
     #[arg(long, value_name = "nx,ny,nz,d", allow_hyphen_values = true, value_parser = values::plane)]
     slice: Vec<Cut>,
-    /// Show the cut by a ball alone; may be repeated
+    /// Show the slice by a sphere; may be repeated
     #[arg(long, value_name = "cx,cy,cz,r", allow_hyphen_values = true, value_parser = values::ball)]
     slice_ball: Vec<Cut>,
     /// Show the elements, each scaled by 1 − P
@@ -89,16 +89,16 @@ struct GeometryArgs {
     /// Take the highest values as the worst, as is done for aspect_ratio
     #[arg(long, requires = "worst")]
     highest: bool,
-    /// Show the tracery mesh: solid, or shrunken with --shrink
+    /// Show the tracery, a subset of the elements that holds every edge: solid, or shrunken with --shrink
     #[arg(long)]
     tracery: bool,
-    /// How the tracery's elements are chosen: by a search, or by the paper's sweep in either direction
+    /// How the tracery's elements are chosen: by a search, or by Tarasov and Chekmarev's sweep in either direction
     #[arg(long, default_value = "best", value_parser = choice::<Order>())]
     order: Order,
     /// Show faintly the elements that the tracery has removed
     #[arg(long, requires = "tracery")]
     show_removed: bool,
-    /// Show the surface beside whatever else is asked for
+    /// Keep the opaque surface beside the other layers
     #[arg(long)]
     surface: bool,
     /// Let clips keep whole elements, and cut none
@@ -110,13 +110,13 @@ struct GeometryArgs {
     /// Move the mesh by FACTOR times a vector field, or lift it by a scalar one
     #[arg(long, value_name = "NAME[,FACTOR]", value_parser = warp)]
     warp: Option<Warp>,
-    /// How far curved things may stray, as a share of their radius or of the field's range [default: 0.002]
+    /// How far a drawn surface may stray from the true one, as a share of the mesh's diagonal [default: 0.002]
     #[arg(long, value_name = "T", value_parser = values::positive)]
     tolerance: Option<f64>,
     /// The most triangles that refinement may give one surface [default: 1000000]
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
-    /// Refine nothing, and give the piecewise-linear result that other tools do
+    /// Draw straight elements from the values at their vertices alone, as most other tools do
     #[arg(long, conflicts_with_all = ["tolerance", "budget"])]
     piecewise_linear: bool,
     /// Which processor makes cuts, isosurfaces and trails [default: auto]

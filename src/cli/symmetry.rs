@@ -10,7 +10,7 @@ pub(super) struct SymmetryArgs {
     /// Add the mirror image in a plane, such as x for x = 0; may be repeated
     #[arg(long, value_name = "x|y|z|nx,ny,nz,d", allow_hyphen_values = true, value_parser = mirror)]
     mirror: Vec<Symmetry>,
-    /// Then make N of the mesh, evenly round x, y, z or the axis ax,ay,az, which may pass through cx,cy,cz
+    /// Make N copies in all, evenly round the axis x, y, z or ax,ay,az through cx,cy,cz, after any mirrors
     #[arg(long, value_name = "N,AXIS[,cx,cy,cz]", value_parser = rotation)]
     rotational_copies: Option<Symmetry>,
 }

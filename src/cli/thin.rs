@@ -15,10 +15,10 @@ use crate::tracery::{Order, Tracery};
 
 #[derive(clap::Args)]
 pub(super) struct ThinArgs {
-    /// Write the tracery: as .vtu, with fields and original element numbers, or as the paper's text
+    /// Write the tracery: as .vtu, with fields and original element numbers, or as tracery text (.txt)
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// How the elements are chosen: by a search, or by the paper's sweep in either direction
+    /// How the elements are chosen: by a search, or by Tarasov and Chekmarev's sweep in either direction
     #[arg(long, default_value = "best", value_parser = choice::<Order>())]
     order: Order,
     /// Print JSON

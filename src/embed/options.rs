@@ -154,7 +154,7 @@ impl MonitorOptions {
     }
 
     /// Takes a measurement at each frame. The window plots it, and without one it is written to
-    /// `measurements.csv` beside the frames.
+    /// `measurements.csv` in the folder of frames.
     pub fn logging(mut self, measurement: Logged) -> Self {
         self.logged.push(measurement);
         self

@@ -25,7 +25,8 @@ pub fn write(
     let Some(prepare) = Format::writer(format, path, |codec| codec.write_mesh) else {
         let written = Format::written(|codec| codec.write_mesh).into_iter();
         let list: Vec<_> = written.map(|(format, usual)| format!("{format} (.{usual})")).collect();
-        let cause = format!("this format cannot be written, only {}", list.join(", "));
+        let cause =
+            format!("a whole mesh cannot be written in this format, only as {}", list.join(", "));
         return Err(Error::unsupported(cause).in_file(path));
     };
     write_prepared(path, |notes| {
