@@ -130,6 +130,7 @@ pub(super) static BUILTINS: &[Builtin] = &[
     }),
     general("dot", "a, b", "inner product of vectors or tensors", |_, a| inner_product(&a[0], &a[1])),
     general("cross", "u, v", "cross product", |_, a| Ok(Operand::new(cross(a[0].vector()?, a[1].vector()?)))),
+    general("luminance", "colour", "the brightness of red, green and blue", |_, a| luminance(&a[0])),
 
     general("grad", "f", "gradient", gradient),
     general("div", "u", "divergence", divergence),
@@ -236,6 +237,14 @@ fn extreme<'g>(arguments: &[Operand<'g>], pick: fn(Term<'g>, Term<'g>) -> Term<'
 
 fn magnitude<'g>(operand: &Operand<'g>) -> Term<'g> {
     dot(&operand.terms, &operand.terms).sqrt()
+}
+
+/// The weights are those of ITU-R BT.709. A fourth component is an opacity, and does not count.
+fn luminance<'g>(colour: &Operand<'g>) -> Outcome<'g> {
+    let ([red, green, blue] | [red, green, blue, _]) = colour.terms[..] else {
+        return Err(colour.unlike("a colour of 3 or 4 components"));
+    };
+    Ok((red * 0.2126 + green * 0.7152 + blue * 0.0722).into())
 }
 
 fn cross<'g>(u: [Term<'g>; 3], v: [Term<'g>; 3]) -> [Term<'g>; 3] {

@@ -46,6 +46,7 @@ pub(crate) use quality::scaled_jacobian;
 pub use scope::Definitions;
 #[doc(hidden)]
 pub use scope::Scope;
+pub(crate) use suggest::luminance_of;
 #[doc(hidden)]
 pub use suggest::{Completion, Suggestion};
 pub(crate) use tabulation::{Elements, Tabulation, each_coord};

@@ -7,6 +7,7 @@ use super::functions::BUILTINS;
 use super::operand::{component_names, tensor_layout};
 use super::scope::Scope;
 use super::token::{is_name_char, quoted};
+use crate::mesh::FieldInfo;
 
 /// A formula, or a part of one, that a user may want.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -34,13 +35,22 @@ pub struct Completion {
     pub suggestions: Vec<Suggestion>,
 }
 
+/// The formula for the luminance of a field of colours, as PLY and OBJ files have.
+pub(crate) fn luminance_of(info: &FieldInfo) -> Option<String> {
+    let is_colour = matches!((info.name.as_str(), info.components), ("RGB", 3) | ("RGBA", 4));
+    is_colour.then(|| format!("luminance({})", info.name))
+}
+
 impl Scope<'_> {
     /// What is worth deriving from the field, definition or group with this name: von Mises, the
-    /// principal values and the components of a tensor; vorticity, divergence and Q of a vector.
+    /// principal values and the components of a tensor; vorticity, divergence and Q of a vector;
+    /// the luminance of colours.
     pub(crate) fn derived_from(&self, name: &str) -> Vec<Suggestion> {
         let Ok(info) = self.check(name) else { return Vec::new() };
         let name = quoted(name);
-        if tensor_layout(info.components, &info.component_names).is_some() {
+        if let Some(formula) = luminance_of(&info) {
+            vec![Suggestion::new(formula, "brightness")]
+        } else if tensor_layout(info.components, &info.component_names).is_some() {
             let mut derived = vec![
                 Suggestion::new(format!("mises({name})"), "von Mises"),
                 Suggestion::new(format!("principal({name})[max]"), "highest principal value"),

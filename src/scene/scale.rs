@@ -39,12 +39,13 @@ pub struct Scale {
 
 impl Scale {
     /// The default: viridis over the whole range, but categories for regions, tags and groups,
-    /// and blue to red about zero for a normal component.
+    /// blue to red about zero for a normal component, and greys for a luminance.
     pub fn new(quantity: impl Into<Quantity>) -> Self {
         let quantity = quantity.into();
         let (map, range) = match quantity.field.as_str() {
             _ if quantity.numbers_groups() => (Map::Categorical, Range::Automatic),
             name if name.ends_with(NORMAL_SUFFIX) => (Map::BlueRed, Range::Symmetric),
+            name if name.starts_with("luminance(") => (Map::Greys, Range::Automatic),
             _ => (Map::Viridis, Range::Automatic),
         };
         Self {

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::projection::Panes;
 use super::{Camera, Colour, Content, Cut, Layer, Scene, Style};
+use crate::formula::luminance_of;
 use crate::index::{Indexed, Quantity};
 use crate::io::NODE_SET_PREFIX;
 use crate::layer::Backdrop;
@@ -50,15 +51,16 @@ fn is_identifier(name: &str) -> bool {
     follows_a_break || is_camel_case || NUMBERED_THINGS.iter().any(|thing| stem.ends_with(thing))
 }
 
-/// Whether a field describes the mesh or its partition, and is no result.
+/// Whether a field describes the mesh, its looks or its partition, and is no result.
 fn is_bookkeeping(info: &FieldInfo) -> bool {
     let name = info.name.to_lowercase();
     name.starts_with("vtk")
         || is_identifier(&info.name)
         || ["normals", "tcoords"].contains(&name.as_str())
+        || luminance_of(info).is_some()
 }
 
-/// The field that a user most likely came to see.
+/// The field that a user most likely came to see. Of stored colours it is the luminance.
 pub(crate) fn first_scalar(fields: &[FieldInfo]) -> Option<Quantity> {
     let rank = |info: &&FieldInfo| {
         (
@@ -70,7 +72,8 @@ pub(crate) fn first_scalar(fields: &[FieldInfo]) -> Option<Quantity> {
     };
     // A deck's mesh says more by its edges than by one of its sets.
     let results = fields.iter().filter(|info| !info.name.starts_with(NODE_SET_PREFIX));
-    results.min_by_key(rank).map(Quantity::from)
+    let first = results.min_by_key(rank)?;
+    Some(luminance_of(first).map_or_else(|| first.into(), Quantity::new))
 }
 
 /// The vector field that is most likely a flow.

@@ -311,7 +311,12 @@ impl Table {
             let alike = columns.iter().all(|column| column.scalar == columns[0].scalar);
             let scalar = if alike { columns[0].scalar } else { Scalar::F64 };
             let values = Values::narrowed((0..self.rows).flat_map(tuple).collect(), scalar);
-            arrays.push(Array::new(name, site, columns.len(), values));
+            let mut array = Array::new(name, site, columns.len(), values);
+            // With no names, four components would pass for a tensor.
+            if array.name == "RGBA" {
+                array = array.with_component_names(["R", "G", "B", "A"].map(String::from).into());
+            }
+            arrays.push(array);
             positions.sort_unstable();
             for &position in positions.iter().rev() {
                 self.properties.remove(position);

@@ -181,6 +181,19 @@ fn the_worst_elements_are_named_as_their_file_numbers_them() {
 }
 
 #[test]
+fn stored_colours_are_shown_by_their_luminance_in_greys() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let corners = "v 0 0 0 0 0 1\nv 1 0 0 0 1 0\nv 0 1 0 1 0 0\n";
+    std::fs::write(folder.join("painted.obj"), format!("{corners}f 1 2 3\n")).unwrap();
+    let painted = Figure::of(folder, "painted.obj");
+    assert_eq!(painted.legends[0]["title"], "luminance(RGB)");
+    assert_near(&painted.legends[0]["range"][0], 0.0722, 1e-6);
+    assert_near(&painted.legends[0]["range"][1], 0.7152, 1e-6);
+    assert!(painted.places(is_vivid).is_empty());
+}
+
+#[test]
 fn a_threshold_can_keep_an_element_for_any_of_its_vertices() {
     let folder = folder();
     let volume = |more: &str| {
