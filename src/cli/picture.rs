@@ -111,7 +111,7 @@ struct LookArgs {
     /// Draw the axes along the mesh, with coordinates [default: for a flat mesh]
     #[arg(long, overrides_with = "no_ticks")]
     ticks: bool,
-    /// Let the axes show only their directions
+    /// Draw only the small axes in the corner
     #[arg(long, overrides_with = "ticks")]
     no_ticks: bool,
     /// Draw on a dark background
@@ -143,8 +143,8 @@ fn range(text: &str) -> std::result::Result<Range, String> {
 }
 
 impl PictureArgs {
-    /// Completes the scene that [`SceneArgs::start`] gave, for a picture `aspect` times as wide as high.
-    pub fn complete(&self, mut scene: Scene, mesh: &Indexed, aspect: f64) -> Result<Scene> {
+    /// Completes the scene that [`SceneArgs::start`] gave, for a picture of `size` pixels.
+    pub fn complete(&self, mut scene: Scene, mesh: &Indexed, size: [u32; 2]) -> Result<Scene> {
         let mesh = &self.scene.define.apply(mesh, &scene.definitions)?;
         let mut asked = self.scene.layers(mesh)?;
         asked.extend(self.flow_layers(mesh)?);
@@ -170,7 +170,7 @@ impl PictureArgs {
             }
         }
         self.look.set_scales(&mut scene);
-        self.look.set_view(&mut scene, mesh, aspect);
+        self.look.set_view(&mut scene, mesh, size);
         scene.check().map_err(usage)?;
         Ok(scene)
     }
@@ -285,7 +285,7 @@ impl LookArgs {
         }
     }
 
-    fn set_view(&self, scene: &mut Scene, mesh: &Indexed, aspect: f64) {
+    fn set_view(&self, scene: &mut Scene, mesh: &Indexed, size: [u32; 2]) {
         if self.dark {
             scene.theme = Theme::Dark;
         }
@@ -305,7 +305,7 @@ impl LookArgs {
         let orthographic = camera.orthographic || self.orthographic;
         scene.camera = Some(Camera { azimuth, elevation, up, orthographic, ..camera });
         if let Some(zoom) = self.zoom {
-            let fitted = scene.camera_for(bounds, aspect);
+            let fitted = scene.camera_for(bounds, size);
             scene.camera = Some(Camera { height: fitted.height / zoom, ..fitted });
         }
     }

@@ -121,9 +121,9 @@ impl RenderArgs {
             notes_given: HashSet::new(),
             report: RenderReport::default(),
         };
-        let aspect = f64::from(writer.size[0]) / f64::from(writer.size[1]);
+        let size = writer.size;
         let (scenes, animation, last) = input::with_timeline(&start, |timeline| {
-            let scene = self.scene(&start, timeline, aspect)?;
+            let scene = self.scene(&start, timeline, size)?;
             let animation = self.animation(&scene, timeline)?;
             let mut pipeline = Pipeline::new();
             if let Some(device) = &mut writer.device {
@@ -138,7 +138,7 @@ impl RenderArgs {
             }
             let mut sequence =
                 Sequence { pipeline, meshes: MeshSource::Series(timeline), animation };
-            let scenes = sequence.plan(&scene, aspect)?;
+            let scenes = sequence.plan(&scene, size)?;
             let mut drawing = draw(&mut sequence, &scenes[0])?;
             for [scene, next] in scenes.array_windows() {
                 writer.write(scene, &drawing, animation, scenes.len())?;
@@ -171,9 +171,9 @@ impl RenderArgs {
 
     /// The scene with its layers. For all steps, they are chosen for the first that has a mesh with
     /// the fields asked for.
-    fn scene(&self, start: &Scene, timeline: &Timeline, aspect: f64) -> Result<Scene> {
+    fn scene(&self, start: &Scene, timeline: &Timeline, size: [u32; 2]) -> Result<Scene> {
         let complete = |step: usize| {
-            self.picture.complete(start.clone(), &timeline.step(step)?.indexed(), aspect)
+            self.picture.complete(start.clone(), &timeline.step(step)?.indexed(), size)
         };
         if !self.all_steps {
             return complete(start.step);

@@ -19,8 +19,8 @@ pub(super) struct ViewArgs {
     picture: PictureArgs,
 }
 
-/// The width of the picture within a new window, over its height.
-const ASPECT: f64 = 1.3;
+/// The size of the picture within a new window.
+const PICTURE_SIZE: [u32; 2] = [980, 740];
 
 impl ViewArgs {
     pub fn run(self) -> Result {
@@ -30,7 +30,8 @@ impl ViewArgs {
         }
         let picture = Arc::new(self.picture);
         let options = picture.clone();
-        let complete = Box::new(move |scene, mesh: &Indexed| options.complete(scene, mesh, ASPECT));
+        let complete =
+            Box::new(move |scene, mesh: &Indexed| options.complete(scene, mesh, PICTURE_SIZE));
         match open_with(
             Opening { scene: scene.clone(), complete },
             picture.scene.scene_file().cloned(),
@@ -67,8 +68,7 @@ fn save_demo(scene: Scene, picture: &PictureArgs) -> Result<PathBuf> {
         path = format!("vinea-{number}.png").into();
     }
     input::with_mesh(&scene.clone(), |mesh, _| {
-        let [width, height] = Scene::USUAL_SIZE.map(f64::from);
-        let scene = picture.complete(scene, mesh, width / height)?;
+        let scene = picture.complete(scene, mesh, Scene::USUAL_SIZE)?;
         let mut offscreen = Offscreen::new(&Default::default())?;
         Ok(offscreen.draw(mesh, &scene, Scene::USUAL_SIZE)?.save(&path)?)
     })?;

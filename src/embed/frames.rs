@@ -206,8 +206,7 @@ impl FrameWriter {
         let size = self.scene.size.unwrap_or(Scene::USUAL_SIZE);
         // The camera is fitted once, so that a mesh that moves is seen to move.
         if !drawing.bounds.is_empty() {
-            let aspect = f64::from(size[0]) / f64::from(size[1]);
-            self.scene.camera = Some(self.scene.camera_for(drawing.bounds, aspect));
+            self.scene.camera = Some(self.scene.camera_for(drawing.bounds, size));
         }
         let phase = (self.written - usize::from(may_repeat)) as f64 / f64::from(FRAMES_PER_PHASE);
         let picture = offscreen.picture(&self.scene, drawing, size, phase)?;

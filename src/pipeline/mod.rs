@@ -133,11 +133,11 @@ impl Pipeline {
         })
     }
 
-    /// The camera of a picture that is `aspect` times as wide as high: the scene's, made to fit if
-    /// it has no height, or one that suits what is shown.
+    /// The camera of a picture of `size` pixels: the scene's, made to fit if it has no height,
+    /// or one that suits what is shown.
     #[doc(hidden)]
-    pub fn camera(&mut self, mesh: &Indexed, scene: &Scene, aspect: f64) -> Camera {
-        scene.camera_for(self.as_shown(mesh, scene, |shown| shown.bounds()), aspect)
+    pub fn camera(&mut self, mesh: &Indexed, scene: &Scene, size: [u32; 2]) -> Camera {
+        scene.camera_for(self.as_shown(mesh, scene, |shown| shown.bounds()), size)
     }
 
     /// The geometry and legends for a picture. A layer that cannot be made has an error in place of

@@ -27,9 +27,9 @@ impl SequenceExtent {
     }
 
     /// Gives scenes the camera and the ranges that the first would have for all the drawings.
-    pub fn apply(&self, scenes: &mut [Scene], aspect: f64) {
+    pub fn apply(&self, scenes: &mut [Scene], size: [u32; 2]) {
         let Some(first) = scenes.first() else { return };
-        let camera = first.camera_for(self.bounds, aspect);
+        let camera = first.camera_for(self.bounds, size);
         let fixed = |legend: &Legend| Scale {
             range: Range::Fixed(ColourBar::new(legend, first).ends()),
             ..legend.scale(first).clone()
@@ -45,7 +45,7 @@ impl SequenceExtent {
 
     /// Like [`apply`](Self::apply), with a camera that turns once round. Unless it has a height, it
     /// stands back far enough for every side.
-    pub fn orbit(&self, scenes: &mut [Scene], aspect: f64) {
+    pub fn orbit(&self, scenes: &mut [Scene], size: [u32; 2]) {
         let Some(first) = scenes.first() else { return };
         let start = first.camera.unwrap_or_else(|| first.suggested_view(self.bounds));
         let turn = 360.0 / scenes.len() as f64;
@@ -54,10 +54,10 @@ impl SequenceExtent {
         let mut steady = start;
         if start.height == 0.0 {
             let fitted =
-                (0..scenes.len()).map(|number| first.fit(turned(number), self.bounds, aspect));
+                (0..scenes.len()).map(|number| first.fit(turned(number), self.bounds, size));
             steady = fitted.max_by(|a, b| a.height.total_cmp(&b.height)).unwrap_or(start);
         }
-        self.apply(scenes, aspect);
+        self.apply(scenes, size);
         for (number, scene) in scenes.iter_mut().enumerate() {
             scene.camera = Some(Camera { azimuth: turned(number).azimuth, ..steady });
         }

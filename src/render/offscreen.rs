@@ -2,8 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use glam::DVec2;
-
 use super::{
     Animation, COLOUR, DeviceOptions, EguiPainter, FrameState, Gpu, MeshSource, Picture, Quality,
     RenderError, Renderer, Sequence, Tile, Uploads, overlay,
@@ -13,12 +11,6 @@ use crate::layer::Offload;
 use crate::mesh::BoxError;
 use crate::pipeline::{Drawing, Pipeline, Snapshot};
 use crate::scene::{Projection, Scene};
-
-/// A scene without a size is laid out as if its picture's shorter side had so many points.
-const USUAL_POINTS: f64 = 800.0;
-
-/// Text in a small picture gets at least so many pixels a point, to stay legible.
-const LEAST_SCALE: f64 = 0.75;
 
 /// The most samples along a side of a tile: at first, and once the device's memory has run short.
 const TILE_SAMPLES: [u32; 2] = [4096, 1024];
@@ -119,32 +111,32 @@ impl Offscreen {
     }
 
     /// The scene with one camera and one range for each colour bar that serve every step of a
-    /// series, for pictures `aspect` times as wide as high.
+    /// series, for pictures of `size` pixels.
     #[doc(hidden)]
-    pub fn framed(timeline: &Timeline, scene: &Scene, aspect: f64) -> Result<Scene, BoxError> {
+    pub fn framed(timeline: &Timeline, scene: &Scene, size: [u32; 2]) -> Result<Scene, BoxError> {
         scene.validate()?;
         let mut sequence = Sequence {
             pipeline: Pipeline::new(),
             meshes: MeshSource::Series(timeline),
             animation: Animation::Steps(timeline.times().len()),
         };
-        let first = sequence.plan(scene, aspect)?.into_iter().next().ok_or("there is no step")?;
+        let first = sequence.plan(scene, size)?.into_iter().next().ok_or("there is no step")?;
         Ok(Scene { step: scene.step, ..first })
     }
 
-    /// The scenes of `count` pictures, `aspect` times as wide as high, in which the camera turns once
-    /// round. Unless the scene's camera has a height, it stands back far enough for every side.
+    /// The scenes of `count` pictures of `size` pixels, in which the camera turns once round.
+    /// Unless the scene's camera has a height, it stands back far enough for every side.
     #[doc(hidden)]
     pub fn orbit(
         snapshot: Snapshot,
         scene: &Scene,
         count: usize,
-        aspect: f64,
+        size: [u32; 2],
     ) -> Result<Vec<Scene>, BoxError> {
         scene.validate()?;
         let meshes = MeshSource::Fixed(snapshot);
         Sequence { pipeline: Pipeline::new(), meshes, animation: Animation::Orbit(count) }
-            .plan(scene, aspect)
+            .plan(scene, size)
     }
 
     /// Text and lines keep their share of the picture, whatever its size in pixels.
@@ -161,23 +153,13 @@ impl Offscreen {
         if let Some(error) = drawing.first_error() {
             return Err(RenderError::Scene(error));
         }
-        let pixels = DVec2::from(size.map(f64::from));
-        let pixels_per_point = match scene.size {
-            Some(points) => {
-                (pixels / DVec2::from(points.map(f64::from))).min_element().clamp(0.25, 24.0)
-            }
-            None => (pixels.min_element() / USUAL_POINTS).max(LEAST_SCALE),
-        };
-        let projection = Projection::new(
-            scene,
-            scene.camera_for(drawing.bounds, pixels.x / pixels.y),
-            pixels / pixels_per_point,
-        );
+        let camera = scene.camera_for(drawing.bounds, size);
+        let projection = Projection::new(scene, camera, scene.points(size));
         let frame = FrameState {
             scene,
             drawing,
             projection,
-            pixels_per_point,
+            pixels_per_point: scene.pixels_per_point(size),
             phase,
             quality: self.quality,
             is_transparent: scene.transparent,

@@ -319,7 +319,7 @@ mod tests {
             drawing,
             projection: Projection::new(
                 scene,
-                scene.camera_for(drawing.bounds, 1.0),
+                scene.camera_for(drawing.bounds, [32, 32]),
                 DVec2::splat(32.0),
             ),
             pixels_per_point: 1.0,

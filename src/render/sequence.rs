@@ -77,7 +77,7 @@ pub(crate) struct PartialDrawing {
 impl Sequence<'_, '_> {
     /// The scene of each picture, all with one camera and one range for each colour bar. It fails,
     /// before any picture is drawn, where drawing them would.
-    pub fn plan(&mut self, scene: &Scene, aspect: f64) -> Result<Vec<Scene>, BoxError> {
+    pub fn plan(&mut self, scene: &Scene, size: [u32; 2]) -> Result<Vec<Scene>, BoxError> {
         let mut scenes = self.animation.scenes(scene)?;
         if scenes.len() < 2 {
             return Ok(scenes);
@@ -93,9 +93,9 @@ impl Sequence<'_, '_> {
             return Err(faults.remove(0));
         }
         if let Animation::Orbit(_) = self.animation {
-            framing.orbit(&mut scenes, aspect);
+            framing.orbit(&mut scenes, size);
         } else {
-            framing.apply(&mut scenes, aspect);
+            framing.apply(&mut scenes, size);
         }
         Ok(scenes)
     }

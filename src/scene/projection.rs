@@ -9,8 +9,14 @@ use super::Scene;
 use super::camera::{Camera, DISTANCE};
 use super::comparison::Arrangement;
 
-/// The strip beside several panes that is left to the legends, in heights of the picture.
-const LEGEND_STRIP: f64 = 0.2;
+/// A scene without a size is laid out as if its picture's shorter side had so many points.
+const USUAL_POINTS: f64 = 800.0;
+
+/// Text in a small picture gets at least so many pixels a point, to stay legible.
+const LEAST_SCALE: f64 = 0.75;
+
+/// The strip beside several panes that is left to the legends, in points.
+const LEGEND_STRIP: f64 = 160.0;
 
 /// In a narrow picture it takes at most this share of the width.
 const WIDEST_STRIP: f64 = 0.25;
@@ -18,7 +24,25 @@ const WIDEST_STRIP: f64 = 0.25;
 /// More panes than this take two rows or columns, or they would be slits.
 const LONGEST_ROW: usize = 3;
 
-/// How a picture is divided.
+impl Scene {
+    /// The scale of text and lines in a picture of `size` pixels.
+    pub(crate) fn pixels_per_point(&self, size: [u32; 2]) -> f64 {
+        let pixels = DVec2::from(size.map(f64::from));
+        match self.size {
+            Some(points) => {
+                (pixels / DVec2::from(points.map(f64::from))).min_element().clamp(0.25, 24.0)
+            }
+            None => (pixels.min_element() / USUAL_POINTS).max(LEAST_SCALE),
+        }
+    }
+
+    /// The size in points of a picture of `size` pixels.
+    pub(crate) fn points(&self, size: [u32; 2]) -> DVec2 {
+        DVec2::from(size.map(f64::from)) / self.pixels_per_point(size)
+    }
+}
+
+/// How a picture is divided. Sizes are in points.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Panes {
     pub count: usize,
@@ -38,7 +62,7 @@ impl Panes {
         let columns = if is_stacked { lines } else { count.div_ceil(lines) };
         let mut room = picture;
         if count > 1 && scene.legends {
-            room.x -= (LEGEND_STRIP * picture.y).min(WIDEST_STRIP * picture.x);
+            room.x -= LEGEND_STRIP.min(WIDEST_STRIP * picture.x);
         }
         let grid = DVec2::new(columns as f64, count.div_ceil(columns) as f64);
         Self { count, columns, size: room / grid }
@@ -176,8 +200,9 @@ fn a_fitted_box_is_in_its_pane_and_rays_lead_back_to_it() {
             compared: vec![Input::default(); compared],
             ..Scene::default()
         };
-        let camera = scene.fit(Camera { up, orthographic, ..Camera::default() }, bounds, 1.6);
-        for pane in Projection::new(&scene, camera, DVec2::new(800.0, 500.0)).panes() {
+        let camera =
+            scene.fit(Camera { up, orthographic, ..Camera::default() }, bounds, [800, 500]);
+        for pane in Projection::new(&scene, camera, scene.points([800, 500])).panes() {
             for corner in bounds.corners() {
                 let at = pane.project(corner).unwrap();
                 assert!((at - pane.centre()).abs().cmplt(pane.pane_size() / 2.0).all());

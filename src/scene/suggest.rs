@@ -32,11 +32,19 @@ const FILLED_WITH_TICKS: DVec2 = DVec2::new(0.88, 0.78);
 /// In one of several panes, a mesh takes this share of what it would.
 const PANE_FILLED: f64 = 0.94;
 
-/// The width that is kept free for colour bars, in heights of the picture.
-const BAR_ROOM: f64 = 0.25;
+/// The width that is kept free for colour bars, in points. The mesh is centred, so half of it lies
+/// on the right, where it holds a bar and its labels.
+const BAR_ROOM: f64 = 200.0;
+
+/// A picture of under so many points in width cannot hold a mesh clear of a bar's labels.
+const THUMBNAIL_WIDTH: f64 = 2.0 * BAR_ROOM;
+
+/// A thumbnail keeps only this much free, in heights of the picture, and the labels may overlap the
+/// mesh.
+const THUMBNAIL_BAR_ROOM: f64 = 0.25;
 
 /// In a narrow picture the bars give way, and the mesh keeps at least this share of the width.
-const LEAST_WIDTH: f64 = 0.6;
+const LEAST_WIDTH: f64 = 0.5;
 
 /// Whether a name ends in the word "id" or "ids", as `CellId` and `node_ids` do and `fluid` does
 /// not.
@@ -132,25 +140,27 @@ impl Scene {
         Self { layers: demo.layers, clips, camera: self.camera.or(demo.camera), ..self }
     }
 
-    /// The scene's camera, made to fit if it has no height.
-    pub(crate) fn camera_for(&self, bounds: Bounds, aspect: f64) -> Camera {
+    /// The scene's camera for a picture of `size` pixels, made to fit if it has no height.
+    pub(crate) fn camera_for(&self, bounds: Bounds, size: [u32; 2]) -> Camera {
         let camera = self.camera.unwrap_or_else(|| self.suggested_view(bounds));
-        if camera.height > 0.0 { camera } else { self.fit(camera, bounds, aspect) }
+        if camera.height > 0.0 { camera } else { self.fit(camera, bounds, size) }
     }
 
-    /// A camera moved so that a box fills a picture that is `aspect` times as wide as high, with
-    /// room at the sides for the colour bars.
-    pub(crate) fn fit(&self, camera: Camera, bounds: Bounds, aspect: f64) -> Camera {
+    /// A camera moved so that a box fills a picture of `size` pixels, with room at the sides for
+    /// the colour bars.
+    pub(crate) fn fit(&self, camera: Camera, bounds: Bounds, size: [u32; 2]) -> Camera {
         let filled = if self.axes && self.ticks { FILLED_WITH_TICKS } else { FILLED };
-        let panes = Panes::new(self, DVec2::new(aspect, 1.0));
-        let aspect = panes.size.x / panes.size.y;
+        let panes = Panes::new(self, self.points(size));
         let room = if panes.count == 1 {
-            filled.with_x((filled.x * aspect - BAR_ROOM).max(LEAST_WIDTH * aspect))
+            let is_thumbnail = panes.size.x < THUMBNAIL_WIDTH;
+            let bars = if is_thumbnail { THUMBNAIL_BAR_ROOM * panes.size.y } else { BAR_ROOM };
+            let room = filled * panes.size;
+            room.with_x((room.x - bars).max(LEAST_WIDTH * panes.size.x))
         } else {
             // The bars stand beside all panes. A pane is small, so its title and ticks take more of it.
-            filled.y * PANE_FILLED * DVec2::new(aspect, 1.0)
+            filled.y * PANE_FILLED * panes.size
         };
-        camera.fitted(bounds, self.stretch.into(), room)
+        camera.fitted(bounds, self.stretch.into(), room / panes.size.y)
     }
 
     /// Looks straight onto a flat mesh, and else obliquely onto the cuts.

@@ -94,7 +94,9 @@ impl Canvas {
         let area = ui.available_rect_before_wrap().round_to_pixels(scale);
         let area = Rect::from_min_size(area.min, area.size().max(egui::Vec2::splat(LEAST_SIDE)));
         let size = DVec2::new(area.width().into(), area.height().into());
-        let camera = scene.camera_for(drawing.bounds, size.x / size.y);
+        let whole_points = size.round().to_array().map(|side| side as u32);
+        scene.size = Some(whole_points);
+        let camera = scene.camera_for(drawing.bounds, whole_points);
         let mut view = PictureArea {
             response: ui.allocate_rect(area, Sense::click_and_drag()),
             projection: Projection::new(scene, camera, size),
@@ -104,7 +106,6 @@ impl Canvas {
             scene.camera = Some(camera);
             view.projection = Projection::new(scene, camera, size);
         }
-        scene.size = Some(size.round().to_array().map(|side| side as u32));
 
         let phase = if scene.is_animated() {
             ui.input(|input| input.time) * PARTICLES_PER_SECOND

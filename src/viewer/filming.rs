@@ -80,7 +80,7 @@ pub(super) fn record(
         _ => MeshSource::Fixed(snapshot),
     };
     let mut sequence = Sequence { pipeline: Pipeline::new(), meshes, animation };
-    let scenes = sequence.plan(scene, f64::from(size[0]) / f64::from(size[1]))?;
+    let scenes = sequence.plan(scene, size)?;
 
     for (number, scene) in scenes.iter().enumerate() {
         if snapshot.is_cancelled() {

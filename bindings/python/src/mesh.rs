@@ -260,8 +260,13 @@ impl Mesh {
         self.0.work(py, |mesh| Ok(Plain(Scene::backdrop(&layers.0, mesh))))
     }
 
-    fn camera(&self, py: Python<'_>, scene: Plain<Scene>, aspect: f64) -> PyResult<Plain<Camera>> {
-        self.0.work(py, |mesh| Ok(Plain(Pipeline::new().camera(mesh, &scene.0, aspect))))
+    fn camera(
+        &self,
+        py: Python<'_>,
+        scene: Plain<Scene>,
+        size: [u32; 2],
+    ) -> PyResult<Plain<Camera>> {
+        self.0.work(py, |mesh| Ok(Plain(Pipeline::new().camera(mesh, &scene.0, size))))
     }
 
     /// `None` on all ranks but rank 0.
@@ -296,17 +301,22 @@ impl Mesh {
         py: Python<'_>,
         scene: Plain<Scene>,
         count: usize,
-        aspect: f64,
+        size: [u32; 2],
     ) -> PyResult<Plain<Vec<Scene>>> {
         self.0.work_in_time(py, |_, snapshot| {
-            Offscreen::orbit(snapshot, &scene.0, count, aspect).map(Plain)
+            Offscreen::orbit(snapshot, &scene.0, count, size).map(Plain)
         })
     }
 
     /// The scene with a camera and colour ranges that serve every step of the mesh's series.
-    fn framed(&self, py: Python<'_>, scene: Plain<Scene>, aspect: f64) -> PyResult<Plain<Scene>> {
+    fn framed(
+        &self,
+        py: Python<'_>,
+        scene: Plain<Scene>,
+        size: [u32; 2],
+    ) -> PyResult<Plain<Scene>> {
         self.0.work(py, |_| match self.0.timeline() {
-            Some(timeline) => Offscreen::framed(&timeline, &scene.0, aspect).map(Plain),
+            Some(timeline) => Offscreen::framed(&timeline, &scene.0, size).map(Plain),
             None => Ok(scene),
         })
     }

@@ -181,6 +181,19 @@ fn the_worst_elements_are_named_as_their_file_numbers_them() {
 }
 
 #[test]
+fn a_long_mesh_keeps_clear_of_the_colour_bar_in_a_small_picture() {
+    let folder = folder();
+    let bar = format!("cube.vtu --field x/5000 --stretch 20,1,1 {ABOVE}");
+    let with_legend = Figure::of(folder.path(), &bar);
+    let bare = Figure::of(folder.path(), &format!("{bar} --bare"));
+    let [[_, right_end], _] = bare.extent();
+    // The labels of a bar, such as "150e-6", reach 70 pixels in from the picture's side.
+    assert!((250..330).contains(&right_end), "{right_end}");
+    let beyond_the_end = |figure: &Figure| figure.at([right_end + 2, 150]);
+    assert_eq!(beyond_the_end(&with_legend), WHITE);
+}
+
+#[test]
 fn stored_colours_are_shown_by_their_luminance_in_greys() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();

@@ -43,7 +43,6 @@ class Painter:
         if not isinstance(self.quality, str) or self.quality not in get_args(Quality):
             raise ValueError(f"quality must be one of {get_args(Quality)}, not {self.quality!r}")
         self._scene = self.draft.complete(self.data, self.size)
-        self._aspect = self.size[0] / self.size[1]
 
     def picture(self) -> _native.Picture | None:
         """The view as it is. Of several ranks, only rank 0 has a picture."""
@@ -75,7 +74,7 @@ class Painter:
         return data.lend().draw(scene, self.size, self.quality)
 
     def _steps(self, steps: int) -> Iterator[_native.Picture | None]:
-        framed = self.data.lend().framed(self._scene, self._aspect)
+        framed = self.data.lend().framed(self._scene, self.size)
         for step in range(steps):
             yield self._draw(self.data.at(step), {**framed, "step": step})
 
@@ -86,7 +85,7 @@ class Painter:
         is_fitted = "camera" in scene and not has_height and frames > 1
         if is_fitted:
             scene = {**scene, "camera": {**scene["camera"], "height": 0.0}}
-        for turned in self.data.lend().orbit(scene, frames, self._aspect):
+        for turned in self.data.lend().orbit(scene, frames, self.size):
             if is_fitted:
                 turned["camera"]["height"] /= self.draft.zoom
             yield self._draw(self.data, turned)

@@ -56,7 +56,7 @@ class SceneDraft:
         scene["layers"] = [*below, *self.layers]
         scene["scales"] = self._scales(scene)
         if self.camera or self.zoom != 1.0:
-            scene["camera"] = self._camera(mesh, scene, size[0] / size[1])
+            scene["camera"] = self._camera(mesh, scene, size)
         return scene
 
     def _scales(self, scene: Settings) -> list[Settings]:
@@ -76,9 +76,9 @@ class SceneDraft:
                 scale.update(changes)
         return scales
 
-    def _camera(self, mesh: _native.Mesh, scene: Settings, aspect: float) -> Settings:
-        start = scene.get("camera") or {**mesh.camera(scene, aspect), "height": 0.0}
-        fitted = mesh.camera({**scene, "camera": {**start, **self.camera}}, aspect)
+    def _camera(self, mesh: _native.Mesh, scene: Settings, size: list[int]) -> Settings:
+        start = scene.get("camera") or {**mesh.camera(scene, size), "height": 0.0}
+        fitted = mesh.camera({**scene, "camera": {**start, **self.camera}}, size)
         camera = {**fitted, **self.camera}
         camera["height"] = fitted["height"] / self.zoom
         return camera
