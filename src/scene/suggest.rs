@@ -59,12 +59,17 @@ fn is_identifier(name: &str) -> bool {
     follows_a_break || is_camel_case || NUMBERED_THINGS.iter().any(|thing| stem.ends_with(thing))
 }
 
+/// Whether a field holds normals or texture coordinates, whose magnitudes tell nothing.
+fn is_for_shading(info: &FieldInfo) -> bool {
+    ["normals", "tcoords"].iter().any(|name| info.name.eq_ignore_ascii_case(name))
+}
+
 /// Whether a field describes the mesh, its looks or its partition, and is no result.
 fn is_bookkeeping(info: &FieldInfo) -> bool {
     let name = info.name.to_lowercase();
     name.starts_with("vtk")
         || is_identifier(&info.name)
-        || ["normals", "tcoords"].contains(&name.as_str())
+        || is_for_shading(info)
         || luminance_of(info).is_some()
 }
 
@@ -80,7 +85,7 @@ pub(crate) fn first_scalar(fields: &[FieldInfo]) -> Option<Quantity> {
     };
     // A deck's mesh says more by its edges than by one of its sets.
     let results = fields.iter().filter(|info| !info.name.starts_with(NODE_SET_PREFIX));
-    let first = results.min_by_key(rank)?;
+    let first = results.filter(|info| !is_for_shading(info)).min_by_key(rank)?;
     Some(luminance_of(first).map_or_else(|| first.into(), Quantity::new))
 }
 
@@ -215,4 +220,14 @@ fn only_the_word_id_makes_a_field_an_identifier() {
     for name in ["T_fluid", "T_FLUID", "alpha.liquid", "Solid", "void", "solids", "pyramid", "é"] {
         assert!(!is_identifier(name), "{name}");
     }
+}
+
+#[test]
+fn a_result_comes_before_colours_and_normals_are_never_shown_unasked() {
+    let fields = [("Normals", 3), ("RGBA", 4), ("T", 1)]
+        .map(|(name, components)| FieldInfo::on_vertices(name, components));
+    let first = |count: usize| first_scalar(&fields[..count]).map(|quantity| quantity.field);
+    assert_eq!(first(1), None);
+    assert_eq!(first(2).unwrap(), "luminance(RGBA)");
+    assert_eq!(first(3).unwrap(), "T");
 }
