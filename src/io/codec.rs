@@ -9,7 +9,7 @@ use super::atomic::Output;
 use super::content::Content;
 use super::error::{Error, Result};
 use super::reading::{Reading, open_file};
-use super::text;
+use super::{parallel, text};
 use crate::extract::Surface;
 use crate::mesh::Mesh3d;
 use crate::trace::Trace;
@@ -150,5 +150,5 @@ impl<'a> FileHead<'a> {
 }
 
 fn read_whole(path: &Path) -> Result<Vec<u8>> {
-    Ok(text::narrow(std::fs::read(path)?))
+    Ok(text::narrow(parallel::read_to_end(open_file(path)?)?))
 }

@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use rayon::prelude::*;
 
 /// How many numbers are worth waking a thread for.
-const CHUNK: usize = 1 << 16;
+pub(super) const CHUNK: usize = 1 << 16;
 
 /// The parts one after another.
 pub(super) fn concatenated<T>(parts: &[impl AsRef<[T]> + Sync]) -> Vec<T>

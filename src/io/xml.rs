@@ -23,7 +23,7 @@ pub(super) struct XmlElement<'a> {
     attributes: Vec<(String, String)>,
     pub(super) children: Vec<Self>,
     /// The stretches of text between the children.
-    texts: Vec<Range<usize>>,
+    pub(super) texts: Vec<Range<usize>>,
 }
 
 /// The root element. If the text is `cut` before appended data, open elements close at its end.

@@ -7,6 +7,7 @@ mod copies;
 mod damage;
 mod gmsh;
 mod hdf;
+mod large_xml;
 mod leniency;
 mod plain;
 mod plot3d;

@@ -1,11 +1,12 @@
 //! Lists of cells. Each distinct shape is kept once, and a cell names it by number.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::shape::Shape;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
-use crate::io::parallel::highest;
+use crate::io::parallel::{self, highest};
 
 /// The sum of squared vertex counts that the distinct shapes of any mesh may have. It admits 32
 /// different polygons of the largest size, or one of each size up to 460.
@@ -41,7 +42,8 @@ impl Cells {
     pub(in crate::io) fn uniform(shape: Shape, nodes: Vec<u32>) -> Result<Self> {
         let width = shape.node_count();
         let count = cursor::count(nodes.len() as i64)? / width;
-        let offsets = (0..=count).map(|cell| (cell * width) as u32).collect();
+        let ends = (0..count + 1).into_par_iter().with_min_len(parallel::CHUNK);
+        let offsets = ends.map(|cell| (cell * width) as u32).collect();
         let mut cells = Self { kinds: vec![0; count], offsets, nodes, ..Self::default() };
         cells.kind(&shape);
         Ok(cells)

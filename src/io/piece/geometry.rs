@@ -7,6 +7,9 @@ use super::cells::Cells;
 use super::lattice::Lattice;
 use crate::mesh::Point;
 
+/// Fewer points are not worth waking a thread for.
+const POINTS_PER_JOB: usize = 1 << 14;
+
 #[derive(Clone, PartialEq)]
 pub(in crate::io) enum PieceGeometry {
     Lattice(Lattice),
@@ -39,13 +42,12 @@ impl PieceGeometry {
 /// Points from their coordinates, of which there are `dimension` for each.
 pub(in crate::io) fn points(coordinates: &[f64], dimension: usize) -> Vec<Point> {
     let pad = |point: &[f64]| std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0));
-    coordinates.chunks_exact(dimension).map(pad).collect()
+    coordinates.par_chunks_exact(dimension).with_min_len(POINTS_PER_JOB).map(pad).collect()
 }
 
 /// Points from a list for each of up to three coordinates. The first says how many there are.
 pub(in crate::io) fn points_from_axes(axes: &[Vec<f64>]) -> Vec<Point> {
     let [x, y, z] = [0, 1, 2].map(|axis| axes.get(axis).map_or(&[][..], Vec::as_slice));
     let point = |index| [x, y, z].map(|axis| axis.get(index).copied().unwrap_or(0.0));
-    // Smaller lists are not worth waking a thread for.
-    (0..x.len()).into_par_iter().with_min_len(1 << 14).map(point).collect()
+    (0..x.len()).into_par_iter().with_min_len(POINTS_PER_JOB).map(point).collect()
 }

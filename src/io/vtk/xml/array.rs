@@ -1,22 +1,19 @@
 //! `DataArray` elements, whose data is text, inline base64, or part of the appended section.
 
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 
-use super::binary::{self, Compressor, Decoded, Storage};
+use super::binary::{Compressor, Decoded, Storage};
+use super::document::{Appended, Document};
+use super::payload::{Payload, Stretch, from_any_base64};
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Place, Result, ensure};
-use crate::io::number::{ByteOrder, Number, Scalar, Values, values_of};
+use crate::io::number::{ByteOrder, Number, Values, values_of};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
 use crate::io::vtk::stored::{self, Stored};
 use crate::io::xml::XmlElement;
-
-/// The data after the XML, and its place in the file.
-#[derive(Default)]
-pub(super) struct Appended<'a> {
-    pub(super) bytes: &'a [u8],
-    pub(super) start: usize,
-}
+use crate::mesh::NumberType;
 
 /// How many times over the appended data may be decoded. A writer may store equal arrays once,
 /// but a short file could otherwise name one block a million times.
@@ -25,7 +22,7 @@ const MAX_REUSE: usize = 16;
 /// Reads the arrays of one file.
 pub(super) struct Arrays<'a> {
     storage: Storage,
-    appended: Appended<'a>,
+    document: &'a Document,
     /// Whether appended data is raw, and not base64.
     is_raw: bool,
     /// Where appended arrays begin, ascending. In base64 one ends where the next begins.
@@ -46,7 +43,7 @@ pub(super) fn is_array(node: &XmlElement) -> bool {
 impl<'a> Arrays<'a> {
     pub(super) fn new(
         root: &XmlElement,
-        mut appended: Appended<'a>,
+        document: &'a Document,
         progress: Progress<'a>,
     ) -> Result<Self> {
         let unknown = |name| {
@@ -59,8 +56,8 @@ impl<'a> Arrays<'a> {
             _ => return unknown("byte_order"),
         };
         let header = match root.keyword("header_type").as_str() {
-            "" | "uint32" | "int32" => Scalar::U32,
-            "uint64" | "int64" => Scalar::U64,
+            "" | "uint32" | "int32" => NumberType::U32,
+            "uint64" | "int64" => NumberType::U64,
             _ => return unknown("header_type"),
         };
         let compressor = match root.keyword("compressor").as_str() {
@@ -79,12 +76,9 @@ impl<'a> Arrays<'a> {
         offsets.sort_unstable();
         let storage = Storage { order, header, compressor };
         let is_raw = root.all("AppendedData").any(|node| node.keyword("encoding") == "raw");
-        if !is_raw && let Some(end) = memchr::memchr(b'<', appended.bytes) {
-            appended.bytes = &appended.bytes[..end];
-        }
         Ok(Self {
             storage,
-            appended,
+            document,
             is_raw,
             offsets,
             appended_used: Cell::new(0),
@@ -107,9 +101,11 @@ impl<'a> Arrays<'a> {
         node.run(|| {
             Ok(Some(match stored(node)? {
                 Stored::Strings | Stored::Variants => return Ok(None),
-                Stored::Bits if is_text(node) => Values::U8(self.read(node, Scalar::U8, count)?),
+                Stored::Bits if is_text(node) => {
+                    Values::U8(self.read(node, NumberType::U8, count)?)
+                }
                 Stored::Bits => {
-                    stored::unpack_bits(&self.read(node, Scalar::U8, count.div_ceil(8))?, count)
+                    stored::unpack_bits(&self.read(node, NumberType::U8, count.div_ceil(8))?, count)
                 }
                 Stored::Numbers(scalar) if is_text(node) => {
                     Values::narrowed(self.read(node, scalar, count)?, scalar)
@@ -155,20 +151,22 @@ impl<'a> Arrays<'a> {
     }
 
     /// The first `most` numbers. VTK too ignores any more, and some writers rely on that.
-    fn read<T: Number>(&self, node: &XmlElement, scalar: Scalar, most: usize) -> Result<Vec<T>> {
+    fn read<T: Number>(
+        &self,
+        node: &XmlElement,
+        scalar: NumberType,
+        most: usize,
+    ) -> Result<Vec<T>> {
         self.progress.report(self.done.replace(self.done.get() + 1), self.total)?;
-        let Decoded { mut numbers, stored, .. } = match node.keyword("format").as_str() {
-            "" | "ascii" => {
-                let numbers: Vec<T> = node.with_text(parse_all)?;
-                Decoded { stored: numbers.len(), numbers, bytes_used: 0 }
-            }
-            "binary" => self.storage.decode(&binary::from_base64(&node.text())?, scalar, most)?,
-            "appended" => self.read_appended(node, scalar, most)?,
-            other => {
-                let cause = format!("{other:?} is not ascii, binary or appended");
-                return Err(Error::malformed(cause));
-            }
+        let Decoded { mut numbers, stored, bytes_used } = if is_text(node) {
+            let numbers: Vec<T> = node.with_text(parse_all)?;
+            Decoded { stored: numbers.len(), numbers, bytes_used: 0 }
+        } else {
+            self.with_payload(node, |payload| self.storage.decode(payload, scalar, most))?
         };
+        if node.keyword("format") == "appended" {
+            self.appended_used.set(self.appended_used.get() + bytes_used);
+        }
         if stored > most {
             numbers.truncate(most);
             let name = node.get("Name").unwrap_or("Points");
@@ -177,13 +175,45 @@ impl<'a> Arrays<'a> {
         Ok(numbers)
     }
 
-    fn read_appended<T: Number>(
+    /// How many numbers an array has, if its header tells.
+    pub(super) fn count(&self, node: &XmlElement) -> Option<usize> {
+        let Stored::Numbers(scalar) = stored(node).ok()? else { return None };
+        self.with_payload(node, |payload| self.storage.count(payload, scalar)).ok()
+    }
+
+    /// Calls `read` with the bytes of an array that is not text.
+    fn with_payload<R>(&self, node: &XmlElement, read: impl Fn(Payload) -> Result<R>) -> Result<R> {
+        match node.keyword("format").as_str() {
+            "binary" => self.with_inline(node, read),
+            "appended" => self.with_appended(node, read),
+            other => {
+                Err(Error::malformed(format_args!("{other:?} is not ascii, binary or appended")))
+            }
+        }
+    }
+
+    fn with_inline<R>(&self, node: &XmlElement, read: impl Fn(Payload) -> Result<R>) -> Result<R> {
+        let stretch = |range: &Range<usize>| {
+            let in_memory = || Stretch::InMemory(node.document[range.clone()].trim_ascii());
+            self.document.with_gaps_filled(range.clone()).unwrap_or_else(in_memory)
+        };
+        if let [only] = &node.texts[..] {
+            return with_base64(stretch(only), read);
+        }
+        let mut text = Vec::new();
+        for range in &node.texts {
+            text.append(&mut stretch(range).with_bytes(|bytes| Ok(bytes.to_vec()))?);
+        }
+        with_base64(Stretch::InMemory(&text), read)
+    }
+
+    fn with_appended<R>(
         &self,
         node: &XmlElement,
-        scalar: Scalar,
-        most: usize,
-    ) -> Result<Decoded<T>> {
-        let Appended { bytes, start } = self.appended;
+        read: impl Fn(Payload) -> Result<R>,
+    ) -> Result<R> {
+        let nothing = Appended { bytes: Stretch::InMemory(&[]), start: 0 };
+        let Appended { bytes, start } = self.document.appended().unwrap_or(nothing);
         let missing = || Error::malformed("an appended array needs an offset");
         let [offset]: [usize; 1] = node.numbers("offset")?.ok_or_else(missing)?;
         let length = bytes.len();
@@ -193,18 +223,27 @@ impl<'a> Arrays<'a> {
                 format!("the arrays use the appended data more than {MAX_REUSE} times over");
             return Err(Error::unsupported(cause));
         }
-        let decoded = if self.is_raw {
-            self.storage.decode(&bytes[offset..], scalar, most)
+        let outcome = if self.is_raw {
+            read(Payload::Raw(bytes.part(offset..length)))
         } else {
             let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
-            let end = next.map_or(length, |&next| next.min(length));
-            let bytes = binary::from_base64(&bytes[offset..end]);
-            bytes.and_then(|bytes| self.storage.decode(&bytes, scalar, most))
+            with_base64(bytes.part(offset..*next.unwrap_or(&length)), read)
         };
-        let decoded = decoded.map_err(|error| error.at(Place::Byte(start + offset)))?;
-        self.appended_used.set(self.appended_used.get() + decoded.bytes_used);
-        Ok(decoded)
+        outcome.map_err(|error| error.at(Place::Byte(start + offset)))
     }
+}
+
+/// Calls `read` with the bytes that some text stands for, which may end in closing tags.
+///
+/// Nearly all files have base64 that can be decoded from anywhere. If that fails, all of it is
+/// decoded first, which copes with line ends and further padding, or else finds the true fault.
+fn with_base64<R>(text: Stretch, read: impl Fn(Payload) -> Result<R>) -> Result<R> {
+    read(Payload::Base64 { text, skipped: 0 }).or_else(|_| {
+        let bytes = text.with_bytes(|text| {
+            from_any_base64(&text[..memchr::memchr(b'<', text).unwrap_or(text.len())])
+        })?;
+        read(Payload::Raw(Stretch::InMemory(&bytes)))
+    })
 }
 
 pub(super) fn check_length(found: usize, needed: usize) -> Result<()> {

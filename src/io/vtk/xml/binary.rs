@@ -1,26 +1,25 @@
 //! The binary form of an XML array: a header of sizes, then data, whole or in compressed blocks.
 //!
-//! Blocks inflate in parallel, each into a small buffer and from there into its stretch of the
+//! Blocks inflate in parallel, each into a small buffer and from there into its share of the
 //! final array, so 64-bit indices never exist in memory as such.
 
 use std::io::Read;
-use std::sync::LazyLock;
+use std::ops::Range;
 
-use base64::Engine;
-use base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
 use flate2::{Decompress, FlushDecompress, Status};
 use rayon::prelude::*;
 
-use crate::io::cursor::{Cursor, Encoding};
-use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{ByteOrder, Number, Scalar};
-use crate::io::progress::Progress;
+use super::payload::Payload;
+use crate::io::cursor;
+use crate::io::error::{Result, ensure};
+use crate::io::number::{ByteOrder, Number};
+use crate::mesh::NumberType;
 
 /// The most memory that an LZMA stream may ask for, in KiB. The highest preset needs 65 MiB.
 const LZMA_MEMORY: u32 = 80 << 10;
 
-/// The groups of base64 that a thread decodes at a time: enough to outweigh the cost of a job.
-const BASE64_GROUPS: usize = 1 << 16;
+/// Data that is not compressed is read in blocks of so many bytes, which fit the second-level cache.
+const PLAIN_BLOCK: usize = 64 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Compressor {
@@ -60,7 +59,7 @@ impl Compressor {
 #[derive(Clone, Copy)]
 pub(super) struct Storage {
     pub(super) order: ByteOrder,
-    pub(super) header: Scalar,
+    pub(super) header: NumberType,
     pub(super) compressor: Option<Compressor>,
 }
 
@@ -73,122 +72,139 @@ pub(super) struct Decoded<T> {
     pub(super) bytes_used: usize,
 }
 
+/// What the header of an array says.
+struct Blocks<'a> {
+    /// What follows the header.
+    data: Payload<'a>,
+    header_length: usize,
+    /// Where each block lies in the data.
+    ranges: Vec<Range<usize>>,
+    /// The bytes that each block but the last stands for.
+    full: usize,
+    /// The bytes that all stand for.
+    total: usize,
+}
+
 impl Storage {
-    /// The numbers in `bytes`. Blocks that lie wholly after the first `most` are not inflated.
+    /// How many numbers an array has.
+    pub(super) fn count(self, payload: Payload, scalar: NumberType) -> Result<usize> {
+        Ok(self.blocks(payload)?.total / scalar.size())
+    }
+
+    /// The numbers of an array. Blocks that lie wholly after the first `most` are not inflated.
     pub(super) fn decode<T: Number>(
         self,
-        bytes: &[u8],
-        scalar: Scalar,
+        payload: Payload,
+        scalar: NumberType,
         most: usize,
     ) -> Result<Decoded<T>> {
-        let mut cursor = Cursor::new(bytes, Progress::NONE);
-        cursor.encoding = Encoding::Binary(self.order);
         if most == 0 {
             return Ok(Decoded { numbers: Vec::new(), stored: 0, bytes_used: 0 });
         }
-        let Some(compressor) = self.compressor else {
-            let stored = cursor.number::<usize>(self.header)? / scalar.size();
-            let numbers = cursor.numbers(scalar, stored.min(most))?;
-            return Ok(Decoded { numbers, stored, bytes_used: cursor.position() });
+        let mut blocks = self.blocks(payload)?;
+        let Blocks { total, full, .. } = blocks;
+        let stored = total / scalar.size();
+        let wanted = stored.min(most) * scalar.size();
+        if self.compressor.is_some() {
+            ensure!(
+                total % scalar.size() == 0,
+                "the {total} bytes of data are no whole number of values"
+            );
+            blocks.ranges.truncate(wanted.div_ceil(full.max(1)));
+            blocks.total = total.min(blocks.ranges.len() * full);
+        } else {
+            blocks.data.require(wanted)?;
+            let starts = (0..wanted).step_by(full);
+            blocks.ranges = starts.map(|start| start..wanted.min(start + full)).collect();
+            blocks.total = wanted;
+        }
+        let numbers = if full.is_multiple_of(scalar.size()) {
+            self.inflate(&blocks, scalar)?
+        } else {
+            // Numbers straddle the blocks, so the bytes must be put together first.
+            let bytes: Vec<u8> = self.inflate(&blocks, NumberType::U8)?;
+            let mut numbers = vec![T::default(); bytes.len() / scalar.size()];
+            scalar.decode(self.order, &bytes, &mut numbers);
+            numbers
         };
-        let count = cursor.count(self.header)?;
-        let full: usize = cursor.number(self.header)?;
-        let last: usize = cursor.number(self.header)?;
-        let mut blocks = Vec::new();
-        let mut total = 0;
-        let mut inflated = 0;
-        for (index, packed) in cursor.numbers::<usize>(self.header, count)?.into_iter().enumerate()
-        {
+        let bytes_used = blocks.header_length + blocks.ranges.last().map_or(0, |last| last.end);
+        Ok(Decoded { numbers, stored, bytes_used })
+    }
+
+    /// Reads the header. That of data which is not compressed lists no blocks.
+    fn blocks(self, payload: Payload) -> Result<Blocks> {
+        let size = self.header.size();
+        let header = |count: usize| {
+            payload.with_bytes(0..count * size, &mut Vec::new(), |bytes| {
+                let mut numbers = vec![0usize; count];
+                self.header.decode(self.order, bytes, &mut numbers);
+                Ok(numbers)
+            })
+        };
+        let first = header(1)?[0];
+        let Some(compressor) = self.compressor else {
+            let data = payload.after(size)?;
+            let ranges = Vec::new();
+            return Ok(Blocks {
+                data,
+                header_length: size,
+                ranges,
+                full: PLAIN_BLOCK,
+                total: first,
+            });
+        };
+        let count = cursor::count(i64::try_from(first).unwrap_or(i64::MAX))?;
+        let header = header(3 + count)?;
+        let (&[_, full, last], sizes) = header.split_first_chunk().expect("three were read");
+        let header_length = header.len() * size;
+        let data = payload.after(header_length)?;
+        let mut blocks = Blocks { data, header_length, ranges: Vec::new(), full, total: 0 };
+        let mut start = 0usize;
+        for (index, &packed) in sizes.iter().enumerate() {
             let size = if index + 1 == count && last != 0 { last } else { full };
-            let block = cursor.take(packed)?;
+            data.require(start.saturating_add(packed))?;
             ensure!(
                 size <= full && size <= packed.saturating_mul(compressor.max_ratio()),
                 "compressed block {index} claims {size} bytes, which its {packed} cannot hold"
             );
-            total += size;
-            if inflated / scalar.size() < most {
-                blocks.push(block);
-                inflated = total;
-            }
+            blocks.ranges.push(start..start + packed);
+            blocks.total += size;
+            start += packed;
         }
-        ensure!(
-            total % scalar.size() == 0,
-            "the {total} bytes of data are no whole number of values"
-        );
-        let numbers = if count > 1 && !full.is_multiple_of(scalar.size()) {
-            // Numbers straddle the blocks, so the bytes must be put together first.
-            let bytes: Vec<u8> = self.inflate(compressor, &blocks, full, inflated, Scalar::U8)?;
-            let mut numbers = vec![T::default(); inflated / scalar.size()];
-            scalar.decode(self.order, &bytes, &mut numbers);
-            numbers
-        } else {
-            self.inflate(compressor, &blocks, full, inflated, scalar)?
-        };
-        Ok(Decoded { numbers, stored: total / scalar.size(), bytes_used: cursor.position() })
+        Ok(blocks)
     }
 
-    fn inflate<T: Number>(
-        self,
-        compressor: Compressor,
-        blocks: &[&[u8]],
-        full: usize,
-        total: usize,
-        scalar: Scalar,
-    ) -> Result<Vec<T>> {
-        let mut numbers = vec![T::default(); total / scalar.size()];
-        let stretches = numbers.par_chunks_mut((full / scalar.size()).max(1)).zip(blocks);
-        let inflate = |(buffer, zlib): &mut (Vec<u8>, _), (stretch, block): (&mut [T], &&[u8])| {
-            // A fresh buffer is not touched until a block really fills it.
-            if buffer.len() != stretch.len() * scalar.size() {
-                *buffer = vec![0; stretch.len() * scalar.size()];
-            }
-            let is_sound = compressor.inflate(block, buffer, zlib);
-            if is_sound {
-                scalar.decode(self.order, buffer, stretch);
-            }
-            is_sound
+    fn inflate<T: Number>(self, blocks: &Blocks, scalar: NumberType) -> Result<Vec<T>> {
+        let mut numbers = vec![T::default(); blocks.total / scalar.size()];
+        let shares = numbers.par_chunks_mut((blocks.full / scalar.size()).max(1));
+        let inflate = |room: &mut Room, (index, (share, range)): (_, (&mut [T], &Range<usize>))| {
+            blocks.data.with_bytes(range.clone(), &mut room.packed, |packed| {
+                let mut bytes = packed;
+                if let Some(compressor) = self.compressor {
+                    // A fresh buffer is not touched until a block really fills it.
+                    if room.inflated.len() != share.len() * scalar.size() {
+                        room.inflated = vec![0; share.len() * scalar.size()];
+                    }
+                    let zlib = room.zlib.get_or_insert_with(|| Decompress::new(true));
+                    ensure!(
+                        compressor.inflate(bytes, &mut room.inflated, zlib),
+                        "compressed block {index} is damaged, or not of the size that its header gives"
+                    );
+                    bytes = &room.inflated;
+                }
+                scalar.decode(self.order, bytes, share);
+                Ok(())
+            })
         };
-        let results = stretches.map_init(|| (Vec::new(), Decompress::new(true)), inflate);
-        match results.position_first(|sound| !sound) {
-            None => Ok(numbers),
-            Some(index) => Err(Error::malformed(format_args!(
-                "compressed block {index} is damaged, or not of the size that its header gives"
-            ))),
-        }
+        let results = shares.zip(&blocks.ranges).enumerate().map_init(Room::default, inflate);
+        results.find_map_first(Result::err).map_or(Ok(numbers), Err)
     }
 }
 
-/// Decodes base64 that may be wrapped in lines, and padded wherever its writer paused.
-pub(super) fn from_base64(text: &[u8]) -> Result<Vec<u8>> {
-    const CONFIG: GeneralPurposeConfig = GeneralPurposeConfig::new()
-        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
-        .with_decode_allow_trailing_bits(true);
-    cfg_select! {
-        any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon")) => {
-            use base64::engine::Simd;
-            static ENGINE: LazyLock<Simd> = LazyLock::new(|| Simd::standard(CONFIG));
-        }
-        _ => {
-            use base64::{alphabet::STANDARD, engine::GeneralPurpose};
-            static ENGINE: LazyLock<GeneralPurpose> = LazyLock::new(|| GeneralPurpose::new(&STANDARD, CONFIG));
-        }
-    }
-    let decode = |text: &[u8]| {
-        let mut bytes = vec![0; text.len() / 4 * 3 + 3];
-        let mut length = 0;
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'=', text).chain([text.len()]) {
-            // Four letters make three bytes, so threads can take whole groups of them.
-            let texts = text[start..end].par_chunks(4 * BASE64_GROUPS);
-            let shares = texts.zip(bytes[length..].par_chunks_mut(3 * BASE64_GROUPS));
-            let lengths = shares.map(|(text, out)| ENGINE.decode_slice(text, out).ok());
-            length += lengths.sum::<Option<usize>>()?;
-            start = end + 1;
-        }
-        bytes.truncate(length);
-        Some(bytes)
-    };
-    let unwrapped = || text.iter().copied().filter(|byte| !byte.is_ascii_whitespace());
-    let bytes = decode(text.trim_ascii()).or_else(|| decode(&unwrapped().collect::<Vec<_>>()));
-    bytes.ok_or_else(|| Error::malformed("the data is not valid base64"))
+/// What one thread needs to inflate block after block.
+#[derive(Default)]
+struct Room {
+    packed: Vec<u8>,
+    inflated: Vec<u8>,
+    zlib: Option<Decompress>,
 }

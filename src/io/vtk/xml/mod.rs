@@ -1,13 +1,14 @@
 //! VTK's XML formats: serial data sets, their parallel kin, and collections.
-//!
-//! Raw appended data is not XML, so the file is cut where that begins, before it is parsed.
 
 mod array;
 mod binary;
 mod collection;
+mod document;
+mod payload;
 mod pieces;
 mod steps;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use memchr::memmem;
@@ -19,9 +20,10 @@ use crate::io::content::{Content, TimeStep};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
+use crate::io::text;
 use crate::io::xml::{self, XmlElement};
-use crate::io::{cursor, text};
-use array::{Appended, Arrays};
+use array::Arrays;
+use document::Document;
 
 pub(in crate::io) const CODEC: Codec = Codec {
     name: "vtu",
@@ -30,7 +32,7 @@ pub(in crate::io) const CODEC: Codec = Codec {
         "vtpd", "vtpc", "vthb",
     ],
     recognise: |file| recognise(file.head()),
-    read: Some(Reader::Bytes(|bytes, reading| read(bytes, None, reading))),
+    read: Some(Reader::Path(open)),
     may_have_pieces: |file| !is_data_set(file.head()),
     peek_time: |file| peek_time(file.head()),
     write_mesh: Some(Writer { extensions: &["vtu"], prepare: write::xml::prepare }),
@@ -63,8 +65,9 @@ fn is_data_set(head: &[u8]) -> bool {
 /// The time in the field data, which writers put first.
 fn peek_time(head: &[u8]) -> Option<f64> {
     const END: &[u8] = b"</FieldData>";
-    let (mut markup, appended) = split(head).ok()?;
-    if appended.is_none() {
+    let document = Document::whole(head.into()).ok()?;
+    let mut markup = document.markup();
+    if document.appended().is_none() {
         markup = &markup[..memmem::find(markup, END)? + END.len()];
     }
     let markup = text::to_str(markup);
@@ -73,24 +76,28 @@ fn peek_time(head: &[u8]) -> Option<f64> {
     if body.get("TimeValues").is_some() {
         return None;
     }
-    let arrays = Arrays::new(&root, appended.unwrap_or_default(), Progress::NONE).ok()?;
+    let arrays = Arrays::new(&root, &document, Progress::NONE).ok()?;
     let mut globals = body.all("FieldData").flat_map(|data| &data.children);
     let time = globals.find(|node| stored::is_time(node.get("Name").unwrap_or_default()))?;
     let values = arrays.whole(time).ok()??;
     (values.len() > 0).then(|| values.get(0))
 }
 
+fn open(path: &Path, reading: &mut Reading) -> Result<Content> {
+    read(&Arc::new(Document::open(path, reading)?), None, reading)
+}
+
 /// Reads a file, or the given `step` of one that has several.
-fn read(bytes: &[u8], step: Option<usize>, reading: &mut Reading) -> Result<Content> {
-    let (markup, appended) = split(bytes)?;
-    let markup = text::to_str(markup);
-    let mut root = match xml::parse(&markup, appended.is_some()) {
+fn read(document: &Arc<Document>, step: Option<usize>, reading: &mut Reading) -> Result<Content> {
+    ensure!(!document.markup().trim_ascii().is_empty(), "the file is empty");
+    let markup = text::to_str(document.markup());
+    let mut root = match xml::parse(&markup, document.appended().is_some()) {
         Ok(root) => root,
         Err(error) => return collection::unfinished(&markup, reading).ok_or(error),
     };
     let arrays = root.run(|| {
         ensure!(root.is("VTKFile"), "the outermost element is not <VTKFile>");
-        Arrays::new(&root, appended.unwrap_or_default(), reading.progress)
+        Arrays::new(&root, document, reading.progress)
     })?;
     if let Some(step) = step {
         steps::select(&mut root, step);
@@ -118,7 +125,7 @@ fn read(bytes: &[u8], step: Option<usize>, reading: &mut Reading) -> Result<Cont
         kind if DATA_SETS.contains(&kind) => {
             let times = steps::times(body(&root)?)?;
             if step.is_none() && !times.is_empty() {
-                return Ok(series(bytes, &times));
+                return series(document, &times, reading);
             }
             let globals = globals(&root, &arrays, reading)?;
             let mut pieces = pieces::read(&root, body(&root)?, &arrays, reading)?;
@@ -143,13 +150,19 @@ fn body<'n, 'a>(root: &'n XmlElement<'a>) -> Result<&'n XmlElement<'a>> {
 }
 
 /// The steps within one file, each of which is parsed when it is asked for.
-fn series(bytes: &[u8], times: &[f64]) -> Content {
-    let bytes: Arc<[u8]> = bytes.into();
-    let step = |(number, &time): (usize, &f64)| {
-        let bytes = bytes.clone();
-        TimeStep::new(time, move |reading| read(&bytes, Some(number), reading))
+fn series(document: &Arc<Document>, times: &[f64], reading: &mut Reading) -> Result<Content> {
+    // The solver may write the file anew before the last step is asked for.
+    let document = if document.is_whole() {
+        document.clone()
+    } else {
+        let path = reading.path().to_owned();
+        Arc::new(Document::whole(reading.bytes(&path)?)?)
     };
-    Content::Series(times.iter().enumerate().map(step).collect())
+    let step = |(number, &time): (usize, &f64)| {
+        let document = document.clone();
+        TimeStep::new(time, move |reading| read(&document, Some(number), reading))
+    };
+    Ok(Content::Series(times.iter().enumerate().map(step).collect()))
 }
 
 /// The field data, which a multi-block file has beside its body and any other within it.
@@ -162,31 +175,4 @@ fn globals(root: &XmlElement, arrays: &Arrays, reading: &mut Reading) -> Result<
         globals.add(name, values, reading);
     }
     Ok(globals)
-}
-
-/// The XML up to the appended data, and that data.
-fn split(bytes: &[u8]) -> Result<(&[u8], Option<Appended<'_>>)> {
-    const TAG: &[u8] = b"<AppendedData";
-    let mut position = 0;
-    while let Some(found) = memchr::memchr(b'<', &bytes[position..]) {
-        position += found;
-        let rest = &bytes[position..];
-        if rest.starts_with(b"<!--") {
-            position += memmem::find(rest, b"-->").unwrap_or(rest.len());
-        } else if rest.get(..TAG.len()).is_some_and(|tag| tag.eq_ignore_ascii_case(TAG)) {
-            let end = position + memchr::memchr(b'>', rest).map_or(rest.len(), |end| end + 1);
-            return match bytes[end..].trim_ascii_start() {
-                [b'_', data @ ..] => {
-                    let appended = Appended { bytes: data, start: bytes.len() - data.len() };
-                    Ok((&bytes[..end], Some(appended)))
-                }
-                [b'<', ..] => break,
-                _ => Err(Error::malformed("appended data must begin with an underscore")
-                    .at(cursor::line_at(bytes, end))),
-            };
-        } else {
-            position += 1;
-        }
-    }
-    Ok((bytes, None))
 }

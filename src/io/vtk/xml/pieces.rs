@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::array::{self, Arrays, is_array};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::piece::{self, Array, Lattice, Piece, PieceGeometry, Site, Spacing};
+use crate::io::piece::{self, Array, Cells, Lattice, Piece, PieceGeometry, Shape, Site, Spacing};
 use crate::io::reading::Reading;
 use crate::io::text;
 use crate::io::vtk::cells::{Faces, Listing, Lists};
@@ -12,6 +12,7 @@ use crate::io::vtk::types::{self, POLY_LINE, POLY_VERTEX, POLYGON, POLYHEDRON, S
 use crate::io::vtk::{markers, stored};
 use crate::io::xml::XmlElement;
 use crate::mesh::Point;
+use crate::shape::NodeOrder;
 
 pub(super) fn read(
     root: &XmlElement,
@@ -66,14 +67,40 @@ impl PieceElement<'_> {
             }
         } else if let count @ 1.. = required("Cells")? {
             let cells = self.node.child("Cells")?;
-            listing.nodes = self.lists(cells, "offsets", "connectivity", Some(count))?;
+            let connectivity = named(cells, "connectivity")?;
             listing.types = self.arrays.integers(named(cells, "types")?, Some(count))?;
+            if let Some(shape) = self.regular_shape(&listing, connectivity) {
+                let nodes = self.arrays.integers(connectivity, Some(count * shape.node_count()))?;
+                let mut arrays = self.data(points.len(), count, reading)?;
+                arrays.retain(|array| array.name != types::DEGREES);
+                let geometry = PieceGeometry::Cells(points, Cells::uniform(shape, nodes)?);
+                return markers::piece(geometry, arrays);
+            }
+            listing.nodes = self.lists(cells, "offsets", "connectivity", Some(count))?;
             if listing.types.contains(&POLYHEDRON) {
                 listing.faces = self.faces(cells, count)?;
             }
         }
         let arrays = self.data(points.len(), listing.types.len(), reading)?;
         listing.into_piece(points, arrays, reading)
+    }
+
+    /// The shape of all cells, if they are many, their one type fixes their size, and the connectivity
+    /// has just that many nodes. Their offsets then tell nothing, and need not be inflated.
+    fn regular_shape(&self, listing: &Listing, connectivity: &XmlElement) -> Option<Shape> {
+        /// For fewer cells, the offsets take no time that anyone would notice.
+        const MANY: usize = 1 << 16;
+
+        let count = listing.types.len();
+        let first = listing.types[0];
+        let has_fixed_size = types::FAMILIES.iter().any(|(_, codes)| codes[..2].contains(&first));
+        let is_uniform = listing.types.iter().fold(true, |all, &other| all & (other == first));
+        if count < MANY || !has_fixed_size || !is_uniform {
+            return None;
+        }
+        let nodes = self.arrays.count(connectivity)?;
+        let shape = types::shape(first, nodes / count, None, NodeOrder::Vtk)?;
+        (count * shape.node_count() == nodes).then_some(shape)
     }
 
     fn faces(&self, cells: &XmlElement, count: usize) -> Result<Faces> {
