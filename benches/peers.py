@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -22,7 +23,7 @@ from typing import Any, NamedTuple
 import bored_cube
 import numpy as np
 import vtk
-from bored_cube import from_vtk, to_vtk
+from bored_cube import Floats, from_vtk, to_vtk
 
 RUNS = 3
 STRIDE = 0.05
@@ -212,56 +213,80 @@ class Comparison:
             times.append((theirs.first, ours.first))
         yield Row("First boundary", *np.median(times, axis=0))
 
-    def vtk_isolevel(self, with_tree: bool) -> Steps:
-        contour = self.on_mesh(vtk.vtkContour3DLinearGrid())
-        contour.SetUseScalarTree(with_tree)
-        contour.ComputeNormalsOn()
-        contour.InterpolateAttributesOff()
-        return drag(contour, lambda level: contour.SetValue(0, level))
+    def contours(self, source: Any, carries_fields: bool) -> Iterator[Any]:
+        """Each of VTK's contour filters that may be the fastest, on its active scalars."""
+        for with_tree in False, True:
+            for contour in self.contour_filters():
+                contour.SetInputData(source)
+                contour.SetUseScalarTree(with_tree)
+                # The normals of a plane or a ball are known, and not asked of VTK.
+                contour.SetComputeNormals(not carries_fields)
+                if isinstance(contour, vtk.vtkContour3DLinearGrid):
+                    contour.SetInterpolateAttributes(carries_fields)
+                yield contour
+
+    def contour_filters(self) -> list[Any]:
+        return [vtk.vtkContour3DLinearGrid()]
+
+    def cutters(self) -> list[Any]:
+        return [vtk.vtk3DLinearGridPlaneCutter(), vtk.vtkPlaneCutter()]
+
+    def with_scalars(self, values: Floats) -> Any:
+        """The mesh with one more array, which is the active one."""
+        source = self.mesh.NewInstance()
+        source.ShallowCopy(self.mesh)
+        array = to_vtk(values, deep=True)
+        array.SetName("distance")
+        source.GetPointData().AddArray(array)
+        source.GetPointData().SetActiveScalars("distance")
+        return source
+
+    def points(self) -> Floats:
+        return from_vtk(self.mesh.GetPoints().GetData())
+
+    def vtk_isolevels(self) -> list[Steps]:
+        contours = self.contours(self.mesh, carries_fields=False)
+        return [drag(each, partial(each.SetValue, 0)) for each in contours]
 
     def isolevel(self) -> Iterator[Row]:
-        """VTK is timed with and without its scalar tree, and the faster counts."""
-        plain, tree = self.vtk_isolevel(False), self.vtk_isolevel(True)
+        """Each row has whichever of VTK's ways is the fastest in it."""
+        ways = self.vtk_isolevels()
         ours = self.extract(self.file, "level", "--level=0", SWEEP)
-        ours.check_against(plain)
-        yield Row("First isosurface", min(plain.first, tree.first), ours.first)
-        yield Row("Isolevel, dragged", min(plain.dragged, tree.dragged), ours.dragged)
-        whole = min(sum(plain.times), sum(tree.times))
+        ours.check_against(ways[0])
+        yield Row("First isosurface", min(way.first for way in ways), ours.first)
+        yield Row("Isolevel, dragged", min(way.dragged for way in ways), ours.dragged)
+        whole = min(sum(way.times) for way in ways)
         yield Row(f"The whole drag of {len(OFFSETS)} levels", whole, sum(ours.times))
 
-    def cutter(self) -> Any:
-        return vtk.vtk3DLinearGridPlaneCutter()
-
     def plane(self) -> Iterator[Row]:
-        cutter, plane = self.on_mesh(self.cutter()), vtk.vtkPlane()
-        plane.SetNormal(1, 0.3, 0.2)
-        cutter.SetPlane(plane)
-        theirs = drag(cutter, lambda offset: plane.SetOrigin(offset, 0, 0))
+        """VTK may also contour a stored distance, whose making is not timed."""
+        normal = np.array([1, 0.3, 0.2])
+        plane = vtk.vtkPlane()
+        plane.SetNormal(normal)
+        ways = []
+        for cutter in map(self.on_mesh, self.cutters()):
+            cutter.SetPlane(plane)
+            ways.append(drag(cutter, lambda offset: plane.SetOrigin(offset, 0, 0)))
+        source = self.with_scalars(self.points() @ normal)
+        for contour in self.contours(source, carries_fields=True):
+            ways.append(drag(contour, partial(contour.SetValue, 0)))
+        theirs = min(ways, key=lambda way: way.dragged)
         ours = self.extract(self.file, "cut", "--clip-plane=1,0.3,0.2,0", SWEEP)
         ours.check_against(theirs)
         yield Row("Plane, dragged", theirs.dragged, ours.dragged)
 
     def ball(self) -> Iterator[Row]:
         """VTK's best way is to contour a stored distance and clip a kept boundary."""
-        source = self.mesh.NewInstance()
-        source.ShallowCopy(self.mesh)
-        squares = ((from_vtk(source.GetPoints().GetData()) - 1) ** 2).sum(axis=1)
-        distance = to_vtk(squares, deep=True)
-        distance.SetName("distance")
-        source.GetPointData().AddArray(distance)
-        source.GetPointData().SetActiveScalars("distance")
+        source = self.with_scalars(((self.points() - 1) ** 2).sum(axis=1))
 
-        def cap(with_tree: bool) -> Steps:
-            contour = vtk.vtkContour3DLinearGrid()
-            contour.SetInputData(source)
-            contour.SetUseScalarTree(with_tree)
-            contour.InterpolateAttributesOn()
+        def cap(contour: Any) -> Steps:
             return drag(contour, lambda offset: contour.SetValue(0, (1 + offset) ** 2))
 
         faces, clip = vtk.vtkGeometryFilter(), vtk.vtkClipPolyData()
         faces.SetInputData(source)
         clip.SetInputConnection(faces.GetOutputPort())
-        theirs = min(cap(False), cap(True), key=lambda steps: steps.dragged)
+        caps = map(cap, self.contours(source, carries_fields=True))
+        theirs = min(caps, key=lambda way: way.dragged)
         theirs += drag(clip, lambda offset: clip.SetValue((1 + offset) ** 2))
         flags = "--clip-ball=1,1,1,1", SWEEP
         ours = self.extract(self.file, "cut", *flags)

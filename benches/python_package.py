@@ -65,7 +65,11 @@ def large_mesh() -> None:
         return vinea.Mesh(points, tetra=cells, fields={"T": values})
 
     def theirs() -> Any:
-        grid = pyvista.UnstructuredGrid({pyvista.CellType.TETRA: cells}, points)
+        # Unlike the constructor, this way copies neither array.
+        grid = pyvista.UnstructuredGrid()
+        grid.points = points
+        lists = pyvista.CellArray.from_regular_cells(cells)
+        grid.SetCells(pyvista.CellType.TETRA, lists)
         grid["T"] = values
         return grid
 

@@ -43,12 +43,12 @@ seconds = time.perf_counter() - start
 print(1e3 * seconds, reader.GetOutputDataObject(0).GetNumberOfCells())
 """
 
+# This is over ten times as fast as vtkExodusIIReader.
 EXODUS_READER = """
-reader = vtk.vtkExodusIIReader()
+reader = vtk.vtkIOSSReader()
 reader.SetFileName(path)
-reader.GenerateObjectIdCellArrayOff()
-reader.UpdateInformation()
-reader.SetAllArrayStatus(reader.NODAL, 1)
+reader.RemoveUnusedPointsOff()
+reader.ReadIdsOff()
 """
 
 VTKHDF_READER = """

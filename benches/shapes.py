@@ -1,7 +1,7 @@
 """Prints a Markdown table of Vinea beside VTK on hexahedra, polyhedra and curved cells.
 
-Each task is given VTK's fastest filter for the shape. The error of a level is the root
-mean square, over its area, of the true function less the level. Vinea's levels are
+VTK has the fastest of its filters for each shape and task. The error of a level is the
+root mean square, over its area, of the true function less the level. Vinea's levels are
 timed at its default tolerance, and at the coarsest whose error is at most a tenth above
 VTK's.
 Needs a Unix, and the packages gmsh, numpy and vtk.
@@ -21,7 +21,7 @@ import numpy as np
 import vtk
 from bored_cube import Floats, from_vtk, pressure, to_vtk
 from numpy.typing import NDArray
-from peers import SWEEP, Comparison, Row, Steps, drag, print_table, read, update
+from peers import SWEEP, Comparison, Row, print_table, read, update
 
 DEFAULT_TOLERANCE = 2e-3
 
@@ -128,29 +128,23 @@ def error_of(surface: Any) -> float:
 
 class ShapeComparison(Comparison):
     def is_linear(self) -> bool:
-        """Whether VTK's threaded filters for small linear solids take the mesh."""
+        """Whether VTK's threaded filters for linear solids take the mesh."""
         can = vtk.vtkContour3DLinearGrid.CanFullyProcessDataObject
         return bool(can(self.mesh, "pressure"))
 
-    def contour(self, with_tree: bool) -> Any:
-        if self.is_linear():
-            contour = vtk.vtkContour3DLinearGrid()
-            contour.InterpolateAttributesOff()
-        else:
-            contour = vtk.vtkContourGrid()
-        contour.SetUseScalarTree(with_tree)
-        contour.ComputeNormalsOn()
-        contour.SetValue(0, 0)
-        return self.on_mesh(contour)
+    def contour_filters(self) -> list[Any]:
+        linear = super().contour_filters() if self.is_linear() else []
+        return [*linear, vtk.vtkContourGrid()]
 
-    def vtk_isolevel(self, with_tree: bool) -> Steps:
-        contour = self.contour(with_tree)
-        return drag(contour, lambda level: contour.SetValue(0, level))
+    def cutters(self) -> list[Any]:
+        return super().cutters() if self.is_linear() else [vtk.vtkPlaneCutter()]
 
     def tolerance_of_equal_error(self) -> float:
-        contour, file = self.contour(False), self.scratch / "level.vtp"
+        contour = next(self.contours(self.mesh, carries_fields=False))
+        contour.SetValue(0, 0)
         update(contour)
         allowed = 1.1 * error_of(contour.GetOutput())
+        file = self.scratch / "level.vtp"
         for tolerance in 16 * DEFAULT_TOLERANCE / 2 ** np.arange(12):
             flags = "--level=0", f"--tolerance={tolerance}", f"--output={file}"
             self.extract(self.file, "level", *flags)
@@ -159,18 +153,16 @@ class ShapeComparison(Comparison):
         sys.exit("no tolerance makes Vinea as accurate as VTK")
 
     def isolevel(self) -> Iterator[Row]:
-        plain, tree = self.vtk_isolevel(False), self.vtk_isolevel(True)
-        first, dragged = min(plain.first, tree.first), min(plain.dragged, tree.dragged)
+        ways = self.vtk_isolevels()
+        first = min(way.first for way in ways)
+        dragged = min(way.dragged for way in ways)
         equal = self.tolerance_of_equal_error()
         for name, tolerance in ("default", DEFAULT_TOLERANCE), ("equal error", equal):
             flags = "--level=0", f"--tolerance={tolerance}", SWEEP
             ours = self.extract(self.file, "level", *flags)
-            ours.check_against(plain)
+            ours.check_against(ways[0])
             yield Row(f"First isosurface, {name} ({tolerance})", first, ours.first)
             yield Row(f"Isolevel, dragged, {name}", dragged, ours.dragged)
-
-    def cutter(self) -> Any:
-        return super().cutter() if self.is_linear() else vtk.vtkPlaneCutter()
 
     def rows(self) -> Iterator[Row]:
         yield from self.boundary()
