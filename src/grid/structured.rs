@@ -10,7 +10,7 @@ use super::branch_cuts::{self, BranchCuts};
 use super::ghosts::Ghosts;
 use super::points::{Points, SINGLE_PRECISION};
 use super::strided::Strided;
-use super::{ArrayField, ArrayView, GridError, Primitive, check_length};
+use super::{ArrayField, ArrayView, GridError, check_length};
 use crate::mesh::{
     Across, Bounds, Bulk, CORNERS, Element, Field, Layout, Mesh3d, Neighbour, NumberType, Point,
     Region, Revision, Topology,
@@ -101,22 +101,14 @@ impl<'a> Structured<'a> {
     }
 
     /// `size` points along each index, each with its own position.
-    pub fn curvilinear<P: Primitive>(
+    pub fn curvilinear(
         size: [usize; 3],
-        points: impl Into<Cow<'a, [[P; 3]]>>,
+        points: impl Into<Cow<'a, [Point]>>,
     ) -> Result<Self, GridError> {
-        let points = match points.into() {
-            Cow::Borrowed(all) => Points::from_view(ArrayView::from_slice(all.as_flattened(), 3)?)?,
-            // For `f64` the vector is reused, and the loop comes to nothing.
-            Cow::Owned(all) => {
-                Points::Slice(all.into_iter().map(|point| point.map(P::value)).collect())
-            }
-        };
-        let grid = Self::of_points(size, points)?;
-        Ok(Self { precision: (P::TYPE == NumberType::F32).then_some(SINGLE_PRECISION), ..grid })
+        Self::of_points(size, Points::Slice(points.into()))
     }
 
-    /// [`curvilinear`](Self::curvilinear) in another language's array, of one to three columns.
+    /// [`curvilinear`](Self::curvilinear) in an array of any number type, of one to three columns.
     pub fn curvilinear_from_view(
         size: [usize; 3],
         points: ArrayView<'a>,

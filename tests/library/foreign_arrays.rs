@@ -191,13 +191,23 @@ fn a_grid_is_the_same_in_either_order_and_as_a_section() {
         let values = Stored::new(NumberType::F64, &[5, 3, 4, 1], &steps, |at| ramp(point(at)));
         for grid in [
             Structured::curvilinear_from_view(size, points.view()),
-            Structured::curvilinear(size, &single),
+            Structured::curvilinear_from_view(
+                size,
+                ArrayView::from_slice(single.as_flattened(), 3).unwrap(),
+            ),
             Structured::rectilinear_from_views(axes.each_ref().map(|axis| list(axis))),
         ] {
             let field = ArrayField::view_on_vertices("f", values.view());
             assert_same(&grid.unwrap().with_array(field).unwrap(), &expected);
         }
     }
+}
+
+#[test]
+fn a_curvilinear_grid_tells_the_compiler_the_type_of_its_points() {
+    let points = Vec::from_iter(["0", "2.5"].map(|x| [x.parse().unwrap(); 3]));
+    let grid = vinea::grid::Structured::curvilinear([2, 1, 1], points).unwrap();
+    assert_eq!(vinea::mesh::node_positions(&grid), [[0.0; 3], [2.5; 3]]);
 }
 
 #[test]
