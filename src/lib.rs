@@ -29,6 +29,7 @@ pub mod formula;
 #[cfg(feature = "render")]
 mod gpu;
 pub mod grid;
+mod heap;
 pub mod index;
 pub mod io;
 mod layer;

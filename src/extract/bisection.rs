@@ -93,8 +93,21 @@ impl Subdivision<'_, '_> {
     }
 
     /// Judges the edge between two nodes.
-    #[inline]
+    #[inline(always)]
     pub fn verdict(&mut self, a: usize, b: usize) -> EdgeVerdict {
+        let edge = (a.min(b) as u64) << 32 | a.max(b) as u64;
+        if let Some(&known) = self.verdicts.get(&edge) {
+            return known;
+        }
+        let verdict = self.judge(a, b);
+        // A verdict that took no sample is quicker to reach again than to keep.
+        if verdict.midpoint.is_some() {
+            self.verdicts.insert(edge, verdict);
+        }
+        verdict
+    }
+
+    fn judge(&mut self, a: usize, b: usize) -> EdgeVerdict {
         let rule = self.plan.rule.as_ref().expect("edges are judged only by a rule");
         let [first, second] = [&self.nodes[a], &self.nodes[b]];
         let generation = first.generation.max(second.generation);
@@ -115,10 +128,7 @@ impl Subdivision<'_, '_> {
             return EdgeVerdict { bulge: -ball.sign * dip, wobble: dip, split, midpoint: None };
         }
         // Neighbours agree on the order of the nodes, and so on where the quarter point is.
-        let edge @ [from, to] = if self.order_of(a) <= self.order_of(b) { [a, b] } else { [b, a] };
-        if let Some(&known) = self.verdicts.get(&edge) {
-            return known;
-        }
+        let [from, to] = if self.order_of(a) <= self.order_of(b) { [a, b] } else { [b, a] };
         let halfway = Corner { from, to, t: 0.5 };
         let midpoint = self.sample(halfway);
         let bulge = self.g[midpoint] - 0.5 * (self.g[a] + self.g[b]);
@@ -132,10 +142,7 @@ impl Subdivision<'_, '_> {
             wobble = wobble.max((self.g[node] - lerp(self.g[from], self.g[to], 0.25)).abs());
             split = split || self.strays(quarter, node, rule);
         }
-        let verdict =
-            EdgeVerdict { bulge, wobble, split: split && may_split, midpoint: Some(midpoint) };
-        self.verdicts.insert(edge, verdict);
-        verdict
+        EdgeVerdict { bulge, wobble, split: split && may_split, midpoint: Some(midpoint) }
     }
 
     /// Whether the truth at `node` is too far from what interpolation gives at its corner.

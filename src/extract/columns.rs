@@ -94,6 +94,12 @@ impl<'a> Columns<'a> {
         self.list.iter()
     }
 
+    /// The place in a row of a scalar that is evaluated wherever a node follows its element's map.
+    pub fn place_of(&self, scalar: &Sampler) -> Option<usize> {
+        let is_it = |column: &&Column| column.width == 1 && column.sampler.is(scalar);
+        self.iter().find(is_it).filter(|own| own.sampler.degree > 0).map(|own| own.start)
+    }
+
     /// Adds a quantity that has no say in refinement.
     pub fn push(&mut self, sampler: &'a Sampler<'a>) {
         self.push_column(sampler, sampler.components, None);

@@ -14,6 +14,7 @@ use super::plan::Plan;
 use super::run::{Attempt, Method, Target, in_pool};
 use super::shading::Shading;
 use super::subdivision::Subdivision;
+use super::sweep::Sweep;
 use super::weld::SurfacePart;
 use super::{Clip, Extraction, Surface};
 use crate::index::{FieldError, Indexed, Quantity};
@@ -69,14 +70,21 @@ impl Extraction<'_> {
             // A face in a seam is no wall, and is drawn from its outer side alone.
             self.mesh.seams();
         }
-        let mut slots = level.candidates(self.mesh);
-        slots.extend(level.lower_candidates(self.mesh));
+        let target = Target { level: Some(level), shading: Shading::Of(level), apart: false };
         let method = Contour { mesh: self.mesh, flush_faces: is_slice.then(Mutex::default) };
-        self.run(
-            Target { level: Some(level), shading: Shading::Of(level), apart: false },
-            &slots,
-            &method,
-        )
+        let candidates = || {
+            let mut slots = level.candidates(self.mesh);
+            slots.extend(level.lower_candidates(self.mesh));
+            slots
+        };
+        let may_sweep = self.takes_fast_path && self.on_cells.is_empty() && !is_slice;
+        if may_sweep && let Some(sweep) = Sweep::new(self.mesh, level) {
+            return self.run_with(target, |attempt| match sweep.run(attempt, &method) {
+                Some(whole) => vec![whole],
+                None => attempt.all_parts(&candidates(), &method),
+            });
+        }
+        self.run(target, &candidates(), &method)
     }
 
     /// An empty surface that carries the right fields.

@@ -8,7 +8,9 @@ use rayon::prelude::*;
 
 use super::clip::{Border, Clip, Implicit};
 use super::surface::Note;
-use crate::index::{FieldError, Indexed, LevelFunction, Quantity, Sampler, Span, with_sag};
+use crate::index::{
+    FieldError, Indexed, LevelFunction, Midpoints, Quantity, Sampler, Span, with_sag,
+};
 use crate::mesh::{Element, Point};
 
 /// The share of a number that may be rounding.
@@ -288,6 +290,8 @@ impl<'a> Level<'a> {
         let span = if degree <= 1 {
             self.at_vertices(element, scratch);
             Span::of_all(scratch.iter().copied())
+        } else if let Some(hull) = self.quadratic_hull(element, scratch) {
+            hull
         } else if degree == 2 && element.is_quadratic_simplex() {
             self.at_nodes(element, element.points().len(), scratch);
             Span::of_all(scratch.iter().copied()).with_overshoot()
@@ -303,6 +307,20 @@ impl<'a> Level<'a> {
         match self.function {
             Function::Around(_) => with_sag(span, element.vertices()),
             _ => span,
+        }
+    }
+
+    /// A tight such interval, if the element is a quadratic tetrahedron and the function a quadratic.
+    #[inline]
+    fn quadratic_hull(&self, element: &Element, scratch: &mut Vec<f64>) -> Option<Span> {
+        match &self.function {
+            Function::Field(sampler) => sampler.quadratic_hull(element, scratch),
+            Function::Along(_) => {
+                let midpoints = Midpoints::of(element)?;
+                self.at_points(element.points(), scratch);
+                Some(midpoints.hull(|node| scratch[node]))
+            }
+            _ => None,
         }
     }
 }

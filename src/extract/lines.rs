@@ -14,10 +14,13 @@ impl Subdivision<'_, '_> {
     }
 
     /// A node or, of several vertices that are one point, the nearest to `other` in local coordinates.
+    #[inline(always)]
     fn nearest_twin(&self, node: usize, other: usize) -> usize {
-        if !self.is_collapsed {
-            return node;
-        }
+        if self.is_collapsed { self.nearest_of_twins(node, other) } else { node }
+    }
+
+    #[cold]
+    fn nearest_of_twins(&self, node: usize, other: usize) -> usize {
         let square = |&twin: &usize| -> f64 {
             self.coord_of(twin).iter().zip(self.coord_of(other)).map(|(a, b)| (a - b).powi(2)).sum()
         };
@@ -74,6 +77,10 @@ impl Subdivision<'_, '_> {
             _ => {}
         }
         let common = self.nodes[from].faces & self.nodes[to].faces;
+        if !reference.is_polytope() && !self.is_collapsed && common.count_ones() <= 1 {
+            let face = common.checked_ilog2();
+            return face.map_or(Carrier::Interior, |face| Carrier::Face(face as u16));
+        }
         let holds_both = |&face: &usize| {
             common >> (face % 64) & 1 == 1 && carriers.iter().all(|&own| self.face_holds(face, own))
         };
@@ -99,9 +106,14 @@ impl Subdivision<'_, '_> {
     }
 
     /// The local coordinates at `t` of the way between two nodes, whose line lies in `carrier`.
+    #[inline]
     pub fn coord_between(&self, Corner { from, to, t }: Corner, carrier: Carrier) -> Coord {
         let between = |start: &[f64], end: &[f64]| -> Coord {
-            start.iter().zip(end).map(|(&a, &b)| lerp(a, b, t)).collect()
+            let mut coord = self.element.new_coord();
+            for (x, (&a, &b)) in coord.iter_mut().zip(start.iter().zip(end)) {
+                *x = lerp(a, b, t);
+            }
+            coord
         };
         let mut coord = if self.is_collapsed {
             let to = self.nearest_twin(to, self.nearest_twin(from, to));

@@ -38,6 +38,7 @@ mod solid_contour;
 mod splitting;
 mod subdivision;
 mod surface;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod trim;

@@ -42,6 +42,8 @@ pub(super) struct Plan<'a> {
     pub columns: Columns<'a>,
     /// Whether all that is carried is the level's own quantity, which on the level is known.
     pub carries_its_level: bool,
+    /// The place in a row of the level's own quantity, if that is carried.
+    pub level_column: Option<usize>,
     /// If the level is that of a linear vector's magnitude, that field and its number of components.
     pub level_vectors: Option<(&'a dyn Field, usize)>,
     pub splitting: Splitting,
@@ -135,6 +137,7 @@ impl<'a> Plan<'a> {
             level,
             carries_its_level: matches!(carried, [only] if is_constant(only))
                 && columns.clips.is_empty(),
+            level_column: own.and_then(|own| columns.place_of(own)),
             level_vectors: if is_vector_level { own.and_then(Sampler::magnitude_of) } else { None },
             columns,
             splitting,
@@ -162,6 +165,7 @@ impl<'a> Plan<'a> {
             level: Some(level),
             columns: Columns::anonymous(width),
             carries_its_level: false,
+            level_column: None,
             level_vectors: None,
             splitting: Splitting::All,
             rule: None,

@@ -149,6 +149,16 @@ impl<'m> Attempt<'m, '_> {
         })
     }
 
+    /// The same, with the method's remainder.
+    pub fn all_parts<M: Method<'m>>(&self, items: &[M::Item], method: &M) -> Vec<SurfacePart> {
+        let mut parts = self.parts(items, method);
+        if !self.is_futile() {
+            let remainder = method.remainder(self, items, &parts);
+            parts.extend(remainder);
+        }
+        parts
+    }
+
     /// Makes the counts those of all partitions, so that all go on alike.
     fn count_all_ranks(&self) {
         let own = [&self.refined_cells, &self.splits].map(|count| count.load(Relaxed));
@@ -171,7 +181,8 @@ impl<'m> Attempt<'m, '_> {
             || self.refined_cells.load(Relaxed) > rule.max_cells
     }
 
-    fn is_futile(&self) -> bool {
+    /// Whether the result will be dropped.
+    pub fn is_futile(&self) -> bool {
         self.failed_trial.load(Relaxed)
             || self.is_over_budget()
             || self.extraction.cancelled.is_some_and(|flag| flag.load(Relaxed))
@@ -316,6 +327,15 @@ impl<'m> Extraction<'m> {
         items: &[M::Item],
         method: &M,
     ) -> Surface {
+        self.run_with(target, |attempt| attempt.all_parts(items, method))
+    }
+
+    /// The same, for any way to make the parts of one attempt.
+    pub(super) fn run_with(
+        &'m self,
+        target: Target<'m>,
+        make_parts: impl Fn(&Attempt<'m, '_>) -> Vec<SurfacePart>,
+    ) -> Surface {
         let mut demand = self.demand(target.level);
         loop {
             let plan = Plan::new(self.mesh, demand);
@@ -328,11 +348,7 @@ impl<'m> Extraction<'m> {
                 splits: AtomicUsize::new(0),
                 failed_trial: AtomicBool::new(false),
             };
-            let mut parts = attempt.parts(items, method);
-            if !attempt.is_futile() {
-                let remainder = method.remainder(&attempt, items, &parts);
-                parts.extend(remainder);
-            }
+            let parts = make_parts(&attempt);
             attempt.count_all_ranks();
             if attempt.failed_trial.load(Relaxed) {
                 demand.allows_trial = false;

@@ -100,7 +100,8 @@ pub(super) struct Subdivision<'m, 'p> {
     pub failed_trial: bool,
     /// Whether the element names a vertex twice, and nodes follow its map.
     pub is_collapsed: bool,
-    pub verdicts: FxHashMap<[usize; 2], EdgeVerdict>,
+    /// By the numbers of an edge's nodes in one word, the lower in the high half.
+    pub verdicts: FxHashMap<u64, EdgeVerdict>,
     /// The first of the nodes that sample each of the element's edges.
     pub edge_samples: FxHashMap<[usize; 2], usize>,
     /// The node at the centre of each face that has one.
@@ -184,8 +185,7 @@ impl<'m, 'p> Subdivision<'m, 'p> {
             }
         }
         if self.plan.keeps_coords {
-            let vertices = 0..reference.vertex_count();
-            self.coords.extend(vertices.flat_map(|vertex| reference.vertex(vertex)));
+            self.coords.extend_from_slice(reference.vertices());
         }
     }
 
@@ -254,7 +254,7 @@ impl<'m, 'p> Subdivision<'m, 'p> {
             if self.plan.follows_map { self.carrier_between(from, to) } else { Carrier::Interior };
         if self.plan.keeps_coords {
             let coord = self.coord_between(corner, carrier);
-            self.coords.extend_from_slice(&coord);
+            coord.iter().for_each(|&x| self.coords.push(x));
         }
         // In this form the midpoint does not depend on which end comes first.
         let between = |a: DVec3, b: DVec3| if t == 0.5 { (a + b) * 0.5 } else { a + (b - a) * t };
@@ -343,7 +343,10 @@ impl<'m, 'p> Subdivision<'m, 'p> {
         if let Some(value) = level.in_space(point) {
             self.g[node] = level.g(value);
         } else if self.plan.follows_map {
-            self.g[node] = level.g(level.within(&self.element, self.coord_of(node), || point));
+            self.g[node] = level.g(match self.plan.level_column {
+                Some(place) => self.row_of(node)[place],
+                None => level.within(&self.element, self.coord_of(node), || point),
+            });
         }
     }
 }

@@ -6,16 +6,18 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::Surface;
 use crate::index::key::Key;
-use crate::index::ones;
+use crate::index::{ones, packed};
+use crate::simd::widest;
 
 /// The keys that one hash table takes. It then fills about half a megabyte, and stays in the cache.
 const KEYS_PER_TABLE: usize = 30_000;
 
-/// Each table costs a pass over all keys, so more than these would not pay.
-const MOST_TABLES: usize = 16;
+/// Each table costs a pass over a byte for each key, so more than these would not pay.
+const MOST_TABLES: usize = 64;
 
 /// Items are shared out in about this many parts, which keeps a desktop's threads evenly busy.
 const PARTS: usize = 16;
@@ -42,7 +44,53 @@ pub(super) fn spread(key: Key) -> u64 {
 pub(super) fn weld(parts: Vec<SurfacePart>, width: usize, merge: bool) -> SurfacePart {
     let total: usize = parts.iter().map(|part| part.surface.points.len()).sum();
     assert!(total < u32::MAX as usize, "a surface has under 4 billion points");
-    if merge { merged(parts, width, total) } else { chained(parts, width) }
+    let is_merged = matches!(&parts[..], [only] if only.keys.is_empty());
+    if merge && !is_merged { merged(parts, width, total) } else { chained(parts, width) }
+}
+
+/// Joins a few parts to a large one that is welded already, and of which they can share only the
+/// points whose keys are given. All have sums. Points that no triangle then has are dropped.
+pub(super) fn attach(whole: &mut SurfacePart, shared: Vec<(Key, u32)>, parts: Vec<SurfacePart>) {
+    let mut known = FxHashMap::from_iter(shared);
+    for SurfacePart { mut surface, keys, sums } in parts {
+        let mut numbers = Vec::with_capacity(keys.len());
+        for (point, (key, sum)) in keys.into_iter().zip(sums).enumerate() {
+            let number = *known.entry(key).or_insert_with(|| {
+                whole.surface.points.push(surface.points[point]);
+                whole.surface.values.extend_from_slice(surface.values(point));
+                whole.sums.push(DVec3::ZERO);
+                whole.sums.len() as u32 - 1
+            });
+            whole.sums[number as usize] += sum;
+            numbers.push(number);
+        }
+        surface.renumber(|old| numbers[old as usize]);
+        whole.surface.append_cells(&surface);
+    }
+    drop_unused_points(whole);
+}
+
+fn drop_unused_points(SurfacePart { surface, sums, .. }: &mut SurfacePart) {
+    let mut numbers = vec![u32::MAX; surface.points.len()];
+    surface.triangles.as_flattened().iter().for_each(|&point| numbers[point as usize] = 0);
+    if !numbers.contains(&u32::MAX) {
+        return;
+    }
+    let width = surface.width;
+    let mut count = 0;
+    for (old, number) in numbers.iter_mut().enumerate().filter(|(_, number)| **number == 0) {
+        surface.points[count] = surface.points[old];
+        sums[count] = sums[old];
+        for k in 0..width {
+            surface.values[count * width + k] = surface.values[old * width + k];
+        }
+        *number = count as u32;
+        count += 1;
+    }
+    surface.points.truncate(count);
+    surface.values.truncate(count * width);
+    sums.truncate(count);
+    surface.renumber(|old| numbers[old as usize]);
 }
 
 /// Puts the parts one after another.
@@ -114,8 +162,12 @@ fn merged(mut parts: Vec<SurfacePart>, width: usize, total: usize) -> SurfacePar
 /// Numbers the distinct keys in order of first use, and counts them.
 fn number(keys: &[Key]) -> (Vec<u32>, usize) {
     let tables = (keys.len() / KEYS_PER_TABLE).clamp(1, MOST_TABLES).next_power_of_two();
-    let uses: Vec<_> =
-        (0..tables).into_par_iter().map(|table| first_uses(keys, table, tables)).collect();
+    let table_of = |&key: &Key| (spread(key) >> 24) as u8 & (tables - 1) as u8;
+    let mut homes = Vec::with_capacity(keys.len() + 64);
+    homes.par_extend(keys.par_iter().with_min_len(KEYS_PER_TABLE).map(table_of));
+    homes.resize(keys.len().next_multiple_of(64), u8::MAX);
+    let of_table = |table: usize| first_uses(keys, &homes, table as u8, keys.len() / tables);
+    let uses: Vec<_> = (0..tables).into_par_iter().map(of_table).collect();
     // Each entry first holds the place of its key's first use, and then that use's number.
     let mut numbers = vec![0; keys.len()];
     for &[place, first] in uses.iter().flatten() {
@@ -130,18 +182,23 @@ fn number(keys: &[Key]) -> (Vec<u32>, usize) {
     (numbers, count as usize)
 }
 
-/// The places of the keys that hash to one of several tables, each with the first place of its key.
-/// The table is probed linearly.
+/// The places of the keys whose home is one of several tables, each with the first place of its key.
+/// About so many are `expected`. The table is probed linearly.
 ///
 /// No branch, and no address that is written to, depends on whether a key has come before.
-fn first_uses(keys: &[Key], table: usize, tables: usize) -> Vec<[u32; 2]> {
-    let is_own = |key: Key| (spread(key) >> 24) as usize & (tables - 1) == table;
+fn first_uses(keys: &[Key], homes: &[u8], table: u8, expected: usize) -> Vec<[u32; 2]> {
     // Each entry has a key's place, and then gets the first place of that key.
-    let mut own = Vec::with_capacity(keys.len() / tables * 9 / 8);
-    for (start, keys) in (0u32..).step_by(64).zip(keys.chunks(64)) {
-        let bits = keys.iter().rev().fold(0, |bits, &key| bits << 1 | u64::from(is_own(key)));
-        own.extend(ones(bits).map(|place| [start + place as u32, 0]));
-    }
+    let mut own = Vec::with_capacity(expected * 9 / 8);
+    widest(
+        #[inline(always)]
+        || {
+            for (start, homes) in (0u32..).step_by(64).zip(homes.as_chunks::<64>().0) {
+                let mut hits = [0; 64];
+                hits.iter_mut().zip(homes).for_each(|(hit, &home)| *hit = u8::from(home == table));
+                own.extend(ones(packed(&hits)).map(|place| [start + place as u32, 0]));
+            }
+        },
+    );
     // A table that is at most a quarter full has few collisions.
     let bits = (4 * own.len()).next_power_of_two().ilog2().max(1);
     let mut buckets = vec![u32::MAX; 1 << bits];

@@ -214,18 +214,29 @@ fn interpolate<T: Number<Kind>, Kind>(
 ) {
     let indices = element.vertex_indices();
     let components = value.len();
-    if components != 3 {
-        return element
-            .interpolate(coord, value, |node, k| all[indices[node] * components + k].to_f64());
+    // Refinement asks for a scalar, and a traced particle for its velocity, more than for all else.
+    let is_finite = match value {
+        [scalar] => element.with_weights(coord, |weights| {
+            let terms = weights.iter().zip(indices).map(|(w, &index)| w * all[index].to_f64());
+            *scalar = terms.fold(0.0, |sum, term| sum + term);
+            scalar.is_finite()
+        }),
+        [_, _, _] => element.with_weights(coord, |weights| {
+            let vectors = all.as_chunks::<3>().0;
+            let mut sum = glam::DVec3::ZERO;
+            for (&weight, &index) in weights.iter().zip(indices) {
+                let [x, y, z] = vectors[index];
+                sum += weight * glam::DVec3::new(x.to_f64(), y.to_f64(), z.to_f64());
+            }
+            sum.write_to_slice(value);
+            sum.is_finite()
+        }),
+        _ => false,
+    };
+    // A NaN may have come from a node without weight, which only the general way leaves out.
+    if !is_finite {
+        element.interpolate(coord, value, |node, k| all[indices[node] * components + k].to_f64());
     }
-    // This is a traced particle's velocity, which is asked for more than all else.
-    let vectors = all.as_chunks::<3>().0;
-    let mut sum = glam::DVec3::ZERO;
-    element.weigh(coord, |node, weight| {
-        let [x, y, z] = vectors[indices[node]];
-        sum += weight * glam::DVec3::new(x.to_f64(), y.to_f64(), z.to_f64());
-    });
-    sum.write_to_slice(value);
 }
 
 impl<T: Copy + Send + Sync> Field for ArrayField<'_, T> {

@@ -3,6 +3,8 @@
 //! Going from a number to three indices takes two divisions. In floating point they become
 //! multiplications, which vector instructions do for several numbers at once.
 
+use glam::{DMat3, DVec3};
+
 use super::structured::{GridPoints, Structured};
 use crate::mesh::{Bulk, CORNERS, ElementDescription, Point};
 use crate::shape::Hexahedron;
@@ -109,6 +111,24 @@ impl Bulk for Structured<'_> {
     fn grid_size(&self) -> Option<[usize; 3]> {
         self.shape().map(|_| self.size)
     }
+
+    fn grid_steps(&self) -> Option<[Point; 3]> {
+        match &self.geometry {
+            GridPoints::Uniform { steps, .. } => Some(steps.to_cols_array_2d()),
+            GridPoints::Rectilinear([x, y, z]) => {
+                let longest = DVec3::new(longest_step(x)?, longest_step(y)?, longest_step(z)?);
+                Some(DMat3::from_diagonal(longest).to_cols_array_2d())
+            }
+            GridPoints::Curvilinear(_) => None,
+        }
+    }
+}
+
+/// The longest step from one coordinate to the next, if all steps go the same way.
+fn longest_step(axis: &[f64]) -> Option<f64> {
+    let steps = axis.array_windows().map(|[from, to]| to - from);
+    let longest = steps.clone().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+    steps.into_iter().all(|step| step / longest > 0.0).then_some(longest)
 }
 
 #[test]

@@ -296,7 +296,12 @@ where
             let is_used: Vec<_> = (0..self.points.len()).map(|_| AtomicBool::new(false)).collect();
             self.any_run(survey, |_, indices| {
                 let is_used = &is_used[..];
-                indices.iter().for_each(|&index| is_used[index].store(true, Relaxed));
+                // A line of the cache that is only read need not travel between the threads.
+                for is_used in indices.iter().map(|&index| &is_used[index]) {
+                    if !is_used.load(Relaxed) {
+                        is_used.store(true, Relaxed);
+                    }
+                }
                 false
             });
             is_used.into_iter().all(AtomicBool::into_inner)

@@ -12,7 +12,7 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
 
 /// A bit for each of up to 64 bytes, which come in eights and are all zero or one.
 #[inline(always)]
-pub(super) fn packed<const N: usize>(bytes: &[u8; N]) -> u64 {
+pub(crate) fn packed<const N: usize>(bytes: &[u8; N]) -> u64 {
     // The product gathers the lowest bits of eight bytes in its highest byte.
     let gather =
         |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;

@@ -12,14 +12,14 @@ use super::categories::NamedValue;
 use super::extent::Extent;
 use super::halo::Halo;
 use super::histogram::Histogram;
-use super::lazy::{Latest, Lazy, Lru, Stamp};
+use super::lazy::{Latest, Lazy, Lru, OnSecondUse, Stamp};
 use super::locate::Locator;
 use super::overlap::Rims;
 use super::quantity::Reduction;
 use super::seams::Seams;
 use super::shared_nodes::SharedNodes;
 use super::span::Span;
-use super::span_space::LazySpanSpace;
+use super::span_space::SpanSpace;
 use super::summary::{FirstPass, MeshSummary};
 use super::traversal::SlotFace;
 use crate::formula::Program;
@@ -92,7 +92,7 @@ pub(super) struct GeometryIndices {
     pub shared_nodes: Lazy<SharedNodes>,
     pub halo: Lazy<Halo>,
     pub measure: Lazy<f64>,
-    pub span_spaces: Lru<GeometricFunction, LazySpanSpace>,
+    pub span_spaces: Lru<GeometricFunction, OnSecondUse<SpanSpace>>,
     /// The quantities that come from the mesh itself have indices as any field has.
     pub element_size: Arc<FieldIndices>,
     pub boundary_tag: Arc<FieldIndices>,
@@ -117,7 +117,9 @@ pub(super) struct FieldIndices {
     pub ranges: Lru<Reduction, Span>,
     pub categories: Lru<Reduction, Vec<NamedValue>>,
     pub histograms: Lru<Reduction, Histogram>,
-    pub span_spaces: Lru<Reduction, LazySpanSpace>,
+    pub span_spaces: Lru<Reduction, OnSecondUse<SpanSpace>>,
+    /// The range on each run along the rows of a grid's vertices.
+    pub run_spans: Lru<Reduction, OnSecondUse<Vec<Span>>>,
 }
 
 impl IndexCache {

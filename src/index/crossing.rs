@@ -10,10 +10,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::cache::GeometricFunction;
-use super::span_space::{LazySpanSpace, RUN, SpanRun};
-use super::{Batch, Indexed, LevelFunction, Span};
+use super::lazy::OnSecondUse;
+use super::span_space::{RUN, SpanRun, SpanSpace};
+use super::{Batch, Indexed, LevelFunction, Sampler, Span};
 use crate::mesh::{Element, Slots};
 use crate::simd::widest;
+
+/// The vertices along a grid's row that share a range: as many as a word has bits.
+pub(crate) const GRID_RUN: usize = 64;
 
 impl<'m> Indexed<'m> {
     /// The slots of the shown elements on which a function may take a value within `wanted`.
@@ -27,7 +31,7 @@ impl<'m> Indexed<'m> {
         span: impl Fn(&Element<'m>, &mut Vec<f64>) -> Span + Sync,
     ) -> Vec<usize> {
         let space = function.and_then(|function| self.span_space(function));
-        let is_repeated = space.as_ref().is_some_and(|space| space.note_search());
+        let is_repeated = space.as_ref().is_some_and(|space| space.note_use());
         if !is_repeated
             && let Some(function) = function
             && let Some(slots) = self
@@ -39,7 +43,8 @@ impl<'m> Indexed<'m> {
         let runs = self.span_runs(function, &span);
         if let Some(space) = space {
             let by_vertex = || self.span_runs_by_vertex(function?);
-            return space.search(wanted, || by_vertex().unwrap_or_else(|| runs.collect()));
+            let build = || SpanSpace(by_vertex().unwrap_or_else(|| runs.collect()));
+            return space.get_or(build).search(wanted);
         }
         let search_once = |(number, run): (usize, SpanRun)| {
             let mut slots = Vec::new();
@@ -49,8 +54,39 @@ impl<'m> Indexed<'m> {
         runs.enumerate().flat_map_iter(search_once).collect()
     }
 
+    /// The range of a scalar on each [`GRID_RUN`] of each row of a grid's vertices, from the second
+    /// call on. It is empty for a run with a value that is not finite.
+    pub(crate) fn run_spans(&self, sampler: &Sampler) -> Option<Arc<Vec<Span>>> {
+        let [ni, nj, nk] = self.grid_size()?;
+        let cached = sampler.cache.run_spans.get_or(sampler.reduction, Default::default);
+        if self.is_transient || !cached.note_use() {
+            return None;
+        }
+        let of_row = |Batch { indices, values, .. }: &mut Batch,
+                      (row, spans): (usize, &mut [Span])| {
+            indices.clear();
+            indices.extend(row * ni..(row + 1) * ni);
+            sampler.at_indices(indices, values);
+            widest(
+                #[inline(always)]
+                || {
+                    for (span, values) in spans.iter_mut().zip(values.chunks(GRID_RUN)) {
+                        *span = Span::of_many(values);
+                    }
+                },
+            );
+        };
+        let build = || {
+            let runs = ni.div_ceil(GRID_RUN);
+            let mut spans = vec![Span::EMPTY; runs * nj * nk];
+            spans.par_chunks_mut(runs).enumerate().for_each_init(Batch::default, of_row);
+            spans
+        };
+        Some(cached.get_or(build).clone())
+    }
+
     /// The cache's entry for a function. A transient mesh has none.
-    fn span_space(&self, function: LevelFunction) -> Option<Arc<LazySpanSpace>> {
+    fn span_space(&self, function: LevelFunction) -> Option<Arc<OnSecondUse<SpanSpace>>> {
         if self.is_transient {
             return None;
         }

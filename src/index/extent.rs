@@ -3,8 +3,8 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::Indexed;
 use super::traversal::parts;
+use super::{Indexed, Midpoints, Span};
 use crate::mesh::{Batch, Bounds, Element};
 
 pub(super) struct Extent {
@@ -29,9 +29,16 @@ impl OwnExtent {
         };
         // Most curved elements cannot bulge beyond what is known already, and need no samples.
         let bulge = 0.5 * nodal.extent();
-        let is_within = element.is_quadratic_simplex()
+        let has_hull_within = |midpoints: Midpoints| {
+            (0..3).all(|axis| {
+                let known = Span { min: self.bounds.min[axis], max: self.bounds.max[axis] };
+                known.holds(midpoints.hull(|node| element.points()[node][axis]))
+            })
+        };
+        let is_within = (element.is_quadratic_simplex()
             && self.bounds.contains(nodal.min - bulge)
-            && self.bounds.contains(nodal.max + bulge);
+            && self.bounds.contains(nodal.max + bulge))
+            || Midpoints::of(element).is_some_and(has_hull_within);
         if !is_within && !element.is_ghost() {
             self.bounds = self.bounds.union(sampled_bounds(element));
         }

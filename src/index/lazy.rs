@@ -1,6 +1,6 @@
 //! The containers that an index cache is made of.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// A number that no other stamp in the process has.
@@ -27,6 +27,7 @@ impl<T> Default for Lazy<T> {
 }
 
 impl<T> Lazy<T> {
+    #[inline]
     pub fn get(&self) -> Option<&T> {
         self.0.get()
     }
@@ -36,6 +37,37 @@ impl<T> Lazy<T> {
         self.0.get().unwrap_or_else(|| {
             let built = build();
             self.0.get_or_init(|| built)
+        })
+    }
+}
+
+/// An index that is only worth building once its search is repeated.
+pub(super) struct OnSecondUse<T> {
+    was_used: AtomicBool,
+    index: Lazy<Arc<T>>,
+}
+
+impl<T> Default for OnSecondUse<T> {
+    fn default() -> Self {
+        Self { was_used: AtomicBool::new(false), index: Lazy::default() }
+    }
+}
+
+impl<T> OnSecondUse<T> {
+    /// Notes a search, and says whether there was one before.
+    pub fn note_use(&self) -> bool {
+        self.was_used.swap(true, Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub fn get(&self) -> Option<&T> {
+        self.index.get().map(|index| &**index)
+    }
+
+    pub fn get_or(&self, build: impl FnOnce() -> T) -> &Arc<T> {
+        self.index.get_or(|| {
+            crate::heap::keep_freed_memory();
+            Arc::new(build())
         })
     }
 }

@@ -142,7 +142,10 @@ fn span_with(
         values.resize(element.points().len(), 0.0);
         sampler.at_vertices(element, values);
         let nodal = Span::of_all(values.iter().copied());
-        if nodal != Span::EMPTY && so_far.holds(nodal.with_overshoot()) {
+        let is_held = |span: Span| span != Span::EMPTY && so_far.holds(span);
+        if is_held(nodal.with_overshoot())
+            || sampler.quadratic_hull(element, values).is_some_and(is_held)
+        {
             return so_far;
         }
     }

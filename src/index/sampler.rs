@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::cache::FieldIndices;
 use super::quantity::Reduction;
-use super::{FieldError, Indexed, Quantity};
+use super::{FieldError, Indexed, Midpoints, Quantity, Span};
 use crate::mesh::{Element, Field, Location, Value};
 
 /// Evaluates a field, one component of it, or its magnitude.
@@ -16,6 +16,8 @@ pub(crate) struct Sampler<'a> {
     pub components: usize,
     /// The highest degree on any element.
     pub degree: u32,
+    /// Whether it is interpolated from the nodes just as the positions are.
+    is_isoparametric: bool,
     pub continuous: bool,
     pub location: Location,
     /// Whether it jumps because it is or uses cell data or a derivative. Its levels would then be
@@ -60,6 +62,7 @@ impl<'m> Indexed<'m> {
             name: quantity.field.clone(),
             components: if quantity.component.is_some() { 1 } else { stored },
             degree: info.degree.filter(|_| !averaged).unwrap_or(summary.degree),
+            is_isoparametric: info.degree.is_none() && !averaged,
             continuous: averaged || !jumps,
             location: if averaged { Location::Vertex } else { info.location },
             has_artificial_jumps: has_artificial_jumps && !averaged,
@@ -103,6 +106,19 @@ impl Sampler<'_> {
 
     pub fn is_linear_scalar(&self) -> bool {
         self.degree == 1 && self.components == 1
+    }
+
+    /// An interval that holds the values on a quadratic tetrahedron, if they are a quadratic too.
+    /// `values` is a scratch buffer.
+    #[inline]
+    pub fn quadratic_hull(&self, element: &Element, values: &mut Vec<f64>) -> Option<Span> {
+        if !self.is_isoparametric || self.components > 1 || self.is_magnitude() {
+            return None;
+        }
+        let midpoints = Midpoints::of(element)?;
+        values.resize(element.points().len(), 0.0);
+        self.at_vertices(element, values);
+        Some(midpoints.hull(|node| values[node]))
     }
 
     pub fn degree_on(&self, element: &Element) -> u32 {
@@ -168,6 +184,11 @@ impl Sampler<'_> {
 
     /// The value at local coordinates as one number.
     pub fn scalar_at(&self, element: &Element, coord: &[f64]) -> f64 {
+        if self.components == 1 {
+            let mut value = [0.0];
+            self.at(element, coord, &mut value);
+            return value[0];
+        }
         let mut value: Value = smallvec![0.0; self.components];
         self.at(element, coord, &mut value);
         magnitude(&value)

@@ -4,12 +4,9 @@
 //! whole runs where the numbering follows the geometry, and compares 64 bytes at once where it
 //! does not.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use rayon::prelude::*;
 
 use super::bits::{ones, packed};
-use super::lazy::Lazy;
 use super::span::Span;
 use crate::simd::widest;
 
@@ -19,21 +16,12 @@ pub(super) const RUN: usize = 64;
 /// The runs in one parallel job of a search. Fewer would not outweigh the cost of a job.
 const RUNS_PER_JOB: usize = 2048;
 
-/// The span space of one function, which is only worth building once it is searched again.
-#[derive(Default)]
-pub(super) struct LazySpanSpace {
-    was_searched: AtomicBool,
-    runs: Lazy<Vec<SpanRun>>,
-}
+/// The span space of one function.
+pub(super) struct SpanSpace(pub Vec<SpanRun>);
 
-impl LazySpanSpace {
-    /// Notes a search, and says whether there was one before.
-    pub fn note_search(&self) -> bool {
-        self.was_searched.swap(true, Ordering::Relaxed)
-    }
-
-    /// The slots that may take a value within `wanted`. The first call builds the runs.
-    pub fn search(&self, wanted: Span, build: impl FnOnce() -> Vec<SpanRun>) -> Vec<usize> {
+impl SpanSpace {
+    /// The slots that may take a value within `wanted`.
+    pub fn search(&self, wanted: Span) -> Vec<usize> {
         let search_job = |(job, runs): (usize, &[SpanRun])| {
             let mut slots = Vec::new();
             widest(
@@ -46,7 +34,7 @@ impl LazySpanSpace {
             );
             slots
         };
-        let jobs = self.runs.get_or(build).par_chunks(RUNS_PER_JOB).enumerate();
+        let jobs = self.0.par_chunks(RUNS_PER_JOB).enumerate();
         jobs.map(search_job).collect::<Vec<_>>().concat()
     }
 }

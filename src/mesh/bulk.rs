@@ -64,11 +64,19 @@ pub trait Bulk: Sync {
     }
 
     /// The number of vertices along each index, if the mesh is one whole block of stock
-    /// [hexahedra](crate::shape::Hexahedron). Vinea then sweeps it row by row.
+    /// [hexahedra](crate::shape::Hexahedron). Vinea then sweeps it row by row, which may list a
+    /// level's points and triangles in another order.
     ///
     /// Vertices and elements must be numbered with the first index running fastest, and each
     /// element's local axes run along the indices. There may be no ghosts.
     fn grid_size(&self) -> Option<[usize; 3]> {
+        None
+    }
+
+    /// The longest edge along each index, if the mesh has a [`grid_size`](Self::grid_size) and all
+    /// edges along an index point the same way, as in a uniform or a rectilinear grid. A level then
+    /// needs no cell's corners.
+    fn grid_steps(&self) -> Option<[Point; 3]> {
         None
     }
 }

@@ -189,25 +189,27 @@ impl<'m> Element<'m> {
         mut nodal: impl FnMut(usize, usize) -> f64,
     ) {
         value.fill(0.0);
-        self.weigh(coord, |node, weight| {
-            value.iter_mut().enumerate().for_each(|(k, sum)| *sum += weight * nodal(node, k));
+        self.with_weights(coord, |weights| {
+            // A node without weight is left out, lest it spread its NaN.
+            for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0)
+            {
+                value.iter_mut().enumerate().for_each(|(k, sum)| *sum += weight * nodal(node, k));
+            }
         });
     }
 
-    /// Calls `add` with each node and its weight at `coord`. A node without weight is left out,
-    /// lest it spread its NaN.
+    /// Calls `work` with the weight of each node at `coord`.
     #[inline(always)]
-    pub(crate) fn weigh(&self, coord: &[f64], mut add: impl FnMut(usize, f64)) {
-        let mut few = [0.0; 8];
+    pub(crate) fn with_weights<R>(&self, coord: &[f64], work: impl FnOnce(&[f64]) -> R) -> R {
+        // This is room for a quadratic tetrahedron.
+        let mut few = [0.0; 10];
         let mut many = SmallVec::<[f64; 32]>::new();
         let weights = few.get_mut(..self.points.len()).unwrap_or_else(|| {
             many.resize(self.points.len(), 0.0);
             &mut many
         });
         self.description().shape_functions(coord, weights);
-        for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-            add(node, weight);
-        }
+        work(weights)
     }
 
     /// Whether it is a triangle, a tetrahedron or a segment with a node in each vertex and on each
@@ -261,8 +263,13 @@ impl<'m> Element<'m> {
         self.points[..self.reference().vertex_count()].iter().map(|&p| p.into())
     }
 
+    #[inline]
     pub(crate) fn new_coord(&self) -> Coord {
-        smallvec![0.0; self.reference().coord_len()]
+        match self.reference().coord_len() {
+            // This is filled with no loop.
+            length @ ..=4 => Coord::from_buf_and_len([0.0; 4], length),
+            length => smallvec![0.0; length],
+        }
     }
 
     /// Whether the vertices are numbered as in a mirror image of the reference polyhedron, so

@@ -208,7 +208,7 @@ fn a_large_surface_is_closed_and_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-fn scouts_in_a_large_mesh_change_no_trace() {
+fn particles_in_lockstep_go_as_they_would_alone() {
     let cube = Cube::new(Kind::Tetrahedra, 33).warped();
     let flow = Vec::from_iter(cube.points.iter().flat_map(|&[x, y, _]| [0.5 - y, x - 0.5, 0.1]));
     let mesh =
@@ -221,14 +221,14 @@ fn scouts_in_a_large_mesh_change_no_trace() {
         let traces = tracer.streamlines(&Indexed::new(mesh), &seeds).unwrap();
         Vec::from_iter(traces.iter().map(|trace| (trace.end(), trace.samples.len(), trace.stop)))
     };
-    let scouted = with_threads(1, || trace(&mesh));
-    assert!(scouted.iter().any(|trace| trace.1 > 50));
-    assert_eq!(scouted, with_threads(3, || trace(&Bare(&mesh))));
+    let in_lockstep = with_threads(1, || trace(&mesh));
+    assert!(in_lockstep.iter().any(|trace| trace.1 > 50));
+    assert_eq!(in_lockstep, with_threads(3, || trace(&Bare(&mesh))));
 }
 
 #[test]
 fn the_check_finds_bulk_answers_that_differ() {
-    struct Flawed(Unstructured<'static>, usize);
+    struct Flawed(Structured<'static>, usize);
     impl Mesh3d for Flawed {
         fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
             self.0.first_element(element)
@@ -266,13 +266,21 @@ fn the_check_finds_bulk_answers_that_differ() {
             indices.rotate_left(usize::from(self.1 == 3));
             shape
         }
+        fn grid_size(&self) -> Option<[usize; 3]> {
+            Some(if self.1 == 4 { [4, 3, 2] } else { [3, 4, 2] })
+        }
+        fn grid_steps(&self) -> Option<[Point; 3]> {
+            let along_x = if self.1 == 5 { -1.0 } else { 1.0 };
+            Some([[along_x, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
+        }
     }
     let rules = |flaw| {
-        let report = check(&Flawed(Cube::new(Kind::Prisms, 2).mesh(), flaw));
+        let grid = Structured::uniform([3, 4, 2], [0.0; 3], [1.0; 3]).unwrap();
+        let report = check(&Flawed(grid, flaw));
         Vec::from_iter(report.faults.iter().map(|fault| fault.rule))
     };
     assert_eq!(
-        [0, 1, 2, 3].map(rules),
-        [&[][..], &["bulk vertices"], &["bulk vertices"], &["bulk elements"]]
+        [0, 1, 2, 3, 4, 5].map(rules),
+        [&[][..], &["bulk vertices"], &["bulk vertices"], &["bulk elements"], &["grid"], &["grid"]]
     );
 }

@@ -3,6 +3,7 @@
 //! A wrong face list or a one-sided neighbour shows up as a hole or a lost particle, far from its
 //! cause. This names the element and the rule instead.
 
+mod grid;
 mod neighbours;
 mod report;
 mod shape;
@@ -114,6 +115,7 @@ impl<'m> Checker<'m> {
             });
             if found && let Some(bulk) = self.mesh.bulk() {
                 self.bulk(bulk, element);
+                grid::check(bulk, element, &mut self.report);
             }
         }
     }

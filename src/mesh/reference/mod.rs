@@ -227,6 +227,12 @@ impl Reference {
         &self.coords[vertex * self.coord_len..][..self.coord_len]
     }
 
+    /// Those of all vertices, one after another.
+    #[inline]
+    pub(crate) fn vertices(&self) -> &[f64] {
+        &self.coords[..self.vertex_count * self.coord_len]
+    }
+
     /// The mean of the vertices' local coordinates.
     pub fn centre(&self) -> &[f64] {
         &self.centre

@@ -24,6 +24,9 @@ pub(super) struct ProductBasis {
     direct: Vec<(Term, u16)>,
     /// The other lattice points, each as a blend of nodes.
     blended: Vec<(Term, Vec<(u16, f64)>)>,
+    /// For a quadratic tetrahedron, the vertices between which each further node lies. This is by far
+    /// the most usual curved element, and its functions are quicker to write out than to look up.
+    midpoints: Option<[[usize; 2]; 6]>,
 }
 
 impl ProductBasis {
@@ -44,9 +47,16 @@ impl ProductBasis {
         let complete = nodes.len() == numbering::complete(family, span, NodeOrder::Vtk).len();
         let nodes = shares(family, nodes);
 
-        let mut basis = Self { family, orders, direct: Vec::new(), blended: Vec::new() };
+        let mut basis =
+            Self { family, orders, direct: Vec::new(), blended: Vec::new(), midpoints: None };
         if nodes.len() == lattice.len() {
             basis.direct = nodes.iter().map(term).zip(0..).collect();
+            if family == Family::Tetrahedron && span == [2; 3] {
+                basis.midpoints = Some(std::array::from_fn(|edge| {
+                    let mut ends = (0..4).filter(|&vertex| nodes[4 + edge][vertex] > 0.25);
+                    [(); 2].map(|()| ends.next().expect("a midpoint lies between two vertices"))
+                }));
+            }
             return basis;
         }
         let function = |node, at| {
@@ -87,6 +97,21 @@ impl ProductBasis {
             let factors = table.iter().zip(term).map(|(row, &k)| row[usize::from(k)]);
             values[usize::from(*node)] = factors.product();
         }
+    }
+
+    /// The weight of each node, if this is a quadratic tetrahedron.
+    #[inline(always)]
+    pub(super) fn of_quadratic_tetrahedron(&self, coord: &[f64]) -> Option<[f64; 10]> {
+        let midpoints = self.midpoints.as_ref()?;
+        let doubled: [f64; 4] = std::array::from_fn(|vertex| 2.0 * coord[vertex]);
+        let mut weights = [0.0; 10];
+        for (weight, x) in weights.iter_mut().zip(doubled) {
+            *weight = x * (x - 1.0) * 0.5;
+        }
+        for (weight, [a, b]) in weights[4..].iter_mut().zip(midpoints) {
+            *weight = doubled[a % 4] * doubled[b % 4];
+        }
+        Some(weights)
     }
 
     /// Calls `add` with nodes and parts of their weights.

@@ -165,13 +165,23 @@ impl Curved {
         }
     }
 
+    /// The weight of each node, if this is a quadratic tetrahedron through its nodes.
+    #[inline(always)]
+    fn quadratic_weights(&self, coord: &[f64]) -> Option<[f64; 10]> {
+        if self.bezier.is_some() { None } else { self.nodes.basis.of_quadratic_tetrahedron(coord) }
+    }
+
     /// The position at local coordinates, as seen from the first node.
     #[inline]
     fn offset(&self, element: &Element, coord: &[f64]) -> DVec3 {
         let points = element.points();
         let first = element.point(0);
+        let term = |node: usize, weight: f64| (DVec3::from(points[node]) - first) * weight;
+        if let Some(weights) = self.quadratic_weights(coord) {
+            return (0..weights.len()).map(|node| term(node, weights[node])).sum();
+        }
         let mut sum = DVec3::ZERO;
-        self.evaluate(coord, |node, weight| sum += (DVec3::from(points[node]) - first) * weight);
+        self.evaluate(coord, |node, weight| sum += term(node, weight));
         sum
     }
 }
@@ -206,6 +216,9 @@ impl ElementDescription for Curved {
     }
 
     fn shape_functions(&self, coord: &[f64], weights: &mut [f64]) {
+        if let Some(own) = self.quadratic_weights(coord) {
+            return weights[..own.len()].copy_from_slice(&own);
+        }
         weights.fill(0.0);
         self.evaluate(coord, |node, weight| weights[node] += weight);
     }
