@@ -28,7 +28,7 @@ const WAITING: usize = 2048;
 pub(super) struct FaceTable {
     places: VertexPlaces,
     /// Where the row of each vertex begins among the entries, and where the last one ends.
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     /// The rows, and then a [`GROUP`] of padding.
     entries: Vec<u32>,
     /// The bits of an entry that hold the slot.
@@ -47,8 +47,9 @@ pub(super) enum Relation {
 impl FaceTable {
     /// A counting sort, in which each thread takes a share of the cells.
     pub fn new(mesh: &Indexed, cells: SlotChoice) -> Self {
-        let slots = u32::try_from(mesh.slots());
-        let slots = slots.expect("a mesh of over 4 billion elements must know its neighbours");
+        const TOO_LARGE: &str = "a mesh of over 4 billion faces must know its neighbours";
+
+        let slots = u32::try_from(mesh.slots()).expect(TOO_LARGE);
         let slot_mask = u32::MAX >> slots.max(1).leading_zeros();
         let places = match cells {
             SlotChoice::All => VertexPlaces::new(mesh),
@@ -57,45 +58,50 @@ impl FaceTable {
         let shares = cells.shares(mesh);
 
         let count = |share| {
-            let mut counts = vec![0; places.count];
+            let mut counts = vec![0u32; places.count];
             each_face(mesh, cells, share, |_, face| counts[places.of(face.lowest)] += 1);
             counts
         };
         // Each count becomes the place at which that share's next face goes.
         let mut cursors: Vec<_> = shares.par_iter().cloned().map(count).collect();
         let mut starts = Vec::with_capacity(places.count + 1);
-        let mut total = 0;
+        let mut total = 0u32;
         for place in 0..places.count {
             starts.push(total);
             for cursors in &mut cursors {
-                total += std::mem::replace(&mut cursors[place], total);
+                let count = std::mem::replace(&mut cursors[place], total);
+                total = total.checked_add(count).expect(TOO_LARGE);
             }
         }
         starts.push(total);
 
         // Both conversions reuse the allocation, and so cost nothing.
-        let entries: Vec<_> = vec![0; total + GROUP].into_iter().map(AtomicU32::new).collect();
+        let entries: Vec<_> =
+            vec![0; total as usize + GROUP].into_iter().map(AtomicU32::new).collect();
         shares.into_par_iter().zip(cursors).for_each(|(share, mut cursors)| {
             let mut waiting = Vec::new();
             for start in share.clone().step_by(WAITING) {
                 let part = start..share.end.min(start + WAITING);
                 each_face(mesh, cells, part, |slot, face| {
                     waiting.push((
-                        places.of(face.lowest),
+                        places.of(face.lowest) as u32,
                         face.hash as u32 & !slot_mask | slot as u32,
                     ));
                 });
                 // Each of these loops misses the cache. Apart, their misses overlap.
                 for (place, _) in &mut waiting {
-                    let cursor = &mut cursors[*place];
+                    let cursor = &mut cursors[*place as usize];
                     *place = std::mem::replace(cursor, *cursor + 1);
                 }
-                waiting.drain(..).for_each(|(place, entry)| entries[place].store(entry, Relaxed));
+                for (place, entry) in waiting.drain(..) {
+                    entries[place as usize].store(entry, Relaxed);
+                }
             }
         });
         let mut entries: Vec<u32> = entries.into_iter().map(AtomicU32::into_inner).collect();
-        for row in starts.windows(2).filter(|row| row[1] - row[0] > LONGEST_SCANNED) {
-            entries[row[0]..row[1]].sort_unstable();
+        let rows = starts.array_windows().map(|&[start, end]| start as usize..end as usize);
+        for row in rows.filter(|row| row.len() > LONGEST_SCANNED) {
+            entries[row].sort_unstable();
         }
         Self { places, starts, entries, slot_mask }
     }
@@ -104,7 +110,7 @@ impl FaceTable {
     #[inline(always)]
     fn row(&self, face: FaceHash) -> Range<usize> {
         let place = self.places.of(face.lowest);
-        let row = self.starts[place]..self.starts[place + 1];
+        let row = self.starts[place] as usize..self.starts[place + 1] as usize;
         if row.len() <= LONGEST_SCANNED {
             return row;
         }

@@ -68,7 +68,7 @@ pub(crate) use hanging::SLACK as HANGING_SLACK;
 pub(crate) use histogram::{Histogram, quantile};
 pub(crate) use hull::Midpoints;
 pub(crate) use joined::{Address, Located};
-pub(crate) use known_neighbours::BatchFace;
+pub(crate) use known_neighbours::NeighbourFinder;
 pub(crate) use lazy::Lazy;
 pub(crate) use level_function::{LevelFunction, with_sag};
 pub use locate::Found;

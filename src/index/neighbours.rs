@@ -58,7 +58,7 @@ impl<'m> Indexed<'m> {
     /// Derives adjacency now, as is needed before neighbours are asked for in parallel.
     pub(crate) fn prepare_to_walk(&self) {
         if let Some(adjacency) = self.adjacency() {
-            adjacency.matched(self);
+            adjacency.matched(self).note_walk(self);
         }
     }
 
@@ -73,12 +73,26 @@ impl<'m> Indexed<'m> {
         which: Neighbour,
         neighbour: &mut Element<'m>,
     ) -> bool {
+        self.neighbour_by_guess(element, face, which, None, neighbour)
+    }
+
+    /// The same, with what a [`NeighbourFinder`] has guessed.
+    #[inline]
+    pub(crate) fn neighbour_by_guess(
+        &self,
+        element: &Element<'m>,
+        face: usize,
+        which: Neighbour,
+        guess: Option<usize>,
+        neighbour: &mut Element<'m>,
+    ) -> bool {
         let Some(adjacency) = self.adjacency() else {
             let found = self.mesh.neighbour(element, face, which, neighbour) == Across::Element;
             neighbour.slot = if self.bound.is_some() { neighbour.index() } else { NO_SLOT };
             return found;
         };
-        if which != Neighbour::Next && adjacency.matched(self).load(self, element, face, neighbour)
+        if which != Neighbour::Next
+            && adjacency.matched(self).load(self, element, face, guess, neighbour)
         {
             return true;
         }

@@ -50,10 +50,11 @@ impl ElementDescription for Tetrahedron {
 
     #[inline]
     fn check_inside(&self, coord: &[f64]) -> Containment {
-        let lesser =
-            |a: (usize, f64), b: (usize, f64)| std::hint::select_unpredictable(b.1 < a.1, b, a);
-        let (face, least) =
-            lesser(lesser((0, coord[0]), (1, coord[1])), lesser((2, coord[2]), (3, coord[3])));
+        // No branch picks the face, which a walk through a mesh could never foresee.
+        let lesser = |a: f64, b: f64| if b < a { b } else { a };
+        let least = lesser(lesser(coord[0], coord[1]), lesser(coord[2], coord[3]));
+        let ties = coord[..4].iter().rev().fold(0u32, |bits, &x| bits << 1 | u32::from(x == least));
+        let face = ties.trailing_zeros() as usize % 4;
         if least >= -Reference::SLACK { Containment::Inside } else { Containment::Outside(face) }
     }
 

@@ -7,8 +7,8 @@ mod cell_to_cell;
 mod flow;
 mod handover;
 mod integrator;
+mod lockstep;
 mod particle;
-mod prefetch;
 mod relay;
 mod runge_kutta;
 mod seeds;
@@ -23,10 +23,10 @@ use serde::{Deserialize, Serialize};
 use crate::index::{FieldError, Indexed, Quantity};
 use crate::mesh::{BoxError, Point};
 use crate::parallel::Ranks;
-use flow::Steady;
+use flow::{Flow, Steady};
 pub use integrator::Integrator;
+use lockstep::Lockstep;
 use particle::Particle;
-use prefetch::Prefetcher;
 pub use seeds::Seeds;
 pub(crate) use seeds::plane_axes;
 use walk::{Spare, Walker};
@@ -169,6 +169,12 @@ impl Settings {
         self.time_step.is_none() && !self.integrator.tableau().error.is_empty()
     }
 
+    /// Whether each step leads straight to the next face, with no stages.
+    #[inline]
+    fn steps_from_cell_to_cell<'m>(&self, flow: &impl Flow<'m>) -> bool {
+        self.is_adaptive() && flow.is_constant_on_elements()
+    }
+
     /// The settings for streamlines in a mesh, which must end somehow.
     pub(crate) fn limited(self, mesh: &Indexed) -> Self {
         let unlimited = self.time.is_none() && self.length.is_none();
@@ -274,7 +280,7 @@ impl<'a> Tracer<'a> {
         Ok(seeds.par_chunks(size).zip(places.par_chunks(size)).flat_map_iter(group).collect())
     }
 
-    /// Lets particles take their steps in turns, so that one prefetch serves them all.
+    /// Lets particles take their steps in turns, so that their waits for memory can overlap.
     fn side_by_side<'m>(
         &self,
         flow: &Steady<'m>,
@@ -286,19 +292,33 @@ impl<'a> Tracer<'a> {
         let mut moving: Vec<_> = starts
             .filter_map(|(particle, place)| Some((particle.start(flow, place)?, particle)))
             .collect();
-        let mut prefetcher = Prefetcher::default();
+        let has_stages = !settings.steps_from_cell_to_cell(flow);
+        let mut lockstep = if has_stages { Lockstep::new(flow) } else { None };
         let mut spare = Spare::default();
+        let mut limits = Vec::new();
+        let mut tries = Vec::new();
+        let forever = |particle: &Particle| particle.sign * f64::INFINITY;
         while !moving.is_empty() && !self.is_cancelled() {
-            let ways = moving.iter().map(|(motion, particle)| {
-                (
-                    motion.place.element.slot,
-                    (particle.point, particle.next_displacement(motion, settings)),
-                )
-            });
-            prefetcher.run(flow.mesh, &flow.vectors, ways);
+            let Some(lockstep) = &mut lockstep else {
+                moving.retain_mut(|(motion, particle)| {
+                    particle.proceed(flow, motion, forever(particle), settings, &mut spare)
+                });
+                continue;
+            };
             moving.retain_mut(|(motion, particle)| {
-                particle.proceed(flow, motion, particle.sign * f64::INFINITY, settings, &mut spare)
+                let Some(own) = particle.prepare_step(flow, motion, forever(particle), settings)
+                else {
+                    return false;
+                };
+                tries.push(particle.first_try(motion, &own, settings));
+                limits.push(own);
+                true
             });
+            lockstep.run(&settings.integrator.tableau(), &mut tries);
+            let steps = tries.drain(..).zip(limits.drain(..));
+            for ((motion, particle), (stages, limits)) in moving.iter_mut().zip(steps) {
+                particle.complete_step(flow, motion, stages, &limits, settings, &mut spare);
+            }
         }
         particles.into_iter().map(Particle::into_trace).collect()
     }

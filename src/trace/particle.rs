@@ -6,7 +6,7 @@
 use glam::DVec3;
 
 use super::flow::Flow;
-use super::walk::{Spare, Walker};
+use super::walk::Spare;
 use super::{Sample, Settings, Stop, Trace};
 use crate::mesh::Reference;
 use crate::parallel::wire;
@@ -194,6 +194,24 @@ impl Particle {
         settings: &Settings,
         spare: &mut Spare<'m>,
     ) -> bool {
+        let Some(limits) = self.prepare_step(flow, motion, until, settings) else { return false };
+        if settings.steps_from_cell_to_cell(flow) {
+            self.step_to_next_cell(flow, motion, &limits, spare);
+        } else {
+            self.step_by_runge_kutta(flow, motion, &limits, settings, spare);
+        }
+        true
+    }
+
+    /// The limits on the next step. `None` if the particle has stopped, or the time is `until`.
+    #[inline]
+    pub fn prepare_step<'m, F: Flow<'m>>(
+        &mut self,
+        flow: &F,
+        motion: &mut Motion<F::Place>,
+        until: f64,
+        settings: &Settings,
+    ) -> Option<StepLimits> {
         if flow.obey_precedence(&mut motion.place) {
             motion.velocity = flow.velocity(&motion.place, self.time);
         }
@@ -202,26 +220,9 @@ impl Particle {
         }
         if self.stop.is_some() || self.sign * (until - self.time) <= 0.0 {
             self.slot = flow.slot(&motion.place);
-            return false;
+            return None;
         }
-        let limits = self.limits(flow, motion, until, settings);
-        if settings.is_adaptive() && flow.is_constant_on_elements() {
-            self.step_to_next_cell(flow, motion, &limits, spare);
-        } else {
-            self.step_by_runge_kutta(flow, motion, &limits, settings, spare);
-        }
-        true
-    }
-
-    /// About how far the next step will lead in a steady flow.
-    pub fn next_displacement(
-        &self,
-        Motion { place, velocity }: &Motion<Walker>,
-        settings: &Settings,
-    ) -> DVec3 {
-        let speed = velocity.length();
-        let longest = settings.integrator.tableau().reach * place.extent(velocity / speed) / speed;
-        velocity * (self.sign * settings.time_step.unwrap_or(longest.min(self.proposed)))
+        Some(self.limits(flow, motion, until, settings))
     }
 
     fn age(&self) -> f64 {

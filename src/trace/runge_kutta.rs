@@ -43,7 +43,104 @@ impl TrialStep {
     }
 }
 
+/// A step that is being tried, stage by stage.
+pub(super) struct Stages<P> {
+    /// Where the last stage was, which after the final one is the step's end.
+    pub place: P,
+    /// Why the stages have been broken off.
+    pub stop: Option<Stop>,
+    start: DVec3,
+    time: f64,
+    /// Negative for a step backwards.
+    duration: f64,
+    slopes: [DVec3; STAGES],
+}
+
+impl<P> Stages<P> {
+    /// The point at which the stage with these weights takes its slope.
+    #[inline(always)]
+    pub fn target(&self, weights: &[f64]) -> DVec3 {
+        self.start + self.displacement(weights)
+    }
+
+    #[inline(always)]
+    fn displacement(&self, weights: &[f64]) -> DVec3 {
+        weights.iter().zip(&self.slopes).map(|(&w, &k)| k * w).sum::<DVec3>() * self.duration
+    }
+
+    /// Takes the slope of the stage with these weights, whose target has been reached.
+    #[inline(always)]
+    pub fn add_slope<'m>(&mut self, flow: &impl Flow<'m, Place = P>, weights: &[f64]) {
+        let time = self.time + self.duration * weights.iter().sum::<f64>();
+        let slope = flow.velocity(&self.place, time);
+        self.slopes[weights.len()] = slope;
+        if !slope.is_finite() {
+            self.stop = Some(Stop::Invalid);
+        }
+    }
+
+    #[inline]
+    fn run<'m>(
+        &mut self,
+        flow: &impl Flow<'m, Place = P>,
+        tableau: &Tableau,
+        spare: &mut Spare<'m>,
+    ) {
+        for weights in tableau.stages {
+            let target = self.target(weights);
+            match flow.go(&mut self.place, target, spare) {
+                Ok(()) => self.add_slope(flow, weights),
+                Err(_) => self.stop = Some(Stop::Boundary),
+            }
+            if self.stop.is_some() {
+                return;
+            }
+        }
+    }
+
+    /// What the step would do, once its stages have been run.
+    #[inline]
+    fn outcome(&self, tableau: &Tableau) -> Result<TrialStep, Stop> {
+        if let Some(stop) = self.stop {
+            return Err(stop);
+        }
+        let last = tableau.stages.len();
+        let weights = tableau.stages[last - 1].iter();
+        let speeds = weights.zip(self.slopes).map(|(weight, slope)| weight * slope.length());
+        Ok(TrialStep {
+            velocity: self.slopes[last],
+            length: (speeds.sum::<f64>() * self.duration.abs()).max(0.0),
+            error: self.displacement(tableau.error).length(),
+        })
+    }
+}
+
 impl Particle {
+    /// The first try at the next step, with no stage run yet.
+    #[inline]
+    pub(super) fn first_try<P: Clone>(
+        &self,
+        motion: &Motion<P>,
+        limits: &StepLimits,
+        settings: &Settings,
+    ) -> Stages<P> {
+        let longest = settings.integrator.tableau().reach * limits.crossing;
+        let wished = longest.min(self.proposed.max(limits.shortest));
+        self.try_for(motion, settings.time_step.unwrap_or(wished).min(limits.longest))
+    }
+
+    #[inline]
+    fn try_for<P: Clone>(&self, motion: &Motion<P>, duration: f64) -> Stages<P> {
+        Stages {
+            place: motion.place.clone(),
+            stop: None,
+            start: self.point,
+            time: self.time,
+            duration: self.sign * duration,
+            slopes: [motion.velocity; STAGES],
+        }
+    }
+
     /// Takes one step, or stops.
     #[inline]
     pub(super) fn step_by_runge_kutta<'m, F: Flow<'m>>(
@@ -54,19 +151,32 @@ impl Particle {
         settings: &Settings,
         spare: &mut Spare<'m>,
     ) {
-        let &StepLimits { extent, crossing, quickest, shortest, length_left, .. } = limits;
-        let tableau = settings.integrator.tableau();
-        let wished = (tableau.reach * crossing).min(self.proposed.max(shortest));
-        let mut duration = settings.time_step.unwrap_or(wished).min(limits.longest);
+        let mut stages = self.first_try(motion, limits, settings);
+        stages.run(flow, &settings.integrator.tableau(), spare);
+        self.complete_step(flow, motion, stages, limits, settings, spare);
+    }
 
-        let (place, step) = loop {
-            let mut place = motion.place.clone();
-            let signed = self.sign * duration;
-            match self.try_step(flow, &tableau, &mut place, motion.velocity, signed, spare) {
+    /// The same once the stages of the first try have been run.
+    #[inline]
+    pub(super) fn complete_step<'m, F: Flow<'m>>(
+        &mut self,
+        flow: &F,
+        motion: &mut Motion<F::Place>,
+        mut stages: Stages<F::Place>,
+        limits: &StepLimits,
+        settings: &Settings,
+        spare: &mut Spare<'m>,
+    ) {
+        let &StepLimits { extent, quickest, shortest, length_left, .. } = limits;
+        let tableau = settings.integrator.tableau();
+        let mut duration = self.sign * stages.duration;
+
+        let step = loop {
+            match stages.outcome(&tableau) {
                 Ok(step) if step.length > length_left + 1e-12 * self.length => {
                     duration *= (length_left / step.length).min(1.0 - 1e-13);
                 }
-                Ok(step) if !settings.is_adaptive() => break (place, step),
+                Ok(step) if !settings.is_adaptive() => break step,
                 Ok(step) => {
                     let room = step.room(motion.velocity, extent, settings.tolerance);
                     self.proposed = duration * (SAFETY * room).clamp(0.1, MAX_GROWTH);
@@ -75,7 +185,7 @@ impl Particle {
                             duration < 100.0 * SHORTEST * quickest && room < MAX_GROWTH;
                         let creeping = F::STEADY && step.length < 10.0 * SHORTEST * extent;
                         self.note_progress(room < 1.0 || stays_short, creeping, extent);
-                        break (place, step);
+                        break step;
                     }
                     duration = self.proposed.max(shortest);
                 }
@@ -89,7 +199,7 @@ impl Particle {
                     return;
                 }
                 Err(_) => {
-                    let straight_on = self.point + motion.velocity * signed;
+                    let straight_on = self.point + motion.velocity * stages.duration;
                     let share = match flow.go(&mut motion.place.clone(), straight_on, spare) {
                         Ok(()) => 0.5,
                         Err(share) => APPROACH * share,
@@ -97,45 +207,10 @@ impl Particle {
                     duration = (duration * share).max(shortest);
                 }
             }
+            stages = self.try_for(motion, duration);
+            stages.run(flow, &tableau, spare);
         };
-        *motion = Motion { place, velocity: step.velocity };
+        *motion = Motion { place: stages.place, velocity: step.velocity };
         self.finish_step(flow, motion, duration, step.length, limits);
-    }
-
-    /// Runs the stages of one step of signed `duration`, leaving `place` at its end.
-    #[inline]
-    fn try_step<'m, F: Flow<'m>>(
-        &self,
-        flow: &F,
-        tableau: &Tableau,
-        place: &mut F::Place,
-        velocity: DVec3,
-        duration: f64,
-        spare: &mut Spare<'m>,
-    ) -> Result<TrialStep, Stop> {
-        let mut slopes = [velocity; STAGES];
-        let combine = |weights: &[f64], slopes: &[DVec3]| {
-            weights.iter().zip(slopes).map(|(&w, &k)| k * w).sum::<DVec3>() * duration
-        };
-        for (stage, weights) in tableau.stages.iter().enumerate() {
-            flow.go(place, self.point + combine(weights, &slopes), spare)
-                .map_err(|_| Stop::Boundary)?;
-            slopes[stage + 1] =
-                flow.velocity(place, self.time + duration * weights.iter().sum::<f64>());
-            if !slopes[stage + 1].is_finite() {
-                return Err(Stop::Invalid);
-            }
-        }
-        let last = tableau.stages.len();
-        let speeds = tableau.stages[last - 1]
-            .iter()
-            .zip(slopes)
-            .map(|(weight, slope)| weight * slope.length());
-        let length = (speeds.sum::<f64>() * duration.abs()).max(0.0);
-        Ok(TrialStep {
-            velocity: slopes[last],
-            length,
-            error: combine(tableau.error, &slopes).length(),
-        })
     }
 }

@@ -35,6 +35,20 @@ pub(super) struct Blocked {
     pub share: f64,
 }
 
+/// How a walk in a straight line stands.
+pub(super) struct Course {
+    pub target: DVec3,
+    /// The index of the element that the walker has just left.
+    previous: Option<usize>,
+    moves: usize,
+}
+
+impl Course {
+    pub fn to(target: DVec3) -> Self {
+        Self { target, previous: None, moves: 0 }
+    }
+}
+
 /// A cursor for the next element, lent to each walk so that none allocates.
 pub(super) type Spare<'m> = Box<Element<'m>>;
 
@@ -74,43 +88,77 @@ impl<'m> Walker<'m> {
         target: DVec3,
         spare: &mut Spare<'m>,
     ) -> Result<(), Blocked> {
-        let mut previous = None;
-        for _ in 0..MAX_MOVES {
-            let Self { element, coord, .. } = self;
-            if coord.len() != element.reference().coord_len() {
-                *coord = element.new_coord();
-            }
-            let Containment::Outside(named) = element.world_to_coord(target.into(), coord) else {
-                self.settle(target);
-                return Ok(());
-            };
-            // Beyond several faces, the line leaves through the one that it meets first.
-            let beyond =
-                element.reference().excesses(coord).filter(|&excess| excess > Reference::SLACK);
-            let face = if beyond.count() > 1 { self.crossed_face(named).0 } else { named };
-            if !mesh.neighbour(&self.element, face, Neighbour::Exact(target.into()), spare) {
-                let (face, share) = self.crossed_face(face);
-                if !mesh.across_fault(&self.element, face, self.point.lerp(target, share), spare) {
-                    return Err(Blocked { face: Some(face), share });
-                }
-            } else if spare.is_ghost() {
-                let (face, share) = self.crossed_face(face);
+        let mut course = Course::to(target);
+        while let Some(face) = self.face_towards(target)
+            && self.cross(mesh, face, None, &mut course, spare)?
+        {}
+        Ok(())
+    }
+
+    /// The face through which the way to `target` leads out of the element. If there is none, the
+    /// walker has arrived.
+    #[inline(always)]
+    pub fn face_towards(&mut self, target: DVec3) -> Option<usize> {
+        let Self { element, coord, .. } = self;
+        if coord.len() != element.reference().coord_len() {
+            *coord = element.new_coord();
+        }
+        let Containment::Outside(named) = element.world_to_coord(target.into(), coord) else {
+            self.settle(target);
+            return None;
+        };
+        // Beyond several faces, the line leaves through the one that it meets first.
+        let beyond =
+            element.reference().excesses(coord).filter(|&excess| excess > Reference::SLACK);
+        Some(if beyond.count() > 1 { self.crossed_face(named).0 } else { named })
+    }
+
+    /// Crosses the face that [`face_towards`](Self::face_towards) has named, and says whether the
+    /// walk goes on. `guess` is the slot that probably lies beyond.
+    #[inline(always)]
+    pub fn cross(
+        &mut self,
+        mesh: &Indexed<'m>,
+        face: usize,
+        guess: Option<usize>,
+        course: &mut Course,
+        spare: &mut Spare<'m>,
+    ) -> Result<bool, Blocked> {
+        let target = course.target;
+        let which = Neighbour::Exact(target.into());
+        if !mesh.neighbour_by_guess(&self.element, face, which, guess, spare) {
+            let (face, share) = self.crossed_face(face);
+            if !mesh.across_fault(&self.element, face, self.point.lerp(target, share), spare) {
                 return Err(Blocked { face: Some(face), share });
             }
-            let element = &mut self.element;
-            // Each of two elements can see a point beyond the other: over a fold in a surface, or
-            // by rounding. It is then on the face between them.
-            if previous.replace(element.index()) == Some(spare.index()) {
-                let excess = element.reference().furthest_face(&self.coord).1;
-                let in_gap = || excess < MAX_GAP && mesh.locate_shown(target).is_none();
-                if element.reference().dimension() == 3 && excess > 1e-3 && !in_gap() {
-                    break;
-                }
-                self.settle(target);
-                return Ok(());
-            }
-            std::mem::swap(element, spare);
+        } else if spare.is_ghost() {
+            let (face, share) = self.crossed_face(face);
+            return Err(Blocked { face: Some(face), share });
         }
+        // Each of two elements can see a point beyond the other: over a fold in a surface, or by
+        // rounding. It is then on the face between them.
+        if course.previous.replace(self.element.index()) == Some(spare.index()) {
+            let reference = self.element.reference();
+            let excess = reference.furthest_face(&self.coord).1;
+            let in_gap = || excess < MAX_GAP && mesh.locate_shown(target).is_none();
+            if reference.dimension() == 3 && excess > 1e-3 && !in_gap() {
+                self.jump(mesh, target)?;
+            } else {
+                self.settle(target);
+            }
+            return Ok(false);
+        }
+        std::mem::swap(&mut self.element, spare);
+        course.moves += 1;
+        if course.moves == MAX_MOVES {
+            self.jump(mesh, target)?;
+        }
+        Ok(course.moves < MAX_MOVES)
+    }
+
+    /// Goes to a target that the walk has missed, by a global search.
+    #[cold]
+    fn jump(&mut self, mesh: &Indexed<'m>, target: DVec3) -> Result<(), Blocked> {
         *self = Self::new(mesh.locate_shown(target).ok_or(Blocked { face: None, share: 0.5 })?);
         Ok(())
     }

@@ -27,7 +27,12 @@ impl Reference {
     pub(crate) fn excesses(&self, coord: &[f64]) -> impl Iterator<Item = f64> {
         let LocalFrame { normals, distances, .. } = self.frame();
         let planes = normals.chunks_exact(self.coord_len.max(1)).zip(distances);
-        planes.map(move |(normal, distance)| dot(normal, coord) - distance)
+        // A particle asks at each face that it crosses, so the usual lengths are written out.
+        planes.map(move |(normal, distance)| match (normal, coord) {
+            ([a, b, c], [x, y, z]) => a * x + b * y + c * z - distance,
+            ([a, b, c, d], [x, y, z, w]) => a * x + b * y + c * z + d * w - distance,
+            _ => dot(normal, coord) - distance,
+        })
     }
 
     /// The outward unit normal of each face, by its components along the [axes](Self::axes).
