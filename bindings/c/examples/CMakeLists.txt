@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(vinea_examples C CXX Fortran)
 
-find_package(vinea 0.1 REQUIRED)
+find_package(vinea 0.2 REQUIRED)
 
 add_executable(heat heat.c)
 target_link_libraries(heat PRIVATE vinea::vinea m)
