@@ -5,9 +5,12 @@
 
 mod edges;
 mod incidence;
+mod messages;
+mod packs;
 mod search;
 
 use std::ops::Deref;
+use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -63,12 +66,17 @@ enum KeptElements {
 impl Tracery {
     /// Thins the elements of the highest dimension, of whatever shapes they are.
     pub fn new(mesh: &Indexed, order: Order) -> Self {
+        Self::until(mesh, order, &AtomicBool::new(false))
+    }
+
+    /// Once `cancelled` is set, the search ends early with a poorer cover, which must be dropped.
+    pub(crate) fn until(mesh: &Indexed, order: Order, cancelled: &AtomicBool) -> Self {
         let (edges, indices) = Edges::of(mesh);
         let all = 0..edges.elements();
         let keep = match order {
             Order::Forward => edges.sweep(vec![true; all.len()], all),
             Order::Reverse => edges.sweep(vec![true; all.len()], all.rev()),
-            Order::Best => search::smallest_cover(&edges),
+            Order::Best => search::smallest_cover(&edges, cancelled),
         };
         let chosen = indices.iter().zip(&keep).filter(|(_, keep)| **keep).map(|(&index, _)| index);
         let kept = match indices.iter().max() {

@@ -184,7 +184,7 @@ fn a_point_that_no_element_uses_changes_nothing() {
     assert_near(cut.area(), 1.0, 1e-14);
 }
 
-fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }
 

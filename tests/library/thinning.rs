@@ -11,6 +11,7 @@ use vinea::mesh::for_each_element;
 use vinea::shape::Triangle;
 use vinea::tracery::{Order, Tracery};
 
+use crate::bulk::with_threads;
 use crate::clipping::clipped;
 use crate::conformance::assert_conforms;
 use crate::meshes::{Cube, KINDS, Kind};
@@ -103,12 +104,23 @@ fn flat_meshes_are_thinned_too() {
 }
 
 #[test]
-fn the_search_beats_the_sweeps_and_repeats_itself() {
-    let cube = shuffled(Kind::Tetrahedra, 10, 1).mesh();
-    let [forward, best, again] = [Order::Forward, Order::Best, Order::Best]
-        .map(|order| Tracery::new(&Indexed::new(&cube), order));
+fn the_search_beats_the_sweeps_and_does_not_depend_on_the_threads() {
+    // A smaller cube would be left to one thread.
+    let cube = shuffled(Kind::Tetrahedra, 13, 1).mesh();
+    let thin = |order| Tracery::new(&Indexed::new(&cube), order);
+    let forward = thin(Order::Forward);
+    let [best, again] = [1, 3].map(|threads| with_threads(threads, || thin(Order::Best)));
+    // The search reaches 3.696.
+    assert!(best.ratio() > 3.68, "{}", best.ratio());
     assert!(best.ratio() > 1.2 * forward.ratio(), "{} against {}", best.ratio(), forward.ratio());
     assert!((0..best.elements()).all(|index| best.keeps(index) == again.keeps(index)));
+}
+
+#[test]
+fn the_search_finds_the_chequerboard_in_a_grid_of_squares() {
+    let grid = Structured::uniform([21, 21, 1], [0.0; 3], [1.0; 3]).unwrap();
+    // All squares at the rim are needed, and one of each two neighbours within it.
+    assert_eq!(Tracery::new(&Indexed::new(&grid), Order::Best).kept(), 4 * 19 + 18 * 18 / 2);
 }
 
 #[test]

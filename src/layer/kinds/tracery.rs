@@ -8,7 +8,7 @@ use crate::extract;
 use crate::index::{IndexCache, Indexed};
 use crate::layer::{
     Backdrop, Category, Content, Form, Geometry, LayerError, LayerKind, PartJob, PartPlan,
-    Surroundings,
+    Snapshot, Surroundings,
 };
 use crate::mesh::Element;
 use crate::notation::count;
@@ -53,16 +53,20 @@ struct SolidIndices {
 }
 
 impl KnownTraceries {
-    fn tracery(&mut self, mesh: &Indexed, order: Order) -> Arc<Tracery> {
-        let topology_stamp = mesh.cache().topology_stamp();
+    fn tracery(&mut self, snapshot: Snapshot, order: Order) -> Arc<Tracery> {
+        let topology_stamp = snapshot.mesh.cache().topology_stamp();
         if self.topology_stamp != topology_stamp {
             *self = Self { topology_stamp, ..Self::default() };
         }
         if let Some((_, known)) = self.by_order.iter().find(|(known, _)| *known == order) {
             return known.clone();
         }
-        let tracery = Arc::new(Tracery::new(mesh, order));
-        self.by_order.push((order, tracery.clone()));
+        // The indices may be those of a search that was cancelled.
+        self.solid = None;
+        let tracery = Arc::new(Tracery::until(snapshot.mesh, order, snapshot.cancelled));
+        if !snapshot.is_cancelled() {
+            self.by_order.push((order, tracery.clone()));
+        }
         tracery
     }
 }
@@ -70,9 +74,8 @@ impl KnownTraceries {
 impl TraceryLayer {
     /// Finds the tracery, and puts its figures in the picture's caption.
     fn tracery(&self, job: &mut PartJob) -> Result<Arc<Tracery>, LayerError> {
-        let mesh = job.mesh();
-        mesh.ranks().require_one("a tracery")?;
-        let tracery = job.memory.get::<KnownTraceries>().tracery(mesh, self.order);
+        job.mesh().ranks().require_one("a tracery")?;
+        let tracery = job.memory.get::<KnownTraceries>().tracery(job.snapshot, self.order);
         job.remarks.caption = Some(format!(
             "Tracery: {} of {} elements, {:.2} times fewer",
             count(tracery.kept()),
@@ -150,5 +153,25 @@ impl LayerKind for TraceryLayer {
 
     fn shows_elements(&self) -> bool {
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+    use crate::grid::Structured;
+
+    #[test]
+    fn a_cancelled_search_ends_early_and_is_not_remembered() {
+        let grid = Structured::uniform([8; 3], [0.0; 3], [1.0; 3]).unwrap();
+        let mesh = Indexed::new(&grid);
+        let snapshot = Snapshot::of(&mesh);
+        let mut known = KnownTraceries::default();
+        let cancelled = known.tracery(snapshot.cancelled_by(&AtomicBool::new(true)), Order::Best);
+        let complete = known.tracery(snapshot, Order::Best);
+        assert!(complete.kept() < cancelled.kept());
+        assert!(Arc::ptr_eq(&complete, &known.tracery(snapshot, Order::Best)));
     }
 }
