@@ -4,7 +4,7 @@
 //! believed until the rest of the file is long enough for it, which bounds every allocation.
 
 use super::error::{Error, Place, Result, ensure};
-use super::number::{ByteOrder, Number, Scalar, Values, values_of};
+use super::number::{ByteOrder, Number, NumberType, Values, values_of};
 use super::progress::Progress;
 use super::text::quote;
 use crate::mesh::Point;
@@ -201,7 +201,7 @@ impl<'a> Cursor<'a> {
 
     /// A number in the cursor's encoding.
     #[inline]
-    pub(super) fn number<T: Number>(&mut self, scalar: Scalar) -> Result<T> {
+    pub(super) fn number<T: Number>(&mut self, scalar: NumberType) -> Result<T> {
         let Encoding::Binary(order) = self.encoding else { return self.parse() };
         let mut number = [T::default()];
         scalar.decode(order, self.take(scalar.size())?, &mut number);
@@ -214,14 +214,14 @@ impl<'a> Cursor<'a> {
     }
 
     /// A count, in the cursor's encoding, of things that follow and take a byte or more each.
-    pub(super) fn count(&mut self, scalar: Scalar) -> Result<usize> {
+    pub(super) fn count(&mut self, scalar: NumberType) -> Result<usize> {
         let count = count(self.number(scalar)?)?;
-        self.require(count, Scalar::U8)?;
+        self.require(count, NumberType::U8)?;
         Ok(count)
     }
 
     /// Checks that the rest of the file can hold so many numbers.
-    pub(super) fn require(&self, count: usize, scalar: Scalar) -> Result<()> {
+    pub(super) fn require(&self, count: usize, scalar: NumberType) -> Result<()> {
         let left = self.rest().len();
         let room = left / if self.encoding == Encoding::Text { 2 } else { scalar.size() };
         ensure!(
@@ -232,7 +232,11 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    pub(super) fn numbers<T: Number>(&mut self, scalar: Scalar, count: usize) -> Result<Vec<T>> {
+    pub(super) fn numbers<T: Number>(
+        &mut self,
+        scalar: NumberType,
+        count: usize,
+    ) -> Result<Vec<T>> {
         self.require(count, scalar)?;
         let mut numbers = vec![T::default(); count];
         self.fill(scalar, &mut numbers)?;
@@ -240,7 +244,7 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
-    pub(super) fn fill<T: Number>(&mut self, scalar: Scalar, numbers: &mut [T]) -> Result<()> {
+    pub(super) fn fill<T: Number>(&mut self, scalar: NumberType, numbers: &mut [T]) -> Result<()> {
         match self.encoding {
             Encoding::Text => numbers.iter_mut().try_for_each(|n| self.parse().map(|v| *n = v))?,
             Encoding::Binary(order) => {
@@ -250,13 +254,16 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    pub(super) fn array<T: Number, const N: usize>(&mut self, scalar: Scalar) -> Result<[T; N]> {
+    pub(super) fn array<T: Number, const N: usize>(
+        &mut self,
+        scalar: NumberType,
+    ) -> Result<[T; N]> {
         let mut numbers = [T::default(); N];
         self.fill(scalar, &mut numbers).map(|()| numbers)
     }
 
     /// A point with so many coordinates given, and the others zero.
-    pub(super) fn point(&mut self, scalar: Scalar, dimension: usize) -> Result<Point> {
+    pub(super) fn point(&mut self, scalar: NumberType, dimension: usize) -> Result<Point> {
         let mut point = [0.0; 3];
         self.fill(scalar, &mut point[..dimension])?;
         ensure!(point.iter().all(|x: &f64| x.is_finite()), "the point {point:?} is not finite");
@@ -265,7 +272,7 @@ impl<'a> Cursor<'a> {
 
     /// The index, from zero, of one of `count` things that the file numbers from one.
     #[inline]
-    pub(super) fn index(&mut self, scalar: Scalar, noun: &str, count: usize) -> Result<u32> {
+    pub(super) fn index(&mut self, scalar: NumberType, noun: &str, count: usize) -> Result<u32> {
         let number: i64 = self.number(scalar)?;
         ensure!((1..=count as i64).contains(&number), "{noun} {number} is not among 1 to {count}");
         Ok((number - 1) as u32)
@@ -275,11 +282,11 @@ impl<'a> Cursor<'a> {
     pub(super) fn indices(&mut self, noun: &str, count: usize, indices: &mut [u32]) -> Result<()> {
         indices
             .iter_mut()
-            .try_for_each(|i| self.index(Scalar::I32, noun, count).map(|index| *i = index))
+            .try_for_each(|i| self.index(NumberType::I32, noun, count).map(|index| *i = index))
     }
 
     /// An array that keeps its declared type.
-    pub(super) fn values(&mut self, scalar: Scalar, count: usize) -> Result<Values> {
+    pub(super) fn values(&mut self, scalar: NumberType, count: usize) -> Result<Values> {
         Ok(match self.encoding {
             Encoding::Text => Values::narrowed(self.numbers(scalar, count)?, scalar),
             Encoding::Binary(_) => values_of!(scalar, self.numbers(scalar, count)?),

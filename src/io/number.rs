@@ -1,7 +1,7 @@
 //! The number types that files use, and arrays that stay in them.
 
 use super::text;
-pub(super) use crate::mesh::Scalar;
+pub(super) use crate::mesh::NumberType;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ByteOrder {
@@ -9,7 +9,7 @@ pub(super) enum ByteOrder {
     Big,
 }
 
-impl Scalar {
+impl NumberType {
     /// Fills `numbers` from `bytes`, which hold as many of this type.
     #[inline]
     pub(super) fn decode<T: Number>(self, order: ByteOrder, bytes: &[u8], numbers: &mut [T]) {
@@ -107,19 +107,19 @@ pub(super) enum Values {
     F64(Vec<f64>),
 }
 
-/// The [`Values`] for a [`Scalar`], from an expression that is generic over the number type.
+/// The [`Values`] for a [`NumberType`], from an expression that is generic over the number type.
 macro_rules! values_of {
     ($scalar:expr, $numbers:expr) => {{
-        use $crate::io::number::{Scalar, Values};
+        use $crate::io::number::{NumberType, Values};
         match $scalar {
-            Scalar::I8 => Values::I8($numbers),
-            Scalar::U8 => Values::U8($numbers),
-            Scalar::I16 => Values::I16($numbers),
-            Scalar::U16 => Values::U16($numbers),
-            Scalar::I32 => Values::I32($numbers),
-            Scalar::U32 => Values::U32($numbers),
-            Scalar::F32 => Values::F32($numbers),
-            Scalar::I64 | Scalar::U64 | Scalar::F64 => Values::F64($numbers),
+            NumberType::I8 => Values::I8($numbers),
+            NumberType::U8 => Values::U8($numbers),
+            NumberType::I16 => Values::I16($numbers),
+            NumberType::U16 => Values::U16($numbers),
+            NumberType::I32 => Values::I32($numbers),
+            NumberType::U32 => Values::U32($numbers),
+            NumberType::F32 => Values::F32($numbers),
+            NumberType::I64 | NumberType::U64 | NumberType::F64 => Values::F64($numbers),
         }
     }};
 }
@@ -144,31 +144,31 @@ pub(super) use {values_of, with_numbers};
 
 impl Values {
     /// The numbers as `scalar`, unless that is an integer type and would change one of them.
-    pub(super) fn narrowed(numbers: Vec<f64>, scalar: Scalar) -> Self {
+    pub(super) fn narrowed(numbers: Vec<f64>, scalar: NumberType) -> Self {
         if scalar.size() == 8 {
             return Self::F64(numbers);
         }
         let narrow = values_of!(scalar, numbers.iter().map(|&x| Number::from_float(x)).collect());
         let exact = || numbers.iter().enumerate().all(|(i, &x)| narrow.get(i) == x);
-        if scalar == Scalar::F32 || exact() { narrow } else { Self::F64(numbers) }
+        if scalar == NumberType::F32 || exact() { narrow } else { Self::F64(numbers) }
     }
 
     /// The numbers in single precision if that holds them exactly.
     pub(super) fn compact(numbers: Vec<f64>) -> Self {
-        let scalar = if fits_f32(&numbers) { Scalar::F32 } else { Scalar::F64 };
+        let scalar = if fits_f32(&numbers) { NumberType::F32 } else { NumberType::F64 };
         Self::narrowed(numbers, scalar)
     }
 
-    pub(super) fn scalar(&self) -> Scalar {
+    pub(super) fn scalar(&self) -> NumberType {
         match self {
-            Self::I8(_) => Scalar::I8,
-            Self::U8(_) => Scalar::U8,
-            Self::I16(_) => Scalar::I16,
-            Self::U16(_) => Scalar::U16,
-            Self::I32(_) => Scalar::I32,
-            Self::U32(_) => Scalar::U32,
-            Self::F32(_) => Scalar::F32,
-            Self::F64(_) => Scalar::F64,
+            Self::I8(_) => NumberType::I8,
+            Self::U8(_) => NumberType::U8,
+            Self::I16(_) => NumberType::I16,
+            Self::U16(_) => NumberType::U16,
+            Self::I32(_) => NumberType::I32,
+            Self::U32(_) => NumberType::U32,
+            Self::F32(_) => NumberType::F32,
+            Self::F64(_) => NumberType::F64,
         }
     }
 

@@ -4,21 +4,21 @@ use std::io::{self, Write};
 
 use super::cursor::{Cursor, Encoding};
 use super::error::{Result, ensure};
-use super::number::{ByteOrder, Scalar};
+use super::number::{ByteOrder, NumberType};
 use super::progress::Progress;
 
 /// The byte order and the type of the lengths, which depend on the compiler.
 #[derive(Clone, Copy)]
 pub(super) struct Framing {
     pub(super) order: ByteOrder,
-    pub(super) marker: Scalar,
+    pub(super) marker: NumberType,
 }
 
 impl Framing {
     /// The framing under which the first record is whole, and that record's length.
     pub(super) fn detect(bytes: &[u8]) -> Option<(Self, usize)> {
         // Wide markers first: a little-endian one begins like a narrow one.
-        let markers = [Scalar::I64, Scalar::I32].into_iter();
+        let markers = [NumberType::I64, NumberType::I32].into_iter();
         let all = markers.flat_map(|marker| {
             [ByteOrder::Little, ByteOrder::Big].map(|order| Self { order, marker })
         });

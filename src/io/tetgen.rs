@@ -10,7 +10,7 @@ use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
 use super::node_order::match_nodes;
-use super::number::{Scalar, Values};
+use super::number::{NumberType, Values};
 use super::numbering::Numbering;
 use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Shape, Site};
 use super::reading::Reading;
@@ -74,7 +74,7 @@ fn header<const N: usize>(
     cursor: &mut Cursor,
     mut rest: [usize; N],
 ) -> Result<(usize, [usize; N])> {
-    let count = cursor.count(Scalar::I32)?;
+    let count = cursor.count(NumberType::I32)?;
     for number in &mut rest {
         if cursor.line_goes_on() {
             *number = cursor.parse_count()?;
@@ -97,13 +97,13 @@ impl TetgenFiles {
     fn nodes(&mut self, cursor: &mut Cursor) -> Result<()> {
         let (count, [dimension, attributes, markers]) = header(cursor, [3, 0, 0])?;
         ensure!(matches!(dimension, 2 | 3), "the dimension is {dimension}, not 2 or 3");
-        cursor.require(count.max(1).saturating_mul(attributes), Scalar::F64)?;
+        cursor.require(count.max(1).saturating_mul(attributes), NumberType::F64)?;
         let mut columns = vec![Vec::new(); attributes + markers.min(1)];
         for position in 0..count {
             let number = cursor.parse()?;
             self.numbering.insert(number, position);
             self.node_numbers.push(number);
-            self.points.push(cursor.point(Scalar::F64, dimension)?);
+            self.points.push(cursor.point(NumberType::F64, dimension)?);
             row(cursor, &mut columns)?;
         }
         for (k, column) in columns.into_iter().enumerate() {
@@ -121,7 +121,7 @@ impl TetgenFiles {
         let curved =
             if width > 4 { Curved::lagrange(family, 2, NodeOrder::Vtk).ok() } else { None };
         let shape = curved.clone().map_or(family.into(), Shape::Curved);
-        cursor.require(count.max(1).saturating_mul(attributes), Scalar::F64)?;
+        cursor.require(count.max(1).saturating_mul(attributes), NumberType::F64)?;
         let mut columns = vec![Vec::new(); attributes];
         let mut order: Vec<usize> = (0..width).collect();
         for cell in 0..count {

@@ -11,7 +11,7 @@ use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result};
 use super::listed::{self, Capacity, Listed};
-use super::number::{Scalar, Values};
+use super::number::{NumberType, Values};
 use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Site};
 use super::progress::Progress;
 use super::reading::Reading;
@@ -62,8 +62,8 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
 }
 
 fn parse(cursor: &mut Cursor) -> Result<Piece> {
-    let nodes = cursor.count(Scalar::I32)?;
-    let elements = cursor.count(Scalar::I32)?;
+    let nodes = cursor.count(NumberType::I32)?;
+    let elements = cursor.count(NumberType::I32)?;
     let mut ahead = cursor.clone();
     let mut found = 0;
     let mut lines = vec![0];
@@ -85,7 +85,8 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
     let fitting = LAYOUTS.into_iter().find(fits);
     let (dimension, family, numbered) = fitting.unwrap_or(LAYOUTS[0]);
     cursor.section = "the coordinates".into();
-    let points = (0..nodes).map(|_| cursor.point(Scalar::F64, dimension)).collect::<Result<_>>()?;
+    let points =
+        (0..nodes).map(|_| cursor.point(NumberType::F64, dimension)).collect::<Result<_>>()?;
     cursor.section = "the elements".into();
     let mut cells = Cells::default();
     let mut numbers = Vec::new();

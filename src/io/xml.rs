@@ -8,7 +8,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use crate::io::cursor::{self, Cursor, line_at};
 use crate::io::error::{Error, Place, Result, ensure};
-use crate::io::number::{Number, Scalar};
+use crate::io::number::{Number, NumberType};
 use crate::io::progress::Progress;
 
 /// How deeply elements may nest. Real files reach about ten, and each level takes stack.
@@ -161,7 +161,8 @@ impl<'a> XmlElement<'a> {
         };
         let mut cursor = Cursor::new(value.as_bytes(), Progress::NONE);
         let mut numbers = [T::default(); N];
-        let complete = cursor.fill(Scalar::F64, &mut numbers).is_ok() && cursor.peek().is_empty();
+        let complete =
+            cursor.fill(NumberType::F64, &mut numbers).is_ok() && cursor.peek().is_empty();
         self.run(|| {
             let wanted = if N == 1 { T::NOUN.into() } else { format!("{N} numbers") };
             ensure!(complete, "{name} is {value:?}, but should be {wanted}");

@@ -34,7 +34,6 @@ pub(crate) use field::Value;
 pub use field::{Field, FieldInfo, Location};
 pub(crate) use forward::forward;
 pub use number::NumberType;
-pub(crate) use number::NumberType as Scalar;
 pub(crate) use reference::{FaceTriangle, Loops, MarchingCase, face_segments, sides, volume};
 pub use reference::{Reference, ReferenceError};
 pub(crate) use region::CORNERS;

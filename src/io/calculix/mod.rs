@@ -16,7 +16,7 @@ use super::cursor::{self, Cursor};
 use super::domain::Domain;
 use super::error::{Error, Result, ensure};
 use super::lines::{self, next_number, words};
-use super::number::{Scalar, Values};
+use super::number::{NumberType, Values};
 use super::numbered::{CombinedMesh, Labels, NumberedMesh, put_rising_edges_last};
 use super::piece::{Array, Site, Variable, check_growth};
 use super::reading::Reading;
@@ -180,7 +180,7 @@ impl Outline {
         if let BlockForm::Binary(real) = form {
             return records::in_binary(cursor, |cursor| {
                 for _ in 0..count {
-                    let number = cursor.number(Scalar::I32)?;
+                    let number = cursor.number(NumberType::I32)?;
                     self.mesh.add_node(number, cursor.point(real, 3)?)?;
                 }
                 Ok(())
@@ -198,9 +198,9 @@ impl Outline {
         let BlockForm::Text { mut width } = form else {
             return records::in_binary(cursor, |cursor| {
                 for _ in 0..count {
-                    let [number, code, _group, material] = cursor.array(Scalar::I32)?;
+                    let [number, code, _group, material] = cursor.array(NumberType::I32)?;
                     let (family, node_count) = element_type(code)?;
-                    let nodes = cursor.numbers(Scalar::I32, node_count)?;
+                    let nodes = cursor.numbers(NumberType::I32, node_count)?;
                     self.add_element(number, family, material, nodes)?;
                 }
                 Ok(())

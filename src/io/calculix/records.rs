@@ -7,7 +7,7 @@
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines::{self, words};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::text::quote;
 
 /// The columns of a node's number in the long format.
@@ -19,7 +19,7 @@ pub(super) enum BlockForm {
     /// With the columns that a node's number takes.
     Text { width: usize },
     /// With the type of the reals.
-    Binary(Scalar),
+    Binary(NumberType),
 }
 
 impl BlockForm {
@@ -27,8 +27,8 @@ impl BlockForm {
         match flag {
             0 => Ok(Self::Text { width: 5 }),
             1 => Ok(Self::Text { width: WIDE_COLUMNS }),
-            2 => Ok(Self::Binary(Scalar::F32)),
-            3 => Ok(Self::Binary(Scalar::F64)),
+            2 => Ok(Self::Binary(NumberType::F32)),
+            3 => Ok(Self::Binary(NumberType::F64)),
             _ => Err(Error::malformed(format_args!("the format flag is {flag}, not 0 to 3"))),
         }
     }

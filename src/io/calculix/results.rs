@@ -4,7 +4,7 @@ use super::records::{self, BlockForm};
 use crate::io::cursor::{self, Cursor};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines::{self, next_number, words};
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::numbered::Labels;
 use crate::io::reading::Reading;
 use crate::io::text::to_str;
@@ -145,7 +145,7 @@ impl ResultBlock {
         match self.form {
             BlockForm::Binary(real) => records::in_binary(cursor, |cursor| {
                 for _ in 0..self.node_count {
-                    let node = cursor.number(Scalar::I32)?;
+                    let node = cursor.number(NumberType::I32)?;
                     cursor.fill(real, &mut values)?;
                     store(node, &values);
                 }

@@ -13,7 +13,7 @@ use super::array::{StoredArray, padded_text};
 use super::file::DataFile;
 use super::plain::{ByteLayout, PlainStore};
 use crate::io::error::{Error, Result};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::text::quote;
 
 /// An address is the number of a block of this size, and an offset into it.
@@ -177,13 +177,13 @@ impl AdfNode {
     pub(in crate::io) fn array(&self, name: &str) -> Result<Option<StoredArray>> {
         let scalar = match self.data_type().as_str() {
             "MT" => return Ok(None),
-            "C1" | "B1" | "LK" => Some(Scalar::U8),
-            "I4" => Some(Scalar::I32),
-            "I8" => Some(Scalar::I64),
-            "U4" => Some(Scalar::U32),
-            "U8" => Some(Scalar::U64),
-            "R4" => Some(Scalar::F32),
-            "R8" => Some(Scalar::F64),
+            "C1" | "B1" | "LK" => Some(NumberType::U8),
+            "I4" => Some(NumberType::I32),
+            "I8" => Some(NumberType::I64),
+            "U4" => Some(NumberType::U32),
+            "U8" => Some(NumberType::U64),
+            "R4" => Some(NumberType::F32),
+            "R8" => Some(NumberType::F64),
             _ => None,
         };
         self.blaming(|| {

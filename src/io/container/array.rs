@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::hyperslab::{Hyperslab, SlabAxis};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{ByteOrder, Number, Scalar, Values, values_of};
+use crate::io::number::{ByteOrder, Number, NumberType, Values, values_of};
 use crate::io::text;
 
 /// The bytes that one thread reads at a time. They stay in its cache until they are converted.
@@ -46,7 +46,7 @@ pub(in crate::io) struct StoredArray {
     name: String,
     shape: Vec<usize>,
     /// `None` if it holds something other than numbers or single characters.
-    scalar: Option<Scalar>,
+    scalar: Option<NumberType>,
     order: ByteOrder,
     store: Arc<dyn ArrayStore>,
 }
@@ -57,7 +57,7 @@ impl StoredArray {
         path: &Path,
         name: String,
         mut shape: Vec<usize>,
-        scalar: Option<Scalar>,
+        scalar: Option<NumberType>,
         order: ByteOrder,
         store: impl ArrayStore + 'static,
     ) -> Self {
@@ -86,7 +86,7 @@ impl StoredArray {
         self.shape.iter().copied().fold(1, usize::saturating_mul)
     }
 
-    pub(in crate::io) fn scalar(&self) -> Option<Scalar> {
+    pub(in crate::io) fn scalar(&self) -> Option<NumberType> {
         self.scalar
     }
 
@@ -109,7 +109,7 @@ impl StoredArray {
 
     /// The selected numbers in their own type.
     pub(in crate::io) fn values(&self, slab: &Hyperslab) -> Result<Values> {
-        Ok(values_of!(self.scalar.unwrap_or(Scalar::F64), self.read(slab)?))
+        Ok(values_of!(self.scalar.unwrap_or(NumberType::F64), self.read(slab)?))
     }
 
     /// The rows of an array of characters.
@@ -173,7 +173,7 @@ struct ReadPlan<'a> {
 }
 
 impl<'a> ReadPlan<'a> {
-    fn new(array: &'a StoredArray, scalar: Scalar, slab: Hyperslab) -> Result<Self> {
+    fn new(array: &'a StoredArray, scalar: NumberType, slab: Hyperslab) -> Result<Self> {
         let width = scalar.size();
         let single = slab.0.iter().take_while(|axis| axis.count == 1).count();
         let axis = single.min(slab.0.len() - 1);

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::array::{ArrayStore, StoredArray, Stretch, padded_text};
 use super::file::DataFile;
 use crate::io::error::{Error, Place, Result};
-use crate::io::number::{ByteOrder, Number, Scalar};
+use crate::io::number::{ByteOrder, Number, NumberType};
 use crate::io::reading::real_path;
 
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -198,17 +198,17 @@ fn translate(error: CrateError) -> Error {
     }
 }
 
-fn number_type(datatype: &Datatype) -> (Option<Scalar>, ByteOrder) {
+fn number_type(datatype: &Datatype) -> (Option<NumberType>, ByteOrder) {
     let (scalar, order) = match *datatype {
         Datatype::FixedPoint { size, signed, byte_order } => (integer(size, signed), byte_order),
         Datatype::Bitfield { size, byte_order } => (integer(size, false), byte_order),
-        Datatype::FloatingPoint { size: 4, byte_order } => (Some(Scalar::F32), byte_order),
-        Datatype::FloatingPoint { size: 8, byte_order } => (Some(Scalar::F64), byte_order),
+        Datatype::FloatingPoint { size: 4, byte_order } => (Some(NumberType::F32), byte_order),
+        Datatype::FloatingPoint { size: 8, byte_order } => (Some(NumberType::F64), byte_order),
         // This is how h5py stores booleans.
         Datatype::Enum { ref base, .. } => return number_type(base),
         // This is how netCDF stores characters.
         Datatype::String { size: StringSize::Fixed(1), .. } => {
-            return (Some(Scalar::U8), ByteOrder::Little);
+            return (Some(NumberType::U8), ByteOrder::Little);
         }
         _ => return (None, ByteOrder::Little),
     };
@@ -218,9 +218,9 @@ fn number_type(datatype: &Datatype) -> (Option<Scalar>, ByteOrder) {
     }
 }
 
-fn integer(size: u8, signed: bool) -> Option<Scalar> {
-    let signed_types = [Scalar::I8, Scalar::I16, Scalar::I32, Scalar::I64];
-    let unsigned_types = [Scalar::U8, Scalar::U16, Scalar::U32, Scalar::U64];
+fn integer(size: u8, signed: bool) -> Option<NumberType> {
+    let signed_types = [NumberType::I8, NumberType::I16, NumberType::I32, NumberType::I64];
+    let unsigned_types = [NumberType::U8, NumberType::U16, NumberType::U32, NumberType::U64];
     let types = if signed { signed_types } else { unsigned_types };
     types.into_iter().find(|scalar| scalar.size() == usize::from(size))
 }

@@ -13,7 +13,7 @@ use super::hdf5::Hdf5Group;
 use super::plain::{ByteLayout, PlainStore};
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
 
@@ -27,8 +27,8 @@ const ATTRIBUTE_LIST: u32 = 12;
 const HEADER_SIZES: [usize; 3] = [1 << 16, 1 << 21, 1 << 27];
 
 /// The number types, by their code from one. The second is that of characters.
-const TYPES: [Scalar; 11] = {
-    use Scalar::*;
+const TYPES: [NumberType; 11] = {
+    use NumberType::*;
     [I8, U8, I16, I32, F32, F64, U8, U16, U32, I64, U64]
 };
 
@@ -96,7 +96,7 @@ struct Declaration {
     /// Zero stands for the unlimited dimension.
     shape: Vec<usize>,
     attributes: Vec<(String, String)>,
-    scalar: Scalar,
+    scalar: NumberType,
     start: u64,
 }
 
@@ -133,8 +133,8 @@ impl ClassicHeader {
         ensure!(has_classic_signature(signature), "the file is neither netCDF nor HDF5");
         let mut words = HeaderWords {
             cursor,
-            size: if signature[3] == 5 { Scalar::I64 } else { Scalar::U32 },
-            offset: if signature[3] == 1 { Scalar::U32 } else { Scalar::I64 },
+            size: if signature[3] == 5 { NumberType::I64 } else { NumberType::U32 },
+            offset: if signature[3] == 1 { NumberType::U32 } else { NumberType::I64 },
         };
         let records = Some(words.size()?).filter(|&count| count < u32::MAX as usize);
         let dimensions = words.list(DIMENSION_LIST, |words| {
@@ -197,8 +197,8 @@ impl ClassicHeader {
 /// A cursor in a header, with the types that its version has for sizes and for offsets.
 struct HeaderWords<'c, 'a> {
     cursor: &'c mut Cursor<'a>,
-    size: Scalar,
-    offset: Scalar,
+    size: NumberType,
+    offset: NumberType,
 }
 
 impl<'a> HeaderWords<'_, 'a> {
@@ -207,7 +207,7 @@ impl<'a> HeaderWords<'_, 'a> {
     }
 
     fn list<T>(&mut self, tag: u32, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let found: u32 = self.cursor.number(Scalar::U32)?;
+        let found: u32 = self.cursor.number(NumberType::U32)?;
         ensure!(found == tag || found == 0, "a list has the tag {found}, not {tag}");
         (0..self.cursor.count(self.size)?).map(|_| item(self)).collect()
     }
@@ -222,8 +222,8 @@ impl<'a> HeaderWords<'_, 'a> {
         self.padded(1).map(padded_text)
     }
 
-    fn scalar(&mut self) -> Result<Scalar> {
-        Ok(TYPES[self.cursor.index(Scalar::U32, "number type", TYPES.len())? as usize])
+    fn scalar(&mut self) -> Result<NumberType> {
+        Ok(TYPES[self.cursor.index(NumberType::U32, "number type", TYPES.len())? as usize])
     }
 
     fn attributes(&mut self) -> Result<Vec<(String, String)>> {

@@ -8,7 +8,7 @@ use hdf5_reader::StorageBuffer;
 use super::array::{ArrayStore, StoredArray, Stretch};
 use super::file::DataFile;
 use crate::io::error::{Error, Result};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 
 /// Where in a file the bytes of an array are.
 pub(super) enum ByteLayout {
@@ -86,7 +86,7 @@ pub(in crate::io) fn raw_array(
     file: Arc<DataFile>,
     offset: u64,
     shape: Vec<usize>,
-    scalar: Scalar,
+    scalar: NumberType,
     order: ByteOrder,
 ) -> Result<StoredArray> {
     let length = shape.iter().copied().fold(scalar.size(), usize::saturating_mul) as u64;

@@ -8,7 +8,7 @@ use super::merge::FieldParts;
 use super::sparse::{SparseField, SparsePart};
 use crate::grid::ArrayField;
 use crate::io::error::Result;
-use crate::io::number::{Scalar, Values, with_numbers};
+use crate::io::number::{NumberType, Values, with_numbers};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::{Bookmark, Reading};
 use crate::mesh::{Element, Field, FieldInfo};
@@ -56,7 +56,7 @@ impl FileField {
         let array = group.merge(assembly, true, reading)?;
         let mut info = describe(&array);
         info.stored_as =
-            Some(if array.is_wide_integer { Scalar::I64 } else { array.values.scalar() });
+            Some(if array.is_wide_integer { NumberType::I64 } else { array.values.scalar() });
         let data =
             FieldValues { read: into_field(array, assembly)?.into(), ..FieldValues::default() };
         Ok(Self { info, data: Arc::new(data) })

@@ -9,7 +9,7 @@ use super::assembly::Assembly;
 use super::placement::Placement;
 use crate::grid::Role;
 use crate::io::error::Result;
-use crate::io::number::{Number, Scalar, Values};
+use crate::io::number::{Number, NumberType, Values};
 use crate::io::piece::{Array, Site, Variable};
 use crate::io::reading::Reading;
 use crate::mesh::Element;
@@ -159,7 +159,7 @@ impl FieldParts {
         let scalar = merger.parts[0].1.values.scalar();
         let is_alike = merger.parts.iter().all(|(_, array)| array.values.scalar() == scalar);
         match scalar {
-            Scalar::F32 if is_alike => merger.run(Values::F32, reading),
+            NumberType::F32 if is_alike => merger.run(Values::F32, reading),
             _ if is_alike => merger.run(|numbers| Values::narrowed(numbers, scalar), reading),
             _ => merger.run(Values::F64, reading),
         }

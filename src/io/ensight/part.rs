@@ -9,7 +9,7 @@ use crate::grid::Role;
 use crate::io::cursor;
 use crate::io::error::Result;
 use crate::io::lines;
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 use crate::io::piece::{
     CellFaces, Cells, FaceList, FileNumbers, Lattice, Piece, PieceGeometry, Shape, Site, Spacing,
 };
@@ -161,8 +161,8 @@ impl EnsightPart {
             return stream.keyword();
         }
         let spacing = if has("uniform") {
-            let origin = lines::finite(stream.cursor.array(Scalar::F32)?)?;
-            let steps = lines::finite(stream.cursor.array(Scalar::F32)?)?;
+            let origin = lines::finite(stream.cursor.array(NumberType::F32)?)?;
+            let steps = lines::finite(stream.cursor.array(NumberType::F32)?)?;
             // An index with one point may have a step of zero, which no grid can.
             let step = |k: usize| if size[k] == 1 { 1.0 } else { steps[k] };
             let steps = DMat3::from_diagonal(DVec3::from(std::array::from_fn(step)));
@@ -272,7 +272,7 @@ fn read_cells(
 }
 
 fn read_faces(stream: &mut EnsightStream, count: usize, point_count: usize) -> Result<FaceList> {
-    let mut faces = FaceList::with_sizes(&stream.cursor.numbers(Scalar::I32, count)?)?;
+    let mut faces = FaceList::with_sizes(&stream.cursor.numbers(NumberType::I32, count)?)?;
     faces.vertices = stream.indices("node", faces.vertex_count(), point_count)?;
     Ok(faces)
 }
@@ -294,7 +294,7 @@ fn read_polyhedra(
     points: &[Point],
     cells: &mut Cells,
 ) -> Result<()> {
-    let mut of_cells = FaceList::with_sizes(&stream.cursor.numbers(Scalar::I32, count)?)?;
+    let mut of_cells = FaceList::with_sizes(&stream.cursor.numbers(NumberType::I32, count)?)?;
     let faces = read_faces(stream, of_cells.vertex_count(), points.len())?;
     // Each cell lists faces of its own, which point outwards.
     of_cells.vertices = (0..faces.len() as u32).map(|face| face.wrapping_mul(2)).collect();

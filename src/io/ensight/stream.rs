@@ -7,7 +7,7 @@ use memchr::memmem;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result};
 use crate::io::lines::{self, split_at_first};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::records::Framing;
 use crate::io::text::{quote, to_str};
 
@@ -109,24 +109,24 @@ impl<'c, 'a> EnsightStream<'c, 'a> {
     }
 
     pub(super) fn integer(&mut self) -> Result<i64> {
-        self.cursor.number(Scalar::I32)
+        self.cursor.number(NumberType::I32)
     }
 
     pub(super) fn count(&mut self) -> Result<usize> {
-        self.cursor.count(Scalar::I32)
+        self.cursor.count(NumberType::I32)
     }
 
     pub(super) fn integers(&mut self, count: usize) -> Result<Vec<i64>> {
-        self.cursor.numbers(Scalar::I32, count)
+        self.cursor.numbers(NumberType::I32, count)
     }
 
     pub(super) fn reals(&mut self, count: usize) -> Result<Vec<f64>> {
-        self.cursor.numbers(Scalar::F32, count)
+        self.cursor.numbers(NumberType::F32, count)
     }
 
     /// Indices from zero, of things that the file numbers from one to `limit`.
     pub(super) fn indices(&mut self, noun: &str, count: usize, limit: usize) -> Result<Vec<u32>> {
-        let mut indices: Vec<u32> = self.cursor.numbers(Scalar::I32, count)?;
+        let mut indices: Vec<u32> = self.cursor.numbers(NumberType::I32, count)?;
         for index in &mut indices {
             *index = index.wrapping_sub(1);
             if *index as usize >= limit {

@@ -9,7 +9,7 @@ use super::geometry::{PartCounts, PartIndex};
 use super::stream::{EnsightStream, unexpected};
 use crate::io::cursor::Encoding;
 use crate::io::error::{Error, Result};
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::piece::{Site, Variable, check_growth};
 use crate::io::reading::Reading;
 
@@ -70,7 +70,7 @@ fn read(stream: &mut EnsightStream, declared: &Declared, index: &PartIndex) -> R
         // EnSight has XZ before YZ.
         all.iter_mut().flat_map(|values| values.chunks_mut(6)).for_each(|tensor| tensor.swap(4, 5));
     }
-    let scalar = if index.encoding == Encoding::Text { Scalar::F64 } else { Scalar::F32 };
+    let scalar = if index.encoding == Encoding::Text { NumberType::F64 } else { NumberType::F32 };
     Ok(all.into_iter().map(|values| Values::narrowed(values, scalar)).collect())
 }
 

@@ -7,7 +7,7 @@ use super::blocks::ElementBlock;
 use crate::io::container::netcdf::NetcdfFile;
 use crate::io::container::{Hyperslab, SlabAxis};
 use crate::io::error::{Result, ensure};
-use crate::io::number::{Number, Scalar, Values};
+use crate::io::number::{Number, NumberType, Values};
 use crate::io::piece::{Site, Variable};
 use crate::io::reading::Reading;
 
@@ -19,7 +19,7 @@ pub(super) struct Results {
     blocks: Vec<ElementBlock>,
     pub(super) times: Vec<f64>,
     /// The precision of the file, which all its real numbers share.
-    scalar: Option<Scalar>,
+    scalar: Option<NumberType>,
     /// The names of the variables of each site.
     names: Vec<(Site, Vec<String>)>,
     /// The attributes of elements, by name: each block that has one, and its column there.
@@ -84,7 +84,7 @@ impl Results {
                 let results = self.clone();
                 variables.push(Variable::new(name, site, 1, move |_: &mut Reading| {
                     Ok(match results.scalar {
-                        Some(Scalar::F32) => Values::F32(results.read(site, index, step)?),
+                        Some(NumberType::F32) => Values::F32(results.read(site, index, step)?),
                         _ => Values::F64(results.read(site, index, step)?),
                     })
                 }));

@@ -2,7 +2,7 @@
 
 use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Result, ensure};
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 use crate::io::piece::Lattice;
 use crate::io::text;
 
@@ -23,13 +23,13 @@ pub(super) struct FdiffHeader {
 impl FdiffHeader {
     pub(super) fn read(cursor: &mut Cursor) -> Result<Self> {
         cursor.section = "the header".into();
-        let time = cursor.number(Scalar::F32)?;
-        let flag: i64 = cursor.number(Scalar::I32)?;
+        let time = cursor.number(NumberType::F32)?;
+        let flag: i64 = cursor.number(NumberType::I32)?;
         ensure!(matches!(flag, 0 | 1), "the flag for coordinates is {flag}, not 0 or 1");
-        let width = cursor.count(Scalar::I32)?;
+        let width = cursor.count(NumberType::I32)?;
         let mut parts = Vec::new();
-        for _ in 0..cursor.count(Scalar::I32)? {
-            let start = cursor::count(cursor.number(Scalar::I32)?)?;
+        for _ in 0..cursor.count(NumberType::I32)? {
+            let start = cursor::count(cursor.number(NumberType::I32)?)?;
             let ascends = parts.last().is_none_or(|&(before, _)| before < start);
             ensure!(
                 ascends && start < width,
@@ -53,7 +53,7 @@ impl FdiffHeader {
         }
         let mut size = [0; 3];
         for n in &mut size {
-            *n = cursor::count(cursor.number(Scalar::I32)?)?;
+            *n = cursor::count(cursor.number(NumberType::I32)?)?;
             ensure!(*n > 0, "the grid has no points along an index");
         }
         Ok(Self { time, has_coordinates: flag == 1, width, parts, size })

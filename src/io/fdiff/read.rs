@@ -6,7 +6,7 @@ use super::header::{FdiffHeader, file_order};
 use crate::io::content::Content;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Result, ensure};
-use crate::io::number::{ByteOrder, Scalar, Values};
+use crate::io::number::{ByteOrder, NumberType, Values};
 use crate::io::piece::{self, Array, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
@@ -56,7 +56,7 @@ fn read_grid(cursor: &mut Cursor, stride: usize) -> Result<Piece> {
     ensure!(has_coordinates || width > 0, "the file has neither coordinates nor values");
     cursor.section = "the points".into();
     let is_text = cursor.encoding == Encoding::Text;
-    let scalar = if is_text { Scalar::F64 } else { Scalar::F32 };
+    let scalar = if is_text { NumberType::F64 } else { NumberType::F32 };
     let numbers = cursor.values(scalar, header.number_count()?)?;
     cursor.expect_end()?;
 

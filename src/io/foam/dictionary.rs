@@ -14,7 +14,7 @@ use super::lists::NumberList;
 use super::scanner::{FoamScanner, FoamToken};
 use crate::io::budget::Budget;
 use crate::io::error::{Error, Result};
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 use crate::io::reading::Reading;
 use crate::io::text::{parse_float, to_str};
 
@@ -364,7 +364,7 @@ fn typed_list(word: &[u8], scanner: &mut FoamScanner) -> Result<Option<NumberLis
     let reals = scanner.header.reals();
     let (types, width) = match entry {
         b"label" => (scanner.header.labels(), 1),
-        b"bool" if scanner.header.is_binary => (&[Scalar::U8][..], 1),
+        b"bool" if scanner.header.is_binary => (&[NumberType::U8][..], 1),
         b"scalar" | b"sphericalTensor" => (reals, 1),
         b"vector" => (reals, 3),
         b"symmTensor" => (reals, 6),

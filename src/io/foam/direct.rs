@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::lists::{CHUNK, ListNumber, faces_from_stream, is_separator, parse_chunk};
 use super::scanner::{FoamHeader, FoamScanner, FoamToken};
 use crate::io::container::{DataFile, Hyperslab, StoredArray, raw_array};
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 use crate::io::parallel::{concatenate_into, concatenated};
 use crate::io::piece::FaceList;
 use crate::mesh::Point;
@@ -142,12 +142,12 @@ impl DirectLists {
     }
 
     /// Passes over a list whose entries have `width` numbers of one of the `types`.
-    fn next_list(&mut self, types: &[Scalar], width: usize) -> Option<StoredArray> {
+    fn next_list(&mut self, types: &[NumberType], width: usize) -> Option<StoredArray> {
         let count = self.begin_list()?;
         let start = self.position;
-        let end = |scalar: Scalar| start + (count * width * scalar.size()) as u64;
+        let end = |scalar: NumberType| start + (count * width * scalar.size()) as u64;
         let is_closed =
-            |&scalar: &Scalar| self.file.read(end(scalar), 1).is_ok_and(|byte| byte[0] == b')');
+            |&scalar: &NumberType| self.file.read(end(scalar), 1).is_ok_and(|byte| byte[0] == b')');
         let scalar = types.iter().copied().find(is_closed)?;
         self.position = end(scalar) + 1;
         raw_array(self.file.clone(), start, vec![count, width], scalar, self.header.byte_order())

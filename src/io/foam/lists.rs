@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::scanner::{FoamHeader, FoamScanner, FoamToken};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
-use crate::io::number::{Number, Scalar};
+use crate::io::number::{Number, NumberType};
 use crate::io::parallel::concatenated;
 use crate::io::piece::FaceList;
 use crate::mesh::Point;
@@ -81,7 +81,7 @@ impl FoamScanner<'_> {
     /// A list whose entries have `width` numbers, which in binary are of one of the `types`.
     pub(super) fn list<T: ListNumber>(
         &mut self,
-        types: &[Scalar],
+        types: &[NumberType],
         width: usize,
     ) -> Result<NumberList<T>> {
         let count = self.optional_count()?;
@@ -126,8 +126,8 @@ impl FoamScanner<'_> {
     }
 
     /// Reads raw numbers and the bracket after them, whose position tells their type.
-    fn raw_numbers<T: ListNumber>(&mut self, types: &[Scalar], count: usize) -> Result<Vec<T>> {
-        let fits = |scalar: &&Scalar| self.rest().get(count * scalar.size()) == Some(&b')');
+    fn raw_numbers<T: ListNumber>(&mut self, types: &[NumberType], count: usize) -> Result<Vec<T>> {
+        let fits = |scalar: &&NumberType| self.rest().get(count * scalar.size()) == Some(&b')');
         let scalar = *types.iter().find(fits).unwrap_or(&types[0]);
         let bytes = self.take(count * scalar.size())?;
         let closed = self.rest().starts_with(b")") && self.accept(b')');
@@ -140,7 +140,7 @@ impl FoamScanner<'_> {
     }
 
     /// The numbers of a list that belongs to a mesh.
-    fn full_list<T: ListNumber>(&mut self, types: &[Scalar], width: usize) -> Result<Vec<T>> {
+    fn full_list<T: ListNumber>(&mut self, types: &[NumberType], width: usize) -> Result<Vec<T>> {
         let NumberList { count, numbers } = self.list(types, width)?;
         if numbers.len() == count * width {
             return Ok(numbers);

@@ -10,7 +10,7 @@ use memchr::memmem;
 use crate::io::cursor::{self, line_at};
 use crate::io::error::{Error, Place, Result, ensure};
 use crate::io::lines;
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::text::{quote, to_str};
 
 /// The longest word, as in OpenFOAM itself.
@@ -66,20 +66,20 @@ impl FoamHeader {
     }
 
     /// The types that a label may have, the likelier first. Not every version states its own.
-    pub(super) fn labels(&self) -> &'static [Scalar] {
+    pub(super) fn labels(&self) -> &'static [NumberType] {
         match &self.architecture {
-            stated if stated.contains("label=32") => &[Scalar::I32],
-            stated if stated.contains("label=64") => &[Scalar::I64],
-            _ => &[Scalar::I32, Scalar::I64],
+            stated if stated.contains("label=32") => &[NumberType::I32],
+            stated if stated.contains("label=64") => &[NumberType::I64],
+            _ => &[NumberType::I32, NumberType::I64],
         }
     }
 
     /// The same for reals.
-    pub(super) fn reals(&self) -> &'static [Scalar] {
+    pub(super) fn reals(&self) -> &'static [NumberType] {
         match &self.architecture {
-            stated if stated.contains("scalar=32") => &[Scalar::F32],
-            stated if stated.contains("scalar=64") => &[Scalar::F64],
-            _ => &[Scalar::F64, Scalar::F32],
+            stated if stated.contains("scalar=32") => &[NumberType::F32],
+            stated if stated.contains("scalar=64") => &[NumberType::F64],
+            _ => &[NumberType::F64, NumberType::F32],
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::io::content::{Content, TimeStep};
 use crate::io::cursor::{self, Cursor};
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::numbering::Numbering;
 use crate::io::piece::{Piece, Site, Variable, check_growth};
 use crate::io::reading::Reading;
@@ -72,10 +72,11 @@ impl Views {
             strings.first().filter(|name| !name.is_empty()).map_or("unnamed", String::as_str);
         cursor.section = format!("{} {name:?}", cursor.section);
         let count = cursor.parse_count()?;
-        let time = cursor.numbers::<f64>(Scalar::F64, count)?.first().copied().unwrap_or(0.0);
+        let time = cursor.numbers::<f64>(NumberType::F64, count)?.first().copied().unwrap_or(0.0);
         ensure!(time.is_finite(), "the time is {time}");
         let count = cursor.parse_count()?;
-        let [step, components, count, ..] = cursor.numbers::<i64>(Scalar::I32, count)?[..] else {
+        let [step, components, count, ..] = cursor.numbers::<i64>(NumberType::I32, count)?[..]
+        else {
             return Err(Error::malformed("step, components and count need three integer tags"));
         };
         let components = cursor::count(components)?;
@@ -95,10 +96,10 @@ impl Views {
 
         header.begin_data(cursor);
         for _ in 0..count {
-            let target = numbering.get(cursor.number(Scalar::I32)?);
-            let listed = if site == Site::Node { cursor.count(Scalar::I32)? } else { 1 };
+            let target = numbering.get(cursor.number(NumberType::I32)?);
+            let listed = if site == Site::Node { cursor.count(NumberType::I32)? } else { 1 };
             let values: Vec<f64> =
-                cursor.numbers(Scalar::F64, listed.saturating_mul(components))?;
+                cursor.numbers(NumberType::F64, listed.saturating_mul(components))?;
             let (Some(target), 1..) = (target, listed) else {
                 strays += 1;
                 continue;

@@ -8,7 +8,7 @@ use super::entities::{Entities, Entity};
 use super::header::{BlockHeading, MeshFormat, Version};
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::numbering::Numbering;
 use crate::io::piece::{Array, Cells, Shape, Site};
 use crate::io::reading::Reading;
@@ -87,28 +87,28 @@ impl GmshElements {
             }
             return Ok(());
         }
-        let mut left = cursor.count(Scalar::I32)?;
+        let mut left = cursor.count(NumberType::I32)?;
         header.begin_data(cursor);
         while left > 0 {
             // Binary files give type and number of tags once for a run of elements.
             let mut run = 1;
             let mut layout = None;
             if header.encoding != Encoding::Text {
-                let element_type = cursor.number(Scalar::I32)?;
-                run = cursor.count(Scalar::I32)?;
-                layout = Some((element_type, cursor.count(Scalar::I32)?));
+                let element_type = cursor.number(NumberType::I32)?;
+                run = cursor.count(NumberType::I32)?;
+                layout = Some((element_type, cursor.count(NumberType::I32)?));
                 ensure!(
                     run <= left,
                     "a run of {run} elements is longer than the {left} that are left"
                 );
             }
             for _ in 0..run {
-                let number = cursor.number(Scalar::I32)?;
+                let number = cursor.number(NumberType::I32)?;
                 let (element_type, count) = match layout {
                     Some(layout) => layout,
-                    None => (cursor.parse()?, cursor.count(Scalar::I32)?),
+                    None => (cursor.parse()?, cursor.count(NumberType::I32)?),
                 };
-                let tags = cursor.numbers(Scalar::I32, count)?;
+                let tags = cursor.numbers(NumberType::I32, count)?;
                 // The tags are the group, the entity, a count of partitions, and the owning one.
                 let entity = Entity {
                     groups: tags.first().copied().into_iter().collect(),

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::header::{MeshFormat, Version};
 use crate::io::cursor::Cursor;
 use crate::io::error::Result;
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 
 /// The most physical groups that are kept for an entity, since each is stored for each element.
 const MAX_GROUPS: usize = 16;
@@ -46,7 +46,7 @@ impl Entities {
         let modern = header.version == Version::V41;
         let list = |cursor: &mut Cursor, width: usize| -> Result<Vec<i32>> {
             let count = cursor.count(header.size)?;
-            cursor.numbers(Scalar::I32, width * count)
+            cursor.numbers(NumberType::I32, width * count)
         };
         if partitioned {
             cursor.number::<i64>(header.size)?;
@@ -55,16 +55,19 @@ impl Entities {
         let counts: [usize; 4] = cursor.array(header.size)?;
         for (dimension, count) in (0..).zip(counts) {
             for _ in 0..count {
-                let own = cursor.number(Scalar::I32)?;
+                let own = cursor.number(NumberType::I32)?;
                 let mut whole = [dimension, own];
                 let mut partition = None;
                 if partitioned {
-                    whole = cursor.array(Scalar::I32)?;
+                    whole = cursor.array(NumberType::I32)?;
                     if let [only] = list(cursor, 1)?[..] {
                         partition = Some(only);
                     }
                 }
-                cursor.numbers::<f64>(Scalar::F64, if dimension == 0 && modern { 3 } else { 6 })?;
+                cursor.numbers::<f64>(
+                    NumberType::F64,
+                    if dimension == 0 && modern { 3 } else { 6 },
+                )?;
                 let tags = list(cursor, 1)?.into_iter().take(MAX_GROUPS);
                 let groups = tags.map(i32::saturating_abs).collect();
                 if dimension > 0 {

@@ -5,7 +5,7 @@
 
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::text;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,9 +21,9 @@ pub(super) struct MeshFormat {
     /// That of the data; keywords are always text.
     pub(super) encoding: Encoding,
     /// The type of counts.
-    pub(super) size: Scalar,
+    pub(super) size: NumberType,
     /// The type of node and element numbers.
-    pub(super) tag: Scalar,
+    pub(super) tag: NumberType,
 }
 
 /// What opens a block of nodes or elements in version 4.
@@ -62,8 +62,8 @@ impl MeshFormat {
                 }
             });
         }
-        let size = if width == 4 { Scalar::U32 } else { Scalar::U64 };
-        let tag = if version == Version::V41 { size } else { Scalar::I32 };
+        let size = if width == 4 { NumberType::U32 } else { NumberType::U64 };
+        let tag = if version == Version::V41 { size } else { NumberType::I32 };
         Ok(Self { version, encoding, size, tag })
     }
 
@@ -81,7 +81,7 @@ impl MeshFormat {
     }
 
     pub(super) fn block(self, cursor: &mut Cursor) -> Result<BlockHeading> {
-        let [a, b, kind] = cursor.array(Scalar::I32)?;
+        let [a, b, kind] = cursor.array(NumberType::I32)?;
         let entity = if self.version == Version::V41 { (a, b) } else { (b, a) };
         ensure!((0..=3).contains(&entity.0), "an entity cannot have dimension {}", entity.0);
         Ok(BlockHeading { entity, kind, count: cursor.count(self.size)? })

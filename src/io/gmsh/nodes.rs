@@ -3,7 +3,7 @@
 use super::header::{BlockHeading, MeshFormat, Version};
 use crate::io::cursor::Cursor;
 use crate::io::error::Result;
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 use crate::io::numbering::Numbering;
 use crate::mesh::Point;
 
@@ -26,13 +26,13 @@ impl NodeTable {
         if header.version != Version::V2 {
             return (0..header.blocks(cursor)?).try_for_each(|_| self.read_block(header, cursor));
         }
-        let count = cursor.count(Scalar::I32)?;
+        let count = cursor.count(NumberType::I32)?;
         header.begin_data(cursor);
         for _ in 0..count {
-            self.read_node(cursor.number(Scalar::I32)?, cursor)?;
+            self.read_node(cursor.number(NumberType::I32)?, cursor)?;
             if is_parametric {
-                let [dimension, _]: [usize; 2] = cursor.array(Scalar::I32)?;
-                cursor.numbers::<f64>(Scalar::F64, dimension % 3)?;
+                let [dimension, _]: [usize; 2] = cursor.array(NumberType::I32)?;
+                cursor.numbers::<f64>(NumberType::F64, dimension % 3)?;
             }
         }
         Ok(())
@@ -50,14 +50,14 @@ impl NodeTable {
                 None => cursor.number(header.tag)?,
             };
             self.read_node(number, cursor)?;
-            cursor.fill(Scalar::F64, &mut [0.0; 3][..parameters])?;
+            cursor.fill(NumberType::F64, &mut [0.0; 3][..parameters])?;
         }
         Ok(())
     }
 
     /// An appended view repeats the mesh, and partitions repeat the nodes that they share.
     fn read_node(&mut self, number: i64, cursor: &mut Cursor) -> Result<()> {
-        let point = cursor.point(Scalar::F64, 3)?;
+        let point = cursor.point(NumberType::F64, 3)?;
         if let Some(known) = self.numbering.get(number) {
             self.moved += usize::from(self.points[known as usize] != point);
         } else {

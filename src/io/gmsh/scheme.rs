@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::io::cursor::Cursor;
 use crate::io::error::Result;
-use crate::io::number::Scalar;
+use crate::io::number::NumberType;
 use crate::io::piece::Shape;
 use crate::mesh::ElementDescription;
 use crate::shape::Family;
@@ -29,7 +29,7 @@ impl Scheme {
                 let columns = cursor.parse_count()?;
                 matrices.push((
                     columns.max(1),
-                    cursor.numbers(Scalar::F64, rows.saturating_mul(columns))?,
+                    cursor.numbers(NumberType::F64, rows.saturating_mul(columns))?,
                 ));
             }
             // A pyramid's functions are no polynomials, whatever its matrices say.

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::capacity::Capacity;
 use super::vertex_ranks::VertexRanks;
 use crate::io::error::{Error, Result};
-use crate::io::number::{Scalar, Values, fits_f32};
+use crate::io::number::{NumberType, Values, fits_f32};
 use crate::io::piece::{Array, Site};
 use crate::mesh::{
     Element, ElementDescription, Field, FieldInfo, Location, Mesh3d, for_each_element,
@@ -295,11 +295,13 @@ impl<'m, K> WrittenMesh<'m, K> {
             });
         }
         // A field keeps the type that its file had, wherever that holds the values exactly.
-        let is_wide_integer = matches!(info.stored_as, Some(Scalar::I64 | Scalar::U64))
+        let is_wide_integer = matches!(info.stored_as, Some(NumberType::I64 | NumberType::U64))
             && values.iter().all(|&value| value as i64 as f64 == value);
         let values = match info.stored_as {
-            Some(Scalar::F32) | None if fits_f32(&values) => Values::narrowed(values, Scalar::F32),
-            Some(Scalar::F32) | None => Values::F64(values),
+            Some(NumberType::F32) | None if fits_f32(&values) => {
+                Values::narrowed(values, NumberType::F32)
+            }
+            Some(NumberType::F32) | None => Values::F64(values),
             Some(scalar) => Values::narrowed(values, scalar),
         };
         let array = Array::new(&info.name, site, info.components, values);

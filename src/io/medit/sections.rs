@@ -5,7 +5,7 @@
 
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Result, ensure};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::progress::Progress;
 use crate::io::reading::Reading;
 use crate::io::text::{self, quote};
@@ -80,10 +80,10 @@ fn byte_order(bytes: &[u8]) -> Option<ByteOrder> {
 /// The way from one section to the next, and the number types within them.
 pub(super) struct KeywordReader {
     pub(super) dimension: usize,
-    pub(super) integer: Scalar,
-    pub(super) real: Scalar,
+    pub(super) integer: NumberType,
+    pub(super) real: NumberType,
     /// The type of a place in a binary file.
-    offset: Scalar,
+    offset: NumberType,
 }
 
 impl KeywordReader {
@@ -93,16 +93,16 @@ impl KeywordReader {
             cursor.comments = true;
             cursor.expect("MeshVersionFormatted")?;
             cursor.parse_count()?;
-            let [integer, offset] = [Scalar::I32; 2];
-            return Ok(Self { dimension: 3, integer, real: Scalar::F64, offset });
+            let [integer, offset] = [NumberType::I32; 2];
+            return Ok(Self { dimension: 3, integer, real: NumberType::F64, offset });
         };
         cursor.encoding = Encoding::Binary(order);
-        let [_, version]: [i32; 2] = cursor.array(Scalar::I32)?;
+        let [_, version]: [i32; 2] = cursor.array(NumberType::I32)?;
         Ok(Self {
             dimension: 3,
-            integer: if version == 4 { Scalar::I64 } else { Scalar::I32 },
-            real: if version == 1 { Scalar::F32 } else { Scalar::F64 },
-            offset: if version >= 3 { Scalar::I64 } else { Scalar::I32 },
+            integer: if version == 4 { NumberType::I64 } else { NumberType::I32 },
+            real: if version == 1 { NumberType::F32 } else { NumberType::F64 },
+            offset: if version >= 3 { NumberType::I64 } else { NumberType::I32 },
         })
     }
 
@@ -118,7 +118,7 @@ impl KeywordReader {
                 reading.warn("the file lacks its End, and may be cut off");
                 return Ok(None);
             }
-            let code = if is_text { keyword(cursor)? } else { cursor.number(Scalar::I32)? };
+            let code = if is_text { keyword(cursor)? } else { cursor.number(NumberType::I32)? };
             if code == END {
                 return Ok(None);
             }
@@ -129,7 +129,7 @@ impl KeywordReader {
                 return Ok(Some(*section));
             }
             if code == DIMENSION {
-                let dimension = cursor.number(Scalar::I32)?;
+                let dimension = cursor.number(NumberType::I32)?;
                 ensure!(matches!(dimension, 2 | 3), "the dimension is {dimension}, not 2 or 3");
                 self.dimension = dimension;
             } else if is_text {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::sections::KeywordReader;
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::piece::{Array, Site, check_growth};
 use crate::shape::Family;
 
@@ -27,8 +27,8 @@ impl Solution {
     ) -> Result<Self> {
         let count = cursor.count(sections.integer)?;
         let mut fields = Vec::new();
-        for _ in 0..cursor.count(Scalar::I32)? {
-            fields.push(match (cursor.number::<i32>(Scalar::I32)?, sections.dimension) {
+        for _ in 0..cursor.count(NumberType::I32)? {
+            fields.push(match (cursor.number::<i32>(NumberType::I32)?, sections.dimension) {
                 (1, _) => &[""][..],
                 (2, 2) => &["X", "Y"],
                 (2, _) => &["X", "Y", "Z"],

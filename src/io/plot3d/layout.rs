@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::stream::{BlockSizes, Stream};
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::piece::{self, unflatten};
 use crate::mesh::Point;
 
@@ -16,7 +16,7 @@ const SOUND_SHARE: f64 = 0.9;
 
 pub(super) struct Plot3dLayout {
     pub(super) header: BlockSizes,
-    pub(super) real: Scalar,
+    pub(super) real: NumberType,
     pub(super) is_blanked: bool,
 }
 
@@ -32,13 +32,17 @@ pub(super) fn predicted(header: &BlockSizes, length: impl Fn(&[usize]) -> usize)
 /// The layout that predicts the file's length.
 pub(super) fn find(stream: &Stream) -> Option<Plot3dLayout> {
     stream.headers(&[3, 2]).find_map(|header| {
-        let fits = |&(real, is_blanked): &(Scalar, bool)| {
+        let fits = |&(real, is_blanked): &(NumberType, bool)| {
             let point = header.blocks[0].len() * stream.width(real)
-                + usize::from(is_blanked) * stream.width(Scalar::I32);
+                + usize::from(is_blanked) * stream.width(NumberType::I32);
             predicted(&header, |size| point_count(size).saturating_mul(point)) == stream.len()
         };
-        let ways =
-            [(Scalar::F64, false), (Scalar::F32, false), (Scalar::F64, true), (Scalar::F32, true)];
+        let ways = [
+            (NumberType::F64, false),
+            (NumberType::F32, false),
+            (NumberType::F64, true),
+            (NumberType::F32, true),
+        ];
         let (real, is_blanked) = ways.into_iter().find(fits)?;
         Some(Plot3dLayout { header, real, is_blanked })
     })
@@ -48,7 +52,7 @@ pub(super) fn find(stream: &Stream) -> Option<Plot3dLayout> {
 #[derive(Clone, Copy)]
 pub(super) struct Arrangement {
     pub(super) order: ByteOrder,
-    pub(super) real: Scalar,
+    pub(super) real: NumberType,
     pub(super) points: usize,
     /// One if each array is whole, or the number of planes if each plane has its part of all.
     pub(super) slabs: usize,
@@ -73,7 +77,12 @@ impl Arrangement {
                 array[slab * length..][..length].copy_from_slice(&part);
             }
             if is_blanked {
-                blanking.extend(stream.read::<i32>(self.order, position, Scalar::I32, length)?);
+                blanking.extend(stream.read::<i32>(
+                    self.order,
+                    position,
+                    NumberType::I32,
+                    length,
+                )?);
             }
         }
         Some((arrays, blanking))

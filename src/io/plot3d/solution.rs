@@ -3,7 +3,7 @@
 use super::layout::{Arrangement, Plot3dLayout, interleave, point_count, predicted};
 use super::stream::{BlockSizes, Stream};
 use crate::io::error::{Error, Result};
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::Reading;
 
@@ -34,7 +34,7 @@ enum SolutionKind {
 struct SolutionLayout {
     header: BlockSizes,
     kind: SolutionKind,
-    real: Scalar,
+    real: NumberType,
     dimension: usize,
 }
 
@@ -46,7 +46,7 @@ impl SolutionLayout {
             SolutionKind::Function => 0,
             SolutionKind::Flow => 4 * real,
             SolutionKind::Overflow { species, .. } => {
-                (13 + species.max(2)).saturating_mul(real) + stream.width(Scalar::I32)
+                (13 + species.max(2)).saturating_mul(real) + stream.width(NumberType::I32)
             }
         }
     }
@@ -71,7 +71,7 @@ impl SolutionLayout {
 /// The ways to read the file as fields on `grid`, the likelier first.
 fn layouts(stream: &Stream, grid: &Plot3dLayout) -> Vec<SolutionLayout> {
     let dimension = grid.header.blocks[0].len();
-    let other_real = if grid.real == Scalar::F64 { Scalar::F32 } else { Scalar::F64 };
+    let other_real = if grid.real == NumberType::F64 { NumberType::F32 } else { NumberType::F64 };
     let mut layouts = Vec::new();
     for header in stream.headers(if dimension == 3 { &[3, 4] } else { &[2, 3] }) {
         if !header.blocks.iter().map(|size| &size[..dimension]).eq(&grid.header.blocks) {
@@ -88,7 +88,7 @@ fn layouts(stream: &Stream, grid: &Plot3dLayout) -> Vec<SolutionLayout> {
     }
     // OVERFLOW adds the numbers of variables and of species to the record of the sizes.
     for mut header in stream.unchecked_headers(&[3]).filter(|h| h.blocks == grid.header.blocks) {
-        let counts = stream.read::<u32>(header.order, &mut header.end, Scalar::I32, 2);
+        let counts = stream.read::<u32>(header.order, &mut header.end, NumberType::I32, 2);
         let Some(&[variables, species]) = counts.as_deref() else { continue };
         let [variables, species] = [variables as usize, species as usize];
         if variables >= 6 + species {
@@ -156,7 +156,7 @@ impl SolutionLayout {
         let (numbers, _) = arrangement.read(stream, position, self.variables(size), false)?;
         let variables: Vec<&[f64]> = numbers.chunks(points).collect();
 
-        let scalar = if stream.is_text() { Scalar::F64 } else { self.real };
+        let scalar = if stream.is_text() { NumberType::F64 } else { self.real };
         let array = |name: String, components, values| {
             Array::new(name, Site::Point, components, Values::narrowed(values, scalar))
         };

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::Result;
-use crate::io::number::{ByteOrder, Number, Scalar};
+use crate::io::number::{ByteOrder, Number, NumberType};
 use crate::io::progress::Progress;
 use crate::io::records::Framing;
 use crate::io::text;
@@ -119,7 +119,7 @@ impl<'a> Stream<'a> {
     }
 
     /// How much of [`len`](Self::len) one number takes.
-    pub(super) fn width(&self, scalar: Scalar) -> usize {
+    pub(super) fn width(&self, scalar: NumberType) -> usize {
         if self.is_text() { 1 } else { scalar.size() }
     }
 
@@ -132,7 +132,7 @@ impl<'a> Stream<'a> {
         &self,
         order: ByteOrder,
         position: &mut usize,
-        scalar: Scalar,
+        scalar: NumberType,
         count: usize,
     ) -> Option<Vec<T>> {
         let start = *position;
@@ -167,7 +167,7 @@ impl<'a> Stream<'a> {
             Payload::Text(_) => &[ByteOrder::Little][..],
             Payload::Binary(_, orders) => orders,
         };
-        let counted = self.is_break(self.width(Scalar::I32));
+        let counted = self.is_break(self.width(NumberType::I32));
         let ways = [counted, !counted].into_iter().flat_map(move |counted| {
             orders
                 .iter()
@@ -176,9 +176,9 @@ impl<'a> Stream<'a> {
         ways.filter_map(move |(counted, order, width)| {
             let mut end = 0;
             let blocks: usize =
-                if counted { self.read(order, &mut end, Scalar::I32, 1)?[0] } else { 1 };
+                if counted { self.read(order, &mut end, NumberType::I32, 1)?[0] } else { 1 };
             let sizes: Vec<usize> =
-                self.read(order, &mut end, Scalar::I32, blocks.checked_mul(width)?)?;
+                self.read(order, &mut end, NumberType::I32, blocks.checked_mul(width)?)?;
             let sound =
                 blocks > 0 && sizes.iter().all(|size| (1..u32::MAX as usize).contains(size));
             sound.then(|| BlockSizes {

@@ -8,7 +8,7 @@ use crate::io::content::Content;
 use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Error, Result};
 use crate::io::lines::{self, next_number, words};
-use crate::io::number::{ByteOrder, Number, Scalar, Values};
+use crate::io::number::{ByteOrder, Number, NumberType, Values};
 use crate::io::piece::{Array, Cells, Piece, PieceGeometry, Shape, Site, check_growth};
 use crate::io::reading::Reading;
 use crate::io::text::{quote, to_str};
@@ -39,9 +39,9 @@ struct Table {
 
 struct Property {
     name: String,
-    scalar: Scalar,
+    scalar: NumberType,
     /// The type of a list's length, if each row has a list.
-    length: Option<Scalar>,
+    length: Option<NumberType>,
     numbers: Vec<f64>,
     /// Where each row's list ends in `numbers`.
     ends: Vec<usize>,
@@ -151,18 +151,18 @@ fn read_header(cursor: &mut Cursor) -> Result<Vec<Table>> {
     }
 }
 
-fn scalar(name: &str) -> Result<Scalar> {
+fn scalar(name: &str) -> Result<NumberType> {
     Ok(match name {
-        "char" | "int8" => Scalar::I8,
-        "uchar" | "uint8" => Scalar::U8,
-        "short" | "int16" => Scalar::I16,
-        "ushort" | "uint16" => Scalar::U16,
-        "int" | "int32" => Scalar::I32,
-        "uint" | "uint32" => Scalar::U32,
-        "int64" => Scalar::I64,
-        "uint64" => Scalar::U64,
-        "float" | "float32" => Scalar::F32,
-        "double" | "float64" => Scalar::F64,
+        "char" | "int8" => NumberType::I8,
+        "uchar" | "uint8" => NumberType::U8,
+        "short" | "int16" => NumberType::I16,
+        "ushort" | "uint16" => NumberType::U16,
+        "int" | "int32" => NumberType::I32,
+        "uint" | "uint32" => NumberType::U32,
+        "int64" => NumberType::I64,
+        "uint64" => NumberType::U64,
+        "float" | "float32" => NumberType::F32,
+        "double" | "float64" => NumberType::F64,
         _ => return Err(Error::malformed(format!("{} is no type", quote(name.as_bytes())))),
     })
 }
@@ -190,7 +190,7 @@ impl Table {
         if self.properties.is_empty() {
             return Ok(());
         }
-        cursor.require(self.rows.saturating_mul(self.properties.len()), Scalar::U8)?;
+        cursor.require(self.rows.saturating_mul(self.properties.len()), NumberType::U8)?;
         for _ in 0..self.rows {
             for property in &mut self.properties {
                 let count = property.length.map_or(Ok(1), |length| cursor.count(length))?;
@@ -309,7 +309,7 @@ impl Table {
             let columns: Vec<&Property> = positions.iter().map(|&p| &self.properties[p]).collect();
             let tuple = |row: usize| columns.iter().map(move |column| column.numbers[row]);
             let alike = columns.iter().all(|column| column.scalar == columns[0].scalar);
-            let scalar = if alike { columns[0].scalar } else { Scalar::F64 };
+            let scalar = if alike { columns[0].scalar } else { NumberType::F64 };
             let values = Values::narrowed((0..self.rows).flat_map(tuple).collect(), scalar);
             let mut array = Array::new(name, site, columns.len(), values);
             // With no names, four components would pass for a tensor.

@@ -10,7 +10,7 @@ use crate::io::content::Content;
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines;
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::piece::{Cells, Piece, PieceGeometry, Shape};
 use crate::io::reading::Reading;
 use crate::io::text::{quote, to_str};
@@ -71,7 +71,7 @@ pub(super) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
 
 impl StlFacets {
     fn read_corner(&mut self, cursor: &mut Cursor) -> Result<u32> {
-        let point = cursor.point(Scalar::F32, 3)?;
+        let point = cursor.point(NumberType::F32, 3)?;
         // Adding zero turns −0 into 0. Swapping moves the bits that single precision leaves
         // empty to where the hash does not need them.
         let key = point.map(|x| (x + 0.0).to_bits().swap_bytes());
@@ -84,7 +84,7 @@ impl StlFacets {
     fn read_binary(&mut self, cursor: &mut Cursor, reading: &mut Reading) -> Result<()> {
         cursor.encoding = Encoding::Binary(ByteOrder::Little);
         cursor.take(TITLE)?;
-        let count: usize = cursor.number(Scalar::U32)?;
+        let count: usize = cursor.number(NumberType::U32)?;
         let room = cursor.rest().len() / RECORD;
         ensure!(
             count <= room,

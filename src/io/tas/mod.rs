@@ -8,7 +8,7 @@ use super::codec::{Codec, Reader, Writer};
 use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
-use super::number::{ByteOrder, Scalar};
+use super::number::{ByteOrder, NumberType};
 use super::piece::{Cells, FileNumbers, Piece, PieceGeometry, key};
 use super::reading::Reading;
 use super::records::Framing;
@@ -25,10 +25,11 @@ pub(super) const CODEC: Codec = Codec {
 };
 
 /// The framing, and the type of the integers: the header has 19 of them, and one real.
-fn detect(bytes: &[u8]) -> Option<(Framing, Scalar)> {
+fn detect(bytes: &[u8]) -> Option<(Framing, NumberType)> {
     let (framing, length) = Framing::detect(bytes)?;
-    let integer =
-        [Scalar::I32, Scalar::I64].into_iter().find(|integer| 19 * integer.size() + 8 == length);
+    let integer = [NumberType::I32, NumberType::I64]
+        .into_iter()
+        .find(|integer| 19 * integer.size() + 8 == length);
     Some((framing, integer?))
 }
 
@@ -39,7 +40,7 @@ fn recognise(bytes: &[u8]) -> bool {
 struct Records<'c, 'a> {
     cursor: &'c mut Cursor<'a>,
     framing: Framing,
-    integer: Scalar,
+    integer: NumberType,
 }
 
 impl Records<'_, '_> {
@@ -62,7 +63,7 @@ impl Records<'_, '_> {
             length == needed,
             "the record has {length} bytes, but its {count} entries need {needed}"
         );
-        self.cursor.require(length, Scalar::U8)?;
+        self.cursor.require(length, NumberType::U8)?;
         (0..count).try_for_each(|_| read(self.cursor))?;
         self.framing.close(self.cursor, length)
     }
@@ -108,7 +109,7 @@ struct Named {
 }
 
 impl Named {
-    fn read<const N: usize>(self, cursor: &mut Cursor, integer: Scalar) -> Result<[u32; N]> {
+    fn read<const N: usize>(self, cursor: &mut Cursor, integer: NumberType) -> Result<[u32; N]> {
         let mut indices = [0; N];
         for index in &mut indices {
             *index = cursor.index(integer, self.noun, self.count)?;
@@ -129,10 +130,10 @@ struct TasHeader {
 }
 
 impl TasHeader {
-    fn read(cursor: &mut Cursor, framing: Framing, integer: Scalar) -> Result<Self> {
+    fn read(cursor: &mut Cursor, framing: Framing, integer: NumberType) -> Result<Self> {
         let length = framing.length(cursor)?;
         let [nodes, tetrahedra, edges, _, triangles, _]: [i64; 6] = cursor.array(integer)?;
-        cursor.take(Scalar::F64.size())?;
+        cursor.take(NumberType::F64.size())?;
         let [.., prisms, pyramids, rectangles]: [i64; 13] = cursor.array(integer)?;
         let header = Self {
             nodes: cursor::count(nodes)?,
@@ -169,8 +170,8 @@ fn read_grid(header: &TasHeader, records: &mut Records) -> Result<Piece> {
     let nodes = Named { noun: "node", count: header.nodes };
     let edges = Named { noun: "edge", count: header.edges };
     let mut points = Vec::new();
-    records.each("DS_ND", header.nodes, 3 * Scalar::F64.size(), |cursor| {
-        points.push(cursor.point(Scalar::F64, 3)?);
+    records.each("DS_ND", header.nodes, 3 * NumberType::F64.size(), |cursor| {
+        points.push(cursor.point(NumberType::F64, 3)?);
         Ok(())
     })?;
     let tetrahedra = records.lists::<6>("IDS_EL", header.tetrahedra, edges)?;

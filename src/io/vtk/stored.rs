@@ -1,6 +1,6 @@
 //! How both VTK formats store arrays, extents, and what they say of a data set as a whole.
 
-use crate::io::number::{Scalar, Values};
+use crate::io::number::{NumberType, Values};
 use crate::io::piece::{Piece, Site};
 use crate::io::reading::Reading;
 use crate::mesh::Region;
@@ -8,7 +8,7 @@ use crate::mesh::Region;
 /// What an array holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stored {
-    Numbers(Scalar),
+    Numbers(NumberType),
     Bits,
     Strings,
     Variants,
@@ -16,22 +16,22 @@ pub(super) enum Stored {
 
 impl Stored {
     pub(super) fn is_wide_integer(self) -> bool {
-        matches!(self, Self::Numbers(Scalar::I64 | Scalar::U64))
+        matches!(self, Self::Numbers(NumberType::I64 | NumberType::U64))
     }
 
     /// From a name such as `Float32`, in any letter case.
     pub(super) fn named(name: &str) -> Option<Self> {
         Some(Self::Numbers(match name.trim().to_ascii_lowercase().as_str() {
-            "int8" => Scalar::I8,
-            "uint8" => Scalar::U8,
-            "int16" => Scalar::I16,
-            "uint16" => Scalar::U16,
-            "int32" => Scalar::I32,
-            "uint32" => Scalar::U32,
-            "int64" => Scalar::I64,
-            "uint64" => Scalar::U64,
-            "float32" => Scalar::F32,
-            "float64" => Scalar::F64,
+            "int8" => NumberType::I8,
+            "uint8" => NumberType::U8,
+            "int16" => NumberType::I16,
+            "uint16" => NumberType::U16,
+            "int32" => NumberType::I32,
+            "uint32" => NumberType::U32,
+            "int64" => NumberType::I64,
+            "uint64" => NumberType::U64,
+            "float32" => NumberType::F32,
+            "float64" => NumberType::F64,
             "bit" => return Some(Self::Bits),
             "string" => return Some(Self::Strings),
             _ => return None,

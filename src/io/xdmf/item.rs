@@ -11,7 +11,7 @@ use super::function::ItemFunction;
 use crate::io::container::{DataFile, Hyperslab, SlabAxis};
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{ByteOrder, Scalar, Values};
+use crate::io::number::{ByteOrder, NumberType, Values};
 use crate::io::progress::Progress;
 use crate::io::text;
 use crate::io::xml::XmlElement;
@@ -35,7 +35,7 @@ pub(super) enum ItemOrigin {
     Binary {
         path: PathBuf,
         offset: u64,
-        scalar: Scalar,
+        scalar: NumberType,
         order: ByteOrder,
     },
     Slab(Box<DataItem>, Hyperslab),
@@ -147,7 +147,7 @@ impl<'a> ItemParser<'a> {
         );
         // The precision is 4 unless stated, but text with more digits than that means them.
         let values = match number_type(element.node)? {
-            Scalar::F32 => Values::compact(numbers),
+            NumberType::F32 => Values::compact(numbers),
             scalar => Values::narrowed(numbers, scalar),
         };
         let values = Arc::new(values);
@@ -229,20 +229,20 @@ fn hyperslab(numbers: &[usize]) -> Result<Hyperslab> {
     Ok(Hyperslab((0..rank).map(axis).collect()))
 }
 
-fn number_type(node: &XmlElement) -> Result<Scalar> {
+fn number_type(node: &XmlElement) -> Result<NumberType> {
     let name =
         node.keyword(if node.get("NumberType").is_some() { "NumberType" } else { "DataType" });
     let precision = node.count("Precision")?.unwrap_or(4);
     Ok(match (name.as_str(), precision) {
-        ("char", _) | ("int", 1) => Scalar::I8,
-        ("uchar", _) | ("uint", 1) => Scalar::U8,
-        ("short", _) | ("int", 2) => Scalar::I16,
-        ("ushort", _) | ("uint", 2) => Scalar::U16,
-        ("int" | "integer", 8) => Scalar::I64,
-        ("int" | "integer", _) => Scalar::I32,
-        ("uint", 8) => Scalar::U64,
-        ("uint", _) => Scalar::U32,
-        ("double", _) | (_, 8) => Scalar::F64,
-        _ => Scalar::F32,
+        ("char", _) | ("int", 1) => NumberType::I8,
+        ("uchar", _) | ("uint", 1) => NumberType::U8,
+        ("short", _) | ("int", 2) => NumberType::I16,
+        ("ushort", _) | ("uint", 2) => NumberType::U16,
+        ("int" | "integer", 8) => NumberType::I64,
+        ("int" | "integer", _) => NumberType::I32,
+        ("uint", 8) => NumberType::U64,
+        ("uint", _) => NumberType::U32,
+        ("double", _) | (_, 8) => NumberType::F64,
+        _ => NumberType::F32,
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::io::cursor::{Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::number::{Number, Scalar, Values};
+use crate::io::number::{Number, NumberType, Values};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::Reading;
 use crate::io::text::{self, quote};
@@ -38,7 +38,7 @@ impl Attributes {
                 name(cursor)?;
                 let colours = cursor.parse_count()?;
                 cursor.begin_data();
-                return cursor.values(Scalar::U8, 4 * colours).map(|_| true);
+                return cursor.values(NumberType::U8, 4 * colours).map(|_| true);
             }
             "SCALARS" | "COLOR_SCALARS" | "TEXTURE_COORDINATES" => None,
             "GLOBAL_IDS" | "PEDIGREE_IDS" | "EDGE_FLAGS" => Some(1),
@@ -53,7 +53,7 @@ impl Attributes {
         cursor.section = format!("{keyword} {name:?}");
         let (components, stored) = match (fixed, keyword) {
             (Some(components), _) => (components, stored(cursor)?),
-            (_, "COLOR_SCALARS") => (cursor.parse_count()?, Stored::Numbers(Scalar::U8)),
+            (_, "COLOR_SCALARS") => (cursor.parse_count()?, Stored::Numbers(NumberType::U8)),
             (_, "TEXTURE_COORDINATES") => (cursor.parse_count()?, stored(cursor)?),
             _ => scalars_heading(cursor)?,
         };
@@ -216,16 +216,16 @@ fn stored(cursor: &mut Cursor) -> Result<Stored> {
 fn type_named(word: &[u8]) -> Result<Stored> {
     let name = text::to_str(word).to_ascii_lowercase();
     let scalar = match name.as_str() {
-        "char" | "signed_char" => Scalar::I8,
-        "unsigned_char" => Scalar::U8,
-        "short" => Scalar::I16,
-        "unsigned_short" => Scalar::U16,
-        "int" | "vtkidtype" => Scalar::I32,
-        "unsigned_int" => Scalar::U32,
-        "long" | "long_long" => Scalar::I64,
-        "unsigned_long" | "unsigned_long_long" => Scalar::U64,
-        "float" => Scalar::F32,
-        "double" => Scalar::F64,
+        "char" | "signed_char" => NumberType::I8,
+        "unsigned_char" => NumberType::U8,
+        "short" => NumberType::I16,
+        "unsigned_short" => NumberType::U16,
+        "int" | "vtkidtype" => NumberType::I32,
+        "unsigned_int" => NumberType::U32,
+        "long" | "long_long" => NumberType::I64,
+        "unsigned_long" | "unsigned_long_long" => NumberType::U64,
+        "float" => NumberType::F32,
+        "double" => NumberType::F64,
         "utf8_string" => return Ok(Stored::Strings),
         "variant" => return Ok(Stored::Variants),
         _ => {
@@ -250,7 +250,7 @@ fn data(
     let values = match stored {
         Stored::Numbers(scalar) => Some(cursor.values(scalar, count)?),
         Stored::Bits if binary => Some(stored::unpack_bits(cursor.take(count.div_ceil(8))?, count)),
-        Stored::Bits => Some(cursor.values(Scalar::U8, count)?),
+        Stored::Bits => Some(cursor.values(NumberType::U8, count)?),
         Stored::Strings if binary => {
             for _ in 0..count {
                 // The top two bits of a length say how many bytes it has.

@@ -15,7 +15,7 @@ use crate::io::content::Content;
 use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::journal::Journal;
-use crate::io::number::{ByteOrder, Scalar};
+use crate::io::number::{ByteOrder, NumberType};
 use crate::io::piece::{self, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::progress::Progress;
 use crate::io::reading::{FormatOptions, Reading};
@@ -188,7 +188,7 @@ impl LegacyFile {
             "CELL_TYPES" => {
                 let count = cursor.parse_count()?;
                 cursor.begin_data();
-                self.cells.types = cursor.numbers(Scalar::I32, count)?;
+                self.cells.types = cursor.numbers(NumberType::I32, count)?;
             }
             "POINT_DATA" => self.attributes.site = Some((Site::Point, cursor.parse_count()?)),
             "CELL_DATA" => self.attributes.site = Some((Site::Cell, cursor.parse_count()?)),
@@ -247,7 +247,7 @@ fn lists(cursor: &mut Cursor) -> Result<Lists> {
         if cursor.encoding == Encoding::Text {
             return counted_text(cursor, count);
         }
-        return Lists::from_counted(&cursor.numbers(Scalar::I32, size)?, count);
+        return Lists::from_counted(&cursor.numbers(NumberType::I32, size)?, count);
     }
     let mut offsets: Vec<u32> = attributes::typed(cursor, count)?;
     ensure!(offsets.is_empty() || offsets.remove(0) == 0, "the first offset is not zero");
@@ -258,10 +258,10 @@ fn lists(cursor: &mut Cursor) -> Result<Lists> {
 /// In text each list says how long it is, so the total size, which writers often miscount, is
 /// not needed.
 fn counted_text(cursor: &mut Cursor, count: usize) -> Result<Lists> {
-    cursor.require(count, Scalar::I32)?;
+    cursor.require(count, NumberType::I32)?;
     let mut lists = Lists::default();
     for _ in 0..count {
-        for _ in 0..cursor.count(Scalar::I32)? {
+        for _ in 0..cursor.count(NumberType::I32)? {
             lists.items.push(cursor.parse()?);
         }
         lists.ends.push(cursor::count(lists.items.len() as i64)? as u32);

@@ -6,7 +6,7 @@ use super::grid::VtkGrid;
 use crate::io::atomic::Output;
 use crate::io::error::Result;
 use crate::io::listed::WrittenCell;
-use crate::io::number::{Scalar, with_numbers};
+use crate::io::number::{NumberType, with_numbers};
 use crate::io::piece::{Array, Site};
 use crate::io::vtk::markers::GHOST_TYPE;
 use crate::io::vtk::stored::UNIT_KEY;
@@ -108,10 +108,10 @@ fn write_field(
 fn write_values(out: &mut dyn Write, array: &Array) -> io::Result<()> {
     let values = &array.values;
     let name = match values.scalar() {
-        Scalar::F32 => "float",
-        Scalar::F64 if !array.is_wide_integer => "double",
+        NumberType::F32 => "float",
+        NumberType::F64 if !array.is_wide_integer => "double",
         // VTK takes ghosts in no other type.
-        Scalar::U8 if array.name == GHOST_TYPE => "unsigned_char",
+        NumberType::U8 if array.name == GHOST_TYPE => "unsigned_char",
         _ => {
             writeln!(out, " {WIDE_INTEGER}")?;
             for index in 0..values.len() {
