@@ -24,9 +24,9 @@ const MAX_AVERAGES: usize = 8;
 
 #[derive(Clone, Copy)]
 enum DerivativeAxis {
-    /// One of the element's own.
+    /// One of the element's local directions.
     Local(usize),
-    /// An axis, along which only cell data can be differentiated directly.
+    /// An axis of the world, along which only cell data can be differentiated directly.
     World(usize),
 }
 
@@ -160,8 +160,9 @@ impl<'f> Calculus<'f> {
         direction: DerivativeAxis,
     ) -> Result<Term<'_>, Mistake> {
         let (DerivativeAxis::Local(k) | DerivativeAxis::World(k)) = direction;
-        let within_limit = |order: Order, fits: usize| {
-            if usize::from(order.iter().sum::<u8>()) + fits >= MAX_ORDER {
+        // The gradients that are fitted to cell data count as derivatives too.
+        let within_limit = |order: Order, fitted: usize| {
+            if usize::from(order.iter().sum::<u8>()) + fitted >= MAX_ORDER {
                 return Err(Mistake::Limit { most: MAX_ORDER, what: "nested derivatives" });
             }
             Ok(raised(order, k))

@@ -3,7 +3,8 @@
 use super::program::Program;
 use super::term::{Binary, Leaf, Operation, Order};
 
-/// The highest degree that is told apart from higher ones.
+/// Degrees of products are capped at this, which is beyond any that is resolved, so that they
+/// cannot overflow.
 const MAX_DEGREE: u32 = 24;
 
 /// What the degree of a formula depends on, besides its sources.

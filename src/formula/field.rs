@@ -10,9 +10,9 @@ use smallvec::SmallVec;
 use super::degree::{Degree, MeshDegree};
 use super::operand::tensor_layout;
 use super::program::{Compiled, Program};
-use super::tabulation::{Elements, Tabulation, each_coord, pseudo_inverse};
+use super::tabulation::{Elements, Tabulation, pseudo_inverse};
 use super::term::{FIRST_ORDERS, Leaf, Order};
-use crate::mesh::{Bulk, Coord, Element, Field, FieldInfo, Location};
+use crate::mesh::{Bulk, Element, Field, FieldInfo, Location, each_coord, lerp_coord};
 
 /// Where an element's map is singular, derivatives are taken this share of the way to its centre.
 const NUDGE: f64 = 1e-6;
@@ -37,6 +37,7 @@ struct BoundSource<'a> {
 /// The buffers of one thread, which spare each evaluation its allocations.
 #[derive(Default)]
 struct Workspace {
+    /// The identity of the formula that the tabulation was made for.
     last_served: u64,
     tabulation: Tabulation,
     /// For each source, its values at the nodes, once they are read.
@@ -120,8 +121,7 @@ impl<'a> Formula<'a> {
         let Some(element) = elements.only else { return false };
         let centre = element.reference().centre();
         for point in singular {
-            let coord = coords[point * centre.len()..].iter().zip(centre);
-            let inside: Coord = coord.map(|(c, mid)| c + NUDGE * (mid - c)).collect();
+            let inside = lerp_coord(&coords[point * centre.len()..], centre, NUDGE);
             let value = &mut values[point * self.components()..][..self.components()];
             self.evaluate_as_given(elements, &inside, value);
         }
@@ -279,7 +279,7 @@ impl Field for Formula<'_> {
     }
 
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        // At the same point as last time, the weights are known already.
+        // A constant is always taken at the centre, for which the weights are kept.
         let coord =
             if self.is_constant_on_elements() { element.reference().centre() } else { coord };
         self.evaluate(&Elements::one(element), coord, value);

@@ -15,7 +15,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod apart;
 mod calculus;
 mod chart;
 mod degree;
@@ -24,6 +23,7 @@ mod eigen;
 mod error;
 mod field;
 mod functions;
+mod groups;
 mod operand;
 mod parser;
 mod program;
@@ -34,12 +34,12 @@ mod tabulation;
 mod term;
 mod token;
 
-pub(crate) use apart::groups as component_groups;
 pub(crate) use chart::is_barycentric;
 pub(crate) use degree::MeshDegree;
 pub(crate) use eigen::eigenpairs;
 pub use error::{FormulaError, Mistake};
 pub(crate) use field::Formula;
+pub(crate) use groups::component_groups;
 pub(crate) use operand::{component_names, find_component, tensor_layout};
 pub(crate) use program::{Compiled, FormulaInput, Metric, Program};
 pub(crate) use quality::scaled_jacobian;
@@ -49,6 +49,6 @@ pub use scope::Scope;
 pub(crate) use suggest::luminance_of;
 #[doc(hidden)]
 pub use suggest::{Completion, Suggestion};
-pub(crate) use tabulation::{Elements, Tabulation, each_coord};
+pub(crate) use tabulation::{Elements, Tabulation};
 pub(crate) use term::FIRST_ORDERS;
 pub(crate) use token::quoted;

@@ -14,7 +14,7 @@ pub(super) type Matrix<'g> = [[Term<'g>; 3]; 3];
 /// What a part of a formula stands for.
 #[derive(Clone)]
 pub(super) struct Operand<'g> {
-    /// At least one.
+    /// The components, of which there is at least one.
     pub terms: Vec<Term<'g>>,
     /// A name for each term, or none.
     pub names: Vec<String>,
@@ -95,8 +95,7 @@ impl<'g> Operand<'g> {
     /// An entry that is not stored is that across the diagonal, or else zero.
     pub fn tensor(&self) -> Result<Matrix<'g>, Mistake> {
         let layout = self.layout().ok_or_else(|| self.unlike("a tensor"))?;
-        let stored = |entry| layout.iter().position(|&known| known == entry);
-        let entry = |row, column| match stored([row, column]).or_else(|| stored([column, row])) {
+        let entry = |row, column| match stored_entry(&layout, [row, column]) {
             Some(component) => self.terms[component],
             None => self.terms[0].constant(0.0),
         };
@@ -126,6 +125,7 @@ impl<'g> Operand<'g> {
         Ok(Self { unit: self.unit.clone(), ..term.into() })
     }
 
+    /// The mistake that this is not what was `expected`.
     pub fn unlike(&self, expected: &'static str) -> Mistake {
         Mistake::Shape { expected, found: self.describe() }
     }
@@ -168,6 +168,12 @@ pub(super) fn tensor_entry(name: &str) -> Option<[usize; 2]> {
         let axis = |letter: u8| axes.iter().position(|&axis| axis == letter.to_ascii_lowercase());
         Some([axis(row)?, axis(column)?])
     })
+}
+
+/// The component that holds an entry of a tensor, or else the one across the diagonal.
+fn stored_entry(layout: &[[usize; 2]], [row, column]: [usize; 2]) -> Option<usize> {
+    let stored = |entry| layout.iter().position(|&known| known == entry);
+    stored([row, column]).or_else(|| stored([column, row]))
 }
 
 /// The row and column of each component, if they make a tensor.
@@ -213,11 +219,7 @@ pub(crate) fn find_component(components: usize, names: &[String], wanted: &str) 
         return named;
     }
     match tensor_layout(components, names) {
-        Some(layout) if wanted.len() == 2 => {
-            let [row, column] = tensor_entry(wanted)?;
-            let stored = |entry| layout.iter().position(|&known| known == entry);
-            stored([row, column]).or_else(|| stored([column, row]))
-        }
+        Some(layout) if wanted.len() == 2 => stored_entry(&layout, tensor_entry(wanted)?),
         Some(_) => None,
         None => AXES.iter().take(components).position(|axis| axis.eq_ignore_ascii_case(wanted)),
     }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::apart::groups;
 use super::calculus::Calculus;
 use super::error::{FormulaError, Mistake};
 use super::functions::BUILTINS;
+use super::groups::component_groups;
 use super::operand::Operand;
 use super::parser::{Postfix, parse};
 use super::program::Compiled;
@@ -73,7 +73,7 @@ impl<'a> Scope<'a> {
     /// The names of fields, of definitions, and of vectors and tensors that are kept apart.
     pub(super) fn names(&self) -> Vec<String> {
         let fields = self.fields.iter().map(|info| info.name.clone());
-        let groups = groups(self.fields).into_iter().map(|group| group.name);
+        let groups = component_groups(self.fields).into_iter().map(|group| group.name);
         let mut names = Vec::new();
         for name in fields.chain(self.definitions.keys().cloned()).chain(groups) {
             if !names.contains(&name) {
@@ -160,7 +160,8 @@ impl<'g> Compiler<'g> {
         if !self.scope.fields.iter().any(|info| info.name.contains(name)) {
             return None;
         }
-        let group = groups(self.scope.fields).into_iter().find(|group| group.name == name)?;
+        let group =
+            component_groups(self.scope.fields).into_iter().find(|group| group.name == name)?;
         let terms = group.members.iter().map(|&member| self.calculus.field(member).terms[0]);
         let unit = self.scope.fields[group.members[0]].unit.clone();
         Some(Operand { terms: terms.collect(), names: group.component_names, unit })

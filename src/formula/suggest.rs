@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::apart::groups;
 use super::functions::BUILTINS;
+use super::groups::component_groups;
 use super::operand::{component_names, tensor_layout};
 use super::scope::Scope;
 use super::token::{is_name_char, quoted};
@@ -77,7 +77,7 @@ impl Scope<'_> {
     /// whose components are kept apart, as `disp` is in `disp_x` and `disp_y`.
     pub(crate) fn further_names(&self) -> Vec<Suggestion> {
         let defined = self.definitions.iter().map(|(name, formula)| Suggestion::new(name, formula));
-        let grouped = groups(self.fields).into_iter().map(|group| {
+        let grouped = component_groups(self.fields).into_iter().map(|group| {
             let members = group.members.iter().map(|&member| self.fields[member].name.as_str());
             Suggestion::new(group.name, members.collect::<Vec<_>>().join(", "))
         });

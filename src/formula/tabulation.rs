@@ -9,7 +9,8 @@ use glam::DVec3;
 
 use super::chart::Chart;
 use super::term::Order;
-use crate::mesh::{Element, ElementDescription, Point, Value};
+use crate::mesh::inversion::dual_basis;
+use crate::mesh::{Element, ElementDescription, Point, Value, each_coord};
 use crate::shape::Family;
 
 /// Degrees beyond the stated one that a derivative allows for: the bubbles of enriched elements
@@ -80,6 +81,7 @@ pub(crate) struct Tabulation {
     /// The first `known` hold. The others are kept for their memory.
     orders: Vec<DerivativeWeights>,
     known: usize,
+    /// Room for the weights of all nodes at one point, and at one place of its stencil.
     dense: Vec<f64>,
     weights: Vec<f64>,
 }
@@ -144,13 +146,13 @@ impl Tabulation {
         nodal: &[f64],
         samples: &mut Vec<f64>,
     ) -> Option<()> {
-        let rows = self.rows(elements, order)?;
-        samples.resize(elements.len() * rows.rows.len() * width, 0.0);
+        let weights = self.weights_for(elements, order)?;
+        samples.resize(elements.len() * weights.rows.len() * width, 0.0);
         let stride = elements.nodes() * width;
         match width {
-            1 => rows.apply::<1>(stride, 1, 0, nodal, samples),
-            3 => rows.apply::<3>(stride, 3, 0, nodal, samples),
-            _ => (0..width).for_each(|k| rows.apply::<1>(stride, width, k, nodal, samples)),
+            1 => weights.apply::<1>(stride, 1, 0, nodal, samples),
+            3 => weights.apply::<3>(stride, 3, 0, nodal, samples),
+            _ => (0..width).for_each(|k| weights.apply::<1>(stride, width, k, nodal, samples)),
         }
         Some(())
     }
@@ -195,8 +197,8 @@ impl Tabulation {
     }
 
     #[inline]
-    fn rows(&mut self, elements: &Elements, order: Order) -> Option<&DerivativeWeights> {
-        let known = self.orders[..self.known].iter().position(|rows| rows.order == order);
+    fn weights_for(&mut self, elements: &Elements, order: Order) -> Option<&DerivativeWeights> {
+        let known = self.orders[..self.known].iter().position(|weights| weights.order == order);
         let place = match known {
             Some(place) => place,
             None => self.tabulate(elements, order)?,
@@ -204,7 +206,7 @@ impl Tabulation {
         Some(&self.orders[place])
     }
 
-    /// Adds the rows of an order, and returns their place.
+    /// Adds the weights of an order, and returns their place.
     fn tabulate(&mut self, elements: &Elements, order: Order) -> Option<usize> {
         let shape = elements.shape;
         let reference = shape.reference();
@@ -226,18 +228,13 @@ impl Tabulation {
             match chart {
                 Some(chart) if is_derivative => {
                     dense.fill(0.0);
-                    chart.stencil(
-                        reference,
-                        coord,
-                        order,
-                        degree(shape, chart),
-                        |there, factor| {
-                            shape.shape_functions(there, weights);
-                            for (sum, weight) in dense.iter_mut().zip(&*weights) {
-                                *sum += factor * weight;
-                            }
-                        },
-                    );
+                    let degree = degree(shape, chart);
+                    chart.stencil(reference, coord, order, degree, |there, factor| {
+                        shape.shape_functions(there, weights);
+                        for (sum, weight) in dense.iter_mut().zip(&*weights) {
+                            *sum += factor * weight;
+                        }
+                    });
                 }
                 _ => shape.shape_functions(coord, dense),
             }
@@ -297,30 +294,14 @@ fn degree(shape: &dyn ElementDescription, chart: &Chart) -> usize {
     }
 }
 
-/// The coordinates of each of some points. An element without coordinates has just one point.
-pub(crate) fn each_coord(coords: &[f64], length: usize) -> impl ExactSizeIterator<Item = &[f64]> {
-    let count = coords.len().checked_div(length).unwrap_or(1);
-    (0..count).map(move |point| &coords[point * length..][..length])
-}
-
 /// The rows of the pseudo-inverse of the matrix whose columns are the first `dimension` tangents.
 /// `None` where they are not independent, as at a pyramid's apex or on a collapsed edge.
 #[inline]
-pub(super) fn pseudo_inverse([u, v, w]: [DVec3; 3], dimension: usize) -> Option<[DVec3; 3]> {
+pub(super) fn pseudo_inverse(tangents: [DVec3; 3], dimension: usize) -> Option<[DVec3; 3]> {
     /// A tangent that is shorter than this share of another is zero but for rounding.
     const VANISHING: f64 = 1e-12;
 
-    let (rows, determinant) = match dimension {
-        0 => return Some([DVec3::ZERO; 3]),
-        1 => ([u, DVec3::ZERO, DVec3::ZERO], u.length_squared()),
-        2 => {
-            let normal = u.cross(v);
-            ([v.cross(normal), normal.cross(u), DVec3::ZERO], normal.length_squared())
-        }
-        _ => ([v.cross(w), w.cross(u), u.cross(v)], u.dot(v.cross(w))),
-    };
-    let scale = determinant.recip();
-    let rows = [rows[0] * scale, rows[1] * scale, rows[2] * scale];
+    let rows = dual_basis(tangents, dimension);
     let size = |[a, b, c]: [DVec3; 3]| (a.abs() + b.abs() + c.abs()).element_sum();
-    (size(rows) * size([u, v, w]) < VANISHING.recip()).then_some(rows)
+    (dimension == 0 || size(rows) * size(tangents) < VANISHING.recip()).then_some(rows)
 }

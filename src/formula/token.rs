@@ -73,7 +73,7 @@ pub(super) fn next(text: &str, from: usize) -> Result<(Token<'_>, Range<usize>),
     } else if first == '"' {
         let length = quoted_length(rest).ok_or_else(|| expected("a closing \"", rest.len()))?;
         (Token::Name(rest[1..length - 1].replace("\"\"", "\"").into()), length)
-    } else if let Some((written, sign)) = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign)) {
+    } else if let Some((written, sign)) = SIGNS.iter().find(|(form, _)| rest.starts_with(form)) {
         (Token::Sign(sign), written.len())
     } else {
         let what = "a number, a name or an operator; put an odd name in double quotes";

@@ -71,7 +71,7 @@ fn have_same_elements<'m>(a: &Indexed<'m>, b: &Indexed<'m>) -> bool {
 }
 
 impl<'a> Compared<'a> {
-    /// The mesh of the `own` one among the steps of some data sets.
+    /// The mesh of the data set numbered `own`, given the current step of each.
     pub fn new(steps: Vec<Step<'a>>, own: usize, twins: &KnownTwins) -> Self {
         let mesh = steps[own].indexed();
         let lender = |step: &Step<'a>| {
@@ -101,7 +101,7 @@ impl Mesh3d for Compared<'_> {
                     Some(shared) => {
                         Box::new(Resampled::new(info, field, other.clone(), shared, place))
                     }
-                    None => Box::new(Renamed { info, field }),
+                    None => Box::new(RenamedField { info, field }),
                 });
             }
         }
@@ -110,12 +110,12 @@ impl Mesh3d for Compared<'_> {
 }
 
 /// A field under another name.
-struct Renamed<'a> {
+struct RenamedField<'a> {
     info: FieldInfo,
     field: Box<dyn Field + 'a>,
 }
 
-impl Field for Renamed<'_> {
+impl Field for RenamedField<'_> {
     fn info(&self) -> FieldInfo {
         self.info.clone()
     }

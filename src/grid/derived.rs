@@ -12,12 +12,12 @@ use crate::shape::Family;
 pub(super) type Nodes = SmallVec<[u16; 8]>;
 
 /// A field, read through `origin`, which fetches an element's original.
-pub(super) struct Derived<'m, O> {
+pub(super) struct DerivedField<'m, O> {
     field: Box<dyn Field + 'm>,
     origin: O,
 }
 
-impl<'m, O> Derived<'m, O>
+impl<'m, O> DerivedField<'m, O>
 where
     O: Fn(&Element, &mut Element<'m>) -> Nodes + Copy + Send + Sync + 'm,
 {
@@ -32,7 +32,7 @@ where
     }
 }
 
-impl<'m, O> Field for Derived<'m, O>
+impl<'m, O> Field for DerivedField<'m, O>
 where
     O: Fn(&Element, &mut Element<'m>) -> Nodes + Copy + Send + Sync + 'm,
 {

@@ -22,6 +22,7 @@ impl<'a> Ghosts<'a> {
     #[inline]
     pub fn are_among(&self, cells: &[usize]) -> bool {
         let Some(mask) = &self.0 else { return false };
+        // A view is read many rows at a time, and so many fit on the stack.
         let mut marks = [0.0; 64];
         cells.chunks(marks.len()).any(|cells| {
             mask.gather(cells, 1, &mut marks);

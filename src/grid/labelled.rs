@@ -1,8 +1,8 @@
 //! What a solver says about a mesh beside its elements: regions, boundary tags and node numbers.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
+use super::vertex_key::{self, VertexKey};
 use super::{ArrayView, GridError};
 use crate::mesh::{Element, Mesh3d, Region, forward};
 
@@ -13,8 +13,8 @@ use crate::mesh::{Element, Mesh3d, Region, forward};
 #[derive(Clone, Debug, Default)]
 pub struct Labels {
     regions: Vec<Region>,
-    /// The tag of each face, by its vertices in ascending order.
-    faces: FxHashMap<SmallVec<[usize; 4]>, i32>,
+    /// The tag of each face.
+    faces: FxHashMap<VertexKey, i32>,
     names: Vec<(i32, String)>,
 }
 
@@ -36,16 +36,9 @@ impl Labels {
             self.names.push((tag, name.into()));
         }
         for corners in faces {
-            self.faces.entry(in_order(corners.iter().copied())).or_insert(tag);
+            self.faces.entry(vertex_key::of(corners.iter().copied())).or_insert(tag);
         }
     }
-}
-
-fn in_order(vertices: impl Iterator<Item = usize>) -> SmallVec<[usize; 4]> {
-    let mut vertices: SmallVec<_> = vertices.collect();
-    vertices.sort_unstable();
-    vertices.dedup();
-    vertices
 }
 
 /// A view of a mesh with [`Labels`] or node numbers, in place of any that it has.
@@ -90,6 +83,7 @@ impl<'a, M: Mesh3d> Labelled<'a, M> {
         Ok(Self { node_numbers: Some(numbers), ..self })
     }
 
+    /// The labels, if they have any boundary tags.
     fn tagging(&self) -> Option<&'a Labels> {
         self.labels.filter(|labels| !labels.names.is_empty())
     }
@@ -100,9 +94,7 @@ impl<M: Mesh3d> Mesh3d for Labelled<'_, M> {
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
         let Some(labels) = self.tagging() else { return self.mesh.boundary_tag(element, face) };
-        let corners = element.reference().face(face).iter();
-        let vertices = corners.filter_map(|&corner| element.vertex_indices().get(corner).copied());
-        labels.faces.get(&in_order(vertices)).copied()
+        labels.faces.get(&vertex_key::of_corners(element, element.reference().face(face))).copied()
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {

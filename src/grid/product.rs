@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use smallvec::SmallVec;
 
 use super::array::{ArraySize, Fields};
-use super::derived::Derived;
+use super::derived::DerivedField;
 use super::{
     ArrayField, GLANCE, GridError, built_unlocked, linear_shape, stamp, vertex_bound, whole_layout,
 };
@@ -31,6 +31,7 @@ pub struct Product<'a> {
     elements: [usize; 2],
     /// A number above each operand's vertex indices, once all is seen to fit.
     vertices: OnceLock<Result<[usize; 2], GridError>>,
+    /// The sizes of the arrays, which are checked with the operands.
     arrays: Vec<ArraySize>,
     fields: Fields<'a>,
 }
@@ -47,7 +48,7 @@ impl<'a> Product<'a> {
         super::check_size([n, m, 1])?;
         let vertices = OnceLock::new();
         let fields = Fields::default();
-        Self { operands, elements: [n, m], vertices, arrays: Vec::new(), fields }.glanced_at()
+        Self { operands, elements: [n, m], vertices, arrays: Vec::new(), fields }.checked_if_small()
     }
 
     /// Adds an array with a tuple for each vertex or each element of the product.
@@ -58,11 +59,11 @@ impl<'a> Product<'a> {
         self.arrays.push(field.size());
         self.fields.push(field);
         self.vertices = OnceLock::new();
-        self.glanced_at()
+        self.checked_if_small()
     }
 
-    /// Checks at once a product whose operands are small.
-    fn glanced_at(self) -> Result<Self, GridError> {
+    /// Large operands are checked on first use instead.
+    fn checked_if_small(self) -> Result<Self, GridError> {
         if self.elements.iter().all(|&count| count <= GLANCE) {
             self.vertices().map_err(GridError::clone)?;
         }
@@ -97,6 +98,7 @@ impl<'a> Product<'a> {
         Ok(vertices)
     }
 
+    /// Fetches the element of an operand from which the one of this index is made.
     fn factor<'m>(&'m self, operand: usize, index: usize, element: &mut Element<'m>) -> bool {
         let own = [index % self.elements[0], index / self.elements[0]][operand];
         self.operands[operand].element(own, element)
@@ -116,7 +118,7 @@ impl Mesh3d for Product<'_> {
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         let of_operand = |operand: usize| {
-            Derived::all(self.operands[operand].fields(), move |element, original| {
+            DerivedField::all(self.operands[operand].fields(), move |element, original| {
                 self.factor(operand, element.index(), original);
                 pairs(element.points().len()).iter().map(|pair| pair[operand] as u16).collect()
             })
@@ -158,27 +160,34 @@ impl Mesh3d for Product<'_> {
     }
 
     fn error(&self) -> Option<BoxError> {
-        self.operands
-            .iter()
-            .find_map(Mesh3d::error)
-            .or_else(|| Some(self.vertices().err()?.clone().into()))
+        let misfit = || Some(self.vertices().err()?.clone().into());
+        self.operands.iter().find_map(Mesh3d::error).or_else(misfit)
     }
 
     /// Two rectangular grids make one, whose first index is the line's.
     fn regions(&self) -> Vec<Region> {
-        let mut size = [1; 3];
-        let mut used = 0;
+        let mut lengths = Vec::new();
         for operand in self.operands {
             match whole_layout(operand) {
                 Some((_, layout)) if layout.topology == Topology::Rectangular => {
-                    for axis in layout.axes() {
-                        size[used] = layout.size[axis];
-                        used += 1;
-                    }
+                    lengths.extend(layout.axes().map(|axis| layout.size[axis]));
                 }
                 _ => return Vec::new(),
             }
         }
+        // Operands that do not fit may not have been checked yet.
+        if lengths.len() > 3 {
+            return Vec::new();
+        }
+        let size = [0, 1, 2].map(|axis| lengths.get(axis).copied().unwrap_or(1));
         vec![Region::structured("grid", 0, Layout::new(size, Topology::Rectangular))]
     }
+}
+
+#[test]
+fn large_operands_of_too_many_dimensions_give_an_error_and_no_region() {
+    let sheet = super::Structured::uniform([5, 5, 1], [0.0; 3], [1.0; 3]).unwrap();
+    let product = Product::new(&sheet, &sheet).unwrap();
+    assert!(product.regions().is_empty());
+    assert!(product.error().unwrap().to_string().contains("cannot be a factor"));
 }

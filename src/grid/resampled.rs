@@ -16,7 +16,8 @@ const TABLES: usize = 64;
 /// What the fields of one mesh keep while they are lent to another.
 pub(super) struct Resampling {
     locator: NearLocator,
-    /// For each field. Some two dozen tetrahedra ask for each node, which is located once.
+    /// For each field, its values at the borrower's nodes. Some two dozen tetrahedra ask for each
+    /// node, which is located once.
     at_nodes: Vec<OnceLock<[Mutex<ValuesAtNodes>; TABLES]>>,
 }
 

@@ -5,10 +5,9 @@
 use std::hash::Hasher;
 use std::ops::Deref;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHasher;
 
-use super::stamp;
-use crate::index::key;
+use super::{IndexSet, stamp};
 use crate::mesh::{
     Across, Bulk, Element, ElementDescription, Mesh3d, Neighbour, Point, Region, Revision,
     for_each_element, forward,
@@ -32,39 +31,6 @@ impl Role {
     }
 }
 
-/// A set of indices with a bit for each, that stays small however large their gaps.
-#[derive(Default)]
-pub(crate) struct IndexSet(FxHashMap<usize, u64>);
-
-impl IndexSet {
-    #[inline]
-    pub fn contains(&self, index: usize) -> bool {
-        self.0.get(&(index / 64)).is_some_and(|word| word >> (index % 64) & 1 == 1)
-    }
-
-    /// A number that is the same only for sets of the same indices.
-    pub fn stamp(&self) -> u64 {
-        self.0
-            .iter()
-            .map(|(&place, &word)| key::join(place as u64, word))
-            .fold(0, u64::wrapping_add)
-    }
-}
-
-impl Extend<usize> for IndexSet {
-    fn extend<I: IntoIterator<Item = usize>>(&mut self, indices: I) {
-        indices.into_iter().for_each(|i| *self.0.entry(i / 64).or_default() |= 1 << (i % 64));
-    }
-}
-
-impl FromIterator<usize> for IndexSet {
-    fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> Self {
-        let mut set = Self::default();
-        set.extend(indices);
-        set
-    }
-}
-
 /// Some elements of another mesh, with no copy. `M` is a reference, `Box` or `Arc`.
 ///
 /// ```
@@ -81,7 +47,7 @@ pub struct Subset<M, R> {
     /// The regions that stand in for the mesh's own.
     regions: Option<Vec<Region>>,
     /// A stamp for the roles, if there is a quicker one than asking for them all.
-    roles: Option<u64>,
+    stamp_of_roles: Option<u64>,
 }
 
 crate::debug::debug_by!(Subset < M, R > {});
@@ -102,7 +68,7 @@ impl<M: Deref<Target: Mesh3d>> Subset<M, ()> {
 impl<M: Deref<Target: Mesh3d>, R: Fn(usize) -> Role> Subset<M, R> {
     /// The view in which each element has the role that `role` gives its index.
     pub fn new(mesh: M, role: R) -> Self {
-        Self { mesh, role, regions: None, roles: None }
+        Self { mesh, role, regions: None, stamp_of_roles: None }
     }
 
     pub(crate) fn with_regions(self, regions: Vec<Region>) -> Self {
@@ -110,7 +76,7 @@ impl<M: Deref<Target: Mesh3d>, R: Fn(usize) -> Role> Subset<M, R> {
     }
 
     pub(crate) fn with_stamp_of_roles(self, stamp: u64) -> Self {
-        Self { roles: Some(stamp), ..self }
+        Self { stamp_of_roles: Some(stamp), ..self }
     }
 
     /// A hash of every element's role. A closure may give other answers at each of a solver's steps.
@@ -189,7 +155,8 @@ where
     }
 
     fn revision(&self) -> Option<Revision> {
-        Some(stamp::of_view(self.mesh.revision()?, self.roles.unwrap_or_else(|| self.hash_roles())))
+        let whole = self.mesh.revision()?;
+        Some(stamp::of_view(whole, self.stamp_of_roles.unwrap_or_else(|| self.hash_roles())))
     }
 
     fn regions(&self) -> Vec<Region> {

@@ -55,18 +55,18 @@ enum RowLayout {
 }
 
 /// What a view's numbers are read as: values or indices.
-pub(super) trait Entry: Copy {
+pub(super) trait ReadAs: Copy {
     fn from_stored(number: impl Stored) -> Self;
 }
 
-impl Entry for f64 {
+impl ReadAs for f64 {
     #[inline(always)]
     fn from_stored(number: impl Stored) -> Self {
         number.value()
     }
 }
 
-impl Entry for usize {
+impl ReadAs for usize {
     #[inline(always)]
     fn from_stored(number: impl Stored) -> Self {
         number.index()
@@ -222,13 +222,13 @@ impl<'a> ArrayView<'a> {
 
     /// The first number of a row.
     #[inline]
-    pub(super) fn get<E: Entry + Default>(&self, row: usize) -> E {
+    pub(super) fn get<E: ReadAs + Default>(&self, row: usize) -> E {
         let mut entry = [E::default()];
         Strip { columns: 1, ..self.first }.gather(&[row], 1, &mut entry);
         entry[0]
     }
 
-    /// The same as a value.
+    /// The first number of a row, as a value.
     #[inline]
     pub(crate) fn number(&self, row: usize) -> f64 {
         self.get(row)
@@ -238,7 +238,7 @@ impl<'a> ArrayView<'a> {
     ///
     /// A row that does not exist gives other numbers of the array, or a panic.
     #[inline]
-    pub(super) fn gather<E: Entry>(&self, rows: &[usize], width: usize, out: &mut [E]) {
+    pub(super) fn gather<E: ReadAs>(&self, rows: &[usize], width: usize, out: &mut [E]) {
         let mut column = 0;
         for strip in self.strips() {
             if let Some(out) = out.get_mut(column..) {
@@ -282,7 +282,7 @@ impl Strip<'_> {
         })
     }
 
-    fn gather<E: Entry>(&self, rows: &[usize], width: usize, out: &mut [E]) {
+    fn gather<E: ReadAs>(&self, rows: &[usize], width: usize, out: &mut [E]) {
         match self.number {
             NumberType::I8 => self.gather_as::<i8, E>(rows, width, out),
             NumberType::U8 => self.gather_as::<u8, E>(rows, width, out),
@@ -297,7 +297,7 @@ impl Strip<'_> {
         }
     }
 
-    fn gather_as<T: Stored, E: Entry>(&self, rows: &[usize], width: usize, out: &mut [E]) {
+    fn gather_as<T: Stored, E: ReadAs>(&self, rows: &[usize], width: usize, out: &mut [E]) {
         let is_packed = self.column_stride == size_of::<T>() as isize && self.columns == width;
         let row_size = (width * size_of::<T>()) as isize;
         match self.rows {
@@ -340,7 +340,7 @@ impl Strip<'_> {
 
     /// Rows whose `N` numbers follow one another, by their distances from the first row.
     #[inline(always)]
-    fn gather_packed<T: Stored, E: Entry, const N: usize>(
+    fn gather_packed<T: Stored, E: ReadAs, const N: usize>(
         &self,
         rows: impl Iterator<Item = isize>,
         out: &mut [E],
@@ -353,7 +353,7 @@ impl Strip<'_> {
 
     /// Column by column, since a long loop with fixed strides is the quickest.
     #[inline(always)]
-    fn gather_columns<T: Stored, E: Entry>(
+    fn gather_columns<T: Stored, E: ReadAs>(
         &self,
         rows: impl Iterator<Item = isize> + Clone,
         width: usize,
@@ -378,7 +378,7 @@ impl Strip<'_> {
 
 /// Converts numbers that follow one another.
 #[inline(always)]
-fn convert<T: Stored, E: Entry>(bytes: &[u8], out: &mut [E]) {
+fn convert<T: Stored, E: ReadAs>(bytes: &[u8], out: &mut [E]) {
     for (out, bytes) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
         *out = E::from_stored(bytemuck::pod_read_unaligned::<T>(bytes));
     }

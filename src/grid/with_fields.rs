@@ -1,5 +1,6 @@
 //! Further fields on a mesh that is finished, such as a file's.
 
+use super::array::Fields;
 use crate::mesh::{Field, Mesh3d, forward};
 
 /// A view of a mesh with some more fields, which hide those of the same name.
@@ -16,7 +17,7 @@ use crate::mesh::{Field, Mesh3d, forward};
 /// ```
 pub struct WithFields<'a, M> {
     mesh: M,
-    added: Vec<Box<dyn Field + 'a>>,
+    added: Fields<'a>,
 }
 
 crate::debug::debug_by!(WithFields<'a, M> {});
@@ -24,12 +25,12 @@ crate::debug::debug_by!(WithFields<'a, M> {});
 impl<'a, M: Mesh3d> WithFields<'a, M> {
     /// A view that so far adds no field.
     pub fn new(mesh: M) -> Self {
-        Self { mesh, added: Vec::new() }
+        Self { mesh, added: Fields::default() }
     }
 
     /// Adds a field, which must have values for all of the mesh's vertex or element indices.
     pub fn with_field(mut self, field: impl Field + 'a) -> Self {
-        self.added.push(Box::new(field));
+        self.added.push(field);
         self
     }
 }
@@ -38,10 +39,11 @@ impl<M: Mesh3d> Mesh3d for WithFields<'_, M> {
     forward!(self.mesh => elements, provenance, boundary_tag, boundary_names, regions, revision);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        let names: Vec<String> = self.added.iter().map(|field| field.info().name).collect();
+        let added = self.added.lend();
+        let names: Vec<String> = added.iter().map(|field| field.info().name).collect();
         let mut fields = self.mesh.fields();
         fields.retain(|field| !names.contains(&field.info().name));
-        fields.extend(self.added.iter().map(|field| Box::new(&**field) as Box<dyn Field>));
+        fields.extend(added);
         fields
     }
 }

@@ -7,9 +7,9 @@ use super::extremes::Extreme;
 use super::patch::Patch;
 use super::quadrature::{GaussPoint, rule};
 use super::tally::Tally;
-use crate::formula::{Elements, FIRST_ORDERS, Formula, Tabulation, each_coord, is_barycentric};
+use crate::formula::{Elements, FIRST_ORDERS, Formula, Tabulation, is_barycentric};
 use crate::index::{Span, magnitude};
-use crate::mesh::{Coord, Element, ElementDescription, Point};
+use crate::mesh::{Coord, Element, ElementDescription, Point, each_coord};
 use crate::shape::Family;
 
 /// What a measurement may spend on more than the least sensible degree, in Gauss points times nodes.

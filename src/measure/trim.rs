@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::patch::Patch;
 use crate::extract::Level;
 use crate::index::Indexed;
-use crate::mesh::{Coord, Element};
+use crate::mesh::{Coord, Element, lerp_coord};
 
 /// A quadratic strays from its interpolant by at most 1.5 times as much as on the worst edge. The
 /// rest is a margin for higher degrees.
@@ -134,7 +134,7 @@ impl<'a> Trimmer<'a> {
         edge @ [a, b]: [usize; 2],
     ) -> Midpoint {
         let corners = &sampled.simplex.corners;
-        let coord = between(&corners[a], &corners[b], 0.5);
+        let coord = lerp_coord(&corners[a], &corners[b], 0.5);
         let g = self.g(element, &coord);
         let deviation = (g - (sampled.g[a] + sampled.g[b]) / 2.0).abs();
         // The length counts too, since a function can bend within a simplex and on none of its edges.
@@ -194,7 +194,7 @@ impl Sampled {
 
     fn crossing(&self, [a, b]: [usize; 2]) -> Coord {
         let corners = &self.simplex.corners;
-        between(&corners[a], &corners[b], self.g[a] / (self.g[a] - self.g[b]))
+        lerp_coord(&corners[a], &corners[b], self.g[a] / (self.g[a] - self.g[b]))
     }
 
     /// Splits at one crossing after another, until each simplex lies on one side.
@@ -210,10 +210,6 @@ impl Sampled {
             self.with_corner(end, &crossing, 0.0).cut(emit);
         }
     }
-}
-
-fn between(a: &[f64], b: &[f64], share: f64) -> Coord {
-    a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
 }
 
 fn mean(corners: &[Coord]) -> Coord {

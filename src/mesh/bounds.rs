@@ -81,7 +81,10 @@ impl Bounds {
 
     /// The axes along which the box has no thickness to speak of.
     pub(crate) fn flat_axes(&self) -> glam::BVec3 {
-        self.extent().cmple(DVec3::splat(1e-6 * self.diagonal()))
+        /// A thickness below this share of the diagonal is the rounding of single precision.
+        const FLAT: f64 = 1e-6;
+
+        self.extent().cmple(DVec3::splat(FLAT * self.diagonal()))
     }
 
     /// The number of axes along which the box is not flat.

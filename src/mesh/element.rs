@@ -4,10 +4,7 @@ use glam::DVec3;
 use smallvec::{SmallVec, smallvec};
 
 use super::node_list::NodeList;
-use super::{Containment, ElementDescription, Point, Reference};
-
-/// Local coordinates; on the stack for all shapes but general polyhedra.
-pub(crate) type Coord = SmallVec<[f64; 4]>;
+use super::{Containment, Coord, ElementDescription, Point, Reference};
 
 /// One element of a mesh: its description, its nodes, and its place in the mesh.
 ///
@@ -277,38 +274,6 @@ impl<'m> Element<'m> {
     #[inline]
     pub(crate) fn is_inverted(&self) -> bool {
         self.reference().is_mirrored(self.points())
-    }
-
-    /// Twice the area of `face` times its normal, by the order of the reference's face list.
-    pub(crate) fn face_normal(&self, face: usize) -> DVec3 {
-        let corners = self.reference().face(face);
-        let spoke = |v: usize| self.point(v) - self.point(corners[0]);
-        corners[1..].windows(2).map(|pair| spoke(pair[0]).cross(spoke(pair[1]))).sum()
-    }
-
-    /// The mean of a face's vertices.
-    pub(crate) fn face_centre(&self, face: usize) -> DVec3 {
-        let corners = self.reference().face(face);
-        let first = self.point(corners[0]);
-        let sum: DVec3 = corners[1..].iter().map(|&vertex| self.point(vertex) - first).sum();
-        first + sum / corners.len() as f64
-    }
-
-    /// The unit vector that leads straight out through a face, or zero if that has collapsed. For a
-    /// surface or a line it lies within the element. Curvature is left out.
-    pub(crate) fn outward_normal(&self, face: usize) -> DVec3 {
-        let outwards = match *self.reference().face(face) {
-            [end] => self.point(end) - DVec3::from(self.centre()),
-            [from, to] => {
-                let spoke = |vertex: usize| self.point(vertex) - self.point(0);
-                let sides = super::sides(self.reference().outline());
-                let area: DVec3 = sides.map(|[a, b]| spoke(a).cross(spoke(b))).sum();
-                (self.point(to) - self.point(from)).cross(area)
-            }
-            _ if self.is_inverted() => -self.face_normal(face),
-            _ => self.face_normal(face),
-        };
-        outwards.normalize_or_zero()
     }
 }
 

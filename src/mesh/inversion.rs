@@ -10,7 +10,7 @@
 use glam::{DMat3, DVec3};
 use smallvec::SmallVec;
 
-use super::{Bounds, Containment, Coord, Element, Reference};
+use super::{Bounds, Containment, Coord, Element, Reference, lerp_coord};
 
 /// Newton's method takes four or five steps. Towards a collapsed edge it only halves the error with
 /// each, and this many bring that to the inside test's slack.
@@ -43,6 +43,23 @@ const MAX_UNCERTAINTY: f64 = 1e-3;
 /// A point this near to a surface or a line, as a share of its size, is taken to be on that sheet
 /// of it. A traced particle stays nearer, and is spared the search for another sheet.
 const ON_SHEET: f64 = 1e-4;
+
+/// An offset this small, as a share of the tangents, is the map's own rounding: the point is found.
+const FOUND: f64 = 1e-13;
+
+/// The same where the map is singular, and no further step could make the offset smaller.
+const FOUND_IF_SINGULAR: f64 = 1e-12;
+
+/// A step that is no shorter than this share of the last one does not converge. Even towards a
+/// collapsed edge each is half the last.
+const STALLED: f64 = 0.8;
+
+/// A step up to this length, in local units, is near to converging, and needs no test against
+/// [`REACH`].
+const SHORT_STEP: f64 = 0.1;
+
+/// The iteration gives up when it has pulled out of the element so often. Once can be an overshoot.
+const MAX_ESCAPES: usize = 2;
 
 /// The offset of a position from the point that is sought, and its derivatives along
 /// [`Reference::axes`].
@@ -164,13 +181,13 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
             let (offset, tangents) = (self.map)(coord);
             // On a collapsed edge the map is singular, but the point may be found already.
             let size = tangents.iter().map(|tangent| tangent.abs()).sum::<DVec3>();
-            if offset.abs().cmple(1e-13 * size).all()
+            if offset.abs().cmple(FOUND * size).all()
                 && reference.check_inside(coord, Reference::SLACK) == Containment::Inside
             {
                 return Convergence::Inside;
             }
             let Some(inverse) = pseudo_inverse(tangents, reference.dimension()) else {
-                if offset.length() > self.noise + 1e-12 * size.length() {
+                if offset.length() > self.noise + FOUND_IF_SINGULAR * size.length() {
                     return Convergence::Failed;
                 }
                 return match reference.check_inside(coord, Reference::SLACK) {
@@ -199,17 +216,17 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
             }
             if leaving == Leaving::Prevented && confine(reference, coord) {
                 // Steps that do not shrink are pulling towards a point outside.
-                escapes += usize::from(length > 0.8 * last_length);
+                escapes += usize::from(length > STALLED * last_length);
                 last_length = length;
-                if escapes == 2 {
+                if escapes == MAX_ESCAPES {
                     return Convergence::Failed;
                 }
-            } else if length > 0.1
+            } else if length > SHORT_STEP
                 && let (face, excess) = reference.furthest_face(coord)
                 && excess > REACH
             {
                 escapes += 1;
-                if escapes == 2 {
+                if escapes == MAX_ESCAPES {
                     return Convergence::Doubtful(face);
                 }
             }
@@ -217,8 +234,8 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
         Convergence::Failed
     }
 
-    /// Starts again from the samples that are nearest to the point, and returns the best answer, whose coordinates end up in
-    /// `coord`. On a surface or a line that is the nearest point inside.
+    /// Starts again from the samples that are nearest to the point, and returns the best answer,
+    /// whose coordinates end up in `coord`. On a surface or a line that is the nearest point inside.
     fn retry(&self, mut answer: Containment, coord: &mut [f64]) -> Containment {
         let reference = self.element.reference();
         let distance = |coord: &[f64]| (self.map)(coord).0.length();
@@ -228,8 +245,7 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
         // The map may be singular on the surface, so each start is a share of the way to the centre.
         let free = samples.iter().map(|&sample| (sample, 0.01, Leaving::Allowed));
         for (sample, inset, leaving) in confined.chain(free) {
-            let towards = sample.iter().zip(reference.centre());
-            let mut trial: Coord = towards.map(|(at, centre)| at + inset * (centre - at)).collect();
+            let mut trial = lerp_coord(sample, reference.centre(), inset);
             match self.iterate(&mut trial, RETRY_STEP, leaving) {
                 Convergence::Inside => {}
                 Convergence::Outside(_) => break,
@@ -276,9 +292,12 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
     /// Whether a solid cannot hold the point, since the box around its nodes does not.
     fn is_beyond_hull(&self) -> bool {
         let element = self.element;
+        if element.reference().dimension() < 3 {
+            return false;
+        }
         let bulge = match element.description().parametric_degree() {
-            _ if element.reference().dimension() < 3 => return false,
             ..=1 => Reference::SLACK,
+            // A map of its own can bend anywhere between the vertices.
             _ if element.points().len() == element.reference().vertex_count() => return false,
             // A parabola overshoots its three nodes by an eighth of their range at most.
             _ => 0.25,
@@ -293,7 +312,7 @@ impl<M: Fn(&[f64]) -> Linearised> Newton<'_, M> {
         let description = element.description();
         let reference = element.reference();
         let degree = description.parametric_degree().max(1);
-        if degree == 1 && reference.vertex_count() == reference.dimension() + 1 {
+        if degree == 1 && reference.is_simplex() {
             return true;
         }
         // A map of its own can bend between nodes that say nothing of it.
@@ -362,19 +381,25 @@ fn confine(reference: &Reference, coord: &mut [f64]) -> bool {
 }
 
 /// Maps a world offset to steps along the first `dimension` tangents, if those are independent.
-fn pseudo_inverse([u, v, w]: [DVec3; 3], dimension: usize) -> Option<DMat3> {
-    let rows = match dimension {
-        0 => [DVec3::ZERO; 3],
-        1 => [u / u.length_squared(), DVec3::ZERO, DVec3::ZERO],
+fn pseudo_inverse(tangents: [DVec3; 3], dimension: usize) -> Option<DMat3> {
+    let [first, second, third] = dual_basis(tangents, dimension);
+    let inverse = DMat3::from_cols(first, second, third).transpose();
+    inverse.is_finite().then_some(inverse)
+}
+
+/// The gradients of the coordinates along the first `dimension` tangents: the rows of their
+/// pseudo-inverse. They are not finite if the tangents are not independent.
+#[inline]
+pub(crate) fn dual_basis([u, v, w]: [DVec3; 3], dimension: usize) -> [DVec3; 3] {
+    let (rows, determinant) = match dimension {
+        0 => return [DVec3::ZERO; 3],
+        1 => ([u, DVec3::ZERO, DVec3::ZERO], u.length_squared()),
         2 => {
             let normal = u.cross(v);
-            [v.cross(normal), normal.cross(u), DVec3::ZERO].map(|row| row / normal.length_squared())
+            ([v.cross(normal), normal.cross(u), DVec3::ZERO], normal.length_squared())
         }
-        _ => {
-            let scale = u.dot(v.cross(w)).recip();
-            [v.cross(w), w.cross(u), u.cross(v)].map(|row| row * scale)
-        }
+        _ => ([v.cross(w), w.cross(u), u.cross(v)], u.dot(v.cross(w))),
     };
-    let inverse = DMat3::from_cols(rows[0], rows[1], rows[2]).transpose();
-    inverse.is_finite().then_some(inverse)
+    let scale = determinant.recip();
+    [rows[0] * scale, rows[1] * scale, rows[2] * scale]
 }

@@ -57,7 +57,9 @@ fn patches(polygon: &[usize]) -> impl Iterator<Item = [usize; 4]> {
 }
 
 struct GaussRule {
-    points: Vec<(f64, f64)>,
+    /// The Gauss points on [0, 1].
+    points: Vec<f64>,
+    weights: Vec<f64>,
     /// Row `i` gives the slope at point `i` from the values at all points.
     slopes: Vec<Vec<f64>>,
 }
@@ -67,9 +69,9 @@ impl GaussRule {
         static RULES: [OnceLock<GaussRule>; MAX_POINTS + 1] = [const { OnceLock::new() }; _];
         let n = n.min(MAX_POINTS);
         RULES[n].get_or_init(|| {
-            let points = gauss_legendre(n);
+            let (points, weights): (Vec<_>, Vec<_>) = gauss_legendre(n).unzip();
             let gaps = |i: usize| (0..n).filter(move |&k| k != i).map(move |k| (i, k));
-            let gap = |(i, k): (usize, usize)| points[i].0 - points[k].0;
+            let gap = |(i, k): (usize, usize)| points[i] - points[k];
             let product = |i: usize| gaps(i).map(gap).product::<f64>();
             let slope = |i: usize, j: usize| {
                 if i == j {
@@ -78,7 +80,8 @@ impl GaussRule {
                     product(i) / product(j) / gap((i, j))
                 }
             };
-            Self { slopes: (0..n).map(|i| (0..n).map(|j| slope(i, j)).collect()).collect(), points }
+            let slopes = (0..n).map(|i| (0..n).map(|j| slope(i, j)).collect()).collect();
+            Self { points, weights, slopes }
         })
     }
 
@@ -91,36 +94,49 @@ impl GaussRule {
         let n = self.points.len();
         let grid = || (0..n * n).map(|k| (k / n, k % n));
         let samples: SmallVec<[DVec3; 25]> =
-            grid().map(|(i, j)| world(self.points[i].0, self.points[j].0)).collect();
+            grid().map(|(i, j)| world(self.points[i], self.points[j])).collect();
         let term = |(i, j): (usize, usize)| {
             let u = (0..n).map(|k| samples[k * n + j] * self.slopes[i][k]).sum();
             let v = (0..n).map(|k| samples[i * n + k] * self.slopes[j][k]).sum();
-            self.points[i].1 * self.points[j].1 * integrand(samples[i * n + j], u, v)
+            self.weights[i] * self.weights[j] * integrand(samples[i * n + j], u, v)
         };
         grid().map(term).sum()
     }
 }
 
 /// The `n` points and weights of the Gauss–Legendre rule on [0, 1].
-fn gauss_legendre(n: usize) -> Vec<(f64, f64)> {
-    let legendre = |x: f64| {
-        let step = |(before, p), k| (p, ((2. * k - 1.) * x * p - (k - 1.) * before) / k);
-        let (before, p): (f64, f64) = (1..=n).map(|k| k as f64).fold((0.0, 1.0), step);
-        (p, n as f64 * (x * p - before) / (x * x - 1.0))
-    };
-    let root = |i: usize| {
-        let guess = (std::f64::consts::PI * (i as f64 + 0.75) / (n as f64 + 0.5)).cos();
-        let x = (0..4).fold(guess, |x, _| x - legendre(x).0 / legendre(x).1);
-        ((1.0 - x) / 2.0, 1.0 / ((1.0 - x * x) * legendre(x).1.powi(2)))
-    };
-    (0..n).map(root).collect()
+fn gauss_legendre(n: usize) -> impl Iterator<Item = (f64, f64)> {
+    /// The first guess has two or three digits, and each of Newton's steps doubles them.
+    const STEPS: usize = 4;
+
+    (0..n).map(move |i| {
+        let mut root = (std::f64::consts::PI * (i as f64 + 0.75) / (n as f64 + 0.5)).cos();
+        for _ in 0..STEPS {
+            let (value, slope) = legendre(n, root);
+            root -= value / slope;
+        }
+        let (_, slope) = legendre(n, root);
+        ((1.0 - root) / 2.0, 1.0 / ((1.0 - root * root) * slope.powi(2)))
+    })
+}
+
+/// The value and the slope of the Legendre polynomial of some degree, by Bonnet's recursion.
+fn legendre(degree: usize, x: f64) -> (f64, f64) {
+    let mut lower = 0.0;
+    let mut value = 1.0;
+    for k in (1..=degree).map(|k| k as f64) {
+        let higher = ((2.0 * k - 1.0) * x * value - (k - 1.0) * lower) / k;
+        lower = value;
+        value = higher;
+    }
+    (value, degree as f64 * (x * value - lower) / (x * x - 1.0))
 }
 
 #[test]
 fn gauss_rules_integrate_polynomials_exactly() {
     for n in 1..=MAX_POINTS {
         let power = 2 * n as i32 - 1;
-        let integral: f64 = gauss_legendre(n).iter().map(|(x, w)| w * x.powi(power)).sum();
+        let integral: f64 = gauss_legendre(n).map(|(x, w)| w * x.powi(power)).sum();
         assert!((integral - 1.0 / f64::from(power + 1)).abs() < 1e-14, "{n} points: {integral}");
     }
 }

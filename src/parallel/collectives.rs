@@ -66,8 +66,10 @@ impl Ranks {
         let Some(session) = &self.session else { return vec![value] };
         let message = value.to_bytes();
         drop(value);
-        let own = (message.len() as u64, self.gather_limit);
-        let (bytes, limit) = self.reduce(own, |a, b| (a.0 + b.0, a.1.min(b.1)));
+        let merge = |[bytes, limit]: [u64; 2], [more, other_limit]: [u64; 2]| {
+            [bytes + more, limit.min(other_limit)]
+        };
+        let [bytes, limit] = self.reduce([message.len() as u64, self.gather_limit], merge);
         if bytes > limit {
             session.fail(ParallelError::TooLarge { bytes, limit });
         }

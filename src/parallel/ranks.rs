@@ -100,7 +100,7 @@ impl Ranks {
         session.open_scope();
         let outcome = catch_unwind(AssertUnwindSafe(work));
         let complaint = match &outcome {
-            // What has come of a failure that all know already is no news.
+            // An error that follows from a failure known to all ranks need not be sent.
             _ if session.has_failed() => None,
             Ok(Ok(_)) => None,
             Ok(Err(error)) => Some(error.to_string()),
@@ -156,6 +156,7 @@ impl Ranks {
     }
 }
 
+/// The positive number in an environment variable, unless that is unset or blank.
 fn count_in(variable: &str) -> Result<Option<usize>, BoxError> {
     let text = std::env::var_os(variable).unwrap_or_default();
     match text.to_string_lossy().trim() {

@@ -24,10 +24,11 @@ struct SessionState {
     failure: Option<Failure>,
 }
 
-/// What some consecutive ranks have to say in one round.
+/// The merged message of some consecutive ranks in one round.
 struct Envelope {
-    /// The lowest of them, and where it is in the code.
+    /// The lowest of them.
     rank: usize,
+    /// Where in the code that rank is.
     place: String,
     /// The fewest scopes that any of them has open.
     depth: usize,

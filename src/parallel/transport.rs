@@ -30,14 +30,14 @@ pub trait Communicator: Send + Sync {
 }
 
 /// A call of the communicator that a worker leaves to the thread which has called Vinea.
-type Errand = Box<dyn FnOnce(&dyn Communicator) + Send>;
+type DeferredCall = Box<dyn FnOnce(&dyn Communicator) + Send>;
 
 pub(super) struct Transport {
     communicator: Box<dyn Communicator>,
     pub rank: usize,
     pub size: usize,
     /// The way to the calling thread, for as long as that waits for workers.
-    caller: Mutex<Option<Sender<Errand>>>,
+    caller: Mutex<Option<Sender<DeferredCall>>>,
 }
 
 impl Transport {
@@ -48,7 +48,7 @@ impl Transport {
         Self { communicator, rank, size, caller: Mutex::default() }
     }
 
-    fn caller(&self) -> MutexGuard<'_, Option<Sender<Errand>>> {
+    fn caller(&self) -> MutexGuard<'_, Option<Sender<DeferredCall>>> {
         self.caller.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -66,7 +66,7 @@ impl Transport {
         if threads.stays_on_this_thread() || self.caller().is_some() {
             return threads.run(work);
         }
-        let (sender, errands) = channel::<Errand>();
+        let (sender, calls) = channel::<DeferredCall>();
         *self.caller() = Some(sender);
         let release = Release(self);
         std::thread::scope(|scope| {
@@ -74,8 +74,8 @@ impl Transport {
                 let _release = release;
                 threads.run(work)
             });
-            for errand in errands {
-                errand(&*self.communicator);
+            for call in calls {
+                call(&*self.communicator);
             }
             working.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
@@ -87,8 +87,9 @@ impl Transport {
     ) -> Result<R, BoxError> {
         let Some(caller) = self.caller().clone() else { return call(&*self.communicator) };
         let (reply, answer) = channel();
-        let errand: Errand = Box::new(move |communicator| drop(reply.send(call(communicator))));
-        caller.send(errand).map_err(|_| "the calling thread has gone")?;
+        let deferred: DeferredCall =
+            Box::new(move |communicator| drop(reply.send(call(communicator))));
+        caller.send(deferred).map_err(|_| "the calling thread has gone")?;
         answer.recv()?
     }
 
@@ -141,15 +142,17 @@ impl Transport {
         let partners = outgoing.keys().chain(sources).filter(|&&partner| partner != self.rank);
         let differences: BTreeSet<usize> = partners.map(|partner| partner ^ self.rank).collect();
         for partner in differences.into_iter().map(|difference| difference ^ self.rank) {
-            let mut message = outgoing.remove(&partner);
-            if let Some(first) = message.take_if(|_| self.rank < partner) {
-                self.send(partner, first)?;
+            // Of each pair the lower rank sends first, and the higher one receives first.
+            if self.rank < partner
+                && let Some(message) = outgoing.remove(&partner)
+            {
+                self.send(partner, message)?;
             }
             if sources.contains(&partner) {
                 incoming.insert(partner, self.receive(partner)?);
             }
-            if let Some(second) = message {
-                self.send(partner, second)?;
+            if let Some(message) = outgoing.remove(&partner) {
+                self.send(partner, message)?;
             }
         }
         Ok(incoming)

@@ -190,18 +190,18 @@ pub(crate) struct AsText<T>(pub T);
 
 /// The top of a TOML document must be a table.
 #[derive(Serialize, serde::Deserialize)]
-struct Document<T> {
+struct TomlTable<T> {
     value: T,
 }
 
 impl<T: Serialize + DeserializeOwned> Wire for AsText<T> {
     fn put(&self, bytes: &mut Vec<u8>) {
-        let text = toml::to_string(&Document { value: &self.0 });
+        let text = toml::to_string(&TomlTable { value: &self.0 });
         text.expect("only plain settings are sent as text").put(bytes);
     }
 
     fn take(bytes: &mut &[u8]) -> Option<Self> {
-        let document: Document<T> = toml::from_str(&String::take(bytes)?).ok()?;
+        let document: TomlTable<T> = toml::from_str(&String::take(bytes)?).ok()?;
         Some(Self(document.value))
     }
 }

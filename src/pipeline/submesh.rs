@@ -64,7 +64,7 @@ impl ChosenPart {
         if self.windows.is_empty() {
             work(&kept)
         } else {
-            work(&grid::Submesh::of_windows(&kept, &self.windows))
+            work(&grid::Submesh::of_ranges(&kept, &self.windows))
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use glam::DVec3;
 
-use super::seams::{Donors, FOUND_GAP, Seams};
+use super::seams::{BlockSeams, Donors, FOUND_GAP};
 use crate::grid::built_unlocked;
 use crate::index::Indexed;
 use crate::mesh::{Across, Bounds, Containment, Element, Mesh3d, Neighbour, forward};
@@ -15,7 +15,7 @@ pub(crate) struct Joined<M> {
     mesh: M,
     /// The indices at which a block starts or ends, ascending.
     borders: Vec<usize>,
-    seams: OnceLock<Seams>,
+    seams: OnceLock<BlockSeams>,
     is_overset: OnceLock<bool>,
 }
 
@@ -27,7 +27,7 @@ impl<M: Mesh3d> Joined<M> {
     }
 
     /// Joins the blocks along these seams, and seeks no others.
-    pub(super) fn along(self, seams: Seams) -> Self {
+    pub(super) fn along(self, seams: BlockSeams) -> Self {
         Self { is_overset: seams.is_overset.into(), seams: seams.into(), ..self }
     }
 
@@ -36,10 +36,10 @@ impl<M: Mesh3d> Joined<M> {
         self.borders.partition_point(|&border| border <= index)
     }
 
-    fn seams(&self) -> &Seams {
+    fn seams(&self) -> &BlockSeams {
         built_unlocked(&self.seams, || {
             let gap = |a, b| (self.block_of(a) != self.block_of(b)).then_some(FOUND_GAP);
-            Seams::find(&Indexed::new(&self.mesh), gap)
+            BlockSeams::find(&Indexed::new(&self.mesh), gap)
         })
     }
 

@@ -11,19 +11,26 @@ mod transform;
 
 use std::sync::Arc;
 
-use super::submesh::BlockRange;
+use super::submesh::{BlockRange, ElementCorner};
 use super::{GLANCE, GridError, IndexRange, IndexSet, Role, Subset, stamp};
 use crate::index::Indexed;
 use crate::mesh::{Bounds, Element, Mesh3d, Revision};
 use deferred::Deferred;
 pub(crate) use joined::Joined;
-use seams::{FOUND_GAP, GIVEN_GAP, Seams};
-use stack::{ElementCorner, Stack};
+use seams::{BlockSeams, FOUND_GAP, GIVEN_GAP};
+use stack::Stack;
 pub use transform::Transform;
 
 /// How far beyond its box a block may still hold a point, as a share of its diagonal: a shell has
 /// some thickness, and the box around a curved element is only sampled.
 const BULGE: f64 = 0.02;
+
+/// How far apart the vertices of a matched connection may lie, as a share of the shortest edge at
+/// them. It forgives a coarsely rounded grid, and still finds a range that is off by one.
+const MATCHED_GAP: f64 = 0.01;
+
+/// The same for vertices that merely turn out to match, which must do so but for rounding.
+const ROUNDING_GAP: f64 = 1e-9;
 
 /// How two blocks meet. One connection serves both directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,7 +108,8 @@ impl<'a> MultiBlock<'a> {
     ///
     /// The blocks are joined on first use. The domain has a revision if they all have one.
     pub fn join(self) -> Result<impl Mesh3d + Send + 'a, GridError> {
-        let named = self.connections.iter().flat_map(|c| c.0).chain(self.holes.iter().map(|h| h.0));
+        let connected = self.connections.iter().flat_map(|&(blocks, _)| blocks);
+        let named = connected.chain(self.holes.iter().map(|&(block, _)| block));
         if let Some(block) = named.max().filter(|&block| block >= self.blocks.len()) {
             return Err(GridError::UnknownBlock { block, blocks: self.blocks.len() });
         }
@@ -147,18 +155,18 @@ impl<'a> MultiBlock<'a> {
                 None
             }
         };
-        let seams = Seams::find(&Indexed::new(&Subset::new(&stack, &role)), gap);
+        let seams = BlockSeams::find(&Indexed::new(&Subset::new(&stack, &role)), gap);
         stack.weld(&coincident(&stack, &seams));
         let runs: Vec<_> = stack.blocks.iter().map(|block| block.region.runs[0].clone()).collect();
         Ok(Joined::new(Subset::new(Box::new(stack), role), runs).along(seams))
     }
 
     fn is_given(&self, [a, b]: [usize; 2], connection: Connection) -> bool {
-        self.connections.iter().any(|c| (c.0 == [a, b] || c.0 == [b, a]) && c.1 == connection)
+        [[a, b], [b, a]].into_iter().any(|blocks| self.connections.contains(&(blocks, connection)))
     }
 
-    /// The vertices that matched connections make one, once they are seen to coincide: at `most` so
-    /// many of each.
+    /// The pairs of vertices that matched connections make one, which are checked to coincide. Of
+    /// each connection it takes the first `most`.
     fn matched(&self, stack: &Stack, most: usize) -> Result<Vec<[ElementCorner; 2]>, GridError> {
         let mut pairs = Vec::new();
         let mut elements = [Element::new(), Element::new()];
@@ -171,10 +179,10 @@ impl<'a> MultiBlock<'a> {
             for indices in transform.pairs(range, donor_start).take(most) {
                 let corner = |side: usize| BlockRange::corner(regions[side], indices[side]);
                 let pair = [corner(0)?, corner(1)?];
-                if !(0..2).all(|side| stack.element(pair[side].0, &mut elements[side])) {
+                if !(0..2).all(|side| stack.element(pair[side].element, &mut elements[side])) {
                     continue;
                 }
-                if !coincide(&elements, pair.map(|corner| corner.1), 0.01) {
+                if !coincide(&elements, pair.map(|corner| corner.vertex), MATCHED_GAP) {
                     let blocks = regions.map(|region| region.name.clone());
                     return Err(GridError::Apart { blocks, indices });
                 }
@@ -200,7 +208,8 @@ impl<'a> MultiBlock<'a> {
         for (block, cells) in &self.holes {
             holes.extend(cells.iter().map(|cell| stack.blocks[*block].region.start() + cell));
         }
-        if !self.detect && !self.connections.iter().any(|c| c.1 == Connection::Overset) {
+        let is_overset = |&(_, connection): &(_, _)| connection == Connection::Overset;
+        if !self.detect && !self.connections.iter().any(is_overset) {
             return holes;
         }
         let boxes: Vec<Bounds> = self
@@ -247,7 +256,7 @@ fn coincide(elements: &[Element; 2], vertices: [usize; 2], share: f64) -> bool {
 }
 
 /// The vertices of faces that turn out to match those of the one element across them.
-fn coincident(stack: &Stack, seams: &Seams) -> Vec<[ElementCorner; 2]> {
+fn coincident(stack: &Stack, seams: &BlockSeams) -> Vec<[ElementCorner; 2]> {
     let mut pairs = Vec::new();
     let mut elements = [Element::new(), Element::new()];
     for (&(index, face), link) in &seams.links {
@@ -256,8 +265,11 @@ fn coincident(stack: &Stack, seams: &Seams) -> Vec<[ElementCorner; 2]> {
         stack.element(donor, &mut elements[1]);
         let twin = |&vertex: &usize| {
             let mut theirs = 0..elements[1].reference().vertex_count();
-            let twin = theirs.find(|&twin| coincide(&elements, [vertex, twin], 1e-9))?;
-            Some([(index, vertex), (donor, twin)])
+            let twin = theirs.find(|&twin| coincide(&elements, [vertex, twin], ROUNDING_GAP))?;
+            Some([
+                ElementCorner { element: index, vertex },
+                ElementCorner { element: donor, vertex: twin },
+            ])
         };
         let twins: Option<Vec<_>> = elements[0].reference().face(face).iter().map(twin).collect();
         pairs.extend(twins.into_iter().flatten());

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::grid::vertex_key;
 use crate::index::Indexed;
-use crate::mesh::{Bounds, Coord, Element};
+use crate::mesh::{Bounds, Coord, Element, lerp_coord};
 
 /// The widest gap, as a share of a face's diagonal, between blocks that are found to abut. It
 /// forgives rounding, and leaves a thin plate standing.
@@ -23,6 +24,16 @@ pub(super) const GIVEN_GAP: f64 = 0.1;
 /// would also touch the elements beside it.
 const NEAR_CORNER: f64 = 0.9;
 
+/// The gaps at which an element is sought beyond a face, nearest first. The third finds a donor that
+/// is thinner than the widest gap.
+const TRIED_GAPS: [f64; 4] = [0.0, FOUND_GAP, 0.3 * GIVEN_GAP, GIVEN_GAP];
+
+/// A point is clear of the face itself at this share of the element's size.
+const CLEARANCE: f64 = 1e-3;
+
+/// A point this near to a donor's face, in its local units, has come in through that face.
+const ENTRY_DEPTH: f64 = 0.05;
+
 /// In the table: nothing is across this face, or its elements are among the links.
 const OPEN: u32 = u32::MAX;
 
@@ -33,7 +44,7 @@ const WIDTH: usize = 6;
 pub(super) type ElementFace = (usize, usize);
 
 #[derive(Default)]
-pub(super) struct Seams {
+pub(super) struct BlockSeams {
     /// The element across each face, for a mesh that does not know it.
     table: Option<Vec<[u32; WIDTH]>>,
     pub links: FxHashMap<ElementFace, Donors>,
@@ -49,7 +60,7 @@ pub(super) struct Donors {
     pub close_face: bool,
 }
 
-impl Seams {
+impl BlockSeams {
     /// `gap` says for two element indices how far apart they may lie, if they may be linked.
     pub fn find<'m>(mesh: &Indexed<'m>, gap: impl Fn(usize, usize) -> Option<f64> + Sync) -> Self {
         let mut seams = Self::within_blocks(mesh);
@@ -61,7 +72,7 @@ impl Seams {
         };
         seams.is_overset = is_overset(mesh, &open, &gap);
         let found: Vec<_> = open.par_iter().map_init(Element::new, search).collect();
-        for (&face, samples) in open.iter().zip(&found) {
+        for (&(index, face), samples) in open.iter().zip(&found) {
             // Overset blocks have the buried part of a wall cut away later, so there a face is kept
             // if any of it is free.
             let covered = samples.iter().flatten().count();
@@ -70,12 +81,13 @@ impl Seams {
             } else {
                 2 * covered > samples.len()
             };
-            for &(donor, back) in samples.iter().flatten() {
-                seams.link(face, donor, closed);
+            for donor in samples.iter().flatten() {
+                seams.link((index, face), donor.index, closed);
                 // The samples of a large face can miss a small one that lies against it.
-                if let Some(back) = back.filter(|&back| open.binary_search(&(donor, back)).is_ok())
+                if let Some(back) = donor.face
+                    && open.binary_search(&(donor.index, back)).is_ok()
                 {
-                    seams.link((donor, back), face.0, false);
+                    seams.link((donor.index, back), index, false);
                 }
             }
         }
@@ -150,16 +162,12 @@ impl Seams {
         let mut open = mesh.boundary_faces().to_vec();
         for &(index, face) in &open {
             mesh.load(index, &mut element);
-            let vertices = element.reference().face(face).iter();
-            let mut key: SmallVec<[usize; 4]> =
-                vertices.filter_map(|&v| element.vertex_indices().get(v).copied()).collect();
-            key.sort_unstable();
-            key.dedup();
+            let key = vertex_key::of_corners(&element, element.reference().face(face));
             if key.len() >= element.reference().dimension()
-                && let Some(other) = waiting.insert(key, (index, face))
+                && let Some(other @ (other_index, _)) = waiting.insert(key, (index, face))
             {
                 self.link(other, index, true);
-                self.link((index, face), other.0, true);
+                self.link((index, face), other_index, true);
             }
         }
         open.retain(|face| !self.links.contains_key(face));
@@ -201,8 +209,12 @@ fn is_overset<'m>(
     open.par_iter().map_init(Element::new, is_buried).any(|is_buried| is_buried)
 }
 
-/// An element, and that face of it which lies where it was found, if one does.
-type Donor = (usize, Option<usize>);
+/// An element that was found beyond a face.
+struct Donor {
+    index: usize,
+    /// Its own face at that place, if it has one there.
+    face: Option<usize>,
+}
 
 /// The element beyond the face's centre, and beyond a point near each corner.
 fn beyond(
@@ -215,9 +227,6 @@ fn beyond(
     let world = |coord: &[f64]| DVec3::from(element.coord_to_world(coord));
     let corners = reference.face(face);
     let centre = reference.mean(corners);
-    let blend = |from: &[f64], to: &[f64], share: f64| -> Coord {
-        from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
-    };
     let spoke = world(&centre) - world(reference.centre());
     let size = match corners {
         [_] => spoke.length(),
@@ -228,18 +237,17 @@ fn beyond(
         _ => spoke,
     };
     let Some(outwards) = outwards.try_normalize() else { return SmallVec::new() };
-    // The first try is just clear of the face itself.
-    let touching = 1e-3 * spoke.length().min(size);
+    let touching = CLEARANCE * spoke.length().min(size);
     let sample = |coord: Coord| {
         let point = world(&coord);
-        let found = [0.0, FOUND_GAP, 0.3 * GIVEN_GAP, GIVEN_GAP].into_iter().find_map(|share| {
+        let found = TRIED_GAPS.into_iter().find_map(|share| {
             let allowed = |donor: &Element| gap(donor.index()).is_some_and(|gap| gap >= share);
             mesh.locate_among(point + outwards * touching.max(share * size), allowed)
         })?;
         let (back, excess) = found.element.reference().furthest_face(&found.coord);
-        // Within a twentieth of the donor from its surface, the point has come in through that face.
-        Some((found.element.index(), (excess > -0.05).then_some(back)))
+        Some(Donor { index: found.element.index(), face: (excess > -ENTRY_DEPTH).then_some(back) })
     };
-    let near_corners = corners.iter().map(|&v| blend(&centre, reference.vertex(v), NEAR_CORNER));
+    let near_corners =
+        corners.iter().map(|&v| lerp_coord(&centre, reference.vertex(v), NEAR_CORNER));
     [centre.clone()].into_iter().chain(near_corners).map(sample).collect()
 }

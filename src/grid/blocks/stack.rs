@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::grid::submesh::ElementCorner;
 use crate::grid::{GridError, stamp, vertex_bound, whole_layout};
 use crate::mesh::{
     Across, BoxError, Element, Field, FieldInfo, Location, Mesh3d, Neighbour, Region,
@@ -23,9 +24,6 @@ pub(super) struct StackedBlock<'a> {
     first_vertex: usize,
 }
 
-/// A vertex as an element's index and the local number there.
-pub(super) type ElementCorner = (usize, usize);
-
 impl<'a> Stack<'a> {
     /// Takes no pass over the blocks. Until it is [`numbered`](Self::numbered), their vertex indices
     /// overlap.
@@ -34,7 +32,8 @@ impl<'a> Stack<'a> {
         let mut start = 0;
         for &(ref name, mesh) in meshes {
             let end = start + mesh.element_bound().ok_or(GridError::NoAccess)?;
-            let region = Region::block(name, start..end, whole_layout(mesh).map(|whole| whole.1));
+            let layout = whole_layout(mesh).map(|(_, layout)| layout);
+            let region = Region::block(name, start..end, layout);
             blocks.push(StackedBlock { mesh, region, first_vertex: 0 });
             start = end;
         }
@@ -46,6 +45,7 @@ impl<'a> Stack<'a> {
         })
     }
 
+    /// Numbers the vertices of each block after those of the one before.
     pub fn numbered(mut self) -> Self {
         let mut first_vertex = 0;
         let mut first = Element::new();
@@ -73,8 +73,8 @@ impl<'a> Stack<'a> {
         let mut values = [vec![], vec![]];
         for pair in pairs {
             let [Some(a), Some(b)] = [0, 1].map(|side| {
-                self.element(pair[side].0, &mut elements[side]);
-                elements[side].vertex_indices().get(pair[side].1).map(|&v| root(&welds, v))
+                self.element(pair[side].element, &mut elements[side]);
+                elements[side].vertex_indices().get(pair[side].vertex).map(|&v| root(&welds, v))
             }) else {
                 continue;
             };
@@ -84,10 +84,9 @@ impl<'a> Stack<'a> {
             for (field, info) in fields.iter().zip(&infos) {
                 for (side, value) in values.iter_mut().enumerate() {
                     value.resize(info.components, 0.0);
-                    field.at_vertex(&elements[side], pair[side].1, value);
+                    field.at_vertex(&elements[side], pair[side].vertex, value);
                 }
-                let agree = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-9 * a.abs() + 1e-12;
-                if !values[0].iter().zip(&values[1]).all(agree) && !jumping.contains(&info.name) {
+                if !agree(&values[0], &values[1]) && !jumping.contains(&info.name) {
                     jumping.push(info.name.clone());
                 }
             }
@@ -120,22 +119,30 @@ impl<'a> Stack<'a> {
     }
 }
 
+/// Whether two tuples are the same but for the rounding of an interpolation.
+fn agree(a: &[f64], b: &[f64]) -> bool {
+    a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-9 * a.abs() + 1e-12)
+}
+
 impl Mesh3d for Stack<'_> {
     crate::grid::traverse_by_index!();
 
     /// Fields of one name, location and size are one field, which is NaN in a block without it.
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        let mut merged: Vec<Patchwork> = Vec::new();
-        let identity = |info: &FieldInfo| (info.name.clone(), info.location, info.components);
+        let mut merged: Vec<StackedField> = Vec::new();
         for (number, block) in self.blocks.iter().enumerate() {
             for field in block.mesh.fields() {
                 let info = field.info();
-                let known = merged.iter().position(|f| identity(&f.info) == identity(&info));
+                let known = merged.iter().position(|whole| {
+                    whole.info.name == info.name
+                        && whole.info.location == info.location
+                        && whole.info.components == info.components
+                });
                 let place = known.unwrap_or(merged.len());
                 if known.is_none() {
                     let parts = self.blocks.iter().map(|_| None).collect();
                     let info = info.clone();
-                    merged.push(Patchwork { stack: self, info, parts });
+                    merged.push(StackedField { stack: self, info, parts });
                 }
                 let whole = &mut merged[place];
                 whole.info.revision =
@@ -174,7 +181,7 @@ impl Mesh3d for Stack<'_> {
             return Across::Unknown;
         }
         if which == Neighbour::Next {
-            *neighbour = self.original(neighbour.index()).1;
+            (_, *neighbour) = self.original(neighbour.index());
         }
         let (number, original) = self.original(element.index());
         let across = self.blocks[number].mesh.neighbour(&original, face, which, neighbour);
@@ -191,8 +198,8 @@ impl Mesh3d for Stack<'_> {
 
     fn boundary_names(&self) -> Vec<(i32, String)> {
         let mut names: Vec<_> = self.blocks.iter().flat_map(|b| b.mesh.boundary_names()).collect();
-        names.sort_by_key(|name| name.0);
-        names.dedup_by_key(|name| name.0);
+        names.sort_by_key(|&(tag, _)| tag);
+        names.dedup_by_key(|&mut (tag, _)| tag);
         names
     }
 
@@ -230,13 +237,13 @@ impl Mesh3d for Stack<'_> {
 }
 
 /// A field with a part in each block.
-struct Patchwork<'m> {
+struct StackedField<'m> {
     stack: &'m Stack<'m>,
     info: FieldInfo,
     parts: Vec<Option<Box<dyn Field + 'm>>>,
 }
 
-impl Patchwork<'_> {
+impl StackedField<'_> {
     fn read(
         &self,
         element: &Element,
@@ -251,7 +258,7 @@ impl Patchwork<'_> {
     }
 }
 
-impl Field for Patchwork<'_> {
+impl Field for StackedField<'_> {
     fn info(&self) -> FieldInfo {
         self.info.clone()
     }

@@ -13,6 +13,13 @@ use crate::mesh::Coord;
 /// a coordinate for each vertex.
 const MAX_TERMS: usize = 5000;
 
+/// A row whose part of some degree is below this share of the largest monomial has none there but
+/// rounding, and waits for the next degree.
+const MIN_PIVOT: f64 = 1e-9;
+
+/// A term below this share of its polynomial is rounding, and would only raise the stated degree.
+const MIN_TERM: f64 = 1e-12;
+
 /// A product of coordinates, each named as often as its exponent says, in ascending order.
 type Monomial = SmallVec<[u16; 8]>;
 
@@ -51,7 +58,7 @@ impl Basis {
 
     /// The number of points.
     pub(crate) fn point_count(&self) -> usize {
-        self.terms[0].1.len()
+        self.terms.first().map_or(0, |(_, coefficients)| coefficients.len())
     }
 
     pub(super) fn coord_len(&self) -> usize {
@@ -133,7 +140,7 @@ fn cardinal(points: &[Coord]) -> Option<Vec<(Monomial, Vec<f64>)>> {
         let norm = |part: &[f64]| dot(part, part);
         while let Some(best) =
             (0..rows.len()).max_by(|&a, &b| norm(&parts[a]).total_cmp(&norm(&parts[b])))
-            && norm(&parts[best]).sqrt() > 1e-9 * size
+            && norm(&parts[best]).sqrt() > MIN_PIVOT * size
         {
             let row = rows.swap_remove(best);
             let part = parts.swap_remove(best);
@@ -143,7 +150,7 @@ fn cardinal(points: &[Coord]) -> Option<Vec<(Monomial, Vec<f64>)>> {
                 add(its_part, -share, &part);
             }
             let terms = monomials.iter().zip(&factors).zip(&part);
-            let terms = terms.filter(|(_, c)| c.abs() > 1e-12 * norm(&part).sqrt());
+            let terms = terms.filter(|(_, c)| c.abs() > MIN_TERM * norm(&part).sqrt());
             let scaled = terms.map(|((m, factor), c)| (m.clone(), factor * c / norm(&part)));
             taken.push((row, scaled.collect::<Vec<_>>()));
         }
@@ -170,11 +177,12 @@ fn back_substitute(
             add(&mut share, -measured, coefficients);
         }
         for (monomial, coefficient) in polynomial {
-            let place = terms.iter().position(|term| term.0 == *monomial).unwrap_or(terms.len());
-            if place == terms.len() {
-                terms.push((monomial.clone(), vec![0.0; points.len()]));
+            match terms.iter_mut().find(|(known, _)| known == monomial) {
+                Some((_, coefficients)) => add(coefficients, *coefficient, &share),
+                None => {
+                    terms.push((monomial.clone(), share.iter().map(|x| coefficient * x).collect()))
+                }
             }
-            add(&mut terms[place].1, *coefficient, &share);
         }
     }
     terms

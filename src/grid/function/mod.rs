@@ -136,7 +136,8 @@ impl<'a> MeshFunction<'a> {
             let shape = element.reference();
             let basis = self.bases.get(number).filter(|b| b.coord_len() == shape.coord_len());
             let basis = basis.ok_or(GridError::NoBasis { element: index, basis: number })?;
-            let degree = basis.degree(shape.vertex_count() == 1 << shape.coord_len().min(4));
+            let is_box = shape.vertex_count() == 1 << shape.coord_len().min(4);
+            let degree = basis.degree(is_box);
             self.cells[index] = CellBasis { basis: number as u32, degree, start: points };
             self.info.degree = self.info.degree.max(Some(degree));
             points += basis.point_count();
@@ -144,6 +145,7 @@ impl<'a> MeshFunction<'a> {
         Ok(points)
     }
 
+    /// Gives the `sites` of each element the tuples of those that are `listed` with their vertices.
     fn shared(
         mut self,
         mesh: &dyn Mesh3d,

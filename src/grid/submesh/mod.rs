@@ -8,13 +8,13 @@ mod vertices;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
-use super::derived::{Derived, Nodes};
+use super::derived::{DerivedField, Nodes};
 use super::{GridError, IndexSet, built_unlocked, linear_shape, stamp};
-use crate::mesh::{
-    Element, ElementDescription, Field, Mesh3d, Region, Revision, Topology, forward,
-};
+use crate::mesh::{Element, Field, Mesh3d, Region, Revision, Topology, forward};
 pub(crate) use range::BlockRange;
+pub(super) use range::ElementCorner;
 pub use range::IndexRange;
+use vertices::SpannedFacets;
 
 /// A part of another mesh, by vertices or by index range, with no copy of points or values.
 /// `M` is a reference, `Box` or `Arc`, and needs access by index.
@@ -34,21 +34,16 @@ pub use range::IndexRange;
 /// ```
 pub struct Submesh<M> {
     mesh: M,
-    parts: Facets,
+    facets: Facets,
 }
 
 crate::debug::debug_by!(Submesh<M> {});
 
 enum Facets {
     /// What some vertices span, which is found on first use.
-    Spanned(IndexSet, OnceLock<Listed>),
+    Spanned(IndexSet, OnceLock<SpannedFacets>),
     /// Each range comes with the index of its first element.
     Ranges(Vec<(usize, BlockRange)>),
-}
-
-struct Listed {
-    facets: Vec<Facet>,
-    shapes: Vec<Box<dyn ElementDescription>>,
 }
 
 /// An element of the whole, or one of its faces, edges or vertices.
@@ -57,7 +52,7 @@ struct Facet {
     element: usize,
     dimension: usize,
     nodes: Nodes,
-    /// Its place in [`Listed::shapes`], unless it has a stock shape or that of the element.
+    /// Its place in [`SpannedFacets::shapes`], unless it has a stock shape or that of the element.
     shape: Option<usize>,
 }
 
@@ -69,43 +64,42 @@ impl<M: Deref<Target: Mesh3d>> Submesh<M> {
         vertices: impl IntoIterator<Item = usize>,
     ) -> Result<Self, GridError> {
         mesh.element_bound().ok_or(GridError::NoAccess)?;
-        Ok(Self { mesh, parts: Facets::Spanned(IndexSet::from_iter(vertices), OnceLock::new()) })
+        Ok(Self { mesh, facets: Facets::Spanned(IndexSet::from_iter(vertices), OnceLock::new()) })
     }
 
     /// A range of `block`, which is one of the mesh's [`regions`](Mesh3d::regions).
     pub fn of_range(mesh: M, block: &Region, range: IndexRange) -> Result<Self, GridError> {
         mesh.element_bound().ok_or(GridError::NoAccess)?;
-        Ok(Self::of_windows(mesh, &[BlockRange::new(block, range)?]))
+        Ok(Self::of_ranges(mesh, &[BlockRange::new(block, range)?]))
     }
 
-    pub(crate) fn of_windows(mesh: M, windows: &[BlockRange]) -> Self {
-        let place = |next: &mut usize, window: &BlockRange| {
-            Some((std::mem::replace(next, *next + window.part.cell_count()), window.clone()))
-        };
-        let parts = Facets::Ranges(windows.iter().scan(0, place).collect());
-        Self { mesh, parts }
+    pub(crate) fn of_ranges(mesh: M, ranges: &[BlockRange]) -> Self {
+        let mut placed = Vec::new();
+        let mut start = 0;
+        for range in ranges {
+            placed.push((start, range.clone()));
+            start += range.part.cell_count();
+        }
+        Self { mesh, facets: Facets::Ranges(placed) }
     }
 
     /// `None` for a part that is given by ranges.
-    fn listed(&self) -> Option<&Listed> {
-        let Facets::Spanned(vertices, listed) = &self.parts else { return None };
-        Some(built_unlocked(listed, || {
-            let (facets, shapes) = vertices::spanned(&*self.mesh, vertices);
-            Listed { facets, shapes }
-        }))
+    fn spanned(&self) -> Option<&SpannedFacets> {
+        let Facets::Spanned(vertices, spanned) = &self.facets else { return None };
+        Some(built_unlocked(spanned, || vertices::spanned(&*self.mesh, vertices)))
     }
 
     /// Fetches the element of the whole from which the one of this index is made.
     fn original<'m>(&'m self, index: usize, original: &mut Element<'m>) -> Option<Facet> {
-        let facet = match &self.parts {
-            Facets::Spanned(..) => self.listed()?.facets.get(index)?.clone(),
-            Facets::Ranges(windows) => {
-                let (start, window) =
-                    windows[..windows.partition_point(|(start, _)| *start <= index)].last()?;
-                if index - start >= window.part.cell_count() {
+        let facet = match &self.facets {
+            Facets::Spanned(..) => self.spanned()?.facets.get(index)?.clone(),
+            Facets::Ranges(ranges) => {
+                let begun = ranges.partition_point(|(start, _)| *start <= index);
+                let (start, range) = ranges[..begun].last()?;
+                if index - start >= range.part.cell_count() {
                     return None;
                 }
-                window.facet(index - start)?
+                range.facet(index - start)?
             }
         };
         self.mesh.element(facet.element, original).then_some(facet)
@@ -117,16 +111,16 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
     forward!(self.mesh => node_number, time, precision, error);
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
-        Derived::all(self.mesh.fields(), move |element, original| {
+        DerivedField::all(self.mesh.fields(), move |element, original| {
             self.original(element.index(), original).expect("an element of this view").nodes
         })
     }
 
     fn element_bound(&self) -> Option<usize> {
-        Some(match &self.parts {
-            Facets::Spanned(..) => self.listed()?.facets.len(),
-            Facets::Ranges(windows) => {
-                windows.last().map_or(0, |(start, last)| start + last.part.cell_count())
+        Some(match &self.facets {
+            Facets::Spanned(..) => self.spanned()?.facets.len(),
+            Facets::Ranges(ranges) => {
+                ranges.last().map_or(0, |(start, last)| start + last.part.cell_count())
             }
         })
     }
@@ -137,7 +131,7 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
             return false;
         };
         let shape = match shape {
-            Some(number) => &*self.listed().expect("only listed facets have one").shapes[number],
+            Some(number) => &*self.spanned().expect("only spanned facets have one").shapes[number],
             None if dimension == whole.reference().dimension() => whole.description(),
             None => linear_shape(dimension, nodes.len()).expect("other shapes are listed"),
         };
@@ -163,21 +157,21 @@ impl<M: Deref<Target: Mesh3d> + Sync> Mesh3d for Submesh<M> {
     }
 
     fn revision(&self) -> Option<Revision> {
-        let choice = match &self.parts {
+        let choice = match &self.facets {
             Facets::Spanned(vertices, _) => vertices.stamp(),
-            Facets::Ranges(windows) => {
-                stamp::of(Vec::from_iter(windows.iter().map(|(_, own)| own.stamp())))
+            Facets::Ranges(ranges) => {
+                stamp::of(Vec::from_iter(ranges.iter().map(|(_, own)| own.stamp())))
             }
         };
         Some(stamp::of_view(self.mesh.revision()?, choice))
     }
 
     fn regions(&self) -> Vec<Region> {
-        let Facets::Ranges(windows) = &self.parts else { return Vec::new() };
+        let Facets::Ranges(ranges) = &self.facets else { return Vec::new() };
         let region = |(start, BlockRange { name, whole, part, .. }): &(usize, BlockRange)| {
             let layout = (whole.topology == Topology::Rectangular).then_some(*part);
             Region::block(name, *start..start + part.cell_count(), layout)
         };
-        windows.iter().map(region).collect()
+        ranges.iter().map(region).collect()
     }
 }

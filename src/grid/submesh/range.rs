@@ -28,6 +28,13 @@ impl IndexRange {
     }
 }
 
+/// A vertex, as an element's index and its local number there.
+#[derive(Clone, Copy)]
+pub(in crate::grid) struct ElementCorner {
+    pub element: usize,
+    pub vertex: usize,
+}
+
 /// A range that is known to lie in its block.
 #[derive(Clone, Debug)]
 pub(crate) struct BlockRange {
@@ -59,13 +66,14 @@ impl BlockRange {
         Ok(Self { name: block.name.clone(), offset: block.start(), whole, part, ends, order })
     }
 
-    /// An element of `block` that has the vertex with these indices, and its local number there.
+    /// The vertex of `block` with these indices, as a corner of some element.
     pub(in crate::grid) fn corner(
         block: &Region,
         indices: [i64; 3],
-    ) -> Result<(usize, usize), GridError> {
-        let window = Self::new(block, IndexRange::new(indices, indices))?;
-        Ok((window.element(0), window.whole.local(window.host([0; 3]), window.ends[0])))
+    ) -> Result<ElementCorner, GridError> {
+        let range = Self::new(block, IndexRange::new(indices, indices))?;
+        let vertex = range.whole.local(range.host([0; 3]), range.ends[0]);
+        Ok(ElementCorner { element: range.element(0), vertex })
     }
 
     pub(super) fn stamp(&self) -> u64 {

@@ -4,16 +4,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Facet;
-use crate::grid::IndexSet;
 use crate::grid::derived::{Nodes, lift};
-use crate::mesh::{Element, ElementDescription, Mesh3d, for_each_element};
+use crate::grid::{IndexSet, vertex_key};
+use crate::mesh::{Element, ElementDescription, Mesh3d, Reference, for_each_element};
 use crate::shape::{Curved, Family, NodeOrder, Polytope};
 
-/// The spanned facets of the highest dimension that has any, each once, and the shapes that they name.
-pub(super) fn spanned(
-    mesh: &(impl Mesh3d + ?Sized),
-    vertices: &IndexSet,
-) -> (Vec<Facet>, Vec<Box<dyn ElementDescription>>) {
+/// The spanned facets of the highest dimension that has any, each once.
+pub(super) struct SpannedFacets {
+    pub facets: Vec<Facet>,
+    /// The shapes that some of them name.
+    pub shapes: Vec<Box<dyn ElementDescription>>,
+}
+
+pub(super) fn spanned(mesh: &(impl Mesh3d + ?Sized), vertices: &IndexSet) -> SpannedFacets {
     let mut facets = Vec::new();
     let mut highest = 0;
     let mut shapes = Shapes::default();
@@ -39,12 +42,11 @@ pub(super) fn spanned(
             if dimension < highest || !local.iter().all(listed) {
                 continue;
             }
-            if dimension > std::mem::replace(&mut highest, dimension) {
+            if dimension > highest {
+                highest = dimension;
                 facets.clear();
             }
-            let mut key: SmallVec<[usize; 4]> = local.iter().map(|&v| indices[v]).collect();
-            key.sort_unstable();
-            key.dedup();
+            let key = vertex_key::of_corners(element, local);
             if key.len() > dimension && seen.insert((dimension, key)) {
                 let nodes = local.iter().map(|&v| v as u16).collect();
                 let facet = Facet { element: element.index(), dimension, nodes, shape: None };
@@ -52,7 +54,7 @@ pub(super) fn spanned(
             }
         }
     });
-    (facets, shapes.list)
+    SpannedFacets { facets, shapes: shapes.list }
 }
 
 /// The shapes of curved and of polygonal facets.
@@ -83,7 +85,9 @@ impl Shapes {
             let shape = &*self.list[number];
             let find = |node| {
                 let wanted = lift(shape, shape.node_coord(node), element, &facet.nodes);
-                let same = |at: &[f64]| at.iter().zip(&wanted).all(|(a, b)| (a - b).abs() < 1e-9);
+                let same = |at: &[f64]| {
+                    at.iter().zip(&wanted).all(|(a, b)| (a - b).abs() < Reference::SLACK)
+                };
                 (0..own.node_count()).find(|&n| same(own.node_coord(n))).map(|n| n as u16)
             };
             if let Some(nodes) = (0..shape.node_count()).map(find).collect::<Option<Nodes>>() {

@@ -8,7 +8,6 @@ mod neighbours;
 mod report;
 mod shape;
 
-use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bounds, Bulk, Element, Field, FieldInfo, Location, Mesh3d};
@@ -16,9 +15,9 @@ pub use report::{Fault, Report};
 
 /// Checks that a mesh keeps the interface's rules, and explains those that it breaks.
 ///
-/// It covers traversal, access by index and in bulk, face orientation, shape functions, coordinate round
-/// trips, neighbours and fields. It visits every element and is meant for a test, on a small mesh.
-/// See [`Mesh3d`] for an example.
+/// It covers traversal, access by index and in bulk, face orientation, shape functions, coordinate
+/// round trips, neighbours and fields. It visits every element and is meant for a test, on a small
+/// mesh. See [`Mesh3d`] for an example.
 pub fn check(mesh: &dyn Mesh3d) -> Report {
     let fields = mesh.fields();
     let mut checker = Checker {
@@ -163,7 +162,8 @@ impl<'m> Checker<'m> {
             let mut shared = element.points()[vertex].to_vec();
             let mut owners = vec!["its position"; 3];
             for (field, info) in &self.fields {
-                let [mut nodal, mut evaluated] = [(); 2].map(|()| vec![0.0; info.components]);
+                let mut nodal = vec![0.0; info.components];
+                let mut evaluated = nodal.clone();
                 field.at_vertex(element, vertex, &mut nodal);
                 field.at(element, element.reference().vertex(vertex), &mut evaluated);
                 let agree = nodal.iter().zip(&evaluated).all(|(a, b)| !differ(*a, *b));
@@ -200,6 +200,7 @@ impl<'m> Checker<'m> {
     }
 }
 
+/// Whether two values differ by more than the rounding of an interpolation.
 fn differ(a: f64, b: f64) -> bool {
     (a - b).abs() > 1e-9 * a.abs().max(b.abs()) + 1e-12
 }
@@ -207,10 +208,4 @@ fn differ(a: f64, b: f64) -> bool {
 /// A distance that is only rounding on this element.
 fn tolerance(element: &Element) -> f64 {
     1e-6 * Bounds::around(element.vertices()).diagonal() + 1e-14 * element.point(0).length()
-}
-
-/// The box around a face's vertices, and their mean.
-fn face_bounds(element: &Element, face: usize) -> (Bounds, DVec3) {
-    let points = element.reference().face(face).iter().map(|&v| element.point(v));
-    (Bounds::around(points.clone()), points.clone().sum::<DVec3>() / points.len() as f64)
 }

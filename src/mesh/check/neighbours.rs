@@ -1,12 +1,14 @@
 //! The rules for what lies across faces.
 
-use glam::DVec3;
-
-use super::{Checker, face_bounds, tolerance};
+use super::{Checker, tolerance};
 use crate::mesh::{Across, Bounds, Element, Neighbour, Region};
 
 /// More neighbours than this across one face mean that `Neighbour::Next` never ends.
 const MAX_NEIGHBOURS: usize = 4096;
+
+/// How far from a face its neighbour may lie, as a share of its diagonal: the widest gap between
+/// blocks that abut.
+const MAX_GAP: f64 = 0.1;
 
 impl<'m> Checker<'m> {
     pub(super) fn neighbours(&mut self, element: &Element<'m>) {
@@ -27,43 +29,43 @@ impl<'m> Checker<'m> {
                 // Blocks that share no face may overlap, or abut with only part of a face.
                 let apart = |r: &Region| r.contains(element.index()) != r.contains(other.index());
                 if self.regions.iter().any(apart) && !share_a_face(element, other) {
-                    let ours = face_bounds(element, face).0;
-                    let theirs = Bounds::around(other.vertices());
-                    let near = ours.grown(0.1 * ours.diagonal() + tolerance(element)).meets(theirs);
-                    self.report.require(near, "touching neighbours", element, || {
-                        format!(
-                            "face {face} leads to element {}, which is far from it",
-                            other.index()
-                        )
-                    });
-                    continue;
+                    self.neighbour_in_other_block(element, face, other);
+                } else {
+                    self.neighbour_in_same_block(element, face, other);
                 }
-                let leads_back = |f: &usize| {
-                    self.across(other, *f).iter().any(|back| back.index() == element.index())
-                };
-                let backs: Vec<_> =
-                    (0..other.reference().face_count()).filter(leads_back).collect();
-                let index = other.index();
-                let mutual =
-                    self.report.require(!backs.is_empty(), "mutual neighbours", element, || {
-                        format!(
-                            "face {face} leads to element {index}, but none of its faces leads back"
-                        )
-                    });
-                let touches = |&back: &usize| {
-                    let ours = face_bounds(element, face);
-                    let theirs = face_bounds(other, back);
-                    let holds = |(bounds, _): (Bounds, DVec3), (_, centre): (Bounds, DVec3)| {
-                        bounds.grown(0.1 * bounds.diagonal() + tolerance(element)).contains(centre)
-                    };
-                    holds(ours, theirs) || holds(theirs, ours)
-                };
-                let touching = !mutual || backs.iter().any(touches);
-                self.report.require(touching, "touching neighbours", element, || {
-                    format!("face {face} leads to element {index}, which does not lie against it")
-                });
             }
         }
+    }
+
+    fn neighbour_in_other_block(&mut self, element: &Element, face: usize, other: &Element) {
+        let reach = near_face(element, face, tolerance(element));
+        let is_near = reach.meets(Bounds::around(other.vertices()));
+        self.report.require(is_near, "touching neighbours", element, || {
+            format!("face {face} leads to element {}, which is far from it", other.index())
+        });
+    }
+
+    fn neighbour_in_same_block(&mut self, element: &Element, face: usize, other: &Element<'m>) {
+        let index = other.index();
+        let leads_back = |&back: &usize| {
+            self.across(other, back).iter().any(|found| found.index() == element.index())
+        };
+        let backs: Vec<_> = (0..other.reference().face_count()).filter(leads_back).collect();
+        let is_mutual =
+            self.report.require(!backs.is_empty(), "mutual neighbours", element, || {
+                format!("face {face} leads to element {index}, but none of its faces leads back")
+            });
+        if !is_mutual {
+            return;
+        }
+        let slack = tolerance(element);
+        let touches = |&back: &usize| {
+            near_face(element, face, slack).contains(other.face_centre(back))
+                || near_face(other, back, slack).contains(element.face_centre(face))
+        };
+        self.report.require(backs.iter().any(touches), "touching neighbours", element, || {
+            format!("face {face} leads to element {index}, which does not lie against it")
+        });
     }
 
     fn across(&self, element: &Element<'m>, face: usize) -> Vec<Element<'m>> {
@@ -76,6 +78,12 @@ impl<'m> Checker<'m> {
         };
         std::iter::from_fn(next).take(MAX_NEIGHBOURS).collect()
     }
+}
+
+/// The box within which a neighbour lies against a face.
+fn near_face(element: &Element, face: usize, slack: f64) -> Bounds {
+    let bounds = Bounds::around(element.face_corners(face));
+    bounds.grown(MAX_GAP * bounds.diagonal() + slack)
 }
 
 /// Whether another element has all the vertex indices of one of an element's faces.

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::{Checker, face_bounds, tolerance};
-use crate::mesh::{Containment, Coord, Element};
+use super::{Checker, tolerance};
+use crate::mesh::{Containment, Element, lerp_coord};
 
 impl Checker<'_> {
     pub(super) fn shape(&mut self, element: &Element) {
@@ -27,11 +27,8 @@ impl Checker<'_> {
             });
         }
         for (face, corners) in reference.faces().enumerate() {
-            let towards = |share: f64| -> Coord {
-                let mean = |k| corners.iter().map(|&v| reference.vertex(v)[k]).sum::<f64>();
-                let blend = |(k, c)| c + share * (mean(k) / corners.len() as f64 - c);
-                reference.centre().iter().enumerate().map(blend).collect()
-            };
+            let middle = reference.mean(corners);
+            let towards = |share| lerp_coord(reference.centre(), &middle, share);
             let answers = [0.9, 1.1].map(|share| description.check_inside(&towards(share)));
             let right = answers == [Containment::Inside, Containment::Outside(face)];
             self.report.require(right, "check_inside", element, || {
@@ -62,7 +59,7 @@ impl Checker<'_> {
         let sign = if element.is_inverted() { -1.0 } else { 1.0 };
         let centre = DVec3::from(element.centre());
         let inwards = (0..reference.face_count()).find(|&face| {
-            let outwards = face_bounds(element, face).1 - centre;
+            let outwards = element.face_centre(face) - centre;
             sign * element.face_normal(face).normalize_or_zero().dot(outwards) < -tolerance(element)
         });
         let twisted = reference.faces().position(|face| is_twisted(element, face));

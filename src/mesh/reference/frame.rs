@@ -47,8 +47,15 @@ impl Reference {
     /// The face that `coord` lies furthest beyond, and how far. NaN is beyond any face.
     pub(crate) fn furthest_face(&self, coord: &[f64]) -> (usize, f64) {
         let excesses = self.excesses(coord).map(|e| if e.is_nan() { f64::INFINITY } else { e });
-        let further = |a: (usize, f64), b: (usize, f64)| if b.1 > a.1 { b } else { a };
-        excesses.enumerate().fold((0, f64::NEG_INFINITY), further)
+        let mut furthest = 0;
+        let mut most = f64::NEG_INFINITY;
+        for (face, excess) in excesses.enumerate() {
+            if excess > most {
+                furthest = face;
+                most = excess;
+            }
+        }
+        (furthest, most)
     }
 
     #[inline]
@@ -87,13 +94,16 @@ impl Reference {
 
 /// The unit vector along what `basis` leaves of `vector`, unless that is only rounding.
 fn orthonormal(mut vector: Vec<f64>, basis: &[Vec<f64>]) -> Option<Vec<f64>> {
+    /// A rest below this share is rounding, also of coordinates that were typed with few digits.
+    const NEGLIGIBLE: f64 = 1e-6;
+
     let before = dot(&vector, &vector).sqrt();
     for axis in basis {
         let along = dot(&vector, axis);
         vector.iter_mut().zip(axis).for_each(|(v, a)| *v -= along * a);
     }
     let length = dot(&vector, &vector).sqrt();
-    (length > 1e-6 * before).then(|| vector.iter().map(|v| v / length).collect())
+    (length > NEGLIGIBLE * before).then(|| vector.iter().map(|v| v / length).collect())
 }
 
 #[inline]

@@ -9,9 +9,9 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 use super::Reference;
-use crate::mesh::Point;
+use crate::mesh::{Point, each_coord};
 
-/// The finest lattice, in steps along an edge.
+/// The finest lattice, in steps along an edge. It has about a thousand points in each simplex.
 const MAX_ORDER: usize = 16;
 
 impl Reference {
@@ -46,8 +46,9 @@ impl Reference {
         polygon: &[usize],
         rank: impl Fn(usize) -> R,
     ) -> impl Iterator<Item = [usize; 3]> {
-        let (n, first) = (polygon.len(), Self::hub(polygon, rank));
-        (2..n).map(move |i| [0, i - 1, i].map(|k| polygon[(first + k) % n]))
+        let n = polygon.len();
+        let hub = Self::hub(polygon, rank);
+        (2..n).map(move |i| [0, i - 1, i].map(|k| polygon[(hub + k) % n]))
     }
 
     /// The simplices for vertices ranked by their local numbers.
@@ -58,9 +59,13 @@ impl Reference {
 
     /// Whether a polyhedron with its vertices at these points is a mirror image of this one.
     pub(crate) fn is_mirrored(&self, points: &[Point]) -> bool {
-        let (3, all @ [first, ..]) = (self.dimension, &self.simplices[..]) else { return false };
+        let all = &self.simplices[..];
+        if self.dimension < 3 || all.is_empty() {
+            return false;
+        }
         // Two that agree speak for a convex element.
-        let (first, last) = (volume(points, first), volume(points, &all[all.len() - 1]));
+        let first = volume(points, &all[0]);
+        let last = volume(points, &all[all.len() - 1]);
         if self.coord_len <= 4 && first * last > 0.0 {
             return first < 0.0;
         }
@@ -71,13 +76,12 @@ impl Reference {
     pub(crate) fn lattice(&self, order: usize) -> impl Iterator<Item = &[f64]> {
         let order = order.clamp(1, MAX_ORDER);
         let all = self.lattices.get_or_init(|| (0..MAX_ORDER).map(|_| OnceLock::new()).collect());
-        let coords = all[order - 1].get_or_init(|| self.build_lattice(order));
-        let count = coords.len().checked_div(self.coord_len).unwrap_or(1);
-        (0..count).map(|i| &coords[i * self.coord_len..][..self.coord_len])
+        each_coord(all[order - 1].get_or_init(|| self.build_lattice(order)), self.coord_len)
     }
 
     fn build_lattice(&self, order: usize) -> Vec<f64> {
-        let (mut coords, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut coords = Vec::new();
+        let mut seen = FxHashSet::default();
         let reach = |axis: usize, left: usize| 0..=if axis <= self.dimension { left } else { 0 };
         for simplex in &self.simplices {
             for i in reach(1, order) {
@@ -88,6 +92,7 @@ impl Reference {
                             |c| shares.clone().map(move |(&v, n)| self.vertex(v)[c] * n as f64);
                         let mean = |c| term(c).sum::<f64>() / order as f64;
                         let coord: Vec<f64> = (0..self.coord_len).map(mean).collect();
+                        // Simplices that share a point may round it differently.
                         let rounded = coord.iter().map(|c| (c * 1e9).round() as i64);
                         if seen.insert(rounded.collect::<Vec<_>>()) {
                             coords.extend(coord);

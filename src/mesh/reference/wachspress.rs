@@ -75,18 +75,16 @@ impl Reference {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mesh::{Coord, lerp_coord};
     use crate::shape::Family;
 
     /// The vertices, and points on the lines between them and towards the centre.
-    fn samples(reference: &Reference) -> Vec<Vec<f64>> {
-        let blend = |a: &[f64], b: &[f64], share: f64| -> Vec<f64> {
-            a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
-        };
+    fn samples(reference: &Reference) -> Vec<Coord> {
         let mut samples = Vec::new();
         for from in 0..reference.vertex_count() {
             for to in 0..reference.vertex_count() {
-                let between = blend(reference.vertex(from), reference.vertex(to), 0.3);
-                samples.push(blend(&between, reference.centre(), 0.4));
+                let between = lerp_coord(reference.vertex(from), reference.vertex(to), 0.3);
+                samples.push(lerp_coord(&between, reference.centre(), 0.4));
                 samples.push(between);
             }
         }

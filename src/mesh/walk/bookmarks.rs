@@ -11,11 +11,11 @@ pub(crate) struct Bookmarks {
     pub count: usize,
     first_index: usize,
     /// The last element of each stride, unless the mesh just counts.
-    marks: Option<Vec<Mark>>,
+    marks: Option<Vec<Bookmark>>,
 }
 
 #[derive(Clone, Copy)]
-struct Mark {
+struct Bookmark {
     index: usize,
     position: [usize; 4],
 }
@@ -31,8 +31,8 @@ impl Bookmarks {
     }
 
     #[inline(always)]
-    fn counted(&self, slot: usize) -> Mark {
-        Mark { index: self.first_index.wrapping_add(slot), position: [0; 4] }
+    fn counted(&self, slot: usize) -> Bookmark {
+        Bookmark { index: self.first_index.wrapping_add(slot), position: [0; 4] }
     }
 
     /// Notes the next element of the traversal.
@@ -47,7 +47,7 @@ impl Bookmarks {
         if self.count.is_multiple_of(STRIDE)
             && let Some(marks) = &mut self.marks
         {
-            marks.push(Mark { index: element.index(), position: element.position });
+            marks.push(Bookmark { index: element.index(), position: element.position });
         }
     }
 
@@ -92,7 +92,7 @@ impl Bookmarks {
             at = start.saturating_sub(1);
             if start > 0 {
                 let marked = self.marks.as_ref().map(|marks| marks[start / STRIDE - 1]);
-                let Mark { index, position } = marked.unwrap_or(self.counted(at));
+                let Bookmark { index, position } = marked.unwrap_or(self.counted(at));
                 element.resume(index, position);
             }
         }

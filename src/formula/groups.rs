@@ -19,7 +19,7 @@ const TENSOR: [&str; 9] = ["XX", "YY", "ZZ", "XY", "YZ", "XZ", "YX", "ZY", "ZX"]
 const SEPARATORS: [char; 5] = ['_', ' ', '-', '.', ':'];
 
 /// The groups among some fields, but for those whose name a field has.
-pub(crate) fn groups(fields: &[FieldInfo]) -> Vec<ComponentGroup> {
+pub(crate) fn component_groups(fields: &[FieldInfo]) -> Vec<ComponentGroup> {
     let mut groups: Vec<ComponentGroup> = Vec::new();
     for first in fields {
         let Some(group) = tensor(fields, first).or_else(|| vector(fields, first)) else { continue };
