@@ -116,24 +116,10 @@ struct RenamedField<'a> {
 }
 
 impl Field for RenamedField<'_> {
+    forward!(self.field => values);
+
     fn info(&self) -> FieldInfo {
         self.info.clone()
-    }
-
-    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        self.field.at_vertex(element, vertex, value);
-    }
-
-    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        self.field.at(element, coord, value);
-    }
-
-    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        self.field.at_vertices(element, components, values);
-    }
-
-    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
-        self.field.at_indices(indices, values)
     }
 
     fn degree(&self, element: &Element) -> Option<u32> {

@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::vertex_key::{self, VertexKey};
 use super::{ArrayView, GridError};
-use crate::mesh::{Element, Mesh3d, Region, forward};
+use crate::mesh::{Element, Mesh3d, Region, VertexKey, forward, vertex_key};
 
 /// Named regions of elements, and named parts of the boundary.
 ///
@@ -36,7 +35,7 @@ impl Labels {
             self.names.push((tag, name.into()));
         }
         for corners in faces {
-            self.faces.entry(vertex_key::of(corners.iter().copied())).or_insert(tag);
+            self.faces.entry(vertex_key(corners.iter().copied())).or_insert(tag);
         }
     }
 }
@@ -94,7 +93,7 @@ impl<M: Mesh3d> Mesh3d for Labelled<'_, M> {
 
     fn boundary_tag(&self, element: &Element, face: usize) -> Option<i32> {
         let Some(labels) = self.tagging() else { return self.mesh.boundary_tag(element, face) };
-        labels.faces.get(&vertex_key::of_corners(element, element.reference().face(face))).copied()
+        labels.faces.get(&element.vertex_key(element.reference().face(face))).copied()
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {

@@ -30,15 +30,14 @@ mod structured;
 mod submesh;
 mod subset;
 mod unstructured;
-mod vertex_key;
 mod view;
 mod with_fields;
 
 use std::sync::OnceLock;
 
 pub use array::ArrayField;
-pub(crate) use blocks::Joined;
 pub use blocks::{Connection, MultiBlock, Transform};
+pub(crate) use blocks::{Joined, MATCHED_GAP};
 pub use cells::Cells;
 pub use collapsed::Collapsed;
 pub(crate) use compared::{Compared, KnownTwins, data_set_letter};

@@ -4,9 +4,9 @@ use crate::mesh::NumberType;
 
 /// One of the language's own number types of up to 64 bits.
 #[expect(private_bounds, reason = "the trait is sealed")]
-pub trait Primitive: Stored {}
+pub trait Primitive: StoredNumber {}
 
-pub(super) trait Stored: bytemuck::Pod + Send + Sync {
+pub(super) trait StoredNumber: bytemuck::Pod + Send + Sync {
     const TYPE: NumberType;
 
     fn value(self) -> f64;
@@ -19,7 +19,7 @@ macro_rules! primitives {
     ($($type:ty: $tag:expr),*) => {$(
         impl Primitive for $type {}
 
-        impl Stored for $type {
+        impl StoredNumber for $type {
             const TYPE: NumberType = $tag;
 
             #[inline(always)]

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::number::Stored;
+use super::number::StoredNumber;
 use super::{GridError, Primitive, as_run, check_length};
 use crate::mesh::NumberType;
 use crate::simd::widest;
@@ -56,19 +56,19 @@ enum RowLayout {
 
 /// What a view's numbers are read as: values or indices.
 pub(super) trait ReadAs: Copy {
-    fn from_stored(number: impl Stored) -> Self;
+    fn from_stored(number: impl StoredNumber) -> Self;
 }
 
 impl ReadAs for f64 {
     #[inline(always)]
-    fn from_stored(number: impl Stored) -> Self {
+    fn from_stored(number: impl StoredNumber) -> Self {
         number.value()
     }
 }
 
 impl ReadAs for usize {
     #[inline(always)]
-    fn from_stored(number: impl Stored) -> Self {
+    fn from_stored(number: impl StoredNumber) -> Self {
         number.index()
     }
 }
@@ -297,7 +297,7 @@ impl Strip<'_> {
         }
     }
 
-    fn gather_as<T: Stored, E: ReadAs>(&self, rows: &[usize], width: usize, out: &mut [E]) {
+    fn gather_as<T: StoredNumber, E: ReadAs>(&self, rows: &[usize], width: usize, out: &mut [E]) {
         let is_packed = self.column_stride == size_of::<T>() as isize && self.columns == width;
         let row_size = (width * size_of::<T>()) as isize;
         match self.rows {
@@ -340,7 +340,7 @@ impl Strip<'_> {
 
     /// Rows whose `N` numbers follow one another, by their distances from the first row.
     #[inline(always)]
-    fn gather_packed<T: Stored, E: ReadAs, const N: usize>(
+    fn gather_packed<T: StoredNumber, E: ReadAs, const N: usize>(
         &self,
         rows: impl Iterator<Item = isize>,
         out: &mut [E],
@@ -353,7 +353,7 @@ impl Strip<'_> {
 
     /// Column by column, since a long loop with fixed strides is the quickest.
     #[inline(always)]
-    fn gather_columns<T: Stored, E: ReadAs>(
+    fn gather_columns<T: StoredNumber, E: ReadAs>(
         &self,
         rows: impl Iterator<Item = isize> + Clone,
         width: usize,
@@ -378,7 +378,7 @@ impl Strip<'_> {
 
 /// Converts numbers that follow one another.
 #[inline(always)]
-fn convert<T: Stored, E: ReadAs>(bytes: &[u8], out: &mut [E]) {
+fn convert<T: StoredNumber, E: ReadAs>(bytes: &[u8], out: &mut [E]) {
     for (out, bytes) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
         *out = E::from_stored(bytemuck::pod_read_unaligned::<T>(bytes));
     }

@@ -6,7 +6,7 @@
 use std::slice::ChunksExact;
 
 use super::{Indexed, Sampler};
-use crate::mesh::{Batch, ElementDescription, Loop, Reading, Slots, Walk};
+use crate::mesh::{Batch, Batching, ElementDescription, Loop, Slots, Walk};
 use crate::simd::widest;
 
 impl<'m> Indexed<'m> {
@@ -56,7 +56,7 @@ impl<'m> Indexed<'m> {
     ) -> Option<&'m dyn ElementDescription> {
         let mut shape = None;
         let bookmarks = self.bookmarks();
-        let reading = Reading { slots, bookmarks, reads_points, batch, shape: &mut shape };
+        let reading = Batching { slots, bookmarks, reads_points, batch, shape: &mut shape };
         self.mesh.walk(Walk(Loop::Read(reading)));
         shape
     }

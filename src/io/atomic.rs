@@ -8,16 +8,6 @@ use tempfile::TempPath;
 
 use super::error::Error;
 
-/// Writes a file whose content has been checked already.
-pub(super) type Output<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
-
-/// Notes that a format has no place for some things, unless there are none.
-pub(super) fn note_left_out(things: &str, count: usize, notes: &mut Vec<String>) {
-    if count > 0 {
-        notes.push(format!("{things} that the format cannot hold, left out: {count}"));
-    }
-}
-
 /// Makes a folder for results, if it is not there.
 pub(crate) fn create_folder(path: &Path) -> Result<(), Error> {
     fs::create_dir_all(path).map_err(|error| Error::from(error).in_file(path))

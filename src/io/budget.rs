@@ -12,10 +12,11 @@ use rustc_hash::FxHashSet;
 use super::error::{Error, ErrorKind, Result};
 use super::reading::Reading;
 
-/// How many items one byte may stand for. Filled-out fields have the same limit.
-const GROWTH: usize = 64;
-/// What even the shortest file may stand for.
-const BASE: usize = 1 << 22;
+/// How many items one byte or number of a file may stand for. A result with one field for each of 64
+/// parts passes, when those fields are filled out with NaN.
+const MAX_GROWTH: usize = 64;
+/// What even the shortest file may stand for: 32 MiB of numbers.
+const FREE_GROWTH: usize = 1 << 22;
 /// What opening a file counts for, so that empty files cannot be included a million times.
 const OPENING: usize = 1 << 10;
 
@@ -27,17 +28,14 @@ pub(super) struct Budget {
 impl Budget {
     /// The allowance of a file of this many bytes.
     pub(super) fn new(bytes: usize) -> Self {
-        Self {
-            left: bytes.saturating_mul(GROWTH).saturating_add(BASE),
-            included: FxHashSet::default(),
-        }
+        Self { left: allowance(bytes), included: FxHashSet::default() }
     }
 
     /// Draws on the allowance for `items` numbers or bytes, which come of `cause`.
     pub(super) fn spend(&mut self, items: usize, cause: &str) -> Result<()> {
         self.left = self.left.checked_sub(items).ok_or_else(|| {
             Error::unsupported(format_args!(
-                "{cause} would make the data more than {GROWTH} times as large as its files, \
+                "{cause} would make the data more than {MAX_GROWTH} times as large as its files, \
                  which is the limit"
             ))
         })?;
@@ -49,12 +47,26 @@ impl Budget {
         let bytes = reading.bytes(path)?;
         let size = bytes.len() + OPENING;
         if self.included.insert(path.canonicalize()?) {
-            self.left = self.left.saturating_add(bytes.len().saturating_mul(GROWTH));
+            self.left = self.left.saturating_add(bytes.len().saturating_mul(MAX_GROWTH));
         } else {
             self.spend(size, "including files again and again")?;
         }
         Ok(bytes)
     }
+}
+
+fn allowance(held: usize) -> usize {
+    held.saturating_mul(MAX_GROWTH).saturating_add(FREE_GROWTH)
+}
+
+/// Refuses to fill out `held` numbers or bytes to far more numbers, as a short file could demand.
+pub(super) fn check_growth(needed: usize, held: usize) -> Result<()> {
+    if needed > allowance(held) {
+        return Err(Error::unsupported(format_args!(
+            "filled out over the whole mesh, the data would grow more than {MAX_GROWTH} times"
+        )));
+    }
+    Ok(())
 }
 
 /// The file that an include in an input deck names. Solvers differ in whether a relative name

@@ -2,14 +2,13 @@
 //! writers. Shared code knows formats through this alone.
 
 use std::cell::OnceCell;
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::atomic::Output;
 use super::content::Content;
 use super::error::{Error, Result};
-use super::reading::{Reading, open_file};
-use super::{parallel, text};
+use super::reading::{Reading, open_file, read_whole};
+use super::text;
 use crate::extract::Surface;
 use crate::mesh::Mesh3d;
 use crate::trace::Trace;
@@ -99,9 +98,19 @@ pub(super) struct Writer<F> {
     pub(super) prepare: F,
 }
 
+/// Writes a file whose content has been checked already.
+pub(super) type Output<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
 pub(super) type PrepareMesh = for<'a> fn(&'a dyn Mesh3d, &mut Vec<String>) -> Result<Output<'a>>;
 pub(super) type PrepareSurface = for<'a> fn(&'a Surface, &mut Vec<String>) -> Result<Output<'a>>;
 pub(super) type PrepareTraces = for<'a> fn(&'a [Trace], &mut Vec<String>) -> Result<Output<'a>>;
+
+/// Notes that a format has no place for some things, unless there are none.
+pub(super) fn note_left_out(things: &str, count: usize, notes: &mut Vec<String>) {
+    if count > 0 {
+        notes.push(format!("{things} that the format cannot hold, left out: {count}"));
+    }
+}
 
 /// A file or a folder whose format is to be found.
 pub(super) struct FileHead<'a> {
@@ -147,8 +156,4 @@ impl<'a> FileHead<'a> {
         }
         self.whole.into_inner().unwrap_or_else(|| read_whole(self.path))
     }
-}
-
-fn read_whole(path: &Path) -> Result<Vec<u8>> {
-    Ok(text::narrow(parallel::read_to_end(open_file(path)?)?))
 }

@@ -24,6 +24,28 @@ pub(super) enum Content {
     Series(Vec<TimeStep>),
 }
 
+impl Content {
+    /// A step at each of some times, which `build` makes from its index when it is asked for.
+    pub(super) fn series(
+        times: impl IntoIterator<Item = f64>,
+        build: impl Fn(usize, &mut Reading) -> Result<Self> + Send + Sync + 'static,
+    ) -> Self {
+        let build = Arc::new(build);
+        let step = |(index, time)| {
+            let build = build.clone();
+            TimeStep::new(time, move |reading| build(index, reading))
+        };
+        Self::Series(times.into_iter().enumerate().map(step).collect())
+    }
+}
+
+/// Sorts steps by their times. Of several with one time, as after a restart, the last holds.
+pub(super) fn sort_keeping_last<T>(steps: &mut Vec<T>, time: impl Fn(&T) -> f64) {
+    steps.reverse();
+    steps.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    steps.dedup_by(|a, b| time(a) == time(b));
+}
+
 /// A file that a collection names.
 #[derive(Clone)]
 pub(super) struct Member {

@@ -6,7 +6,7 @@
 use super::error::{Error, Place, Result, ensure};
 use super::number::{ByteOrder, Number, NumberType, Values, values_of};
 use super::progress::Progress;
-use super::text::quote;
+use super::text::{LONGEST_NUMBER, parse_float, quote};
 use crate::mesh::Point;
 
 /// How many bytes pass between two reports of progress: a few milliseconds of parsing.
@@ -80,15 +80,17 @@ impl<'a> Cursor<'a> {
     pub(super) fn next_word(&mut self) -> Option<&'a [u8]> {
         let (start, word) = self.find_word();
         self.position = start + word.len();
-        (!word.is_empty()).then(|| {
-            self.mark = start;
-            word
-        })
+        if word.is_empty() {
+            return None;
+        }
+        self.mark = start;
+        Some(word)
     }
 
     /// The next word without taking it; empty at the end of the file.
     pub(super) fn peek(&self) -> &'a [u8] {
-        self.find_word().1
+        let (_, word) = self.find_word();
+        word
     }
 
     #[inline]
@@ -111,7 +113,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn word(&mut self, what: &str) -> Result<&'a [u8]> {
-        self.next_word().ok_or_else(|| cut_off(what))
+        self.next_word().ok_or_else(|| Error::cut_off(what))
     }
 
     /// Takes the next word if it is `keyword`, in any letter case.
@@ -153,7 +155,8 @@ impl<'a> Cursor<'a> {
         self.mark = self.position;
         let left = self.rest().len();
         let taken = self.rest().get(..length);
-        let taken = taken.ok_or_else(|| cut_off(&format!("{length} bytes, with {left} left")))?;
+        let taken =
+            taken.ok_or_else(|| Error::cut_off(format!("{length} bytes, with {left} left")))?;
         self.position += length;
         self.report()?;
         Ok(taken)
@@ -185,7 +188,7 @@ impl<'a> Cursor<'a> {
                 && word[i - 1].is_ascii_digit()
                 && word.get(i + 1 + digits) == Some(&b'.')
         };
-        if let Some(end) = (1..word.len().min(64)).find(parts)
+        if let Some(end) = (1..word.len().min(LONGEST_NUMBER)).find(parts)
             && let Some(number) = T::parse(&word[..end])
         {
             self.position = self.mark + end;
@@ -208,6 +211,16 @@ impl<'a> Cursor<'a> {
         Ok(number[0])
     }
 
+    /// Moves past the numbers that are written as text, and counts them.
+    pub(super) fn skip_numbers(&mut self) -> usize {
+        let mut count = 0;
+        while parse_float(self.peek()).is_some() {
+            self.next_word();
+            count += 1;
+        }
+        count
+    }
+
     /// A count written as text, whatever the encoding.
     pub(super) fn parse_count(&mut self) -> Result<usize> {
         count(self.parse()?)
@@ -223,9 +236,11 @@ impl<'a> Cursor<'a> {
     /// Checks that the rest of the file can hold so many numbers.
     pub(super) fn require(&self, count: usize, scalar: NumberType) -> Result<()> {
         let left = self.rest().len();
-        let room = left / if self.encoding == Encoding::Text { 2 } else { scalar.size() };
+        // In text a number takes a digit and a blank, which the last may lack.
+        let room =
+            if self.encoding == Encoding::Text { left / 2 + 1 } else { left / scalar.size() };
         ensure!(
-            count <= room + usize::from(self.encoding == Encoding::Text),
+            count <= room,
             "{count} entries are announced, but only {left} bytes follow: \
              the file is cut off or the count is wrong"
         );
@@ -266,16 +281,13 @@ impl<'a> Cursor<'a> {
     pub(super) fn point(&mut self, scalar: NumberType, dimension: usize) -> Result<Point> {
         let mut point = [0.0; 3];
         self.fill(scalar, &mut point[..dimension])?;
-        ensure!(point.iter().all(|x: &f64| x.is_finite()), "the point {point:?} is not finite");
-        Ok(point)
+        finite(point)
     }
 
     /// The index, from zero, of one of `count` things that the file numbers from one.
     #[inline]
     pub(super) fn index(&mut self, scalar: NumberType, noun: &str, count: usize) -> Result<u32> {
-        let number: i64 = self.number(scalar)?;
-        ensure!((1..=count as i64).contains(&number), "{noun} {number} is not among 1 to {count}");
-        Ok((number - 1) as u32)
+        index(self.number(scalar)?, noun, count)
     }
 
     /// Several such indices, written as text.
@@ -316,14 +328,24 @@ pub(super) fn count(number: i64) -> Result<usize> {
     }
 }
 
+/// The index, from zero, of one of `count` things that a file numbers from one.
+#[inline]
+pub(super) fn index(number: i64, noun: &str, count: usize) -> Result<u32> {
+    ensure!((1..=count as i64).contains(&number), "{noun} {number} is not among 1 to {count}");
+    Ok((number - 1) as u32)
+}
+
+/// The point, if it is finite.
+#[inline]
+pub(super) fn finite(point: Point) -> Result<Point> {
+    ensure!(point.iter().all(|x| x.is_finite()), "the point {point:?} is not finite");
+    Ok(point)
+}
+
 /// The line in which a byte lies.
 pub(super) fn line_at(bytes: &[u8], offset: usize) -> Place {
     let count = |end| memchr::memchr_iter(end, &bytes[..offset.min(bytes.len())]).count();
     Place::Line(1 + count(b'\n').max(count(b'\r')))
-}
-
-fn cut_off(what: &str) -> Error {
-    Error::malformed(format_args!("the data ends early: expected {what}"))
 }
 
 /// White space, the padding of C strings, and the end-of-file mark of DOS.
@@ -332,6 +354,8 @@ fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r' | 0 | 0x1a)
 }
 
-fn line_length(bytes: &[u8]) -> usize {
+/// The length of the first line, without its end.
+#[inline]
+pub(super) fn line_length(bytes: &[u8]) -> usize {
     memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len())
 }

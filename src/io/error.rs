@@ -57,6 +57,11 @@ impl Error {
         Self::new(ErrorKind::Malformed, cause)
     }
 
+    /// The file ends where something else was `expected`.
+    pub(super) fn cut_off(expected: impl fmt::Display) -> Self {
+        Self::malformed(format_args!("the data ends early: expected {expected}"))
+    }
+
     pub(super) fn unsupported(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Unsupported, cause)
     }

@@ -1,7 +1,7 @@
 //! Files that are read line by line, and the numbers within a line.
 
-use super::cursor::{Cursor, line_at};
-use super::error::{Error, Place, Result, ensure};
+use super::cursor::{Cursor, finite, line_at};
+use super::error::{Error, Place, Result};
 use super::number::Number;
 use super::text::quote;
 use crate::mesh::Point;
@@ -26,8 +26,7 @@ impl<'a> Cursor<'a> {
 
     /// The next line that is not blank, which must be there.
     pub(super) fn expect_line(&mut self, what: &str) -> Result<&'a [u8]> {
-        let cut_off = || Error::malformed(format_args!("the data ends early: expected {what}"));
-        self.next_line()?.ok_or_else(cut_off)
+        self.next_line()?.ok_or_else(|| Error::cut_off(what))
     }
 }
 
@@ -61,6 +60,11 @@ pub(super) fn after<'a>(line: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
     start.eq_ignore_ascii_case(prefix.as_bytes()).then_some(rest)
 }
 
+/// Whether a line begins with one of these, in any letter case.
+pub(super) fn begins_with_any(line: &[u8], prefixes: &[&str]) -> bool {
+    prefixes.iter().any(|prefix| after(line, prefix).is_some())
+}
+
 /// The number that a word spells.
 pub(super) fn number<T: Number>(word: &[u8]) -> Result<T> {
     T::parse(word).ok_or_else(|| {
@@ -75,8 +79,14 @@ pub(super) fn next_number<'a, T: Number>(words: &mut impl Iterator<Item = &'a [u
     number(words.next().unwrap_or_default())
 }
 
-/// The point, if it is finite.
-pub(super) fn finite(point: Point) -> Result<Point> {
-    ensure!(point.iter().all(|x| x.is_finite()), "the point {point:?} is not finite");
-    Ok(point)
+/// The point whose first `dimension` coordinates the next words spell.
+pub(super) fn next_point<'a>(
+    words: &mut impl Iterator<Item = &'a [u8]>,
+    dimension: usize,
+) -> Result<Point> {
+    let mut point = [0.0; 3];
+    for coordinate in &mut point[..dimension] {
+        *coordinate = next_number(words)?;
+    }
+    finite(point)
 }

@@ -11,9 +11,8 @@ use super::domain::Domain;
 use super::error::{Error, Result, ensure};
 use super::format::Format;
 use super::names::UniqueNames;
-use super::piece::{Piece, Variable};
-use super::reading::{Bookmark, Reading, real_path};
-
+use super::piece::{Piece, Variable, stated_time};
+use super::reading::{Checkpoint, Reading, real_path};
 use crate::mesh::SharedMesh;
 
 /// Reads the current file of `reading`.
@@ -67,7 +66,7 @@ pub(super) struct Loaded {
 struct Built {
     domain: Domain,
     variables: Vec<Vec<Variable>>,
-    bookmark: Bookmark,
+    checkpoint: Checkpoint,
 }
 
 impl Loaded {
@@ -77,14 +76,14 @@ impl Loaded {
     }
 
     pub(super) fn into_mesh(self, reading: &mut Reading) -> Result<SharedMesh<'static>> {
-        let Built { domain, variables, bookmark } = match self.built {
+        let Built { domain, variables, checkpoint } = match self.built {
             Some(built) => built,
             None => {
                 let domain = Domain::new(self.pieces, reading)?;
-                Built { domain, variables: Vec::new(), bookmark: reading.bookmark() }
+                Built { domain, variables: Vec::new(), checkpoint: reading.checkpoint() }
             }
         };
-        let mesh = domain.mesh(variables, self.time, &bookmark, reading)?;
+        let mesh = domain.mesh(variables, self.time, &checkpoint, reading)?;
         reading.progress.report(1, 1)?;
         Ok(mesh)
     }
@@ -98,7 +97,7 @@ impl Loaded {
     }
 
     fn of_pieces(pieces: Vec<Piece>) -> Self {
-        let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
+        let time = stated_time(&pieces);
         Self { pieces, built: None, time }
     }
 
@@ -120,7 +119,7 @@ impl MemberReader {
             Content::Pieces(pieces) => Ok(Loaded::of_pieces(pieces)),
             Content::Domain(domain, variables) => {
                 let time = domain.time();
-                let built = Built { domain, variables, bookmark: reading.bookmark() };
+                let built = Built { domain, variables, checkpoint: reading.checkpoint() };
                 Ok(Loaded { pieces: Vec::new(), built: Some(built), time })
             }
             Content::Members(members) => self.members(&members, reading),
@@ -163,7 +162,8 @@ impl MemberReader {
                     && content.field_names() == loaded.field_names()
             };
             if let Some(position) = read.iter().position(is_superseded) {
-                let earlier = read.remove(position).0.path.display();
+                let (earlier, _) = read.remove(position);
+                let earlier = earlier.path.display();
                 let later = member.path.display();
                 reading.warn(format!("{later} replaces {earlier}, listed for the same time"));
             }

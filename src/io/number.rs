@@ -159,7 +159,7 @@ impl Values {
         Self::narrowed(numbers, scalar)
     }
 
-    pub(super) fn scalar(&self) -> NumberType {
+    pub(super) fn number_type(&self) -> NumberType {
         match self {
             Self::I8(_) => NumberType::I8,
             Self::U8(_) => NumberType::U8,
@@ -194,7 +194,7 @@ impl Values {
     /// The tuples of these indices, in their order.
     pub(super) fn gather(&self, components: usize, tuples: &[u32]) -> Self {
         let indices = || tuples.iter().flat_map(|&t| (t as usize * components..).take(components));
-        values_of!(self.scalar(), indices().map(|i| Number::from_float(self.get(i))).collect())
+        values_of!(self.number_type(), indices().map(|i| Number::from_float(self.get(i))).collect())
     }
 }
 

@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::budget::Budget;
+use super::cursor;
 use super::error::{Error, Result, ensure};
-use super::lines;
 use super::number::Values;
 use super::numbering::Numbering;
 use super::piece::{Cells, FileNumbers, Piece, PieceGeometry, Shape, Site, Variable};
@@ -44,12 +44,12 @@ impl NumberRange {
 
 /// The numbers of nodes or of elements, in the file's order.
 #[derive(Clone, Default)]
-pub(super) struct Labels {
+pub(super) struct NumberIndex {
     pub(super) numbers: Vec<i64>,
     positions: Numbering,
 }
 
-impl Labels {
+impl NumberIndex {
     fn push(&mut self, number: i64) {
         self.positions.insert(number, self.numbers.len());
         self.numbers.push(number);
@@ -76,8 +76,8 @@ impl Labels {
 #[derive(Clone, Default)]
 pub(super) struct NumberedMesh {
     pub(super) points: Vec<Point>,
-    pub(super) nodes: Labels,
-    pub(super) elements: Labels,
+    pub(super) nodes: NumberIndex,
+    pub(super) elements: NumberIndex,
     /// For each element, its family and where its nodes end in `connectivity`.
     ends: Vec<(Family, usize)>,
     connectivity: Vec<i64>,
@@ -86,7 +86,7 @@ pub(super) struct NumberedMesh {
 impl NumberedMesh {
     /// Adds a node, or moves the one that has this number.
     pub(super) fn add_node(&mut self, number: i64, point: Point) -> Result<()> {
-        let point = lines::finite(point)?;
+        let point = cursor::finite(point)?;
         match self.nodes.position(number) {
             Some(position) => self.points[position] = point,
             None => {

@@ -79,8 +79,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     ensure!(!points.is_empty(), "the file has no vertices");
     let count = cells.len();
     if count == 0 {
-        reading.tally("points without any cell, shown as vertices".into(), points.len());
-        cells = Cells::uniform(Shape::Vertex, (0..points.len() as u32).collect())?;
+        cells = Cells::of_lone_points(points.len(), reading)?;
     }
     let mut arrays = Vec::new();
     if colours.len() == 3 * points.len() {
@@ -125,11 +124,7 @@ impl ObjModel {
         lowercase.make_ascii_lowercase();
         match &lowercase[..] {
             b"v" => {
-                let mut point = [0.0; 3];
-                for coordinate in &mut point {
-                    *coordinate = next_number(&mut words)?;
-                }
-                self.points.push(lines::finite(point)?);
+                self.points.push(lines::next_point(&mut words, 3)?);
                 // A single further number is the weight of a control point.
                 let more: Vec<f64> = words.map(lines::number).collect::<Result<_>>()?;
                 self.colours.extend(more.get(..3).unwrap_or_default());

@@ -47,13 +47,13 @@ struct Warning {
 
 /// What it takes to go on with a read later, when a field is first asked for.
 #[derive(Clone)]
-pub(super) struct Bookmark {
+pub(super) struct Checkpoint {
     options: FormatOptions,
     journal: Journal,
     path: PathBuf,
 }
 
-impl Bookmark {
+impl Checkpoint {
     /// Runs `read`. There is no caller left to return an error to, so the journal gets it.
     pub(super) fn resume<T>(&self, read: impl FnOnce(&mut Reading) -> Result<T>) -> Option<T> {
         let mut reading = Reading::new(self.options.clone(), Progress::NONE, self.journal.clone());
@@ -66,9 +66,9 @@ impl<'a> Reading<'a> {
         Self { options, progress, journal, stack: Vec::new(), warnings: Vec::new() }
     }
 
-    pub(super) fn bookmark(&self) -> Bookmark {
+    pub(super) fn checkpoint(&self) -> Checkpoint {
         let path = self.path().into();
-        Bookmark { options: self.options.clone(), journal: self.journal.clone(), path }
+        Checkpoint { options: self.options.clone(), journal: self.journal.clone(), path }
     }
 
     pub(super) fn cursor<'b>(&self, bytes: &'b [u8]) -> Cursor<'b>
@@ -134,9 +134,8 @@ impl<'a> Reading<'a> {
 
     /// A file's bytes, with text in UTF-8.
     pub(super) fn bytes(&mut self, path: &Path) -> Result<Vec<u8>> {
-        let file = self.open(path)?;
-        let bytes = parallel::read_to_end(file).map_err(|e| Error::from(e).in_file(path))?;
-        Ok(text::narrow(bytes))
+        self.watch(path);
+        read_whole(path)
     }
 
     pub(super) fn warn(&mut self, message: impl Into<String>) {
@@ -174,6 +173,12 @@ pub(super) fn open_file(path: &Path) -> Result<File> {
         Ok(File::open(path)?)
     };
     open().map_err(|error| error.in_file(path))
+}
+
+/// The bytes of a regular file, with text in UTF-8.
+pub(super) fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    let bytes = parallel::read_to_end(open_file(path)?);
+    Ok(text::narrow(bytes.map_err(|error| Error::from(error).in_file(path))?))
 }
 
 /// The one spelling of a path, by which two names of a file are seen to be the same.

@@ -6,7 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::io::piece::{Cells, VertexSet, key};
+use crate::index::key::scramble;
+use crate::io::piece::Cells;
+use crate::mesh::{VertexKey, vertex_key};
 
 /// The filter's size. With this many bits for each cell, about one cell in sixteen is compared.
 const BITS_PER_CELL: usize = 16;
@@ -19,7 +21,8 @@ pub(super) fn repeats(
 ) -> Vec<(usize, usize)> {
     let words = (cells.len() * BITS_PER_CELL / 64).next_power_of_two();
     let bit = |cell: usize| {
-        let hash = cells.get(cell).iter().map(|&node| mix(node)).fold(0, u64::wrapping_add);
+        let hash =
+            cells.get(cell).iter().map(|&node| scramble(node.into())).fold(0, u64::wrapping_add);
         ((hash >> 6) as usize & (words - 1), 1u64 << (hash & 63))
     };
     let mut seen = vec![0; words];
@@ -29,7 +32,7 @@ pub(super) fn repeats(
         collided[word] |= seen[word] & mask;
         seen[word] |= mask;
     }
-    let mut firsts: FxHashMap<(VertexSet, usize), usize> = FxHashMap::default();
+    let mut firsts: FxHashMap<(VertexKey<u32>, usize), usize> = FxHashMap::default();
     let mut repeats = Vec::new();
     for cell in 0..cells.len() {
         let (word, mask) = bit(cell);
@@ -37,7 +40,7 @@ pub(super) fn repeats(
             continue;
         }
         let nodes = cells.get(cell);
-        let identity = (key(nodes.iter().copied()), cells.shape(cell).dimension());
+        let identity = (vertex_key(nodes.iter().copied()), cells.shape(cell).dimension());
         let first = *firsts.entry(identity).or_insert(cell);
         if first != cell && cells.get(first).len() == nodes.len() && is_repeat(cell, first) {
             repeats.push((cell, first));
@@ -46,11 +49,27 @@ pub(super) fn repeats(
     repeats
 }
 
-/// Spreads an index over 64 bits, so that sums of a few are unlikely to be equal.
-#[inline]
-fn mix(node: u32) -> u64 {
-    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-    let spread = (u64::from(node) + 1).wrapping_mul(GOLDEN_RATIO);
-    let folded = (spread ^ spread >> 32).wrapping_mul(GOLDEN_RATIO);
-    folded ^ folded >> 32
+/// What is left of a list of cells without its repeats.
+pub(super) struct Remaining {
+    /// The cells that stay, in order.
+    pub(super) kept: Vec<usize>,
+    /// For each cell, the place among those of itself or of the one that it repeats.
+    pub(super) targets: Vec<u32>,
+}
+
+impl Remaining {
+    pub(super) fn new(count: usize, repeats: &[(usize, usize)]) -> Self {
+        let mut repeats = repeats.iter().peekable();
+        let mut kept = Vec::new();
+        let mut targets = Vec::with_capacity(count);
+        for cell in 0..count {
+            if let Some(&(_, first)) = repeats.next_if(|&&(repeat, _)| repeat == cell) {
+                targets.push(targets[first]);
+            } else {
+                targets.push(kept.len() as u32);
+                kept.push(cell);
+            }
+        }
+        Self { kept, targets }
+    }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashSet;
 
 use super::codec::FileHead;
-use super::content::{Content, TimeStep};
+use super::content::{Content, TimeStep, sort_keeping_last};
 use super::error::{Error, Result, ensure};
 use super::format::Format;
 use super::journal::Journal;
@@ -57,7 +57,7 @@ pub(super) fn of_files(
     let mut unreadable = Vec::new();
     let mut companions = FxHashSet::default();
     let mut opens_all = true;
-    let mut has_long_files = false;
+    let mut has_multistep_files = false;
     for path in &paths {
         journal.add_file(path.clone());
         if companions.contains(&real_path(path)) {
@@ -69,14 +69,15 @@ pub(super) fn of_files(
         }
         match inspect(path, options, steps.is_empty(), journal, &mut companions) {
             Ok(found) => {
-                has_long_files |= found.len() > 1;
-                if steps.len() == unreadable.len() {
+                has_multistep_files |= found.len() > 1;
+                let is_first_readable = steps.len() == unreadable.len();
+                if is_first_readable {
                     let has_companions = paths.iter().any(|p| companions.contains(&real_path(p)));
-                    opens_all = has_long_files || has_companions || found[0].step.is_timed;
+                    opens_all = has_multistep_files || has_companions || found[0].step.is_timed;
                 }
                 steps.extend(found);
                 // Many writers state a time of zero whatever it is.
-                if steps.len() == 2 && !has_long_files && has_equal_times(&steps) {
+                if steps.len() == 2 && !has_multistep_files && has_equal_times(&steps) {
                     opens_all = false;
                 }
             }
@@ -87,26 +88,34 @@ pub(super) fn of_files(
             }
         }
     }
+    settle_times(&mut steps, unreadable, has_multistep_files, journal);
+    Ok(steps)
+}
+
+/// Orders the steps of several files by their times if those can be trusted, and else counts them.
+/// `unreadable` has an error for each step whose file could not be opened.
+fn settle_times(
+    steps: &mut Vec<FileStep>,
+    unreadable: Vec<Error>,
+    has_multistep_files: bool,
+    journal: &Journal,
+) {
     let timed = steps.iter().filter(|entry| entry.step.is_timed).count();
     if timed == 0 {
-        count(&mut steps);
-    } else if has_equal_times(&steps) && !has_long_files {
+        count(steps);
+    } else if has_equal_times(steps) && !has_multistep_files {
         journal.warn("several files state the same time, so the steps are only counted".into());
-        count(&mut steps);
+        count(steps);
     } else if timed + unreadable.len() < steps.len() {
         journal.warn("only some files state a time, so the steps are only counted".into());
-        count(&mut steps);
+        count(steps);
     } else {
         for error in unreadable {
             journal.warn(format!("{error}; its time is not known, so the step is left out"));
         }
         steps.retain(|entry| entry.step.is_timed);
-        // Where the files of a restarted run overlap, the later one holds.
-        steps.reverse();
-        steps.sort_by(|a, b| a.step.time.total_cmp(&b.step.time));
-        steps.dedup_by(|a, b| a.step.time == b.step.time);
+        sort_keeping_last(steps, |entry| entry.step.time);
     }
-    Ok(steps)
 }
 
 /// The steps of one file of a series. The other files that it draws on, such as further

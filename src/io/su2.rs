@@ -10,7 +10,7 @@ use super::error::{Error, Result, ensure};
 use super::lines::{self, next_number, split_at_first, words};
 use super::piece::{Cells, Piece, PieceGeometry};
 use super::reading::Reading;
-use super::text::{quote, to_str};
+use super::text::{label, quote, to_str};
 use crate::mesh::Point;
 use crate::shape::Family;
 
@@ -101,8 +101,8 @@ fn read_zones(cursor: &mut Cursor, reading: &mut Reading) -> Result<Vec<Su2Zone>
 }
 
 fn keyword(line: &[u8]) -> String {
-    let word = split_at_first(line, b'=').0.trim_ascii();
-    to_str(&word[..word.len().min(40)]).to_ascii_uppercase()
+    let (word, _) = split_at_first(line, b'=');
+    label(word.trim_ascii()).to_ascii_uppercase()
 }
 
 /// The next line that holds more than a comment.
@@ -127,11 +127,7 @@ fn read_points(cursor: &mut Cursor, count: usize, dimension: usize) -> Result<Ve
     let mut points = Vec::new();
     for index in 0..count {
         let mut words = words(expect_entry(cursor, index, count)?);
-        let mut point = [0.0; 3];
-        for coordinate in &mut point[..dimension] {
-            *coordinate = next_number(&mut words)?;
-        }
-        points.push(lines::finite(point)?);
+        points.push(lines::next_point(&mut words, dimension)?);
     }
     Ok(points)
 }

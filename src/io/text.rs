@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// No number is spelt with more bytes than this, not even in quadruple precision.
+pub(super) const LONGEST_NUMBER: usize = 64;
+
 /// A text file's content, whatever its encoding. [`str::lines`] then copes with CRLF.
 pub(crate) fn decode(bytes: Vec<u8>) -> String {
     to_str(&narrow(bytes)).replace("\r\n", "\n").replace('\r', "\n")
@@ -14,8 +17,9 @@ pub(super) fn narrow(mut bytes: Vec<u8>) -> Vec<u8> {
         let marked = units.next_if_eq(&0xfeff).is_some();
         // Binary data may begin like a mark, but its small integers then show as control codes.
         let plausible = |u: u16| matches!(u, 9..=13 | 32..=126) || (marked && u > 126);
-        let start = units.clone().take(if marked { 32 } else { 4 });
-        if (marked || bytes.len() >= 8) && start.into_iter().all(plausible) {
+        // Without a mark, four ASCII characters must show it, and any others may follow them.
+        let mut start = units.clone().take(if marked { 32 } else { 4 });
+        if (marked || bytes.len() >= 8) && start.all(plausible) {
             let text = char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER));
             return text.collect::<String>().into_bytes();
         }
@@ -51,7 +55,7 @@ fn parse_unusual(word: &[u8]) -> Option<f64> {
         [b'(', .., b')'] if value.is_nan() => return Some(value),
         _ => return None,
     };
-    let mut buffer = [b'e'; 64];
+    let mut buffer = [b'e'; LONGEST_NUMBER];
     let respelt = buffer.get_mut(..length + 1 + exponent.len())?;
     respelt[..length].copy_from_slice(mantissa);
     respelt[length + 1..].copy_from_slice(exponent);
@@ -61,6 +65,7 @@ fn parse_unusual(word: &[u8]) -> Option<f64> {
 /// A whole number, also with a plus sign or as `3.0`.
 #[inline]
 pub(super) fn parse_integer(word: &[u8]) -> Option<i64> {
+    // Eighteen digits cannot overflow.
     if (1..=18).contains(&word.len()) && word.iter().all(u8::is_ascii_digit) {
         return Some(word.iter().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0')));
     }
@@ -68,7 +73,7 @@ pub(super) fn parse_integer(word: &[u8]) -> Option<i64> {
 }
 
 /// The most bytes of a word from a file that a message repeats.
-const SHOWN_LENGTH: usize = 40;
+pub(super) const SHOWN_LENGTH: usize = 40;
 
 /// A keyword from a file, short enough to name a section in a message.
 pub(super) fn label(word: &[u8]) -> String {

@@ -5,12 +5,11 @@
 
 use std::iter::repeat_n;
 
-use super::atomic::Output;
-use super::codec::{Codec, Evidence, Reader, Writer};
+use super::codec::{Codec, Evidence, Output, Reader, Writer};
 use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result};
-use super::listed::{self, Capacity, Listed};
+use super::listed::{self, Capacity, ListedMesh};
 use super::number::{NumberType, Values};
 use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Site};
 use super::progress::Progress;
@@ -32,17 +31,37 @@ pub(super) const CODEC: Codec = Codec {
 /// The field that holds the original numbers, counted from one.
 const NUMBERS: &str = "element number";
 
-/// Coordinates for each node, the shape, and whether elements are numbered. Numbered triangles in
-/// space would look like tetrahedra.
-const LAYOUTS: [(usize, Family, bool); 7] = [
-    (3, Family::Tetrahedron, false),
-    (3, Family::Tetrahedron, true),
-    (3, Family::Hexahedron, false),
-    (3, Family::Hexahedron, true),
-    (2, Family::Triangle, false),
-    (2, Family::Triangle, true),
-    (3, Family::Triangle, false),
+/// What the two lists of a file hold.
+#[derive(Clone, Copy, PartialEq)]
+struct TraceryLayout {
+    /// The number of coordinates of a node.
+    dimension: usize,
+    family: Family,
+    /// Whether each element has its original number first.
+    numbered: bool,
+}
+
+const fn layout(dimension: usize, family: Family, numbered: bool) -> TraceryLayout {
+    TraceryLayout { dimension, family, numbered }
+}
+
+/// Numbered triangles in space would look like tetrahedra.
+const LAYOUTS: [TraceryLayout; 7] = [
+    layout(3, Family::Tetrahedron, false),
+    layout(3, Family::Tetrahedron, true),
+    layout(3, Family::Hexahedron, false),
+    layout(3, Family::Hexahedron, true),
+    layout(2, Family::Triangle, false),
+    layout(2, Family::Triangle, true),
+    layout(3, Family::Triangle, false),
 ];
+
+/// Nodes keep their numbers, and those of no element are written too, unless that makes more than
+/// so many for each one in use. A mesh with sparse vertex indices would else fill the disk.
+const MAX_NODES_PER_USED: usize = 16;
+
+/// So many nodes may be written beyond those, which take a dozen megabytes.
+const FREE_NODES: usize = 1 << 20;
 
 fn recognise(bytes: &[u8]) -> bool {
     parse(&mut Cursor::new(bytes, Progress::NONE).with_comments()).is_ok()
@@ -73,7 +92,7 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
             lines.push(found);
         }
     }
-    let fits = |&(dimension, family, numbered): &(usize, Family, bool)| {
+    let fits = |&TraceryLayout { dimension, family, numbered }: &TraceryLayout| {
         let width = family.reference().vertex_count() + usize::from(numbered);
         // A cut-off file could pass for other shapes, so those need a line for each entry.
         let lengths = lines.windows(2).map(|ends| ends[1] - ends[0]);
@@ -83,7 +102,7 @@ fn parse(cursor: &mut Cursor) -> Result<Piece> {
     };
     // With no layout that fits, the paper's own shows where the file goes wrong.
     let fitting = LAYOUTS.into_iter().find(fits);
-    let (dimension, family, numbered) = fitting.unwrap_or(LAYOUTS[0]);
+    let TraceryLayout { dimension, family, numbered } = fitting.unwrap_or(LAYOUTS[0]);
     cursor.section = "the coordinates".into();
     let points =
         (0..nodes).map(|_| cursor.point(NumberType::F64, dimension)).collect::<Result<_>>()?;
@@ -114,23 +133,25 @@ fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>
     let mut chosen = None;
     let plan = |description: &dyn ElementDescription| {
         let family = Family::of(description)
-            .filter(|&family| LAYOUTS.iter().any(|&(_, known, _)| known == family))?;
+            .filter(|&family| LAYOUTS.iter().any(|known| known.family == family))?;
         let kept = family.reference().dimension() == top && *chosen.get_or_insert(family) == family;
         kept.then(|| ((), listed::vertices(description)))
     };
-    let mut mesh = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, |_| ())?;
+    let mut mesh = ListedMesh::gather(mesh, Capacity::GEOMETRY, notes, plan, |_| ())?;
     let family = chosen.ok_or_else(|| {
         Error::unsupported("tracery text needs tetrahedra, hexahedra or triangles")
     })?;
     let flat = family == Family::Triangle && mesh.points.iter().all(|point| point[2] == 0.0);
     let dimension = if flat { 2 } else { 3 };
-    let numbered = mesh.has_gaps && LAYOUTS.contains(&(dimension, family, true));
+    let numbered = mesh.has_gaps && LAYOUTS.contains(&layout(dimension, family, true));
     if mesh.has_gaps && !numbered {
         notes.push("the original numbers of triangles in space are left out".into());
     }
     let used = mesh.points.len();
     match mesh.indices.last().map_or(0, |last| last.saturating_add(1)) {
-        count if count > 16 * used + (1 << 20) => mesh.indices = (0..used).collect(),
+        count if count > MAX_NODES_PER_USED * used + FREE_NODES => {
+            mesh.indices = (0..used).collect()
+        }
         count if count > used => {
             notes.push(format!("nodes of no element, written as the origin: {}", count - used))
         }
@@ -148,11 +169,8 @@ fn write<'m>(mesh: &'m dyn Mesh3d, notes: &mut Vec<String>) -> Result<Output<'m>
         for cell in &mesh.cells {
             let nodes = mesh.nodes(cell).iter().map(|&node| mesh.indices[node as usize]);
             let numbers = numbered.then_some(cell.index).into_iter().chain(nodes);
-            writeln!(
-                out,
-                "{}",
-                numbers.map(|n| (n + 1).to_string()).collect::<Vec<_>>().join(" ")
-            )?;
+            let words: Vec<String> = numbers.map(|index| (index + 1).to_string()).collect();
+            writeln!(out, "{}", words.join(" "))?;
         }
         Ok(())
     }))

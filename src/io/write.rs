@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::atomic::{Output, write_atomically};
-use super::codec::{Codec, Writer};
+use super::atomic::write_atomically;
+use super::codec::{Codec, Output, Writer};
 use super::error::{Error, Result};
 use super::format::Format;
 use crate::extract::Surface;

@@ -78,6 +78,12 @@ pub trait ElementDescription: Send + Sync {
     }
 }
 
+/// The node of a shape that lies at some local coordinates, if one does.
+pub(crate) fn node_at(shape: &dyn ElementDescription, coord: &[f64]) -> Option<usize> {
+    let is_there = |at: &[f64]| at.iter().zip(coord).all(|(a, b)| (a - b).abs() < Reference::SLACK);
+    (0..shape.node_count()).find(|&node| is_there(shape.node_coord(node)))
+}
+
 /// The shape functions of `element` at `coord`.
 #[inline]
 pub(super) fn weights<D: ElementDescription + ?Sized>(

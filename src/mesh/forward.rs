@@ -1,10 +1,12 @@
-//! The methods that a view of a mesh leaves to that mesh.
+//! The methods that a view of a mesh or of a field leaves to that mesh or field.
 
 /// Implements some methods of [`Mesh3d`](super::Mesh3d) by calling those of another mesh, as in
 /// `forward!(self.mesh => elements, regions)`. Beside single methods it knows two groups:
 ///
 /// - `elements` is for a view with the very same elements and neighbours.
 /// - `provenance` is what a mesh says about where it comes from, for a view that keeps its indices.
+///
+/// In a [`Field`](super::Field), `values` stands for the four methods that evaluate it.
 macro_rules! forward {
     ($self:ident $(.$step:ident $(($($argument:tt)*))?)+ => $($part:ident),+ $(,)?) => {
         $crate::mesh::forward!(@each $self, $self $(.$step $(($($argument)*))?)+, $($part)+);
@@ -42,6 +44,23 @@ macro_rules! forward {
 
         fn walk<'m>(&'m $self, walk: $crate::mesh::Walk<'_, 'm>) {
             $mesh.walk(walk);
+        }
+    };
+    (@values $self:ident, $field:expr) => {
+        fn at_vertex(&$self, element: &$crate::mesh::Element, vertex: usize, value: &mut [f64]) {
+            $field.at_vertex(element, vertex, value);
+        }
+
+        fn at(&$self, element: &$crate::mesh::Element, coord: &[f64], value: &mut [f64]) {
+            $field.at(element, coord, value);
+        }
+
+        fn at_vertices(&$self, element: &$crate::mesh::Element, count: usize, values: &mut [f64]) {
+            $field.at_vertices(element, count, values);
+        }
+
+        fn at_indices(&$self, indices: &[usize], values: &mut [f64]) -> bool {
+            $field.at_indices(indices, values)
         }
     };
     (@fields $self:ident, $mesh:expr) => {

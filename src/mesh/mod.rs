@@ -24,12 +24,14 @@ mod reference;
 mod region;
 mod series;
 mod tables;
+mod vertex_key;
 mod walk;
 
 pub use bounds::Bounds;
 pub use bulk::Bulk;
 pub use check::{Fault, Report, check};
 pub(crate) use coord::{Coord, each_coord, lerp_coord};
+pub(crate) use description::node_at;
 pub use description::{Containment, ElementDescription};
 pub use element::Element;
 pub(crate) use element::centre_of;
@@ -43,10 +45,11 @@ pub(crate) use region::CORNERS;
 pub use region::{Layout, Region, Topology};
 pub use series::{BoxError, Series, SharedMesh};
 pub use tables::{node_positions, stored_values};
+pub(crate) use vertex_key::{VertexKey, vertex_key};
 #[doc(hidden)]
 pub use walk::Walk;
 pub(crate) use walk::{
-    Batch, Bookmarks, Loop, Reading, Slots, Survey, Surveying, element_hash, kind_hash, shape_hash,
+    Batch, Batching, Bookmarks, Loop, Slots, Survey, Surveying, element_hash, kind_hash, shape_hash,
 };
 
 /// A position or a direction in world coordinates.

@@ -27,7 +27,7 @@ const BULGE: f64 = 0.02;
 
 /// How far apart the vertices of a matched connection may lie, as a share of the shortest edge at
 /// them. It forgives a coarsely rounded grid, and still finds a range that is off by one.
-const MATCHED_GAP: f64 = 0.01;
+pub(crate) const MATCHED_GAP: f64 = 0.01;
 
 /// The same for vertices that merely turn out to match, which must do so but for rounding.
 const ROUNDING_GAP: f64 = 1e-9;

@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::grid::vertex_key;
 use crate::index::Indexed;
 use crate::mesh::{Bounds, Coord, Element, lerp_coord};
 
@@ -162,7 +161,7 @@ impl BlockSeams {
         let mut open = mesh.boundary_faces().to_vec();
         for &(index, face) in &open {
             mesh.load(index, &mut element);
-            let key = vertex_key::of_corners(&element, element.reference().face(face));
+            let key = element.vertex_key(element.reference().face(face));
             if key.len() >= element.reference().dimension()
                 && let Some(other @ (other_index, _)) = waiting.insert(key, (index, face))
             {

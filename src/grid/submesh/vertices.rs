@@ -4,9 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Facet;
+use crate::grid::IndexSet;
 use crate::grid::derived::{Nodes, lift};
-use crate::grid::{IndexSet, vertex_key};
-use crate::mesh::{Element, ElementDescription, Mesh3d, Reference, for_each_element};
+use crate::mesh::{Element, ElementDescription, Mesh3d, for_each_element, node_at};
 use crate::shape::{Curved, Family, NodeOrder, Polytope};
 
 /// The spanned facets of the highest dimension that has any, each once.
@@ -46,7 +46,7 @@ pub(super) fn spanned(mesh: &(impl Mesh3d + ?Sized), vertices: &IndexSet) -> Spa
                 highest = dimension;
                 facets.clear();
             }
-            let key = vertex_key::of_corners(element, local);
+            let key = element.vertex_key(local);
             if key.len() > dimension && seen.insert((dimension, key)) {
                 let nodes = local.iter().map(|&v| v as u16).collect();
                 let facet = Facet { element: element.index(), dimension, nodes, shape: None };
@@ -85,10 +85,7 @@ impl Shapes {
             let shape = &*self.list[number];
             let find = |node| {
                 let wanted = lift(shape, shape.node_coord(node), element, &facet.nodes);
-                let same = |at: &[f64]| {
-                    at.iter().zip(&wanted).all(|(a, b)| (a - b).abs() < Reference::SLACK)
-                };
-                (0..own.node_count()).find(|&n| same(own.node_coord(n))).map(|n| n as u16)
+                node_at(own, &wanted).map(|node| node as u16)
             };
             if let Some(nodes) = (0..shape.node_count()).map(find).collect::<Option<Nodes>>() {
                 return Facet { nodes, shape: Some(number), ..facet };

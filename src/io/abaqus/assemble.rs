@@ -6,9 +6,9 @@ use super::elements;
 use super::model::{AbaqusModel, NamedSet, PartScope, SetKind, SetMember};
 use crate::io::budget::Budget;
 use crate::io::content::Content;
+use crate::io::cursor;
 use crate::io::domain::Domain;
 use crate::io::error::Result;
-use crate::io::lines;
 use crate::io::numbered::{self, CombinedMesh, Offsets};
 use crate::io::piece::{Piece, Site, Variable};
 use crate::io::reading::Reading;
@@ -36,7 +36,7 @@ pub(super) fn content(model: AbaqusModel, reading: &mut Reading) -> Result<Conte
             continue;
         }
         for point in &mut scope.mesh.points {
-            *point = lines::finite(scope.placement.transform_point3((*point).into()).into())?;
+            *point = cursor::finite(scope.placement.transform_point3((*point).into()).into())?;
         }
         offsets.push(Some(assembly.add(&scope.mesh).map_err(|error| error.within(&scope.name))?));
     }

@@ -72,10 +72,10 @@ fn fill_row(model: &mut AbaqusModel, set: Option<&str>, row: &Row) -> Result<()>
         let number = row.ends[0].wrapping_add(row.step.wrapping_mul(k as i64));
         let point = start.lerp(end, distance(k) / distance(row.intervals));
         model.mesh().add_node(number, point.into())?;
-        model.enrol(SetKind::Nodes, set, number);
+        model.add_to_set(SetKind::Nodes, set, number);
     }
     for number in row.ends {
-        model.enrol(SetKind::Nodes, set, number);
+        model.add_to_set(SetKind::Nodes, set, number);
     }
     Ok(())
 }
@@ -101,12 +101,12 @@ fn repeat_element(model: &mut AbaqusModel, set: Option<&str>, data: &DataLine) -
         let copies = (0..count as i64).flat_map(|k| shifts.iter().map(move |s| shifted(k, s)));
         shifts = copies.collect();
     }
-    model.enrol(SetKind::Elements, set, master);
+    model.add_to_set(SetKind::Elements, set, master);
     for &[of_nodes, of_element] in &shifts[1..] {
         let number = master.wrapping_add(of_element);
         let nodes: Vec<i64> = nodes.iter().map(|node| node.wrapping_add(of_nodes)).collect();
         model.mesh().add_element(number, family, &nodes)?;
-        model.enrol(SetKind::Elements, set, number);
+        model.add_to_set(SetKind::Elements, set, number);
     }
     Ok(())
 }

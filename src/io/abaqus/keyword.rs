@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Result};
 use crate::io::lines::{self, split_at_first};
-use crate::io::text::to_str;
+use crate::io::text::{SHOWN_LENGTH, to_str};
 
 pub(super) struct KeywordLine {
     /// In capitals and without blanks, as are the names of the parameters.
@@ -22,8 +22,8 @@ impl KeywordLine {
         while text.ends_with(b",") {
             let mut ahead = cursor.clone();
             let Some(next) = ahead.next_line()?.map(<[u8]>::trim_ascii) else { break };
-            let is_flag = |flag: &&str| lines::after(next, flag).is_some();
-            let goes_on = next.contains(&b'=') || ["GENERATE", "INTERNAL"].iter().any(is_flag);
+            let goes_on =
+                next.contains(&b'=') || lines::begins_with_any(next, &["GENERATE", "INTERNAL"]);
             if next.starts_with(b"*") || !goes_on {
                 break;
             }
@@ -35,7 +35,7 @@ impl KeywordLine {
 
     pub(super) fn parse(line: &[u8]) -> Self {
         let capitals = |word: &[u8]| {
-            let letters = word.iter().filter(|byte| !byte.is_ascii_whitespace()).take(40);
+            let letters = word.iter().filter(|byte| !byte.is_ascii_whitespace()).take(SHOWN_LENGTH);
             letters.map(|&byte| char::from(byte.to_ascii_uppercase())).collect::<String>()
         };
         let mut fields = split_fields(line);

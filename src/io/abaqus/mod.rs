@@ -230,7 +230,7 @@ impl AbaqusDeck {
                 position = coordinates.to_rectangular(position);
                 let position = self.frame.map_or(position, |frame| frame.to_world(position));
                 self.model.mesh().add_node(number, position.into())?;
-                self.model.enrol(SetKind::Nodes, set.as_deref(), number);
+                self.model.add_to_set(SetKind::Nodes, set.as_deref(), number);
             }
             DataKind::Elements { set, element_type, numbers } => {
                 for field in data.fields() {
@@ -314,7 +314,7 @@ impl AbaqusDeck {
         let number = numbers[0];
         let nodes = element_type.in_vtk_order(number, &numbers[1..])?;
         self.model.mesh().add_element(number, element_type.family, &nodes)?;
-        self.model.enrol(SetKind::Elements, set, number);
+        self.model.add_to_set(SetKind::Elements, set, number);
         Ok(())
     }
 }

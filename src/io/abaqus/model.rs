@@ -150,7 +150,7 @@ impl AbaqusModel {
     }
 
     /// Puts a node or an element of the current scope into a set, if one is named.
-    pub(super) fn enrol(&mut self, kind: SetKind, set: Option<&str>, number: i64) {
+    pub(super) fn add_to_set(&mut self, kind: SetKind, set: Option<&str>, number: i64) {
         if let Some(name) = set {
             let member =
                 SetMember { instance: None, numbers: NumberRange::single(number), side: 0 };

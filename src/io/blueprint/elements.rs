@@ -18,18 +18,18 @@ const VTK_VERTEX: u8 = 1;
 const POLYHEDRON: u8 = 42;
 
 /// A shape that Blueprint has a name for. Its nodes are in VTK's order.
-struct Named {
+struct NamedShape {
     name: &'static str,
     vtk_type: u8,
     /// `None` if each element has its own number.
     nodes: Option<usize>,
 }
 
-const fn named(name: &'static str, vtk_type: u8, nodes: Option<usize>) -> Named {
-    Named { name, vtk_type, nodes }
+const fn named(name: &'static str, vtk_type: u8, nodes: Option<usize>) -> NamedShape {
+    NamedShape { name, vtk_type, nodes }
 }
 
-const SHAPES: [Named; 12] = [
+const SHAPES: [NamedShape; 12] = [
     named("point", VTK_VERTEX, Some(1)),
     named("line", 3, Some(2)),
     named("tri", 5, Some(3)),
@@ -44,7 +44,7 @@ const SHAPES: [Named; 12] = [
     named("polyhedron", POLYHEDRON, None),
 ];
 
-fn shape_named(name: &str) -> Option<&'static Named> {
+fn shape_named(name: &str) -> Option<&'static NamedShape> {
     SHAPES.iter().find(|shape| shape.name == name)
 }
 
@@ -70,7 +70,7 @@ pub(super) struct VariedElements<'n> {
 
 /// What tells one of [`VariedElements`]'s shapes from another.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Form {
+enum ShapeKey {
     Vtk { vtk_type: u8, nodes: usize },
     Solid(Shape),
 }
@@ -82,15 +82,15 @@ impl<'n> ElementList<'n> {
         subelements: Option<&'n Node<'n>>,
         points: impl FnOnce() -> Vec<Point>,
     ) -> Result<Self> {
-        let relation = Relation::read(node)?;
-        if let Some(&Named { vtk_type, nodes: Some(nodes), .. }) = relation.shape
+        let relation = OneToMany::read(node)?;
+        if let Some(&NamedShape { vtk_type, nodes: Some(nodes), .. }) = relation.shape
             && relation.ranges.is_none()
         {
             let rows = [relation.len(), nodes];
             let nodes = relation.connectivity.folded(0, nodes, rows).expect("it is one list");
             return Ok(Self::Alike { nodes, vtk_type });
         }
-        let faces = subelements.map(Relation::read).transpose()?;
+        let faces = subelements.map(OneToMany::read).transpose()?;
         VariedElements::new(&relation, faces.as_ref(), points).map(Self::Varied)
     }
 
@@ -121,8 +121,8 @@ impl<'n> ElementList<'n> {
 
 impl<'n> VariedElements<'n> {
     fn new(
-        elements: &Relation<'n>,
-        faces: Option<&Relation>,
+        elements: &OneToMany<'n>,
+        faces: Option<&OneToMany>,
         points: impl FnOnce() -> Vec<Point>,
     ) -> Result<Self> {
         let vtk_types = elements.vtk_types()?;
@@ -151,12 +151,12 @@ impl<'n> VariedElements<'n> {
                     .ok_or_else(|| fault("is not closed by its faces, or has too many"))?;
                 nodes = vertices.len();
                 gathered.extend(vertices.into_iter().map(|vertex| vertex as usize));
-                Form::Solid(shape)
+                ShapeKey::Solid(shape)
             } else {
                 if !is_in_place {
                     gathered.extend(elements.indices(element)?.into_iter().map(|n| n as usize));
                 }
-                Form::Vtk { vtk_type, nodes }
+                ShapeKey::Vtk { vtk_type, nodes }
             };
             let kind = match known.entry(form) {
                 Entry::Occupied(entry) => *entry.get(),
@@ -177,26 +177,26 @@ impl<'n> VariedElements<'n> {
     }
 }
 
-fn describe(form: &Form) -> Result<Box<dyn ElementDescription>> {
+fn describe(form: &ShapeKey) -> Result<Box<dyn ElementDescription>> {
     match form {
-        Form::Solid(shape) => shape.describe(),
-        Form::Vtk { vtk_type, nodes } => from_vtk(*vtk_type, *nodes).ok_or_else(|| {
+        ShapeKey::Solid(shape) => shape.describe(),
+        ShapeKey::Vtk { vtk_type, nodes } => from_vtk(*vtk_type, *nodes).ok_or_else(|| {
             Error::malformed(format_args!("has {nodes} nodes, which VTK's type {vtk_type} cannot"))
         }),
     }
 }
 
 /// Blueprint's relation of one to many: the nodes or the faces of each element.
-struct Relation<'n> {
+struct OneToMany<'n> {
     node: &'n Node<'n>,
     /// `None` if shapes are mixed.
-    shape: Option<&'static Named>,
+    shape: Option<&'static NamedShape>,
     connectivity: ArrayView<'n>,
     /// `None` if all elements have the shape's number of nodes, one element after another.
     ranges: Option<Vec<Range<usize>>>,
 }
 
-impl<'n> Relation<'n> {
+impl<'n> OneToMany<'n> {
     fn read(node: &'n Node<'n>) -> Result<Self> {
         let name = node.need("shape")?.text()?;
         let shape = shape_named(name);

@@ -11,13 +11,13 @@ const ASCENT_GHOSTS: &str = "ascent_ghosts";
 
 /// How many rows a field has.
 #[derive(Clone, Copy)]
-pub(super) struct Counts {
+pub(super) struct RowCounts {
     pub vertices: usize,
     pub elements: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Fields<'n> {
+pub(super) struct TopologyFields<'n> {
     pub shown: Vec<ArrayField<'n>>,
     pub node_numbers: Option<ArrayView<'n>>,
     /// VTK's ghost flags. Either list is empty if it is not given.
@@ -25,11 +25,11 @@ pub(super) struct Fields<'n> {
     element_flags: Vec<u8>,
 }
 
-impl<'n> Fields<'n> {
+impl<'n> TopologyFields<'n> {
     pub fn read(
         domain: &'n Node<'n>,
         topology: &Node,
-        counts: Counts,
+        counts: RowCounts,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         let mut fields = Self::default();

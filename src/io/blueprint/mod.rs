@@ -14,11 +14,11 @@ mod node;
 mod tests;
 mod topology;
 
-use super::error::{Error, Result};
+use super::error::Result;
 use crate::grid::{MultiBlock, Structured};
 use crate::mesh::Mesh3d;
 pub use node::{Content, Node};
-use topology::Topology;
+use topology::BlueprintTopology;
 
 /// The meshes of one call of `catalyst_execute`.
 pub struct Channels<'n> {
@@ -31,7 +31,7 @@ crate::debug::debug_by!(Channels<'n> { notes });
 
 struct Channel<'n> {
     name: &'n str,
-    topologies: Vec<Topology<'n>>,
+    topologies: Vec<BlueprintTopology<'n>>,
 }
 
 impl<'n> Channels<'n> {
@@ -69,7 +69,7 @@ impl<'n> Channels<'n> {
         let mut channels = Vec::new();
         for (channel, blocks) in self.channels.iter().zip(&blocks) {
             match joined(MultiBlock::new().detect(), blocks) {
-                Ok(mesh) => channels.push(Block { name: channel.name, mesh }),
+                Ok(mesh) => channels.push(NamedMesh { name: channel.name, mesh }),
                 Err(error) => return borrower(Err(error)),
             }
         }
@@ -80,16 +80,16 @@ impl<'n> Channels<'n> {
     }
 }
 
-struct Block<'m> {
+struct NamedMesh<'m> {
     name: &'m str,
     mesh: Box<dyn Mesh3d + 'm>,
 }
 
 impl Channel<'_> {
-    fn blocks(&self) -> Result<Vec<Block<'_>>> {
+    fn blocks(&self) -> Result<Vec<NamedMesh<'_>>> {
         let mut blocks = Vec::new();
         for topology in &self.topologies {
-            blocks.push(Block { name: &topology.name, mesh: topology.mesh()? });
+            blocks.push(NamedMesh { name: &topology.name, mesh: topology.mesh()? });
         }
         // A later block hides what it covers of an earlier one, which must not befall particles
         // and walls that lie within a volume.
@@ -103,7 +103,7 @@ fn first_dimension(mesh: &dyn Mesh3d) -> Option<usize> {
     mesh.first_element(&mut element).then(|| element.reference().dimension())
 }
 
-fn joined<'m>(mut domain: MultiBlock<'m>, blocks: &'m [Block]) -> Result<Box<dyn Mesh3d + 'm>> {
+fn joined<'m>(mut domain: MultiBlock<'m>, blocks: &'m [NamedMesh]) -> Result<Box<dyn Mesh3d + 'm>> {
     match blocks {
         [] => Ok(Box::new(Structured::uniform([0; 3], [0.0; 3], [1.0; 3])?)),
         [only] => Ok(Box::new(&*only.mesh)),
@@ -111,12 +111,15 @@ fn joined<'m>(mut domain: MultiBlock<'m>, blocks: &'m [Block]) -> Result<Box<dyn
             for block in blocks {
                 domain = domain.block(block.name, &*block.mesh);
             }
-            Ok(Box::new(domain.join().map_err(Error::from)?))
+            Ok(Box::new(domain.join()?))
         }
     }
 }
 
-fn read_channel<'n>(channel: &'n Node<'n>, notes: &mut Vec<String>) -> Result<Vec<Topology<'n>>> {
+fn read_channel<'n>(
+    channel: &'n Node<'n>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<BlueprintTopology<'n>>> {
     let kind = channel.need("type")?.text()?;
     let mut topologies = Vec::new();
     if !matches!(kind, "mesh" | "multimesh") {
@@ -135,7 +138,7 @@ fn read_channel<'n>(channel: &'n Node<'n>, notes: &mut Vec<String>) -> Result<Ve
 fn read_domains<'n>(
     node: &'n Node<'n>,
     name: &str,
-    topologies: &mut Vec<Topology<'n>>,
+    topologies: &mut Vec<BlueprintTopology<'n>>,
     notes: &mut Vec<String>,
 ) -> Result<()> {
     let below = |child: &Node| match name {
@@ -147,7 +150,7 @@ fn read_domains<'n>(
         for topology in listed {
             let is_alone = listed.len() == 1 && !name.is_empty();
             let name = if is_alone { name.to_owned() } else { below(topology) };
-            topologies.push(Topology::read(name, node, topology, notes)?);
+            topologies.push(BlueprintTopology::read(name, node, topology, notes)?);
         }
         return Ok(());
     }

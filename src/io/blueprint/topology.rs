@@ -2,23 +2,23 @@
 
 use super::coordset::{Coordset, INDICES, triple};
 use super::elements::ElementList;
-use super::fields::{Counts, Fields};
+use super::fields::{RowCounts, TopologyFields};
 use super::node::Node;
 use crate::Threads;
 use crate::grid::{ArrayView, GridError, Labelled, Structured, Subset, Unstructured};
 use crate::io::error::Result;
-use crate::mesh::{Mesh3d, Point, node_positions};
+use crate::mesh::{Layout, Mesh3d, Point, Topology, node_positions};
 
-pub(super) struct Topology<'n> {
+pub(super) struct BlueprintTopology<'n> {
     /// The name of its block.
     pub name: String,
     node: &'n Node<'n>,
     coordset: Coordset<'n>,
-    elements: Elements<'n>,
-    fields: Fields<'n>,
+    elements: TopologyElements<'n>,
+    fields: TopologyFields<'n>,
 }
 
-enum Elements<'n> {
+enum TopologyElements<'n> {
     /// A grid with so many points along each index.
     Grid([usize; 3]),
     Listed {
@@ -28,7 +28,7 @@ enum Elements<'n> {
     },
 }
 
-impl<'n> Topology<'n> {
+impl<'n> BlueprintTopology<'n> {
     pub fn read(
         name: String,
         domain: &'n Node<'n>,
@@ -41,9 +41,9 @@ impl<'n> Topology<'n> {
         };
         let coordset = Coordset::read(coordset)?;
         let vertices = product(coordset.size()).map_err(|cause| node.fault(cause))?;
-        let elements = Elements::read(node, &coordset, vertices)?;
-        let counts = Counts { vertices, elements: elements.len() };
-        let fields = Fields::read(domain, node, counts, notes)?;
+        let elements = TopologyElements::read(node, &coordset, vertices)?;
+        let counts = RowCounts { vertices, elements: elements.len() };
+        let fields = TopologyFields::read(domain, node, counts, notes)?;
         Ok(Self { name, node, coordset, elements, fields })
     }
 
@@ -67,10 +67,10 @@ impl<'n> Topology<'n> {
     fn whole_mesh(&self) -> std::result::Result<Box<dyn Mesh3d + '_>, GridError> {
         let fields = self.fields.shown.iter();
         match &self.elements {
-            Elements::Grid(size) => {
+            TopologyElements::Grid(size) => {
                 Ok(Box::new(fields.fold(self.coordset.grid(*size)?, Structured::with_field)))
             }
-            Elements::Listed { lists, implicit_points } => {
+            TopologyElements::Listed { lists, implicit_points } => {
                 let points = match &self.coordset {
                     Coordset::Explicit(points) => points.clone(),
                     _ => ArrayView::from_slice(implicit_points.as_flattened(), 3)?,
@@ -84,7 +84,7 @@ impl<'n> Topology<'n> {
     }
 }
 
-impl<'n> Elements<'n> {
+impl<'n> TopologyElements<'n> {
     fn read(topology: &'n Node<'n>, coordset: &Coordset<'n>, vertices: usize) -> Result<Self> {
         let is_explicit = matches!(coordset, Coordset::Explicit(_));
         let points = || coordset.grid(coordset.size()).map(|grid| node_positions(&grid));
@@ -128,7 +128,7 @@ impl<'n> Elements<'n> {
 
     fn len(&self) -> usize {
         match self {
-            Self::Grid(size) => size.iter().map(|&n| if n > 1 { n - 1 } else { n }).product(),
+            Self::Grid(size) => Layout::new(*size, Topology::Rectangular).cell_count(),
             Self::Listed { lists, .. } => lists.iter().map(ElementList::len).sum(),
         }
     }

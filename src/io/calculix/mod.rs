@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::budget::check_growth;
 use super::codec::{Codec, FileHead, Reader};
 use super::content::{Content, TimeStep};
 use super::cursor::{self, Cursor};
@@ -17,8 +18,8 @@ use super::domain::Domain;
 use super::error::{Error, Result, ensure};
 use super::lines::{self, next_number, words};
 use super::number::{NumberType, Values};
-use super::numbered::{CombinedMesh, Labels, NumberedMesh, put_rising_edges_last};
-use super::piece::{Array, Site, Variable, check_growth};
+use super::numbered::{CombinedMesh, NumberIndex, NumberedMesh, put_rising_edges_last};
+use super::piece::{Array, Site, Variable};
 use super::reading::Reading;
 use super::text::{quote, to_str};
 use crate::mesh::Region;
@@ -54,9 +55,8 @@ const TYPES: [(i64, Family, usize); 14] = [
 
 fn recognise(file: &FileHead) -> bool {
     let mut lines = lines::trimmed(file.head());
-    let mut next_begins = |keys: &[&str]| {
-        lines.next().is_some_and(|line| keys.iter().any(|key| lines::after(line, key).is_some()))
-    };
+    let mut next_begins =
+        |keys: &[&str]| lines.next().is_some_and(|line| lines::begins_with_any(line, keys));
     next_begins(&["1C"]) && next_begins(&["1U", "1P", "2C"])
 }
 
@@ -73,7 +73,7 @@ struct Outline {
 struct FrdFile {
     path: PathBuf,
     bytes: Vec<u8>,
-    nodes: Labels,
+    nodes: NumberIndex,
 }
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
@@ -166,7 +166,7 @@ impl Outline {
             } else if line == b"9999" {
                 return Ok(());
             } else {
-                let is_remark = ["1C", "1U", "1P"].iter().any(|k| lines::after(line, k).is_some());
+                let is_remark = lines::begins_with_any(line, &["1C", "1U", "1P"]);
                 ensure!(is_remark || line == b"-3", "expected a block, found {}", quote(line));
             }
             cursor.section.clear();

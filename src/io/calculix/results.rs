@@ -5,7 +5,7 @@ use crate::io::cursor::{self, Cursor};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines::{self, next_number, words};
 use crate::io::number::{NumberType, Values};
-use crate::io::numbered::Labels;
+use crate::io::numbered::NumberIndex;
 use crate::io::reading::Reading;
 use crate::io::text::to_str;
 
@@ -130,7 +130,7 @@ impl ResultBlock {
     }
 
     /// The values at all nodes, with NaN at those that the block does not list.
-    pub(super) fn read_values(&self, cursor: &mut Cursor, nodes: &Labels) -> Result<Values> {
+    pub(super) fn read_values(&self, cursor: &mut Cursor, nodes: &NumberIndex) -> Result<Values> {
         cursor.section = format!("the result {:?}", self.name);
         cursor.seek(self.start);
         let width = self.components.len();

@@ -7,9 +7,9 @@ use super::indices::{FaceVertices, PointSet};
 use super::tree::CgnsNode;
 use super::zone::CgnsZone;
 use crate::io::error::Result;
-use crate::io::piece::{Cells, Shape, VertexSet, key};
+use crate::io::piece::{Cells, Shape};
 use crate::io::reading::Reading;
-use crate::mesh::Region;
+use crate::mesh::{Region, VertexKey, vertex_key};
 
 /// The named faces and cells of one zone.
 #[derive(Default)]
@@ -135,7 +135,7 @@ fn outer_faces_among(cells: &Cells, members: &[bool]) -> Vec<FaceVertices> {
     if members.is_empty() {
         return Vec::new();
     }
-    let mut owners: FxHashMap<VertexSet, u32> = FxHashMap::default();
+    let mut owners: FxHashMap<VertexKey<u32>, u32> = FxHashMap::default();
     for cell in 0..cells.len() {
         let nodes = cells.get(cell);
         if !nodes.iter().any(|&node| is_member(members, node)) {
@@ -143,7 +143,8 @@ fn outer_faces_among(cells: &Cells, members: &[bool]) -> Vec<FaceVertices> {
         }
         for face in local_faces(cells.shape(cell)) {
             if face.iter().all(|&vertex| is_member(members, nodes[vertex])) {
-                *owners.entry(key(face.iter().map(|&vertex| nodes[vertex]))).or_default() += 1;
+                *owners.entry(vertex_key(face.iter().map(|&vertex| nodes[vertex]))).or_default() +=
+                    1;
             }
         }
     }

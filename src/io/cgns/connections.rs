@@ -9,15 +9,11 @@ use super::boundaries::is_periodic;
 use super::indices::read_range;
 use super::tree::CgnsNode;
 use super::zone::CgnsZone;
-use crate::grid::{IndexRange, Transform};
+use crate::grid::{IndexRange, MATCHED_GAP, Transform};
 use crate::io::error::{Result, ensure};
 use crate::io::piece::flatten;
 use crate::io::reading::Reading;
 use crate::mesh::Point;
-
-/// How far apart matched vertices may be, as a share of the shortest edge at either. It is the
-/// limit of [`Connection::Matched`](crate::grid::Connection).
-const MAX_GAP: f64 = 0.01;
 
 /// Moves matched vertices onto one another.
 pub(super) fn connect(
@@ -41,8 +37,8 @@ pub(super) fn connect(
             let coincide = |&[a, b]: &[usize; 2]| {
                 let gap = DVec3::from(points[own][a]).distance(points[donor][b].into());
                 gap == 0.0
-                    || gap <= MAX_GAP * shortest_edge(zone, &points[own], a)
-                        && gap <= MAX_GAP * shortest_edge(zones[donor], &points[donor], b)
+                    || gap <= MATCHED_GAP * shortest_edge(zone, &points[own], a)
+                        && gap <= MATCHED_GAP * shortest_edge(zones[donor], &points[donor], b)
             };
             let Some(pairs) = pairs.filter(|pairs| pairs.iter().all(coincide)) else {
                 reading.tally("connections whose two sides do not coincide, left out".into(), 1);

@@ -7,13 +7,12 @@
 use std::ops::Range;
 
 use super::bounded;
-use super::section::{Section, cut_off, vertex_index};
+use super::section::{Section, cut_off};
 use super::types::{ElementTypes, MIXED, NFACE, NGON};
 use super::zone::CgnsZone;
+use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
-
 use crate::io::piece::{CellFaces, Cells, FaceList};
-
 use crate::io::reading::Reading;
 use crate::io::sids::{SidsType, indices_from};
 use crate::mesh::Point;
@@ -168,7 +167,7 @@ impl ZoneElements {
             })?;
             let listed = rest.split_off_mut(..kind.width).ok_or_else(|| cut_off(number))?;
             for node in &mut *listed {
-                *node = vertex_index((*node).into(), point_count)?;
+                *node = cursor::index((*node).into(), "vertex", point_count)?;
             }
             if position < core.start {
                 continue;

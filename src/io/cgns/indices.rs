@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 
 use super::tree::CgnsNode;
 use super::zone::CgnsZone;
-
 use crate::io::error::{Result, ensure};
 use crate::io::piece::flatten;
 

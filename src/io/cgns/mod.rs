@@ -16,15 +16,14 @@ mod types;
 mod zone;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use super::codec::{Codec, FileHead, Reader};
 use super::container::hdf5::{self, Hdf5Group};
 use super::container::{DataFile, adf};
-use super::content::{Content, TimeStep};
+use super::content::Content;
 use super::error::{Error, Result, ensure};
-use super::latest::Latest;
 use super::reading::Reading;
+use super::step_cache::StepCache;
 use mesh::CgnsMesh;
 use solutions::ZoneHistory;
 use tree::CgnsNode;
@@ -58,17 +57,17 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let version = root.find(VERSION_NODE)?.map(CgnsNode::numbers::<f64>).transpose()?;
     let version = version.and_then(|numbers| numbers.first().copied()).unwrap_or(0.0);
     let (bases, dimension) = bases(&root, reading)?;
-    let mut clock = BaseClock::default();
+    let mut declared = BaseSteps::default();
     for base in &bases {
-        if clock.times.is_empty() {
-            clock = BaseClock::read(base)?;
+        if declared.times.is_empty() {
+            declared = BaseSteps::read(base)?;
         }
     }
 
     let mut zones = Vec::new();
     for base in &bases {
         report_left_out(base, reading)?;
-        let present = BaseClock::read(base)?.zones;
+        let present = BaseSteps::read(base)?.zones;
         for node in base.all("Zone_t")? {
             report_left_out(node, reading)?;
             let mut name = node.name().to_owned();
@@ -76,20 +75,16 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
                 name = format!("{}/{name}", base.name());
             }
             let zone = CgnsZone::new(node, name, base.name(), dimension)?;
-            let history = ZoneHistory::read(&zone, clock.times.len())?;
+            let history = ZoneHistory::read(&zone, declared.times.len())?;
             let steps = present.iter().map(|names| names.iter().any(|name| name == node.name()));
             zones.push(TimedZone { zone, history, is_present: steps.collect() });
         }
     }
-    let case = Arc::new(CgnsCase { zones, version, mesh: Latest::default() });
-    if clock.times.is_empty() {
+    let case = CgnsCase { zones, version, mesh: StepCache::default() };
+    if declared.times.is_empty() {
         return case.step(0, reading);
     }
-    let step = |(index, &time): (usize, &f64)| {
-        let case = case.clone();
-        TimeStep::new(time, move |reading: &mut Reading| case.step(index, reading))
-    };
-    Ok(Content::Series(clock.times.iter().enumerate().map(step).collect()))
+    Ok(Content::series(declared.times, move |index, reading| case.step(index, reading)))
 }
 
 /// The bases with zones whose cells have the highest dimension, and that dimension.
@@ -125,29 +120,29 @@ fn report_left_out(parent: &CgnsNode, reading: &mut Reading) -> Result<()> {
 
 /// The steps that a base declares.
 #[derive(Default)]
-struct BaseClock {
+struct BaseSteps {
     times: Vec<f64>,
     /// The names of the zones of each step. Empty if all steps have all.
     zones: Vec<Vec<String>>,
 }
 
-impl BaseClock {
+impl BaseSteps {
     fn read(base: &CgnsNode) -> Result<Self> {
-        let mut clock = Self::default();
-        let Some(data) = base.first("BaseIterativeData_t")? else { return Ok(clock) };
+        let mut declared = Self::default();
+        let Some(data) = base.first("BaseIterativeData_t")? else { return Ok(declared) };
         if let Some(times) = data.find("TimeValues")?.or(data.find("IterationValues")?) {
-            clock.times = times.numbers()?;
+            declared.times = times.numbers()?;
             times.blaming(|| {
-                ensure!(clock.times.iter().all(|time| time.is_finite()), "a time is not finite");
+                ensure!(declared.times.iter().all(|time| time.is_finite()), "a time is not finite");
                 Ok(())
             })?;
         }
         if let Some(pointers) = data.find("ZonePointers")? {
             let names = pointers.data()?.strings()?;
-            let per_step = names.len() / clock.times.len().max(1);
-            clock.zones = names.chunks(per_step.max(1)).map(<[String]>::to_vec).collect();
+            let per_step = names.len() / declared.times.len().max(1);
+            declared.zones = names.chunks(per_step.max(1)).map(<[String]>::to_vec).collect();
         }
-        Ok(clock)
+        Ok(declared)
     }
 }
 
@@ -162,7 +157,7 @@ struct CgnsCase {
     zones: Vec<TimedZone>,
     version: f64,
     /// The latest mesh, by the position of each zone and that of its coordinates within it.
-    mesh: Latest<Vec<(usize, usize)>, CgnsMesh>,
+    mesh: StepCache<Vec<(usize, usize)>, CgnsMesh>,
 }
 
 impl CgnsCase {

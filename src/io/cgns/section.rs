@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::tree::CgnsNode;
 use super::types::ElementTypes;
 use super::zone::rind;
+use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::Number;
 use crate::io::piece::FaceList;
@@ -76,13 +77,8 @@ impl<'a> Section<'a> {
     }
 
     pub(super) fn polygons(&self, point_count: usize) -> Result<FaceList> {
-        self.lists(|number| vertex_index(number, point_count))
+        self.lists(|number| cursor::index(number, "vertex", point_count))
     }
-}
-
-pub(super) fn vertex_index(number: i64, count: usize) -> Result<u32> {
-    ensure!((1..=count as i64).contains(&number), "vertex {number} is not among 1 to {count}");
-    Ok(number as u32 - 1)
 }
 
 pub(super) fn cut_off(element: i64) -> Error {

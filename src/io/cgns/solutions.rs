@@ -92,7 +92,7 @@ impl ZoneHistory {
             for field in solution.all("DataArray_t")? {
                 let array = field.data()?;
                 let slab = match core(solution, &array, counts) {
-                    Ok(slab) if array.scalar().is_some() => slab,
+                    Ok(slab) if array.number_type().is_some() => slab,
                     _ => {
                         let name = field.name();
                         reading

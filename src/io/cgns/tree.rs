@@ -15,9 +15,12 @@ use crate::io::number::Number;
 /// How many links may lead to one another.
 const MAX_LINK_DEPTH: usize = 16;
 
-/// How many nodes may be visited for each byte of the files. A node takes hundreds of bytes, so
-/// this leaves room for links, but not for nodes that share their children over and over.
+/// One node may be visited for so many bytes of the file. A node takes hundreds of bytes, so this
+/// leaves room for links, but not for nodes that share their children over and over.
 const BYTES_PER_VISIT: u64 = 16;
+
+/// So many more may be visited, since a small file may link to the many nodes of a large one.
+const FREE_VISITS: u64 = 1 << 18;
 
 #[derive(Clone)]
 enum StoredNode {
@@ -110,7 +113,7 @@ impl StoredNode {
 impl TreeFile {
     fn open(file: Arc<DataFile>, visits: Arc<AtomicU64>) -> Result<Arc<Self>> {
         let path = file.path().to_owned();
-        let head = file.head(1 << 16)?;
+        let head = file.head(hdf5::SIGNATURE_REACH)?;
         let root = if adf::has_signature(&head) {
             StoredNode::Adf(AdfNode::root(file)?)
         } else if hdf5::has_signature(&head) {
@@ -160,8 +163,7 @@ impl TreeFile {
 
 impl CgnsNode {
     pub(super) fn root(file: Arc<DataFile>) -> Result<Self> {
-        // A small file may link to the many nodes of a large one.
-        let visits = file.length() / BYTES_PER_VISIT + (1 << 18);
+        let visits = file.length() / BYTES_PER_VISIT + FREE_VISITS;
         let file = TreeFile::open(file, Arc::new(visits.into()))?;
         let entry = file.root.clone().entry()?;
         Ok(Self::new(String::new(), String::new(), entry, file))

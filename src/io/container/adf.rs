@@ -193,8 +193,8 @@ impl AdfNode {
             let shape = dimensions.map(|bytes| Ok(self.adf.number(bytes)? as usize));
             let shape = shape.collect::<Result<_>>()?;
             let AdfFile { file, order, .. } = &self.adf;
-            let placement = ByteLayout::Ranges(self.chunks()?);
-            let store = PlainStore { file: file.clone(), placement };
+            let layout = ByteLayout::Ranges(self.chunks()?);
+            let store = PlainStore { file: file.clone(), layout };
             Ok(Some(StoredArray::new(file.path(), name.into(), shape, scalar, *order, store)))
         })
     }

@@ -86,7 +86,7 @@ impl StoredArray {
         self.shape.iter().copied().fold(1, usize::saturating_mul)
     }
 
-    pub(in crate::io) fn scalar(&self) -> Option<NumberType> {
+    pub(in crate::io) fn number_type(&self) -> Option<NumberType> {
         self.scalar
     }
 

@@ -22,6 +22,10 @@ use crate::io::reading::real_path;
 
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
+/// How much of a file's start is searched for the signature. A block of the user's own may come
+/// first, whose size is a power of two from 512 on.
+pub(in crate::io) const SIGNATURE_REACH: usize = 1 << 16;
+
 /// Deflate shrinks data by at most this factor.
 const MAX_COMPRESSION: u64 = 1032;
 
@@ -32,9 +36,9 @@ const MAX_UNWRITTEN: u64 = 1 << 22;
 /// The layout class of a dataset that is pieced together from others.
 const VIRTUAL_LAYOUT: u8 = 3;
 
-/// Whether a file that begins so is HDF5. A block of the user's own may come first.
+/// Whether a file that begins so is HDF5.
 pub(in crate::io) fn has_signature(head: &[u8]) -> bool {
-    let starts = [0].into_iter().chain((9..16).map(|power| 1 << power));
+    let starts = [0].into_iter().chain((9..SIGNATURE_REACH.ilog2()).map(|power| 1 << power));
     starts.filter_map(|start| head.get(start..)).any(|rest| rest.starts_with(SIGNATURE))
 }
 

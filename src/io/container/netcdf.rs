@@ -177,14 +177,14 @@ impl ClassicHeader {
             let length = declaration.length();
             let has_records = declaration.has_records();
             let Declaration { name, mut shape, attributes, scalar, start } = declaration;
-            let placement = if has_records {
+            let layout = if has_records {
                 shape[0] = records;
                 ByteLayout::Records { start, length, stride }
             } else {
                 file.require(start, length).map_err(|error| error.within(&name))?;
                 ByteLayout::contiguous(start, length)
             };
-            let store = PlainStore { file: file.clone(), placement };
+            let store = PlainStore { file: file.clone(), layout };
             let order = ByteOrder::Big;
             let array =
                 StoredArray::new(file.path(), name.clone(), shape, Some(scalar), order, store);
@@ -222,14 +222,14 @@ impl<'a> HeaderWords<'_, 'a> {
         self.padded(1).map(padded_text)
     }
 
-    fn scalar(&mut self) -> Result<NumberType> {
+    fn number_type(&mut self) -> Result<NumberType> {
         Ok(TYPES[self.cursor.index(NumberType::U32, "number type", TYPES.len())? as usize])
     }
 
     fn attributes(&mut self) -> Result<Vec<(String, String)>> {
         self.list(ATTRIBUTE_LIST, |words| {
             let name = words.name()?;
-            let width = words.scalar()?.size();
+            let width = words.number_type()?.size();
             Ok((name, padded_text(words.padded(width)?)))
         })
     }
@@ -243,7 +243,7 @@ impl<'a> HeaderWords<'_, 'a> {
             shape.push(dimensions[dimension]);
         }
         let attributes = self.attributes()?;
-        let scalar = self.scalar()?;
+        let scalar = self.number_type()?;
         // The stated size overflows for large variables, and follows from the shape anyway.
         self.size()?;
         let start = self.cursor.number::<i64>(self.offset)? as u64;

@@ -47,7 +47,7 @@ impl ByteLayout {
 
 pub(super) struct PlainStore {
     pub(super) file: Arc<DataFile>,
-    pub(super) placement: ByteLayout,
+    pub(super) layout: ByteLayout,
 }
 
 impl ArrayStore for PlainStore {
@@ -62,8 +62,7 @@ impl ArrayStore for PlainStore {
 
         let mut bytes = Vec::new();
         while bytes.len() < length {
-            let Some(range) = self.placement.locate(start.saturating_add(bytes.len() as u64))
-            else {
+            let Some(range) = self.layout.locate(start.saturating_add(bytes.len() as u64)) else {
                 return Err(Error::malformed("its data is shorter than its shape says"));
             };
             let wanted = (range.end - range.start).min((length - bytes.len()) as u64) as usize;
@@ -91,7 +90,6 @@ pub(in crate::io) fn raw_array(
 ) -> Result<StoredArray> {
     let length = shape.iter().copied().fold(scalar.size(), usize::saturating_mul) as u64;
     file.require(offset, length)?;
-    let store =
-        PlainStore { file: file.clone(), placement: ByteLayout::contiguous(offset, length) };
+    let store = PlainStore { file: file.clone(), layout: ByteLayout::contiguous(offset, length) };
     Ok(StoredArray::new(file.path(), String::new(), shape, Some(scalar), order, store))
 }

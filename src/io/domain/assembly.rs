@@ -11,9 +11,10 @@ use super::composite::Composite;
 use super::placement::{MeshBody, Placement};
 use super::{listed, stock, tile};
 use crate::grid::Role;
+use crate::io::budget::check_growth;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
-use crate::io::piece::{Cells, Piece, PieceGeometry, Site, Spacing, check_growth};
+use crate::io::piece::{Cells, Piece, PieceGeometry, Site, Spacing};
 use crate::mesh::{SharedMesh, for_each_element};
 
 /// The most points of grids that their files only announce, with no data for any of them. A few

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::placement::{IndexMap, MeshBody, Placement};
 use super::{stock, weld};
-use crate::grid::Joined;
+use crate::grid::{Joined, traverse_by_index};
 use crate::io::cursor;
 use crate::io::error::Result;
 use crate::io::piece::{Lattice, PieceGeometry, Site, flatten};
@@ -170,13 +170,7 @@ impl Candidates {
 }
 
 impl Mesh3d for Composite {
-    fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.element(0, element)
-    }
-
-    fn next_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
-        self.element(element.index() + 1, element)
-    }
+    traverse_by_index!();
 
     fn fields(&self) -> Vec<Box<dyn Field + '_>> {
         Vec::new()

@@ -10,8 +10,8 @@ use crate::grid::ArrayField;
 use crate::io::error::Result;
 use crate::io::number::{NumberType, Values, with_numbers};
 use crate::io::piece::{Array, Site};
-use crate::io::reading::{Bookmark, Reading};
-use crate::mesh::{Element, Field, FieldInfo};
+use crate::io::reading::{Checkpoint, Reading};
+use crate::mesh::{Element, Field, FieldInfo, forward};
 use crate::threads::outside_the_pool;
 
 /// A number that nothing else read from a file has as its revision.
@@ -37,26 +37,27 @@ struct FieldValues {
 struct Pending {
     group: FieldParts,
     assembly: Arc<Assembly>,
-    bookmark: Bookmark,
+    checkpoint: Checkpoint,
 }
 
 impl FileField {
     pub(super) fn new(
         group: FieldParts,
         assembly: &Arc<Assembly>,
-        bookmark: &Bookmark,
+        checkpoint: &Checkpoint,
         reading: &mut Reading,
     ) -> Result<Self> {
         if group.can_wait(assembly) {
             let info = describe(&group.heading);
-            let pending = Pending { group, assembly: assembly.clone(), bookmark: bookmark.clone() };
+            let pending =
+                Pending { group, assembly: assembly.clone(), checkpoint: checkpoint.clone() };
             let data = FieldValues { read: OnceLock::new(), pending: Mutex::new(Some(pending)) };
             return Ok(Self { info, data: Arc::new(data) });
         }
         let array = group.merge(assembly, true, reading)?;
         let mut info = describe(&array);
         info.stored_as =
-            Some(if array.is_wide_integer { NumberType::I64 } else { array.values.scalar() });
+            Some(if array.is_wide_integer { NumberType::I64 } else { array.values.number_type() });
         let data =
             FieldValues { read: into_field(array, assembly)?.into(), ..FieldValues::default() };
         Ok(Self { info, data: Arc::new(data) })
@@ -87,37 +88,25 @@ impl FileField {
     #[cold]
     fn read(&self) -> Box<dyn Field> {
         let pending = self.data.pending.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let field = pending.and_then(|Pending { group, assembly, bookmark }| {
+        let field = pending.and_then(|Pending { group, assembly, checkpoint }| {
             outside_the_pool(|| {
-                bookmark.resume(|reading| {
+                checkpoint.resume(|reading| {
                     into_field(group.merge(&assembly, false, reading)?, &assembly)
                 })
             })
         });
         // The journal has the error by now.
-        field.unwrap_or_else(|| Box::new(Constant { info: self.info.clone(), value: Vec::new() }))
+        field.unwrap_or_else(|| {
+            Box::new(ConstantField { info: self.info.clone(), value: Vec::new() })
+        })
     }
 }
 
 impl Field for FileField {
+    forward!(self.values() => values);
+
     fn info(&self) -> FieldInfo {
         self.info.clone()
-    }
-
-    fn at_vertex(&self, element: &Element, vertex: usize, value: &mut [f64]) {
-        self.values().at_vertex(element, vertex, value);
-    }
-
-    fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
-        self.values().at(element, coord, value);
-    }
-
-    fn at_vertices(&self, element: &Element, components: usize, values: &mut [f64]) {
-        self.values().at_vertices(element, components, values);
-    }
-
-    fn at_indices(&self, indices: &[usize], values: &mut [f64]) -> bool {
-        self.values().at_indices(indices, values)
     }
 }
 
@@ -145,7 +134,7 @@ fn into_field(array: Array, assembly: &Assembly) -> Result<Box<dyn Field>> {
             Box::new(ArrayField::on_elements(name, components, numbers))
         }),
         Site::Node => Box::new(NodeField { info, starts: assembly.node_starts()?, values }),
-        Site::Whole => Box::new(Constant { info, value: values.into_f64() }),
+        Site::Whole => Box::new(ConstantField { info, value: values.into_f64() }),
     })
 }
 
@@ -168,13 +157,13 @@ impl Field for NodeField {
 }
 
 /// A field with one value everywhere.
-struct Constant {
+struct ConstantField {
     info: FieldInfo,
     /// Missing components are NaN.
     value: Vec<f64>,
 }
 
-impl Field for Constant {
+impl Field for ConstantField {
     fn info(&self) -> FieldInfo {
         self.info.clone()
     }

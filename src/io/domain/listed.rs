@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::placement::{IndexMap, MeshBody, Placement};
 use super::weld;
 use crate::io::error::Result;
-use crate::io::piece::{Cells, FileNumbers, PieceGeometry, Site};
-use crate::io::repeats;
+use crate::io::piece::{Cells, FileNumbers, PieceGeometry, Site, merge_points};
+use crate::io::repeats::{Remaining, repeats};
 use crate::mesh::Point;
 
 /// Where a body lies in the lists, before anything is merged.
@@ -35,7 +35,9 @@ pub(super) fn join(
                 weld::partners(&points, &weld::spacings(&points, &cells), &ranges)
             }
         };
-        point_map = merge_points(&mut points, &mut cells, &partners);
+        let targets = merge_points(&mut points, partners.into_iter());
+        cells.nodes.iter_mut().for_each(|node| *node = targets[*node as usize]);
+        point_map = IndexMap::listed(targets);
     }
     let cell_map = merge_cells(&mut cells, &sections, placements);
 
@@ -99,24 +101,6 @@ fn is_loose(cells: &Cells, sections: &[BodyRanges]) -> bool {
         && cells.nodes.iter().all(|&node| !std::mem::replace(&mut used[node as usize], true))
 }
 
-/// Drops each point that has an earlier partner, and says where all went.
-fn merge_points(points: &mut Vec<Point>, cells: &mut Cells, partners: &[u32]) -> IndexMap {
-    let mut targets: Vec<u32> = Vec::with_capacity(partners.len());
-    let mut kept = 0;
-    for (index, &partner) in partners.iter().enumerate() {
-        if partner as usize == index {
-            points[kept] = points[index];
-            targets.push(kept as u32);
-            kept += 1;
-        } else {
-            targets.push(targets[partner as usize]);
-        }
-    }
-    points.truncate(kept);
-    cells.nodes.iter_mut().for_each(|node| *node = targets[*node as usize]);
-    IndexMap::listed(targets)
-}
-
 /// Drops each cell that repeats one of an earlier body, and says where all went.
 ///
 /// Cells of one body all stay, as its points do: they may be the layers of a laminate. Likewise
@@ -131,7 +115,7 @@ fn merge_cells(
         return IndexMap::shifted(0);
     }
     let section_of = |cell| sections.partition_point(|section| section.cells.end <= cell);
-    let repeats = repeats::repeats(cells, |cell, first| {
+    let repeats = repeats(cells, |cell, first| {
         let is_same_way =
             cells.shape(cell).dimension() == top || cells.get(cell) == cells.get(first);
         section_of(cell) != section_of(first) && is_same_way
@@ -157,17 +141,7 @@ fn merge_cells(
         }
     }
 
-    let mut targets: Vec<u32> = Vec::with_capacity(cells.len());
-    let mut kept = Vec::new();
-    let mut repeats = repeats.into_iter().peekable();
-    for cell in 0..cells.len() {
-        if let Some((_, first)) = repeats.next_if(|&(repeat, _)| repeat == cell) {
-            targets.push(targets[first]);
-        } else {
-            targets.push(kept.len() as u32);
-            kept.push(cell);
-        }
-    }
+    let Remaining { kept, targets } = Remaining::new(cells.len(), &repeats);
     *cells = cells.select(&kept);
     IndexMap::Listed(targets)
 }

@@ -142,10 +142,11 @@ impl FieldParts {
                 && placement.count(Site::Cell) == assembly.cell_count
         };
         if heading.site == Site::Whole || matches!(&parts[..], [(only, _)] if is_whole(only)) {
-            return Ok(parts.swap_remove(0).1);
+            let (_, array) = parts.swap_remove(0);
+            return Ok(array);
         }
 
-        // That patches lack a field of the solid, or the solid one of theirs, is no news.
+        // Patches usually lack the solid's fields, and the solid theirs, so that gets no warning.
         let dimensions = || parts.iter().map(|(placement, _)| placement.dimension);
         let peers = lacking.iter().filter(|other| dimensions().any(|d| d == other.dimension));
         if let count @ 1.. = peers.count() {
@@ -156,8 +157,8 @@ impl FieldParts {
         lacking.retain(|other| dimensions().any(|dimension| dimension <= other.dimension));
 
         let merger = Merger { assembly, heading, parts, lacking, may_jump };
-        let scalar = merger.parts[0].1.values.scalar();
-        let is_alike = merger.parts.iter().all(|(_, array)| array.values.scalar() == scalar);
+        let scalar = merger.parts[0].1.values.number_type();
+        let is_alike = merger.parts.iter().all(|(_, array)| array.values.number_type() == scalar);
         match scalar {
             NumberType::F32 if is_alike => merger.run(Values::F32, reading),
             _ if is_alike => merger.run(|numbers| Values::narrowed(numbers, scalar), reading),
@@ -177,7 +178,7 @@ struct Merger<'a> {
 
 /// Who gave a tuple its value so far. A piece's own value counts for more than a ghost's.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Claim {
+enum Provider {
     Nobody,
     Ghost,
     Owner,
@@ -186,7 +187,7 @@ enum Claim {
 /// A whole array that is being filled from the pieces.
 struct Scatter<T> {
     numbers: Vec<T>,
-    claims: Vec<Claim>,
+    providers: Vec<Provider>,
     components: usize,
     /// The largest difference between two owners of a point.
     disagreement: f64,
@@ -198,7 +199,7 @@ impl<T: Number + Into<f64>> Scatter<T> {
     fn new(tuples: usize, components: usize) -> Self {
         Self {
             numbers: vec![T::from_float(f64::NAN); tuples * components],
-            claims: vec![Claim::Nobody; tuples],
+            providers: vec![Provider::Nobody; tuples],
             components,
             disagreement: 0.0,
             replaced: 0,
@@ -211,17 +212,17 @@ impl<T: Number + Into<f64>> Scatter<T> {
     fn offer(
         &mut self,
         target: usize,
-        claim: Claim,
+        provider: Provider,
         replaces: bool,
         values: &Values,
         source: usize,
     ) {
-        let before = self.claims[target];
-        let is_contested = before == Claim::Owner && claim == Claim::Owner;
-        if claim <= before && !is_contested {
+        let before = self.providers[target];
+        let is_contested = before == Provider::Owner && provider == Provider::Owner;
+        if provider <= before && !is_contested {
             return;
         }
-        self.claims[target] = claim;
+        self.providers[target] = provider;
         let tuple = &mut self.numbers[target * self.components..][..self.components];
         let mut is_changed = false;
         for (number, index) in tuple.iter_mut().zip(source * self.components..) {
@@ -260,7 +261,7 @@ impl Merger<'_> {
         let mut scatter = if site == Site::Cell { self.on_cells() } else { self.on_points() };
         let reaches = |placement: &&Placement| {
             let mut points = (0..placement.count(Site::Point)).map(|p| placement.points.get(p));
-            points.any(|point| scatter.claims[point] != Claim::Nobody)
+            points.any(|point| scatter.providers[point] != Provider::Nobody)
         };
         let jumps = || scatter.has_jump() || self.lacking.iter().any(reaches);
         if site == Site::Node || (site == Site::Point && self.may_jump && jumps()) {
@@ -279,7 +280,7 @@ impl Merger<'_> {
         let mut scatter = Scatter::new(self.assembly.cell_count, self.heading.components);
         for (placement, array) in &self.parts {
             for (cell, target) in placement.cell_indices().enumerate() {
-                scatter.offer(target, cell_claim(placement, cell), true, &array.values, cell);
+                scatter.offer(target, cell_provider(placement, cell), true, &array.values, cell);
             }
         }
         scatter
@@ -289,12 +290,13 @@ impl Merger<'_> {
         let mut scatter = Scatter::new(self.assembly.point_count, self.heading.components);
         for (placement, array) in self.parts.iter().filter(|(_, array)| array.site == Site::Point) {
             for point in 0..placement.count(Site::Point) {
-                let claim = if placement.is_borrowed(point) { Claim::Ghost } else { Claim::Owner };
+                let provider =
+                    if placement.is_borrowed(point) { Provider::Ghost } else { Provider::Owner };
                 let target = placement.points.get(point);
-                scatter.offer(target, claim, placement.is_copy, &array.values, point);
+                scatter.offer(target, provider, placement.is_copy, &array.values, point);
                 // A grid's welded vertex keeps its index, for which a value may be asked.
                 if let Some(own) = placement.points.unwelded(point).filter(|&own| own != target) {
-                    scatter.offer(own, Claim::Ghost, false, &array.values, point);
+                    scatter.offer(own, Provider::Ghost, false, &array.values, point);
                 }
             }
         }
@@ -315,17 +317,17 @@ impl Merger<'_> {
             let mut first_node = 0;
             for (cell, target) in placement.cell_indices().enumerate() {
                 self.assembly.bare.element(target, &mut element);
-                let claim = cell_claim(placement, cell);
+                let provider = cell_provider(placement, cell);
                 let order = placement.reordered.get(&cell);
                 for (node, &vertex) in element.vertex_indices().iter().enumerate() {
                     let target = starts[target] as usize + node;
                     let point = own_points[vertex] as usize;
                     if array.site == Site::Node {
                         let source = first_node + order.map_or(node, |order| order[node]);
-                        scatter.offer(target, claim, true, &array.values, source);
+                        scatter.offer(target, provider, true, &array.values, source);
                     } else if !placement.is_borrowed(point) {
-                        scatter.offer(target, claim, true, &array.values, point);
-                    } else if scatter.claims[target] == Claim::Nobody {
+                        scatter.offer(target, provider, true, &array.values, point);
+                    } else if scatter.providers[target] == Provider::Nobody {
                         let value = &shared.numbers[vertex * components..][..components];
                         scatter.numbers[target * components..][..components].copy_from_slice(value);
                     }
@@ -337,6 +339,6 @@ impl Merger<'_> {
     }
 }
 
-fn cell_claim(placement: &Placement, cell: usize) -> Claim {
-    if placement.role(cell) == Role::Kept { Claim::Owner } else { Claim::Ghost }
+fn cell_provider(placement: &Placement, cell: usize) -> Provider {
+    if placement.role(cell) == Role::Kept { Provider::Owner } else { Provider::Ghost }
 }

@@ -6,11 +6,10 @@ use super::assembly::Assembly;
 use super::fields::FileField;
 use super::numbers::JoinedNumbers;
 use super::sets::BoundaryTags;
-use crate::io::piece::key;
-use crate::mesh::{Element, Field, Mesh3d, Region, Revision, SharedMesh, forward};
+use crate::mesh::{Element, Field, Mesh3d, Region, Revision, SharedMesh, forward, vertex_key};
 
 /// All that the steps of a mesh have in common.
-pub(super) struct Shared {
+pub(super) struct SharedBySteps {
     pub(super) assembly: Arc<Assembly>,
     /// The bare mesh without its blanked cells, and with its blocks joined.
     pub(super) elements: SharedMesh<'static>,
@@ -28,7 +27,7 @@ pub(super) struct Shared {
 pub(super) struct StepMesh<M> {
     /// The shared elements, or a coarser view of them.
     pub(super) elements: M,
-    pub(super) shared: Arc<Shared>,
+    pub(super) shared: Arc<SharedBySteps>,
     pub(super) fields: Vec<FileField>,
     pub(super) time: Option<f64>,
     pub(super) is_coarsened: bool,
@@ -50,7 +49,9 @@ impl<M: Mesh3d> Mesh3d for StepMesh<M> {
             return self.elements.boundary_tag(element, face);
         }
         let corners = element.reference().face(face).iter();
-        faces.get(&key(corners.map(|&corner| element.vertex_indices()[corner] as u32))).copied()
+        faces
+            .get(&vertex_key(corners.map(|&corner| element.vertex_indices()[corner] as u32)))
+            .copied()
     }
 
     fn boundary_names(&self) -> Vec<(i32, String)> {

@@ -20,23 +20,24 @@ mod weld;
 
 use std::sync::Arc;
 
+use super::budget::check_growth;
 use super::error::Result;
 use super::names::UniqueNames;
-use super::piece::{Piece, Site, Variable, check_growth};
-use super::reading::{Bookmark, Reading};
+use super::piece::{Piece, Site, Variable, stated_time};
+use super::reading::{Checkpoint, Reading};
 use super::share::Share;
 use crate::grid::{Joined, Role, Subset};
 use crate::mesh::{Location, Revision, SharedMesh};
 use assembly::Assembly;
 use fields::{FileField, new_stamp};
 use merge::FieldParts;
-use mesh::{Shared, StepMesh};
+use mesh::{SharedBySteps, StepMesh};
 use numbers::JoinedNumbers;
 use sets::Sets;
 
 /// A mesh that any number of steps share, with its arrays and its indices. A clone is cheap.
 #[derive(Clone)]
-pub(super) struct Domain(Arc<Shared>);
+pub(super) struct Domain(Arc<SharedBySteps>);
 
 impl Domain {
     /// Joins pieces. Their arrays are on every step.
@@ -63,7 +64,7 @@ impl Domain {
         }
         let regions = sets.regions();
         let tags = sets.boundary_tags();
-        let time = pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite());
+        let time = stated_time(&pieces);
         if is_share {
             // Ranks take the numbers of nodes for global ones.
             for piece in pieces.iter_mut().filter(|piece| !piece.node_numbers.is_global()) {
@@ -73,7 +74,7 @@ impl Domain {
         let (element_numbers, node_numbers) =
             pieces.into_iter().map(|piece| (piece.element_numbers, piece.node_numbers)).unzip();
         let stamp = new_stamp();
-        Ok(Self(Arc::new(Shared {
+        Ok(Self(Arc::new(SharedBySteps {
             assembly,
             elements,
             regions,
@@ -92,13 +93,13 @@ impl Domain {
         self.0.time
     }
 
-    /// The mesh of one step. `variables` has a list for each piece, and `bookmark` is where those
+    /// The mesh of one step. `variables` has a list for each piece, and `checkpoint` is where those
     /// that are not read yet will be.
     pub(super) fn mesh(
         &self,
         variables: Vec<Vec<Variable>>,
         time: Option<f64>,
-        bookmark: &Bookmark,
+        checkpoint: &Checkpoint,
         reading: &mut Reading,
     ) -> Result<SharedMesh<'static>> {
         let assembly = &self.0.assembly;
@@ -108,7 +109,7 @@ impl Domain {
         }
         let mut fields = Vec::new();
         for group in groups {
-            fields.push(FileField::new(group, assembly, bookmark, reading)?);
+            fields.push(FileField::new(group, assembly, checkpoint, reading)?);
         }
         fields.extend(self.0.fields.iter().cloned());
 
@@ -141,13 +142,13 @@ fn own_fields(
     let fills_all = check_filling(&mut groups.iter()).is_ok();
     let stays_sparse = |group: &FieldParts| !fills_all && group.is_sparse(assembly);
     check_filling(&mut groups.iter().filter(|group| !stays_sparse(group)))?;
-    let bookmark = reading.bookmark();
+    let checkpoint = reading.checkpoint();
     let mut fields = Vec::new();
     for group in groups {
         fields.push(if stays_sparse(&group) {
             FileField::sparse(group, assembly, reading)?
         } else {
-            FileField::new(group, assembly, &bookmark, reading)?
+            FileField::new(group, assembly, &checkpoint, reading)?
         });
     }
     Ok(fields)

@@ -4,14 +4,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembly::Assembly;
 use super::placement::Placement;
 use crate::grid::Role;
 use crate::io::names::UniqueNames;
-use crate::io::piece::{Piece, Site, VertexSet, key};
-use crate::mesh::{Element, Layout, Region, Topology};
+use crate::io::piece::{Piece, Site};
+use crate::mesh::{Element, Layout, Region, Topology, VertexKey, vertex_key};
 
 /// The pieces, emptied of their geometry, beside the mesh that they were joined into.
 pub(super) struct Sets<'a> {
@@ -24,12 +24,12 @@ pub(super) struct Sets<'a> {
 /// The tags of faces, by their vertices.
 #[derive(Default)]
 pub(super) struct BoundaryTags {
-    pub(super) faces: FxHashMap<VertexSet, i32>,
+    pub(super) faces: FxHashMap<VertexKey<u32>, i32>,
     pub(super) names: Vec<(i32, String)>,
 }
 
 /// The partitions of one named block.
-struct Block<'a> {
+struct NamedBlock<'a> {
     name: &'a str,
     first_indices: [i64; 3],
     placements: Vec<&'a Placement>,
@@ -66,8 +66,8 @@ impl<'a> Sets<'a> {
         if all_kept(&roles) { Vec::new() } else { roles }
     }
 
-    fn blocks(&self) -> Vec<Block<'a>> {
-        let mut blocks: Vec<Block> = Vec::new();
+    fn blocks(&self) -> Vec<NamedBlock<'a>> {
+        let mut blocks: Vec<NamedBlock> = Vec::new();
         for (piece, placement) in self.placed() {
             let Some(name) = &piece.block else { continue };
             match blocks.last_mut() {
@@ -76,7 +76,7 @@ impl<'a> Sets<'a> {
                 }
                 _ => {
                     let first_indices = piece.first_indices;
-                    blocks.push(Block { name, first_indices, placements: vec![placement] });
+                    blocks.push(NamedBlock { name, first_indices, placements: vec![placement] });
                 }
             }
         }
@@ -100,7 +100,7 @@ impl<'a> Sets<'a> {
 
     /// The blocks, or the grid if there is only that, and then the other named sets.
     pub(super) fn regions(&self) -> Vec<Region> {
-        let mut regions: Vec<Region> = self.blocks().iter().map(Block::region).collect();
+        let mut regions: Vec<Region> = self.blocks().iter().map(NamedBlock::region).collect();
         if regions.is_empty() {
             regions = self.assembly.bare.regions();
             for (region, (piece, _)) in regions.iter_mut().zip(self.placed()) {
@@ -165,7 +165,7 @@ impl<'a> Sets<'a> {
             for (tag, vertices) in &piece.tagged_faces {
                 if vertices.iter().all(|&vertex| (vertex as usize) < placement.count(Site::Point)) {
                     let joined = vertices.iter().map(|&v| placement.points.get(v as usize) as u32);
-                    faces.entry(key(joined)).or_insert(*tag);
+                    faces.entry(vertex_key(joined)).or_insert(*tag);
                 }
             }
         }
@@ -191,10 +191,10 @@ impl<'a> Sets<'a> {
 
     /// The names of the tags of one dimension. Of two names for a tag, the first holds.
     fn names(&self, dimension: usize) -> Vec<(i32, String)> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         let all = self.pieces.iter().flat_map(|piece| &piece.names);
-        let own = all.filter(|(of, tag, _)| *of == dimension && seen.insert(*tag));
-        own.map(|(_, tag, name)| (*tag, name.clone())).collect()
+        let own = all.filter(|name| name.dimension == dimension && seen.insert(name.tag));
+        own.map(|own| (own.tag, own.name.clone())).collect()
     }
 
     fn for_each_tagged(&self, dimension: usize, mut visit: impl FnMut(i32, &Element)) {
@@ -212,12 +212,12 @@ impl<'a> Sets<'a> {
     }
 }
 
-fn corners(element: &Element) -> VertexSet {
+fn corners(element: &Element) -> VertexKey<u32> {
     let vertices = &element.vertex_indices()[..element.reference().vertex_count()];
-    key(vertices.iter().map(|&vertex| vertex as u32))
+    vertex_key(vertices.iter().map(|&vertex| vertex as u32))
 }
 
-impl Block<'_> {
+impl NamedBlock<'_> {
     fn dimension(&self) -> usize {
         self.placements.iter().map(|placement| placement.dimension).max().unwrap_or(0)
     }
@@ -239,7 +239,10 @@ impl Block<'_> {
     fn region(&self) -> Region {
         let size = self.placements[0].grid_size;
         let is_one_grid = self.placements.iter().all(|placement| placement.grid_size == size);
-        if let (Some(size), Some(span), true) = (size, self.span(), is_one_grid) {
+        if is_one_grid
+            && let Some(size) = size
+            && let Some(span) = self.span()
+        {
             let mut layout = Layout::new(size, Topology::Rectangular);
             layout.first = self.first_indices;
             if span.len() == layout.cell_count() {

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::files::{Bundle, FileSeries, TimeSet};
 use crate::io::cursor::{self, Cursor};
 use crate::io::error::{Error, Result, ensure};
-use crate::io::latest::Latest;
 use crate::io::lines::{self, split_at_first};
 use crate::io::number::{Number, Values};
 use crate::io::piece::{Array, Site};
 use crate::io::reading::Reading;
+use crate::io::step_cache::StepCache;
 use crate::io::text::{quote, to_str};
 
 const SECTIONS: [&str; 8] =
@@ -24,12 +24,12 @@ pub(super) struct EnsightCase {
     pub(super) geometry: FileSeries,
     /// The step that has the elements, if the others have only coordinates.
     pub(super) connectivity_step: Option<usize>,
-    pub(super) variables: Vec<Arc<Declared>>,
+    pub(super) variables: Vec<Arc<DeclaredVariable>>,
     pub(super) constants: Vec<CaseConstant>,
 }
 
 /// A variable on nodes or elements.
-pub(super) struct Declared {
+pub(super) struct DeclaredVariable {
     pub(super) name: String,
     pub(super) site: Site,
     pub(super) components: usize,
@@ -160,7 +160,7 @@ impl EnsightCase {
         let (numbers, words) = split_numbers(&entry.words, if is_complex { 3 } else { 2 })?;
         let mut add = |name: String, file: &str| -> Result<()> {
             let files = sets.series(&numbers, file, reading)?;
-            self.variables.push(Arc::new(Declared { name, site, components, files }));
+            self.variables.push(Arc::new(DeclaredVariable { name, site, components, files }));
             Ok(())
         };
         if is_complex {
@@ -273,7 +273,7 @@ impl CaseSets {
             name: name.into(),
             time_set: self.time_set(numbers.first(), name.contains('*'))?,
             bundles,
-            open_bundle: Latest::default(),
+            open_bundle: StepCache::default(),
         })
     }
 }

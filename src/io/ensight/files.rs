@@ -9,12 +9,11 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
+use super::stream::{self, EnsightStream};
 use crate::io::cursor::Encoding;
 use crate::io::error::{Error, Result};
-use crate::io::latest::Latest;
 use crate::io::reading::Reading;
-
-use super::stream::{self, EnsightStream};
+use crate::io::step_cache::StepCache;
 
 #[derive(Default)]
 pub(super) struct TimeSet {
@@ -54,7 +53,7 @@ pub(super) struct FileSeries {
     /// Empty unless there is a file set.
     pub(super) bundles: Arc<[Bundle]>,
     /// A file with many steps is read once for them all.
-    pub(super) open_bundle: Latest<PathBuf, LoadedFile>,
+    pub(super) open_bundle: StepCache<PathBuf, LoadedFile>,
 }
 
 pub(super) struct LoadedFile {

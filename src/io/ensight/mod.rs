@@ -13,12 +13,12 @@ mod variable;
 use std::sync::Arc;
 
 use super::codec::{Codec, FileHead, Reader};
-use super::content::{Content, TimeStep};
+use super::content::Content;
 use super::domain::Domain;
 use super::error::Result;
-use super::latest::Latest;
 use super::lines;
 use super::reading::Reading;
+use super::step_cache::StepCache;
 use case::EnsightCase;
 use files::StepLocation;
 use geometry::{GeometryFile, PartIndex};
@@ -45,27 +45,20 @@ struct EnsightMesh {
 
 struct EnsightReader {
     case: EnsightCase,
-    latest: Latest<StepLocation, EnsightMesh>,
+    latest: StepCache<StepLocation, EnsightMesh>,
     /// The file that holds the elements, where other steps hold only coordinates.
-    connectivity: Latest<(), GeometryFile>,
+    connectivity: StepCache<(), GeometryFile>,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let case = EnsightCase::read(bytes, reading)?;
     let times = case.times();
-    let open = Arc::new(EnsightReader {
-        case,
-        latest: Latest::default(),
-        connectivity: Latest::default(),
-    });
+    let reader =
+        EnsightReader { case, latest: StepCache::default(), connectivity: StepCache::default() };
     if times.is_empty() {
-        return open.content(0.0, reading);
+        return reader.content(0.0, reading);
     }
-    let step = |time: f64| {
-        let open = open.clone();
-        TimeStep::new(time, move |reading: &mut Reading| open.content(time, reading))
-    };
-    Ok(Content::Series(times.into_iter().map(step).collect()))
+    Ok(Content::series(times.clone(), move |index, reading| reader.content(times[index], reading)))
 }
 
 impl EnsightReader {

@@ -8,7 +8,6 @@ use super::stream::{EnsightStream, unexpected};
 use crate::grid::Role;
 use crate::io::cursor;
 use crate::io::error::Result;
-use crate::io::lines;
 use crate::io::number::NumberType;
 use crate::io::piece::{
     CellFaces, Cells, FaceList, FileNumbers, Lattice, Piece, PieceGeometry, Shape, Site, Spacing,
@@ -161,8 +160,8 @@ impl EnsightPart {
             return stream.keyword();
         }
         let spacing = if has("uniform") {
-            let origin = lines::finite(stream.cursor.array(NumberType::F32)?)?;
-            let steps = lines::finite(stream.cursor.array(NumberType::F32)?)?;
+            let origin = cursor::finite(stream.cursor.array(NumberType::F32)?)?;
+            let steps = cursor::finite(stream.cursor.array(NumberType::F32)?)?;
             // An index with one point may have a step of zero, which no grid can.
             let step = |k: usize| if size[k] == 1 { 1.0 } else { steps[k] };
             let steps = DMat3::from_diagonal(DVec3::from(std::array::from_fn(step)));
@@ -248,7 +247,7 @@ fn fixed_shape(type_name: &str) -> Option<Shape> {
 /// Reads all x, then all y, then all z.
 fn read_points(stream: &mut EnsightStream, count: usize) -> Result<Vec<Point>> {
     let planes = stream.reals(3 * count)?;
-    (0..count).map(|i| lines::finite([0, 1, 2].map(|k| planes[k * count + i]))).collect()
+    (0..count).map(|i| cursor::finite([0, 1, 2].map(|k| planes[k * count + i]))).collect()
 }
 
 fn read_cells(

@@ -27,7 +27,7 @@ pub(super) fn without_record_marks(bytes: Vec<u8>) -> Result<Vec<u8>> {
 }
 
 fn is_binary_mark(bytes: &[u8]) -> bool {
-    ["C Binary", "Fortran Binary"].iter().any(|mark| lines::after(bytes, mark).is_some())
+    lines::begins_with_any(bytes, &["C Binary", "Fortran Binary"])
 }
 
 /// The encoding of a geometry file. No file states its byte order, but parts have small numbers.
@@ -141,7 +141,7 @@ impl<'c, 'a> EnsightStream<'c, 'a> {
 /// The error for a keyword that is not one of those `expected`.
 pub(super) fn unexpected(keyword: &str, expected: &str) -> Error {
     match keyword {
-        "" => Error::malformed(format_args!("the data ends early: expected {expected}")),
+        "" => Error::cut_off(expected),
         _ => {
             let found = quote(keyword.as_bytes());
             Error::malformed(format_args!("expected {expected}, found {found}"))

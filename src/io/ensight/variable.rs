@@ -4,18 +4,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::case::Declared;
+use super::case::DeclaredVariable;
 use super::geometry::{PartCounts, PartIndex};
 use super::stream::{EnsightStream, unexpected};
+use crate::io::budget::check_growth;
 use crate::io::cursor::Encoding;
 use crate::io::error::{Error, Result};
 use crate::io::number::{NumberType, Values};
-use crate::io::piece::{Site, Variable, check_growth};
+use crate::io::piece::{Site, Variable};
 use crate::io::reading::Reading;
 
 /// The variable on each part at a time. The first part that is asked reads the file for them all.
 pub(super) fn of_parts(
-    declared: &Arc<Declared>,
+    declared: &Arc<DeclaredVariable>,
     time: f64,
     index: &Arc<PartIndex>,
 ) -> impl Iterator<Item = Variable> {
@@ -40,7 +41,11 @@ pub(super) fn of_parts(
 }
 
 /// The values on each part, with NaN where the file gives none.
-fn read(stream: &mut EnsightStream, declared: &Declared, index: &PartIndex) -> Result<Vec<Values>> {
+fn read(
+    stream: &mut EnsightStream,
+    declared: &DeclaredVariable,
+    index: &PartIndex,
+) -> Result<Vec<Values>> {
     let width = declared.components;
     let length = |part: &PartCounts| {
         width * if declared.site == Site::Cell { part.cells } else { part.points }
@@ -77,7 +82,7 @@ fn read(stream: &mut EnsightStream, declared: &Declared, index: &PartIndex) -> R
 /// Reads the sections of one part, and returns the keyword after them.
 fn read_part(
     stream: &mut EnsightStream,
-    declared: &Declared,
+    declared: &DeclaredVariable,
     part: &PartCounts,
     values: &mut [f64],
 ) -> Result<String> {

@@ -6,7 +6,7 @@ use crate::grid::Role;
 use crate::io::container::Hyperslab;
 use crate::io::container::netcdf::NetcdfFile;
 use crate::io::error::Result;
-use crate::io::piece::{self, Cells, FileNumbers, Piece, PieceGeometry, Shape};
+use crate::io::piece::{self, Cells, FileNumbers, Piece, PieceGeometry};
 use crate::io::reading::Reading;
 use crate::mesh::{Point, Region};
 
@@ -32,8 +32,7 @@ pub(super) fn read(
     let point_count = points.len();
     let (mut cells, blocks) = blocks::read(file, &points, dimension, reading)?;
     if cells.len() == 0 && !is_partition {
-        reading.tally("points without any cell, shown as vertices".into(), point_count);
-        cells = Cells::uniform(Shape::Vertex, (0..point_count as u32).collect())?;
+        cells = Cells::of_lone_points(point_count, reading)?;
     }
     let cell_count = cells.len();
     let side_sets = side_sets::read(file, &blocks, &cells, reading)?;

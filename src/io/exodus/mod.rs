@@ -15,7 +15,7 @@ use super::codec::{Codec, FileHead, Reader};
 use super::container::DataFile;
 use super::container::hdf5::{self, Hdf5Group};
 use super::container::netcdf::{self, NetcdfFile};
-use super::content::{Content, TimeStep};
+use super::content::Content;
 use super::domain::Domain;
 use super::error::{Result, ensure};
 use super::reading::Reading;
@@ -75,16 +75,11 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     if count == 0 {
         return Ok(Content::Domain(domain, results.iter().map(Results::attributes).collect()));
     }
-    let results: Arc<[Arc<Results>]> = results.into();
-    let step = |index: usize| {
-        let domain = domain.clone();
-        let results = results.clone();
-        TimeStep::new(results[0].times[index], move |_: &mut Reading| {
-            let variables = results.iter().map(|results| results.variables(index));
-            Ok(Content::Domain(domain.clone(), variables.collect()))
-        })
-    };
-    Ok(Content::Series((0..count).map(step).collect()))
+    let times = results[0].times[..count].to_vec();
+    Ok(Content::series(times, move |index, _| {
+        let variables = results.iter().map(|results| results.variables(index));
+        Ok(Content::Domain(domain.clone(), variables.collect()))
+    }))
 }
 
 /// The files to read: all of a decomposed set for its first piece, and otherwise just this one.

@@ -33,7 +33,7 @@ impl Results {
         reading: &mut Reading,
     ) -> Result<Self> {
         let stored_times = file.find("time_whole")?;
-        let scalar = stored_times.as_ref().and_then(|times| times.scalar());
+        let scalar = stored_times.as_ref().and_then(|times| times.number_type());
         let mut times =
             stored_times.map(|times| times.all::<f64>()).transpose()?.unwrap_or_default();
         // A solver that is still running, or has crashed, may have begun a step.

@@ -1,9 +1,9 @@
 //! Writes one whole structured grid as a finite-difference file.
 
 use super::header::{FdiffHeader, NAME_LENGTH, file_order};
-use crate::io::atomic::Output;
+use crate::io::codec::Output;
 use crate::io::error::{Error, Result};
-use crate::io::listed::{self, Capacity, Listed};
+use crate::io::listed::{self, Capacity, ListedMesh};
 use crate::io::number::fits_f32;
 use crate::io::piece::{Array, Lattice, Spacing};
 use crate::mesh::{ElementDescription, Mesh3d};
@@ -67,7 +67,7 @@ fn tabulate(mesh: &dyn Mesh3d, notes: &mut Vec<String>) -> Result<(FdiffHeader, 
     let boundary_names = mesh.boundary_names().iter().all(|(_, name)| is_side(name));
     let capacity =
         Capacity { vertex_fields: true, time: true, boundary_names, ..Capacity::GEOMETRY };
-    let mesh = Listed::gather(mesh, capacity, notes, plan, |_| ())?;
+    let mesh = ListedMesh::gather(mesh, capacity, notes, plan, |_| ())?;
     let size = grid_size(&mesh).ok_or_else(|| {
         Error::unsupported(
             "the finite-difference format needs one whole structured grid, which this mesh is not",
@@ -92,7 +92,7 @@ fn tabulate(mesh: &dyn Mesh3d, notes: &mut Vec<String>) -> Result<(FdiffHeader, 
 }
 
 /// The size of the grid whose numbering the mesh has, if there is one.
-fn grid_size(mesh: &Listed<Option<Family>>) -> Option<[usize; 3]> {
+fn grid_size(mesh: &ListedMesh<Option<Family>>) -> Option<[usize; 3]> {
     let count = mesh.points.len();
     let size = match (&mesh.kinds[..], mesh.nodes(mesh.cells.first()?)) {
         ([Some(Family::Segment)], _) => [count, 1, 1],

@@ -31,8 +31,15 @@ pub(super) struct Time {
 pub(super) struct MeshRegion {
     /// Empty for the default region.
     pub(super) name: String,
-    /// The folders in force from each time on, in order. `None` is the time of `constant`.
-    changes: Vec<(Option<usize>, MeshFolders)>,
+    /// In the order of their times. There is at least one.
+    changes: Vec<MeshChange>,
+}
+
+/// The folders that are in force from some time on.
+struct MeshChange {
+    /// The index of that time. `None` is the time of `constant`.
+    time: Option<usize>,
+    folders: MeshFolders,
 }
 
 /// Where a mesh is found within each root. A moving mesh has only its points anew at each time.
@@ -48,23 +55,22 @@ impl MeshRegion {
     }
 
     pub(super) fn mesh_at(&self, time: Option<usize>) -> MeshFolders {
-        let later = self.changes.partition_point(|(start, _)| *start <= time);
-        self.changes[later.saturating_sub(1)].1.clone()
+        let later = self.changes.partition_point(|change| change.time <= time);
+        self.changes[later.saturating_sub(1)].folders.clone()
     }
 
     fn find(root: &Path, name: &str, times: &[Time]) -> Option<Self> {
-        let mut changes: Vec<(Option<usize>, MeshFolders)> = Vec::new();
+        let mut changes: Vec<MeshChange> = Vec::new();
         let timed = times.iter().enumerate().map(|(index, time)| (Some(index), &*time.name));
         for (time, instance) in [(None, "constant")].into_iter().chain(timed) {
             let folder = Path::new(instance).join(name).join("polyMesh");
             let has = |file: &str| document::exists(&root.join(&folder).join(file));
-            if has("faces") {
-                changes.push((time, MeshFolders { faces: folder.clone(), points: folder }));
-            } else if let Some((_, before)) = changes.last()
-                && has("points")
-            {
-                changes.push((time, MeshFolders { faces: before.faces.clone(), points: folder }));
-            }
+            let faces = match changes.last() {
+                _ if has("faces") => folder.clone(),
+                Some(before) if has("points") => before.folders.faces.clone(),
+                _ => continue,
+            };
+            changes.push(MeshChange { time, folders: MeshFolders { faces, points: folder } });
         }
         (!changes.is_empty()).then(|| Self { name: name.into(), changes })
     }
@@ -117,7 +123,10 @@ impl FoamCase {
     /// A `polyMesh` folder by itself.
     fn of_bare_mesh(folder: PathBuf) -> Self {
         let here = MeshFolders { faces: PathBuf::new(), points: PathBuf::new() };
-        let regions = vec![MeshRegion { name: String::new(), changes: vec![(None, here)] }];
+        let regions = vec![MeshRegion {
+            name: String::new(),
+            changes: vec![MeshChange { time: None, folders: here }],
+        }];
         let roots = vec![folder.clone()];
         Self { folder, roots, is_decomposed: false, times: Vec::new(), regions }
     }
@@ -151,8 +160,9 @@ impl FoamCase {
 
     /// Leaves out a mesh that the regions were split from, and times before there is a mesh.
     fn settled(mut self, reading: &mut Reading) -> Self {
-        let was_split =
-            |region: &MeshRegion| self.has(&region.changes[0].1.faces.join("cellRegionAddressing"));
+        let was_split = |region: &MeshRegion| {
+            self.has(&region.changes[0].folders.faces.join("cellRegionAddressing"))
+        };
         if self.regions.len() > 1
             && self.regions[0].name.is_empty()
             && (self.folder.join("constant/regionProperties").exists()
@@ -161,12 +171,14 @@ impl FoamCase {
             self.regions.remove(0);
             reading.warn("the mesh that the regions were split from is left out");
         }
-        if let Some(first) = self.regions.iter().filter_map(|region| region.changes[0].0).max()
+        if let Some(first) = self.regions.iter().filter_map(|region| region.changes[0].time).max()
             && first > 0
         {
             reading.tally("times before the first mesh, left out".into(), first);
             self.times.drain(..first);
-            for (time, _) in self.regions.iter_mut().flat_map(|region| &mut region.changes) {
+            for MeshChange { time, .. } in
+                self.regions.iter_mut().flat_map(|region| &mut region.changes)
+            {
                 *time = time.and_then(|time| time.checked_sub(first));
             }
         }

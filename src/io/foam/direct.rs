@@ -14,6 +14,7 @@ use crate::io::container::{DataFile, Hyperslab, StoredArray, raw_array};
 use crate::io::number::NumberType;
 use crate::io::parallel::{concatenate_into, concatenated};
 use crate::io::piece::FaceList;
+use crate::io::text::LONGEST_NUMBER;
 use crate::mesh::Point;
 
 /// How many bytes are read to find what lies before, between and after the lists. The banner and
@@ -114,9 +115,6 @@ impl DirectLists {
 
     /// A list in text that is all the rest of the file, with its inner brackets taken for blanks.
     fn only_text_list<T: ListNumber>(&mut self) -> Option<TextList<T>> {
-        /// No number is longer. A chunk takes those that begin in it, and so reads so far beyond.
-        const LONGEST_NUMBER: u64 = 64;
-
         let count = self.begin_list()?;
         let start = self.position;
         let tail_start = start.max(self.file.length() - WINDOW as u64);
@@ -128,8 +126,9 @@ impl DirectLists {
         self.end()?;
 
         let parse = |from: u64| {
+            // A chunk takes the numbers that begin in it, and so reads beyond its end.
             // The list's two brackets are read along, so the first and last numbers are separated too.
-            let to = (end + 1).min(from + CHUNK as u64 + LONGEST_NUMBER);
+            let to = (end + 1).min(from + (CHUNK + LONGEST_NUMBER) as u64);
             let text = self.file.read(from, (to - from) as usize).ok()?;
             let separator = |from: usize| (from..text.len()).find(|&at| is_separator(text[at]));
             let last = separator(CHUNK.min(text.len() - 1))?;
@@ -157,6 +156,6 @@ impl DirectLists {
     /// Checks that no more than comments follow.
     fn end(&mut self) -> Option<()> {
         let last = self.scan(|scanner| scanner.next().ok().map(|token| token == FoamToken::End))?;
-        (last && self.position == self.file.length()).then_some(())
+        if last && self.position == self.file.length() { Some(()) } else { None }
     }
 }

@@ -22,11 +22,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::codec::{Codec, FileHead, Reader};
-use super::content::{Content, TimeStep};
+use super::content::Content;
 use super::domain::Domain;
 use super::error::Result;
-use super::latest::Latest;
 use super::reading::Reading;
+use super::step_cache::StepCache;
 use case::{FoamCase, MeshFolders};
 use piece::Addressing;
 
@@ -54,7 +54,7 @@ struct Meshes {
 
 struct FoamReader {
     case: Arc<FoamCase>,
-    latest: Latest<Vec<MeshFolders>, Meshes>,
+    latest: StepCache<Vec<MeshFolders>, Meshes>,
 }
 
 fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
@@ -63,15 +63,12 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     reading.watch(&case.roots[0]);
     case.roots = reading.options.share.pieces(case.roots);
     let case = Arc::new(case);
-    let open = Arc::new(FoamReader { case: case.clone(), latest: Latest::default() });
+    let reader = FoamReader { case: case.clone(), latest: StepCache::default() };
     if case.times.is_empty() {
-        return open.content(None, reading);
+        return reader.content(None, reading);
     }
-    let step = |(index, time): (usize, &case::Time)| {
-        let open = open.clone();
-        TimeStep::new(time.value, move |reading: &mut Reading| open.content(Some(index), reading))
-    };
-    Ok(Content::Series(case.times.iter().enumerate().map(step).collect()))
+    let times = case.times.iter().map(|time| time.value);
+    Ok(Content::series(times, move |index, reading| reader.content(Some(index), reading)))
 }
 
 impl FoamReader {

@@ -13,9 +13,9 @@ use super::patches::PatchKind;
 use super::poly_mesh::{PolyMesh, Subdomain};
 use super::zones::{self, Zones};
 use crate::io::error::{Result, ensure};
-use crate::io::piece::{CellFaces, Cells, FileNumbers, Piece, PieceGeometry, Site, key};
+use crate::io::piece::{CellFaces, Cells, FileNumbers, Piece, PieceGeometry, Site};
 use crate::io::reading::Reading;
-use crate::mesh::Region;
+use crate::mesh::{Region, vertex_key};
 
 /// How the values in a field's files map onto a piece.
 pub(super) struct Addressing {
@@ -117,7 +117,8 @@ fn add_zone_faces(zones: &mut Zones, mesh: &PolyMesh, cells: &mut Cells) -> Vec<
     for member in zones.values_mut().flatten() {
         let vertices = mesh.faces.get(*member);
         let owner = mesh.owner[*member];
-        let position = *positions.entry(key(vertices.iter().copied())).or_insert(sides.len());
+        let position =
+            *positions.entry(vertex_key(vertices.iter().copied())).or_insert(sides.len());
         if position == sides.len() {
             cells.add_polygon(vertices);
             sides.push([owner, mesh.neighbour_of(*member).unwrap_or(owner)]);

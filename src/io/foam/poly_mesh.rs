@@ -19,9 +19,8 @@ use super::patches::{PatchKind, PolyPatch};
 use super::scanner::FoamScanner;
 use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::lines;
 use crate::io::parallel::highest;
-use crate::io::piece::FaceList;
+use crate::io::piece::{FaceList, merge_points};
 use crate::io::reading::Reading;
 use crate::io::share::Share;
 use crate::mesh::Point;
@@ -108,7 +107,7 @@ impl PolyMesh {
         let face_count = self.faces.len();
         let point_count = self.points.len();
         if let Some(point) =
-            self.points.par_iter().position_first(|point| lines::finite(*point).is_err())
+            self.points.par_iter().position_first(|point| cursor::finite(*point).is_err())
         {
             return Err(fault("points", format!("point {point} is not finite")));
         }
@@ -187,7 +186,7 @@ impl PolyMesh {
         let has_partner = |own: usize, other: usize| {
             sides.get(&(other, own)).is_some_and(|faces| faces.len() == sides[&(own, other)].len())
         };
-        let mut twins = Twins((0..self.points.len() as u32).collect());
+        let mut twins = DisjointSets((0..self.points.len() as u32).collect());
         for (&(own, other), faces) in sides.iter().filter(|((own, other), _)| own < other) {
             if has_partner(own, other) {
                 for (a, b) in faces.clone().zip(sides[&(other, own)].clone()) {
@@ -211,25 +210,14 @@ impl PolyMesh {
             });
         }
 
-        let mut indices = Vec::with_capacity(self.points.len());
-        let mut kept = 0;
-        for point in 0..self.points.len() {
-            let first = twins.first(point as u32) as usize;
-            if first == point {
-                self.points[kept] = self.points[point];
-                indices.push(kept as u32);
-                kept += 1;
-            } else {
-                indices.push(indices[first]);
-            }
-        }
-        self.points.truncate(kept);
+        let partners = (0..self.points.len() as u32).map(|point| twins.first(point));
+        let indices = merge_points(&mut self.points, partners);
         self.faces.vertices.par_iter_mut().for_each(|point| *point = indices[*point as usize]);
         indices
     }
 
     /// Joins the points of one face as two processors list it, unless they lie apart.
-    fn pair_points(&self, here: &[u32], there: &[u32], twins: &mut Twins) -> bool {
+    fn pair_points(&self, here: &[u32], there: &[u32], twins: &mut DisjointSets) -> bool {
         let n = here.len();
         if n == 0 || there.len() != n {
             return false;
@@ -250,10 +238,10 @@ impl PolyMesh {
     }
 }
 
-/// Sets of points that are one. Each point names an earlier one of its set, or itself.
-struct Twins(Vec<u32>);
+/// Sets of points that are one, as a union-find forest. Each point names an earlier one of its set, or itself.
+struct DisjointSets(Vec<u32>);
 
-impl Twins {
+impl DisjointSets {
     fn first(&mut self, mut point: u32) -> u32 {
         while self.0[point as usize] != point {
             self.0[point as usize] = self.0[self.0[point as usize] as usize];

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::case::FoamCase;
 use super::dictionary::{DictionaryParser, ValueItem};
+use crate::io::budget::check_growth;
 use crate::io::error::{Error, Result};
-use crate::io::piece::check_growth;
 use crate::io::reading::Reading;
 
 /// The members of each zone that has any.

@@ -11,13 +11,14 @@ use rustc_hash::FxHashMap;
 use super::elements::GmshElements;
 use super::header::{MeshFormat, string};
 use super::scheme::Scheme;
+use crate::io::budget::check_growth;
 use crate::io::content::{Content, TimeStep};
 use crate::io::cursor::{self, Cursor};
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{NumberType, Values};
 use crate::io::numbering::Numbering;
-use crate::io::piece::{Piece, Site, Variable, check_growth};
+use crate::io::piece::{Piece, Site, Variable};
 use crate::io::reading::Reading;
 
 #[derive(Default)]

@@ -12,7 +12,7 @@ use crate::io::number::{NumberType, Values};
 use crate::io::numbering::Numbering;
 use crate::io::piece::{Array, Cells, Shape, Site};
 use crate::io::reading::Reading;
-use crate::io::repeats::repeats;
+use crate::io::repeats::{Remaining, repeats};
 use crate::shape::{Curved, Family, NodeOrder};
 
 const POINT: i32 = 15;
@@ -42,6 +42,13 @@ fn shape(element_type: i32) -> Option<Shape> {
         };
         curved.ok().map(Shape::Curved)
     })
+}
+
+/// What a file says of an element before its nodes.
+struct ElementHeading<'a> {
+    number: i64,
+    element_type: i32,
+    entity: &'a Entity,
 }
 
 #[derive(Default)]
@@ -82,7 +89,8 @@ impl GmshElements {
                 let entity = entities.get(entity);
                 for _ in 0..count {
                     let number = cursor.number(header.tag)?;
-                    self.element((number, kind, &entity), header, nodes, cursor, reading)?;
+                    let heading = ElementHeading { number, element_type: kind, entity: &entity };
+                    self.element(heading, header, nodes, cursor, reading)?;
                 }
             }
             return Ok(());
@@ -116,17 +124,18 @@ impl GmshElements {
                     partition: tags.get(3).copied(),
                     ..Entity::default()
                 };
-                self.element((number, element_type, &entity), header, nodes, cursor, reading)?;
+                let heading = ElementHeading { number, element_type, entity: &entity };
+                self.element(heading, header, nodes, cursor, reading)?;
             }
             left -= run;
         }
         Ok(())
     }
 
-    /// Reads the nodes of an element with this number, type and entity.
+    /// Reads the nodes of an element.
     fn element(
         &mut self,
-        (number, element_type, entity): (i64, i32, &Entity),
+        ElementHeading { number, element_type, entity }: ElementHeading,
         header: MeshFormat,
         nodes: &Numbering,
         cursor: &mut Cursor,
@@ -179,23 +188,17 @@ impl GmshElements {
     pub(super) fn merge_repeats(&mut self) {
         let is_same = |cell, first| self.cells.get(cell) == self.cells.get(first);
         let repeats = if self.lists > 1 { repeats(&self.cells, is_same) } else { Vec::new() };
-        let mut repeats = repeats.into_iter().peekable();
-        let mut targets: Vec<usize> = Vec::with_capacity(self.cells.len());
-        let mut kept = Vec::new();
-        for cell in 0..self.cells.len() {
-            if let Some((_, first)) = repeats.next_if(|&(repeat, _)| repeat == cell) {
-                targets.push(targets[first]);
-                self.absorb(first, cell);
-            } else {
-                targets.push(kept.len());
-                kept.push(cell);
-            }
-            if self.numbering.get(self.numbers[cell]).is_none() {
-                self.numbering.insert(self.numbers[cell], targets[cell]);
+        let Remaining { kept, targets } = Remaining::new(self.cells.len(), &repeats);
+        for (repeat, first) in repeats {
+            self.absorb(first, repeat);
+        }
+        for (&number, &target) in self.numbers.iter().zip(&targets) {
+            if self.numbering.get(number).is_none() {
+                self.numbering.insert(number, target as usize);
             }
         }
         if kept.len() < self.cells.len() {
-            self.further_groups.iter_mut().for_each(|(cell, _)| *cell = targets[*cell]);
+            self.further_groups.iter_mut().for_each(|(cell, _)| *cell = targets[*cell] as usize);
             self.cells = self.cells.select(&kept);
             self.numbers = select(&self.numbers, &kept);
             self.physical = select(&self.physical, &kept);

@@ -16,7 +16,7 @@ use super::codec::{Codec, Reader};
 use super::content::Content;
 use super::cursor::Cursor;
 use super::error::{Error, Result, ensure};
-use super::piece::{FileNumbers, Piece, PieceGeometry};
+use super::piece::{FileNumbers, Piece, PieceGeometry, TagName};
 use super::progress::Progress;
 use super::reading::Reading;
 use super::{foreign, text};
@@ -41,7 +41,7 @@ fn recognise(bytes: &[u8]) -> bool {
 #[derive(Default)]
 struct GmshModel {
     entities: entities::Entities,
-    names: Vec<(usize, i32, String)>,
+    names: Vec<TagName>,
     nodes: nodes::NodeTable,
     elements: elements::GmshElements,
     views: data::Views,
@@ -133,7 +133,13 @@ impl GmshModel {
                 [Some(tag)] => (0..=3, tag),
                 _ => return Err(Error::malformed("expected a dimension, a tag and a name")),
             };
-            self.names.extend(dimensions.map(|of| (of as usize, tag as i32, name.into())));
+            for dimension in dimensions {
+                self.names.push(TagName {
+                    dimension: dimension as usize,
+                    tag: tag as i32,
+                    name: name.into(),
+                });
+            }
         }
         Ok(())
     }
@@ -180,10 +186,7 @@ impl GmshModel {
 
 /// The groups that elements of the highest dimension are in besides their first, and then the named
 /// groups of lower dimensions, such as an inlet.
-fn further_groups(
-    elements: &elements::GmshElements,
-    names: &[(usize, i32, String)],
-) -> Vec<Region> {
+fn further_groups(elements: &elements::GmshElements, names: &[TagName]) -> Vec<Region> {
     let top = elements.cells.dimension();
     let dimension = |cell: usize| elements.cells.shape(cell).dimension();
     let firsts = elements.physical.iter().copied().enumerate();
@@ -194,13 +197,13 @@ fn further_groups(
             groups.entry((Reverse(dimension(cell)), tag)).or_default().push(cell);
         }
     }
-    let region =
-        |((Reverse(dimension), tag), cells): ((Reverse<usize>, i32), Vec<usize>)| match names
-            .iter()
-            .find(|&&(own, known, _)| own == dimension && known == tag)
-        {
-            Some((.., name)) => Some(Region::new(name, cells)),
-            None => (dimension == top).then(|| Region::new(format!("tag {tag}"), cells)),
-        };
-    groups.into_iter().filter_map(region).collect()
+    let mut regions = Vec::new();
+    for ((Reverse(dimension), tag), cells) in groups {
+        match names.iter().find(|named| named.dimension == dimension && named.tag == tag) {
+            Some(named) => regions.push(Region::new(&named.name, cells)),
+            None if dimension == top => regions.push(Region::new(format!("tag {tag}"), cells)),
+            None => {}
+        }
+    }
+    regions
 }

@@ -11,12 +11,28 @@ use crate::io::piece::Shape;
 use crate::mesh::ElementDescription;
 use crate::shape::Family;
 
-/// The width of the rows, and their entries.
-type SchemeTable = (usize, Vec<f64>);
-
-/// For each family: each basis function's share of some monomials, and their exponents.
+/// The basis that a scheme has for each family.
 #[derive(Default)]
-pub(super) struct Scheme(FxHashMap<Family, [SchemeTable; 2]>);
+pub(super) struct Scheme(FxHashMap<Family, SchemeBasis>);
+
+struct SchemeBasis {
+    /// For each basis function, its share of each monomial.
+    shares: SchemeTable,
+    /// For each monomial, the exponent of each coordinate.
+    exponents: SchemeTable,
+}
+
+#[derive(Clone)]
+struct SchemeTable {
+    columns: usize,
+    entries: Vec<f64>,
+}
+
+impl SchemeTable {
+    fn rows(&self) -> impl Iterator<Item = &[f64]> {
+        self.entries.chunks(self.columns)
+    }
+}
 
 impl Scheme {
     pub(super) fn read(cursor: &mut Cursor) -> Result<Self> {
@@ -27,16 +43,15 @@ impl Scheme {
             for _ in 0..cursor.parse_count()? {
                 let rows = cursor.parse_count()?;
                 let columns = cursor.parse_count()?;
-                matrices.push((
-                    columns.max(1),
-                    cursor.numbers(NumberType::F64, rows.saturating_mul(columns))?,
-                ));
+                let entries = cursor.numbers(NumberType::F64, rows.saturating_mul(columns))?;
+                matrices.push(SchemeTable { columns: columns.max(1), entries });
             }
             // A pyramid's functions are no polynomials, whatever its matrices say.
             let family =
                 Family::ALL.get(topology.wrapping_sub(2)).filter(|&&f| f != Family::Pyramid);
             if let (Some(&family), [shares, exponents, ..]) = (family, &matrices[..]) {
-                scheme.0.insert(family, [shares.clone(), exponents.clone()]);
+                let basis = SchemeBasis { shares: shares.clone(), exponents: exponents.clone() };
+                scheme.0.insert(family, basis);
             }
         }
         Ok(scheme)
@@ -50,11 +65,15 @@ impl Scheme {
             Shape::Curved(curved) => (curved.family(), curved),
             _ => return None,
         };
-        let matrices =
-            self.0.get(&family).filter(|[(width, shares), _]| shares.len() == count * width);
+        let fits =
+            |basis: &&SchemeBasis| basis.shares.entries.len() == count * basis.shares.columns;
+        let basis = self.0.get(&family).filter(fits);
+        if basis.is_none() && count == shape.node_count() {
+            return None;
+        }
         let at = |node: usize| {
             let coord = description.node_coord(node);
-            let Some([(width, shares), (dimension, exponents)]) = matrices else {
+            let Some(SchemeBasis { shares, exponents }) = basis else {
                 let mut weights = vec![0.0; shape.vertex_count()];
                 family.linear().shape_functions(coord, &mut weights);
                 return if count < weights.len() { vec![1.0] } else { weights };
@@ -63,14 +82,10 @@ impl Scheme {
             let monomial = |powers: &[f64]| {
                 position.iter().zip(powers).map(|(x, &n)| x.powi(n as i32)).product()
             };
-            let monomials: Vec<f64> = exponents.chunks(*dimension).map(monomial).collect();
-            shares
-                .chunks(*width)
-                .map(|row| row.iter().zip(&monomials).map(|(a, b)| a * b).sum())
-                .collect()
+            let monomials: Vec<f64> = exponents.rows().map(monomial).collect();
+            shares.rows().map(|row| row.iter().zip(&monomials).map(|(a, b)| a * b).sum()).collect()
         };
-        (matrices.is_some() || count != shape.node_count())
-            .then(|| (0..shape.node_count()).map(at).collect())
+        Some((0..shape.node_count()).map(at).collect())
     }
 }
 

@@ -14,7 +14,7 @@ use super::piece::Array;
 use crate::mesh::{Element, ElementDescription, Mesh3d, Point, for_each_element};
 
 pub(super) struct ListedCell {
-    /// Its place in [`Listed::kinds`].
+    /// Its place in [`ListedMesh::kinds`].
     pub(super) kind: usize,
     /// The index of its element.
     pub(super) index: usize,
@@ -22,7 +22,7 @@ pub(super) struct ListedCell {
 }
 
 /// A [`WrittenMesh`] that is held in memory, for a format that cannot be written in passes.
-pub(super) struct Listed<K> {
+pub(super) struct ListedMesh<K> {
     /// What the writer has made of each description.
     pub(super) kinds: Vec<K>,
     pub(super) cells: Vec<ListedCell>,
@@ -36,7 +36,7 @@ pub(super) struct Listed<K> {
     pub(super) has_gaps: bool,
 }
 
-impl<K> Listed<K> {
+impl<K> ListedMesh<K> {
     /// The arguments are those of [`WrittenMesh::new`]. `visit` sees each element that is kept.
     pub(super) fn gather<'m>(
         mesh: &'m dyn Mesh3d,

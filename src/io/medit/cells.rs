@@ -5,7 +5,7 @@ use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::node_order::match_nodes;
 use crate::io::piece::Shape;
-use crate::mesh::{ElementDescription, Point};
+use crate::mesh::{CORNERS, ElementDescription, Point};
 use crate::shape::{Curved, Family, NodeOrder};
 
 /// How many cells are tried for one that is straight enough to show the order of its nodes.
@@ -81,16 +81,6 @@ pub(super) fn read_ordering(
     sections: &KeywordReader,
     cursor: &mut Cursor,
 ) -> Result<Vec<usize>> {
-    const CUBE: [Point; 8] = [
-        [0., 0., 0.],
-        [1., 0., 0.],
-        [1., 1., 0.],
-        [0., 1., 0.],
-        [0., 0., 1.],
-        [1., 0., 1.],
-        [1., 1., 1.],
-        [0., 1., 1.],
-    ];
     // A triangle's place has a barycentric coordinate first, which the others imply.
     let (implied, corners): (usize, &[usize]) = match family {
         Family::Segment => (0, &[0, 1]),
@@ -110,7 +100,8 @@ pub(super) fn read_ordering(
         let place = cursor.point(sections.integer, family.reference().dimension())?;
         places.push(place.map(|steps| steps / f64::from(order)));
     }
-    let vertices: Vec<Point> = corners.iter().map(|&corner| CUBE[corner]).collect();
+    let vertices: Vec<Point> =
+        corners.iter().map(|&corner| CORNERS[corner].map(|step| step as f64)).collect();
     match_nodes(&shape, &vertices, &places)
         .ok_or_else(|| Error::malformed("the table does not list each node once"))
 }

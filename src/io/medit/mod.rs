@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::codec::{Codec, OptionName, Reader};
 use super::content::Content;
 use super::cursor::Cursor;
-use super::error::{Result, ensure};
+use super::error::{Error, Result, ensure};
 use super::foreign;
 use super::number::Values;
 use super::piece::{Array, Cells, FileNumbers, Piece, PieceGeometry, Site};
@@ -52,9 +52,11 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         Ok(())
     })?;
     if file.points.is_empty() {
-        let mesh = sibling(reading.path(), ["mesh", "meshb"]);
-        ensure!(mesh.is_some(), "this is a solution, and there is no mesh of its name beside it");
-        mesh.iter().try_for_each(|mesh| file.read_other(mesh, reading))?;
+        let Some(mesh) = sibling(reading.path(), ["mesh", "meshb"]) else {
+            let cause = "this is a solution, and there is no mesh of its name beside it";
+            return Err(Error::malformed(cause));
+        };
+        file.read_other(&mesh, reading)?;
     } else if let Some(solution) = reading.options.solution.clone() {
         file.read_other(&solution, reading)?;
     } else if let Some(solution) = sibling(reading.path(), ["sol", "solb"]) {

@@ -93,8 +93,12 @@ impl KeywordReader {
             cursor.comments = true;
             cursor.expect("MeshVersionFormatted")?;
             cursor.parse_count()?;
-            let [integer, offset] = [NumberType::I32; 2];
-            return Ok(Self { dimension: 3, integer, real: NumberType::F64, offset });
+            return Ok(Self {
+                dimension: 3,
+                integer: NumberType::I32,
+                real: NumberType::F64,
+                offset: NumberType::I32,
+            });
         };
         cursor.encoding = Encoding::Binary(order);
         let [_, version]: [i32; 2] = cursor.array(NumberType::I32)?;
@@ -114,7 +118,8 @@ impl KeywordReader {
     ) -> Result<Option<MeditKeyword>> {
         loop {
             let is_text = cursor.encoding == Encoding::Text;
-            if if is_text { cursor.peek().is_empty() } else { cursor.rest().is_empty() } {
+            let ahead = if is_text { cursor.peek() } else { cursor.rest() };
+            if ahead.is_empty() {
                 reading.warn("the file lacks its End, and may be cut off");
                 return Ok(None);
             }
@@ -168,7 +173,5 @@ fn skip_text(cursor: &mut Cursor, reading: &mut Reading) {
             cursor.line();
         }
     }
-    while text::parse_float(cursor.peek()).is_some() {
-        cursor.next_word();
-    }
+    cursor.skip_numbers();
 }

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::sections::KeywordReader;
+use crate::io::budget::check_growth;
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::{NumberType, Values};
-use crate::io::piece::{Array, Site, check_growth};
+use crate::io::piece::{Array, Site};
 use crate::shape::Family;
 
 /// One section of fields.

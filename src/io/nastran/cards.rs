@@ -107,9 +107,8 @@ fn is_free(line: &[u8]) -> bool {
 }
 
 fn is_continuation(line: &[u8]) -> bool {
-    let begins_with = |word: &&str| lines::after(line.trim_ascii(), word).is_some();
     matches!(first_field(line), [] | [b'+' | b'*', ..])
-        && !["INCLUDE", "BEGIN", "ENDDATA"].iter().any(begins_with)
+        && !lines::begins_with_any(line.trim_ascii(), &["INCLUDE", "BEGIN", "ENDDATA"])
 }
 
 fn name(line: &[u8]) -> String {

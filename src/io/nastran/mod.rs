@@ -4,8 +4,8 @@
 //! passed over, as are the cards of loads and materials.
 
 mod cards;
-mod frames;
 mod replication;
+mod systems;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -22,8 +22,8 @@ use super::reading::Reading;
 use crate::mesh::Region;
 use crate::shape::Family::{self, *};
 use cards::{Card, DeckEntry};
-use frames::Frames;
 use replication::Replicator;
+use systems::CoordinateSystems;
 
 pub(super) const CODEC: Codec = Codec {
     name: "nastran",
@@ -85,25 +85,25 @@ enum DeckSection {
 
 struct NastranDeck {
     mesh: NumberedMesh,
-    frames: Frames,
+    systems: CoordinateSystems,
     /// The positions of the elements, by the number of their property.
     properties: BTreeMap<i64, Vec<usize>>,
     sets: Vec<SetCard>,
     budget: Budget,
-    stage: DeckSection,
+    section: DeckSection,
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let mut deck = NastranDeck {
         mesh: NumberedMesh::default(),
-        frames: Frames::default(),
+        systems: CoordinateSystems::default(),
         properties: BTreeMap::new(),
         sets: Vec::new(),
         budget: Budget::new(bytes.len()),
-        stage: DeckSection::Start,
+        section: DeckSection::Start,
     };
     deck.read_file(bytes, &reading.beside(""), reading)?;
-    if deck.stage == DeckSection::BulkData {
+    if deck.section == DeckSection::BulkData {
         reading.warn("the file lacks its ENDDATA, and may be cut off");
     }
     deck.into_content(reading)
@@ -115,9 +115,9 @@ impl NastranDeck {
         let mut replicator = Replicator::default();
         cards::for_each_entry(reading.cursor(bytes), |entry| {
             match entry {
-                DeckEntry::Card(_) if self.stage == DeckSection::CaseControl => {}
+                DeckEntry::Card(_) if self.section == DeckSection::CaseControl => {}
                 DeckEntry::Card(card) if card.name == "CEND" => {
-                    self.stage = DeckSection::CaseControl
+                    self.section = DeckSection::CaseControl
                 }
                 DeckEntry::Card(card) => {
                     for _ in 0..replicator.take(card, &mut self.budget)? {
@@ -131,18 +131,18 @@ impl NastranDeck {
                         self.read_file(&bytes, folder, reading)
                     })?;
                 }
-                DeckEntry::BeginBulk => self.stage = DeckSection::BulkData,
+                DeckEntry::BeginBulk => self.section = DeckSection::BulkData,
                 DeckEntry::BeginPart => {
                     if self.mesh.elements.numbers.is_empty() {
                         let cause = "the model lies in part superelements, which are not read";
                         return Err(Error::unsupported(cause));
                     }
                     reading.warn("part superelements and auxiliary models are left out");
-                    self.stage = DeckSection::End;
+                    self.section = DeckSection::End;
                 }
-                DeckEntry::End => self.stage = DeckSection::End,
+                DeckEntry::End => self.section = DeckSection::End,
             }
-            Ok(self.stage != DeckSection::End)
+            Ok(self.section != DeckSection::End)
         })
     }
 
@@ -150,7 +150,7 @@ impl NastranDeck {
         let name = card.name.as_str();
         if name == "GRID" {
             let number = card.integer(0)?;
-            self.frames.place_grid(number, card.optional_integer(1)?);
+            self.systems.place_grid(number, card.optional_integer(1)?);
             return self.mesh.add_node(number, card.vector(2)?.into());
         }
         if let Some(&(_, family, most)) = ELEMENTS.iter().find(|(cards, ..)| cards.contains(&name))
@@ -158,9 +158,9 @@ impl NastranDeck {
             return self.add_element(card, family, most, reading);
         }
         match name {
-            "GRDSET" => self.frames.default = card.optional_integer(1)?.unwrap_or(0),
+            "GRDSET" => self.systems.default = card.optional_integer(1)?.unwrap_or(0),
             "CORD1R" | "CORD1C" | "CORD1S" | "CORD2R" | "CORD2C" | "CORD2S" => {
-                self.frames.define(card)?;
+                self.systems.define(card)?;
             }
             "GRIDG" | "CGEN" => return Err(Error::unsupported("MSGMESH is not supported")),
             "SET1" => self.add_set(card, None, 1)?,
@@ -241,7 +241,7 @@ impl NastranDeck {
         if self.mesh.points.is_empty() {
             return Err(Error::malformed("the file has no GRID cards"));
         }
-        self.frames.move_to_basic(&mut self.mesh)?;
+        self.systems.move_to_basic(&mut self.mesh)?;
         let mut assembly = CombinedMesh::default();
         assembly.add(&self.mesh)?;
         let mut piece = assembly.into_piece()?;
@@ -253,10 +253,10 @@ impl NastranDeck {
         for SetCard { number, site, members } in self.sets {
             let are_points = || members.iter().all(|m| self.mesh.nodes.position(m.first).is_some());
             let of_points = site.map_or_else(are_points, |site| site == Site::Point);
-            let labels = if of_points { &self.mesh.nodes } else { &self.mesh.elements };
+            let numbers = if of_points { &self.mesh.nodes } else { &self.mesh.elements };
             let mut positions = Vec::new();
             for range in members {
-                positions.extend(labels.positions(range, &mut self.budget)?);
+                positions.extend(numbers.positions(range, &mut self.budget)?);
             }
             if of_points {
                 let count = self.mesh.points.len();

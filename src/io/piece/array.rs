@@ -95,6 +95,18 @@ impl Array {
     }
 }
 
+/// Removes the array of this name, site and number of components, and returns its values.
+pub(in crate::io) fn take_array(
+    arrays: &mut Vec<Array>,
+    name: &str,
+    site: Site,
+    components: usize,
+) -> Option<Values> {
+    let is_wanted =
+        |array: &Array| array.name == name && array.site == site && array.components == components;
+    Some(arrays.remove(arrays.iter().position(is_wanted)?).values)
+}
+
 type Load = dyn Fn(&mut Reading) -> Result<Values> + Send + Sync;
 
 /// An array that may not have been read yet.

@@ -7,6 +7,8 @@ use super::shape::Shape;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
 use crate::io::parallel::{self, highest};
+use crate::io::reading::Reading;
+use crate::shape::Family;
 
 /// The sum of squared vertex counts that the distinct shapes of any mesh may have. It admits 32
 /// different polygons of the largest size, or one of each size up to 460.
@@ -49,13 +51,23 @@ impl Cells {
         Ok(cells)
     }
 
+    /// A vertex for each point of a file that has no cells, of which the user is told.
+    pub(in crate::io) fn of_lone_points(count: usize, reading: &mut Reading) -> Result<Self> {
+        reading.tally("points without any cell, shown as vertices".into(), count);
+        Self::uniform(Shape::Vertex, (0..count as u32).collect())
+    }
+
     /// Adds the cells of another list, whose points come after `points` others.
     pub(in crate::io) fn append(&mut self, other: &Self, points: u32) {
+        self.append_without_nodes(other, self.nodes.len() as u32);
+        self.nodes.extend(other.nodes.iter().map(|node| node.wrapping_add(points)));
+    }
+
+    /// Adds the cells of another list, whose nodes the caller puts at `start` among these.
+    pub(super) fn append_without_nodes(&mut self, other: &Self, start: u32) {
         let kinds: Vec<u32> = other.shapes.iter().map(|shape| self.kind(shape)).collect();
-        let start = self.nodes.len() as u32;
         self.kinds.extend(other.kinds.iter().map(|&kind| kinds[kind as usize]));
         self.offsets.extend(other.offsets[1..].iter().map(|end| end.wrapping_add(start)));
-        self.nodes.extend(other.nodes.iter().map(|node| node.wrapping_add(points)));
     }
 
     /// The cells of these indices, in their order.
@@ -97,11 +109,23 @@ impl Cells {
         }
     }
 
+    /// Adds the triangles of a strip, all turned the same way.
+    pub(in crate::io) fn add_strip(&mut self, strip: &[u32]) {
+        for (number, corners) in strip.windows(3).enumerate() {
+            let [a, b, c] = [corners[0], corners[1], corners[2]];
+            // A strip turns a corner by repeating a vertex.
+            if a != b && b != c && c != a {
+                let corners = if number % 2 == 0 { [a, b, c] } else { [b, a, c] };
+                self.add(&Family::Triangle.into(), &corners);
+            }
+        }
+    }
+
     pub(in crate::io) fn len(&self) -> usize {
         self.kinds.len()
     }
 
-    /// The highest of any cell.
+    /// The highest dimension of any cell.
     pub(in crate::io) fn dimension(&self) -> usize {
         self.shapes.iter().map(Shape::dimension).max().unwrap_or(0)
     }

@@ -250,10 +250,7 @@ impl CellFaces {
         cells.offsets.reserve(count);
         cells.nodes = concatenated(&Vec::from_iter(chunks.iter().map(|chunk| &chunk.nodes)));
         for chunk in chunks {
-            let kinds: Vec<u32> = chunk.shapes.iter().map(|shape| cells.kind(shape)).collect();
-            let start = cells.offsets[cells.len()];
-            cells.kinds.extend(chunk.kinds.iter().map(|&kind| kinds[kind as usize]));
-            cells.offsets.extend(chunk.offsets[1..].iter().map(|end| end.wrapping_add(start)));
+            cells.append_without_nodes(&chunk, cells.offsets[cells.len()]);
         }
         cells
     }
@@ -270,7 +267,7 @@ pub(in crate::io) fn with_hanging_nodes(
     if !close_faces(&mut mended, point) {
         return None;
     }
-    let (shape, vertices) =
-        Shape::polyhedron(&mended.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+    let mended: Vec<&[u32]> = mended.iter().map(Vec::as_slice).collect();
+    let (shape, vertices) = Shape::polyhedron(&mended)?;
     Some((shape, vertices.into()))
 }

@@ -30,7 +30,7 @@ impl PieceGeometry {
         }
     }
 
-    /// The highest of any cell.
+    /// The highest dimension of any cell.
     pub(in crate::io) fn dimension(&self) -> usize {
         match self {
             Self::Lattice(lattice) => lattice.dimension(),
@@ -50,4 +50,24 @@ pub(in crate::io) fn points_from_axes(axes: &[Vec<f64>]) -> Vec<Point> {
     let [x, y, z] = [0, 1, 2].map(|axis| axes.get(axis).map_or(&[][..], Vec::as_slice));
     let point = |index| [x, y, z].map(|axis| axis.get(index).copied().unwrap_or(0.0));
     (0..x.len()).into_par_iter().with_min_len(POINTS_PER_JOB).map(point).collect()
+}
+
+/// Drops each point whose partner is an earlier one, and returns the new index of every point.
+pub(in crate::io) fn merge_points(
+    points: &mut Vec<Point>,
+    partners: impl ExactSizeIterator<Item = u32>,
+) -> Vec<u32> {
+    let mut targets: Vec<u32> = Vec::with_capacity(partners.len());
+    let mut kept = 0;
+    for (index, partner) in partners.enumerate() {
+        if partner as usize == index {
+            points[kept] = points[index];
+            targets.push(kept as u32);
+            kept += 1;
+        } else {
+            targets.push(targets[partner as usize]);
+        }
+    }
+    points.truncate(kept);
+    targets
 }

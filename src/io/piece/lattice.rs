@@ -6,7 +6,7 @@ use super::cells::Cells;
 use super::shape::Shape;
 use crate::grid::Structured;
 use crate::io::error::{Error, Result, ensure};
-use crate::mesh::Point;
+use crate::mesh::{Layout, Point, Topology};
 use crate::shape::Family;
 
 #[derive(Clone, PartialEq)]
@@ -62,7 +62,7 @@ impl Lattice {
 
     /// The number of cells along each index. A grid that is one point thick has one layer.
     pub(in crate::io) fn cells(&self) -> [usize; 3] {
-        self.size.map(|n| if n > 1 { n - 1 } else { n })
+        Layout::new(self.size, Topology::Rectangular).cells()
     }
 
     /// The points of a cell, in the order of its shape.

@@ -7,31 +7,22 @@ mod geometry;
 mod lattice;
 mod numbers;
 mod shape;
-mod vertex_set;
 
 use std::ops::Range;
 
-pub(super) use array::{Array, Site, Variable};
+pub(super) use array::{Array, Site, Variable, take_array};
 pub(super) use cells::Cells;
 pub(super) use faces::{CellFaces, FaceList, with_hanging_nodes};
-pub(super) use geometry::{PieceGeometry, points, points_from_axes};
+pub(super) use geometry::{PieceGeometry, merge_points, points, points_from_axes};
 pub(super) use lattice::{Lattice, Spacing, flatten, unflatten};
 pub(super) use numbers::FileNumbers;
 pub(super) use shape::Shape;
-pub(super) use vertex_set::{VertexSet, key};
 
-use super::error::{Error, Result};
+use super::error::Result;
 use super::number::Values;
 use super::reading::Reading;
 use crate::grid::Role;
-use crate::mesh::Region;
-
-/// How many times larger than what a file holds the data may grow, when fields that cover only a
-/// part of the mesh are filled out with NaN. A result with one field for each of 64 parts passes.
-const MAX_GROWTH: usize = 64;
-
-/// The number of values that may be filled out whatever the file's size: 32 MiB of them.
-const FREE_GROWTH: usize = 1 << 22;
+use crate::mesh::{Region, VertexKey, vertex_key};
 
 /// A mesh, a partition or a block, with its data. Make it with [`Piece::new`], then set the rest.
 #[derive(Clone)]
@@ -48,9 +39,8 @@ pub(super) struct Piece {
     /// form regions by their tags, and those one below give theirs to the faces that they cover.
     pub(super) tags: Vec<i32>,
     /// Tags for faces that no cell covers, each with the points at the face's corners.
-    pub(super) tagged_faces: Vec<(i32, VertexSet)>,
-    /// The names of tags, each after the dimension of the cells or faces that bear it.
-    pub(super) names: Vec<(usize, i32, String)>,
+    pub(super) tagged_faces: Vec<(i32, VertexKey<u32>)>,
+    pub(super) names: Vec<TagName>,
     /// The name of the block that this is, or that it is a partition of.
     pub(super) block: Option<String>,
     /// The indices that a structured block's first vertex has for its users.
@@ -59,6 +49,19 @@ pub(super) struct Piece {
     pub(super) regions: Vec<Region>,
     pub(super) element_numbers: FileNumbers,
     pub(super) node_numbers: FileNumbers,
+}
+
+/// The name of a tag among the cells or faces of one dimension.
+#[derive(Clone)]
+pub(super) struct TagName {
+    pub(super) dimension: usize,
+    pub(super) tag: i32,
+    pub(super) name: String,
+}
+
+/// The first finite time that any of some pieces states.
+pub(super) fn stated_time(pieces: &[Piece]) -> Option<f64> {
+    pieces.iter().filter_map(|piece| piece.time).find(|time| time.is_finite())
 }
 
 impl Piece {
@@ -99,20 +102,17 @@ impl Piece {
 
     /// Tags the face that has these points at its corners, in any order.
     pub(super) fn tag_face(&mut self, tag: i32, vertices: impl IntoIterator<Item = u32>) {
-        self.tagged_faces.push((tag, key(vertices)));
+        self.tagged_faces.push((tag, vertex_key(vertices)));
     }
 
     /// Names a tag of the cells or faces of this dimension.
     pub(super) fn name_tag(&mut self, dimension: usize, tag: i32, name: impl Into<String>) {
-        self.names.push((dimension, tag, name.into()));
+        self.names.push(TagName { dimension, tag, name: name.into() });
     }
 
     /// Removes the array of this name and returns its values, if it is a scalar.
     pub(super) fn take_array(&mut self, name: &str, site: Site) -> Option<Values> {
-        let wanted =
-            |array: &Array| array.name == name && array.site == site && array.components == 1;
-        let position = self.arrays.iter().position(wanted)?;
-        Some(self.arrays.remove(position).values)
+        take_array(&mut self.arrays, name, site, 1)
     }
 
     /// Leaves out and reports those of `range` that are mere vertices, which stand in for cells
@@ -148,14 +148,4 @@ impl Piece {
             }
         }
     }
-}
-
-/// Refuses to fill out `held` numbers or bytes to far more numbers, as a short file could demand.
-pub(super) fn check_growth(needed: usize, held: usize) -> Result<()> {
-    if needed > held.saturating_mul(MAX_GROWTH).saturating_add(FREE_GROWTH) {
-        return Err(Error::unsupported(format_args!(
-            "filled out over the whole mesh, the data would grow more than {MAX_GROWTH} times"
-        )));
-    }
-    Ok(())
 }

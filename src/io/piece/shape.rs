@@ -2,9 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::vertex_set::key;
 use crate::io::error::{Error, Result};
-use crate::mesh::{ElementDescription, Reference};
+use crate::mesh::{ElementDescription, Reference, vertex_key};
 use crate::shape::{Curved, Family, NodeOrder, Polytope, Vertex, walk_faces};
 
 /// An element description, as a value that is cheap to make and to compare.
@@ -58,7 +57,7 @@ impl Shape {
         }
         let faces = faces.iter().map(|face| without_collapsed_edges(face));
         let faces: SmallVec<[_; 16]> = faces.filter(|face| face.len() > 2).collect();
-        if faces.iter().any(|face| key(face.iter().copied()).len() < face.len()) {
+        if faces.iter().any(|face| vertex_key(face.iter().copied()).len() < face.len()) {
             return None;
         }
         let mut vertices = Vec::new();

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::stream::{BlockSizes, Stream};
+use super::stream::{BlockSizes, Plot3dStream};
 use crate::io::number::{ByteOrder, NumberType};
 use crate::io::piece::{self, unflatten};
 use crate::mesh::Point;
@@ -30,7 +30,7 @@ pub(super) fn predicted(header: &BlockSizes, length: impl Fn(&[usize]) -> usize)
 }
 
 /// The layout that predicts the file's length.
-pub(super) fn find(stream: &Stream) -> Option<Plot3dLayout> {
+pub(super) fn find(stream: &Plot3dStream) -> Option<Plot3dLayout> {
     stream.headers(&[3, 2]).find_map(|header| {
         let fits = |&(real, is_blanked): &(NumberType, bool)| {
             let point = header.blocks[0].len() * stream.width(real)
@@ -50,7 +50,7 @@ pub(super) fn find(stream: &Stream) -> Option<Plot3dLayout> {
 
 /// How the arrays of one block follow one another.
 #[derive(Clone, Copy)]
-pub(super) struct Arrangement {
+pub(super) struct ArrayOrder {
     pub(super) order: ByteOrder,
     pub(super) real: NumberType,
     pub(super) points: usize,
@@ -58,12 +58,12 @@ pub(super) struct Arrangement {
     pub(super) slabs: usize,
 }
 
-impl Arrangement {
+impl ArrayOrder {
     /// Reads `count` arrays, and after them the blanking if there is one. The arrays are returned
     /// whole, one after another.
     pub(super) fn read(
         self,
-        stream: &Stream,
+        stream: &Plot3dStream,
         position: &mut usize,
         count: usize,
         is_blanked: bool,
@@ -107,7 +107,7 @@ impl Plot3dLayout {
     /// is by planes if only that gives cells that all turn the same way.
     pub(super) fn read_block(
         &self,
-        stream: &Stream,
+        stream: &Plot3dStream,
         position: &mut usize,
         size: &[usize],
     ) -> Option<GridBlock> {
@@ -115,10 +115,10 @@ impl Plot3dLayout {
         let count = point_count(size);
         let mut read = |slabs| {
             *position = start;
-            let arrangement =
-                Arrangement { order: self.header.order, real: self.real, points: count, slabs };
+            let array_order =
+                ArrayOrder { order: self.header.order, real: self.real, points: count, slabs };
             let (arrays, blanking) =
-                arrangement.read(stream, position, size.len(), self.is_blanked)?;
+                array_order.read(stream, position, size.len(), self.is_blanked)?;
             let points = piece::points(&interleave(&arrays, count, size.len()), size.len());
             Some(GridBlock { points, blanking, slabs })
         };

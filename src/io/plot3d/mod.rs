@@ -10,7 +10,7 @@ use super::error::{Error, Result};
 use super::piece::{Lattice, Piece, PieceGeometry, Spacing};
 use super::progress::Progress;
 use super::reading::Reading;
-use stream::Stream;
+use stream::Plot3dStream;
 
 pub(super) const CODEC: Codec = Codec {
     name: "plot3d",
@@ -27,8 +27,8 @@ fn recognise(bytes: &[u8]) -> bool {
     open_grid(bytes, Progress::NONE).is_ok_and(|stream| layout::find(&stream).is_some())
 }
 
-fn open_grid<'a>(bytes: &'a [u8], progress: Progress) -> Result<Stream<'a>> {
-    Stream::new(bytes, progress, |bare| layout::find(bare).is_some())
+fn open_grid<'a>(bytes: &'a [u8], progress: Progress) -> Result<Plot3dStream<'a>> {
+    Plot3dStream::new(bytes, progress, |bare| layout::find(bare).is_some())
 }
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
@@ -45,7 +45,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         let slabs: Vec<_> = blocks.iter().map(|block| block.slabs).collect();
         let bytes = reading.bytes(&path)?;
         solutions = reading.in_file(&path, |reading| {
-            let stream = Stream::new(&bytes, Progress::NONE, |_| false)?;
+            let stream = Plot3dStream::new(&bytes, Progress::NONE, |_| false)?;
             solution::read(&stream, &layout, &slabs, reading)
         })?;
     }
@@ -67,7 +67,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     Ok(Content::Pieces(pieces))
 }
 
-fn misfit(stream: &Stream) -> Error {
+fn misfit(stream: &Plot3dStream) -> Error {
     let first = stream.headers(&[3, 2]).next();
     let sizes = first.map(|header| format!(" (such as {:?})", header.blocks[0]));
     Error::malformed(format_args!(

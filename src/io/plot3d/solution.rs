@@ -1,7 +1,7 @@
 //! The fields on a Plot3D grid: a solution file, one of OVERFLOW's, or a function file.
 
-use super::layout::{Arrangement, Plot3dLayout, interleave, point_count, predicted};
-use super::stream::{BlockSizes, Stream};
+use super::layout::{ArrayOrder, Plot3dLayout, interleave, point_count, predicted};
+use super::stream::{BlockSizes, Plot3dStream};
 use crate::io::error::{Error, Result};
 use crate::io::number::{NumberType, Values};
 use crate::io::piece::{Array, Site};
@@ -12,6 +12,9 @@ const GAMMA: f64 = 1.4;
 
 /// Old files are padded to whole disk blocks. More than that would be variables of unknown order.
 const MAX_PADDING: usize = 4096;
+
+/// Density, momentum and energy in space. OVERFLOW has γ after them.
+const FLOW_VARIABLES: usize = 5;
 
 /// The fields of one block.
 #[derive(Default)]
@@ -40,11 +43,12 @@ struct SolutionLayout {
 
 impl SolutionLayout {
     /// The room that the conditions before each block's arrays take.
-    fn conditions_length(&self, stream: &Stream) -> usize {
+    fn conditions_length(&self, stream: &Plot3dStream) -> usize {
         let real = stream.width(self.real);
         match self.kind {
             SolutionKind::Function => 0,
             SolutionKind::Flow => 4 * real,
+            // Thirteen reals and an integer, and a gas constant for each of at least two species.
             SolutionKind::Overflow { species, .. } => {
                 (13 + species.max(2)).saturating_mul(real) + stream.width(NumberType::I32)
             }
@@ -59,7 +63,7 @@ impl SolutionLayout {
         }
     }
 
-    fn length(&self, stream: &Stream) -> usize {
+    fn length(&self, stream: &Plot3dStream) -> usize {
         predicted(&self.header, |size| {
             let numbers = point_count(&size[..self.dimension]).saturating_mul(self.variables(size));
             let arrays = numbers.saturating_mul(stream.width(self.real));
@@ -69,7 +73,7 @@ impl SolutionLayout {
 }
 
 /// The ways to read the file as fields on `grid`, the likelier first.
-fn layouts(stream: &Stream, grid: &Plot3dLayout) -> Vec<SolutionLayout> {
+fn layouts(stream: &Plot3dStream, grid: &Plot3dLayout) -> Vec<SolutionLayout> {
     let dimension = grid.header.blocks[0].len();
     let other_real = if grid.real == NumberType::F64 { NumberType::F32 } else { NumberType::F64 };
     let mut layouts = Vec::new();
@@ -91,7 +95,7 @@ fn layouts(stream: &Stream, grid: &Plot3dLayout) -> Vec<SolutionLayout> {
         let counts = stream.read::<u32>(header.order, &mut header.end, NumberType::I32, 2);
         let Some(&[variables, species]) = counts.as_deref() else { continue };
         let [variables, species] = [variables as usize, species as usize];
-        if variables >= 6 + species {
+        if variables >= FLOW_VARIABLES + 1 + species {
             let kind = SolutionKind::Overflow { variables, species };
             for real in [grid.real, other_real] {
                 layouts.push(SolutionLayout { header: header.clone(), kind, real, dimension });
@@ -103,7 +107,7 @@ fn layouts(stream: &Stream, grid: &Plot3dLayout) -> Vec<SolutionLayout> {
 
 /// The fields of each block of `grid`, whose arrays are in so many `slabs`.
 pub(super) fn read(
-    stream: &Stream,
+    stream: &Plot3dStream,
     grid: &Plot3dLayout,
     slabs: &[usize],
     reading: &mut Reading,
@@ -140,7 +144,7 @@ pub(super) fn read(
 impl SolutionLayout {
     fn block(
         &self,
-        stream: &Stream,
+        stream: &Plot3dStream,
         position: &mut usize,
         size: &[usize],
         slabs: usize,
@@ -152,8 +156,8 @@ impl SolutionLayout {
         };
         *position += self.conditions_length(stream);
         let points = point_count(&size[..self.dimension]);
-        let arrangement = Arrangement { order, real: self.real, points, slabs };
-        let (numbers, _) = arrangement.read(stream, position, self.variables(size), false)?;
+        let array_order = ArrayOrder { order, real: self.real, points, slabs };
+        let (numbers, _) = array_order.read(stream, position, self.variables(size), false)?;
         let variables: Vec<&[f64]> = numbers.chunks(points).collect();
 
         let scalar = if stream.is_text() { NumberType::F64 } else { self.real };
@@ -168,10 +172,13 @@ impl SolutionLayout {
             SolutionKind::Function => numbered("Function", &variables),
             SolutionKind::Flow => flow(&variables, |_| GAMMA, array),
             SolutionKind::Overflow { species, .. } => {
-                let mut arrays = flow(&variables[..5], |point| variables[5][point], array);
-                arrays.push(array("Gamma".into(), 1, variables[5].to_vec()));
-                arrays.extend(numbered("Species", &variables[6..6 + species]));
-                arrays.extend(numbered("Turbulence", &variables[6 + species..]));
+                let (conserved, further) = variables.split_at(FLOW_VARIABLES);
+                let (gamma, further) = further.split_first()?;
+                let (species, turbulence) = further.split_at(species);
+                let mut arrays = flow(conserved, |point| gamma[point], array);
+                arrays.push(array("Gamma".into(), 1, gamma.to_vec()));
+                arrays.extend(numbered("Species", species));
+                arrays.extend(numbered("Turbulence", turbulence));
                 arrays
             }
         };

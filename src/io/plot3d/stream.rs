@@ -15,7 +15,7 @@ use crate::io::text;
 /// The most numbers that repeat counts such as `3*0.0` may add to a text file.
 const MAX_REPEATED: usize = 1 << 24;
 
-pub(super) struct Stream<'a> {
+pub(super) struct Plot3dStream<'a> {
     data: Payload<'a>,
     /// Where lines or records end. Empty if the file has no such structure.
     pub(super) breaks: Vec<usize>,
@@ -36,13 +36,14 @@ pub(super) struct BlockSizes {
     pub(super) end: usize,
 }
 
-impl<'a> Stream<'a> {
+impl<'a> Plot3dStream<'a> {
     /// `fits_bare` says whether the bytes make sense with no record markers.
     pub(super) fn new(
         bytes: &'a [u8],
         progress: Progress,
         fits_bare: impl Fn(&Self) -> bool,
     ) -> Result<Self> {
+        // The sizes that open a binary file are small, so they have zero bytes, and text has none.
         if !bytes.iter().take(16).any(|&byte| byte == 0) {
             return Self::from_text(bytes, progress);
         }

@@ -3,13 +3,14 @@
 //! The header describes tables, which PLY calls elements. All are read alike, column by column,
 //! and then the vertices, faces, strips and edges are picked out by name.
 
+use crate::io::budget::check_growth;
 use crate::io::codec::FileHead;
 use crate::io::content::Content;
 use crate::io::cursor::{self, Cursor, Encoding};
 use crate::io::error::{Error, Result};
 use crate::io::lines::{self, next_number, words};
 use crate::io::number::{ByteOrder, Number, NumberType, Values};
-use crate::io::piece::{Array, Cells, Piece, PieceGeometry, Shape, Site, check_growth};
+use crate::io::piece::{Array, Cells, Piece, PieceGeometry, Shape, Site};
 use crate::io::reading::Reading;
 use crate::io::text::{quote, to_str};
 use crate::mesh::Point;
@@ -125,10 +126,10 @@ fn read_header(cursor: &mut Cursor) -> Result<Vec<Table>> {
                 let mut length = None;
                 let mut type_name = lowercase();
                 if type_name == "list" {
-                    length = Some(scalar(&lowercase())?);
+                    length = Some(number_type(&lowercase())?);
                     type_name = lowercase();
                 }
-                let scalar = scalar(&type_name)?;
+                let scalar = number_type(&type_name)?;
                 let name = words.map(to_str).collect::<Vec<_>>().join(" ");
                 let table = tables
                     .last_mut()
@@ -151,7 +152,7 @@ fn read_header(cursor: &mut Cursor) -> Result<Vec<Table>> {
     }
 }
 
-fn scalar(name: &str) -> Result<NumberType> {
+fn number_type(name: &str) -> Result<NumberType> {
     Ok(match name {
         "char" | "int8" => NumberType::I8,
         "uchar" | "uint8" => NumberType::U8,
@@ -232,7 +233,7 @@ impl Table {
         let y = self.take(&["y"], false)?.numbers;
         let z = self.take(&["z"], false).map_or_else(|_| vec![0.0; x.len()], |z| z.numbers);
         let point = |i: usize| {
-            lines::finite([x[i], y[i], z[i]]).map_err(|error| error.within(&format!("vertex {i}")))
+            cursor::finite([x[i], y[i], z[i]]).map_err(|error| error.within(&format!("vertex {i}")))
         };
         (0..x.len()).map(point).collect()
     }
@@ -256,13 +257,7 @@ impl Table {
     fn take_strips(&mut self, cells: &mut Cells) -> Result<()> {
         let indices = self.take(&["vertex_indices", "vertex_index"], true)?;
         for strip in indices.lists().flat_map(|list| list.split(|&vertex| vertex == -1.0)) {
-            for (i, corners) in strip.windows(3).enumerate() {
-                let [a, b, c] = [corners[i % 2], corners[1 - i % 2], corners[2]].map(index);
-                // A strip turns a corner by repeating a vertex.
-                if a != b && b != c && c != a {
-                    cells.add(&Family::Triangle.into(), &[a, b, c]);
-                }
-            }
+            cells.add_strip(&Vec::from_iter(strip.iter().copied().map(index)));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::extract::{DataArray, Surface};
-use crate::io::atomic::{Output, note_left_out};
+use crate::io::codec::{Output, note_left_out};
 use crate::io::error::{Error, Result};
 use crate::io::names::UniqueNames;
 

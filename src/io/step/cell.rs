@@ -2,7 +2,7 @@
 
 use crate::io::error::{Error, Result};
 use crate::io::piece::Shape;
-use crate::mesh::{Coord, ElementDescription};
+use crate::mesh::{Coord, node_at};
 use crate::shape::{Curved, Family, NodeOrder};
 
 pub(super) struct CellForm {
@@ -64,9 +64,4 @@ impl CellForm {
         let places = self.midpoints().map(|at| node_at(&shape, &at)).collect::<Option<_>>()?;
         Some((Shape::Curved(shape), places))
     }
-}
-
-pub(super) fn node_at(shape: &dyn ElementDescription, coord: &[f64]) -> Option<usize> {
-    let is_there = |at: &[f64]| at.iter().zip(coord).all(|(a, b)| (a - b).abs() < 1e-9);
-    (0..shape.node_count()).find(|&node| is_there(shape.node_coord(node)))
 }

@@ -13,6 +13,9 @@ use crate::io::text::{parse_float, quote, to_str};
 /// How deeply lists may nest. Real files reach five, and each level takes stack.
 const MAX_NESTING: usize = 64;
 
+/// How many instances pass between two reports of progress: about a millisecond of parsing.
+const INSTANCES_PER_REPORT: usize = 4096;
+
 /// The abbreviations that the standards allow for the entities that are read.
 const SHORT_NAMES: [(&str, &str); 5] = [
     ("ABUM", "ARRAY_BASED_UNSTRUCTURED_MESH"),
@@ -89,7 +92,7 @@ impl<'a> Exchange<'a> {
                             "#{number} is defined twice"
                         );
                         visit(&Instance { number, value: scanner.value(0)? });
-                        if starts.len() % 4096 == 0 {
+                        if starts.len() % INSTANCES_PER_REPORT == 0 {
                             progress.report(scanner.at, bytes.len())?;
                         }
                     }
@@ -228,7 +231,7 @@ impl<'a> Scanner<'a> {
             Some(word) => {
                 Error::malformed(format_args!("expected {expected}, found {}", quote(word)))
             }
-            None => Error::malformed(format_args!("the data ends early: expected {expected}")),
+            None => Error::cut_off(expected),
         }
     }
 

@@ -39,6 +39,9 @@ const CELL: &str = "VERTEX_DEFINED_CELL";
 const ELEMENT: &str = "VOLUME_3D_ELEMENT_REPRESENTATION";
 const DESCRIPTOR: &str = "VOLUME_3D_ELEMENT_DESCRIPTOR";
 
+/// The most characters that are kept of a material's name, which is copied for each element.
+const MAX_NAME: usize = 256;
+
 /// What a file may hold beside its mesh, and that mesh's user would miss.
 const LEFT_OUT: [(&str, &str); 8] = [
     ("SURFACE_3D_ELEMENT_REPRESENTATION", "surface elements"),
@@ -186,7 +189,7 @@ impl<'a, 'r> StepMeshes<'a, 'r> {
             if !self.known.materials.contains_key(&material) {
                 let id = Attribute::new("ELEMENT_MATERIAL", 0, 0);
                 let name = self.file.with(material, |material| Ok(material.get(id)?.text()))?;
-                self.known.materials.insert(material, name.chars().take(256).collect());
+                self.known.materials.insert(material, name.chars().take(MAX_NAME).collect());
             }
             self.regions
                 .entry(self.known.materials[&material].clone())

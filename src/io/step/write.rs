@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::cell::{CellForm, FORMS, node_at};
+use super::cell::{CellForm, FORMS};
 use super::{CELL, MESH_AND_VERTICES, string};
-use crate::io::atomic::Output;
+use crate::io::codec::Output;
 use crate::io::error::{Error, Result};
-use crate::io::listed::{self, Capacity, Listed, NodeSource};
-use crate::mesh::{ElementDescription, Mesh3d};
+use crate::io::listed::{self, Capacity, ListedMesh, NodeSource};
+use crate::mesh::{ElementDescription, Mesh3d, node_at};
 use crate::shape::Family;
 
 const HEADER: &str = "ISO-10303-21;
@@ -29,7 +29,7 @@ pub(in crate::io) fn write<'m>(
     notes: &mut Vec<String>,
 ) -> Result<Output<'m>> {
     let capacity = Capacity { regions: true, ..Capacity::GEOMETRY };
-    let listed = Listed::gather(mesh, capacity, notes, plan, |_| {})?;
+    let listed = ListedMesh::gather(mesh, capacity, notes, plan, |_| {})?;
     if listed.cells.is_empty() {
         return Err(Error::unsupported("the mesh has no element that STEP can hold"));
     }
@@ -68,7 +68,7 @@ fn plan(description: &dyn ElementDescription) -> Option<(CellEntity, Vec<NodeSou
 
 /// Point n is instance 2n + 1 and its vertex 2n + 2. The cells follow, and then the meshes.
 fn print(
-    listed: &Listed<CellEntity>,
+    listed: &ListedMesh<CellEntity>,
     meshes: &[(String, Vec<usize>)],
     out: &mut dyn Write,
 ) -> io::Result<()> {

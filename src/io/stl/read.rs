@@ -30,9 +30,8 @@ pub(super) fn recognise(file: &FileHead) -> bool {
 /// Many binary files also begin with "solid", so the line after it decides.
 fn is_text(bytes: &[u8]) -> bool {
     let mut lines = lines::trimmed(bytes);
-    let mut next_begins = |words: &[&str]| {
-        lines.next().is_some_and(|line| words.iter().any(|word| lines::after(line, word).is_some()))
-    };
+    let mut next_begins =
+        |words: &[&str]| lines.next().is_some_and(|line| lines::begins_with_any(line, words));
     next_begins(&["solid"]) && next_begins(&["facet", "endsolid", "color"])
 }
 
@@ -97,7 +96,8 @@ impl StlFacets {
         }
         let kind = self.cells.kind(&Family::Triangle.into());
         for _ in 0..count {
-            cursor.take(12)?;
+            // The normal follows from the corners.
+            cursor.take(3 * NumberType::F32.size())?;
             let mut corners = [0; 3];
             for corner in &mut corners {
                 *corner = self.read_corner(cursor)?;

@@ -1,7 +1,7 @@
 //! A surface's triangles as binary STL, in single precision.
 
 use crate::extract::Surface;
-use crate::io::atomic::{Output, note_left_out};
+use crate::io::codec::{Output, note_left_out};
 use crate::io::error::{Error, Result};
 
 pub(super) fn prepare<'a>(surface: &'a Surface, notes: &mut Vec<String>) -> Result<Output<'a>> {

@@ -9,10 +9,10 @@ use super::content::Content;
 use super::cursor::{self, Cursor, Encoding};
 use super::error::{Error, Result, ensure};
 use super::number::{ByteOrder, NumberType};
-use super::piece::{Cells, FileNumbers, Piece, PieceGeometry, key};
+use super::piece::{Cells, FileNumbers, Piece, PieceGeometry};
 use super::reading::Reading;
 use super::records::Framing;
-use crate::mesh::Point;
+use crate::mesh::{Point, vertex_key};
 use crate::shape::Family;
 
 pub(super) const CODEC: Codec = Codec {
@@ -73,7 +73,7 @@ impl Records<'_, '_> {
         &mut self,
         name: &str,
         count: usize,
-        named: Named,
+        named: NumberedItems,
     ) -> Result<Vec<[u32; N]>> {
         let integer = self.integer;
         let mut lists = Vec::new();
@@ -89,7 +89,7 @@ impl Records<'_, '_> {
         &mut self,
         name: &str,
         count: usize,
-        nodes: Named,
+        nodes: NumberedItems,
     ) -> Result<Vec<([u32; N], i32)>> {
         let integer = self.integer;
         let mut faces = Vec::new();
@@ -103,12 +103,12 @@ impl Records<'_, '_> {
 
 /// The nodes or the edges, as the things that a record's numbers name.
 #[derive(Clone, Copy)]
-struct Named {
+struct NumberedItems {
     noun: &'static str,
     count: usize,
 }
 
-impl Named {
+impl NumberedItems {
     fn read<const N: usize>(self, cursor: &mut Cursor, integer: NumberType) -> Result<[u32; N]> {
         let mut indices = [0; N];
         for index in &mut indices {
@@ -167,8 +167,8 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
 }
 
 fn read_grid(header: &TasHeader, records: &mut Records) -> Result<Piece> {
-    let nodes = Named { noun: "node", count: header.nodes };
-    let edges = Named { noun: "edge", count: header.edges };
+    let nodes = NumberedItems { noun: "node", count: header.nodes };
+    let edges = NumberedItems { noun: "edge", count: header.edges };
     let mut points = Vec::new();
     records.each("DS_ND", header.nodes, 3 * NumberType::F64.size(), |cursor| {
         points.push(cursor.point(NumberType::F64, 3)?);
@@ -217,8 +217,8 @@ fn read_grid(header: &TasHeader, records: &mut Records) -> Result<Piece> {
 fn tetrahedron(edges: [[u32; 2]; 6], points: &[Point]) -> Option<[u32; 4]> {
     let [a, b] = edges[0];
     let [c, d] = edges[3];
-    let vertices = key([a, b, c, d]);
-    let joins_them = |k: usize| key([edges[k], edges[k + 3]].concat()) == vertices;
+    let vertices = vertex_key([a, b, c, d]);
+    let joins_them = |k: usize| vertex_key([edges[k], edges[k + 3]].concat()) == vertices;
     if vertices.len() < 4 || !joins_them(1) || !joins_them(2) {
         return None;
     }

@@ -6,14 +6,12 @@
 use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use crate::io::atomic::Output;
+use crate::io::codec::Output;
 use crate::io::error::{Error, Result};
-use crate::io::listed::{self, Capacity, Listed};
-use crate::io::piece::key;
+use crate::io::listed::{self, Capacity, ListedMesh};
 use crate::io::records;
-use crate::mesh::{Element, ElementDescription, Mesh3d, Point, Reference};
+use crate::mesh::{Element, ElementDescription, Mesh3d, Point, Reference, VertexKey, vertex_key};
 use crate::shape::Family;
 
 pub(in crate::io) fn write<'m>(
@@ -33,7 +31,7 @@ pub(in crate::io) fn write<'m>(
                 .map(|face| mesh.boundary_tag(element, face).unwrap_or(0)),
         );
     };
-    let mut lists = Listed::gather(mesh, Capacity::GEOMETRY, notes, plan, note_tags)?;
+    let mut lists = ListedMesh::gather(mesh, Capacity::GEOMETRY, notes, plan, note_tags)?;
 
     let mut grid = TasGrid { points: std::mem::take(&mut lists.points), ..TasGrid::default() };
     let given = grid.points.len();
@@ -68,8 +66,8 @@ type Face = (Vec<u32>, i32);
 #[derive(Default)]
 struct TasGrid {
     points: Vec<Point>,
-    /// By their sorted nodes. A face that is met twice is inner, and has no entry any more.
-    faces: FxHashMap<SmallVec<[u32; 4]>, Face>,
+    /// A face that is met twice is inner, and has no entry any more.
+    faces: FxHashMap<VertexKey<u32>, Face>,
     /// Tetrahedra, pyramids and prisms, by their four, five or six nodes.
     solids: Vec<Vec<u32>>,
     edges: Vec<[u32; 2]>,
@@ -91,7 +89,7 @@ impl TasGrid {
         for (face, tag) in shape.reference().faces().zip(tags) {
             let face = face.iter().map(|&v| nodes[v]);
             for part in parts(if inverted { face.rev().collect() } else { face.collect() }) {
-                let key = key(part.iter().copied());
+                let key = vertex_key(part.iter().copied());
                 if self.faces.remove(&key).is_none() {
                     self.faces.insert(key, (part.clone(), tag));
                 }
@@ -102,7 +100,7 @@ impl TasGrid {
             Family::of(shape),
             Some(Family::Tetrahedron | Family::Pyramid | Family::Prism)
         );
-        if held && key(nodes.iter().copied()).len() == nodes.len() {
+        if held && vertex_key(nodes.iter().copied()).len() == nodes.len() {
             self.solids.push(nodes.to_vec());
         } else {
             let apex = self.points.len() as u32;

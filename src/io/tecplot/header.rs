@@ -20,6 +20,14 @@ pub(super) enum ZoneType {
 /// Variables by their numbers, counted from one.
 pub(super) type VariableRanges = Vec<RangeInclusive<usize>>;
 
+/// The zone whose variables or elements another one shares.
+#[derive(Clone, Copy)]
+pub(super) enum SharedZone {
+    Previous,
+    /// Counted from one.
+    Numbered(usize),
+}
+
 #[derive(Default)]
 pub(super) struct ZoneHeader {
     pub(super) title: Option<String>,
@@ -34,10 +42,9 @@ pub(super) struct ZoneHeader {
     pub(super) faces: usize,
     pub(super) on_cells: VariableRanges,
     pub(super) passive: VariableRanges,
-    /// Variables that are those of another zone: the one of this number, or else the one before.
-    pub(super) shared: Vec<(VariableRanges, Option<usize>)>,
-    /// The same for the elements.
-    pub(super) shared_connectivity: Option<Option<usize>>,
+    /// Variables that are those of another zone.
+    pub(super) shared: Vec<(VariableRanges, SharedZone)>,
+    pub(super) shared_connectivity: Option<SharedZone>,
     pub(super) time: Option<f64>,
     pub(super) strand: Option<i64>,
     /// Whether tables follow that say how the zone's faces meet those of others.
@@ -100,7 +107,9 @@ impl ZoneHeader {
                 self.is_block = Some(value.to_ascii_uppercase().ends_with("BLOCK"))
             }
             "ET" | "ZONETYPE" => self.zone_type = zone_type(&value)?,
-            "CONNECTIVITYSHAREZONE" => self.shared_connectivity = Some(Some(count()?)),
+            "CONNECTIVITYSHAREZONE" => {
+                self.shared_connectivity = Some(SharedZone::Numbered(count()?))
+            }
             "SOLUTIONTIME" => {
                 let time: f64 = lines::number(value.as_bytes())?;
                 ensure!(time.is_finite(), "the time is {time}");
@@ -128,8 +137,8 @@ impl ZoneHeader {
                 let word = scanner.name()?.to_ascii_uppercase();
                 position += 1;
                 match (key, word.as_str()) {
-                    ("D", "FECONNECT") => self.shared_connectivity = Some(None),
-                    ("D", _) => self.shared.push((vec![range(&word)?], None)),
+                    ("D", "FECONNECT") => self.shared_connectivity = Some(SharedZone::Previous),
+                    ("D", _) => self.shared.push((vec![range(&word)?], SharedZone::Previous)),
                     ("PASSIVEVARLIST", _) => self.passive.push(range(&word)?),
                     ("VARLOCATION", "CELLCENTERED") => self.on_cells.push(position..=position),
                     ("VARLOCATION", _) if scanner.accept(b'=')? => {
@@ -148,9 +157,12 @@ impl ZoneHeader {
                 "VARLOCATION" if value.eq_ignore_ascii_case("CELLCENTERED") => {
                     self.on_cells.extend(selection);
                 }
-                "VARSHARELIST" if value.is_empty() => self.shared.push((selection, None)),
+                "VARSHARELIST" if value.is_empty() => {
+                    self.shared.push((selection, SharedZone::Previous))
+                }
                 "VARSHARELIST" => {
-                    self.shared.push((selection, Some(lines::number(value.as_bytes())?)))
+                    let zone = SharedZone::Numbered(lines::number(value.as_bytes())?);
+                    self.shared.push((selection, zone));
                 }
                 "PASSIVEVARLIST" => self.passive.extend(selection),
                 _ => {}

@@ -26,17 +26,20 @@ pub(super) const CODEC: Codec = Codec {
     ..Codec::BLANK
 };
 
+/// The variables or a zone begin within so many lines. Only a title and a few facts come before.
+const MAX_OPENING_LINES: usize = 20;
+
 fn is_binary(bytes: &[u8]) -> bool {
     bytes.starts_with(b"#!TDV") || bytes.starts_with(b"#!SZPLT")
 }
 
 fn recognise(file: &FileHead) -> bool {
-    let begins_data =
-        |line: &[u8]| ["VARIABLES", "ZONE"].iter().any(|word| lines::after(line, word).is_some());
+    let begins_data = |line: &[u8]| lines::begins_with_any(line, &["VARIABLES", "ZONE"]);
     let lines = || lines::trimmed(file.head()).filter(|line| !line.starts_with(b"#"));
     // Nastran's decks have a TITLE too.
-    let begins_record = |line: &[u8]| RECORDS.iter().any(|word| lines::after(line, word).is_some());
-    let is_text = lines().next().is_some_and(begins_record) && lines().take(20).any(begins_data);
+    let begins_record = |line: &[u8]| lines::begins_with_any(line, &RECORDS);
+    let is_text = lines().next().is_some_and(begins_record)
+        && lines().take(MAX_OPENING_LINES).any(begins_data);
     is_text || is_binary(file.head())
 }
 

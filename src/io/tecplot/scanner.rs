@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::io::budget::Budget;
-use crate::io::cursor::{self, Cursor};
+use crate::io::cursor::{self, Cursor, line_length};
 use crate::io::error::{Error, Result, ensure};
 use crate::io::lines::{self, split_at_first};
 use crate::io::number::Number;
@@ -46,8 +46,9 @@ impl fmt::Display for TecplotToken<'_> {
 
 pub(super) struct TecplotScanner<'c, 'a> {
     cursor: &'c mut Cursor<'a>,
-    /// A number with how often it is still to be repeated.
-    repeated: (&'a [u8], usize),
+    /// The number of the last word such as `3*0.5`, and how often it is still to come.
+    repeated: &'a [u8],
+    repeats_left: usize,
 }
 
 fn is_blank(byte: u8) -> bool {
@@ -58,13 +59,9 @@ fn is_mark(byte: u8) -> bool {
     matches!(byte, b'=' | b'(' | b')' | b'[' | b']')
 }
 
-fn line_length(text: &[u8]) -> usize {
-    memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())
-}
-
 impl<'c, 'a> TecplotScanner<'c, 'a> {
     pub(super) fn new(cursor: &'c mut Cursor<'a>) -> Self {
-        Self { cursor, repeated: (&[], 0) }
+        Self { cursor, repeated: &[], repeats_left: 0 }
     }
 
     pub(super) fn set_section(&mut self, section: String) {
@@ -169,7 +166,7 @@ impl<'c, 'a> TecplotScanner<'c, 'a> {
         let is_number = |word: &[u8]| {
             matches!(word[0], b'0'..=b'9' | b'-' | b'+' | b'.') || parse_float(word).is_some()
         };
-        self.repeated.1 > 0
+        self.repeats_left > 0
             || matches!(self.peek(), Ok(TecplotToken::Word(word)) if is_number(word))
     }
 
@@ -193,17 +190,15 @@ impl<'c, 'a> TecplotScanner<'c, 'a> {
 
     #[inline]
     pub(super) fn number<T: Number>(&mut self, budget: &mut Budget) -> Result<T> {
-        if self.repeated.1 > 0 {
-            self.repeated.1 -= 1;
-            return lines::number(self.repeated.0);
+        if self.repeats_left > 0 {
+            self.repeats_left -= 1;
+            return lines::number(self.repeated);
         }
         match self.next()? {
             TecplotToken::Word(word) => {
                 T::parse(word).map_or_else(|| self.unusual(word, budget), Ok)
             }
-            TecplotToken::End => {
-                Err(Error::malformed(format!("the data ends early: expected {}", T::NOUN)))
-            }
+            TecplotToken::End => Err(Error::cut_off(T::NOUN)),
             other => Err(Error::malformed(format_args!("expected {}, found {other}", T::NOUN))),
         }
     }
@@ -215,7 +210,8 @@ impl<'c, 'a> TecplotScanner<'c, 'a> {
             let count = cursor::count(lines::number(count)?)?;
             ensure!(count > 0, "a number is repeated zero times");
             budget.spend(count, "repeated numbers")?;
-            self.repeated = (value, count - 1);
+            self.repeated = value;
+            self.repeats_left = count - 1;
             return lines::number(value);
         }
         let is_sign = |&i: &usize| word[i] == b'-' && word[i - 1].is_ascii_digit();
@@ -236,7 +232,7 @@ impl<'c, 'a> TecplotScanner<'c, 'a> {
 
     /// Checks that no repeated number is left over.
     pub(super) fn end_data(&self) -> Result<()> {
-        ensure!(self.repeated.1 == 0, "a number is repeated beyond the end of the zone");
+        ensure!(self.repeats_left == 0, "a number is repeated beyond the end of the zone");
         Ok(())
     }
 }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::zone::{Connectivity, TecplotZone, ZoneColumn};
 use crate::io::budget::Budget;
 use crate::io::content::{Content, TimeStep};
+use crate::io::cursor;
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::latest::Latest;
-use crate::io::lines;
 use crate::io::number::Values;
 use crate::io::piece::{FileNumbers, Lattice, Piece, PieceGeometry, Site, Spacing, Variable};
 use crate::io::reading::Reading;
+use crate::io::step_cache::StepCache;
 
 struct TecplotData {
     names: Vec<String>,
@@ -21,7 +21,7 @@ struct TecplotData {
     axes: [Option<usize>; 3],
     /// For each zone, the first one with the same grid.
     grids: Vec<usize>,
-    latest: Latest<Vec<usize>, Domain>,
+    latest: StepCache<Vec<usize>, Domain>,
 }
 
 pub(super) fn content(
@@ -31,7 +31,8 @@ pub(super) fn content(
     reading: &mut Reading,
 ) -> Result<Content> {
     let axes = axes(&names, &zones, reading)?;
-    let mut data = TecplotData { names, zones, axes, grids: Vec::new(), latest: Latest::default() };
+    let mut data =
+        TecplotData { names, zones, axes, grids: Vec::new(), latest: StepCache::default() };
     let strands = data.find_strands_and_grids();
     let data = Arc::new(data);
     let builder = |shown: Vec<usize>| {
@@ -180,7 +181,7 @@ impl TecplotData {
         if self.axes.iter().flatten().any(is_on_cells) || coordinates == [None; 3] {
             return Err(Error::unsupported("the coordinates are not given at the nodes"));
         }
-        let point = |i: usize| lines::finite(coordinates.map(|axis| axis.map_or(0.0, |x| x[i])));
+        let point = |i: usize| cursor::finite(coordinates.map(|axis| axis.map_or(0.0, |x| x[i])));
         let points = (0..zone.point_count).map(point).collect::<Result<_>>()?;
         let geometry = match &zone.connectivity {
             Connectivity::Ordered(size) => {

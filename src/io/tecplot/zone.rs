@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::header::{VariableRanges, ZoneHeader, ZoneType};
+use super::header::{SharedZone, VariableRanges, ZoneHeader, ZoneType};
 use super::scanner::TecplotScanner;
 use crate::io::budget::Budget;
 use crate::io::error::{Error, Result, ensure};
@@ -45,8 +45,11 @@ impl TecplotZone {
             + header.on_cells.len()
             + header.passive.len();
         budget.spend(variable_count.saturating_mul(4 + ranges), "the zones")?;
-        let other = |number: Option<usize>| {
-            let number = number.unwrap_or(earlier.len());
+        let other = |zone: SharedZone| {
+            let number = match zone {
+                SharedZone::Previous => earlier.len(),
+                SharedZone::Numbered(number) => number,
+            };
             let missing = || Error::malformed(format!("zone {number} is not among those before"));
             earlier.get(number.wrapping_sub(1)).ok_or_else(missing)
         };
@@ -63,7 +66,7 @@ impl TecplotZone {
             }
         }
 
-        let counts = Counts::of(&header)?;
+        let counts = ZoneCounts::of(&header)?;
         let is_block = header.is_block.unwrap_or_else(|| scanner.numbers_on_line() != listed.len());
         let values = if is_block {
             let counts =
@@ -75,7 +78,7 @@ impl TecplotZone {
         };
         let counts = match counts {
             Some(counts) => counts,
-            None => Counts::ordered([values.first().map_or(0, Vec::len), 1, 1])?,
+            None => ZoneCounts::ordered([values.first().map_or(0, Vec::len), 1, 1])?,
         };
         for ((k, site), numbers) in listed.into_iter().zip(values) {
             columns[k] = Some(ZoneColumn { site, numbers: Arc::new(numbers) });
@@ -115,14 +118,14 @@ impl TecplotZone {
 }
 
 #[derive(Clone, Copy)]
-struct Counts {
+struct ZoneCounts {
     /// Of an ordered zone only.
     size: [usize; 3],
     points: usize,
     cells: usize,
 }
 
-impl Counts {
+impl ZoneCounts {
     /// `None` for a row of points that runs on to the next record.
     fn of(header: &ZoneHeader) -> Result<Option<Self>> {
         match (header.zone_type, header.nodes, header.elements) {
@@ -179,7 +182,7 @@ fn read_nodes(
 
 fn read_cells(
     header: &ZoneHeader,
-    counts: Counts,
+    counts: ZoneCounts,
     scanner: &mut TecplotScanner,
     budget: &mut Budget,
 ) -> Result<Cells> {

@@ -11,7 +11,9 @@ use super::types::{
 };
 use crate::io::error::{Error, Result, ensure};
 use crate::io::number::Values;
-use crate::io::piece::{Array, Cells, Piece, PieceGeometry, Shape, Site, with_hanging_nodes};
+use crate::io::piece::{
+    Array, Cells, Piece, PieceGeometry, Shape, Site, take_array, with_hanging_nodes,
+};
 use crate::io::reading::Reading;
 use crate::mesh::Point;
 use crate::shape::{Family, NodeOrder, convex_hull};
@@ -38,8 +40,10 @@ impl Lists {
         for list in 0..count {
             let split =
                 stream.split_first().and_then(|(&n, rest)| rest.split_at_checked(n as usize));
-            ensure!(split.is_some(), "list {list} of {count} runs past the announced size");
-            let (items, rest) = split.unwrap_or_default();
+            let Some((items, rest)) = split else {
+                let cause = format!("list {list} of {count} runs past the announced size");
+                return Err(Error::malformed(cause));
+            };
             lists.items.extend(items);
             lists.ends.push(lists.items.len() as u32);
             stream = rest;
@@ -111,16 +115,15 @@ impl Listing {
             ensure!(tuples == count, "array {name:?} is for {tuples} cells, but there are {count}");
         }
         if count == 0 && !points.is_empty() {
-            reading.tally("points without any cell, shown as vertices".into(), points.len());
             arrays.retain(|array| array.site != Site::Cell);
-            let cells = Cells::uniform(Shape::Vertex, (0..points.len() as u32).collect())?;
+            let cells = Cells::of_lone_points(points.len(), reading)?;
             let piece = markers::piece(PieceGeometry::Cells(points, cells), arrays)?;
             return Ok((piece, CellOrigins::default()));
         }
-        let degrees = take(&mut arrays, types::DEGREES, Site::Cell, 3);
+        let degrees = take_array(&mut arrays, types::DEGREES, Site::Cell, 3);
         let has_bezier = self.types.iter().any(|cell_type| BEZIER.contains(cell_type));
         let weights =
-            if has_bezier { take(&mut arrays, types::WEIGHTS, Site::Point, 1) } else { None };
+            if has_bezier { take_array(&mut arrays, types::WEIGHTS, Site::Point, 1) } else { None };
         if degrees.is_none()
             && !has_bezier
             && let Some(shape) = self.only_shape()
@@ -225,12 +228,6 @@ fn split_stream(stream: &[u32]) -> Option<Vec<&[u32]>> {
     Some(faces)
 }
 
-/// Removes an array that describes the cells, and returns its values.
-fn take(arrays: &mut Vec<Array>, name: &str, site: Site, components: usize) -> Option<Values> {
-    let is_it = |a: &Array| a.name == name && a.site == site && a.components == components;
-    Some(arrays.remove(arrays.iter().position(is_it)?).values)
-}
-
 /// What decides a cell's shape: its type, its number of points, and its stated orders.
 type Signature = (u8, usize, Option<[u32; 3]>);
 
@@ -251,14 +248,7 @@ impl Converter<'_> {
         match cell_type {
             POLY_VERTEX => nodes.chunks(1).for_each(|v| self.cells.add(&Shape::Vertex, v)),
             POLY_LINE => nodes.windows(2).for_each(|v| self.cells.add(&Family::Segment.into(), v)),
-            _ => {
-                for (i, v) in nodes.windows(3).enumerate() {
-                    // A strip turns a corner by repeating a point.
-                    if v[0] != v[1] && v[1] != v[2] && v[0] != v[2] {
-                        self.cells.add(&Family::Triangle.into(), &[v[i % 2], v[1 - i % 2], v[2]]);
-                    }
-                }
-            }
+            _ => self.cells.add_strip(nodes),
         }
         true
     }

@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use crate::io::codec::{Codec, Reader};
-use crate::io::content::{Content, Member, TimeStep};
+use crate::io::content::{Content, Member, TimeStep, sort_keeping_last};
 use crate::io::error::{Error, Place, Result};
 use crate::io::reading::Reading;
 
@@ -36,11 +36,8 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
         Error::malformed(cause).at(Place::Line(error.line()))
     })?;
-    // A restarted run lists a time again, and the later file holds.
     let listed = files.len();
-    files.reverse();
-    files.sort_by(|a, b| a.time.total_cmp(&b.time));
-    files.dedup_by(|a, b| a.time == b.time);
+    sort_keeping_last(&mut files, |file| file.time);
     if files.len() < listed {
         let message = "files that a later one with the same time replaces";
         reading.tally(message.into(), listed - files.len());

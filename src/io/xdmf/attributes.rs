@@ -84,6 +84,7 @@ impl LagrangeElement {
         let indices = files.open(indices, reading)?;
         let values = files.open(values, reading)?;
         let connectivity = files.open(connectivity, reading)?;
+        // This is the binomial coefficient. No real degree reaches the cap, which only bars overflow.
         let per_component = (1..vertices).fold(1, |count, k| count * (self.degree.min(64) + k) / k);
         let per_cell = indices.len / counts.cells;
         ensure!(

@@ -23,6 +23,9 @@ const MAX_DEPTH: usize = 48;
 /// rightly stand for a grid with dozens of attributes.
 const VISITS_PER_BYTE: usize = 4;
 
+/// How many more may be handed out, since a short file may list many steps by a hyperslab.
+const FREE_VISITS: usize = 1 << 14;
+
 /// The text of one file, with its entities replaced.
 pub(super) struct XdmfText<'a> {
     path: PathBuf,
@@ -125,7 +128,7 @@ pub(super) struct XdmfElement<'a> {
 impl<'a> XdmfTree<'a> {
     pub(super) fn new(texts: &'a XdmfTexts<'a>, roots: &'a [Option<XmlElement<'a>>]) -> Self {
         let size: usize = texts.texts.iter().map(|text| text.text.len()).sum();
-        let visits_left = Cell::new(VISITS_PER_BYTE * size + (1 << 14));
+        let visits_left = Cell::new(VISITS_PER_BYTE * size + FREE_VISITS);
         Self { texts, roots, selections: RefCell::default(), visits_left }
     }
 

@@ -17,6 +17,9 @@ const MAX_DEPTH: usize = 8;
 /// real documents do not even double.
 const MAX_GROWTH: usize = 16;
 
+/// The bytes that it may gain beyond that, since a short document may use a long path often.
+const FREE_GROWTH: usize = 1 << 16;
+
 /// No entity has a longer name, which keeps a stray ampersand from being followed far.
 const MAX_NAME: usize = 128;
 
@@ -42,7 +45,7 @@ pub(super) fn expand(text: Cow<'_, str>) -> Result<Cow<'_, str>> {
     let mut expansion = Expansion {
         values,
         text: text[..body].to_owned(),
-        room: MAX_GROWTH * text.len() + (1 << 16),
+        room: MAX_GROWTH * text.len() + FREE_GROWTH,
     };
     let mut offset = body;
     for line in text[body..].split_inclusive('\n') {

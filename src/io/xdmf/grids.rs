@@ -130,9 +130,8 @@ fn side_by_side(parser: &ItemParser, members: Vec<Vec<TimedGrids>>) -> Result<Ve
         }
     }
     if timed.is_empty() {
-        return Ok(Vec::from_iter(
-            (!constant.is_empty()).then_some(TimedGrids { time: None, grids: constant }),
-        ));
+        let steady = TimedGrids { time: None, grids: constant };
+        return Ok(if steady.grids.is_empty() { Vec::new() } else { vec![steady] });
     }
     parser.tree.visit(constant.len() * timed.len())?;
     let snapshot = |((time, _), grids): ((u64, usize), Vec<_>)| TimedGrids {

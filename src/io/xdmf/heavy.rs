@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::function::ItemFunction;
 use super::item::{DataItem, ItemOrigin};
+use crate::io::budget::check_growth;
 use crate::io::container::hdf5::Hdf5Group;
 use crate::io::container::{DataFile, Hyperslab, SlabAxis, StoredArray, raw_array};
 use crate::io::error::{Result, ensure};
 use crate::io::number::{Number, Values};
-use crate::io::piece::check_growth;
 use crate::io::reading::Reading;
 
 pub(super) struct OpenItem {

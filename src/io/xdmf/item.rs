@@ -16,6 +16,9 @@ use crate::io::progress::Progress;
 use crate::io::text;
 use crate::io::xml::XmlElement;
 
+/// The most dimensions of an array, as in HDF5.
+const MAX_RANK: usize = 32;
+
 /// Two items are equal if they are sure to have the same numbers.
 #[derive(Clone, PartialEq)]
 pub(super) struct DataItem {
@@ -173,13 +176,10 @@ impl<'a> ItemParser<'a> {
         let bytes = element.node.text();
         let text = text::to_str(&bytes);
         let (address, selection) = text.split_once('|').unwrap_or((&text, ""));
-        let (name, dataset) =
-            address.rsplit_once(":/").or(address.rsplit_once(':')).ok_or_else(|| {
-                Error::malformed(format_args!(
-                    "expected file:/dataset, found {}",
-                    text::quote(bytes.trim_ascii())
-                ))
-            })?;
+        let Some((name, dataset)) = address.rsplit_once(":/").or(address.rsplit_once(':')) else {
+            let found = text::quote(bytes.trim_ascii());
+            return Err(Error::malformed(format_args!("expected file:/dataset, found {found}")));
+        };
         let path = self.heavy_file(element, name.trim().trim_start_matches("FILE:"))?;
         let whole = ItemOrigin::Hdf5 { path, dataset: dataset.trim().into() };
         let [starts, strides, counts, shape] = selection.split(':').collect::<Vec<_>>()[..] else {
@@ -218,7 +218,7 @@ impl DataItem {
 fn hyperslab(numbers: &[usize]) -> Result<Hyperslab> {
     let rank = numbers.len() / 3;
     ensure!(
-        (1..=32).contains(&rank) && numbers.len() == 3 * rank,
+        (1..=MAX_RANK).contains(&rank) && numbers.len() == 3 * rank,
         "a hyperslab needs a start, a stride and a count for each dimension"
     );
     let axis = |k: usize| SlabAxis {

@@ -7,7 +7,6 @@ use glam::{DMat3, DVec3};
 use super::grids::MeshItems;
 use super::heavy::HeavyFiles;
 use crate::io::error::{Error, Result, ensure};
-
 use crate::io::piece::{self, Lattice, Piece, PieceGeometry, Site, Spacing};
 use crate::io::reading::Reading;
 use crate::io::vtk::{CellOrigins, Listing, Lists};
@@ -15,32 +14,47 @@ use crate::mesh::{Point, Region};
 
 const POLYHEDRON: u32 = 16;
 
-/// A type of cell: its names, its code in a mixed topology, VTK's code, and its number of nodes,
-/// which is zero where each cell states its own.
-type TopologyType = (&'static [&'static str], u32, u8, usize);
+/// A type of cell.
+struct TopologyType {
+    names: &'static [&'static str],
+    /// Its code in a mixed topology.
+    code: u32,
+    vtk_type: u8,
+    /// Its number of nodes, which is zero where each cell states its own.
+    nodes: usize,
+}
+
+const fn cell(
+    names: &'static [&'static str],
+    code: u32,
+    vtk_type: u8,
+    nodes: usize,
+) -> TopologyType {
+    TopologyType { names, code, vtk_type, nodes }
+}
 
 const TOPOLOGY_TYPES: [TopologyType; 21] = [
-    (&["polyvertex"], 1, 2, 0),
-    (&["polyline"], 2, 4, 0),
-    (&["polygon"], 3, 7, 0),
-    (&["triangle"], 4, 5, 3),
-    (&["quadrilateral"], 5, 9, 4),
-    (&["tetrahedron"], 6, 10, 4),
-    (&["pyramid"], 7, 14, 5),
-    (&["wedge"], 8, 13, 6),
-    (&["hexahedron"], 9, 12, 8),
-    (&["polyhedron"], POLYHEDRON, 42, 0),
-    (&["edge_3"], 34, 21, 3),
-    (&["quadrilateral_9", "quad_9"], 35, 28, 9),
-    (&["triangle_6", "tri_6"], 36, 22, 6),
-    (&["quadrilateral_8", "quad_8"], 37, 23, 8),
-    (&["tetrahedron_10", "tet_10"], 38, 24, 10),
-    (&["pyramid_13"], 39, 27, 13),
-    (&["wedge_15"], 40, 26, 15),
-    (&["wedge_18"], 41, 32, 18),
-    (&["hexahedron_20", "hex_20"], 48, 25, 20),
-    (&["hexahedron_24", "hex_24"], 49, 33, 24),
-    (&["hexahedron_27", "hex_27"], 50, 29, 27),
+    cell(&["polyvertex"], 1, 2, 0),
+    cell(&["polyline"], 2, 4, 0),
+    cell(&["polygon"], 3, 7, 0),
+    cell(&["triangle"], 4, 5, 3),
+    cell(&["quadrilateral"], 5, 9, 4),
+    cell(&["tetrahedron"], 6, 10, 4),
+    cell(&["pyramid"], 7, 14, 5),
+    cell(&["wedge"], 8, 13, 6),
+    cell(&["hexahedron"], 9, 12, 8),
+    cell(&["polyhedron"], POLYHEDRON, 42, 0),
+    cell(&["edge_3"], 34, 21, 3),
+    cell(&["quadrilateral_9", "quad_9"], 35, 28, 9),
+    cell(&["triangle_6", "tri_6"], 36, 22, 6),
+    cell(&["quadrilateral_8", "quad_8"], 37, 23, 8),
+    cell(&["tetrahedron_10", "tet_10"], 38, 24, 10),
+    cell(&["pyramid_13"], 39, 27, 13),
+    cell(&["wedge_15"], 40, 26, 15),
+    cell(&["wedge_18"], 41, 32, 18),
+    cell(&["hexahedron_20", "hex_20"], 48, 25, 20),
+    cell(&["hexahedron_24", "hex_24"], 49, 33, 24),
+    cell(&["hexahedron_27", "hex_27"], 50, 29, 27),
 ];
 
 /// How many values an attribute of a grid needs, and which of them belong to which cell.
@@ -150,8 +164,8 @@ fn listing(items: &MeshItems, mut nodes: Vec<u32>, point_count: usize) -> Result
     if name == "mixed" {
         return mixed(&nodes, items.base_offset, None);
     }
-    let kind = TOPOLOGY_TYPES.iter().find(|(names, ..)| names.contains(&name));
-    let &(_, code, cell_type, fixed) =
+    let kind = TOPOLOGY_TYPES.iter().find(|kind| kind.names.contains(&name));
+    let &TopologyType { code, vtk_type, nodes: fixed, .. } =
         kind.ok_or_else(|| Error::unsupported(format_args!("the topology {name:?} is not read")))?;
     if code == POLYHEDRON {
         return mixed(&nodes, items.base_offset, Some(code));
@@ -176,7 +190,7 @@ fn listing(items: &MeshItems, mut nodes: Vec<u32>, point_count: usize) -> Result
     let count = nodes.len() / width;
     let ends = (1..=count).map(|cell| (cell * width) as u32).collect();
     Ok(Listing {
-        types: vec![cell_type; count],
+        types: vec![vtk_type; count],
         nodes: Lists::new(ends, nodes)?,
         ..Listing::default()
     })
@@ -194,8 +208,8 @@ fn mixed(mut stream: &[u32], base_offset: u32, common: Option<u32>) -> Result<Li
             })
         };
         let code = common.map_or_else(|| take(1).map(|code| code[0]), Ok)?;
-        let &(_, _, cell_type, fixed) =
-            TOPOLOGY_TYPES.iter().find(|&&(_, known, ..)| known == code).ok_or_else(|| {
+        let &TopologyType { vtk_type, nodes: fixed, .. } =
+            TOPOLOGY_TYPES.iter().find(|kind| kind.code == code).ok_or_else(|| {
                 Error::unsupported(format_args!(
                     "cell {cell} of the mixed topology has the unknown type {code}"
                 ))
@@ -214,7 +228,7 @@ fn mixed(mut stream: &[u32], base_offset: u32, common: Option<u32>) -> Result<Li
             items.extend(take(count)?.iter().map(from_zero));
         }
         listing.nodes.ends.push(items.len() as u32);
-        listing.types.push(cell_type);
+        listing.types.push(vtk_type);
     }
     Ok(listing)
 }

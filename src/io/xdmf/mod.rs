@@ -18,9 +18,9 @@ use super::codec::{Codec, FileHead, Reader};
 use super::content::{Content, TimeStep};
 use super::domain::Domain;
 use super::error::{Result, ensure};
-use super::latest::Latest;
 use super::piece::Variable;
 use super::reading::Reading;
+use super::step_cache::StepCache;
 use document::{XdmfTexts, XdmfTree};
 use grids::{MeshItems, TimedGrids, UniformGrid};
 use heavy::HeavyFiles;
@@ -49,7 +49,7 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Content> {
     let snapshots = grids::snapshots(&ItemParser::new(&tree), root, reading)?;
     ensure!(!snapshots.is_empty(), "there is no grid");
 
-    let latest = Arc::new(Latest::default());
+    let latest = Arc::new(StepCache::default());
     if let [TimedGrids { time: None, grids }] = &snapshots[..] {
         return content(grids, &latest, reading);
     }
@@ -72,7 +72,7 @@ struct JoinedGrids {
 
 fn content(
     grids: &[Arc<UniformGrid>],
-    latest: &Latest<Vec<Arc<MeshItems>>, JoinedGrids>,
+    latest: &StepCache<Vec<Arc<MeshItems>>, JoinedGrids>,
     reading: &mut Reading,
 ) -> Result<Content> {
     let mut files = HeavyFiles::default();

@@ -4,13 +4,13 @@
 //! one dynamic call runs a loop into which the mesh's own `next_element` is inlined. So a mesh of
 //! three methods is read many elements at a time, with no help from its author.
 
+mod batch;
 mod bookmarks;
-mod reading;
 mod survey;
 
 use super::Mesh3d;
+pub(crate) use batch::{Batch, Batching, Slots};
 pub(crate) use bookmarks::Bookmarks;
-pub(crate) use reading::{Batch, Reading, Slots};
 pub(crate) use survey::{Survey, Surveying, element_hash, kind_hash, shape_hash};
 
 /// A loop that Vinea asks a mesh to run on itself. Only Vinea can make one.
@@ -20,7 +20,7 @@ crate::debug::debug_by!(Walk<'w, 'm> {});
 
 pub(crate) enum Loop<'w, 'm> {
     Survey(Surveying<'w>),
-    Read(Reading<'w, 'm>),
+    Read(Batching<'w, 'm>),
 }
 
 impl<'m> Walk<'_, 'm> {
@@ -28,7 +28,7 @@ impl<'m> Walk<'_, 'm> {
     pub(super) fn run(self, mesh: &'m (impl Mesh3d + ?Sized)) {
         match self.0 {
             Loop::Survey(surveying) => surveying.run(mesh),
-            Loop::Read(reading) => reading.run(mesh),
+            Loop::Read(batching) => batching.run(mesh),
         }
     }
 }

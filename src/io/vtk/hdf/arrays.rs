@@ -30,7 +30,7 @@ pub(super) fn of_block(
         let Some(group) = block.group.group(data)? else { continue };
         for name in group.array_names()? {
             let stored = group.array(&name)?;
-            if stored.scalar().is_none() {
+            if stored.number_type().is_none() {
                 skip_text(&name, stored.rows(), reading);
                 continue;
             }

@@ -35,7 +35,7 @@ struct ListRows {
 }
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Partition {
+pub(super) struct HdfPartition {
     /// How many partitions of this and earlier steps come before it.
     index: usize,
     points: RowRange,
@@ -106,7 +106,7 @@ fn parts_of_step(block: &HdfBlock, step: usize) -> Result<RowRange> {
     Ok(RowRange { start, count: end.unwrap_or(total).saturating_sub(start) })
 }
 
-pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<Partition>> {
+pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<HdfPartition>> {
     let parts = parts_of_step(block, step)?;
     // This shows that the number of partitions is true, before anything is made for each.
     block.group.array("NumberOfPoints")?.read::<u32>(&parts.slab())?;
@@ -132,7 +132,7 @@ pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<Partition>
             ListRows { lists: faces[part], items: face_vertices[part] },
             ListRows { lists: cells[0][part].lists, items: cell_faces[part] },
         ];
-        let partition = Partition {
+        let partition = HdfPartition {
             index: parts.parts.start + part,
             points: own,
             cells: cells.iter().map(|rows| rows[part]).collect(),
@@ -148,7 +148,7 @@ pub(super) fn partitions(block: &HdfBlock, step: usize) -> Result<Vec<Partition>
     Ok(partitions)
 }
 
-impl Partition {
+impl HdfPartition {
     /// A sum over its lists of cells.
     fn total(&self, of: fn(RowRange) -> usize) -> usize {
         self.cells.iter().map(|rows| of(rows.lists)).fold(0, usize::saturating_add)

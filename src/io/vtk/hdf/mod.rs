@@ -9,7 +9,6 @@ mod listed;
 mod structured;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -17,15 +16,15 @@ use super::CellOrigins;
 use crate::io::codec::{Codec, FileHead, Reader};
 use crate::io::container::DataFile;
 use crate::io::container::hdf5::{self, Hdf5Group};
-use crate::io::content::{Content, TimeStep};
+use crate::io::content::Content;
 use crate::io::domain::Domain;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::latest::Latest;
 use crate::io::piece::{Array, Piece};
 use crate::io::reading::Reading;
+use crate::io::step_cache::StepCache;
 use arrays::PartArray;
 use block::{BlockKind, HdfBlock};
-use listed::Partition;
+use listed::HdfPartition;
 use structured::GridLayout;
 
 pub(in crate::io) const CODEC: Codec = Codec {
@@ -56,15 +55,11 @@ fn read(path: &Path, reading: &mut Reading) -> Result<Content> {
     let blocks = root.blaming(|| blocks(&root, reading))?;
     let times = blocks.iter().map(|block| &block.times).max_by_key(|times| times.len()).cloned();
     let times = times.unwrap_or_default();
-    let file = Arc::new(HdfFile { blocks, mesh: Latest::default() });
+    let file = HdfFile { blocks, mesh: StepCache::default() };
     if times.is_empty() {
         return file.step(0, reading);
     }
-    let step = |(index, time): (usize, f64)| {
-        let file = file.clone();
-        TimeStep::new(time, move |reading: &mut Reading| file.step(index, reading))
-    };
-    Ok(Content::Series(times.into_iter().enumerate().map(step).collect()))
+    Ok(Content::series(times, move |index, reading| file.step(index, reading)))
 }
 
 fn blocks(root: &Hdf5Group, reading: &mut Reading) -> Result<Vec<HdfBlock>> {
@@ -128,7 +123,7 @@ impl BlockTree {
 /// Where the points and cells of one piece lie in the arrays of its block.
 #[derive(Clone, PartialEq)]
 enum PieceLayout {
-    Listed(Partition),
+    Listed(HdfPartition),
     Structured(GridLayout),
 }
 
@@ -149,7 +144,7 @@ struct HdfMesh {
 
 struct HdfFile {
     blocks: Vec<HdfBlock>,
-    mesh: Latest<Vec<PieceKey>, HdfMesh>,
+    mesh: StepCache<Vec<PieceKey>, HdfMesh>,
 }
 
 impl HdfFile {

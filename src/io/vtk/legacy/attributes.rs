@@ -138,7 +138,7 @@ fn array(
         Ok(values) => values,
         Err(error) if !has_words => return Err(error),
         Err(error) => {
-            let found = skip_numbers(&mut start);
+            let found = start.skip_numbers();
             if !opens_section(start.peek()) {
                 return Err(error);
             }
@@ -150,7 +150,7 @@ fn array(
     // The name of the next array of a FIELD may look like a number, but has more on its line.
     if has_words
         && !names_array(cursor.clone())
-        && let surplus @ 1.. = skip_numbers(cursor)
+        && let surplus @ 1.. = cursor.skip_numbers()
     {
         reading.tally(format!("values of {name:?} beyond those for the mesh, left out"), surplus);
     }
@@ -163,16 +163,6 @@ fn array(
     array.is_wide_integer = stored.is_wide_integer();
     array.unit = unit;
     Ok(Some(array.with_component_names(component_names)))
-}
-
-/// Moves past numbers, and counts them.
-fn skip_numbers(cursor: &mut Cursor) -> usize {
-    let mut count = 0;
-    while text::parse_float(cursor.peek()).is_some() {
-        cursor.next_word();
-        count += 1;
-    }
-    count
 }
 
 fn opens_section(word: &[u8]) -> bool {

@@ -6,7 +6,7 @@
 use crate::io::listed::{self, NodeSource};
 use crate::io::piece::Shape;
 use crate::io::vtk::types::{self, FAMILIES, POLYGON, POLYHEDRON, SPECIAL};
-use crate::mesh::ElementDescription;
+use crate::mesh::{ElementDescription, node_at};
 use crate::shape::{Curved, Family, NodeOrder, prism_faces};
 
 const VERTEX: u8 = 1;
@@ -15,9 +15,6 @@ const PENTAGONAL_PRISM: u8 = 15;
 const HEXAGONAL_PRISM: u8 = 16;
 const TRIQUADRATIC_PYRAMID: u8 = 37;
 pub(super) const LAGRANGE_HEXAHEDRON: u8 = 72;
-
-/// How near two local coordinates are that mean the same node. They are simple fractions.
-const SAME_NODE: f64 = 1e-9;
 
 /// The cell type, and where each of its nodes comes from.
 pub(super) fn plan(description: &dyn ElementDescription) -> (u8, Vec<NodeSource>) {
@@ -77,10 +74,10 @@ fn sources(
     };
     let source = |node: usize| {
         let coord = target.node_coord(node);
-        let is_there = |&own: &usize| {
-            description.node_coord(own).iter().zip(coord).all(|(a, b)| (a - b).abs() < SAME_NODE)
-        };
-        (0..usable).find(is_there).map_or_else(|| NodeSource::At(coord.into()), NodeSource::Own)
+        match node_at(description, coord) {
+            Some(own) if own < usable => NodeSource::Own(own),
+            _ => NodeSource::At(coord.into()),
+        }
     };
     Some((0..target.node_count()).map(source).collect())
 }

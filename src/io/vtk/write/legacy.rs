@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::grid::VtkGrid;
-use crate::io::atomic::Output;
+use crate::io::codec::Output;
 use crate::io::error::Result;
 use crate::io::listed::WrittenCell;
 use crate::io::number::{NumberType, with_numbers};
@@ -107,7 +107,7 @@ fn write_field(
 /// Ends an array's heading with its type, and writes its values.
 fn write_values(out: &mut dyn Write, array: &Array) -> io::Result<()> {
     let values = &array.values;
-    let name = match values.scalar() {
+    let name = match values.number_type() {
         NumberType::F32 => "float",
         NumberType::F64 if !array.is_wide_integer => "double",
         // VTK takes ghosts in no other type.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::markup::{FileVersion, begin_vtk_file, escape, write_data_array};
 use crate::extract::Surface;
-use crate::io::atomic::Output;
+use crate::io::codec::Output;
 use crate::io::error::Result;
 use crate::io::names::UniqueNames;
 use crate::mesh::Point;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::cell_types::LAGRANGE_HEXAHEDRON;
 use super::grid::VtkGrid;
 use super::markup::{self, Compressed, FileVersion};
-use crate::io::atomic::Output;
+use crate::io::codec::Output;
 use crate::io::error::Result;
 use crate::io::piece::Site;
 use crate::io::vtk::types::POLYHEDRON;

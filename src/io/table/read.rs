@@ -1,13 +1,12 @@
-//! Points from, and samples to, CSV as spreadsheets and people write it.
+//! Points from CSV as spreadsheets and people write it.
 //!
 //! The separator is whichever of semicolon, tab, comma and blank makes the last row into numbers.
 //! Beside any but the comma, a comma within a number is a decimal one.
 
-use std::io::{self, Write};
 use std::path::Path;
 
-use super::error::{Error, Place};
-use super::text;
+use crate::io::error::{Error, Place};
+use crate::io::text;
 use crate::mesh::Point;
 use crate::trace::Seeds;
 
@@ -42,7 +41,7 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Point>, Error> {
         if std::fs::metadata(path)?.len() > MAX_BYTES {
             return Err(Error::unsupported("a table of points is at most 256 MiB"));
         }
-        parse(&text::decode(std::fs::read(path)?))
+        parse(std::fs::read(path)?)
     };
     read().map_err(|error| error.in_file(path))
 }
@@ -62,9 +61,9 @@ struct CoordinateColumns {
     origin: &'static str,
 }
 
-fn parse(text: &str) -> Result<Vec<Point>, Error> {
-    let text = text.replace("\r\n", "\n");
-    let lines = (1..).zip(text.split(['\n', '\r'])).map(|(number, text)| Line { number, text });
+fn parse(bytes: Vec<u8>) -> Result<Vec<Point>, Error> {
+    let text = text::decode(bytes);
+    let lines = (1..).zip(text.lines()).map(|(number, text)| Line { number, text });
     let lines: Vec<Line> = lines.filter(|line| line.text.contains(char::is_alphanumeric)).collect();
     let separator =
         separator(&lines).ok_or_else(|| Error::malformed("no row has two or three numbers"))?;
@@ -264,30 +263,6 @@ fn fit(name: &str, axis: usize) -> Option<NameMatch> {
     }
 }
 
-/// Writes numbers under a header. A missing number is an empty cell.
-pub(crate) fn write_table(
-    out: &mut dyn Write,
-    header: &[String],
-    rows: impl Iterator<Item = Vec<Option<f64>>>,
-) -> io::Result<()> {
-    // A spreadsheet would run a name that starts like a formula.
-    let inert = |name: &String| {
-        if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
-            format!("'{name}")
-        } else {
-            name.clone()
-        }
-    };
-    let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(header.iter().map(inert))?;
-    for row in rows {
-        writer.write_record(
-            row.iter().map(|cell| cell.map(|number| format!("{number:?}")).unwrap_or_default()),
-        )?;
-    }
-    writer.flush()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -314,14 +289,18 @@ mod tests {
             "name;x;y;z\na;1,5;2;-3\nb;4;5;6\nTotal;5,5;7;3\n",
         ];
         for table in tables {
-            assert_eq!(parse(table).unwrap(), [[1.5, 2.0, -3.0], [4.0, 5.0, 6.0]], "{table}");
+            assert_eq!(
+                parse(table.into()).unwrap(),
+                [[1.5, 2.0, -3.0], [4.0, 5.0, 6.0]],
+                "{table}"
+            );
         }
-        assert_eq!(parse("1;2\n").unwrap(), [[1.0, 2.0, 0.0]]);
+        assert_eq!(parse("1;2\n".into()).unwrap(), [[1.0, 2.0, 0.0]]);
     }
 
     #[test]
     fn what_is_unclear_is_refused_with_its_line() {
-        let error = |table| parse(table).unwrap_err().to_string();
+        let error = |table: &str| parse(table.into()).unwrap_err().to_string();
         assert_eq!(error("#N/A,2,3\n4,5,6"), "line 1: x is \"#N/A\", which is no finite number");
         assert_eq!(
             error("x,y,z\n1,2,3\n4,five,6\n"),
@@ -345,17 +324,5 @@ mod tests {
             "line 2: the row has 4 columns, but the header has 5"
         );
         assert_eq!(error("x,y,z\n"), "no row has two or three numbers");
-    }
-
-    #[test]
-    fn names_stay_text() {
-        let mut out = Vec::new();
-        write_table(
-            &mut out,
-            &["=SUM(A1)".into(), "a,\"b\"".into()],
-            [vec![Some(-1.5), None]].into_iter(),
-        )
-        .unwrap();
-        assert_eq!(String::from_utf8(out).unwrap(), "'=SUM(A1),\"a,\"\"b\"\"\"\n-1.5,\n");
     }
 }

@@ -34,7 +34,7 @@ impl<'a> From<&'a [usize]> for Slots<'a> {
     }
 }
 
-pub(crate) struct Reading<'w, 'm> {
+pub(crate) struct Batching<'w, 'm> {
     pub slots: Slots<'w>,
     /// `None` for a mesh with access by index.
     pub bookmarks: Option<&'w Bookmarks>,
@@ -44,7 +44,7 @@ pub(crate) struct Reading<'w, 'm> {
     pub shape: &'w mut Option<&'m dyn ElementDescription>,
 }
 
-impl<'m> Reading<'_, 'm> {
+impl<'m> Batching<'_, 'm> {
     pub(super) fn run(self, mesh: &'m (impl Mesh3d + ?Sized)) {
         match self.slots.clone() {
             Slots::Run(run) => self.read(mesh, run),

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::cards::Card;
 use crate::io::coordinate_system::{CoordinateSystem, Coordinates};
+use crate::io::cursor;
 use crate::io::error::{Error, Result, ensure};
-use crate::io::lines;
 use crate::io::numbered::NumberedMesh;
 
 /// How many systems may build on one another. It also ends a circle of them.
@@ -21,7 +21,7 @@ enum Anchors {
 }
 
 #[derive(Default)]
-pub(super) struct Frames {
+pub(super) struct CoordinateSystems {
     definitions: FxHashMap<i64, (Coordinates, Anchors)>,
     resolved: FxHashMap<i64, CoordinateSystem>,
     /// The system of each grid point that names one.
@@ -30,7 +30,7 @@ pub(super) struct Frames {
     pub(super) default: i64,
 }
 
-impl Frames {
+impl CoordinateSystems {
     pub(super) fn place_grid(&mut self, grid: i64, system: Option<i64>) {
         self.of_grids.extend(system.map(|system| (grid, system)));
     }
@@ -62,7 +62,7 @@ impl Frames {
     pub(super) fn move_to_basic(&mut self, mesh: &mut NumberedMesh) -> Result<()> {
         let mut points = Vec::with_capacity(mesh.points.len());
         for &grid in &mesh.nodes.numbers {
-            let point = self.grid(grid, mesh, 0).and_then(|point| lines::finite(point.into()));
+            let point = self.grid(grid, mesh, 0).and_then(|point| cursor::finite(point.into()));
             points.push(point.map_err(|error| error.within(&format!("GRID {grid}")))?);
         }
         mesh.points = points;
@@ -84,8 +84,8 @@ impl Frames {
         if system == 0 {
             return Ok(point);
         }
-        if let Some(frame) = self.resolved.get(&system) {
-            return Ok(frame.to_world(point));
+        if let Some(resolved) = self.resolved.get(&system) {
+            return Ok(resolved.to_world(point));
         }
         ensure!(
             depth < MAX_DEPTH,
@@ -100,8 +100,8 @@ impl Frames {
         let origin = anchor(0)?;
         let z = anchor(1)? - origin;
         let y = z.cross(anchor(2)? - origin);
-        let frame = CoordinateSystem::new(coordinates, origin, y.cross(z), y)?;
-        self.resolved.insert(system, frame);
-        Ok(frame.to_world(point))
+        let resolved = CoordinateSystem::new(coordinates, origin, y.cross(z), y)?;
+        self.resolved.insert(system, resolved);
+        Ok(resolved.to_world(point))
     }
 }
