@@ -18,13 +18,13 @@ use crate::simd::widest;
 #[derive(Clone)]
 pub struct ArrayField<'a, T: Clone = f64> {
     info: FieldInfo,
-    values: Storage<'a, T>,
+    values: Backing<'a, T>,
 }
 
 crate::debug::debug_by!(ArrayField<'a, T> where [T: Clone] { info });
 
 #[derive(Clone)]
-enum Storage<'a, T: Clone> {
+enum Backing<'a, T: Clone> {
     /// A slice, with the loops that were compiled for its kind of [`Number`].
     Slice {
         all: Cow<'a, [T]>,
@@ -34,7 +34,7 @@ enum Storage<'a, T: Clone> {
     View(ArrayView<'a>),
 }
 
-impl<'a, T: Clone> Storage<'a, T> {
+impl<'a, T: Clone> Backing<'a, T> {
     fn of_slice<Kind>(all: Cow<'a, [T]>) -> Self
     where
         T: Number<Kind>,
@@ -55,8 +55,8 @@ impl<'a> ArrayField<'a> {
     }
 
     fn of_view(info: FieldInfo, view: ArrayView<'a>) -> Self {
-        let slice = view.as_slice::<f64>().map(|all| Storage::of_slice(all.into()));
-        Self { info, values: slice.unwrap_or(Storage::View(view)) }
+        let slice = view.as_slice::<f64>().map(|all| Backing::of_slice(all.into()));
+        Self { info, values: slice.unwrap_or(Backing::View(view)) }
     }
 }
 
@@ -72,7 +72,7 @@ impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
     {
         Self {
             info: FieldInfo::on_vertices(name, components),
-            values: Storage::of_slice(values.into()),
+            values: Backing::of_slice(values.into()),
         }
     }
 
@@ -87,7 +87,7 @@ impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
     {
         Self {
             info: FieldInfo::on_elements(name, components),
-            values: Storage::of_slice(values.into()),
+            values: Backing::of_slice(values.into()),
         }
     }
 
@@ -117,8 +117,8 @@ impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
 
     fn len(&self) -> usize {
         match &self.values {
-            Storage::Slice { all, .. } => all.len(),
-            Storage::View(view) => view.rows().saturating_mul(view.columns()),
+            Backing::Slice { all, .. } => all.len(),
+            Backing::View(view) => view.rows().saturating_mul(view.columns()),
         }
     }
 
@@ -138,8 +138,8 @@ impl<'a, T: Copy + Send + Sync> ArrayField<'a, T> {
     fn read(&self, tuples: &[usize], values: &mut [f64]) {
         let components = self.info.components;
         match &self.values {
-            Storage::Slice { all, gather, .. } => gather(all, components, tuples, values),
-            Storage::View(view) => {
+            Backing::Slice { all, gather, .. } => gather(all, components, tuples, values),
+            Backing::View(view) => {
                 let tuples = &tuples[..tuples.len().min(values.len() / components)];
                 assert!(tuples.iter().all(|&tuple| tuple < view.rows()), "an array is too short");
                 view.gather(tuples, components, values);
@@ -255,10 +255,10 @@ impl<T: Copy + Send + Sync> Field for ArrayField<'_, T> {
     fn at(&self, element: &Element, coord: &[f64], value: &mut [f64]) {
         match (self.info.location, &self.values) {
             (Location::Element, _) => self.read(&[element.index()], value),
-            (Location::Vertex, Storage::Slice { all, interpolate, .. }) => {
+            (Location::Vertex, Backing::Slice { all, interpolate, .. }) => {
                 interpolate(all, element, coord, value);
             }
-            (Location::Vertex, Storage::View(_)) => {
+            (Location::Vertex, Backing::View(_)) => {
                 let indices = self.indices(element);
                 let components = self.info.components;
                 let mut nodal = SmallVec::<[f64; 24]>::from_elem(0.0, indices.len() * components);
