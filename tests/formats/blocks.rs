@@ -1,8 +1,5 @@
 //! Files with several blocks or regions, and the options that choose among them.
 
-use std::process::Command;
-
-use serde_json::Value;
 use vinea::grid::{ArrayField, Structured};
 
 use crate::*;
@@ -36,21 +33,6 @@ fn plot3d(folder: &Folder, blocks: &[([usize; 3], Point, Point)], hole: [Point; 
     }
     folder.file("grid.xyz", grid);
     folder.file("flow.q", solution);
-}
-
-/// What the program prints as JSON, or its status and message.
-pub fn run(folder: &Folder, arguments: &str) -> Result<Value, (i32, String)> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_vinea"));
-    let output = command
-        .current_dir(folder.path(""))
-        .args(arguments.split(' '))
-        .arg("--json")
-        .output()
-        .unwrap();
-    match output.status.code().unwrap() {
-        0 => Ok(serde_json::from_slice(&output.stdout).unwrap()),
-        status => Err((status, String::from_utf8(output.stderr).unwrap())),
-    }
 }
 
 #[track_caller]

@@ -63,7 +63,7 @@ fn the_fields_of_a_body_in_a_large_bare_grid_are_not_filled_out() {
 #[test]
 fn pieces_join_without_inner_walls_or_doubled_ghosts() {
     for (whole, part) in [("pieces.pvtu", "pieces_0.vtu"), ("tiles.pvti", "tiles_0.vti")] {
-        let source = io::open(fixture(whole), &Options::default()).unwrap();
+        let source = open(fixture(whole));
         let mesh = source.mesh(0).unwrap();
         assert_size(&*mesh, 3, 16, 16.0);
         assert_eq!((elements(&*mesh).len(), open_faces(&*mesh), source.files().len()), (16, 40, 3));
@@ -114,9 +114,7 @@ fn steps_are_sorted_joined_and_read_on_demand() {
     let folder = Folder::new();
     folder.file("up.vtu", cone(0., 6., "f", [0, 0]));
     let members = [(2.5, "up.vtu"), (0.5, "up.vtu"), (2.5, "down.vtu")];
-    let source =
-        io::open(folder.file("run.pvd", collection("Collection", &members)), &Options::default())
-            .unwrap();
+    let source = open(folder.file("run.pvd", collection("Collection", &members)));
     assert_eq!((source.times(), source.files().len()), (&[0.5, 2.5][..], 3));
     assert_size(&*source.load(0).unwrap(), 3, 1, 1.0);
     assert_eq!(source.mesh(1).err().unwrap().path(), Some(&*folder.path("down.vtu")));

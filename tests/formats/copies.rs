@@ -5,7 +5,8 @@ use vinea::index::Indexed;
 use crate::collections::{collection, cone, vtu};
 use crate::*;
 
-const CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 6";
+/// The vertices of a tetrahedron of unit volume.
+const TALL_CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 6";
 
 fn array(name: &str, values: &str) -> String {
     format!(r#"<DataArray type="Float64" Name="{name}">{values}</DataArray>"#)
@@ -23,16 +24,12 @@ fn blocks(folder: &Folder, files: &[(&str, String)]) -> (SharedMesh<'static>, Ve
     try_read(&folder.file("all.vtm", text)).unwrap()
 }
 
-fn region_names(mesh: &dyn Mesh3d) -> Vec<String> {
-    mesh.regions().iter().map(|region| region.name().into()).collect()
-}
-
 #[test]
 fn fields_written_apart_are_on_one_mesh_however_it_is_numbered() {
-    let same = vtu(CORNERS, "0 1 2 3", "4", "10", &array("y", "0 0 1 0"));
+    let same = vtu(TALL_CORNERS, "0 1 2 3", "4", "10", &array("y", "0 0 1 0"));
     let renumbered = vtu("0 0 6 0 1 0 1 0 0 0 0 0", "2 1 3 0", "4", "10", &array("y", "0 1 0 0"));
     for other in [same, renumbered] {
-        let first = vtu(CORNERS, "0 1 2 3", "4", "10", &array("x", "0 1 0 0"));
+        let first = vtu(TALL_CORNERS, "0 1 2 3", "4", "10", &array("x", "0 1 0 0"));
         let (mesh, warnings) = blocks(&Folder::new(), &[("u", first), ("p", other)]);
         assert_size(&*mesh, 3, 1, 1.0);
         assert_field(&*mesh, "x", |[x, ..]| [x]);
@@ -44,7 +41,7 @@ fn fields_written_apart_are_on_one_mesh_however_it_is_numbered() {
 
 #[test]
 fn a_block_that_repeats_part_of_another_is_a_region_of_it() {
-    let both = vtu(&format!("{CORNERS} 0 0 -6"), "0 1 2 3 0 2 1 4", "4 8", "10 10", "");
+    let both = vtu(&format!("{TALL_CORNERS} 0 0 -6"), "0 1 2 3 0 2 1 4", "4 8", "10 10", "");
     let lower = vtu("0 0 0 1 0 0 0 1 0 0 0 -6", "0 2 1 3", "4", "10", "");
     let (mesh, _) = blocks(&Folder::new(), &[("all", both), ("lower", lower)]);
     assert_size(&*mesh, 3, 2, 2.0);
@@ -70,7 +67,7 @@ fn after_a_restart_the_later_step_holds() {
 
 #[test]
 fn patches_are_tags_and_regions_and_keep_their_own_fields() {
-    let solid = vtu(CORNERS, "0 1 2 3", "4", "10", &array("x", "0 1 0 0"));
+    let solid = vtu(TALL_CORNERS, "0 1 2 3", "4", "10", &array("x", "0 1 0 0"));
     let floor = vtu("0 1 0 0 0 0 1 0 0", "0 1 2", "3", "5", &array("shear", "7 7 7"));
     let (mesh, warnings) = blocks(&Folder::new(), &[("fluid", solid), ("floor", floor)]);
     assert!(warnings.is_empty(), "{warnings:?}");

@@ -13,7 +13,6 @@ use crate::*;
 #[global_allocator]
 static HEAP: cap::Cap<std::alloc::System> = cap::Cap::new(std::alloc::System, 256 << 20);
 
-const CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 1";
 const NODE: &str = "4 3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n";
 const ELE: &str = "2 4 1\n1 1 2 3 4 7\n2 1 3 2 4 8\n";
 
@@ -31,9 +30,7 @@ static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
     let folder = Folder::new();
     io::write(folder.path("a.fdiffb"), &*read(fixture("box.vts")), None).unwrap();
     samples.extend([load(&folder.path("a.fdiffb")), load(&fixture("serendipity-2.msh"))]);
-    samples.extend(
-        variants::samples().into_iter().skip(9).map(|(name, text)| (name.into(), text.into())),
-    );
+    samples.extend(variants::typed_samples().map(|(name, text)| (name.into(), text.into())));
     samples.extend(
         [0, 20, 94].map(|bits| ("a.xyz".into(), plot3d::Layout::numbered(bits).files()[0].clone())),
     );

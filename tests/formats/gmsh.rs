@@ -47,7 +47,7 @@ fn curved_elements_have_the_node_order_of_gmsh() {
 #[test]
 fn views_become_steps_and_element_node_data_keeps_its_jumps() {
     for path in fixtures("data", 2) {
-        let source = io::open(&path, &Options::default()).unwrap();
+        let source = open(&path);
         assert_eq!(source.times(), [0.5, 2.0]);
         for (step, &time) in source.times().iter().enumerate() {
             let mesh = source.mesh(step).unwrap();
@@ -73,8 +73,7 @@ pub const SQUARE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n30 0 
 fn a_scheme_says_what_element_node_values_mean() {
     let modal = "$InterpolationScheme\n\"modal\"\n1\n4\n2\n3 3 1 0 0 0 1 0 0 0 1\n3 2 0 0 1 0 0 1\n$EndInterpolationScheme\n\
         $ElementNodeData\n2\n\"heat\"\n\"modal\"\n0\n3\n0 1 1\n9 3 3 1 2\n$EndElementNodeData\n";
-    let (mesh, warnings) =
-        try_read(&Folder::new().file("modal.msh", [SQUARE, modal].concat())).unwrap();
+    let (mesh, warnings) = read_text("modal.msh", [SQUARE, modal].concat());
     assert_field(&*mesh, "heat", heat);
     assert_eq!(warnings, ["elements of unsupported Gmsh type 34, left out: 1"]);
 }

@@ -6,16 +6,6 @@ use crate::collections::vtu;
 use crate::vtk::legacy;
 use crate::*;
 
-const CORNERS: &str = "0 0 0 1 0 0 0 1 0 0 0 1";
-
-fn read_text(name: &str, text: impl AsRef<[u8]>) -> (SharedMesh<'static>, Vec<String>) {
-    try_read(&Folder::new().file(name, text)).unwrap_or_else(|error| panic!("{error}"))
-}
-
-fn field_names(mesh: &dyn Mesh3d) -> Vec<String> {
-    mesh.fields().iter().map(|field| field.info().name).collect()
-}
-
 #[test]
 fn surplus_values_are_dropped_and_a_short_array_spoils_no_other() {
     let xml = r#"<DataArray type="Int32" Name="short">1 2</DataArray>
@@ -57,7 +47,7 @@ fn one_appended_block_cannot_be_named_without_end() {
         [head.as_bytes(), &[4, 0, 0, 0, 1, 2, 3, 4]].concat()
     };
     assert_eq!(field_names(&*read_text("a.vti", file(2)).0), ["f", "f (2)"]);
-    assert_refused(&Folder::new().file("a.vti", file(100)), &["more than 16 times over"]);
+    assert_text_refused("a.vti", file(100), &["more than 16 times over"]);
 }
 
 #[test]
@@ -182,7 +172,7 @@ fn the_meshes_of_other_programs_are_told_apart() {
     ];
     for (text, program) in files {
         for name in ["a.msh", "a.mesh"] {
-            assert_refused(&Folder::new().file(name, text), &[name, program]);
+            assert_text_refused(name, text, &[name, program]);
         }
     }
 }

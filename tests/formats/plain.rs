@@ -15,7 +15,7 @@ pub const TRACERY: &str = "5 2\n0 0 0\n1.5 0 0\n0 1 0\n0 0 2\n0 0 -2\n1 2 3 4\n1
 
 #[test]
 fn medit_references_tag_the_boundary_in_the_plane() {
-    let (mesh, warnings) = try_read(&Folder::new().file("square.mesh", MEDIT)).unwrap();
+    let (mesh, warnings) = read_text("square.mesh", MEDIT);
     assert_size(&*mesh, 2, 2, 1.5);
     assert_eq!(on_elements(&*mesh, "reference"), [5., 8., 9.]);
     assert_eq!(tagged_faces(&*mesh, 2), [(5, vec![[0., 0., 0.], [1.5, 0., 0.]])]);

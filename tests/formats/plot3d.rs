@@ -14,6 +14,7 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The layout whose fields, from the first on, are these bits, from the lowest on.
     pub fn numbered(bits: u32) -> Self {
         let [text, big, framed, double, multi, flat, blanked] =
             std::array::from_fn(|k| bits >> k & 1 == 1);
@@ -60,7 +61,7 @@ impl Layout {
     }
 }
 
-fn open(grid: &[u8], solution: &[u8]) -> Result<SharedMesh<'static>, io::Error> {
+fn read_with_solution(grid: &[u8], solution: &[u8]) -> Result<SharedMesh<'static>, io::Error> {
     let (folder, mut options) = (Folder::new(), Options::default());
     options.solution = Some(folder.file("flow.q", solution));
     io::open(folder.file("grid.bin", grid), &options)?.mesh(0)
@@ -70,7 +71,8 @@ fn open(grid: &[u8], solution: &[u8]) -> Result<SharedMesh<'static>, io::Error> 
 fn every_layout_is_detected_and_velocity_and_pressure_follow() {
     for layout in (0..128).map(Layout::numbered) {
         let [grid, solution] = layout.files();
-        let mesh = open(&grid, &solution).unwrap_or_else(|error| panic!("{layout:?}: {error}"));
+        let mesh = read_with_solution(&grid, &solution)
+            .unwrap_or_else(|error| panic!("{layout:?}: {error}"));
         let cells = 6 * (1 + usize::from(layout.multi)) - usize::from(layout.blanked);
         assert_size(&*mesh, if layout.flat { 2 } else { 3 }, cells, cells as f64);
         assert_field(&*mesh, "Momentum", |point| point);
@@ -86,8 +88,11 @@ fn every_layout_is_detected_and_velocity_and_pressure_follow() {
 
 #[test]
 fn list_directed_text_and_function_files_are_read() {
-    let mesh =
-        open(b"2, 2, 1\n0., 3., 0.,3.,2*0.0, 2*1.0D+00\n4*0\n", b"2 2 1 2\n4*7 0 3 2 5\n").unwrap();
+    let mesh = read_with_solution(
+        b"2, 2, 1\n0., 3., 0.,3.,2*0.0, 2*1.0D+00\n4*0\n",
+        b"2 2 1 2\n4*7 0 3 2 5\n",
+    )
+    .unwrap();
     assert_size(&*mesh, 2, 1, 3.0);
     assert_field(&*mesh, "Function0", |_| [7.0]);
     assert_field(&*mesh, "Function1", heat);
@@ -97,7 +102,7 @@ fn list_directed_text_and_function_files_are_read() {
 fn a_solution_for_another_grid_or_a_cut_off_one_is_refused() {
     let ([grid, solution], [_, other]) =
         (Layout::numbered(0).files(), Layout::numbered(16).files());
-    let message = |solution| open(&grid, solution).err().unwrap().to_string();
+    let message = |solution| read_with_solution(&grid, solution).err().unwrap().to_string();
     assert!(message(&other).contains("flow.q, in the header: the sizes are not those of the grid"));
     assert!(
         message(&solution[..100])

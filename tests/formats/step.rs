@@ -63,7 +63,7 @@ fn points(shape: &dyn ElementDescription) -> Vec<Point> {
 
 #[test]
 fn ap209_elements_are_read_with_their_material() {
-    let (mesh, warnings) = try_read(&Folder::new().file("model.dat", AP209)).unwrap();
+    let (mesh, warnings) = read_text("model.dat", AP209);
     assert_size(&*mesh, 3, 1, 4.0);
     assert_eq!(elements(&*mesh)[0].points().len(), 10);
     assert_straight(&elements(&*mesh)[0]);
@@ -108,7 +108,7 @@ fn node_counts_are_those_of_the_standard_and_lateral_edges_come_first() {
 
 #[test]
 fn every_shape_comes_back_exactly() {
-    let path = Folder::new();
+    let folder = Folder::new();
     for (family, order) in Family::ALL.iter().copied().flat_map(|family| [(family, 1), (family, 2)])
     {
         let shape = Curved::serendipity(family, order, NodeOrder::Gmsh).unwrap();
@@ -116,11 +116,11 @@ fn every_shape_comes_back_exactly() {
         let points = Vec::from_iter(points(&shape).into_iter().map(bent));
         let nodes = Vec::from_iter(0..points.len());
         let mesh = Unstructured::uniform(points, shape, nodes).unwrap();
-        assert_eq!(io::write(path.path("a.step"), &mesh, None).unwrap(), [""; 0]);
+        assert_eq!(io::write(folder.path("a.step"), &mesh, None).unwrap(), [""; 0]);
         let geometry =
             |mesh: &dyn Mesh3d| describe(mesh)[0].split_once(" false ").unwrap().1.to_string();
-        assert_eq!(geometry(&*read(path.path("a.step"))), geometry(&mesh), "{family:?}");
-        let text = std::fs::read_to_string(path.path("a.step")).unwrap();
+        assert_eq!(geometry(&*read(folder.path("a.step"))), geometry(&mesh), "{family:?}");
+        let text = std::fs::read_to_string(folder.path("a.step")).unwrap();
         assert!(!text.contains(",1E") && !text.contains("(1E"), "a real needs its point");
     }
 }
@@ -174,8 +174,8 @@ fn faults_are_named_with_their_place() {
         ("END-ISO-10303-21;", "", "ends early"),
     ];
     for (good, bad, message) in faults {
-        assert_refused(&Folder::new().file("a.stp", AP209.replace(good, bad)), &["a.stp", message]);
+        assert_text_refused("a.stp", AP209.replace(good, bad), &["a.stp", message]);
     }
     let miscounted = part_52("SINGLE", "LINEAR", &[[0.0; 3]], 0).replace(",1,1,", ",1,4000000000,");
-    assert_refused(&Folder::new().file("a.stp", miscounted), &["4000000000 cells, but lists 1"]);
+    assert_text_refused("a.stp", miscounted, &["4000000000 cells, but lists 1"]);
 }

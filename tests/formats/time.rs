@@ -83,7 +83,7 @@ fn a_series_file_gives_the_times() {
     }
     let json = r#"{"file-series-version": "1.0", "files": [
         {"name": "b.vtu", "time": 4}, {"name": "a.vtu", "time": 0.5}, {"name": "c.vtu", "time": 4}]}"#;
-    let source = io::open(folder.file("run.vtu.series", json), &Options::default()).unwrap();
+    let source = open(folder.file("run.vtu.series", json));
     assert_steps(&source, &[0.5, 4.], &[1., 3.]);
     let broken = folder.file("bad.series", json.replace("0.5", "soon"));
     assert_refused(&broken, &["bad.series, line 2"]);
@@ -101,7 +101,7 @@ fn an_array_of_a_file_with_steps_holds_until_the_next() {
         <Piece><PointData>{arrays}</PointData></Piece></ImageData></VTKFile>"#
     );
     let folder = Folder::new();
-    let source = io::open(folder.file("a.vti", file), &Options::default()).unwrap();
+    let source = open(folder.file("a.vti", file));
     assert_eq!(source.times(), [0., 0.5, 2.]);
     for (step, [t, p]) in [[5., 1.], [6., 1.], [6., 2.]].into_iter().enumerate() {
         let mesh = source.mesh(step).unwrap();
@@ -118,7 +118,7 @@ fn a_collection_that_is_still_written_has_its_whole_steps() {
     let folder = Folder::new();
     for (end, steps) in [("</Collection>", 3), ("file=\"f\"", 2), ("<DataSet timestep=\"2\"", 2)] {
         let path = folder.file("run.pvd", &whole[..whole.find(end).unwrap()]);
-        let source = io::open(path, &Options::default()).unwrap();
+        let source = open(path);
         assert_eq!(source.times().len(), steps);
         assert!(source.take_warnings()[0].contains("not closed"));
     }
@@ -126,7 +126,7 @@ fn a_collection_that_is_still_written_has_its_whole_steps() {
 
 #[test]
 fn the_steps_of_one_mesh_share_its_revision() {
-    let source = io::open(&fixtures("data", 2)[0], &Options::default()).unwrap();
+    let source = open(&fixtures("data", 2)[0]);
     let [first, second] = [0, 1].map(|step| source.mesh(step).unwrap().revision());
     assert!(first.is_some() && first == second);
     assert_ne!(first, read(&fixtures("data", 2)[1]).revision());

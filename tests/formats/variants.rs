@@ -3,7 +3,7 @@
 use crate::*;
 
 /// A small file in each text format.
-pub fn samples() -> Vec<(&'static str, String)> {
+fn samples() -> Vec<(&'static str, String)> {
     let stored = [
         "mixed-42.vtk",
         "mixed-51.vtk",
@@ -15,6 +15,12 @@ pub fn samples() -> Vec<(&'static str, String)> {
         "data-2.2.msh",
         "cube.mesh",
     ];
+    let stored = stored.map(|name| (name, std::fs::read_to_string(fixture(name)).unwrap()));
+    stored.into_iter().chain(typed_samples()).collect()
+}
+
+/// The samples that are written out in these tests, and are no fixtures.
+pub fn typed_samples() -> [(&'static str, String); 5] {
     let grid = String::from_utf8(plot3d::Layout::numbered(17).files()[0].clone()).unwrap();
     let typed = [
         ("a.mesh", plain::MEDIT),
@@ -23,8 +29,7 @@ pub fn samples() -> Vec<(&'static str, String)> {
         ("a.xyz", &grid),
         ("a.stp", step::AP209),
     ];
-    let stored = stored.map(|name| (name, std::fs::read_to_string(fixture(name)).unwrap()));
-    stored.into_iter().chain(typed.map(|(name, text)| (name, text.into()))).collect()
+    typed.map(|(name, text)| (name, text.into()))
 }
 
 #[test]

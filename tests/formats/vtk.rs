@@ -130,8 +130,7 @@ fn every_kind_of_legacy_attribute_is_a_field() {
         COLOR_SCALARS colour 3\n1 0.2 0\nNORMALS up float\n0 0 1\nTEXTURE_COORDINATES uv 2 float\n3 4\n\
         TENSORS6 stress float\n1 2 3 4 5 6\nTENSORS strain float\n1 2 3 4 5 6 7 8 9\nGLOBAL_IDS id vtkIdType\n7\n\
         FIELD more 3\nNULL_ARRAY\nid 1 1 unsigned_long\n8\nlong%20one 1 2 float\n0 0";
-    let (mesh, warnings) =
-        try_read(&Folder::new().file("all.vtk", legacy("STRUCTURED_POINTS", body))).unwrap();
+    let (mesh, warnings) = read_text("all.vtk", legacy("STRUCTURED_POINTS", body));
     let first = |field: &dyn Field| {
         (field.info().name, field.info().components, on_elements(&*mesh, &field.info().name)[0])
     };
@@ -170,8 +169,7 @@ fn polyhedra_are_repaired_or_counted_like_unsupported_cells() {
     let body = "POINTS 4 float\n0 0 0 1 0 0 0 1 0 0 0 1\nCELLS 4 42\n4 0 1 2 3\n\
         17 4 3 0 1 2 3 0 1 3 3 1 2 3 3 0 2 3\n13 3 3 0 1 2 3 0 1 3 3 1 2 3\n4 0 1 2 3\n\
         CELL_TYPES 4\n81 42 42 81\nCELL_DATA 4\nSCALARS number int\n0 1 2 3";
-    let (mesh, warnings) =
-        try_read(&Folder::new().file("odd.vtk", legacy("UNSTRUCTURED_GRID", body))).unwrap();
+    let (mesh, warnings) = read_text("odd.vtk", legacy("UNSTRUCTURED_GRID", body));
     assert_size(&*mesh, 3, 1, 1.0 / 6.0);
     assert_eq!(on_elements(&*mesh, "number"), [1.0]);
     assert!(
@@ -206,8 +204,7 @@ fn polyhedra_are_read_from_faces_and_face_offsets() {
         5  4 0 1 2 3  3 1 0 5  3 2 1 5  3 3 2 5  3 0 3 5</DataArray>
         <DataArray type="Int64" Name="faceoffsets">22 -1 44</DataArray></Cells>"#;
     let file = collections::vtu(points, "0 1 2 3 4 0 3 6 4 5 3 2 1 0", "5 9 14", "42 10 42", "");
-    let (mesh, warnings) =
-        try_read(&Folder::new().file("a.vtu", file.replace("</Cells>", faces))).unwrap();
+    let (mesh, warnings) = read_text("a.vtu", file.replace("</Cells>", faces));
     assert_size(&*mesh, 3, 3, 4.0);
     assert_near(elements(&*mesh)[2].measure(), 2.0);
     assert_eq!((open_faces(&*mesh), warnings.len()), (10, 0));
@@ -228,7 +225,7 @@ fn polyhedra_of_one_form_share_a_description() {
 fn a_cloud_of_points_without_cells_is_shown_as_vertices() {
     let file =
         legacy("POLYDATA", "POINTS 2 float\n0 0 0 1 1 1\nPOINT_DATA 2\nSCALARS heat int\n0 7");
-    let (mesh, warnings) = try_read(&Folder::new().file("cloud.vtk", file)).unwrap();
+    let (mesh, warnings) = read_text("cloud.vtk", file);
     assert_size(&*mesh, 0, 2, 0.0);
     assert_field(&*mesh, "heat", heat);
     assert_eq!(warnings, ["points without any cell, shown as vertices: 2"]);

@@ -26,10 +26,10 @@ fn structured_zones_are_joined_and_lose_their_rind() {
 fn boundary_conditions_of_structured_zones_tag_faces_at_every_location() {
     for name in BLOCKS {
         let mesh = &*read(stored(name));
-        assert_patch(mesh, "inlet", 4, 0, 0.0);
-        assert_patch(mesh, "outlet", 4, 0, 2.0);
-        assert_patch(mesh, "wall", 8, 2, 0.0);
-        assert_patch(mesh, "hatch", 1, 2, 1.0);
+        assert_side(mesh, "inlet", 4, 0, 0.0);
+        assert_side(mesh, "outlet", 4, 0, 2.0);
+        assert_side(mesh, "wall", 8, 2, 0.0);
+        assert_side(mesh, "hatch", 1, 2, 1.0);
     }
 }
 
@@ -52,9 +52,9 @@ fn sections_count_in_the_order_of_their_numbers() {
         assert_eq!(on_elements(mesh, "number"), [0.0, 1.0, 2.0]);
         assert_eq!([0, 1, 2].map(|index| mesh.element_number(index).unwrap()), [11, 13, 14]);
         assert_regions(mesh, &[("first", 2), ("last", 1)]);
-        assert_patch(mesh, "inlet", 1, 0, 0.0);
-        assert_patch(mesh, "outlet", 1, 0, 2.0);
-        assert_patch(mesh, "lid", 1, 2, 1.0);
+        assert_side(mesh, "inlet", 1, 0, 0.0);
+        assert_side(mesh, "outlet", 1, 0, 2.0);
+        assert_side(mesh, "lid", 1, 2, 1.0);
     }
 }
 
@@ -67,9 +67,9 @@ fn cells_are_made_from_their_faces_however_those_are_listed() {
         assert_eq!(faces, [7, 6]);
         assert_eq!(Family::of(elements(mesh)[1].description()), Some(Family::Hexahedron));
         assert_eq!(on_elements(mesh, "number"), [0.0, 1.0]);
-        assert_patch(mesh, "inlet", 1, 0, 0.0);
+        assert_side(mesh, "inlet", 1, 0, 0.0);
     }
-    assert_warned(&stored("polyhedra-gap.cgns"), "gap between their faces");
+    assert_file_warns(&stored("polyhedra-gap.cgns"), "gap between their faces");
 }
 
 #[test]
@@ -107,5 +107,5 @@ fn a_broken_adf_node_is_found_by_its_tag() {
     let start = bytes.windows(9).position(|window| window == b"NoDefirst").unwrap();
     bytes[start] = b'x';
     let parts = [&format!("a.cgns, byte {start}, in /Base/Zone"), "expected the ADF tag \"NoDe\""];
-    assert_refused(&Folder::new().file("a.cgns", bytes), &parts);
+    assert_text_refused("a.cgns", bytes, &parts);
 }

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 use proptest::sample::Index;
+use vinea::io::Source;
 
 use super::*;
 use crate::damage::with_huge_counts;

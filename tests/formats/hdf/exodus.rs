@@ -23,7 +23,7 @@ fn every_kind_of_netcdf_gives_the_same_results_over_time() {
         assert_eq!(defined(last, "strain"), [None, Some(3.0), Some(4.0), None]);
         assert_eq!(defined(last, "thickness"), [None, None, None, Some(0.25)]);
         assert_eq!(on_elements(last, "energy"), [20.0; 4]);
-        assert_warned(&stored(name), "node sets are left out");
+        assert_file_warns(&stored(name), "node sets are left out");
     }
 }
 
@@ -32,8 +32,8 @@ fn blocks_side_sets_and_numbers_are_the_files_own() {
     for name in BARS {
         let mesh = &*read(stored(name));
         assert_regions(mesh, &[("steel", 1), ("block 20", 2), ("skin", 1), ("paint", 1)]);
-        assert_patch(mesh, "inlet", 1, 0, 0.0);
-        assert_patch(mesh, "side set 2", 1, 0, 2.0);
+        assert_side(mesh, "inlet", 1, 0, 0.0);
+        assert_side(mesh, "side set 2", 1, 0, 2.0);
         let numbers: Vec<_> = (0..4).filter_map(|index| mesh.element_number(index)).collect();
         assert_eq!(numbers, [7, 5, 3, 90]);
         assert_eq!(mesh.node_number(11), Some(122));
@@ -74,9 +74,9 @@ fn polyhedra_keep_their_numbers_after_a_block_that_is_left_out() {
     assert_size(mesh, 3, 2, 2.0);
     assert_size(mesh, 2, 1, 2.0);
     assert_size(mesh, 0, 0, 0.0);
-    assert_patch(mesh, "side set 1", 1, 0, 0.0);
+    assert_side(mesh, "side set 1", 1, 0, 0.0);
     assert_eq!(mesh.element_number(elements(mesh)[0].index()), Some(2));
-    assert_warned(&stored("polyhedra.exo"), "\"SUPERELEMENT\"");
+    assert_file_warns(&stored("polyhedra.exo"), "\"SUPERELEMENT\"");
 }
 
 #[test]
@@ -89,8 +89,8 @@ fn a_decomposed_set_opens_from_its_first_piece() {
     assert_eq!(open(stored(PIECES[0])).files(), PIECES.map(stored));
 
     assert_size(&*read(stored(PIECES[2])), 3, 2, 1.0);
-    assert_warned(&stored(PIECES[2]), "open piece 0");
-    assert_warned(&folder_with(&PIECES[..2]).path(PIECES[0]), "split.e.3 that are missing: 1");
+    assert_file_warns(&stored(PIECES[2]), "open piece 0");
+    assert_file_warns(&folder_with(&PIECES[..2]).path(PIECES[0]), "split.e.3 that are missing: 1");
 }
 
 #[test]
@@ -117,7 +117,7 @@ fn a_run_that_is_cut_off_keeps_its_whole_steps() {
     let folder = Folder::new();
     let path = folder.file("a.exo", &bytes[..bytes.len() - 1]);
     assert_eq!(open(&path).times(), &TIMES[..2]);
-    assert_warned(&path, "cut off after 2 of its 3 steps");
+    assert_file_warns(&path, "cut off after 2 of its 3 steps");
     assert_refused(&folder.file("a.exo", &bytes[..100]), &["a.exo, byte", "netCDF header"]);
 }
 
@@ -141,5 +141,5 @@ fn a_node_that_does_not_exist_is_named() {
     let start = bytes.windows(20).position(|window| window == nodes.as_flattened()).unwrap();
     bytes[start + 3] = 13;
     let parts = ["a.exo, in connect1", "node 13 is not among 1 to 12"];
-    assert_refused(&Folder::new().file("a.exo", bytes), &parts);
+    assert_text_refused("a.exo", bytes, &parts);
 }

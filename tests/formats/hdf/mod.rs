@@ -8,7 +8,6 @@ mod exodus;
 mod vtkhdf;
 mod xdmf;
 
-use vinea::io::Source;
 use vinea::mesh::Series;
 
 use crate::*;
@@ -28,11 +27,6 @@ fn folder_with(names: &[&str]) -> Folder {
     folder
 }
 
-#[track_caller]
-fn open(path: impl AsRef<Path>) -> Source {
-    io::open(path, &Options::default()).unwrap_or_else(|error| panic!("{error}"))
-}
-
 /// The meshes of the three steps, once each is seen to have the right `heat`.
 #[track_caller]
 fn heated_steps(path: impl AsRef<Path>) -> [SharedMesh<'static>; 3] {
@@ -49,45 +43,6 @@ fn heated_steps(path: impl AsRef<Path>) -> [SharedMesh<'static>; 3] {
 fn assert_one_mesh(steps: &[SharedMesh]) {
     assert!(steps[0].revision().is_some());
     assert!(steps.iter().all(|step| step.revision() == steps[0].revision()));
-}
-
-#[track_caller]
-fn assert_warned(path: &Path, part: &str) {
-    let (_, warnings) = try_read(path).unwrap_or_else(|error| panic!("{error}"));
-    assert!(warnings.iter().any(|warning| warning.contains(part)), "{warnings:?}");
-}
-
-/// The name of each region, with its number of elements.
-fn region_sizes(mesh: &dyn Mesh3d) -> Vec<(String, usize)> {
-    let all = elements(mesh);
-    let size = |region: vinea::mesh::Region| {
-        let members = all.iter().filter(|element| region.contains(element.index()));
-        (region.name().to_owned(), members.count())
-    };
-    mesh.regions().into_iter().map(size).collect()
-}
-
-#[track_caller]
-fn assert_regions(mesh: &dyn Mesh3d, expected: &[(&str, usize)]) {
-    let found = region_sizes(mesh);
-    assert_eq!(found.iter().map(|(name, size)| (&**name, *size)).collect::<Vec<_>>(), expected);
-}
-
-/// The vertices of the faces of solids that have the tag of this name.
-#[track_caller]
-fn patch(mesh: &dyn Mesh3d, name: &str) -> Vec<Vec<Point>> {
-    let names = mesh.boundary_names();
-    let (wanted, _) = names.iter().find(|(_, known)| known == name).expect(name);
-    let faces = tagged_faces(mesh, 3).into_iter();
-    faces.filter(|(tag, _)| tag == wanted).map(|(_, vertices)| vertices).collect()
-}
-
-/// Asserts that a tag has so many faces, all at one coordinate along an axis.
-#[track_caller]
-fn assert_patch(mesh: &dyn Mesh3d, name: &str, count: usize, axis: usize, coordinate: f64) {
-    let faces = patch(mesh, name);
-    assert_eq!(faces.len(), count, "{name}");
-    assert!(faces.concat().iter().all(|point| point[axis] == coordinate), "{name}: {faces:?}");
 }
 
 /// The numbers of nodes of all elements, once each is seen to be straight.

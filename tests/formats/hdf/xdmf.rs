@@ -103,7 +103,7 @@ fn times_may_be_evenly_spaced_and_a_broken_list_of_them_is_reported() {
     assert_eq!(open(folder.file("a.xmf", spaced)).times(), [1.0, 1.25, 1.5]);
     let path = folder.file("a.xmf", SERIES.replace("0 0.5 2", "0 0.5"));
     assert_eq!(open(&path).times(), [0.0, 1.0, 2.0]);
-    assert_warned(&path, "the list of times is left out");
+    assert_file_warns(&path, "the list of times is left out");
 }
 
 #[test]
@@ -204,7 +204,7 @@ fn attributes_of_every_centre_and_kind_are_read_or_reported() {
     assert_eq!(on_elements(mesh, "whole"), [7.0, 7.0]);
     assert_eq!(field(mesh, "stress").info().component_names, ["XX", "XY", "XZ", "YY", "YZ", "ZZ"]);
     assert_eq!(at_node(&*field(mesh, "flow"), &elements(mesh)[1], 0), [9.0, -3.0, 0.0]);
-    assert_warned(&path, "\"flux\" is left out");
+    assert_file_warns(&path, "\"flux\" is left out");
 }
 
 #[test]

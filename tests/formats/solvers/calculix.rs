@@ -122,7 +122,7 @@ pub fn cube(flag: usize, exponent_digits: usize, times: [f64; 2]) -> Vec<u8> {
 fn results_over_time_read_alike_in_every_form() {
     let folder = Folder::new();
     for (flag, digits) in [(0, 2), (1, 2), (1, 3), (2, 2), (3, 2)] {
-        let source = open(&folder.file("a.frd", cube(flag, digits, [0.5, 2.0])));
+        let source = open(folder.file("a.frd", cube(flag, digits, [0.5, 2.0])));
         assert_eq!(source.times(), [0.5, 2.0]);
         let mesh = source.mesh(1).unwrap();
         assert_size(&*mesh, 3, 1, 1.0);
@@ -143,7 +143,7 @@ fn results_over_time_read_alike_in_every_form() {
 #[test]
 fn modes_of_one_frequency_stay_apart() {
     let folder = Folder::new();
-    let source = open(&folder.file("a.frd", cube(1, 2, [50.0, 50.0])));
+    let source = open(folder.file("a.frd", cube(1, 2, [50.0, 50.0])));
     assert_eq!(source.times(), [0.0, 1.0]);
     assert_field(&*source.mesh(1).unwrap(), "step value", |_| [50.0]);
     assert_warned(&source.take_warnings(), "do not ascend");
@@ -170,7 +170,7 @@ fn quadratic_nodes_lie_where_the_results_have_them() {
 fn a_damaged_result_is_named_when_it_is_read() {
     let text = String::from_utf8(cube(1, 2, [0.5, 2.0])).unwrap();
     let folder = Folder::new();
-    let source = open(&folder.file("a.frd", text.replace("-5.00000E-01", "-5.0000?E-01")));
+    let source = open(folder.file("a.frd", text.replace("-5.00000E-01", "-5.0000?E-01")));
     describe(&*source.mesh(0).unwrap());
     let message = source.check_fields().unwrap_err().to_string();
     assert!(message.contains("a.frd, line 24, in the result \"DISP\""), "{message}");

@@ -9,6 +9,9 @@ use vinea::mesh::Series;
 use super::*;
 use crate::damage::with_huge_counts;
 
+/// How many files of a case are damaged in turn. The further ones are of the same kinds.
+const FILES_DAMAGED: usize = 14;
+
 fn text_samples() -> Vec<Files> {
     vec![
         single("a.su2", su2::SQUARE),
@@ -114,7 +117,7 @@ fn a_file_that_is_cut_off_does_not_pass_for_a_smaller_mesh() {
         let folder = Folder::new();
         let path = write_all(&folder, files);
         let (whole, warnings) = read_all(&path).unwrap();
-        for (name, bytes) in files.iter().take(14) {
+        for (name, bytes) in files.iter().take(FILES_DAMAGED) {
             for length in (0..bytes.len()).step_by(bytes.len() * files.len().min(8) / 60 + 1) {
                 folder.file(name, &bytes[..length]);
                 let Ok((steps, said)) = read_all(&path) else { continue };
@@ -132,8 +135,7 @@ fn a_huge_count_anywhere_takes_no_large_allocation() {
         let folder = Folder::new();
         let path = write_all(&folder, files);
         let mut refused = 0;
-        // The further files of a case are of the same kinds.
-        for (name, bytes) in files.iter().take(14) {
+        for (name, bytes) in files.iter().take(FILES_DAMAGED) {
             for copy in with_huge_counts(bytes).into_iter().step_by(files.len().min(3)) {
                 folder.file(name, copy);
                 refused += usize::from(read_all(&path).is_err());

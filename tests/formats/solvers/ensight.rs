@@ -127,7 +127,7 @@ pub fn house(form: Form) -> Files {
 fn parts_and_variables_read_alike_in_every_form() {
     for form in [Form::Text, Form::Little, Form::Big, Form::Fortran] {
         let folder = Folder::new();
-        let source = open(&write_all(&folder, &house(form)));
+        let source = open(write_all(&folder, &house(form)));
         assert_eq!(source.times(), [0.5, 2.5]);
         let mesh = source.mesh(1).unwrap();
         assert_size(&*mesh, 3, 2, 1.5);
@@ -229,7 +229,7 @@ pub fn growing(form: Form) -> Files {
 fn file_sets_hold_several_steps_and_coordinates_may_change_alone() {
     for form in [Form::Text, Form::Little] {
         let folder = Folder::new();
-        let source = open(&write_all(&folder, &growing(form)));
+        let source = open(write_all(&folder, &growing(form)));
         for (step, volume) in [(2, 27.0), (0, 1.0), (1, 8.0)] {
             assert_size(&*source.mesh(step).unwrap(), 3, 1, volume / 6.0);
         }
@@ -244,7 +244,7 @@ fn an_empty_or_missing_variable_spoils_no_other() {
     let count = read(&path).fields().len();
     let (name, _) = &files[2];
     folder.file(name, "");
-    assert_warned(&try_read(&path).unwrap().1, "missing or empty");
+    assert_file_warns(&path, "missing or empty");
 
     std::fs::remove_file(folder.path(name)).unwrap();
     let (mesh, warnings) = try_read(&path).unwrap();

@@ -31,7 +31,7 @@ fn a_case_reads_alike_in_every_form_and_decomposition() {
     for files in FORMS.into_iter().flat_map(|form| [whole(form), decomposed(form), collated(form)])
     {
         let folder = Folder::new();
-        let source = open(&write_all(&folder, &files));
+        let source = open(write_all(&folder, &files));
         assert_eq!(source.times(), [0.0, 2.0, 10.0]);
         let mesh = source.mesh(0).unwrap();
         assert_size(&*mesh, 3, CELL_COUNT, 3.0);
@@ -139,7 +139,7 @@ fn macros_includes_groups_and_patterns_are_expanded() {
 /// What is said once all fields of the first step have been read, errors included.
 fn complaints(files: &Files) -> Vec<String> {
     let folder = Folder::new();
-    let source = open(&write_all(&folder, files));
+    let source = open(write_all(&folder, files));
     describe(&*source.mesh(0).unwrap());
     source.take_warnings()
 }
@@ -203,7 +203,7 @@ fn the_form_of_a_case_with_more_times_is_read() {
     files.extend(single("system/controlDict", "FoamFile {}"));
     write_all(&folder, &files);
     for name in ["", "a.foam", "system/controlDict", "processor0"] {
-        let source = open(&folder.path(name));
+        let source = open(folder.path(name));
         assert_eq!(source.times().len(), 3);
         assert_size(&*source.mesh(0).unwrap(), 3, CELL_COUNT, 3.0);
     }
@@ -212,7 +212,7 @@ fn the_form_of_a_case_with_more_times_is_read() {
     assert_eq!(warnings, [""; 0]);
 
     std::fs::remove_dir_all(folder.path("processor2")).unwrap();
-    assert_warned(&try_read(&folder.path("")).unwrap().1, "processor 2 is missing");
+    assert_file_warns(&folder.path(""), "processor 2 is missing");
 }
 
 fn edited(name: &str, from: &str, to: &str) -> Files {
@@ -245,7 +245,7 @@ fn faults_are_named() {
 fn a_wrong_count_of_patches_or_of_their_values_spoils_nothing_else() {
     let folder = Folder::new();
     let miscounted = edited("boundary", "(\n", "99 (\n");
-    assert_warned(&try_read(&write_all(&folder, &miscounted)).unwrap().1, "announces 99");
+    assert_file_warns(&write_all(&folder, &miscounted), "announces 99");
 
     let misfit = "nonuniform List<vector> 2((1 1 1) (2 2 2))";
     let files = typed(&TYPED.replace("value $internalField", &format!("value {misfit}")));
@@ -259,7 +259,7 @@ fn a_wrong_count_of_patches_or_of_their_values_spoils_nothing_else() {
 fn info_tells_the_range_on_the_cells_from_that_with_the_patches() {
     let folder = Folder::new();
     write_all(&folder, &typed(TYPED));
-    let info = crate::blocks::run(&folder, "info .").unwrap();
+    let info = run(&folder, "info .").unwrap();
     let mut fields = info["fields"].as_array().unwrap().iter();
     let velocity = fields.find(|field| field["name"] == "U").unwrap();
     assert_eq!([&velocity["min"], &velocity["max"]], [1.5, 1.5]);
@@ -288,7 +288,7 @@ fn a_patch_seeds_traces_by_its_name() {
     let folder = Folder::new();
     write_all(&folder, &typed(TYPED));
     let command = "trace . --field U --seed-boundary outlet --seed-count 1";
-    let printed = crate::blocks::run(&folder, command).unwrap();
+    let printed = run(&folder, command).unwrap();
     assert!((printed["traces"][0]["seed"][0].as_f64().unwrap() - 3.0).abs() < 1e-3, "{printed}");
 }
 

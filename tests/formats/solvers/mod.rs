@@ -11,8 +11,6 @@ mod su2;
 mod surfaces;
 mod tecplot;
 
-use vinea::io::Source;
-
 use crate::*;
 
 /// The files of one input, by their relative paths. The first is the one to open.
@@ -29,59 +27,6 @@ fn write_all(folder: &Folder, files: &Files) -> PathBuf {
         folder.file(name, content);
     }
     folder.path(&files[0].0)
-}
-
-#[track_caller]
-fn open(path: &Path) -> Source {
-    io::open(path, &Options::default()).unwrap_or_else(|error| panic!("{error}"))
-}
-
-/// The mesh and the warnings of a file with this content.
-#[track_caller]
-fn read_text(name: &str, content: impl AsRef<[u8]>) -> (SharedMesh<'static>, Vec<String>) {
-    try_read(&Folder::new().file(name, content)).unwrap_or_else(|error| panic!("{error}"))
-}
-
-#[track_caller]
-fn assert_text_refused(name: &str, content: impl AsRef<[u8]>, parts: &[&str]) {
-    assert_refused(&Folder::new().file(name, content), parts);
-}
-
-#[track_caller]
-fn assert_warned(warnings: &[String], part: &str) {
-    assert!(warnings.iter().any(|warning| warning.contains(part)), "{warnings:?}");
-}
-
-/// Each region's name with the number of its elements.
-fn region_sizes(mesh: &dyn Mesh3d) -> Vec<(String, usize)> {
-    let all = elements(mesh);
-    let size =
-        |region: &vinea::mesh::Region| all.iter().filter(|e| region.contains(e.index())).count();
-    mesh.regions().iter().map(|region| (region.name().into(), size(region))).collect()
-}
-
-#[track_caller]
-fn assert_regions(mesh: &dyn Mesh3d, expected: &[(&str, usize)]) {
-    let expected: Vec<_> = expected.iter().map(|&(name, size)| (name.to_owned(), size)).collect();
-    assert_eq!(region_sizes(mesh), expected);
-}
-
-/// The corners of the faces that bear a name, on the elements of one dimension.
-#[track_caller]
-fn named_faces(mesh: &dyn Mesh3d, dimension: usize, name: &str) -> Vec<Vec<Point>> {
-    let names = mesh.boundary_names();
-    let (tag, _) = names.iter().find(|(_, known)| known == name).expect(name);
-    let faces = tagged_faces(mesh, dimension).into_iter().filter(|(other, _)| other == tag);
-    faces.map(|(_, corners)| corners).collect()
-}
-
-/// Asserts that `count` faces bear a name, and that coordinate `axis` is `value` all over them.
-#[track_caller]
-fn assert_side(mesh: &dyn Mesh3d, name: &str, count: usize, axis: usize, value: f64) {
-    let top = elements(mesh).iter().map(|element| element.reference().dimension()).max().unwrap();
-    let faces = named_faces(mesh, top, name);
-    assert_eq!(faces.len(), count);
-    faces.iter().flatten().for_each(|corner| assert_near(corner[axis], value));
 }
 
 /// The nodes of a straight element with the corners of the unit cube or of a part of it. Each

@@ -33,7 +33,7 @@ STRANDID=1 SOLUTIONTIME=2
 #[test]
 fn strands_become_steps_that_share_their_grid() {
     let folder = Folder::new();
-    let source = open(&folder.file("a.dat", TRANSIENT));
+    let source = open(folder.file("a.dat", TRANSIENT));
     assert_eq!(source.times(), [0.5, 2.0]);
     let meshes = [0, 1].map(|step| source.mesh(step).unwrap());
     assert_eq!(meshes[0].revision(), meshes[1].revision());
@@ -64,7 +64,7 @@ zone n=5 e=2 f=fepoint et=quadrilateral d=(1,2,feconnect)
 #[test]
 fn old_keywords_work_and_zones_on_one_grid_are_steps() {
     let folder = Folder::new();
-    let source = open(&folder.file("a.tec", OLD));
+    let source = open(folder.file("a.tec", OLD));
     assert_eq!(source.times(), [0.0, 1.0]);
     let mesh = source.mesh(0).unwrap();
     assert_size(&*mesh, 2, 2, 1.5);
