@@ -274,7 +274,7 @@ fn a_patch_is_measured_by_its_own_values_and_not_by_those_of_its_cells() {
         write_all(&folder, &files);
         let flux = |arguments: &str| {
             let command = format!("measure . --field vec(p,0,0) {arguments}");
-            let printed = crate::blocks::run(&folder, &command).unwrap();
+            let printed = run(&folder, &command).unwrap();
             printed["results"][0]["flux"].as_f64().unwrap()
         };
         assert_near(flux("--tag outlet"), -1.0);
