@@ -29,7 +29,6 @@ pub mod formula;
 #[cfg(feature = "render")]
 mod gpu;
 pub mod grid;
-mod heap;
 pub mod index;
 pub mod io;
 mod layer;

@@ -12,6 +12,7 @@ mod define;
 mod doctor;
 mod extract;
 mod flow;
+mod heap;
 mod info;
 mod input;
 mod measure;

@@ -1,6 +1,6 @@
 //! Repeating a command while one number grows: a dragged slider without a window.
 
-use super::{Result, usage, values};
+use super::{Result, heap, usage, values};
 use crate::scene::Scene;
 
 /// Each step of a sweep has a scene of its own, and a longer one is more likely a slip of the hand.
@@ -40,6 +40,9 @@ impl SweepArgs {
     pub fn for_scene(&self, scene: &Scene) -> Result<Option<Sweep>> {
         if self.sweep.is_some() && scene.swept(0.0).is_none() {
             return Err(usage("--sweep needs a level, a clip or a slice to move"));
+        }
+        if self.sweep.is_some() {
+            heap::keep_freed_memory();
         }
         Ok(self.sweep)
     }

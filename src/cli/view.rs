@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::output::note;
 use super::picture::PictureArgs;
-use super::{Result, input};
+use super::{Result, heap, input};
 use crate::Error;
 use crate::index::Indexed;
 use crate::render::Offscreen;
@@ -28,6 +28,7 @@ impl ViewArgs {
         for file in scene.inputs().flat_map(|input| &input.files) {
             check_exists(file)?;
         }
+        heap::keep_freed_memory();
         let picture = Arc::new(self.picture);
         let options = picture.clone();
         let complete =

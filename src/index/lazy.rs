@@ -65,10 +65,7 @@ impl<T> OnSecondUse<T> {
     }
 
     pub fn get_or(&self, build: impl FnOnce() -> T) -> &Arc<T> {
-        self.index.get_or(|| {
-            crate::heap::keep_freed_memory();
-            Arc::new(build())
-        })
+        self.index.get_or(|| Arc::new(build()))
     }
 }
 
