@@ -20,7 +20,7 @@ impl Strided<'_> {
 }
 
 impl Mesh3d for Strided<'_> {
-    forward!(self.grid => fields, boundary_names);
+    forward!(self.grid => fields, boundary_names, precision);
 
     fn first_element<'m>(&'m self, element: &mut Element<'m>) -> bool {
         self.load((!self.grid.cells.contains(&0)).then_some([0; 3]), element)
