@@ -14,7 +14,7 @@ use super::plan::Plan;
 use super::run::{Attempt, Method, Target, in_pool};
 use super::shading::Shading;
 use super::subdivision::Subdivision;
-use super::sweep::Sweep;
+use super::sweep::GridSweep;
 use super::weld::SurfacePart;
 use super::{Clip, Extraction, Surface};
 use crate::index::{FieldError, Indexed, Quantity};
@@ -78,7 +78,7 @@ impl Extraction<'_> {
             slots
         };
         let may_sweep = self.takes_fast_path && self.on_cells.is_empty() && !is_slice;
-        if may_sweep && let Some(sweep) = Sweep::new(self.mesh, level) {
+        if may_sweep && let Some(sweep) = GridSweep::new(self.mesh, level) {
             return self.run_with(target, |attempt| match sweep.run(attempt, &method) {
                 Some(whole) => vec![whole],
                 None => attempt.all_parts(&candidates(), &method),

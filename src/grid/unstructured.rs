@@ -30,7 +30,8 @@ const CHUNKS_PER_JOB: usize = 64;
 /// use vinea::grid::{ArrayField, Unstructured};
 ///
 /// let points = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 1.]];
-/// let (cells, heat) = ([0, 1, 2, 3], [0., 1., 2., 3.]);
+/// let cells = [0, 1, 2, 3];
+/// let heat = [0., 1., 2., 3.];
 /// let mesh = Unstructured::uniform(&points[..], vinea::shape::Tetrahedron, &cells[..])?
 ///     .with_array(ArrayField::on_vertices("heat", 1, &heat[..]))?;
 /// assert!(vinea::mesh::check(&mesh).is_ok());

@@ -58,10 +58,11 @@ impl<'m> Indexed<'m> {
         if averaged {
             field = self.field_of(compiled.averaged());
         }
+        let component = if stored > 1 { quantity.component } else { None };
         Ok(Sampler {
             name: quantity.field.clone(),
             components: if quantity.component.is_some() { 1 } else { stored },
-            degree: info.degree.filter(|_| !averaged).unwrap_or(summary.degree),
+            degree: if averaged { summary.degree } else { info.degree.unwrap_or(summary.degree) },
             is_isoparametric: info.degree.is_none() && !averaged,
             continuous: averaged || !jumps,
             location: if averaged { Location::Vertex } else { info.location },
@@ -72,7 +73,7 @@ impl<'m> Indexed<'m> {
             is_region: Arc::ptr_eq(&cache, &self.cache.geometry.region),
             field,
             stored,
-            reduction: Reduction { component: quantity.component.filter(|_| stored > 1), averaged },
+            reduction: Reduction { component, averaged },
             cache,
         })
     }

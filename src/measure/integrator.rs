@@ -36,7 +36,7 @@ pub(super) struct PatchIntegrator<'a> {
     patches: usize,
     tabulation: Tabulation,
     /// The points on the whole element that came last, which serve all of its shape.
-    whole: Option<(&'a dyn ElementDescription, Points)>,
+    whole: Option<(&'a dyn ElementDescription, PatchSamples)>,
     values: Vec<f64>,
     /// The tangents along each direction of the elements' chart.
     tangents: [Vec<f64>; 3],
@@ -50,7 +50,7 @@ pub(super) struct Plane {
 }
 
 /// Where a patch is sampled: at Gauss points, and then at its vertices for the extremes.
-struct Points {
+struct PatchSamples {
     patch: Patch,
     gauss: &'static [GaussPoint],
     places: Vec<DVec3>,
@@ -72,7 +72,7 @@ enum PatchEdges {
 
 type Weights = SmallVec<[f64; 8]>;
 
-impl Points {
+impl PatchSamples {
     fn is_affine(&self) -> bool {
         matches!(self.edges, PatchEdges::Affine(_))
     }
@@ -170,7 +170,7 @@ impl<'a> PatchIntegrator<'a> {
         self.add(&elements, &[element.slot], &points).expect("one element is always known");
     }
 
-    fn points(&mut self, elements: &Elements, patch: Patch, is_whole: bool) -> Points {
+    fn points(&mut self, elements: &Elements, patch: Patch, is_whole: bool) -> PatchSamples {
         let reference = elements.shape.reference();
         let is_affine = is_affine(elements);
         let gauss = match patch.family {
@@ -196,7 +196,7 @@ impl<'a> PatchIntegrator<'a> {
                 |end| weights_at(end).iter().zip(&start).map(|(end, start)| end - start).collect();
             let edges = PatchEdges::Affine(patch.corners[1..].iter().map(edge).collect());
             let edge_ends = if is_whole { Patch::solid_edge_ends(elements.shape) } else { None };
-            return Points { patch, gauss, places, coords, edges, edge_ends };
+            return PatchSamples { patch, gauss, places, coords, edges, edge_ends };
         }
         let edges: Vec<Coord> = (0..patch.dimension()).map(|edge| patch.edge(edge)).collect();
         self.tabulation.prepare(elements, &coords[..gauss.len() * reference.coord_len()]);
@@ -207,7 +207,7 @@ impl<'a> PatchIntegrator<'a> {
         };
         let at_gauss = each_coord(&coords, reference.coord_len()).take(gauss.len());
         let edges = PatchEdges::Charted(at_gauss.map(in_chart).collect());
-        Points { patch, gauss, places, coords, edges, edge_ends: None }
+        PatchSamples { patch, gauss, places, coords, edges, edge_ends: None }
     }
 
     /// The degree of the rule for a patch. A polynomial's integral over whole elements is exact.
@@ -256,7 +256,7 @@ impl<'a> PatchIntegrator<'a> {
     }
 
     /// `None` if the elements must be fetched one by one.
-    fn add(&mut self, elements: &Elements, slots: &[usize], points: &Points) -> Option<()> {
+    fn add(&mut self, elements: &Elements, slots: &[usize], points: &PatchSamples) -> Option<()> {
         let components = self.formula.components();
         let per_element = points.places.len() * components;
         self.values.resize(slots.len() * per_element, 0.0);
@@ -285,13 +285,13 @@ impl<'a> PatchIntegrator<'a> {
                 PatchEdges::Affine(edges) => {
                     let edges =
                         [0, 1, 2].map(|k| edges.get(k).map_or(DVec3::ZERO, |e| blend(nodes, e)));
-                    let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
+                    let extent = PatchSize::new(edges, dimension, || polygon_normal(nodes));
                     for (point, value) in gauss {
                         extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
                     }
                 }
                 &PatchEdges::Flat(edges) => {
-                    let extent = Extent::new(edges, dimension, || polygon_normal(nodes));
+                    let extent = PatchSize::new(edges, dimension, || polygon_normal(nodes));
                     for (point, value) in gauss {
                         extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
                     }
@@ -302,7 +302,7 @@ impl<'a> PatchIntegrator<'a> {
                         let [u, v, w] =
                             self.tangents.each_ref().map(|t| DVec3::from_slice(&t[at..]));
                         let edges = edges.map(|edge| edge.x * u + edge.y * v + edge.z * w);
-                        let extent = Extent::new(edges, dimension, || u.cross(v));
+                        let extent = PatchSize::new(edges, dimension, || u.cross(v));
                         extent.add_to(&mut self.tally, point.weight, points.patch.sign, value);
                     }
                 }
@@ -319,7 +319,7 @@ impl<'a> PatchIntegrator<'a> {
         &mut self,
         elements: &Elements,
         slots: &[usize],
-        points: &Points,
+        points: &PatchSamples,
     ) -> bool {
         let Some([a, b, c]) = points.edge_ends else { return false };
         let per_element = points.places.len();
@@ -350,13 +350,13 @@ impl<'a> PatchIntegrator<'a> {
 }
 
 /// The size of a patch in the world at one point, for a unit cube of its own coordinates.
-struct Extent {
+struct PatchSize {
     density: f64,
     /// The normal, as long as the density. A line's lies within its element, to its right.
     normal: DVec3,
 }
 
-impl Extent {
+impl PatchSize {
     #[inline]
     fn new([u, v, w]: [DVec3; 3], dimension: usize, element_normal: impl Fn() -> DVec3) -> Self {
         match dimension {
@@ -393,7 +393,7 @@ fn note_extremes(
     values: &[f64],
     components: usize,
     slot: usize,
-    points: &Points,
+    points: &PatchSamples,
 ) {
     let scalars = || values.chunks_exact(components).map(magnitude);
     for (leaders, sign) in [(&mut tally.lowest, -1.0), (&mut tally.highest, 1.0)] {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::signs::Signs;
-use super::{Sweep, packs};
+use super::{GridSweep, packs};
 use crate::extract::deviation::Drawn;
 use crate::extract::pack::PackReader;
 use crate::extract::plan::Plan;
@@ -40,7 +40,7 @@ pub(super) struct CrossedEdge {
 }
 
 #[derive(Default)]
-pub(super) struct Layer {
+pub(super) struct CrossedLayer {
     pub k: usize,
     /// The cells that marching cubes takes, in order.
     pub cells: Vec<CrossedCell>,
@@ -54,10 +54,10 @@ pub(super) struct Layer {
     pub triangle_count: usize,
 }
 
-impl Layer {
+impl CrossedLayer {
     /// Unless it is known whether all cells are mirrored, the corners of each are looked at.
     pub fn new(
-        sweep: &Sweep,
+        sweep: &GridSweep,
         plan: &Plan,
         signs: &Signs,
         k: usize,
@@ -124,7 +124,7 @@ impl Layer {
     }
 
     /// Finds out which cells are mirrored, and leaves out those that deviate.
-    fn inspect_cells(&mut self, sweep: &Sweep, plan: &Plan) {
+    fn inspect_cells(&mut self, sweep: &GridSweep, plan: &Plan) {
         let mut reader = PackReader::default();
         let all = std::mem::take(&mut self.cells);
         for places in packs(all.len()) {
@@ -149,7 +149,7 @@ impl Layer {
     }
 
     /// This is done while the values that gave the signs are still in the cache.
-    fn find_shares(&mut self, sweep: &Sweep) {
+    fn find_shares(&mut self, sweep: &GridSweep) {
         let mut ends = Vec::new();
         let mut values = Vec::new();
         self.shares.reserve_exact(self.edges.len());
@@ -164,7 +164,7 @@ impl Layer {
     }
 
     /// Fills `ends` with the vertex indices of some edges, the inside end of each first.
-    pub fn ends(&self, sweep: &Sweep, edges: Range<usize>, ends: &mut Vec<usize>) {
+    pub fn ends(&self, sweep: &GridSweep, edges: Range<usize>, ends: &mut Vec<usize>) {
         let strides = sweep.strides();
         ends.resize(2 * edges.len(), 0);
         for (ends, edge) in ends.as_chunks_mut().0.iter_mut().zip(&self.edges[edges]) {

@@ -27,7 +27,7 @@ use super::weld::{SurfacePart, attach};
 use crate::index::{Indexed, Sampler};
 use crate::mesh::{Bulk, CORNERS};
 use crate::shape::Hexahedron;
-use layer::Layer;
+use layer::CrossedLayer;
 
 /// A smaller grid is so coarse that most of its cells are refined, which a sweep does not do.
 const FEWEST_VERTICES: usize = 32 * 32 * 32;
@@ -37,7 +37,7 @@ const FEWEST_VERTICES: usize = 32 * 32 * 32;
 const SLAB: usize = 8;
 
 /// A grid, and a level that can be swept on it.
-pub(super) struct Sweep<'m> {
+pub(super) struct GridSweep<'m> {
     mesh: &'m Indexed<'m>,
     bulk: &'m dyn Bulk,
     /// The number of vertices along each index.
@@ -46,7 +46,7 @@ pub(super) struct Sweep<'m> {
     sampler: &'m Sampler<'m>,
 }
 
-impl<'m> Sweep<'m> {
+impl<'m> GridSweep<'m> {
     /// `None` unless the mesh is a whole grid, and the level that of a scalar at its vertices.
     pub fn new(mesh: &'m Indexed<'m>, level: &'m Level<'m>) -> Option<Self> {
         let size = mesh.grid_size()?;
@@ -91,7 +91,7 @@ impl<'m> Sweep<'m> {
     }
 
     /// What is crossed in each layer. `None` if the work is cancelled.
-    fn layers(&self, attempt: &Attempt) -> Option<Vec<Layer>> {
+    fn layers(&self, attempt: &Attempt) -> Option<Vec<CrossedLayer>> {
         let spans = self.mesh.run_spans(self.sampler);
         let is_mirrored = self.common_orientation(attempt.plan);
         let count = self.size[2];
@@ -101,7 +101,7 @@ impl<'m> Sweep<'m> {
             }
             let end = count.min(first + SLAB);
             signs.read(self, first..count.min(end + 1), spans.as_deref());
-            let layer = |k| Layer::new(self, attempt.plan, signs, k, is_mirrored);
+            let layer = |k| CrossedLayer::new(self, attempt.plan, signs, k, is_mirrored);
             Some(Vec::from_iter((first..end).map(layer)))
         };
         let firsts = (0..count).into_par_iter().step_by(SLAB);
@@ -127,7 +127,7 @@ impl<'m> Sweep<'m> {
     }
 
     /// A surface with a point on each crossed edge, and no triangles yet.
-    fn points(&self, plan: &Plan, layers: &[Layer]) -> Surface {
+    fn points(&self, plan: &Plan, layers: &[CrossedLayer]) -> Surface {
         let width = plan.width();
         let counts = || layers.iter().map(|layer| layer.edges.len());
         let total = counts().sum();

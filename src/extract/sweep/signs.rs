@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Sweep;
+use super::GridSweep;
 use crate::extract::level::Level;
 use crate::index::{GRID_RUN, Span};
 use crate::simd::widest;
@@ -61,7 +61,7 @@ pub(super) struct Signs {
 
 impl Signs {
     /// Reads some layers. The field's range on each run of the grid spares most, if it is known.
-    pub fn read(&mut self, sweep: &Sweep, layers: Range<usize>, spans: Option<&Vec<Span>>) {
+    pub fn read(&mut self, sweep: &GridSweep, layers: Range<usize>, spans: Option<&Vec<Span>>) {
         let [ni, nj, _] = sweep.size;
         let runs = ni.div_ceil(GRID_RUN);
         self.layers = layers.clone();
@@ -84,7 +84,7 @@ impl Signs {
 
     /// `spans` has the range on each run of the row, or is empty.
     #[inline(always)]
-    fn read_row(&mut self, sweep: &Sweep, j: usize, k: usize, spans: &[Span]) {
+    fn read_row(&mut self, sweep: &GridSweep, j: usize, k: usize, spans: &[Span]) {
         let [ni, nj, _] = sweep.size;
         let row = self.place_of(j, k);
         let Self { words, indices, values, .. } = self;

@@ -6,8 +6,8 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::layer::{CrossedCell, Layer};
-use super::{SLAB, Sweep, split};
+use super::layer::{CrossedCell, CrossedLayer};
+use super::{GridSweep, SLAB, split};
 use crate::extract::Surface;
 use crate::index::key::{self, Key};
 use crate::mesh::{CORNERS, ElementDescription, MarchingCase, Point};
@@ -29,10 +29,10 @@ struct SlabOutput<'s> {
     sums: &'s mut [DVec3],
 }
 
-impl Sweep<'_> {
+impl GridSweep<'_> {
     /// Gives a surface that has the layers' points their triangles.
-    pub(super) fn connect(&self, layers: &[Layer], surface: &mut Surface) -> Connected {
-        let per_slab = |count: fn(&Layer) -> usize| {
+    pub(super) fn connect(&self, layers: &[CrossedLayer], surface: &mut Surface) -> Connected {
+        let per_slab = |count: fn(&CrossedLayer) -> usize| {
             layers.chunks(SLAB).map(move |slab| slab.iter().map(count).sum::<usize>())
         };
         let triangle_counts = per_slab(|layer| layer.triangle_count);
@@ -73,7 +73,7 @@ impl Sweep<'_> {
     /// Connects the first slab of `layers`. The sums that it returns are for the layer after that.
     fn connect_slab(
         &self,
-        layers: &[Layer],
+        layers: &[CrossedLayer],
         points: &[Point],
         table: &mut EdgeTable,
         output: SlabOutput,
@@ -142,13 +142,13 @@ struct EdgeTable {
 }
 
 impl EdgeTable {
-    fn new(sweep: &Sweep) -> Self {
+    fn new(sweep: &GridSweep) -> Self {
         let strides = sweep.strides();
         Self { numbers: vec![0; 2 * 3 * strides[2]], places: [[0; 8]; 8], strides }
     }
 
     /// Makes a layer the upper one.
-    fn enter(&mut self, layer: &Layer) {
+    fn enter(&mut self, layer: &CrossedLayer) {
         let [_, row, vertices] = self.strides;
         let start = |k: usize| 3 * vertices * (k % 2);
         for (number, edge) in (layer.first_point as u32..).zip(&layer.edges) {

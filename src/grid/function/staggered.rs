@@ -14,7 +14,8 @@ use crate::mesh::{Element, Field, FieldInfo, Layout, Topology};
 /// ```
 /// use vinea::grid::{Staggered, Structured};
 ///
-/// let (u, v) = ([0., 1., 2.], [0., 0., -1., -1.]);
+/// let u = [0., 1., 2.];
+/// let v = [0., 0., -1., -1.];
 /// let flow = Staggered::new("flow", [3, 2, 1], [(0, &u[..]), (1, &v[..])])?;
 /// let grid = Structured::uniform([3, 2, 1], [0.0; 3], [1.0; 3])?.with_field(flow);
 /// assert!(vinea::mesh::check(&grid).is_ok());

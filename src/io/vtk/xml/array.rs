@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
 use super::binary::{Compressor, Decoded, Storage};
-use super::document::{Appended, Document};
-use super::payload::{Payload, Stretch, from_any_base64};
+use super::document::{Appended, XmlFile};
+use super::payload::{ArrayBytes, ByteRange, from_any_base64};
 use crate::io::cursor::Cursor;
 use crate::io::error::{Error, Place, Result, ensure};
 use crate::io::number::{ByteOrder, Number, Values, values_of};
@@ -22,7 +22,7 @@ const MAX_REUSE: usize = 16;
 /// Reads the arrays of one file.
 pub(super) struct Arrays<'a> {
     storage: Storage,
-    document: &'a Document,
+    document: &'a XmlFile,
     /// Whether appended data is raw, and not base64.
     is_raw: bool,
     /// Where appended arrays begin, ascending. In base64 one ends where the next begins.
@@ -43,7 +43,7 @@ pub(super) fn is_array(node: &XmlElement) -> bool {
 impl<'a> Arrays<'a> {
     pub(super) fn new(
         root: &XmlElement,
-        document: &'a Document,
+        document: &'a XmlFile,
         progress: Progress<'a>,
     ) -> Result<Self> {
         let unknown = |name| {
@@ -182,7 +182,11 @@ impl<'a> Arrays<'a> {
     }
 
     /// Calls `read` with the bytes of an array that is not text.
-    fn with_payload<R>(&self, node: &XmlElement, read: impl Fn(Payload) -> Result<R>) -> Result<R> {
+    fn with_payload<R>(
+        &self,
+        node: &XmlElement,
+        read: impl Fn(ArrayBytes) -> Result<R>,
+    ) -> Result<R> {
         match node.keyword("format").as_str() {
             "binary" => self.with_inline(node, read),
             "appended" => self.with_appended(node, read),
@@ -192,27 +196,31 @@ impl<'a> Arrays<'a> {
         }
     }
 
-    fn with_inline<R>(&self, node: &XmlElement, read: impl Fn(Payload) -> Result<R>) -> Result<R> {
-        let stretch = |range: &Range<usize>| {
-            let in_memory = || Stretch::InMemory(node.document[range.clone()].trim_ascii());
+    fn with_inline<R>(
+        &self,
+        node: &XmlElement,
+        read: impl Fn(ArrayBytes) -> Result<R>,
+    ) -> Result<R> {
+        let bytes_of = |range: &Range<usize>| {
+            let in_memory = || ByteRange::InMemory(node.document[range.clone()].trim_ascii());
             self.document.with_gaps_filled(range.clone()).unwrap_or_else(in_memory)
         };
         if let [only] = &node.texts[..] {
-            return with_base64(stretch(only), read);
+            return with_base64(bytes_of(only), read);
         }
         let mut text = Vec::new();
         for range in &node.texts {
-            text.append(&mut stretch(range).with_bytes(|bytes| Ok(bytes.to_vec()))?);
+            text.append(&mut bytes_of(range).with_bytes(|bytes| Ok(bytes.to_vec()))?);
         }
-        with_base64(Stretch::InMemory(&text), read)
+        with_base64(ByteRange::InMemory(&text), read)
     }
 
     fn with_appended<R>(
         &self,
         node: &XmlElement,
-        read: impl Fn(Payload) -> Result<R>,
+        read: impl Fn(ArrayBytes) -> Result<R>,
     ) -> Result<R> {
-        let nothing = Appended { bytes: Stretch::InMemory(&[]), start: 0 };
+        let nothing = Appended { bytes: ByteRange::InMemory(&[]), start: 0 };
         let Appended { bytes, start } = self.document.appended().unwrap_or(nothing);
         let missing = || Error::malformed("an appended array needs an offset");
         let [offset]: [usize; 1] = node.numbers("offset")?.ok_or_else(missing)?;
@@ -224,7 +232,7 @@ impl<'a> Arrays<'a> {
             return Err(Error::unsupported(cause));
         }
         let outcome = if self.is_raw {
-            read(Payload::Raw(bytes.part(offset..length)))
+            read(ArrayBytes::Raw(bytes.part(offset..length)))
         } else {
             let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
             with_base64(bytes.part(offset..*next.unwrap_or(&length)), read)
@@ -237,12 +245,12 @@ impl<'a> Arrays<'a> {
 ///
 /// Nearly all files have base64 that can be decoded from anywhere. If that fails, all of it is
 /// decoded first, which copes with line ends and further padding, or else finds the true fault.
-fn with_base64<R>(text: Stretch, read: impl Fn(Payload) -> Result<R>) -> Result<R> {
-    read(Payload::Base64 { text, skipped: 0 }).or_else(|_| {
+fn with_base64<R>(text: ByteRange, read: impl Fn(ArrayBytes) -> Result<R>) -> Result<R> {
+    read(ArrayBytes::Base64 { text, skipped: 0 }).or_else(|_| {
         let bytes = text.with_bytes(|text| {
             from_any_base64(&text[..memchr::memchr(b'<', text).unwrap_or(text.len())])
         })?;
-        read(Payload::Raw(Stretch::InMemory(&bytes)))
+        read(ArrayBytes::Raw(ByteRange::InMemory(&bytes)))
     })
 }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 use flate2::{Decompress, FlushDecompress, Status};
 use rayon::prelude::*;
 
-use super::payload::Payload;
+use super::payload::ArrayBytes;
 use crate::io::cursor;
 use crate::io::error::{Result, ensure};
 use crate::io::number::{ByteOrder, Number};
@@ -75,7 +75,7 @@ pub(super) struct Decoded<T> {
 /// What the header of an array says.
 struct Blocks<'a> {
     /// What follows the header.
-    data: Payload<'a>,
+    data: ArrayBytes<'a>,
     header_length: usize,
     /// Where each block lies in the data.
     ranges: Vec<Range<usize>>,
@@ -87,14 +87,14 @@ struct Blocks<'a> {
 
 impl Storage {
     /// How many numbers an array has.
-    pub(super) fn count(self, payload: Payload, scalar: NumberType) -> Result<usize> {
+    pub(super) fn count(self, payload: ArrayBytes, scalar: NumberType) -> Result<usize> {
         Ok(self.blocks(payload)?.total / scalar.size())
     }
 
     /// The numbers of an array. Blocks that lie wholly after the first `most` are not inflated.
     pub(super) fn decode<T: Number>(
         self,
-        payload: Payload,
+        payload: ArrayBytes,
         scalar: NumberType,
         most: usize,
     ) -> Result<Decoded<T>> {
@@ -132,7 +132,7 @@ impl Storage {
     }
 
     /// Reads the header. That of data which is not compressed lists no blocks.
-    fn blocks(self, payload: Payload) -> Result<Blocks> {
+    fn blocks(self, payload: ArrayBytes) -> Result<Blocks> {
         let size = self.header.size();
         let header = |count: usize| {
             payload.with_bytes(0..count * size, &mut Vec::new(), |bytes| {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use memchr::memmem;
 use rayon::prelude::*;
 
-use super::payload::Stretch;
+use super::payload::ByteRange;
 use crate::io::container::DataFile;
 use crate::io::cursor;
 use crate::io::error::{Error, Result};
@@ -24,7 +24,7 @@ const CHUNK: usize = 64 << 10;
 /// A smaller file is quicker to read whole.
 const LARGE: usize = 16 * CHUNK;
 
-pub(super) struct Document {
+pub(super) struct XmlFile {
     /// The file's bytes, but for any that are left in it.
     bytes: Vec<u8>,
     /// The length of the XML among those.
@@ -39,11 +39,11 @@ pub(super) struct Document {
 /// The data after the XML, and its place in the file.
 #[derive(Clone, Copy)]
 pub(super) struct Appended<'a> {
-    pub(super) bytes: Stretch<'a>,
+    pub(super) bytes: ByteRange<'a>,
     pub(super) start: usize,
 }
 
-impl Document {
+impl XmlFile {
     pub(super) fn open(path: &Path, reading: &mut Reading) -> Result<Self> {
         let file = DataFile::open(path, reading)?;
         if file.length() >= LARGE as u64
@@ -104,14 +104,14 @@ impl Document {
     pub(super) fn appended(&self) -> Option<Appended<'_>> {
         let start = self.appended?;
         let bytes = match &self.file {
-            Some(file) => Stretch::InFile { file, start, length: file.length() as usize - start },
-            None => Stretch::InMemory(&self.bytes[start..]),
+            Some(file) => ByteRange::InFile { file, start, length: file.length() as usize - start },
+            None => ByteRange::InMemory(&self.bytes[start..]),
         };
         Some(Appended { bytes, start })
     }
 
     /// A range of the markup as the file has it, with no white space round it. `None` if it has no gap.
-    pub(super) fn with_gaps_filled(&self, range: Range<usize>) -> Option<Stretch<'_>> {
+    pub(super) fn with_gaps_filled(&self, range: Range<usize>) -> Option<ByteRange<'_>> {
         let before = self.gaps.partition_point(|&gap| gap < range.start);
         let within = self.gaps[before..].partition_point(|&gap| gap <= range.end);
         let gaps = &self.gaps[before..before + within];
@@ -119,7 +119,7 @@ impl Document {
         let leading = self.bytes[range.start..*gaps.first()?].iter().take_while(is_blank).count();
         let trailing =
             self.bytes[*gaps.last()?..range.end].iter().rev().take_while(is_blank).count();
-        Some(Stretch::InFile {
+        Some(ByteRange::InFile {
             file: self.file.as_ref()?,
             start: range.start + before * CHUNK + leading,
             length: range.len() + within * CHUNK - leading - trailing,

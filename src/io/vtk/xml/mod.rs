@@ -23,7 +23,7 @@ use crate::io::reading::Reading;
 use crate::io::text;
 use crate::io::xml::{self, XmlElement};
 use array::Arrays;
-use document::Document;
+use document::XmlFile;
 
 pub(in crate::io) const CODEC: Codec = Codec {
     name: "vtu",
@@ -65,7 +65,7 @@ fn is_data_set(head: &[u8]) -> bool {
 /// The time in the field data, which writers put first.
 fn peek_time(head: &[u8]) -> Option<f64> {
     const END: &[u8] = b"</FieldData>";
-    let document = Document::whole(head.into()).ok()?;
+    let document = XmlFile::whole(head.into()).ok()?;
     let mut markup = document.markup();
     if document.appended().is_none() {
         markup = &markup[..memmem::find(markup, END)? + END.len()];
@@ -84,11 +84,11 @@ fn peek_time(head: &[u8]) -> Option<f64> {
 }
 
 fn open(path: &Path, reading: &mut Reading) -> Result<Content> {
-    read(&Arc::new(Document::open(path, reading)?), None, reading)
+    read(&Arc::new(XmlFile::open(path, reading)?), None, reading)
 }
 
 /// Reads a file, or the given `step` of one that has several.
-fn read(document: &Arc<Document>, step: Option<usize>, reading: &mut Reading) -> Result<Content> {
+fn read(document: &Arc<XmlFile>, step: Option<usize>, reading: &mut Reading) -> Result<Content> {
     ensure!(!document.markup().trim_ascii().is_empty(), "the file is empty");
     let markup = text::to_str(document.markup());
     let mut root = match xml::parse(&markup, document.appended().is_some()) {
@@ -150,13 +150,13 @@ fn body<'n, 'a>(root: &'n XmlElement<'a>) -> Result<&'n XmlElement<'a>> {
 }
 
 /// The steps within one file, each of which is parsed when it is asked for.
-fn series(document: &Arc<Document>, times: &[f64], reading: &mut Reading) -> Result<Content> {
+fn series(document: &Arc<XmlFile>, times: &[f64], reading: &mut Reading) -> Result<Content> {
     // The solver may write the file anew before the last step is asked for.
     let document = if document.is_whole() {
         document.clone()
     } else {
         let path = reading.path().to_owned();
-        Arc::new(Document::whole(reading.bytes(&path)?)?)
+        Arc::new(XmlFile::whole(reading.bytes(&path)?)?)
     };
     let step = |(number, &time): (usize, &f64)| {
         let document = document.clone();

@@ -18,12 +18,12 @@ const BASE64_GROUPS: usize = 1 << 16;
 
 /// Some consecutive bytes of a file.
 #[derive(Clone, Copy)]
-pub(super) enum Stretch<'a> {
+pub(super) enum ByteRange<'a> {
     InMemory(&'a [u8]),
     InFile { file: &'a DataFile, start: usize, length: usize },
 }
 
-impl Stretch<'_> {
+impl ByteRange<'_> {
     pub(super) fn len(self) -> usize {
         match self {
             Self::InMemory(bytes) => bytes.len(),
@@ -31,7 +31,7 @@ impl Stretch<'_> {
         }
     }
 
-    /// As much of a range as lies within the stretch.
+    /// As much of a range as lies within this one.
     pub(super) fn part(self, range: Range<usize>) -> Self {
         let end = range.end.min(self.len());
         let first = range.start.min(end);
@@ -52,16 +52,16 @@ impl Stretch<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Payload<'a> {
-    Raw(Stretch<'a>),
+pub(super) enum ArrayBytes<'a> {
+    Raw(ByteRange<'a>),
     /// Text with no white space and no padding within it, but for the first `skipped` bytes.
     Base64 {
-        text: Stretch<'a>,
+        text: ByteRange<'a>,
         skipped: usize,
     },
 }
 
-impl Payload<'_> {
+impl ArrayBytes<'_> {
     /// The number of bytes, or up to two more where those are padding.
     pub(super) fn len(self) -> usize {
         match self {
