@@ -103,8 +103,8 @@ fn a_format_that_cannot_hold_the_mesh_leaves_no_file() {
     for (name, cause) in [
         ("a.tas", "solid"),
         ("a.fdiff", "structured"),
-        ("a.msh", "only vtk"),
-        ("a.vts", "only vtk"),
+        ("a.msh", "only as vtk"),
+        ("a.vts", "only as vtk"),
         ("no/a.vtu", "a.vtu: "),
     ] {
         let message = io::write(folder.path(name), &*mesh, None).unwrap_err().to_string();
