@@ -43,6 +43,7 @@ pub mod scene;
 mod setting;
 pub mod shape;
 mod simd;
+mod slices;
 mod threads;
 pub mod trace;
 pub mod tracery;

@@ -37,7 +37,7 @@ pub(super) fn keys_of<'e>(element: &'e Element, by_position: bool) -> Cow<'e, [K
 
 /// Vertex indices as keys, which on most machines they are already.
 #[inline(always)]
-pub(super) fn as_keys(indices: &[usize]) -> Cow<'_, [Key]> {
+fn as_keys(indices: &[usize]) -> Cow<'_, [Key]> {
     match bytemuck::try_cast_slice(indices) {
         Ok(keys) if size_of::<usize>() == size_of::<Key>() => Cow::Borrowed(keys),
         _ => indices.iter().map(|&index| index as Key).collect(),

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::cell_keys::{FaceHash, KeyedCell, SlotChoice, as_keys};
+use super::cell_keys::{FaceHash, KeyedCell, SlotChoice, keys_of};
 use super::face_table::FaceTable;
 use super::lazy::OnSecondUse;
 use super::{Batch, Indexed, Sampler};
@@ -94,9 +94,7 @@ impl KnownNeighbours {
 /// Calls `work` with the keys of an element whose vertices are known by their indices.
 #[inline(always)]
 fn with_keys<R>(element: &Element, work: impl FnOnce(KeyedCell) -> R) -> R {
-    let reference = element.reference();
-    let keys = as_keys(&element.vertex_indices()[..reference.vertex_count()]);
-    work(KeyedCell { reference, keys: &keys })
+    work(KeyedCell { reference: element.reference(), keys: &keys_of(element, false) })
 }
 
 /// Fetches the elements across many faces, a step at a time for all, so that their waits for memory

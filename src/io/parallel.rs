@@ -8,6 +8,8 @@ use std::io::{self, Read};
 
 use rayon::prelude::*;
 
+use crate::slices::split;
+
 /// How many numbers are worth waking a thread for.
 pub(super) const CHUNK: usize = 1 << 16;
 
@@ -26,14 +28,7 @@ pub(super) fn concatenate_into<T: Copy + Send + Sync>(
     parts: &[impl AsRef<[T]> + Sync],
     whole: &mut [T],
 ) {
-    let mut rest = whole;
-    let mut targets = Vec::new();
-    for part in parts {
-        let (target, after) = rest.split_at_mut(part.as_ref().len());
-        targets.push(target);
-        rest = after;
-    }
-    targets
+    split(whole, parts.iter().map(|part| part.as_ref().len()))
         .into_par_iter()
         .zip(parts)
         .for_each(|(target, part)| target.copy_from_slice(part.as_ref()));

@@ -41,7 +41,7 @@ pub(crate) use forward::forward;
 pub use number::NumberType;
 pub(crate) use reference::{FaceTriangle, Loops, MarchingCase, face_segments, sides, volume};
 pub use reference::{Reference, ReferenceError};
-pub(crate) use region::CORNERS;
+pub(crate) use region::{CORNERS, NEXT_CORNERS};
 pub use region::{Layout, Region, Topology};
 pub use series::{BoxError, Series, SharedMesh};
 pub use tables::{node_positions, stored_values};

@@ -10,6 +10,9 @@ use std::sync::Arc;
 pub(crate) const CORNERS: [[usize; 3]; 8] =
     [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
 
+/// Those of the [`CORNERS`] that follow the first along each axis.
+pub(crate) const NEXT_CORNERS: [usize; 3] = [1, 3, 4];
+
 /// A named set of elements: a block, a material or a physical group.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {

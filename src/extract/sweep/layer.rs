@@ -8,12 +8,9 @@ use crate::extract::deviation::Drawn;
 use crate::extract::pack::PackReader;
 use crate::extract::plan::Plan;
 use crate::index::{GRID_RUN, ones};
-use crate::mesh::{CORNERS, ElementDescription, MarchingCase};
+use crate::mesh::{CORNERS, ElementDescription, MarchingCase, NEXT_CORNERS};
 use crate::shape::Hexahedron;
 use crate::simd::widest;
-
-/// The corners of a hexahedron that follow its first along each axis.
-const NEXT_CORNERS: [usize; 3] = [1, 3, 4];
 
 #[derive(Clone, Copy)]
 pub(super) struct CrossedCell {

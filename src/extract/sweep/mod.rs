@@ -27,6 +27,7 @@ use super::weld::{SurfacePart, attach};
 use crate::index::{Indexed, Sampler};
 use crate::mesh::{Bulk, CORNERS};
 use crate::shape::Hexahedron;
+use crate::slices::split;
 use layer::CrossedLayer;
 
 /// A smaller grid is so coarse that most of its cells are refined, which a sweep does not do.
@@ -185,9 +186,4 @@ impl<'m> GridSweep<'m> {
 /// The places below `count`, as many at a time as a pack has.
 fn packs(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(PACK).map(move |start| start..count.min(start + PACK))
-}
-
-/// Consecutive parts of a list, with these lengths.
-fn split<T>(mut all: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
-    lengths.map(|length| all.split_off_mut(..length).expect("the parts make the list")).collect()
 }

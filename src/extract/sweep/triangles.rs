@@ -7,11 +7,12 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::layer::{CrossedCell, CrossedLayer};
-use super::{GridSweep, SLAB, split};
+use super::{GridSweep, SLAB};
 use crate::extract::Surface;
 use crate::index::key::{self, Key};
 use crate::mesh::{CORNERS, ElementDescription, MarchingCase, Point};
 use crate::shape::Hexahedron;
+use crate::slices::split;
 
 /// What is found beside the triangles.
 pub(super) struct Connected {

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Report;
-use crate::mesh::{Bulk, CORNERS, Element};
+use crate::mesh::{Bulk, CORNERS, Element, NEXT_CORNERS};
 
 /// How far an edge may differ from what the steps allow, as a share of a step. It forgives points of
 /// single precision in a grid that is a thousand cells wide.
@@ -22,7 +22,7 @@ pub(super) fn check(bulk: &dyn Bulk, element: &Element, report: &mut Report) {
     if !is_in_place {
         return;
     }
-    for (step, next_corner) in steps.map(DVec3::from).into_iter().zip([1, 3, 4]) {
+    for (step, next_corner) in steps.map(DVec3::from).into_iter().zip(NEXT_CORNERS) {
         let edge = element.point(next_corner) - element.point(0);
         let share = edge.dot(step) / step.length_squared();
         let is_along = edge.distance(share * step) <= SLACK * step.length();
